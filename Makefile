@@ -1,0 +1,15 @@
+# Paddock. `make` builds the library and the shell; README.md lists the other targets.
+
+VERSION := 0.1.0
+SOVERSION := 0
+
+.DEFAULT_GOAL := all
+.DELETE_ON_ERROR:
+.SECONDARY:
+
+include mk/build.mk
+include $(filter-out mk/build.mk,$(sort $(wildcard mk/*.mk)))
+
+.PHONY: clean
+clean:
+	rm -rf build

@@ -1,0 +1,78 @@
+# The library, the shell and the C tests, in three flavours:
+#   release   what users get, in build/
+#   testing   with crash and fault points, in build/testing/
+#   sanitize  the same under ASan and UBSan, in build/sanitize/
+
+FLAVOUR ?= release
+CFLAGS ?= -O2 -g
+
+FLAVOUR_FLAGS_release := $(CFLAGS)
+FLAVOUR_FLAGS_testing := -O1 -g -DPADDOCK_TESTING
+FLAVOUR_FLAGS_sanitize := -O1 -g1 -DPADDOCK_TESTING -DPADDOCK_POISON -fno-omit-frame-pointer \
+	-fsanitize=address,undefined -fno-sanitize-recover=all
+FLAVOUR_FLAGS := $(FLAVOUR_FLAGS_$(FLAVOUR))
+
+OUT := $(if $(filter release,$(FLAVOUR)),build,build/$(FLAVOUR))
+GENERATED := build/generated
+
+LANGUAGE_FLAGS := -std=gnu11 -D_GNU_SOURCE -DPADDOCK_VERSION='"$(VERSION)"' -I. -I$(GENERATED) -Isql
+WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla -Werror
+COMPILE = $(CC) $(LANGUAGE_FLAGS) $(CPPFLAGS) $(FLAVOUR_FLAGS) -fPIC -fvisibility=hidden -MMD -MP
+LINK = $(CC) $(FLAVOUR_FLAGS) $(LDFLAGS)
+
+LIBRARY_LIBS := -lurcu-bp -lurcu-cds -lurcu-common -lutf8proc -lxxhash -lm -lpthread
+# ASan brings its own allocator.
+JEMALLOC := $(if $(filter sanitize,$(FLAVOUR)),,-Wl,--push-state,--no-as-needed -ljemalloc -Wl,--pop-state)
+PROGRAM_LIBS := $(LIBRARY_LIBS) $(JEMALLOC)
+
+sources_in = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
+objects_of = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
+
+GRAMMAR := $(wildcard sql/parse/grammar.y)
+GRAMMAR_OUTPUT := $(if $(GRAMMAR),$(GENERATED)/grammar.c)
+LIBRARY_SOURCES := $(filter-out sql/shell/% sql/python/%,$(call sources_in,shm core sql))
+LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES) $(GRAMMAR_OUTPUT))
+SHELL_OBJECTS := $(call objects_of,$(call sources_in,sql/shell))
+
+.PHONY: all objects
+all: $(OUT)/libpaddock.so $(OUT)/libpaddock.a $(OUT)/paddock
+objects: $(LIBRARY_OBJECTS)
+
+# lemon fails on a conflict.
+$(GENERATED)/grammar.c: $(GRAMMAR)
+	@mkdir -p $(@D)
+	lemon -q -d$(@D) $<
+
+$(OUT)/obj/%.o: %.c | $(GRAMMAR_OUTPUT)
+	@mkdir -p $(@D)
+	$(COMPILE) $(WARNINGS) -c $< -o $@
+
+$(OUT)/obj/$(GENERATED)/grammar.o: WARNINGS += -Wno-unused-parameter -Wno-unused-variable -Wno-missing-prototypes
+$(OUT)/obj/tests/%.o: WARNINGS := -Wall
+
+$(OUT)/libpaddock.so: $(LIBRARY_OBJECTS)
+	$(LINK) -shared -Wl,-soname,libpaddock.so.$(SOVERSION) -Wl,-z,defs -Wl,-z,nodelete $^ $(LIBRARY_LIBS) -o $@
+	ln -sf libpaddock.so $@.$(SOVERSION)
+
+# One object with its internal names made local, so that the archive too exports only pdk_*.
+$(OUT)/libpaddock.a: $(LIBRARY_OBJECTS)
+	$(LD) -r $^ -o $(OUT)/obj/paddock.o
+	objcopy --localize-hidden $(OUT)/obj/paddock.o
+	rm -f $@
+	$(AR) rcs $@ $(OUT)/obj/paddock.o
+
+$(OUT)/paddock: $(SHELL_OBJECTS) $(OUT)/libpaddock.a
+	$(LINK) $^ -ledit $(PROGRAM_LIBS) -o $@
+
+# Tests reach inside the library, so they link its objects as they are.
+$(OUT)/obj/internal.a: $(LIBRARY_OBJECTS) $(call objects_of,$(call sources_in,tests/support))
+	rm -f $@
+	$(AR) rcsT $@ $^
+
+TEST_PROGRAMS := $(patsubst %.c,$(OUT)/%,$(wildcard tests/*/test_*.c))
+
+$(TEST_PROGRAMS): $(OUT)/%: $(OUT)/obj/%.o $(OUT)/obj/internal.a
+	@mkdir -p $(@D)
+	$(LINK) $^ -lcmocka $(TEST_LIBS) $(PROGRAM_LIBS) -o $@
+
+-include $(shell find $(OUT)/obj -name '*.d' 2>/dev/null)

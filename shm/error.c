@@ -1,0 +1,97 @@
+#include "shm/error.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+void error_clear(struct error *error)
+{
+    memcpy(error->sqlstate, "00000", sizeof error->sqlstate);
+    error->restart = false;
+    error->message[0] = '\0';
+}
+
+/* A message cut to fit must not end in half a UTF-8 character. */
+static void drop_cut_character(char *message)
+{
+    size_t length = strlen(message);
+    if (length < ERROR_MESSAGE_SIZE - 1)
+        return;
+    while (length > 0 && ((unsigned char)message[length - 1] & 0xC0) == 0x80)
+        length--;
+    if (length > 0 && (unsigned char)message[length - 1] >= 0xC0)
+        length--;
+    message[length] = '\0';
+}
+
+/* Formats aside first, because an argument may be the message that is being replaced. */
+static void set_message(struct error *error, const char *detail, const char *format, va_list arguments)
+{
+    char text[ERROR_MESSAGE_SIZE];
+    int length = vsnprintf(text, sizeof text, format, arguments);
+    if (length < 0)
+        text[0] = '\0';
+    else if (detail && (size_t)length < sizeof text)
+        (void)snprintf(text + length, sizeof text - (size_t)length, ": %s", detail);
+    drop_cut_character(text);
+    memcpy(error->message, text, strlen(text) + 1);
+}
+
+static void set_state(struct error *error, const char *sqlstate)
+{
+    memmove(error->sqlstate, sqlstate, sizeof error->sqlstate - 1);
+    error->sqlstate[sizeof error->sqlstate - 1] = '\0';
+    error->restart = false;
+}
+
+void error_set(struct error *error, const char *sqlstate, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    set_message(error, NULL, format, arguments);
+    va_end(arguments);
+    set_state(error, sqlstate);
+}
+
+static const char *sqlstate_of_errno(int number)
+{
+    switch (number) {
+    case ENOSPC:
+    case EDQUOT:
+    case EFBIG:
+        return "53100";
+    case ENOMEM:
+        return "53200";
+    case EACCES:
+    case EPERM:
+    case EROFS:
+        return "42501";
+    default:
+        return "58030";
+    }
+}
+
+void error_set_errno(struct error *error, const char *format, ...)
+{
+    int number = errno;
+    char cause[128];
+    va_list arguments;
+    va_start(arguments, format);
+    set_message(error, strerror_r(number, cause, sizeof cause), format, arguments);
+    va_end(arguments);
+    set_state(error, sqlstate_of_errno(number));
+}
+
+void error_add_context(struct error *error, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    set_message(error, error->message, format, arguments);
+    va_end(arguments);
+}
+
+bool error_is(const struct error *error, const char *prefix)
+{
+    return strncmp(error->sqlstate, prefix, strlen(prefix)) == 0;
+}
