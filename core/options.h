@@ -1,0 +1,42 @@
+/* The options of pdk_open(). */
+#ifndef CORE_OPTIONS_H
+#define CORE_OPTIONS_H
+
+#include <limits.h>
+#include <stdint.h>
+
+#include "shm/error.h"
+
+enum durability {
+    DURABILITY_FULL,
+    DURABILITY_PROCESS
+};
+enum isolation {
+    ISOLATION_READ_COMMITTED,
+    ISOLATION_SNAPSHOT,
+    ISOLATION_SERIALIZABLE
+};
+enum invalidation_mode {
+    INVALIDATION_ORDERED,
+    INVALIDATION_IMMEDIATE
+};
+
+struct options {
+    enum durability durability;
+    enum isolation isolation;
+    enum invalidation_mode invalidation;
+    uint64_t lock_timeout;      /* milliseconds */
+    uint64_t statement_timeout; /* milliseconds; 0 for none */
+    uint64_t checkpoint_size;   /* the least log, in bytes, that starts a checkpoint */
+    bool create;                /* create the database if it is not there */
+
+    /* These take effect for the first connection, which builds the region. */
+    uint64_t max_size;
+    uint64_t max_connections;
+    char shm_dir[PATH_MAX];
+};
+
+/* Parses "key=value;key=value", or NULL for the defaults. Raises XJ028 naming the bad option. */
+bool options_parse(struct error *error, const char *text, struct options *options);
+
+#endif

@@ -1,0 +1,94 @@
+/* Indexes over a store. An index has an entry for every version of every row, so it serves any
+ * snapshot, also one that is older than the index. Keys are built with key_append(), in the types of
+ * the index's columns; wherever a key is asked for, that of the leading columns will do. */
+#ifndef CORE_STORAGE_INDEX_H
+#define CORE_STORAGE_INDEX_H
+
+#include "core/storage/row.h"
+#include "core/storage/tree.h"
+#include "core/value/key.h"
+
+struct index;
+
+#define INDEX_MAX_COLUMNS 32
+
+/* The numbers are stored in database files. */
+enum uniqueness {
+    UNIQUE_NO = 0,
+    UNIQUE_ALWAYS = 1,      /* a unique index: NULL equals NULL */
+    UNIQUE_UNLESS_NULL = 2, /* a UNIQUE constraint: a key with a NULL in it never clashes */
+};
+
+struct index_column {
+    struct record_column column;
+    bool descending;
+};
+
+/* Builds the index beside running writers. For a unique one, go on with index_find_duplicate(). */
+struct index *index_create(struct session *session, struct store *store, uint32_t id,
+                           const struct index_column *columns, size_t column_count,
+                           enum uniqueness uniqueness);
+
+/* Shuts out the store's writers until the transaction ends, then looks for two rows with one key.
+ * duplicate->record is NULL if there are none. Calls txn_read_latest(). */
+bool index_find_duplicate(struct session *session, struct txn_statement *statement, struct index *index,
+                          struct row *duplicate);
+
+bool index_drop(struct session *session, struct txn_statement *statement, struct index *index);
+
+/* NULL if the store has no such index. */
+struct index *index_find(struct session *session, struct store *store, uint32_t id);
+
+/* Finds up to `capacity` visible rows with this key, and allocates nothing. Above READ COMMITTED even
+ * a unique index can show two, since a snapshot may be older than the index or than a deletion. */
+bool index_lookup(struct session *session, const struct view *view, struct index *index, struct bytes key,
+                  struct row *rows, size_t capacity, size_t *count);
+
+/* Bounds are in the order of the keys' bytes. An empty inclusive bound is no bound. */
+struct key_range {
+    struct bytes low;
+    struct bytes high;
+    bool low_inclusive;
+    bool high_inclusive;
+};
+
+/* Start from a zeroed scan. It can be opened again and again, and is destroyed once. */
+struct index_scan {
+    struct session *session;
+    const struct view *view;
+    struct index *index;
+    struct key_range range; /* the caller keeps the bytes */
+    bool backward;
+    bool is_done;
+    struct buffer resume; /* the last entry returned */
+};
+
+bool index_scan_open(struct index_scan *scan, struct session *session, const struct view *view,
+                     struct index *index, const struct key_range *range, bool backward);
+/* Fills `rows` in key order; fewer than `capacity` only at the end. */
+bool index_scan_next(struct index_scan *scan, struct row *rows, size_t capacity, size_t *count);
+void index_scan_destroy(struct index_scan *scan);
+
+/* For planning: about how many rows lie in the range, counting no further than `limit`. */
+uint64_t index_estimate_rows(struct session *session, struct index *index, const struct key_range *range,
+                             uint64_t limit);
+
+/* The calls below look past snapshots, at what is committed now and at all the transaction's own
+ * writes. They ask for a restart when the answer hangs on a transaction that is still open.
+ *
+ * Write first and ask afterwards: then of two racing statements at least one sees the other, which is
+ * how unique and foreign keys hold without locks on keys. */
+
+bool index_has_key(struct session *session, struct index *index, struct bytes key, bool *found);
+
+/* The rows with this key, ready for row_update() or row_delete(). If one of them has changed since
+ * the statement's view was taken, this is a conflict as described there. */
+bool index_current_rows(struct session *session, struct txn_statement *statement, struct index *index,
+                        struct bytes key, struct arena *arena, struct row **rows, size_t *count);
+
+/* Call after a statement's writes, for each unique index that it must respect. Costs next to nothing
+ * unless a key met another. duplicate->record is NULL if all is well, else one of the rows written. */
+bool index_check_unique(struct session *session, struct txn_statement *statement, struct index *index,
+                        struct row *duplicate);
+
+#endif

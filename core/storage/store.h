@@ -1,0 +1,48 @@
+/* Stores: the rows of one table, with its indexes and a counter. Storage knows records and keys, and
+ * nothing of names or constraints.
+ *
+ * Creating and dropping are transactional and durable. A dropped store or index is freed once no
+ * snapshot can see it, so a plan may keep the pointer for as long as the plan is valid. */
+#ifndef CORE_STORAGE_STORE_H
+#define CORE_STORAGE_STORE_H
+
+#include "core/txn/txn.h"
+
+struct store;
+
+/* Lower ids are the engine's own, and 1 is taken. Such a store is always written as under READ
+ * COMMITTED, is read through txn_catalog_view(), and needs no store_begin_write(). */
+#define FIRST_USER_ID 100
+
+/* An id that the database has never used: for a store, an index or a catalog object. */
+bool store_next_id(struct session *session, uint32_t *id);
+
+struct store *store_create(struct session *session, uint32_t id);
+
+/* Drops its indexes too. Takes store_lock_exclusive() itself. Works when the region is full. */
+bool store_drop(struct session *session, struct txn_statement *statement, struct store *store);
+
+/* NULL if there is none. Ask only for an id that was read from the catalog in a statement still open. */
+struct store *store_find(struct session *session, uint32_t id);
+
+uint32_t store_id(const struct store *store);
+uint64_t store_estimate_rows(const struct store *store);
+
+/* Whether the store was created after the statement's view was taken, by another transaction. */
+bool store_is_newer_than(struct session *session, const struct store *store, const struct view *view);
+
+/* Announces that the transaction writes this store, waiting while DDL holds it. Call it before a
+ * statement first changes or locks a row there, and then check the plan again at txn_last_stamp():
+ * DDL may have committed in between. Also serves as a shared lock against store_lock_exclusive(). */
+bool store_begin_write(struct session *session, struct store *store);
+
+/* Waits for the store's writers and shuts out new ones until the transaction ends. While one of them
+ * is slow it steps aside, so that the others do not queue behind it. Readers are not affected. */
+bool store_lock_exclusive(struct session *session, struct store *store);
+
+/* The counter, for sequences and identity columns: 0, 1, 2, ... A rollback gives nothing back, and a
+ * number drawn by a committed transaction is never drawn again. */
+bool store_draw(struct session *session, struct store *store, uint64_t *number);
+uint64_t store_draw_count(const struct store *store);
+
+#endif

@@ -1,0 +1,58 @@
+/* An ordered set of byte strings in the region: a radix tree that neither readers nor writers lock.
+ *
+ * No entry may be a prefix of another. An entry takes no memory of its own when it differs from its
+ * neighbours only within its last six bytes. Every call must be made inside an RCU read section. */
+#ifndef CORE_STORAGE_TREE_H
+#define CORE_STORAGE_TREE_H
+
+#include "shm/peer.h"
+
+#define TREE_MAX_ENTRY_LENGTH 16400
+
+/* A zeroed tree is empty. */
+struct tree {
+    _Atomic uint64_t root;
+};
+
+struct bytes {
+    const uint8_t *start;
+    size_t length;
+};
+
+/* Adding an entry that is there already succeeds. Unless `shared_length` is NULL, it receives the
+ * length of the longest prefix that the entry may have shared with another as it went in. */
+bool tree_insert(struct peer *peer, struct tree *tree, struct bytes entry, size_t *shared_length);
+
+/* True if this call removed it. Raises nothing. */
+bool tree_remove(struct peer *peer, struct tree *tree, struct bytes entry);
+
+/* An entry as a walk meets it, valid during the visit: `head`, then `tail`. */
+struct tree_entry {
+    struct bytes head;
+    uint8_t tail[8];
+    size_t tail_length;
+};
+
+static inline size_t tree_entry_length(const struct tree_entry *entry)
+{
+    return entry->head.length + entry->tail_length;
+}
+
+void tree_entry_copy(const struct tree_entry *entry, uint8_t *out);
+
+/* Returns false to stop the walk. May change the tree. */
+typedef bool tree_visitor(void *context, const struct tree_entry *entry);
+
+/* Visits in order, or in reverse order, from `from` on. Entries that start with `from` are visited
+ * if `inclusive`, and skipped otherwise. */
+void tree_walk(struct peer *peer, struct tree *tree, struct bytes from, bool inclusive, bool backward,
+               tree_visitor *visit, void *context);
+
+/* Visits the entries that start with `prefix`, in order. */
+void tree_walk_prefix(struct peer *peer, struct tree *tree, struct bytes prefix, tree_visitor *visit,
+                      void *context);
+
+/* Frees a tree that nobody else can reach. Can be run again after a death. */
+void tree_destroy(struct peer *peer, struct tree *tree);
+
+#endif

@@ -1,0 +1,108 @@
+/* Transactions' share of the region and of a session. */
+#ifndef CORE_TXN_STATE_H
+#define CORE_TXN_STATE_H
+
+#include "core/base/arena.h"
+#include "shm/layout.h"
+
+#define SNAPSHOT_CELLS 6
+#define ANNOUNCED_STORES 62
+
+/* Written by the slot's owner unless noted. */
+struct txn_slot {
+    /* The snapshots in use, which pruning reads: a stamp per cell, and a range for the others. */
+    alignas(CACHE_LINE) _Atomic uint64_t snapshot_cells[SNAPSHOT_CELLS];
+    _Atomic uint64_t range_low; /* 0 when there is no range */
+    _Atomic uint64_t range_high;
+
+    /* Set under the log latch, and cleared once every version carries the stamp itself. */
+    alignas(CACHE_LINE) _Atomic uint64_t commit_stamp;
+    _Atomic uint32_t progress;    /* steps by 2 whenever locks are released; sleepers set bit 0 */
+    _Atomic uint64_t waiting_for; /* a slot plus one, and above it that slot's progress; or 0 */
+    _Atomic uint64_t ticket;      /* a serializable commit's place in line */
+
+    alignas(CACHE_LINE) _Atomic shm_ref writes; /* the write set's newest chunk */
+    _Atomic shm_ref garbage;                    /* a chunk of rows to prune */
+
+    /* The stores this transaction writes, which DDL reads. A larger count stands for all stores. */
+    alignas(CACHE_LINE) _Atomic uint32_t announced_count;
+    _Atomic uint32_t announced[ANNOUNCED_STORES];
+};
+
+struct txn_shared {
+    alignas(CACHE_LINE) _Atomic uint64_t last_ticket;
+    alignas(CACHE_LINE) _Atomic shm_ref deferred_garbage; /* chunks that some snapshot held back */
+    _Atomic uint32_t deferred_chunks;                     /* a hint */
+    struct latch garbage_latch;                           /* guards taking from that list, and: */
+    _Atomic uint32_t deferred_after_last_pass;
+    _Atomic uint64_t last_pass_oldest; /* the oldest snapshot at the last pass */
+    _Atomic uint64_t next_pass_time;
+    struct latch deadlock_latch; /* lets one member of a cycle at a time find it */
+};
+
+/* Which versions a read sees. */
+struct view {
+    uint64_t stamp;      /* those committed up to here, */
+    uint32_t own_writes; /* and this transaction's first so many writes, */
+    uint64_t own_commit; /* which carry this stamp if it has since committed; else 0 */
+};
+
+/* A stamp that pruning respects. What is visible at it stays in memory, stores and indexes included. */
+struct snapshot {
+    uint64_t stamp;
+    uint64_t last_stamp; /* above `stamp` when the snapshot outlived a commit of its own */
+    int cell;            /* or -1 */
+    bool in_range;
+    bool is_held;
+    struct view *view; /* to be told when its transaction commits, or NULL */
+    struct snapshot *newer;
+    struct snapshot *older;
+};
+
+/* A point to roll back to. */
+struct txn_mark {
+    uint32_t writes;
+    uint32_t schema_changes;
+};
+
+/* A row that went into a unique index beside another entry with its key. */
+struct contested_row {
+    uint32_t index_id;
+    uint32_t row;
+    uint32_t write; /* its number in the write set */
+};
+
+struct counter_draw {
+    uint32_t store_id;
+    uint64_t draws;
+};
+
+struct txn {
+    bool has_work; /* there is something to commit or to let go of */
+    uint32_t write_count;
+    bool has_lock_versions;
+    bool dropped_storage;
+
+    struct snapshot snapshot; /* held from the first statement on, above READ COMMITTED */
+    bool is_serializable;
+    struct read_range *reads; /* what a serializable transaction has read */
+    struct arena read_arena;
+
+    struct snapshot *newest_snapshot;
+    uint32_t busy_cells; /* a bit for each */
+    uint64_t last_stamp_seen;
+
+    struct contested_row *contested;
+    size_t contested_count;
+    size_t contested_capacity;
+
+    struct counter_draw *draws;
+    size_t draw_count;
+    size_t draw_capacity;
+
+    uint64_t blocker;       /* whom a restarting statement waits for, as in `waiting_for` */
+    uint64_t wait_deadline; /* when the statement's waits have used up lock_timeout; or 0 */
+    uint8_t *key_scratch;   /* room for two index entries */
+};
+
+#endif

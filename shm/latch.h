@@ -1,0 +1,36 @@
+/* Latches: short locks that outlive their owner. A latch names its owner, and a waiter that finds the
+ * owner dead takes the latch over. Never wait for a transaction, or clean up after a peer, under one. */
+#ifndef SHM_LATCH_H
+#define SHM_LATCH_H
+
+#include "shm/peer.h"
+
+#define LATCH_HAS_SLEEPERS (1U << 31)
+
+enum latch_outcome {
+    LATCH_BUSY,
+    LATCH_TAKEN,
+    LATCH_TAKEN_FROM_DEAD, /* repair what the latch guards before using it */
+};
+
+enum latch_outcome latch_acquire_contended(struct peer *peer, struct latch *latch);
+void latch_wake(struct latch *latch);
+
+static inline enum latch_outcome latch_acquire(struct peer *peer, struct latch *latch)
+{
+    uint32_t unowned = 0;
+    if (atomic_compare_exchange_strong(&latch->word, &unowned, peer->token))
+        return LATCH_TAKEN;
+    return latch_acquire_contended(peer, latch);
+}
+
+/* Costs a system call when the latch is held. */
+enum latch_outcome latch_try_acquire(struct peer *peer, struct latch *latch);
+
+static inline void latch_release(struct latch *latch)
+{
+    if (atomic_exchange(&latch->word, 0) & LATCH_HAS_SLEEPERS)
+        latch_wake(latch);
+}
+
+#endif

@@ -1,0 +1,76 @@
+/* What lies at the start of the region: the header, a slot per connection, and the run table.
+ * Each process maps the region at its own address, so it holds offsets and never pointers. */
+#ifndef SHM_LAYOUT_H
+#define SHM_LAYOUT_H
+
+#include <stdalign.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define CACHE_LINE 64
+
+/* An offset from the start of the region, a multiple of 8; 0 is "none". */
+typedef uint64_t shm_ref;
+#define REGION_OFFSET_BITS 40
+
+/* Names a connection for as long as it lives: its slot plus one, and the slot's incarnation. */
+typedef uint32_t peer_token;
+#define TOKEN_SLOT_BITS 11
+#define TOKEN_BITS 26
+#define MAX_CONNECTIONS 2000
+
+struct latch {
+    _Atomic uint32_t word; /* the owner's token or 0, and LATCH_HAS_SLEEPERS */
+};
+
+#define HEAP_CLASS_COUNT 80
+
+enum slot_state {
+    SLOT_FREE,
+    SLOT_IN_USE,
+    SLOT_HAS_LEFTOVERS, /* closed before the grace period of all it retired was over */
+};
+
+/* Written only by whoever holds the slot's byte of the lock file: its connection, or a cleaner. */
+struct peer_slot {
+    alignas(CACHE_LINE) _Atomic uint64_t epoch; /* 0 outside a read section; reclaimers read */
+
+    alignas(CACHE_LINE) _Atomic uint32_t incarnation; /* raised when the slot is taken from the dead */
+    _Atomic uint32_t state;                           /* enum slot_state */
+    _Atomic int32_t pid;                              /* for display only */
+
+    alignas(CACHE_LINE) _Atomic shm_ref oldest_retired; /* a queue of chunks of retired blocks */
+    _Atomic shm_ref cached[HEAP_CLASS_COUNT];           /* free blocks, linked by their first word */
+};
+
+/* Guarded by `latch`. Only the runs' state words are the truth; the rest is derived from them. */
+struct heap_shared {
+    alignas(CACHE_LINE) struct latch latch;
+    shm_ref runs;       /* struct run[] */
+    shm_ref free_map;   /* a bit for each free run */
+    shm_ref first_run;  /* where run 0 starts */
+    uint32_t run_limit; /* the runs that fit in max_size */
+    _Atomic uint32_t backed_runs;
+    _Atomic uint32_t used_runs;
+    uint32_t lowest_free_run;
+    uint32_t partial[HEAP_CLASS_COUNT]; /* runs with a free block: index plus one */
+    _Atomic int64_t reserve;            /* bytes that only heap_allocate_reserved() may take */
+};
+
+struct region_header {
+    uint64_t magic;
+    uint64_t layout_version;
+    uint64_t identity; /* random; the lock file repeats it */
+    uint64_t max_size;
+    uint32_t slot_count;
+    _Atomic uint32_t slots_touched; /* no higher slot has ever been used */
+    shm_ref root;                   /* what the layer above keeps here */
+
+    alignas(CACHE_LINE) _Atomic uint64_t epoch; /* raised when a chunk of retired blocks is sealed */
+    struct heap_shared heap;
+    struct peer_slot slots[];
+};
+
+#endif

@@ -1,0 +1,67 @@
+/* Peers. Each connection owns a slot in the region by holding an open-file-description lock on that
+ * slot's byte of the lock file. The kernel drops the lock when the process dies, whatever its PID or
+ * namespace. Taking the lock of a dead peer's slot is the right to clean up after it. */
+#ifndef SHM_PEER_H
+#define SHM_PEER_H
+
+#include "shm/error.h"
+#include "shm/layout.h"
+
+struct peer {
+    char *base;
+    struct region_header *header;
+    struct peer_slot *slot;
+    struct error *error;
+    uint32_t index;
+    peer_token token;
+    uint32_t read_depth;
+    bool is_inherited; /* this process is a fork of the one that attached: touch nothing shared */
+
+    int lock_fd;
+    int directory_fd;
+    struct mapping *mapping;
+    struct peer *next_in_process;
+
+    /* Hints that can be worked out again from the slot. */
+    shm_ref newest_retired;
+    uint32_t sealed_chunks;
+    uint16_t cached_count[HEAP_CLASS_COUNT];
+
+    /* Frees an object that was retired with rcu_retire_object(). */
+    void (*destroy_object)(struct peer *peer, shm_ref object);
+};
+
+static inline void *shm_at(const struct peer *peer, shm_ref ref)
+{
+    return peer->base + ref;
+}
+
+static inline shm_ref shm_ref_of(const struct peer *peer, const void *address)
+{
+    return (shm_ref)((const char *)address - peer->base);
+}
+
+static inline uint32_t peer_slots_touched(const struct peer *peer)
+{
+    return atomic_load(&peer->header->slots_touched);
+}
+
+static inline uint32_t token_slot(peer_token token)
+{
+    return (token & ((1U << TOKEN_SLOT_BITS) - 1)) - 1;
+}
+
+/* Takes a slot for a new connection. The slot may hold a dead peer's state. */
+bool peer_claim_any_slot(struct peer *peer);
+
+/* Takes slot `index` if nobody lives there, and fills `ghost` to act in the dead peer's place. */
+bool peer_claim_dead_slot(const struct peer *peer, uint32_t index, struct peer *ghost);
+
+/* Gives back the slot's cached memory, then the slot. */
+void peer_release_slot(struct peer *peer);
+
+/* Each costs a system call. When in doubt they answer yes. */
+bool peer_token_is_alive(const struct peer *peer, peer_token token);
+bool peer_others_are_alive(const struct peer *peer);
+
+#endif
