@@ -1,0 +1,147 @@
+/* Bound expressions: every name is resolved, every node has a type, and every conversion is a node.
+ *
+ * An expression is a tree; no node has two parents, so a later stage may rewrite it in place.
+ * Types of one *representation* use the same member of struct value and need no cast between them:
+ * the three integer types; REAL and DOUBLE; the text types; the binary types. */
+#ifndef SQL_BIND_EXPRESSION_H
+#define SQL_BIND_EXPRESSION_H
+
+#include "core/base/arena.h"
+#include "core/value/value.h"
+
+struct bound_query;
+
+/* A value that a source, a grouping or a query produces for each of its rows. */
+struct bound_column {
+    uint32_t id; /* unique in the statement; dense, from 0 to binder.column_count - 1 */
+    struct type type;
+    bool is_nullable; /* where it is produced; an outer join above may still make it NULL */
+    bool is_used;     /* some expression refers to it */
+    const char *name;
+
+    /* The table column that it shows unchanged, through any views; otherwise all NULL. */
+    const char *base_schema;
+    const char *base_table;
+    const char *base_column;
+};
+
+enum expr_kind {
+    EXPR_CONSTANT,   /* `constant` */
+    EXPR_PARAMETER,  /* `parameter`; a text or binary value may be longer or shorter than its type */
+    EXPR_COLUMN,     /* `column`, of this query or of one around it */
+    EXPR_TRANSITION, /* `transition`: a column of the firing trigger's old or new row */
+    EXPR_CONTEXT,    /* `context`: constant for one execution */
+    EXPR_NEXT_VALUE, /* `sequence`; a statement names each sequence once */
+    EXPR_DEFAULT,    /* DEFAULT in an INSERT's VALUES; the INSERT's binder replaces it */
+
+    EXPR_CAST,          /* operand 0 converted to `type`; `is_assignment` */
+    EXPR_NEGATE,        /* operand 0 has `type` */
+    EXPR_ARITHMETIC,    /* `arithmetic`; both operands have the representation of `type`, and DECIMALs
+                           keep their own scales. The result is checked against `type`. */
+    EXPR_FUNCTION,      /* `function`: a built-in, concatenation included */
+    EXPR_USER_FUNCTION, /* `user_function`: a scalar function registered from C */
+
+    /* Compared operands have one representation. DECIMALs also have one scale, unless that would take
+     * more than 31 digits. A constant takes the other side's type if it fits exactly, and a parameter
+     * always does, so that a column stays bare. */
+    EXPR_COMPARE, /* operand 0 `comparison` operand 1 */
+    EXPR_IN_LIST, /* operand 0 equals one of the others */
+    EXPR_LIKE,    /* text, pattern and perhaps an escape character */
+    EXPR_IS_NULL,
+    EXPR_NOT, /* also stands for NOT IN, NOT LIKE, IS NOT NULL and NOT EXISTS */
+    EXPR_AND, /* two or more operands, none of which is an AND */
+    EXPR_OR,  /* two or more operands, none of which is an OR */
+
+    /* Results are already converted to `type`, and are evaluated only when chosen. */
+    EXPR_CASE,     /* condition, result, condition, result, ..., and always a last ELSE result */
+    EXPR_COALESCE, /* the first operand that is not NULL */
+
+    /* BETWEEN, NULLIF and CASE x WHEN are spelled out as comparisons. Where x is more than a column,
+     * constant or parameter, it is evaluated once by a LET. */
+    EXPR_LET,       /* evaluates operand 0 and holds it; the result is operand 1 */
+    EXPR_LET_VALUE, /* what is held by the nearest LET that has this node within its operand 1 */
+
+    EXPR_SUBQUERY, /* `subquery`: its one column; NULL for no row, 21000 for several */
+    EXPR_EXISTS,   /* `subquery` */
+    /* operand 0 `comparison` ANY (`subquery`), whose one column is comparable as for EXPR_COMPARE.
+     * IN is = ANY, and `x < ALL` is NOT (x >= ANY). */
+    EXPR_ANY,
+};
+
+enum expr_arithmetic {
+    EXPR_ADD,
+    EXPR_SUBTRACT,
+    EXPR_MULTIPLY,
+    EXPR_DIVIDE,
+};
+
+enum expr_comparison {
+    EXPR_EQUAL,
+    EXPR_NOT_EQUAL,
+    EXPR_LESS,
+    EXPR_LESS_EQUAL,
+    EXPR_GREATER,
+    EXPR_GREATER_EQUAL,
+};
+
+enum expr_context {
+    EXPR_CURRENT_DATE,
+    EXPR_CURRENT_TIME,
+    EXPR_CURRENT_TIMESTAMP,
+    EXPR_CURRENT_USER,       /* VARCHAR(128) */
+    EXPR_CURRENT_SCHEMA,     /* VARCHAR(128) */
+    EXPR_CURRENT_ISOLATION,  /* CHAR(2): CS, RS or RR */
+    EXPR_IDENTITY_VAL_LOCAL, /* DECIMAL(31, 0), or NULL */
+};
+
+struct bound_expr {
+    enum expr_kind kind;
+    struct type type;
+    bool is_nullable;
+
+    struct bound_expr **operands;
+    size_t operand_count;
+    struct bound_query *subquery;
+
+    union {
+        struct value constant;
+        size_t parameter; /* from 0 */
+        struct bound_column *column;
+        struct {
+            bool is_new;
+            uint32_t column_id;
+        } transition;
+        enum expr_context context;
+        const struct sequence_descriptor *sequence;
+        bool is_assignment; /* follows the rules for storing in a column, not those of CAST */
+        enum expr_arithmetic arithmetic;
+        enum expr_comparison comparison;
+        const struct builtin_function *function;
+        const struct user_function *user_function;
+    };
+};
+
+/* Constructors return NULL when the arena fails or an operand is NULL, so calls can be nested. */
+
+/* The operands are left for the caller to fill. */
+struct bound_expr *expr_create(struct arena *arena, enum expr_kind kind, struct type type,
+                               size_t operand_count);
+struct bound_expr *expr_constant(struct arena *arena, struct type type, struct value value);
+struct bound_expr *expr_null(struct arena *arena, struct type type);
+struct bound_expr *expr_boolean(struct arena *arena, bool truth);
+struct bound_expr *expr_column(struct arena *arena, struct bound_column *column); /* marks it used */
+struct bound_expr *expr_not(struct arena *arena, struct bound_expr *operand);
+struct bound_expr *expr_is_null(struct arena *arena, struct bound_expr *operand);
+/* The operands are comparable as they are; bind_comparison() makes them so. */
+struct bound_expr *expr_compare(struct arena *arena, enum expr_comparison comparison, struct bound_expr *left,
+                                struct bound_expr *right);
+/* A flat AND or OR of one or more terms; one term is returned as it is. */
+struct bound_expr *expr_connect(struct arena *arena, enum expr_kind kind, struct bound_expr *const *terms,
+                                size_t count);
+/* A copy of the tree. Columns and subqueries are shared with the original. */
+struct bound_expr *expr_copy(struct arena *arena, const struct bound_expr *expr);
+
+enum expr_comparison expr_comparison_negated(enum expr_comparison comparison);  /* < gives >= */
+enum expr_comparison expr_comparison_mirrored(enum expr_comparison comparison); /* < gives > */
+
+#endif

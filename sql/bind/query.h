@@ -1,0 +1,172 @@
+/* Bound queries: blocks that produce columns from sources. Everything lives in the binder's arena. */
+#ifndef SQL_BIND_QUERY_H
+#define SQL_BIND_QUERY_H
+
+#include "sql/bind/expression.h"
+
+enum source_kind {
+    SOURCE_TABLE,   /* a stored table */
+    SOURCE_TEMP,    /* a declared temp table */
+    SOURCE_VIRTUAL, /* a module: inline, named, or a catalog, diagnostic or transition table */
+    /* For these three, columns[i] takes the value of query->columns[i]. */
+    SOURCE_DERIVED, /* a view, a derived table, or a WITH query that nothing else reads */
+    SOURCE_SHARED,  /* an uncorrelated WITH query that several sources read; evaluated once */
+    SOURCE_WORKING, /* inside the step of `query`, a QUERY_RECURSIVE: the rows of the last round */
+    SOURCE_JOIN,
+};
+
+/* A RIGHT join is bound as a LEFT join with its sides swapped; USING and NATURAL become conditions. */
+enum source_join {
+    SOURCE_JOIN_INNER,
+    SOURCE_JOIN_LEFT,
+    SOURCE_JOIN_FULL,
+};
+
+struct bound_source {
+    enum source_kind kind;
+    const char *alias;  /* the name that the query knows it by; NULL for a join */
+    const char *schema; /* with `name`: the table or view; NULL where there is none */
+    const char *name;
+
+    /* Of a table: one for each of its columns, in the order of its record shape. A join has none. */
+    struct bound_column **columns;
+    size_t column_count;
+
+    /* Hidden BIGINT columns, NULL unless bind_row_identity() asked for them. */
+    struct bound_column *row_id; /* the row_id, or the position in a module */
+    struct bound_column *record; /* stored and temp tables: the address of the row's struct record */
+
+    const struct table_descriptor *table; /* SOURCE_TABLE; also a view or a named virtual table */
+    struct temp_table *temp;              /* SOURCE_TEMP */
+
+    /* SOURCE_VIRTUAL. The arguments may refer to sources on its left in the same FROM. */
+    struct vti_table *virtual_table;
+    struct bound_expr **arguments;
+    size_t argument_count;
+
+    struct bound_query *query;
+
+    /* SOURCE_JOIN */
+    enum source_join join;
+    struct bound_source *left;
+    struct bound_source *right;
+    struct bound_expr *condition; /* NULL for a cross join */
+};
+
+enum aggregate_kind {
+    AGGREGATE_COUNT_ROWS,
+    AGGREGATE_COUNT,
+    AGGREGATE_SUM,
+    AGGREGATE_AVG, /* of integers it is an integer, truncated; the running sum must not overflow */
+    AGGREGATE_MIN,
+    AGGREGATE_MAX,
+    AGGREGATE_VAR_POP, /* these four take and give DOUBLE */
+    AGGREGATE_VAR_SAMP,
+    AGGREGATE_STDDEV_POP,
+    AGGREGATE_STDDEV_SAMP,
+    AGGREGATE_USER,
+};
+
+struct bound_aggregate {
+    enum aggregate_kind kind;
+    bool is_distinct;
+    struct bound_expr **arguments; /* one, but none for COUNT(*) and any number for AGGREGATE_USER */
+    size_t argument_count;
+    const struct user_function *user_function;
+    struct bound_column *result;
+};
+
+struct bound_group_key {
+    struct bound_expr *expr;
+    struct bound_column *result;
+};
+
+/* The clauses take effect in the order of the fields. */
+struct bound_select {
+    struct bound_source **sources; /* their product; with none, a single row */
+    size_t source_count;
+    struct bound_expr *where; /* or NULL */
+
+    /* In a grouped block, all that follows sees only the results of the keys and aggregates, and
+     * the columns of outer queries. That holds inside its subqueries too. */
+    bool is_grouped;
+    bool is_rollup; /* also groups by each shorter prefix of the keys, with NULL for the rest */
+    struct bound_group_key *keys;
+    size_t key_count;
+    struct bound_aggregate *aggregates; /* no two are equal */
+    size_t aggregate_count;
+    struct bound_expr *having; /* or NULL */
+
+    struct bound_column *row_number; /* ROW_NUMBER() OVER (): a BIGINT from 1; NULL if unused */
+
+    struct bound_expr **items; /* the values of the query's columns, the hidden ones included */
+    bool is_distinct;          /* hidden columns are then functions of the visible ones */
+};
+
+enum query_kind {
+    QUERY_SELECT,
+    QUERY_VALUES,
+    /* The visible columns of each input have exactly the query's types. */
+    QUERY_UNION,     /* two or more inputs */
+    QUERY_INTERSECT, /* two inputs */
+    QUERY_EXCEPT,    /* two inputs */
+    /* Input 0, and then input 1 over the rows that the last round added, until it adds none.
+     * Without `keeps_duplicates`, a row that was produced before is not added. */
+    QUERY_RECURSIVE,
+};
+
+struct bound_order {
+    size_t position; /* in the query's columns */
+    bool is_descending;
+    bool nulls_first; /* with the default filled in */
+};
+
+struct bound_query {
+    enum query_kind kind;
+
+    /* `column_count` visible columns, then `hidden_count` that only QUERY_SELECT has: sort keys that
+     * are not in the select list, and what a cursor needs to know about its row. */
+    struct bound_column **columns;
+    size_t column_count;
+    size_t hidden_count;
+
+    struct bound_select select; /* QUERY_SELECT */
+
+    struct bound_expr **cells; /* QUERY_VALUES: row after row, converted to the columns' types */
+    size_t row_count;
+
+    struct bound_query **inputs;
+    size_t input_count;
+    bool keeps_duplicates; /* ALL */
+
+    struct bound_order *order;
+    size_t order_count;
+    /* NULL, or a BIGINT constant or parameter. A parameter is checked when the query runs: NULL gives
+     * 2201Z, a negative offset 2201X and a negative limit 2201W. */
+    struct bound_expr *offset;
+    struct bound_expr *limit;
+
+    /* The columns produced inside this query have the ids from `first_column_id` up to, but without,
+     * `end_column_id`. Any other column that it refers to belongs to a query around it. */
+    uint32_t first_column_id;
+    uint32_t end_column_id;
+};
+
+static inline bool query_owns_column(const struct bound_query *query, const struct bound_column *column)
+{
+    return column->id >= query->first_column_id && column->id < query->end_column_id;
+}
+
+/* A query as a statement of its own. */
+struct bound_cursor {
+    struct bound_query *query;
+
+    /* Set for FOR UPDATE: the one table whose rows the query shows, and locks. Its row id and, unless
+     * it is virtual, its record are hidden columns of the query, at these positions. */
+    struct bound_source *target;
+    size_t row_id_position;
+    size_t record_position;
+    bool *may_update; /* for each column of the target: whether FOR UPDATE [OF ...] covers it */
+};
+
+#endif
