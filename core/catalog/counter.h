@@ -1,0 +1,15 @@
+/* The values of sequences and identity columns. `store` is store_find(session, counter->store_id),
+ * which a plan may keep. Drawing needs no store_begin_write(). */
+#ifndef CORE_CATALOG_COUNTER_H
+#define CORE_CATALOG_COUNTER_H
+
+#include "core/catalog/object.h"
+
+/* Draws the next value. Raises 2200H, naming `owner` (the sequence or the table), when there is none. */
+bool catalog_counter_next(struct session *session, struct store *store, const struct catalog_counter *counter,
+                          const struct catalog_object *owner, int64_t *value);
+
+/* The value that the next draw would give. False, with nothing raised, if the counter has run out. */
+bool catalog_counter_peek(const struct store *store, const struct catalog_counter *counter, int64_t *value);
+
+#endif

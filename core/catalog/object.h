@@ -1,0 +1,255 @@
+/* Descriptors of schema objects. Each starts with a struct catalog_object, whose kind says which it is.
+ *
+ * A descriptor is a private copy, decoded into an arena; changing it changes nothing until it is given
+ * to catalog_update(). Columns are named by id everywhere, and text is NUL-terminated UTF-8. Every
+ * enum here is stored in database files. A new field needs a line in fields.c as well. */
+#ifndef CORE_CATALOG_OBJECT_H
+#define CORE_CATALOG_OBJECT_H
+
+#include "core/storage/index.h"
+
+#define DEFAULT_SCHEMA_NAME "APP"
+#define TEMP_SCHEMA_NAME "SESSION"
+#define TABLE_MAX_COLUMNS 1012
+
+enum object_kind {
+    OBJECT_SCHEMA = 1,
+    OBJECT_TABLE = 2,
+    OBJECT_VIEW = 3,
+    OBJECT_SYNONYM = 4,
+    OBJECT_VIRTUAL_TABLE = 5,
+    OBJECT_INDEX = 6,
+    OBJECT_CONSTRAINT = 7,
+    OBJECT_TRIGGER = 8,
+    OBJECT_SEQUENCE = 9,
+    OBJECT_TEMP_TABLE = 10, /* a struct catalog_table that core/temp keeps; never in the catalog */
+};
+
+/* Within a schema, a name is unique in its namespace. */
+enum object_namespace {
+    NAMESPACE_SCHEMA = 1,
+    NAMESPACE_TABLE = 2, /* tables, views, synonyms and virtual tables */
+    NAMESPACE_INDEX = 3,
+    NAMESPACE_CONSTRAINT = 4,
+    NAMESPACE_TRIGGER = 5,
+    NAMESPACE_SEQUENCE = 6,
+};
+
+struct catalog_object {
+    uint32_t id; /* never reused */
+    enum object_kind kind;
+    uint32_t schema_id;      /* 0 for a schema */
+    uint32_t owner_id;       /* the table of an index, constraint or trigger; else 0 */
+    const char *schema_name; /* "" for a schema */
+    const char *name;
+};
+
+struct id_list {
+    uint32_t *ids;
+    size_t count;
+};
+
+struct text_list {
+    const char **texts;
+    size_t count;
+};
+
+struct catalog_schema {
+    struct catalog_object object;
+    bool is_system; /* users cannot create objects in it, or drop it */
+};
+
+/* Turns the numbers drawn from an empty store into values; see counter.h. */
+struct catalog_counter {
+    uint32_t store_id;
+    int64_t first; /* the value of draw 0 */
+    int64_t start; /* START WITH, as declared */
+    int64_t increment;
+    int64_t minimum;
+    int64_t maximum;
+    bool cycles;
+};
+
+enum identity_kind {
+    IDENTITY_NONE = 0,
+    IDENTITY_ALWAYS = 1,
+    IDENTITY_BY_DEFAULT = 2,
+};
+
+struct catalog_column {
+    const char *name;
+    struct record_column stored; /* stored.place.id and stored.place.type are the column's id and type */
+    bool is_nullable;
+    const char *default_text;        /* an expression, or NULL */
+    const char *generation_text;     /* the expression of GENERATED ALWAYS AS, or NULL */
+    struct id_list generation_reads; /* the columns that it reads */
+    enum identity_kind identity;
+    struct catalog_counter counter; /* of an identity column */
+};
+
+struct catalog_key_column {
+    uint32_t column_id;
+    bool descending;
+};
+
+struct catalog_index {
+    struct catalog_object object;
+    uint32_t storage_id; /* its id for index_find(); TRUNCATE gives it a new one */
+    struct catalog_key_column *columns;
+    size_t column_count;
+    enum uniqueness uniqueness;
+    uint32_t constraint_id; /* the constraint that it backs, or 0 */
+};
+
+enum constraint_kind {
+    CONSTRAINT_PRIMARY_KEY = 1,
+    CONSTRAINT_UNIQUE = 2,
+    CONSTRAINT_CHECK = 3,
+    CONSTRAINT_FOREIGN_KEY = 4,
+};
+
+enum referential_action {
+    REFERENTIAL_NO_ACTION = 0,
+    REFERENTIAL_RESTRICT = 1,
+    REFERENTIAL_CASCADE = 2,
+    REFERENTIAL_SET_NULL = 3,
+    REFERENTIAL_SET_DEFAULT = 4,
+};
+
+struct catalog_constraint {
+    struct catalog_object object;
+    enum constraint_kind kind;
+    struct id_list columns; /* the key, in order; or the columns that a check reads */
+    uint32_t index_id;      /* the object id of its ascending index on `columns`; 0 for a check */
+    const char *check_text;
+
+    /* A foreign key's columns match those of the referenced key one for one, with the same type ids,
+     * precisions and scales, so a key built for one index serves the other. */
+    uint32_t referenced_table_id;
+    uint32_t referenced_constraint_id;
+    enum referential_action on_delete;
+    enum referential_action on_update;
+};
+
+/* A column that stored text names. When the text is bound again, a base table shows only the columns
+ * listed for it, so that `*` and every name keep the meaning they had when the text was stored. */
+struct catalog_column_use {
+    uint32_t table_id;
+    uint32_t column_id;
+};
+
+struct catalog_column_uses {
+    struct catalog_column_use *uses;
+    size_t count;
+};
+
+enum trigger_event {
+    TRIGGER_ON_INSERT = 1,
+    TRIGGER_ON_UPDATE = 2,
+    TRIGGER_ON_DELETE = 3,
+};
+
+struct catalog_trigger {
+    struct catalog_object object;
+    enum trigger_event event;
+    bool is_before;
+    bool for_each_row;
+    struct id_list update_columns; /* UPDATE OF; empty for any column */
+    const char *old_name;          /* REFERENCING: of the row or the table; or NULL */
+    const char *new_name;
+    const char *default_schema; /* for the unqualified names in its texts */
+    const char *when_text;      /* as written, or NULL */
+    const char *action_text;    /* as written */
+    const char *rewritten_when_text;
+    const char *rewritten_action_text;
+    struct catalog_column_uses column_uses;
+    int64_t created; /* seconds since 1970 */
+};
+
+struct catalog_table {
+    struct catalog_object object;
+    uint32_t store_id;
+    struct catalog_column *columns; /* in declared order, which is also by ascending id */
+    size_t column_count;
+    struct record_shape shape; /* shape.columns[i] is a copy of columns[i].stored */
+
+    /* Empty until catalog_load_indexes() or catalog_load_table_parts(). Each is in creation order. */
+    struct catalog_index **indexes;
+    size_t index_count;
+    struct catalog_constraint **constraints;
+    size_t constraint_count;
+    struct catalog_trigger **triggers;
+    size_t trigger_count;
+    struct catalog_constraint **referencing; /* the foreign keys that refer to this table, its own too */
+    size_t referencing_count;
+    bool has_indexes_loaded;
+    bool has_parts_loaded;
+};
+
+struct catalog_view_column {
+    const char *name;
+    struct type type; /* when the view was created; bind the query for today's */
+    bool is_nullable;
+};
+
+struct catalog_view {
+    struct catalog_object object;
+    const char *query_text;     /* the query alone */
+    const char *default_schema; /* for the unqualified names in it */
+    struct catalog_view_column *columns;
+    size_t column_count;
+    struct catalog_column_uses column_uses;
+};
+
+/* The target need not exist. */
+struct catalog_synonym {
+    struct catalog_object object;
+    const char *target_schema;
+    const char *target_name;
+};
+
+struct catalog_sequence {
+    struct catalog_object object;
+    struct type type;
+    struct catalog_counter counter;
+};
+
+struct catalog_virtual_table {
+    struct catalog_object object;
+    const char *module_name;
+    struct text_list arguments; /* each the text of a constant expression */
+};
+
+/* The descriptor that starts with `object`, as in CATALOG_AS(table, object). */
+#define CATALOG_AS(kind, object) ((struct catalog_##kind *)(object))
+
+enum object_namespace object_kind_namespace(enum object_kind kind);
+const char *object_kind_name(enum object_kind kind); /* "TABLE", "VIRTUAL TABLE", ... */
+
+static inline uint32_t catalog_column_id(const struct catalog_column *column)
+{
+    return column->stored.place.id;
+}
+
+static inline struct type catalog_column_type(const struct catalog_column *column)
+{
+    return column->stored.place.type;
+}
+
+/* These return NULL if there is none. A column's position is `column - table->columns`. */
+struct catalog_column *catalog_column_named(const struct catalog_table *table, const char *name);
+struct catalog_column *catalog_column_with_id(const struct catalog_table *table, uint32_t column_id);
+struct catalog_column *catalog_identity_column(const struct catalog_table *table);
+struct catalog_index *catalog_index_with_id(const struct catalog_table *table, uint32_t index_id);
+struct catalog_constraint *catalog_constraint_with_id(const struct catalog_table *table, uint32_t id);
+
+bool id_list_contains(const struct id_list *list, uint32_t id);
+bool catalog_uses_column(const struct catalog_column_uses *uses, uint32_t table_id, uint32_t column_id);
+
+/* Brings table->shape.columns in step with table->columns. */
+bool catalog_refresh_shape(struct arena *arena, struct catalog_table *table);
+
+/* A deep copy, without a table's loaded parts. */
+struct catalog_object *catalog_copy(struct arena *arena, const struct catalog_object *object);
+
+#endif
