@@ -1,0 +1,193 @@
+/* The syntax tree: statements. See ast_expr.h for what holds for every node. */
+#ifndef SQL_PARSE_AST_H
+#define SQL_PARSE_AST_H
+
+#include "sql/parse/ast_ddl.h"
+
+enum ast_isolation {
+    AST_ISOLATION_UNSPECIFIED,    /* no WITH clause, or SET ISOLATION RESET */
+    AST_ISOLATION_READ_COMMITTED, /* also CS, CURSOR STABILITY, UR, READ UNCOMMITTED, DIRTY READ */
+    AST_ISOLATION_SNAPSHOT,       /* also RS */
+    AST_ISOLATION_SERIALIZABLE,   /* also RR, REPEATABLE READ */
+};
+
+enum ast_updatability {
+    AST_FOR_UNSPECIFIED,
+    AST_FOR_READ_ONLY,
+    AST_FOR_UPDATE
+};
+
+/* A query as a statement. */
+struct ast_cursor {
+    struct ast_query *query;
+    enum ast_updatability updatability;
+    struct ast_identifiers update_columns; /* FOR UPDATE OF */
+    enum ast_isolation isolation;          /* WITH UR, CS, RS or RR */
+};
+
+struct ast_assignment {
+    struct ast_expr *column; /* an AST_EXPR_COLUMN, since it may be qualified */
+    struct ast_expr *value;  /* may be AST_EXPR_DEFAULT */
+};
+
+struct ast_assignments {
+    struct ast_assignment *items;
+    size_t count;
+};
+
+struct ast_on_conflict {
+    struct ast_identifiers columns;     /* ON CONFLICT (columns) */
+    struct ast_name constraint;         /* ON CONFLICT ON CONSTRAINT name */
+    struct ast_assignments assignments; /* empty for DO NOTHING; the new row is the table EXCLUDED */
+    struct ast_expr *where;
+};
+
+/* The target of a change is an AST_TABLE_NAMED or an AST_TABLE_MODULE. */
+struct ast_insert {
+    struct ast_table *target;
+    struct ast_exprs columns; /* each an AST_EXPR_COLUMN */
+    struct ast_query *source; /* NULL for DEFAULT VALUES */
+    struct ast_on_conflict *on_conflict;
+    struct ast_select_items returning;
+};
+
+struct ast_update {
+    struct ast_table *target;
+    struct ast_assignments assignments;
+    struct ast_expr *where;
+    const char *cursor; /* WHERE CURRENT OF */
+    struct ast_select_items returning;
+};
+
+struct ast_delete {
+    struct ast_table *target;
+    struct ast_expr *where;
+    const char *cursor; /* WHERE CURRENT OF */
+    struct ast_select_items returning;
+};
+
+enum ast_merge_action {
+    AST_MERGE_UPDATE, /* WHEN MATCHED: `assignments` */
+    AST_MERGE_DELETE, /* WHEN MATCHED */
+    AST_MERGE_INSERT, /* WHEN NOT MATCHED: `columns`, `values` */
+};
+
+struct ast_merge_clause {
+    enum ast_merge_action action;
+    struct ast_expr *condition; /* AND condition */
+    struct ast_assignments assignments;
+    struct ast_exprs columns; /* each an AST_EXPR_COLUMN */
+    struct ast_exprs values;
+};
+
+struct ast_merge {
+    struct ast_table *target;
+    struct ast_table *source;
+    struct ast_expr *on;
+    struct ast_merge_clause *clauses;
+    size_t clause_count;
+};
+
+struct ast_lock_table {
+    struct ast_name table;
+    bool exclusive;
+};
+
+struct ast_savepoint {
+    const char *name; /* NULL for ROLLBACK TO SAVEPOINT without one, which means the newest */
+    bool unique;
+};
+
+/* One of the two is set, unless it was SET SCHEMA USER. */
+struct ast_set_schema {
+    const char *name;
+    struct ast_expr *parameter;
+};
+
+struct ast_set_constraints {
+    struct ast_name *names; /* none for ALL */
+    size_t count;
+    bool deferred;
+};
+
+struct ast_call {
+    struct ast_name procedure;
+    struct ast_exprs arguments;
+};
+
+/* Each kind names its member of the statement. */
+enum ast_statement_kind {
+    AST_EMPTY,                 /* nothing but blanks, comments and semicolons */
+    AST_QUERY,                 /* cursor */
+    AST_INSERT,                /* insert */
+    AST_UPDATE,                /* update */
+    AST_DELETE,                /* delete_from */
+    AST_MERGE,                 /* merge */
+    AST_CALL,                  /* call */
+    AST_EXPLAIN,               /* explained */
+    AST_CREATE_SCHEMA,         /* create_schema */
+    AST_CREATE_TABLE,          /* create_table */
+    AST_DECLARE_TEMP_TABLE,    /* create_table */
+    AST_CREATE_VIRTUAL_TABLE,  /* create_virtual_table */
+    AST_CREATE_INDEX,          /* create_index */
+    AST_CREATE_VIEW,           /* create_view */
+    AST_CREATE_SYNONYM,        /* create_synonym */
+    AST_CREATE_SEQUENCE,       /* create_sequence */
+    AST_CREATE_TRIGGER,        /* create_trigger */
+    AST_ALTER_TABLE,           /* alter_table */
+    AST_DROP,                  /* drop */
+    AST_RENAME,                /* rename */
+    AST_TRUNCATE,              /* truncate */
+    AST_LOCK_TABLE,            /* lock_table */
+    AST_BEGIN,                 /* isolation, of BEGIN ISOLATION LEVEL ... */
+    AST_COMMIT,                /* none */
+    AST_ROLLBACK,              /* none */
+    AST_SAVEPOINT,             /* savepoint */
+    AST_RELEASE_SAVEPOINT,     /* savepoint */
+    AST_ROLLBACK_TO_SAVEPOINT, /* savepoint */
+    AST_SET_SCHEMA,            /* set_schema */
+    AST_SET_ISOLATION,         /* isolation */
+    AST_SET_INVALIDATION,      /* immediate_invalidation */
+    AST_SET_CONSTRAINTS,       /* set_constraints */
+};
+
+struct ast_statement {
+    enum ast_statement_kind kind;
+    struct ast_span span; /* without the semicolon */
+    size_t parameter_count;
+    bool if_exists;
+    bool if_not_exists;
+    /* Only in a CREATE TRIGGER, for its rewrite: every AST_EXPR_COLUMN that is read and every
+     * AST_TABLE_NAMED in WHEN and the action, at any depth, each list in the order of the text. */
+    struct ast_exprs column_references;
+    struct ast_tables table_references;
+    union {
+        struct ast_cursor cursor;
+        struct ast_insert insert;
+        struct ast_update update;
+        struct ast_delete delete_from;
+        struct ast_merge merge;
+        struct ast_call call;
+        struct ast_statement *explained;
+        struct ast_create_schema create_schema;
+        struct ast_create_table create_table;
+        struct ast_create_virtual_table create_virtual_table;
+        struct ast_create_index create_index;
+        struct ast_create_view create_view;
+        struct ast_create_synonym create_synonym;
+        struct ast_create_sequence create_sequence;
+        struct ast_create_trigger create_trigger;
+        struct ast_alter_table alter_table;
+        struct ast_drop drop;
+        struct ast_rename rename;
+        struct ast_name truncate;
+        struct ast_lock_table lock_table;
+        struct ast_savepoint savepoint;
+        struct ast_set_schema set_schema;
+        struct ast_set_constraints set_constraints;
+        enum ast_isolation isolation;
+        bool immediate_invalidation;
+    };
+};
+
+#endif
