@@ -13,7 +13,10 @@
 #ifndef CORE_VALUE_RECORD_H
 #define CORE_VALUE_RECORD_H
 
-#include "core/value/value.h"
+#include <string.h>
+
+#include "core/value/decimal.h"
+#include "core/value/type.h"
 #include "shm/error.h"
 
 #define RECORD_MAX_LENGTH ((uint32_t)1 << 30)
@@ -69,5 +72,139 @@ void record_write(const struct record_shape *shape, const struct value *values, 
 /* Whether record_overwrite() can set this column: it is a fixed-width base column. */
 bool record_can_overwrite(const struct column_place *place);
 void record_overwrite(struct record *record, const struct column_place *place, const struct value *value);
+
+/* Readers of base columns, for scans that choose one by type before their loop. NULL reads as zero
+ * or as no bytes. */
+
+static inline bool record_is_null(const struct record *record, const struct column_place *place)
+{
+    return (record->bytes[place->null_bit / 8] >> (place->null_bit % 8)) & 1;
+}
+
+/* The bytes that a value takes, or 0 for the variable-width types. */
+static inline uint32_t record_width(struct type type)
+{
+    switch (type.id) {
+    case TYPE_UNKNOWN:
+    case TYPE_BOOLEAN:
+        return 1;
+    case TYPE_SMALLINT:
+        return 2;
+    case TYPE_INTEGER:
+    case TYPE_REAL:
+    case TYPE_DATE:
+    case TYPE_TIME:
+        return 4;
+    case TYPE_BIGINT:
+    case TYPE_DOUBLE:
+        return 8;
+    case TYPE_DECIMAL:
+        return type.precision <= DECIMAL_NARROW_PRECISION ? 8 : 16;
+    case TYPE_TIMESTAMP:
+        return 12;
+    default:
+        return 0;
+    }
+}
+
+static inline int64_t record_int16(const struct record *record, uint32_t offset)
+{
+    int16_t integer;
+    memcpy(&integer, record->bytes + offset, sizeof(integer));
+    return integer;
+}
+
+/* INTEGER, DATE and TIME. */
+static inline int64_t record_int32(const struct record *record, uint32_t offset)
+{
+    int32_t integer;
+    memcpy(&integer, record->bytes + offset, sizeof(integer));
+    return integer;
+}
+
+/* BIGINT, and the digits of a DECIMAL whose width is 8. */
+static inline int64_t record_int64(const struct record *record, uint32_t offset)
+{
+    int64_t integer;
+    memcpy(&integer, record->bytes + offset, sizeof(integer));
+    return integer;
+}
+
+static inline uint32_t record_uint32(const struct record *record, uint32_t offset)
+{
+    return (uint32_t)record_int32(record, offset);
+}
+
+static inline double record_float(const struct record *record, uint32_t offset)
+{
+    float real;
+    memcpy(&real, record->bytes + offset, sizeof(real));
+    return real;
+}
+
+static inline double record_double(const struct record *record, uint32_t offset)
+{
+    double real;
+    memcpy(&real, record->bytes + offset, sizeof(real));
+    return real;
+}
+
+/* Any fixed-width type. Leaves `is_null` alone. */
+static inline void record_read_fixed(const struct record *record, struct type type, uint32_t offset,
+                                     struct value *out)
+{
+    switch (type.id) {
+    case TYPE_SMALLINT:
+        out->integer = record_int16(record, offset);
+        break;
+    case TYPE_INTEGER:
+    case TYPE_DATE:
+    case TYPE_TIME:
+        out->integer = record_int32(record, offset);
+        break;
+    case TYPE_BIGINT:
+        out->integer = record_int64(record, offset);
+        break;
+    case TYPE_REAL:
+        out->real = record_float(record, offset);
+        break;
+    case TYPE_DOUBLE:
+        out->real = record_double(record, offset);
+        break;
+    case TYPE_DECIMAL:
+        if (type.precision <= DECIMAL_NARROW_PRECISION)
+            out->decimal = record_int64(record, offset);
+        else
+            memcpy(&out->decimal, record->bytes + offset, sizeof(out->decimal));
+        break;
+    case TYPE_TIMESTAMP:
+        out->seconds = record_int64(record, offset);
+        out->nanoseconds = record_uint32(record, offset + sizeof(out->seconds));
+        break;
+    default:
+        out->integer = record->bytes[offset];
+    }
+}
+
+/* Text and binary. Leaves `is_null` alone. */
+static inline void record_read_variable(const struct record *record, const struct column_place *place,
+                                        struct value *out)
+{
+    uint32_t start = place->first_offset;
+    if (start == 0)
+        start = record_uint32(record, place->offset - sizeof(uint32_t));
+    out->bytes = (const char *)record->bytes + start;
+    out->length = record_uint32(record, place->offset) - start;
+}
+
+static inline void record_read_base(const struct record *record, const struct column_place *place,
+                                    struct value *out)
+{
+    out->is_null = record_is_null(record, place);
+    if (type_has_bytes(place->type))
+        record_read_variable(record, place, out);
+    else
+        record_read_fixed(record, place->type, place->offset, out);
+}
 
 #endif

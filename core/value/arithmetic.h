@@ -1,0 +1,66 @@
+/* Checked arithmetic: 22003 on overflow, 22012 on division by zero. An operation is resolved once,
+ * from its operand types, and then applied to values that are not NULL. `out` may be an operand. */
+#ifndef CORE_VALUE_ARITHMETIC_H
+#define CORE_VALUE_ARITHMETIC_H
+
+#include "core/value/type.h"
+
+enum arithmetic_operator {
+    ARITHMETIC_ADD,
+    ARITHMETIC_SUBTRACT,
+    ARITHMETIC_MULTIPLY,
+    ARITHMETIC_DIVIDE,
+    ARITHMETIC_MODULO,
+};
+
+struct arithmetic {
+    /* The operands must first be converted to these (CONVERT_CAST). An unknown operand takes the other
+     * one's type, and text is read as a number. DECIMAL operands keep their own scales. */
+    struct type left;
+    struct type right;
+    struct type result;
+    bool (*apply)(struct error *error, const struct arithmetic *arithmetic, const struct value *left,
+                  const struct value *right, struct value *out);
+};
+
+/* Raises 42Y95 for types that have no such operation, and 42X35 if both are unknown. */
+bool arithmetic_resolve(struct error *error, enum arithmetic_operator operation, struct type left,
+                        struct type right, struct arithmetic *out);
+
+/* The result has the operand's numeric type. */
+bool value_negate(struct error *error, struct type type, const struct value *value, struct value *out);
+
+/* For loops that do integer arithmetic themselves. */
+static inline bool integer_fits(struct type type, int64_t integer)
+{
+    if (type.id == TYPE_INTEGER)
+        return integer == (int32_t)integer;
+    return type.id != TYPE_SMALLINT || integer == (int16_t)integer;
+}
+
+/* Both raise and are false. */
+bool error_out_of_range(struct error *error, struct type type) __attribute__((cold));
+bool error_division_by_zero(struct error *error) __attribute__((cold));
+
+/* Rounds to `type`, REAL or DOUBLE. Raises 22003 for NaN, infinity and what is too large. */
+bool floating_result(struct error *error, struct type type, double real, struct value *out);
+
+/* The state of SUM or AVG; zeroed when empty. Only the final result has to fit its type. A loop may
+ * add integers to `exact`, or floating values to `real`, and count them, by itself. */
+struct sum {
+    union {
+        decimal_digits exact;
+        double real;
+    };
+    int64_t count;
+};
+
+/* `type` is always the numeric type of the argument. As in Derby, both keep an integer type. */
+struct type type_of_sum(struct type type);
+struct type type_of_average(struct type type);
+bool sum_add(struct error *error, struct sum *sum, struct type type, const struct value *value);
+/* NULL when nothing was added. */
+bool sum_total(struct error *error, const struct sum *sum, struct type type, struct value *out);
+bool sum_average(struct error *error, const struct sum *sum, struct type type, struct value *out);
+
+#endif

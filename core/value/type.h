@@ -1,0 +1,137 @@
+/* What can be said of SQL types without a value: classes, limits, names and Derby's typing rules.
+ * TYPE_UNKNOWN goes with everything. The types of arithmetic are in arithmetic.h. */
+#ifndef CORE_VALUE_TYPE_H
+#define CORE_VALUE_TYPE_H
+
+#include "core/value/value.h"
+#include "shm/error.h"
+
+#define DECIMAL_MAX_PRECISION 31
+#define DECIMAL_DEFAULT_PRECISION 5
+#define CHAR_MAX_LENGTH 254           /* also CHAR FOR BIT DATA */
+#define VARCHAR_MAX_LENGTH 32672      /* also VARCHAR FOR BIT DATA */
+#define LONG_VARCHAR_MAX_LENGTH 32700 /* also LONG VARCHAR FOR BIT DATA */
+#define LOB_MAX_LENGTH 2147483647
+#define VALUE_MAX_BYTES ((size_t)1 << 30) /* of one text or binary value; 54000 past it */
+
+/* Which member of struct value a type uses. */
+enum value_form {
+    FORM_INTEGER, /* also TYPE_UNKNOWN, whose only value is NULL */
+    FORM_REAL,
+    FORM_DECIMAL,
+    FORM_BYTES,
+    FORM_TIMESTAMP,
+};
+
+static inline bool type_is_integer(struct type type)
+{
+    return type.id >= TYPE_SMALLINT && type.id <= TYPE_BIGINT;
+}
+
+static inline bool type_is_exact(struct type type)
+{
+    return type.id >= TYPE_SMALLINT && type.id <= TYPE_DECIMAL;
+}
+
+static inline bool type_is_floating(struct type type)
+{
+    return type.id == TYPE_REAL || type.id == TYPE_DOUBLE;
+}
+
+static inline bool type_is_numeric(struct type type)
+{
+    return type.id >= TYPE_SMALLINT && type.id <= TYPE_DOUBLE;
+}
+
+static inline bool type_is_text(struct type type)
+{
+    return type.id >= TYPE_CHAR && type.id <= TYPE_CLOB;
+}
+
+static inline bool type_is_binary(struct type type)
+{
+    return type.id >= TYPE_BINARY && type.id <= TYPE_BLOB;
+}
+
+/* Text or binary: the value points to bytes held elsewhere. */
+static inline bool type_has_bytes(struct type type)
+{
+    return type.id >= TYPE_CHAR && type.id <= TYPE_BLOB;
+}
+
+static inline bool type_is_datetime(struct type type)
+{
+    return type.id >= TYPE_DATE && type.id <= TYPE_TIMESTAMP;
+}
+
+static inline bool type_is_lob(struct type type)
+{
+    return type.id == TYPE_CLOB || type.id == TYPE_BLOB;
+}
+
+/* The types that cannot be compared, sorted, grouped or indexed (X0X67). */
+static inline bool type_is_long(struct type type)
+{
+    return type_is_lob(type) || type.id == TYPE_LONG_VARCHAR || type.id == TYPE_LONG_VARBINARY;
+}
+
+static inline enum value_form type_form(struct type type)
+{
+    if (type_has_bytes(type))
+        return FORM_BYTES;
+    if (type_is_floating(type))
+        return FORM_REAL;
+    if (type.id == TYPE_DECIMAL)
+        return FORM_DECIMAL;
+    return type.id == TYPE_TIMESTAMP ? FORM_TIMESTAMP : FORM_INTEGER;
+}
+
+static inline bool type_equal(struct type left, struct type right)
+{
+    return left.id == right.id && left.precision == right.precision && left.scale == right.scale &&
+           left.length == right.length;
+}
+
+/* The type as it is when nothing follows its name: DECIMAL(5,0), CHAR(1), the longest VARCHAR or LOB. */
+struct type type_of(enum type_id id);
+
+static inline struct type type_decimal(unsigned precision, unsigned scale)
+{
+    return (struct type){.id = TYPE_DECIMAL, .precision = (uint8_t)precision, .scale = (uint8_t)scale};
+}
+
+static inline struct type type_sized(enum type_id id, uint32_t length)
+{
+    return (struct type){.id = (uint8_t)id, .length = length};
+}
+
+/* A type as a user declared it. `size` is its length or precision. Raises 42611, 42X48 or 42X43 for
+ * numbers out of range. Types that take no size ignore both. */
+bool type_declare(struct error *error, enum type_id id, uint64_t size, uint64_t scale, struct type *out);
+
+uint32_t type_max_length(enum type_id id);   /* of a text or binary type */
+unsigned type_precision(struct type type);   /* decimal digits of a number; else as type_text_length() */
+uint32_t type_text_length(struct type type); /* the most characters in a value's text form */
+
+/* "DECIMAL", "VARCHAR FOR BIT DATA". */
+const char *type_id_name(enum type_id id);
+
+/* "DECIMAL(5,2)", "VARCHAR (8) FOR BIT DATA"; valid SQL. Use as type_name(type).text in a call. */
+struct type_name {
+    char text[40];
+};
+struct type_name type_name(struct type type);
+
+bool type_is_comparable(struct type left, struct type right); /* else 42818 */
+bool type_is_assignable(struct type from, struct type to);    /* else 42821 */
+bool type_is_castable(struct type from, struct type to);      /* else 42846 */
+
+/* The type to which both sides of a comparison or IN are converted (CONVERT_COMPARE). False, with
+ * nothing raised, when they are not comparable. Two unknown types give an unknown one. */
+bool type_for_comparison(struct type left, struct type right, struct type *out);
+
+/* The type of a CASE, COALESCE, UNION or VALUES column that holds both (convert with CONVERT_ASSIGN).
+ * False, with nothing raised, when there is none: the SQLSTATE depends on the construct. */
+bool type_dominant(struct type left, struct type right, struct type *out);
+
+#endif

@@ -1,0 +1,55 @@
+/* Built-in scalar functions. The binder finds one by name and resolves it against its arguments; the
+ * executor then calls the evaluator. COALESCE, NULLIF, aggregates and CURRENT_* are not here.
+ *
+ * Special syntax maps to plain calls:
+ *     a || b                                  "||"(a, b)
+ *     TRIM([BOTH] [c FROM] s)                 "TRIM"(s [, c]); LEADING is "LTRIM", TRAILING "RTRIM"
+ *     SUBSTRING(s FROM a [FOR n])             "SUBSTRING"(s, a [, n])
+ *     TIMESTAMPADD(SQL_TSI_DAY, n, t)         the unit is a constant: its name as text, or an INTEGER
+ *                                             that holds an enum interval_unit; TIMESTAMPDIFF likewise */
+#ifndef SQL_FUNCTION_FUNCTION_H
+#define SQL_FUNCTION_FUNCTION_H
+
+#include "core/base/arena.h"
+#include "core/value/type.h"
+
+#define FUNCTION_MAX_ARGUMENTS 3
+
+struct builtin_function;
+struct function_call;
+
+struct function_argument {
+    struct type type;             /* may be TYPE_UNKNOWN */
+    const struct value *constant; /* if it is a literal, since CHAR(x, 10) is typed by it; else NULL */
+};
+
+/* Sets all of `out`, which is none of the arguments but may point into their bytes or into the arena.
+ * Errors are raised on the arena's error. */
+typedef bool (*function_evaluator)(struct arena *arena, const struct function_call *call,
+                                   const struct value *arguments, struct value *out);
+
+/* A resolved call. It can be copied, and points only to static data. */
+struct function_call {
+    const struct builtin_function *function;
+    const char *name;
+    size_t argument_count;
+    /* Each argument must first be converted to its type here (CONVERT_CAST). None is unknown. */
+    struct type argument_types[FUNCTION_MAX_ARGUMENTS];
+    struct type result;
+    function_evaluator evaluate;
+    bool is_strict;   /* a NULL argument gives NULL, and the evaluator must not be called with one */
+    bool is_volatile; /* may give another result each time, so it cannot be folded or moved */
+};
+
+/* `name` is in upper case. NULL if there is no such function. */
+const struct builtin_function *function_find(const char *name);
+
+/* Raises an error of class 42 for the wrong number or types of arguments. */
+bool function_resolve(struct error *error, const struct builtin_function *function,
+                      const struct function_argument *arguments, size_t count, struct function_call *out);
+
+/* Calls the evaluator, or gives NULL for a strict function with a NULL argument. */
+bool function_evaluate(struct arena *arena, const struct function_call *call, const struct value *arguments,
+                       struct value *out);
+
+#endif
