@@ -1,0 +1,33 @@
+/* Statements that run inside another: trigger actions, their WHEN clauses, and DDL's own queries.
+ *
+ * They come from the connection's statement cache, so opening one costs a hash lookup, and it is
+ * compiled on first use and again when invalidated. Open one for the length of the outer execution,
+ * run it any number of times, and close it; a plan keeps only the source. While one is open, opening
+ * the same source gives another, so recursion is safe.
+ *
+ * Each run is a statement of its own, with its own snapshot that shows the transaction's writes so far.
+ * It restarts by itself and is undone if it fails; it never commits or rolls the transaction back. */
+#ifndef SQL_API_NESTED_H
+#define SQL_API_NESTED_H
+
+#include "sql/api/connection.h"
+
+struct nested_source {
+    const char *sql;
+    const char *schema;  /* for unqualified names */
+    uint32_t trigger_id; /* the trigger that it belongs to, or 0; part of the cache's key */
+    bool reads_latest;   /* see txn_read_latest() */
+};
+
+/* Copies the source. Compiles nothing yet. */
+pdk_stmt *nested_open(pdk_conn *conn, const struct nested_source *source);
+void nested_close(pdk_stmt *stmt); /* accepts NULL */
+
+/* A query is read to its end. */
+bool nested_run(pdk_stmt *stmt);
+
+/* Whether a query has a first row, and whether that row's first column is a true BOOLEAN. */
+bool nested_has_row(pdk_stmt *stmt, bool *has_row);
+bool nested_is_true(pdk_stmt *stmt, bool *is_true);
+
+#endif
