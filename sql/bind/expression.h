@@ -7,7 +7,7 @@
 #define SQL_BIND_EXPRESSION_H
 
 #include "core/base/arena.h"
-#include "core/value/value.h"
+#include "core/value/record.h"
 
 struct bound_query;
 
@@ -18,6 +18,8 @@ struct bound_column {
     bool is_nullable; /* where it is produced; an outer join above may still make it NULL */
     bool is_used;     /* some expression refers to it */
     const char *name;
+    struct bound_source *source; /* with `position` in its columns; NULL if no source produces it */
+    size_t position;
 
     /* The table column that it shows unchanged, through any views; otherwise all NULL. */
     const char *base_schema;
@@ -109,10 +111,10 @@ struct bound_expr {
         struct bound_column *column;
         struct {
             bool is_new;
-            uint32_t column_id;
+            const struct record_column *column;
         } transition;
         enum expr_context context;
-        const struct sequence_descriptor *sequence;
+        const struct catalog_sequence *sequence;
         bool is_assignment; /* follows the rules for storing in a column, not those of CAST */
         enum expr_arithmetic arithmetic;
         enum expr_comparison comparison;

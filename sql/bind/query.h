@@ -2,6 +2,7 @@
 #ifndef SQL_BIND_QUERY_H
 #define SQL_BIND_QUERY_H
 
+#include "core/catalog/object.h"
 #include "sql/bind/expression.h"
 
 enum source_kind {
@@ -32,12 +33,9 @@ struct bound_source {
     struct bound_column **columns;
     size_t column_count;
 
-    /* Hidden BIGINT columns, NULL unless bind_row_identity() asked for them. */
-    struct bound_column *row_id; /* the row_id, or the position in a module */
-    struct bound_column *record; /* stored and temp tables: the address of the row's struct record */
-
-    const struct table_descriptor *table; /* SOURCE_TABLE; also a view or a named virtual table */
-    struct temp_table *temp;              /* SOURCE_TEMP */
+    struct catalog_table *table;   /* SOURCE_TABLE and SOURCE_TEMP, with its indexes loaded */
+    struct temp_table *temp;       /* SOURCE_TEMP */
+    struct catalog_object *object; /* the table, view or named virtual table; else NULL */
 
     /* SOURCE_VIRTUAL. The arguments may refer to sources on its left in the same FROM. */
     struct vti_table *virtual_table;
@@ -124,8 +122,8 @@ struct bound_order {
 struct bound_query {
     enum query_kind kind;
 
-    /* `column_count` visible columns, then `hidden_count` that only QUERY_SELECT has: sort keys that
-     * are not in the select list, and what a cursor needs to know about its row. */
+    /* `column_count` visible columns, then `hidden_count` sort keys that are not in the select list.
+     * Only QUERY_SELECT has those. */
     struct bound_column **columns;
     size_t column_count;
     size_t hidden_count;
@@ -161,11 +159,8 @@ static inline bool query_owns_column(const struct bound_query *query, const stru
 struct bound_cursor {
     struct bound_query *query;
 
-    /* Set for FOR UPDATE: the one table whose rows the query shows, and locks. Its row id and, unless
-     * it is virtual, its record are hidden columns of the query, at these positions. */
+    /* Set for FOR UPDATE: the query's only source, whose rows it shows and locks. */
     struct bound_source *target;
-    size_t row_id_position;
-    size_t record_position;
     bool *may_update; /* for each column of the target: whether FOR UPDATE [OF ...] covers it */
 };
 

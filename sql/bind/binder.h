@@ -1,0 +1,171 @@
+/* The binder turns syntax trees into bound trees, and lists what they depend on. One binder serves one
+ * statement. It allocates from the catalog's arena only, so it needs no closing, and it leaves the
+ * syntax tree as it is. Every call that fails has raised the arena's error. */
+#ifndef SQL_BIND_BINDER_H
+#define SQL_BIND_BINDER_H
+
+#include "core/catalog/catalog.h"
+#include "sql/bind/query.h"
+#include "sql/parse/ast.h"
+
+#define BIND_MAX_RESULT_COLUMNS 4096 /* of one query; 54004 */
+#define BIND_MAX_JOINED_TABLES 256   /* in one FROM clause; 54001 */
+#define BIND_MAX_EXPANSIONS 10000    /* of views and WITH queries in one statement; 54001 */
+
+enum bind_use_kind {
+    BIND_USE_OBJECT,      /* `object`: a table, temp table, view, synonym, sequence or virtual table */
+    BIND_USE_COLUMN,      /* `object`, `column_id` */
+    BIND_USE_COLUMN_LIST, /* `object`: which columns it has matters, as it does to `*` */
+    BIND_USE_COLUMN_NAME, /* `object`, `name`: a new column of this name would change a meaning */
+    BIND_USE_TABLE_NAME,  /* `schema`, `name`: so would a new table, temp table or synonym */
+};
+
+struct bind_use {
+    enum bind_use_kind kind;
+    bool is_direct; /* named by the text itself, and not only inside a view */
+    struct catalog_object *object;
+    uint32_t column_id;
+    const char *schema;
+    const char *name;
+};
+
+/* A table or module that the statement reads, directly or through a view. */
+struct bind_read {
+    struct bound_source *source;
+    bool is_in_subquery; /* of an expression */
+};
+
+struct bind_parameter {
+    struct type type; /* TYPE_UNKNOWN until its place gives it one */
+};
+
+/* Where the text named a transition row's column or a transition table. */
+struct bind_transition_reference {
+    struct ast_span span; /* the whole column reference, or the table's name without its alias */
+    bool is_new;
+    uint32_t column_id; /* 0 for a table */
+    bool has_alias;     /* of a table */
+};
+
+/* Set while a trigger's WHEN or action is bound. TRIGGER_OLD(id) and TRIGGER_NEW(id) need `table`
+ * alone; the names serve the text as the user wrote it, and may be NULL. */
+struct bind_trigger {
+    struct catalog_table *table;
+    const char *old_row;
+    const char *new_row;
+    const char *old_table;
+    const char *new_table;
+    struct bind_transition_reference *references; /* out, in no order */
+    size_t reference_count;
+};
+
+struct binder {
+    /* The caller may set these after binder_create(). */
+    const struct catalog *catalog;
+    struct arena *arena;
+    struct error *error;
+    const char *default_schema;
+    struct pdk_conn *connection; /* for modules, which are asked for their columns */
+    struct bind_trigger *trigger;
+    const struct catalog_column_uses *visible_columns; /* for stored text; NULL shows every column */
+
+    /* What binding has found so far. */
+    uint32_t column_count;
+    struct bind_parameter *parameters;
+    size_t parameter_count;
+    struct bind_use *uses; /* no two are alike */
+    size_t use_count;
+    struct bind_read *reads;
+    size_t read_count;
+    bool uses_session_schema; /* names a temp table, or anything else in SESSION */
+
+    struct binder_state *state;
+};
+
+/* `parameter_count` is that of the syntax tree. */
+struct binder *binder_create(const struct catalog *catalog, struct pdk_conn *connection,
+                             const char *default_schema, size_t parameter_count);
+
+/* Call it last: raises 42X34 if a parameter was left without a type. */
+bool binder_finish(struct binder *binder);
+
+/* Notes a dependency that the caller found by itself, such as a column that an INSERT names. */
+bool binder_add_use(struct binder *binder, struct bind_use use);
+
+/* Queries. */
+
+bool bind_cursor(struct binder *binder, const struct ast_cursor *syntax, struct bound_cursor *out);
+struct bound_query *bind_query(struct binder *binder, const struct ast_query *syntax);
+
+/* The source of an INSERT. Column i of the result is converted as for storing in types[i] (42821),
+ * and a bare NULL or ? in it takes that type. Another number of columns raises 42802. If the query is
+ * a plain VALUES, its cells may be EXPR_DEFAULT. */
+struct bound_query *bind_query_for_insert(struct binder *binder, const struct ast_query *syntax,
+                                          const struct type *types, size_t count);
+
+/* A SELECT of `items` from `source`, all bound already. `source` and `where` may be NULL. */
+struct bound_query *bind_simple_select(struct binder *binder, struct bound_source *source,
+                                       struct bound_expr *where, struct bound_expr **items, size_t count);
+
+/* Scopes: the tables whose columns an expression may name. */
+
+struct scope;
+
+struct scope *bind_scope(struct binder *binder, struct scope *outer); /* `outer` may be NULL */
+
+/* Resolves any item of a FROM clause, following synonyms and expanding views, and adds it to `scope`. */
+struct bound_source *bind_table(struct binder *binder, struct scope *scope, const struct ast_table *syntax);
+
+/* The same for the target of a change, which is not counted among binder->reads. A view is returned as
+ * SOURCE_DERIVED, for the caller to refuse. */
+struct bound_source *bind_target(struct binder *binder, struct scope *scope, const struct ast_table *syntax);
+
+/* A new source over a table that the caller has found, or is creating. It is in no scope yet. Naming
+ * its columns adds uses; the table itself is the caller's to add. */
+struct bound_source *bind_source_of_table(struct binder *binder, struct catalog_table *table);
+
+/* Lets `scope` see a source that has columns. With an `alias`, that replaces its name. With
+ * `needs_qualifier`, a bare column name does not look in it: so it is for EXCLUDED. */
+bool bind_scope_add(struct binder *binder, struct scope *scope, struct bound_source *source,
+                    const char *alias, bool needs_qualifier);
+
+struct bound_source *bind_join(struct binder *binder, enum source_join join, struct bound_source *left,
+                               struct bound_source *right, struct bound_expr *condition);
+
+/* Expressions outside a query. `scope` may be NULL. Aggregates and ROW_NUMBER raise 42903. */
+
+enum bind_place {
+    BIND_IN_VALUE,      /* SET, RETURNING, the values of MERGE, an argument of CALL */
+    BIND_IN_WHERE,      /* also WHEN and ON; NEXT VALUE raises 42XAH */
+    BIND_IN_CHECK,      /* a subquery, parameter, CURRENT_* or volatile function raises 42Y39 */
+    BIND_IN_GENERATION, /* those raise 42XA2 */
+    BIND_IN_DEFAULT,    /* a subquery, parameter or column raises 42894 */
+};
+
+/* A bare NULL or ? takes the type `expected`, which may be TYPE_UNKNOWN. Nothing is converted. */
+struct bound_expr *bind_expr(struct binder *binder, struct scope *scope, const struct ast_expr *syntax,
+                             enum bind_place place, struct type expected);
+
+/* Raises 42X19 unless it is BOOLEAN. */
+struct bound_expr *bind_condition(struct binder *binder, struct scope *scope, const struct ast_expr *syntax,
+                                  enum bind_place place);
+
+/* A list such as RETURNING's, with `*` expanded. */
+struct bound_list {
+    struct bound_expr **exprs;
+    struct bound_column **columns; /* their names, types and base columns */
+    size_t count;
+};
+
+bool bind_list(struct binder *binder, struct scope *scope, const struct ast_select_items *syntax,
+               struct bound_list *out);
+
+/* These take NULL for an expression, and then return NULL. */
+
+/* Converted as for storing in a column of `type`; 42821 if that cannot be. */
+struct bound_expr *bind_assignment(struct binder *binder, struct bound_expr *expr, struct type type);
+/* Raises 42818 if the two cannot be compared. */
+struct bound_expr *bind_comparison(struct binder *binder, enum expr_comparison comparison,
+                                   struct bound_expr *left, struct bound_expr *right);
+
+#endif
