@@ -10,7 +10,11 @@ shm_ref heap_allocate_zeroed(struct peer *peer, size_t size);
 
 /* For work that gives memory back, such as DELETE and DROP: may use the reserve. */
 shm_ref heap_allocate_reserved(struct peer *peer, size_t size);
+shm_ref heap_try_allocate_reserved(struct peer *peer, size_t size); /* raises nothing */
 void heap_adjust_reserve(struct peer *peer, int64_t bytes);
+
+/* Raises the error of an allocation that heap_try_allocate_reserved() could not serve. */
+bool heap_raise_full(struct peer *peer);
 
 /* At once: for a block that nobody else can reach. Otherwise see rcu_retire(). */
 void heap_free(struct peer *peer, shm_ref block);

@@ -15,6 +15,7 @@ static _Atomic uint64_t arrivals_left[CRASH_POINT_COUNT];
 static int signals[CRASH_POINT_COUNT];
 static _Atomic uint64_t operations_left[FAULT_COUNT];
 static _Atomic uint64_t attempts[FAULT_COUNT];
+static void (*sync_observer)(int fd);
 
 static bool count_down(_Atomic uint64_t *left)
 {
@@ -62,6 +63,17 @@ bool fault_fires(enum fault fault)
 {
     atomic_fetch_add_explicit(&attempts[fault], 1, memory_order_relaxed);
     return count_down(&operations_left[fault]);
+}
+
+void sync_point_observe(void (*observer)(int fd))
+{
+    sync_observer = observer;
+}
+
+void sync_point_reached(int fd)
+{
+    if (sync_observer)
+        sync_observer(fd);
 }
 
 #endif

@@ -39,11 +39,18 @@ bool fault_is_pending(enum fault fault);
 uint64_t fault_attempts(enum fault fault);
 bool fault_fires(enum fault fault);
 
+/* Called just before each file or directory is synced, so that a test can tell what a power loss
+ * would keep. NULL removes it. */
+void sync_point_observe(void (*observer)(int fd));
+void sync_point_reached(int fd);
+
+#define SYNC_POINT(fd) sync_point_reached(fd)
 #define CRASH_POINT(name) crash_point_reached(CRASH_##name)
 #define FAULT_FIRES(fault) fault_fires(fault)
 
 #else
 
+#define SYNC_POINT(fd) ((void)0)
 #define CRASH_POINT(name) ((void)0)
 #define FAULT_FIRES(fault) false
 

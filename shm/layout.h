@@ -37,7 +37,7 @@ enum slot_state {
 struct peer_slot {
     alignas(CACHE_LINE) _Atomic uint64_t epoch; /* 0 outside a read section; reclaimers read */
 
-    alignas(CACHE_LINE) _Atomic uint32_t incarnation; /* raised when the slot is taken from the dead */
+    alignas(CACHE_LINE) _Atomic uint32_t incarnation; /* raised whenever the slot is claimed */
     _Atomic uint32_t state;                           /* enum slot_state */
     _Atomic int32_t pid;                              /* for display only */
 
@@ -54,6 +54,7 @@ struct heap_shared {
     uint32_t run_limit; /* the runs that fit in max_size */
     _Atomic uint32_t backed_runs;
     _Atomic uint32_t used_runs;
+    uint32_t room_runs; /* what max_size and the file system allowed when last asked */
     uint32_t lowest_free_run;
     uint32_t partial[HEAP_CLASS_COUNT]; /* runs with a free block: index plus one */
     _Atomic int64_t reserve;            /* bytes that only heap_allocate_reserved() may take */

@@ -13,6 +13,7 @@ struct peer {
     struct peer_slot *slot;
     struct error *error;
     uint32_t index;
+    uint32_t host_index; /* the live connection that acts: differs from `index` in a ghost */
     peer_token token;
     uint32_t read_depth;
     bool is_inherited; /* this process is a fork of the one that attached: touch nothing shared */
@@ -62,6 +63,7 @@ void peer_release_slot(struct peer *peer);
 
 /* Each costs a system call. When in doubt they answer yes. */
 bool peer_token_is_alive(const struct peer *peer, peer_token token);
+bool peer_slot_is_held(const struct peer *peer, uint32_t index);
 bool peer_others_are_alive(const struct peer *peer);
 
 #endif

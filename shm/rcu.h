@@ -35,8 +35,7 @@ void rcu_retire(struct peer *peer, shm_ref block);
 void rcu_retire_object(struct peer *peer, shm_ref object);
 
 /* Frees the retired blocks whose grace period is over, and never waits. True if none remain.
- * rcu_reclaim_full_chunks() leaves the chunk that is still filling, and is the cheaper. */
+ * Retiring does this by itself from time to time. */
 bool rcu_reclaim(struct peer *peer);
-bool rcu_reclaim_full_chunks(struct peer *peer);
 
 #endif

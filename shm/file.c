@@ -1,0 +1,133 @@
+#include "shm/file.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "shm/inject.h"
+
+static bool fail_with(int number)
+{
+    errno = number;
+    return false;
+}
+
+static bool share_like_directory(int fd, const struct stat *directory)
+{
+    bool is_shared = (directory->st_mode & S_IWGRP) != 0;
+
+    /* A file left by root must not lock the database's owner out. Anyone else may be refused the
+     * group, and then keeps the file private. */
+    uid_t owner = geteuid() == 0 ? directory->st_uid : (uid_t)-1;
+    if ((is_shared || geteuid() == 0) && fchown(fd, owner, directory->st_gid) != 0)
+        is_shared = false;
+    return fchmod(fd, is_shared ? 0660 : 0600) == 0;
+}
+
+int file_create(int database_fd, int at_fd, const char *name)
+{
+    struct stat directory;
+    if (fstat(database_fd, &directory) != 0)
+        return -1;
+    int fd = openat(at_fd, name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    if (fd >= 0 && !share_like_directory(fd, &directory))
+        file_close(&fd);
+    return fd;
+}
+
+/* Past the limit the kernel would send SIGXFSZ. */
+static bool is_within_size_limit(uint64_t size)
+{
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_FSIZE, &limit) != 0)
+        return false;
+    return limit.rlim_cur == RLIM_INFINITY || size <= limit.rlim_cur || fail_with(EFBIG);
+}
+
+bool file_write_at(int fd, const void *bytes, size_t size, uint64_t offset)
+{
+    if (FAULT_FIRES(FAULT_WRITE))
+        return fail_with(ENOSPC);
+    if (!is_within_size_limit(offset + size))
+        return false;
+    for (size_t done = 0; done < size;) {
+        ssize_t written = pwrite(fd, (const char *)bytes + done, size - done, (off_t)(offset + done));
+        if (written < 0 && errno != EINTR)
+            return false;
+        if (written > 0)
+            done += (size_t)written;
+    }
+    return true;
+}
+
+int64_t file_read_at(int fd, void *bytes, size_t size, uint64_t offset)
+{
+    size_t done = 0;
+    while (done < size) {
+        ssize_t got = pread(fd, (char *)bytes + done, size - done, (off_t)(offset + done));
+        if (got == 0)
+            break;
+        if (got < 0 && errno != EINTR)
+            return -1;
+        if (got > 0)
+            done += (size_t)got;
+    }
+    return (int64_t)done;
+}
+
+bool file_reserve(int fd, uint64_t offset, uint64_t size)
+{
+    if (FAULT_FIRES(FAULT_FALLOCATE))
+        return fail_with(ENOSPC);
+    if (!is_within_size_limit(offset + size))
+        return false;
+    int result = EINTR;
+    while (result == EINTR)
+        result = posix_fallocate(fd, (off_t)offset, (off_t)size);
+    return result == 0 || fail_with(result);
+}
+
+bool file_sync(int fd)
+{
+    if (FAULT_FIRES(FAULT_SYNC))
+        return fail_with(EIO);
+    SYNC_POINT(fd);
+    return fdatasync(fd) == 0;
+}
+
+void file_close(int *fd)
+{
+    int number = errno;
+    if (*fd >= 0)
+        (void)close(*fd);
+    *fd = -1;
+    errno = number;
+}
+
+bool file_list_directory(int directory_fd, bool (*visit)(void *context, const char *name), void *context)
+{
+    int fd = openat(directory_fd, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    DIR *directory = fd >= 0 ? fdopendir(fd) : NULL;
+    if (!directory) {
+        file_close(&fd);
+        return false;
+    }
+    int failure = 0;
+    for (;;) {
+        errno = 0;
+        const struct dirent *entry = readdir(directory);
+        if (!entry) {
+            failure = errno;
+            break;
+        }
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0 &&
+            !visit(context, entry->d_name))
+            break;
+    }
+    (void)closedir(directory);
+    return failure == 0 || fail_with(failure);
+}

@@ -1,0 +1,29 @@
+/* File operations with their retries and fault points. They fail with errno set and raise nothing. */
+#ifndef SHM_FILE_H
+#define SHM_FILE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/* Creates `name`, which must not exist, relative to `at_fd`. It is private to its owner unless the
+ * database's directory lets its group write, and then the group's too. */
+int file_create(int database_fd, int at_fd, const char *name);
+
+bool file_write_at(int fd, const void *bytes, size_t size, uint64_t offset);
+
+/* Short only at the end of the file; -1 on failure. */
+int64_t file_read_at(int fd, void *bytes, size_t size, uint64_t offset);
+
+bool file_reserve(int fd, uint64_t offset, uint64_t size);
+
+/* For a file's data, or a directory's entries. A failure must not be retried. */
+bool file_sync(int fd);
+
+/* Keeps errno, ignores -1, and leaves -1. Whatever had to be durable was synced before. */
+void file_close(int *fd);
+
+/* Calls `visit` with each name in the directory but "." and "..", until it returns false. */
+bool file_list_directory(int directory_fd, bool (*visit)(void *context, const char *name), void *context);
+
+#endif

@@ -1,0 +1,183 @@
+/* Each connection allocates from lists of free blocks in its own slot, and goes to the common pool
+ * only for a batch at a time. A list changes by one store to its head. */
+#include "shm/heap.h"
+
+#include <inttypes.h>
+#include <string.h>
+
+#include "shm/inject.h"
+#include "shm/mapping.h"
+#include "shm/poison.h"
+#include "shm/runs.h"
+#include "shm/size_class.h"
+
+#define REFILL_BYTES 8192U
+#define MOST_REFILL_BLOCKS 128U
+#define MOST_CACHED_BYTES 49152U
+
+static void set_cached(struct peer *peer, uint32_t size_class, shm_ref block)
+{
+    atomic_store_explicit(&peer->slot->cached[size_class], block, memory_order_release);
+
+    /* Keeps the compiler from moving a later write to the old head above this store. */
+    atomic_signal_fence(memory_order_seq_cst);
+}
+
+static shm_ref first_cached(const struct peer *peer, uint32_t size_class)
+{
+    return atomic_load_explicit(&peer->slot->cached[size_class], memory_order_relaxed);
+}
+
+static uint32_t refill_count(uint32_t size)
+{
+    uint32_t count = REFILL_BYTES / size;
+    if (count > MOST_REFILL_BLOCKS)
+        return MOST_REFILL_BLOCKS;
+    return count ? count : 1;
+}
+
+static bool refill(struct peer *peer, uint32_t size_class, bool may_use_reserve)
+{
+    uint32_t size = size_of_class(size_class);
+    struct block_batch batch;
+    runs_lock(peer);
+    bool taken = runs_take_blocks(peer, size_class, refill_count(size), may_use_reserve, &batch);
+    runs_unlock(peer);
+    if (!taken)
+        return false;
+
+    if (batch.fresh_count > 0 && batch.fresh % RUN_SIZE == 0)
+        mapping_populate(peer->mapping, batch.fresh, RUN_SIZE);
+
+    /* Linked from the back, so that fresh blocks are handed out in address order. */
+    shm_ref first = batch.list;
+    for (uint32_t number = batch.fresh_count; number > 0; number--) {
+        shm_ref block = batch.fresh + (uint64_t)(number - 1) * size;
+        poison_fresh_block(shm_at(peer, block), size);
+        *block_link(peer, block) = first;
+        first = block;
+    }
+    set_cached(peer, size_class, first);
+    peer->cached_count[size_class] = (uint16_t)(batch.listed + batch.fresh_count);
+    return true;
+}
+
+static shm_ref allocate_extent(struct peer *peer, size_t size, bool may_use_reserve)
+{
+    runs_lock(peer);
+    shm_ref extent = runs_take_extent(peer, size, may_use_reserve);
+    runs_unlock(peer);
+    return extent;
+}
+
+static inline shm_ref allocate(struct peer *peer, size_t size, bool may_use_reserve)
+{
+    if (size > LARGEST_CLASS_SIZE)
+        return allocate_extent(peer, size, may_use_reserve);
+
+    uint32_t size_class = size_class_of(size);
+    if (!first_cached(peer, size_class) && !refill(peer, size_class, may_use_reserve))
+        return 0;
+    shm_ref block = first_cached(peer, size_class);
+    shm_ref next = *block_link(peer, block);
+    set_cached(peer, size_class, next);
+    __builtin_prefetch(shm_at(peer, next), 1);
+    if (peer->cached_count[size_class] > 0)
+        peer->cached_count[size_class]--;
+    poison_check_and_lift(shm_at(peer, block), size_of_class(size_class));
+    return block;
+}
+
+bool heap_raise_full(struct peer *peer)
+{
+    const struct heap_shared *heap = &peer->header->heap;
+    uint64_t unbacked = (uint64_t)(heap->run_limit - heap->backed_runs) * RUN_SIZE;
+    uint64_t free_space = mapping_free_space(peer->mapping);
+    if (free_space >= unbacked)
+        return error_raise(peer->error, "53200",
+                           "shared memory is full (max_size is %" PRIu64 " MB); delete data, or close "
+                           "every connection and reopen with a larger max_size",
+                           peer->header->max_size >> 20);
+    return error_raise(peer->error, "53200",
+                       "shared memory is full (%" PRIu64 " MB available in %s); enlarge it or set shm_dir",
+                       (heap->backed_runs * RUN_SIZE + free_space) >> 20, mapping_directory(peer->mapping));
+}
+
+shm_ref heap_allocate(struct peer *peer, size_t size)
+{
+    shm_ref block = FAULT_FIRES(FAULT_SHARED_ALLOCATION) ? 0 : allocate(peer, size, false);
+    if (!block)
+        heap_raise_full(peer);
+    return block;
+}
+
+shm_ref heap_allocate_zeroed(struct peer *peer, size_t size)
+{
+    shm_ref block = heap_allocate(peer, size);
+    if (block)
+        memset(shm_at(peer, block), 0, size);
+    return block;
+}
+
+shm_ref heap_try_allocate_reserved(struct peer *peer, size_t size)
+{
+    return FAULT_FIRES(FAULT_SHARED_ALLOCATION) ? 0 : allocate(peer, size, true);
+}
+
+shm_ref heap_allocate_reserved(struct peer *peer, size_t size)
+{
+    shm_ref block = heap_try_allocate_reserved(peer, size);
+    if (!block)
+        heap_raise_full(peer);
+    return block;
+}
+
+void heap_adjust_reserve(struct peer *peer, int64_t bytes)
+{
+    atomic_fetch_add(&peer->header->heap.reserve, bytes);
+}
+
+static void return_cached(struct peer *peer, uint32_t size_class, uint32_t count)
+{
+    runs_lock(peer);
+    for (; count > 0 && first_cached(peer, size_class); count--) {
+        shm_ref block = first_cached(peer, size_class);
+        set_cached(peer, size_class, *block_link(peer, block));
+        CRASH_POINT(block_uncached_not_returned);
+        runs_return_block(peer, block);
+    }
+    runs_unlock(peer);
+}
+
+void heap_free(struct peer *peer, shm_ref block)
+{
+    union run_state state = run_state(peer, run_of_block(peer, block));
+    if (state.kind == RUN_EXTENT_HEAD) {
+        poison_fresh_block(shm_at(peer, block), state.extent_runs * RUN_SIZE);
+        runs_lock(peer);
+        runs_return_extent(peer, block);
+        runs_unlock(peer);
+        return;
+    }
+
+    uint32_t size = size_of_class(state.size_class);
+    poison_freed_block(shm_at(peer, block), size);
+    *block_link(peer, block) = first_cached(peer, state.size_class);
+    set_cached(peer, state.size_class, block);
+
+    uint16_t *count = &peer->cached_count[state.size_class];
+    if (++*count * size > MOST_CACHED_BYTES) {
+        uint32_t surplus = refill_count(size);
+        return_cached(peer, state.size_class, surplus);
+        *count -= surplus;
+    }
+}
+
+void heap_flush_cache(struct peer *peer)
+{
+    for (uint32_t size_class = 0; size_class < HEAP_CLASS_COUNT; size_class++) {
+        if (first_cached(peer, size_class))
+            return_cached(peer, size_class, UINT32_MAX);
+        peer->cached_count[size_class] = 0;
+    }
+}

@@ -1,0 +1,204 @@
+#include "shm/mapping.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/file.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "shm/file.h"
+#include "shm/inject.h"
+
+#define NAME_PREFIX "paddock-region-"
+#define IDENTITY_DIGITS 16
+
+static struct mapping *mappings; /* guarded by process_lock() */
+
+static struct mapping *new_mapping(struct error *error, const struct region_address *address)
+{
+    struct mapping *mapping = FAULT_FIRES(FAULT_PRIVATE_ALLOCATION) ? NULL : malloc(sizeof *mapping);
+    if (!mapping) {
+        error_out_of_memory(error);
+        return NULL;
+    }
+    *mapping = (struct mapping){.size = address->size, .identity = address->identity, .fd = -1, .users = 1};
+    (void)snprintf(mapping->directory, sizeof mapping->directory, "%s", address->directory);
+    (void)snprintf(mapping->path, sizeof mapping->path, "%s/" NAME_PREFIX "%016" PRIx64, address->directory,
+                   address->identity);
+    return mapping;
+}
+
+static bool hold(int fd)
+{
+    while (flock(fd, LOCK_SH) != 0) {
+        if (errno != EINTR)
+            return false;
+    }
+    return true;
+}
+
+/* Maps through a descriptor of its own, so that a forked child's mapping does not keep the flock. */
+static bool hold_and_map(struct mapping *mapping)
+{
+    if (mapping->fd < 0 || !hold(mapping->fd))
+        return false;
+    int fd = open(mapping->path, O_RDWR | O_CLOEXEC | O_NOFOLLOW);
+    if (fd < 0)
+        return false;
+    void *base = mmap(NULL, mapping->size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_NORESERVE, fd, 0);
+    file_close(&fd);
+    if (base == MAP_FAILED)
+        return false;
+
+    /* A core dump would otherwise hold users' data, and max_size of it. */
+    (void)madvise(base, mapping->size, MADV_DONTDUMP);
+    mapping->base = base;
+    mapping->next = mappings;
+    mappings = mapping;
+    return true;
+}
+
+static void discard(struct mapping *mapping)
+{
+    file_close(&mapping->fd);
+    free(mapping);
+}
+
+struct mapping *mapping_create(struct error *error, int database_fd, const struct region_address *address)
+{
+    struct mapping *mapping = new_mapping(error, address);
+    if (!mapping)
+        return NULL;
+    mapping->fd = file_create(database_fd, AT_FDCWD, mapping->path);
+    if (hold_and_map(mapping))
+        return mapping;
+
+    error_set_errno(error, "cannot create %" PRIu64 " MB of shared memory in %s (see shm_dir and max_size)",
+                    address->size >> 20, address->directory);
+    if (mapping->fd >= 0)
+        mapping_unlink(mapping);
+    discard(mapping);
+    return NULL;
+}
+
+static bool holds_a_header(int fd)
+{
+    struct stat status;
+    if (fstat(fd, &status) != 0)
+        return false;
+    errno = ENODATA;
+    return (uint64_t)status.st_size >= sizeof(struct region_header);
+}
+
+struct mapping *mapping_open(struct error *error, const struct region_address *address)
+{
+    for (struct mapping *known = mappings; known; known = known->next) {
+        if (known->identity == address->identity) {
+            known->users++;
+            return known;
+        }
+    }
+
+    struct mapping *mapping = new_mapping(error, address);
+    if (!mapping)
+        return NULL;
+    mapping->fd = open(mapping->path, O_RDWR | O_CLOEXEC | O_NOFOLLOW);
+    if (mapping->fd >= 0 && holds_a_header(mapping->fd) && hold_and_map(mapping))
+        return mapping;
+
+    if (errno == ENOENT)
+        error_set(error, "08004",
+                  "the database is in use, but its shared memory %s is gone or is not visible from here; "
+                  "share that directory with the other processes, or wait until they have all closed",
+                  mapping->path);
+    else
+        error_set_errno(error, "cannot map the database's shared memory %s", mapping->path);
+    discard(mapping);
+    return NULL;
+}
+
+void mapping_close(struct mapping *mapping)
+{
+    if (--mapping->users > 0)
+        return;
+    for (struct mapping **link = &mappings; *link; link = &(*link)->next) {
+        if (*link == mapping) {
+            *link = mapping->next;
+            break;
+        }
+    }
+    (void)munmap(mapping->base, mapping->size);
+    discard(mapping);
+}
+
+void mapping_forget_all(void)
+{
+    for (struct mapping *mapping = mappings; mapping; mapping = mapping->next)
+        file_close(&mapping->fd);
+    mappings = NULL;
+}
+
+void mapping_unlink(const struct mapping *mapping)
+{
+    /* It may be another user's in a sticky directory; that user's next open removes it. */
+    (void)unlink(mapping->path);
+}
+
+static bool remove_if_abandoned(void *context, const char *name)
+{
+    int directory_fd = *(const int *)context;
+    size_t prefix_length = strlen(NAME_PREFIX);
+    if (strncmp(name, NAME_PREFIX, prefix_length) != 0 || strlen(name) != prefix_length + IDENTITY_DIGITS)
+        return true;
+
+    /* An empty file is one whose creator has not taken its flock yet. */
+    int fd = openat(directory_fd, name, O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+    struct stat status;
+    if (fd >= 0 && fstat(fd, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0 &&
+        flock(fd, LOCK_EX | LOCK_NB) == 0) {
+        (void)unlinkat(directory_fd, name, 0);
+        (void)flock(fd, LOCK_UN);
+    }
+    file_close(&fd);
+    return true;
+}
+
+void mapping_remove_abandoned(const char *directory)
+{
+    /* Only tidying: whatever is wrong with the directory is reported when the region is created. */
+    int fd = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (fd >= 0)
+        (void)file_list_directory(fd, remove_if_abandoned, &fd);
+    file_close(&fd);
+}
+
+bool mapping_reserve(const struct mapping *mapping, uint64_t offset, uint64_t size)
+{
+    return file_reserve(mapping->fd, offset, size);
+}
+
+void mapping_populate(const struct mapping *mapping, uint64_t offset, uint64_t size)
+{
+    /* Kernels before 5.14 refuse, and fault the pages in one by one instead. */
+    (void)madvise(mapping->base + offset, size, MADV_POPULATE_WRITE);
+}
+
+uint64_t mapping_free_space(const struct mapping *mapping)
+{
+    /* A tmpfs with no size limit reports no blocks. Reserving has the last word in any case. */
+    struct statvfs status;
+    if (fstatvfs(mapping->fd, &status) != 0 || status.f_blocks == 0)
+        return mapping->size;
+    return (uint64_t)status.f_bavail * status.f_frsize;
+}
+
+const char *mapping_directory(const struct mapping *mapping)
+{
+    return mapping->directory;
+}

@@ -1,0 +1,50 @@
+/* A region's file and this process's mapping of it, shared by the process's connections.
+ *
+ * Every process that maps a region holds a shared flock on its file. A region that nobody holds was
+ * left by processes that all died, and the next database to be opened removes it. */
+#ifndef SHM_MAPPING_H
+#define SHM_MAPPING_H
+
+#include <limits.h>
+
+#include "shm/error.h"
+#include "shm/layout.h"
+
+struct mapping {
+    char *base;
+    uint64_t size;
+    uint64_t identity;
+    int fd;
+    uint32_t users;
+    struct mapping *next;
+    char directory[PATH_MAX];
+    char path[PATH_MAX];
+};
+
+/* What the lock file says of its region. */
+struct region_address {
+    uint64_t identity;
+    uint64_t size;
+    char directory[PATH_MAX - 64];
+};
+
+/* These three need process_lock(). Creating leaves a zeroed region with nothing reserved. */
+struct mapping *mapping_create(struct error *error, int database_fd, const struct region_address *address);
+struct mapping *mapping_open(struct error *error, const struct region_address *address);
+void mapping_close(struct mapping *mapping);
+
+/* In a forked child: the mappings stay until their handles are closed, but are not shared again. */
+void mapping_forget_all(void);
+
+void mapping_unlink(const struct mapping *mapping);
+void mapping_remove_abandoned(const char *directory);
+
+bool mapping_reserve(const struct mapping *mapping, uint64_t offset, uint64_t size);
+
+/* Maps reserved pages in at once, which is cheaper than a fault for each. */
+void mapping_populate(const struct mapping *mapping, uint64_t offset, uint64_t size);
+
+uint64_t mapping_free_space(const struct mapping *mapping);
+const char *mapping_directory(const struct mapping *mapping);
+
+#endif

@@ -1,0 +1,29 @@
+/* Attaching to a database's region. One connection at a time attaches or detaches: it holds the door.
+ * A connection that finds nobody alive builds a new region, and the last one to leave removes it. */
+#ifndef SHM_REGION_H
+#define SHM_REGION_H
+
+#include "shm/peer.h"
+
+struct region_options {
+    const char *directory;
+    uint64_t max_size;
+    uint32_t slot_count;
+    uint64_t layout_version; /* of everything that is kept in the region */
+};
+
+/* Attaches `peer`, which is zeroed but for `error` and `destroy_object`, and gives it a slot. Returns
+ * holding the door, so that the first connection can fill the region before others see it. Call
+ * region_detach() whether it succeeds or not. */
+bool region_attach(struct peer *peer, int database_fd, const struct region_options *options, bool *is_first);
+
+bool region_take_door(struct peer *peer);
+void region_release_door(struct peer *peer);
+
+/* Releases the slot and the door. In a forked child it only frees what is private. */
+void region_detach(struct peer *peer);
+
+/* For tests and diagnostics. */
+const char *region_path(const struct peer *peer);
+
+#endif

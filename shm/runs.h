@@ -1,0 +1,83 @@
+/* The heap's common pool: runs of 64 KB, each free, cut into blocks of one class, or part of an extent.
+ *
+ * All that is true of a run is in its state word, so every change is one store. The lists and counts
+ * beside the words are rebuilt by whoever takes the heap latch from a dead owner. */
+#ifndef SHM_RUNS_H
+#define SHM_RUNS_H
+
+#include "shm/peer.h"
+
+#define RUN_SIZE ((uint64_t)65536)
+
+enum run_kind { RUN_FREE, RUN_BLOCKS, RUN_EXTENT_HEAD, RUN_EXTENT_TAIL };
+
+union run_state {
+    uint64_t word;
+    struct {
+        uint8_t kind;
+        uint8_t size_class;
+        uint16_t first_free; /* the head of the run's free list: a block number plus one */
+        uint16_t used;
+        uint16_t carved; /* blocks from here on have never been handed out */
+    };
+    struct {
+        uint32_t header;
+        uint32_t extent_runs; /* RUN_EXTENT_HEAD */
+    };
+};
+
+struct run {
+    _Atomic uint64_t state;
+    uint32_t next; /* in the list of partly used runs of its class: an index plus one */
+    uint32_t previous;
+};
+
+static inline struct run *run_at(const struct peer *peer, uint32_t index)
+{
+    return (struct run *)shm_at(peer, peer->header->heap.runs) + index;
+}
+
+static inline uint32_t run_of_block(const struct peer *peer, shm_ref block)
+{
+    return (uint32_t)((block - peer->header->heap.first_run) / RUN_SIZE);
+}
+
+static inline shm_ref run_start(const struct peer *peer, uint32_t index)
+{
+    return peer->header->heap.first_run + index * RUN_SIZE;
+}
+
+static inline union run_state run_state(const struct peer *peer, uint32_t index)
+{
+    return (union run_state){atomic_load_explicit(&run_at(peer, index)->state, memory_order_relaxed)};
+}
+
+/* A free block's first word is the next free block. */
+static inline shm_ref *block_link(const struct peer *peer, shm_ref block)
+{
+    return shm_at(peer, block);
+}
+
+/* Places the run table and the runs after the first `header_size` bytes of the region. */
+void runs_lay_out(struct region_header *header, uint64_t header_size);
+
+void runs_lock(struct peer *peer);
+void runs_unlock(struct peer *peer);
+
+/* Blocks taken from one run: a list from its free list, and a stretch that was never used. */
+struct block_batch {
+    shm_ref list;
+    uint32_t listed;
+    shm_ref fresh;
+    uint32_t fresh_count;
+};
+
+/* These need the latch. They fail, raising nothing, when the region is full. */
+bool runs_take_blocks(struct peer *peer, uint32_t size_class, uint32_t wanted, bool may_use_reserve,
+                      struct block_batch *batch);
+void runs_return_block(struct peer *peer, shm_ref block);
+shm_ref runs_take_extent(struct peer *peer, size_t size, bool may_use_reserve);
+void runs_return_extent(struct peer *peer, shm_ref extent);
+bool runs_is_marked_free(const struct peer *peer, uint32_t index);
+
+#endif
