@@ -65,7 +65,7 @@ struct binder {
     struct arena *arena;
     struct error *error;
     const char *default_schema;
-    struct pdk_conn *connection; /* for modules, which are asked for their columns */
+    struct pdk_conn *connection; /* for its temp tables, and for modules */
     struct bind_trigger *trigger;
     const struct catalog_column_uses *visible_columns; /* for stored text; NULL shows every column */
 

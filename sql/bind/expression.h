@@ -6,8 +6,10 @@
 #ifndef SQL_BIND_EXPRESSION_H
 #define SQL_BIND_EXPRESSION_H
 
-#include "core/base/arena.h"
+#include "core/value/arithmetic.h"
+#include "core/value/convert.h"
 #include "core/value/record.h"
+#include "sql/function/function.h"
 
 struct bound_query;
 
@@ -36,16 +38,14 @@ enum expr_kind {
     EXPR_NEXT_VALUE, /* `sequence`; a statement names each sequence once */
     EXPR_DEFAULT,    /* DEFAULT in an INSERT's VALUES; the INSERT's binder replaces it */
 
-    EXPR_CAST,          /* operand 0 converted to `type`; `is_assignment` */
+    EXPR_CAST,          /* operand 0 converted to `type` by `conversion` */
     EXPR_NEGATE,        /* operand 0 has `type` */
-    EXPR_ARITHMETIC,    /* `arithmetic`; both operands have the representation of `type`, and DECIMALs
-                           keep their own scales. The result is checked against `type`. */
-    EXPR_FUNCTION,      /* `function`: a built-in, concatenation included */
+    EXPR_ARITHMETIC,    /* `operation`, resolved as `arithmetic`; the operands are converted already */
+    EXPR_FUNCTION,      /* `function`: a built-in, concatenation included; likewise */
     EXPR_USER_FUNCTION, /* `user_function`: a scalar function registered from C */
 
-    /* Compared operands have one representation. DECIMALs also have one scale, unless that would take
-     * more than 31 digits. A constant takes the other side's type if it fits exactly, and a parameter
-     * always does, so that a column stays bare. */
+    /* Compared operands have one representation, and DECIMALs one scale. A constant takes the other
+     * side's type if it fits exactly, and a parameter always does, so that a column stays bare. */
     EXPR_COMPARE, /* operand 0 `comparison` operand 1 */
     EXPR_IN_LIST, /* operand 0 equals one of the others */
     EXPR_LIKE,    /* text, pattern and perhaps an escape character */
@@ -68,13 +68,6 @@ enum expr_kind {
     /* operand 0 `comparison` ANY (`subquery`), whose one column is comparable as for EXPR_COMPARE.
      * IN is = ANY, and `x < ALL` is NOT (x >= ANY). */
     EXPR_ANY,
-};
-
-enum expr_arithmetic {
-    EXPR_ADD,
-    EXPR_SUBTRACT,
-    EXPR_MULTIPLY,
-    EXPR_DIVIDE,
 };
 
 enum expr_comparison {
@@ -115,10 +108,13 @@ struct bound_expr {
         } transition;
         enum expr_context context;
         const struct catalog_sequence *sequence;
-        bool is_assignment; /* follows the rules for storing in a column, not those of CAST */
-        enum expr_arithmetic arithmetic;
+        enum conversion conversion;
+        struct {
+            enum arithmetic_operator operation;
+            const struct arithmetic *arithmetic;
+        };
         enum expr_comparison comparison;
-        const struct builtin_function *function;
+        const struct function_call *function;
         const struct user_function *user_function;
     };
 };
