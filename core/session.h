@@ -5,6 +5,7 @@
 #include "core/log/state.h"
 #include "core/options.h"
 #include "core/shared.h"
+#include "core/temp/state.h"
 #include "core/txn/state.h"
 #include "shm/peer.h"
 
@@ -17,6 +18,7 @@ struct session {
     struct txn txn;
     struct log_writer log;
     struct depend_session depend;
+    struct temp_session temp;
 
     _Atomic bool is_cancelled; /* any thread may set it */
     uint64_t deadline;         /* by clock_now(); 0 for none */

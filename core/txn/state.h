@@ -63,6 +63,7 @@ struct snapshot {
 struct txn_mark {
     uint32_t writes;
     uint32_t schema_changes;
+    uint64_t temp_writes; /* see temp_undo_statement() */
 };
 
 /* A row that went into a unique index beside another entry with its key. */

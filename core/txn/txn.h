@@ -52,7 +52,8 @@ static inline uint64_t txn_last_stamp(const struct session *session)
 
 static inline struct txn_mark txn_mark(const struct session *session)
 {
-    return (struct txn_mark){session->txn.write_count, session->depend.change_count};
+    return (struct txn_mark){session->txn.write_count, session->depend.change_count,
+                             session->temp.write_count};
 }
 
 /* For a savepoint, or to statement->start for a failed statement. Statements that began after the

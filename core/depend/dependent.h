@@ -1,0 +1,64 @@
+/* Dependents that live as long as a connection wants them: prepared statements and watches.
+ *
+ * To prepare:   depend_begin_compile(), txn_begin_statement(), bind and plan, dependent_register(),
+ *               depend_end_compile(). If compiling fails, dependent_drop() instead of registering.
+ * To execute:   txn_begin_statement(), then dependent_is_valid() at statement.snapshot.stamp. If it is
+ *               not, end that statement and prepare again, so that the new snapshot includes the change.
+ *               A plan may always run in the txn_statement that it was compiled in, without a check;
+ *               so a reader compiles at most once per execution, however fast the schema changes.
+ * To write:     after store_begin_write(), dependent_is_valid() at txn_last_stamp(), even for a plan
+ *               just compiled. If it is not, undo the statement and start over.
+ *
+ * None of these calls waits. docs/dependencies.md explains why no stale plan can start. */
+#ifndef CORE_DEPEND_DEPENDENT_H
+#define CORE_DEPEND_DEPENDENT_H
+
+#include "core/depend/list.h"
+#include "core/txn/txn.h"
+
+/* Starts zeroed, which counts as invalid. Must not move between registering and dropping. */
+struct dependent {
+    const _Atomic reason_set *validity; /* the node's word, 0 while valid; NULL without a node */
+    uint64_t checked_through;           /* DDL up to this stamp is in `validity` or in `found` */
+    reason_set found;                   /* reasons seen here before their broadcast arrived */
+
+    struct depend_node *node; /* NULL if it was dropped, or the region had no room for it */
+    bool is_registered;
+    uint64_t id; /* unique in the region; kept across recompilations */
+    uint64_t compile_count;
+    uint64_t own_serial; /* the connection's last change when this was compiled */
+    struct dependent *newer;
+    struct dependent *older;
+};
+
+/* Keeps the history of DDL from being trimmed while a compilation lasts. They nest. */
+void depend_begin_compile(struct session *session);
+void depend_end_compile(struct session *session);
+
+/* Replaces the dependent's edges with `list`, which was bound in the catalog view of `statement`, and
+ * makes it valid unless DDL has overtaken that view. `kind` is OBJECT_STATEMENT or OBJECT_WATCH, and
+ * the start of `text` is kept for display.
+ *
+ * It cannot fail: when the region is full, the dependent goes without a node and any DDL at all
+ * invalidates it. */
+void dependent_register(struct session *session, struct dependent *dependent,
+                        const struct txn_statement *statement, const struct dependency_list *list,
+                        enum object_kind kind, const char *text);
+
+/* Removes its edges and leaves it invalid. Harmless when it has none, and in a forked child. */
+void dependent_drop(struct session *session, struct dependent *dependent);
+
+/* The check in full: every reason that DDL committed up to `stamp` has given, and perhaps later ones. */
+reason_set dependent_check(struct session *session, struct dependent *dependent, uint64_t stamp);
+
+/* `stamp` must have been read before this call. */
+static inline bool dependent_is_valid(struct session *session, struct dependent *dependent, uint64_t stamp)
+{
+    /* Acquire: pairs with depend_publish(), which sets the stamp before the commit point. */
+    uint64_t ddl_stamp = atomic_load_explicit(&session->shared->depend.ddl_stamp, memory_order_acquire);
+    if (!dependent->validity || ddl_stamp > dependent->checked_through)
+        return dependent_check(session, dependent, stamp) == 0;
+    return (atomic_load_explicit(dependent->validity, memory_order_acquire) | dependent->found) == 0;
+}
+
+#endif

@@ -1,0 +1,64 @@
+/* Declared temp tables: private to a connection, in private memory, and never logged.
+ * Every call that changes what a name means invalidates the plans that depend_on_temp_table() it. */
+#ifndef CORE_TEMP_TEMP_H
+#define CORE_TEMP_TEMP_H
+
+#include "core/base/arena.h"
+#include "core/depend/kinds.h"
+#include "core/temp/levels.h"
+#include "core/txn/txn.h"
+
+#define TEMP_SCHEMA "SESSION"
+
+struct table;
+
+/* A plan may keep the pointer for as long as the plan is valid. Only core/temp writes the fields. */
+struct temp_table {
+    const char *name;
+    const struct table *definition;
+    bool preserves_rows; /* ON COMMIT PRESERVE ROWS */
+    struct temp_levels levels;
+    struct temp_table *next;
+
+    struct arena arena; /* holds the name and the definition */
+    struct temp_version **rows;
+    size_t row_count; /* deleted ones included */
+    size_t row_capacity;
+    size_t first_row; /* those before it went when the table was last emptied */
+    size_t live_rows;
+};
+
+/* The table of this name that is not dropped, or NULL. Raises nothing. */
+struct temp_table *temp_find(const struct session *session, const char *name);
+
+/* `definition` lives in `arena`, which on success is taken over and left empty. Raises X0Y32. */
+bool temp_declare(struct session *session, const char *name, const struct table *definition,
+                  struct arena *arena, bool preserves_rows);
+void temp_drop(struct session *session, struct temp_table *table);
+
+/* Savepoints are numbered from 1. Call these whether or not there are temp tables. */
+void temp_set_savepoint(struct session *session);
+void temp_release_savepoint(struct session *session, int number);
+void temp_roll_back_to_savepoint(struct session *session, int number);
+void temp_roll_back(struct session *session); /* also after a commit that failed */
+
+/* Whether a cursor that stays open reads the table: dependency_list_find() of its plan tells. */
+typedef bool temp_cursor_test(void *context, provider_id table);
+
+void temp_commit_tables(struct session *session, temp_cursor_test *has_open_cursor, void *context);
+
+/* After every commit, automatic ones included. */
+static inline void temp_commit(struct session *session, temp_cursor_test *has_open_cursor, void *context)
+{
+    session->temp.level = 0;
+    if (session->temp.tables || session->temp.forgotten)
+        temp_commit_tables(session, has_open_cursor, context);
+}
+
+/* Leaves the temp tables as they were when the statement began. For a statement that failed or is
+ * about to be restarted, before it ends. */
+void temp_undo_statement(struct session *session, const struct txn_statement *statement);
+
+void temp_destroy_session(struct session *session);
+
+#endif
