@@ -1,0 +1,143 @@
+/* The encoding of index keys: a marker byte, then numbers big-endian with their sign bit flipped, or
+ * bytes recoded so that memcmp sees them as padded with spaces for ever. */
+#include "core/value/key.h"
+
+#include <endian.h>
+#include <string.h>
+
+#include "core/value/compare.h"
+#include "core/value/record.h"
+
+#define MARKER_VALUE 0x01
+#define MARKER_NULL 0x02
+#define SIGN_BIT ((uint64_t)1 << 63)
+
+/* The end of a string stands for endless spaces, so a space sorts below or above it according to the
+ * first other byte that follows. Higher bytes move up to make room; the top three take two bytes. */
+enum {
+    CODE_SPACE_BEFORE_LOWER = ' ',
+    CODE_END,
+    CODE_SPACE_BEFORE_HIGHER,
+    CODE_SHIFT = 2,
+    CODE_ESCAPE = 0xff,
+};
+
+static inline void put_signed(uint8_t *out, int64_t integer, size_t width)
+{
+    uint64_t ordered = htobe64(((uint64_t)integer << (64 - 8 * width)) ^ SIGN_BIT);
+    memcpy(out, &ordered, width);
+}
+
+static inline void put_unsigned(uint8_t *out, uint64_t integer, size_t width)
+{
+    uint64_t ordered = htobe64(integer << (64 - 8 * width));
+    memcpy(out, &ordered, width);
+}
+
+static void put_floating(uint8_t *out, double real, size_t width)
+{
+    /* Adding zero turns -0.0 into 0.0. */
+    double normal = real + 0.0;
+    uint64_t bits;
+    if (width == sizeof(float)) {
+        uint32_t single_bits;
+        memcpy(&single_bits, &(float){(float)normal}, sizeof(single_bits));
+        bits = (uint64_t)single_bits << 32;
+    } else {
+        memcpy(&bits, &normal, sizeof(bits));
+    }
+    uint64_t ordered = htobe64((bits & SIGN_BIT) ? ~bits : bits | SIGN_BIT);
+    memcpy(out, &ordered, width);
+}
+
+static inline void put_fixed(uint8_t *out, struct type type, const struct value *value)
+{
+    switch (type.id) {
+    case TYPE_SMALLINT:
+        put_signed(out, value->integer, 2);
+        break;
+    case TYPE_INTEGER:
+    case TYPE_DATE:
+    case TYPE_TIME:
+        put_signed(out, value->integer, 4);
+        break;
+    case TYPE_BIGINT:
+        put_signed(out, value->integer, 8);
+        break;
+    case TYPE_REAL:
+    case TYPE_DOUBLE:
+        put_floating(out, value->real, record_width(type));
+        break;
+    case TYPE_DECIMAL:
+        if (type.precision <= DECIMAL_NARROW_PRECISION) {
+            put_signed(out, (int64_t)value->decimal, 8);
+        } else {
+            put_signed(out, (int64_t)(value->decimal >> 64), 8);
+            put_unsigned(out + 8, (uint64_t)value->decimal, 8);
+        }
+        break;
+    case TYPE_TIMESTAMP:
+        put_signed(out, value->seconds, 8);
+        put_unsigned(out + 8, value->nanoseconds, 4);
+        break;
+    default:
+        *out = (uint8_t)value->integer;
+    }
+}
+
+/* Returns the end of what it wrote, or NULL if that would pass `limit`. */
+static uint8_t *put_bytes(uint8_t *out, const uint8_t *limit, const struct value *value)
+{
+    const uint8_t *bytes = (const uint8_t *)value->bytes;
+    size_t length = bytes_unpadded_length(value->bytes, value->length);
+    if (length >= (size_t)(limit - out))
+        return NULL;
+    size_t spare = (size_t)(limit - out) - length - 1;
+
+    for (size_t i = 0; i < length; i++) {
+        uint8_t byte = bytes[i];
+        if (byte > ' ' && byte < CODE_ESCAPE - CODE_SHIFT) {
+            *out++ = byte + CODE_SHIFT;
+        } else if (byte < ' ') {
+            *out++ = byte;
+        } else if (byte == ' ') {
+            size_t run = 1;
+            while (bytes[i + run] == ' ')
+                run++;
+            memset(out, bytes[i + run] < ' ' ? CODE_SPACE_BEFORE_LOWER : CODE_SPACE_BEFORE_HIGHER, run);
+            out += run;
+            i += run - 1;
+        } else {
+            if (spare-- == 0)
+                return NULL;
+            *out++ = CODE_ESCAPE;
+            *out++ = byte;
+        }
+    }
+    *out++ = CODE_END;
+    return out;
+}
+
+bool key_append(uint8_t *key, size_t *length, struct type type, const struct value *value, bool descending)
+{
+    size_t width = value->is_null ? 0 : record_width(type);
+    if (*length + 1 + width > KEY_MAX_LENGTH)
+        return false;
+
+    uint8_t *start = key + *length;
+    uint8_t *end = start + 1 + width;
+    *start = value->is_null ? MARKER_NULL : MARKER_VALUE;
+    if (width > 0)
+        put_fixed(start + 1, type, value);
+    else if (!value->is_null)
+        end = put_bytes(start + 1, key + KEY_MAX_LENGTH, value);
+    if (!end)
+        return false;
+
+    if (descending) {
+        for (uint8_t *byte = start; byte < end; byte++)
+            *byte = (uint8_t) ~*byte;
+    }
+    *length = (size_t)(end - key);
+    return true;
+}
