@@ -6,24 +6,12 @@
 #ifndef CORE_CATALOG_OBJECT_H
 #define CORE_CATALOG_OBJECT_H
 
+#include "core/depend/kinds.h"
 #include "core/storage/index.h"
 
 #define DEFAULT_SCHEMA_NAME "APP"
 #define TEMP_SCHEMA_NAME "SESSION"
 #define TABLE_MAX_COLUMNS 1012
-
-enum object_kind {
-    OBJECT_SCHEMA = 1,
-    OBJECT_TABLE = 2,
-    OBJECT_VIEW = 3,
-    OBJECT_SYNONYM = 4,
-    OBJECT_VIRTUAL_TABLE = 5,
-    OBJECT_INDEX = 6,
-    OBJECT_CONSTRAINT = 7,
-    OBJECT_TRIGGER = 8,
-    OBJECT_SEQUENCE = 9,
-    OBJECT_TEMP_TABLE = 10, /* a struct catalog_table that core/temp keeps; never in the catalog */
-};
 
 /* Within a schema, a name is unique in its namespace. */
 enum object_namespace {
@@ -224,7 +212,6 @@ struct catalog_virtual_table {
 #define CATALOG_AS(kind, object) ((struct catalog_##kind *)(object))
 
 enum object_namespace object_kind_namespace(enum object_kind kind);
-const char *object_kind_name(enum object_kind kind); /* "TABLE", "VIRTUAL TABLE", ... */
 
 static inline uint32_t catalog_column_id(const struct catalog_column *column)
 {

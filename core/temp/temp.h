@@ -10,12 +10,12 @@
 
 #define TEMP_SCHEMA "SESSION"
 
-struct table;
+struct catalog_table;
 
 /* A plan may keep the pointer for as long as the plan is valid. Only core/temp writes the fields. */
 struct temp_table {
     const char *name;
-    const struct table *definition;
+    const struct catalog_table *definition;
     bool preserves_rows; /* ON COMMIT PRESERVE ROWS */
     struct temp_levels levels;
     struct temp_table *next;
@@ -32,7 +32,7 @@ struct temp_table {
 struct temp_table *temp_find(const struct session *session, const char *name);
 
 /* `definition` lives in `arena`, which on success is taken over and left empty. Raises X0Y32. */
-bool temp_declare(struct session *session, const char *name, const struct table *definition,
+bool temp_declare(struct session *session, const char *name, const struct catalog_table *definition,
                   struct arena *arena, bool preserves_rows);
 void temp_drop(struct session *session, struct temp_table *table);
 
