@@ -26,7 +26,7 @@ struct pdk_conn {
     struct identity_value last_identity;
     struct identity_value generated_key;
 
-    struct connection_state state; /* for sql/api and sql/vti alone */
+    struct api_state state; /* for sql/api and sql/vti alone */
 
     /* SET SCHEMA's. A statement is compiled, and recompiled, in the schema it was prepared in. */
     char schema[CONNECTION_NAME_SIZE];

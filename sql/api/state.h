@@ -6,7 +6,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-struct connection_state {
+struct api_state {
     bool autocommit;
 };
 
