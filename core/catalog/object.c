@@ -21,23 +21,6 @@ enum object_namespace object_kind_namespace(enum object_kind kind)
     }
 }
 
-const char *object_kind_name(enum object_kind kind)
-{
-    static const char *const names[] = {
-        [OBJECT_SCHEMA] = "SCHEMA",
-        [OBJECT_TABLE] = "TABLE",
-        [OBJECT_VIEW] = "VIEW",
-        [OBJECT_SYNONYM] = "SYNONYM",
-        [OBJECT_VIRTUAL_TABLE] = "VIRTUAL TABLE",
-        [OBJECT_INDEX] = "INDEX",
-        [OBJECT_CONSTRAINT] = "CONSTRAINT",
-        [OBJECT_TRIGGER] = "TRIGGER",
-        [OBJECT_SEQUENCE] = "SEQUENCE",
-        [OBJECT_TEMP_TABLE] = "TEMP TABLE",
-    };
-    return names[kind];
-}
-
 struct catalog_column *catalog_column_named(const struct catalog_table *table, const char *name)
 {
     for (size_t i = 0; i < table->column_count; i++)

@@ -298,7 +298,7 @@ static bool scan_to_kind(struct index_scan *scan, uint32_t kinds, struct row *ro
             return true;
         }
         uint32_t kind = read_number(shape_of(STORE_OBJECTS), row->record, OBJECT_KIND_COLUMN);
-        if (kind > OBJECT_TEMP_TABLE || (kinds & (1u << kind)))
+        if (kind >= OBJECT_KIND_COUNT || (kinds & (1u << kind)))
             return true;
     }
 }
