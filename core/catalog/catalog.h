@@ -67,7 +67,7 @@ struct edge_list {
 };
 
 /* The edges from a provider and all its columns, by dependent id and then column id. */
-bool catalog_list_dependents(const struct catalog *catalog, uint32_t provider_id, struct edge_list *list);
+bool catalog_list_dependents(const struct catalog *catalog, uint32_t provider, struct edge_list *list);
 /* The edges to a dependent, by provider id and then column id. */
 bool catalog_list_providers(const struct catalog *catalog, uint32_t dependent_id, struct edge_list *list);
 

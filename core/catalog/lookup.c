@@ -93,9 +93,9 @@ static bool list_edges(const struct catalog *catalog, struct catalog_key key, st
     return true;
 }
 
-bool catalog_list_dependents(const struct catalog *catalog, uint32_t provider_id, struct edge_list *list)
+bool catalog_list_dependents(const struct catalog *catalog, uint32_t provider, struct edge_list *list)
 {
-    return list_edges(catalog, key_of_id(EDGES_BY_PROVIDER, provider_id), list);
+    return list_edges(catalog, key_of_id(EDGES_BY_PROVIDER, provider), list);
 }
 
 bool catalog_list_providers(const struct catalog *catalog, uint32_t dependent_id, struct edge_list *list)

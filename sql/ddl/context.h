@@ -1,0 +1,97 @@
+/* What the files of sql/ddl share: one run of one statement, and the steps that most of them take. */
+#ifndef SQL_DDL_CONTEXT_H
+#define SQL_DDL_CONTEXT_H
+
+#include "core/catalog/catalog.h"
+#include "core/depend/kinds.h"
+#include "sql/bind/binder.h"
+#include "sql/ddl/ddl.h"
+
+struct ddl {
+    pdk_conn *conn;
+    struct session *session;
+    struct txn_statement *statement;
+    const struct ast_statement *syntax;
+    const char *text;
+    const char *schema; /* for unqualified names */
+    struct error *error;
+    struct arena *arena; /* freed when the run ends */
+    struct catalog catalog;
+    const char *operation; /* for messages: "DROP TABLE" */
+};
+
+/* ---- names.c ---- */
+
+const char *ddl_schema_of(const struct ddl *ddl, struct ast_name name);
+const char *ddl_span_text(struct ddl *ddl, struct ast_span span);
+
+/* *found is NULL if the object or its schema is missing. */
+bool ddl_find(struct ddl *ddl, enum object_namespace space, struct ast_name name,
+              struct catalog_object **found);
+
+/* The same for an object that has to exist: raises 42Y07 for a missing schema, and else `sqlstate`.
+ * With IF EXISTS it raises neither, and *found is NULL. What is found shares the namespace of `kind`. */
+bool ddl_find_existing(struct ddl *ddl, enum object_kind kind, struct ast_name name, const char *sqlstate,
+                       struct catalog_object **found);
+
+/* Fills in a new object's id, kind, schema and name, and creates the schema if it is missing. Raises
+ * 42X62 for a system schema and X0Y32 for a name in use; with IF NOT EXISTS that leaves object->id 0. */
+bool ddl_name_new_object(struct ddl *ddl, enum object_kind kind, struct ast_name name,
+                         struct catalog_object *object);
+
+/* Raises X0Y32 if the namespace of `object` has the name already. */
+bool ddl_check_name_free(struct ddl *ddl, const struct catalog_object *object, const char *name);
+
+/* Raises 42X62 if the schema is a system schema. */
+bool ddl_check_user_schema(struct ddl *ddl, const char *schema);
+
+/* ---- table_access.c ---- */
+
+/* The stored table that DDL names, with its parts loaded. Raises `missing_sqlstate`, 42Y62 for a view or
+ * a virtual table, 42995 for a temp table, or 42X62 for a system table. Synonyms are not followed. With
+ * IF EXISTS a missing table is no failure, and *table is NULL. */
+bool ddl_find_table(struct ddl *ddl, struct ast_name name, const char *missing_sqlstate,
+                    struct catalog_table **table);
+struct catalog_table *ddl_get_table(struct ddl *ddl, uint32_t id);
+
+/* Shuts out other DDL on the table until the transaction ends. */
+bool ddl_lock_definition(struct ddl *ddl, const struct catalog_table *table);
+/* Shuts out its writers as well, and lets the statement see all their rows. */
+bool ddl_lock_writers(struct ddl *ddl, const struct catalog_table *table);
+
+/* Raises X0X95 if a result set that is open on this connection reads the object. */
+bool ddl_check_not_in_use(struct ddl *ddl, const struct catalog_object *object);
+
+/* ---- graph.c ---- */
+
+/* Tells the dependency manager of a change to `object`, or to one of its columns if the id is not 0. */
+bool ddl_note(struct ddl *ddl, const struct catalog_object *object, uint32_t column_id, edge_types types,
+              enum reason reason);
+/* That the object's name came or went. */
+bool ddl_note_name(struct ddl *ddl, const struct catalog_object *object, enum reason reason);
+bool ddl_note_column_name(struct ddl *ddl, const struct catalog_table *table, const char *name,
+                          enum reason reason);
+
+/* catalog_create(), and the notes that go with it. What changes for its table is the caller's to note. */
+bool ddl_create_object(struct ddl *ddl, const struct catalog_object *object, enum reason reason);
+
+/* A stored edge; `column_id` may be 0. */
+bool ddl_add_edge(struct ddl *ddl, uint32_t dependent_id, uint32_t provider, uint32_t column_id);
+
+/* For a view or a trigger: the columns of stored tables that the bound text names directly, to be put in
+ * its descriptor; and, once it is created, its edges to all that the text names directly. Both add to
+ * what is there. */
+bool ddl_collect_column_uses(struct ddl *ddl, const struct binder *binder, struct catalog_column_uses *uses);
+bool ddl_add_edges_of_text(struct ddl *ddl, uint32_t dependent_id, const struct binder *binder);
+
+/* ---- drop.c ---- */
+
+/* Drops an object of any kind but a schema, with what it owns, taking the locks and making the notes that
+ * this needs. Its dependents are dropped too with `cascade`; without it they are named in an error. */
+bool ddl_drop_object(struct ddl *ddl, struct catalog_object *object, bool cascade);
+
+/* ---- trigger.c ---- */
+
+bool ddl_create_trigger(struct ddl *ddl);
+
+#endif

@@ -1,0 +1,23 @@
+/* Statements that define things: CREATE, ALTER, DROP, RENAME, TRUNCATE, LOCK TABLE and DECLARE.
+ *
+ * They have no plan and no dependencies: each execution, and each restart, starts from the syntax tree. */
+#ifndef SQL_DDL_DDL_H
+#define SQL_DDL_DDL_H
+
+#include "sql/api/connection.h"
+#include "sql/parse/ast.h"
+
+struct ddl_request {
+    pdk_conn *conn;
+    struct txn_statement *statement; /* begun; the caller undoes it on failure and restarts it if asked */
+    const struct ast_statement *syntax;
+    const char *text;   /* what the tree's spans count from */
+    const char *schema; /* for unqualified names */
+};
+
+bool ddl_is_ddl(enum ast_statement_kind kind);
+
+/* Parameters are refused, so there are none to pass. The count of changed rows is always 0. */
+bool ddl_execute(const struct ddl_request *request);
+
+#endif
