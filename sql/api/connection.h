@@ -16,15 +16,11 @@ struct identity_value {
 
 struct pdk_conn {
     struct session *session; /* NULL if opening failed */
-    struct temp_tables *temp_tables;
 
     /* The innermost trigger that is firing, or NULL. Whoever fires it sets and restores this. */
     struct trigger_context *trigger;
 
-    /* INSERT sets both. The first is for IDENTITY_VAL_LOCAL(). The second is the last value generated
-     * by any INSERT; the statement's runner clears it and keeps triggers from changing it. */
-    struct identity_value last_identity;
-    struct identity_value generated_key;
+    struct identity_value last_identity; /* IDENTITY_VAL_LOCAL(); INSERT sets it */
 
     struct api_state state; /* for sql/api and sql/vti alone */
 
@@ -45,22 +41,52 @@ struct cursor {
     const char *name;
 
     enum cursor_target_kind target;
-    uint32_t table_id;          /* of the catalog object or temp table; 0 for an inline module */
-    const uint32_t *column_ids; /* FOR UPDATE OF; with none, every column may be updated */
+    uint32_t table_id;                     /* of the table's descriptor; 0 for an inline module */
+    struct temp_table *temp;               /* CURSOR_ON_TEMP_TABLE */
+    const struct vti_table *virtual_table; /* CURSOR_ON_VIRTUAL_TABLE */
+
+    /* FOR UPDATE OF; with none, every column may be updated. A module's ids are its positions plus 1. */
+    const uint32_t *column_ids;
     size_t column_count;
 
     /* False before the first row and after a COMMIT (24000). A positioned DELETE clears it. */
     bool is_on_row;
-    row_id row;                /* in a table or temp table */
-    struct vti_cursor *module; /* in a virtual table: it stands on the row */
+    row_id row;                     /* in a table or temp table */
+    struct vti_cursor *module;      /* in a virtual table: it stands on the row, */
+    const struct value *module_row; /* which has these values */
 };
 
 /* For compiling: raises 42X30 if no such cursor is open, and makes the statement that is being
  * compiled depend on it. Closing the cursor invalidates the statement, so a plan may keep the pointer. */
 struct cursor *connection_use_cursor(pdk_conn *conn, const char *name);
 
-/* Raises X0X95 if a result set that is open on this connection reads the catalog object or temp table.
+/* Raises X0X95 if a result set that is open on this connection reads the catalog object.
  * `operation` and `name` are for the message: "DROP TABLE", "APP.T". */
 bool connection_check_not_in_use(pdk_conn *conn, uint32_t object_id, const char *operation, const char *name);
+bool connection_check_temp_not_in_use(pdk_conn *conn, const char *operation, const char *table_name);
+
+/* Every public call that reaches the engine stands between these two. Entering fails for a NULL, unopened
+ * or inherited connection and inside a callback; return PDK_ERROR then. Leaving after a failure makes
+ * conn->error the one that pdk_sqlstate() shows. */
+bool connection_enter(pdk_conn *conn);
+pdk_status connection_leave(pdk_conn *conn, bool succeeded);
+
+/* Shows conn->error without having entered, and returns PDK_ERROR. */
+pdk_status connection_report(pdk_conn *conn) __attribute__((cold));
+
+/* A look at the catalog between statements, which starts no transaction. */
+struct catalog_visit {
+    struct txn_statement statement;
+    bool had_work;
+};
+
+void connection_begin_visit(pdk_conn *conn, struct catalog_visit *visit);
+void connection_end_visit(pdk_conn *conn, struct catalog_visit *visit);
+
+/* Recompiles up to `limit` of the connection's invalid statements, and returns how many compiled. One
+ * that fails stays invalid, and one whose result set is open is left alone. */
+size_t connection_recompile_invalid(pdk_conn *conn, size_t limit);
+
+struct dependent *statement_dependent(pdk_stmt *stmt);
 
 #endif

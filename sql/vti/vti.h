@@ -108,6 +108,9 @@ void vti_close(struct vti_cursor *cursor); /* accepts NULL; leaves a raised erro
  * and their bytes are valid until the next vti_next() or vti_close(). Checks for cancellation. */
 bool vti_next(struct vti_cursor *cursor, const struct value **row);
 
+/* The row that vti_next() gave last. */
+const struct value *vti_current_row(const struct vti_cursor *cursor);
+
 /* For scrollable modules. */
 bool vti_position(struct vti_cursor *cursor, int64_t *position);
 bool vti_seek(struct vti_cursor *cursor, int64_t position);
