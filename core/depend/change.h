@@ -13,7 +13,8 @@
  *   alter a default                       the table, EDGE_WRITES
  *   give a table a new store              the table, EDGE_INDEXES | EDGE_WRITES
  *
- * Note a change before dropping the objects that it cascades to: their edges are read here. */
+ * Note a change before dropping the objects that it cascades to: their edges are read here. A
+ * statement that is compiled after the note is taken to have seen the change. */
 #ifndef CORE_DEPEND_CHANGE_H
 #define CORE_DEPEND_CHANGE_H
 
@@ -32,6 +33,9 @@ struct change {
  * Rolling back invalidates this connection's again. Takes nothing from the region. */
 bool depend_note_change(struct session *session, const struct txn_statement *statement,
                         const struct change *change);
+
+/* Takes back the changes from number `change_count` on. Transactions reach it by depend_roll_back(). */
+void depend_undo_changes(struct session *session, uint32_t change_count);
 
 /* For a private provider, such as a cursor that closes: invalidates this connection's dependents, outside
  * any transaction. Next to free while no statement of the connection has an edge to such a provider. */

@@ -45,11 +45,20 @@ void dependent_register(struct session *session, struct dependent *dependent,
                         const struct txn_statement *statement, const struct dependency_list *list,
                         enum object_kind kind, const char *text);
 
+/* For a watch. Replaces its edges with `list`, which was bound in the view of `statement`. Edges that it
+ * had before stay as valid or invalid as they were, unless `revalidate`. On failure it is unchanged. */
+bool dependent_revise(struct session *session, struct dependent *dependent,
+                      const struct txn_statement *statement, const struct dependency_list *list,
+                      const char *text, bool revalidate);
+
 /* Removes its edges and leaves it invalid. Harmless when it has none, and in a forked child. */
 void dependent_drop(struct session *session, struct dependent *dependent);
 
 /* The check in full: every reason that DDL committed up to `stamp` has given, and perhaps later ones. */
 reason_set dependent_check(struct session *session, struct dependent *dependent, uint64_t stamp);
+
+/* Marks its node and edges for the broadcasts up to `stamp` that have not arrived yet, for display. */
+void dependent_settle(struct session *session, struct dependent *dependent, uint64_t stamp);
 
 /* `stamp` must have been read before this call. */
 static inline bool dependent_is_valid(struct session *session, struct dependent *dependent, uint64_t stamp)

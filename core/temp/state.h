@@ -2,15 +2,26 @@
 #ifndef CORE_TEMP_STATE_H
 #define CORE_TEMP_STATE_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+/* The last statement that wrote, for as long as it can be undone. */
+struct temp_writer {
+    const struct txn_statement *statement;
+    uint64_t start;
+    struct temp_table *table;
+    int modified_before;
+};
 
 struct temp_session {
     struct temp_table *tables; /* in the order of their declaration, dropped ones included */
     int level;                 /* the number of savepoints standing */
     uint64_t write_count;      /* numbers the writes to all temp tables; never goes back */
+    struct temp_writer writer;
 
     /* What an open statement may still undo or read. */
+    bool needs_tidying;
     struct temp_write *writes;
     size_t pending_writes;
     size_t write_capacity;

@@ -51,13 +51,16 @@ void temp_commit_tables(struct session *session, temp_cursor_test *has_open_curs
 static inline void temp_commit(struct session *session, temp_cursor_test *has_open_cursor, void *context)
 {
     session->temp.level = 0;
-    if (session->temp.tables || session->temp.forgotten)
+    if (session->temp.tables)
         temp_commit_tables(session, has_open_cursor, context);
 }
 
 /* Leaves the temp tables as they were when the statement began. For a statement that failed or is
  * about to be restarted, before it ends. */
 void temp_undo_statement(struct session *session, const struct txn_statement *statement);
+
+/* Frees what only open statements could still need. Call it when none is open and `needs_tidying`. */
+void temp_tidy(struct session *session);
 
 void temp_destroy_session(struct session *session);
 

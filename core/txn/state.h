@@ -89,6 +89,7 @@ struct txn {
     struct read_range *reads; /* what a serializable transaction has read */
     struct arena read_arena;
 
+    uint32_t open_statements;
     struct snapshot *newest_snapshot;
     uint32_t busy_cells; /* a bit for each */
     uint64_t last_stamp_seen;

@@ -1,0 +1,85 @@
+#include "core/depend/list.h"
+
+#include <string.h>
+
+#include "core/temp/temp.h"
+
+/* The position of the first item that is not below `provider`. */
+static size_t position_of(const struct dependency_list *list, provider_id provider)
+{
+    size_t low = 0;
+    size_t high = list->count;
+    while (low < high) {
+        size_t middle = low + (high - low) / 2;
+        if (list->items[middle].provider < provider)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+bool dependency_list_add(struct dependency_list *list, struct dependency dependency)
+{
+    size_t position = position_of(list, dependency.provider);
+    if (position < list->count && list->items[position].provider == dependency.provider) {
+        list->items[position].types |= dependency.types;
+        return true;
+    }
+
+    if (!ARENA_APPEND(list->arena, list->items, list->count))
+        return false;
+    struct dependency *item = &list->items[position];
+    memmove(item + 1, item, (list->count - 1 - position) * sizeof(*item));
+    *item = dependency;
+    return true;
+}
+
+edge_types dependency_list_find(const struct dependency_list *list, provider_id provider)
+{
+    size_t position = position_of(list, provider);
+    bool is_there = position < list->count && list->items[position].provider == provider;
+    return is_there ? list->items[position].types : 0;
+}
+
+static bool add(struct dependency_list *list, provider_id provider, edge_types types, const char *schema,
+                const char *name)
+{
+    return dependency_list_add(list, (struct dependency){provider, types, schema, name});
+}
+
+bool depend_on_object(struct dependency_list *list, uint32_t object_id, edge_types types)
+{
+    return add(list, provider_object(object_id), types | EDGE_EXISTENCE, NULL, NULL);
+}
+
+bool depend_on_column(struct dependency_list *list, uint32_t table_id, uint32_t column_id)
+{
+    return depend_on_object(list, table_id, 0) &&
+           add(list, provider_column(table_id, column_id), EDGE_COLUMN, NULL, NULL);
+}
+
+bool depend_on_column_name(struct dependency_list *list, uint32_t table_id, const char *name)
+{
+    return add(list, provider_column_name(table_id, name), EDGE_NAME, NULL, name);
+}
+
+bool depend_on_name(struct dependency_list *list, enum object_kind kind, const char *schema, const char *name)
+{
+    return add(list, provider_name(kind, schema, name), EDGE_NAME, schema, name);
+}
+
+bool depend_on_temp_table(struct dependency_list *list, const char *name)
+{
+    return add(list, provider_temp_table(name), EDGE_NAME, TEMP_SCHEMA, name);
+}
+
+bool depend_on_cursor(struct dependency_list *list, const char *name)
+{
+    return add(list, provider_cursor(name), EDGE_EXISTENCE, NULL, name);
+}
+
+bool depend_on_current_schema(struct dependency_list *list)
+{
+    return add(list, provider_current_schema(), EDGE_NAME, NULL, "CURRENT SCHEMA");
+}

@@ -1,0 +1,191 @@
+#include "core/depend/node.h"
+
+#include "core/depend/label.h"
+#include "shm/heap.h"
+#include "shm/inject.h"
+#include "shm/rcu.h"
+
+#define NODE_TEXT_LIMIT 240
+
+/* An entry of the tree of edges. Each part is big-endian. */
+enum {
+    SUBJECT_BYTES = 4,
+    SLOT_BYTES = 2,
+    NODE_BYTES = REGION_OFFSET_BITS / 8,
+    ENTRY_BYTES = SUBJECT_BYTES + SLOT_BYTES + NODE_BYTES
+};
+
+struct edge_entry {
+    uint8_t bytes[ENTRY_BYTES];
+};
+
+static void put_number(uint8_t *out, uint64_t number, size_t size)
+{
+    for (size_t i = 0; i < size; i++)
+        out[i] = (uint8_t)(number >> (8 * (size - 1 - i)));
+}
+
+static struct edge_entry make_entry(const struct session *session, provider_id provider, shm_ref node)
+{
+    struct edge_entry entry;
+    put_number(entry.bytes, provider_subject(provider), SUBJECT_BYTES);
+    put_number(entry.bytes + SUBJECT_BYTES, session->peer.index, SLOT_BYTES);
+    put_number(entry.bytes + SUBJECT_BYTES + SLOT_BYTES, node, NODE_BYTES);
+    return entry;
+}
+
+/* The room for a dependency's label once `used` bytes of text are taken; 0 if it goes without. */
+static size_t label_room(const struct dependency *dependency, size_t used)
+{
+    return dependency->name && used <= UINT16_MAX ? label_size(dependency->schema, dependency->name) : 0;
+}
+
+static void fill_edges(struct depend_node *node, const struct dependency_list *list, const char *text)
+{
+    char *texts = (char *)&node->edges[list->count];
+    size_t used = label_copy(texts, NODE_TEXT_LIMIT + 1, text) + 1;
+
+    for (size_t i = 0; i < list->count; i++) {
+        const struct dependency *dependency = &list->items[i];
+        size_t room = label_room(dependency, used);
+        node->edges[i] = (struct depend_edge){
+            .provider = dependency->provider,
+            .types = (uint8_t)dependency->types,
+            .label = room ? (uint16_t)used : 0,
+        };
+        if (room)
+            label_write(texts + used, room, dependency->schema, dependency->name);
+        used += room;
+    }
+}
+
+struct depend_node *node_create(struct session *session, const struct dependency_list *list, const char *text)
+{
+    size_t text_size = label_fit(text, NODE_TEXT_LIMIT) + 1;
+    for (size_t i = 0; i < list->count; i++)
+        text_size += label_room(&list->items[i], text_size);
+
+    size_t size = sizeof(struct depend_node) + list->count * sizeof(struct depend_edge) + text_size;
+    shm_ref ref = heap_allocate(&session->peer, size);
+    if (!ref)
+        return NULL;
+
+    struct depend_node *node = shm_at(&session->peer, ref);
+    *node = (struct depend_node){.owner = session->peer.token, .edge_count = (uint32_t)list->count};
+    fill_edges(node, list, text);
+    return node;
+}
+
+static bool starts_new_subject(const struct depend_node *node, uint32_t edge)
+{
+    return edge == 0 ||
+           provider_subject(node->edges[edge].provider) != provider_subject(node->edges[edge - 1].provider);
+}
+
+bool node_publish(struct session *session, struct depend_node *node)
+{
+    struct peer *peer = &session->peer;
+    shm_ref ref = shm_ref_of(peer, node);
+
+    /* Listed first, so that whoever cleans up after our death finds the entries. */
+    _Atomic shm_ref *newest = &session->slot->depend.newest_node;
+    atomic_init(&node->older, atomic_load_explicit(newest, memory_order_relaxed));
+    atomic_store_explicit(newest, ref, memory_order_release);
+    CRASH_POINT(node_listed_without_edges);
+
+    bool is_whole = true;
+    rcu_enter(peer);
+    for (uint32_t i = 0; is_whole && i < node->edge_count; i++) {
+        if (!starts_new_subject(node, i))
+            continue;
+        struct edge_entry entry = make_entry(session, node->edges[i].provider, ref);
+        is_whole =
+            tree_insert(peer, &session->shared->depend.edges, (struct bytes){entry.bytes, ENTRY_BYTES}, NULL);
+        CRASH_POINT(node_edge_entered);
+    }
+    rcu_exit(peer);
+    return is_whole;
+}
+
+void node_remove(struct session *session, struct depend_node *node, _Atomic shm_ref *link)
+{
+    struct peer *peer = &session->peer;
+    shm_ref ref = shm_ref_of(peer, node);
+
+    rcu_enter(peer);
+    for (uint32_t i = 0; i < node->edge_count; i++) {
+        if (!starts_new_subject(node, i))
+            continue;
+        struct edge_entry entry = make_entry(session, node->edges[i].provider, ref);
+        tree_remove(peer, &session->shared->depend.edges, (struct bytes){entry.bytes, ENTRY_BYTES});
+        CRASH_POINT(node_edge_removed);
+    }
+    rcu_exit(peer);
+
+    atomic_store_explicit(link, atomic_load_explicit(&node->older, memory_order_relaxed),
+                          memory_order_release);
+    CRASH_POINT(node_unlisted_not_retired);
+    rcu_retire(peer, ref);
+}
+
+bool node_has_private_edge(const struct depend_node *node)
+{
+    for (uint32_t i = 0; i < node->edge_count; i++) {
+        if (provider_is_private(node->edges[i].provider))
+            return true;
+    }
+    return false;
+}
+
+void node_mark_edge(struct depend_edge *edge, edge_types types, reason_set reasons)
+{
+    atomic_fetch_or_explicit(&edge->hit_types, (uint8_t)(types & edge->types), memory_order_relaxed);
+    atomic_fetch_or_explicit(&edge->reasons, reasons, memory_order_relaxed);
+}
+
+bool node_mark(struct depend_node *node, reason_set reasons)
+{
+    /* Release: whoever sees the reason here sees the commit that caused it. */
+    reason_set before = atomic_fetch_or_explicit(&node->validity, reasons, memory_order_release);
+    return (reasons & ~before) != 0;
+}
+
+struct node_walk {
+    struct peer *peer;
+    node_visitor *visit;
+    void *context;
+};
+
+static bool visit_entry(void *context, const struct tree_entry *found)
+{
+    const struct node_walk *walk = context;
+    struct edge_entry entry;
+    tree_entry_copy(found, entry.bytes);
+
+    shm_ref ref = 0;
+    for (size_t i = ENTRY_BYTES - NODE_BYTES; i < ENTRY_BYTES; i++)
+        ref = ref << 8 | entry.bytes[i];
+    walk->visit(walk->context, shm_at(walk->peer, ref));
+    return true;
+}
+
+static void visit_prefix(struct session *session, provider_id provider, size_t length, struct node_walk walk)
+{
+    struct edge_entry entry = make_entry(session, provider, 0);
+    rcu_enter(&session->peer);
+    tree_walk_prefix(&session->peer, &session->shared->depend.edges, (struct bytes){entry.bytes, length},
+                     visit_entry, &walk);
+    rcu_exit(&session->peer);
+}
+
+void nodes_visit(struct session *session, provider_id provider, node_visitor *visit, void *context)
+{
+    size_t length = provider_is_private(provider) ? SUBJECT_BYTES + SLOT_BYTES : SUBJECT_BYTES;
+    visit_prefix(session, provider, length, (struct node_walk){&session->peer, visit, context});
+}
+
+void nodes_visit_own(struct session *session, provider_id provider, node_visitor *visit, void *context)
+{
+    visit_prefix(session, provider, SUBJECT_BYTES + SLOT_BYTES,
+                 (struct node_walk){&session->peer, visit, context});
+}

@@ -1,0 +1,257 @@
+/* A row is a chain of versions, newest first, each with the number of the write that made it. Once no
+ * statement is open, only the newest is kept. Rows stay in the order of their insertion. */
+#include "core/temp/rows.h"
+
+/* A longer list of writes is given back once it is empty. */
+#define WRITES_WORTH_KEEPING 1024
+
+struct temp_version {
+    struct temp_version *older;
+    uint64_t written;
+    bool is_deletion;
+    struct record record;
+};
+
+struct temp_write {
+    struct temp_table *table;
+    row_id row;
+};
+
+static struct temp_version *version_of(struct record *record)
+{
+    return (struct temp_version *)((char *)record - offsetof(struct temp_version, record));
+}
+
+static void free_versions(struct temp_version *version)
+{
+    while (version) {
+        struct temp_version *older = version->older;
+        memory_free(version);
+        version = older;
+    }
+}
+
+void temp_scan_open(struct temp_scan *scan, const struct txn_statement *statement,
+                    const struct temp_table *table)
+{
+    *scan = (struct temp_scan){.table = table, .visible_writes = statement->start.temp_writes};
+}
+
+size_t temp_scan_next(struct temp_scan *scan, struct row *rows, size_t capacity)
+{
+    const struct temp_table *table = scan->table;
+    if (scan->next < table->first_row)
+        scan->next = table->first_row;
+
+    size_t count = 0;
+    for (; count < capacity && scan->next < table->row_count; scan->next++) {
+        const struct temp_version *version = table->rows[scan->next];
+        while (version && version->written > scan->visible_writes)
+            version = version->older;
+        if (version && !version->is_deletion)
+            rows[count++] = (struct row){&version->record, (row_id)scan->next};
+    }
+    return count;
+}
+
+const struct record *temp_row_read(const struct temp_table *table, row_id id)
+{
+    const struct temp_version *version =
+        id >= table->first_row && id < table->row_count ? table->rows[id] : NULL;
+    return version && !version->is_deletion ? &version->record : NULL;
+}
+
+static bool is_last_writer(const struct temp_session *temp, const struct txn_statement *statement)
+{
+    return temp->writer.statement == statement && temp->writer.start == statement->start.temp_writes;
+}
+
+bool temp_begin_write(struct session *session, const struct txn_statement *statement,
+                      struct temp_table *table)
+{
+    struct temp_session *temp = &session->temp;
+    if (!is_last_writer(temp, statement))
+        temp->writer =
+            (struct temp_writer){statement, statement->start.temp_writes, table, table->levels.modified};
+
+    /* Counted, so that no later execution of the statement has the same start. */
+    temp->write_count++;
+    levels_modify(&table->levels, temp->level);
+    return true;
+}
+
+struct record *temp_row_allocate(struct session *session, uint32_t length)
+{
+    struct temp_version *version = memory_allocate(session->error, sizeof(*version) + length);
+    if (!version)
+        return NULL;
+    version->is_deletion = false;
+    version->record.length = length;
+    return &version->record;
+}
+
+void temp_row_discard(struct record *record)
+{
+    memory_free(version_of(record));
+}
+
+static bool push_version(struct session *session, struct temp_table *table, row_id id, struct record *record)
+{
+    struct temp_session *temp = &session->temp;
+    if (!memory_reserve(session->error, &temp->writes, &temp->write_capacity, temp->pending_writes + 1,
+                        sizeof(*temp->writes))) {
+        temp_row_discard(record);
+        return false;
+    }
+    temp->writes[temp->pending_writes++] = (struct temp_write){table, id};
+    temp->needs_tidying = true;
+
+    struct temp_version *version = version_of(record);
+    version->older = table->rows[id];
+    version->written = ++temp->write_count;
+    table->rows[id] = version;
+    return true;
+}
+
+static bool make_room_for_row(struct session *session, struct temp_table *table)
+{
+    if (table->row_count == UINT32_MAX)
+        return error_raise(session->error, "54000", "table %s.%s cannot hold more rows", TEMP_SCHEMA,
+                           table->name);
+    return memory_reserve(session->error, &table->rows, &table->row_capacity, table->row_count + 1,
+                          sizeof(struct temp_version *));
+}
+
+bool temp_row_insert(struct session *session, struct temp_table *table, struct record *record, row_id *id)
+{
+    if (!make_room_for_row(session, table)) {
+        temp_row_discard(record);
+        return false;
+    }
+    row_id added = (row_id)table->row_count;
+    table->rows[added] = NULL;
+    if (!push_version(session, table, added, record))
+        return false;
+
+    table->row_count++;
+    table->live_rows++;
+    if (id)
+        *id = added;
+    return true;
+}
+
+bool temp_row_update(struct session *session, struct temp_table *table, row_id id, struct record *record)
+{
+    if (temp_row_read(table, id))
+        return push_version(session, table, id, record);
+    temp_row_discard(record);
+    return true;
+}
+
+bool temp_row_delete(struct session *session, struct temp_table *table, row_id id)
+{
+    if (!temp_row_read(table, id))
+        return true;
+    struct record *marker = temp_row_allocate(session, 0);
+    if (!marker)
+        return false;
+
+    version_of(marker)->is_deletion = true;
+    if (!push_version(session, table, id, marker))
+        return false;
+    table->live_rows--;
+    return true;
+}
+
+static void pop_version(struct temp_table *table, row_id id)
+{
+    struct temp_version *version = table->rows[id];
+    table->rows[id] = version->older;
+    if (version->is_deletion)
+        table->live_rows++;
+    else if (!version->older)
+        table->live_rows--;
+    memory_free(version);
+}
+
+void temp_undo_statement(struct session *session, const struct txn_statement *statement)
+{
+    /* A query that fails late must not undo the statements that ran while it was open. */
+    struct temp_session *temp = &session->temp;
+    if (!is_last_writer(temp, statement))
+        return;
+
+    for (; temp->pending_writes > 0; temp->pending_writes--) {
+        struct temp_write write = temp->writes[temp->pending_writes - 1];
+        if (write.table->rows[write.row]->written <= temp->writer.start)
+            break;
+        pop_version(write.table, write.row);
+    }
+    temp->writer.table->levels.modified = temp->writer.modified_before;
+    temp->writer = (struct temp_writer){0};
+}
+
+void temp_rows_empty(struct temp_table *table)
+{
+    table->first_row = table->row_count;
+    table->live_rows = 0;
+}
+
+static void prune_row(struct temp_version **row)
+{
+    struct temp_version *newest = *row;
+    if (!newest)
+        return;
+    if (newest->is_deletion) {
+        free_versions(newest);
+        *row = NULL;
+    } else {
+        free_versions(newest->older);
+        newest->older = NULL;
+    }
+}
+
+void temp_rows_prune(struct temp_session *temp)
+{
+    for (size_t i = 0; i < temp->pending_writes; i++)
+        prune_row(&temp->writes[i].table->rows[temp->writes[i].row]);
+    temp->pending_writes = 0;
+
+    if (temp->write_capacity > WRITES_WORTH_KEEPING) {
+        memory_free(temp->writes);
+        temp->writes = NULL;
+        temp->write_capacity = 0;
+    }
+}
+
+void temp_rows_compact(struct temp_table *table)
+{
+    if (table->live_rows == 0) {
+        temp_rows_destroy(table);
+        return;
+    }
+    if (table->first_row == 0 && table->live_rows > table->row_count / 2)
+        return;
+
+    size_t kept = 0;
+    for (size_t i = 0; i < table->row_count; i++) {
+        if (i < table->first_row)
+            free_versions(table->rows[i]);
+        else if (table->rows[i])
+            table->rows[kept++] = table->rows[i];
+    }
+    table->row_count = kept;
+    table->first_row = 0;
+}
+
+void temp_rows_destroy(struct temp_table *table)
+{
+    for (size_t i = 0; i < table->row_count; i++)
+        free_versions(table->rows[i]);
+    memory_free(table->rows);
+    table->rows = NULL;
+    table->row_count = 0;
+    table->row_capacity = 0;
+    table->first_row = 0;
+    table->live_rows = 0;
+}
