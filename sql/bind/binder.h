@@ -92,6 +92,11 @@ bool binder_finish(struct binder *binder);
 /* Notes a dependency that the caller found by itself, such as a column that an INSERT names. */
 bool binder_add_use(struct binder *binder, struct bind_use use);
 
+/* Adds all the uses to a prepared statement's list. Stored tables get EDGE_INDEXES; EDGE_WRITES is the
+ * caller's to add. */
+struct dependency_list;
+bool binder_list_dependencies(const struct binder *binder, struct dependency_list *list);
+
 /* Queries. */
 
 bool bind_cursor(struct binder *binder, const struct ast_cursor *syntax, struct bound_cursor *out);

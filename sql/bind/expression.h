@@ -19,6 +19,7 @@ struct bound_column {
     struct type type;
     bool is_nullable; /* where it is produced; an outer join above may still make it NULL */
     bool is_used;     /* some expression refers to it */
+    bool is_named;    /* otherwise `name` is its position, and no text can refer to it */
     const char *name;
     struct bound_source *source; /* with `position` in its columns; NULL if no source produces it */
     size_t position;
@@ -35,7 +36,7 @@ enum expr_kind {
     EXPR_COLUMN,     /* `column`, of this query or of one around it */
     EXPR_TRANSITION, /* `transition`: a column of the firing trigger's old or new row */
     EXPR_CONTEXT,    /* `context`: constant for one execution */
-    EXPR_NEXT_VALUE, /* `sequence`; a statement names each sequence once */
+    EXPR_NEXT_VALUE, /* `sequence`; each evaluation draws a value */
     EXPR_DEFAULT,    /* DEFAULT in an INSERT's VALUES; the INSERT's binder replaces it */
 
     EXPR_CAST,          /* operand 0 converted to `type` by `conversion` */
@@ -46,9 +47,10 @@ enum expr_kind {
 
     /* Compared operands have one representation, and DECIMALs one scale. A constant takes the other
      * side's type if it fits exactly, and a parameter always does, so that a column stays bare. */
-    EXPR_COMPARE, /* operand 0 `comparison` operand 1 */
-    EXPR_IN_LIST, /* operand 0 equals one of the others */
-    EXPR_LIKE,    /* text, pattern and perhaps an escape character */
+    EXPR_COMPARE,     /* operand 0 `comparison` operand 1 */
+    EXPR_IS_DISTINCT, /* the two differ, where NULL equals only NULL; never NULL itself */
+    EXPR_IN_LIST,     /* operand 0 equals one of the others */
+    EXPR_LIKE,        /* text, pattern and perhaps an escape character */
     EXPR_IS_NULL,
     EXPR_NOT, /* also stands for NOT IN, NOT LIKE, IS NOT NULL and NOT EXISTS */
     EXPR_AND, /* two or more operands, none of which is an AND */
