@@ -28,8 +28,8 @@ PROGRAM_LIBS := $(LIBRARY_LIBS) $(JEMALLOC)
 sources_in = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects_of = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 
-GRAMMAR := $(wildcard sql/parse/grammar.y)
-GRAMMAR_OUTPUT := $(if $(GRAMMAR),$(GENERATED)/grammar.c)
+GRAMMAR := sql/parse/grammar.y $(sort $(wildcard sql/parse/grammar/*.y))
+GRAMMAR_OUTPUT := $(GENERATED)/grammar.c
 LIBRARY_SOURCES := $(filter-out sql/shell/% sql/python/%,$(call sources_in,shm core sql))
 LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES) $(GRAMMAR_OUTPUT))
 SHELL_OBJECTS := $(call objects_of,$(call sources_in,sql/shell))
@@ -41,7 +41,8 @@ objects: $(LIBRARY_OBJECTS)
 # lemon fails on a conflict.
 $(GENERATED)/grammar.c: $(GRAMMAR)
 	@mkdir -p $(@D)
-	lemon -q -d$(@D) $<
+	cat $^ > $(@D)/grammar.y
+	lemon -q $(@D)/grammar.y
 
 $(OUT)/obj/%.o: %.c | $(GRAMMAR_OUTPUT)
 	@mkdir -p $(@D)

@@ -35,6 +35,9 @@ struct token token_scan(const char *text, size_t length, size_t offset);
 /* The identifier that a word or a quoted identifier spells. */
 char *token_identifier(struct arena *arena, const char *text, struct token token);
 
+/* What stands between the quotes of a string or quoted identifier, with doubled quotes made single. */
+char *token_unquote(struct arena *arena, const char *quoted, size_t length, size_t *unquoted_length);
+
 /* Whether an identifier must be quoted to be read back as itself. */
 bool token_needs_quotes(const char *identifier);
 

@@ -1,0 +1,182 @@
+/* What the grammar's actions call to build the tree. None returns NULL (see parser.h). A node's span
+ * ends at the last token consumed. */
+#ifndef SQL_PARSE_BUILD_H
+#define SQL_PARSE_BUILD_H
+
+#include "sql/parse/parser.h"
+
+/* Values that live only on the grammar's stack. */
+
+struct path { /* a.b.c */
+    struct ast_identifiers parts;
+    struct ast_span span;
+};
+
+struct special_register {
+    const char *function;
+    uint32_t start;
+};
+
+struct grouping {
+    struct ast_exprs keys;
+    bool rollup;
+};
+
+struct range {
+    struct ast_expr *offset;
+    struct ast_expr *limit;
+    bool is_fetch;
+};
+
+struct row_choice {
+    struct ast_expr *where;
+    const char *cursor;
+};
+
+struct trigger_clause {
+    enum ast_trigger_event event;
+    struct ast_identifiers columns;
+};
+
+enum transition { TRANSITION_OLD_ROW, TRANSITION_NEW_ROW, TRANSITION_OLD_TABLE, TRANSITION_NEW_TABLE };
+
+/* build_name.c */
+const char *build_identifier(struct parser *parser, struct lexeme word);
+const char *build_string_name(struct parser *parser, struct lexeme string);
+struct path build_path(struct parser *parser, struct path path, struct lexeme word);
+struct ast_name build_name(struct parser *parser, struct path path);
+struct ast_name build_module_name(struct parser *parser, struct path path);
+struct ast_expr *build_column(struct parser *parser, struct path path);
+struct ast_expr *build_column_reference(struct parser *parser, struct path path);
+bool lexeme_is(const struct parser *parser, struct lexeme word, const char *upper_case);
+
+/* build_type.c */
+#define SIZE_NOT_GIVEN (-1)
+int64_t build_size(struct parser *parser, struct lexeme digits);
+int64_t build_size_in_unit(struct parser *parser, int64_t size, struct lexeme unit);
+struct type build_type(struct parser *parser, enum type_id id, int64_t size, int64_t scale);
+struct type build_float_type(struct parser *parser, int64_t bits);
+struct type build_unknown_type(struct parser *parser, struct lexeme word);
+
+/* build_literal.c */
+int64_t build_integer(struct parser *parser, struct lexeme digits, bool negative);
+struct ast_expr *build_literal(struct parser *parser, struct lexeme token);
+struct ast_expr *build_one(struct parser *parser);
+struct ast_expr *build_signed(struct parser *parser, enum ast_expr_kind kind, struct lexeme sign,
+                              struct ast_expr *value);
+struct ast_expr *build_typed_literal(struct parser *parser, struct path type, struct lexeme string);
+
+/* build_expr.c. Trailing operands may be NULL. */
+struct ast_expr *build_leaf(struct parser *parser, enum ast_expr_kind kind, uint32_t start);
+void build_add_operand(struct parser *parser, struct ast_expr *expr, struct ast_expr *operand);
+unsigned exprs_depth(struct ast_exprs exprs);
+struct ast_exprs build_prepended(struct parser *parser, struct ast_expr *first, struct ast_exprs rest);
+struct ast_expr *build_parameter(struct parser *parser, struct lexeme token);
+struct ast_expr *build_prefix(struct parser *parser, enum ast_expr_kind kind, struct lexeme first,
+                              struct ast_expr *operand);
+struct ast_expr *build_chain(struct parser *parser, enum ast_expr_kind kind, struct ast_expr *left,
+                             struct ast_expr *right);
+struct ast_expr *build_operator(struct parser *parser, enum ast_operator op, struct ast_expr *left,
+                                struct ast_expr *right);
+struct ast_expr *build_predicate(struct parser *parser, enum ast_expr_kind kind, bool negated,
+                                 struct ast_expr *first, struct ast_expr *second, struct ast_expr *third);
+struct ast_expr *build_in_list(struct parser *parser, bool negated, struct ast_expr *value,
+                               struct ast_exprs items);
+struct ast_expr *build_subquery(struct parser *parser, enum ast_expr_kind kind, uint32_t start,
+                                struct ast_query *query);
+struct ast_expr *build_quantified(struct parser *parser, enum ast_expr_kind kind, enum ast_operator op,
+                                  struct ast_expr *value, struct ast_query *query);
+struct ast_expr *build_case(struct parser *parser, struct lexeme first, struct ast_expr *value,
+                            struct ast_exprs whens, struct ast_expr *otherwise);
+
+/* build_call.c */
+struct ast_expr *build_call(struct parser *parser, struct path name, struct ast_exprs arguments);
+struct ast_expr *build_builtin(struct parser *parser, const char *name, uint32_t start, struct ast_expr *first,
+                               struct ast_expr *second, struct ast_expr *third);
+struct ast_expr *build_extract(struct parser *parser, struct lexeme first, const char *field,
+                               struct ast_expr *value);
+struct ast_expr *build_escaped_call(struct parser *parser, struct lexeme brace, struct ast_expr *call);
+struct ast_window *build_window(struct parser *parser, struct ast_exprs partition_by, struct ast_order order_by);
+struct ast_expr *build_window_call(struct parser *parser, struct ast_expr *call, struct ast_window *window);
+unsigned order_depth(struct ast_order order);
+unsigned window_depth(const struct ast_window *window);
+
+/* build_query.c */
+struct ast_select_item *build_star(struct parser *parser, uint32_t start, struct ast_name table);
+struct ast_select_item *build_select_item(struct parser *parser, struct ast_expr *expr, const char *alias);
+struct ast_query *build_select(struct parser *parser, uint32_t start, const struct ast_select *select);
+struct ast_query *build_values(struct parser *parser, struct lexeme first, struct ast_rows rows);
+struct ast_query *build_set(struct parser *parser, enum ast_set_operator op, bool all, struct ast_query *left,
+                            struct ast_query *right);
+struct ast_query *build_ordered(struct parser *parser, struct ast_query *query, struct ast_order order,
+                                struct range range);
+struct ast_query *build_with(struct parser *parser, struct lexeme first, struct ast_with with,
+                             struct ast_query *query);
+struct range build_escaped_range(struct ast_expr *limit, struct ast_expr *offset);
+struct ast_table *build_named_table(struct parser *parser, struct path name);
+struct ast_table *build_module_table(struct parser *parser, struct lexeme first, struct path name,
+                                     struct ast_exprs arguments);
+struct ast_table *build_derived_table(struct parser *parser, uint32_t start, struct ast_query *query);
+struct ast_table *build_aliased(struct parser *parser, struct ast_table *table, const char *alias,
+                                struct ast_identifiers columns);
+struct ast_table *build_join(struct parser *parser, enum ast_join_kind kind, struct ast_table *left,
+                             struct ast_table *right, struct ast_expr *on);
+
+/* build_statement.c */
+struct ast_statement *build_statement(struct parser *parser, enum ast_statement_kind kind);
+struct ast_statement *build_statement_end(struct parser *parser, struct ast_statement *statement, uint32_t start);
+struct ast_statement *build_cursor(struct parser *parser, struct ast_query *query,
+                                   enum ast_updatability updatability);
+enum ast_isolation build_isolation(struct parser *parser, struct lexeme first, struct lexeme last);
+struct ast_statement *build_insert(struct parser *parser, struct ast_table *target, struct ast_exprs columns,
+                                   struct ast_query *source);
+struct ast_statement *build_merge(struct parser *parser, struct ast_table *target, struct ast_table *source,
+                                  struct ast_expr *on);
+struct ast_merge_clause *build_merge_clause(struct parser *parser, enum ast_merge_action action,
+                                            struct ast_expr *condition);
+void build_add_merge_clause(struct parser *parser, struct ast_statement *merge,
+                            const struct ast_merge_clause *clause);
+struct ast_statement *build_savepoint(struct parser *parser, enum ast_statement_kind kind, const char *name);
+struct ast_statement *build_set_schema(struct parser *parser, const char *name, struct ast_expr *parameter);
+void build_add_constraint_name(struct parser *parser, struct ast_statement *statement, struct ast_name name);
+
+/* build_table.c. The define_ functions add to parser->definition. */
+void define_column(struct parser *parser, const char *name, struct type type);
+void define_nullability(struct parser *parser, bool not_null);
+void define_default(struct parser *parser, struct ast_expr *value);
+void define_generation(struct parser *parser, struct ast_expr *expr);
+void define_identity(struct parser *parser, enum ast_identity identity);
+void define_option(struct parser *parser, enum once option, int64_t value);
+void define_column_end(struct parser *parser);
+void define_constraint(struct parser *parser, struct ast_constraint *constraint);
+void define_deferrable(struct parser *parser, bool deferrable);
+void define_initially(struct parser *parser, bool deferred);
+struct ast_constraint *build_constraint(struct parser *parser, enum ast_constraint_kind kind);
+struct ast_constraint *build_foreign_key(struct parser *parser, struct ast_name table,
+                                         struct ast_identifiers columns);
+struct ast_statement *build_create_table(struct parser *parser, enum ast_statement_kind kind,
+                                         struct ast_name name);
+struct ast_statement *build_create_table_as(struct parser *parser, struct ast_name name,
+                                            struct ast_identifiers columns, struct ast_query *query,
+                                            bool with_no_data);
+struct ast_statement *build_alteration(struct parser *parser, enum ast_alter_action action);
+struct ast_statement *build_drop_part(struct parser *parser, enum ast_alter_action action, bool if_exists,
+                                      struct ast_name constraint, enum ast_drop_behaviour behaviour);
+
+/* build_object.c */
+struct ast_statement *build_create_schema(struct parser *parser, const char *name, const char *authorization);
+struct ast_statement *build_create_virtual_table(struct parser *parser, struct ast_name name,
+                                                 struct path module, struct ast_exprs arguments);
+struct ast_statement *build_trigger(struct parser *parser, struct ast_name name, bool before,
+                                    struct trigger_clause clause, struct ast_name table);
+void build_transition(struct parser *parser, struct ast_statement *trigger, enum transition transition,
+                      const char *name);
+struct ast_statement *build_trigger_end(struct parser *parser, struct ast_statement *trigger, bool for_each_row,
+                                        struct ast_expr *when, struct ast_statement *action);
+struct ast_statement *build_drop(struct parser *parser, enum ast_object_kind object, struct ast_name name,
+                                 enum ast_drop_behaviour behaviour);
+struct ast_statement *build_rename(struct parser *parser, enum ast_object_kind object, struct ast_name name,
+                                   const char *column, struct ast_name new_name);
+struct ast_statement *build_rename_column(struct parser *parser, struct path column, const char *new_name);
+
+#endif

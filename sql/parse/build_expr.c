@@ -1,0 +1,126 @@
+/* Operators and predicates. */
+#include "sql/parse/build.h"
+
+struct ast_expr *build_leaf(struct parser *parser, enum ast_expr_kind kind, uint32_t start)
+{
+    struct ast_expr *expr = PARSER_NEW(parser, expr);
+    expr->kind = kind;
+    expr->span = parser_span(parser, start);
+    expr->depth = 1;
+    return expr;
+}
+
+void build_add_operand(struct parser *parser, struct ast_expr *expr, struct ast_expr *operand)
+{
+    if (!operand)
+        return;
+    PARSER_APPEND(parser, expr->operands, operand);
+    if (operand->depth >= expr->depth)
+        expr->depth = parser_deepen(parser, operand->depth);
+}
+
+static void add_operands(struct parser *parser, struct ast_expr *expr, struct ast_exprs operands)
+{
+    for (size_t i = 0; i < operands.count && !parser->failed; i++)
+        build_add_operand(parser, expr, operands.items[i]);
+}
+
+unsigned exprs_depth(struct ast_exprs exprs)
+{
+    unsigned depth = 0;
+    for (size_t i = 0; i < exprs.count; i++)
+        depth = deeper_of(depth, exprs.items[i]->depth);
+    return depth;
+}
+
+struct ast_exprs build_prepended(struct parser *parser, struct ast_expr *first, struct ast_exprs rest)
+{
+    PARSER_APPEND(parser, rest, first);
+    if (parser->failed)
+        return rest;
+    for (size_t i = rest.count - 1; i > 0; i--)
+        rest.items[i] = rest.items[i - 1];
+    rest.items[0] = first;
+    return rest;
+}
+
+struct ast_expr *build_parameter(struct parser *parser, struct lexeme token)
+{
+    struct ast_expr *expr = build_leaf(parser, AST_EXPR_PARAMETER, token.start);
+    expr->parameter = parser->parameter_count++;
+    return expr;
+}
+
+struct ast_expr *build_prefix(struct parser *parser, enum ast_expr_kind kind, struct lexeme first,
+                              struct ast_expr *operand)
+{
+    struct ast_expr *expr = build_leaf(parser, kind, first.start);
+    build_add_operand(parser, expr, operand);
+    return expr;
+}
+
+struct ast_expr *build_predicate(struct parser *parser, enum ast_expr_kind kind, bool negated,
+                                 struct ast_expr *first, struct ast_expr *second, struct ast_expr *third)
+{
+    struct ast_expr *expr = build_leaf(parser, kind, first->span.start);
+    expr->negated = negated;
+    build_add_operand(parser, expr, first);
+    build_add_operand(parser, expr, second);
+    build_add_operand(parser, expr, third);
+    return expr;
+}
+
+struct ast_expr *build_chain(struct parser *parser, enum ast_expr_kind kind, struct ast_expr *left,
+                             struct ast_expr *right)
+{
+    if (left->kind != kind)
+        return build_predicate(parser, kind, false, left, right, NULL);
+    build_add_operand(parser, left, right);
+    left->span.end = parser->consumed_end;
+    return left;
+}
+
+struct ast_expr *build_operator(struct parser *parser, enum ast_operator op, struct ast_expr *left,
+                                struct ast_expr *right)
+{
+    enum ast_expr_kind kind = op >= AST_OP_EQUAL ? AST_EXPR_COMPARE : AST_EXPR_ARITHMETIC;
+    struct ast_expr *expr = build_predicate(parser, kind, false, left, right, NULL);
+    expr->op = op;
+    return expr;
+}
+
+struct ast_expr *build_in_list(struct parser *parser, bool negated, struct ast_expr *value,
+                               struct ast_exprs items)
+{
+    struct ast_expr *expr = build_predicate(parser, AST_EXPR_IN_LIST, negated, value, NULL, NULL);
+    add_operands(parser, expr, items);
+    return expr;
+}
+
+struct ast_expr *build_subquery(struct parser *parser, enum ast_expr_kind kind, uint32_t start,
+                                struct ast_query *query)
+{
+    struct ast_expr *expr = build_leaf(parser, kind, start);
+    expr->query = query;
+    expr->depth = parser_deepen(parser, query->depth);
+    return expr;
+}
+
+struct ast_expr *build_quantified(struct parser *parser, enum ast_expr_kind kind, enum ast_operator op,
+                                  struct ast_expr *value, struct ast_query *query)
+{
+    struct ast_expr *expr = build_subquery(parser, kind, value->span.start, query);
+    expr->op = op;
+    build_add_operand(parser, expr, value);
+    return expr;
+}
+
+struct ast_expr *build_case(struct parser *parser, struct lexeme first, struct ast_expr *value,
+                            struct ast_exprs whens, struct ast_expr *otherwise)
+{
+    struct ast_expr *expr =
+        build_prefix(parser, value ? AST_EXPR_SIMPLE_CASE : AST_EXPR_SEARCHED_CASE, first, value);
+    add_operands(parser, expr, whens);
+    build_add_operand(parser, expr, otherwise);
+    return expr;
+}

@@ -1,0 +1,107 @@
+/* Identifiers and dotted names. */
+#include <string.h>
+
+#include "core/value/utf8.h"
+#include "sql/parse/build.h"
+#include "sql/parse/keyword.h"
+
+#define PATH_MAX_PARTS 16
+
+static const char *checked_identifier(struct parser *parser, const char *identifier, uint32_t offset)
+{
+    if (!identifier) {
+        parser_note_failure(parser);
+        return "";
+    }
+
+    size_t length = strlen(identifier);
+    if (length == 0)
+        parser_fail(parser, offset, "42X01", "syntax error: an empty name");
+    if (length > PARSE_MAX_IDENTIFIER_LENGTH && utf8_count(identifier, length) > PARSE_MAX_IDENTIFIER_LENGTH)
+        parser_fail(parser, offset, "42622", "the name \"%.*s...\" is longer than %d characters",
+                    utf8_excerpt(identifier, length), identifier, PARSE_MAX_IDENTIFIER_LENGTH);
+    return identifier;
+}
+
+const char *build_identifier(struct parser *parser, struct lexeme word)
+{
+    struct token token = {.start = word.start, .end = word.end};
+    return checked_identifier(parser, token_identifier(parser->arena, parser->text, token), word.start);
+}
+
+const char *build_string_name(struct parser *parser, struct lexeme string)
+{
+    size_t length = 0;
+    char *name = token_unquote(parser->arena, parser->text + string.start, string.end - string.start, &length);
+    return checked_identifier(parser, name, string.start);
+}
+
+bool lexeme_is(const struct parser *parser, struct lexeme word, const char *upper_case)
+{
+    size_t length = word.end - word.start;
+    if (length != strlen(upper_case))
+        return false;
+    for (size_t i = 0; i < length; i++) {
+        if (ascii_upper(parser->text[word.start + i]) != upper_case[i])
+            return false;
+    }
+    return true;
+}
+
+static void limit_parts(struct parser *parser, struct path path, size_t most)
+{
+    if (path.parts.count > most)
+        parser_fail(parser, path.span.start, "42X01", "syntax error: too many dots in the name");
+}
+
+struct path build_path(struct parser *parser, struct path path, struct lexeme word)
+{
+    PARSER_APPEND(parser, path.parts, build_identifier(parser, word));
+    path.span.end = word.end;
+    limit_parts(parser, path, PATH_MAX_PARTS);
+    return path;
+}
+
+/* Counted from the last part, which is 0. */
+static const char *part_from_end(struct path path, size_t index)
+{
+    if (index < path.parts.count)
+        return path.parts.items[path.parts.count - 1 - index];
+    return index == 0 ? "" : NULL;
+}
+
+struct ast_name build_name(struct parser *parser, struct path path)
+{
+    limit_parts(parser, path, 2);
+    return (struct ast_name){part_from_end(path, 1), part_from_end(path, 0)};
+}
+
+/* Derby names a module by its Java class, which can have any number of parts. */
+struct ast_name build_module_name(struct parser *parser, struct path path)
+{
+    struct ast_name name = {part_from_end(path, 1), part_from_end(path, 0)};
+    for (size_t i = 2; i < path.parts.count && !parser->failed; i++) {
+        name.schema = arena_format(parser->arena, "%s.%s", part_from_end(path, i), name.schema);
+        if (!name.schema)
+            parser_note_failure(parser);
+    }
+    return name;
+}
+
+struct ast_expr *build_column(struct parser *parser, struct path path)
+{
+    limit_parts(parser, path, 3);
+    struct ast_expr *expr = build_leaf(parser, AST_EXPR_COLUMN, path.span.start);
+    expr->span = path.span;
+    expr->column.table = (struct ast_name){part_from_end(path, 2), part_from_end(path, 1)};
+    expr->column.name = part_from_end(path, 0);
+    return expr;
+}
+
+struct ast_expr *build_column_reference(struct parser *parser, struct path path)
+{
+    struct ast_expr *expr = build_column(parser, path);
+    if (parser->in_trigger)
+        PARSER_APPEND(parser, parser->column_references, expr);
+    return expr;
+}

@@ -1,0 +1,207 @@
+/* Queries and the tables they read. */
+#include <string.h>
+
+#include "sql/parse/build.h"
+
+static unsigned optional_depth(const struct ast_expr *expr)
+{
+    return expr ? expr->depth : 0;
+}
+
+static struct ast_table *new_table(struct parser *parser, enum ast_table_kind kind, uint32_t start,
+                                   unsigned depth_below)
+{
+    struct ast_table *table = PARSER_NEW(parser, table);
+    table->kind = kind;
+    table->span = parser_span(parser, start);
+    table->depth = parser_deepen(parser, depth_below);
+    return table;
+}
+
+struct ast_table *build_named_table(struct parser *parser, struct path name)
+{
+    struct ast_table *table = new_table(parser, AST_TABLE_NAMED, name.span.start, 0);
+    table->name = build_name(parser, name);
+    table->name_span = name.span;
+    if (parser->in_trigger)
+        PARSER_APPEND(parser, parser->table_references, table);
+    return table;
+}
+
+struct ast_table *build_module_table(struct parser *parser, struct lexeme first, struct path name,
+                                     struct ast_exprs arguments)
+{
+    struct ast_table *table = new_table(parser, AST_TABLE_MODULE, first.start, exprs_depth(arguments));
+    table->name = build_module_name(parser, name);
+    table->name_span = name.span;
+    table->arguments = arguments;
+    return table;
+}
+
+struct ast_table *build_derived_table(struct parser *parser, uint32_t start, struct ast_query *query)
+{
+    struct ast_table *table = new_table(parser, AST_TABLE_QUERY, start, query->depth);
+    table->query = query;
+    return table;
+}
+
+struct ast_table *build_aliased(struct parser *parser, struct ast_table *table, const char *alias,
+                                struct ast_identifiers columns)
+{
+    table->alias = alias;
+    table->column_aliases = columns;
+    table->span.end = parser->consumed_end;
+    return table;
+}
+
+struct ast_table *build_join(struct parser *parser, enum ast_join_kind kind, struct ast_table *left,
+                             struct ast_table *right, struct ast_expr *on)
+{
+    unsigned below = deeper_of(deeper_of(left->depth, right->depth), optional_depth(on));
+    struct ast_table *table = new_table(parser, AST_TABLE_JOIN, left->span.start, below);
+    table->join.kind = kind;
+    table->join.left = left;
+    table->join.right = right;
+    table->join.on = on;
+    return table;
+}
+
+struct ast_select_item *build_star(struct parser *parser, uint32_t start, struct ast_name table)
+{
+    struct ast_select_item *item = PARSER_NEW(parser, select_item);
+    item->star_table = table;
+    item->span = parser_span(parser, start);
+    return item;
+}
+
+struct ast_select_item *build_select_item(struct parser *parser, struct ast_expr *expr, const char *alias)
+{
+    struct ast_select_item *item = PARSER_NEW(parser, select_item);
+    item->expr = expr;
+    item->alias = alias;
+    item->span = parser_span(parser, expr->span.start);
+    return item;
+}
+
+static struct ast_query *new_query(struct parser *parser, enum ast_query_kind kind, uint32_t start,
+                                   unsigned depth_below)
+{
+    struct ast_query *query = PARSER_NEW(parser, query);
+    query->kind = kind;
+    query->span = parser_span(parser, start);
+    query->depth = parser_deepen(parser, depth_below);
+    return query;
+}
+
+static void add_child_depth(struct parser *parser, struct ast_query *query, unsigned child_depth)
+{
+    if (child_depth >= query->depth)
+        query->depth = parser_deepen(parser, child_depth);
+}
+
+static unsigned select_depth(const struct ast_select *select)
+{
+    unsigned depth = deeper_of(optional_depth(select->where), optional_depth(select->having));
+    depth = deeper_of(depth, exprs_depth(select->group_by));
+    for (size_t i = 0; i < select->items.count; i++)
+        depth = deeper_of(depth, optional_depth(select->items.items[i].expr));
+    for (size_t i = 0; i < select->from.count; i++)
+        depth = deeper_of(depth, select->from.items[i]->depth);
+    for (size_t i = 0; i < select->windows.count; i++)
+        depth = deeper_of(depth, window_depth(&select->windows.items[i]));
+    return depth;
+}
+
+struct ast_query *build_select(struct parser *parser, uint32_t start, const struct ast_select *select)
+{
+    struct ast_query *query = new_query(parser, AST_QUERY_SELECT, start, select_depth(select));
+    query->select = *select;
+    return query;
+}
+
+struct ast_query *build_values(struct parser *parser, struct lexeme first, struct ast_rows rows)
+{
+    struct ast_query *query = new_query(parser, AST_QUERY_VALUES, first.start, 0);
+    query->values = rows;
+    for (size_t i = 0; i < rows.count; i++)
+        add_child_depth(parser, query, exprs_depth(rows.items[i]));
+    return query;
+}
+
+static bool has_range(const struct ast_query *query)
+{
+    return query->offset || query->limit;
+}
+
+static bool has_clauses(const struct ast_query *query)
+{
+    return query->with.count > 0 || query->order_by.count > 0 || has_range(query);
+}
+
+static void add_set_operand(struct parser *parser, struct ast_query *set, struct ast_query *operand)
+{
+    PARSER_APPEND(parser, set->set.operands, operand);
+    add_child_depth(parser, set, operand->depth);
+}
+
+struct ast_query *build_set(struct parser *parser, enum ast_set_operator op, bool all, struct ast_query *left,
+                            struct ast_query *right)
+{
+    struct ast_query *set = left;
+    if (left->kind != AST_QUERY_SET || left->set.op != op || left->set.all != all || has_clauses(left)) {
+        set = new_query(parser, AST_QUERY_SET, left->span.start, 0);
+        set->set.op = op;
+        set->set.all = all;
+        add_set_operand(parser, set, left);
+    }
+    add_set_operand(parser, set, right);
+    set->span.end = parser->consumed_end;
+    return set;
+}
+
+/* SELECT * FROM (query), for a query that has clauses of its own in the way. */
+static struct ast_query *select_all_from(struct parser *parser, struct ast_query *query)
+{
+    struct ast_select select = {0};
+    uint32_t start = query->span.start;
+    PARSER_APPEND(parser, select.items, (struct ast_select_item){.span = {start, start}});
+    PARSER_APPEND(parser, select.from, build_derived_table(parser, start, query));
+    return build_select(parser, start, &select);
+}
+
+struct ast_query *build_ordered(struct parser *parser, struct ast_query *query, struct ast_order order,
+                                struct range range)
+{
+    if (has_range(query) || (order.count > 0 && has_clauses(query)))
+        query = select_all_from(parser, query);
+
+    if (order.count > 0)
+        query->order_by = order;
+    query->offset = range.offset;
+    query->limit = range.limit;
+    query->limit_is_fetch = range.is_fetch;
+    query->span.end = parser->consumed_end;
+    add_child_depth(parser, query, order_depth(order));
+    add_child_depth(parser, query, deeper_of(optional_depth(range.offset), optional_depth(range.limit)));
+    return query;
+}
+
+struct ast_query *build_with(struct parser *parser, struct lexeme first, struct ast_with with,
+                             struct ast_query *query)
+{
+    if (query->with.count > 0)
+        query = select_all_from(parser, query);
+
+    query->with = with;
+    query->span = parser_span(parser, first.start);
+    for (size_t i = 0; i < with.count; i++)
+        add_child_depth(parser, query, with.items[i].query->depth);
+    return query;
+}
+
+/* To JDBC, {limit 0} means no limit. */
+struct range build_escaped_range(struct ast_expr *limit, struct ast_expr *offset)
+{
+    bool is_zero = limit->kind == AST_EXPR_LITERAL && strcmp(limit->literal.text, "0") == 0;
+    return (struct range){.offset = offset, .limit = is_zero ? NULL : limit};
+}

@@ -1,0 +1,122 @@
+/* Queries as statements, changes to rows, and the statements that control a session. */
+#include "core/base/memory.h"
+#include "sql/parse/build.h"
+
+struct ast_statement *build_statement(struct parser *parser, enum ast_statement_kind kind)
+{
+    struct ast_statement *statement = PARSER_NEW(parser, statement);
+    statement->kind = kind;
+    statement->if_exists = parser->if_exists;
+    statement->if_not_exists = parser->if_not_exists;
+    parser->if_exists = false;
+    parser->if_not_exists = false;
+    return statement;
+}
+
+struct ast_statement *build_statement_end(struct parser *parser, struct ast_statement *statement, uint32_t start)
+{
+    statement->span = parser_span(parser, start);
+    statement->parameter_count = parser->parameter_count;
+    return statement;
+}
+
+struct ast_statement *build_cursor(struct parser *parser, struct ast_query *query,
+                                   enum ast_updatability updatability)
+{
+    struct ast_statement *statement = build_statement(parser, AST_QUERY);
+    statement->cursor.query = query;
+    statement->cursor.updatability = updatability;
+    return statement;
+}
+
+/* For a level of one word, `first` and `last` are the same token. */
+enum ast_isolation build_isolation(struct parser *parser, struct lexeme first, struct lexeme last)
+{
+    static const struct {
+        const char *first;
+        const char *second;
+        enum ast_isolation isolation;
+    } levels[] = {
+        {"UR", NULL, AST_ISOLATION_READ_COMMITTED},
+        {"CS", NULL, AST_ISOLATION_READ_COMMITTED},
+        {"READ", "UNCOMMITTED", AST_ISOLATION_READ_COMMITTED},
+        {"READ", "COMMITTED", AST_ISOLATION_READ_COMMITTED},
+        {"DIRTY", "READ", AST_ISOLATION_READ_COMMITTED},
+        {"CURSOR", "STABILITY", AST_ISOLATION_READ_COMMITTED},
+        {"RS", NULL, AST_ISOLATION_SNAPSHOT},
+        {"SNAPSHOT", NULL, AST_ISOLATION_SNAPSHOT},
+        {"RR", NULL, AST_ISOLATION_SERIALIZABLE},
+        {"SERIALIZABLE", NULL, AST_ISOLATION_SERIALIZABLE},
+        {"REPEATABLE", "READ", AST_ISOLATION_SERIALIZABLE},
+        {"RESET", NULL, AST_ISOLATION_UNSPECIFIED},
+    };
+
+    bool is_one_word = first.start == last.start;
+    for (size_t i = 0; i < COUNT_OF(levels); i++) {
+        bool rest_matches = levels[i].second ? lexeme_is(parser, last, levels[i].second) : is_one_word;
+        if (rest_matches && lexeme_is(parser, first, levels[i].first))
+            return levels[i].isolation;
+    }
+    parser_fail(parser, first.start, "42X01",
+                "syntax error: expected READ COMMITTED, SNAPSHOT, SERIALIZABLE, UR, CS, RS or RR");
+    return AST_ISOLATION_UNSPECIFIED;
+}
+
+struct ast_statement *build_insert(struct parser *parser, struct ast_table *target, struct ast_exprs columns,
+                                   struct ast_query *source)
+{
+    struct ast_statement *statement = build_statement(parser, AST_INSERT);
+    statement->insert = (struct ast_insert){.target = target, .columns = columns, .source = source};
+    return statement;
+}
+
+struct ast_statement *build_merge(struct parser *parser, struct ast_table *target, struct ast_table *source,
+                                  struct ast_expr *on)
+{
+    struct ast_statement *statement = build_statement(parser, AST_MERGE);
+    statement->merge = (struct ast_merge){.target = target, .source = source, .on = on};
+    return statement;
+}
+
+struct ast_merge_clause *build_merge_clause(struct parser *parser, enum ast_merge_action action,
+                                            struct ast_expr *condition)
+{
+    struct ast_merge_clause *clause = PARSER_NEW(parser, merge_clause);
+    clause->action = action;
+    clause->condition = condition;
+    return clause;
+}
+
+void build_add_merge_clause(struct parser *parser, struct ast_statement *merge,
+                            const struct ast_merge_clause *clause)
+{
+    struct ast_merge_clause *added = ARENA_APPEND(parser->arena, merge->merge.clauses, merge->merge.clause_count);
+    if (added)
+        *added = *clause;
+    else
+        parser_note_failure(parser);
+}
+
+struct ast_statement *build_savepoint(struct parser *parser, enum ast_statement_kind kind, const char *name)
+{
+    struct ast_statement *statement = build_statement(parser, kind);
+    statement->savepoint.name = name;
+    return statement;
+}
+
+struct ast_statement *build_set_schema(struct parser *parser, const char *name, struct ast_expr *parameter)
+{
+    struct ast_statement *statement = build_statement(parser, AST_SET_SCHEMA);
+    statement->set_schema = (struct ast_set_schema){name, parameter};
+    return statement;
+}
+
+void build_add_constraint_name(struct parser *parser, struct ast_statement *statement, struct ast_name name)
+{
+    struct ast_set_constraints *set = &statement->set_constraints;
+    struct ast_name *added = ARENA_APPEND(parser->arena, set->names, set->count);
+    if (added)
+        *added = name;
+    else
+        parser_note_failure(parser);
+}

@@ -1,0 +1,187 @@
+
+// Queries
+
+%type query {struct ast_query *}
+query(A) ::= bare_query(A).
+query(A) ::= subquery(A).
+
+%type subquery {struct ast_query *}
+subquery(A) ::= LP(T) bare_query(Q) RP. { A = Q; A->span = parser_span(parser, T.start); }
+subquery(A) ::= LP(T) subquery(Q) RP.   { A = Q; A->span = parser_span(parser, T.start); }
+
+// A query with no parentheses around the whole of it.
+%type bare_query {struct ast_query *}
+bare_query(A) ::= query_body(A).
+bare_query(A) ::= ordered_query(A).
+bare_query(A) ::= WITH(T) with(W) query_operand(Q). { A = build_with(parser, T, W, Q); }
+bare_query(A) ::= WITH(T) with(W) ordered_query(Q). { A = build_with(parser, T, W, Q); }
+
+%type ordered_query {struct ast_query *}
+ordered_query(A) ::= query_operand(Q) order_by(O).              { A = build_ordered(parser, Q, O, (struct range){0}); }
+ordered_query(A) ::= query_operand(Q) order_by_opt(O) range(R). { A = build_ordered(parser, Q, O, R); }
+
+%type query_operand {struct ast_query *}
+query_operand(A) ::= query_body(A).
+query_operand(A) ::= subquery(A).
+
+%type query_body {struct ast_query *}
+query_body(A) ::= VALUES(T) rows(R).
+    { A = build_values(parser, T, R); }
+query_body(A) ::= query_operand(L) UNION all_opt(D) query_operand(R).
+    { A = build_set(parser, AST_SET_UNION, D, L, R); }
+query_body(A) ::= query_operand(L) EXCEPT all_opt(D) query_operand(R).
+    { A = build_set(parser, AST_SET_EXCEPT, D, L, R); }
+query_body(A) ::= query_operand(L) INTERSECT all_opt(D) query_operand(R).
+    { A = build_set(parser, AST_SET_INTERSECT, D, L, R); }
+query_body(A) ::= SELECT(T) distinct_opt(D) select_items(I) from_opt(F) where_opt(W) group_by_opt(G)
+                  having_opt(H) windows_opt(N).
+    { A = build_select(parser, T.start, &(struct ast_select){D, I, F, W, G.keys, G.rollup, H, N}); }
+
+%type all_opt {bool}
+all_opt(A) ::= .         { A = false; }
+all_opt(A) ::= DISTINCT. { A = false; }
+all_opt(A) ::= ALL.      { A = true; }
+
+%type distinct_opt {bool}
+distinct_opt(A) ::= .         { A = false; }
+distinct_opt(A) ::= ALL.      { A = false; }
+distinct_opt(A) ::= DISTINCT. { A = true; }
+
+%type with {struct ast_with}
+with(A) ::= common_table(T).               { START_LIST(A, *T); A.recursive = false; }
+with(A) ::= RECURSIVE common_table(T).     { START_LIST(A, *T); A.recursive = true; }
+with(A) ::= with(A) COMMA common_table(T). { APPEND(A, *T); }
+
+%type common_table {struct ast_common_table *}
+common_table(A) ::= identifier(N) column_names_opt(C) AS subquery(Q).
+    { A = PARSER_NEW(parser, common_table); *A = (struct ast_common_table){N, C, Q}; }
+
+%type rows {struct ast_rows}
+rows(A) ::= row(R).               { START_LIST(A, R); }
+rows(A) ::= rows(A) COMMA row(R). { APPEND(A, R); }
+
+%type row {struct ast_exprs}
+row(A) ::= expr(E).                      { START_LIST(A, E); }
+row(A) ::= LP expr(E) COMMA exprs(L) RP. { A = build_prepended(parser, E, L); }
+
+// SELECT
+
+%type select_items {struct ast_select_items}
+select_items(A) ::= select_item(I).                       { START_LIST(A, *I); }
+select_items(A) ::= select_items(A) COMMA select_item(I). { APPEND(A, *I); }
+
+%type select_item {struct ast_select_item *}
+select_item(A) ::= STAR(T).          { A = build_star(parser, T.start, NO_NAME); }
+select_item(A) ::= path(P) DOT STAR. { A = build_star(parser, P.span.start, build_name(parser, P)); }
+select_item(A) ::= expr(E).          { A = build_select_item(parser, E, NULL); }
+select_item(A) ::= expr(E) alias(N). { A = build_select_item(parser, E, N); }
+
+%type alias {const char *}
+alias(A) ::= ID(W).            { A = build_identifier(parser, W); }
+alias(A) ::= AS identifier(I). { A = I; }
+
+%type from_opt {struct ast_tables}
+from_opt(A) ::= .               { A = (struct ast_tables){0}; }
+from_opt(A) ::= FROM tables(L). { A = L; }
+
+%type where_opt {struct ast_expr *}
+where_opt(A) ::= .              { A = NULL; }
+where_opt(A) ::= WHERE expr(E). { A = E; }
+
+%type group_by_opt {struct grouping}
+group_by_opt(A) ::= .                               { A = (struct grouping){0}; }
+group_by_opt(A) ::= GROUP BY exprs(L).              { A = (struct grouping){L, false}; }
+group_by_opt(A) ::= GROUP BY ROLLUP LP exprs(L) RP. { A = (struct grouping){L, true}; }
+
+%type having_opt {struct ast_expr *}
+having_opt(A) ::= .               { A = NULL; }
+having_opt(A) ::= HAVING expr(E). { A = E; }
+
+%type windows_opt {struct ast_windows}
+windows_opt(A) ::= .                  { A = (struct ast_windows){0}; }
+windows_opt(A) ::= WINDOW windows(L). { A = L; }
+
+%type windows {struct ast_windows}
+windows(A) ::= identifier(N) AS window_definition(W).                  { W->name = N; START_LIST(A, *W); }
+windows(A) ::= windows(A) COMMA identifier(N) AS window_definition(W). { W->name = N; APPEND(A, *W); }
+
+// ORDER BY, OFFSET, FETCH and LIMIT
+
+%type order_by_opt {struct ast_order}
+order_by_opt(A) ::= . { A = (struct ast_order){0}; }
+order_by_opt(A) ::= order_by(A).
+
+%type order_by {struct ast_order}
+order_by(A) ::= ORDER BY order_item(I).          { START_LIST(A, I); }
+order_by(A) ::= order_by(A) COMMA order_item(I). { APPEND(A, I); }
+
+%type order_item {struct ast_order_item}
+order_item(A) ::= expr(E) descending_opt(D).             { A = (struct ast_order_item){E, D, D}; }
+order_item(A) ::= expr(E) descending_opt(D) NULLS FIRST. { A = (struct ast_order_item){E, D, true}; }
+order_item(A) ::= expr(E) descending_opt(D) NULLS LAST.  { A = (struct ast_order_item){E, D, false}; }
+
+%type descending_opt {bool}
+descending_opt(A) ::= .     { A = false; }
+descending_opt(A) ::= ASC.  { A = false; }
+descending_opt(A) ::= DESC. { A = true; }
+
+%type range {struct range}
+range(A) ::= limit(A).
+range(A) ::= offset(O).                                     { A = (struct range){.offset = O}; }
+range(A) ::= offset(O) limit(L).                            { A = L; A.offset = O; }
+range(A) ::= limit(A) offset(O).                            { A.offset = O; }
+range(A) ::= LBRACE LIMIT value(N) RBRACE.                  { A = build_escaped_range(N, NULL); }
+range(A) ::= LBRACE LIMIT value(N) OFFSET value(O) RBRACE.  { A = build_escaped_range(N, O); }
+
+%type offset {struct ast_expr *}
+offset(A) ::= OFFSET value(N).          { A = N; }
+offset(A) ::= OFFSET value(N) ROW|ROWS. { A = N; }
+
+%type limit {struct range}
+limit(A) ::= LIMIT ALL.                               { A = (struct range){0}; }
+limit(A) ::= LIMIT value(N).                          { A = (struct range){.limit = N}; }
+limit(A) ::= FETCH FIRST|NEXT value(N) ROW|ROWS ONLY. { A = (struct range){NULL, N, true}; }
+limit(A) ::= FETCH FIRST|NEXT ROW|ROWS ONLY.          { A = (struct range){NULL, build_one(parser), true}; }
+
+// Tables
+
+%type tables {struct ast_tables}
+tables(A) ::= table(T).                 { START_LIST(A, T); }
+tables(A) ::= tables(A) COMMA table(T). { APPEND(A, T); }
+
+%type table {struct ast_table *}
+table(A) ::= table_factor(A).
+table(A) ::= table(L) CROSS JOIN table_factor(R).
+    { A = build_join(parser, AST_JOIN_CROSS, L, R, NULL); }
+table(A) ::= table(L) NATURAL join(K) table_factor(R).
+    { A = build_join(parser, K, L, R, NULL); A->join.natural = true; }
+table(A) ::= table(L) join(K) table(R) ON expr(E).
+    { A = build_join(parser, K, L, R, E); }
+table(A) ::= table(L) join(K) table(R) USING LP identifiers(C) RP.
+    { A = build_join(parser, K, L, R, NULL); A->join.using_columns = C; }
+
+%type join {enum ast_join_kind}
+join(A) ::= JOIN.                 { A = AST_JOIN_INNER; }
+join(A) ::= INNER JOIN.           { A = AST_JOIN_INNER; }
+join(A) ::= LEFT outer_opt JOIN.  { A = AST_JOIN_LEFT; }
+join(A) ::= RIGHT outer_opt JOIN. { A = AST_JOIN_RIGHT; }
+join(A) ::= FULL outer_opt JOIN.  { A = AST_JOIN_FULL; }
+
+outer_opt ::= .
+outer_opt ::= OUTER.
+
+%type table_factor {struct ast_table *}
+table_factor(A) ::= table_source(A).
+table_factor(A) ::= table_source(T) alias(N) column_names_opt(C). { A = build_aliased(parser, T, N, C); }
+table_factor(A) ::= LP(T) table(J) RP.                            { A = J; A->span = parser_span(parser, T.start); }
+table_factor(A) ::= LBRACE(T) OJ table(J) RBRACE.                 { A = J; A->span = parser_span(parser, T.start); }
+
+%type table_source {struct ast_table *}
+table_source(A) ::= target(A).
+table_source(A) ::= subquery(Q). [SIGN]   { A = build_derived_table(parser, Q->span.start, Q); }
+table_source(A) ::= TABLE(T) subquery(Q). { A = build_derived_table(parser, T.start, Q); }
+
+%type target {struct ast_table *}
+target(A) ::= path(P).                                   { A = build_named_table(parser, P); }
+target(A) ::= TABLE(T) LP path(P) LP exprs_opt(L) RP RP. { A = build_module_table(parser, T, P, L); }
+target(A) ::= NEW_MODULE(T) path(P) LP exprs_opt(L) RP.  { A = build_module_table(parser, T, P, L); }

@@ -1,0 +1,49 @@
+
+// Types
+
+%type data_type {struct type}
+data_type(A) ::= BOOLEAN.          { A = type_of(TYPE_BOOLEAN); }
+data_type(A) ::= SMALLINT.         { A = type_of(TYPE_SMALLINT); }
+data_type(A) ::= INTEGER.          { A = type_of(TYPE_INTEGER); }
+data_type(A) ::= BIGINT.           { A = type_of(TYPE_BIGINT); }
+data_type(A) ::= REAL.             { A = type_of(TYPE_REAL); }
+data_type(A) ::= FLOAT.            { A = type_of(TYPE_DOUBLE); }
+data_type(A) ::= DOUBLE.           { A = type_of(TYPE_DOUBLE); }
+data_type(A) ::= DOUBLE PRECISION. { A = type_of(TYPE_DOUBLE); }
+data_type(A) ::= DATE.             { A = type_of(TYPE_DATE); }
+data_type(A) ::= TIME.             { A = type_of(TYPE_TIME); }
+data_type(A) ::= TIMESTAMP.        { A = type_of(TYPE_TIMESTAMP); }
+data_type(A) ::= TEXT.             { A = type_of(TYPE_VARCHAR); }
+
+data_type(A) ::= FLOAT LP size(P) RP.                 { A = build_float_type(parser, P); }
+data_type(A) ::= DECIMAL length(P).                   { A = build_type(parser, TYPE_DECIMAL, P, 0); }
+data_type(A) ::= DECIMAL LP size(P) COMMA size(S) RP. { A = build_type(parser, TYPE_DECIMAL, P, S); }
+
+data_type(A) ::= CHAR length(N).                 { A = build_type(parser, TYPE_CHAR, N, 0); }
+data_type(A) ::= CHAR length(N) FOR BIT DATA.    { A = build_type(parser, TYPE_BINARY, N, 0); }
+data_type(A) ::= varchar length(N).              { A = build_type(parser, TYPE_VARCHAR, N, 0); }
+data_type(A) ::= varchar length(N) FOR BIT DATA. { A = build_type(parser, TYPE_VARBINARY, N, 0); }
+data_type(A) ::= LONG VARCHAR.                   { A = type_of(TYPE_LONG_VARCHAR); }
+data_type(A) ::= LONG VARCHAR FOR BIT DATA.      { A = type_of(TYPE_LONG_VARBINARY); }
+data_type(A) ::= clob lob_length(N).             { A = build_type(parser, TYPE_CLOB, N, 0); }
+data_type(A) ::= blob lob_length(N).             { A = build_type(parser, TYPE_BLOB, N, 0); }
+
+data_type(A) ::= ID(W). { A = build_unknown_type(parser, W); }
+
+varchar ::= VARCHAR.
+varchar ::= CHAR VARYING.
+clob ::= CLOB.
+clob ::= CHAR LARGE OBJECT.
+blob ::= BLOB.
+blob ::= BINARY LARGE OBJECT.
+
+%type size {int64_t}
+size(A) ::= INTEGER_LITERAL(N). { A = build_size(parser, N); }
+
+%type length {int64_t}
+length(A) ::= .              { A = SIZE_NOT_GIVEN; }
+length(A) ::= LP size(N) RP. { A = N; }
+
+%type lob_length {int64_t}
+lob_length(A) ::= length(A).
+lob_length(A) ::= LP size(N) ID(U) RP. { A = build_size_in_unit(parser, N, U); }

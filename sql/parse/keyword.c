@@ -1,0 +1,261 @@
+/* The keywords. grammar.y says which of them are not reserved. */
+#include "sql/parse/keyword.h"
+
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "grammar.h"
+#include "sql/parse/token.h"
+
+#define KEYWORD_SIZE 20
+
+/* In the order of strcmp(), for the binary search. */
+static const struct keyword {
+    char word[KEYWORD_SIZE];
+    int code;
+} keywords[] = {
+    {"ACTION", TK_ACTION},
+    {"ADD", TK_ADD},
+    {"AFTER", TK_AFTER},
+    {"ALL", TK_ALL},
+    {"ALTER", TK_ALTER},
+    {"ALWAYS", TK_ALWAYS},
+    {"AND", TK_AND},
+    {"ANY", TK_ANY},
+    {"AS", TK_AS},
+    {"ASC", TK_ASC},
+    {"AUTHORIZATION", TK_AUTHORIZATION},
+    {"BEFORE", TK_BEFORE},
+    {"BEGIN", TK_BEGIN},
+    {"BETWEEN", TK_BETWEEN},
+    {"BIGINT", TK_BIGINT},
+    {"BINARY", TK_BINARY},
+    {"BIT", TK_BIT},
+    {"BLOB", TK_BLOB},
+    {"BOOLEAN", TK_BOOLEAN},
+    {"BOTH", TK_BOTH},
+    {"BY", TK_BY},
+    {"CALL", TK_CALL},
+    {"CASCADE", TK_CASCADE},
+    {"CASE", TK_CASE},
+    {"CAST", TK_CAST},
+    {"CHAR", TK_CHAR},
+    {"CHARACTER", TK_CHAR},
+    {"CHECK", TK_CHECK},
+    {"CLOB", TK_CLOB},
+    {"COLUMN", TK_COLUMN},
+    {"COMMIT", TK_COMMIT},
+    {"CONFLICT", TK_CONFLICT},
+    {"CONSTRAINT", TK_CONSTRAINT},
+    {"CONSTRAINTS", TK_CONSTRAINTS},
+    {"CREATE", TK_CREATE},
+    {"CROSS", TK_CROSS},
+    {"CURRENT", TK_CURRENT},
+    {"CURRENT_DATE", TK_CURRENT_DATE},
+    {"CURRENT_ROLE", TK_CURRENT_ROLE},
+    {"CURRENT_TIME", TK_CURRENT_TIME},
+    {"CURRENT_TIMESTAMP", TK_CURRENT_TIMESTAMP},
+    {"CURRENT_USER", TK_USER},
+    {"CURSORS", TK_CURSORS},
+    {"CYCLE", TK_CYCLE},
+    {"DATA", TK_DATA},
+    {"DATE", TK_DATE},
+    {"DB2SQL", TK_DB2SQL},
+    {"DEC", TK_DECIMAL},
+    {"DECIMAL", TK_DECIMAL},
+    {"DECLARE", TK_DECLARE},
+    {"DEFAULT", TK_DEFAULT},
+    {"DEFERRABLE", TK_DEFERRABLE},
+    {"DEFERRED", TK_DEFERRED},
+    {"DELETE", TK_DELETE},
+    {"DESC", TK_DESC},
+    {"DISTINCT", TK_DISTINCT},
+    {"DO", TK_DO},
+    {"DOUBLE", TK_DOUBLE},
+    {"DROP", TK_DROP},
+    {"EACH", TK_EACH},
+    {"ELSE", TK_ELSE},
+    {"END", TK_END},
+    {"ENFORCED", TK_ENFORCED},
+    {"ESCAPE", TK_ESCAPE},
+    {"EXCEPT", TK_EXCEPT},
+    {"EXCLUSIVE", TK_EXCLUSIVE},
+    {"EXISTS", TK_EXISTS},
+    {"EXPLAIN", TK_EXPLAIN},
+    {"EXTRACT", TK_EXTRACT},
+    {"FALSE", TK_FALSE},
+    {"FETCH", TK_FETCH},
+    {"FIRST", TK_FIRST},
+    {"FLOAT", TK_FLOAT},
+    {"FN", TK_FN},
+    {"FOR", TK_FOR},
+    {"FOREIGN", TK_FOREIGN},
+    {"FROM", TK_FROM},
+    {"FULL", TK_FULL},
+    {"GENERATED", TK_GENERATED},
+    {"GLOBAL", TK_GLOBAL},
+    {"GROUP", TK_GROUP},
+    {"HAVING", TK_HAVING},
+    {"IDENTITY", TK_IDENTITY},
+    {"IF", TK_IF},
+    {"IMMEDIATE", TK_IMMEDIATE},
+    {"IN", TK_IN},
+    {"INCREMENT", TK_INCREMENT},
+    {"INDEX", TK_INDEX},
+    {"INITIALLY", TK_INITIALLY},
+    {"INNER", TK_INNER},
+    {"INSERT", TK_INSERT},
+    {"INT", TK_INTEGER},
+    {"INTEGER", TK_INTEGER},
+    {"INTERSECT", TK_INTERSECT},
+    {"INTO", TK_INTO},
+    {"INVALIDATION", TK_INVALIDATION},
+    {"IS", TK_IS},
+    {"ISOLATION", TK_ISOLATION},
+    {"JOIN", TK_JOIN},
+    {"KEY", TK_KEY},
+    {"LARGE", TK_LARGE},
+    {"LAST", TK_LAST},
+    {"LEADING", TK_LEADING},
+    {"LEFT", TK_LEFT},
+    {"LEVEL", TK_LEVEL},
+    {"LIKE", TK_LIKE},
+    {"LIMIT", TK_LIMIT},
+    {"LOCK", TK_LOCK},
+    {"LOCKS", TK_LOCKS},
+    {"LOCKSIZE", TK_LOCKSIZE},
+    {"LOGGED", TK_LOGGED},
+    {"LONG", TK_LONG},
+    {"MATCHED", TK_MATCHED},
+    {"MAXVALUE", TK_MAXVALUE},
+    {"MERGE", TK_MERGE},
+    {"MINVALUE", TK_MINVALUE},
+    {"MODE", TK_MODE},
+    {"NATURAL", TK_NATURAL},
+    {"NEW", TK_NEW},
+    {"NEW_TABLE", TK_NEW_TABLE},
+    {"NEXT", TK_NEXT},
+    {"NO", TK_NO},
+    {"NOT", TK_NOT},
+    {"NOTHING", TK_NOTHING},
+    {"NULL", TK_NULL},
+    {"NULLS", TK_NULLS},
+    {"NUMERIC", TK_DECIMAL},
+    {"OBJECT", TK_OBJECT},
+    {"OF", TK_OF},
+    {"OFFSET", TK_OFFSET},
+    {"OJ", TK_OJ},
+    {"OLD", TK_OLD},
+    {"OLD_TABLE", TK_OLD_TABLE},
+    {"ON", TK_ON},
+    {"ONLY", TK_ONLY},
+    {"OR", TK_OR},
+    {"ORDER", TK_ORDER},
+    {"ORDERED", TK_ORDERED},
+    {"OUTER", TK_OUTER},
+    {"OVER", TK_OVER},
+    {"PARTITION", TK_PARTITION},
+    {"PRECISION", TK_PRECISION},
+    {"PRESERVE", TK_PRESERVE},
+    {"PRIMARY", TK_PRIMARY},
+    {"READ", TK_READ},
+    {"REAL", TK_REAL},
+    {"RECURSIVE", TK_RECURSIVE},
+    {"REFERENCES", TK_REFERENCES},
+    {"REFERENCING", TK_REFERENCING},
+    {"RELEASE", TK_RELEASE},
+    {"RENAME", TK_RENAME},
+    {"REPLACE", TK_REPLACE},
+    {"RESTART", TK_RESTART},
+    {"RESTRICT", TK_RESTRICT},
+    {"RETAIN", TK_RETAIN},
+    {"RETURNING", TK_RETURNING},
+    {"RIGHT", TK_RIGHT},
+    {"ROLE", TK_ROLE},
+    {"ROLLBACK", TK_ROLLBACK},
+    {"ROLLUP", TK_ROLLUP},
+    {"ROW", TK_ROW},
+    {"ROWS", TK_ROWS},
+    {"SAVEPOINT", TK_SAVEPOINT},
+    {"SCHEMA", TK_SCHEMA},
+    {"SELECT", TK_SELECT},
+    {"SEQUENCE", TK_SEQUENCE},
+    {"SESSION_USER", TK_USER},
+    {"SET", TK_SET},
+    {"SHARE", TK_SHARE},
+    {"SMALLINT", TK_SMALLINT},
+    {"SOME", TK_ANY},
+    {"SQLID", TK_SQLID},
+    {"START", TK_START},
+    {"STATEMENT", TK_STATEMENT},
+    {"SUBSTRING", TK_SUBSTRING},
+    {"SYNONYM", TK_SYNONYM},
+    {"TABLE", TK_TABLE},
+    {"TEMPORARY", TK_TEMPORARY},
+    {"TEXT", TK_TEXT},
+    {"THEN", TK_THEN},
+    {"TIME", TK_TIME},
+    {"TIMESTAMP", TK_TIMESTAMP},
+    {"TO", TK_TO},
+    {"TRAILING", TK_TRAILING},
+    {"TRANSACTION", TK_TRANSACTION},
+    {"TRIGGER", TK_TRIGGER},
+    {"TRIM", TK_TRIM},
+    {"TRUE", TK_TRUE},
+    {"TRUNCATE", TK_TRUNCATE},
+    {"TYPE", TK_TYPE},
+    {"UNION", TK_UNION},
+    {"UNIQUE", TK_UNIQUE},
+    {"UNKNOWN", TK_UNKNOWN},
+    {"UPDATE", TK_UPDATE},
+    {"USER", TK_USER},
+    {"USING", TK_USING},
+    {"VALUE", TK_VALUE},
+    {"VALUES", TK_VALUES},
+    {"VARCHAR", TK_VARCHAR},
+    {"VARYING", TK_VARYING},
+    {"VIEW", TK_VIEW},
+    {"VIRTUAL", TK_VIRTUAL},
+    {"WHEN", TK_WHEN},
+    {"WHERE", TK_WHERE},
+    {"WINDOW", TK_WINDOW},
+    {"WITH", TK_WITH},
+    {"WORK", TK_WORK},
+};
+
+static int find(const char upper[KEYWORD_SIZE])
+{
+    size_t low = 0;
+    size_t high = COUNT_OF(keywords);
+    while (low < high) {
+        size_t middle = (low + high) / 2;
+        const char *word = keywords[middle].word;
+        int order = upper[0] != word[0] ? upper[0] - word[0] : strcmp(upper, word);
+        if (order == 0)
+            return keywords[middle].code;
+        if (order < 0)
+            high = middle;
+        else
+            low = middle + 1;
+    }
+    return TK_ID;
+}
+
+int keyword_code(const char *word, size_t length)
+{
+    if (length < 2 || length >= KEYWORD_SIZE)
+        return TK_ID;
+
+    char upper[KEYWORD_SIZE] = {0};
+    for (size_t i = 0; i < length; i++) {
+        if ((unsigned char)word[i] >= 0x80)
+            return TK_ID;
+        upper[i] = ascii_upper(word[i]);
+    }
+    return find(upper);
+}
+
+const char *token_keyword(size_t index)
+{
+    return index < COUNT_OF(keywords) ? keywords[index].word : NULL;
+}

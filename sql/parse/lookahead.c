@@ -1,0 +1,75 @@
+/* Words whose meaning depends on the tokens around them. The grammar sees one token ahead; looking
+ * further here is what keeps words such as NEXT, CURRENT, NEW and LIMIT free for use as names. */
+#include "grammar.h"
+#include "sql/parse/parser.h"
+
+bool terminal_can_be_identifier(int code)
+{
+    return code == TK_ID || grammarFallback(code) == TK_ID;
+}
+
+static bool can_follow_current(int code)
+{
+    return code == TK_DATE || code == TK_TIME || code == TK_TIMESTAMP || code == TK_SCHEMA ||
+           code == TK_SQLID || code == TK_ISOLATION || code == TK_ROLE || code == TK_OF;
+}
+
+static bool can_start_row_count(int code)
+{
+    return code == TK_INTEGER_LITERAL || code == TK_DECIMAL_LITERAL || code == TK_APPROXIMATE_LITERAL ||
+           code == TK_PARAMETER || code == TK_PLUS || code == TK_MINUS || code == TK_LP || code == TK_ALL ||
+           code == TK_CAST || code == TK_NULL;
+}
+
+/* Whether `name(`, or `a.b.name(`, starts at `token`. */
+static bool starts_call(const struct parser *parser, struct token token)
+{
+    if (!terminal_can_be_identifier(token.code))
+        return false;
+    for (;;) {
+        token = token_scan(parser->text, parser->length, token.end);
+        if (token.code != TK_DOT)
+            return token.code == TK_LP;
+        token = token_scan(parser->text, parser->length, token.end);
+        if (token.kind != TOKEN_WORD && token.kind != TOKEN_QUOTED_IDENTIFIER)
+            return false;
+    }
+}
+
+static int keyword_if(bool condition, struct token token)
+{
+    return condition ? token.code : TK_ID;
+}
+
+int lookahead_terminal(const struct parser *parser, int previous, struct token token, struct token next)
+{
+    if (token.kind == TOKEN_WORD && (previous == TK_DOT || next.code == TK_DOT))
+        return TK_ID;
+
+    switch (token.code) {
+    case TK_ANY:
+    case TK_CAST:
+    case TK_EXTRACT:
+    case TK_ROLLUP:
+    case TK_SUBSTRING:
+    case TK_TRIM:
+        return keyword_if(next.code == TK_LP, token);
+    case TK_CURRENT:
+        return keyword_if(can_follow_current(next.code), token);
+    case TK_IF:
+        return keyword_if(next.code == TK_EXISTS || next.code == TK_NOT, token);
+    case TK_LIMIT:
+    case TK_OFFSET:
+        return keyword_if(can_start_row_count(next.code), token);
+    case TK_OVER:
+        return keyword_if(next.code == TK_LP || terminal_can_be_identifier(next.code), token);
+    case TK_NEXT:
+        return next.code == TK_VALUE ? TK_NEXT_VALUE : TK_NEXT;
+    case TK_NEW:
+        return starts_call(parser, next) ? TK_NEW_MODULE : TK_NEW;
+    case TK_LBRACE:
+        return next.code == TK_ESCAPE ? TK_LBRACE_ESCAPE : TK_LBRACE;
+    default:
+        return token.code;
+    }
+}

@@ -1,0 +1,136 @@
+/* The driver: feeds tokens to the grammar. The grammar's stack is on the heap and nothing here
+ * recurses, so the depth of the input does not matter to the thread's stack. */
+#include "sql/parse/parse.h"
+
+#include "core/base/memory.h"
+#include "grammar.h"
+#include "sql/parse/parser.h"
+
+static struct token scan(const struct parser *parser, size_t offset)
+{
+    return token_scan(parser->text, parser->length, offset);
+}
+
+static bool ends_statement(struct token token)
+{
+    return token.kind == TOKEN_END || token.kind == TOKEN_SEMICOLON;
+}
+
+static struct token skip_semicolons(const struct parser *parser, size_t offset)
+{
+    struct token token = scan(parser, offset);
+    while (token.kind == TOKEN_SEMICOLON)
+        token = scan(parser, token.end);
+    return token;
+}
+
+static const char *unterminated_thing(char first)
+{
+    if (first == '/')
+        return "comment";
+    return first == '"' ? "quoted identifier" : "string";
+}
+
+static bool accept_token(struct parser *parser, struct token token)
+{
+    const char *spelling = parser->text + token.start;
+    if (token.end > PARSE_MAX_STATEMENT_BYTES)
+        parser_fail(parser, token.start, "54000", "the statement grows longer than %u MB",
+                    PARSE_MAX_STATEMENT_BYTES >> 20);
+    else if (token.kind == TOKEN_BAD_ENCODING)
+        parser_fail(parser, token.start, "22021", "the statement is not valid UTF-8 text: byte 0x%02x",
+                    (unsigned char)*spelling);
+    else if (token.kind == TOKEN_UNTERMINATED)
+        parser_fail(parser, token.start, "42X01", "syntax error: no end to the %s that starts",
+                    unterminated_thing(*spelling));
+    else if (token.kind == TOKEN_ILLEGAL)
+        parser_fail(parser, token.start, "42X01", "syntax error: unexpected character \"%.*s\"",
+                    (int)(token.end - token.start), spelling);
+    return !parser->failed;
+}
+
+static void feed(struct parser *parser, void *engine, int code, struct token token)
+{
+    parser->token = (struct lexeme){code, (uint32_t)token.start, (uint32_t)token.end};
+    grammar(engine, code, parser->token);
+    parser->consumed_end = parser->token.end;
+}
+
+/* Parses up to a semicolon or the end of the text, and returns the offset after it. */
+static size_t run(struct parser *parser, int start_symbol)
+{
+    void *engine = memory_allocate(parser->arena->error, grammar_size());
+    if (!engine) {
+        parser_note_failure(parser);
+        return 0;
+    }
+    grammarInit(engine, parser);
+    feed(parser, engine, start_symbol, (struct token){0});
+
+    struct token token = skip_semicolons(parser, 0);
+    while (accept_token(parser, token) && !ends_statement(token)) {
+        struct token next = scan(parser, token.end);
+        feed(parser, engine, lookahead_terminal(parser, parser->token.code, token, next), token);
+        token = next;
+    }
+    if (!parser->failed)
+        feed(parser, engine, 0, token);
+
+    memory_free(engine);
+    return token.end;
+}
+
+static void expect_end(struct parser *parser, size_t offset)
+{
+    if (parser->failed)
+        return;
+    struct token token = skip_semicolons(parser, offset);
+    if (accept_token(parser, token) && token.kind != TOKEN_END)
+        parser_fail(parser, token.start, "42X01", "syntax error: only one statement is allowed; another starts");
+}
+
+static struct ast_statement *finish_statement(const struct parser *parser, size_t next,
+                                              struct parse_position *position)
+{
+    if (position)
+        *position = (struct parse_position){.next = next, .error = parser->error_offset};
+    return parser->failed ? NULL : parser->result.statement;
+}
+
+struct ast_statement *parse_statement(struct arena *arena, const char *text, size_t length,
+                                      struct parse_position *position)
+{
+    struct parser parser = {.arena = arena, .text = text, .length = length};
+    return finish_statement(&parser, run(&parser, TK_START_STATEMENT), position);
+}
+
+struct ast_statement *parse_only_statement(struct arena *arena, const char *text, size_t length,
+                                           struct parse_position *position)
+{
+    struct parser parser = {.arena = arena, .text = text, .length = length};
+    expect_end(&parser, run(&parser, TK_START_STATEMENT));
+    return finish_statement(&parser, length, position);
+}
+
+struct ast_expr *parse_expression(struct arena *arena, const char *text, size_t length)
+{
+    struct parser parser = {.arena = arena, .text = text, .length = length};
+    expect_end(&parser, run(&parser, TK_START_EXPRESSION));
+    return parser.failed ? NULL : parser.result.expr;
+}
+
+struct ast_query *parse_query(struct arena *arena, const char *text, size_t length)
+{
+    struct parser parser = {.arena = arena, .text = text, .length = length};
+    expect_end(&parser, run(&parser, TK_START_QUERY));
+    return parser.failed ? NULL : parser.result.query;
+}
+
+bool parse_name(struct arena *arena, const char *text, size_t length, struct ast_name *name)
+{
+    struct parser parser = {.arena = arena, .text = text, .length = length};
+    expect_end(&parser, run(&parser, TK_START_NAME));
+    if (!parser.failed)
+        *name = parser.result.name;
+    return !parser.failed;
+}
