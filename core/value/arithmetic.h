@@ -10,8 +10,12 @@ enum arithmetic_operator {
     ARITHMETIC_SUBTRACT,
     ARITHMETIC_MULTIPLY,
     ARITHMETIC_DIVIDE,
-    ARITHMETIC_MODULO,
+    ARITHMETIC_MODULO, /* integers only */
 };
+
+struct arithmetic;
+typedef bool (*arithmetic_function)(struct error *error, const struct arithmetic *arithmetic,
+                                    const struct value *left, const struct value *right, struct value *out);
 
 struct arithmetic {
     /* The operands must first be converted to these (CONVERT_CAST). An unknown operand takes the other
@@ -19,8 +23,7 @@ struct arithmetic {
     struct type left;
     struct type right;
     struct type result;
-    bool (*apply)(struct error *error, const struct arithmetic *arithmetic, const struct value *left,
-                  const struct value *right, struct value *out);
+    arithmetic_function apply;
 };
 
 /* Raises 42Y95 for types that have no such operation, and 42X35 if both are unknown. */
@@ -42,7 +45,7 @@ static inline bool integer_fits(struct type type, int64_t integer)
 bool error_out_of_range(struct error *error, struct type type) __attribute__((cold));
 bool error_division_by_zero(struct error *error) __attribute__((cold));
 
-/* Rounds to `type`, REAL or DOUBLE. Raises 22003 for NaN, infinity and what is too large. */
+/* Rounds to `type`, REAL or DOUBLE. Raises 22003 for NaN, infinity and what is too large or small. */
 bool floating_result(struct error *error, struct type type, double real, struct value *out);
 
 /* The state of SUM or AVG; zeroed when empty. Only the final result has to fit its type. A loop may

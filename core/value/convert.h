@@ -34,7 +34,7 @@ bool value_parse_number_literal(struct error *error, const char *text, size_t le
 /* The digits of X'...'; raises 42606 unless they are pairs of hexadecimal digits. */
 bool value_parse_binary_literal(struct arena *arena, const char *digits, size_t length, struct type *type,
                                 struct value *out);
-/* The type of a string literal, which is valid UTF-8: CHAR, or a longer type where that is too short. */
+/* The type of a string literal, which is valid UTF-8: CHAR, or a VARCHAR of whatever length it takes. */
 struct type type_of_text_literal(const char *text, size_t length);
 
 /* How a search value relates to the value of a column's type that stands in for it. */

@@ -16,6 +16,12 @@ struct decimal {
     unsigned scale;
 };
 
+/* A value of any exact type. */
+static inline struct decimal decimal_of(struct type type, const struct value *value)
+{
+    return (struct decimal){type.id == TYPE_DECIMAL ? value->decimal : value->integer, type.scale};
+}
+
 decimal_digits decimal_power_of_ten(unsigned exponent); /* up to DECIMAL_WORKING_DIGITS */
 bool decimal_fits(decimal_digits digits, unsigned precision);
 
@@ -24,7 +30,6 @@ bool decimal_rescale(struct decimal number, unsigned scale, decimal_digits *out)
 bool decimal_add(struct decimal left, struct decimal right, unsigned scale, decimal_digits *out);
 bool decimal_multiply(struct decimal left, struct decimal right, unsigned scale, decimal_digits *out);
 bool decimal_divide(struct decimal left, struct decimal right, unsigned scale, decimal_digits *out);
-bool decimal_remainder(struct decimal left, struct decimal right, unsigned scale, decimal_digits *out);
 
 int decimal_compare(struct decimal left, struct decimal right);
 

@@ -105,7 +105,7 @@ static inline struct type type_sized(enum type_id id, uint32_t length)
     return (struct type){.id = (uint8_t)id, .length = length};
 }
 
-/* A type as a user declared it. `size` is its length or precision. Raises 42611, 42X48 or 42X43 for
+/* A type as a user declared it. `size` is its length or precision. Raises an error of class 42 for
  * numbers out of range. Types that take no size ignore both. */
 bool type_declare(struct error *error, enum type_id id, uint64_t size, uint64_t scale, struct type *out);
 
