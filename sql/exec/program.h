@@ -12,10 +12,10 @@
 #include "core/base/buffer.h"
 #include "sql/exec/execution.h"
 
-struct bound_expression;
+struct bound_expr;
 struct bound_query;
 struct bound_source;
-struct vti_scan;
+struct vti_cursor;
 
 struct program;
 struct query;
@@ -46,7 +46,7 @@ struct hand *program_add_hand(struct program *program, const struct bound_source
 void hand_hold_record(struct hand *hand, const struct record *record);
 void hand_hold_values(struct hand *hand, const struct value *values);
 
-struct scalar *scalar_compile(struct program *program, const struct bound_expression *expression);
+struct scalar *scalar_compile(struct program *program, const struct bound_expr *expression);
 
 /* New text goes to `arena`. Other text may point into a row in hand, a record, a parameter or the
  * program, and lasts until program_end() if the rows in hand do. */
@@ -70,7 +70,7 @@ void query_close(struct query *query); /* optional: program_end() does it */
 
 /* The scan of a target that is a module, standing on the row just returned; else NULL. Such a target
  * is read one row at a time and ahead of every other FROM item. */
-struct vti_scan *query_target_scan(const struct query *query);
+struct vti_cursor *query_target_scan(const struct query *query);
 
 /* Whether the query reads one table by a whole unique key. query_open() then takes the direct path by
  * itself; query_lookup() is the same in a single call. */

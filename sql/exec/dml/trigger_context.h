@@ -7,6 +7,10 @@
 
 #define TRIGGER_MAX_DEPTH 16
 
+/* The modules that a rewritten action reads its transition tables from. */
+#define OLD_TABLE_MODULE "TRIGGER_OLD_TABLE"
+#define NEW_TABLE_MODULE "TRIGGER_NEW_TABLE"
+
 /* One changed row. An insert has no old record, and a delete no new one. */
 struct row_change {
     struct row old;

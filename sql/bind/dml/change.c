@@ -1,0 +1,213 @@
+/* Binding a change: its target, and the columns that it assigns. */
+#include <string.h>
+
+#include "sql/bind/dml/internal.h"
+#include "sql/vti/vti.h"
+
+bool statement_is_change(const struct ast_statement *syntax)
+{
+    return syntax->kind == AST_INSERT || syntax->kind == AST_UPDATE || syntax->kind == AST_DELETE ||
+           syntax->kind == AST_MERGE;
+}
+
+static bool bind_by_kind(struct binder *binder, const struct ast_statement *syntax,
+                         struct bound_change *change)
+{
+    switch (syntax->kind) {
+    case AST_INSERT:
+        return bind_insert(binder, &syntax->insert, change);
+    case AST_UPDATE:
+        return bind_update(binder, &syntax->update, change);
+    case AST_DELETE:
+        return bind_delete(binder, &syntax->delete_from, change);
+    default:
+        return bind_merge(binder, &syntax->merge, change);
+    }
+}
+
+struct bound_change *bind_change(struct binder *binder, const struct ast_statement *syntax)
+{
+    struct bound_change *change = ARENA_NEW(binder->arena, struct bound_change);
+    if (!change)
+        return NULL;
+    change->kind = syntax->kind;
+    change->action_count = syntax->kind == AST_MERGE ? syntax->merge.clause_count : 1;
+    change->actions = ARENA_ARRAY(binder->arena, struct bound_action, change->action_count);
+    if (!change->actions || !bind_by_kind(binder, syntax, change))
+        return NULL;
+    return change;
+}
+
+static const char *target_name(const struct bound_source *target)
+{
+    return target->name ? target->name : target->virtual_table->module.name;
+}
+
+pdk_statement_kind change_module_kind(const struct bound_change *change)
+{
+    if (change->kind == AST_INSERT)
+        return PDK_STATEMENT_INSERT;
+    return change->kind == AST_UPDATE ? PDK_STATEMENT_UPDATE : PDK_STATEMENT_DELETE;
+}
+
+static bool check_module_is_writable(struct binder *binder, const struct bound_change *change)
+{
+    if (change->kind == AST_MERGE)
+        return error_raise(binder->error, "42XAK", "the target of a MERGE must be a table, and %s is virtual",
+                           target_name(change->target));
+    return vti_check_writable(binder->connection, change->target->virtual_table, change_module_kind(change));
+}
+
+bool bind_change_target(struct binder *binder, struct scope *scope, const struct ast_table *syntax,
+                        struct bound_change *change)
+{
+    change->target = bind_target(binder, scope, syntax);
+    if (!change->target)
+        return false;
+    switch (change->target->kind) {
+    case SOURCE_TABLE:
+    case SOURCE_TEMP:
+        return true;
+    case SOURCE_VIRTUAL:
+        return check_module_is_writable(binder, change);
+    default:
+        return error_raise(binder->error, change->kind == AST_MERGE ? "42XAK" : "42Y24",
+                           "view %s cannot be changed; change the tables that it reads", syntax->name.name);
+    }
+}
+
+/* Stored text does not see the columns that were added after it. */
+static bool column_is_visible(const struct binder *binder, const struct bound_source *target, size_t position)
+{
+    if (!binder->visible_columns || target->kind != SOURCE_TABLE)
+        return true;
+    return catalog_uses_column(binder->visible_columns, target->table->object.id,
+                               catalog_column_id(&target->table->columns[position]));
+}
+
+static bool add_position(struct binder *binder, const struct bound_source *target, size_t position,
+                         struct bound_action *action)
+{
+    action->positions[action->column_count++] = position;
+    if (target->kind != SOURCE_TABLE)
+        return true;
+    struct bind_use use = {.kind = BIND_USE_COLUMN,
+                           .is_direct = true,
+                           .object = &target->table->object,
+                           .column_id = catalog_column_id(&target->table->columns[position])};
+    return binder_add_use(binder, use);
+}
+
+/* Derby takes the table's own name even where it has an alias. */
+static bool check_qualifier(struct binder *binder, const struct bound_source *target,
+                            struct ast_name qualifier)
+{
+    if (!qualifier.name)
+        return true;
+    bool is_alias = !qualifier.schema && target->alias && strcmp(qualifier.name, target->alias) == 0;
+    bool is_in_schema =
+        !qualifier.schema || (target->schema && strcmp(qualifier.schema, target->schema) == 0);
+    if (is_alias || (is_in_schema && strcmp(qualifier.name, target_name(target)) == 0))
+        return true;
+    return error_raise(binder->error, "42X55", "a column that is assigned must belong to %s, not to %s",
+                       target_name(target), qualifier.name);
+}
+
+static bool add_named_column(struct binder *binder, const struct bound_source *target,
+                             const struct ast_expr *column, struct bound_action *action)
+{
+    const char *name = column->column.name;
+    if (!check_qualifier(binder, target, column->column.table))
+        return false;
+
+    size_t position = 0;
+    while (position < target->column_count && strcmp(target->columns[position]->name, name) != 0)
+        position++;
+    if (position == target->column_count)
+        return error_raise(binder->error, "42X14", "%s is not a column of %s", name, target_name(target));
+
+    for (size_t i = 0; i < action->column_count; i++) {
+        if (action->positions[i] == position)
+            return error_raise(binder->error, action->event == TRIGGER_ON_INSERT ? "42X13" : "42X16",
+                               "column %s is assigned more than once", name);
+    }
+    return add_position(binder, target, position, action);
+}
+
+bool bind_insert_columns(struct binder *binder, const struct bound_source *target,
+                         const struct ast_exprs *columns, struct bound_action *action)
+{
+    action->event = TRIGGER_ON_INSERT;
+    action->positions = ARENA_ARRAY(binder->arena, size_t, target->column_count);
+    if (!action->positions)
+        return false;
+    for (size_t i = 0; i < columns->count; i++) {
+        if (!add_named_column(binder, target, columns->items[i], action))
+            return false;
+    }
+    if (columns->count > 0)
+        return true;
+    for (size_t position = 0; position < target->column_count; position++) {
+        if (column_is_visible(binder, target, position) && !add_position(binder, target, position, action))
+            return false;
+    }
+    return true;
+}
+
+struct bound_expr *bind_column_value(struct binder *binder, struct scope *scope,
+                                     const struct bound_source *target, size_t position,
+                                     const struct ast_expr *syntax)
+{
+    struct type type = target->columns[position]->type;
+    if (syntax->kind == AST_EXPR_DEFAULT)
+        return expr_create(binder->arena, EXPR_DEFAULT, type, 0);
+    return bind_assignment(binder, bind_expr(binder, scope, syntax, BIND_IN_VALUE, type), type);
+}
+
+bool bind_set_list(struct binder *binder, struct scope *scope, const struct bound_source *target,
+                   const struct ast_assignments *syntax, struct bound_action *action)
+{
+    action->event = TRIGGER_ON_UPDATE;
+    action->row_count = 1;
+    action->positions = ARENA_ARRAY(binder->arena, size_t, syntax->count);
+    action->cells = ARENA_ARRAY(binder->arena, struct bound_expr *, syntax->count);
+    if (!action->positions || !action->cells)
+        return false;
+
+    for (size_t i = 0; i < syntax->count; i++) {
+        if (!add_named_column(binder, target, syntax->items[i].column, action))
+            return false;
+    }
+    for (size_t i = 0; i < syntax->count; i++) {
+        action->cells[i] =
+            bind_column_value(binder, scope, target, action->positions[i], syntax->items[i].value);
+        if (!action->cells[i])
+            return false;
+    }
+    return check_generated_columns(binder, target, action);
+}
+
+static bool is_default_in_every_row(const struct bound_action *action, size_t column)
+{
+    for (size_t row = 0; row < action->row_count; row++) {
+        if (action->cells[row * action->column_count + column]->kind != EXPR_DEFAULT)
+            return false;
+    }
+    return action->row_count > 0;
+}
+
+bool check_generated_columns(struct binder *binder, const struct bound_source *target,
+                             const struct bound_action *action)
+{
+    if (!target->table)
+        return true;
+    for (size_t i = 0; i < action->column_count; i++) {
+        const struct catalog_column *column = &target->table->columns[action->positions[i]];
+        bool is_generated = column->identity == IDENTITY_ALWAYS || column->generation_text;
+        if (is_generated && !is_default_in_every_row(action, i))
+            return error_raise(binder->error, column->generation_text ? "42XA3" : "42Z23",
+                               "column %s is GENERATED ALWAYS; leave it out or give it DEFAULT",
+                               column->name);
+    }
+    return true;
+}

@@ -1,0 +1,33 @@
+/* What the binders of the four kinds of change share. */
+#ifndef SQL_BIND_DML_INTERNAL_H
+#define SQL_BIND_DML_INTERNAL_H
+
+#include "sql/bind/dml/change.h"
+
+/* Resolves the target, adds it to `scope`, and refuses one that cannot be changed in this way. */
+bool bind_change_target(struct binder *binder, struct scope *scope, const struct ast_table *syntax,
+                        struct bound_change *change);
+
+/* The column list of an INSERT; an empty one stands for all columns. Sets the action's positions. */
+bool bind_insert_columns(struct binder *binder, const struct bound_source *target,
+                         const struct ast_exprs *columns, struct bound_action *action);
+
+/* A value for the target's column at `position`, or EXPR_DEFAULT. */
+struct bound_expr *bind_column_value(struct binder *binder, struct scope *scope,
+                                     const struct bound_source *target, size_t position,
+                                     const struct ast_expr *syntax);
+
+/* A SET list. Fills in all of `action` but its condition. */
+bool bind_set_list(struct binder *binder, struct scope *scope, const struct bound_source *target,
+                   const struct ast_assignments *syntax, struct bound_action *action);
+
+/* Refuses any value but DEFAULT for a column that the database always generates. */
+bool check_generated_columns(struct binder *binder, const struct bound_source *target,
+                             const struct bound_action *action);
+
+bool bind_insert(struct binder *binder, const struct ast_insert *syntax, struct bound_change *change);
+bool bind_update(struct binder *binder, const struct ast_update *syntax, struct bound_change *change);
+bool bind_delete(struct binder *binder, const struct ast_delete *syntax, struct bound_change *change);
+bool bind_merge(struct binder *binder, const struct ast_merge *syntax, struct bound_change *change);
+
+#endif

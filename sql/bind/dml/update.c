@@ -1,0 +1,135 @@
+/* Binding UPDATE and DELETE, searched or positioned. */
+#include "sql/bind/dml/internal.h"
+#include "sql/vti/vti.h"
+
+/* What the two statements have in common. */
+struct row_filter {
+    const struct ast_expr *where;
+    const char *cursor;
+    const struct ast_select_items *returning;
+};
+
+static bool find_cursor(struct binder *binder, const char *name, struct bound_change *change)
+{
+    if (!name)
+        return true;
+    if (binder->trigger)
+        return error_raise(binder->error, "42X30", "a trigger's action cannot use cursor %s", name);
+    change->cursor = connection_use_cursor(binder->connection, name);
+    if (!change->cursor)
+        return false;
+    if (change->cursor->target == CURSOR_READ_ONLY)
+        return error_raise(binder->error, "42X23", "cursor %s is not updatable; open it with FOR UPDATE",
+                           name);
+    return true;
+}
+
+static bool have_same_columns(const struct vti_table *left, const struct vti_table *right)
+{
+    if (left->column_count != right->column_count)
+        return false;
+    for (size_t i = 0; i < left->column_count; i++) {
+        if (!type_equal(left->column_types[i], right->column_types[i]))
+            return false;
+    }
+    return true;
+}
+
+static bool cursor_is_on_target(const struct cursor *cursor, const struct bound_source *target)
+{
+    if (cursor->table_id != (target->object ? target->object->id : 0))
+        return false;
+    switch (target->kind) {
+    case SOURCE_TABLE:
+        return cursor->target == CURSOR_ON_TABLE;
+    case SOURCE_TEMP:
+        return cursor->target == CURSOR_ON_TEMP_TABLE && cursor->temp == target->temp;
+    default:
+        return cursor->target == CURSOR_ON_VIRTUAL_TABLE &&
+               vti_same_module(cursor->virtual_table, target->virtual_table) &&
+               have_same_columns(cursor->virtual_table, target->virtual_table);
+    }
+}
+
+static bool cursor_may_update(const struct cursor *cursor, const struct bound_source *target, size_t position)
+{
+    uint32_t id = target->table ? catalog_column_id(&target->table->columns[position]) : position + 1;
+    for (size_t i = 0; i < cursor->column_count; i++) {
+        if (cursor->column_ids[i] == id)
+            return true;
+    }
+    return cursor->column_count == 0;
+}
+
+static bool check_cursor(struct binder *binder, const struct bound_change *change)
+{
+    const struct cursor *cursor = change->cursor;
+    if (!cursor_is_on_target(cursor, change->target))
+        return error_raise(binder->error, change->kind == AST_DELETE ? "42X28" : "42X29",
+                           "%s is not the table that cursor %s reads", change->target->alias, cursor->name);
+
+    for (size_t i = 0; i < change->actions->column_count; i++) {
+        size_t position = change->actions->positions[i];
+        if (!cursor_may_update(cursor, change->target, position))
+            return error_raise(binder->error, "42X31", "column %s is not in the FOR UPDATE list of cursor %s",
+                               change->target->columns[position]->name, cursor->name);
+    }
+    return true;
+}
+
+static bool build_row_query(struct binder *binder, struct bound_change *change)
+{
+    struct bound_source *target = change->target;
+    const struct bound_action *action = change->actions;
+    struct bound_expr **items =
+        ARENA_ARRAY(binder->arena, struct bound_expr *, action->column_count + target->column_count);
+    if (!items)
+        return false;
+
+    size_t count = 0;
+    for (size_t i = 0; i < action->column_count; i++) {
+        if (action->cells[i]->kind != EXPR_DEFAULT)
+            items[count++] = action->cells[i];
+    }
+    bool needs_old_values = target->kind == SOURCE_VIRTUAL && change->returning.count > 0;
+    for (size_t i = 0; needs_old_values && i < target->column_count; i++) {
+        items[count] = expr_column(binder->arena, target->columns[i]);
+        if (!items[count++])
+            return false;
+    }
+    change->rows = bind_simple_select(binder, target, change->where, items, count);
+    return change->rows != NULL;
+}
+
+static bool bind_filter(struct binder *binder, struct scope *scope, struct row_filter filter,
+                        struct bound_change *change)
+{
+    if (filter.where) {
+        change->where = bind_condition(binder, scope, filter.where, BIND_IN_WHERE);
+        if (!change->where)
+            return false;
+    }
+    if (filter.returning->count > 0 && !bind_list(binder, scope, filter.returning, &change->returning))
+        return false;
+    return change->cursor ? check_cursor(binder, change) : build_row_query(binder, change);
+}
+
+bool bind_update(struct binder *binder, const struct ast_update *syntax, struct bound_change *change)
+{
+    struct row_filter filter = {syntax->where, syntax->cursor, &syntax->returning};
+    struct scope *scope = bind_scope(binder, NULL);
+    return scope && find_cursor(binder, filter.cursor, change) &&
+           bind_change_target(binder, scope, syntax->target, change) &&
+           bind_set_list(binder, scope, change->target, &syntax->assignments, change->actions) &&
+           bind_filter(binder, scope, filter, change);
+}
+
+bool bind_delete(struct binder *binder, const struct ast_delete *syntax, struct bound_change *change)
+{
+    struct row_filter filter = {syntax->where, syntax->cursor, &syntax->returning};
+    struct scope *scope = bind_scope(binder, NULL);
+    *change->actions = (struct bound_action){.event = TRIGGER_ON_DELETE, .row_count = 1};
+    return scope && find_cursor(binder, filter.cursor, change) &&
+           bind_change_target(binder, scope, syntax->target, change) &&
+           bind_filter(binder, scope, filter, change);
+}

@@ -1,0 +1,271 @@
+/* Running a change: feeding its rows to its steps, and then finishing it. See run.h for the phases. */
+#include <string.h>
+
+#include "core/catalog/counter.h"
+#include "core/temp/rows.h"
+#include "sql/exec/dml/run.h"
+
+#define ROWS_BETWEEN_INTERRUPT_CHECKS 1024
+
+static bool draw_identity(struct run *run, const struct identity *identity, struct value *out)
+{
+    out->is_null = false;
+    return catalog_counter_next(run->session, identity->store, identity->counter, &identity->table->object,
+                                &out->integer);
+}
+
+bool inputs_evaluate(struct run *run, struct input_list inputs, const struct value *columns,
+                     struct value *values)
+{
+    for (size_t i = 0; i < inputs.count; i++) {
+        const struct input *input = &inputs.items[i];
+        struct value *out = &values[input->position];
+        if (input->kind == INPUT_QUERY) {
+            *out = columns[input->number];
+        } else if (input->kind == INPUT_PARAMETER) {
+            *out = run->execution->parameters[input->number];
+        } else if (input->kind == INPUT_CONSTANT) {
+            *out = *input->constant;
+        } else if (input->kind == INPUT_SCALAR) {
+            if (!scalar_evaluate(input->scalar, &run->dml->scratch, out))
+                return false;
+        } else if (!draw_identity(run, input->identity, out)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool step_applies(struct run *run, const struct step *step, bool *applies)
+{
+    struct value truth = {.integer = 1};
+    if (step->condition && !scalar_evaluate(step->condition, &run->dml->scratch, &truth))
+        return false;
+    *applies = !truth.is_null && truth.integer;
+    return true;
+}
+
+static bool return_row(struct run *run, const struct value *values)
+{
+    struct dml *dml = run->dml;
+    struct arena *arena = run->execution->arena;
+    hand_hold_values(dml->returning_hand, values);
+    for (size_t i = 0; i < dml->bound->returning.count; i++) {
+        struct value *out = ARENA_APPEND(arena, run->returned, run->returned_count);
+        if (!out || !scalar_evaluate(dml->returning[i], &dml->scratch, out) ||
+            !value_keep(arena, dml->bound->returning.exprs[i]->type, out))
+            return false;
+    }
+    run->result->returned = run->returned;
+    run->result->returned_rows++;
+    return true;
+}
+
+bool step_report_row(struct run *run, const struct step *step)
+{
+    const struct dml *dml = run->dml;
+    run->result->changes++;
+    if (dml->identity_value && step->event == TRIGGER_ON_INSERT) {
+        run->result->has_generated_key = true;
+        run->result->generated_key = dml->identity_value->integer;
+    }
+    return !dml->returning || return_row(run, step->values);
+}
+
+/* Changes one row of the target. An insert has no old record. */
+static bool run_step(struct run *run, const struct step *step, struct input_list inputs,
+                     const struct value *columns, struct row old)
+{
+    arena_reset(&run->dml->scratch);
+    if (!inputs_evaluate(run, inputs, columns, step->values))
+        return false;
+    if (step->defaults.count > 0 && !inputs_evaluate(run, step->defaults, NULL, step->values))
+        return false;
+
+    if (!step->writer)
+        return module_change_row(run, step);
+    if (!writer_complete_row(run, step->writer, old))
+        return false;
+    if (run->dml->bound->conflict)
+        return upsert_row(run, step);
+    return writer_write_row(run, step->writer, old) && step_report_row(run, step);
+}
+
+static bool run_values(struct run *run)
+{
+    const struct step *step = run->dml->steps;
+    for (size_t i = 0; i < step->row_count; i++) {
+        if (!run_step(run, step, step->rows[i], NULL, (struct row){0}))
+            return false;
+        if ((i + 1) % ROWS_BETWEEN_INTERRUPT_CHECKS == 0 && !session_check_interrupt(run->session))
+            return false;
+    }
+    return true;
+}
+
+/* The first WHEN clause that fits the row is the only one that runs. */
+static bool merge_row(struct run *run, const struct query_row *row)
+{
+    const struct dml *dml = run->dml;
+    bool is_matched = row->row.record != NULL;
+    hand_hold_values(dml->source_hand, row->values);
+    hand_hold_record(dml->target_hand, row->row.record);
+    arena_reset(&run->dml->scratch);
+
+    for (const struct step *step = dml->steps; step < dml->steps + dml->step_count; step++) {
+        bool applies = is_matched == (step->event != TRIGGER_ON_INSERT);
+        if (applies && !step_applies(run, step, &applies))
+            return false;
+        if (applies)
+            return run_step(run, step, step->rows[0], NULL, row->row);
+    }
+    return true;
+}
+
+static bool run_query_row(struct run *run, const struct query_row *row)
+{
+    const struct dml *dml = run->dml;
+    const struct bound_change *change = dml->bound;
+    if (change->kind == AST_MERGE)
+        return merge_row(run, row);
+    if (change->kind == AST_INSERT)
+        return run_step(run, dml->steps, dml->steps->rows[0], row->values, (struct row){0});
+
+    if (dml->module && dml->returning) {
+        size_t count = change->target->column_count;
+        memcpy(dml->steps->values, row->values + change->rows->column_count - count,
+               count * sizeof(struct value));
+    }
+    return run_step(run, dml->steps, dml->steps->rows[0], row->values, row->row);
+}
+
+static bool run_query(struct run *run)
+{
+    struct dml *dml = run->dml;
+    struct query_row row;
+    if (dml->is_lookup) {
+        bool is_ambiguous = false;
+        if (!query_lookup(dml->query, &row, &is_ambiguous))
+            return false;
+        if (!is_ambiguous)
+            return !row.values || run_query_row(run, &row);
+    }
+
+    if (!query_open(dml->query))
+        return false;
+    for (size_t count = 1; query_next(dml->query, &row); count++) {
+        if (!row.values)
+            return true;
+        if (!run_query_row(run, &row))
+            break;
+        if (count % ROWS_BETWEEN_INTERRUPT_CHECKS == 0 && !session_check_interrupt(run->session))
+            return false;
+    }
+    if (run->met_stale_row && dml->bound->kind != AST_INSERT)
+        return lock_rest_of_query(run->session, dml->steps->writer->store, dml->query);
+    return false;
+}
+
+static bool run_at_cursor(struct run *run)
+{
+    const struct dml *dml = run->dml;
+    const struct step *step = dml->steps;
+    const struct cursor *cursor = dml->bound->cursor;
+    if (!cursor->is_on_row)
+        return error_raise(run->session->error, "24000", "cursor %s is not on a row", cursor->name);
+
+    struct row old = {.id = cursor->row};
+    if (dml->module) {
+        hand_hold_values(dml->target_hand, cursor->module_row);
+        memcpy(step->values, cursor->module_row, dml->module->table->column_count * sizeof(struct value));
+        return run_step(run, step, step->rows[0], NULL, old);
+    }
+
+    const struct writer *writer = step->writer;
+    old.record = writer->temp ? temp_row_read(writer->temp, old.id)
+                              : row_read(run->session, run->execution->view, writer->store, old.id);
+    if (!old.record)
+        return true; /* another statement of the transaction has deleted it */
+    hand_hold_record(dml->target_hand, old.record);
+    return run_step(run, step, step->rows[0], NULL, old);
+}
+
+static bool run_rows(struct run *run)
+{
+    if (run->dml->query)
+        return run_query(run);
+    return run->dml->bound->cursor ? run_at_cursor(run) : run_values(run);
+}
+
+static bool begin_writers(struct run *run)
+{
+    const struct dml *dml = run->dml;
+    for (size_t i = 0; i < dml->writer_count; i++) {
+        bool is_target = dml->writers[i]->distance == 0;
+        dml->writers[i]->state = (struct writer_state){.is_reached = is_target, .is_announced = is_target};
+    }
+    const struct writer *first = dml->writers[0];
+    if (first->temp)
+        return temp_begin_write(run->session, run->execution->statement, first->temp);
+    return store_begin_write(run->session, first->store) && check_plan_is_current(run->session, run->plan);
+}
+
+static bool flush_writers(struct run *run)
+{
+    for (size_t i = 0; i < run->dml->writer_count; i++) {
+        struct writer *writer = run->dml->writers[i];
+        if (writer->state.is_reached && !writer_flush(run, writer))
+            return false;
+    }
+    return true;
+}
+
+static bool finish_writers(struct run *run)
+{
+    const struct dml *dml = run->dml;
+    if (dml->has_triggers && !flush_writers(run))
+        return false;
+    if (run->cascades.count > 0 && !(foreign_keys_cascade(run) && flush_writers(run)))
+        return false;
+    for (size_t i = 0; i < dml->writer_count; i++) {
+        const struct writer *writer = dml->writers[i];
+        if (writer->unique_key_count > 0 && writer->state.has_written && !check_unique_keys(run, writer))
+            return false;
+    }
+    if (dml->has_foreign_keys && !foreign_keys_check(run))
+        return false;
+    return !dml->has_triggers || fire_after_triggers(run);
+}
+
+static bool change_module(struct run *run)
+{
+    bool succeeded = module_begin(run) && run_rows(run) && module_finish(run);
+    module_end(run);
+    return succeeded;
+}
+
+static void note_success(const struct dml *dml, const struct dml_result *result)
+{
+    if (dml->sets_last_identity && result->has_generated_key)
+        dml->connection->last_identity = (struct identity_value){true, result->generated_key};
+    if (dml->bound->cursor && dml->bound->kind == AST_DELETE)
+        dml->bound->cursor->is_on_row = false;
+}
+
+bool dml_execute(struct dml *dml, const struct execution *execution, struct dependent *plan,
+                 struct dml_result *result)
+{
+    struct run run = {
+        .dml = dml, .execution = execution, .session = execution->session, .plan = plan, .result = result};
+    *result = (struct dml_result){0};
+
+    program_begin(dml->program, execution);
+    bool succeeded =
+        dml->module ? change_module(&run) : begin_writers(&run) && run_rows(&run) && finish_writers(&run);
+    program_end(dml->program);
+    arena_reset(&dml->scratch);
+
+    if (succeeded)
+        note_success(dml, result);
+    return succeeded;
+}

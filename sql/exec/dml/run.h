@@ -1,0 +1,130 @@
+/* One execution of a change. It goes through these phases:
+ *
+ *   1. For each row: compute its values, check NOT NULL and CHECK, and write it. A writer that has
+ *      BEFORE triggers holds its rows back until they have fired.
+ *   2. Carry out the actions of foreign keys, from a queue that their own changes add to.
+ *   3. Check unique keys, and the foreign keys that were not in order when their row was written.
+ *   4. Fire the AFTER triggers.
+ *
+ * Keys are always probed after the write that concerns them: see core/storage/index.h. */
+#ifndef SQL_EXEC_DML_RUN_H
+#define SQL_EXEC_DML_RUN_H
+
+#include "sql/exec/dml/plan.h"
+
+/* A change of one row that a foreign key has to answer. */
+struct key_event {
+    const struct foreign_key *key;
+    struct row_change change;
+    bool is_in_parent;
+};
+
+struct key_events {
+    struct key_event *items;
+    size_t count;
+};
+
+/* A deferred change of a module's row. */
+struct module_change {
+    int64_t position;
+    const struct value *values; /* NULL for a delete */
+};
+
+/* Its lists live in the execution's arena. */
+struct run {
+    struct dml *dml;
+    const struct execution *execution;
+    struct session *session;
+    struct dependent *plan;
+    struct dml_result *result;
+
+    bool met_stale_row; /* the restart that is travelling up was asked for by a row of the target */
+    struct key_events cascades;
+    struct key_events doubts; /* keys that may be left in a child with no parent */
+
+    struct value *returned;
+    size_t returned_count;
+
+    struct vti_cursor *module_cursor;
+    struct module_change *module_changes;
+    size_t module_change_count;
+};
+
+/* ---- execute.c ---- */
+
+/* Sets values[input.position] for each input. `columns` is the query's row, if there is one. */
+bool inputs_evaluate(struct run *run, struct input_list inputs, const struct value *columns,
+                     struct value *values);
+
+/* Whether the step has no condition, or one that is true for the rows in hand. */
+bool step_applies(struct run *run, const struct step *step, bool *applies);
+
+/* Counts a row that the step has changed, and evaluates RETURNING for it. */
+bool step_report_row(struct run *run, const struct step *step);
+
+/* ---- writer.c ---- */
+
+/* With the assigned columns in writer->values, works out the rest of the new row and checks it. */
+bool writer_complete_row(struct run *run, struct writer *writer, struct row old);
+
+/* Writes the completed row, or holds it back. An insert has no old record. */
+bool writer_write_row(struct run *run, struct writer *writer, struct row old);
+
+/* Fires the BEFORE triggers that are due, and writes the rows that were held back for them. */
+bool writer_flush(struct run *run, struct writer *writer);
+
+/* ---- keys.c ---- */
+
+/* These build in dml->key_bytes. They return no bytes for a key that cannot match another: one that is
+ * too long for any index, or has a NULL (which only a unique index, given values, treats as equal). */
+struct bytes key_of_record(const struct run *run, const struct table_key *key, const struct record *record);
+struct bytes key_of_values(const struct run *run, const struct table_key *key, const struct value *values);
+
+bool keys_are_equal(const struct table_key *left_key, const struct record *left,
+                    const struct table_key *right_key, const struct record *right);
+
+/* "(A, B) = (1, 'x')", for a message; in the scratch arena. */
+const char *key_describe(struct run *run, const struct table_key *key, const struct record *record);
+
+const char *unique_key_name(const struct unique_key *unique);
+bool check_unique_keys(struct run *run, const struct writer *writer);
+
+/* ---- foreign_key.c ---- */
+
+/* Called for each row as soon as it is written. Queues whatever the foreign keys still have to do. */
+bool foreign_keys_note_change(struct run *run, const struct writer *writer, struct row_change change);
+bool foreign_keys_cascade(struct run *run);
+bool foreign_keys_check(struct run *run);
+
+/* ---- upsert.c ---- */
+
+/* Inserts the row in the step's values, unless ON CONFLICT says otherwise. */
+bool upsert_row(struct run *run, const struct step *step);
+
+/* ---- fire.c ---- */
+
+bool fire_before_triggers(struct run *run, struct writer *writer);
+bool fire_after_triggers(struct run *run);
+
+/* ---- module_target.c ---- */
+
+bool module_begin(struct run *run);
+bool module_change_row(struct run *run, const struct step *step);
+bool module_finish(struct run *run);
+void module_end(struct run *run); /* also after a failure */
+
+/* ---- lock.c ---- */
+
+/* Asks for a restart unless the plan is still right for the newest commit. */
+static inline bool check_plan_is_current(struct session *session, struct dependent *plan)
+{
+    return dependent_is_valid(session, plan, txn_last_stamp(session)) || error_restart(session->error);
+}
+
+/* After a stale row: locks the rows that are left, so that the statement is not overtaken again. Both
+ * fail, with the restart or with a worse error. */
+bool lock_rest_of_query(struct session *session, struct store *store, struct query *query);
+bool lock_rest_of_list(struct session *session, struct store *store, const struct row_change *changes,
+                       size_t count);
+
+#endif

@@ -1,0 +1,208 @@
+/* Writing rows to stored and temp tables. A statement does not see its own writes, so each row can be
+ * written as soon as it is read, and its record is built in the place where it will stay. */
+#include <string.h>
+
+#include "core/temp/rows.h"
+#include "sql/exec/dml/run.h"
+
+static bool check_row(struct run *run, const struct writer *writer)
+{
+    const struct catalog_object *table = &writer->table->object;
+    for (size_t i = 0; i < writer->required_count; i++) {
+        size_t position = writer->required[i];
+        if (writer->values[position].is_null)
+            return error_raise(run->session->error, "23502", "column %s of %s.%s cannot be NULL",
+                               writer->table->columns[position].name, table->schema_name, table->name);
+    }
+    for (size_t i = 0; i < writer->check_count; i++) {
+        const struct catalog_constraint *constraint = writer->checks[i].constraint;
+        struct value truth;
+        if (!scalar_evaluate(writer->checks[i].condition, &run->dml->scratch, &truth))
+            return false;
+        if (!truth.is_null && !truth.integer)
+            return error_raise(run->session->error, "23513",
+                               "a row of %s.%s violates constraint %s: CHECK (%s)", table->schema_name,
+                               table->name, constraint->object.name, constraint->check_text);
+    }
+    return true;
+}
+
+bool writer_complete_row(struct run *run, struct writer *writer, struct row old)
+{
+    if (writer->needs_all_values) {
+        const struct record_shape *shape = &writer->table->shape;
+        for (size_t i = 0; i < shape->column_count; i++) {
+            if (!writer->is_changed[i])
+                record_read(old.record, &shape->columns[i], &writer->values[i]);
+        }
+    }
+    if (writer->hand) {
+        hand_hold_values(writer->hand, writer->values);
+        if (!inputs_evaluate(run, writer->generated, NULL, writer->values))
+            return false;
+    }
+    return check_row(run, writer);
+}
+
+static bool measure_record(struct run *run, const struct writer *writer, const struct record *old,
+                           uint32_t *length)
+{
+    if (!writer->overwrites)
+        return record_measure(run->session->error, &writer->table->shape, writer->values, old, length);
+    *length = old->length;
+    return true;
+}
+
+static void fill_record(const struct writer *writer, const struct record *old, struct record *record)
+{
+    const struct record_shape *shape = &writer->table->shape;
+    if (!writer->overwrites) {
+        record_write(shape, writer->values, old, record);
+        return;
+    }
+    memcpy(record->bytes, old->bytes, old->length);
+    for (size_t i = 0; i < writer->changed_count; i++) {
+        size_t position = writer->changed[i];
+        record_overwrite(record, &shape->columns[position].place, &writer->values[position]);
+    }
+}
+
+static struct record *allocate_record(struct run *run, const struct writer *writer, uint32_t length)
+{
+    return writer->temp ? temp_row_allocate(run->session, length) : row_allocate(run->session, length);
+}
+
+static bool check_first_change(struct run *run, const struct writer *writer, struct row old)
+{
+    struct view view = txn_current_view(run->execution->statement);
+    const struct record *current = writer->temp ? temp_row_read(writer->temp, old.id)
+                                                : row_read(run->session, &view, writer->store, old.id);
+    if (current == old.record)
+        return true;
+    return error_raise(run->session->error, "21000",
+                       "a row of %s matches several source rows, and MERGE can change it only once",
+                       writer->table->object.name);
+}
+
+static bool announce(struct run *run, struct writer *writer)
+{
+    writer->state.is_announced = true;
+    return store_begin_write(run->session, writer->store) && check_plan_is_current(run->session, run->plan);
+}
+
+static bool prepare_to_store(struct run *run, struct writer *writer, struct row old)
+{
+    if (!writer->state.is_announced && !announce(run, writer))
+        return false;
+    return !writer->changes_rows_once || !old.record || check_first_change(run, writer, old);
+}
+
+static bool store_in_temp(struct session *session, struct temp_table *table, struct row old,
+                          struct record *record)
+{
+    if (!old.record)
+        return temp_row_insert(session, table, record, NULL);
+    return record ? temp_row_update(session, table, old.id, record) : temp_row_delete(session, table, old.id);
+}
+
+static bool store_in_table(struct run *run, struct store *store, struct row old, struct record *record)
+{
+    if (!old.record)
+        return row_insert(run->session, store, record, NULL);
+    if (record ? row_update(run->session, store, old, record) : row_delete(run->session, store, old))
+        return true;
+    run->met_stale_row = run->session->error->restart;
+    return false;
+}
+
+static bool remember_change(struct run *run, struct change_list *list, struct row_change change)
+{
+    struct row_change *item = ARENA_APPEND(run->execution->arena, list->items, list->count);
+    if (item)
+        *item = change;
+    return item != NULL;
+}
+
+/* `record` is NULL for a delete, and is handed over in any case. */
+static bool store_record(struct run *run, struct writer *writer, struct row old, struct record *record)
+{
+    if (writer->temp)
+        return store_in_temp(run->session, writer->temp, old, record);
+    if (!store_in_table(run, writer->store, old, record))
+        return false;
+
+    struct row_change change = {old, record};
+    writer->state.has_written = true;
+    if (writer->keeps_written && !remember_change(run, &writer->state.written, change))
+        return false;
+    return !run->dml->has_foreign_keys || foreign_keys_note_change(run, writer, change);
+}
+
+static bool hold_row(struct run *run, struct writer *writer, struct row old)
+{
+    struct record *record = NULL;
+    if (writer->event != TRIGGER_ON_DELETE) {
+        uint32_t length;
+        if (!measure_record(run, writer, old.record, &length))
+            return false;
+        record = arena_allocate(run->execution->arena, sizeof(*record) + length);
+        if (!record)
+            return false;
+        record->length = length;
+        fill_record(writer, old.record, record);
+    }
+    return remember_change(run, &writer->state.held, (struct row_change){old, record});
+}
+
+bool writer_write_row(struct run *run, struct writer *writer, struct row old)
+{
+    if (writer->before.count > 0)
+        return hold_row(run, writer, old);
+    if (!prepare_to_store(run, writer, old))
+        return false;
+
+    struct record *record = NULL;
+    if (writer->event != TRIGGER_ON_DELETE) {
+        uint32_t length;
+        if (!measure_record(run, writer, old.record, &length))
+            return false;
+        record = allocate_record(run, writer, length);
+        if (!record)
+            return false;
+        fill_record(writer, old.record, record);
+    }
+    return store_record(run, writer, old, record);
+}
+
+static bool store_held_row(struct run *run, struct writer *writer, struct row_change change)
+{
+    if (!prepare_to_store(run, writer, change.old))
+        return false;
+    struct record *record = NULL;
+    if (change.new_record) {
+        record = allocate_record(run, writer, change.new_record->length);
+        if (!record)
+            return false;
+        memcpy(record->bytes, change.new_record->bytes, record->length);
+    }
+    return store_record(run, writer, change.old, record);
+}
+
+bool writer_flush(struct run *run, struct writer *writer)
+{
+    if (writer->before.count == 0)
+        return true;
+    if (!fire_before_triggers(run, writer))
+        return false;
+
+    struct change_list held = writer->state.held;
+    writer->state.held = (struct change_list){0};
+    for (size_t i = 0; i < held.count; i++) {
+        if (store_held_row(run, writer, held.items[i]))
+            continue;
+        if (run->met_stale_row)
+            return lock_rest_of_list(run->session, writer->store, held.items + i + 1, held.count - i - 1);
+        return false;
+    }
+    return true;
+}
