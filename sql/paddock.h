@@ -235,6 +235,8 @@ PDK_END_API
 
 #include "paddock/callback.h"
 
+#include "paddock/csv.h"
+
 #include "paddock/function.h"
 
 #include "paddock/module.h"

@@ -1,0 +1,117 @@
+/* Writing CSV records through a buffer. */
+#include <errno.h>
+#include <unistd.h>
+
+#include "core/base/buffer.h"
+#include "sql/csv/common.h"
+
+#define FLUSH_SIZE ((size_t)64 * 1024)
+
+struct pdk_csv_writer {
+    int fd;
+    char delimiter;
+    char *null_text;
+    const char *ending;
+    bool is_in_record;
+    struct buffer pending;
+    struct error error;
+};
+
+static bool needs_quotes(const pdk_csv_writer *writer, const char *text, size_t length)
+{
+    if (length == 0 || (length == strlen(writer->null_text) && memcmp(text, writer->null_text, length) == 0))
+        return true;
+    /* Many readers trim blanks, and take a leading U+FEFF for a byte-order mark. */
+    if (text[0] == ' ' || text[length - 1] == ' ' || (length >= 3 && memcmp(text, "\xef\xbb\xbf", 3) == 0))
+        return true;
+    for (size_t i = 0; i < length; i++) {
+        if (text[i] == writer->delimiter || text[i] == '"' || (unsigned char)text[i] < ' ')
+            return true;
+    }
+    return false;
+}
+
+static bool write_field(pdk_csv_writer *writer, const char *text, size_t length)
+{
+    if (writer->is_in_record && !buffer_append(&writer->pending, &writer->error, &writer->delimiter, 1))
+        return false;
+    writer->is_in_record = true;
+    if (!text)
+        return buffer_append_text(&writer->pending, &writer->error, writer->null_text);
+    if (needs_quotes(writer, text, length))
+        return buffer_append_quoted(&writer->pending, &writer->error, text, length, '"');
+    return buffer_append(&writer->pending, &writer->error, text, length);
+}
+
+static bool flush(pdk_csv_writer *writer)
+{
+    size_t length = writer->pending.length;
+    writer->pending.length = 0;
+    for (size_t written = 0; written < length;) {
+        ssize_t count = write(writer->fd, writer->pending.bytes + written, length - written);
+        if (count < 0 && errno != EINTR)
+            return error_raise_errno(&writer->error, "cannot write the file");
+        written += count > 0 ? (size_t)count : 0;
+    }
+    return true;
+}
+
+pdk_status pdk_csv_writer_open(int fd, const pdk_csv_options *options, pdk_csv_writer **out,
+                               pdk_file_error *error)
+{
+    if (!out)
+        return PDK_ERROR;
+    *out = NULL;
+    struct error failure;
+    pdk_csv_options chosen;
+    if (!csv_choose_options(&failure, options, &chosen))
+        return file_error_report(&failure, error);
+    pdk_csv_writer *writer = memory_allocate_zeroed(&failure, sizeof(*writer));
+    if (!writer)
+        return file_error_report(&failure, error);
+
+    writer->fd = fd;
+    writer->delimiter = chosen.delimiter;
+    writer->ending = chosen.use_crlf ? "\r\n" : "\n";
+    writer->null_text = memory_copy_text(&failure, chosen.null_text);
+    if (!writer->null_text ||
+        (chosen.write_bom && !buffer_append_text(&writer->pending, &failure, "\xef\xbb\xbf"))) {
+        pdk_csv_writer_close(writer);
+        return file_error_report(&failure, error);
+    }
+    *out = writer;
+    return PDK_OK;
+}
+
+pdk_status pdk_csv_write_field(pdk_csv_writer *writer, const char *text, size_t length, pdk_file_error *error)
+{
+    if (!writer)
+        return PDK_ERROR;
+    return write_field(writer, text, length) ? PDK_OK : file_error_report(&writer->error, error);
+}
+
+pdk_status pdk_csv_end_record(pdk_csv_writer *writer, pdk_file_error *error)
+{
+    if (!writer)
+        return PDK_ERROR;
+    writer->is_in_record = false;
+    if (!buffer_append_text(&writer->pending, &writer->error, writer->ending))
+        return file_error_report(&writer->error, error);
+    return writer->pending.length < FLUSH_SIZE ? PDK_OK : pdk_csv_flush(writer, error);
+}
+
+pdk_status pdk_csv_flush(pdk_csv_writer *writer, pdk_file_error *error)
+{
+    if (!writer)
+        return PDK_ERROR;
+    return flush(writer) ? PDK_OK : file_error_report(&writer->error, error);
+}
+
+void pdk_csv_writer_close(pdk_csv_writer *writer)
+{
+    if (!writer)
+        return;
+    buffer_destroy(&writer->pending);
+    memory_free(writer->null_text);
+    memory_free(writer);
+}
