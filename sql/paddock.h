@@ -237,6 +237,7 @@ PDK_END_API
 
 #include "paddock/csv.h"
 
+#include "paddock/depend.h"
 #include "paddock/function.h"
 
 #include "paddock/module.h"

@@ -8,7 +8,7 @@
  *   create or drop an index               also the table, EDGE_INDEXES | EDGE_WRITES
  *   create or drop a constraint, trigger  also the table, EDGE_WRITES (a foreign key: both tables)
  *   add, drop or rename a column          provider_column(), EDGE_COLUMN; provider_column_name(), EDGE_NAME,
- *                                         for each name; the table, EDGE_COLUMN_LIST | EDGE_WRITES
+ *                                         for each name; the table, EDGE_COLUMN_LIST
  *   alter a column's type or nullability  provider_column(), EDGE_COLUMN; the table, EDGE_WRITES
  *   alter a default                       the table, EDGE_WRITES
  *   give a table a new store              the table, EDGE_INDEXES | EDGE_WRITES

@@ -125,12 +125,8 @@ void dependent_register(struct session *session, struct dependent *dependent,
     session->peer.error = error;
 }
 
-void dependent_settle(struct session *session, struct dependent *dependent, uint64_t stamp)
+static void mark_for_unfinished_notices(struct session *session, struct depend_node *node, uint64_t stamp)
 {
-    struct depend_node *node = dependent->node;
-    if (!node)
-        return;
-
     rcu_enter(&session->peer);
     for (struct notice *notice = NULL; (notice = history_next(session, notice, node->compiled_at, stamp));) {
         if (!atomic_load_explicit(&notice->is_done, memory_order_acquire))
@@ -173,7 +169,7 @@ bool dependent_revise(struct session *session, struct dependent *dependent,
         return false;
 
     if (dependent->node && !revalidate) {
-        dependent_settle(session, dependent, statement->snapshot.stamp);
+        mark_for_unfinished_notices(session, dependent->node, statement->snapshot.stamp);
         carry_marks_over(dependent->node, revised.node);
     }
     dependent_drop(session, dependent);

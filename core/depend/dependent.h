@@ -57,9 +57,6 @@ void dependent_drop(struct session *session, struct dependent *dependent);
 /* The check in full: every reason that DDL committed up to `stamp` has given, and perhaps later ones. */
 reason_set dependent_check(struct session *session, struct dependent *dependent, uint64_t stamp);
 
-/* Marks its node and edges for the broadcasts up to `stamp` that have not arrived yet, for display. */
-void dependent_settle(struct session *session, struct dependent *dependent, uint64_t stamp);
-
 /* `stamp` must have been read before this call. */
 static inline bool dependent_is_valid(struct session *session, struct dependent *dependent, uint64_t stamp)
 {

@@ -71,7 +71,8 @@ struct depend_node *node_create(struct session *session, const struct dependency
         return NULL;
 
     struct depend_node *node = shm_at(&session->peer, ref);
-    *node = (struct depend_node){.owner = session->peer.token, .edge_count = (uint32_t)list->count};
+    *node = (struct depend_node){
+        .owner = session->peer.token, .size = (uint32_t)size, .edge_count = (uint32_t)list->count};
     fill_edges(node, list, text);
     return node;
 }

@@ -27,6 +27,7 @@ struct depend_node {
     uint64_t own_serial;  /* and the owner's last change, committed or not, by then */
     uint64_t id;
     uint64_t compile_count;
+    uint32_t size; /* of the whole block */
     uint32_t edge_count;
     uint8_t kind;               /* enum object_kind */
     struct depend_edge edges[]; /* by ascending provider; the node's text and the labels follow */

@@ -22,6 +22,8 @@ struct pdk_conn {
 
     struct identity_value last_identity; /* IDENTITY_VAL_LOCAL(); INSERT sets it */
 
+    pdk_watch *watches; /* see sql/api/depend_watch.c */
+
     struct api_state state; /* for sql/api and sql/vti alone */
 
     /* SET SCHEMA's. A statement is compiled, and recompiled, in the schema it was prepared in. */
