@@ -1,0 +1,10 @@
+# `make model` checks the Spin models of the RCU and of the handshake between prepare and DDL.
+
+MODELS := rcu handshake
+
+.PHONY: model $(MODELS:%=model-%)
+model: $(MODELS:%=model-%)
+
+$(MODELS:%=model-%): model-%:
+	@command -v spin > /dev/null || { echo "make model needs the package spin" >&2; exit 1; }
+	@CC="$(CC)" tests/model/check tests/model/$*.pml build/model/$*
