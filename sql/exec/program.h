@@ -11,6 +11,7 @@
 
 #include "core/base/buffer.h"
 #include "sql/exec/execution.h"
+#include "sql/paddock.h"
 
 struct bound_expr;
 struct bound_query;
@@ -59,7 +60,6 @@ struct query *query_compile(struct program *program, const struct bound_query *b
 struct query_row {
     const struct value *values; /* the select list; NULL after the last row */
     struct row row;             /* a target table's row; no record where an outer join found none */
-    struct value position;      /* a scrollable target module's position, as binary */
 };
 
 /* Opening an open query starts it again. */
@@ -69,8 +69,11 @@ bool query_next(struct query *query, struct query_row *out);
 void query_close(struct query *query); /* optional: program_end() does it */
 
 /* The scan of a target that is a module, standing on the row just returned; else NULL. Such a target
- * is read one row at a time and ahead of every other FROM item. */
+ * is read one row at a time and ahead of every other FROM item, and stays open after its last row. */
 struct vti_cursor *query_target_scan(const struct query *query);
+
+/* What a target module is opened for. By default it is a query, and then every column is asked for. */
+void query_set_purpose(struct query *query, pdk_statement_kind purpose);
 
 /* Whether the query reads one table by a whole unique key. query_open() then takes the direct path by
  * itself; query_lookup() is the same in a single call. */
