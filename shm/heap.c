@@ -105,7 +105,7 @@ bool heap_raise_full(struct peer *peer)
 
 shm_ref heap_allocate(struct peer *peer, size_t size)
 {
-    shm_ref block = FAULT_FIRES(FAULT_SHARED_ALLOCATION) ? 0 : allocate(peer, size, false);
+    shm_ref block = FAULT_FIRES(FAULT_SHARED_ALLOCATION) ? 0 : allocate(peer, size, peer->uses_reserve);
     if (!block)
         heap_raise_full(peer);
     return block;

@@ -16,6 +16,7 @@ struct peer {
     uint32_t host_index; /* the live connection that acts: differs from `index` in a ghost */
     peer_token token;
     uint32_t read_depth;
+    bool uses_reserve; /* set around work that ends up freeing memory, such as DROP */
     bool is_inherited; /* this process is a fork of the one that attached: touch nothing shared */
 
     int lock_fd;

@@ -23,7 +23,8 @@ struct bytes {
  * length of the longest prefix that the entry may have shared with another as it went in. */
 bool tree_insert(struct peer *peer, struct tree *tree, struct bytes entry, size_t *shared_length);
 
-/* True if this call removed it. Raises nothing. */
+/* True if this call removed it. Raises nothing. The entry can stay only if the heap's reserve is used
+ * up just as another writer is copying its node. */
 bool tree_remove(struct peer *peer, struct tree *tree, struct bytes entry);
 
 /* An entry as a walk meets it, valid during the visit: `head`, then `tail`. */

@@ -7,6 +7,7 @@
 
 #define SNAPSHOT_CELLS 6
 #define ANNOUNCED_STORES 62
+#define RECENT_STORES 8
 
 /* Written by the slot's owner unless noted. */
 struct txn_slot {
@@ -26,6 +27,7 @@ struct txn_slot {
 
     /* The stores this transaction writes, which DDL reads. A larger count stands for all stores. */
     alignas(CACHE_LINE) _Atomic uint32_t announced_count;
+    _Atomic uint32_t announcements_ended; /* tells one transaction from the next */
     _Atomic uint32_t announced[ANNOUNCED_STORES];
 };
 
@@ -35,7 +37,6 @@ struct txn_shared {
     _Atomic uint32_t deferred_chunks;                     /* a hint */
     struct latch garbage_latch;                           /* guards taking from that list, and: */
     _Atomic uint32_t deferred_after_last_pass;
-    _Atomic uint64_t last_pass_oldest; /* the oldest snapshot at the last pass */
     _Atomic uint64_t next_pass_time;
     struct latch deadlock_latch; /* lets one member of a cycle at a time find it */
 };
@@ -81,8 +82,10 @@ struct counter_draw {
 struct txn {
     bool has_work; /* there is something to commit or to let go of */
     uint32_t write_count;
-    bool has_lock_versions;
-    bool dropped_storage;
+    bool has_garbage;                           /* some write replaced a version */
+    bool dropped_storage;                       /* prune at once, since a whole table may be waiting */
+    uint64_t garbage_bytes;                     /* replaced since the last pruning */
+    struct store *recent_stores[RECENT_STORES]; /* written by this transaction, by id modulo the size */
 
     struct snapshot snapshot; /* held from the first statement on, above READ COMMITTED */
     bool is_serializable;

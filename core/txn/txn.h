@@ -22,6 +22,8 @@ struct txn_statement {
 
 /* Neither waits, allocates, or writes outside the connection's own slot. */
 void txn_begin_statement(struct session *session, struct txn_statement *statement);
+/* The same for reading only the catalog, as a compile does: it starts no transaction. */
+void txn_begin_catalog_read(struct session *session, struct txn_statement *statement);
 void txn_end_statement(struct session *session, struct txn_statement *statement);
 
 /* Undoes the statement but keeps its rows locked, waits for whoever was in the way, and takes a new
@@ -63,8 +65,9 @@ void txn_roll_back(struct session *session);
 
 bool txn_commit_work(struct session *session);
 
-/* A failed commit has rolled back. Statements that are still open keep seeing what they saw. End the
- * others first: an open one makes the commit dearer and holds back the pruning that follows it. */
+/* A failed commit has rolled back, unless its sync failed (58030): it is then in doubt. Statements that are
+ * still open keep seeing what they saw. End the others first: an open one makes the commit dearer and holds
+ * back the pruning that follows it. */
 static inline bool txn_commit(struct session *session)
 {
     return !session->txn.has_work || txn_commit_work(session);

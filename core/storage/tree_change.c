@@ -1,0 +1,328 @@
+/* Changing the tree. Each change is built aside and published by one compare-and-swap. */
+#include "core/storage/tree_node.h"
+#include "shm/heap.h"
+#include "shm/inject.h"
+#include "shm/rcu.h"
+
+#define LARGEST_PROBED_CAPACITY_BITS 6
+#define DIRECT_CAPACITY_BITS 8
+#define SHRINK_RATIO 16
+#define REMOVAL_ATTEMPTS_WITHOUT_MEMORY 3
+
+/* A word of the tree, as it was read, and the node that it is in. */
+struct position {
+    _Atomic tree_word *place;
+    tree_word word;
+    struct tree_node node;
+};
+
+/* Where a search for an entry ended. */
+struct descent {
+    struct position here;
+    struct position above; /* the word that points to here.node */
+    size_t matched;        /* leading bytes shared with what is here */
+    bool found;
+};
+
+enum attempt {
+    ATTEMPT_DONE,
+    ATTEMPT_AGAIN,
+    ATTEMPT_NO_MEMORY
+};
+
+static tree_word make_node(struct peer *peer, uint32_t capacity_bits, const uint8_t *path, size_t depth)
+{
+    /* From the reserve: removing an entry may have to finish another writer's copy. */
+    size_t words_size = sizeof(tree_word) << capacity_bits;
+    shm_ref ref = heap_try_allocate_reserved(peer, words_size + sizeof(struct tree_leaf) + depth);
+    if (!ref)
+        return 0;
+    memset(shm_at(peer, ref), 0, words_size);
+    struct tree_leaf *stored_path = shm_at(peer, ref + words_size);
+    stored_path->length = (uint16_t)depth;
+    memcpy(stored_path->bytes, path, depth);
+
+    uint64_t short_depth = depth < DEPTH_TOO_LARGE_FOR_WORD ? depth : DEPTH_TOO_LARGE_FOR_WORD;
+    return word_make(WORD_NODE, capacity_bits, short_depth << REGION_OFFSET_BITS | ref);
+}
+
+static void add_to_unpublished(const struct tree_node *node, uint8_t label, tree_word word)
+{
+    tree_word unused = 0;
+    _Atomic tree_word *place = node_probe(node, label, &unused);
+    if (place)
+        atomic_store_explicit(place, word_relabel(word, label), memory_order_relaxed);
+}
+
+/* A word for the entry at a place that settles its first `settled` bytes. */
+static tree_word make_entry(struct peer *peer, const struct tree_entry *entry, size_t settled)
+{
+    size_t length = tree_entry_length(entry);
+    if (length - settled <= INLINE_BYTES) {
+        uint64_t rest = 0;
+        for (size_t position = length; position > settled; position--)
+            rest = rest << 8 | entry_byte(entry, position - 1);
+        return word_make(WORD_INLINE, (uint32_t)(length - settled), rest);
+    }
+    shm_ref ref = heap_try_allocate_reserved(peer, sizeof(struct tree_leaf) + length);
+    if (!ref)
+        return 0;
+    struct tree_leaf *leaf = shm_at(peer, ref);
+    leaf->length = (uint16_t)length;
+    tree_entry_copy(entry, leaf->bytes);
+    return word_make(WORD_LEAF, 0, ref);
+}
+
+static void free_unpublished(struct peer *peer, tree_word word)
+{
+    if (word_kind(word) == WORD_NODE || word_kind(word) == WORD_LEAF)
+        heap_free(peer, word_ref(word));
+}
+
+static bool publish(const struct position *position, uint8_t label, tree_word word)
+{
+    tree_word expected = position->word;
+    return atomic_compare_exchange_strong(position->place, &expected, word_relabel(word, label));
+}
+
+static uint32_t freeze(const struct tree_node *node, tree_word *any_child)
+{
+    uint32_t children = 0;
+    for (uint32_t i = 0; i < node->capacity; i++) {
+        atomic_fetch_or(&node->words[i], WORD_FROZEN);
+        CRASH_POINT(tree_node_partly_frozen);
+        tree_word word = atomic_load_explicit(&node->words[i], memory_order_relaxed);
+        if (word_kind(word) != WORD_EMPTY) {
+            *any_child = word;
+            children++;
+        }
+    }
+    return children;
+}
+
+static tree_word copy_frozen(struct peer *peer, const struct tree_node *node, uint32_t children)
+{
+    uint32_t capacity_bits = 1;
+    while (1U << capacity_bits <= children + children / 4)
+        capacity_bits++;
+    if (capacity_bits > LARGEST_PROBED_CAPACITY_BITS)
+        capacity_bits = DIRECT_CAPACITY_BITS;
+
+    tree_word copy = make_node(peer, capacity_bits, node->path, node->depth);
+    if (!copy)
+        return 0;
+    struct tree_node target = node_of(peer, copy);
+    for (uint32_t i = 0; i < node->capacity; i++) {
+        tree_word word = atomic_load_explicit(&node->words[i], memory_order_relaxed);
+        if (word_kind(word) != WORD_EMPTY)
+            add_to_unpublished(&target, word_label(word), word);
+    }
+    return copy;
+}
+
+/* Replaces the node that `above` points to: by nothing, by its only child, or by a copy that fits. */
+static enum attempt rebuild(struct peer *peer, const struct position *above)
+{
+    struct tree_node node = node_of(peer, above->word);
+    tree_word child = 0;
+    uint32_t children = freeze(&node, &child);
+
+    tree_word built = 0;
+    tree_word replacement = children == 0 ? WORD_VACATED : child;
+    if (children > 1) {
+        replacement = built = copy_frozen(peer, &node, children);
+    } else if (word_kind(child) == WORD_INLINE) {
+        struct tree_entry entry;
+        entry_of(peer, &node, child, &entry);
+        replacement = built = make_entry(peer, &entry, node_settles(&above->node));
+    }
+    if (!replacement)
+        return ATTEMPT_NO_MEMORY;
+    CRASH_POINT(tree_node_copied_not_swapped);
+
+    if (!publish(above, word_label(above->word), replacement)) {
+        free_unpublished(peer, built);
+        return ATTEMPT_AGAIN;
+    }
+    CRASH_POINT(tree_node_swapped_not_retired);
+    rcu_retire(peer, word_ref(above->word));
+    return ATTEMPT_AGAIN;
+}
+
+/* Stops early at a frozen word or a full node, leaving here.word frozen or here.place NULL. */
+static void descend(struct peer *peer, struct tree *tree, struct bytes entry, struct descent *descent)
+{
+    struct position *here = &descent->here;
+    *here = (struct position){.place = &tree->root, .word = atomic_load(&tree->root)};
+    descent->above = *here;
+    descent->found = false;
+
+    while (word_kind(here->word) == WORD_NODE && !(here->word & WORD_FROZEN)) {
+        struct tree_node node = node_of(peer, here->word);
+        descent->matched = path_mismatch(&node, entry, node_settles(&here->node));
+        if (descent->matched < node.depth || descent->matched == entry.length)
+            return;
+        descent->above = *here;
+        here->node = node;
+        here->place = node_probe(&here->node, entry.start[node.depth], &here->word);
+    }
+
+    descent->matched = here->node.depth;
+    if (word_kind(here->word) == WORD_LEAF || word_kind(here->word) == WORD_INLINE) {
+        struct tree_entry resident;
+        entry_of(peer, &here->node, here->word, &resident);
+        descent->matched = entry_mismatch(&resident, entry, node_settles(&here->node));
+        descent->found = descent->matched == entry.length && descent->matched == tree_entry_length(&resident);
+    }
+}
+
+static enum attempt fill_empty_place(struct peer *peer, const struct position *here, struct bytes entry)
+{
+    tree_word word = make_entry(peer, &(struct tree_entry){.head = entry}, node_settles(&here->node));
+    if (!word)
+        return ATTEMPT_NO_MEMORY;
+    if (publish(here, here->node.words ? entry.start[here->node.depth] : 0, word))
+        return ATTEMPT_DONE;
+    free_unpublished(peer, word);
+    return ATTEMPT_AGAIN;
+}
+
+/* Moves what is here one level down, under a new node at `depth`. */
+static void push_down(struct peer *peer, const struct position *here, const struct tree_node *fork)
+{
+    if (word_kind(here->word) == WORD_NODE) {
+        add_to_unpublished(fork, node_of(peer, here->word).path[fork->depth], here->word);
+        return;
+    }
+    struct tree_entry resident;
+    entry_of(peer, &here->node, here->word, &resident);
+
+    /* An inline entry only gets shorter, so this allocates nothing. */
+    bool is_inline = word_kind(here->word) == WORD_INLINE;
+    tree_word word = is_inline ? make_entry(peer, &resident, node_settles(fork)) : here->word;
+    add_to_unpublished(fork, entry_byte(&resident, fork->depth), word);
+}
+
+static enum attempt fork_at(struct peer *peer, const struct position *here, struct bytes entry, size_t depth)
+{
+    tree_word added = make_entry(peer, &(struct tree_entry){.head = entry}, depth + 1);
+    tree_word fork_word = added ? make_node(peer, 1, entry.start, depth) : 0;
+    if (fork_word) {
+        struct tree_node fork = node_of(peer, fork_word);
+        push_down(peer, here, &fork);
+        add_to_unpublished(&fork, entry.start[depth], added);
+        CRASH_POINT(tree_fork_built_not_linked);
+        if (publish(here, word_label(here->word), fork_word))
+            return ATTEMPT_DONE;
+    }
+    free_unpublished(peer, added);
+    free_unpublished(peer, fork_word);
+    return fork_word ? ATTEMPT_AGAIN : ATTEMPT_NO_MEMORY;
+}
+
+bool tree_insert(struct peer *peer, struct tree *tree, struct bytes entry, size_t *shared_length)
+{
+    struct descent descent = {0};
+    enum attempt attempt = ATTEMPT_AGAIN;
+    while (attempt == ATTEMPT_AGAIN) {
+        descend(peer, tree, entry, &descent);
+        const struct position *here = &descent.here;
+        if (!here->place || (here->word & WORD_FROZEN))
+            attempt = rebuild(peer, &descent.above);
+        else if (descent.found)
+            attempt = ATTEMPT_DONE;
+        else if (word_kind(here->word) == WORD_EMPTY)
+            attempt = fill_empty_place(peer, here, entry);
+        else if (descent.matched < entry.length)
+            attempt = fork_at(peer, here, entry, descent.matched);
+        else
+            return error_raise(peer->error, "XX000", "an index entry is a prefix of another");
+    }
+    if (shared_length)
+        *shared_length = descent.matched;
+    return attempt == ATTEMPT_DONE || heap_raise_full(peer);
+}
+
+/* Counts from the place just emptied: after removals in order, the rest lies right behind it. */
+static bool is_sparse(const struct position *emptied)
+{
+    const struct tree_node *node = &emptied->node;
+    uint32_t most = node->capacity > SHRINK_RATIO ? node->capacity / SHRINK_RATIO : 1;
+    uint32_t start = (uint32_t)(emptied->place - node->words);
+    uint32_t children = 0;
+    for (uint32_t step = 1; step <= node->capacity && children <= most; step++) {
+        uint32_t i = (start + step) & (node->capacity - 1);
+        children += word_kind(atomic_load_explicit(&node->words[i], memory_order_relaxed)) != WORD_EMPTY;
+    }
+    return children <= most;
+}
+
+bool tree_remove(struct peer *peer, struct tree *tree, struct bytes entry)
+{
+    struct descent descent = {0};
+    const struct position *here = &descent.here;
+    for (int failures = 0;;) {
+        descend(peer, tree, entry, &descent);
+        if (here->word & WORD_FROZEN) {
+            failures += rebuild(peer, &descent.above) == ATTEMPT_NO_MEMORY;
+            if (failures == REMOVAL_ATTEMPTS_WITHOUT_MEMORY)
+                return false;
+        } else if (!descent.found) {
+            return false;
+        } else if (publish(here, word_label(here->word), WORD_VACATED)) {
+            break;
+        }
+    }
+    CRASH_POINT(tree_entry_removed_not_retired);
+
+    if (word_kind(here->word) == WORD_LEAF)
+        rcu_retire(peer, word_ref(here->word));
+    if (here->node.words && is_sparse(here))
+        (void)rebuild(peer, &descent.above);
+    return true;
+}
+
+/* Frees the node's leaves up to its first child node, and returns that child's place. */
+static _Atomic tree_word *strip_to_child_node(struct peer *peer, const struct tree_node *node, uint32_t *next)
+{
+    for (; *next < node->capacity; ++*next) {
+        _Atomic tree_word *place = &node->words[*next];
+        if (word_kind(*place) == WORD_NODE)
+            return place;
+        if (word_kind(*place) == WORD_LEAF)
+            free_unpublished(peer, atomic_exchange(place, 0));
+    }
+    return NULL;
+}
+
+#define DESTROY_FRAMES 32
+
+void tree_destroy(struct peer *peer, struct tree *tree)
+{
+    /* A ring of the deepest frames; when it runs out, the walk starts again from the root. */
+    struct {
+        _Atomic tree_word *place;
+        uint32_t next;
+    } frames[DESTROY_FRAMES];
+    size_t top = 0;
+    size_t kept = 0;
+
+    _Atomic tree_word *child = NULL;
+    while (word_kind(tree->root) == WORD_NODE) {
+        if (child || kept == 0) {
+            top = (top + 1) % DESTROY_FRAMES;
+            frames[top].place = child ? child : &tree->root;
+            frames[top].next = 0;
+            kept += kept < DESTROY_FRAMES;
+        }
+        struct tree_node node = node_of(peer, *frames[top].place);
+        child = strip_to_child_node(peer, &node, &frames[top].next);
+        if (!child) {
+            free_unpublished(peer, atomic_exchange(frames[top].place, 0));
+            CRASH_POINT(tree_partly_destroyed);
+            top = (top + DESTROY_FRAMES - 1) % DESTROY_FRAMES;
+            kept--;
+        }
+    }
+    free_unpublished(peer, atomic_exchange(&tree->root, 0));
+}

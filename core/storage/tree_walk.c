@@ -1,0 +1,198 @@
+/* Reading the tree. A frozen node reads like any other, so a reader never helps, waits or retries. */
+#include "core/storage/tree_node.h"
+
+/* Keys can nest thousands of nodes deep, so the walk keeps only the deepest frames, and finds its way
+ * back from a node's path when it has used them up. */
+#define WALK_FRAMES 16
+#define NO_LABEL (-1)
+
+struct frame {
+    struct tree_node node;
+    int next_label; /* may lie just outside 0..255 */
+    uint64_t labels[LABEL_COUNT / 64];
+};
+
+struct walk {
+    struct peer *peer;
+    tree_word start;
+    bool backward;
+    tree_visitor *visit;
+    void *context;
+
+    struct frame frames[WALK_FRAMES];
+    size_t top;
+    size_t kept;
+    bool has_lost_frames;
+};
+
+void tree_entry_copy(const struct tree_entry *entry, uint8_t *out)
+{
+    if (entry->head.length > 0)
+        memcpy(out, entry->head.start, entry->head.length);
+    memcpy(out + entry->head.length, entry->tail, entry->tail_length);
+}
+
+static void push_from(struct walk *walk, const struct tree_node *node, int first_label)
+{
+    walk->top = (walk->top + 1) % WALK_FRAMES;
+    if (walk->kept == WALK_FRAMES)
+        walk->has_lost_frames = true;
+    else
+        walk->kept++;
+
+    struct frame *frame = &walk->frames[walk->top];
+    frame->node = *node;
+    frame->next_label = first_label;
+    bool is_direct = node->capacity == LABEL_COUNT;
+    memset(frame->labels, is_direct ? 0xFF : 0, sizeof frame->labels);
+    for (uint32_t i = 0; !is_direct && i < node->capacity; i++) {
+        tree_word word = atomic_load(&node->words[i]);
+        if (word_kind(word) != WORD_EMPTY)
+            frame->labels[word_label(word) / 64] |= (uint64_t)1 << (word_label(word) % 64);
+    }
+}
+
+static void push_whole(struct walk *walk, const struct tree_node *node)
+{
+    push_from(walk, node, walk->backward ? LABEL_COUNT - 1 : 0);
+}
+
+static int take_label(struct frame *frame, bool backward)
+{
+    int label = frame->next_label;
+    while (label >= 0 && label < LABEL_COUNT) {
+        uint64_t bits = frame->labels[label / 64];
+        int bit = label % 64;
+        uint64_t ahead = backward ? bits << (63 - bit) : bits >> bit;
+        if (ahead) {
+            label += backward ? -__builtin_clzll(ahead) : __builtin_ctzll(ahead);
+            frame->next_label = backward ? label - 1 : label + 1;
+            return label;
+        }
+        label += backward ? -(bit + 1) : 64 - bit;
+    }
+    return NO_LABEL;
+}
+
+static bool comes_later(const struct walk *walk, uint8_t byte, uint8_t bound)
+{
+    return walk->backward ? byte < bound : byte > bound;
+}
+
+static bool entry_is_wanted(const struct walk *walk, const struct tree_entry *entry, struct bytes from,
+                            bool inclusive)
+{
+    size_t matched = entry_mismatch(entry, from, 0);
+    if (matched == from.length)
+        return inclusive;
+    if (matched == tree_entry_length(entry))
+        return walk->backward;
+    return comes_later(walk, entry_byte(entry, matched), from.start[matched]);
+}
+
+/* Leaves frames for everything after `from`, and visits an entry met on the way. */
+static bool seek(struct walk *walk, struct bytes from, bool inclusive)
+{
+    struct tree_node parent = {0};
+    tree_word word = walk->start;
+    while (word_kind(word) == WORD_NODE) {
+        struct tree_node node = node_of(walk->peer, word);
+        size_t matched = path_mismatch(&node, from, node_settles(&parent));
+        if (matched == from.length || matched < node.depth) {
+            if (matched == from.length ? inclusive
+                                       : comes_later(walk, node.path[matched], from.start[matched]))
+                push_whole(walk, &node);
+            return true;
+        }
+        uint8_t label = from.start[node.depth];
+        push_from(walk, &node, walk->backward ? label - 1 : label + 1);
+        parent = node;
+        (void)node_probe(&parent, label, &word);
+    }
+    if (word_kind(word) == WORD_EMPTY)
+        return true;
+
+    struct tree_entry entry;
+    entry_of(walk->peer, &parent, word, &entry);
+    return !entry_is_wanted(walk, &entry, from, inclusive) || walk->visit(walk->context, &entry);
+}
+
+static bool pop(struct walk *walk)
+{
+    struct bytes finished = {walk->frames[walk->top].node.path, walk->frames[walk->top].node.depth};
+    walk->top = (walk->top + WALK_FRAMES - 1) % WALK_FRAMES;
+    if (--walk->kept > 0 || !walk->has_lost_frames)
+        return true;
+    walk->has_lost_frames = false;
+    return seek(walk, finished, false);
+}
+
+static bool step(struct walk *walk)
+{
+    struct frame *frame = &walk->frames[walk->top];
+    int label = take_label(frame, walk->backward);
+    if (label == NO_LABEL)
+        return pop(walk);
+
+    tree_word word = 0;
+    (void)node_probe(&frame->node, (uint8_t)label, &word);
+    if (word_kind(word) == WORD_EMPTY)
+        return true;
+    if (word_kind(word) == WORD_NODE) {
+        struct tree_node child = node_of(walk->peer, word);
+        push_whole(walk, &child);
+        return true;
+    }
+    struct tree_entry entry;
+    entry_of(walk->peer, &frame->node, word, &entry);
+    return walk->visit(walk->context, &entry);
+}
+
+static void walk_from_word(struct peer *peer, tree_word start, struct bytes from, bool inclusive,
+                           bool backward, tree_visitor *visit, void *context)
+{
+    /* Field by field: the frames need no clearing. */
+    struct walk walk;
+    walk.peer = peer;
+    walk.start = start;
+    walk.backward = backward;
+    walk.visit = visit;
+    walk.context = context;
+    walk.top = 0;
+    walk.kept = 0;
+    walk.has_lost_frames = false;
+
+    bool goes_on = seek(&walk, from, inclusive);
+    while (goes_on && walk.kept > 0)
+        goes_on = step(&walk);
+}
+
+void tree_walk(struct peer *peer, struct tree *tree, struct bytes from, bool inclusive, bool backward,
+               tree_visitor *visit, void *context)
+{
+    walk_from_word(peer, atomic_load(&tree->root), from, inclusive, backward, visit, context);
+}
+
+void tree_walk_prefix(struct peer *peer, struct tree *tree, struct bytes prefix, tree_visitor *visit,
+                      void *context)
+{
+    struct tree_node parent = {0};
+    tree_word word = atomic_load(&tree->root);
+    while (word_kind(word) == WORD_NODE) {
+        struct tree_node node = node_of(peer, word);
+        size_t matched = path_mismatch(&node, prefix, node_settles(&parent));
+        if (matched == prefix.length)
+            walk_from_word(peer, word, (struct bytes){0}, true, false, visit, context);
+        if (matched == prefix.length || matched < node.depth)
+            return;
+        parent = node;
+        (void)node_probe(&parent, prefix.start[node.depth], &word);
+    }
+    if (word_kind(word) == WORD_EMPTY)
+        return;
+
+    struct tree_entry entry;
+    entry_of(peer, &parent, word, &entry);
+    if (entry_mismatch(&entry, prefix, node_settles(&parent)) == prefix.length)
+        (void)visit(context, &entry);
+}
