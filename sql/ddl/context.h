@@ -11,6 +11,7 @@ struct ddl {
     pdk_conn *conn;
     struct session *session;
     struct txn_statement *statement;
+    const struct execution *execution;
     const struct ast_statement *syntax;
     const char *text;
     const char *schema; /* for unqualified names */
@@ -18,6 +19,7 @@ struct ddl {
     struct arena *arena; /* freed when the run ends */
     struct catalog catalog;
     const char *operation; /* for messages: "DROP TABLE" */
+    uint32_t new_table_id; /* the table being created: it is empty, and nobody else can see it */
 };
 
 /* ---- names.c ---- */
@@ -42,6 +44,10 @@ bool ddl_name_new_object(struct ddl *ddl, enum object_kind kind, struct ast_name
 /* Raises X0Y32 if the namespace of `object` has the name already. */
 bool ddl_check_name_free(struct ddl *ddl, const struct catalog_object *object, const char *name);
 
+/* Names a part of the table that the user left unnamed: SQL and 15 digits. */
+bool ddl_name_unnamed_part(struct ddl *ddl, enum object_kind kind, const struct catalog_table *table,
+                           struct catalog_object *object);
+
 /* Raises 42X62 if the schema is a system schema. */
 bool ddl_check_user_schema(struct ddl *ddl, const char *schema);
 
@@ -53,6 +59,10 @@ bool ddl_check_user_schema(struct ddl *ddl, const char *schema);
 bool ddl_find_table(struct ddl *ddl, struct ast_name name, const char *missing_sqlstate,
                     struct catalog_table **table);
 struct catalog_table *ddl_get_table(struct ddl *ddl, uint32_t id);
+
+/* Raises 42X14 if there is none. */
+struct catalog_column *ddl_find_column(struct ddl *ddl, const struct catalog_table *table, const char *name);
+struct store *ddl_store_of(const struct ddl *ddl, const struct catalog_table *table);
 
 /* Shuts out other DDL on the table until the transaction ends. */
 bool ddl_lock_definition(struct ddl *ddl, const struct catalog_table *table);
@@ -84,11 +94,21 @@ bool ddl_add_edge(struct ddl *ddl, uint32_t dependent_id, uint32_t provider, uin
 bool ddl_collect_column_uses(struct ddl *ddl, const struct binder *binder, struct catalog_column_uses *uses);
 bool ddl_add_edges_of_text(struct ddl *ddl, uint32_t dependent_id, const struct binder *binder);
 
+/* Adds the objects that depend on a provider: on one column, or with an id of 0 on any part of it. */
+bool ddl_list_dependents(struct ddl *ddl, uint32_t provider, uint32_t column_id, struct object_list *list);
+
+/* Raises X0Y23 if the first dependent is a view and else X0Y25, naming them all. `column` may be NULL. */
+bool ddl_refuse_for_dependents(struct ddl *ddl, const struct catalog_object *provider, const char *column,
+                               const struct object_list *dependents);
+
 /* ---- drop.c ---- */
 
 /* Drops an object of any kind but a schema, with what it owns, taking the locks and making the notes that
  * this needs. Its dependents are dropped too with `cascade`; without it they are named in an error. */
 bool ddl_drop_object(struct ddl *ddl, struct catalog_object *object, bool cascade);
+
+/* Drops each with CASCADE, unless it went with an earlier one. */
+bool ddl_drop_all(struct ddl *ddl, const struct object_list *objects);
 
 /* ---- trigger.c ---- */
 

@@ -5,11 +5,13 @@
 #define SQL_DDL_DDL_H
 
 #include "sql/api/connection.h"
+#include "sql/exec/execution.h"
 #include "sql/parse/ast.h"
 
 struct ddl_request {
     pdk_conn *conn;
-    struct txn_statement *statement; /* begun; the caller undoes it on failure and restarts it if asked */
+    /* Its statement is begun; the caller undoes it on failure and restarts it if asked. */
+    const struct execution *execution;
     const struct ast_statement *syntax;
     const char *text;   /* what the tree's spans count from */
     const char *schema; /* for unqualified names */

@@ -1,0 +1,70 @@
+/* Sets up one run of a DDL statement and hands it to the function for its kind. */
+#include "sql/ddl/statements.h"
+
+#include "core/base/memory.h"
+
+struct statement_kind {
+    bool (*run)(struct ddl *ddl);
+    const char *operation;
+};
+
+static const struct statement_kind statement_kinds[] = {
+    [AST_CREATE_SCHEMA] = {ddl_create_schema, "CREATE SCHEMA"},
+    [AST_CREATE_TABLE] = {ddl_create_table, "CREATE TABLE"},
+    [AST_DECLARE_TEMP_TABLE] = {ddl_declare_temp_table, "DECLARE GLOBAL TEMPORARY TABLE"},
+    [AST_CREATE_VIRTUAL_TABLE] = {ddl_create_virtual_table, "CREATE VIRTUAL TABLE"},
+    [AST_CREATE_INDEX] = {ddl_create_index, "CREATE INDEX"},
+    [AST_CREATE_VIEW] = {ddl_create_view, "CREATE VIEW"},
+    [AST_CREATE_SYNONYM] = {ddl_create_synonym, "CREATE SYNONYM"},
+    [AST_CREATE_SEQUENCE] = {ddl_create_sequence, "CREATE SEQUENCE"},
+    [AST_CREATE_TRIGGER] = {ddl_create_trigger, "CREATE TRIGGER"},
+    [AST_ALTER_TABLE] = {ddl_alter_table, "ALTER TABLE"},
+    [AST_DROP] = {ddl_drop, "DROP"},
+    [AST_RENAME] = {ddl_rename, "RENAME"},
+    [AST_TRUNCATE] = {ddl_truncate, "TRUNCATE TABLE"},
+    [AST_LOCK_TABLE] = {ddl_lock_table, "LOCK TABLE"},
+    [AST_SET_CONSTRAINTS] = {ddl_set_constraints, "SET CONSTRAINTS"},
+};
+
+bool ddl_is_ddl(enum ast_statement_kind kind)
+{
+    return (size_t)kind < COUNT_OF(statement_kinds) && statement_kinds[kind].run;
+}
+
+/* Checks, defaults and triggers refuse a parameter themselves, each with its own SQLSTATE. */
+static bool check_no_parameters(struct ddl *ddl)
+{
+    const struct ast_statement *syntax = ddl->syntax;
+    bool has_query = (syntax->kind == AST_CREATE_TABLE || syntax->kind == AST_DECLARE_TEMP_TABLE) &&
+                     syntax->create_table.query;
+    bool stores_text = syntax->kind == AST_CREATE_VIEW || syntax->kind == AST_CREATE_VIRTUAL_TABLE;
+    if (syntax->parameter_count == 0 || !(has_query || stores_text))
+        return true;
+    return error_raise(ddl->error, has_query ? "42X99" : "42X98", "%s cannot have parameters; write the values in",
+                       ddl->operation);
+}
+
+bool ddl_execute(const struct ddl_request *request)
+{
+    const struct statement_kind *kind = &statement_kinds[request->syntax->kind];
+    struct session *session = request->execution->session;
+    struct arena arena;
+    arena_create(&arena, session->error);
+
+    struct ddl ddl = {
+        .conn = request->conn,
+        .session = session,
+        .statement = request->execution->statement,
+        .execution = request->execution,
+        .syntax = request->syntax,
+        .text = request->text,
+        .schema = request->schema,
+        .error = session->error,
+        .arena = &arena,
+        .catalog = catalog_open(session, request->execution->statement, &arena),
+        .operation = kind->operation,
+    };
+    bool succeeded = check_no_parameters(&ddl) && kind->run(&ddl);
+    arena_destroy(&arena);
+    return succeeded;
+}

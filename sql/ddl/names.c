@@ -1,0 +1,118 @@
+/* Finding the objects that DDL names, and naming those that it creates. */
+#include "sql/ddl/parts.h"
+
+#include <string.h>
+
+const char *ddl_schema_of(const struct ddl *ddl, struct ast_name name)
+{
+    return name.schema ? name.schema : ddl->schema;
+}
+
+const char *ddl_span_text(struct ddl *ddl, struct ast_span span)
+{
+    const char *start = ddl->text + span.start;
+    size_t length = span.end - span.start;
+    if (memchr(start, '\0', length)) {
+        error_set(ddl->error, "42X02", "the text that %s stores cannot contain a NUL character", ddl->operation);
+        return NULL;
+    }
+    return arena_copy_text(ddl->arena, start, length);
+}
+
+static bool find_with_schema(struct ddl *ddl, enum object_namespace space, struct ast_name name,
+                             struct catalog_schema **schema, struct catalog_object **found)
+{
+    *found = NULL;
+    if (!catalog_find_schema(&ddl->catalog, ddl_schema_of(ddl, name), schema))
+        return false;
+    return !*schema || catalog_find(&ddl->catalog, space, (*schema)->object.id, name.name, found);
+}
+
+bool ddl_find(struct ddl *ddl, enum object_namespace space, struct ast_name name, struct catalog_object **found)
+{
+    struct catalog_schema *schema;
+    return find_with_schema(ddl, space, name, &schema, found);
+}
+
+bool ddl_find_existing(struct ddl *ddl, enum object_kind kind, struct ast_name name, const char *sqlstate,
+                       struct catalog_object **found)
+{
+    struct catalog_schema *schema;
+    if (!find_with_schema(ddl, object_kind_namespace(kind), name, &schema, found))
+        return false;
+    if (*found || ddl->syntax->if_exists)
+        return true;
+    if (!schema)
+        return error_raise(ddl->error, "42Y07", "schema '%s' does not exist", ddl_schema_of(ddl, name));
+    return error_raise(ddl->error, sqlstate, "%s: %s '%s.%s' does not exist", ddl->operation,
+                       object_kind_name(kind), schema->object.name, name.name);
+}
+
+bool ddl_check_user_schema(struct ddl *ddl, const char *schema)
+{
+    if (!schema_name_is_reserved(schema) && strcmp(schema, "NULLID") != 0 && strcmp(schema, "SQLJ") != 0)
+        return true;
+    return error_raise(ddl->error, "42X62", "%s is not allowed in schema '%s', which is the system's",
+                       ddl->operation, schema);
+}
+
+static bool raise_name_taken(struct ddl *ddl, enum object_kind new_kind, const struct catalog_object *holder)
+{
+    bool is_x0y68 = new_kind == OBJECT_SYNONYM || new_kind == OBJECT_SEQUENCE;
+    return error_raise(ddl->error, is_x0y68 ? "X0Y68" : "X0Y32", "%s '%s' already exists in schema '%s'",
+                       object_kind_name(holder->kind), holder->name, holder->schema_name);
+}
+
+static bool find_holder(struct ddl *ddl, const struct catalog_object *object, const char *name,
+                        struct catalog_object **holder)
+{
+    return catalog_find(&ddl->catalog, object_kind_namespace(object->kind), object->schema_id, name, holder);
+}
+
+bool ddl_check_name_free(struct ddl *ddl, const struct catalog_object *object, const char *name)
+{
+    struct catalog_object *holder;
+    if (!find_holder(ddl, object, name, &holder))
+        return false;
+    return !holder || raise_name_taken(ddl, object->kind, holder);
+}
+
+bool ddl_name_new_object(struct ddl *ddl, enum object_kind kind, struct ast_name name,
+                         struct catalog_object *object)
+{
+    const char *schema_name = ddl_schema_of(ddl, name);
+    struct catalog_schema *schema;
+    struct catalog_object *holder;
+    if (!ddl_check_user_schema(ddl, schema_name) ||
+        !find_with_schema(ddl, object_kind_namespace(kind), name, &schema, &holder))
+        return false;
+
+    *object = (struct catalog_object){.kind = kind, .schema_name = schema_name, .name = name.name};
+    if (holder)
+        return ddl->syntax->if_not_exists || raise_name_taken(ddl, kind, holder);
+    if (!schema)
+        schema = schema_create(ddl, schema_name);
+    if (!schema)
+        return false;
+    object->schema_id = schema->object.id;
+    return store_next_id(ddl->session, &object->id);
+}
+
+/* A restored dump brings such names with it, so one may be taken. */
+bool ddl_name_unnamed_part(struct ddl *ddl, enum object_kind kind, const struct catalog_table *table,
+                           struct catalog_object *object)
+{
+    *object = table->object;
+    object->kind = kind;
+    object->owner_id = table->object.id;
+
+    struct catalog_object *holder;
+    do {
+        if (!store_next_id(ddl->session, &object->id))
+            return false;
+        object->name = arena_format(ddl->arena, "SQL%015u", object->id);
+        if (!object->name || !find_holder(ddl, object, object->name, &holder))
+            return false;
+    } while (holder);
+    return true;
+}

@@ -1,0 +1,98 @@
+/* Finding and locking the table that DDL works on, and LOCK TABLE. */
+#include <string.h>
+
+#include "core/temp/temp.h"
+#include "sql/ddl/statements.h"
+
+static bool refuse_temp_table(struct ddl *ddl, const char *name)
+{
+    return error_raise(ddl->error, "42995", "%s does not apply to the declared temp table 'SESSION.%s'",
+                       ddl->operation, name);
+}
+
+static bool refuse_kind(struct ddl *ddl, const char *sqlstate, const struct catalog_object *object)
+{
+    return error_raise(ddl->error, sqlstate, "%s needs a table, but '%s.%s' is a %s", ddl->operation,
+                       object->schema_name, object->name, object_kind_name(object->kind));
+}
+
+bool ddl_find_table(struct ddl *ddl, struct ast_name name, const char *missing_sqlstate,
+                    struct catalog_table **table)
+{
+    const char *schema = ddl_schema_of(ddl, name);
+    struct catalog_object *object;
+    *table = NULL;
+    if (strcmp(schema, TEMP_SCHEMA_NAME) == 0 && temp_find(ddl->session, name.name))
+        return refuse_temp_table(ddl, name.name);
+    if (!ddl_check_user_schema(ddl, schema) ||
+        !ddl_find_existing(ddl, OBJECT_TABLE, name, missing_sqlstate, &object))
+        return false;
+    if (!object)
+        return true;
+    if (object->kind != OBJECT_TABLE)
+        return refuse_kind(ddl, object->kind == OBJECT_SYNONYM ? missing_sqlstate : "42Y62", object);
+
+    *table = CATALOG_AS(table, object);
+    return catalog_load_table_parts(&ddl->catalog, *table);
+}
+
+struct catalog_table *ddl_get_table(struct ddl *ddl, uint32_t id)
+{
+    struct catalog_table *table = CATALOG_AS(table, catalog_get(&ddl->catalog, id, OBJECT_TABLE));
+    return table && catalog_load_table_parts(&ddl->catalog, table) ? table : NULL;
+}
+
+struct catalog_column *ddl_find_column(struct ddl *ddl, const struct catalog_table *table, const char *name)
+{
+    struct catalog_column *column = catalog_column_named(table, name);
+    if (!column)
+        error_set(ddl->error, "42X14", "'%s' is not a column of table '%s.%s'", name, table->object.schema_name,
+                  table->object.name);
+    return column;
+}
+
+struct store *ddl_store_of(const struct ddl *ddl, const struct catalog_table *table)
+{
+    return store_find(ddl->session, table->store_id);
+}
+
+bool ddl_lock_definition(struct ddl *ddl, const struct catalog_table *table)
+{
+    return table->object.id == ddl->new_table_id || catalog_lock(&ddl->catalog, table->object.id);
+}
+
+bool ddl_lock_writers(struct ddl *ddl, const struct catalog_table *table)
+{
+    if (table->object.id == ddl->new_table_id)
+        return true;
+    if (!ddl_lock_definition(ddl, table) || !store_lock_exclusive(ddl->session, ddl_store_of(ddl, table)))
+        return false;
+    txn_read_latest(ddl->session, ddl->statement);
+    return true;
+}
+
+bool ddl_check_not_in_use(struct ddl *ddl, const struct catalog_object *object)
+{
+    const char *name = arena_format(ddl->arena, "%s.%s", object->schema_name, object->name);
+    return name && connection_check_not_in_use(ddl->conn, object->id, ddl->operation, name);
+}
+
+/* Readers take no locks, so both modes come to the same: nobody else may write. */
+bool ddl_lock_table(struct ddl *ddl)
+{
+    struct ast_table target = {.kind = AST_TABLE_NAMED, .name = ddl->syntax->lock_table.table};
+    if (!ddl_check_user_schema(ddl, ddl_schema_of(ddl, target.name)))
+        return false;
+
+    struct binder *binder = binder_create(&ddl->catalog, ddl->conn, ddl->schema, 0);
+    struct scope *scope = binder ? bind_scope(binder, NULL) : NULL;
+    struct bound_source *source = scope ? bind_target(binder, scope, &target) : NULL;
+    if (!source)
+        return false;
+    if (source->kind == SOURCE_TEMP)
+        return refuse_temp_table(ddl, source->name);
+    if (source->kind != SOURCE_TABLE)
+        return error_raise(ddl->error, "42Y62", "LOCK TABLE needs a stored table, which '%s' is not",
+                           target.name.name);
+    return ddl_lock_writers(ddl, source->table);
+}
