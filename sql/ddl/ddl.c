@@ -40,8 +40,8 @@ static bool check_no_parameters(struct ddl *ddl)
     bool stores_text = syntax->kind == AST_CREATE_VIEW || syntax->kind == AST_CREATE_VIRTUAL_TABLE;
     if (syntax->parameter_count == 0 || !(has_query || stores_text))
         return true;
-    return error_raise(ddl->error, has_query ? "42X99" : "42X98", "%s cannot have parameters; write the values in",
-                       ddl->operation);
+    return error_raise(ddl->error, has_query ? "42X99" : "42X98",
+                       "%s cannot have parameters; write the values in", ddl->operation);
 }
 
 bool ddl_execute(const struct ddl_request *request)
@@ -64,7 +64,11 @@ bool ddl_execute(const struct ddl_request *request)
         .catalog = catalog_open(session, request->execution->statement, &arena),
         .operation = kind->operation,
     };
+
+    /* These two free memory in the end, and must work when the region is full. */
+    session->peer.uses_reserve = ddl.syntax->kind == AST_DROP || ddl.syntax->kind == AST_TRUNCATE;
     bool succeeded = check_no_parameters(&ddl) && kind->run(&ddl);
+    session->peer.uses_reserve = false;
     arena_destroy(&arena);
     return succeeded;
 }
