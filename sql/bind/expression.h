@@ -32,7 +32,7 @@ struct bound_column {
 
 enum expr_kind {
     EXPR_CONSTANT,   /* `constant` */
-    EXPR_PARAMETER,  /* `parameter`; a text or binary value may be longer or shorter than its type */
+    EXPR_PARAMETER,  /* `parameter`, converted to `type` as for storing */
     EXPR_COLUMN,     /* `column`, of this query or of one around it */
     EXPR_TRANSITION, /* `transition`: a column of the firing trigger's old or new row */
     EXPR_CONTEXT,    /* `context`: constant for one execution */

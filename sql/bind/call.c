@@ -1,0 +1,191 @@
+/* Function calls. A name means the first of: a form that the binder builds itself, an aggregate, a
+ * built-in function, a function registered from C. */
+#include "core/base/memory.h"
+#include "sql/bind/internal.h"
+#include "sql/parse/parse.h"
+#include "sql/vti/function.h"
+
+#include <string.h>
+
+struct special_form {
+    const char *name;
+    struct bound_expr *(*bind)(const struct clause *clause, const struct ast_expr *syntax);
+};
+
+struct context_function {
+    const char *name;
+    enum expr_context context;
+    struct type type;
+};
+
+#define NAME_TYPE                                                                                            \
+    {                                                                                                        \
+        .id = TYPE_VARCHAR, .length = PARSE_MAX_IDENTIFIER_LENGTH                                            \
+    }
+
+static const struct context_function context_functions[] = {
+    {"CURRENT_DATE", EXPR_CURRENT_DATE, {.id = TYPE_DATE}},
+    {"CURRENT_TIME", EXPR_CURRENT_TIME, {.id = TYPE_TIME}},
+    {"CURRENT_TIMESTAMP", EXPR_CURRENT_TIMESTAMP, {.id = TYPE_TIMESTAMP}},
+    {"CURRENT_USER", EXPR_CURRENT_USER, NAME_TYPE},
+    {"CURRENT_SCHEMA", EXPR_CURRENT_SCHEMA, NAME_TYPE},
+    {"CURRENT_ISOLATION", EXPR_CURRENT_ISOLATION, {.id = TYPE_CHAR, .length = 2}},
+    {"IDENTITY_VAL_LOCAL", EXPR_IDENTITY_VAL_LOCAL, {.id = TYPE_DECIMAL, .precision = DECIMAL_MAX_PRECISION}},
+};
+
+static struct bound_expr *refuse_role(const struct clause *clause, const struct ast_expr *syntax)
+{
+    (void)syntax;
+    return bind_fail(clause->binder, "42Z60", "there are no roles: file permissions control access");
+}
+
+static const struct special_form special_forms[] = {
+    {"COALESCE", bind_coalesce},
+    {"VALUE", bind_coalesce},
+    {"NULLIF", bind_nullif},
+    {"TRIGGER_OLD", bind_transition_accessor},
+    {"TRIGGER_NEW", bind_transition_accessor},
+    {"CURRENT_ROLE", refuse_role},
+};
+
+bool bind_check_argument_count(struct binder *binder, const struct ast_expr *syntax, size_t count)
+{
+    if (syntax->operands.count == count)
+        return true;
+    return error_raise(binder->error, "42605", "%s takes %zu argument%s, but was given %zu",
+                       syntax->function.name.name, count, count == 1 ? "" : "s", syntax->operands.count);
+}
+
+static struct bound_expr *bind_context(const struct clause *clause, const struct ast_expr *syntax,
+                                       const struct context_function *function)
+{
+    if (!bind_check_argument_count(clause->binder, syntax, 0) || !bind_check_may_vary(clause, function->name))
+        return NULL;
+    struct bound_expr *expr = expr_create(clause->binder->arena, EXPR_CONTEXT, function->type, 0);
+    if (!expr)
+        return NULL;
+    expr->context = function->context;
+    expr->is_nullable = function->context == EXPR_IDENTITY_VAL_LOCAL;
+    return expr;
+}
+
+static __attribute__((noinline)) bool resolve_builtin(struct binder *binder, struct bound_expr *expr,
+                                                      const char *name)
+{
+    struct function_argument *arguments =
+        ARENA_ARRAY(binder->arena, struct function_argument, expr->operand_count + 1);
+    struct function_call *call = arguments ? ARENA_NEW(binder->arena, struct function_call) : NULL;
+    if (!call)
+        return false;
+    for (size_t i = 0; i < expr->operand_count; i++) {
+        const struct bound_expr *operand = expr->operands[i];
+        arguments[i].type = operand->type;
+        arguments[i].constant = operand->kind == EXPR_CONSTANT ? &operand->constant : NULL;
+    }
+    if (!function_resolve(binder->error, function_find(name), arguments, expr->operand_count, call))
+        return false;
+
+    expr->function = call;
+    expr->type = call->result;
+    expr->is_nullable |= !call->is_strict;
+    for (size_t i = 0; i < expr->operand_count; i++) {
+        expr->operands[i] = bind_convert(binder, expr->operands[i], call->argument_types[i], CONVERT_CAST);
+        if (!expr->operands[i])
+            return false;
+    }
+    return true;
+}
+
+struct bound_expr *bind_builtin(const struct clause *clause, const struct ast_expr *syntax, const char *name)
+{
+    struct bound_expr *expr = bind_operands(clause, syntax, EXPR_FUNCTION, UNKNOWN_TYPE);
+    if (!expr || !resolve_builtin(clause->binder, expr, name))
+        return NULL;
+    return !expr->function->is_volatile || bind_check_may_vary(clause, name) ? expr : NULL;
+}
+
+bool bind_user_arguments(struct binder *binder, const struct user_function *function,
+                         struct bound_expr **arguments)
+{
+    for (size_t i = 0; i < function->argument_count; i++) {
+        struct type wanted = function->argument_types[i];
+        if (!type_is_assignable(arguments[i]->type, wanted))
+            return error_raise(binder->error, "42884", "argument %zu of %s must be %s, but is %s; CAST it",
+                               i + 1, function->name, type_name(wanted).text,
+                               type_name(arguments[i]->type).text);
+        arguments[i] = bind_convert(binder, arguments[i], wanted, CONVERT_ASSIGN);
+        if (!arguments[i])
+            return false;
+    }
+    return true;
+}
+
+static struct bound_expr *bind_user_call(const struct clause *clause, const struct ast_expr *syntax,
+                                         const struct user_function *function)
+{
+    if (!bind_check_argument_count(clause->binder, syntax, function->argument_count))
+        return NULL;
+    if (!function->is_deterministic && !bind_check_may_vary(clause, function->name))
+        return NULL;
+
+    struct bound_expr *expr = bind_operands(clause, syntax, EXPR_USER_FUNCTION, function->result_type);
+    if (!expr || !bind_user_arguments(clause->binder, function, expr->operands))
+        return NULL;
+    expr->user_function = function;
+    expr->is_nullable = true;
+    return expr;
+}
+
+static bool check_plain_call(struct binder *binder, const struct ast_expr *syntax)
+{
+    if (!syntax->function.distinct && !syntax->function.star && !syntax->function.over)
+        return true;
+    return error_raise(binder->error, "42X01", "%s is not an aggregate, so it takes no DISTINCT, * or OVER",
+                       syntax->function.name.name);
+}
+
+static struct bound_expr *refuse_unknown(struct binder *binder, struct ast_name name)
+{
+    return bind_fail(binder, "42Y03",
+                     "there is no function " QUALIFIED_FORMAT ", built in or registered in this process",
+                     QUALIFIED(name.schema, name.name));
+}
+
+static struct bound_expr *bind_registered(const struct clause *clause, const struct ast_expr *syntax)
+{
+    struct binder *binder = clause->binder;
+    const struct user_function *function = NULL;
+    if (!user_function_find(binder->arena, syntax->function.name.name, &function))
+        return NULL;
+    if (!function)
+        return refuse_unknown(binder, syntax->function.name);
+    if (function->is_aggregate)
+        return bind_aggregate(clause, syntax, function);
+    return check_plain_call(binder, syntax) ? bind_user_call(clause, syntax, function) : NULL;
+}
+
+struct bound_expr *bind_call(const struct clause *clause, const struct ast_expr *syntax)
+{
+    struct binder *binder = clause->binder;
+    const char *schema = syntax->function.name.schema;
+    const char *name = syntax->function.name.name;
+    if (schema && (strcmp(schema, "SYSFUN") != 0 || !function_find(name)))
+        return refuse_unknown(binder, syntax->function.name);
+
+    for (size_t i = 0; i < COUNT_OF(special_forms); i++) {
+        if (strcmp(name, special_forms[i].name) == 0)
+            return check_plain_call(binder, syntax) ? special_forms[i].bind(clause, syntax) : NULL;
+    }
+    for (size_t i = 0; i < COUNT_OF(context_functions); i++) {
+        if (strcmp(name, context_functions[i].name) == 0)
+            return check_plain_call(binder, syntax) ? bind_context(clause, syntax, &context_functions[i])
+                                                    : NULL;
+    }
+    if (strcmp(name, "ROW_NUMBER") == 0)
+        return bind_row_number(clause, syntax);
+    if (bind_is_aggregate_name(name))
+        return bind_aggregate(clause, syntax, NULL);
+    if (function_find(name))
+        return check_plain_call(binder, syntax) ? bind_builtin(clause, syntax, name) : NULL;
+    return bind_registered(clause, syntax);
+}

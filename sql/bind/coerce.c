@@ -1,0 +1,224 @@
+/* Giving types to NULL and ?, and making conversions explicit. */
+#include "core/base/stack.h"
+#include "sql/bind/internal.h"
+
+/* Whether this operand supplies the node's value, so that an untyped node has it untyped too. */
+static bool operand_is_result(const struct bound_expr *expr, size_t position)
+{
+    if (expr->kind == EXPR_CASE)
+        return position % 2 == 1 || position + 1 == expr->operand_count;
+    return expr->kind != EXPR_LET || position == 1;
+}
+
+/* With `is_arbitrary`, nothing suggested the type, which is good enough only for a NULL. */
+static bool settle(struct binder *binder, struct bound_expr *expr, struct type type, bool is_arbitrary)
+{
+    if (!stack_check(binder->error))
+        return false;
+
+    if (expr->kind == EXPR_PARAMETER) {
+        if (is_arbitrary)
+            return error_raise(binder->error, "42X34",
+                               "the type of parameter %zu cannot be inferred; write CAST(? AS type)",
+                               expr->parameter + 1);
+        binder->parameters[expr->parameter].type = type;
+    }
+    if (expr->kind == EXPR_NEGATE && !is_arbitrary && !type_is_numeric(type))
+        return error_raise(binder->error, "42X37", "a minus sign cannot be applied to %s",
+                           type_id_name(type.id));
+
+    expr->type = type;
+    for (size_t i = 0; i < expr->operand_count; i++) {
+        if (operand_is_result(expr, i) && !settle(binder, expr->operands[i], type, is_arbitrary))
+            return false;
+    }
+    return true;
+}
+
+struct bound_expr *bind_settle(struct binder *binder, struct bound_expr *expr, struct type type)
+{
+    if (!expr || !expr_is_untyped(expr) || type.id == TYPE_UNKNOWN)
+        return expr;
+    return settle(binder, expr, type, false) ? expr : NULL;
+}
+
+struct bound_expr *bind_settle_alone(struct binder *binder, struct bound_expr *expr)
+{
+    if (!expr || !expr_is_untyped(expr))
+        return expr;
+    return settle(binder, expr, type_of(TYPE_VARCHAR), true) ? expr : NULL;
+}
+
+/* A constant that does not convert is left for the execution to refuse, since it may never be reached. */
+static bool try_fold(struct binder *binder, struct bound_expr *expr, struct type type,
+                     enum conversion conversion, bool *is_folded)
+{
+    struct value converted;
+    *is_folded = value_convert(binder->arena, conversion, expr->type, &expr->constant, type, &converted);
+    if (*is_folded) {
+        expr->constant = converted;
+        expr->type = type;
+        return true;
+    }
+    if (!error_is(binder->error, "22"))
+        return false;
+    error_clear(binder->error);
+    return true;
+}
+
+struct bound_expr *bind_cast_node(struct binder *binder, struct bound_expr *expr, struct type type,
+                                  enum conversion conversion)
+{
+    if (!expr)
+        return NULL;
+
+    bool is_folded = false;
+    if (expr->kind == EXPR_CONSTANT && !try_fold(binder, expr, type, conversion, &is_folded))
+        return NULL;
+    if (is_folded)
+        return expr;
+
+    struct bound_expr *cast = expr_create(binder->arena, EXPR_CAST, type, 1);
+    if (!cast)
+        return NULL;
+    cast->operands[0] = expr;
+    cast->conversion = conversion;
+    cast->is_nullable = expr->is_nullable;
+    return cast;
+}
+
+struct bound_expr *bind_convert(struct binder *binder, struct bound_expr *expr, struct type type,
+                                enum conversion conversion)
+{
+    expr = bind_settle(binder, expr, type);
+    if (!expr || expr_is_untyped(expr) || !conversion_is_needed(conversion, expr->type, type))
+        return expr;
+    return bind_cast_node(binder, expr, type, conversion);
+}
+
+bool bind_check_assignable(struct binder *binder, struct type from, struct type to)
+{
+    if (type_is_assignable(from, to))
+        return true;
+    return error_raise(binder->error, "42821", "a column of type %s cannot hold a value of type %s",
+                       type_name(to).text, type_name(from).text);
+}
+
+struct bound_expr *bind_assignment(struct binder *binder, struct bound_expr *expr, struct type type)
+{
+    if (!expr || !bind_check_assignable(binder, expr->type, type))
+        return NULL;
+    return bind_convert(binder, expr, type, CONVERT_ASSIGN);
+}
+
+struct type bind_comparand_type(struct type type)
+{
+    if (type.id == TYPE_CHAR || type.id == TYPE_VARCHAR)
+        return type_of(TYPE_VARCHAR);
+    if (type.id == TYPE_BINARY || type.id == TYPE_VARBINARY)
+        return type_of(TYPE_VARBINARY);
+    if (type.id != TYPE_DECIMAL || type.precision >= DECIMAL_MAX_PRECISION)
+        return type;
+
+    /* The spare digits are shared between the two sides of the point. */
+    unsigned spare_digits = DECIMAL_MAX_PRECISION - type.precision;
+    return type_decimal(DECIMAL_MAX_PRECISION, type.scale + spare_digits / 2);
+}
+
+bool bind_check_comparable(struct binder *binder, struct type left, struct type right, struct type *common)
+{
+    if (type_for_comparison(left, right, common))
+        return true;
+    return error_raise(binder->error, "42818", "%s cannot be compared with %s; CAST one of them",
+                       type_name(left).text, type_name(right).text);
+}
+
+/* Gives a numeric constant the other side's type if that changes no comparison, so that the other side
+ * needs no cast. */
+static void fit_constant(struct bound_expr *constant, const struct bound_expr *other)
+{
+    if (constant->kind != EXPR_CONSTANT || other->kind == EXPR_CONSTANT || constant->constant.is_null)
+        return;
+    struct type compared;
+    if (!type_is_numeric(constant->type) || !type_is_numeric(other->type) ||
+        !type_for_comparison(constant->type, other->type, &compared) ||
+        !type_can_search(other->type, compared))
+        return;
+
+    struct value fitted = {0};
+    if (value_fit(constant->type, &constant->constant, other->type, &fitted) == FIT_EXACT) {
+        constant->constant = fitted;
+        constant->type = other->type;
+    }
+}
+
+static bool find_common_type(struct binder *binder, struct bound_expr **exprs, size_t count,
+                             struct type *common)
+{
+    *common = exprs[0]->type;
+    for (size_t i = 1; i < count; i++) {
+        if (expr_is_untyped(exprs[i]))
+            continue;
+        if (!bind_check_comparable(binder, *common, exprs[i]->type, common))
+            return false;
+    }
+    return true;
+}
+
+static bool settle_comparands(struct binder *binder, struct bound_expr **exprs, size_t count)
+{
+    struct type model = exprs[0]->type;
+    if (model.id == TYPE_UNKNOWN && !find_common_type(binder, exprs, count, &model))
+        return false;
+
+    for (size_t i = 0; i < count && model.id == TYPE_UNKNOWN; i++) {
+        if (exprs[i]->kind == EXPR_CONSTANT)
+            model = type_of(TYPE_VARCHAR);
+    }
+    if (model.id == TYPE_UNKNOWN)
+        return error_raise(binder->error, "42X35",
+                           "both sides of a comparison are parameters; write CAST(? AS type) for one");
+
+    for (size_t i = 0; i < count; i++) {
+        bool is_null = exprs[i]->kind == EXPR_CONSTANT;
+        if (!bind_settle(binder, exprs[i], is_null ? model : bind_comparand_type(model)))
+            return false;
+    }
+    return true;
+}
+
+bool bind_make_comparable(struct binder *binder, struct bound_expr **exprs, size_t count)
+{
+    if (!settle_comparands(binder, exprs, count))
+        return false;
+    if (count == 2)
+        fit_constant(exprs[0], exprs[1]);
+    for (size_t i = 1; i < count; i++)
+        fit_constant(exprs[i], exprs[0]);
+
+    struct type common;
+    if (!find_common_type(binder, exprs, count, &common))
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        exprs[i] = bind_convert(binder, exprs[i], common, CONVERT_COMPARE);
+        if (!exprs[i])
+            return false;
+    }
+    return true;
+}
+
+struct bound_expr *bind_comparison(struct binder *binder, enum expr_comparison comparison,
+                                   struct bound_expr *left, struct bound_expr *right)
+{
+    struct bound_expr *expr = expr_compare(binder->arena, comparison, left, right);
+    return expr && bind_make_comparable(binder, expr->operands, 2) ? expr : NULL;
+}
+
+bool bind_check_sortable(struct binder *binder, struct type type, const char *where)
+{
+    if (!type_is_long(type))
+        return true;
+    return error_raise(binder->error, "X0X67",
+                       "values of type %s cannot be compared, so they cannot be used in %s; CAST them",
+                       type_id_name(type.id), where);
+}

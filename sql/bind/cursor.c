@@ -1,0 +1,76 @@
+/* A query as a statement, and whether it can be FOR UPDATE. */
+#include "sql/bind/internal.h"
+#include "sql/vti/vti.h"
+
+#include <string.h>
+
+static bool reads_in_subquery(const struct binder *binder)
+{
+    for (size_t i = 0; i < binder->read_count; i++) {
+        if (binder->reads[i].is_in_subquery)
+            return true;
+    }
+    return false;
+}
+
+/* Why the query's rows are not simply those of one table; NULL if they are. */
+static const char *read_only_reason(const struct binder *binder, const struct bound_query *query)
+{
+    const struct bound_select *select = &query->select;
+    if (query->kind != QUERY_SELECT)
+        return "is not a SELECT";
+    if (select->is_distinct || select->is_grouped)
+        return "has DISTINCT, GROUP BY or an aggregate";
+    if (query->order_count > 0)
+        return "has ORDER BY";
+    if (reads_in_subquery(binder))
+        return "has a subquery";
+    if (select->source_count != 1 || select->sources[0]->kind == SOURCE_JOIN)
+        return "does not read exactly one table";
+
+    const struct bound_source *source = select->sources[0];
+    if (source->query)
+        return "reads a view or a subquery";
+    if (source->virtual_table && !source->virtual_table->module.update &&
+        !source->virtual_table->module.remove)
+        return "reads a table that cannot be changed";
+    return NULL;
+}
+
+static bool allow_column(struct binder *binder, struct bound_cursor *cursor, const char *name)
+{
+    struct bound_source *target = cursor->target;
+    for (size_t i = 0; i < target->column_count; i++) {
+        if (strcmp(target->columns[i]->name, name) != 0)
+            continue;
+        cursor->may_update[i] = true;
+        return !target->table ||
+               bind_use_column(binder, target->table, catalog_column_id(&target->table->columns[i]));
+    }
+    return error_raise(binder->error, "42X04", "column %s of FOR UPDATE is not in %s", name, target->alias);
+}
+
+bool bind_cursor(struct binder *binder, const struct ast_cursor *syntax, struct bound_cursor *out)
+{
+    *out = (struct bound_cursor){.query = bind_query(binder, syntax->query)};
+    if (!out->query)
+        return false;
+    if (syntax->updatability != AST_FOR_UPDATE)
+        return true;
+
+    const char *reason = read_only_reason(binder, out->query);
+    if (reason)
+        return error_raise(binder->error, "42Y90", "FOR UPDATE is not possible: the query %s", reason);
+    out->target = out->query->select.sources[0];
+    out->may_update = ARENA_ARRAY(binder->arena, bool, out->target->column_count);
+    if (!out->may_update)
+        return false;
+
+    for (size_t i = 0; i < out->target->column_count; i++)
+        out->may_update[i] = syntax->update_columns.count == 0;
+    for (size_t i = 0; i < syntax->update_columns.count; i++) {
+        if (!allow_column(binder, out, syntax->update_columns.items[i]))
+            return false;
+    }
+    return true;
+}

@@ -1,0 +1,270 @@
+/* What the binder's files share. A function that takes a bound expression or query also takes NULL, the
+ * result of a failure, and then fails too.
+ *
+ * A bare NULL or ? starts out with TYPE_UNKNOWN, and so does what is built from nothing else. Whoever
+ * uses such an expression *settles* its type. No finished tree has an unknown type in it. */
+#ifndef SQL_BIND_INTERNAL_H
+#define SQL_BIND_INTERNAL_H
+
+#include "sql/bind/binder.h"
+#include "sql/bind/hash_index.h"
+
+#define UNKNOWN_TYPE ((struct type){.id = TYPE_UNKNOWN})
+#define BOOLEAN_TYPE ((struct type){.id = TYPE_BOOLEAN})
+
+/* Raises an error and is NULL. */
+#define bind_fail(binder, ...) (error_set((binder)->error, __VA_ARGS__), NULL)
+
+/* Prints as `schema.name` or `name`. */
+#define QUALIFIED_FORMAT "%s%s%s"
+#define QUALIFIED(qualifier, name) ((qualifier) ? (qualifier) : ""), ((qualifier) ? "." : ""), (name)
+
+struct binder_state {
+    struct hash_index use_index;
+    struct common_table *common_tables; /* the innermost WITH query in sight; it links to the others */
+    size_t view_depth;
+    size_t subquery_depth;
+    size_t expansion_count;
+    size_t working_reference_count; /* of the recursive queries that are being bound */
+    bool has_bound_text_twice;      /* as a correlated WITH query is, for each of its readers */
+
+    size_t next_value_count;
+    struct drawn_sequence *drawn_sequences; /* those that the current row draws from */
+};
+
+/* What the clauses of one SELECT have in common. */
+struct block {
+    struct bound_select *select;
+    const struct ast_windows *windows;
+    struct hash_index aggregate_index;
+    struct hash_index key_index;
+    uint32_t first_source_column; /* the ids that its FROM clause took */
+    uint32_t end_source_column;
+};
+
+/* Where an expression stands. */
+struct clause {
+    struct binder *binder;
+    struct scope *scope;
+    const char *name; /* for messages: "a WHERE clause" */
+    enum bind_place place;
+    struct block *block; /* NULL where aggregates are not allowed */
+    bool allows_row_number;
+    bool is_in_aggregate;
+};
+
+/* binder.c */
+
+struct bound_column *bind_new_column(struct binder *binder, const char *name, struct type type,
+                                     bool is_nullable);
+/* A new column that is like `model` in all but its id and its source. */
+struct bound_column *bind_column_like(struct binder *binder, const struct bound_column *model);
+bool bind_name_by_position(struct binder *binder, struct bound_column *column, size_t position);
+bool bind_count_expansion(struct binder *binder);
+bool bind_check_names_differ(struct binder *binder, const struct ast_identifiers *names, const char *sqlstate,
+                             const char *where);
+
+/* uses.c */
+
+bool bind_use_object(struct binder *binder, struct catalog_object *object);
+bool bind_use_column(struct binder *binder, struct catalog_table *table, uint32_t column_id);
+
+/* coerce.c */
+
+static inline bool expr_is_untyped(const struct bound_expr *expr)
+{
+    return expr->type.id == TYPE_UNKNOWN;
+}
+
+/* Gives an untyped expression this type, and leaves any other as it is. */
+struct bound_expr *bind_settle(struct binder *binder, struct bound_expr *expr, struct type type);
+/* The same where nothing suggests a type: a NULL becomes VARCHAR, and a ? raises 42X34. */
+struct bound_expr *bind_settle_alone(struct binder *binder, struct bound_expr *expr);
+/* Settles, folds or wraps in a cast. The result may keep a narrower type of the same representation. */
+struct bound_expr *bind_convert(struct binder *binder, struct bound_expr *expr, struct type type,
+                                enum conversion conversion);
+struct bound_expr *bind_cast_node(struct binder *binder, struct bound_expr *expr, struct type type,
+                                  enum conversion conversion);
+bool bind_check_assignable(struct binder *binder, struct type from, struct type to);
+/* The type for a ? that is compared with a `type`: one that cuts nothing off its value. */
+struct type bind_comparand_type(struct type type);
+bool bind_check_comparable(struct binder *binder, struct type left, struct type right, struct type *common);
+/* Converts the expressions so that the first can be compared with each of the others. */
+bool bind_make_comparable(struct binder *binder, struct bound_expr **exprs, size_t count);
+/* Raises X0X67 for a type that cannot be sorted or grouped. */
+bool bind_check_sortable(struct binder *binder, struct type type, const char *where);
+
+/* scalar.c */
+
+struct bound_expr *bind_scalar(const struct clause *clause, const struct ast_expr *syntax);
+/* A node whose operands are those of `syntax`. It is nullable if one of them is. */
+struct bound_expr *bind_operands(const struct clause *clause, const struct ast_expr *syntax,
+                                 enum expr_kind kind, struct type type);
+/* Raises `sqlstate` unless the expression is BOOLEAN. */
+struct bound_expr *bind_boolean(const struct clause *clause, const struct ast_expr *syntax,
+                                const char *sqlstate, const char *what);
+/* The condition of WHERE, ON or HAVING. */
+struct bound_expr *bind_filter(const struct clause *clause, const struct ast_expr *syntax,
+                               const char *sqlstate);
+/* Refuses `what` in a CHECK or a generation clause, whose value must follow from its row alone. */
+bool bind_check_may_vary(const struct clause *clause, const char *what);
+
+/* predicate.c */
+
+enum expr_comparison bind_comparison_of(enum ast_operator written);
+struct bound_expr *bind_compare(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_connective(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_not(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_is_null(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_truth_test(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_is_distinct(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_like(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_in_list(const struct clause *clause, const struct ast_expr *syntax);
+
+/* conditional.c */
+
+struct bound_expr *bind_between(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_searched_case(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_simple_case(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_coalesce(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_nullif(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_first_not_null(struct binder *binder, struct bound_expr *first,
+                                       struct bound_expr *second);
+
+/* call.c */
+
+struct bound_expr *bind_call(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_builtin(const struct clause *clause, const struct ast_expr *syntax, const char *name);
+bool bind_check_argument_count(struct binder *binder, const struct ast_expr *syntax, size_t count);
+bool bind_user_arguments(struct binder *binder, const struct user_function *function,
+                         struct bound_expr **arguments);
+
+/* sequence.c */
+
+struct bound_expr *bind_next_value(const struct clause *clause, const struct ast_expr *syntax);
+/* Raises 42XAH if a NEXT VALUE was bound since state->next_value_count was `count_before`. */
+bool bind_check_no_next_value(struct binder *binder, size_t count_before, const char *where);
+
+/* transition.c */
+
+bool bind_is_transition_row(const struct binder *binder, struct ast_name table);
+bool bind_is_transition_table(const struct binder *binder, struct ast_name table);
+struct bound_expr *bind_transition_column(struct binder *binder, const struct ast_expr *syntax);
+struct bound_expr *bind_transition_accessor(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_source *bind_transition_table(struct binder *binder, const struct ast_table *syntax);
+
+/* aggregate.c */
+
+bool bind_is_aggregate_name(const char *name);
+/* `user_function` is NULL for a built-in aggregate. */
+struct bound_expr *bind_aggregate(const struct clause *clause, const struct ast_expr *syntax,
+                                  const struct user_function *user_function);
+struct bound_expr *bind_row_number(const struct clause *clause, const struct ast_expr *syntax);
+
+/* grouping.c */
+
+bool bind_group_keys(struct binder *binder, struct scope *scope, struct block *block,
+                     const struct ast_exprs *syntax);
+/* Makes HAVING and the `item_count` items refer to the keys, and refuses any other source column. */
+bool bind_apply_grouping(struct binder *binder, struct block *block, size_t item_count);
+
+/* subquery.c */
+
+struct bound_expr *bind_scalar_subquery(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_exists(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_quantified(const struct clause *clause, const struct ast_expr *syntax);
+
+/* query.c */
+
+/* What a query's user tells it. */
+struct query_request {
+    struct scope *outer;
+    bool is_existence_test;          /* nothing reads its columns */
+    const struct type *stored_types; /* an INSERT's, for the cells of a plain VALUES */
+    size_t stored_count;
+    struct common_table *common_table; /* the WITH RECURSIVE query whose body this is */
+};
+
+/* Its columns may be untyped. */
+struct bound_query *bind_open_query(struct binder *binder, const struct ast_query *syntax,
+                                    const struct query_request *request);
+struct bound_query *bind_new_query(struct binder *binder, enum query_kind kind);
+bool bind_check_column_count(struct binder *binder, size_t count);
+bool bind_check_stored_count(struct binder *binder, size_t value_count, size_t column_count);
+
+/* result.c */
+
+/* Settles the columns that are still untyped, as bind_settle_alone() does. */
+struct bound_query *bind_settle_query(struct binder *binder, struct bound_query *query);
+bool bind_settle_query_column(struct binder *binder, struct bound_query *query, size_t position,
+                              struct type type);
+/* A query whose visible columns have exactly these types: the same one, or a SELECT around it. */
+struct bound_query *bind_convert_query(struct binder *binder, struct bound_query *query,
+                                       const struct type *types, enum conversion conversion);
+
+/* select.c, order.c, values.c, set_operation.c */
+
+struct bound_query *bind_select(struct binder *binder, const struct ast_query *syntax,
+                                const struct query_request *request);
+/* Appends an expression and the column that shows it. `alias` may be NULL. */
+bool bind_list_add(struct binder *binder, struct bound_list *list, struct bound_expr *expr,
+                   const char *alias);
+/* The ORDER BY of a SELECT. Adds the hidden sort keys to `list`. */
+bool bind_select_order(const struct clause *clause, const struct ast_order *syntax, struct bound_query *query,
+                       struct bound_list *list);
+/* The ORDER BY of VALUES or a set operation. */
+bool bind_result_order(struct binder *binder, const struct ast_order *syntax, struct bound_query *query);
+bool bind_row_limits(struct binder *binder, const struct ast_query *syntax, struct bound_query *query);
+
+struct bound_query *bind_values(struct binder *binder, const struct ast_query *syntax,
+                                const struct query_request *request);
+struct bound_query *bind_set_operation(struct binder *binder, const struct ast_query *syntax,
+                                       const struct query_request *request);
+bool bind_check_same_width(struct binder *binder, const struct bound_query *left,
+                           const struct bound_query *right);
+/* Makes `type`, that of a column of VALUES or a set operation, hold `added` too. */
+bool bind_widen_column(struct binder *binder, size_t position, struct type added, struct type *type);
+/* Gives a set operation new columns like those of its first input. */
+bool bind_columns_of_inputs(struct binder *binder, struct bound_query *query,
+                            const struct bound_query *first);
+/* Joins bound queries by one operator, from left to right. */
+struct bound_query *bind_combine(struct binder *binder, enum query_kind kind, bool keeps_duplicates,
+                                 struct bound_query **inputs, size_t count);
+
+/* with.c */
+
+/* Brings the WITH queries into sight; bind_leave_with() takes them out again. */
+bool bind_enter_with(struct binder *binder, const struct ast_with *syntax, struct scope *outer);
+bool bind_leave_with(struct binder *binder, const struct ast_with *syntax);
+struct common_table *bind_find_common_table(const struct binder *binder, struct ast_name name);
+struct bound_source *bind_common_table(struct binder *binder, struct common_table *table);
+/* The last operand of the UNION that is the body of `table`, given the operands before it in `inputs`.
+ * Returns the whole union, which is a QUERY_RECURSIVE if that operand reads `table`. */
+struct bound_query *bind_recursive_union(struct binder *binder, struct common_table *table,
+                                         const struct ast_query *syntax, struct bound_query **inputs,
+                                         struct scope *outer);
+
+/* source.c */
+
+struct bound_source *bind_source_of_query(struct binder *binder, enum source_kind kind,
+                                          struct bound_query *query);
+/* `arguments` are bound, and may be untyped. */
+struct bound_source *bind_source_of_module(struct binder *binder, const char *module_name,
+                                           struct bound_expr **arguments, size_t count);
+struct bound_source *bind_source_of_virtual_table(struct binder *binder, struct vti_table *table);
+struct vti_site bind_module_site(const struct binder *binder);
+/* Whether the column is newer than the stored text that is being bound. */
+bool bind_column_is_hidden(const struct binder *binder, const struct bound_source *source, size_t position);
+/* Applies a list of column names, if there is one. */
+bool bind_rename_columns(struct binder *binder, struct bound_source *source, const char *table_name,
+                         const struct ast_identifiers *names);
+
+/* lookup.c */
+
+/* Finds a table, view, synonym, temp table or system table. */
+struct bound_source *bind_source_named(struct binder *binder, struct ast_name name);
+/* Raises 42Y07 if the schema is missing; a missing object is only NULL. */
+bool bind_find_object(struct binder *binder, enum object_namespace space, struct ast_name name,
+                      struct catalog_object **found);
+
+#endif

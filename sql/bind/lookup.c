@@ -1,0 +1,188 @@
+/* What the name of a table means: a temp table, a system table, or an object of the catalog. */
+#include "core/temp/temp.h"
+#include "sql/bind/internal.h"
+#include "sql/parse/parse.h"
+#include "sql/vti/vti.h"
+
+#include <string.h>
+
+#define MAX_SYNONYM_CHAIN 1000
+
+static bool is_session_schema(const char *schema)
+{
+    return strcmp(schema, TEMP_SCHEMA_NAME) == 0;
+}
+
+bool bind_find_object(struct binder *binder, enum object_namespace space, struct ast_name name,
+                      struct catalog_object **found)
+{
+    *found = NULL;
+    struct catalog_schema *schema = NULL;
+    if (!catalog_find_schema(binder->catalog, name.schema, &schema))
+        return false;
+    if (schema)
+        return catalog_find(binder->catalog, space, schema->object.id, name.name, found);
+    if (is_session_schema(name.schema))
+        return true;
+    return error_raise(binder->error, "42Y07", "schema %s does not exist", name.schema);
+}
+
+/* Stored text means the same on every connection, so no temp table can hide anything from it. */
+static bool find_temp_table(struct binder *binder, struct ast_name name, struct temp_table **found)
+{
+    *found = NULL;
+    if (!is_session_schema(name.schema))
+        return true;
+    binder->uses_session_schema = true;
+    if (binder->visible_columns)
+        return true;
+
+    *found = temp_find(binder->catalog->session, name.name);
+    return binder_add_use(
+        binder, (struct bind_use){.kind = BIND_USE_TABLE_NAME, .schema = name.schema, .name = name.name});
+}
+
+static struct bound_source *source_of_temp_table(struct binder *binder, struct temp_table *temp)
+{
+    /* A copy, since the plan may outlive the table. */
+    struct catalog_object *object = catalog_copy(binder->arena, &temp->definition->object);
+    if (!object || !bind_use_object(binder, object))
+        return NULL;
+    struct bound_source *source = bind_source_of_table(binder, CATALOG_AS(table, object));
+    if (source)
+        source->temp = temp;
+    return source;
+}
+
+static struct bound_source *source_of_system_table(struct binder *binder, struct ast_name name)
+{
+    struct vti_table *table =
+        vti_resolve_system_table(bind_module_site(binder), binder->arena, name.schema, name.name);
+    return bind_source_of_virtual_table(binder, table);
+}
+
+/* What the meaning of a name depends on, apart from the scope. */
+struct name_context {
+    const char *default_schema;
+    const struct catalog_column_uses *visible_columns;
+    struct bind_trigger *trigger;
+    struct common_table *common_tables;
+};
+
+static struct name_context swap_context(struct binder *binder, struct name_context next)
+{
+    struct name_context previous = {binder->default_schema, binder->visible_columns, binder->trigger,
+                                    binder->state->common_tables};
+    binder->default_schema = next.default_schema;
+    binder->visible_columns = next.visible_columns;
+    binder->trigger = next.trigger;
+    binder->state->common_tables = next.common_tables;
+    return previous;
+}
+
+static struct bound_query *bind_view_query(struct binder *binder, const struct catalog_view *view)
+{
+    const struct ast_query *syntax = parse_query(binder->arena, view->query_text, strlen(view->query_text));
+    if (!syntax)
+        return NULL;
+
+    struct name_context inside = {.default_schema = view->default_schema,
+                                  .visible_columns = &view->column_uses};
+    struct name_context outside = swap_context(binder, inside);
+    binder->state->view_depth++;
+    struct bound_query *query = bind_query(binder, syntax);
+    binder->state->view_depth--;
+    swap_context(binder, outside);
+    return query;
+}
+
+static struct bound_source *source_of_view(struct binder *binder, const struct catalog_view *view)
+{
+    if (!bind_count_expansion(binder))
+        return NULL;
+    struct bound_source *source = bind_source_of_query(binder, SOURCE_DERIVED, bind_view_query(binder, view));
+    if (!source)
+        return NULL;
+    if (source->column_count != view->column_count)
+        return bind_fail(
+            binder, "42X56", "view %s.%s has %zu columns, but its query now gives %zu; create it anew",
+            view->object.schema_name, view->object.name, view->column_count, source->column_count);
+
+    for (size_t i = 0; i < view->column_count; i++) {
+        source->columns[i]->name = view->columns[i].name;
+        source->columns[i]->is_named = true;
+    }
+    return source;
+}
+
+static struct bound_source *source_of_named_module(struct binder *binder,
+                                                   const struct catalog_virtual_table *table)
+{
+    size_t count = table->arguments.count;
+    struct bound_expr **arguments = ARENA_ARRAY(binder->arena, struct bound_expr *, count + 1);
+    if (!arguments)
+        return NULL;
+    for (size_t i = 0; i < count; i++) {
+        const char *text = table->arguments.texts[i];
+        const struct ast_expr *syntax = parse_expression(binder->arena, text, strlen(text));
+        arguments[i] = syntax ? bind_expr(binder, NULL, syntax, BIND_IN_DEFAULT, UNKNOWN_TYPE) : NULL;
+        if (!arguments[i])
+            return NULL;
+    }
+    return bind_source_of_module(binder, table->module_name, arguments, count);
+}
+
+static struct bound_source *source_of_object(struct binder *binder, struct catalog_object *object)
+{
+    if (object->kind == OBJECT_TABLE) {
+        struct catalog_table *table = CATALOG_AS(table, object);
+        return catalog_load_indexes(binder->catalog, table) ? bind_source_of_table(binder, table) : NULL;
+    }
+
+    struct bound_source *source = object->kind == OBJECT_VIEW
+                                      ? source_of_view(binder, CATALOG_AS(view, object))
+                                      : source_of_named_module(binder, CATALOG_AS(virtual_table, object));
+    if (source)
+        source->object = object;
+    return source;
+}
+
+static struct bound_source *follow_name(struct binder *binder, struct ast_name name)
+{
+    for (size_t step = 0; step < MAX_SYNONYM_CHAIN; step++) {
+        struct temp_table *temp = NULL;
+        if (step == 0 && !find_temp_table(binder, name, &temp))
+            return NULL;
+        if (temp)
+            return source_of_temp_table(binder, temp);
+        if (vti_is_system_table(name.schema, name.name))
+            return source_of_system_table(binder, name);
+
+        struct catalog_object *object = NULL;
+        if (!bind_find_object(binder, NAMESPACE_TABLE, name, &object))
+            return NULL;
+        if (!object)
+            return bind_fail(binder, "42X05", "table or view %s.%s does not exist", name.schema, name.name);
+        if (!bind_use_object(binder, object))
+            return NULL;
+        if (object->kind != OBJECT_SYNONYM)
+            return source_of_object(binder, object);
+
+        const struct catalog_synonym *synonym = CATALOG_AS(synonym, object);
+        name = (struct ast_name){synonym->target_schema, synonym->target_name};
+    }
+    return bind_fail(binder, "42916", "synonym %s.%s leads in a circle", name.schema, name.name);
+}
+
+struct bound_source *bind_source_named(struct binder *binder, struct ast_name name)
+{
+    if (!name.schema)
+        name.schema = binder->default_schema;
+    struct bound_source *source = follow_name(binder, name);
+    if (!source)
+        return NULL;
+    source->schema = source->object ? source->object->schema_name : name.schema;
+    source->name = source->object ? source->object->name : name.name;
+    source->alias = name.name;
+    return source;
+}

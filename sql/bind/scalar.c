@@ -1,0 +1,282 @@
+/* Binding an expression: the dispatch on its kind, the leaves, arithmetic and CAST. */
+#include "core/base/stack.h"
+#include "sql/bind/scope.h"
+
+bool bind_check_may_vary(const struct clause *clause, const char *what)
+{
+    if (clause->place != BIND_IN_CHECK && clause->place != BIND_IN_GENERATION)
+        return true;
+    return error_raise(clause->binder->error, clause->place == BIND_IN_CHECK ? "42Y39" : "42XA2",
+                       "%s cannot appear in %s, whose result must follow from its row alone", what,
+                       clause->name);
+}
+
+struct bound_expr *bind_operands(const struct clause *clause, const struct ast_expr *syntax,
+                                 enum expr_kind kind, struct type type)
+{
+    struct bound_expr *expr = expr_create(clause->binder->arena, kind, type, syntax->operands.count);
+    if (!expr)
+        return NULL;
+
+    expr->is_nullable = false;
+    for (size_t i = 0; i < expr->operand_count; i++) {
+        expr->operands[i] = bind_scalar(clause, syntax->operands.items[i]);
+        if (!expr->operands[i])
+            return NULL;
+        expr->is_nullable |= expr->operands[i]->is_nullable;
+    }
+    return expr;
+}
+
+static struct bound_expr *bind_null(const struct clause *clause, const struct ast_expr *syntax)
+{
+    (void)syntax;
+    return expr_null(clause->binder->arena, UNKNOWN_TYPE);
+}
+
+static struct type type_of_binary_literal(size_t length)
+{
+    if (length <= CHAR_MAX_LENGTH)
+        return type_sized(TYPE_BINARY, (uint32_t)length);
+    return type_sized(length <= VARCHAR_MAX_LENGTH ? TYPE_VARBINARY : TYPE_BLOB, (uint32_t)length);
+}
+
+static struct bound_expr *bind_literal(const struct clause *clause, const struct ast_expr *syntax)
+{
+    struct binder *binder = clause->binder;
+    const char *text = syntax->literal.text;
+    size_t length = syntax->literal.length;
+    struct value value = {.bytes = text, .length = length};
+
+    switch (syntax->literal.kind) {
+    case AST_LITERAL_BOOLEAN:
+        return expr_boolean(binder->arena, text[0] == 't');
+    case AST_LITERAL_STRING:
+        return expr_constant(binder->arena, type_of_text_literal(text, length), value);
+    case AST_LITERAL_BINARY:
+        return expr_constant(binder->arena, type_of_binary_literal(length), value);
+    default:
+        break;
+    }
+
+    struct type type;
+    if (!value_parse_number_literal(binder->error, text, length, &type, &value))
+        return NULL;
+    return expr_constant(binder->arena, type, value);
+}
+
+static struct bound_expr *bind_parameter(const struct clause *clause, const struct ast_expr *syntax)
+{
+    struct binder *binder = clause->binder;
+    if (!bind_check_may_vary(clause, "a parameter"))
+        return NULL;
+    if (clause->place == BIND_IN_DEFAULT)
+        return bind_fail(binder, "42894", "a parameter cannot appear in a DEFAULT");
+    if (syntax->parameter >= binder->parameter_count)
+        return bind_fail(binder, "42X98", "a parameter cannot appear in a stored definition");
+
+    struct bound_expr *expr = expr_create(binder->arena, EXPR_PARAMETER, UNKNOWN_TYPE, 0);
+    if (expr)
+        expr->parameter = syntax->parameter;
+    return expr;
+}
+
+static struct bound_expr *refuse_default(const struct clause *clause, const struct ast_expr *syntax)
+{
+    (void)syntax;
+    return bind_fail(clause->binder, "42Y85",
+                     "DEFAULT can stand only as a whole value in an INSERT's VALUES or an UPDATE's SET");
+}
+
+static struct bound_expr *bind_column(const struct clause *clause, const struct ast_expr *syntax)
+{
+    if (clause->place == BIND_IN_DEFAULT)
+        return bind_fail(clause->binder, "42894", "column %s cannot appear in a DEFAULT",
+                         syntax->column.name);
+    return scope_resolve(clause->binder, clause->scope, syntax);
+}
+
+static struct bound_expr *bind_signed_operand(const struct clause *clause, const struct ast_expr *syntax)
+{
+    struct bound_expr *operand = bind_scalar(clause, syntax->operands.items[0]);
+    if (!operand || expr_is_untyped(operand) || type_is_numeric(operand->type))
+        return operand;
+    return bind_fail(clause->binder, "42X37", "a sign cannot be applied to %s",
+                     type_id_name(operand->type.id));
+}
+
+static bool fold_negation(struct binder *binder, struct bound_expr *operand)
+{
+    if (operand->kind != EXPR_CONSTANT)
+        return false;
+    if (operand->constant.is_null)
+        return true;
+
+    struct value negated = {0};
+    if (!value_negate(binder->error, operand->type, &operand->constant, &negated)) {
+        error_clear(binder->error); /* the execution raises it again, if it gets there */
+        return false;
+    }
+    operand->constant = negated;
+    return true;
+}
+
+static struct bound_expr *bind_negation(const struct clause *clause, const struct ast_expr *syntax)
+{
+    struct bound_expr *operand = bind_signed_operand(clause, syntax);
+    if (!operand || fold_negation(clause->binder, operand))
+        return operand;
+
+    struct bound_expr *expr = expr_create(clause->binder->arena, EXPR_NEGATE, operand->type, 1);
+    if (!expr)
+        return NULL;
+    expr->operands[0] = operand;
+    expr->is_nullable = operand->is_nullable;
+    return expr;
+}
+
+static bool is_untyped_null(const struct bound_expr *expr)
+{
+    return expr->kind == EXPR_CONSTANT && expr_is_untyped(expr);
+}
+
+static struct bound_expr *resolve_arithmetic(struct binder *binder, struct bound_expr *expr)
+{
+    struct bound_expr **operands = expr->operands;
+    if (is_untyped_null(operands[0]) && is_untyped_null(operands[1]))
+        return operands[0];
+
+    struct arithmetic *arithmetic = ARENA_NEW(binder->arena, struct arithmetic);
+    if (!arithmetic ||
+        !arithmetic_resolve(binder->error, expr->operation, operands[0]->type, operands[1]->type, arithmetic))
+        return NULL;
+    expr->arithmetic = arithmetic;
+    expr->type = arithmetic->result;
+
+    operands[0] = bind_convert(binder, operands[0], arithmetic->left, CONVERT_CAST);
+    if (!operands[0])
+        return NULL;
+    operands[1] = bind_convert(binder, operands[1], arithmetic->right, CONVERT_CAST);
+    return operands[1] ? expr : NULL;
+}
+
+static struct bound_expr *bind_arithmetic(const struct clause *clause, const struct ast_expr *syntax)
+{
+    static const enum arithmetic_operator operations[] = {
+        [AST_OP_ADD] = ARITHMETIC_ADD,           [AST_OP_SUBTRACT] = ARITHMETIC_SUBTRACT,
+        [AST_OP_MULTIPLY] = ARITHMETIC_MULTIPLY, [AST_OP_DIVIDE] = ARITHMETIC_DIVIDE,
+        [AST_OP_MODULO] = ARITHMETIC_MODULO,
+    };
+    if (syntax->op == AST_OP_CONCATENATE)
+        return bind_builtin(clause, syntax, "||");
+
+    struct bound_expr *expr = bind_operands(clause, syntax, EXPR_ARITHMETIC, UNKNOWN_TYPE);
+    if (!expr)
+        return NULL;
+    expr->operation = operations[syntax->op];
+    return resolve_arithmetic(clause->binder, expr);
+}
+
+static __attribute__((noinline)) struct bound_expr *refuse_cast(struct binder *binder, struct type from,
+                                                                struct type to)
+{
+    return bind_fail(binder, "42846", "%s cannot be cast to %s", type_name(from).text, type_name(to).text);
+}
+
+static struct bound_expr *bind_cast(const struct clause *clause, const struct ast_expr *syntax)
+{
+    struct binder *binder = clause->binder;
+    struct bound_expr *operand = bind_scalar(clause, syntax->operands.items[0]);
+    bool may_be_cut = operand && operand->kind == EXPR_PARAMETER && type_has_bytes(syntax->type);
+    operand = bind_settle(binder, operand, may_be_cut ? bind_comparand_type(syntax->type) : syntax->type);
+    if (!operand || type_equal(operand->type, syntax->type))
+        return operand;
+    if (!type_is_castable(operand->type, syntax->type))
+        return refuse_cast(binder, operand->type, syntax->type);
+    return bind_cast_node(binder, operand, syntax->type, CONVERT_CAST);
+}
+
+typedef struct bound_expr *expr_binder(const struct clause *clause, const struct ast_expr *syntax);
+
+/* A table and not a switch, which would merge all their locals into one recursive frame. */
+static expr_binder *const expr_binders[] = {
+    [AST_EXPR_NULL] = bind_null,
+    [AST_EXPR_LITERAL] = bind_literal,
+    [AST_EXPR_PARAMETER] = bind_parameter,
+    [AST_EXPR_DEFAULT] = refuse_default,
+    [AST_EXPR_COLUMN] = bind_column,
+    [AST_EXPR_NEGATE] = bind_negation,
+    [AST_EXPR_PLUS] = bind_signed_operand,
+    [AST_EXPR_ARITHMETIC] = bind_arithmetic,
+    [AST_EXPR_COMPARE] = bind_compare,
+    [AST_EXPR_AND] = bind_connective,
+    [AST_EXPR_OR] = bind_connective,
+    [AST_EXPR_NOT] = bind_not,
+    [AST_EXPR_IS_NULL] = bind_is_null,
+    [AST_EXPR_IS_TRUE] = bind_truth_test,
+    [AST_EXPR_IS_FALSE] = bind_truth_test,
+    [AST_EXPR_IS_DISTINCT] = bind_is_distinct,
+    [AST_EXPR_BETWEEN] = bind_between,
+    [AST_EXPR_LIKE] = bind_like,
+    [AST_EXPR_IN_LIST] = bind_in_list,
+    [AST_EXPR_IN_QUERY] = bind_quantified,
+    [AST_EXPR_ANY] = bind_quantified,
+    [AST_EXPR_ALL] = bind_quantified,
+    [AST_EXPR_EXISTS] = bind_exists,
+    [AST_EXPR_SUBQUERY] = bind_scalar_subquery,
+    [AST_EXPR_SEARCHED_CASE] = bind_searched_case,
+    [AST_EXPR_SIMPLE_CASE] = bind_simple_case,
+    [AST_EXPR_CAST] = bind_cast,
+    [AST_EXPR_FUNCTION] = bind_call,
+    [AST_EXPR_NEXT_VALUE] = bind_next_value,
+};
+
+struct bound_expr *bind_scalar(const struct clause *clause, const struct ast_expr *syntax)
+{
+    if (!stack_check(clause->binder->error))
+        return NULL;
+    struct bound_expr *expr = expr_binders[syntax->kind](clause, syntax);
+    return syntax->negated ? expr_not(clause->binder->arena, expr) : expr;
+}
+
+struct bound_expr *bind_boolean(const struct clause *clause, const struct ast_expr *syntax,
+                                const char *sqlstate, const char *what)
+{
+    struct bound_expr *expr = bind_settle(clause->binder, bind_scalar(clause, syntax), BOOLEAN_TYPE);
+    if (!expr || expr->type.id == TYPE_BOOLEAN)
+        return expr;
+    return bind_fail(clause->binder, sqlstate, "%s needs a BOOLEAN, but was given %s", what,
+                     type_id_name(expr->type.id));
+}
+
+struct bound_expr *bind_filter(const struct clause *clause, const struct ast_expr *syntax,
+                               const char *sqlstate)
+{
+    size_t next_value_count = clause->binder->state->next_value_count;
+    struct bound_expr *expr = bind_boolean(clause, syntax, sqlstate, clause->name);
+    return expr && bind_check_no_next_value(clause->binder, next_value_count, clause->name) ? expr : NULL;
+}
+
+static struct clause clause_at(struct binder *binder, struct scope *scope, enum bind_place place)
+{
+    static const char *const names[] = {
+        [BIND_IN_VALUE] = "this value",         [BIND_IN_WHERE] = "a WHERE, WHEN or ON clause",
+        [BIND_IN_CHECK] = "a CHECK constraint", [BIND_IN_GENERATION] = "a generation clause",
+        [BIND_IN_DEFAULT] = "a DEFAULT",
+    };
+    return (struct clause){.binder = binder, .scope = scope, .name = names[place], .place = place};
+}
+
+struct bound_expr *bind_expr(struct binder *binder, struct scope *scope, const struct ast_expr *syntax,
+                             enum bind_place place, struct type expected)
+{
+    struct clause clause = clause_at(binder, scope, place);
+    return bind_settle(binder, bind_scalar(&clause, syntax), expected);
+}
+
+struct bound_expr *bind_condition(struct binder *binder, struct scope *scope, const struct ast_expr *syntax,
+                                  enum bind_place place)
+{
+    struct clause clause = clause_at(binder, scope, place);
+    return bind_filter(&clause, syntax, "42X19");
+}

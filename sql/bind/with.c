@@ -1,0 +1,217 @@
+/* WITH. A query of a WITH clause is bound where it is first read, under the names that were in sight
+ * where it was written. Later readers share it, unless its rows depend on a row of an outer query. */
+#include "sql/bind/internal.h"
+#include "sql/bind/walk.h"
+
+#include <string.h>
+
+/* While the last operand of a recursive query's UNION is being bound. */
+struct recursion {
+    struct bound_query **seeds; /* the operands before it */
+    size_t seed_count;
+    bool keeps_duplicates;
+    size_t subquery_depth;
+    struct bound_query *query; /* made when that operand reads the table */
+};
+
+struct common_table {
+    const struct ast_common_table *syntax;
+    struct common_table *previous;
+    struct scope *outer;
+    bool sees_itself;
+    bool is_being_bound;
+    bool has_been_read;
+    struct bound_source *first_reader; /* NULL if the query cannot be shared */
+    struct recursion *recursion;
+};
+
+bool bind_enter_with(struct binder *binder, const struct ast_with *syntax, struct scope *outer)
+{
+    if (syntax->count == 0)
+        return true;
+    struct common_table *tables = ARENA_ARRAY(binder->arena, struct common_table, syntax->count);
+    struct ast_identifiers names = {NULL, syntax->count};
+    names.items = tables ? ARENA_ARRAY(binder->arena, const char *, syntax->count) : NULL;
+    if (!names.items)
+        return false;
+
+    for (size_t i = 0; i < syntax->count; i++) {
+        tables[i].syntax = &syntax->items[i];
+        tables[i].previous = binder->state->common_tables;
+        tables[i].outer = outer;
+        tables[i].sees_itself = syntax->recursive;
+        binder->state->common_tables = &tables[i];
+        names.items[i] = syntax->items[i].name;
+    }
+    return bind_check_names_differ(binder, &names, "42X09", "a WITH clause");
+}
+
+/* A query that nothing reads is bound all the same, for its errors and its parameters. */
+bool bind_leave_with(struct binder *binder, const struct ast_with *syntax)
+{
+    for (size_t i = 0; i < syntax->count; i++) {
+        struct common_table *table = binder->state->common_tables;
+        if (!table->has_been_read && !bind_common_table(binder, table))
+            return false;
+        binder->state->common_tables = table->previous;
+    }
+    return true;
+}
+
+struct common_table *bind_find_common_table(const struct binder *binder, struct ast_name name)
+{
+    struct common_table *table = name.schema ? NULL : binder->state->common_tables;
+    while (table && strcmp(table->syntax->name, name.name) != 0)
+        table = table->previous;
+    return table;
+}
+
+/* The seeds fix the types. Text gets all the room it can have, since a step often appends to it. */
+static struct bound_query *bind_seed(struct binder *binder, const struct recursion *recursion)
+{
+    struct bound_query *seed = bind_combine(binder, QUERY_UNION, recursion->keeps_duplicates,
+                                            recursion->seeds, recursion->seed_count);
+    seed = bind_settle_query(binder, seed);
+    struct type *types = seed ? ARENA_ARRAY(binder->arena, struct type, seed->column_count) : NULL;
+    if (!types)
+        return NULL;
+    for (size_t i = 0; i < seed->column_count; i++) {
+        struct type type = seed->columns[i]->type;
+        types[i] = type_has_bytes(type) ? bind_comparand_type(type) : type;
+    }
+    return bind_convert_query(binder, seed, types, CONVERT_ASSIGN);
+}
+
+static struct bound_query *start_recursive_query(struct binder *binder, const struct recursion *recursion)
+{
+    struct bound_query *seed = bind_seed(binder, recursion);
+    struct bound_query *query = seed ? bind_new_query(binder, QUERY_RECURSIVE) : NULL;
+    if (!query)
+        return NULL;
+    query->keeps_duplicates = recursion->keeps_duplicates;
+    query->input_count = 2;
+    query->inputs = ARENA_ARRAY(binder->arena, struct bound_query *, 2);
+    if (!query->inputs || !bind_columns_of_inputs(binder, query, seed))
+        return NULL;
+    query->inputs[0] = seed;
+    for (size_t i = 0; i < query->column_count; i++)
+        query->columns[i]->is_nullable = true;
+    return query;
+}
+
+static struct bound_source *read_working_table(struct binder *binder, const struct common_table *table)
+{
+    struct recursion *recursion = table->recursion;
+    if (!recursion || recursion->query || recursion->subquery_depth != binder->state->subquery_depth)
+        return bind_fail(binder, "42836",
+                         "%s may read itself only once, in the FROM clause of the last operand of its UNION",
+                         table->syntax->name);
+    binder->state->working_reference_count++;
+    recursion->query = start_recursive_query(binder, recursion);
+    return bind_source_of_query(binder, SOURCE_WORKING, recursion->query);
+}
+
+/* Whether storing a `step` in a column of type `seed` keeps its fraction, or else raises an error. */
+static bool step_fits_seed(struct type step, struct type seed)
+{
+    struct type dominant;
+    if (!type_dominant(step, seed, &dominant))
+        return false;
+    if (!type_is_exact(seed))
+        return true;
+    return step.id == TYPE_UNKNOWN || (type_is_exact(step) && (step.scale == 0 || seed.id == TYPE_DECIMAL));
+}
+
+static struct bound_query *finish_recursive_query(struct binder *binder, const char *name,
+                                                  struct bound_query *query, struct bound_query *step)
+{
+    if (!bind_check_same_width(binder, query, step))
+        return NULL;
+    struct type *types = ARENA_ARRAY(binder->arena, struct type, query->column_count);
+    if (!types)
+        return NULL;
+
+    for (size_t i = 0; i < query->column_count; i++) {
+        types[i] = query->columns[i]->type;
+        if (!step_fits_seed(step->columns[i]->type, types[i]))
+            return bind_fail(binder, "42X61",
+                             "column %zu of %s starts as %s but goes on as %s; CAST its first value", i + 1,
+                             name, type_id_name(types[i].id), type_id_name(step->columns[i]->type.id));
+        if (!query->keeps_duplicates && !bind_check_sortable(binder, types[i], "UNION"))
+            return NULL;
+    }
+    query->inputs[1] = bind_convert_query(binder, step, types, CONVERT_ASSIGN);
+    return query->inputs[1] ? query : NULL;
+}
+
+struct bound_query *bind_recursive_union(struct binder *binder, struct common_table *table,
+                                         const struct ast_query *syntax, struct bound_query **inputs,
+                                         struct scope *outer)
+{
+    size_t last = syntax->set.operands.count - 1;
+    struct recursion recursion = {inputs, last, syntax->set.all, binder->state->subquery_depth, NULL};
+    struct query_request request = {.outer = outer};
+    table->recursion = &recursion;
+    inputs[last] = bind_open_query(binder, syntax->set.operands.items[last], &request);
+    table->recursion = NULL;
+    if (!inputs[last])
+        return NULL;
+
+    if (!recursion.query)
+        return bind_combine(binder, QUERY_UNION, syntax->set.all, inputs, last + 1);
+    binder->state->working_reference_count--;
+    return finish_recursive_query(binder, table->syntax->name, recursion.query, inputs[last]);
+}
+
+static struct bound_query *bind_body(struct binder *binder, struct common_table *table)
+{
+    struct binder_state *state = binder->state;
+    struct common_table *in_sight = state->common_tables;
+    struct query_request request = {.outer = table->outer, .common_table = table->sees_itself ? table : NULL};
+
+    state->has_bound_text_twice |= table->has_been_read;
+    state->common_tables = table->sees_itself ? table : table->previous;
+    table->is_being_bound = true;
+    struct bound_query *query = bind_open_query(binder, table->syntax->query, &request);
+    table->is_being_bound = false;
+    table->has_been_read = true;
+    state->common_tables = in_sight;
+    return bind_settle_query(binder, query);
+}
+
+static struct bound_source *read_anew(struct binder *binder, struct common_table *table)
+{
+    size_t working_reference_count = binder->state->working_reference_count;
+    if (!bind_count_expansion(binder))
+        return NULL;
+    struct bound_source *source = bind_source_of_query(binder, SOURCE_DERIVED, bind_body(binder, table));
+    if (!source)
+        return NULL;
+
+    struct bound_column **outer_columns = NULL;
+    size_t outer_count = 0;
+    if (table->outer && !query_outer_columns(binder->arena, source->query, &outer_columns, &outer_count))
+        return NULL;
+    if (outer_count == 0 && binder->state->working_reference_count == working_reference_count)
+        table->first_reader = source;
+    return source;
+}
+
+static struct bound_source *read_common_table(struct binder *binder, struct common_table *table)
+{
+    if (table->is_being_bound)
+        return read_working_table(binder, table);
+    if (!table->first_reader)
+        return read_anew(binder, table);
+    table->first_reader->kind = SOURCE_SHARED;
+    return bind_source_of_query(binder, SOURCE_SHARED, table->first_reader->query);
+}
+
+struct bound_source *bind_common_table(struct binder *binder, struct common_table *table)
+{
+    struct bound_source *source = read_common_table(binder, table);
+    if (!source)
+        return NULL;
+    source->alias = table->syntax->name;
+    return bind_rename_columns(binder, source, source->alias, &table->syntax->columns) ? source : NULL;
+}
