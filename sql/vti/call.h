@@ -27,6 +27,7 @@ struct pdk_values {
     const struct type *types;
     struct value *items; /* a row starts as all NULL */
     size_t count;
+    bool is_read_only;
 };
 
 /* pdk_declare_column() with the engine's own type. */

@@ -1,0 +1,121 @@
+/* Statements that act on the connection and not on data, and EXPLAIN. */
+#include <string.h>
+
+#include "sql/api/transaction.h"
+#include "sql/exec/dml/dml.h"
+
+static enum isolation isolation_of(enum ast_isolation named, enum isolation otherwise)
+{
+    switch (named) {
+    case AST_ISOLATION_READ_COMMITTED:
+        return ISOLATION_READ_COMMITTED;
+    case AST_ISOLATION_SNAPSHOT:
+        return ISOLATION_SNAPSHOT;
+    case AST_ISOLATION_SERIALIZABLE:
+        return ISOLATION_SERIALIZABLE;
+    default:
+        return otherwise;
+    }
+}
+
+static bool check_schema_exists(pdk_stmt *stmt, const char *name)
+{
+    struct catalog_visit visit;
+    struct catalog_schema *schema = NULL;
+    connection_begin_visit(stmt->conn, &visit);
+    struct catalog catalog = catalog_open(stmt->session, &visit.statement, &stmt->arena);
+    bool succeeded = catalog_find_schema(&catalog, name, &schema);
+    connection_end_visit(stmt->conn, &visit);
+    if (succeeded && !schema)
+        return error_raise(&stmt->conn->error, "42Y07", "schema %s does not exist", name);
+    return succeeded;
+}
+
+static const char *named_schema(pdk_stmt *stmt)
+{
+    const struct ast_set_schema *syntax = &stmt->plan->syntax->set_schema;
+    if (!syntax->parameter)
+        return syntax->name ? syntax->name : DEFAULT_SCHEMA_NAME;
+    const struct value *value = &stmt->arguments[0];
+    if (value->is_null || value->length >= CONNECTION_NAME_SIZE || memchr(value->bytes, 0, value->length)) {
+        error_set(&stmt->conn->error, "42815", "the parameter of SET SCHEMA is not a name");
+        return NULL;
+    }
+    return arena_copy_text(&stmt->arena, value->bytes, value->length);
+}
+
+static bool set_schema(pdk_stmt *stmt)
+{
+    const char *name = named_schema(stmt);
+    /* The default schema is created again on demand, so it may be chosen even when it has been dropped. */
+    bool is_found = name && (strcmp(name, DEFAULT_SCHEMA_NAME) == 0 || check_schema_exists(stmt, name));
+    if (is_found)
+        memcpy(stmt->conn->schema, name, strlen(name) + 1);
+    arena_reset(&stmt->arena);
+    return is_found;
+}
+
+bool command_run(pdk_stmt *stmt)
+{
+    pdk_conn *conn = stmt->conn;
+    const struct ast_statement *syntax = stmt->plan->syntax;
+    switch (syntax->kind) {
+    case AST_BEGIN:
+        return transaction_begin(conn, isolation_of(syntax->isolation, conn->state.isolation));
+    case AST_COMMIT:
+        return transaction_commit(conn);
+    case AST_ROLLBACK:
+        transaction_roll_back(conn);
+        return true;
+    case AST_SAVEPOINT:
+        return savepoint_set(conn, syntax->savepoint.name);
+    case AST_RELEASE_SAVEPOINT:
+        return savepoint_release(conn, syntax->savepoint.name);
+    case AST_ROLLBACK_TO_SAVEPOINT:
+        return savepoint_roll_back(conn, syntax->savepoint.name);
+    case AST_SET_SCHEMA:
+        return set_schema(stmt);
+    case AST_SET_ISOLATION:
+        return transaction_set_isolation(conn, isolation_of(syntax->isolation, conn->state.opened_isolation));
+    case AST_SET_INVALIDATION:
+        stmt->session->options.invalidation =
+            syntax->immediate_invalidation ? INVALIDATION_IMMEDIATE : INVALIDATION_ORDERED;
+        return true;
+    case AST_SET_CONSTRAINTS:
+        return !syntax->set_constraints.deferred ||
+               error_raise(&conn->error, "0A000", "constraints are always checked at the end of a statement");
+    default:
+        return true; /* an empty statement */
+    }
+}
+
+static bool list_lines(pdk_stmt *stmt, const struct buffer *text)
+{
+    struct value *lines = NULL;
+    size_t count = 0;
+    const char *next = arena_copy_text(&stmt->arena, text->length > 0 ? text->bytes : "", text->length);
+    if (!next)
+        return false;
+    for (const char *end = next + text->length; next < end;) {
+        const char *newline = memchr(next, '\n', (size_t)(end - next));
+        struct value *line = ARENA_APPEND(&stmt->arena, lines, count);
+        if (!line)
+            return false;
+        *line = (struct value){.bytes = next, .length = (size_t)((newline ? newline : end) - next)};
+        next += line->length + 1;
+    }
+    stmt->result = RESULT_LIST;
+    stmt->listed = lines;
+    stmt->listed_rows = count;
+    return true;
+}
+
+bool explain_run(pdk_stmt *stmt)
+{
+    const struct plan *plan = stmt->plan;
+    struct buffer text = {0};
+    bool is_written = plan->dml ? dml_explain(plan->dml, &text) : query_explain(plan->query, 0, &text);
+    bool is_listed = is_written && list_lines(stmt, &text);
+    buffer_destroy(&text);
+    return is_listed;
+}

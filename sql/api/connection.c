@@ -1,0 +1,181 @@
+/* Opening and closing connections, entering them, and their errors and settings. */
+#include <string.h>
+
+#include "shm/wait.h"
+#include "sql/api/transaction.h"
+#include "sql/vti/transaction.h"
+
+#define DEFAULT_CACHE_SIZE 128
+#define LONGEST_TIMEOUT (UINT64_MAX / MILLISECOND / 2)
+
+/* Carries the error when there is no memory for a connection. Never written. */
+static const pdk_conn unallocated = {
+    .state = {.error_position = -1, .reported = {"53200", false, "out of memory in this process"}}};
+
+const char *pdk_version(void)
+{
+    return PADDOCK_VERSION;
+}
+
+static void initialize(pdk_conn *conn)
+{
+    struct api_state *state = &conn->state;
+    error_clear(&conn->error);
+    error_clear(&state->reported);
+    memcpy(conn->schema, DEFAULT_SCHEMA_NAME, sizeof DEFAULT_SCHEMA_NAME);
+    arena_create(&state->scratch, &conn->error);
+    state->error_position = -1;
+    state->autocommit = true;
+    state->cache.limit = DEFAULT_CACHE_SIZE;
+    state->execution =
+        (struct connection_state){.handle = conn, .current_schema = conn->schema, .user = DEFAULT_SCHEMA_NAME};
+}
+
+static bool open_session(pdk_conn *conn, const char *path, const char *option_text)
+{
+    struct options options;
+    if (!path || *path == '\0')
+        return error_raise(&conn->error, "XJ081", "no path was given for the database");
+    if (!options_parse(&conn->error, option_text, &options))
+        return false;
+    conn->state.isolation = options.isolation;
+    conn->state.opened_isolation = options.isolation;
+    conn->session = session_open(&conn->error, path, &options);
+    return conn->session != NULL;
+}
+
+pdk_status pdk_open(const char *path, const char *options, pdk_conn **out)
+{
+    struct error error;
+    if (!out)
+        return PDK_ERROR;
+    pdk_conn *conn = memory_allocate_zeroed(&error, sizeof *conn);
+    *out = conn ? conn : (pdk_conn *)&unallocated;
+    if (!conn)
+        return PDK_ERROR;
+    initialize(conn);
+    return open_session(conn, path, options) ? PDK_OK : connection_report(conn);
+}
+
+static void close_session(pdk_conn *conn)
+{
+    struct api_state *state = &conn->state;
+    state->is_busy = true;
+    if (session_is_inherited(conn->session))
+        vti_abandon(conn);
+    else
+        transaction_roll_back(conn);
+    while (state->statements)
+        statement_destroy(state->statements);
+    savepoints_forget(conn, 0);
+    memory_free(state->savepoints);
+    memory_free(state->cache.buckets);
+    session_close(conn->session);
+}
+
+void pdk_close(pdk_conn *conn)
+{
+    if (!conn || conn == &unallocated)
+        return;
+    if (conn->state.is_busy && !session_is_inherited(conn->session)) {
+        connection_refuse(conn);
+        return;
+    }
+    /* Another thread was inside it at the fork, so its memory may be half changed. */
+    if (conn->state.is_busy)
+        return;
+    if (conn->session)
+        close_session(conn);
+    arena_destroy(&conn->state.scratch);
+    memory_free(conn);
+}
+
+pdk_status connection_report(pdk_conn *conn)
+{
+    conn->state.reported = conn->error;
+    conn->state.error_position = -1;
+    return PDK_ERROR;
+}
+
+/* A connection that never opened keeps the error that says why. */
+pdk_status connection_refuse(pdk_conn *conn)
+{
+    if (!conn || !conn->session)
+        return PDK_ERROR;
+    conn->state.error_position = -1;
+    if (session_is_inherited(conn->session))
+        error_set(&conn->state.reported, "08003",
+                  "this connection belongs to the parent process; open the database again after fork()");
+    else
+        error_set(&conn->state.reported, "38001", "a callback cannot use the connection that called it");
+    return PDK_ERROR;
+}
+
+void connection_start_timer(pdk_conn *conn)
+{
+    struct session *session = conn->session;
+    session->deadline = clock_now() + session->options.statement_timeout * MILLISECOND;
+}
+
+bool connection_enter(pdk_conn *conn)
+{
+    if (!conn || !conn->session || conn->state.is_busy || session_is_inherited(conn->session)) {
+        connection_refuse(conn);
+        return false;
+    }
+    conn->state.is_busy = true;
+    if (conn->session->options.statement_timeout)
+        connection_start_timer(conn);
+    connection_forget_cancel(conn);
+    return true;
+}
+
+pdk_status connection_leave(pdk_conn *conn, bool succeeded)
+{
+    conn->state.is_busy = false;
+    return succeeded ? PDK_OK : connection_report(conn);
+}
+
+void connection_begin_visit(pdk_conn *conn, struct catalog_visit *visit)
+{
+    visit->had_work = conn->session->txn.has_work;
+    txn_begin_statement(conn->session, &visit->statement);
+}
+
+void connection_end_visit(pdk_conn *conn, struct catalog_visit *visit)
+{
+    txn_end_statement(conn->session, &visit->statement);
+    /* Above READ COMMITTED the visit has taken the transaction's snapshot, too early. */
+    if (!visit->had_work && conn->session->txn.has_work)
+        (void)txn_commit(conn->session);
+}
+
+void pdk_cancel(pdk_conn *conn)
+{
+    if (conn && conn->session)
+        atomic_store_explicit(&conn->session->is_cancelled, true, memory_order_relaxed);
+}
+
+pdk_status pdk_set_timeout(pdk_conn *conn, uint64_t milliseconds)
+{
+    if (!connection_enter(conn))
+        return PDK_ERROR;
+    conn->session->options.statement_timeout = milliseconds < LONGEST_TIMEOUT ? milliseconds : 0;
+    conn->session->deadline = 0;
+    return connection_leave(conn, true);
+}
+
+const char *pdk_sqlstate(const pdk_conn *conn)
+{
+    return conn ? conn->state.reported.sqlstate : "08003";
+}
+
+const char *pdk_errmsg(const pdk_conn *conn)
+{
+    return conn ? conn->state.reported.message : "the connection is NULL";
+}
+
+int64_t pdk_error_position(const pdk_conn *conn)
+{
+    return conn ? conn->state.error_position : -1;
+}

@@ -1,0 +1,317 @@
+/* Executing statements and stepping through their rows.
+ *
+ * A prepared point read or update passes through here without allocating, reading the clock or making a
+ * system call. Keep it so: whatever is rare belongs in a function of its own. */
+#include "sql/api/transaction.h"
+#include "sql/ddl/ddl.h"
+#include "sql/exec/dml/dml.h"
+#include "sql/vti/registry.h"
+#include "sql/vti/transaction.h"
+
+/* Takes a new snapshot, which includes whatever made the plan invalid, and compiles in it. */
+static __attribute__((cold, noinline)) bool recompile(pdk_stmt *stmt)
+{
+    struct txn_mark start = stmt->txn.start;
+    uint32_t restarts = stmt->txn.restarts;
+    txn_end_statement(stmt->session, &stmt->txn);
+    bool is_compiled = statement_begin_and_compile(stmt);
+    stmt->txn.start = start;
+    stmt->txn.restarts = restarts;
+    return is_compiled;
+}
+
+static inline bool ensure_valid_plan(pdk_stmt *stmt)
+{
+    const struct plan *plan = stmt->plan;
+    if (UNLIKELY(!plan))
+        return recompile(stmt);
+    if (UNLIKELY(!plan_has_dependencies(plan)))
+        return true;
+    if (UNLIKELY(!dependent_is_valid(stmt->session, &stmt->dependent, stmt->txn.snapshot.stamp) ||
+                 plan->registry_generation != registry_generation()))
+        return recompile(stmt);
+    return true;
+}
+
+/* A query gets its own copy of their bytes, because the program may bind again while it is open. */
+static inline bool load_arguments(pdk_stmt *stmt, bool copies_bytes)
+{
+    for (size_t i = 0; i < stmt->parameter_count; i++) {
+        struct parameter *parameter = &stmt->parameters[i];
+        if (UNLIKELY(parameter->state != PARAMETER_CONVERTED) && !parameter_convert(stmt, parameter))
+            return false;
+        stmt->arguments[i] = parameter->value;
+        if (copies_bytes && !value_keep(&stmt->arena, parameter->type, &stmt->arguments[i]))
+            return false;
+    }
+    return true;
+}
+
+static inline void add_to_open_results(pdk_stmt *stmt)
+{
+    stmt->open_link = &stmt->conn->state.open_results;
+    stmt->next_open = *stmt->open_link;
+    if (stmt->next_open)
+        stmt->next_open->open_link = &stmt->next_open;
+    *stmt->open_link = stmt;
+}
+
+static inline bool open_query(pdk_stmt *stmt)
+{
+    const struct plan *plan = stmt->plan;
+    if (!load_arguments(stmt, true))
+        return false;
+    if (UNLIKELY(stmt->cursor_name != NULL) && !result_check_cursor_name(stmt, stmt->cursor_name))
+        return false;
+    program_begin(plan->program, &stmt->execution);
+    if ((plan->target && !dml_lock_rows(&stmt->execution, &stmt->dependent, plan->query, plan->target)) ||
+        (!plan->is_lookup && !query_open(plan->query))) {
+        program_end(plan->program);
+        return false;
+    }
+    stmt->result = plan->is_lookup ? RESULT_LOOKUP : RESULT_SCAN;
+    add_to_open_results(stmt);
+    if (UNLIKELY(stmt->cursor_name != NULL))
+        result_open_cursor(stmt);
+    return true;
+}
+
+static inline bool run_change(pdk_stmt *stmt)
+{
+    struct dml_result result = {0};
+    if (!load_arguments(stmt, false) ||
+        !dml_execute(stmt->plan->dml, &stmt->execution, &stmt->dependent, &result))
+        return false;
+    stmt->changes = result.changes;
+    stmt->generated_key = (struct identity_value){result.has_generated_key, result.generated_key};
+    if (stmt->plan->column_count > 0) {
+        stmt->result = RESULT_LIST;
+        stmt->listed = result.returned;
+        stmt->listed_rows = result.returned_rows;
+    }
+    return true;
+}
+
+static __attribute__((noinline)) bool run_rarer_form(pdk_stmt *stmt)
+{
+    if (stmt->plan->form == PLAN_EXPLAIN)
+        return explain_run(stmt);
+    if (stmt->plan->form == PLAN_CALL)
+        return load_arguments(stmt, false) && procedure_run(stmt);
+    struct ddl_request request = {.conn = stmt->conn,
+                                  .statement = &stmt->txn,
+                                  .syntax = stmt->plan->syntax,
+                                  .text = stmt->key.sql,
+                                  .schema = stmt->key.schema};
+    return ddl_execute(&request);
+}
+
+static inline bool attempt(pdk_stmt *stmt)
+{
+    if (!ensure_valid_plan(stmt))
+        return false;
+    if (UNLIKELY(stmt->key.reads_latest))
+        txn_read_latest(stmt->session, &stmt->txn);
+    if (stmt->plan->form == PLAN_QUERY)
+        return open_query(stmt);
+    return stmt->plan->form == PLAN_CHANGE ? run_change(stmt) : run_rarer_form(stmt);
+}
+
+/* Undoes a failed attempt. True if the statement is to be attempted again; otherwise it has ended. */
+static __attribute__((cold, noinline)) bool recover(pdk_stmt *stmt)
+{
+    pdk_conn *conn = stmt->conn;
+    temp_undo_statement(stmt->session, &stmt->txn);
+    vti_undo(conn, stmt->module_mark);
+    arena_reset(&stmt->arena);
+    if (conn->error.restart) {
+        conn->error.restart = false;
+        if (txn_restart_statement(stmt->session, &stmt->txn))
+            return true;
+    }
+    txn_roll_back_to(stmt->session, stmt->txn.start);
+    txn_end_statement(stmt->session, &stmt->txn);
+    return false;
+}
+
+static inline bool start(pdk_stmt *stmt)
+{
+    stmt->changes = 0;
+    stmt->generated_key.is_set = false;
+    stmt->module_mark = vti_mark(stmt->conn);
+    txn_begin_statement(stmt->session, &stmt->txn);
+    while (UNLIKELY(!attempt(stmt))) {
+        if (!recover(stmt))
+            return false;
+    }
+    if (result_holds_snapshot(stmt))
+        return true;
+    txn_end_statement(stmt->session, &stmt->txn);
+    if (stmt->result == RESULT_NONE)
+        arena_reset(&stmt->arena);
+    return true;
+}
+
+bool execution_start(pdk_stmt *stmt)
+{
+    return start(stmt);
+}
+
+static inline bool fetch_from_query(pdk_stmt *stmt)
+{
+    struct query *query = stmt->plan->query;
+    struct query_row found;
+    bool must_scan = stmt->result == RESULT_SCAN;
+    if (!must_scan) {
+        if (!query_lookup(query, &found, &must_scan) || (UNLIKELY(must_scan) && !query_open(query)))
+            return false;
+        stmt->result = must_scan ? RESULT_SCAN : RESULT_LOOKED_UP;
+    }
+    if (must_scan && !query_next(query, &found))
+        return false;
+    stmt->row = found.values;
+    if (UNLIKELY(stmt->cursor_name != NULL))
+        result_move_cursor(stmt, &found);
+    return true;
+}
+
+static inline bool fetch(pdk_stmt *stmt)
+{
+    stmt->row = NULL;
+    if (stmt->result == RESULT_SCAN || stmt->result == RESULT_LOOKUP)
+        return fetch_from_query(stmt);
+    if (stmt->result == RESULT_LIST && stmt->listed_rows > 0) {
+        stmt->row = stmt->listed;
+        stmt->listed += stmt->plan->column_count;
+        stmt->listed_rows--;
+    }
+    return true;
+}
+
+bool execution_fetch(pdk_stmt *stmt)
+{
+    return fetch(stmt);
+}
+
+static inline bool close_result(pdk_stmt *stmt)
+{
+    if (stmt->result == RESULT_NONE)
+        return true;
+    bool ends_statement = result_holds_snapshot(stmt);
+    result_close(stmt);
+    return !ends_statement || transaction_autocommit(stmt->conn);
+}
+
+bool statement_close_result(pdk_stmt *stmt)
+{
+    return close_result(stmt);
+}
+
+static inline bool execute(pdk_stmt *stmt)
+{
+    pdk_conn *conn = stmt->conn;
+    if (!close_result(stmt))
+        return false;
+    if (stmt->plan->form == PLAN_COMMAND)
+        return load_arguments(stmt, false) && command_run(stmt);
+    stmt->clock.is_read = false;
+    conn->state.clock = &stmt->clock;
+    conn->state.in_transaction = !transaction_is_automatic(conn);
+    if (UNLIKELY(!start(stmt))) {
+        transaction_settle_failure(conn);
+        return false;
+    }
+    if (result_holds_snapshot(stmt) || transaction_autocommit(conn))
+        return true;
+    result_close(stmt);
+    stmt->changes = 0;
+    stmt->generated_key.is_set = false;
+    return false;
+}
+
+bool statement_execute(pdk_stmt *stmt)
+{
+    return execute(stmt);
+}
+
+static __attribute__((cold, noinline)) pdk_status abandon_result(pdk_stmt *stmt)
+{
+    result_close(stmt);
+    transaction_settle_failure(stmt->conn);
+    return PDK_ERROR;
+}
+
+static inline pdk_status step(pdk_stmt *stmt)
+{
+    arena_reset(&stmt->texts);
+    if (UNLIKELY(!fetch(stmt)))
+        return abandon_result(stmt);
+    if (stmt->row)
+        return PDK_ROW;
+    return close_result(stmt) ? PDK_DONE : PDK_ERROR;
+}
+
+pdk_status statement_step(pdk_stmt *stmt)
+{
+    return step(stmt);
+}
+
+static inline void enter(pdk_stmt *stmt)
+{
+    stmt->conn->state.is_busy = true;
+    if (UNLIKELY(stmt->session->options.statement_timeout != 0))
+        connection_start_timer(stmt->conn);
+}
+
+static inline pdk_status leave(pdk_stmt *stmt, pdk_status status)
+{
+    stmt->conn->state.is_busy = false;
+    return UNLIKELY(status == PDK_ERROR) ? connection_report(stmt->conn) : status;
+}
+
+pdk_status pdk_execute(pdk_stmt *stmt)
+{
+    if (UNLIKELY(!statement_is_usable(stmt)))
+        return statement_refuse(stmt);
+    enter(stmt);
+    connection_forget_cancel(stmt->conn);
+    return leave(stmt, statement_execute(stmt) ? PDK_OK : PDK_ERROR);
+}
+
+static __attribute__((cold, noinline)) pdk_status refuse_cut_off_result(pdk_stmt *stmt)
+{
+    error_set(&stmt->conn->error, "XCL16",
+              "the result set was closed by COMMIT or ROLLBACK; reset or execute the statement");
+    return PDK_ERROR;
+}
+
+pdk_status pdk_step(pdk_stmt *stmt)
+{
+    if (UNLIKELY(!statement_is_usable(stmt)))
+        return statement_refuse(stmt);
+    enter(stmt);
+    if (stmt->result == RESULT_NONE) {
+        connection_forget_cancel(stmt->conn);
+        if (!execute(stmt))
+            return leave(stmt, PDK_ERROR);
+        if (stmt->result == RESULT_NONE)
+            return leave(stmt, PDK_DONE);
+    } else if (UNLIKELY(stmt->result == RESULT_CUT_OFF)) {
+        return leave(stmt, refuse_cut_off_result(stmt));
+    } else if (stmt->result == RESULT_SCAN &&
+               UNLIKELY(atomic_load_explicit(&stmt->session->is_cancelled, memory_order_relaxed)) &&
+               !session_check_interrupt(stmt->session)) {
+        return leave(stmt, abandon_result(stmt));
+    }
+    return leave(stmt, step(stmt));
+}
+
+pdk_status pdk_reset(pdk_stmt *stmt)
+{
+    if (UNLIKELY(!statement_is_usable(stmt)))
+        return statement_refuse(stmt);
+    if (stmt->result == RESULT_NONE)
+        return PDK_OK;
+    enter(stmt);
+    return leave(stmt, close_result(stmt) ? PDK_OK : PDK_ERROR);
+}

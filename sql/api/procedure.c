@@ -1,0 +1,151 @@
+/* CALL: of a procedure in SYSCS_UTIL, or of a registered function whose result is not wanted. */
+#include <string.h>
+
+#include "core/depend/change.h"
+#include "sql/api/statement.h"
+#include "sql/parse/parse.h"
+#include "sql/vti/function.h"
+
+#define PROCEDURE_SCHEMA "SYSCS_UTIL"
+
+/* Every argument is a name. */
+struct procedure {
+    const char *name;
+    size_t argument_count;
+    bool (*run)(pdk_stmt *stmt, const struct value *arguments);
+};
+
+struct procedure_call {
+    const struct procedure *procedure;
+    const struct user_function *function; /* if there is no procedure */
+    struct scalar **arguments;
+    size_t argument_count;
+};
+
+static bool empty_statement_cache(pdk_stmt *stmt, const struct value *arguments)
+{
+    (void)arguments;
+    cache_trim(&stmt->conn->state.cache, 0);
+    return true;
+}
+
+static const char *name_or(pdk_stmt *stmt, const struct value *argument, const char *otherwise)
+{
+    return argument->is_null ? otherwise : arena_copy_text(&stmt->arena, argument->bytes, argument->length);
+}
+
+/* The planner reads sizes as they are, so all that is needed is to have the table's statements planned
+ * again. The third argument, an index, makes no difference. */
+static bool update_statistics(pdk_stmt *stmt, const struct value *arguments)
+{
+    const char *schema_name = name_or(stmt, &arguments[0], stmt->conn->schema);
+    const char *table_name = name_or(stmt, &arguments[1], "");
+    struct catalog catalog = catalog_open(stmt->session, &stmt->txn, &stmt->arena);
+    struct catalog_schema *schema = NULL;
+    struct catalog_object *table = NULL;
+    if (!schema_name || !table_name || !catalog_find_schema(&catalog, schema_name, &schema))
+        return false;
+    if (schema && !catalog_find(&catalog, NAMESPACE_TABLE, schema->object.id, table_name, &table))
+        return false;
+    if (!table || table->kind != OBJECT_TABLE)
+        return error_raise(&stmt->conn->error, "42X05", "table %s.%s does not exist", schema_name, table_name);
+    struct change change = {provider_object(table->id), EDGE_INDEXES, REASON_UPDATE_STATISTICS, schema_name,
+                            table_name};
+    return depend_invalidate(stmt->session, &stmt->txn, &change, stmt->session->options.invalidation);
+}
+
+static const struct procedure procedures[] = {
+    {"SYSCS_EMPTY_STATEMENT_CACHE", 0, empty_statement_cache},
+    {"SYSCS_UPDATE_STATISTICS", 3, update_statistics},
+};
+
+static bool resolve(struct procedure_call *call, struct arena *arena, const struct ast_name *name)
+{
+    if (name->schema && strcmp(name->schema, PROCEDURE_SCHEMA) == 0) {
+        for (size_t i = 0; i < COUNT_OF(procedures); i++) {
+            if (strcmp(procedures[i].name, name->name) == 0) {
+                call->procedure = &procedures[i];
+                call->argument_count = procedures[i].argument_count;
+                return true;
+            }
+        }
+    } else if (!name->schema && !user_function_find(arena, name->name, &call->function)) {
+        return false;
+    }
+    if (!call->function || call->function->is_aggregate)
+        return error_raise(arena->error, "42Y03", "%s is neither a procedure nor a function of this process",
+                           name->name);
+    call->argument_count = call->function->argument_count;
+    return true;
+}
+
+static struct bound_expr **bind_arguments(const struct procedure_call *call, struct binder *binder,
+                                          const struct ast_call *syntax)
+{
+    if (syntax->arguments.count != call->argument_count) {
+        error_set(binder->error, "42Y03", "%s takes %zu arguments", syntax->procedure.name,
+                  call->argument_count);
+        return NULL;
+    }
+    struct bound_expr **bound = ARENA_ARRAY(binder->arena, struct bound_expr *, call->argument_count + 1);
+    for (size_t i = 0; bound && i < call->argument_count; i++) {
+        struct type type = call->function ? call->function->argument_types[i]
+                                          : type_sized(TYPE_VARCHAR, PARSE_MAX_IDENTIFIER_LENGTH);
+        struct bound_expr *value = bind_expr(binder, NULL, syntax->arguments.items[i], BIND_IN_VALUE, type);
+        bound[i] = bind_assignment(binder, value, type);
+        if (!bound[i])
+            return NULL;
+    }
+    return bound;
+}
+
+bool procedure_bind(struct binder *binder, const struct ast_call *syntax)
+{
+    struct procedure_call call = {0};
+    return resolve(&call, binder->arena, &syntax->procedure) && bind_arguments(&call, binder, syntax);
+}
+
+bool procedure_compile(struct plan *plan, struct binder *binder)
+{
+    const struct ast_call *syntax = &plan->syntax->call;
+    struct procedure_call *call = ARENA_NEW(&plan->arena, struct procedure_call);
+    if (!call || !resolve(call, &plan->arena, &syntax->procedure))
+        return false;
+    struct bound_expr **bound = bind_arguments(call, binder, syntax);
+    if (!bound || !binder_finish(binder))
+        return false;
+    plan->call = call;
+    plan->program = program_create(binder->catalog->session, &plan->arena);
+    call->arguments = ARENA_ARRAY(&plan->arena, struct scalar *, call->argument_count + 1);
+    if (!plan->program || !call->arguments)
+        return false;
+    for (size_t i = 0; i < call->argument_count; i++) {
+        call->arguments[i] = scalar_compile(plan->program, bound[i]);
+        if (!call->arguments[i])
+            return false;
+    }
+    return true;
+}
+
+static bool evaluate_and_call(pdk_stmt *stmt, const struct procedure_call *call)
+{
+    struct value *values = ARENA_ARRAY(&stmt->arena, struct value, call->argument_count + 1);
+    if (!values)
+        return false;
+    for (size_t i = 0; i < call->argument_count; i++) {
+        if (!scalar_evaluate(call->arguments[i], &stmt->arena, &values[i]))
+            return false;
+    }
+    if (call->procedure)
+        return call->procedure->run(stmt, values);
+    struct value ignored;
+    return user_function_call(stmt->conn, call->function, &stmt->arena, values, &ignored);
+}
+
+bool procedure_run(pdk_stmt *stmt)
+{
+    program_begin(stmt->plan->program, &stmt->execution);
+    bool succeeded = evaluate_and_call(stmt, stmt->plan->call);
+    program_end(stmt->plan->program);
+    return succeeded;
+}

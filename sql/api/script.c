@@ -1,0 +1,71 @@
+/* Text with several statements: splitting it, and pdk_exec(). */
+#include <string.h>
+
+#include "sql/api/statement.h"
+#include "sql/parse/token.h"
+
+pdk_span pdk_split(const char *sql, size_t length)
+{
+    if (!sql)
+        return (pdk_span){0};
+    struct token token = token_scan(sql, length, 0);
+    pdk_span span = {.start = token.start, .end = token.start};
+    while (token.kind != TOKEN_END && token.kind != TOKEN_SEMICOLON) {
+        span.end = token.end > token.start ? token.end : token.start + 1;
+        token = token_scan(sql, length, span.end);
+    }
+    span.is_complete = token.kind == TOKEN_SEMICOLON;
+    span.next = span.is_complete ? token.end : length;
+    return span;
+}
+
+/* Sets *error_at for a syntax error. */
+static bool run_to_end(pdk_conn *conn, const char *sql, size_t length, int64_t *error_at)
+{
+    if (conn->session->options.statement_timeout)
+        connection_start_timer(conn);
+    pdk_stmt *stmt = statement_prepare(conn, sql, length, true, error_at);
+    if (!stmt)
+        return false;
+    pdk_status status = statement_execute(stmt) ? PDK_ROW : PDK_ERROR;
+    while (status == PDK_ROW && stmt->result != RESULT_NONE)
+        status = statement_step(stmt);
+    statement_release(stmt);
+    return status != PDK_ERROR;
+}
+
+static bool run_script(pdk_conn *conn, const char *sql, int64_t *error_at)
+{
+    size_t length = strlen(sql);
+    /* The usual case, which a cached statement serves without a look at its tokens. */
+    const char *semicolon = memchr(sql, ';', length);
+    if (!semicolon || semicolon == sql + length - 1)
+        return run_to_end(conn, sql, length, error_at);
+
+    for (size_t offset = 0; offset < length;) {
+        pdk_span span = pdk_split(sql + offset, length - offset);
+        size_t start = offset + span.start;
+        bool is_cancelled = atomic_load_explicit(&conn->session->is_cancelled, memory_order_relaxed);
+        if (is_cancelled && !session_check_interrupt(conn->session))
+            return false;
+        if (span.end > span.start && !run_to_end(conn, sql + start, span.end - span.start, error_at)) {
+            *error_at += *error_at >= 0 ? (int64_t)start : 0;
+            return false;
+        }
+        offset += span.next;
+    }
+    return true;
+}
+
+pdk_status pdk_exec(pdk_conn *conn, const char *sql)
+{
+    if (!connection_enter(conn))
+        return PDK_ERROR;
+    int64_t error_at = -1;
+    bool succeeded =
+        sql ? run_script(conn, sql, &error_at) : error_raise(&conn->error, "XJ067", "the SQL text is NULL");
+    if (connection_leave(conn, succeeded) == PDK_OK)
+        return PDK_OK;
+    conn->state.error_position = error_at;
+    return PDK_ERROR;
+}

@@ -1,0 +1,224 @@
+/* Preparing, recompiling and finalizing statements. core/depend/dependent.h has the protocol. */
+#include "sql/api/statement.h"
+
+#include <string.h>
+
+#include "sql/vti/registry.h"
+
+pdk_stmt *statement_create(pdk_conn *conn, const struct statement_key *key)
+{
+    size_t schema_size = strlen(key->schema) + 1;
+    pdk_stmt *stmt = memory_allocate_zeroed(&conn->error, sizeof *stmt + key->length + 1 + schema_size);
+    if (!stmt)
+        return NULL;
+    char *sql = (char *)(stmt + 1);
+    stmt->key = *key;
+    stmt->key.sql = memcpy(sql, key->sql, key->length);
+    stmt->key.schema = memcpy(sql + key->length + 1, key->schema, schema_size);
+
+    stmt->conn = conn;
+    stmt->session = conn->session;
+    stmt->is_holdable = true;
+    arena_create(&stmt->arena, &conn->error);
+    arena_create(&stmt->texts, &conn->error);
+    stmt->execution = (struct execution){.session = conn->session,
+                                         .statement = &stmt->txn,
+                                         .view = &stmt->txn.view,
+                                         .arena = &stmt->arena,
+                                         .connection = &conn->state.execution,
+                                         .clock = &stmt->clock};
+
+    stmt->link = &conn->state.statements;
+    stmt->next = conn->state.statements;
+    if (stmt->next)
+        stmt->next->link = &stmt->next;
+    *stmt->link = stmt;
+    return stmt;
+}
+
+void statement_destroy(pdk_stmt *stmt)
+{
+    result_close(stmt);
+    dependent_drop(stmt->session, &stmt->dependent);
+    plan_destroy(stmt->plan);
+    parameters_destroy(stmt);
+    arena_destroy(&stmt->arena);
+    arena_destroy(&stmt->texts);
+    memory_free(stmt->cursor_name);
+    *stmt->link = stmt->next;
+    if (stmt->next)
+        stmt->next->link = stmt->link;
+    memory_free(stmt);
+}
+
+/* When compiling fails the old plan stays, never to run again, so that parameters can still be bound. */
+static bool replace_plan(pdk_stmt *stmt)
+{
+    struct plan *plan = plan_compile(stmt);
+    if (!plan || !parameters_adopt_types(stmt, plan)) {
+        plan_destroy(plan);
+        dependent_drop(stmt->session, &stmt->dependent);
+        return false;
+    }
+    if (plan_has_dependencies(plan))
+        dependent_register(stmt->session, &stmt->dependent, &stmt->txn, &plan->dependencies, OBJECT_STATEMENT,
+                           stmt->key.sql);
+    plan_destroy(stmt->plan);
+    stmt->plan = plan;
+    stmt->compile_count++;
+    return true;
+}
+
+bool statement_begin_and_compile(pdk_stmt *stmt)
+{
+    depend_begin_compile(stmt->session);
+    txn_begin_statement(stmt->session, &stmt->txn);
+    bool is_compiled = replace_plan(stmt);
+    depend_end_compile(stmt->session);
+    return is_compiled;
+}
+
+bool statement_is_stale(pdk_stmt *stmt)
+{
+    if (!stmt->plan)
+        return true;
+    if (!plan_has_dependencies(stmt->plan))
+        return false;
+    return stmt->plan->registry_generation != registry_generation() ||
+           !dependent_is_valid(stmt->session, &stmt->dependent, txn_last_stamp(stmt->session));
+}
+
+bool statement_refresh(pdk_stmt *stmt)
+{
+    if (!statement_is_stale(stmt))
+        return true;
+    bool had_work = stmt->session->txn.has_work;
+    bool is_compiled = statement_begin_and_compile(stmt);
+    txn_end_statement(stmt->session, &stmt->txn);
+    /* Above READ COMMITTED compiling has taken the transaction's snapshot, too early. */
+    if (!had_work && stmt->session->txn.has_work)
+        (void)txn_commit(stmt->session);
+    return is_compiled;
+}
+
+size_t connection_recompile_invalid(pdk_conn *conn, size_t limit)
+{
+    size_t tried = 0;
+    size_t compiled = 0;
+    for (pdk_stmt *stmt = conn->state.statements; stmt && tried < limit; stmt = stmt->next) {
+        if (stmt->result >= RESULT_LIST || !statement_is_stale(stmt))
+            continue;
+        /* One that cannot compile must not use up every call's limit and starve the rest. */
+        bool has_failed_before = !stmt->dependent.is_registered;
+        bool is_compiled = statement_refresh(stmt);
+        compiled += is_compiled;
+        tried += is_compiled || !has_failed_before;
+    }
+    return compiled;
+}
+
+struct dependent *statement_dependent(pdk_stmt *stmt)
+{
+    return &stmt->dependent;
+}
+
+pdk_stmt *statement_prepare(pdk_conn *conn, const char *sql, size_t length, bool uses_cache, int64_t *error_at)
+{
+    struct statement_key key = {.sql = sql, .length = length, .schema = conn->schema};
+    pdk_stmt *stmt = uses_cache ? cache_take(conn, &key) : statement_create(conn, &key);
+    *error_at = -1;
+    if (!stmt || statement_refresh(stmt))
+        return stmt;
+    *error_at = stmt->syntax_error_at;
+    statement_destroy(stmt);
+    return NULL;
+}
+
+static pdk_status prepare(pdk_conn *conn, const char *sql, bool uses_cache, pdk_stmt **out)
+{
+    if (out)
+        *out = NULL;
+    if (!connection_enter(conn))
+        return PDK_ERROR;
+    if (!sql || !out)
+        return connection_leave(conn, error_raise(&conn->error, "XJ067", "the SQL text or `out` is NULL"));
+    int64_t error_at = -1;
+    *out = statement_prepare(conn, sql, strlen(sql), uses_cache, &error_at);
+    if (connection_leave(conn, *out != NULL) == PDK_OK)
+        return PDK_OK;
+    conn->state.error_position = error_at;
+    return PDK_ERROR;
+}
+
+pdk_status pdk_prepare(pdk_conn *conn, const char *sql, pdk_stmt **out)
+{
+    return prepare(conn, sql, false, out);
+}
+
+pdk_status pdk_prepare_cached(pdk_conn *conn, const char *sql, pdk_stmt **out)
+{
+    return prepare(conn, sql, true, out);
+}
+
+void statement_release(pdk_stmt *stmt)
+{
+    /* DDL seldom comes again, and would only push out what does. */
+    if (stmt->is_from_cache && stmt->plan && stmt->plan->form != PLAN_DDL)
+        cache_put(stmt);
+    else
+        statement_destroy(stmt);
+}
+
+void pdk_finalize(pdk_stmt *stmt)
+{
+    if (!stmt)
+        return;
+    pdk_conn *conn = stmt->conn;
+    if (session_is_inherited(stmt->session)) {
+        if (!conn->state.is_busy)
+            statement_destroy(stmt);
+        return;
+    }
+    if (conn->state.is_busy) {
+        connection_refuse(conn);
+        return;
+    }
+    conn->state.is_busy = true;
+    bool is_closed = statement_close_result(stmt);
+    statement_release(stmt);
+    connection_leave(conn, is_closed);
+}
+
+pdk_statement_kind pdk_kind(const pdk_stmt *stmt)
+{
+    return stmt ? plan_kind(stmt->plan) : PDK_STATEMENT_OTHER;
+}
+
+const char *pdk_sql(const pdk_stmt *stmt)
+{
+    return stmt ? stmt->key.sql : NULL;
+}
+
+pdk_conn *pdk_connection(const pdk_stmt *stmt)
+{
+    return stmt ? stmt->conn : NULL;
+}
+
+int64_t pdk_changes(const pdk_stmt *stmt)
+{
+    return stmt ? stmt->changes : 0;
+}
+
+uint64_t pdk_compile_count(const pdk_stmt *stmt)
+{
+    return stmt ? stmt->compile_count : 0;
+}
+
+bool pdk_generated_key(const pdk_stmt *stmt, int64_t *key)
+{
+    if (!stmt || !stmt->generated_key.is_set)
+        return false;
+    if (key)
+        *key = stmt->generated_key.value;
+    return true;
+}

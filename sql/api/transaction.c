@@ -1,0 +1,219 @@
+#include "sql/api/transaction.h"
+
+#include <string.h>
+
+#include "sql/vti/transaction.h"
+
+struct savepoint {
+    char *name;
+    struct txn_mark mark;
+    uint64_t module_mark;
+};
+
+void savepoints_forget(pdk_conn *conn, size_t keep)
+{
+    struct api_state *state = &conn->state;
+    while (state->savepoint_count > keep)
+        memory_free(state->savepoints[--state->savepoint_count].name);
+}
+
+static void end_transaction(pdk_conn *conn)
+{
+    savepoints_forget(conn, 0);
+    conn->state.is_explicit = false;
+    conn->state.in_transaction = false;
+    conn->session->options.isolation = conn->state.isolation;
+}
+
+void transaction_roll_back(pdk_conn *conn)
+{
+    results_end_at_rollback(conn);
+    txn_roll_back(conn->session);
+    temp_roll_back(conn->session);
+    vti_roll_back(conn);
+    end_transaction(conn);
+}
+
+bool transaction_commit(pdk_conn *conn)
+{
+    results_end_at_commit(conn);
+    if (!vti_prepare_commit(conn) || !txn_commit(conn->session)) {
+        transaction_roll_back(conn);
+        return false;
+    }
+    temp_commit(conn->session, results_read, conn);
+    end_transaction(conn);
+    return !conn->state.participants || vti_commit(conn);
+}
+
+void transaction_settle_failure(pdk_conn *conn)
+{
+    struct error raised = conn->error;
+    if (error_is(&raised, "XCL52"))
+        connection_forget_cancel(conn);
+    if (error_is(&raised, "40")) {
+        transaction_roll_back(conn);
+    } else if (transaction_is_automatic(conn)) {
+        /* Nothing is left to commit. Committing lets go of the locks and spares the holdable cursors. */
+        vti_roll_back(conn);
+        (void)transaction_commit(conn);
+    }
+    conn->error = raised;
+}
+
+static bool has_changes(const pdk_conn *conn)
+{
+    return conn->session->txn.write_count > 0 || conn->state.participants || conn->state.savepoint_count > 0;
+}
+
+bool transaction_begin(pdk_conn *conn, enum isolation isolation)
+{
+    struct api_state *state = &conn->state;
+    if (state->is_explicit)
+        return error_raise(&conn->error, "25001", "a transaction has begun already; COMMIT or ROLLBACK first");
+    if (state->in_transaction && isolation != state->isolation)
+        return error_raise(&conn->error, "25001",
+                           "the isolation level cannot change within a transaction; COMMIT or ROLLBACK first");
+    /* An open result set may still hold the snapshot of an automatic transaction. */
+    if (state->autocommit && conn->session->txn.has_work && !transaction_commit(conn))
+        return false;
+    state->is_explicit = true;
+    state->in_transaction = true;
+    conn->session->options.isolation = isolation;
+    return true;
+}
+
+static bool has_holdable_result(const pdk_conn *conn)
+{
+    for (const pdk_stmt *stmt = conn->state.open_results; stmt; stmt = stmt->next_open) {
+        if (stmt->is_holdable)
+            return true;
+    }
+    return false;
+}
+
+/* Commits first, as Derby does. After BEGIN nobody would expect that, so there it is refused instead. */
+bool transaction_set_isolation(pdk_conn *conn, enum isolation isolation)
+{
+    bool is_explicit = conn->state.is_explicit;
+    if (isolation != conn->session->options.isolation && has_holdable_result(conn))
+        return error_raise(&conn->error, "X0X03",
+                           "the isolation level cannot change while a holdable cursor is open");
+    if (is_explicit && has_changes(conn))
+        return error_raise(&conn->error, "25001",
+                           "the isolation level cannot change once the transaction has made changes");
+    if ((!is_explicit || conn->session->txn.has_work) && !transaction_commit(conn))
+        return false;
+    conn->state.is_explicit = is_explicit;
+    conn->state.in_transaction = is_explicit;
+    conn->state.isolation = isolation;
+    conn->session->options.isolation = isolation;
+    return true;
+}
+
+static bool check_savepoints_allowed(pdk_conn *conn)
+{
+    return !transaction_is_automatic(conn) ||
+           error_raise(&conn->error, "XJ010", "savepoints need a transaction: BEGIN, or turn autocommit off");
+}
+
+/* Savepoints are numbered from 1; 0 is none. */
+static size_t savepoint_number(const pdk_conn *conn, const char *name)
+{
+    size_t number = conn->state.savepoint_count;
+    while (name && number > 0 && strcmp(conn->state.savepoints[number - 1].name, name) != 0)
+        number--;
+    return number;
+}
+
+static bool find_savepoint(pdk_conn *conn, const char *name, size_t *number)
+{
+    if (!check_savepoints_allowed(conn))
+        return false;
+    *number = savepoint_number(conn, name);
+    if (*number > 0)
+        return true;
+    if (!name)
+        return error_raise(&conn->error, "3B001", "this transaction has no savepoint");
+    return error_raise(&conn->error, "3B001", "this transaction has no savepoint %s", name);
+}
+
+bool savepoint_set(pdk_conn *conn, const char *name)
+{
+    struct api_state *state = &conn->state;
+    if (!check_savepoints_allowed(conn))
+        return false;
+    if (strncmp(name, "SYS", strlen("SYS")) == 0)
+        return error_raise(&conn->error, "42939", "savepoint %s: names that start with SYS are reserved", name);
+    if (savepoint_number(conn, name) > 0)
+        return error_raise(&conn->error, "3B501", "this transaction has a savepoint %s already", name);
+    if (!memory_reserve(&conn->error, &state->savepoints, &state->savepoint_capacity,
+                        state->savepoint_count + 1, sizeof *state->savepoints))
+        return false;
+    char *copy = memory_copy_text(&conn->error, name);
+    if (!copy)
+        return false;
+    state->savepoints[state->savepoint_count++] =
+        (struct savepoint){copy, txn_mark(conn->session), vti_mark(conn)};
+    state->in_transaction = true;
+    temp_set_savepoint(conn->session);
+    return true;
+}
+
+bool savepoint_release(pdk_conn *conn, const char *name)
+{
+    size_t number = 0;
+    if (!find_savepoint(conn, name, &number))
+        return false;
+    savepoints_forget(conn, number - 1);
+    temp_release_savepoint(conn->session, (int)number);
+    return true;
+}
+
+bool savepoint_roll_back(pdk_conn *conn, const char *name)
+{
+    size_t number = 0;
+    if (!find_savepoint(conn, name, &number))
+        return false;
+    const struct savepoint *savepoint = &conn->state.savepoints[number - 1];
+    results_end_at_rollback(conn);
+    txn_roll_back_to(conn->session, savepoint->mark);
+    temp_roll_back_to_savepoint(conn->session, (int)number);
+    vti_undo(conn, savepoint->module_mark);
+    savepoints_forget(conn, number);
+    return true;
+}
+
+pdk_status pdk_commit(pdk_conn *conn)
+{
+    if (!connection_enter(conn))
+        return PDK_ERROR;
+    return connection_leave(conn, transaction_commit(conn));
+}
+
+pdk_status pdk_rollback(pdk_conn *conn)
+{
+    if (!connection_enter(conn))
+        return PDK_ERROR;
+    transaction_roll_back(conn);
+    return connection_leave(conn, true);
+}
+
+pdk_status pdk_set_autocommit(pdk_conn *conn, bool on)
+{
+    if (!connection_enter(conn))
+        return PDK_ERROR;
+    bool must_commit = on && !transaction_is_automatic(conn);
+    conn->state.autocommit = on;
+    return connection_leave(conn, !must_commit || transaction_commit(conn));
+}
+
+bool pdk_autocommit(const pdk_conn *conn)
+{
+    return conn && conn->state.autocommit;
+}
+
+bool pdk_in_transaction(const pdk_conn *conn)
+{
+    return conn && conn->state.in_transaction;
+}

@@ -1,0 +1,43 @@
+/* A connection's transaction: the engine's, together with savepoints, temp tables, result sets and modules. */
+#ifndef SQL_API_TRANSACTION_H
+#define SQL_API_TRANSACTION_H
+
+#include "core/temp/temp.h"
+#include "sql/api/statement.h"
+
+/* Whether each statement is a transaction of its own. */
+static inline bool transaction_is_automatic(const pdk_conn *conn)
+{
+    return conn->state.autocommit && !conn->state.is_explicit;
+}
+
+bool transaction_begin(pdk_conn *conn, enum isolation isolation);
+bool transaction_commit(pdk_conn *conn); /* a failure has rolled back, unless it says otherwise */
+void transaction_roll_back(pdk_conn *conn);
+
+/* What becomes of the transaction once a statement has failed and been undone. Keeps the error. */
+void transaction_settle_failure(pdk_conn *conn) __attribute__((cold));
+
+/* After a statement has ended well. */
+static inline bool transaction_autocommit(pdk_conn *conn)
+{
+    if (!transaction_is_automatic(conn))
+        return true;
+    if (UNLIKELY(conn->state.open_results || conn->state.participants))
+        return transaction_commit(conn);
+    if (UNLIKELY(!txn_commit(conn->session))) {
+        transaction_roll_back(conn);
+        return false;
+    }
+    temp_commit(conn->session, results_read, conn);
+    return true;
+}
+
+bool transaction_set_isolation(pdk_conn *conn, enum isolation isolation);
+
+bool savepoint_set(pdk_conn *conn, const char *name);
+bool savepoint_release(pdk_conn *conn, const char *name);
+bool savepoint_roll_back(pdk_conn *conn, const char *name); /* NULL for the newest */
+void savepoints_forget(pdk_conn *conn, size_t keep);
+
+#endif

@@ -1,0 +1,297 @@
+/* A lock-free hash table under liburcu's bulletproof flavour, which asks nothing of the program's
+ * threads. The table never resizes, since that would start a thread, and it is made at the first
+ * registration, so a process that registers nothing does not touch liburcu at all. */
+#include "sql/vti/registry.h"
+
+#include <pthread.h>
+#include <stddef.h>
+#include <string.h>
+#include <urcu/urcu-bp.h>
+
+#include <urcu/rculfhash.h>
+#include <xxhash.h>
+
+#include "core/base/memory.h"
+#include "sql/api/host.h"
+#include "sql/parse/token.h"
+#include "sql/vti/builtins.h"
+#include "sql/vti/function.h"
+
+#define BUCKET_COUNT 256
+
+/* The sizes of the first published versions. Fields that a caller's version lacks read as zero. */
+#define FIRST_MODULE_SIZE (offsetof(pdk_module, rollback) + sizeof(void (*)(void)))
+#define FIRST_FUNCTION_SIZE (offsetof(pdk_function, finish) + sizeof(void (*)(void)))
+
+enum entry_kind {
+    ENTRY_MODULE,
+    ENTRY_FUNCTION
+};
+
+struct entry_key {
+    enum entry_kind kind;
+    char name[CONNECTION_NAME_SIZE];
+};
+
+/* Never changed once it is in the table. */
+struct entry {
+    struct cds_lfht_node node;
+    struct entry_key key;
+    pdk_module module;
+    pdk_function function;
+    struct type result_type;
+    struct type argument_types[PDK_MAX_ARGUMENTS];
+};
+
+_Atomic uint64_t registry_removals;
+static struct cds_lfht *_Atomic table;
+static pthread_once_t table_once = PTHREAD_ONCE_INIT;
+
+#define MODULE(symbol) {NULL, &(symbol)},
+#define SYSTEM_TABLE(schema, symbol) {schema, &(symbol)},
+const struct vti_builtin vti_builtins[] = {
+#include "sql/vti/builtins.def"
+    {NULL, NULL}};
+
+const pdk_module *registry_find_builtin(const char *schema, const char *name)
+{
+    for (const struct vti_builtin *builtin = vti_builtins; builtin->module; builtin++) {
+        bool is_in_schema = schema && builtin->schema ? strcmp(schema, builtin->schema) == 0
+                                                      : schema == builtin->schema;
+        if (is_in_schema && strcmp(name, builtin->module->name) == 0)
+            return builtin->module;
+    }
+    return NULL;
+}
+
+static void create_table(void)
+{
+    if (pthread_atfork(urcu_bp_before_fork, urcu_bp_after_fork_parent, urcu_bp_after_fork_child) == 0)
+        table = cds_lfht_new_flavor(BUCKET_COUNT, BUCKET_COUNT, BUCKET_COUNT, 0, &urcu_bp_flavor, NULL);
+}
+
+static unsigned long hash_of(const char *name)
+{
+    return (unsigned long)XXH3_64bits(name, strlen(name));
+}
+
+static int entry_matches(struct cds_lfht_node *node, const void *wanted)
+{
+    const struct entry_key *key = wanted;
+    const struct entry *entry = caa_container_of(node, struct entry, node);
+    return entry->key.kind == key->kind && strcmp(entry->key.name, key->name) == 0;
+}
+
+static bool make_key(enum entry_kind kind, const char *name, struct entry_key *key)
+{
+    size_t length = strlen(name);
+    if (length == 0 || length >= sizeof key->name)
+        return false;
+    key->kind = kind;
+    memcpy(key->name, name, length + 1);
+    return true;
+}
+
+/* Folds the name as the tokenizer does. Returns what is wrong with it, or NULL. */
+static const char *make_folded_key(enum entry_kind kind, const char *name, struct entry_key *key)
+{
+    if (!name)
+        return "the name is missing";
+    size_t length = strlen(name);
+    struct token token = token_scan(name, length, 0);
+    if (token.kind != TOKEN_WORD || token.start != 0 || token.end != length)
+        return "the name is not an SQL identifier";
+
+    struct error error;
+    struct arena arena;
+    arena_create(&arena, &error);
+    const char *folded = token_identifier(&arena, name, token);
+    bool is_made = folded && make_key(kind, folded, key);
+    bool lacks_memory = !folded && error_is(&error, "53");
+    arena_destroy(&arena);
+    if (is_made)
+        return NULL;
+    return lacks_memory ? "out of memory" : "the name is too long";
+}
+
+/* Inside a read section. */
+static struct entry *look_up(const struct entry_key *key)
+{
+    struct cds_lfht_iter position;
+    cds_lfht_lookup(table, hash_of(key->name), entry_matches, key, &position);
+    struct cds_lfht_node *node = cds_lfht_iter_get_node(&position);
+    return node ? caa_container_of(node, struct entry, node) : NULL;
+}
+
+/* Sets *found to NULL if there is no such entry. */
+static bool copy_entry(struct arena *arena, enum entry_kind kind, const char *name, struct entry **found)
+{
+    struct entry_key key;
+    *found = NULL;
+    if (!table || !make_key(kind, name, &key))
+        return true;
+    urcu_bp_read_lock();
+    const struct entry *entry = look_up(&key);
+    if (entry)
+        *found = arena_copy(arena, entry, sizeof *entry);
+    urcu_bp_read_unlock();
+    return !entry || *found;
+}
+
+bool registry_find_module(struct arena *arena, const char *name, pdk_module *out, bool *is_builtin)
+{
+    const pdk_module *builtin = registry_find_builtin(NULL, name);
+    *is_builtin = builtin != NULL;
+    *out = builtin ? *builtin : (pdk_module){0};
+    if (builtin)
+        return true;
+    struct entry *entry = NULL;
+    if (!copy_entry(arena, ENTRY_MODULE, name, &entry))
+        return false;
+    if (entry) {
+        *out = entry->module;
+        out->name = entry->key.name;
+    }
+    return true;
+}
+
+bool user_function_find(struct arena *arena, const char *name, const struct user_function **out)
+{
+    struct entry *entry = NULL;
+    *out = NULL;
+    if (!copy_entry(arena, ENTRY_FUNCTION, name, &entry))
+        return false;
+    if (!entry)
+        return true;
+    struct user_function function = {.name = entry->key.name,
+                                     .is_aggregate = entry->function.step != NULL,
+                                     .is_deterministic = entry->function.is_deterministic,
+                                     .argument_types = entry->argument_types,
+                                     .argument_count = (size_t)entry->function.argument_count,
+                                     .result_type = entry->result_type,
+                                     .callbacks = entry->function};
+    *out = arena_copy(arena, &function, sizeof function);
+    return *out != NULL;
+}
+
+/* Returns what is wrong, or NULL. */
+static const char *add_entry(const struct entry *model)
+{
+    struct error error;
+    if (pthread_once(&table_once, create_table) != 0 || !table)
+        return "out of memory";
+    struct entry *entry = memory_allocate(&error, sizeof *entry);
+    if (!entry)
+        return "out of memory";
+    *entry = *model;
+    cds_lfht_node_init(&entry->node);
+
+    urcu_bp_read_lock();
+    struct cds_lfht_node *kept =
+        cds_lfht_add_unique(table, hash_of(entry->key.name), entry_matches, &entry->key, &entry->node);
+    bool is_added = kept == &entry->node;
+    urcu_bp_read_unlock();
+    if (is_added)
+        return NULL;
+    memory_free(entry);
+    return "the name is taken";
+}
+
+static pdk_status remove_entry(enum entry_kind kind, const char *name)
+{
+    struct entry_key key;
+    if (!table || make_folded_key(kind, name, &key))
+        return PDK_ERROR;
+    urcu_bp_read_lock();
+    struct entry *entry = look_up(&key);
+    bool is_removed = entry && cds_lfht_del(table, &entry->node) == 0;
+    urcu_bp_read_unlock();
+    if (!is_removed)
+        return PDK_ERROR;
+    atomic_fetch_add(&registry_removals, 1);
+    urcu_bp_synchronize_rcu();
+    memory_free(entry);
+    return PDK_OK;
+}
+
+static pdk_status conclude(const char *fault, const char **why)
+{
+    if (fault && why)
+        *why = fault;
+    return status_of(!fault);
+}
+
+static const char *describe_module(const pdk_module *given, struct entry *entry)
+{
+    pdk_module *module = &entry->module;
+    if (!given || given->size < FIRST_MODULE_SIZE)
+        return "size must be sizeof(pdk_module)";
+    memcpy(module, given, given->size < sizeof *module ? given->size : sizeof *module);
+    if (!module->columns || !module->open || !module->next)
+        return "columns, open and next are required";
+    if ((unsigned)module->scroll > PDK_SCROLL_SENSITIVE)
+        return "scroll is not a pdk_scroll";
+    if (module->scroll != PDK_FORWARD_ONLY && (!module->position || !module->seek))
+        return "a scrollable module needs position and seek";
+    const char *fault = make_folded_key(ENTRY_MODULE, module->name, &entry->key);
+    if (!fault && registry_find_builtin(NULL, entry->key.name))
+        return "the name is taken";
+    return fault;
+}
+
+pdk_status pdk_register_module(const pdk_module *module, const char **why)
+{
+    struct entry entry = {0};
+    const char *fault = describe_module(module, &entry);
+    return conclude(fault ? fault : add_entry(&entry), why);
+}
+
+pdk_status pdk_unregister_module(const char *name)
+{
+    return remove_entry(ENTRY_MODULE, name);
+}
+
+static const char *describe_signature(struct entry *entry)
+{
+    struct error error;
+    pdk_function *function = &entry->function;
+    if (function->argument_count < 0 || function->argument_count > PDK_MAX_ARGUMENTS)
+        return "argument_count is out of range";
+    if (function->argument_count > 0 && !function->argument_types)
+        return "argument_types is missing";
+    for (int i = 0; i < function->argument_count; i++) {
+        if (!host_declare_type(&error, function->argument_types[i], &entry->argument_types[i]))
+            return "an argument's type is not valid";
+    }
+    if (!host_declare_type(&error, function->result_type, &entry->result_type))
+        return "result_type is not valid";
+    return NULL;
+}
+
+static const char *describe_function(const pdk_function *given, struct entry *entry)
+{
+    pdk_function *function = &entry->function;
+    if (!given || given->size < FIRST_FUNCTION_SIZE)
+        return "size must be sizeof(pdk_function)";
+    memcpy(function, given, given->size < sizeof *function ? given->size : sizeof *function);
+    bool is_scalar = function->call && !function->step && !function->finish;
+    bool is_aggregate = !function->call && function->step && function->finish;
+    if (!is_scalar && !is_aggregate)
+        return "set either call, or step and finish";
+    if (is_aggregate && function->argument_count != 1)
+        return "an aggregate has one argument";
+    const char *fault = describe_signature(entry);
+    return fault ? fault : make_folded_key(ENTRY_FUNCTION, function->name, &entry->key);
+}
+
+pdk_status pdk_register_function(const pdk_function *function, const char **why)
+{
+    struct entry entry = {0};
+    const char *fault = describe_function(function, &entry);
+    return conclude(fault ? fault : add_entry(&entry), why);
+}
+
+pdk_status pdk_unregister_function(const char *name)
+{
+    return remove_entry(ENTRY_FUNCTION, name);
+}

@@ -1,0 +1,25 @@
+/* The modules and functions that the program has registered, shared by its threads. Readers take no
+ * lock and get a copy, so a plan is never left pointing at something that has been unregistered. */
+#ifndef SQL_VTI_REGISTRY_H
+#define SQL_VTI_REGISTRY_H
+
+#include <stdatomic.h>
+
+#include "core/base/arena.h"
+#include "sql/paddock.h"
+
+/* Steps after each removal. A plan compiled in an older generation is compiled again. */
+extern _Atomic uint64_t registry_removals;
+
+static inline uint64_t registry_generation(void)
+{
+    return atomic_load_explicit(&registry_removals, memory_order_acquire);
+}
+
+/* Sets out->name to NULL if there is no such module, built-in or registered. */
+bool registry_find_module(struct arena *arena, const char *name, pdk_module *out, bool *is_builtin);
+
+/* A NULL `schema` asks for a module that is used by its own name. Returns NULL if there is none. */
+const pdk_module *registry_find_builtin(const char *schema, const char *name);
+
+#endif
