@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "shm/wait.h"
+#include "sql/api/depend.h"
 #include "sql/api/transaction.h"
 #include "sql/vti/transaction.h"
 
@@ -27,8 +28,8 @@ static void initialize(pdk_conn *conn)
     state->error_position = -1;
     state->autocommit = true;
     state->cache.limit = DEFAULT_CACHE_SIZE;
-    state->execution =
-        (struct connection_state){.handle = conn, .current_schema = conn->schema, .user = DEFAULT_SCHEMA_NAME};
+    state->execution = (struct connection_state){
+        .handle = conn, .current_schema = conn->schema, .user = DEFAULT_SCHEMA_NAME};
 }
 
 static bool open_session(pdk_conn *conn, const char *path, const char *option_text)
@@ -67,6 +68,7 @@ static void close_session(pdk_conn *conn)
         transaction_roll_back(conn);
     while (state->statements)
         statement_destroy(state->statements);
+    watches_destroy(conn);
     savepoints_forget(conn, 0);
     memory_free(state->savepoints);
     memory_free(state->cache.buckets);
@@ -138,16 +140,12 @@ pdk_status connection_leave(pdk_conn *conn, bool succeeded)
 
 void connection_begin_visit(pdk_conn *conn, struct catalog_visit *visit)
 {
-    visit->had_work = conn->session->txn.has_work;
-    txn_begin_statement(conn->session, &visit->statement);
+    txn_begin_catalog_read(conn->session, &visit->statement);
 }
 
 void connection_end_visit(pdk_conn *conn, struct catalog_visit *visit)
 {
     txn_end_statement(conn->session, &visit->statement);
-    /* Above READ COMMITTED the visit has taken the transaction's snapshot, too early. */
-    if (!visit->had_work && conn->session->txn.has_work)
-        (void)txn_commit(conn->session);
 }
 
 void pdk_cancel(pdk_conn *conn)

@@ -79,7 +79,6 @@ pdk_status connection_report(pdk_conn *conn) __attribute__((cold));
 /* A look at the catalog between statements, which starts no transaction. */
 struct catalog_visit {
     struct txn_statement statement;
-    bool had_work;
 };
 
 void connection_begin_visit(pdk_conn *conn, struct catalog_visit *visit);

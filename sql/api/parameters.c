@@ -104,7 +104,8 @@ static __attribute__((cold, noinline)) void refuse_parameter(pdk_stmt *stmt, int
         return;
     }
     error_set(&stmt->conn->error, stmt->parameter_count > 0 ? "XCL13" : "07009",
-              "there is no parameter %d; the statement has %zu, counted from 1", number, stmt->parameter_count);
+              "there is no parameter %d; the statement has %zu, counted from 1", number,
+              stmt->parameter_count);
     connection_report(stmt->conn);
 }
 

@@ -1,8 +1,6 @@
 /* From text to a plan: parse, bind, compile, and list what the result depends on. */
 #include "sql/api/plan.h"
 
-#include <string.h>
-
 #include "sql/api/statement.h"
 #include "sql/ddl/ddl.h"
 #include "sql/exec/dml/dml.h"
@@ -133,49 +131,19 @@ static bool compile_explain(struct plan *plan, struct binder *binder, const stru
     return columns && set_columns(plan, columns, 1);
 }
 
-static bool is_temp_table(const struct catalog_object *object)
-{
-    return object->kind == OBJECT_TEMP_TABLE;
-}
-
-static bool depend_on_use(struct dependency_list *list, const struct bind_use *use)
-{
-    if (use->kind == BIND_USE_TABLE_NAME) {
-        bool may_be_temp = strcmp(use->schema, TEMP_SCHEMA_NAME) == 0;
-        return depend_on_name(list, OBJECT_TABLE, use->schema, use->name) &&
-               (!may_be_temp || depend_on_temp_table(list, use->name));
-    }
-    const struct catalog_object *object = use->object;
-    if (is_temp_table(object))
-        return depend_on_temp_table(list, object->name);
-    switch (use->kind) {
-    case BIND_USE_COLUMN:
-        return depend_on_column(list, object->id, use->column_id);
-    case BIND_USE_COLUMN_LIST:
-        return depend_on_object(list, object->id, EDGE_COLUMN_LIST);
-    case BIND_USE_COLUMN_NAME:
-        return depend_on_column_name(list, object->id, use->name);
-    default:
-        return depend_on_object(list, object->id, object->kind == OBJECT_TABLE ? EDGE_INDEXES : 0);
-    }
-}
-
 static bool take_findings(struct plan *plan, const struct binder *binder)
 {
-    for (size_t i = 0; i < binder->use_count; i++) {
-        if (!depend_on_use(&plan->dependencies, &binder->uses[i]))
-            return false;
-    }
     for (size_t i = 0; i < plan->syntax->parameter_count; i++)
         plan->parameter_types[i] = binder->parameters[i].type;
-    return true;
+    return binder_list_dependencies(binder, &plan->dependencies);
 }
 
 /* A trigger's action sees its table's transition rows, and the columns that it saw when it was created. */
 static bool enter_trigger(struct plan *plan, struct binder *binder, uint32_t trigger_id)
 {
     struct catalog_object *trigger = catalog_get(binder->catalog, trigger_id, OBJECT_TRIGGER);
-    struct catalog_object *table = trigger ? catalog_get(binder->catalog, trigger->owner_id, OBJECT_TABLE) : NULL;
+    struct catalog_object *table =
+        trigger ? catalog_get(binder->catalog, trigger->owner_id, OBJECT_TABLE) : NULL;
     binder->trigger = table ? ARENA_NEW(&plan->arena, struct bind_trigger) : NULL;
     if (!binder->trigger)
         return false;
@@ -204,7 +172,8 @@ static bool bind_and_compile(struct plan *plan, pdk_stmt *stmt)
     if (!catalog)
         return false;
     *catalog = catalog_open(stmt->session, &stmt->txn, &plan->arena);
-    struct binder *binder = binder_create(catalog, stmt->conn, stmt->key.schema, plan->syntax->parameter_count);
+    struct binder *binder =
+        binder_create(catalog, stmt->conn, stmt->key.schema, plan->syntax->parameter_count);
     if (!binder || (stmt->key.trigger_id && !enter_trigger(plan, binder, stmt->key.trigger_id)))
         return false;
     struct plan *outer = stmt->conn->state.compiling;

@@ -48,7 +48,8 @@ static bool update_statistics(pdk_stmt *stmt, const struct value *arguments)
     if (schema && !catalog_find(&catalog, NAMESPACE_TABLE, schema->object.id, table_name, &table))
         return false;
     if (!table || table->kind != OBJECT_TABLE)
-        return error_raise(&stmt->conn->error, "42X05", "table %s.%s does not exist", schema_name, table_name);
+        return error_raise(&stmt->conn->error, "42X05", "table %s.%s does not exist", schema_name,
+                           table_name);
     struct change change = {provider_object(table->id), EDGE_INDEXES, REASON_UPDATE_STATISTICS, schema_name,
                             table_name};
     return depend_invalidate(stmt->session, &stmt->txn, &change, stmt->session->options.invalidation);

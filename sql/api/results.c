@@ -64,9 +64,10 @@ static bool check_not_read(pdk_conn *conn, provider_id provider, const char *ope
                            const char *name)
 {
     return !results_read(conn, provider) ||
-           error_raise(&conn->error, "X0X95",
-                       "%s cannot be performed on %s%s while a result set that reads it is open; close it first",
-                       operation, schema, name);
+           error_raise(
+               &conn->error, "X0X95",
+               "%s cannot be performed on %s%s while a result set that reads it is open; close it first",
+               operation, schema, name);
 }
 
 bool connection_check_not_in_use(pdk_conn *conn, uint32_t object_id, const char *operation, const char *name)

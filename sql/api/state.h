@@ -31,7 +31,7 @@ struct api_state {
     struct savepoint *savepoints; /* oldest first */
     size_t savepoint_count;
     size_t savepoint_capacity;
-    enum isolation isolation; /* SET ISOLATION's; BEGIN may give one transaction another */
+    enum isolation isolation;        /* SET ISOLATION's; BEGIN may give one transaction another */
     enum isolation opened_isolation; /* the option's, for SET ISOLATION RESET */
 
     struct vti_participant *participants; /* the modules that take part in the transaction */

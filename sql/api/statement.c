@@ -92,13 +92,20 @@ bool statement_refresh(pdk_stmt *stmt)
 {
     if (!statement_is_stale(stmt))
         return true;
-    bool had_work = stmt->session->txn.has_work;
-    bool is_compiled = statement_begin_and_compile(stmt);
+    depend_begin_compile(stmt->session);
+    txn_begin_catalog_read(stmt->session, &stmt->txn);
+    bool is_compiled = replace_plan(stmt);
     txn_end_statement(stmt->session, &stmt->txn);
-    /* Above READ COMMITTED compiling has taken the transaction's snapshot, too early. */
-    if (!had_work && stmt->session->txn.has_work)
-        (void)txn_commit(stmt->session);
+    depend_end_compile(stmt->session);
     return is_compiled;
+}
+
+pdk_status pdk_statement_revalidate(pdk_stmt *stmt)
+{
+    if (!stmt || !connection_enter(stmt->conn))
+        return PDK_ERROR;
+    bool is_valid = !statement_is_stale(stmt) || (statement_close_result(stmt) && statement_refresh(stmt));
+    return connection_leave(stmt->conn, is_valid);
 }
 
 size_t connection_recompile_invalid(pdk_conn *conn, size_t limit)
@@ -122,7 +129,8 @@ struct dependent *statement_dependent(pdk_stmt *stmt)
     return &stmt->dependent;
 }
 
-pdk_stmt *statement_prepare(pdk_conn *conn, const char *sql, size_t length, bool uses_cache, int64_t *error_at)
+pdk_stmt *statement_prepare(pdk_conn *conn, const char *sql, size_t length, bool uses_cache,
+                            int64_t *error_at)
 {
     struct statement_key key = {.sql = sql, .length = length, .schema = conn->schema};
     pdk_stmt *stmt = uses_cache ? cache_take(conn, &key) : statement_create(conn, &key);

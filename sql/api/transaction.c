@@ -70,10 +70,12 @@ bool transaction_begin(pdk_conn *conn, enum isolation isolation)
 {
     struct api_state *state = &conn->state;
     if (state->is_explicit)
-        return error_raise(&conn->error, "25001", "a transaction has begun already; COMMIT or ROLLBACK first");
-    if (state->in_transaction && isolation != state->isolation)
         return error_raise(&conn->error, "25001",
-                           "the isolation level cannot change within a transaction; COMMIT or ROLLBACK first");
+                           "a transaction has begun already; COMMIT or ROLLBACK first");
+    if (state->in_transaction && isolation != state->isolation)
+        return error_raise(
+            &conn->error, "25001",
+            "the isolation level cannot change within a transaction; COMMIT or ROLLBACK first");
     /* An open result set may still hold the snapshot of an automatic transaction. */
     if (state->autocommit && conn->session->txn.has_work && !transaction_commit(conn))
         return false;
@@ -144,7 +146,8 @@ bool savepoint_set(pdk_conn *conn, const char *name)
     if (!check_savepoints_allowed(conn))
         return false;
     if (strncmp(name, "SYS", strlen("SYS")) == 0)
-        return error_raise(&conn->error, "42939", "savepoint %s: names that start with SYS are reserved", name);
+        return error_raise(&conn->error, "42939", "savepoint %s: names that start with SYS are reserved",
+                           name);
     if (savepoint_number(conn, name) > 0)
         return error_raise(&conn->error, "3B501", "this transaction has a savepoint %s already", name);
     if (!memory_reserve(&conn->error, &state->savepoints, &state->savepoint_capacity,

@@ -1,4 +1,5 @@
-/* A connection's transaction: the engine's, together with savepoints, temp tables, result sets and modules. */
+/* A connection's transaction: the engine's, together with savepoints, temp tables, result sets and modules.
+ */
 #ifndef SQL_API_TRANSACTION_H
 #define SQL_API_TRANSACTION_H
 

@@ -4,8 +4,8 @@
  *     any number of times: program_begin, use the queries and scalars, program_end
  *     program_destroy
  *
- * A program keeps the state of its run, so it serves one execution at a time. Begin, open, next and
- * evaluate are called inside an RCU read section; nothing that needs one is held between calls. */
+ * A program keeps the state of its run, so it serves one execution at a time. Storage takes its own
+ * RCU read sections, so nothing that needs one is held between calls. */
 #ifndef SQL_EXEC_PROGRAM_H
 #define SQL_EXEC_PROGRAM_H
 

@@ -61,7 +61,8 @@ pdk_status pdk_fail(pdk_call *call, const char *sqlstate, const char *format, ..
         message[0] = '\0';
     va_end(arguments);
     int length = (int)utf8_valid_length(message, strlen(message));
-    error_set(&call->conn->error, is_failure_sqlstate(sqlstate) ? sqlstate : "38000", "%.*s", length, message);
+    error_set(&call->conn->error, is_failure_sqlstate(sqlstate) ? sqlstate : "38000", "%.*s", length,
+              message);
     call->has_failed = true;
     return PDK_ERROR;
 }
@@ -143,8 +144,8 @@ double pdk_get_double(const pdk_values *values, int index)
 bool pdk_get_datetime(const pdk_values *values, int index, pdk_datetime *out)
 {
     return !pdk_get_is_null(values, index) &&
-           noted(values, host_read_datetime(values->call->scratch, values->types[index],
-                                            &values->items[index], out));
+           noted(values,
+                 host_read_datetime(values->call->scratch, values->types[index], &values->items[index], out));
 }
 
 const char *pdk_get_text(const pdk_values *values, int index)

@@ -39,8 +39,8 @@ static const char *ask_about_columns(pdk_call *call, const struct vti_table *tar
     for (size_t i = 0; i < target->column_count; i++) {
         struct vti_column_use use = change->columns[i];
         bool is_asked = change->kind == PDK_STATEMENT_UPDATE ? use.is_updated : use.is_in_where;
-        if (is_asked &&
-            target->module.column_requires_defer(call, change->kind, target->column_names[i], use.is_in_where))
+        if (is_asked && target->module.column_requires_defer(call, change->kind, target->column_names[i],
+                                                             use.is_in_where))
             return target->column_names[i];
     }
     return NULL;

@@ -35,7 +35,8 @@ bool user_function_call(pdk_conn *conn, const struct user_function *function, st
     struct value value = {.is_null = true}; /* `result` may be one of the arguments */
     if (!function->callbacks.is_null_on_null_input || !has_null(arguments, function->argument_count)) {
         pdk_call call = function_call(conn, function, arena);
-        pdk_values input = values_to_read(&call, function->argument_types, arguments, function->argument_count);
+        pdk_values input =
+            values_to_read(&call, function->argument_types, arguments, function->argument_count);
         pdk_values output = result_to_set(&call, function, &value);
         if (!succeeded(&call, function, function->callbacks.call(&call, &input, &output)))
             return false;

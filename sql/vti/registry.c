@@ -43,7 +43,7 @@ struct entry {
     struct type argument_types[PDK_MAX_ARGUMENTS];
 };
 
-_Atomic uint64_t registry_removals;
+_Atomic uint64_t registry_changes;
 static struct cds_lfht *_Atomic table;
 static pthread_once_t table_once = PTHREAD_ONCE_INIT;
 
@@ -56,8 +56,8 @@ const struct vti_builtin vti_builtins[] = {
 const pdk_module *registry_find_builtin(const char *schema, const char *name)
 {
     for (const struct vti_builtin *builtin = vti_builtins; builtin->module; builtin++) {
-        bool is_in_schema = schema && builtin->schema ? strcmp(schema, builtin->schema) == 0
-                                                      : schema == builtin->schema;
+        bool is_in_schema =
+            schema && builtin->schema ? strcmp(schema, builtin->schema) == 0 : schema == builtin->schema;
         if (is_in_schema && strcmp(name, builtin->module->name) == 0)
             return builtin->module;
     }
@@ -208,7 +208,7 @@ static pdk_status remove_entry(enum entry_kind kind, const char *name)
     urcu_bp_read_unlock();
     if (!is_removed)
         return PDK_ERROR;
-    atomic_fetch_add(&registry_removals, 1);
+    registry_invalidate_plans();
     urcu_bp_synchronize_rcu();
     memory_free(entry);
     return PDK_OK;

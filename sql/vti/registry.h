@@ -8,12 +8,18 @@
 #include "core/base/arena.h"
 #include "sql/paddock.h"
 
-/* Steps after each removal. A plan compiled in an older generation is compiled again. */
-extern _Atomic uint64_t registry_removals;
+/* A plan compiled in an older generation is compiled again. It steps when something is unregistered, or
+ * when a module's columns turn out to have changed. */
+extern _Atomic uint64_t registry_changes;
 
 static inline uint64_t registry_generation(void)
 {
-    return atomic_load_explicit(&registry_removals, memory_order_acquire);
+    return atomic_load_explicit(&registry_changes, memory_order_acquire);
+}
+
+static inline void registry_invalidate_plans(void)
+{
+    atomic_fetch_add(&registry_changes, 1);
 }
 
 /* Sets out->name to NULL if there is no such module, built-in or registered. */

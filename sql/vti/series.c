@@ -58,7 +58,8 @@ static void narrow(struct series *series, pdk_comparison comparison, wide bound)
 {
     wide low = comparison == PDK_GREATER ? bound + 1 : bound;
     wide high = comparison == PDK_LESS ? bound - 1 : bound;
-    bool limits_low = comparison == PDK_EQUAL || comparison == PDK_GREATER || comparison == PDK_GREATER_OR_EQUAL;
+    bool limits_low =
+        comparison == PDK_EQUAL || comparison == PDK_GREATER || comparison == PDK_GREATER_OR_EQUAL;
     bool limits_high = comparison == PDK_EQUAL || comparison == PDK_LESS || comparison == PDK_LESS_OR_EQUAL;
     if (limits_low && low > series->low)
         series->low = low;

@@ -87,8 +87,8 @@ static struct vti_table *describe(struct vti_site site, struct arena *arena, con
         return NULL;
     struct vti_table *table = &declaration->table;
     declaration->arena = arena;
-    *table =
-        (struct vti_table){.module = *module, .is_builtin = is_builtin, .estimated_rows = DEFAULT_ROW_ESTIMATE};
+    *table = (struct vti_table){
+        .module = *module, .is_builtin = is_builtin, .estimated_rows = DEFAULT_ROW_ESTIMATE};
 
     struct lone_call lone;
     pdk_call *call = lone_call_begin(&lone, site, &table->module);
