@@ -1,0 +1,24 @@
+/* Running text that arrives piece by piece: splitting it into statements, and showing where one failed.
+ * Failures are counted in the shell, and do not stop a script unless the shell says so. */
+#ifndef SQL_SHELL_SCRIPT_H
+#define SQL_SHELL_SCRIPT_H
+
+#include "sql/shell/shell.h"
+
+struct script {
+    struct shell *shell;
+    const char *name;    /* of its file; NULL for text that was typed */
+    struct text pending; /* not yet run */
+    uint64_t lines_done; /* line feeds before `pending` */
+};
+
+/* Runs every statement that `pending` holds in full, or with `is_last` all of it. */
+void script_run_pending(struct script *script, bool is_last);
+
+void script_run_text(struct shell *shell, const char *text);
+/* "-" is standard input. False if it could not be read. */
+bool script_run_file(struct shell *shell, const char *path);
+
+bool script_should_stop(const struct shell *shell);
+
+#endif
