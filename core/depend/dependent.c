@@ -50,6 +50,8 @@ static void remove_node(struct session *session, struct dependent *dependent)
 
 void dependent_drop(struct session *session, struct dependent *dependent)
 {
+    if (dependent->node && !session_is_inherited(session))
+        dependent->found |= atomic_load_explicit(dependent->validity, memory_order_relaxed);
     if (dependent->node)
         remove_node(session, dependent);
     dependent->is_registered = false;
@@ -181,7 +183,7 @@ static reason_set check_without_node(const struct session *session, const struct
 {
     bool nothing_changed = dependent->is_registered && dependent->own_serial == session->depend.last_serial &&
                            atomic_load(&session->shared->depend.ddl_stamp) <= dependent->checked_through;
-    return nothing_changed ? 0 : reason_bit(REASON_INTERNAL_REQUEST);
+    return nothing_changed ? 0 : dependent->found | reason_bit(REASON_INTERNAL_REQUEST);
 }
 
 /* Does for itself what the broadcasts that are still under way would do, and so never waits for one. */

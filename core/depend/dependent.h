@@ -51,7 +51,8 @@ bool dependent_revise(struct session *session, struct dependent *dependent,
                       const struct txn_statement *statement, const struct dependency_list *list,
                       const char *text, bool revalidate);
 
-/* Removes its edges and leaves it invalid. Harmless when it has none, and in a forked child. */
+/* Removes its edges and leaves it invalid, with its reasons. Harmless when it has none, and in a forked
+ * child. */
 void dependent_drop(struct session *session, struct dependent *dependent);
 
 /* The check in full: every reason that DDL committed up to `stamp` has given, and perhaps later ones. */

@@ -7,6 +7,7 @@
 #include "core/depend/inspect.h"
 #include "core/depend/label.h"
 #include "shm/wait.h"
+#include "sql/api/statement.h"
 
 /* How often a listener looks for a cancellation, and for a dead process's unfinished broadcast. */
 #define LISTENER_SLICE (50 * MILLISECOND)
@@ -56,7 +57,12 @@ uint64_t pdk_statement_id(pdk_stmt *stmt)
 
 pdk_reason pdk_statement_reason(pdk_stmt *stmt)
 {
-    return stmt ? reason_of_dependent(pdk_connection(stmt), statement_dependent(stmt)) : PDK_REASON_NONE;
+    if (!stmt || (!session_is_inherited(stmt->session) && !statement_is_stale(stmt)))
+        return PDK_REASON_NONE;
+
+    /* The graph does not know of modules and functions that come and go. */
+    pdk_reason reason = reason_of_dependent(stmt->conn, &stmt->dependent);
+    return reason == PDK_REASON_NONE ? PDK_REASON_INTERNAL_REQUEST : reason;
 }
 
 bool pdk_statement_is_valid(pdk_stmt *stmt)

@@ -45,6 +45,8 @@ struct command {
 };
 
 extern const struct command sql_command;
+extern const struct command deps_command;
+extern const struct command watch_command;
 
 /* Parses the arguments that follow the program's name, and runs the command. */
 int command_main(const struct command *command, int argc, char **argv);

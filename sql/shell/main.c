@@ -7,6 +7,8 @@
 
 static const struct command *const commands[] = {
     &sql_command,
+    &deps_command,
+    &watch_command,
 };
 
 static void print_overview(FILE *out)

@@ -1,0 +1,348 @@
+/* No stale plan starts, whether the process that changes the schema races, freezes or dies. */
+#include <signal.h>
+#include <stdio.h>
+#include <sys/mman.h>
+
+#include "core/depend/dependent.h"
+#include "core/depend/history.h"
+#include "shm/heap.h"
+#include "shm/rcu.h"
+#include "sql/api/connection.h"
+#include "tests/support/support.h"
+
+#define REDEFINITIONS 1500
+#define READERS 2
+#define QUERY "SELECT version FROM v"
+
+/* In memory that the processes of a test share. */
+struct progress {
+    _Atomic int64_t acknowledged;
+    _Atomic bool is_over;
+};
+
+struct crash {
+    enum crash_point point;
+    int signal;
+    int64_t version;
+    const char *mode;
+};
+
+static const enum crash_point before_commit[] = {
+    CRASH_notice_built_not_published,
+    CRASH_notice_linked_not_stamped,
+    CRASH_notice_stamped_not_committed,
+};
+
+static const enum crash_point after_commit[] = {
+    CRASH_ddl_committed_not_broadcast,    CRASH_broadcast_node_marked,  CRASH_event_written_not_published,
+    CRASH_events_published_not_signalled, CRASH_ddl_broadcast_not_done,
+};
+
+static const char *const modes[] = {"invalidation=ordered", "invalidation=immediate"};
+
+static void redefine(pdk_conn *conn, int64_t version)
+{
+    char sql[200];
+    snprintf(sql, sizeof(sql), "BEGIN; DROP VIEW v; CREATE VIEW v AS SELECT a + %d AS version FROM t; COMMIT",
+             (int)version);
+    test_exec(conn, sql);
+}
+
+static pdk_conn *open_with_view(void)
+{
+    pdk_conn *conn = test_open(NULL);
+    test_exec(conn,
+              "CREATE TABLE t (a INT); INSERT INTO t VALUES 0; CREATE VIEW v AS SELECT a AS version FROM t");
+    return conn;
+}
+
+static int64_t read_version(pdk_stmt *query)
+{
+    if (pdk_step(query) != PDK_ROW)
+        test_fail("%s: %s", pdk_sqlstate(pdk_connection(query)), pdk_errmsg(pdk_connection(query)));
+    int64_t version = pdk_column_int64(query, 0);
+    check(pdk_step(query) == PDK_DONE);
+    return version;
+}
+
+static void read_until_over(struct child *parent, void *argument)
+{
+    struct progress *progress = argument;
+    pdk_conn *conn = test_open(NULL);
+    pdk_stmt *query = test_prepare(conn, QUERY);
+    child_send(parent, 0);
+
+    int64_t seen = 0;
+    for (bool is_last = false; !is_last;) {
+        is_last = progress->is_over;
+        int64_t acknowledged = progress->acknowledged;
+        int64_t version = read_version(query);
+        if (version < acknowledged || version < seen)
+            test_fail("read version %d after %d, with %d acknowledged", (int)version, (int)seen,
+                      (int)acknowledged);
+        seen = version;
+    }
+    check(pdk_compile_count(query) <= (uint64_t)seen + 1);
+    test_close(conn);
+}
+
+static struct progress *start_readers(struct child *readers)
+{
+    struct progress *progress =
+        mmap(NULL, sizeof(*progress), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+    assert_true(progress != MAP_FAILED);
+    for (int i = 0; i < READERS; i++) {
+        readers[i] = child_start(read_until_over, progress);
+        child_receive(&readers[i]);
+    }
+    return progress;
+}
+
+static void finish_readers(struct child *readers, struct progress *progress)
+{
+    progress->is_over = true;
+    for (int i = 0; i < READERS; i++)
+        child_finish(&readers[i]);
+    munmap(progress, sizeof(*progress));
+}
+
+static void readers_never_get_an_old_definition_or_an_error(void **state)
+{
+    pdk_conn *conn = open_with_view();
+    struct child readers[READERS];
+    struct progress *progress = start_readers(readers);
+
+    for (int64_t version = 1; version <= REDEFINITIONS; version++) {
+        if (version == REDEFINITIONS / 2)
+            test_exec(conn, "SET INVALIDATION IMMEDIATE");
+        redefine(conn, version);
+        progress->acknowledged = version;
+    }
+    finish_readers(readers, progress);
+}
+
+static void redefine_and_crash(struct child *parent, void *argument)
+{
+    const struct crash *crash = argument;
+    pdk_conn *conn = test_open(crash->mode);
+    crash_point_arm(crash->point, 1, crash->signal);
+    redefine(conn, crash->version);
+    test_close(conn);
+}
+
+static int count_notices(pdk_conn *conn, bool only_unfinished)
+{
+    int count = 0;
+    rcu_enter(&conn->session->peer);
+    for (struct notice *notice = NULL; (notice = history_next(conn->session, notice, 0, UINT64_MAX));)
+        count += !only_unfinished || !notice->is_done;
+    rcu_exit(&conn->session->peer);
+    return count;
+}
+
+static void a_death_after_the_commit_lets_no_stale_plan_start(void **state)
+{
+    pdk_conn *conn = open_with_view();
+    pdk_stmt *eager = test_prepare(conn, QUERY);
+    pdk_stmt *idle = test_prepare(conn, QUERY);
+    struct child readers[READERS];
+    struct progress *progress = start_readers(readers);
+
+    int64_t version = 0;
+    for (size_t i = 0; i < COUNT_OF(after_commit) * COUNT_OF(modes); i++) {
+        struct crash crash = {after_commit[i / 2], SIGKILL, ++version, modes[i % 2]};
+        struct child child = child_start(redefine_and_crash, &crash);
+        child_expect_killed(&child);
+        progress->acknowledged = version;
+        assert_int_equal(read_version(eager), version);
+
+        session_sweep_dead_peers(conn->session);
+        assert_int_equal(read_version(idle), version);
+        assert_int_equal(read_version(eager), version);
+        assert_int_equal(pdk_compile_count(eager), version + 1);
+    }
+    finish_readers(readers, progress);
+    assert_int_equal(count_notices(conn, true), 0);
+}
+
+static void a_death_before_the_commit_invalidates_nothing(void **state)
+{
+    pdk_conn *conn = open_with_view();
+    pdk_stmt *query = test_prepare(conn, QUERY);
+    for (size_t i = 0; i < COUNT_OF(before_commit); i++) {
+        struct child child =
+            child_start(redefine_and_crash, &(struct crash){before_commit[i], SIGKILL, 1, NULL});
+        child_expect_killed(&child);
+        assert_int_equal(read_version(query), 0);
+
+        /* Later commits take the stamp that the dead process had announced. */
+        for (int round = 0; round < 20; round++)
+            test_exec(conn, "UPDATE t SET a = 0");
+        assert_int_equal(read_version(query), 0);
+        assert_int_equal(count_notices(conn, true), 0);
+    }
+    assert_int_equal(pdk_compile_count(query), 1);
+}
+
+static void commit_and_crash(struct child *parent, void *point)
+{
+    crash_point_arm(*(enum crash_point *)point, 1, SIGKILL);
+    pdk_conn *conn = test_open(NULL);
+    for (int round = 0; round < 20; round++)
+        test_exec(conn, "CREATE TABLE u (a INT); DROP TABLE u");
+}
+
+static void a_death_while_repairing_or_trimming_the_history_is_survived(void **state)
+{
+    pdk_conn *conn = open_with_view();
+    pdk_stmt *query = test_prepare(conn, QUERY);
+    enum crash_point points[] = {CRASH_notice_stamped_not_committed, CRASH_notice_unstamped_not_withdrawn,
+                                 CRASH_notice_trimmed_not_retired};
+    for (size_t i = 0; i < COUNT_OF(points); i++) {
+        struct child child = child_start(commit_and_crash, &points[i]);
+        child_expect_killed(&child);
+        assert_int_equal(read_version(query), 0);
+    }
+
+    session_sweep_dead_peers(conn->session);
+    for (int64_t version = 1; version <= 20; version++) {
+        redefine(conn, version);
+        assert_int_equal(read_version(query), version);
+    }
+    assert_int_equal(pdk_compile_count(query), 21);
+    assert_in_range(count_notices(conn, false), 1, 8);
+}
+
+static void a_frozen_commit_delays_no_reader(void **state)
+{
+    pdk_conn *conn = open_with_view();
+    pdk_stmt *query = test_prepare(conn, QUERY);
+    pdk_stmt *unrelated = test_prepare(conn, "SELECT a FROM t");
+
+    int64_t version = 0;
+    for (size_t i = 0; i < COUNT_OF(before_commit) + COUNT_OF(after_commit); i++) {
+        bool has_committed = i >= COUNT_OF(before_commit);
+        enum crash_point point = has_committed ? after_commit[i - COUNT_OF(before_commit)] : before_commit[i];
+        struct child child =
+            child_start(redefine_and_crash, &(struct crash){point, SIGSTOP, ++version, NULL});
+        child_expect_stopped(&child);
+
+        pdk_stmt *late = test_prepare(conn, QUERY);
+        assert_int_equal(read_version(query), version - !has_committed);
+        assert_int_equal(read_version(late), version - !has_committed);
+        assert_int_equal(read_version(unrelated), 0);
+
+        child_resume(&child);
+        child_finish(&child);
+        assert_int_equal(read_version(query), version);
+        assert_int_equal(read_version(late), version);
+        assert_int_equal(pdk_compile_count(query), version + 1);
+        assert_int_equal(pdk_compile_count(late), 1 + !has_committed);
+        pdk_finalize(late);
+    }
+    assert_int_equal(pdk_compile_count(unrelated), 1);
+}
+
+static void prepare_slowly(struct child *parent, void *argument)
+{
+    pdk_conn *conn = test_open(NULL);
+    crash_point_arm(CRASH_node_listed_without_edges, 1, SIGSTOP);
+    pdk_stmt *query = test_prepare(conn, QUERY);
+    child_send(parent, read_version(query));
+    child_send(parent, (int64_t)pdk_compile_count(query));
+    test_close(conn);
+}
+
+static void churn(pdk_conn *conn, int commits)
+{
+    for (int i = 0; i < commits; i += 2)
+        test_exec(conn, "CREATE TABLE u (a INT); DROP TABLE u");
+}
+
+/* The broadcast passes while the statement has been compiled and has no edges yet. */
+static void overtake_prepare(bool redefines, int unrelated_commits, int64_t compile_count)
+{
+    pdk_conn *conn = open_with_view();
+    struct child child = child_start(prepare_slowly, NULL);
+    child_expect_stopped(&child);
+    if (redefines)
+        redefine(conn, 1);
+    churn(conn, unrelated_commits);
+    assert_in_range(count_notices(conn, false), 1, HISTORY_MAX_HELD + 8);
+
+    child_resume(&child);
+    assert_int_equal(child_receive(&child), redefines);
+    assert_int_equal(child_receive(&child), compile_count);
+    child_finish(&child);
+}
+
+static void prepare_notices_the_ddl_that_overtook_it(void **state)
+{
+    overtake_prepare(true, 100, 2);
+}
+
+static void prepare_is_not_repeated_for_unrelated_ddl(void **state)
+{
+    overtake_prepare(false, 100, 1);
+}
+
+static void a_frozen_prepare_holds_back_a_bounded_history(void **state)
+{
+    overtake_prepare(true, HISTORY_MAX_HELD + 100, 2);
+}
+
+static uint64_t region_bytes_after_rounds(pdk_conn *conn, int rounds)
+{
+    for (int round = 0; round < rounds; round++) {
+        test_exec(conn, "CREATE TABLE u (a INT)");
+        pdk_stmt *query = test_prepare(conn, "SELECT a FROM u");
+        test_exec(conn, "DROP TABLE u");
+        pdk_finalize(query);
+    }
+    struct heap_usage usage;
+    heap_measure(&conn->session->peer, &usage);
+    return usage.block_bytes;
+}
+
+static void an_idle_statement_holds_nothing_back(void **state)
+{
+    pdk_conn *conn = open_with_view();
+    pdk_stmt *idle = test_prepare(conn, QUERY);
+    uint64_t warm = region_bytes_after_rounds(conn, 1000);
+    assert_in_range(region_bytes_after_rounds(conn, 4000), 0, warm + 128 * 1024);
+    assert_in_range(count_notices(conn, false), 1, 8);
+
+    assert_int_equal(read_version(idle), 0);
+    assert_int_equal(pdk_compile_count(idle), 1);
+}
+
+static void a_statement_without_a_node_is_invalidated_by_any_ddl(void **state)
+{
+    pdk_conn *conn = open_with_view();
+    pdk_conn *other = test_open(NULL);
+    fault_arm(FAULT_SHARED_ALLOCATION, 1);
+    pdk_stmt *query = test_prepare(conn, QUERY);
+    assert_null(statement_dependent(query)->node);
+
+    assert_int_equal(read_version(query), 0);
+    assert_int_equal(pdk_compile_count(query), 1);
+    redefine(other, 1);
+    assert_int_equal(read_version(query), 1);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        scratch_test(readers_never_get_an_old_definition_or_an_error),
+        scratch_test(a_death_after_the_commit_lets_no_stale_plan_start),
+        scratch_test(a_death_before_the_commit_invalidates_nothing),
+        scratch_test(a_death_while_repairing_or_trimming_the_history_is_survived),
+        scratch_test(a_frozen_commit_delays_no_reader),
+        scratch_test(prepare_notices_the_ddl_that_overtook_it),
+        scratch_test(prepare_is_not_repeated_for_unrelated_ddl),
+        scratch_test(a_frozen_prepare_holds_back_a_bounded_history),
+        scratch_test(an_idle_statement_holds_nothing_back),
+        scratch_test(a_statement_without_a_node_is_invalidated_by_any_ddl),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
