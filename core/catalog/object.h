@@ -12,6 +12,7 @@
 #define DEFAULT_SCHEMA_NAME "APP"
 #define TEMP_SCHEMA_NAME "SESSION"
 #define TABLE_MAX_COLUMNS 1012
+#define SYNONYM_MAX_CHAIN 1000
 
 /* Within a schema, a name is unique in its namespace. */
 enum object_namespace {

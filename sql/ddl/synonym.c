@@ -3,16 +3,14 @@
 
 #include "sql/ddl/statements.h"
 
-#define SYNONYM_MAX_CHAIN 1000
-
 static bool check_not_circular(struct ddl *ddl, const struct catalog_synonym *synonym)
 {
     const struct catalog_object *own = &synonym->object;
     for (int step = 0; step < SYNONYM_MAX_CHAIN; step++) {
         struct ast_name target = {synonym->target_schema, synonym->target_name};
         if (strcmp(target.schema, own->schema_name) == 0 && strcmp(target.name, own->name) == 0)
-            return error_raise(ddl->error, "42916", "synonym '%s.%s' would lead back to itself", own->schema_name,
-                               own->name);
+            return error_raise(ddl->error, "42916", "synonym '%s.%s' would lead back to itself",
+                               own->schema_name, own->name);
 
         struct catalog_object *next;
         if (!ddl_find(ddl, NAMESPACE_TABLE, target, &next))
@@ -21,8 +19,8 @@ static bool check_not_circular(struct ddl *ddl, const struct catalog_synonym *sy
             return true;
         synonym = CATALOG_AS(synonym, next);
     }
-    return error_raise(ddl->error, "54001", "synonym '%s' would start a chain of more than %d synonyms", own->name,
-                       SYNONYM_MAX_CHAIN);
+    return error_raise(ddl->error, "54001", "synonym '%s' would start a chain of more than %d synonyms",
+                       own->name, SYNONYM_MAX_CHAIN);
 }
 
 bool ddl_create_synonym(struct ddl *ddl)
@@ -38,6 +36,6 @@ bool ddl_create_synonym(struct ddl *ddl)
 
     if (!ddl_name_new_object(ddl, OBJECT_SYNONYM, syntax->name, &synonym.object))
         return false;
-    return synonym.object.id == 0 ||
-           (check_not_circular(ddl, &synonym) && ddl_create_object(ddl, &synonym.object, REASON_CREATE_SYNONYM));
+    return synonym.object.id == 0 || (check_not_circular(ddl, &synonym) &&
+                                      ddl_create_object(ddl, &synonym.object, REASON_CREATE_SYNONYM));
 }

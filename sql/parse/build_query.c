@@ -23,8 +23,7 @@ struct ast_table *build_named_table(struct parser *parser, struct path name)
     struct ast_table *table = new_table(parser, AST_TABLE_NAMED, name.span.start, 0);
     table->name = build_name(parser, name);
     table->name_span = name.span;
-    if (parser->in_trigger)
-        PARSER_APPEND(parser, parser->table_references, table);
+    PARSER_APPEND(parser, parser->table_references, table);
     return table;
 }
 

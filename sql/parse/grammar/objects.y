@@ -19,7 +19,11 @@ command(A) ::= CREATE SYNONYM if_not_exists name(N) FOR name(T).
     { A = build_statement(parser, AST_CREATE_SYNONYM); A->create_synonym = (struct ast_create_synonym){N, T}; }
 
 command(A) ::= CREATE or_replace_opt(R) VIEW if_not_exists name(N) column_names_opt(C) AS query(Q).
-    { A = build_statement(parser, AST_CREATE_VIEW); A->create_view = (struct ast_create_view){N, R, C, Q}; }
+    {
+        A = build_statement(parser, AST_CREATE_VIEW);
+        A->create_view = (struct ast_create_view){N, R, C, Q};
+        A->table_references = parser->table_references;
+    }
 
 %type or_replace_opt {bool}
 or_replace_opt(A) ::= .           { A = false; }

@@ -97,6 +97,7 @@ pdk_status sys_next(pdk_call *call, void *opened, pdk_values *row)
         arena_reset(&cursor->arena);
         cursor->next_row = 0;
         cursor->rows = (struct sys_rows){
+            .conn = call->conn,
             .catalog = catalog_open(call->conn->session, cursor->site.statement, &cursor->arena),
             .width = cursor->table->column_count,
         };
@@ -124,10 +125,15 @@ bool sys_add_row(struct sys_rows *rows, const struct value *values)
     return slot != NULL;
 }
 
+void sys_write_bytes(struct sys_writer *writer, const char *bytes, size_t length)
+{
+    if (!buffer_append(&writer->buffer, writer->rows->catalog.arena->error, bytes, length))
+        writer->rows->has_failed = true;
+}
+
 void sys_write(struct sys_writer *writer, const char *text)
 {
-    if (!buffer_append_text(&writer->buffer, writer->rows->catalog.arena->error, text))
-        writer->rows->has_failed = true;
+    sys_write_bytes(writer, text, strlen(text));
 }
 
 void sys_write_name(struct sys_writer *writer, const char *name)

@@ -44,6 +44,7 @@ struct sys_column {
 
 /* The rows of one object. They and their text live in catalog.arena. */
 struct sys_rows {
+    pdk_conn *conn;
     struct catalog catalog;
     size_t width;
     const struct value **rows;
@@ -103,6 +104,7 @@ struct sys_writer {
 };
 
 void sys_write(struct sys_writer *writer, const char *text);
+void sys_write_bytes(struct sys_writer *writer, const char *bytes, size_t length);
 void sys_write_name(struct sys_writer *writer, const char *name);                          /* "A" */
 void sys_write_full_name(struct sys_writer *writer, const char *schema, const char *name); /* "S"."A" */
 void sys_write_position(struct sys_writer *writer, const struct catalog_table *table, uint32_t column_id);
