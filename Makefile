@@ -7,6 +7,11 @@ SOVERSION := 0
 .DELETE_ON_ERROR:
 .SECONDARY:
 
+PYTHON ?= python3
+JOBS ?= $(shell nproc)
+# For targets that build in another flavour, or only after installing packages.
+SUBMAKE_FLAGS = --no-print-directory $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS))
+
 include mk/build.mk
 include $(filter-out mk/build.mk,$(sort $(wildcard mk/*.mk)))
 

@@ -1,0 +1,18 @@
+# `make conformance`: replays the recorded cases, which are kept outside the project, and holds each set
+# to its level. SHOW=5 prints the first misses of each file.
+
+CONFORMANCE ?= ../shared/conformance
+SHOW ?= 0
+
+CONFORMANCE_SETS := mission depend temp trigger sqllogictest nist derby
+LEVEL_nist := 99.5
+LEVEL_derby := 98
+
+.PHONY: conformance
+conformance:
+	@test -x $(CONFORMANCE)/replay || { echo 'no cases in $(CONFORMANCE); set CONFORMANCE=' >&2; exit 1; }
+	@$(MAKE) -s -k $(SUBMAKE_FLAGS) --output-sync $(addprefix conformance-,$(CONFORMANCE_SETS))
+
+conformance-%: $(OUT)/libpaddock.so
+	@echo '$*: at least $(or $(LEVEL_$*),100)% must agree'; \
+	$(CONFORMANCE)/replay $< $(CONFORMANCE)/cases/$* --min $(or $(LEVEL_$*),100) --show $(SHOW)
