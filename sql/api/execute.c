@@ -99,7 +99,7 @@ static __attribute__((noinline)) bool run_rarer_form(pdk_stmt *stmt)
     if (stmt->plan->form == PLAN_CALL)
         return load_arguments(stmt, false) && procedure_run(stmt);
     struct ddl_request request = {.conn = stmt->conn,
-                                  .statement = &stmt->txn,
+                                  .execution = &stmt->execution,
                                   .syntax = stmt->plan->syntax,
                                   .text = stmt->key.sql,
                                   .schema = stmt->key.schema};
