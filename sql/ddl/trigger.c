@@ -3,6 +3,7 @@
 #include <string.h>
 #include <time.h>
 
+#include "sql/api/plan.h"
 #include "sql/bind/dml/change.h"
 #include "sql/ddl/context.h"
 #include "sql/ddl/trigger_rewrite.h"
@@ -34,9 +35,9 @@ static bool check_referencing(struct error *error, const struct ast_create_trigg
 static bool check_action_kind(struct ddl *ddl, const struct ast_create_trigger *syntax)
 {
     bool changes_rows = statement_is_change(syntax->action);
-    if (!changes_rows && syntax->action->kind != AST_QUERY)
+    if (!changes_rows && syntax->action->kind != AST_QUERY && syntax->action->kind != AST_CALL)
         return error_raise(ddl->error, "42X01",
-                           "a trigger's action must be an INSERT, UPDATE, DELETE, MERGE, SELECT or VALUES");
+                           "a trigger's action must be an INSERT, UPDATE, DELETE, MERGE, query or CALL");
     if (changes_rows && syntax->before)
         return error_raise(ddl->error, "42Z9D", "a BEFORE trigger cannot change rows; use an AFTER trigger");
     if (ddl->syntax->parameter_count > 0 || syntax->action->parameter_count > 0)
@@ -65,6 +66,16 @@ static bool resolve_update_columns(struct ddl *ddl, const struct catalog_table *
     return true;
 }
 
+static bool bind_action(struct binder *binder, const struct ast_statement *action)
+{
+    struct bound_cursor cursor;
+    if (action->kind == AST_QUERY)
+        return bind_cursor(binder, &action->cursor, &cursor);
+    if (action->kind == AST_CALL)
+        return procedure_bind(binder, &action->call);
+    return bind_change(binder, action) != NULL;
+}
+
 static struct binder *bind_trigger_text(struct ddl *ddl, struct bind_trigger *names,
                                         const struct catalog_column_uses *visible_columns,
                                         const struct ast_expr *when, const struct ast_statement *action)
@@ -76,11 +87,7 @@ static struct binder *bind_trigger_text(struct ddl *ddl, struct bind_trigger *na
     binder->visible_columns = visible_columns;
     if (when && !bind_condition(binder, NULL, when, BIND_IN_WHERE))
         return NULL;
-
-    struct bound_cursor cursor;
-    bool is_bound = action->kind == AST_QUERY ? bind_cursor(binder, &action->cursor, &cursor)
-                                              : bind_change(binder, action) != NULL;
-    return is_bound && binder_finish(binder) ? binder : NULL;
+    return bind_action(binder, action) && binder_finish(binder) ? binder : NULL;
 }
 
 /* A list of column aliases counts on all the columns, also those that are not read. */
@@ -192,7 +199,8 @@ static bool define_trigger(struct ddl *ddl, struct catalog_table *table, struct 
     struct binder *binder = bind_as_written(ddl, &names);
     return binder && ddl_collect_column_uses(ddl, binder, &trigger->column_uses) &&
            store_texts(ddl, &names, trigger) && check_rewritten_text(ddl, table, trigger) &&
-           ddl_lock_writers(ddl, table) && store_trigger(ddl, table, trigger, binder);
+           ddl_check_not_in_use(ddl, &table->object) && ddl_lock_writers(ddl, table) &&
+           store_trigger(ddl, table, trigger, binder);
 }
 
 static bool find_trigger_table(struct ddl *ddl, struct ast_name name, struct catalog_table **table)

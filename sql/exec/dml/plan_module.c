@@ -98,6 +98,8 @@ bool plan_module_target(struct dml_planner *planner)
     for (size_t i = 0; i < change->actions->column_count; i++)
         module->is_changed[change->actions->positions[i]] = true;
 
+    if (module->kind != PDK_STATEMENT_INSERT && planner->dml->query)
+        query_set_purpose(planner->dml->query, module->kind);
     if (module->kind == PDK_STATEMENT_INSERT && !plan_arguments(planner, module))
         return false;
     return decide_deferral(planner, module);
