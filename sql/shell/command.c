@@ -7,7 +7,8 @@
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
+
+#include "sql/shell/progress.h"
 
 /* getopt_long() returns this plus an option's index, or else the option's letter. */
 #define FIRST_LONG_CODE 256
@@ -205,6 +206,7 @@ bool option_delimiter(const struct invocation *call, char *out)
 
 bool report_error(const char *sqlstate, const char *format, ...)
 {
+    progress_clear();
     /* So that results and errors stay in order when both go to one place. */
     fflush(stdout);
     va_list arguments;
@@ -233,25 +235,15 @@ bool report_file_error(const char *path, const pdk_file_error *error)
                         is_encoding ? "; name the right one, as in --encoding windows-1252" : "");
 }
 
-static bool database_exists(const char *path)
-{
-    struct text lock_path = {0};
-    text_format(&lock_path, "%s/lock", path);
-    struct stat status;
-    bool exists = stat(text_string(&lock_path), &status) == 0 || errno != ENOENT;
-    text_destroy(&lock_path);
-    return exists;
-}
-
 pdk_conn *open_database(const struct invocation *call, bool may_create)
 {
-    const char *path = call->operands[0];
-    if (!may_create && !database_exists(path)) {
-        report_error("XJ004", "there is no database at %s", path);
-        return NULL;
-    }
+    struct text options = {0};
+    text_format(&options, "create=%s;%s", may_create ? "true" : "false",
+                text_string(&call->database_options));
     pdk_conn *conn = NULL;
-    if (pdk_open(path, text_string(&call->database_options), &conn) == PDK_OK)
+    pdk_status status = pdk_open(call->operands[0], options.bytes, &conn);
+    text_destroy(&options);
+    if (status == PDK_OK)
         return conn;
     report_database_error(conn);
     pdk_close(conn);

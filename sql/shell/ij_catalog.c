@@ -15,7 +15,7 @@ static const struct listing {
     const char *order;
     bool belongs_to_table;
 } listings[] = {
-    {"tables", TABLES_OF_TYPE("'T', 'X'"), "1, 2", false},
+    {"tables", TABLES_OF_TYPE("'T', 'M'"), "1, 2", false},
     {"views", TABLES_OF_TYPE("'V'"), "1, 2", false},
     {"synonyms", TABLES_OF_TYPE("'A'"), "1, 2", false},
     {"schemas", "SELECT SCHEMANAME AS TABLE_SCHEM FROM SYS.SYSSCHEMAS WHERE TRUE", "1", false},
@@ -24,10 +24,10 @@ static const struct listing {
      "JOIN SYS.SYSSCHEMAS S ON S.SCHEMAID = Q.SCHEMAID WHERE TRUE",
      "1, 2", false},
     {"indexes",
-     "SELECT SCHEMANAME AS TABLE_SCHEM, TABLENAME AS TABLE_NAME, INDEXNAME AS INDEX_NAME FROM SYS.SYSINDEXES "
-     "I "
-     "JOIN SYS.SYSTABLES T ON T.TABLEID = I.TABLEID JOIN SYS.SYSSCHEMAS S ON S.SCHEMAID = T.SCHEMAID WHERE "
-     "TRUE",
+     "SELECT SCHEMANAME AS TABLE_SCHEM, TABLENAME AS TABLE_NAME, CONGLOMERATENAME AS INDEX_NAME, "
+     "COLUMNNAMES AS COLUMN_NAMES, ISUNIQUE AS IS_UNIQUE FROM SYS.SYSCONGLOMERATES I "
+     "JOIN SYS.SYSTABLES T ON T.TABLEID = I.TABLEID JOIN SYS.SYSSCHEMAS S ON S.SCHEMAID = T.SCHEMAID "
+     "WHERE ISINDEX",
      "1, 2, 3", true},
     {"triggers",
      "SELECT SCHEMANAME AS TABLE_SCHEM, TABLENAME AS TABLE_NAME, TRIGGERNAME AS TRIGGER_NAME FROM "

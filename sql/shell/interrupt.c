@@ -2,6 +2,7 @@
 
 #include <signal.h>
 #include <stdatomic.h>
+#include <stdlib.h>
 
 #include "sql/shell/command.h"
 
@@ -41,6 +42,13 @@ bool interrupt_is_pending(void)
 void interrupt_clear(void)
 {
     is_pending = false;
+}
+
+int interrupt_exit_status(bool succeeded)
+{
+    if (succeeded)
+        return EXIT_SUCCESS;
+    return is_pending ? EXIT_INTERRUPTED : EXIT_FAILURE;
 }
 
 pdk_status interruptible_step(pdk_stmt *stmt)

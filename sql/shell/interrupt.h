@@ -10,6 +10,7 @@ void interrupt_install(bool is_interactive);
 void interrupt_watch(pdk_conn *conn); /* NULL to stop */
 bool interrupt_is_pending(void);
 void interrupt_clear(void);
+int interrupt_exit_status(bool succeeded);
 
 /* pdk_step(), which also fails if Ctrl-C came between two steps. Report with report_step_error(). */
 pdk_status interruptible_step(pdk_stmt *stmt);

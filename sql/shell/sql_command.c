@@ -50,9 +50,7 @@ static int run_connected(struct shell *shell, const struct invocation *call)
         run_given_sql(shell, call);
     else
         run_file(shell, "-");
-    if (interrupt_is_pending())
-        return EXIT_INTERRUPTED;
-    return shell->has_failed ? EXIT_FAILURE : EXIT_SUCCESS;
+    return interrupt_exit_status(!shell->has_failed && !interrupt_is_pending());
 }
 
 static int run(const struct invocation *call)

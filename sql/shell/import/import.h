@@ -1,0 +1,86 @@
+/* One import, as its steps share it: match the file's columns with the table's (columns.c), look at
+ * every value (survey.c), settle types and readings (decide.c), and load (load.c). Nothing is written
+ * before the last step, which is one transaction. A function that is false has already reported why. */
+#ifndef SQL_SHELL_IMPORT_IMPORT_H
+#define SQL_SHELL_IMPORT_IMPORT_H
+
+#include "sql/shell/command.h"
+#include "sql/shell/import/source.h"
+#include "sql/shell/import/spelling.h"
+
+#define IMPORT_MAX_COLUMNS 1012
+
+/* The first value that showed something; `line` is 0 if none did. */
+struct example {
+    uint64_t line;
+    struct excerpt value;
+};
+
+/* The values of a column that are numbers with one decimal mark. */
+struct number_evidence {
+    uint64_t count;
+    int whole_digits;
+    int scale;
+    bool has_exponent;
+    bool exceeds_integer;
+    bool exceeds_bigint;
+};
+
+struct evidence {
+    uint64_t values; /* that are not NULL or blank */
+    size_t longest;  /* in bytes */
+    uint64_t booleans;
+    uint64_t times;
+    uint64_t null_markers;
+    struct example null_marker;
+
+    uint64_t numbers; /* with either mark */
+    struct number_evidence with_mark[2];
+    bool has_codes;
+    struct example ambiguous_number;
+
+    uint64_t dates;       /* by their shape */
+    uint64_t in_order[2]; /* those that exist, with the day or the month first */
+    bool has_time_of_day;
+    struct example ambiguous_date;
+    struct example short_year;
+};
+
+struct import_column {
+    char *name;    /* in the table */
+    pdk_type type; /* PDK_TYPE_UNKNOWN until that of a new column is settled */
+    bool must_be_text;
+    struct evidence evidence;
+    enum decimal_mark mark;
+    enum date_order order;
+};
+
+struct import {
+    const struct invocation *call;
+    struct source source;
+    enum decimal_mark mark;
+    enum date_order order;
+    int first_year; /* 0 if not given */
+
+    pdk_conn *conn;
+    char *table; /* quoted */
+    bool creates_table;
+    struct import_column *columns; /* one for each field */
+    bool quotes_every_field;       /* so that "" is all the file has for NULL */
+    struct text value;             /* room for the current one */
+};
+
+bool import_match_columns(struct import *import);
+bool import_survey(struct import *import);
+bool import_decide(struct import *import);
+bool import_load(struct import *import);
+
+/* Sets import->value to a field's text without blanks. False if that is nothing or stands for NULL. */
+bool import_take_value(struct import *import, const pdk_csv_field *field);
+
+static inline bool is_date_type(pdk_type_id type)
+{
+    return type == PDK_TYPE_DATE || type == PDK_TYPE_TIMESTAMP;
+}
+
+#endif
