@@ -1,0 +1,52 @@
+/* The engines by name. The build leaves out a peer whose library is not installed, hence the weak symbols. */
+#include "bench/engine.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+
+extern const struct engine paddock_engine;
+extern const struct engine sqlite_engine __attribute__((weak));
+extern const struct engine sqlite_memory_engine __attribute__((weak));
+extern const struct engine postgres_engine __attribute__((weak));
+extern const struct engine lmdb_engine __attribute__((weak));
+
+static const struct {
+    const char *name;
+    const struct engine *engine;
+} engines[ENGINE_COUNT] = {
+    [ENGINE_PADDOCK] = {"paddock", &paddock_engine},
+    [ENGINE_SQLITE] = {"sqlite", &sqlite_engine},
+    [ENGINE_SQLITE_MEMORY] = {"sqlite-memory", &sqlite_memory_engine},
+    [ENGINE_POSTGRES] = {"postgres", &postgres_engine},
+    [ENGINE_LMDB] = {"lmdb", &lmdb_engine},
+};
+
+const char *engine_name(enum engine_id id)
+{
+    return engines[id].name;
+}
+
+const struct engine *engine_of(enum engine_id id)
+{
+    return engines[id].engine;
+}
+
+struct answer run_once(struct connection *connection, enum query query, const struct arguments *arguments)
+{
+    struct statement *statement = prepare(connection, query);
+    struct answer answer = run(statement, arguments);
+    finalize(statement);
+    return answer;
+}
+
+void execute(struct connection *connection, const char *format, ...)
+{
+    char sql[256];
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vsnprintf(sql, sizeof sql, format, arguments);
+    va_end(arguments);
+    if (length >= (int)sizeof sql)
+        fail("the statement is too long: %s", sql);
+    connection->engine->execute(connection, sql);
+}

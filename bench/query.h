@@ -1,0 +1,39 @@
+/* The statements that workloads prepare. They go by number so that an engine without SQL can run some. */
+#ifndef BENCH_QUERY_H
+#define BENCH_QUERY_H
+
+enum dialect {
+    DIALECT_PADDOCK,
+    DIALECT_SQLITE,
+    DIALECT_POSTGRES,
+    DIALECT_NONE
+};
+
+enum query {
+    QUERY_BEGIN,
+    QUERY_COMMIT,
+    QUERY_CREATE_TABLE,
+    QUERY_INSERT,
+    QUERY_READ,
+    QUERY_UPDATE,
+    QUERY_TOTALS,
+    QUERY_AGGREGATE,
+    QUERY_GROUP,
+    QUERY_JOIN,
+    QUERY_ADD_TO_ACCOUNT,
+    QUERY_ADD_TO_TELLER,
+    QUERY_ADD_TO_BRANCH,
+    QUERY_ADD_HISTORY,
+    QUERY_TELLER_TOTALS,
+    QUERY_BRANCH_TOTALS,
+    QUERY_HISTORY_TOTALS,
+    QUERY_AUDIT_TOTALS,
+    QUERY_COUNT
+};
+
+const char *query_text(enum query query, enum dialect dialect);
+
+/* Creates a row trigger that writes each update of t to the table audit. */
+const char *audit_trigger_text(enum dialect dialect);
+
+#endif
