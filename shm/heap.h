@@ -22,6 +22,9 @@ void heap_free(struct peer *peer, shm_ref block);
 /* Returns the connection's cached blocks to their runs. */
 void heap_flush_cache(struct peer *peer);
 
+/* In whole runs. Cheap, unlike heap_measure(). */
+uint64_t heap_bytes_in_use(const struct peer *peer);
+
 struct heap_usage {
     uint64_t max_bytes;
     uint64_t backed_bytes; /* taken from the system */

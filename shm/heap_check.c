@@ -3,6 +3,11 @@
 #include "shm/runs.h"
 #include "shm/size_class.h"
 
+uint64_t heap_bytes_in_use(const struct peer *peer)
+{
+    return peer->header->heap.used_runs * RUN_SIZE;
+}
+
 void heap_measure(struct peer *peer, struct heap_usage *usage)
 {
     const struct heap_shared *heap = &peer->header->heap;

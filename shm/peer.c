@@ -94,7 +94,8 @@ bool peer_slot_is_held(const struct peer *peer, uint32_t index)
 bool peer_token_is_alive(const struct peer *peer, peer_token token)
 {
     uint32_t index = token_slot(token);
-    return make_token(index, peer->header->slots[index].incarnation) == token && peer_slot_is_held(peer, index);
+    return make_token(index, peer->header->slots[index].incarnation) == token &&
+           peer_slot_is_held(peer, index);
 }
 
 bool peer_others_are_alive(const struct peer *peer)

@@ -157,7 +157,8 @@ static bool back_runs(struct peer *peer, uint32_t count)
     uint32_t first = heap->backed_runs;
     if (count > heap->run_limit - first)
         return false;
-    if (!mapping_reserve(peer->mapping, heap->runs + first * sizeof(struct run), count * sizeof(struct run)) ||
+    if (!mapping_reserve(peer->mapping, heap->runs + first * sizeof(struct run),
+                         count * sizeof(struct run)) ||
         !mapping_reserve(peer->mapping, run_start(peer, first), count * RUN_SIZE))
         return false;
 

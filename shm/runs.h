@@ -9,7 +9,12 @@
 
 #define RUN_SIZE ((uint64_t)65536)
 
-enum run_kind { RUN_FREE, RUN_BLOCKS, RUN_EXTENT_HEAD, RUN_EXTENT_TAIL };
+enum run_kind {
+    RUN_FREE,
+    RUN_BLOCKS,
+    RUN_EXTENT_HEAD,
+    RUN_EXTENT_TAIL
+};
 
 union run_state {
     uint64_t word;

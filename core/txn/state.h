@@ -51,9 +51,9 @@ struct view {
 /* A stamp that pruning respects. What is visible at it stays in memory, stores and indexes included. */
 struct snapshot {
     uint64_t stamp;
-    uint64_t last_stamp; /* above `stamp` when the snapshot outlived a commit of its own */
-    int cell;            /* or -1 */
-    bool in_range;
+    uint64_t range_low; /* what it needs of the slot's range, if it has no cell or outlived a commit */
+    uint64_t range_high;
+    int cell; /* or -1 */
     bool is_held;
     struct view *view; /* to be told when its transaction commits, or NULL */
     struct snapshot *newer;
@@ -93,8 +93,8 @@ struct txn {
     struct arena read_arena;
 
     uint32_t open_statements;
-    struct snapshot *newest_snapshot;
-    uint32_t busy_cells; /* a bit for each */
+    struct snapshot *newest_snapshot; /* a list of all that are held */
+    uint32_t busy_cells;              /* a bit for each */
     uint64_t last_stamp_seen;
 
     struct contested_row *contested;
@@ -107,7 +107,7 @@ struct txn {
 
     uint64_t blocker;       /* whom a restarting statement waits for, as in `waiting_for` */
     uint64_t wait_deadline; /* when the statement's waits have used up lock_timeout; or 0 */
-    uint8_t *key_scratch;   /* room for two index entries */
+    uint8_t *key_scratch;   /* see key_scratch() */
 };
 
 #endif

@@ -1,0 +1,148 @@
+/* Logging a commit. A small one is a single record, copied under the latch. A large one is written as
+ * parts, each copied with the latch released, and then committed by a small record that names them. */
+#include <string.h>
+
+#include "core/depend/hooks.h"
+#include "core/log/append.h"
+#include "core/log/changes.h"
+#include "core/log/log.h"
+#include "core/storage/heads.h"
+#include "core/storage/version.h"
+#include "core/txn/write_set.h"
+#include "shm/inject.h"
+
+struct commit {
+    struct session *session;
+    struct change_writer writer;
+    uint64_t first_part;
+    uint64_t last_part;
+    bool changes_rows;
+};
+
+static bool append_part(struct commit *commit, const char *bytes, size_t length)
+{
+    struct session *session = commit->session;
+    struct log_entry entry = {.kind = LOG_PART, .length = sizeof(struct log_part) + length};
+
+    /* Published first, so that a checkpoint keeps the segments which this commit will name. */
+    if (!commit->first_part)
+        session->slot->log.first_part = txn_last_stamp(session);
+    if (!log_begin_append(session, &entry))
+        return false;
+    log_end_append(session, &entry);
+    CRASH_POINT(log_part_placed_not_filled);
+
+    struct log_part *part =
+        (struct log_part *)(log_mapped_at(session, entry.position) + sizeof(struct log_record));
+    part->previous = commit->last_part;
+    memcpy(part + 1, bytes, length);
+    part->checksum = format_hash(&part->previous, sizeof part->previous + length, entry.position);
+
+    commit->last_part = entry.position;
+    if (!commit->first_part)
+        commit->first_part = entry.position;
+    return true;
+}
+
+static bool flush_as_parts(struct commit *commit)
+{
+    struct buffer *changes = commit->writer.buffer;
+    for (size_t done = 0; done < changes->length; done += LARGEST_PART) {
+        size_t left = changes->length - done;
+        if (!append_part(commit, changes->bytes + done, left < LARGEST_PART ? left : LARGEST_PART))
+            return false;
+    }
+    changes->length = 0;
+    return true;
+}
+
+static const struct record *record_if_data(const struct version *version)
+{
+    return version && version_kind(version) == VERSION_DATA ? version_record(version) : NULL;
+}
+
+/* A row is logged once, at its last write, as the difference from what was committed before. */
+static bool encode_write(struct commit *commit, const struct write *write, uint32_t number)
+{
+    struct session *session = commit->session;
+    struct store *store = write->row == WRITE_OF_GATE ? NULL : write_set_store(session, write);
+    if (!store)
+        return true;
+    struct version *last =
+        version_skip_locks(session, version_newest(session, heads_read(session, store, write->row)));
+    if (!version_is_own(session, last) || version_write_number(last) != number)
+        return true;
+    commit->changes_rows = true;
+
+    struct version *before = last;
+    while (version_is_own(session, before))
+        before = version_older(session, before);
+    const struct record *old = record_if_data(version_skip_locks(session, before));
+    const struct record *record = record_if_data(last);
+    return (!record && !old) || changes_write_row(&commit->writer, store->id, write->row, record, old);
+}
+
+static bool encode_transaction(struct commit *commit)
+{
+    struct session *session = commit->session;
+    struct write_cursor cursor = write_set_open(session, 0);
+    for (const struct write *write; (write = write_set_next(session, &cursor));) {
+        if (!encode_write(commit, write, cursor.number))
+            return false;
+        if (commit->writer.buffer->length >= LARGEST_PART / 2 && !flush_as_parts(commit))
+            return false;
+    }
+    for (size_t i = 0; i < session->txn.draw_count; i++) {
+        const struct counter_draw *draw = &session->txn.draws[i];
+        if (!changes_write_counter(&commit->writer, draw->store_id, draw->draws))
+            return false;
+    }
+    bool is_small = !commit->first_part && commit->writer.buffer->length <= LARGEST_SMALL_COMMIT;
+    return is_small || flush_as_parts(commit);
+}
+
+static void note_parts_for_sync(struct log_shared *log, uint64_t first_part, uint64_t stamp)
+{
+    log->resync_until = stamp;
+    if (log->resync_from == 0 || first_part < log->resync_from)
+        log->resync_from = first_part;
+}
+
+static bool append_commit_record(struct commit *commit, uint64_t *stamp)
+{
+    struct session *session = commit->session;
+    struct log_entry entry = {LOG_COMMIT, commit->writer.buffer->bytes, commit->writer.buffer->length, 0};
+    if (commit->first_part)
+        entry = (struct log_entry){LOG_COMMIT_OF_PARTS, &commit->last_part, sizeof commit->last_part, 0};
+    if (!log_begin_append(session, &entry))
+        return false;
+
+    *stamp = log_entry_end(&entry);
+    if (commit->first_part)
+        note_parts_for_sync(&session->shared->log, commit->first_part, *stamp);
+    atomic_store_explicit(&session->slot->txn.commit_stamp, *stamp, memory_order_release);
+    if (session->depend.change_count > 0)
+        depend_publish(session, *stamp);
+    CRASH_POINT(commit_written_tail_not_moved);
+    log_end_append(session, &entry);
+    CRASH_POINT(commit_logged_not_stamped);
+    return true;
+}
+
+bool log_commit(struct session *session, uint64_t *stamp)
+{
+    struct buffer *changes = &session->log.changes;
+    struct commit commit = {.session = session, .writer = {changes, session->error, 0}};
+    changes->length = 0;
+
+    bool is_logged = encode_transaction(&commit);
+    bool needs_stamp = commit.changes_rows || session->txn.draw_count > 0 || session->depend.change_count > 0;
+    if (is_logged && needs_stamp)
+        is_logged = append_commit_record(&commit, stamp);
+
+    if (atomic_load_explicit(&session->slot->log.first_part, memory_order_relaxed) != 0)
+        session->slot->log.first_part = 0;
+    if (changes->capacity > 2 * LARGEST_PART)
+        buffer_destroy(changes);
+    return is_logged;
+}

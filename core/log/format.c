@@ -1,0 +1,63 @@
+#include "core/log/format.h"
+
+#include <inttypes.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define XXH_INLINE_ALL
+#include <xxhash.h>
+
+#define SEGMENT_DIGITS 16
+
+uint64_t format_hash(const void *bytes, size_t length, uint64_t seed)
+{
+    return XXH3_64bits_withSeed(bytes, length, seed);
+}
+
+uint64_t log_hash_content(enum log_kind kind, const void *payload, size_t length)
+{
+    return format_hash(payload, kind == LOG_PART ? 0 : length, (uint64_t)length << LOG_KIND_BITS | kind);
+}
+
+struct file_header file_header_make(const char *magic, uint64_t database_id, uint64_t position)
+{
+    struct file_header header = {
+        .format_version = FORMAT_VERSION, .database_id = database_id, .position = position};
+    memcpy(header.magic, magic, sizeof header.magic);
+    header.checksum = format_hash(&header, offsetof(struct file_header, checksum), 0);
+    return header;
+}
+
+bool file_header_check(struct error *error, const struct file_header *header, const char *magic,
+                       const char *file_name)
+{
+    bool has_magic = memcmp(header->magic, magic, sizeof header->magic) == 0;
+    if (has_magic && header->format_version > FORMAT_VERSION)
+        return error_raise(error, "XSLAN",
+                           "the database's file %s has format version %u, and this Paddock reads only up to "
+                           "%d; upgrade Paddock",
+                           file_name, header->format_version, FORMAT_VERSION);
+    if (!has_magic || header->checksum != format_hash(header, offsetof(struct file_header, checksum), 0))
+        return error_raise(error, "XX001",
+                           "the header of the database's file %s is damaged; restore a backup", file_name);
+    return true;
+}
+
+struct segment_name segment_name_of(uint64_t position)
+{
+    struct segment_name name;
+    (void)snprintf(name.text, sizeof name.text, SEGMENT_PREFIX "%016" PRIx64, position / SEGMENT_SIZE);
+    return name;
+}
+
+bool segment_name_parse(const char *name, uint64_t *start)
+{
+    if (strncmp(name, SEGMENT_PREFIX, strlen(SEGMENT_PREFIX)) != 0)
+        return false;
+    const char *digits = name + strlen(SEGMENT_PREFIX);
+    if (strspn(digits, "0123456789abcdef") != SEGMENT_DIGITS || digits[SEGMENT_DIGITS] != '\0')
+        return false;
+    *start = strtoull(digits, NULL, 16) * SEGMENT_SIZE;
+    return true;
+}

@@ -1,0 +1,108 @@
+/* The files of a database, as docs/format.md describes them. Integers are little-endian. */
+#ifndef CORE_LOG_FORMAT_H
+#define CORE_LOG_FORMAT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "shm/error.h"
+
+_Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "files are written in the machine's byte order");
+
+#define FORMAT_VERSION 1
+
+#define CHECKPOINT_NAME "checkpoint"
+#define NEW_CHECKPOINT_NAME "checkpoint.new"
+#define FIRST_CHECKPOINT_NAME "checkpoint.first" /* while it is there, creation is unfinished */
+#define NEW_SEGMENT_NAME "log.new"
+#define SEGMENT_PREFIX "log-"
+
+#define CHECKPOINT_MAGIC "PADDOCKC"
+#define SEGMENT_MAGIC "PADDOCKL"
+
+/* Every file starts with this. Later versions must keep `magic` and `format_version` where they are. */
+struct file_header {
+    char magic[8];
+    uint32_t format_version;
+    uint32_t unused;
+    uint64_t database_id;
+    uint64_t position; /* of a segment: where it starts; of a checkpoint: its stamp */
+    uint64_t reserved[3];
+    uint64_t checksum; /* of all the above */
+};
+
+struct file_header file_header_make(const char *magic, uint64_t database_id, uint64_t position);
+bool file_header_check(struct error *error, const struct file_header *header, const char *magic,
+                       const char *file_name);
+
+#define SEGMENT_SIZE ((uint64_t)4 << 20)
+#define FIRST_POSITION ((uint64_t)sizeof(struct file_header))
+
+static inline uint64_t segment_start_of(uint64_t position)
+{
+    return position / SEGMENT_SIZE * SEGMENT_SIZE;
+}
+
+struct segment_name {
+    char text[32];
+};
+
+struct segment_name segment_name_of(uint64_t position);
+bool segment_name_parse(const char *name, uint64_t *start);
+
+enum log_kind {
+    LOG_COMMIT = 1,          /* payload: changes */
+    LOG_PART = 2,            /* payload: struct log_part, then a stretch of a large commit's changes */
+    LOG_COMMIT_OF_PARTS = 3, /* payload: the position of its last part */
+    LOG_NEXT_SEGMENT = 4,    /* no payload; the log goes on in the next segment */
+    LOG_SYNCED = 5,          /* payload: a position up to which the log was on disk */
+};
+
+#define LOG_KIND_BITS 3
+#define LOG_ALIGNMENT 8
+#define LARGEST_SMALL_COMMIT ((size_t)4096)
+#define LARGEST_PART ((size_t)256 << 10)
+
+/* A record never crosses the end of a segment, and always leaves room for a LOG_NEXT_SEGMENT. */
+struct log_record {
+    uint32_t length_and_kind;
+    uint32_t checksum; /* also covers the position; leaves out a part's payload, which comes later */
+};
+
+struct log_part {
+    uint64_t checksum; /* of the rest of the payload, seeded with the part's position */
+    uint64_t previous; /* the position of the part before, or 0 */
+};
+
+static inline uint64_t log_record_size(uint64_t payload_length)
+{
+    return (sizeof(struct log_record) + payload_length + LOG_ALIGNMENT - 1) / LOG_ALIGNMENT * LOG_ALIGNMENT;
+}
+
+/* A record's checksum comes in two steps, so that the slow one needs no latch. */
+uint64_t log_hash_content(enum log_kind kind, const void *payload, size_t length);
+
+static inline uint32_t log_checksum(uint64_t content_hash, uint64_t database_id, uint64_t position)
+{
+    return (uint32_t)((content_hash ^ database_id ^ position) * 0x9E3779B97F4A7C15ULL >> 32);
+}
+
+uint64_t format_hash(const void *bytes, size_t length, uint64_t seed);
+
+/* A checkpoint is a series of blocks of whole changes, and ends with an empty block. */
+struct checkpoint_block {
+    uint64_t length;
+    uint64_t checksum; /* of the changes, seeded with the block's offset plus the header's checksum */
+};
+
+/* A change is one of these bytes and its arguments, which are LEB128 numbers and bytes. */
+enum change_code {
+    CHANGE_STORE = 1,   /* id: the store of the changes that follow */
+    CHANGE_PUT = 2,     /* row, length, record */
+    CHANGE_PATCH = 3,   /* row, offset, length, bytes */
+    CHANGE_DELETE = 4,  /* row */
+    CHANGE_COUNTER = 5, /* the counter has been drawn at least this often */
+};
+
+#endif

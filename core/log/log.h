@@ -1,0 +1,44 @@
+/* The log and the checkpoints, as transactions and sessions use them. */
+#ifndef CORE_LOG_LOG_H
+#define CORE_LOG_LOG_H
+
+#include "core/session.h"
+
+/* Writes the transaction's changes and moves the tail, which is the commit. Needs a read section.
+ * Leaves *stamp at 0 if it fails, or if the transaction has only locked rows. */
+bool log_commit(struct session *session, uint64_t *stamp);
+
+/* Returns once the log is on disk up to `stamp`. Concurrent callers share one sync. */
+bool log_sync(struct session *session, uint64_t stamp);
+
+/* For a cleaner: afterwards the slot has a commit stamp only if that commit happened. */
+void log_settle_slot(struct session *session);
+
+/* Checkpoints when the log has outgrown the data. A failure is left for a later try. */
+void log_consider_checkpoint(struct session *session);
+
+static inline void log_checkpoint_if_due(struct session *session, uint64_t stamp)
+{
+    if (stamp >= session->log.next_checkpoint_test)
+        log_consider_checkpoint(session);
+}
+
+/* Now, after waiting for one that is under way. */
+bool log_checkpoint(struct session *session);
+
+/* Writes a consistent copy of what is committed into a directory that is new or empty. */
+bool log_back_up(struct session *session, const char *path);
+
+/* Fills a new region from the files, creating them first if there are none and options allow it. */
+bool log_recover(struct session *session);
+
+/* Reads the checkpoint and the log up to its tail, and raises XX001 on a wrong checksum. */
+bool log_check_files(struct session *session);
+
+/* For the last connection: syncs the log, and shortens the next open with a checkpoint if it pays. */
+void log_shut_down(struct session *session);
+
+/* Frees what is private. */
+void log_destroy_writer(struct session *session);
+
+#endif

@@ -1,0 +1,133 @@
+/* Recovery: the checkpoint, then the log from the checkpoint's stamp to its last whole record. Until
+ * that has all been read, no file is changed; and each step after it can be repeated. */
+#include <fcntl.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "core/base/memory.h"
+#include "core/log/changes.h"
+#include "core/log/directory.h"
+#include "core/log/log.h"
+#include "core/log/reader.h"
+#include "core/log/segment.h"
+#include "core/storage/load.h"
+#include "shm/file.h"
+#include "shm/inject.h"
+#include "shm/latch.h"
+
+static bool note_segment(void *context, const char *name)
+{
+    uint64_t start = 0;
+    *(bool *)context |= segment_name_parse(name, &start);
+    return true;
+}
+
+static bool create_if_missing(struct session *session)
+{
+    int directory_fd = session->peer.directory_fd;
+    if (directory_has_file(directory_fd, CHECKPOINT_NAME))
+        return true;
+    bool has_log = false;
+    if (!file_list_directory(directory_fd, note_segment, &has_log))
+        return error_raise_errno(session->error, "cannot list the database's files");
+    if (has_log && !directory_has_file(directory_fd, FIRST_CHECKPOINT_NAME))
+        return error_raise(session->error, "XX001", "the database's checkpoint is missing; restore a backup");
+    if (!session->options.create)
+        return error_raise(session->error, "XJ004", "the database was never completely created");
+    return directory_create_database(session, directory_fd, NULL);
+}
+
+/* Writes the segment again as far as it is good, and zeros the rest. Records behind a hole must not come
+ * back to life, and pages whose sync once failed look clean although the disk never got them. */
+static bool rewrite_segment(int fd, uint8_t *bytes, uint64_t good_length)
+{
+    if (file_read_at(fd, bytes, good_length, 0) < 0 || !file_write_at(fd, bytes, good_length, 0))
+        return false;
+    CRASH_POINT(recovery_segment_rewritten_not_cut);
+    return ftruncate(fd, (off_t)good_length) == 0 && file_reserve(fd, 0, SEGMENT_SIZE) && file_sync(fd);
+}
+
+static bool mend_segment(struct session *session, const struct log_scan *scan, uint64_t start, uint8_t *bytes)
+{
+    struct segment_name name = segment_name_of(start);
+    int fd = openat(session->peer.directory_fd, name.text, O_RDWR | O_CLOEXEC);
+    bool is_mended = fd >= 0;
+    if (is_mended && bytes) {
+        memset(bytes, 0, SEGMENT_SIZE);
+        is_mended =
+            rewrite_segment(fd, bytes, scan->end - start < SEGMENT_SIZE ? scan->end - start : SEGMENT_SIZE);
+    } else if (is_mended) {
+        /* A copy may be sparse or cut short, and writing to its mapping must not need space. */
+        is_mended = file_reserve(fd, 0, SEGMENT_SIZE);
+    }
+    file_close(&fd);
+    return is_mended ||
+           error_raise_errno(session->error, "cannot prepare the database's log file %s", name.text);
+}
+
+static bool mend_log(struct session *session, const struct log_scan *scan)
+{
+    int directory_fd = session->peer.directory_fd;
+    uint64_t last = segment_start_of(scan->end);
+    (void)unlinkat(directory_fd, NEW_CHECKPOINT_NAME, 0);
+    if (scan->ends_cleanly)
+        return mend_segment(session, scan, last, NULL);
+
+    if (!segment_remove_outside(session->error, directory_fd, 0, last))
+        return false;
+    if (!file_sync(directory_fd))
+        return error_raise_errno(session->error, "cannot sync the database's directory");
+    uint8_t *bytes = memory_allocate(session->error, SEGMENT_SIZE);
+    bool is_mended = bytes != NULL;
+    uint64_t first = scan->first_unsynced < scan->end ? scan->first_unsynced : scan->end;
+    for (uint64_t start = segment_start_of(first); is_mended && start <= last; start += SEGMENT_SIZE)
+        is_mended = mend_segment(session, scan, start, bytes);
+    memory_free(bytes);
+    return is_mended;
+}
+
+bool log_recover(struct session *session)
+{
+    struct file_header checkpoint;
+    if (!create_if_missing(session) || !load_begin(session) ||
+        !checkpoint_file_read(session, changes_apply, &checkpoint))
+        return false;
+    CRASH_POINT(recovery_checkpoint_loaded_log_not_read);
+    struct log_scan scan = {
+        .database_id = checkpoint.database_id,
+        .start = checkpoint.position,
+        .limit = UINT64_MAX,
+        .consume = changes_apply,
+    };
+    if (!log_read(session, &scan) || !load_finish(session) || !mend_log(session, &scan))
+        return false;
+
+    struct log_shared *log = &session->shared->log;
+    log->database_id = checkpoint.database_id;
+    log->checkpoint_stamp = checkpoint.position;
+    log->checkpoint_tried = checkpoint.position;
+    log->ready_until = segment_start_of(scan.end) + SEGMENT_SIZE;
+    log->durable_until = scan.end;
+    log->clean_tail = scan.ends_cleanly ? scan.end : 0;
+    log->tail = scan.end;
+    return true;
+}
+
+bool log_check_files(struct session *session)
+{
+    /* The latch keeps a checkpoint from removing segments meanwhile. */
+    struct log_shared *log = &session->shared->log;
+    (void)latch_acquire(&session->peer, &log->checkpoint_latch);
+    struct file_header checkpoint;
+    bool is_sound = checkpoint_file_read(session, NULL, &checkpoint);
+    if (is_sound) {
+        struct log_scan scan = {
+            .database_id = log->database_id,
+            .start = checkpoint.position,
+            .limit = txn_last_stamp(session),
+        };
+        is_sound = log_read(session, &scan);
+    }
+    latch_release(&log->checkpoint_latch);
+    return is_sound;
+}

@@ -1,0 +1,24 @@
+/* Segment files: making them, mapping them and removing them. */
+#ifndef CORE_LOG_SEGMENT_H
+#define CORE_LOG_SEGMENT_H
+
+#include "core/log/format.h"
+#include "core/session.h"
+
+/* A segment gets its name only once it has its header and all its space, and is durable before use. */
+bool segment_create(struct error *error, int directory_fd, uint64_t database_id, uint64_t start);
+
+/* Makes sure that the segment which holds `position` exists. Not under the log latch. */
+bool segment_provide(struct session *session, uint64_t position);
+
+/* Maps the segment that holds the tail. Not under the log latch. */
+bool segment_map_tail(struct session *session);
+void segment_unmap(struct log_writer *writer);
+
+/* Maps in the pages just ahead of `position`, so that nobody takes a page fault under the latch. */
+void segment_touch_ahead(struct session *session, uint64_t position);
+
+/* Removes the segments that start below `low` or above `high`. */
+bool segment_remove_outside(struct error *error, int directory_fd, uint64_t low, uint64_t high);
+
+#endif

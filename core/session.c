@@ -1,0 +1,185 @@
+/* Opening and closing sessions, and cleaning up after dead ones. Cleaning up is closing: the cleaner
+ * takes the dead peer's slot, becomes a ghost of that session, and closes it as it would its own. */
+#include "core/session.h"
+
+#include "core/base/memory.h"
+#include "core/catalog/bootstrap.h"
+#include "core/depend/hooks.h"
+#include "core/log/directory.h"
+#include "core/log/format.h"
+#include "core/log/log.h"
+#include "core/storage/directory.h"
+#include "core/storage/index_entry.h"
+#include "core/temp/temp.h"
+#include "core/txn/finish.h"
+#include "shm/file.h"
+#include "shm/heap.h"
+#include "shm/inject.h"
+#include "shm/poison.h"
+#include "shm/region.h"
+#include "shm/wait.h"
+
+/* Raise it with any change to what lies in the region, or to the rules for changing that. */
+#define LAYOUT_NUMBER 1
+
+/* The sizes are a safety net for builds between releases. */
+static uint64_t layout_version(void)
+{
+    const uint64_t facts[] = {
+        LAYOUT_NUMBER,
+        POISON_IS_ON,
+        sizeof(struct region_header),
+        sizeof(struct peer_slot),
+        sizeof(struct database_shared),
+        sizeof(struct session_slot),
+        sizeof(struct store),
+        sizeof(struct index),
+    };
+    return format_hash(facts, sizeof facts, 0);
+}
+
+static void enter_slot(struct session *session)
+{
+    session->shared = shm_at(&session->peer, session->peer.header->root);
+    session->slot = session_slot_at(session, session->peer.index);
+    session->txn.last_stamp_seen = FIRST_POSITION;
+}
+
+/* Each step can be repeated, so the cleaner may die too. */
+static void empty_slot(struct session *session)
+{
+    txn_settle_slot(session);
+    depend_clear_slot(session);
+    CRASH_POINT(slot_settled_not_emptied);
+    txn_empty_slot(session);
+}
+
+static void destroy_private_state(struct session *session)
+{
+    depend_destroy_session(session);
+    log_destroy_writer(session);
+    arena_destroy(&session->txn.read_arena);
+    memory_free(session->txn.contested);
+    memory_free(session->txn.draws);
+}
+
+void session_clean_up_if_dead(struct session *session, uint32_t slot)
+{
+    struct peer peer;
+    if (!peer_claim_dead_slot(&session->peer, slot, &peer))
+        return;
+
+    /* The ghost borrows the key buffers, so this needs no memory and cannot fail. */
+    struct error unheard;
+    struct session ghost = {.peer = peer, .error = &unheard, .options = session->options};
+    ghost.peer.error = &unheard;
+    ghost.txn.key_scratch = session->txn.key_scratch;
+    arena_create(&ghost.txn.read_arena, &unheard);
+    enter_slot(&ghost);
+    empty_slot(&ghost);
+    peer_release_slot(&ghost.peer);
+    destroy_private_state(&ghost);
+}
+
+void session_sweep_dead_peers(struct session *session)
+{
+    /* A ghost shares its host's descriptor, and could take a slot that the host is cleaning. */
+    if (session->peer.index != session->peer.host_index)
+        return;
+    for (uint32_t slot = 0; slot < peer_slots_touched(&session->peer); slot++)
+        session_clean_up_if_dead(session, slot);
+}
+
+bool session_check_interrupt(struct session *session)
+{
+    if (atomic_load_explicit(&session->is_cancelled, memory_order_relaxed))
+        return error_raise(session->error, "XCL52", "the statement was cancelled");
+    if (session->deadline != 0 && clock_now() >= session->deadline)
+        return error_raise(session->error, "XCL52", "the statement timed out");
+    return true;
+}
+
+static bool fill_region(struct session *session)
+{
+    struct peer *peer = &session->peer;
+    size_t size = sizeof(struct database_shared) + peer->header->slot_count * sizeof(struct session_slot);
+
+    /* Large enough for a size class whose blocks start on a cache line. */
+    peer->header->root = heap_allocate_zeroed(peer, size < 1024 ? 1024 : size);
+    if (!peer->header->root)
+        return false;
+    enter_slot(session);
+    return log_recover(session) && depend_create_shared(session) && catalog_bootstrap(session);
+}
+
+static void join_region(struct session *session)
+{
+    enter_slot(session);
+    heap_flush_cache(&session->peer);
+    empty_slot(session);
+    session_sweep_dead_peers(session);
+}
+
+static bool attach(struct session *session, int directory_fd)
+{
+    const struct options *options = &session->options;
+    struct region_options region = {
+        .directory = options->shm_dir,
+        .max_size = options->max_size,
+        .slot_count = (uint32_t)options->max_connections,
+        .layout_version = layout_version(),
+    };
+    bool is_first = false;
+    if (!region_attach(&session->peer, directory_fd, &region, &is_first) ||
+        (is_first && !fill_region(session))) {
+        region_detach(&session->peer);
+        return false;
+    }
+    region_release_door(&session->peer);
+    if (!is_first)
+        join_region(session);
+    return true;
+}
+
+static void destroy(struct session *session)
+{
+    temp_destroy_session(session);
+    destroy_private_state(session);
+    memory_free(session->txn.key_scratch);
+    memory_free(session);
+}
+
+struct session *session_open(struct error *error, const char *path, const struct options *options)
+{
+    struct session *session = memory_allocate_zeroed(error, sizeof *session);
+    if (!session)
+        return NULL;
+    session->error = error;
+    session->options = *options;
+    session->peer.error = error;
+    session->peer.destroy_object = directory_destroy_object;
+    arena_create(&session->txn.read_arena, error);
+    session->txn.key_scratch = memory_allocate(error, KEY_SCRATCH_SIZE);
+
+    int directory_fd = session->txn.key_scratch ? directory_open(error, path, options->create) : -1;
+    bool is_attached = directory_fd >= 0 && attach(session, directory_fd);
+    file_close(&directory_fd);
+    if (is_attached)
+        return session;
+    destroy(session);
+    return NULL;
+}
+
+void session_close(struct session *session)
+{
+    if (!session)
+        return;
+    if (!session_is_inherited(session)) {
+        txn_roll_back(session);
+        empty_slot(session);
+        if (region_take_door(&session->peer) && !peer_others_are_alive(&session->peer))
+            log_shut_down(session);
+    }
+    region_detach(&session->peer);
+    destroy(session);
+}

@@ -1,0 +1,205 @@
+#include "core/storage/chain.h"
+
+#include <sched.h>
+
+#include "core/storage/heads.h"
+#include "core/storage/index_entry.h"
+#include "core/storage/resource.h"
+#include "shm/inject.h"
+#include "shm/rcu.h"
+#include "shm/wait.h"
+
+#define SPINS_BEFORE_YIELD 200
+#define YIELDS_BEFORE_SLEEP 4
+#define LATCH_PAUSE (100 * MICROSECOND)
+
+row_head chain_await_unlatched_slowly(struct session *session, _Atomic row_head *head)
+{
+    for (uint64_t round = 0;; round++) {
+        row_head seen = atomic_load(head);
+        peer_token owner = head_token(seen);
+        if (!owner)
+            return seen;
+        if (round < SPINS_BEFORE_YIELD)
+            caa_cpu_relax();
+        else if (round < SPINS_BEFORE_YIELD + YIELDS_BEFORE_SLEEP)
+            (void)sched_yield();
+        else if (owner != session->peer.token && peer_token_is_alive(&session->peer, owner))
+            sleep_for(LATCH_PAUSE);
+        else
+            atomic_compare_exchange_strong(head, &seen, head_make(head_ref(seen), 0));
+    }
+}
+
+bool chain_latch(struct chain *chain, struct session *session, struct store *store, row_id id)
+{
+    *chain = (struct chain){session, store, heads_find(session, store, id), id};
+    while (chain->head) {
+        row_head seen = chain_await_unlatched(session, chain->head);
+        if (!head_ref(seen))
+            return false;
+        if (atomic_compare_exchange_strong(chain->head, &seen,
+                                           head_make(head_ref(seen), session->peer.token)))
+            return true;
+    }
+    return false;
+}
+
+struct version *chain_newest(const struct chain *chain)
+{
+    return version_newest(chain->session, atomic_load_explicit(chain->head, memory_order_relaxed));
+}
+
+void chain_unlatch(struct chain *chain)
+{
+    shm_ref newest = head_ref(atomic_load_explicit(chain->head, memory_order_relaxed));
+    if (newest)
+        atomic_store_explicit(chain->head, head_make(newest, 0), memory_order_release);
+    else
+        heads_give_back(chain->store, chain->head, chain->id);
+}
+
+static void remove_entries(const struct chain *chain, const struct version *version)
+{
+    struct row row = {version_record(version), chain->id};
+    index_entries_remove(chain->session, chain->store, row, chain_newest(chain));
+}
+
+/* Cuts out the versions after `newer` (from the front, if it is NULL) and before `rest`. */
+static void cut(const struct chain *chain, struct version *newer, const struct version *rest)
+{
+    struct session *session = chain->session;
+    struct version *first = newer ? version_older(session, newer) : chain_newest(chain);
+    if (first == rest)
+        return;
+
+    /* Before the cut, so that a death cannot leave a store that no row accounts for. */
+    bool is_resource = chain->store->id == RESOURCE_STORE_ID;
+    for (struct version *gone = first; is_resource && gone != rest; gone = version_older(session, gone)) {
+        if (version_kind(gone) == VERSION_DATA)
+            resource_release(session, version_record(gone));
+    }
+
+    shm_ref rest_ref = rest ? shm_ref_of(&session->peer, rest) : 0;
+    if (newer)
+        atomic_store_explicit(&newer->older, rest_ref, memory_order_release);
+    else
+        atomic_store_explicit(chain->head, head_make(rest_ref, session->peer.token), memory_order_release);
+    CRASH_POINT(versions_cut_not_retired);
+
+    for (struct version *gone = first; gone != rest; gone = version_older(session, gone)) {
+        if (version_kind(gone) == VERSION_DATA)
+            remove_entries(chain, gone);
+        rcu_retire(&session->peer, shm_ref_of(&session->peer, gone));
+    }
+}
+
+static bool is_own_since(const struct session *session, const struct version *version, uint32_t first)
+{
+    return version_is_own(session, version) && version_write_number(version) >= first;
+}
+
+static void turn_into_lock(const struct chain *chain, struct version *version)
+{
+    bool had_entries = version_kind(version) == VERSION_DATA;
+    version->tag = version_tag(version_write_number(version), VERSION_LOCK);
+    CRASH_POINT(version_made_a_lock_still_indexed);
+    if (had_entries)
+        remove_entries(chain, version);
+}
+
+void chain_undo(struct session *session, struct store *store, row_id id, uint32_t first, bool keep_lock)
+{
+    struct chain chain;
+    if (!is_own_since(session, version_newest(session, heads_read(session, store, id)), first) ||
+        !chain_latch(&chain, session, store, id))
+        return;
+
+    struct version *earliest = NULL;
+    struct version *rest = chain_newest(&chain);
+    for (; is_own_since(session, rest, first); rest = version_older(session, rest))
+        earliest = rest;
+
+    if (keep_lock && earliest && rest) {
+        cut(&chain, NULL, earliest);
+        turn_into_lock(&chain, earliest);
+    } else {
+        cut(&chain, NULL, rest);
+    }
+    chain_unlatch(&chain);
+}
+
+void chain_stamp(struct session *session, struct store *store, row_id id, uint64_t stamp)
+{
+    struct version *newest = version_newest(session, heads_read(session, store, id));
+    if (!version_is_own(session, newest))
+        return;
+
+    /* The newest goes last: while it is pending, a cleaner can find the others behind it. */
+    for (struct version *older = version_older(session, newest); older;
+         older = version_older(session, older)) {
+        if (!version_is_own(session, older) && version_stamp(older) != stamp)
+            break;
+        atomic_store_explicit(&older->stamp, stamp, memory_order_release);
+        CRASH_POINT(row_partly_stamped);
+    }
+    atomic_store_explicit(&newest->stamp, stamp, memory_order_release);
+}
+
+/* What pruning has learnt of a chain, walking from its front. */
+struct pruning {
+    const struct snapshot_set *snapshots;
+    uint64_t replaced_at;    /* the stamp of the last change passed; pending if there was none */
+    uint64_t newest_commit;  /* 0 until a committed change is met */
+    uint32_t committed_kept; /* changes that stay */
+};
+
+static bool must_stay(struct pruning *pruning, const struct version *version)
+{
+    uint64_t stamp = version_stamp(version);
+    bool is_pending = (stamp & STAMP_IS_PENDING) != 0;
+    if (version_kind(version) == VERSION_LOCK)
+        return is_pending;
+
+    uint64_t replaced_at = pruning->replaced_at;
+    pruning->replaced_at = stamp;
+    if (is_pending)
+        return true;
+    if (!pruning->newest_commit)
+        pruning->newest_commit = stamp;
+    bool stays =
+        (replaced_at & STAMP_IS_PENDING) || snapshot_set_sees(pruning->snapshots, stamp, replaced_at);
+    pruning->committed_kept += stays;
+    return stays;
+}
+
+static bool is_lone_deletion(const struct session *session, const struct version *version)
+{
+    return version && !(version_stamp(version) & STAMP_IS_PENDING) &&
+           version_kind(version) == VERSION_DELETED && !version_older(session, version);
+}
+
+bool chain_prune(struct session *session, struct store *store, row_id id, uint64_t stamp,
+                 const struct snapshot_set *snapshots)
+{
+    struct version *version = version_newest(session, heads_read(session, store, id));
+    if (!version || (!version_older(session, version) && !is_lone_deletion(session, version)))
+        return false;
+    struct chain chain;
+    if (!chain_latch(&chain, session, store, id))
+        return false;
+
+    struct pruning pruning = {.snapshots = snapshots, .replaced_at = STAMP_IS_PENDING};
+    struct version *kept = NULL;
+    for (version = chain_newest(&chain); version; version = version_older(session, version)) {
+        if (must_stay(&pruning, version)) {
+            cut(&chain, kept, version);
+            kept = version;
+        }
+    }
+    cut(&chain, kept, NULL);
+    if (is_lone_deletion(session, chain_newest(&chain)))
+        cut(&chain, NULL, NULL);
+    chain_unlatch(&chain);
+    return pruning.committed_kept > 1 && pruning.newest_commit <= stamp;
+}

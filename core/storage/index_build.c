@@ -1,0 +1,73 @@
+/* Building an index beside running writers. The index is published first and filled afterwards, while
+ * a writer links its version first and reads the list of indexes afterwards, so every version is
+ * entered by at least one of the two. */
+#include "core/storage/index_build.h"
+
+#include "core/storage/chain.h"
+#include "core/storage/directory.h"
+#include "core/storage/heads.h"
+#include "core/storage/index_entry.h"
+#include "core/storage/resource.h"
+#include "shm/inject.h"
+#include "shm/rcu.h"
+
+/* Latched, so that no version is cut out just before its entry goes in. */
+static bool enter_row(struct session *session, struct store *store, struct index *index, row_id id)
+{
+    struct chain chain;
+    if (!chain_latch(&chain, session, store, id))
+        return true;
+    bool is_entered = true;
+    const struct version *version = chain_newest(&chain);
+    for (; version && is_entered; version = version_older(session, version)) {
+        bool is_contested = false;
+        if (version_kind(version) == VERSION_DATA)
+            is_entered =
+                index_entry_add(session, index, (struct row){version_record(version), id}, &is_contested);
+    }
+    CRASH_POINT(index_partly_built);
+    chain_unlatch(&chain);
+    return is_entered;
+}
+
+static bool enter_page(struct session *session, struct store *store, struct index *index, uint64_t first,
+                       uint64_t end)
+{
+    bool is_entered = true;
+    rcu_enter(&session->peer);
+    for (uint64_t id = first; is_entered && id < end && id < first + ROWS_PER_PAGE; id++)
+        is_entered = enter_row(session, store, index, (row_id)id);
+    rcu_exit(&session->peer);
+    return is_entered;
+}
+
+struct index *index_build(struct session *session, struct store *store, struct row resource_row)
+{
+    struct index *index = resource_make_index(session, store, resource_row);
+    if (!index || !directory_add_index(session, store, index))
+        return NULL;
+    uint64_t end = atomic_load(&store->row_count);
+    for (uint64_t first = 0; first < end; first += ROWS_PER_PAGE) {
+        if (!enter_page(session, store, index, first, end) || !session_check_interrupt(session))
+            return NULL;
+    }
+    return index;
+}
+
+struct index *index_create(struct session *session, struct store *store, uint32_t id,
+                           const struct index_column *columns, size_t column_count,
+                           enum uniqueness uniqueness)
+{
+    if (column_count > INDEX_MAX_COLUMNS) {
+        error_set(session->error, "54008", "an index cannot have more than %d columns", INDEX_MAX_COLUMNS);
+        return NULL;
+    }
+    struct resource resource = {STORAGE_INDEX, store->id, id, (uint8_t)uniqueness, (uint8_t)column_count};
+    struct row row;
+    return resource_insert(session, &resource, columns, &row) ? index_build(session, store, row) : NULL;
+}
+
+bool index_drop(struct session *session, struct txn_statement *statement, struct index *index)
+{
+    return resource_delete(session, statement, index->resource_row);
+}

@@ -1,0 +1,9 @@
+#ifndef CORE_STORAGE_INDEX_BUILD_H
+#define CORE_STORAGE_INDEX_BUILD_H
+
+#include "core/storage/layout.h"
+
+/* Makes the index that a resource row describes, and fills it from the store's rows. */
+struct index *index_build(struct session *session, struct store *store, struct row resource_row);
+
+#endif

@@ -1,0 +1,187 @@
+#include "core/storage/index_entry.h"
+
+#include <endian.h>
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "shm/inject.h"
+
+static void read_key_column(const struct session *session, const struct key_column *column,
+                            const struct record *record, struct value *value)
+{
+    if (!column->place.is_added) {
+        record_read_base(record, &column->place, value);
+        return;
+    }
+    struct record_column added = {column->place, column->missing};
+    if (column->missing_bytes)
+        added.missing.bytes = shm_at(&session->peer, column->missing_bytes);
+    record_read(record, &added, value);
+}
+
+bool index_encode_key(const struct session *session, const struct index *index, const struct record *record,
+                      uint8_t *key, struct row_key *out)
+{
+    *out = (struct row_key){0};
+    for (uint32_t i = 0; i < index->column_count; i++) {
+        const struct key_column *column = &index->columns[i];
+        struct value value;
+        read_key_column(session, column, record, &value);
+        out->has_null |= value.is_null;
+        if (!key_append(key, &out->length, column->place.type, &value, column->descending))
+            return false;
+    }
+    return true;
+}
+
+bool index_record_has_key(const struct session *session, const struct index *index,
+                          const struct record *record, struct bytes key)
+{
+    uint8_t *own = key_scratch(session, SCRATCH_COMPARED);
+    struct row_key encoded;
+    return index_encode_key(session, index, record, own, &encoded) && encoded.length == key.length &&
+           memcmp(own, key.start, key.length) == 0;
+}
+
+static bool column_is_identical(const struct key_column *column, const struct record *left,
+                                const struct record *right)
+{
+    const struct column_place *place = &column->place;
+    if (place->is_added || record_is_null(left, place) != record_is_null(right, place))
+        return false;
+    if (column->width == sizeof(int32_t))
+        return record_int32(left, place->offset) == record_int32(right, place->offset);
+    if (column->width > 0)
+        return memcmp(left->bytes + place->offset, right->bytes + place->offset, column->width) == 0;
+
+    struct value left_value;
+    struct value right_value;
+    record_read_variable(left, place, &left_value);
+    record_read_variable(right, place, &right_value);
+    return left_value.length == right_value.length &&
+           memcmp(left_value.bytes, right_value.bytes, left_value.length) == 0;
+}
+
+/* A cheap test that spares most updates any encoding. False does not mean that the keys differ. */
+static bool key_is_untouched(const struct index *index, const struct record *left, const struct record *right)
+{
+    for (uint32_t i = 0; i < index->column_count; i++) {
+        if (!column_is_identical(&index->columns[i], left, right))
+            return false;
+    }
+    return true;
+}
+
+row_id index_entry_row(const struct tree_entry *entry)
+{
+    row_id id = 0;
+    if (entry->tail_length >= ROW_ID_BYTES) {
+        memcpy(&id, entry->tail + entry->tail_length - ROW_ID_BYTES, ROW_ID_BYTES);
+        return be32toh(id);
+    }
+    size_t from_head = ROW_ID_BYTES - entry->tail_length;
+    for (size_t i = entry->head.length - from_head; i < entry->head.length; i++)
+        id = id << 8 | entry->head.start[i];
+    for (size_t i = 0; i < entry->tail_length; i++)
+        id = id << 8 | entry->tail[i];
+    return id;
+}
+
+struct bytes index_entry_key(const struct session *session, const struct tree_entry *entry)
+{
+    uint8_t *copy = key_scratch(session, SCRATCH_WALKED);
+    tree_entry_copy(entry, copy);
+    return (struct bytes){copy, tree_entry_length(entry) - ROW_ID_BYTES};
+}
+
+static struct bytes finish_entry(uint8_t *key, size_t key_length, row_id id)
+{
+    row_id big_endian = htobe32(id);
+    memcpy(key + key_length, &big_endian, ROW_ID_BYTES);
+    return (struct bytes){key, key_length + ROW_ID_BYTES};
+}
+
+bool index_entry_add(struct session *session, struct index *index, struct row row, bool *is_contested)
+{
+    uint8_t *key = key_scratch(session, SCRATCH_WRITTEN);
+    struct row_key encoded;
+    if (!index_encode_key(session, index, row.record, key, &encoded))
+        return error_raise(session->error, "54008", "an index key is longer than the limit of %d bytes",
+                           KEY_MAX_LENGTH);
+
+    size_t shared_length = 0;
+    if (!tree_insert(&session->peer, &index->tree, finish_entry(key, encoded.length, row.id), &shared_length))
+        return false;
+    bool is_exempt =
+        index->uniqueness == UNIQUE_NO || (index->uniqueness == UNIQUE_UNLESS_NULL && encoded.has_null);
+    *is_contested = !is_exempt && shared_length >= encoded.length;
+    if (*is_contested && !index->was_contested)
+        index->was_contested = true;
+    return true;
+}
+
+static bool note_contested(struct session *session, const struct index *index, row_id id)
+{
+    struct txn *txn = &session->txn;
+    if (!memory_reserve(session->error, &txn->contested, &txn->contested_capacity, txn->contested_count + 1,
+                        sizeof *txn->contested))
+        return false;
+    txn->contested[txn->contested_count++] = (struct contested_row){index->id, id, txn->write_count - 1};
+    return true;
+}
+
+static bool key_stays(const struct session *session, const struct index *index, const struct record *record,
+                      const struct record *replaced)
+{
+    if (key_is_untouched(index, record, replaced))
+        return true;
+    uint8_t *key = key_scratch(session, SCRATCH_WRITTEN);
+    struct row_key encoded;
+    return index_encode_key(session, index, record, key, &encoded) &&
+           index_record_has_key(session, index, replaced, (struct bytes){key, encoded.length});
+}
+
+bool index_entries_add(struct session *session, struct store *store, struct row row,
+                       const struct record *replaced)
+{
+    const struct index_list *list = store_indexes(session, store);
+    for (uint64_t i = 0; list && i < list->count; i++) {
+        struct index *index = shm_at(&session->peer, list->indexes[i]);
+        if (replaced && key_stays(session, index, row.record, replaced))
+            continue;
+        bool is_contested = false;
+        if (!index_entry_add(session, index, row, &is_contested))
+            return false;
+        CRASH_POINT(row_partly_indexed);
+        if (is_contested && !note_contested(session, index, row.id))
+            return false;
+    }
+    return true;
+}
+
+static void remove_unless_needed(struct session *session, struct index *index, struct row row,
+                                 const struct version *remaining)
+{
+    if (remaining && version_kind(remaining) == VERSION_DATA &&
+        key_is_untouched(index, row.record, version_record(remaining)))
+        return;
+    uint8_t *key = key_scratch(session, SCRATCH_WRITTEN);
+    struct row_key encoded;
+    if (!index_encode_key(session, index, row.record, key, &encoded))
+        return;
+    for (; remaining; remaining = version_older(session, remaining)) {
+        if (version_kind(remaining) == VERSION_DATA &&
+            index_record_has_key(session, index, version_record(remaining),
+                                 (struct bytes){key, encoded.length}))
+            return;
+    }
+    (void)tree_remove(&session->peer, &index->tree, finish_entry(key, encoded.length, row.id));
+}
+
+void index_entries_remove(struct session *session, struct store *store, struct row row,
+                          const struct version *remaining)
+{
+    const struct index_list *list = store_indexes(session, store);
+    for (uint64_t i = 0; list && i < list->count; i++)
+        remove_unless_needed(session, shm_at(&session->peer, list->indexes[i]), row, remaining);
+}

@@ -1,0 +1,266 @@
+/* Probes: what an index holds now, past all snapshots. Keys are enforced with these. */
+#include <string.h>
+
+#include "core/storage/heads.h"
+#include "core/storage/index_entry.h"
+#include "core/storage/index_range.h"
+#include "core/txn/wait.h"
+#include "shm/rcu.h"
+
+#define NO_ROW UINT32_MAX
+
+enum presence {
+    KEY_ABSENT,
+    KEY_PRESENT,
+    KEY_UNDECIDED
+};
+
+/* What one row says about one key. */
+struct finding {
+    enum presence presence;
+    const struct version *settled; /* the newest version that is committed, or this transaction's */
+    uint32_t writer;               /* the slot that has changed the row since, if `has_writer` */
+    bool has_writer;
+};
+
+struct probe {
+    struct session *session;
+    struct index *index;
+    row_id ignored;
+    uint64_t began_at;
+    bool saw_recent_commit;
+    bool found;
+    bool is_undecided;
+};
+
+static bool version_has_key(const struct probe *probe, const struct version *version, struct bytes key)
+{
+    return version && version_kind(version) == VERSION_DATA &&
+           index_record_has_key(probe->session, probe->index, version_record(version), key);
+}
+
+/* Any of an open transaction's versions may be the one that it commits, thanks to savepoints. */
+static struct finding examine(const struct probe *probe, struct bytes key, row_id id)
+{
+    struct session *session = probe->session;
+    row_head head = heads_read(session, store_of_index(session, probe->index), id);
+    struct finding finding = {0};
+    bool may_have = false;
+    bool may_lack = false;
+    struct version *version = version_skip_locks(session, version_newest(session, head));
+    for (;; version = version_skip_locks(session, version_older(session, version))) {
+        uint64_t stamp = version ? version_stamp(version) : 0;
+        if (version && version_kind(version) == VERSION_LOCK)
+            continue;
+        bool has_key = version_has_key(probe, version, key);
+        may_have |= has_key;
+        may_lack |= !has_key;
+        if (!(stamp & STAMP_IS_PENDING) || stamp == own_pending_stamp(session))
+            break;
+        finding.writer = pending_slot(stamp);
+        finding.has_writer = true;
+    }
+    finding.settled = version;
+    finding.presence = may_have ? KEY_PRESENT : KEY_ABSENT;
+    if (may_have && may_lack)
+        finding.presence = KEY_UNDECIDED;
+    return finding;
+}
+
+/* The writer is noted before a second look, so that its end in between is not slept through. */
+static struct finding examine_and_note_writer(struct probe *probe, struct bytes key, row_id id)
+{
+    struct finding finding = examine(probe, key, id);
+    while (finding.presence == KEY_UNDECIDED) {
+        uint32_t writer = finding.writer;
+        uint64_t earlier_blocker = probe->session->txn.blocker;
+        wait_note_blocker(probe->session, writer);
+        finding = examine(probe, key, id);
+        if (finding.presence == KEY_UNDECIDED && finding.writer == writer)
+            break;
+        probe->session->txn.blocker = earlier_blocker;
+    }
+    if (finding.settled && !version_is_own(probe->session, finding.settled))
+        probe->saw_recent_commit |= version_stamp(finding.settled) > probe->began_at;
+    probe->is_undecided |= finding.presence == KEY_UNDECIDED;
+    return finding;
+}
+
+static bool visit_until_found(void *context, const struct tree_entry *entry)
+{
+    struct probe *probe = context;
+    row_id id = index_entry_row(entry);
+    if (id != probe->ignored)
+        probe->found = examine_and_note_writer(probe, index_entry_key(probe->session, entry), id).presence ==
+                       KEY_PRESENT;
+    return !probe->found;
+}
+
+static bool find_key(struct session *session, struct index *index, struct bytes key, row_id ignored,
+                     bool *found)
+{
+    /* A commit during the walk may have moved the key to a row that was passed already. */
+    struct probe probe;
+    do {
+        probe = (struct probe){session, index, ignored, .began_at = txn_last_stamp(session)};
+        rcu_enter(&session->peer);
+        tree_walk_prefix(&session->peer, &index->tree, key, visit_until_found, &probe);
+        rcu_exit(&session->peer);
+    } while (!probe.found && !probe.is_undecided && probe.saw_recent_commit);
+
+    *found = probe.found;
+    if (probe.is_undecided && !probe.found)
+        return error_restart(session->error);
+    session->txn.blocker = 0;
+    return true;
+}
+
+bool index_has_key(struct session *session, struct index *index, struct bytes key, bool *found)
+{
+    return find_key(session, index, key, NO_ROW, found);
+}
+
+struct gathering {
+    struct probe probe;
+    struct view view;
+    struct arena *arena;
+    struct row *rows;
+    size_t count;
+    struct row unseen; /* a row whose newest version the statement cannot see */
+    bool has_unseen;
+    bool has_failed;
+};
+
+static bool gather(void *context, const struct tree_entry *entry)
+{
+    struct gathering *gathering = context;
+    struct session *session = gathering->probe.session;
+    row_id id = index_entry_row(entry);
+    struct finding finding = examine_and_note_writer(&gathering->probe, index_entry_key(session, entry), id);
+    if (finding.presence != KEY_PRESENT || !finding.settled)
+        return finding.presence != KEY_UNDECIDED;
+
+    row_head head = heads_read(session, store_of_index(session, gathering->probe.index), id);
+    struct row visible = {version_visible_record(session, &gathering->view, head), id};
+    if (visible.record != version_record(finding.settled)) {
+        gathering->unseen = visible;
+        gathering->has_unseen = true;
+        return false;
+    }
+    struct row *row = ARENA_APPEND(gathering->arena, gathering->rows, gathering->count);
+    if (row)
+        *row = visible;
+    gathering->has_failed = !row;
+    return row != NULL;
+}
+
+bool index_current_rows(struct session *session, struct txn_statement *statement, struct index *index,
+                        struct bytes key, struct arena *arena, struct row **rows, size_t *count)
+{
+    struct store *store = store_of_index(session, index);
+    struct gathering gathering = {
+        .probe = {session, index, NO_ROW},
+        .view = store_is_system(store) ? txn_catalog_view(statement) : txn_current_view(statement),
+        .arena = arena,
+    };
+    rcu_enter(&session->peer);
+    tree_walk_prefix(&session->peer, &index->tree, key, gather, &gathering);
+    rcu_exit(&session->peer);
+    *rows = gathering.rows;
+    *count = gathering.count;
+
+    if (gathering.has_failed)
+        return false;
+    if (gathering.probe.is_undecided)
+        return error_restart(session->error);
+    if (!gathering.has_unseen)
+        return true;
+
+    /* Locking a row as it is no longer reports the conflict in the way the isolation level wants. */
+    if (!store_begin_write(session, store) || !row_lock(session, store, gathering.unseen))
+        return false;
+    return error_restart(session->error);
+}
+
+static bool check_contested_row(struct session *session, struct txn_statement *statement, struct index *index,
+                                row_id id, struct row *duplicate)
+{
+    struct view view = txn_current_view(statement);
+    const struct record *record = row_read(session, &view, store_of_index(session, index), id);
+    uint8_t *key = key_scratch(session, SCRATCH_WRITTEN);
+    struct row_key encoded;
+    if (!record || !index_encode_key(session, index, record, key, &encoded))
+        return true;
+    if (encoded.has_null && index->uniqueness == UNIQUE_UNLESS_NULL)
+        return true;
+
+    bool found = false;
+    if (!find_key(session, index, (struct bytes){key, encoded.length}, id, &found))
+        return false;
+    if (found)
+        *duplicate = (struct row){record, id};
+    return true;
+}
+
+bool index_check_unique(struct session *session, struct txn_statement *statement, struct index *index,
+                        struct row *duplicate)
+{
+    const struct txn *txn = &session->txn;
+    *duplicate = (struct row){0};
+    for (size_t i = txn->contested_count; i > 0 && !duplicate->record; i--) {
+        struct contested_row contested = txn->contested[i - 1];
+        if (contested.write < statement->start.writes)
+            break;
+        if (contested.index_id == index->id &&
+            !check_contested_row(session, statement, index, contested.row, duplicate))
+            return false;
+    }
+    return true;
+}
+
+struct duplicate_search {
+    struct session *session;
+    const struct view *view;
+    struct index *index;
+    struct row previous;
+    struct row duplicate;
+};
+
+static bool compare_with_previous(void *context, struct bytes key, row_id id)
+{
+    struct duplicate_search *search = context;
+    struct session *session = search->session;
+    row_head head = heads_read(session, store_of_index(session, search->index), id);
+    struct row row = {version_visible_record(session, search->view, head), id};
+
+    uint8_t *own = key_scratch(session, SCRATCH_WRITTEN);
+    struct row_key encoded;
+    if (!row.record || !index_encode_key(session, search->index, row.record, own, &encoded) ||
+        encoded.length != key.length || memcmp(own, key.start, key.length) != 0)
+        return true;
+    if (encoded.has_null && search->index->uniqueness == UNIQUE_UNLESS_NULL)
+        return true;
+
+    if (search->previous.record && index_record_has_key(session, search->index, search->previous.record, key))
+        search->duplicate = row;
+    search->previous = row;
+    return !search->duplicate.record;
+}
+
+bool index_find_duplicate(struct session *session, struct txn_statement *statement, struct index *index,
+                          struct row *duplicate)
+{
+    if (!store_lock_exclusive(session, store_of_index(session, index)))
+        return false;
+    txn_read_latest(session, statement);
+
+    struct duplicate_search search = {.session = session, .view = &statement->view, .index = index};
+    struct key_range everything = {.low_inclusive = true, .high_inclusive = true};
+    rcu_enter(&session->peer);
+    if (index->was_contested)
+        index_walk_range(session, index, &everything, false, (struct bytes){0}, compare_with_previous,
+                         &search);
+    rcu_exit(&session->peer);
+    *duplicate = search.duplicate;
+    return true;
+}

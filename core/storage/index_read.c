@@ -1,0 +1,160 @@
+/* Reading through an index. An entry counts only if the visible version of its row has its key. */
+#include <string.h>
+
+#include "core/storage/heads.h"
+#include "core/storage/index_entry.h"
+#include "core/storage/index_range.h"
+#include "core/txn/serial.h"
+#include "shm/rcu.h"
+
+struct range_walk {
+    const struct session *session;
+    struct bytes far_bound;
+    bool far_inclusive;
+    bool backward;
+    range_visitor *visit;
+    void *context;
+};
+
+static bool is_past_far_bound(const struct range_walk *walk, struct bytes key)
+{
+    size_t length = key.length < walk->far_bound.length ? key.length : walk->far_bound.length;
+    int order = length ? memcmp(key.start, walk->far_bound.start, length) : 0;
+    if (order == 0)
+        return !walk->far_inclusive;
+    return walk->backward ? order < 0 : order > 0;
+}
+
+static bool visit_in_range(void *context, const struct tree_entry *entry)
+{
+    const struct range_walk *walk = context;
+    struct bytes key = index_entry_key(walk->session, entry);
+    return !is_past_far_bound(walk, key) && walk->visit(walk->context, key, index_entry_row(entry));
+}
+
+void index_walk_range(struct session *session, struct index *index, const struct key_range *range,
+                      bool backward, struct bytes after, range_visitor *visit, void *context)
+{
+    struct range_walk walk = {
+        .session = session,
+        .far_bound = backward ? range->low : range->high,
+        .far_inclusive = backward ? range->low_inclusive : range->high_inclusive,
+        .backward = backward,
+        .visit = visit,
+        .context = context,
+    };
+    struct bytes from = backward ? range->high : range->low;
+    bool inclusive = backward ? range->high_inclusive : range->low_inclusive;
+    if (after.length > 0) {
+        from = after;
+        inclusive = false;
+    }
+    tree_walk(&session->peer, &index->tree, from, inclusive, backward, visit_in_range, &walk);
+}
+
+struct collection {
+    struct session *session;
+    const struct view *view;
+    struct index *index;
+    struct bytes key; /* the one looked up, or the last one collected by a scan */
+    struct row *rows;
+    size_t capacity;
+    size_t count;
+};
+
+static bool collect(struct collection *collection, struct bytes key, row_id id)
+{
+    struct session *session = collection->session;
+    row_head head = heads_read(session, store_of_index(session, collection->index), id);
+
+    /* Most records reach into a second line; asking now overlaps the two misses. */
+    __builtin_prefetch(shm_at(&session->peer, head_ref(head) + CACHE_LINE));
+    const struct record *record = version_visible_record(session, collection->view, head);
+    if (record && index_record_has_key(session, collection->index, record, key))
+        collection->rows[collection->count++] = (struct row){record, id};
+    return collection->count < collection->capacity;
+}
+
+static bool collect_match(void *context, const struct tree_entry *entry)
+{
+    struct collection *collection = context;
+    bool is_whole_key = tree_entry_length(entry) == collection->key.length + ROW_ID_BYTES;
+    struct bytes key = is_whole_key ? collection->key : index_entry_key(collection->session, entry);
+    return collect(collection, key, index_entry_row(entry));
+}
+
+bool index_lookup(struct session *session, const struct view *view, struct index *index, struct bytes key,
+                  struct row *rows, size_t capacity, size_t *count)
+{
+    struct collection collection = {session, view, index, key, rows, capacity, 0};
+    rcu_enter(&session->peer);
+    if (capacity > 0)
+        tree_walk_prefix(&session->peer, &index->tree, key, collect_match, &collection);
+    rcu_exit(&session->peer);
+    *count = collection.count;
+    return !session->txn.is_serializable ||
+           serial_note_range(session, index, &(struct key_range){key, key, true, true});
+}
+
+bool index_scan_open(struct index_scan *scan, struct session *session, const struct view *view,
+                     struct index *index, const struct key_range *range, bool backward)
+{
+    *scan = (struct index_scan){session, view, index, *range, backward, false, scan->resume};
+    scan->resume.length = 0;
+    return !session->txn.is_serializable || serial_note_range(session, index, range);
+}
+
+static bool collect_in_range(void *context, struct bytes key, row_id id)
+{
+    struct collection *collection = context;
+    collection->key = key;
+    return collect(collection, key, id);
+}
+
+bool index_scan_next(struct index_scan *scan, struct row *rows, size_t capacity, size_t *count)
+{
+    struct session *session = scan->session;
+    struct collection collection = {session, scan->view, scan->index, {0}, rows, capacity, 0};
+    *count = 0;
+    if (scan->is_done || capacity == 0)
+        return true;
+
+    struct bytes after = {(const uint8_t *)scan->resume.bytes, scan->resume.length};
+    rcu_enter(&session->peer);
+    index_walk_range(session, scan->index, &scan->range, scan->backward, after, collect_in_range,
+                     &collection);
+    rcu_exit(&session->peer);
+    *count = collection.count;
+    scan->is_done = collection.count < capacity;
+    if (scan->is_done)
+        return true;
+
+    /* The row's id still follows the key in the walk's buffer. */
+    scan->resume.length = 0;
+    return buffer_append(&scan->resume, session->error, collection.key.start,
+                         collection.key.length + ROW_ID_BYTES);
+}
+
+void index_scan_destroy(struct index_scan *scan)
+{
+    buffer_destroy(&scan->resume);
+}
+
+static bool count_down(void *context, struct bytes key, row_id id)
+{
+    (void)key;
+    (void)id;
+    uint64_t *left = context;
+    return --*left > 0;
+}
+
+uint64_t index_estimate_rows(struct session *session, struct index *index, const struct key_range *range,
+                             uint64_t limit)
+{
+    uint64_t left = limit;
+    rcu_enter(&session->peer);
+    if (left > 0)
+        index_walk_range(session, index, range, false, (struct bytes){0}, count_down, &left);
+    rcu_exit(&session->peer);
+    return limit - left;
+}

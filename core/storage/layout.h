@@ -1,0 +1,105 @@
+/* How stores, rows and indexes lie in the region. For core/ only. */
+#ifndef CORE_STORAGE_LAYOUT_H
+#define CORE_STORAGE_LAYOUT_H
+
+#include "core/storage/index.h"
+
+/* Its rows say which other stores and indexes exist; see resource.h. */
+#define RESOURCE_STORE_ID 1
+
+#define ROWS_PER_PAGE 512U
+#define PAGE_LEVELS 24
+#define MAX_ROWS ((uint64_t)UINT32_MAX - ROWS_PER_PAGE)
+
+/* A row is one word, its head: the newest version's offset and, while the chain is being cut, the
+ * token of the connection that cuts it. A free row's head links to the next free row instead. */
+typedef uint64_t row_head;
+
+#define HEAD_IS_FREE ((row_head)1 << 63)
+#define HEAD_TOKEN_SHIFT (REGION_OFFSET_BITS - 3)
+
+/* The first member of both, which tells them apart once retired. The numbers are stored in files. */
+enum storage_kind {
+    STORAGE_STORE = 0,
+    STORAGE_INDEX = 1
+};
+
+struct store {
+    alignas(CACHE_LINE) enum storage_kind kind;
+    uint32_t id;
+    row_id resource_row;
+    _Atomic uint32_t gate;              /* the slot, plus one, of the DDL that shuts out writers */
+    _Atomic shm_ref indexes;            /* struct index_list, replaced whole */
+    _Atomic shm_ref pages[PAGE_LEVELS]; /* level n holds the offsets of 2^n pages of heads */
+
+    alignas(CACHE_LINE) _Atomic uint64_t row_count; /* ids handed out, free ones included */
+    _Atomic uint64_t free_rows;                     /* a change count, and below it an id plus one */
+    _Atomic int64_t free_count;                     /* a hint */
+    _Atomic uint64_t draws;
+};
+
+enum version_kind {
+    VERSION_DATA,
+    VERSION_DELETED,
+    VERSION_LOCK, /* holds the row and changes nothing; readers pass over it */
+};
+
+/* Until its commit a version's stamp is this bit and its writer's slot. */
+#define STAMP_IS_PENDING ((uint64_t)1 << 63)
+/* Below every snapshot. */
+#define STAMP_LOADED ((uint64_t)1)
+
+#define VERSION_KIND_BITS 2
+#define MAX_WRITES ((uint32_t)1 << (32 - VERSION_KIND_BITS))
+
+/* The record follows `tag` directly. Nothing in it changes once the version is linked. */
+struct version {
+    _Atomic uint64_t stamp; /* its writer, or that writer's cleaner, sets it at commit */
+    _Atomic shm_ref older;  /* changed under the row's latch */
+    _Atomic uint32_t tag;   /* its number in its transaction's write set, and below that its kind */
+    uint32_t record_length;
+};
+
+struct index_list {
+    uint64_t count;
+    shm_ref indexes[];
+};
+
+struct key_column {
+    struct column_place place;
+    bool descending;
+    uint8_t width;         /* of a fixed-width base column; else 0 */
+    struct value missing;  /* with no pointer: see `missing_bytes` */
+    shm_ref missing_bytes; /* text or binary, within the index's own block */
+};
+
+struct index {
+    enum storage_kind kind;
+    struct tree tree; /* entries are a key and then the row's id, big-endian */
+    shm_ref store;
+    uint32_t id;
+    row_id resource_row;
+    enum uniqueness uniqueness;
+    _Atomic bool was_contested; /* two entries have had one key at some time */
+    uint32_t column_count;
+    struct key_column columns[];
+};
+
+static inline struct store *store_of_index(const struct session *session, const struct index *index)
+{
+    return shm_at(&session->peer, index->store);
+}
+
+static inline bool store_is_system(const struct store *store)
+{
+    return store->id < FIRST_USER_ID;
+}
+
+/* Inside a read section. NULL if there are none. */
+static inline const struct index_list *store_indexes(const struct session *session, const struct store *store)
+{
+    shm_ref ref = atomic_load(&store->indexes);
+    return ref ? shm_at(&session->peer, ref) : NULL;
+}
+
+#endif

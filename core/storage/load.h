@@ -1,0 +1,16 @@
+/* Loading rows from disk into a region that no other connection can see yet. Rows get one version,
+ * older than any snapshot, and indexes are built at the end. */
+#ifndef CORE_STORAGE_LOAD_H
+#define CORE_STORAGE_LOAD_H
+
+#include "core/storage/layout.h"
+
+bool load_begin(struct session *session);
+bool load_put_row(struct session *session, struct store *store, row_id id, struct bytes record);
+bool load_patch_row(struct session *session, struct store *store, row_id id, uint64_t offset,
+                    struct bytes patch);
+bool load_delete_row(struct session *session, struct store *store, row_id id);
+void load_counter(struct store *store, uint64_t draws);
+bool load_finish(struct session *session);
+
+#endif

@@ -1,0 +1,205 @@
+/* Writing rows. A writer notes the row in its write set, then swings the row's head to its new version
+ * with a compare-and-swap. The pending version is the row's lock. */
+#include "core/storage/chain.h"
+#include "core/storage/heads.h"
+#include "core/storage/index_entry.h"
+#include "core/storage/version.h"
+#include "core/txn/garbage.h"
+#include "core/txn/wait.h"
+#include "core/txn/write_set.h"
+#include "shm/heap.h"
+#include "shm/inject.h"
+#include "shm/rcu.h"
+
+/* One change to an existing row. */
+struct change {
+    struct store *store;
+    struct row seen;
+    enum version_kind kind;
+    struct version *version; /* NULL once it is linked */
+};
+
+enum step {
+    STEP_DONE,
+    STEP_FAILED,
+    STEP_AGAIN,
+    STEP_WAIT,
+    STEP_STALE
+};
+
+struct record *row_allocate(struct session *session, uint32_t length)
+{
+    size_t size = sizeof(struct version) + length;
+    shm_ref ref = heap_allocate(&session->peer, size);
+    if (!ref && garbage_collect_everything(session))
+        ref = heap_allocate(&session->peer, size);
+    if (!ref)
+        return NULL;
+    struct version *version = shm_at(&session->peer, ref);
+    version->record_length = length;
+    return version_record(version);
+}
+
+static void discard(struct session *session, struct version *version)
+{
+    if (version)
+        heap_free(&session->peer, shm_ref_of(&session->peer, version));
+}
+
+void row_discard(struct session *session, struct record *record)
+{
+    discard(session, version_of_record(record));
+}
+
+static struct version *allocate_without_record(struct session *session)
+{
+    struct version *version = version_at(session, heap_allocate_reserved(&session->peer, sizeof *version));
+    if (version)
+        version->record_length = 0;
+    return version;
+}
+
+/* Noted first, so that whoever cleans up after our death finds the version. */
+static bool note_version(struct session *session, struct store *store, row_id id, struct version *version,
+                         enum version_kind kind, shm_ref older)
+{
+    atomic_init(&version->stamp, own_pending_stamp(session));
+    atomic_init(&version->older, older);
+    atomic_init(&version->tag, version_tag(session->txn.write_count, kind));
+    if (!write_set_note(session, store, id))
+        return false;
+    CRASH_POINT(row_noted_not_linked);
+    return true;
+}
+
+bool row_insert(struct session *session, struct store *store, struct record *record, row_id *id)
+{
+    struct version *version = version_of_record(record);
+    row_id new_id = 0;
+    _Atomic row_head *head = heads_take(session, store, &new_id);
+    if (!head || !note_version(session, store, new_id, version, VERSION_DATA, 0)) {
+        if (head)
+            heads_give_back(store, head, new_id);
+        discard(session, version);
+        return false;
+    }
+    if (id)
+        *id = new_id;
+
+    /* Linked before the index list is read; index_create() does the two in the other order. */
+    rcu_enter(&session->peer);
+    atomic_store(head, head_make(shm_ref_of(&session->peer, version), 0));
+    CRASH_POINT(row_linked_not_indexed);
+    bool is_indexed = index_entries_add(session, store, (struct row){record, new_id}, NULL);
+    rcu_exit(&session->peer);
+    return is_indexed;
+}
+
+static enum step link_version(struct session *session, struct change *change, _Atomic row_head *head,
+                              row_head seen_head, const struct version *current)
+{
+    if (!change->version)
+        change->version = allocate_without_record(session);
+    struct version *version = change->version;
+    if (!version ||
+        !note_version(session, change->store, change->seen.id, version, change->kind, head_ref(seen_head)))
+        return STEP_FAILED;
+
+    if (!atomic_compare_exchange_strong(head, &seen_head,
+                                        head_make(shm_ref_of(&session->peer, version), 0))) {
+        write_set_take_back(session);
+        return STEP_AGAIN;
+    }
+    CRASH_POINT(row_replaced_not_indexed);
+    change->version = NULL;
+    session->txn.has_garbage = true;
+    session->txn.garbage_bytes += current->record_length;
+    if (change->kind != VERSION_DATA)
+        return STEP_DONE;
+    struct row row = {version_record(version), change->seen.id};
+    return index_entries_add(session, change->store, row, version_record(current)) ? STEP_DONE : STEP_FAILED;
+}
+
+static bool reads_one_snapshot(const struct session *session, const struct store *store)
+{
+    return session->txn.snapshot.is_held && !store_is_system(store);
+}
+
+/* Locking the row keeps the restarted statement from being overtaken on it again. */
+static enum step hold_stale_row(struct session *session, struct change *change, _Atomic row_head *head,
+                                row_head seen_head, const struct version *current)
+{
+    bool is_held = version_is_own(session, version_newest(session, seen_head));
+    if (is_held || version_kind(current) == VERSION_DELETED || reads_one_snapshot(session, change->store))
+        return STEP_STALE;
+    enum version_kind wanted = change->kind;
+    change->kind = VERSION_LOCK;
+    enum step step = link_version(session, change, head, seen_head, current);
+    change->kind = wanted;
+    return step == STEP_DONE ? STEP_STALE : step;
+}
+
+static enum step try_change(struct session *session, struct change *change)
+{
+    _Atomic row_head *head = heads_find(session, change->store, change->seen.id);
+    row_head seen_head = chain_await_unlatched(session, head);
+    struct version *newest = version_newest(session, seen_head);
+    if (!newest)
+        return STEP_STALE;
+
+    uint64_t stamp = version_stamp(newest);
+    bool is_held = stamp == own_pending_stamp(session);
+    if ((stamp & STAMP_IS_PENDING) && !is_held) {
+        /* Noted before the second look, so that a release in between is not slept through. */
+        wait_note_blocker(session, pending_slot(stamp));
+        bool is_unchanged = atomic_load(head) == seen_head && version_stamp(newest) == stamp;
+        return is_unchanged ? STEP_WAIT : STEP_AGAIN;
+    }
+
+    const struct version *current = version_skip_locks(session, newest);
+    if (!current)
+        return STEP_STALE;
+    if (!version_is_own(session, current) && version_record(current) != change->seen.record)
+        return hold_stale_row(session, change, head, seen_head, current);
+    if (version_kind(current) == VERSION_DELETED || (change->kind == VERSION_LOCK && is_held))
+        return STEP_DONE;
+    return link_version(session, change, head, seen_head, current);
+}
+
+static bool raise_conflict(struct session *session, const struct store *store)
+{
+    if (!reads_one_snapshot(session, store))
+        return error_restart(session->error);
+    return error_raise(session->error, "40001",
+                       "a row was changed by another transaction after this one began; run it again");
+}
+
+static bool apply(struct session *session, struct change change)
+{
+    enum step step = STEP_AGAIN;
+    while (step == STEP_AGAIN) {
+        rcu_enter(&session->peer);
+        step = try_change(session, &change);
+        rcu_exit(&session->peer);
+        if (step == STEP_WAIT)
+            step = wait_for_blocker(session) ? STEP_AGAIN : STEP_FAILED;
+        session->txn.blocker = 0;
+    }
+    discard(session, change.version);
+    return step == STEP_STALE ? raise_conflict(session, change.store) : step == STEP_DONE;
+}
+
+bool row_update(struct session *session, struct store *store, struct row seen, struct record *record)
+{
+    return apply(session, (struct change){store, seen, VERSION_DATA, version_of_record(record)});
+}
+
+bool row_delete(struct session *session, struct store *store, struct row seen)
+{
+    return apply(session, (struct change){store, seen, VERSION_DELETED, NULL});
+}
+
+bool row_lock(struct session *session, struct store *store, struct row seen)
+{
+    return apply(session, (struct change){store, seen, VERSION_LOCK, NULL});
+}

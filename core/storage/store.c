@@ -1,0 +1,112 @@
+/* Creating and dropping stores, and their counters. */
+#include "core/storage/store.h"
+
+#include "core/base/memory.h"
+#include "core/storage/directory.h"
+#include "core/storage/resource.h"
+#include "shm/rcu.h"
+
+bool store_next_id(struct session *session, uint32_t *id)
+{
+    uint64_t number = 0;
+    if (!store_draw(session, resource_store(session), &number))
+        return false;
+    if (number >= UINT32_MAX - FIRST_USER_ID)
+        return error_raise(session->error, "54000",
+                           "the database has used up its object ids; dump it and restore the dump");
+    *id = FIRST_USER_ID + (uint32_t)number;
+    return true;
+}
+
+struct store *store_create(struct session *session, uint32_t id)
+{
+    struct row row;
+    if (!resource_insert(session, &(struct resource){.kind = STORAGE_STORE, .store_id = id}, NULL, &row))
+        return NULL;
+    return directory_add_store(session, id, row.id);
+}
+
+/* An index that was dropped earlier is still listed, but its row may be another resource's by now. */
+static bool has_resource(struct session *session, const struct view *view, const struct index *index)
+{
+    const struct record *record = row_read(session, view, resource_store(session), index->resource_row);
+    struct resource resource;
+    return record && resource_read(record, &resource) && resource.kind == STORAGE_INDEX &&
+           resource.index_id == index->id;
+}
+
+static bool find_undropped_index(struct session *session, const struct txn_statement *statement,
+                                 const struct store *store, row_id *resource_row)
+{
+    struct view view = txn_catalog_view(statement);
+    bool found = false;
+    rcu_enter(&session->peer);
+    const struct index_list *list = store_indexes(session, store);
+    for (uint64_t i = 0; list && i < list->count && !found; i++) {
+        const struct index *index = shm_at(&session->peer, list->indexes[i]);
+        found = has_resource(session, &view, index);
+        *resource_row = index->resource_row;
+    }
+    rcu_exit(&session->peer);
+    return found;
+}
+
+bool store_drop(struct session *session, struct txn_statement *statement, struct store *store)
+{
+    if (!store_lock_exclusive(session, store))
+        return false;
+    row_id index_row = 0;
+    while (find_undropped_index(session, statement, store, &index_row)) {
+        if (!resource_delete(session, statement, index_row))
+            return false;
+    }
+    return resource_delete(session, statement, store->resource_row);
+}
+
+uint32_t store_id(const struct store *store)
+{
+    return store->id;
+}
+
+uint64_t store_estimate_rows(const struct store *store)
+{
+    int64_t rows = (int64_t)store->row_count - store->free_count;
+    return rows > 0 ? (uint64_t)rows : 0;
+}
+
+bool store_is_newer_than(struct session *session, const struct store *store, const struct view *view)
+{
+    struct view with_own_writes = {.stamp = view->stamp, .own_writes = UINT32_MAX};
+    return !row_read(session, &with_own_writes, resource_store(session), store->resource_row);
+}
+
+/* The commit logs how far each counter had got. */
+static struct counter_draw *note_draw(struct session *session, const struct store *store)
+{
+    struct txn *txn = &session->txn;
+    for (size_t i = txn->draw_count; i > 0; i--) {
+        if (txn->draws[i - 1].store_id == store->id)
+            return &txn->draws[i - 1];
+    }
+    if (!memory_reserve(session->error, &txn->draws, &txn->draw_capacity, txn->draw_count + 1,
+                        sizeof *txn->draws))
+        return NULL;
+    txn->has_work = true;
+    txn->draws[txn->draw_count].store_id = store->id;
+    return &txn->draws[txn->draw_count++];
+}
+
+bool store_draw(struct session *session, struct store *store, uint64_t *number)
+{
+    struct counter_draw *draw = note_draw(session, store);
+    if (!draw)
+        return false;
+    *number = atomic_fetch_add(&store->draws, 1);
+    draw->draws = *number + 1;
+    return true;
+}
+
+uint64_t store_draw_count(const struct store *store)
+{
+    return store->draws;
+}

@@ -1,0 +1,219 @@
+/* Commit and rollback. Everything after the log's tail has moved can be done again by a cleaner, from
+ * the slot alone: the commit stamp says whether to stamp the write set's rows or to undo them. */
+#include "core/txn/finish.h"
+
+#include "core/depend/hooks.h"
+#include "core/log/log.h"
+#include "core/storage/chain.h"
+#include "core/txn/garbage.h"
+#include "core/txn/gate.h"
+#include "core/txn/serial.h"
+#include "core/txn/wait.h"
+#include "core/txn/write_set.h"
+#include "shm/inject.h"
+#include "shm/rcu.h"
+
+static void undo_write(struct session *session, const struct write *write, uint32_t first, bool keep_locks)
+{
+    struct store *store = write_set_store(session, write);
+    if (store && write->row != WRITE_OF_GATE)
+        chain_undo(session, store, write->row, first, keep_locks);
+    else if (store && !keep_locks)
+        gate_open_if_held(session, store);
+}
+
+/* Newest first, so that a store's rows are gone before the store, and before its gate opens. */
+static void undo_writes(struct session *session, uint32_t first, bool keep_locks)
+{
+    const struct write_chunk *chunk = write_set_newest_chunk(session);
+    uint32_t number = session->txn.write_count;
+    while (number > first) {
+        rcu_enter(&session->peer);
+        for (; number > first && number > chunk->first; number--) {
+            undo_write(session, &chunk->writes[number - 1 - chunk->first], first, keep_locks);
+            CRASH_POINT(transaction_partly_undone);
+        }
+        write_set_forget_stores(session);
+        rcu_exit(&session->peer);
+        chunk = shm_at(&session->peer, chunk->older);
+    }
+}
+
+static void undo(struct session *session, struct txn_mark mark, bool keep_locks)
+{
+    struct txn *txn = &session->txn;
+    if (txn->write_count > mark.writes) {
+        undo_writes(session, mark.writes, keep_locks);
+        if (!keep_locks)
+            write_set_truncate(session, mark.writes);
+        wait_wake_waiters(session);
+    }
+    while (txn->contested_count > 0 && txn->contested[txn->contested_count - 1].write >= mark.writes)
+        txn->contested_count--;
+    if (session->depend.change_count > mark.schema_changes)
+        depend_roll_back(session, mark.schema_changes);
+}
+
+void txn_undo_keeping_locks(struct session *session, struct txn_mark mark)
+{
+    undo(session, mark, true);
+}
+
+void txn_roll_back_to(struct session *session, struct txn_mark mark)
+{
+    undo(session, mark, false);
+    session->txn.blocker = 0;
+}
+
+/* Lets go of all that others may be waiting for. */
+static void release(struct session *session, uint64_t commit_stamp)
+{
+    struct txn *txn = &session->txn;
+    gate_withdraw_announcements(session);
+    if (txn->is_serializable)
+        serial_finish(session);
+    wait_wake_waiters(session);
+
+    if (txn->newest_snapshot) {
+        snapshots_outlive(session, commit_stamp);
+        snapshot_release(session, &txn->snapshot);
+    }
+    txn->has_work = false;
+    txn->contested_count = 0;
+    txn->draw_count = 0;
+    txn->blocker = 0;
+}
+
+void txn_roll_back(struct session *session)
+{
+    struct txn *txn = &session->txn;
+    if (!txn->has_work)
+        return;
+    bool was_large = txn->write_count > WRITES_PER_CHUNK;
+    snapshots_prepare_to_outlive(session);
+    undo(session, (struct txn_mark){0}, false);
+    release(session, 0);
+    txn->has_garbage = false;
+    txn->dropped_storage = false;
+    if (was_large)
+        (void)rcu_reclaim(&session->peer);
+}
+
+/* Inside the read section that began before the commit, which keeps a dropped store in memory. */
+static void stamp_writes(struct session *session, uint64_t stamp)
+{
+    bool has_gates = false;
+    struct write_cursor cursor = write_set_open(session, 0);
+    for (const struct write *write; (write = write_set_next(session, &cursor));) {
+        struct store *store = write_set_store(session, write);
+        has_gates |= write->row == WRITE_OF_GATE;
+        if (store && write->row != WRITE_OF_GATE)
+            chain_stamp(session, store, write->row, stamp);
+        CRASH_POINT(commit_partly_stamped);
+    }
+
+    cursor = write_set_open(session, 0);
+    for (const struct write *write; has_gates && (write = write_set_next(session, &cursor));) {
+        struct store *store = write->row == WRITE_OF_GATE ? write_set_store(session, write) : NULL;
+        if (store)
+            gate_open_if_held(session, store);
+    }
+    write_set_forget_stores(session);
+}
+
+/* A chunk at a time, so that a large write set turns into pruning notes without needing room for both. */
+static void turn_writes_into_garbage(struct session *session, uint64_t stamp)
+{
+    while (session->txn.has_garbage && session->txn.write_count > 0) {
+        const struct write_chunk *chunk = write_set_newest_chunk(session);
+        for (uint32_t i = 0; i < session->txn.write_count - chunk->first; i++) {
+            if (chunk->writes[i].row != WRITE_OF_GATE)
+                garbage_note(session, chunk->writes[i].store_id, chunk->writes[i].row, stamp);
+        }
+        CRASH_POINT(commit_garbage_partly_noted);
+        write_set_truncate(session, chunk->first);
+    }
+    write_set_truncate(session, 0);
+    session->txn.has_garbage = false;
+}
+
+/* Sets *stamp to 0 if the transaction changed nothing. */
+static bool commit_point(struct session *session, uint64_t *stamp)
+{
+    struct txn *txn = &session->txn;
+    if (txn->is_serializable && txn->write_count > 0 && !serial_validate(session))
+        return false;
+    if (session->depend.change_count > 0 && !depend_prepare_commit(session))
+        return false;
+    if (txn->newest_snapshot)
+        snapshots_prepare_to_outlive(session);
+
+    rcu_enter(&session->peer);
+    bool is_logged = log_commit(session, stamp);
+    if (is_logged && *stamp != 0) {
+        stamp_writes(session, *stamp);
+        atomic_store_explicit(&session->slot->txn.commit_stamp, 0, memory_order_release);
+    }
+    write_set_forget_stores(session);
+    rcu_exit(&session->peer);
+    return is_logged;
+}
+
+bool txn_commit_work(struct session *session)
+{
+    struct txn *txn = &session->txn;
+    uint64_t stamp = 0;
+    bool changes_something = txn->write_count > 0 || txn->draw_count > 0 || session->depend.change_count > 0;
+    bool is_committed = !changes_something || commit_point(session, &stamp);
+    if (stamp == 0) {
+        txn_roll_back(session);
+        return is_committed;
+    }
+
+    if (session->depend.change_count > 0)
+        depend_broadcast(session);
+    release(session, stamp);
+    CRASH_POINT(commit_released_not_synced);
+    bool is_durable = session->options.durability == DURABILITY_PROCESS || log_sync(session, stamp);
+
+    turn_writes_into_garbage(session, stamp);
+    garbage_maintain(session);
+    log_checkpoint_if_due(session, stamp);
+    return is_durable;
+}
+
+static void drop_published_snapshots(struct txn_slot *slot)
+{
+    for (int cell = 0; cell < SNAPSHOT_CELLS; cell++)
+        slot->snapshot_cells[cell] = 0;
+    slot->range_low = 0;
+}
+
+void txn_settle_slot(struct session *session)
+{
+    struct txn_slot *slot = &session->slot->txn;
+    slot->waiting_for = 0;
+    drop_published_snapshots(slot);
+    log_settle_slot(session);
+    write_set_adopt(session);
+
+    /* With no stamp, either nothing was committed or all was stamped, and then undo finds nothing. */
+    rcu_enter(&session->peer);
+    if (slot->commit_stamp != 0)
+        stamp_writes(session, slot->commit_stamp);
+    rcu_exit(&session->peer);
+    slot->commit_stamp = 0;
+    undo_writes(session, 0, false);
+    CRASH_POINT(dead_transaction_settled_not_released);
+
+    slot->ticket = 0;
+    release(session, 0);
+    session->txn.has_garbage = true;
+    turn_writes_into_garbage(session, txn_last_stamp(session));
+}
+
+void txn_empty_slot(struct session *session)
+{
+    garbage_flush(session);
+    write_set_destroy(session);
+}

@@ -1,0 +1,234 @@
+#include "core/txn/garbage.h"
+
+#include "core/storage/chain.h"
+#include "core/storage/heads.h"
+#include "shm/heap.h"
+#include "shm/inject.h"
+#include "shm/latch.h"
+#include "shm/rcu.h"
+#include "shm/wait.h"
+
+#define NOTES_PER_CHUNK 126
+#define MOST_UNPRUNED_BYTES ((uint64_t)256 << 10)
+#define PASS_INTERVAL (10 * MILLISECOND)
+#define SWEEP_INTERVAL (100 * MILLISECOND)
+#define FEWEST_CHUNKS_FOR_FULL_PASS 16
+#define GRACE_ATTEMPTS 20
+#define GRACE_PAUSE (50 * MICROSECOND)
+
+/* Pruning a row twice does no harm, so notes may be copied before their originals are dropped. */
+struct garbage_note {
+    uint32_t store_id;
+    row_id row;
+    uint64_t stamp;
+};
+
+struct garbage_chunk {
+    _Atomic shm_ref next;
+    uint64_t last_stamp; /* set when it is handed over */
+    _Atomic uint64_t count;
+    struct garbage_note notes[NOTES_PER_CHUNK];
+};
+
+static struct garbage_chunk *own_chunk(const struct session *session)
+{
+    shm_ref ref = atomic_load_explicit(&session->slot->txn.garbage, memory_order_relaxed);
+    return ref ? shm_at(&session->peer, ref) : NULL;
+}
+
+static void prune_chunk(struct session *session, struct garbage_chunk *chunk)
+{
+    struct snapshot_set snapshots;
+    snapshot_set_collect(session, &snapshots);
+    struct store *stores[RECENT_STORES] = {0};
+    uint64_t count = chunk->count;
+    uint64_t kept = 0;
+
+    rcu_enter(&session->peer);
+    for (uint64_t i = 0; i < count; i++) {
+        struct garbage_note note = chunk->notes[i];
+        struct store **store = &stores[note.store_id % RECENT_STORES];
+        if (!*store || (*store)->id != note.store_id)
+            *store = store_find(session, note.store_id);
+        if (*store && chain_prune(session, *store, note.row, note.stamp, &snapshots))
+            chunk->notes[kept++] = note;
+    }
+    rcu_exit(&session->peer);
+    CRASH_POINT(garbage_pruned_not_dropped);
+    atomic_store_explicit(&chunk->count, kept, memory_order_release);
+}
+
+static void hand_over(struct session *session, struct garbage_chunk *chunk)
+{
+    struct txn_shared *shared = &session->shared->txn;
+    chunk->last_stamp = 0;
+    for (uint64_t i = 0; i < chunk->count; i++) {
+        if (chunk->notes[i].stamp > chunk->last_stamp)
+            chunk->last_stamp = chunk->notes[i].stamp;
+    }
+
+    shm_ref ref = atomic_exchange(&session->slot->txn.garbage, 0);
+    CRASH_POINT(garbage_given_up_not_listed);
+    shm_ref first = shared->deferred_garbage;
+    do {
+        chunk->next = first;
+    } while (!atomic_compare_exchange_strong(&shared->deferred_garbage, &first, ref));
+    shared->deferred_chunks++;
+}
+
+static struct garbage_chunk *chunk_with_room(struct session *session)
+{
+    struct garbage_chunk *chunk = own_chunk(session);
+    if (chunk && atomic_load_explicit(&chunk->count, memory_order_relaxed) < NOTES_PER_CHUNK)
+        return chunk;
+    if (chunk) {
+        prune_chunk(session, chunk);
+        if (chunk->count <= NOTES_PER_CHUNK / 2)
+            return chunk;
+        hand_over(session, chunk);
+    }
+
+    shm_ref ref = heap_try_allocate_reserved(&session->peer, sizeof *chunk);
+    if (!ref)
+        return NULL;
+    chunk = shm_at(&session->peer, ref);
+    atomic_init(&chunk->count, 0);
+    session->slot->txn.garbage = ref;
+    return chunk;
+}
+
+void garbage_note(struct session *session, uint32_t store_id, row_id row, uint64_t stamp)
+{
+    /* With no memory for the note, the old version stays until the row is next written. */
+    struct garbage_chunk *chunk = chunk_with_room(session);
+    if (!chunk)
+        return;
+    uint64_t count = atomic_load_explicit(&chunk->count, memory_order_relaxed);
+    chunk->notes[count] = (struct garbage_note){store_id, row, stamp};
+    atomic_store_explicit(&chunk->count, count + 1, memory_order_release);
+}
+
+/* Others push at the front of the list meanwhile, and nobody else changes it further back. */
+static bool unlink_deferred(struct session *session, _Atomic shm_ref *link, shm_ref ref)
+{
+    const struct garbage_chunk *chunk = shm_at(&session->peer, ref);
+    shm_ref expected = ref;
+    if (!atomic_compare_exchange_strong(link, &expected, chunk->next))
+        return false;
+    CRASH_POINT(garbage_unlisted_not_freed);
+    heap_free(&session->peer, ref);
+    session->shared->txn.deferred_chunks--;
+    return true;
+}
+
+/* Takes the notes of deferred chunks as its own, which prunes them and packs what is left. */
+static void work_off_deferred(struct session *session, uint64_t until_stamp)
+{
+    _Atomic shm_ref *link = &session->shared->txn.deferred_garbage;
+    for (shm_ref ref = *link; ref;) {
+        struct garbage_chunk *chunk = shm_at(&session->peer, ref);
+        shm_ref next = chunk->next;
+        if (chunk->last_stamp <= until_stamp) {
+            for (uint64_t i = 0; i < chunk->count; i++)
+                garbage_note(session, chunk->notes[i].store_id, chunk->notes[i].row, chunk->notes[i].stamp);
+            chunk->count = 0;
+        }
+        if (chunk->count > 0 || !unlink_deferred(session, link, ref))
+            link = &chunk->next;
+        ref = next;
+    }
+}
+
+static void prune_own_notes(struct session *session)
+{
+    struct garbage_chunk *chunk = own_chunk(session);
+    if (chunk)
+        prune_chunk(session, chunk);
+    session->txn.garbage_bytes = 0;
+}
+
+void garbage_flush(struct session *session)
+{
+    prune_own_notes(session);
+    struct garbage_chunk *chunk = own_chunk(session);
+    if (chunk && chunk->count > 0)
+        hand_over(session, chunk);
+    else if (chunk)
+        heap_free(&session->peer, atomic_exchange(&session->slot->txn.garbage, 0));
+}
+
+/* A full pass also drops superseded notes behind an old snapshot, so it runs when the list has doubled. */
+static bool needs_full_pass(const struct txn_shared *shared)
+{
+    return (int32_t)shared->deferred_chunks >=
+           2 * (int32_t)shared->deferred_after_last_pass + FEWEST_CHUNKS_FOR_FULL_PASS;
+}
+
+static void run_pass(struct session *session, bool is_full)
+{
+    struct txn_shared *shared = &session->shared->txn;
+    if (latch_try_acquire(&session->peer, &shared->garbage_latch) == LATCH_BUSY)
+        return;
+    struct snapshot_set snapshots;
+    snapshot_set_collect(session, &snapshots);
+    work_off_deferred(session, is_full ? UINT64_MAX : snapshots.oldest);
+    if (is_full || shared->deferred_chunks < shared->deferred_after_last_pass)
+        shared->deferred_after_last_pass = shared->deferred_chunks;
+    latch_release(&shared->garbage_latch);
+    garbage_flush(session);
+    (void)rcu_reclaim(&session->peer);
+}
+
+static void tend_deferred(struct session *session)
+{
+    struct txn_shared *shared = &session->shared->txn;
+    uint64_t now = clock_now();
+
+    /* A time far ahead was written by a process in another time namespace. */
+    uint64_t due = atomic_load_explicit(&shared->next_pass_time, memory_order_relaxed);
+    if (now < due && due - now <= PASS_INTERVAL)
+        return;
+    shared->next_pass_time = now + PASS_INTERVAL;
+
+    /* The snapshot that holds the list back may be a dead process's. */
+    if (now >= session->next_sweep) {
+        session->next_sweep = now + SWEEP_INTERVAL;
+        session_sweep_dead_peers(session);
+    }
+    run_pass(session, needs_full_pass(shared));
+}
+
+/* Read sections are short, and an idle connection would otherwise sit on what it has retired. */
+static void reclaim_soon(struct session *session, int attempts)
+{
+    while (!rcu_reclaim(&session->peer) && --attempts > 0)
+        sleep_for(GRACE_PAUSE);
+}
+
+void garbage_maintain(struct session *session)
+{
+    if (session->txn.dropped_storage || session->txn.garbage_bytes > MOST_UNPRUNED_BYTES) {
+        session->txn.dropped_storage = false;
+        garbage_flush(session);
+        reclaim_soon(session, 2);
+    }
+    if (atomic_load_explicit(&session->shared->txn.deferred_garbage, memory_order_relaxed))
+        tend_deferred(session);
+}
+
+bool garbage_collect_everything(struct session *session)
+{
+    struct error failure = *session->error;
+    struct heap_usage before;
+    struct heap_usage after;
+    heap_measure(&session->peer, &before);
+
+    session_sweep_dead_peers(session);
+    run_pass(session, true);
+    reclaim_soon(session, GRACE_ATTEMPTS);
+    heap_flush_cache(&session->peer);
+
+    heap_measure(&session->peer, &after);
+    *session->error = failure;
+    return after.block_bytes < before.block_bytes;
+}

@@ -1,0 +1,22 @@
+/* Pruning. A commit notes the rows that it replaced in its slot, and prunes them a chunk at a time.
+ * Chunks that a snapshot holds back go to a shared list, which later commits of any connection work
+ * off. A note is dropped once a later commit has one for the same row, so the list is bounded by the
+ * number of rows however long a reader stays. */
+#ifndef CORE_TXN_GARBAGE_H
+#define CORE_TXN_GARBAGE_H
+
+#include "core/storage/layout.h"
+
+/* None of these may be called under a latch, and none raises an error. */
+void garbage_note(struct session *session, uint32_t store_id, row_id row, uint64_t stamp);
+
+/* After a commit: does whatever is due. */
+void garbage_maintain(struct session *session);
+
+/* Prunes the connection's notes now, and hands over those that must wait. */
+void garbage_flush(struct session *session);
+
+/* Frees all that can be freed, for when memory has run out. True if it is worth trying again. */
+bool garbage_collect_everything(struct session *session);
+
+#endif

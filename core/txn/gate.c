@@ -1,0 +1,149 @@
+/* A writer announces a store in its own slot and then looks at the store's gate. DDL closes the gate
+ * and then looks at the slots. One of the two sees the other, and writers share no counter. */
+#include "core/txn/gate.h"
+
+#include "core/txn/wait.h"
+#include "core/txn/write_set.h"
+#include "shm/inject.h"
+#include "shm/wait.h"
+
+/* How long DDL keeps new writers out while it waits for old ones. It doubles with each try, so that a
+ * stream of overlapping transactions cannot hold DDL off for ever. */
+#define FIRST_PATIENCE (2 * MILLISECOND)
+#define LONGEST_PATIENCE (2 * SECOND)
+
+static bool lists_store(const struct txn_slot *slot, uint32_t count, uint32_t id)
+{
+    for (uint32_t i = 0; i < count && i < ANNOUNCED_STORES; i++) {
+        if (atomic_load_explicit(&slot->announced[i], memory_order_relaxed) == id)
+            return true;
+    }
+    return false;
+}
+
+static bool is_writer(const struct session *session, uint32_t index, const struct store *store)
+{
+    const struct txn_slot *slot = &session_slot_at(session, index)->txn;
+    uint32_t count = atomic_load(&slot->announced_count);
+    return count > ANNOUNCED_STORES || lists_store(slot, count, store->id);
+}
+
+static uint32_t own_gate(const struct session *session)
+{
+    return session->peer.index + 1;
+}
+
+static bool wait_at_gate(struct session *session, const struct store *store, uint32_t holder)
+{
+    wait_note_blocker(session, holder - 1);
+    bool is_free = store->gate != holder || wait_for_blocker(session);
+    session->txn.blocker = 0;
+    return is_free;
+}
+
+bool store_begin_write(struct session *session, struct store *store)
+{
+    struct txn_slot *slot = &session->slot->txn;
+    uint32_t count = atomic_load_explicit(&slot->announced_count, memory_order_relaxed);
+    if (lists_store(slot, count, store->id) || store_is_system(store))
+        return true;
+
+    session->txn.has_work = true;
+    for (;;) {
+        if (count < ANNOUNCED_STORES)
+            atomic_store_explicit(&slot->announced[count], store->id, memory_order_relaxed);
+        atomic_store(&slot->announced_count, count < ANNOUNCED_STORES ? count + 1 : ANNOUNCED_STORES + 1);
+        uint32_t holder = atomic_load(&store->gate);
+        if (holder == 0 || holder == own_gate(session))
+            return true;
+
+        slot->announced_count = count;
+        wait_wake_waiters(session);
+        if (!wait_at_gate(session, store, holder))
+            return false;
+    }
+}
+
+void gate_withdraw_announcements(struct session *session)
+{
+    struct txn_slot *slot = &session->slot->txn;
+    uint32_t ended = atomic_load_explicit(&slot->announcements_ended, memory_order_relaxed);
+    atomic_store_explicit(&slot->announcements_ended, ended + 1, memory_order_relaxed);
+    atomic_store_explicit(&slot->announced_count, 0, memory_order_release);
+}
+
+void gate_open_if_held(struct session *session, struct store *store)
+{
+    if (store->gate == own_gate(session))
+        store->gate = 0;
+}
+
+static bool close_gate(struct session *session, struct store *store)
+{
+    for (;;) {
+        uint32_t holder = 0;
+        if (atomic_compare_exchange_strong(&store->gate, &holder, own_gate(session)))
+            return true;
+        if (!wait_at_gate(session, store, holder))
+            return false;
+    }
+}
+
+/* False, with the slot of a writer that is still there, once patience runs out. */
+static bool drain_writers(struct session *session, const struct store *store, uint64_t patience,
+                          uint32_t *straggler)
+{
+    uint64_t deadline = 0;
+    for (uint32_t index = 0; index < peer_slots_touched(&session->peer); index++) {
+        while (index != session->peer.index && is_writer(session, index, store)) {
+            uint64_t now = clock_now();
+            deadline = deadline ? deadline : now + patience;
+            *straggler = index;
+            if (now >= deadline)
+                return false;
+            wait_note_blocker(session, index);
+            if (is_writer(session, index, store))
+                (void)wait_briefly_for_blocker(session, deadline - now);
+        }
+    }
+    return true;
+}
+
+static bool outwait_transaction(struct session *session, const struct store *store, uint32_t index)
+{
+    const _Atomic uint32_t *ended = &session_slot_at(session, index)->txn.announcements_ended;
+    uint32_t ended_before = *ended;
+    for (;;) {
+        wait_note_blocker(session, index);
+        if (*ended != ended_before || !is_writer(session, index, store))
+            return true;
+        if (!wait_for_blocker(session) || !wait_check_timeout(session))
+            return false;
+    }
+}
+
+static bool shut_out_writers(struct session *session, struct store *store)
+{
+    for (uint64_t patience = FIRST_PATIENCE;; patience *= patience < LONGEST_PATIENCE ? 2 : 1) {
+        if (!close_gate(session, store))
+            return false;
+        CRASH_POINT(gate_closed_writers_not_drained);
+        uint32_t straggler = 0;
+        if (drain_writers(session, store, patience, &straggler))
+            return true;
+
+        store->gate = 0;
+        wait_wake_waiters(session);
+        if (!outwait_transaction(session, store, straggler))
+            return false;
+    }
+}
+
+bool store_lock_exclusive(struct session *session, struct store *store)
+{
+    if (store->gate == own_gate(session))
+        return true;
+    bool is_locked = write_set_note(session, store, WRITE_OF_GATE) && shut_out_writers(session, store);
+    session->txn.blocker = 0;
+    return is_locked;
+}

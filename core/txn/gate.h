@@ -1,0 +1,10 @@
+/* The gate between a store's writers and DDL; its two entrances are declared in store.h. */
+#ifndef CORE_TXN_GATE_H
+#define CORE_TXN_GATE_H
+
+#include "core/storage/layout.h"
+
+void gate_open_if_held(struct session *session, struct store *store);
+void gate_withdraw_announcements(struct session *session);
+
+#endif

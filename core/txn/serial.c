@@ -1,0 +1,202 @@
+/* Commits validate side by side, and then commit in the order of the tickets that they drew first. A
+ * pending version counts as a change when its writer holds an earlier ticket; a writer with a later one,
+ * or none, commits after this transaction or is not serializable. */
+#include "core/txn/serial.h"
+
+#include <string.h>
+
+#include "core/storage/heads.h"
+#include "core/storage/index_range.h"
+#include "core/storage/version.h"
+#include "core/txn/wait.h"
+#include "shm/inject.h"
+#include "shm/rcu.h"
+
+/* Published while the number is being drawn; earlier than any real ticket. */
+#define TICKET_BEING_DRAWN 1
+#define FIRST_TICKET 2
+
+/* Repeats among the latest reads, as in the inner loop of a join, are noted once. */
+#define RECENT_READS 8
+
+struct read_range {
+    struct read_range *older;
+    uint32_t store_id;
+    uint32_t index_id; /* 0 for the whole store */
+    struct key_range range;
+};
+
+static bool bytes_equal(struct bytes left, struct bytes right)
+{
+    return left.length == right.length &&
+           (left.length == 0 || memcmp(left.start, right.start, left.length) == 0);
+}
+
+static bool covers(const struct read_range *known, const struct read_range *read)
+{
+    if (known->store_id != read->store_id || known->index_id == 0)
+        return known->store_id == read->store_id;
+    return known->index_id == read->index_id && bytes_equal(known->range.low, read->range.low) &&
+           bytes_equal(known->range.high, read->range.high) &&
+           known->range.low_inclusive == read->range.low_inclusive &&
+           known->range.high_inclusive == read->range.high_inclusive;
+}
+
+static bool note(struct session *session, struct read_range read)
+{
+    struct txn *txn = &session->txn;
+    if (read.store_id < FIRST_USER_ID)
+        return true;
+    const struct read_range *known = txn->reads;
+    for (int i = 0; known && i < RECENT_READS; i++, known = known->older) {
+        if (covers(known, &read))
+            return true;
+    }
+
+    read.older = txn->reads;
+    read.range.low.start = arena_copy(&txn->read_arena, read.range.low.start, read.range.low.length);
+    read.range.high.start = arena_copy(&txn->read_arena, read.range.high.start, read.range.high.length);
+    struct read_range *copy = arena_copy(&txn->read_arena, &read, sizeof read);
+    if (!read.range.low.start || !read.range.high.start || !copy)
+        return false;
+    txn->reads = copy;
+    return true;
+}
+
+bool serial_note_store(struct session *session, const struct store *store)
+{
+    return note(session, (struct read_range){.store_id = store->id});
+}
+
+bool serial_note_range(struct session *session, const struct index *index, const struct key_range *range)
+{
+    return note(session, (struct read_range){NULL, store_of_index(session, index)->id, index->id, *range});
+}
+
+static bool is_ahead_in_line(const struct session *session, uint32_t slot)
+{
+    uint64_t ticket = session_slot_at(session, slot)->txn.ticket;
+    return ticket != 0 && ticket < session->slot->txn.ticket;
+}
+
+struct validation {
+    struct session *session;
+    const struct store *store;
+    bool has_conflict;
+    bool must_wait; /* a transaction that is ahead in line has changed a row that was read */
+};
+
+static bool row_is_unchanged(struct validation *validation, row_id id)
+{
+    struct session *session = validation->session;
+    struct version *version = version_newest(session, heads_read(session, validation->store, id));
+    for (; version; version = version_older(session, version)) {
+        uint64_t stamp = version_stamp(version);
+        if (version_kind(version) == VERSION_LOCK || stamp == own_pending_stamp(session))
+            continue;
+        if (stamp & STAMP_IS_PENDING) {
+            validation->must_wait = is_ahead_in_line(session, pending_slot(stamp));
+            if (validation->must_wait)
+                return false;
+
+            /* Its writer may have been ahead, and have committed and left the line just now. */
+            stamp = version_settled_stamp(session, version);
+        }
+        if (!(stamp & STAMP_IS_PENDING)) {
+            validation->has_conflict = stamp > session->txn.snapshot.stamp;
+            return !validation->has_conflict;
+        }
+    }
+    return true;
+}
+
+static bool entry_is_unchanged(void *context, struct bytes key, row_id id)
+{
+    (void)key;
+    return row_is_unchanged(context, id);
+}
+
+static void validate_read(struct validation *validation, const struct read_range *read)
+{
+    struct session *session = validation->session;
+    struct store *store = store_find(session, read->store_id);
+    validation->store = store;
+    if (!store)
+        return;
+
+    /* An index that has gone since leaves only the whole store to check. */
+    struct index *index = read->index_id ? index_find(session, store, read->index_id) : NULL;
+    if (index) {
+        index_walk_range(session, index, &read->range, false, (struct bytes){0}, entry_is_unchanged,
+                         validation);
+        return;
+    }
+    uint64_t end = store->row_count;
+    uint64_t id = 0;
+    while (id < end && row_is_unchanged(validation, (row_id)id))
+        id++;
+}
+
+static struct validation validate_reads(struct session *session)
+{
+    struct validation validation = {.session = session};
+    const struct read_range *read = session->txn.reads;
+    for (; read && !validation.has_conflict && !validation.must_wait; read = read->older) {
+        rcu_enter(&session->peer);
+        validate_read(&validation, read);
+        rcu_exit(&session->peer);
+    }
+    return validation;
+}
+
+static bool wait_for_turn(struct session *session)
+{
+    for (uint32_t slot = 0; slot < peer_slots_touched(&session->peer); slot++) {
+        while (is_ahead_in_line(session, slot)) {
+            /* Drawing takes a few instructions and is not followed by a wake-up. */
+            wait_note_blocker(session, slot);
+            uint64_t ticket = session_slot_at(session, slot)->txn.ticket;
+            if (ticket == TICKET_BEING_DRAWN) {
+                session_clean_up_if_dead(session, slot);
+                if (!wait_briefly_for_blocker(session, 0) && !wait_check_timeout(session))
+                    return false;
+            } else if (is_ahead_in_line(session, slot) && !wait_for_blocker(session)) {
+                return false;
+            }
+        }
+    }
+    session->txn.blocker = 0;
+    return true;
+}
+
+bool serial_validate(struct session *session)
+{
+    struct txn_slot *slot = &session->slot->txn;
+    session->txn.wait_deadline = 0;
+    slot->ticket = TICKET_BEING_DRAWN;
+    slot->ticket = FIRST_TICKET + atomic_fetch_add(&session->shared->txn.last_ticket, 1);
+    CRASH_POINT(serializable_ticket_drawn);
+
+    /* Whoever is ahead may yet fail, so a clash with one is judged again after it has finished. */
+    struct validation validation = validate_reads(session);
+    if (!validation.has_conflict && !wait_for_turn(session))
+        return false;
+    while (validation.must_wait) {
+        validation = validate_reads(session);
+        if (validation.must_wait && !wait_for_turn(session))
+            return false;
+    }
+    if (!validation.has_conflict)
+        return true;
+    return error_raise(session->error, "40001",
+                       "rows that this transaction read were changed before it could commit; it was rolled "
+                       "back, run it again");
+}
+
+void serial_finish(struct session *session)
+{
+    session->slot->txn.ticket = 0;
+    session->txn.is_serializable = false;
+    session->txn.reads = NULL;
+    arena_reset(&session->txn.read_arena);
+}

@@ -1,0 +1,16 @@
+/* SERIALIZABLE. A transaction notes the stores and key ranges that it reads. If it wrote anything, its
+ * commit checks that no row in them has changed since its snapshot, so it could just as well have run
+ * at the moment of its commit. One that only read ran at the moment of its snapshot. */
+#ifndef CORE_TXN_SERIAL_H
+#define CORE_TXN_SERIAL_H
+
+#include "core/storage/layout.h"
+
+bool serial_note_store(struct session *session, const struct store *store);
+bool serial_note_range(struct session *session, const struct index *index, const struct key_range *range);
+
+/* Raises 40001. Takes a place in line, which serial_finish() gives up after the commit or rollback. */
+bool serial_validate(struct session *session);
+void serial_finish(struct session *session);
+
+#endif

@@ -1,0 +1,92 @@
+/* Beginning, ending and restarting statements. */
+#include "core/temp/temp.h"
+#include "core/txn/finish.h"
+#include "core/txn/snapshot.h"
+#include "core/txn/wait.h"
+#include "shm/wait.h"
+
+/* Two statements that each withdrew for the other must not come back in step. */
+#define RESTARTS_BEFORE_BACKING_OFF 2
+#define BACK_OFF_UNIT (20 * MICROSECOND)
+#define LONGEST_BACK_OFF_UNITS 64
+#define RESTARTS_BEFORE_TIMING 64
+
+static void take_view(struct session *session, struct txn_statement *statement)
+{
+    const struct snapshot *transaction = &session->txn.snapshot;
+    snapshot_take(session, &statement->snapshot, &statement->view);
+    statement->latest.is_held = false;
+    statement->view = (struct view){
+        .stamp = transaction->is_held ? transaction->stamp : statement->snapshot.stamp,
+        .own_writes = statement->start.writes,
+    };
+}
+
+void txn_begin_catalog_read(struct session *session, struct txn_statement *statement)
+{
+    statement->start = txn_mark(session);
+    statement->restarts = 0;
+    session->txn.open_statements++;
+    take_view(session, statement);
+}
+
+void txn_begin_statement(struct session *session, struct txn_statement *statement)
+{
+    struct txn *txn = &session->txn;
+    if (session->options.isolation != ISOLATION_READ_COMMITTED && !txn->snapshot.is_held) {
+        snapshot_take(session, &txn->snapshot, NULL);
+        txn->is_serializable = session->options.isolation == ISOLATION_SERIALIZABLE;
+        txn->has_work = true;
+    }
+    txn->wait_deadline = 0;
+    txn_begin_catalog_read(session, statement);
+}
+
+static void release_view(struct session *session, struct txn_statement *statement)
+{
+    if (statement->latest.is_held)
+        snapshot_release(session, &statement->latest);
+    snapshot_release(session, &statement->snapshot);
+}
+
+void txn_end_statement(struct session *session, struct txn_statement *statement)
+{
+    release_view(session, statement);
+    if (--session->txn.open_statements == 0 && session->temp.needs_tidying)
+        temp_tidy(session);
+}
+
+void txn_read_latest(struct session *session, struct txn_statement *statement)
+{
+    snapshot_release(session, &statement->latest);
+    snapshot_take(session, &statement->latest, NULL);
+    statement->view = (struct view){.stamp = statement->latest.stamp, .own_writes = UINT32_MAX};
+}
+
+static void back_off(uint32_t restarts)
+{
+    uint64_t units = restarts < LONGEST_BACK_OFF_UNITS ? restarts : LONGEST_BACK_OFF_UNITS;
+    sleep_for(clock_now() % (units * BACK_OFF_UNIT));
+}
+
+bool txn_restart_statement(struct session *session, struct txn_statement *statement)
+{
+    struct txn *txn = &session->txn;
+    txn_undo_keeping_locks(session, statement->start);
+    statement->restarts++;
+    if (txn->blocker) {
+        bool is_free = wait_for_blocker(session);
+        txn->blocker = 0;
+        if (!is_free)
+            return false;
+        if (statement->restarts > RESTARTS_BEFORE_BACKING_OFF)
+            back_off(statement->restarts);
+    }
+    if (statement->restarts > RESTARTS_BEFORE_TIMING && !wait_check_timeout(session))
+        return false;
+
+    release_view(session, statement);
+    take_view(session, statement);
+    error_clear(session->error);
+    return session_check_interrupt(session);
+}

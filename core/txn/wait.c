@@ -1,0 +1,148 @@
+#include "core/txn/wait.h"
+
+#include <inttypes.h>
+#include <urcu/arch.h>
+
+#include "shm/latch.h"
+#include "shm/wait.h"
+
+#define PROGRESS_HAS_SLEEPERS 1U
+#define PROGRESS_STEP 2U
+
+/* A short transaction that is running ends sooner than a sleep would begin. */
+#define SPINS_BEFORE_SLEEP 400
+
+static uint32_t slot_of(uint64_t blocker)
+{
+    return (uint32_t)blocker - 1;
+}
+
+static _Atomic uint32_t *progress_of(const struct session *session, uint32_t slot)
+{
+    return &session_slot_at(session, slot)->txn.progress;
+}
+
+static bool has_moved(const struct session *session, uint64_t blocker)
+{
+    return (atomic_load(progress_of(session, slot_of(blocker))) & ~PROGRESS_HAS_SLEEPERS) != blocker >> 32;
+}
+
+void wait_note_blocker(struct session *session, uint32_t slot)
+{
+    uint64_t progress = atomic_load(progress_of(session, slot)) & ~PROGRESS_HAS_SLEEPERS;
+    session->txn.blocker = progress << 32 | (slot + 1);
+}
+
+void wait_wake_waiters(struct session *session)
+{
+    _Atomic uint32_t *progress = &session->slot->txn.progress;
+    uint32_t next =
+        (atomic_load_explicit(progress, memory_order_relaxed) & ~PROGRESS_HAS_SLEEPERS) + PROGRESS_STEP;
+    if (atomic_exchange(progress, next) & PROGRESS_HAS_SLEEPERS)
+        wake_word(progress, INT32_MAX);
+}
+
+static bool spin_until_moved(const struct session *session, uint64_t blocker)
+{
+    for (int spin = 0; spin < SPINS_BEFORE_SLEEP; spin++) {
+        if (has_moved(session, blocker))
+            return true;
+        caa_cpu_relax();
+    }
+    return false;
+}
+
+static bool sleep_until_moved(const struct session *session, uint64_t blocker, uint64_t nanoseconds)
+{
+    _Atomic uint32_t *progress = progress_of(session, slot_of(blocker));
+    uint32_t expected = (uint32_t)(blocker >> 32);
+    uint32_t flagged = expected | PROGRESS_HAS_SLEEPERS;
+    if (atomic_compare_exchange_strong(progress, &expected, flagged) || expected == flagged)
+        (void)wait_on_word(progress, flagged, nanoseconds);
+    return has_moved(session, blocker);
+}
+
+bool wait_briefly_for_blocker(struct session *session, uint64_t nanoseconds)
+{
+    uint64_t blocker = session->txn.blocker;
+    return spin_until_moved(session, blocker) || sleep_until_moved(session, blocker, nanoseconds);
+}
+
+bool wait_blocker_of(const struct session *session, uint32_t slot, uint32_t *blocker)
+{
+    uint64_t waiting_for = session_slot_at(session, slot)->txn.waiting_for;
+    *blocker = slot_of(waiting_for);
+    return waiting_for != 0 && !has_moved(session, waiting_for);
+}
+
+static bool is_in_a_cycle(const struct session *session)
+{
+    uint64_t edge = session->txn.blocker;
+    for (uint32_t steps = peer_slots_touched(&session->peer); steps > 0; steps--) {
+        /* The next edge is read first: if this one still holds afterwards, both held at once. */
+        uint64_t next = session_slot_at(session, slot_of(edge))->txn.waiting_for;
+        if (next == 0 || has_moved(session, edge) || !peer_slot_is_held(&session->peer, slot_of(edge)))
+            return false;
+        if (slot_of(edge) == session->peer.index)
+            return true;
+        edge = next;
+    }
+    return false;
+}
+
+/* The victim leaves the cycle under the latch, so that its other members find none. */
+static bool check_for_deadlock(struct session *session)
+{
+    struct latch *latch = &session->shared->txn.deadlock_latch;
+    if (!is_in_a_cycle(session) || latch_try_acquire(&session->peer, latch) == LATCH_BUSY)
+        return true;
+    bool is_victim = is_in_a_cycle(session);
+    if (is_victim)
+        session->slot->txn.waiting_for = 0;
+    latch_release(latch);
+    if (!is_victim)
+        return true;
+    return error_raise(session->error, "40001",
+                       "deadlock with process %d; this transaction was rolled back, run it again",
+                       session->peer.header->slots[slot_of(session->txn.blocker)].pid);
+}
+
+bool wait_check_timeout(struct session *session)
+{
+    struct txn *txn = &session->txn;
+    uint64_t now = clock_now();
+    if (txn->wait_deadline == 0)
+        txn->wait_deadline = now + session->options.lock_timeout * MILLISECOND;
+    if (now < txn->wait_deadline)
+        return true;
+    return error_raise(session->error, "40XL1",
+                       "a lock was not released within lock_timeout (%" PRIu64 " ms); this transaction was "
+                       "rolled back",
+                       session->options.lock_timeout);
+}
+
+static bool sleep_on_blocker(struct session *session, uint64_t blocker)
+{
+    /* The first look comes early, since a dead blocker or a deadlock will not go away. */
+    uint64_t interval = session->options.lock_timeout ? LIVENESS_INTERVAL / 4 : 0;
+    while (!sleep_until_moved(session, blocker, interval)) {
+        session_clean_up_if_dead(session, slot_of(blocker));
+        if (has_moved(session, blocker))
+            break;
+        if (!check_for_deadlock(session) || !session_check_interrupt(session) || !wait_check_timeout(session))
+            return false;
+        interval = LIVENESS_INTERVAL;
+    }
+    return true;
+}
+
+bool wait_for_blocker(struct session *session)
+{
+    uint64_t blocker = session->txn.blocker;
+    if (spin_until_moved(session, blocker))
+        return true;
+    session->slot->txn.waiting_for = blocker;
+    bool is_free = sleep_on_blocker(session, blocker);
+    session->slot->txn.waiting_for = 0;
+    return is_free;
+}
