@@ -1,0 +1,61 @@
+/* Hash tables keyed by rows of values, in which NULL equals NULL. They serve joins, groups, DISTINCT,
+ * the set operations and IN.
+ *
+ * An entry is an array of values: a copy of its key, and then a payload. Entries never move. */
+#ifndef SQL_EXEC_KEY_TABLE_H
+#define SQL_EXEC_KEY_TABLE_H
+
+#include "sql/exec/vector.h"
+
+struct key_bucket {
+    uint64_t hash;
+    struct value *entry; /* NULL if the bucket is free */
+};
+
+struct key_table {
+    struct arena *arena; /* holds all of the table; resetting it is the way to destroy it */
+    struct type *types;
+    size_t key_count;
+    size_t payload_size;
+    const void *first_payload; /* what a new entry starts with; NULL for zeros */
+
+    /* With one integer key, equal hashes mean equal keys, and NULL has no bucket. */
+    bool is_integer;
+    struct value *null_entry;
+
+    struct key_bucket *buckets;
+    size_t mask;
+    struct value **entries; /* in the order in which they were added */
+    size_t count;
+};
+
+/* The keys have the types of `keys`. */
+bool key_table_create(struct key_table *table, struct arena *arena, const struct term_list *keys,
+                      size_t payload_size);
+
+/* NULL if there is no such entry. */
+struct value *key_table_find(const struct key_table *table, const struct value *key);
+/* Finds or adds; a new entry shows in table->count. NULL on failure. */
+struct value *key_table_add(struct key_table *table, const struct value *key);
+
+/* The same for each of `count` rows, with a vector for each key. They use `scratch`. */
+struct value **key_table_find_all(const struct key_table *table, const struct vector *keys, size_t count,
+                                  struct arena *scratch);
+struct value **key_table_add_all(struct key_table *table, const struct vector *keys, size_t count,
+                                 struct arena *scratch);
+
+static inline void *key_table_payload(const struct key_table *table, struct value *entry)
+{
+    return entry + table->key_count;
+}
+
+static inline bool key_has_null(const struct key_table *table, const struct value *key)
+{
+    for (size_t i = 0; i < table->key_count; i++) {
+        if (key[i].is_null)
+            return true;
+    }
+    return false;
+}
+
+#endif

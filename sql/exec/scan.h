@@ -1,0 +1,31 @@
+/* What the scans of tables, indexes and modules offer to the rest of the executor. */
+#ifndef SQL_EXEC_SCAN_H
+#define SQL_EXEC_SCAN_H
+
+#include "sql/exec/evaluate.h"
+
+/* A lookup that fills all of these may have missed more. */
+#define LOOKUP_ROWS 2
+
+bool scan_check_old_snapshot(struct program *program, const struct plan *scan);
+
+/* Raises 40001 if the table got its rows anew, as TRUNCATE does, after the transaction's snapshot. */
+static inline bool scan_check_snapshot(struct program *program, const struct plan *scan)
+{
+    const struct execution *execution = program->execution;
+    return execution->view->stamp >= execution->statement->snapshot.stamp ||
+           scan_check_old_snapshot(program, scan);
+}
+
+/* Runs a search that is a lookup. Computed keys go to `arena`. */
+bool search_look_up(struct program *program, const struct plan *scan, struct arena *arena,
+                    struct row rows[LOOKUP_ROWS], size_t *count);
+
+/* The ranges of any search, in the order of their keys and with none twice. */
+bool search_ranges(struct program *program, const struct index_search *search, struct arena *arena,
+                   struct key_range **ranges, size_t *count);
+
+void module_scan_set_purpose(struct stage *stage, pdk_statement_kind purpose);
+struct vti_cursor *module_scan_cursor(const struct stage *stage);
+
+#endif

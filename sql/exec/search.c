@@ -1,0 +1,227 @@
+/* Turns the terms of an index search into keys. A key is too large for a frame that recurses, so the
+ * terms are evaluated first, and the functions that hold a key are not inlined. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "sql/exec/scan.h"
+
+struct key {
+    size_t length;
+    uint8_t bytes[KEY_MAX_LENGTH];
+};
+
+/* One end of a range, as a value of the column's type. */
+struct range_end {
+    bool is_set;
+    bool is_inclusive;
+    struct value value;
+};
+
+struct search_values {
+    const struct index_search *search;
+    struct value *equal[INDEX_MAX_COLUMNS]; /* each column's choices */
+    struct range_end low;
+    struct range_end high;
+    bool is_empty;
+};
+
+static bool append_value(struct key *key, const struct index_search *search, size_t column,
+                         const struct value *value)
+{
+    return key_append(key->bytes, &key->length, catalog_column_type(search->columns[column]), value,
+                      search->definition->columns[column].descending);
+}
+
+/* False if no row can have this value. */
+static inline bool append_equal(struct key *key, const struct index_search *search, size_t column,
+                                const struct term *term, const struct value *value)
+{
+    struct type type = catalog_column_type(search->columns[column]);
+    if (value->is_null)
+        return false;
+    if (type.id == term->type.id && type.id != TYPE_DECIMAL)
+        return append_value(key, search, column, value);
+    struct value fitted;
+    return value_fit(term->type, value, type, &fitted) == FIT_EXACT &&
+           append_value(key, search, column, &fitted);
+}
+
+static __attribute__((noinline)) bool look_up_values(struct program *program,
+                                                     const struct index_search *search,
+                                                     const struct value *values, struct row *rows,
+                                                     size_t *count)
+{
+    struct key key;
+    key.length = 0;
+    *count = 0;
+    for (size_t i = 0; i < search->equality_count; i++) {
+        if (!append_equal(&key, search, i, search->equalities[i].choices.items[0], &values[i]))
+            return true;
+    }
+    return index_lookup(program->session, program->execution->view, search->index,
+                        (struct bytes){key.bytes, key.length}, rows, LOOKUP_ROWS, count);
+}
+
+bool search_look_up(struct program *program, const struct plan *scan, struct arena *arena,
+                    struct row rows[LOOKUP_ROWS], size_t *count)
+{
+    const struct index_search *search = scan->table.search;
+    struct value values[INDEX_MAX_COLUMNS];
+    for (size_t i = 0; i < search->equality_count; i++) {
+        if (!term_evaluate(program, search->equalities[i].choices.items[0], arena, &values[i]))
+            return false;
+    }
+    return scan_check_snapshot(program, scan) && look_up_values(program, search, values, rows, count);
+}
+
+/* ---- Ranges ---- */
+
+static bool evaluate_bound(struct program *program, struct search_values *values, bool is_low,
+                           struct arena *arena)
+{
+    const struct index_search *search = values->search;
+    const struct search_bound *bound = is_low ? &search->low : &search->high;
+    struct range_end *end = is_low ? &values->low : &values->high;
+    struct value value;
+    if (!bound->term)
+        return true;
+    if (!term_evaluate(program, bound->term, arena, &value))
+        return false;
+    if (value.is_null) {
+        values->is_empty = true;
+        return true;
+    }
+    struct type type = catalog_column_type(search->columns[search->equality_count]);
+    enum fit fit = value_fit(bound->term->type, &value, type, &end->value);
+    values->is_empty |= fit == (is_low ? FIT_ABOVE_ALL : FIT_BELOW_ALL);
+    end->is_set = fit != FIT_ABOVE_ALL && fit != FIT_BELOW_ALL;
+    end->is_inclusive =
+        fit == FIT_EXACT ? bound->is_inclusive : fit == (is_low ? FIT_ROUNDED_UP : FIT_ROUNDED_DOWN);
+    return true;
+}
+
+static bool evaluate_like_bounds(struct program *program, struct search_values *values, struct arena *arena)
+{
+    struct like_pattern pattern;
+    if (!like_pattern_of(program, values->search->like, arena, &pattern))
+        return false;
+    values->is_empty = !pattern.bytes;
+    if (values->is_empty)
+        return true;
+    if (!like_bounds(arena, &pattern, &values->low.value, &values->high.value))
+        return false;
+    values->low.is_set = !values->low.value.is_null;
+    values->low.is_inclusive = true;
+    values->high.is_set = !values->high.value.is_null;
+    return true;
+}
+
+static bool evaluate_search(struct program *program, struct search_values *values, struct arena *arena)
+{
+    const struct index_search *search = values->search;
+    for (size_t i = 0; i < search->equality_count; i++) {
+        const struct term_list *choices = &search->equalities[i].choices;
+        values->equal[i] = arena_allocate(arena, choices->count * sizeof(struct value));
+        if (!values->equal[i] || !terms_evaluate(program, choices, arena, values->equal[i]))
+            return false;
+    }
+    if (search->like)
+        return evaluate_like_bounds(program, values, arena);
+    return evaluate_bound(program, values, true, arena) && evaluate_bound(program, values, false, arena);
+}
+
+/* The key of the leading columns, with the given choice of the one that has several. */
+static bool build_prefix(struct key *key, const struct search_values *values, size_t choice)
+{
+    const struct index_search *search = values->search;
+    key->length = 0;
+    for (size_t i = 0; i < search->equality_count; i++) {
+        const struct term_list *choices = &search->equalities[i].choices;
+        size_t index = choices->count > 1 ? choice : 0;
+        bool can_match = choices->count == 0
+                             ? append_value(key, search, i, &(struct value){.is_null = true})
+                             : append_equal(key, search, i, choices->items[index], &values->equal[i][index]);
+        if (!can_match)
+            return false;
+    }
+    return true;
+}
+
+/* Copies the prefix in `key`, extended by `end` where that is set and fits. */
+static bool copy_end(struct arena *arena, struct key *key, const struct index_search *search,
+                     const struct range_end *end, struct bytes *out, bool *is_inclusive)
+{
+    size_t prefix_length = key->length;
+    bool is_bounded = end->is_set && append_value(key, search, search->equality_count, &end->value);
+    *is_inclusive = !is_bounded || end->is_inclusive;
+    out->length = is_bounded ? key->length : prefix_length;
+    out->start = arena_copy(arena, key->bytes, out->length);
+    key->length = prefix_length;
+    return out->start != NULL;
+}
+
+static __attribute__((noinline)) bool build_ranges(const struct search_values *values, size_t choice_count,
+                                                   struct arena *arena, struct key_range *ranges,
+                                                   size_t *count)
+{
+    const struct index_search *search = values->search;
+    bool is_descending = search->has_range && search->definition->columns[search->equality_count].descending;
+    const struct range_end *first = is_descending ? &values->high : &values->low;
+    const struct range_end *last = is_descending ? &values->low : &values->high;
+    struct key key;
+    for (size_t choice = 0; choice < choice_count; choice++) {
+        if (!build_prefix(&key, values, choice))
+            continue;
+        struct key_range *range = &ranges[(*count)++];
+        if (!copy_end(arena, &key, search, first, &range->low, &range->low_inclusive) ||
+            !copy_end(arena, &key, search, last, &range->high, &range->high_inclusive))
+            return false;
+    }
+    return true;
+}
+
+static int compare_ranges(const void *left, const void *right)
+{
+    struct bytes first = ((const struct key_range *)left)->low;
+    struct bytes second = ((const struct key_range *)right)->low;
+    return memcmp(first.start, second.start, first.length < second.length ? first.length : second.length);
+}
+
+static size_t sort_without_repeats(struct key_range *ranges, size_t count)
+{
+    if (count < 2)
+        return count;
+    qsort(ranges, count, sizeof *ranges, compare_ranges);
+    size_t kept = 1;
+    for (size_t i = 1; i < count; i++) {
+        if (compare_ranges(&ranges[kept - 1], &ranges[i]) != 0)
+            ranges[kept++] = ranges[i];
+    }
+    return kept;
+}
+
+bool search_ranges(struct program *program, const struct index_search *search, struct arena *arena,
+                   struct key_range **ranges, size_t *count)
+{
+    struct search_values values = {.search = search};
+    *count = 0;
+    if (!evaluate_search(program, &values, arena))
+        return false;
+    if (values.is_empty)
+        return true;
+
+    /* NULL is high, and in no range. */
+    if (search->has_range && !values.high.is_set)
+        values.high = (struct range_end){.is_set = true, .value.is_null = true};
+
+    size_t choice_count = 1;
+    for (size_t i = 0; i < search->equality_count; i++) {
+        if (search->equalities[i].choices.count > 1)
+            choice_count = search->equalities[i].choices.count;
+    }
+    *ranges = arena_allocate(arena, choice_count * sizeof **ranges);
+    if (!*ranges || !build_ranges(&values, choice_count, arena, *ranges, count))
+        return false;
+    *count = sort_without_repeats(*ranges, *count);
+    return true;
+}

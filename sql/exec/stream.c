@@ -1,0 +1,231 @@
+/* The simple stages, which keep next to nothing from one batch to the next. */
+#include <string.h>
+
+#include "sql/exec/vector.h"
+
+/* A stage that only counts something: rows, or inputs. */
+struct counting {
+    struct stage stage;
+    size_t count;
+};
+
+static bool open_counting(struct stage *stage)
+{
+    ((struct counting *)stage)->count = 0;
+    return stage->plan->input_count == 0 || stage_open_input(stage);
+}
+
+/* ---- One row, and VALUES ---- */
+
+static struct batch *next_of_one_row(struct stage *stage)
+{
+    return stage_yield(stage, ((struct counting *)stage)->count++ == 0 ? 1 : 0);
+}
+
+const struct stage_class one_row_stage = {
+    .size = sizeof(struct counting),
+    .open = open_counting,
+    .next = next_of_one_row,
+};
+
+static struct batch *next_of_values(struct stage *stage)
+{
+    size_t *cells_done = &((struct counting *)stage)->count;
+    const struct plan *plan = stage->plan;
+    if (*cells_done == plan->terms.count)
+        return stage_yield(stage, 0);
+
+    const struct term_list cells = {plan->terms.items + *cells_done, plan->slot->width};
+    *cells_done += cells.count;
+    arena_reset(&stage->arena);
+    struct value *values = arena_allocate(&stage->arena, cells.count * sizeof *values);
+    if (!values || !terms_evaluate(stage->program, &cells, &stage->arena, values))
+        return NULL;
+    plan->slot->current = row_of_values(values);
+    stage->batch.lane_count = 0;
+    return stage_yield(stage, 1);
+}
+
+const struct stage_class values_stage = {
+    .size = sizeof(struct counting),
+    .open = open_counting,
+    .next = next_of_values,
+};
+
+/* ---- Filter ---- */
+
+static struct batch *next_of_filter(struct stage *stage)
+{
+    for (;;) {
+        struct batch *batch = stage_next(stage->inputs[0]);
+        if (!batch || batch->count == 0)
+            return batch;
+        if (!batch_filter(stage->program, batch, &stage->plan->terms))
+            return NULL;
+        if (batch->count > 0)
+            return batch;
+    }
+}
+
+const struct stage_class filter_stage = {
+    .size = sizeof(struct stage),
+    .open = stage_open_input,
+    .next = next_of_filter,
+};
+
+/* ---- Projection ---- */
+
+/* Fills the stage's lane with new tuples, and returns the first; the others follow it. */
+static struct value *allocate_tuples(struct stage *stage, size_t count, size_t width)
+{
+    arena_reset(&stage->arena);
+    struct row *rows = arena_allocate(&stage->arena, count * sizeof *rows);
+    struct value *tuples = rows ? arena_allocate(&stage->arena, count * width * sizeof *tuples) : NULL;
+    for (size_t i = 0; tuples && i < count; i++)
+        rows[i] = row_of_values(tuples + i * width);
+    stage->lane.rows = rows;
+    return tuples;
+}
+
+static struct batch *next_of_projection(struct stage *stage)
+{
+    struct batch *input = stage_next(stage->inputs[0]);
+    if (!input || input->count == 0)
+        return input;
+    const struct term_list *terms = &stage->plan->terms;
+    struct value *tuples = allocate_tuples(stage, input->count, terms->count);
+    if (!tuples)
+        return NULL;
+    for (size_t column = 0; column < terms->count; column++) {
+        struct vector vector;
+        if (!vector_evaluate(stage->program, terms->items[column], input, &stage->arena, &vector))
+            return NULL;
+        for (size_t i = 0; i < input->count; i++)
+            tuples[i * terms->count + column] = *vector_at(vector, i);
+    }
+    return stage_yield(stage, input->count);
+}
+
+const struct stage_class project_stage = {
+    .size = sizeof(struct stage),
+    .open = stage_open_input,
+    .next = next_of_projection,
+};
+
+/* ---- ROW_NUMBER ---- */
+
+static struct batch *next_of_row_number(struct stage *stage)
+{
+    struct batch *input = stage_next(stage->inputs[0]);
+    if (!input || input->count == 0)
+        return input;
+    struct value *numbers = allocate_tuples(stage, input->count, 1);
+    struct lane *lanes = numbers ? ARENA_ARRAY(&stage->arena, struct lane, input->lane_count + 1) : NULL;
+    if (!lanes)
+        return NULL;
+    for (size_t i = 0; i < input->count; i++)
+        numbers[i] = (struct value){.integer = (int64_t)++((struct counting *)stage)->count};
+    for (size_t i = 0; i < input->lane_count; i++)
+        lanes[i] = input->lanes[i];
+    lanes[input->lane_count] = stage->lane;
+    stage->batch = (struct batch){input->count, lanes, input->lane_count + 1};
+    return &stage->batch;
+}
+
+const struct stage_class row_number_stage = {
+    .size = sizeof(struct counting),
+    .open = open_counting,
+    .next = next_of_row_number,
+};
+
+/* ---- Append ---- */
+
+static struct batch *next_of_append(struct stage *stage)
+{
+    size_t *current = &((struct counting *)stage)->count;
+    for (;;) {
+        struct batch *batch = stage_next(stage->inputs[*current]);
+        if (!batch || batch->count > 0 || *current + 1 == stage->plan->input_count)
+            return batch;
+        if (!stage_open(stage->inputs[++*current]))
+            return NULL;
+    }
+}
+
+const struct stage_class append_stage = {
+    .size = sizeof(struct counting),
+    .open = open_counting,
+    .next = next_of_append,
+};
+
+/* ---- OFFSET and FETCH ---- */
+
+struct limit {
+    struct stage stage;
+    uint64_t to_skip;
+    uint64_t to_pass;
+};
+
+static bool evaluate_bound(struct program *program, struct term *term, const char *clause,
+                           const char *sqlstate, uint64_t *out)
+{
+    struct value value;
+    if (!term)
+        return true;
+    if (!term_evaluate(program, term, &program->scratch, &value))
+        return false;
+    if (value.is_null)
+        return error_raise(program->error, "2201Z", "the row count of %s must not be NULL", clause);
+    if (value.integer < 0)
+        return error_raise(program->error, sqlstate, "the row count of %s must not be negative", clause);
+    *out = (uint64_t)value.integer;
+    return true;
+}
+
+bool bounds_evaluate(struct program *program, const struct plan_bounds *bounds, uint64_t *offset,
+                     uint64_t *limit)
+{
+    *offset = 0;
+    *limit = UINT64_MAX;
+    return evaluate_bound(program, bounds->offset, "OFFSET", "2201X", offset) &&
+           evaluate_bound(program, bounds->limit, "FETCH or LIMIT", "2201W", limit);
+}
+
+static bool open_limit(struct stage *stage)
+{
+    struct limit *limit = (struct limit *)stage;
+    return bounds_evaluate(stage->program, &stage->plan->bounds, &limit->to_skip, &limit->to_pass) &&
+           (limit->to_pass == 0 || stage_open_input(stage));
+}
+
+static void drop_first_rows(struct batch *batch, size_t count)
+{
+    batch->count -= count;
+    for (size_t i = 0; count > 0 && i < batch->lane_count; i++)
+        memmove(batch->lanes[i].rows, batch->lanes[i].rows + count, batch->count * sizeof(struct row));
+}
+
+static struct batch *next_of_limit(struct stage *stage)
+{
+    struct limit *limit = (struct limit *)stage;
+    while (limit->to_pass > 0) {
+        struct batch *batch = stage_next(stage->inputs[0]);
+        if (!batch || batch->count == 0)
+            return batch;
+        size_t skipped = batch->count < limit->to_skip ? batch->count : limit->to_skip;
+        drop_first_rows(batch, skipped);
+        limit->to_skip -= skipped;
+        if (batch->count > limit->to_pass)
+            batch->count = limit->to_pass;
+        limit->to_pass -= batch->count;
+        if (batch->count > 0)
+            return batch;
+    }
+    return stage_yield(stage, 0);
+}
+
+const struct stage_class limit_stage = {
+    .size = sizeof(struct limit),
+    .open = open_limit,
+    .next = next_of_limit,
+};

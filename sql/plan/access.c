@@ -1,0 +1,151 @@
+/* Chooses how one relation is read. An index that narrows the search is always preferred to a scan: a
+ * wrong guess then costs a small factor, where the other wrong guess grows with the table. */
+#include "sql/plan/cost.h"
+#include "sql/plan/index_match.h"
+
+static bool is_found(const struct access *access)
+{
+    return access->index || access->disjunction;
+}
+
+static struct access best_index(const struct relation *relation, const struct restriction_list *restrictions,
+                                const struct position *position, const struct wanted_order *order)
+{
+    const struct catalog_table *table = relation->source->table;
+    struct access best = {0};
+    for (size_t i = 0; i < table->index_count; i++) {
+        struct index_match match;
+        index_match_find(&match, relation, table->indexes[i], restrictions, position);
+        if (!order && !index_match_narrows(&match))
+            continue;
+        struct access access = index_match_access(&match, order);
+        if ((!order || access.is_ordered) && (!is_found(&best) || access.cost < best.cost))
+            best = access;
+    }
+    return best;
+}
+
+static struct access search_alternatives(const struct relation *relation,
+                                         const struct disjunction *disjunction,
+                                         const struct position *position)
+{
+    struct access all = {.disjunction = disjunction};
+    for (size_t i = 0; i < disjunction->count; i++) {
+        struct access one = best_index(relation, &disjunction->alternatives[i], position, NULL);
+        if (!is_found(&one))
+            return one;
+        all.cost += one.cost + one.rows * COST_HASH_INSERT;
+        all.rows += one.rows;
+        all.is_dependent |= one.is_dependent;
+    }
+    return all.rows < relation->rows / 2 ? all : (struct access){0};
+}
+
+struct access access_choose(const struct relation *relation, const struct position *position,
+                            const struct wanted_order *order)
+{
+    struct access best = {0};
+    if (relation->kind == RELATION_TABLE)
+        best = best_index(relation, &relation->restrictions, position, order);
+    for (size_t i = 0; !order && i < relation->disjunction_count; i++) {
+        struct access access = search_alternatives(relation, &relation->disjunctions[i], position);
+        if (is_found(&access) && (!is_found(&best) || access.cost < best.cost))
+            best = access;
+    }
+    if (is_found(&best))
+        return best;
+
+    bool is_stored = relation->kind == RELATION_TABLE || relation->kind == RELATION_TEMP;
+    double cost = COST_REOPEN + relation->rows * (is_stored ? COST_SCAN_ROW : COST_COMPUTED_ROW);
+    return (struct access){.rows = relation->rows, .cost = cost};
+}
+
+static struct plan *plan_index(struct planner *planner, const struct relation *relation,
+                               const struct restriction_list *restrictions, const struct position *position,
+                               const struct access *access)
+{
+    struct index_match match;
+    index_match_find(&match, relation, access->index, restrictions, position);
+    return index_match_plan(planner, &match, access->is_backward);
+}
+
+/* A row that several alternatives find is passed on once. The OR itself is still tested afterwards. */
+static struct plan *plan_alternatives(struct planner *planner, const struct relation *relation,
+                                      const struct position *position, const struct disjunction *disjunction)
+{
+    struct arena *arena = planner->arena;
+    struct term_list identity = {0};
+    struct plan **searches = ARENA_ARRAY(arena, struct plan *, disjunction->count);
+    if (!searches || !term_list_add(arena, &identity, term_row(arena, relation->slot)))
+        return NULL;
+    for (size_t i = 0; i < disjunction->count; i++) {
+        struct access access = best_index(relation, &disjunction->alternatives[i], position, NULL);
+        searches[i] = plan_index(planner, relation, &disjunction->alternatives[i], position, &access);
+        if (!searches[i])
+            return NULL;
+    }
+    struct plan *all = plan_create(arena, PLAN_APPEND, searches, disjunction->count, NULL, NULL);
+    return plan_above(arena, PLAN_DISTINCT, all, NULL, &identity);
+}
+
+static bool add_module_filter(struct arena *arena, struct plan *scan, const struct restriction *restriction)
+{
+    struct module_filter filter = {.column = restriction->column};
+    switch (restriction->kind) {
+    case RESTRICTION_COMPARE:
+        filter.outcomes = restriction->outcomes;
+        filter.term = restriction->values.items[0];
+        break;
+    case RESTRICTION_IS_NULL:
+        filter.outcomes = OUTCOME_EQUAL;
+        break;
+    case RESTRICTION_IS_NOT_NULL:
+        filter.outcomes = OUTCOME_LESS | OUTCOME_GREATER;
+        break;
+    default:
+        return true;
+    }
+    struct module_filter *item = ARENA_APPEND(arena, scan->module.filters, scan->module.filter_count);
+    if (item)
+        *item = filter;
+    return item != NULL;
+}
+
+static struct plan *plan_module(struct planner *planner, const struct relation *relation,
+                                const struct position *position)
+{
+    struct plan *scan =
+        plan_create(planner->arena, PLAN_MODULE_SCAN, NULL, 0, relation->slot, &relation->inputs);
+    if (!scan)
+        return NULL;
+    scan->module.source = relation->source;
+    scan->module.is_target = relation->source == planner->target;
+    for (size_t i = 0; i < relation->restrictions.count; i++) {
+        const struct restriction *restriction = &relation->restrictions.items[i];
+        if (reach_is_available(&restriction->reach, position) &&
+            !add_module_filter(planner->arena, scan, restriction))
+            return NULL;
+    }
+    return scan;
+}
+
+struct plan *access_plan(struct planner *planner, const struct relation *relation,
+                         const struct position *position, const struct access *access)
+{
+    if (relation->plan)
+        return relation->plan;
+    if (relation->kind == RELATION_MODULE)
+        return plan_module(planner, relation, position);
+    if (access->disjunction)
+        return plan_alternatives(planner, relation, position, access->disjunction);
+    if (access->index)
+        return plan_index(planner, relation, &relation->restrictions, position, access);
+
+    enum plan_kind kind = relation->kind == RELATION_TEMP ? PLAN_TEMP_SCAN : PLAN_TABLE_SCAN;
+    struct plan *scan = plan_create(planner->arena, kind, NULL, 0, relation->slot, NULL);
+    if (!scan)
+        return NULL;
+    scan->table.source = relation->source;
+    scan->table.store = relation->store;
+    return scan;
+}

@@ -1,0 +1,316 @@
+/* EXPLAIN: a line for each step of a plan, with its inputs indented below it. */
+#include <string.h>
+
+#include "core/base/stack.h"
+#include "sql/plan/plan.h"
+#include "sql/vti/function.h"
+
+struct printer {
+    struct error *error;
+    struct buffer *text;
+};
+
+static bool print(const struct printer *printer, const char *words)
+{
+    return buffer_append_text(printer->text, printer->error, words);
+}
+
+static bool print_term(const struct printer *printer, const char *before, const struct term *term)
+{
+    return print(printer, before) && term_format(printer->error, term, printer->text);
+}
+
+static bool print_terms(const struct printer *printer, const char *before, const struct term_list *terms,
+                        const char *separator)
+{
+    return terms->count == 0 ||
+           (print(printer, before) && term_list_format(printer->error, terms, separator, printer->text));
+}
+
+static bool print_source(const struct printer *printer, const char *before, const struct bound_source *source)
+{
+    const char *name = source->name ? source->name : source->alias;
+    if (!print(printer, before) ||
+        (source->schema && !buffer_format(printer->text, printer->error, "%s.", source->schema)))
+        return false;
+    if (!print(printer, name))
+        return false;
+    return !source->alias || strcmp(name, source->alias) == 0 ||
+           buffer_format(printer->text, printer->error, " as %s", source->alias);
+}
+
+/* ---- Scans ---- */
+
+/* Starts a condition on an index column. */
+static bool print_key_column(const struct printer *printer, const struct catalog_column *column,
+                             bool *is_first)
+{
+    const char *before = *is_first ? ": " : " AND ";
+    *is_first = false;
+    return print(printer, before) && print(printer, column->name);
+}
+
+static bool print_equality(const struct printer *printer, const struct term_list *choices)
+{
+    if (choices->count == 0)
+        return print(printer, " IS NULL");
+    if (choices->count == 1)
+        return print_term(printer, " = ", choices->items[0]);
+    return print_terms(printer, " IN (", choices, ", ") && print(printer, ")");
+}
+
+static bool print_range(const struct printer *printer, const struct index_search *search, bool *is_first)
+{
+    const struct catalog_column *column = search->columns[search->equality_count];
+    const struct search_bound *low = &search->low;
+    const struct search_bound *high = &search->high;
+    if (search->like) {
+        return print_key_column(printer, column, is_first) &&
+               print_term(printer, " starts like ", search->like->operands.items[1]);
+    }
+    if (!low->term && !high->term)
+        return print_key_column(printer, column, is_first) && print(printer, " IS NOT NULL");
+    if (low->term && (!print_key_column(printer, column, is_first) ||
+                      !print_term(printer, low->is_inclusive ? " >= " : " > ", low->term)))
+        return false;
+    return !high->term || (print_key_column(printer, column, is_first) &&
+                           print_term(printer, high->is_inclusive ? " <= " : " < ", high->term));
+}
+
+static bool print_index_scan(const struct printer *printer, const struct plan *plan)
+{
+    const struct index_search *search = plan->table.search;
+    if (!print_source(printer, search->is_lookup ? "Index lookup " : "Index scan ", plan->table.source) ||
+        !print(printer, " using ") || !print(printer, search->definition->object.name) ||
+        (search->is_backward && !print(printer, " backward")))
+        return false;
+    bool is_first = true;
+    for (size_t i = 0; i < search->equality_count; i++) {
+        if (!print_key_column(printer, search->columns[i], &is_first) ||
+            !print_equality(printer, &search->equalities[i].choices))
+            return false;
+    }
+    return !search->has_range || print_range(printer, search, &is_first);
+}
+
+static bool print_module_scan(const struct printer *printer, const struct plan *plan)
+{
+    if (!print_source(printer, "Module scan ", plan->module.source))
+        return false;
+    for (size_t i = 0; i < plan->module.filter_count; i++) {
+        const struct module_filter *filter = &plan->module.filters[i];
+        const char *null_test = filter->outcomes == OUTCOME_EQUAL ? "IS NULL" : "IS NOT NULL";
+        if (!buffer_format(printer->text, printer->error, "%s%s %s", i == 0 ? ", pushing down " : " AND ",
+                           plan->slot->columns[filter->column]->name,
+                           filter->term ? outcomes_symbol(filter->outcomes) : null_test) ||
+            (filter->term && !print_term(printer, " ", filter->term)))
+            return false;
+    }
+    return true;
+}
+
+/* ---- The other steps ---- */
+
+static bool print_join(const struct printer *printer, const struct plan *plan)
+{
+    static const char *const kinds[] = {
+        [JOIN_INNER] = "",     [JOIN_LEFT] = "left ", [JOIN_FULL] = "full ",
+        [JOIN_SEMI] = "semi ", [JOIN_ANTI] = "anti ",
+    };
+    const char *method = plan->terms.count > 0 ? "Hash" : "Materialized";
+    if (!buffer_format(printer->text, printer->error, "%s %sjoin",
+                       plan->kind == PLAN_LOOP_JOIN ? "Nested-loop" : method, kinds[plan->join.kind]))
+        return false;
+    for (size_t i = 0; i < plan->terms.count; i++) {
+        if (!print_term(printer, i == 0 ? " on " : " AND ", plan->terms.items[i]) ||
+            !print_term(printer, " = ", plan->join.build_keys.items[i]))
+            return false;
+    }
+    return print_terms(printer, plan->terms.count == 0 ? " on " : " AND ", &plan->join.conditions, " AND ");
+}
+
+static bool print_aggregate(const struct printer *printer, const struct plan_aggregate *aggregate)
+{
+    static const char *const names[] = {
+        [AGGREGATE_COUNT_ROWS] = "COUNT",
+        [AGGREGATE_COUNT] = "COUNT",
+        [AGGREGATE_SUM] = "SUM",
+        [AGGREGATE_AVG] = "AVG",
+        [AGGREGATE_MIN] = "MIN",
+        [AGGREGATE_MAX] = "MAX",
+        [AGGREGATE_VAR_POP] = "VAR_POP",
+        [AGGREGATE_VAR_SAMP] = "VAR_SAMP",
+        [AGGREGATE_STDDEV_POP] = "STDDEV_POP",
+        [AGGREGATE_STDDEV_SAMP] = "STDDEV_SAMP",
+    };
+    const struct bound_aggregate *bound = aggregate->bound;
+    if (!print(printer, bound->kind == AGGREGATE_USER ? bound->user_function->name : names[bound->kind]))
+        return false;
+    if (!aggregate->argument)
+        return print(printer, "(*)");
+    return print_term(printer, bound->is_distinct ? "(DISTINCT " : "(", aggregate->argument) &&
+           print(printer, ")");
+}
+
+static bool print_grouping(const struct printer *printer, const struct plan *plan)
+{
+    if (!print(printer, "Aggregate"))
+        return false;
+    for (size_t i = 0; i < plan->grouping.aggregate_count; i++) {
+        if (!print(printer, i == 0 ? " " : ", ") || !print_aggregate(printer, &plan->grouping.aggregates[i]))
+            return false;
+    }
+    return print_terms(printer, plan->grouping.is_rollup ? " by the rollup of " : " by ", &plan->terms, ", ");
+}
+
+static bool print_sort(const struct printer *printer, const struct plan *plan)
+{
+    if (!print(printer, plan->bounds.limit ? "Top-N sort" : "Sort"))
+        return false;
+    for (size_t i = 0; i < plan->order_count; i++) {
+        const struct bound_order *key = &plan->order[i];
+        if (!print_term(printer, i == 0 ? " by " : ", ", plan->terms.items[key->position]) ||
+            (key->is_descending && !print(printer, " DESC")))
+            return false;
+        if (key->nulls_first != key->is_descending &&
+            !print(printer, key->nulls_first ? " NULLS FIRST" : " NULLS LAST"))
+            return false;
+    }
+    return true;
+}
+
+static bool print_limit(const struct printer *printer, const struct plan_bounds *bounds)
+{
+    if (bounds->limit && !print_term(printer, "Limit ", bounds->limit))
+        return false;
+    return !bounds->offset || print_term(printer, bounds->limit ? " offset " : "Offset ", bounds->offset);
+}
+
+static bool print_step(const struct printer *printer, const struct plan *plan)
+{
+    switch (plan->kind) {
+    case PLAN_ONE_ROW:
+        return print(printer, "One row");
+    case PLAN_TABLE_SCAN:
+    case PLAN_TEMP_SCAN:
+        return print_source(printer, "Table scan ", plan->table.source);
+    case PLAN_INDEX_SCAN:
+        return print_index_scan(printer, plan);
+    case PLAN_MODULE_SCAN:
+        return print_module_scan(printer, plan);
+    case PLAN_VALUES:
+        return print(printer, "Values");
+    case PLAN_SHARED:
+        return print(printer, "Shared rows of ") && print(printer, plan->slot->name);
+    case PLAN_WORKING:
+        return print(printer, "Last round of ") && print(printer, plan->slot->name);
+    case PLAN_FILTER:
+        return print_terms(printer, "Filter ", &plan->terms, " AND ");
+    case PLAN_LIMIT:
+        return print_limit(printer, &plan->bounds);
+    case PLAN_DISTINCT:
+        return print(printer, "Distinct");
+    case PLAN_ROW_NUMBER:
+        return print(printer, "Number the rows");
+    case PLAN_APPEND:
+        return print(printer, "Append");
+    case PLAN_RECURSIVE:
+        return print(printer, plan->keeps_duplicates ? "Recursive union all" : "Recursive union");
+    case PLAN_INTERSECT:
+        return print(printer, plan->keeps_duplicates ? "Intersect all" : "Intersect");
+    case PLAN_EXCEPT:
+        return print(printer, plan->keeps_duplicates ? "Except all" : "Except");
+    case PLAN_AGGREGATE:
+        return print_grouping(printer, plan);
+    case PLAN_SORT:
+        return print_sort(printer, plan);
+    default:
+        return print_join(printer, plan);
+    }
+}
+
+/* ---- The tree ---- */
+
+bool term_explain_subqueries(struct error *error, const struct term *term, int depth, struct buffer *text)
+{
+    if (!term || !term->has_subquery)
+        return true;
+    for (size_t i = 0; i < term->operands.count; i++) {
+        if (!stack_check(error) || !term_explain_subqueries(error, term->operands.items[i], depth, text))
+            return false;
+    }
+    if (term->kind != TERM_SUBQUERY && term->kind != TERM_EXISTS && term->kind != TERM_ANY)
+        return true;
+    const struct subquery *subquery = term->subquery;
+    return buffer_format(text, error, "%*sSubquery %u, run %s\n", 2 * depth, "", subquery->number,
+                         subquery->is_correlated ? "for each row" : "once") &&
+           plan_explain(error, subquery->plan, depth + 1, text) &&
+           term_explain_subqueries(error, subquery->result, depth + 1, text);
+}
+
+static bool explain_subqueries_in(struct error *error, const struct term_list *terms, int depth,
+                                  struct buffer *text)
+{
+    for (size_t i = 0; i < terms->count; i++) {
+        if (!term_explain_subqueries(error, terms->items[i], depth, text))
+            return false;
+    }
+    return true;
+}
+
+static bool explain_search_subqueries(struct error *error, const struct index_search *search, int depth,
+                                      struct buffer *text)
+{
+    for (size_t i = 0; i < search->equality_count; i++) {
+        if (!explain_subqueries_in(error, &search->equalities[i].choices, depth, text))
+            return false;
+    }
+    return term_explain_subqueries(error, search->low.term, depth, text) &&
+           term_explain_subqueries(error, search->high.term, depth, text);
+}
+
+static bool explain_subqueries(struct error *error, const struct plan *plan, int depth, struct buffer *text)
+{
+    if (!explain_subqueries_in(error, &plan->terms, depth, text))
+        return false;
+    if (plan->kind == PLAN_INDEX_SCAN)
+        return explain_search_subqueries(error, plan->table.search, depth, text);
+    if (plan->kind == PLAN_HASH_JOIN) {
+        return explain_subqueries_in(error, &plan->join.build_keys, depth, text) &&
+               explain_subqueries_in(error, &plan->join.conditions, depth, text);
+    }
+    for (size_t i = 0; plan->kind == PLAN_AGGREGATE && i < plan->grouping.aggregate_count; i++) {
+        if (!term_explain_subqueries(error, plan->grouping.aggregates[i].argument, depth, text))
+            return false;
+    }
+    return true;
+}
+
+/* A shared query is shown below its first reader only: readers can multiply from one to the next. */
+static bool explain_shared(struct error *error, const struct plan *reader, int depth, struct buffer *text)
+{
+    struct with_query *with = reader->with;
+    if (!with->shown_below)
+        with->shown_below = reader;
+    return with->shown_below != reader || plan_explain(error, with->plan, depth, text);
+}
+
+bool plan_explain(struct error *error, const struct plan *plan, int depth, struct buffer *text)
+{
+    if (!stack_check(error))
+        return false;
+    if (plan->kind != PLAN_PROJECT) {
+        const struct printer printer = {error, text};
+        if (!buffer_format(text, error, "%*s", 2 * depth, "") || !print_step(&printer, plan) ||
+            !print(&printer, "\n"))
+            return false;
+        depth++;
+    }
+    for (size_t i = 0; i < plan->input_count; i++) {
+        if (!plan_explain(error, plan->inputs[i], depth, text))
+            return false;
+    }
+    if (plan->kind == PLAN_SHARED)
+        return explain_shared(error, plan, depth, text);
+    return explain_subqueries(error, plan, depth, text);
+}

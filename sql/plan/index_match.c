@@ -1,0 +1,257 @@
+#include "sql/plan/index_match.h"
+
+#include <math.h>
+
+#include "sql/plan/cost.h"
+
+static const struct catalog_column *index_column(const struct index_match *match, size_t index)
+{
+    return catalog_column_with_id(match->relation->source->table, match->index->columns[index].column_id);
+}
+
+static bool restricts(const struct index_match *match, const struct restriction *restriction, size_t index)
+{
+    return match->relation->slot->stored[restriction->column].place.id ==
+           match->index->columns[index].column_id;
+}
+
+static bool is_single_value(const struct restriction *restriction)
+{
+    return restriction->kind == RESTRICTION_COMPARE && restriction->outcomes == OUTCOME_EQUAL;
+}
+
+static bool has_list(const struct index_match *match)
+{
+    for (size_t i = 0; i < match->equality_count; i++) {
+        if (match->equalities[i]->kind == RESTRICTION_IN)
+            return true;
+    }
+    return false;
+}
+
+static const struct restriction *find_equality(const struct index_match *match,
+                                               const struct restriction_list *restrictions,
+                                               const struct position *position)
+{
+    const struct restriction *found = NULL;
+    for (size_t i = 0; i < restrictions->count; i++) {
+        const struct restriction *restriction = &restrictions->items[i];
+        if (!restricts(match, restriction, match->equality_count) ||
+            !reach_is_available(&restriction->reach, position))
+            continue;
+        if (is_single_value(restriction))
+            return restriction;
+        if (restriction->kind == RESTRICTION_IS_NULL ||
+            (restriction->kind == RESTRICTION_IN && !has_list(match)))
+            found = restriction;
+    }
+    return found;
+}
+
+static void consider_bound(struct index_match *match, const struct restriction *restriction)
+{
+    unsigned direction = restriction->outcomes & ~(unsigned)OUTCOME_EQUAL;
+    if (restriction->kind == RESTRICTION_LIKE)
+        match->like = restriction;
+    else if (restriction->kind == RESTRICTION_IS_NOT_NULL)
+        match->not_null = restriction;
+    else if (direction == OUTCOME_GREATER && !match->low)
+        match->low = restriction;
+    else if (direction == OUTCOME_LESS && !match->high)
+        match->high = restriction;
+}
+
+void index_match_find(struct index_match *match, const struct relation *relation,
+                      const struct catalog_index *index, const struct restriction_list *restrictions,
+                      const struct position *position)
+{
+    match->relation = relation;
+    match->index = index;
+    match->low = match->high = match->like = match->not_null = NULL;
+    for (match->equality_count = 0; match->equality_count < index->column_count; match->equality_count++) {
+        match->equalities[match->equality_count] = find_equality(match, restrictions, position);
+        if (!match->equalities[match->equality_count])
+            break;
+    }
+    for (size_t i = 0; match->equality_count < index->column_count && i < restrictions->count; i++) {
+        const struct restriction *restriction = &restrictions->items[i];
+        if (restricts(match, restriction, match->equality_count) &&
+            reach_is_available(&restriction->reach, position))
+            consider_bound(match, restriction);
+    }
+    if (match->like && match->low && match->high)
+        match->like = NULL;
+    if (match->like)
+        match->low = match->high = NULL;
+}
+
+bool index_match_narrows(const struct index_match *match)
+{
+    return match->equality_count > 0 || match->low || match->high || match->like;
+}
+
+/* Whether each search finds one row at most. */
+static bool is_unique_search(const struct index_match *match)
+{
+    if (match->index->uniqueness == UNIQUE_NO || match->equality_count < match->index->column_count)
+        return false;
+    for (size_t i = 0; i < match->equality_count; i++) {
+        if (match->equalities[i]->kind == RESTRICTION_IS_NULL)
+            return false;
+    }
+    return true;
+}
+
+/* ---- Order ---- */
+
+static bool is_index_column(const struct index_match *match, const struct term *term, size_t index)
+{
+    return term->kind == TERM_FIELD && term->slot == match->relation->slot &&
+           term->stored->place.id == match->index->columns[index].column_id;
+}
+
+static bool is_pinned(const struct index_match *match, size_t index)
+{
+    return index < match->equality_count && match->equalities[index]->kind != RESTRICTION_IN;
+}
+
+static bool has_one_value(const struct index_match *match, const struct term *term)
+{
+    for (size_t i = 0; i < match->equality_count; i++) {
+        if (is_pinned(match, i) && is_index_column(match, term, i))
+            return true;
+    }
+    return term_is_fixed(term);
+}
+
+static bool can_meet_null(const struct index_match *match, size_t index)
+{
+    bool has_range = match->low || match->high || match->like || match->not_null;
+    return index >= match->equality_count + (has_range ? 1 : 0) && index_column(match, index)->is_nullable;
+}
+
+static bool gives_order(const struct index_match *match, const struct wanted_order *order, bool is_backward)
+{
+    size_t index = 0;
+    for (size_t i = 0; i < order->count; i++) {
+        const struct order_key *key = &order->keys[i];
+        if (has_one_value(match, key->term))
+            continue;
+        while (is_pinned(match, index))
+            index++;
+        if (index == match->index->column_count || !is_index_column(match, key->term, index))
+            return false;
+        bool is_descending = match->index->columns[index].descending != is_backward;
+        if (is_descending != key->is_descending ||
+            (is_descending != key->nulls_first && can_meet_null(match, index)))
+            return false;
+        index++;
+    }
+    return true;
+}
+
+/* ---- Cost ---- */
+
+static void count_restriction(const struct restriction *restriction, struct access *access)
+{
+    if (!restriction)
+        return;
+    access->rows *= restriction->selectivity;
+    access->is_dependent |= !reach_is_empty(&restriction->reach);
+}
+
+struct access index_match_access(const struct index_match *match, const struct wanted_order *order)
+{
+    struct access access = {.index = match->index, .rows = match->relation->rows};
+    double searches = 1;
+    for (size_t i = 0; i < match->equality_count; i++) {
+        count_restriction(match->equalities[i], &access);
+        searches *= fmax(1, (double)match->equalities[i]->values.count);
+    }
+    count_restriction(match->low, &access);
+    count_restriction(match->high, &access);
+    count_restriction(match->like, &access);
+
+    /* Only a unique key is sure to give one row, so it must come out cheapest. Among the others, the
+     * index with more of its columns fixed does. */
+    if (is_unique_search(match))
+        access.rows = searches;
+    else
+        access.rows = fmax(access.rows, searches) + 1.0 / (double)(match->equality_count + 1);
+    access.is_lookup = is_unique_search(match) && !has_list(match);
+    access.cost = searches * COST_INDEX_DESCENT + access.rows * COST_INDEX_ROW;
+    if (order) {
+        bool is_forward = gives_order(match, order, false);
+        access.is_backward = !is_forward && gives_order(match, order, true);
+        access.is_ordered = is_forward || access.is_backward;
+    }
+    return access;
+}
+
+/* ---- The plan ---- */
+
+static void mark_placed(const struct restriction *restriction)
+{
+    if (restriction && restriction->conjunct)
+        restriction->conjunct->is_placed = true;
+}
+
+static struct search_bound take_bound(const struct restriction *restriction)
+{
+    if (!restriction)
+        return (struct search_bound){0};
+    /* A bound of text that is too long for a key is dropped, so that condition must stay. */
+    struct term *value = restriction->values.items[0];
+    if (!type_has_bytes(value->type))
+        mark_placed(restriction);
+    return (struct search_bound){value, (restriction->outcomes & OUTCOME_EQUAL) != 0};
+}
+
+static struct index_search *create_search(struct planner *planner, const struct index_match *match)
+{
+    const struct catalog_index *definition = match->index;
+    struct index_search *search = ARENA_NEW(planner->arena, struct index_search);
+    if (!search)
+        return NULL;
+    search->definition = definition;
+    search->columns = ARENA_ARRAY(planner->arena, const struct catalog_column *, definition->column_count);
+    search->equalities = ARENA_ARRAY(planner->arena, struct search_equality, match->equality_count);
+    if (!search->columns || !search->equalities)
+        return NULL;
+    for (size_t i = 0; i < definition->column_count; i++)
+        search->columns[i] = index_column(match, i);
+
+    search->index = index_find(planner->session, match->relation->store, definition->storage_id);
+    if (search->index)
+        return search;
+    error_set(planner->arena->error, "42X65", "index %s does not exist", definition->object.name);
+    return NULL;
+}
+
+struct plan *index_match_plan(struct planner *planner, const struct index_match *match, bool is_backward)
+{
+    struct index_search *search = create_search(planner, match);
+    if (!search)
+        return NULL;
+    search->equality_count = match->equality_count;
+    for (size_t i = 0; i < match->equality_count; i++) {
+        search->equalities[i].choices = match->equalities[i]->values;
+        mark_placed(match->equalities[i]);
+    }
+    search->has_range = match->low || match->high || match->like || match->not_null;
+    search->low = take_bound(match->low);
+    search->high = take_bound(match->high);
+    search->like = match->like ? match->like->term : NULL;
+    mark_placed(match->not_null);
+    search->is_backward = is_backward;
+    search->is_lookup = is_unique_search(match) && !has_list(match);
+
+    const struct relation *relation = match->relation;
+    struct plan *plan = plan_create(planner->arena, PLAN_INDEX_SCAN, NULL, 0, relation->slot, NULL);
+    if (!plan)
+        return NULL;
+    plan->table.source = relation->source;
+    plan->table.store = relation->store;
+    plan->table.search = search;
+    return plan;
+}

@@ -1,0 +1,32 @@
+/* Matching restrictions and a wanted order to one index. */
+#ifndef SQL_PLAN_INDEX_MATCH_H
+#define SQL_PLAN_INDEX_MATCH_H
+
+#include "sql/plan/join.h"
+
+struct index_match {
+    const struct relation *relation;
+    const struct catalog_index *index;
+    const struct restriction *equalities[INDEX_MAX_COLUMNS];
+    size_t equality_count;
+
+    /* Of the next column; each may be NULL. */
+    const struct restriction *low;
+    const struct restriction *high;
+    const struct restriction *like;
+    const struct restriction *not_null;
+};
+
+void index_match_find(struct index_match *match, const struct relation *relation,
+                      const struct catalog_index *index, const struct restriction_list *restrictions,
+                      const struct position *position);
+
+/* Whether the search reads clearly less than the whole index. */
+bool index_match_narrows(const struct index_match *match);
+
+/* `order` may be NULL. */
+struct access index_match_access(const struct index_match *match, const struct wanted_order *order);
+
+struct plan *index_match_plan(struct planner *planner, const struct index_match *match, bool is_backward);
+
+#endif

@@ -1,0 +1,205 @@
+/* Joins. A FROM clause becomes a *group*: relations that may be joined in any order, and conditions on
+ * their product. The nullable side of an outer join is a group of its own, with ON as its conditions,
+ * and is one relation of the group around it. */
+#ifndef SQL_PLAN_JOIN_H
+#define SQL_PLAN_JOIN_H
+
+#include "sql/plan/planner.h"
+#include "sql/plan/relation_set.h"
+
+/* What a term reads, as seen from one group. */
+struct reach {
+    struct relation_set relations;
+    bool is_correlated; /* it reads a slot that is filled outside the group */
+};
+
+struct conjunct {
+    struct term *term;
+    struct reach reach;
+    struct reach sides[2]; /* of an equality */
+    double selectivity;
+    bool is_placed;
+};
+
+enum restriction_kind {
+    RESTRICTION_COMPARE,
+    RESTRICTION_IN,
+    RESTRICTION_IS_NULL,
+    RESTRICTION_IS_NOT_NULL,
+    RESTRICTION_LIKE,
+};
+
+/* A condition in the form that an index or a module can use: a column against values from elsewhere. */
+struct restriction {
+    enum restriction_kind kind;
+    size_t column;
+    unsigned outcomes;
+    struct term_list values;
+    struct reach reach; /* of the values */
+    struct term *term;
+    struct conjunct *conjunct; /* that says exactly this; or NULL */
+    double selectivity;
+};
+
+struct restriction_list {
+    struct restriction *items;
+    size_t count;
+};
+
+/* An OR, each of whose alternatives restricts the relation. */
+struct disjunction {
+    struct restriction_list *alternatives;
+    size_t count;
+};
+
+enum relation_kind {
+    RELATION_TABLE,
+    RELATION_TEMP,
+    RELATION_MODULE,
+    RELATION_QUERY,
+    RELATION_SHARED,
+    RELATION_WORKING,
+    RELATION_LEFT, /* `inner`, or else a row of NULLs */
+    RELATION_FULL, /* `outer` FULL JOIN `inner` ON `conditions` */
+};
+
+struct relation {
+    enum relation_kind kind;
+    struct join_group *group;
+    struct slot *slot;                 /* NULL for the outer joins */
+    const struct bound_source *source; /* NULL for the outer joins, and for an IN subquery */
+    const struct bound_query *query;
+    struct store *store;
+    struct term_list inputs; /* a module's arguments, or a query's outer columns */
+    struct join_group *outer;
+    struct join_group *inner;
+    struct term_list conditions;
+
+    /* Filled in when the group is planned. */
+    size_t index;
+    struct reach reach; /* what it needs before it can be read */
+    double rows;
+    struct plan *plan; /* of the kinds that are read in only one way */
+    struct conjunct **conjuncts;
+    size_t conjunct_count;
+    struct restriction_list restrictions;
+    struct disjunction *disjunctions;
+    size_t disjunction_count;
+};
+
+struct join_group {
+    struct relation *parent; /* the outer join that it is a side of, or NULL */
+    struct relation **relations;
+    size_t relation_count;
+    struct term_list conditions;
+
+    struct conjunct *conjuncts; /* one for each condition, when the group is planned */
+    size_t conjunct_count;
+};
+
+struct order_key {
+    struct term *term;
+    bool is_descending;
+    bool nulls_first;
+};
+
+struct wanted_order {
+    struct order_key *keys;
+    size_t count;
+    double rows; /* how many will be read */
+    bool is_met; /* the answer */
+};
+
+/* What is known when a relation is read. */
+struct position {
+    struct relation_set joined;
+    bool sees_outside; /* the slots outside the group may be used */
+};
+
+static inline bool reach_is_available(const struct reach *reach, const struct position *position)
+{
+    return relation_set_is_within(&reach->relations, &position->joined) &&
+           (position->sees_outside || !reach->is_correlated);
+}
+
+static inline bool reach_is_empty(const struct reach *reach)
+{
+    return relation_set_is_empty(&reach->relations) && !reach->is_correlated;
+}
+
+/* A way to read a relation once. */
+struct access {
+    const struct catalog_index *index;     /* NULL for a scan, and with `disjunction` */
+    const struct disjunction *disjunction; /* an index search for each alternative */
+    double cost;
+    double rows;
+    bool is_lookup;
+    bool is_backward;
+    bool is_ordered;   /* as was wanted */
+    bool is_dependent; /* it searches by values from other rows */
+};
+
+enum step_method {
+    STEP_LOOP, /* read the relation for each row so far */
+    STEP_HASH, /* read it once, into a hash table */
+};
+
+struct join_step {
+    struct relation *relation;
+    enum step_method method;
+    struct access access;
+    double cost; /* of the whole step */
+    double rows; /* after it */
+    bool is_connected;
+};
+
+struct join_order {
+    struct join_step *steps;
+    double cost;
+    bool is_ordered;
+};
+
+/* from.c */
+struct join_group *join_group_from(struct planner *planner, const struct bound_select *select);
+/* The relation of `group` that fills the slot, or NULL. */
+struct relation *join_group_owner(const struct join_group *group, const struct slot *slot);
+
+/* rewrite.c: changes the group into a simpler one with the same rows. */
+bool join_group_simplify(struct planner *planner, struct join_group *group);
+
+/* prepare.c */
+struct reach term_reach(const struct join_group *group, const struct term *term);
+bool join_group_prepare(struct planner *planner, struct join_group *group);
+/* Whether the conjunct can be tested once `relation` is read at `position`. */
+bool conjunct_is_ready(const struct conjunct *conjunct, const struct relation *relation,
+                       const struct position *position);
+/* The side of an equality that is a hash key of `relation`, or -1. */
+int conjunct_key_side(const struct conjunct *conjunct, const struct relation *relation,
+                      const struct position *position);
+
+/* restriction.c */
+bool relation_find_restrictions(struct planner *planner, struct relation *relation);
+
+/* estimate.c */
+double estimate_table_rows(uint64_t rows);
+double estimate_selectivity(struct planner *planner, const struct term *condition);
+double estimate_rows_per_key(double rows);
+/* The first index that starts with this column, a unique one on it alone if there is one; or NULL. */
+const struct catalog_index *column_leading_index(const struct term *column);
+
+/* access.c: the cheapest access. With `order`, the cheapest that gives it, if any does. */
+struct access access_choose(const struct relation *relation, const struct position *position,
+                            const struct wanted_order *order);
+/* Marks the conjuncts that the plan makes needless as placed. */
+struct plan *access_plan(struct planner *planner, const struct relation *relation,
+                         const struct position *position, const struct access *access);
+
+/* order.c */
+bool join_order_choose(struct planner *planner, const struct join_group *group,
+                       const struct wanted_order *wanted, struct join_order *out);
+
+/* join.c: `wanted` may be NULL. */
+struct plan *plan_join_group(struct planner *planner, struct join_group *group, struct wanted_order *wanted);
+struct plan *plan_full_join(struct planner *planner, struct relation *relation);
+
+#endif

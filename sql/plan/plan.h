@@ -1,0 +1,177 @@
+/* Plans: trees of steps that put rows into slots. docs/planner.md describes how they are chosen. */
+#ifndef SQL_PLAN_PLAN_H
+#define SQL_PLAN_PLAN_H
+
+#include "core/base/buffer.h"
+#include "sql/plan/term.h"
+
+enum plan_kind {
+    /* Sources of rows for `slot`. */
+    PLAN_ONE_ROW,     /* a single row that fills no slot */
+    PLAN_TABLE_SCAN,  /* `table` */
+    PLAN_TEMP_SCAN,   /* `table` */
+    PLAN_INDEX_SCAN,  /* `table`, with its `search` */
+    PLAN_MODULE_SCAN, /* `module`; `terms` are its arguments */
+    PLAN_VALUES,      /* `terms`, row after row */
+    PLAN_SHARED,      /* the rows of `with`, which are computed once for all its readers */
+    PLAN_WORKING,     /* the rows that the last round of `with` added */
+
+    /* Steps that pass rows on as they come. */
+    PLAN_FILTER,     /* those for which all `terms` are true, tested in order */
+    PLAN_PROJECT,    /* computes `terms` into `slot` */
+    PLAN_LIMIT,      /* `bounds` */
+    PLAN_DISTINCT,   /* the first row for each value of `terms` */
+    PLAN_ROW_NUMBER, /* adds `slot` */
+    PLAN_APPEND,     /* its inputs, which fill one and the same slot, in turn */
+    PLAN_LOOP_JOIN,  /* `join`: runs input 1 for each row of input 0 */
+    PLAN_RECURSIVE,  /* input 0, then input 1 for round after round; `with`, `keeps_duplicates` */
+
+    /* Steps that first read their last input to its end. */
+    PLAN_HASH_JOIN, /* `join`; `terms` are input 0's keys */
+    PLAN_INTERSECT, /* by `terms`; `keeps_duplicates` */
+    PLAN_EXCEPT,    /* likewise */
+    PLAN_AGGREGATE, /* `grouping`; `terms` are the keys; `slot` gets the keys and then the results */
+    PLAN_SORT,      /* computes `terms` into `slot`, and orders that by `order`; `bounds` is a hint */
+};
+
+/* What one index column must equal. */
+struct search_equality {
+    struct term_list choices; /* none for IS NULL */
+};
+
+struct search_bound {
+    struct term *term; /* or NULL */
+    bool is_inclusive;
+};
+
+/* Equalities on the leading columns of an index, and perhaps a range of the next. */
+struct index_search {
+    const struct catalog_index *definition;
+    struct index *index;
+    const struct catalog_column **columns; /* of the index */
+
+    struct search_equality *equalities; /* at most one of them has several choices */
+    size_t equality_count;
+
+    bool has_range; /* it excludes NULL, even without a bound */
+    struct search_bound low;
+    struct search_bound high;
+    struct term *like; /* gives the bounds instead */
+
+    bool is_backward;
+    bool is_lookup; /* one whole unique key */
+};
+
+/* column <outcomes> term. With no term, OUTCOME_EQUAL is IS NULL and anything else IS NOT NULL. */
+struct module_filter {
+    size_t column;
+    unsigned outcomes;
+    struct term *term;
+};
+
+enum join_kind {
+    JOIN_INNER,
+    JOIN_LEFT,
+    JOIN_FULL, /* hash joins only */
+    JOIN_SEMI,
+    JOIN_ANTI,
+};
+
+struct plan_aggregate {
+    const struct bound_aggregate *bound;
+    struct term *argument; /* NULL for COUNT(*) */
+};
+
+struct plan_bounds {
+    struct term *offset; /* each may be NULL */
+    struct term *limit;
+};
+
+/* A WITH query that is read from elsewhere in the plan. */
+struct with_query {
+    const struct bound_query *bound;
+    struct plan *plan; /* a shared one's */
+    struct slot *slot;
+    struct with_query *next;
+    const struct plan *shown_below; /* for EXPLAIN */
+    struct stage *keeper;           /* the executor's */
+};
+
+struct plan {
+    enum plan_kind kind;
+    struct plan **inputs;
+    size_t input_count;
+    struct term_list terms;
+    struct slot *slot;
+    struct slot_list slots; /* all that it fills for the steps above it */
+
+    double rows; /* an estimate */
+    unsigned depth;
+    bool can_fail; /* on a row that it reads ahead */
+    bool is_lazy;  /* it must not read ahead */
+
+    union {
+        struct {
+            const struct bound_source *source;
+            struct store *store;
+            struct index_search *search;
+        } table;
+        struct {
+            const struct bound_source *source;
+            struct module_filter *filters;
+            size_t filter_count;
+            bool is_target;
+        } module;
+        struct {
+            enum join_kind kind;
+            struct term_list build_keys;
+            struct term_list conditions; /* that a pair with equal keys must also meet */
+            bool keeps_build;            /* input 1 gives the same rows throughout an execution */
+        } join;
+        struct {
+            struct plan_aggregate *aggregates;
+            size_t aggregate_count;
+            bool is_rollup;
+        } grouping;
+        struct {
+            struct plan_bounds bounds;
+            const struct bound_order *order;
+            size_t order_count;
+        };
+        struct {
+            struct with_query *with;
+            bool keeps_duplicates;
+        };
+    };
+};
+
+/* These fail if an input is NULL, so that calls can be nested. */
+
+/* `slot` and `terms` may be NULL. */
+struct plan *plan_create(struct arena *arena, enum plan_kind kind, struct plan *const *inputs,
+                         size_t input_count, struct slot *slot, const struct term_list *terms);
+struct plan *plan_above(struct arena *arena, enum plan_kind kind, struct plan *input, struct slot *slot,
+                        const struct term_list *terms);
+struct plan *plan_one_row(struct arena *arena);
+
+/* Each returns `input` itself if there is nothing to do. */
+struct plan *plan_filter(struct arena *arena, struct plan *input, const struct term_list *conditions);
+struct plan *plan_limit(struct arena *arena, struct plan *input, struct plan_bounds bounds);
+
+/* Joins to an `inner` plan that reads the rows of `outer` by itself. */
+struct plan *plan_join(struct arena *arena, enum join_kind kind, struct plan *outer, struct plan *inner);
+struct plan *plan_hash_join(struct arena *arena, enum join_kind kind, struct plan *probe, struct plan *build,
+                            const struct term_list *probe_keys, const struct term_list *build_keys);
+
+/* For a plan whose reader may stop early: keeps it from failing on rows that are never asked for. */
+void plan_make_lazy(struct plan *plan);
+
+/* EXPLAIN. */
+bool plan_explain(struct error *error, const struct plan *plan, int depth, struct buffer *text);
+bool term_explain_subqueries(struct error *error, const struct term *term, int depth, struct buffer *text);
+const char *outcomes_symbol(unsigned outcomes);
+bool term_format(struct error *error, const struct term *term, struct buffer *text);
+bool term_list_format(struct error *error, const struct term_list *terms, const char *separator,
+                      struct buffer *text);
+
+#endif

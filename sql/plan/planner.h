@@ -1,0 +1,87 @@
+/* The planner turns bound queries into plans and bound expressions into terms. It never changes the
+ * bound trees. Everything is made in its arena, and every failure is raised there. */
+#ifndef SQL_PLAN_PLANNER_H
+#define SQL_PLAN_PLANNER_H
+
+#include "sql/plan/plan.h"
+
+/* Where the value of a bound column comes from. */
+struct column_origin {
+    struct slot *slot;
+    size_t position;
+    struct term *term; /* instead, for a column of a view that was merged into its reader */
+};
+
+struct planner {
+    struct session *session;
+    struct arena *arena;
+
+    struct column_origin *origins; /* by the id of the bound column */
+    size_t origin_count;
+    struct slot_list hands;
+
+    struct with_query *with_queries;
+    struct term *let_value; /* of the innermost LET */
+    bool is_repeated;       /* what is being planned runs for many rows of something else */
+    unsigned working_reads; /* grows whenever the working table of a recursive query is read */
+    unsigned subquery_count;
+    unsigned merged_computations; /* the depth of the computing views that are being merged */
+
+    const struct bound_query *target_query;
+    const struct bound_source *target;
+    struct slot *target_slot;
+};
+
+/* The result of planning a whole query. */
+struct query_plan {
+    struct plan *plan;
+    struct term_list outputs; /* to evaluate for each row; with a target, its identity comes last */
+};
+
+/* A slot that the caller fills, for the columns of `source` in all that is planned afterwards. */
+struct slot *planner_add_hand(struct planner *planner, const struct bound_source *source, bool holds_records);
+
+struct term *planner_plan_scalar(struct planner *planner, const struct bound_expr *expr);
+bool planner_plan_query(struct planner *planner, const struct bound_query *query,
+                        const struct bound_source *target, struct query_plan *out);
+
+/* ---- Between the parts of the planner ---- */
+
+/* planner.c */
+bool planner_set_origin(struct planner *planner, const struct bound_column *column,
+                        struct column_origin origin);
+/* A slot that is the origin of `columns`. */
+struct slot *planner_slot_for(struct planner *planner, const char *name, struct bound_column *const *columns,
+                              size_t count);
+struct term *planner_column(struct planner *planner, const struct bound_column *column);
+/* Appends the terms that `query` takes from the queries around it. */
+bool planner_outer_terms(struct planner *planner, const struct bound_query *query, struct term_list *terms);
+
+/* lower.c */
+struct term *lower_expr(struct planner *planner, const struct bound_expr *expr);
+bool lower_exprs(struct planner *planner, struct bound_expr *const *exprs, size_t count,
+                 struct term_list *terms);
+/* Appends the operands of an AND, or else the term itself. */
+bool split_conjuncts(struct arena *arena, struct term *term, struct term_list *conjuncts);
+unsigned outcomes_of(enum expr_comparison comparison);
+
+/* subquery.c */
+struct term *lower_subquery(struct planner *planner, const struct bound_expr *expr);
+/* Where unknown counts as false, a correlated ANY is an EXISTS, which can use indexes. */
+struct term *lower_any_as_condition(struct planner *planner, const struct bound_expr *expr);
+
+/* query.c: a plan that puts the rows of `query` that pass `filters` into `slot`. Columns of the slot
+ * that no term reads yet may be left NULL. */
+struct plan *plan_query(struct planner *planner, const struct bound_query *query, struct slot *slot,
+                        const struct term_list *filters);
+bool lower_bounds(struct planner *planner, const struct bound_query *query, struct plan_bounds *bounds);
+/* Sorts by the query's ORDER BY, and applies its bounds. */
+struct plan *plan_sorted(struct planner *planner, const struct bound_query *query, struct plan *input,
+                         struct slot *slot, const struct term_list *items);
+struct plan *plan_distinct(struct planner *planner, struct plan *input, struct slot *slot, size_t width);
+
+/* select.c: the same for a SELECT, whose OFFSET and FETCH come after `filters`. */
+struct plan *plan_select(struct planner *planner, const struct bound_query *query, struct slot *slot,
+                         const struct term_list *filters);
+
+#endif

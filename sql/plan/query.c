@@ -1,0 +1,180 @@
+/* Plans a query of any kind, and pushes its reader's filters as far down into it as is safe. */
+#include <math.h>
+
+#include "core/base/stack.h"
+#include "sql/plan/planner.h"
+
+/* A recursive query is taken to give this many rows for each that it starts from. */
+#define RECURSION_GROWTH 10
+
+bool lower_bounds(struct planner *planner, const struct bound_query *query, struct plan_bounds *bounds)
+{
+    bounds->offset = query->offset ? lower_expr(planner, query->offset) : NULL;
+    bounds->limit = query->limit ? lower_expr(planner, query->limit) : NULL;
+    return (bounds->offset || !query->offset) && (bounds->limit || !query->limit);
+}
+
+struct plan *plan_sorted(struct planner *planner, const struct bound_query *query, struct plan *input,
+                         struct slot *slot, const struct term_list *items)
+{
+    struct plan *sort = plan_above(planner->arena, PLAN_SORT, input, slot, items);
+    if (!sort || !lower_bounds(planner, query, &sort->bounds))
+        return NULL;
+    sort->order = query->order;
+    sort->order_count = query->order_count;
+    return plan_limit(planner->arena, sort, sort->bounds);
+}
+
+struct plan *plan_distinct(struct planner *planner, struct plan *input, struct slot *slot, size_t width)
+{
+    struct term_list keys = {0};
+    if (!input || !slot_columns(planner->arena, slot, width, &keys))
+        return NULL;
+    struct plan *plan = plan_above(planner->arena, PLAN_DISTINCT, input, NULL, &keys);
+    if (plan)
+        plan->rows = fmax(1, plan->rows / 2);
+    return plan;
+}
+
+static struct plan *plan_values(struct planner *planner, const struct bound_query *query, struct slot *slot)
+{
+    struct arena *arena = planner->arena;
+    struct term_list cells = {0};
+    if (!lower_exprs(planner, query->cells, query->row_count * query->column_count, &cells))
+        return NULL;
+    if (query->row_count == 1)
+        return plan_above(arena, PLAN_PROJECT, plan_one_row(arena), slot, &cells);
+
+    struct plan *plan = plan_create(arena, PLAN_VALUES, NULL, 0, slot, &cells);
+    if (plan)
+        plan->rows = (double)query->row_count;
+    return plan;
+}
+
+static struct plan *plan_set_operation(struct planner *planner, const struct bound_query *query,
+                                       struct slot *slot, const struct term_list *filters)
+{
+    struct arena *arena = planner->arena;
+    bool compares_rows = query->kind != QUERY_UNION || !query->keeps_duplicates;
+    struct term_list keys = {0};
+    struct plan **inputs = ARENA_ARRAY(arena, struct plan *, query->input_count);
+    if (!inputs || (compares_rows && !slot_columns(arena, slot, query->column_count, &keys)))
+        return NULL;
+    for (size_t i = 0; i < query->input_count; i++) {
+        inputs[i] = plan_query(planner, query->inputs[i], slot, filters);
+        if (!inputs[i])
+            return NULL;
+    }
+    if (query->kind == QUERY_UNION) {
+        struct plan *all = plan_create(arena, PLAN_APPEND, inputs, query->input_count, slot, NULL);
+        return compares_rows ? plan_distinct(planner, all, slot, query->column_count) : all;
+    }
+    enum plan_kind kind = query->kind == QUERY_INTERSECT ? PLAN_INTERSECT : PLAN_EXCEPT;
+    struct plan *plan = plan_create(arena, kind, inputs, 2, slot, &keys);
+    if (!plan)
+        return NULL;
+    plan->keeps_duplicates = query->keeps_duplicates;
+    plan->rows = inputs[0]->rows;
+    return plan;
+}
+
+static struct plan *plan_recursive(struct planner *planner, const struct bound_query *query,
+                                   struct slot *slot)
+{
+    struct arena *arena = planner->arena;
+    struct term_list columns = {0};
+    struct with_query *with = ARENA_NEW(arena, struct with_query);
+    if (!with || !slot_columns(arena, slot, query->column_count, &columns))
+        return NULL;
+    struct plan *inputs[2] = {plan_query(planner, query->inputs[0], slot, &(struct term_list){0})};
+    if (!inputs[0])
+        return NULL;
+
+    *with = (struct with_query){.bound = query, .slot = slot, .next = planner->with_queries};
+    planner->with_queries = with;
+    bool was_repeated = planner->is_repeated;
+    unsigned working_reads = planner->working_reads;
+    planner->is_repeated = true;
+    inputs[1] = plan_query(planner, query->inputs[1], slot, &(struct term_list){0});
+    planner->is_repeated = was_repeated;
+    planner->working_reads = working_reads;
+
+    struct plan *plan = inputs[1] ? plan_create(arena, PLAN_RECURSIVE, inputs, 2, slot, &columns) : NULL;
+    if (!plan)
+        return NULL;
+    plan->with = with;
+    plan->keeps_duplicates = query->keeps_duplicates;
+    plan->rows *= RECURSION_GROWTH;
+    return plan;
+}
+
+static struct plan *plan_body(struct planner *planner, const struct bound_query *query, struct slot *slot,
+                              const struct term_list *filters)
+{
+    switch (query->kind) {
+    case QUERY_VALUES:
+        return plan_values(planner, query, slot);
+    case QUERY_RECURSIVE:
+        return plan_recursive(planner, query, slot);
+    default:
+        return plan_set_operation(planner, query, slot, filters);
+    }
+}
+
+static struct plan *plan_ordered_body(struct planner *planner, const struct bound_query *query,
+                                      struct slot *slot, const struct term_list *filters)
+{
+    struct arena *arena = planner->arena;
+    if (query->order_count == 0) {
+        struct plan_bounds bounds;
+        if (!lower_bounds(planner, query, &bounds))
+            return NULL;
+        return plan_limit(arena, plan_body(planner, query, slot, filters), bounds);
+    }
+    struct term_list items = {0};
+    struct slot *unsorted = slot_create(arena, NULL, query->columns, query->column_count);
+    if (!unsorted || !slot_columns(arena, unsorted, unsorted->width, &items))
+        return NULL;
+    return plan_sorted(planner, query, plan_body(planner, query, unsorted, filters), slot, &items);
+}
+
+static bool takes_filters(const struct bound_query *query)
+{
+    if (query->offset || query->limit)
+        return false;
+    if (query->kind == QUERY_SELECT)
+        return !query->select.row_number;
+    return query->kind != QUERY_VALUES && query->kind != QUERY_RECURSIVE && query->order_count == 0;
+}
+
+/* Further down, a filter meets rows that the query would have held back, so it must not fail on them. */
+static bool can_be_pushed(const struct term *filter, const struct slot *slot)
+{
+    if (!filter->can_fail)
+        return true;
+    if (filter->kind != TERM_COMPARE || filter->is_volatile || filter->has_subquery)
+        return false;
+    for (size_t side = 0; side < 2; side++) {
+        const struct term *operand = filter->operands.items[side];
+        if (operand->can_fail && slot_list_contains(&operand->slots, slot))
+            return false;
+    }
+    return true;
+}
+
+struct plan *plan_query(struct planner *planner, const struct bound_query *query, struct slot *slot,
+                        const struct term_list *filters)
+{
+    if (!stack_check(planner->arena->error))
+        return NULL;
+    struct term_list pushed = {0};
+    struct term_list kept = {0};
+    for (size_t i = 0; i < filters->count; i++) {
+        bool is_pushed = takes_filters(query) && can_be_pushed(filters->items[i], slot);
+        if (!term_list_add(planner->arena, is_pushed ? &pushed : &kept, filters->items[i]))
+            return NULL;
+    }
+    struct plan *plan = query->kind == QUERY_SELECT ? plan_select(planner, query, slot, &pushed)
+                                                    : plan_ordered_body(planner, query, slot, &pushed);
+    return plan_filter(planner->arena, plan, &kept);
+}

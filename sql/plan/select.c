@@ -1,0 +1,312 @@
+/* Plans one SELECT: join, group, number, project, remove duplicates, sort and limit.
+ *
+ * Every expression is lowered before the join is planned, because only then is it known which columns
+ * of its FROM items are read. */
+#include <math.h>
+
+#include "sql/plan/join.h"
+
+/* A FETCH FIRST ? is taken to ask for this many rows. */
+#define USUAL_LIMIT 10
+/* Deeper filters are not moved, which also bounds the recursion that inspects them. */
+#define SUBSTITUTION_MAX_DEPTH 32
+
+struct block {
+    struct planner *planner;
+    const struct bound_query *query;
+    const struct bound_select *select;
+    struct slot *slot;
+
+    struct join_group *from;
+    struct slot *groups;
+    struct term_list keys;
+    struct plan_aggregate *aggregates;
+    struct term_list having;
+    struct slot *row_number;
+    struct term_list items;
+    struct term_list late_filters; /* of `slot` */
+    struct plan_bounds bounds;
+    bool is_ordered; /* without a sort */
+};
+
+static bool lower_grouping(struct block *block)
+{
+    struct planner *planner = block->planner;
+    const struct bound_select *select = block->select;
+    size_t width = select->key_count + select->aggregate_count;
+    struct bound_column **columns = ARENA_ARRAY(planner->arena, struct bound_column *, width);
+    block->aggregates = ARENA_ARRAY(planner->arena, struct plan_aggregate, select->aggregate_count);
+    if (!columns || !block->aggregates)
+        return false;
+
+    for (size_t i = 0; i < select->key_count; i++) {
+        columns[i] = select->keys[i].result;
+        if (!lower_exprs(planner, &select->keys[i].expr, 1, &block->keys))
+            return false;
+    }
+    for (size_t i = 0; i < select->aggregate_count; i++) {
+        const struct bound_aggregate *bound = &select->aggregates[i];
+        struct term *argument = bound->argument_count > 0 ? lower_expr(planner, bound->arguments[0]) : NULL;
+        if (!argument && bound->argument_count > 0)
+            return false;
+        block->aggregates[i] = (struct plan_aggregate){bound, argument};
+        columns[select->key_count + i] = bound->result;
+    }
+    block->groups = planner_slot_for(planner, NULL, columns, width);
+    if (!block->groups)
+        return false;
+    return !select->having ||
+           split_conjuncts(planner->arena, lower_expr(planner, select->having), &block->having);
+}
+
+static bool is_item_needed(const struct block *block, size_t position)
+{
+    if (block->select->is_distinct || (position < block->slot->width && block->slot->terms[position]))
+        return true;
+    for (size_t i = 0; i < block->query->order_count; i++) {
+        if (block->query->order[i].position == position)
+            return true;
+    }
+    return false;
+}
+
+static bool lower_items(struct block *block)
+{
+    struct planner *planner = block->planner;
+    const struct bound_query *query = block->query;
+    for (size_t i = 0; i < query->column_count + query->hidden_count; i++) {
+        struct term *item = is_item_needed(block, i) ? lower_expr(planner, block->select->items[i])
+                                                     : term_constant(planner->arena, query->columns[i]->type,
+                                                                     (struct value){.is_null = true});
+        if (!term_list_add(planner->arena, &block->items, item))
+            return false;
+    }
+    if (query != planner->target_query)
+        return true;
+    return term_list_add(planner->arena, &block->items, term_row(planner->arena, planner->target_slot));
+}
+
+/* Whether the term reads, of `slot`, only the first `count` columns, and those can be computed twice. */
+static bool can_substitute(const struct term *term, const struct slot *slot, struct term *const *replacements,
+                           size_t count)
+{
+    if (term->has_subquery || term->is_volatile || term->depth > SUBSTITUTION_MAX_DEPTH)
+        return false;
+    if (term_is_column(term) && term->slot == slot) {
+        return term->position < count && !replacements[term->position]->is_volatile &&
+               !replacements[term->position]->has_subquery;
+    }
+    for (size_t i = 0; i < term->operands.count; i++) {
+        if (!can_substitute(term->operands.items[i], slot, replacements, count))
+            return false;
+    }
+    return true;
+}
+
+/* Restates filters of `slot` in terms of what is computed into it, where that is possible. */
+static bool move_filters(struct arena *arena, const struct term_list *filters, const struct slot *slot,
+                         const struct term_list *computed, struct term_list *moved, struct term_list *kept)
+{
+    for (size_t i = 0; i < filters->count; i++) {
+        struct term *filter = filters->items[i];
+        bool succeeded =
+            can_substitute(filter, slot, computed->items, computed->count)
+                ? term_list_add(arena, moved, term_substitute(arena, filter, slot, computed->items))
+                : term_list_add(arena, kept, filter);
+        if (!succeeded)
+            return false;
+    }
+    return true;
+}
+
+static bool place_filters(struct block *block, const struct term_list *filters)
+{
+    struct arena *arena = block->planner->arena;
+    struct term_list *below = block->groups ? &block->having : &block->from->conditions;
+    if (!move_filters(arena, filters, block->slot, &block->items, below, &block->late_filters))
+        return false;
+    if (block->keys.count == 0 || block->select->is_rollup)
+        return true;
+
+    /* What HAVING asks of the keys alone is asked of the rows instead, up to the first condition that
+     * can fail: an earlier one may be there to guard it. */
+    struct term_list safe = {block->having.items, 0};
+    while (safe.count < block->having.count && !safe.items[safe.count]->can_fail)
+        safe.count++;
+    struct term_list rest = {block->having.items + safe.count, block->having.count - safe.count};
+    block->having = (struct term_list){0};
+    return move_filters(arena, &safe, block->groups, &block->keys, &block->from->conditions,
+                        &block->having) &&
+           term_list_add_all(arena, &block->having, &rest);
+}
+
+static bool lower_block(struct block *block, const struct term_list *filters)
+{
+    struct planner *planner = block->planner;
+    const struct bound_select *select = block->select;
+    block->from = join_group_from(planner, select);
+    if (!block->from || (select->is_grouped && !lower_grouping(block)))
+        return false;
+    if (select->row_number) {
+        block->row_number = planner_slot_for(planner, NULL, &select->row_number, 1);
+        if (!block->row_number)
+            return false;
+    }
+    return lower_items(block) && place_filters(block, filters) &&
+           lower_bounds(planner, block->query, &block->bounds);
+}
+
+static double rows_of_bound(const struct term *bound)
+{
+    if (!bound)
+        return 0;
+    return bound->kind == TERM_CONSTANT ? (double)bound->constant.integer : USUAL_LIMIT;
+}
+
+static struct plan *plan_ungrouped_rows(struct block *block)
+{
+    const struct bound_query *query = block->query;
+    struct wanted_order order = {.count = block->row_number ? 0 : query->order_count, .rows = INFINITY};
+    order.keys = ARENA_ARRAY(block->planner->arena, struct order_key, order.count);
+    if (!order.keys)
+        return NULL;
+    for (size_t i = 0; i < order.count; i++) {
+        const struct bound_order *key = &query->order[i];
+        order.keys[i] =
+            (struct order_key){block->items.items[key->position], key->is_descending, key->nulls_first};
+    }
+    if (block->bounds.limit)
+        order.rows = rows_of_bound(block->bounds.limit) + rows_of_bound(block->bounds.offset);
+
+    struct plan *plan = plan_join_group(block->planner, block->from, &order);
+    block->is_ordered |= order.is_met;
+    return plan;
+}
+
+static bool wants_only_extremes(const struct block *block)
+{
+    const struct join_group *from = block->from;
+    if (block->keys.count > 0 || block->select->aggregate_count == 0 || from->relation_count != 1 ||
+        from->relations[0]->kind != RELATION_TABLE)
+        return false;
+    for (size_t i = 0; i < from->conditions.count; i++) {
+        if (from->conditions.items[i]->is_volatile)
+            return false;
+    }
+    for (size_t i = 0; i < block->select->aggregate_count; i++) {
+        const struct plan_aggregate *aggregate = &block->aggregates[i];
+        if ((aggregate->bound->kind != AGGREGATE_MIN && aggregate->bound->kind != AGGREGATE_MAX) ||
+            aggregate->argument->kind != TERM_FIELD)
+            return false;
+    }
+    return true;
+}
+
+/* The one row that decides a MIN or MAX. Leaves *out NULL if no index leads to it. */
+static bool plan_extreme_row(struct block *block, const struct plan_aggregate *aggregate, struct plan **out)
+{
+    struct arena *arena = block->planner->arena;
+    struct term_list conditions = block->from->conditions;
+    struct term_list with_value = {0};
+    if (!term_list_add_all(arena, &with_value, &conditions) ||
+        !term_list_add(arena, &with_value, term_predicate(arena, TERM_IS_NOT_NULL, aggregate->argument)))
+        return false;
+
+    bool is_maximum = aggregate->bound->kind == AGGREGATE_MAX;
+    struct order_key key = {aggregate->argument, is_maximum, is_maximum};
+    struct wanted_order order = {.keys = &key, .count = 1, .rows = 1};
+    block->from->conditions = with_value;
+    struct plan *plan = plan_join_group(block->planner, block->from, &order);
+    block->from->conditions = conditions;
+    if (!plan || !order.is_met)
+        return plan != NULL;
+
+    struct term *one = term_constant(arena, type_of(TYPE_BIGINT), (struct value){.integer = 1});
+    *out = one ? plan_limit(arena, plan, (struct plan_bounds){.limit = one}) : NULL;
+    return *out != NULL;
+}
+
+static struct plan *plan_rows_to_group(struct block *block)
+{
+    struct planner *planner = block->planner;
+    if (!wants_only_extremes(block))
+        return plan_join_group(planner, block->from, NULL);
+
+    size_t count = block->select->aggregate_count;
+    struct plan **rows = ARENA_ARRAY(planner->arena, struct plan *, count);
+    if (!rows)
+        return NULL;
+    for (size_t i = 0; i < count; i++) {
+        if (!plan_extreme_row(block, &block->aggregates[i], &rows[i]))
+            return NULL;
+        if (!rows[i])
+            return plan_join_group(planner, block->from, NULL);
+    }
+    return count == 1 ? rows[0] : plan_create(planner->arena, PLAN_APPEND, rows, count, NULL, NULL);
+}
+
+static struct plan *plan_groups(struct block *block)
+{
+    struct arena *arena = block->planner->arena;
+    struct plan *plan =
+        plan_above(arena, PLAN_AGGREGATE, plan_rows_to_group(block), block->groups, &block->keys);
+    if (!plan)
+        return NULL;
+    plan->grouping.aggregates = block->aggregates;
+    plan->grouping.aggregate_count = block->select->aggregate_count;
+    plan->grouping.is_rollup = block->select->is_rollup;
+    plan->rows = block->keys.count == 0 ? 1 : fmax(1, plan->rows / 10);
+    block->is_ordered |= block->keys.count == 0;
+    return plan_filter(arena, plan, &block->having);
+}
+
+static struct plan *plan_distinct_result(struct block *block, struct plan *rows)
+{
+    struct planner *planner = block->planner;
+    struct arena *arena = planner->arena;
+    const struct bound_query *query = block->query;
+    struct slot *slot =
+        block->is_ordered ? block->slot : slot_create(arena, NULL, query->columns, block->items.count);
+    if (!slot)
+        return NULL;
+    struct plan *plan = plan_above(arena, PLAN_PROJECT, rows, slot, &block->items);
+    plan = plan_distinct(planner, plan, slot, query->column_count);
+    if (block->is_ordered)
+        return plan_limit(arena, plan, block->bounds);
+
+    struct term_list columns = {0};
+    if (!plan || !slot_columns(arena, slot, slot->width, &columns))
+        return NULL;
+    return plan_sorted(planner, query, plan, block->slot, &columns);
+}
+
+static struct plan *plan_result(struct block *block, struct plan *rows)
+{
+    struct arena *arena = block->planner->arena;
+    if (block->select->is_distinct)
+        return plan_distinct_result(block, rows);
+    if (!block->is_ordered)
+        return plan_sorted(block->planner, block->query, rows, block->slot, &block->items);
+    return plan_above(arena, PLAN_PROJECT, plan_limit(arena, rows, block->bounds), block->slot,
+                      &block->items);
+}
+
+struct plan *plan_select(struct planner *planner, const struct bound_query *query, struct slot *slot,
+                         const struct term_list *filters)
+{
+    struct block *block = ARENA_NEW(planner->arena, struct block);
+    if (!block)
+        return NULL;
+    block->planner = planner;
+    block->query = query;
+    block->select = &query->select;
+    block->slot = slot;
+    block->is_ordered = query->order_count == 0;
+    if (!lower_block(block, filters))
+        return NULL;
+
+    struct plan *rows = block->groups ? plan_groups(block) : plan_ungrouped_rows(block);
+    if (block->row_number)
+        rows = plan_above(planner->arena, PLAN_ROW_NUMBER, rows, block->row_number, NULL);
+    return rows ? plan_filter(planner->arena, plan_result(block, rows), &block->late_filters) : NULL;
+}

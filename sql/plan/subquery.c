@@ -1,0 +1,121 @@
+/* Plans the subqueries of expressions. */
+#include "sql/plan/planner.h"
+
+/* Gives the term the slots that its subquery reads from outside, and tells whether there are any. */
+static bool note_correlation(struct planner *planner, const struct bound_query *query, struct term *term)
+{
+    struct term_list outer = {0};
+    if (!planner_outer_terms(planner, query, &outer))
+        return false;
+    for (size_t i = 0; i < outer.count; i++) {
+        if (!slot_list_merge(planner->arena, &term->slots, &outer.items[i]->slots))
+            return false;
+    }
+    term->subquery->is_correlated = term->slots.count > 0;
+    return true;
+}
+
+static struct term *create_subquery_term(struct planner *planner, const struct bound_expr *expr,
+                                         enum term_kind kind)
+{
+    struct term *term = term_create(planner->arena, kind, expr->type, kind == TERM_ANY ? 1 : 0);
+    if (!term)
+        return NULL;
+    term->subquery = ARENA_NEW(planner->arena, struct subquery);
+    if (!term->subquery || !note_correlation(planner, expr->subquery, term))
+        return NULL;
+    term->subquery->number = ++planner->subquery_count;
+    return term;
+}
+
+static struct term *finish_subquery(struct planner *planner, const struct bound_query *query,
+                                    struct term *term, struct slot *slot, const struct term_list *filters)
+{
+    struct subquery *subquery = term->subquery;
+    bool was_repeated = planner->is_repeated;
+    unsigned working_reads = planner->working_reads;
+    planner->is_repeated = subquery->is_correlated;
+    struct plan *plan = plan_query(planner, query, slot, filters);
+    planner->is_repeated = was_repeated;
+    if (!plan)
+        return NULL;
+
+    if (planner->working_reads != working_reads) {
+        subquery->is_correlated = true;
+        term->is_volatile = true;
+    }
+    if (plan->kind == PLAN_PROJECT) {
+        subquery->result = subquery->result ? plan->terms.items[0] : NULL;
+        plan = plan->inputs[0];
+    }
+    if (term->kind == TERM_EXISTS || (term->kind == TERM_ANY && subquery->is_correlated))
+        plan_make_lazy(plan);
+    subquery->plan = plan;
+    return term_finish(planner->arena, term);
+}
+
+static struct slot *create_subquery_slot(struct planner *planner, const struct bound_query *query)
+{
+    return slot_create(planner->arena, NULL, query->columns, query->column_count);
+}
+
+static enum term_kind subquery_kind(const struct bound_expr *expr)
+{
+    if (expr->kind == EXPR_ANY)
+        return TERM_ANY;
+    return expr->kind == EXPR_EXISTS ? TERM_EXISTS : TERM_SUBQUERY;
+}
+
+/* Completes a term that create_subquery_term() made for `expr`. `operand` is that of an ANY. */
+static struct term *plan_subquery(struct planner *planner, const struct bound_expr *expr, struct term *term,
+                                  struct term *operand)
+{
+    struct slot *slot = create_subquery_slot(planner, expr->subquery);
+    if (!slot)
+        return NULL;
+    if (term->kind != TERM_EXISTS) {
+        term->subquery->result = slot_column(planner->arena, slot, 0);
+        if (!term->subquery->result)
+            return NULL;
+    }
+    if (term->kind == TERM_ANY) {
+        term->outcomes = outcomes_of(expr->comparison);
+        term->operands.items[0] = operand;
+    }
+    return finish_subquery(planner, expr->subquery, term, slot, &(struct term_list){0});
+}
+
+struct term *lower_subquery(struct planner *planner, const struct bound_expr *expr)
+{
+    struct term *operand = NULL;
+    if (expr->kind == EXPR_ANY) {
+        operand = lower_expr(planner, expr->operands[0]);
+        if (!operand)
+            return NULL;
+    }
+    struct term *term = create_subquery_term(planner, expr, subquery_kind(expr));
+    return term ? plan_subquery(planner, expr, term, operand) : NULL;
+}
+
+struct term *lower_any_as_condition(struct planner *planner, const struct bound_expr *expr)
+{
+    struct arena *arena = planner->arena;
+    struct term *operand = lower_expr(planner, expr->operands[0]);
+    struct term *term = operand ? create_subquery_term(planner, expr, TERM_ANY) : NULL;
+    if (!term)
+        return NULL;
+    if (!term->subquery->is_correlated || operand->is_volatile || operand->has_subquery)
+        return plan_subquery(planner, expr, term, operand);
+
+    struct slot *slot = create_subquery_slot(planner, expr->subquery);
+    if (!slot || !slot_list_merge(arena, &term->slots, &operand->slots))
+        return NULL;
+    struct term_list filters = {0};
+    if (!term_list_add(
+            arena, &filters,
+            term_compare(arena, outcomes_of(expr->comparison), operand, slot_column(arena, slot, 0))))
+        return NULL;
+    term->kind = TERM_EXISTS;
+    term->operands.count = 0;
+    return finish_subquery(planner, expr->subquery, term, slot, &filters);
+}
