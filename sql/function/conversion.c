@@ -49,6 +49,22 @@ static bool resolve_text(struct error *error, const struct function_argument *ar
     return type_declare(error, id, (uint64_t)length->integer, 0, &call->result);
 }
 
+/* The one way to write text that SQL itself cannot hold, such as U+0000. */
+static bool resolve_from_utf8(struct error *error, const struct function_argument *arguments,
+                              struct function_call *call)
+{
+    (void)arguments;
+    struct type type = argument_default(call, 0, TYPE_VARBINARY);
+    call->result = type_sized(type.id == TYPE_BLOB ? TYPE_CLOB : TYPE_VARCHAR, type.length);
+    return type_is_binary(type) || argument_refuse(error, call, 0, "42X25", "binary");
+}
+
+static bool evaluate_from_utf8(struct arena *arena, const struct function_call *call,
+                               const struct value *arguments, struct value *out)
+{
+    return value_parse(arena, arguments[0].bytes, arguments[0].length, call->result, out);
+}
+
 /* Reads `count` digits at *cursor and moves it on. */
 static int take_digits(const char **cursor, int count)
 {
@@ -169,6 +185,7 @@ const struct builtin_function conversion_functions[] = {
     {"CHAR", 1, 2, resolve_text, evaluate_cast, {TYPE_CHAR}},
     {"DATE", 1, 1, resolve_date, evaluate_date, {0}},
     {"DOUBLE", 1, 1, resolve_number, evaluate_cast, {TYPE_DOUBLE}},
+    {"FROM_UTF8", 1, 1, resolve_from_utf8, evaluate_from_utf8, {0}},
     {"INT", 1, 1, resolve_number, evaluate_cast, {TYPE_INTEGER}},
     {"INTEGER", 1, 1, resolve_number, evaluate_cast, {TYPE_INTEGER}},
     {"SMALLINT", 1, 1, resolve_number, evaluate_cast, {TYPE_SMALLINT}},

@@ -47,6 +47,7 @@ struct command {
 extern const struct command sql_command;
 extern const struct command import_command;
 extern const struct command export_command;
+extern const struct command dump_command;
 extern const struct command deps_command;
 extern const struct command watch_command;
 

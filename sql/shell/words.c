@@ -16,7 +16,7 @@ static const char *skip_block_comment(const char *text)
     return text;
 }
 
-static const char *skip_blanks(const char *text)
+const char *words_skip_blanks(const char *text)
 {
     for (;;) {
         text += strspn(text, " \t\r\n\f");
@@ -48,7 +48,7 @@ bool words_take_keywords(const char **cursor, const char *keywords)
 {
     const char *text = *cursor;
     while (*keywords) {
-        text = skip_blanks(text);
+        text = words_skip_blanks(text);
         size_t length = strcspn(keywords, " ");
         for (size_t i = 0; i < length; i++) {
             if ((text[i] | 0x20) != keywords[i])
@@ -65,7 +65,7 @@ bool words_take_keywords(const char **cursor, const char *keywords)
 
 static bool take_quoted(const char **cursor, char quote, struct text *out)
 {
-    const char *text = skip_blanks(*cursor);
+    const char *text = words_skip_blanks(*cursor);
     if (*text != quote)
         return false;
     text_clear(out);
@@ -81,7 +81,7 @@ static bool take_quoted(const char **cursor, char quote, struct text *out)
 
 bool words_take_name(const char **cursor, struct text *out)
 {
-    const char *text = skip_blanks(*cursor);
+    const char *text = words_skip_blanks(*cursor);
     size_t length = word_length(text);
     if (length == 0)
         return take_quoted(cursor, '"', out);
@@ -102,10 +102,10 @@ bool words_take_qualified_name(const char **cursor, struct text *out)
     struct text part = {0};
     text_clear(out);
     bool found = words_take_name(&text, &part);
-    if (found && *skip_blanks(text) == '.') {
+    if (found && *words_skip_blanks(text) == '.') {
         text_append_quoted(out, text_string(&part), '"');
         text_append_character(out, '.');
-        text = skip_blanks(text) + 1;
+        text = words_skip_blanks(text) + 1;
         found = words_take_name(&text, &part);
     }
     text_append_quoted(out, text_string(&part), '"');
@@ -117,7 +117,7 @@ bool words_take_qualified_name(const char **cursor, struct text *out)
 
 bool words_take_number(const char **cursor, size_t *out)
 {
-    const char *text = skip_blanks(*cursor);
+    const char *text = words_skip_blanks(*cursor);
     size_t length = strspn(text, "0123456789");
     if (length == 0 || length != word_length(text))
         return false;
@@ -128,7 +128,7 @@ bool words_take_number(const char **cursor, size_t *out)
 
 bool words_at_end(const char *cursor)
 {
-    return *skip_blanks(cursor) == '\0';
+    return *words_skip_blanks(cursor) == '\0';
 }
 
 char *quote_table_operand(const char *operand)

@@ -14,6 +14,7 @@ bool words_take_string(const char **cursor, struct text *out);
 bool words_take_qualified_name(const char **cursor, struct text *out);
 bool words_take_number(const char **cursor, size_t *out);
 bool words_at_end(const char *cursor);
+const char *words_skip_blanks(const char *text);
 
 bool is_name_character(char character);
 
