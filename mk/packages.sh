@@ -24,6 +24,7 @@ test    python3-dev      python   Python.h
 test    python3-pip      module   pip
 test    gunicorn         command  gunicorn
 test    dpkg-dev         debian   dpkg-shlibdeps
+python  python3-dev      python   Python.h
 lint    clang-format     command  clang-format
 lint    clang-tidy       command  clang-tidy
 lint    flake8           command  flake8

@@ -41,11 +41,11 @@ static const struct target targets[] = {
     {"Bulk insert, over SQLite WAL", SPEED_OVER(SQLITE, INSERT, 1, 2)},
 
     {"Throughput kept during CREATE/DROP TABLE", KEPT_BY(PADDOCK, TABLE_CHURN, 0.9, 0.98)},
-    {"  by SQLite", KEPT_BY(SQLITE, TABLE_CHURN, NAN, NAN)},
-    {"  by PostgreSQL", KEPT_BY(POSTGRES, TABLE_CHURN, NAN, NAN)},
+    {"  by SQLite during CREATE/DROP TABLE", KEPT_BY(SQLITE, TABLE_CHURN, NAN, NAN)},
+    {"  by PostgreSQL during CREATE/DROP TABLE", KEPT_BY(POSTGRES, TABLE_CHURN, NAN, NAN)},
     {"Throughput kept during ADD/DROP COLUMN", KEPT_BY(PADDOCK, COLUMN_CHURN, 0.9, 0.98)},
-    {"  by SQLite", KEPT_BY(SQLITE, COLUMN_CHURN, NAN, NAN)},
-    {"  by PostgreSQL", KEPT_BY(POSTGRES, COLUMN_CHURN, NAN, NAN)},
+    {"  by SQLite during ADD/DROP COLUMN", KEPT_BY(SQLITE, COLUMN_CHURN, NAN, NAN)},
+    {"  by PostgreSQL during ADD/DROP COLUMN", KEPT_BY(POSTGRES, COLUMN_CHURN, NAN, NAN)},
 
     {"p99.9 of a point update, over SQLite's",
      RATIO_AT_MOST(0.1, OF(PADDOCK, UPDATE, P999), OF(SQLITE, UPDATE, P999))},

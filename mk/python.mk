@@ -1,0 +1,26 @@
+# `make python` builds the package into PYTHON_OUT, for the interpreter PYTHON. pip does so through
+# sql/python/build_backend.py. The extension holds its own copy of the library.
+
+PYTHON_OUT ?= $(OUT)/python
+PYTHON_INCLUDES = -isystem $(shell '$(PYTHON)' -c 'import sysconfig; print(sysconfig.get_path("include"))')
+PYTHON_FILES := $(patsubst sql/python/%,$(PYTHON_OUT)/%,$(wildcard sql/python/paddock/*.py* sql/python/paddock/py.typed))
+PYTHON_PACKAGE := $(PYTHON_OUT)/paddock/_paddock.so $(PYTHON_FILES)
+
+$(PYTHON_OUT)/paddock/_paddock.so: $(wildcard sql/python/*.[ch]) $(OUT)/libpaddock.a
+	@mkdir -p $(@D)
+	$(LINK) $(LANGUAGE_FLAGS) $(CPPFLAGS) $(PYTHON_INCLUDES) $(WARNINGS) -DNDEBUG -fPIC -fvisibility=hidden -shared \
+		$(filter-out %.h,$^) -Wl,--exclude-libs,ALL -Wl,-z,nodelete $(LIBRARY_LIBS) -o $@
+
+$(PYTHON_FILES): $(PYTHON_OUT)/%: sql/python/%
+	@mkdir -p $(@D)
+	cp $< $@
+
+test-prerequisites: $(if $(filter sanitize,$(FLAVOUR)),,$(PYTHON_PACKAGE))
+
+.PHONY: python bench-python
+python:
+	@$(PACKAGES) check build python
+	@$(MAKE) -s $(SUBMAKE_FLAGS) $(PYTHON_PACKAGE)
+
+bench-python: python
+	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) bench/python_point_read.py $(BENCH)

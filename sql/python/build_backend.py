@@ -1,0 +1,90 @@
+"""The build backend (PEP 517) that pip calls. It runs `make python` and zips the result, so that the
+Makefile stays the only description of the build and installing needs no other Python package."""
+
+import base64
+import hashlib
+import re
+import subprocess
+import sys
+import sysconfig
+import tarfile
+import tempfile
+import zipfile
+from pathlib import Path
+
+SOURCE_PATHS = ("Makefile", "pyproject.toml", "mk", "shm", "core", "sql")
+
+
+def setting(path: str, pattern: str) -> str:
+    found = re.search(pattern, Path(path).read_text(encoding="utf-8"), re.MULTILINE)
+    if not found:
+        raise RuntimeError(f"{path} has no line like {pattern}")
+    return found[1]
+
+
+def version() -> str:
+    return setting("Makefile", r"^VERSION := (\S+)")
+
+
+def metadata() -> bytes:
+    # tomllib is not in Python 3.10.
+    fields = {
+        "Metadata-Version": "2.1",
+        "Name": "paddock",
+        "Version": version(),
+        "Summary": setting("pyproject.toml", r'^description = "(.*)"'),
+        "Requires-Python": setting("pyproject.toml", r'^requires-python = "(.*)"'),
+    }
+    return "".join(f"{name}: {value}\n" for name, value in fields.items()).encode()
+
+
+def wheel_tag() -> str:
+    python = f"cp{sys.version_info.major}{sys.version_info.minor}"
+    platform = re.sub(r"[-.]", "_", sysconfig.get_platform())
+    return f"{python}-{python}{sys.abiflags}-{platform}"
+
+
+def build_package() -> dict[str, bytes]:
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["make", "-s", "python", f"PYTHON={sys.executable}", f"PYTHON_OUT={folder}"], check=True)
+        return {f"paddock/{path.name}": path.read_bytes() for path in sorted(Path(folder, "paddock").iterdir())}
+
+
+def record_line(name: str, content: bytes) -> str:
+    digest = base64.urlsafe_b64encode(hashlib.sha256(content).digest()).rstrip(b"=").decode()
+    return f"{name},sha256={digest},{len(content)}\n"
+
+
+def prepare_metadata_for_build_wheel(metadata_directory: str, config_settings: object = None) -> str:
+    info = Path(metadata_directory, f"paddock-{version()}.dist-info")
+    info.mkdir()
+    (info / "METADATA").write_bytes(metadata())
+    return info.name
+
+
+def build_wheel(wheel_directory: str, config_settings: object = None, metadata_directory: object = None) -> str:
+    info = f"paddock-{version()}.dist-info"
+    files = build_package()
+    files[f"{info}/METADATA"] = metadata()
+    files[f"{info}/WHEEL"] = (
+        f"Wheel-Version: 1.0\nGenerator: paddock\nRoot-Is-Purelib: false\nTag: {wheel_tag()}\n".encode()
+    )
+    record = "".join(record_line(name, content) for name, content in files.items())
+    files[f"{info}/RECORD"] = f"{record}{info}/RECORD,,\n".encode()
+
+    wheel_name = f"paddock-{version()}-{wheel_tag()}.whl"
+    with zipfile.ZipFile(Path(wheel_directory, wheel_name), "w", zipfile.ZIP_DEFLATED) as wheel:
+        for name, content in files.items():
+            wheel.writestr(name, content)
+    return wheel_name
+
+
+def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
+    root = f"paddock-{version()}"
+    with tarfile.open(Path(sdist_directory, f"{root}.tar.gz"), "w:gz") as archive:
+        for path in SOURCE_PATHS:
+            archive.add(path, f"{root}/{path}", filter=lambda entry: None if "__pycache__" in entry.name else entry)
+        with tempfile.NamedTemporaryFile() as info:
+            Path(info.name).write_bytes(metadata())
+            archive.add(info.name, f"{root}/PKG-INFO")
+    return f"{root}.tar.gz"
