@@ -19,14 +19,15 @@ static bool column_from_result(struct ddl *ddl, const struct bound_column *resul
     return true;
 }
 
-static bool columns_of_query(struct ddl *ddl, const struct ast_create_table *syntax, struct ast_columns *columns)
+static bool columns_of_query(struct ddl *ddl, const struct ast_create_table *syntax,
+                             struct ast_columns *columns)
 {
     struct binder *binder = binder_create(&ddl->catalog, ddl->conn, ddl->schema, 0);
     struct bound_query *query = binder ? bind_query(binder, syntax->query) : NULL;
     if (!query)
         return false;
 
-    struct result_naming naming = {syntax->query, &syntax->query_columns, "42X70", "42909", "42X12"};
+    struct result_naming naming = {&syntax->query_columns, "42X70", "42909", "42X12"};
     const char **names = result_column_names(ddl, query, &naming);
     columns->count = query->column_count;
     columns->items = names ? ARENA_ARRAY(ddl->arena, struct ast_column, columns->count) : NULL;
@@ -80,7 +81,8 @@ static void imply_not_null(struct catalog_table *table, const struct ast_constra
     }
 }
 
-static bool define_columns(struct ddl *ddl, const struct ast_create_table *syntax, struct catalog_table *table)
+static bool define_columns(struct ddl *ddl, const struct ast_create_table *syntax,
+                           struct catalog_table *table)
 {
     struct ast_columns columns = syntax->columns;
     if (syntax->query && !columns_of_query(ddl, syntax, &columns))
@@ -107,7 +109,8 @@ static bool define_columns(struct ddl *ddl, const struct ast_create_table *synta
 
 static bool append_name(struct buffer *sql, struct error *error, const char *before, const char *name)
 {
-    return buffer_append_text(sql, error, before) && buffer_append_quoted(sql, error, name, strlen(name), '"');
+    return buffer_append_text(sql, error, before) &&
+           buffer_append_quoted(sql, error, name, strlen(name), '"');
 }
 
 static bool fill_from_query(struct ddl *ddl, const struct catalog_table *table, struct ast_span query)
@@ -116,7 +119,8 @@ static bool fill_from_query(struct ddl *ddl, const struct catalog_table *table, 
     struct buffer sql = {0};
     pdk_stmt *insert = NULL;
     if (query_text && append_name(&sql, ddl->error, "INSERT INTO ", table->object.schema_name) &&
-        append_name(&sql, ddl->error, ".", table->object.name) && buffer_format(&sql, ddl->error, " %s", query_text))
+        append_name(&sql, ddl->error, ".", table->object.name) &&
+        buffer_format(&sql, ddl->error, " %s", query_text))
         insert = nested_open(ddl->conn, &(struct nested_source){.sql = sql.bytes, .schema = ddl->schema});
 
     bool filled = insert && nested_run(insert);
@@ -136,8 +140,8 @@ bool ddl_create_table(struct ddl *ddl)
 
     ddl->new_table_id = table.object.id;
     if (!define_columns(ddl, syntax, &table) || !store_next_id(ddl->session, &table.store_id) ||
-        !ddl_create_object(ddl, &table.object, REASON_CREATE_TABLE) || !store_create(ddl->session, table.store_id) ||
-        !constraints_add(ddl, &table, &syntax->constraints))
+        !ddl_create_object(ddl, &table.object, REASON_CREATE_TABLE) ||
+        !store_create(ddl->session, table.store_id) || !constraints_add(ddl, &table, &syntax->constraints))
         return false;
     return !syntax->query || syntax->with_no_data || fill_from_query(ddl, &table, syntax->query->span);
 }
@@ -161,7 +165,8 @@ static bool hand_to_session(struct ddl *ddl, const struct catalog_table *table, 
     struct arena arena;
     arena_create(&arena, ddl->error);
     struct catalog_object *copy = catalog_copy(&arena, &table->object);
-    bool declared = copy && temp_declare(ddl->session, copy->name, CATALOG_AS(table, copy), &arena, preserves_rows);
+    bool declared =
+        copy && temp_declare(ddl->session, copy->name, CATALOG_AS(table, copy), &arena, preserves_rows);
     arena_destroy(&arena);
     return declared;
 }

@@ -21,7 +21,8 @@ static const struct catalog_column *find_generated_from(const struct catalog_tab
 }
 
 /* No generated column reads another, so this goes one level deep. */
-static bool drop_generated_from(struct ddl *ddl, struct catalog_table *table, uint32_t column_id, bool cascade)
+static bool drop_generated_from(struct ddl *ddl, struct catalog_table *table, uint32_t column_id,
+                                bool cascade)
 {
     for (;;) {
         const struct catalog_column *generated = find_generated_from(table, column_id);
@@ -49,7 +50,7 @@ static bool take_out_of_key(struct catalog_index *index, uint32_t column_id)
 static bool rebuild_index(struct ddl *ddl, const struct catalog_table *table, struct catalog_index *index)
 {
     return index_drop(ddl->session, ddl->statement, index_storage(ddl, table, index)) &&
-           index_build(ddl, table, index) && catalog_update(&ddl->catalog, &index->object) &&
+           index_build_anew(ddl, table, index) && catalog_update(&ddl->catalog, &index->object) &&
            ddl_note(ddl, &index->object, 0, EDGES_ALL, REASON_DROP_COLUMN) &&
            ddl_note(ddl, &table->object, 0, EDGE_INDEXES | EDGE_WRITES, REASON_DROP_COLUMN);
 }
@@ -68,8 +69,8 @@ static bool adjust_index(struct ddl *ddl, const struct catalog_table *table, str
 }
 
 /* The indexes are listed afresh, since those of dropped constraints are gone by now. */
-static bool adjust_indexes(struct ddl *ddl, const struct catalog_table *table, const struct catalog_column *column,
-                           bool cascade)
+static bool adjust_indexes(struct ddl *ddl, const struct catalog_table *table,
+                           const struct catalog_column *column, bool cascade)
 {
     struct object_list parts;
     if (!catalog_list_owned(&ddl->catalog, table->object.id, &parts))

@@ -32,11 +32,12 @@ static struct index *create_storage(struct ddl *ddl, const struct catalog_table 
         columns[i].column = catalog_column_with_id(table, index->columns[i].column_id)->stored;
         columns[i].descending = index->columns[i].descending;
     }
-    return index_create(ddl->session, ddl_store_of(ddl, table), index->storage_id, columns, index->column_count,
-                        index->uniqueness);
+    return index_create(ddl->session, ddl_store_of(ddl, table), index->storage_id, columns,
+                        index->column_count, index->uniqueness);
 }
 
-struct index *index_build(struct ddl *ddl, const struct catalog_table *table, struct catalog_index *index)
+struct index *index_build_anew(struct ddl *ddl, const struct catalog_table *table,
+                               struct catalog_index *index)
 {
     return store_next_id(ddl->session, &index->storage_id) ? create_storage(ddl, table, index) : NULL;
 }
@@ -53,10 +54,12 @@ static bool check_no_duplicate(struct ddl *ddl, const struct catalog_table *tabl
     uint32_t ids[INDEX_MAX_COLUMNS];
     for (size_t i = 0; i < index->column_count; i++)
         ids[i] = index->columns[i].column_id;
-    const char *key = rows_describe_key(ddl, table, &(struct id_list){ids, index->column_count}, duplicate.record);
-    return key && error_raise(ddl->error, "23505", "%s '%s' cannot be created: two rows of '%s.%s' have the key %s",
-                              object_kind_name(shown->kind), shown->name, table->object.schema_name,
-                              table->object.name, key);
+    const char *key =
+        rows_describe_key(ddl, table, &(struct id_list){ids, index->column_count}, duplicate.record);
+    return key &&
+           error_raise(ddl->error, "23505", "%s '%s' cannot be created: two rows of '%s.%s' have the key %s",
+                       object_kind_name(shown->kind), shown->name, table->object.schema_name,
+                       table->object.name, key);
 }
 
 /* The catalog is written first, so that a clash with other DDL is found before the work is done. */
@@ -93,7 +96,8 @@ static bool resolve_columns(struct ddl *ddl, const struct catalog_table *table,
         const struct catalog_column *column = ddl_find_column(ddl, table, syntax->items[i].name);
         if (!column || !index_check_key_column(ddl, column, i))
             return false;
-        index->columns[i] = (struct catalog_key_column){catalog_column_id(column), syntax->items[i].descending};
+        index->columns[i] =
+            (struct catalog_key_column){catalog_column_id(column), syntax->items[i].descending};
         for (size_t earlier = 0; earlier < i; earlier++)
             if (index->columns[earlier].column_id == catalog_column_id(column))
                 return error_raise(ddl->error, "42X66", "CREATE INDEX names column '%s' more than once",

@@ -13,7 +13,6 @@ struct catalog_schema *schema_create(struct ddl *ddl, const char *name);
 
 /* The names that a query gives a view or a table: those listed, or else its own. */
 struct result_naming {
-    const struct ast_query *syntax;
     const struct ast_identifiers *listed;
     const char *count_sqlstate;     /* for a list of the wrong length */
     const char *unnamed_sqlstate;   /* for an expression without a name */
@@ -85,7 +84,8 @@ const char *rows_describe_key(struct ddl *ddl, const struct catalog_table *table
 /* ---- index.c ---- */
 
 /* Builds storage for the descriptor, under a new storage id. */
-struct index *index_build(struct ddl *ddl, const struct catalog_table *table, struct catalog_index *index);
+struct index *index_build_anew(struct ddl *ddl, const struct catalog_table *table,
+                               struct catalog_index *index);
 
 /* Builds and stores a named index. A duplicate key raises 23505 in the name of `shown`. */
 bool index_add(struct ddl *ddl, struct catalog_table *table, struct catalog_index *index,
@@ -111,12 +111,14 @@ bool foreign_key_attach(struct ddl *ddl, const struct catalog_table *table,
                         const struct catalog_constraint *constraint, const struct catalog_table *parent);
 
 /* Shuts out the writers of a foreign key's parent, whose plans are about to change. */
-bool foreign_key_note_parent(struct ddl *ddl, const struct catalog_constraint *constraint, enum reason reason);
+bool foreign_key_note_parent(struct ddl *ddl, const struct catalog_constraint *constraint,
+                             enum reason reason);
 
 /* ---- sequence.c ---- */
 
 /* These fill in a counter but for its store, which counter_create_store() then makes. */
-bool counter_define_identity(struct ddl *ddl, const struct ast_column *syntax, struct catalog_counter *counter);
+bool counter_define_identity(struct ddl *ddl, const struct ast_column *syntax,
+                             struct catalog_counter *counter);
 bool counter_check_identity(struct ddl *ddl, const char *column, struct type type,
                             const struct catalog_counter *counter);
 bool counter_create_store(struct ddl *ddl, struct catalog_counter *counter);

@@ -3,18 +3,11 @@
 
 #include "sql/ddl/parts.h"
 
-static bool names_every_column(const struct ast_query *query)
+static bool names_every_column(const struct bound_query *query)
 {
-    while (query->kind == AST_QUERY_SET)
-        query = query->set.operands.items[0];
-    if (query->kind == AST_QUERY_VALUES)
-        return false;
-
-    for (size_t i = 0; i < query->select.items.count; i++) {
-        const struct ast_select_item *item = &query->select.items.items[i];
-        if (item->expr && item->expr->kind != AST_EXPR_COLUMN && !item->alias)
+    for (size_t i = 0; i < query->column_count; i++)
+        if (!query->columns[i]->is_named)
             return false;
-    }
     return true;
 }
 
@@ -24,7 +17,7 @@ static bool check_shape(struct ddl *ddl, const struct bound_query *query, const 
     if (listed > 0 && listed != query->column_count)
         return error_raise(ddl->error, naming->count_sqlstate, "%s lists %zu columns, but its query has %zu",
                            ddl->operation, listed, query->column_count);
-    if (listed == 0 && !names_every_column(naming->syntax))
+    if (listed == 0 && !names_every_column(query))
         return error_raise(ddl->error, naming->unnamed_sqlstate,
                            "%s needs a name for every column; add a column list, or AS to each expression",
                            ddl->operation);
@@ -36,8 +29,8 @@ static bool check_distinct(struct ddl *ddl, const char **names, size_t count, co
     for (size_t i = 1; i < count; i++)
         for (size_t earlier = 0; earlier < i; earlier++)
             if (strcmp(names[i], names[earlier]) == 0)
-                return error_raise(ddl->error, sqlstate, "%s has more than one column named '%s'", ddl->operation,
-                                   names[i]);
+                return error_raise(ddl->error, sqlstate, "%s has more than one column named '%s'",
+                                   ddl->operation, names[i]);
     return true;
 }
 

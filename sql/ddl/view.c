@@ -8,7 +8,7 @@
 static bool describe_columns(struct ddl *ddl, const struct bound_query *query, struct catalog_view *view)
 {
     const struct ast_create_view *syntax = &ddl->syntax->create_view;
-    struct result_naming naming = {syntax->query, &syntax->columns, "42X56", "42908", "42Y13"};
+    struct result_naming naming = {&syntax->columns, "42X56", "42908", "42Y13"};
     const char **names = result_column_names(ddl, query, &naming);
     view->column_count = query->column_count;
     view->columns = names ? ARENA_ARRAY(ddl->arena, struct catalog_view_column, view->column_count) : NULL;
@@ -36,7 +36,8 @@ static bool define_view(struct ddl *ddl, struct binder *binder, struct catalog_v
 }
 
 /* The views below it are locked, so that two replacements cannot close a circle between them. */
-static bool check_not_circular(struct ddl *ddl, const struct binder *binder, const struct catalog_object *view)
+static bool check_not_circular(struct ddl *ddl, const struct binder *binder,
+                               const struct catalog_object *view)
 {
     for (size_t i = 0; i < binder->use_count; i++) {
         const struct catalog_object *used = binder->uses[i].object;
@@ -62,7 +63,8 @@ static bool have_same_columns(const struct catalog_view *left, const struct cata
     return true;
 }
 
-static bool check_dependents_survive(struct ddl *ddl, const struct catalog_view *old, const struct catalog_view *view)
+static bool check_dependents_survive(struct ddl *ddl, const struct catalog_view *old,
+                                     const struct catalog_view *view)
 {
     struct object_list dependents = {0};
     if (have_same_columns(old, view))
@@ -90,8 +92,8 @@ static bool replace_view(struct ddl *ddl, struct binder *binder, const struct ca
     return ddl_check_not_in_use(ddl, &old->object) && define_view(ddl, binder, &view) &&
            check_not_circular(ddl, binder, &view.object) && check_dependents_survive(ddl, old, &view) &&
            catalog_update(&ddl->catalog, &view.object) &&
-           ddl_note(ddl, &view.object, 0, EDGES_ALL, REASON_CREATE_VIEW) && remove_edges_to(ddl, view.object.id) &&
-           ddl_add_edges_of_text(ddl, view.object.id, binder);
+           ddl_note(ddl, &view.object, 0, EDGES_ALL, REASON_CREATE_VIEW) &&
+           remove_edges_to(ddl, view.object.id) && ddl_add_edges_of_text(ddl, view.object.id, binder);
 }
 
 bool ddl_create_view(struct ddl *ddl)
@@ -108,7 +110,8 @@ bool ddl_create_view(struct ddl *ddl)
         return replace_view(ddl, binder, CATALOG_AS(view, existing));
 
     struct catalog_view view = {0};
-    return define_view(ddl, binder, &view) && ddl_name_new_object(ddl, OBJECT_VIEW, syntax->name, &view.object) &&
+    return define_view(ddl, binder, &view) &&
+           ddl_name_new_object(ddl, OBJECT_VIEW, syntax->name, &view.object) &&
            ddl_create_object(ddl, &view.object, REASON_CREATE_VIEW) &&
            ddl_add_edges_of_text(ddl, view.object.id, binder);
 }
