@@ -33,9 +33,9 @@ void connection_discard(struct connection *connection, pdk_stmt *stmt); /* busy 
 
 /* cursor.c */
 PyObject *cursor_create(struct connection *connection);
-PyObject *cursor_execute(PyObject *self, PyObject *const *arguments, Py_ssize_t count);
-PyObject *cursor_execute_many(PyObject *self, PyObject *const *arguments, Py_ssize_t count);
-PyObject *cursor_execute_script(PyObject *self, PyObject *const *arguments, Py_ssize_t count);
+PyObject *cursor_execute(PyObject *object, PyObject *const *arguments, Py_ssize_t count);
+PyObject *cursor_execute_many(PyObject *object, PyObject *const *arguments, Py_ssize_t count);
+PyObject *cursor_execute_script(PyObject *object, PyObject *const *arguments, Py_ssize_t count);
 
 /* errors.c. The raising functions return false. */
 bool errors_start(PyObject *module);

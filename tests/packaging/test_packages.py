@@ -53,7 +53,8 @@ class Packages(unittest.TestCase):
         self.environment["PKG_CONFIG_LIBDIR"] = str(description.parent)
         self.environment["LD_LIBRARY_PATH"] = str(description.parents[1])
         flags = shlex.split(self.run_command("pkg-config", "--cflags", "--libs", "paddock"))
-        self.run_command("cc", "-std=c99", "-Wall", "-Werror", ROOT / "tests/packaging/counter.c", *flags, "-o", "counter")
+        source = ROOT / "tests/packaging/counter.c"
+        self.run_command("cc", "-std=c99", "-Wall", "-Werror", source, *flags, "-o", "counter")
 
         self.assertIn("[libpaddock.so.0]", self.run_command("readelf", "-d", "counter"))
         self.assertEqual(len(list(prefix.glob("share/man/man1/paddock.1*"))), 1)
