@@ -148,8 +148,8 @@ static void deps_quotes_names_for_graphviz(void **state)
 
 static void what_is_not_there_is_named(void **state)
 {
-    expect_contains(finish_command(start_command("paddock deps nowhere"), false), "no database at nowhere");
-    expect_contains(finish_command(start_command("paddock watch nowhere"), false), "no database at nowhere");
+    expect_contains(finish_command(start_command("paddock deps nowhere"), false), "XJ004");
+    expect_contains(finish_command(start_command("paddock watch nowhere"), false), "XJ004");
 
     open_with_diamond();
     expect_contains(finish_command(start_command(on_database("deps", "nothing")), false), "APP.NOTHING");

@@ -27,10 +27,11 @@ static pid_t elsewhere(const char *sql)
     return pid;
 }
 
+/* Filled elsewhere, so that no INSERT stays in the statement cache as a dependent. */
 static pdk_conn *open_with_table(void)
 {
     pdk_conn *conn = test_open(NULL);
-    test_exec(conn, "CREATE TABLE t (a INT, b INT); INSERT INTO t VALUES (1, 10), (2, 20)");
+    elsewhere("CREATE TABLE t (a INT, b INT); INSERT INTO t VALUES (1, 10), (2, 20)");
     return conn;
 }
 

@@ -76,7 +76,7 @@ static void a_watch_follows_a_name_through_drop_and_create(void **state)
 {
     pdk_conn *conn = open_with_schema();
     pdk_watch *watch = watch_on(conn, &view_v, PDK_EDGE_EXISTENCE);
-    test_exec(conn, "DROP TABLE t CASCADE");
+    test_exec(test_open(NULL), "DROP TABLE t CASCADE");
     expect_reason(watch, "DROP_VIEW");
 
     expect_ok(conn, pdk_watch_revalidate(watch));
