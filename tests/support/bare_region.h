@@ -1,0 +1,33 @@
+/* A region with no database in it, for testing shm/ and the tree by themselves. */
+#ifndef TESTS_SUPPORT_BARE_REGION_H
+#define TESTS_SUPPORT_BARE_REGION_H
+
+#include "shm/peer.h"
+
+#define BARE_ROOT_SIZE 4096
+
+struct bare_peer {
+    struct peer peer;
+    struct error error;
+    void *root; /* zeroed by the first to attach */
+};
+
+/* Attaches to the test's region, which is `megabytes` large if this call creates it. */
+struct peer *bare_attach(struct bare_peer *bare, uint64_t megabytes);
+
+/* Takes and releases the slot of every dead peer, as a session's sweep would. */
+void bare_sweep(struct peer *peer);
+
+/* The bytes in allocated blocks, once this peer has given back all it can. */
+uint64_t bare_bytes_in_use(struct peer *peer);
+
+/* A small seeded generator, the same on every machine. */
+static inline uint64_t next_random(uint64_t *state)
+{
+    uint64_t mixed = *state += 0x9E3779B97F4A7C15ULL;
+    mixed = (mixed ^ (mixed >> 30)) * 0xBF58476D1CE4E5B9ULL;
+    mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EBULL;
+    return mixed ^ (mixed >> 31);
+}
+
+#endif
