@@ -89,6 +89,7 @@ void pdk_close(pdk_conn *conn)
     if (conn->session)
         close_session(conn);
     arena_destroy(&conn->state.scratch);
+    memory_free(conn->hidden_columns.uses);
     memory_free(conn);
 }
 

@@ -2,6 +2,7 @@
 #ifndef SQL_API_CONNECTION_H
 #define SQL_API_CONNECTION_H
 
+#include "core/catalog/object.h"
 #include "core/storage/row.h"
 #include "sql/api/state.h"
 #include "sql/paddock.h"
@@ -21,6 +22,10 @@ struct pdk_conn {
     struct trigger_context *trigger;
 
     struct identity_value last_identity; /* IDENTITY_VAL_LOCAL(); INSERT sets it */
+
+    /* SYSCS_HIDE_COLUMNS adds to these; they are hidden from the next DDL if it is a view or trigger. */
+    struct catalog_column_uses hidden_columns;
+    size_t hidden_column_capacity;
 
     pdk_watch *watches; /* see sql/api/depend_watch.c */
 

@@ -34,9 +34,8 @@ static const char *name_or(pdk_stmt *stmt, const struct value *argument, const c
     return argument->is_null ? otherwise : arena_copy_text(&stmt->arena, argument->bytes, argument->length);
 }
 
-/* The planner reads sizes as they are, so all that is needed is to have the table's statements planned
- * again. The third argument, an index, makes no difference. */
-static bool update_statistics(pdk_stmt *stmt, const struct value *arguments)
+/* The table named by the first two arguments. */
+static struct catalog_table *find_table(pdk_stmt *stmt, const struct value *arguments)
 {
     const char *schema_name = name_or(stmt, &arguments[0], stmt->conn->schema);
     const char *table_name = name_or(stmt, &arguments[1], "");
@@ -44,19 +43,53 @@ static bool update_statistics(pdk_stmt *stmt, const struct value *arguments)
     struct catalog_schema *schema = NULL;
     struct catalog_object *table = NULL;
     if (!schema_name || !table_name || !catalog_find_schema(&catalog, schema_name, &schema))
-        return false;
+        return NULL;
     if (schema && !catalog_find(&catalog, NAMESPACE_TABLE, schema->object.id, table_name, &table))
+        return NULL;
+    if (table && table->kind == OBJECT_TABLE)
+        return CATALOG_AS(table, table);
+    error_set(&stmt->conn->error, "42X05", "table %s.%s does not exist", schema_name, table_name);
+    return NULL;
+}
+
+/* The planner reads sizes as they are, so all that is needed is to have the table's statements planned
+ * again. The third argument, an index, makes no difference. */
+static bool update_statistics(pdk_stmt *stmt, const struct value *arguments)
+{
+    const struct catalog_table *table = find_table(stmt, arguments);
+    if (!table)
         return false;
-    if (!table || table->kind != OBJECT_TABLE)
-        return error_raise(&stmt->conn->error, "42X05", "table %s.%s does not exist", schema_name,
-                           table_name);
-    struct change change = {provider_object(table->id), EDGE_INDEXES, REASON_UPDATE_STATISTICS, schema_name,
-                            table_name};
+    struct change change = {provider_object(table->object.id), EDGE_INDEXES, REASON_UPDATE_STATISTICS,
+                            table->object.schema_name, table->object.name};
     return depend_invalidate(stmt->session, &stmt->txn, &change, stmt->session->options.invalidation);
+}
+
+/* Hides the column named by the third argument, and all after it. With this a dump restores a view or
+ * trigger that is older than those columns, so that its `*` and its names mean what they meant. */
+static bool hide_columns(pdk_stmt *stmt, const struct value *arguments)
+{
+    pdk_conn *conn = stmt->conn;
+    const struct catalog_table *table = find_table(stmt, arguments);
+    const char *name = table ? name_or(stmt, &arguments[2], "") : NULL;
+    if (!name)
+        return false;
+    const struct catalog_column *column = catalog_column_named(table, name);
+    if (!column)
+        return error_raise(&conn->error, "42X14", "table %s has no column %s", table->object.name, name);
+
+    struct catalog_column_uses *hidden = &conn->hidden_columns;
+    if (!memory_reserve(&conn->error, &hidden->uses, &conn->hidden_column_capacity,
+                        hidden->count + table->column_count, sizeof(*hidden->uses)))
+        return false;
+    for (; column < table->columns + table->column_count; column++)
+        hidden->uses[hidden->count++] =
+            (struct catalog_column_use){table->object.id, catalog_column_id(column)};
+    return true;
 }
 
 static const struct procedure procedures[] = {
     {"SYSCS_EMPTY_STATEMENT_CACHE", 0, empty_statement_cache},
+    {"SYSCS_HIDE_COLUMNS", 3, hide_columns},
     {"SYSCS_UPDATE_STATISTICS", 3, update_statistics},
 };
 

@@ -68,6 +68,7 @@ struct binder {
     struct pdk_conn *connection; /* for its temp tables, and for modules */
     struct bind_trigger *trigger;
     const struct catalog_column_uses *visible_columns; /* for stored text; NULL shows every column */
+    const struct catalog_column_uses *hidden_columns;  /* for text that is being restored; or NULL */
 
     /* What binding has found so far. */
     uint32_t column_count;

@@ -135,7 +135,10 @@ bool bind_rename_columns(struct binder *binder, struct bound_source *source, con
 bool bind_column_is_hidden(const struct binder *binder, const struct bound_source *source, size_t position)
 {
     const struct catalog_table *table = source->table;
-    return binder->visible_columns && table && table->object.kind == OBJECT_TABLE &&
-           !catalog_uses_column(binder->visible_columns, table->object.id,
-                                catalog_column_id(&table->columns[position]));
+    if (!table || table->object.kind != OBJECT_TABLE)
+        return false;
+    uint32_t column_id = catalog_column_id(&table->columns[position]);
+    if (binder->visible_columns)
+        return !catalog_uses_column(binder->visible_columns, table->object.id, column_id);
+    return binder->hidden_columns && catalog_uses_column(binder->hidden_columns, table->object.id, column_id);
 }

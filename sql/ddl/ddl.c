@@ -69,6 +69,8 @@ bool ddl_execute(const struct ddl_request *request)
     session->peer.uses_reserve = ddl.syntax->kind == AST_DROP || ddl.syntax->kind == AST_TRUNCATE;
     bool succeeded = check_no_parameters(&ddl) && kind->run(&ddl);
     session->peer.uses_reserve = false;
+    if (succeeded || !session->error->restart)
+        ddl.conn->hidden_columns.count = 0;
     arena_destroy(&arena);
     return succeeded;
 }

@@ -85,6 +85,7 @@ static struct binder *bind_trigger_text(struct ddl *ddl, struct bind_trigger *na
         return NULL;
     binder->trigger = names;
     binder->visible_columns = visible_columns;
+    binder->hidden_columns = &ddl->conn->hidden_columns;
     if (when && !bind_condition(binder, NULL, when, BIND_IN_WHERE))
         return NULL;
     return bind_action(binder, action) && binder_finish(binder) ? binder : NULL;

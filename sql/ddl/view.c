@@ -23,6 +23,7 @@ static bool describe_columns(struct ddl *ddl, const struct bound_query *query, s
 static bool define_view(struct ddl *ddl, struct binder *binder, struct catalog_view *view)
 {
     const struct ast_query *syntax = ddl->syntax->create_view.query;
+    binder->hidden_columns = &ddl->conn->hidden_columns;
     const struct bound_query *query = bind_query(binder, syntax);
     if (!query)
         return false;

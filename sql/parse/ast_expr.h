@@ -76,7 +76,7 @@ enum ast_operator {
  *   USER, CURRENT_USER, SESSION_USER             CURRENT_USER()
  *   CURRENT SCHEMA, CURRENT SQLID                CURRENT_SCHEMA(); also CURRENT_ISOLATION, CURRENT_ROLE
  *   TRIM([LEADING|TRAILING|BOTH] [c] FROM s)     LTRIM, RTRIM or TRIM (s [, c])
- *   SUBSTRING(s FROM a [FOR n])                  SUBSTR(s, a [, n])
+ *   SUBSTRING(s FROM a [FOR n])                  SUBSTRING(s, a [, n])
  *   EXTRACT(YEAR FROM d)                         YEAR(d)
  *   {d '..'}, DATE '..'                          DATE('..'); also TIME, TIMESTAMP
  *   TIMESTAMPADD(SQL_TSI_DAY, n, t)              TIMESTAMPADD('SQL_TSI_DAY', n, t); also TIMESTAMPDIFF

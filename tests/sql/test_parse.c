@@ -136,7 +136,7 @@ static void special_syntax_becomes_calls(void **state)
 {
     expect_shape("current date", "CURRENT_DATE()");
     expect_shape("trim(leading 'x' from a)", "(LTRIM() A x)");
-    expect_shape("substring(a from 1 for 2)", "(SUBSTR() A 1 2)");
+    expect_shape("substring(a from 1 for 2)", "(SUBSTRING() A 1 2)");
     expect_shape("extract(year from date '2020-01-02')", "(YEAR() (DATE() 2020-01-02))");
     expect_shape("{ts '2020-01-02 03:04:05'}", "(TIMESTAMP() 2020-01-02 03:04:05)");
     expect_shape("{fn concat(a, {fn length(b)})}", "(|| A (LENGTH() (RTRIM() B)))");

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "sql/bind/dml/internal.h"
+#include "sql/bind/internal.h"
 #include "sql/vti/vti.h"
 
 bool statement_is_change(const struct ast_statement *syntax)
@@ -79,10 +80,7 @@ bool bind_change_target(struct binder *binder, struct scope *scope, const struct
 /* Stored text does not see the columns that were added after it. */
 static bool column_is_visible(const struct binder *binder, const struct bound_source *target, size_t position)
 {
-    if (!binder->visible_columns || target->kind != SOURCE_TABLE)
-        return true;
-    return catalog_uses_column(binder->visible_columns, target->table->object.id,
-                               catalog_column_id(&target->table->columns[position]));
+    return target->kind != SOURCE_TABLE || !bind_column_is_hidden(binder, target, position);
 }
 
 static bool add_position(struct binder *binder, const struct bound_source *target, size_t position,
