@@ -58,19 +58,23 @@ static bool keep_bytes(struct error *error, struct buffer *buffer, struct value 
     return true;
 }
 
-/* A length is checked where a value is stored, not here: a search for a long text just finds nothing. */
-static struct type without_length(struct type type)
+/* Whether the value is one of `type` as it stands. Text has at most as many characters as bytes. */
+static bool needs_no_conversion(const struct typed_value *given, struct type type)
 {
+    if (given->value.is_null)
+        return true;
     if (!type_has_bytes(type))
-        return type;
-    return type_sized(type_is_text(type) ? TYPE_CLOB : TYPE_BLOB, LOB_MAX_LENGTH);
+        return given->type.id == type.id && type.id != TYPE_DECIMAL;
+    bool is_same_family = type_is_text(type) ? type_is_text(given->type) : type_is_binary(given->type);
+    bool is_padded = type.id == TYPE_CHAR || type.id == TYPE_BINARY;
+    return is_same_family && !is_padded && given->value.length <= type.length;
 }
 
 static bool convert_given(pdk_conn *conn, struct parameter *parameter)
 {
-    struct type type = without_length(parameter->type);
+    struct type type = parameter->type;
     const struct typed_value *given = &parameter->given;
-    if (given->value.is_null || (given->type.id == type.id && type.id != TYPE_DECIMAL)) {
+    if (needs_no_conversion(given, type)) {
         parameter->value = given->value;
         return true;
     }

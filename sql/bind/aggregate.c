@@ -48,7 +48,7 @@ static bool check_aggregate_allowed(const struct clause *clause, const struct as
     if (clause->block)
         return true;
 
-    const char *sqlstate = "42903";
+    const char *sqlstate = clause->aggregate_sqlstate ? clause->aggregate_sqlstate : "42903";
     if (clause->place == BIND_IN_CHECK)
         sqlstate = "42Y01";
     else if (clause->place == BIND_IN_GENERATION)

@@ -46,7 +46,13 @@ static bool add_key(struct binder *binder, struct block *block, struct bound_exp
 bool bind_group_keys(struct binder *binder, struct scope *scope, struct block *block,
                      const struct ast_exprs *syntax)
 {
-    struct clause clause = {.binder = binder, .scope = scope, .name = "GROUP BY", .place = BIND_IN_WHERE};
+    struct clause clause = {
+        .binder = binder,
+        .scope = scope,
+        .name = "GROUP BY",
+        .place = BIND_IN_WHERE,
+        .aggregate_sqlstate = "42Y26",
+    };
     struct walker checker = {.error = binder->error, .visit_expr = refuse_unfit_key};
     if (!bind_check_column_count(binder, syntax->count))
         return false;

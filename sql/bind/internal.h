@@ -48,7 +48,8 @@ struct clause {
     struct scope *scope;
     const char *name; /* for messages: "a WHERE clause" */
     enum bind_place place;
-    struct block *block; /* NULL where aggregates are not allowed */
+    struct block *block;            /* NULL where aggregates are not allowed */
+    const char *aggregate_sqlstate; /* for refusing one, if it is not 42903 */
     bool allows_row_number;
     bool is_in_aggregate;
 };

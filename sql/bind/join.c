@@ -150,7 +150,13 @@ bind_join_condition(struct binder *binder, const struct joining *joining, struct
         return join_on_names(binder, joining, condition);
 
     struct scope *scope = joining->left.scope;
-    struct clause clause = {.binder = binder, .scope = scope, .name = "an ON clause", .place = BIND_IN_WHERE};
+    struct clause clause = {
+        .binder = binder,
+        .scope = scope,
+        .name = "an ON clause",
+        .place = BIND_IN_WHERE,
+        .aggregate_sqlstate = "42Z07",
+    };
     scope->first_visible = joining->left.first;
     *condition = bind_filter(&clause, joining->syntax->join.on, "42Y12");
     scope->first_visible = 0;

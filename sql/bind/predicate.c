@@ -85,19 +85,15 @@ struct bound_expr *bind_truth_test(const struct clause *clause, const struct ast
     return bind_first_not_null(clause->binder, operand, expr_boolean(arena, false));
 }
 
-/* A literal pattern with a bad escape is refused even if no row is ever tested. */
-static bool check_literal_pattern(struct binder *binder, const struct bound_expr *like)
+/* A literal escape that is not one character is refused even if no row is ever tested. */
+static bool check_literal_escape(struct binder *binder, const struct bound_expr *like)
 {
-    if (like->operand_count < 3)
+    const struct bound_expr *escape = like->operand_count > 2 ? like->operands[2] : NULL;
+    if (!escape || escape->kind != EXPR_CONSTANT || escape->constant.is_null)
         return true;
-    const struct bound_expr *pattern = like->operands[1];
-    const struct bound_expr *escape = like->operands[2];
-    if (pattern->kind != EXPR_CONSTANT || escape->kind != EXPR_CONSTANT || pattern->is_nullable ||
-        escape->is_nullable)
-        return true;
-
+    struct value empty_pattern = {.bytes = ""};
     struct like_pattern compiled;
-    return like_compile(binder->arena, &pattern->constant, &escape->constant, &compiled);
+    return like_compile(binder->arena, &empty_pattern, &escape->constant, &compiled);
 }
 
 struct bound_expr *bind_like(const struct clause *clause, const struct ast_expr *syntax)
@@ -115,5 +111,5 @@ struct bound_expr *bind_like(const struct clause *clause, const struct ast_expr 
             return bind_fail(binder, "42884", "LIKE needs text, but was given %s; CAST it",
                              type_id_name(operand->type.id));
     }
-    return check_literal_pattern(binder, expr) ? expr : NULL;
+    return check_literal_escape(binder, expr) ? expr : NULL;
 }
