@@ -17,9 +17,18 @@ static bool verify_target(const struct catalog *catalog, uint32_t id)
     return id == 0 || verify(catalog, OBJECTS_BY_ID, id);
 }
 
+/* A reference to a part counts too: a foreign key refers to a table through one of its keys. */
 static bool verify_references(const struct catalog *catalog, uint32_t id)
 {
-    return verify(catalog, EDGES_BY_PROVIDER, id) && verify(catalog, OBJECTS_BY_OWNER, id);
+    struct catalog_key owned = key_of_id(OBJECTS_BY_OWNER, id);
+    struct row_list parts;
+    if (!verify(catalog, EDGES_BY_PROVIDER, id) || !stores_verify_unchanged(catalog, &owned) ||
+        !stores_list_rows(catalog, &owned, SIZE_MAX, &parts))
+        return false;
+    for (size_t i = 0; i < parts.count; i++)
+        if (!verify(catalog, EDGES_BY_PROVIDER, stores_read_object_id(parts.rows[i].record)))
+            return false;
+    return true;
 }
 
 static bool verify_name(const struct catalog *catalog, const struct catalog_object *object)

@@ -198,6 +198,11 @@ struct catalog_object *stores_read_object(struct arena *arena, const struct reco
                              (struct bytes){(const uint8_t *)descriptor.bytes, descriptor.length});
 }
 
+uint32_t stores_read_object_id(const struct record *record)
+{
+    return read_number(shape_of(STORE_OBJECTS), record, OBJECT_ID_COLUMN);
+}
+
 struct catalog_edge stores_read_edge(const struct record *record)
 {
     const struct record_shape *shape = shape_of(STORE_EDGES);

@@ -53,6 +53,7 @@ struct record *stores_object_record(struct session *session, const struct catalo
 struct record *stores_edge_record(struct session *session, struct catalog_edge edge);
 
 struct catalog_object *stores_read_object(struct arena *arena, const struct record *record);
+uint32_t stores_read_object_id(const struct record *record);
 struct catalog_edge stores_read_edge(const struct record *record);
 
 #endif

@@ -51,10 +51,18 @@ void results_end_at_rollback(pdk_conn *conn)
         cut_off(conn->state.open_results);
 }
 
+/* A plan depends on its tables' sets of indexes, so only its program knows which ones it chose. */
+static bool plan_reads(const struct plan *plan, provider_id provider)
+{
+    uint32_t id = provider_subject(provider);
+    return dependency_list_find(&plan->dependencies, provider) != 0 ||
+           (plan->program && provider == provider_object(id) && program_reads_index(plan->program, id));
+}
+
 bool results_read(void *conn, provider_id provider)
 {
     for (pdk_stmt *stmt = ((pdk_conn *)conn)->state.open_results; stmt; stmt = stmt->next_open) {
-        if (dependency_list_find(&stmt->plan->dependencies, provider) != 0)
+        if (plan_reads(stmt->plan, provider))
             return true;
     }
     return false;

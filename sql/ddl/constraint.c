@@ -15,14 +15,14 @@ static bool name_constraint(struct ddl *ddl, const struct catalog_table *table, 
     if (!name.name)
         return ddl_name_unnamed_part(ddl, OBJECT_CONSTRAINT, table, object);
     if (name.schema && strcmp(name.schema, table->object.schema_name) != 0)
-        return error_raise(ddl->error, "42X85", "constraint '%s' must be in schema '%s', like its table", name.name,
-                           table->object.schema_name);
+        return error_raise(ddl->error, "42X85", "constraint '%s' must be in schema '%s', like its table",
+                           name.name, table->object.schema_name);
 
     *object = table->object;
     object->kind = OBJECT_CONSTRAINT;
     object->owner_id = table->object.id;
     object->name = name.name;
-    return ddl_check_name_free(ddl, object, name.name) && store_next_id(ddl->session, &object->id);
+    return store_next_id(ddl->session, &object->id);
 }
 
 static bool resolve_key_columns(struct ddl *ddl, const struct catalog_table *table,
@@ -31,10 +31,12 @@ static bool resolve_key_columns(struct ddl *ddl, const struct catalog_table *tab
     for (size_t i = 0; i < names->count; i++) {
         const struct catalog_column *column = catalog_column_named(table, names->items[i]);
         if (!column)
-            return error_raise(ddl->error, "42X93", "a constraint names '%s', which is not a column of table '%s'",
+            return error_raise(ddl->error, is_being_created(ddl, table) ? "42X93" : "42X14",
+                               "a constraint names '%s', which is not a column of table '%s'",
                                names->items[i], table->object.name);
         if (id_list_contains(key, catalog_column_id(column)))
-            return error_raise(ddl->error, "42X92", "a constraint names column '%s' more than once", column->name);
+            return error_raise(ddl->error, "42X92", "a constraint names column '%s' more than once",
+                               column->name);
         uint32_t *id = ARENA_APPEND(ddl->arena, key->ids, key->count);
         if (!id || !index_check_key_column(ddl, column, i))
             return false;
@@ -43,10 +45,12 @@ static bool resolve_key_columns(struct ddl *ddl, const struct catalog_table *tab
     return true;
 }
 
-static bool store_constraint(struct ddl *ddl, struct catalog_table *table, struct catalog_constraint *constraint)
+static bool store_constraint(struct ddl *ddl, struct catalog_table *table,
+                             struct catalog_constraint *constraint)
 {
     struct catalog_constraint **slot = ARENA_APPEND(ddl->arena, table->constraints, table->constraint_count);
-    if (!slot || !ddl_lock_definition(ddl, table) ||
+    if (!slot || !ddl_check_name_free(ddl, &constraint->object, constraint->object.name) ||
+        !ddl_lock_definition(ddl, table) ||
         !ddl_create_object(ddl, &constraint->object, REASON_CREATE_CONSTRAINT))
         return false;
     *slot = constraint;
@@ -57,8 +61,8 @@ static bool store_constraint(struct ddl *ddl, struct catalog_table *table, struc
     return true;
 }
 
-static bool store_with_index(struct ddl *ddl, struct catalog_table *table, struct catalog_constraint *constraint,
-                             enum uniqueness uniqueness)
+static bool store_with_index(struct ddl *ddl, struct catalog_table *table,
+                             struct catalog_constraint *constraint, enum uniqueness uniqueness)
 {
     struct catalog_index *index = ARENA_NEW(ddl->arena, struct catalog_index);
     if (!index || !ddl_name_unnamed_part(ddl, OBJECT_INDEX, table, &index->object))
@@ -105,8 +109,10 @@ static bool check_none_nullable(struct ddl *ddl, const struct catalog_table *tab
     for (size_t i = 0; i < key->count; i++) {
         const struct catalog_column *column = catalog_column_with_id(table, key->ids[i]);
         if (column->is_nullable)
-            return error_raise(ddl->error, "42831", "column '%s' can hold NULL, so it cannot be in a primary key; "
-                               "make it NOT NULL first", column->name);
+            return error_raise(ddl->error, "42831",
+                               "column '%s' can hold NULL, so it cannot be in a primary key; "
+                               "make it NOT NULL first",
+                               column->name);
     }
     return true;
 }
@@ -117,7 +123,8 @@ static bool add_key(struct ddl *ddl, struct catalog_table *table, const struct a
     bool is_primary = syntax->kind == AST_CONSTRAINT_PRIMARY_KEY;
     key->kind = is_primary ? CONSTRAINT_PRIMARY_KEY : CONSTRAINT_UNIQUE;
     return resolve_key_columns(ddl, table, &syntax->columns, &key->columns) &&
-           (!is_primary || check_none_nullable(ddl, table, &key->columns)) && check_key_is_new(ddl, table, key) &&
+           (!is_primary || check_none_nullable(ddl, table, &key->columns)) &&
+           check_key_is_new(ddl, table, key) &&
            store_with_index(ddl, table, key, is_primary ? UNIQUE_ALWAYS : UNIQUE_UNLESS_NULL);
 }
 
@@ -127,8 +134,10 @@ static bool check_reads_own_column(struct ddl *ddl, const struct catalog_table *
     for (size_t i = 0; i < reads->count; i++) {
         const char *name = catalog_column_with_id(table, reads->ids[i])->name;
         if (strcmp(name, own) != 0)
-            return error_raise(ddl->error, "42621", "the check on column '%s' reads '%s'; put a comma before it to "
-                               "make it a check on the table", own, name);
+            return error_raise(ddl->error, "42621",
+                               "the check on column '%s' reads '%s'; put a comma before it to "
+                               "make it a check on the table",
+                               own, name);
     }
     return true;
 }
@@ -138,7 +147,8 @@ static bool add_check(struct ddl *ddl, struct catalog_table *table, const struct
 {
     struct row_expression condition;
     if (!row_expression_bind(ddl, table, syntax->check, BIND_IN_CHECK, (struct type){0}, &condition) ||
-        (syntax->on_column && !check_reads_own_column(ddl, table, syntax->columns.items[0], &condition.reads)))
+        (syntax->on_column &&
+         !check_reads_own_column(ddl, table, syntax->columns.items[0], &condition.reads)))
         return false;
 
     check->kind = CONSTRAINT_CHECK;
@@ -154,15 +164,18 @@ static bool add_foreign_key(struct ddl *ddl, struct catalog_table *table, const 
 {
     struct catalog_table *parent;
     constraint->kind = CONSTRAINT_FOREIGN_KEY;
-    return resolve_key_columns(ddl, table, &syntax->columns, &constraint->columns) &&
-           foreign_key_resolve(ddl, table, syntax, constraint, &parent) &&
-           store_with_index(ddl, table, constraint, UNIQUE_NO) && foreign_key_attach(ddl, table, constraint, parent);
+    return foreign_key_find_parent(ddl, table, syntax->referenced_table, &parent) &&
+           resolve_key_columns(ddl, table, &syntax->columns, &constraint->columns) &&
+           foreign_key_resolve(ddl, table, syntax, constraint, parent) &&
+           store_with_index(ddl, table, constraint, UNIQUE_NO) &&
+           foreign_key_attach(ddl, table, constraint, parent);
 }
 
 static bool add_constraint(struct ddl *ddl, struct catalog_table *table, const struct ast_constraint *syntax)
 {
     if (syntax->deferrable || syntax->initially_deferred)
-        return error_raise(ddl->error, "0A000", "deferrable constraints are not supported; a constraint is "
+        return error_raise(ddl->error, "0A000",
+                           "deferrable constraints are not supported; a constraint is "
                            "checked at the end of each statement");
 
     struct catalog_constraint *constraint = ARENA_NEW(ddl->arena, struct catalog_constraint);

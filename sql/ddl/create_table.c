@@ -132,14 +132,24 @@ static bool fill_from_query(struct ddl *ddl, const struct catalog_table *table, 
 bool ddl_create_table(struct ddl *ddl)
 {
     const struct ast_create_table *syntax = &ddl->syntax->create_table;
-    struct catalog_table table = {0};
-    if (!ddl_name_new_object(ddl, OBJECT_TABLE, syntax->name, &table.object))
+    struct catalog_table table = {
+        .object = {.kind = OBJECT_TABLE,
+                   .schema_name = ddl_schema_of(ddl, syntax->name),
+                   .name = syntax->name.name},
+    };
+    struct catalog_object *existing = NULL;
+    if (ddl->syntax->if_not_exists && !ddl_find(ddl, NAMESPACE_TABLE, syntax->name, &existing))
         return false;
-    if (table.object.id == 0)
+    if (existing)
         return true;
 
+    /* A faulty definition is reported ahead of a name that is taken, as in Derby. */
+    if (!define_columns(ddl, syntax, &table) ||
+        !ddl_name_new_object(ddl, OBJECT_TABLE, syntax->name, &table.object))
+        return false;
+
     ddl->new_table_id = table.object.id;
-    if (!define_columns(ddl, syntax, &table) || !store_next_id(ddl->session, &table.store_id) ||
+    if (!store_next_id(ddl->session, &table.store_id) ||
         !ddl_create_object(ddl, &table.object, REASON_CREATE_TABLE) ||
         !store_create(ddl->session, table.store_id) || !constraints_add(ddl, &table, &syntax->constraints))
         return false;

@@ -31,19 +31,6 @@ bool ddl_is_ddl(enum ast_statement_kind kind)
     return (size_t)kind < COUNT_OF(statement_kinds) && statement_kinds[kind].run;
 }
 
-/* Checks, defaults and triggers refuse a parameter themselves, each with its own SQLSTATE. */
-static bool check_no_parameters(struct ddl *ddl)
-{
-    const struct ast_statement *syntax = ddl->syntax;
-    bool has_query = (syntax->kind == AST_CREATE_TABLE || syntax->kind == AST_DECLARE_TEMP_TABLE) &&
-                     syntax->create_table.query;
-    bool stores_text = syntax->kind == AST_CREATE_VIEW || syntax->kind == AST_CREATE_VIRTUAL_TABLE;
-    if (syntax->parameter_count == 0 || !(has_query || stores_text))
-        return true;
-    return error_raise(ddl->error, has_query ? "42X99" : "42X98",
-                       "%s cannot have parameters; write the values in", ddl->operation);
-}
-
 bool ddl_execute(const struct ddl_request *request)
 {
     const struct statement_kind *kind = &statement_kinds[request->syntax->kind];
@@ -67,7 +54,7 @@ bool ddl_execute(const struct ddl_request *request)
 
     /* These two free memory in the end, and must work when the region is full. */
     session->peer.uses_reserve = ddl.syntax->kind == AST_DROP || ddl.syntax->kind == AST_TRUNCATE;
-    bool succeeded = check_no_parameters(&ddl) && kind->run(&ddl);
+    bool succeeded = kind->run(&ddl);
     session->peer.uses_reserve = false;
     if (succeeded || !session->error->restart)
         ddl.conn->hidden_columns.count = 0;

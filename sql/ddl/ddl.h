@@ -19,7 +19,7 @@ struct ddl_request {
 
 bool ddl_is_ddl(enum ast_statement_kind kind);
 
-/* Parameters are refused, so there are none to pass. The count of changed rows is always 0. */
+/* The caller has refused a statement with parameters. The count of changed rows is always 0. */
 bool ddl_execute(const struct ddl_request *request);
 
 #endif

@@ -44,7 +44,8 @@ bool ddl_drop_all(struct ddl *ddl, const struct object_list *objects)
 }
 
 /* The foreign keys that refer to a table count among its dependents; its own parts do not. */
-static bool list_table_dependents(struct ddl *ddl, const struct catalog_table *table, struct object_list *list)
+static bool list_table_dependents(struct ddl *ddl, const struct catalog_table *table,
+                                  struct object_list *list)
 {
     for (size_t i = 0; i < table->constraint_count; i++)
         if (!ddl_list_dependents(ddl, table->constraints[i]->object.id, 0, list))
@@ -70,7 +71,8 @@ static bool list_dependents(struct ddl *ddl, struct catalog_object *object, stru
 
 static bool is_foreign_key(const struct catalog_object *object)
 {
-    return object->kind == OBJECT_CONSTRAINT && CATALOG_AS(constraint, object)->kind == CONSTRAINT_FOREIGN_KEY;
+    return object->kind == OBJECT_CONSTRAINT &&
+           CATALOG_AS(constraint, object)->kind == CONSTRAINT_FOREIGN_KEY;
 }
 
 /* Newest first, so that a foreign key goes before a key of the same table that it refers to. */
@@ -98,8 +100,8 @@ static bool remove_table(struct ddl *ddl, const struct catalog_table *table)
            (!identity || counter_drop_store(ddl, &identity->counter));
 }
 
-static bool remove_index(struct ddl *ddl, const struct catalog_table *table, const struct catalog_index *index,
-                         enum reason reason)
+static bool remove_index(struct ddl *ddl, const struct catalog_table *table,
+                         const struct catalog_index *index, enum reason reason)
 {
     return ddl_note(ddl, &table->object, 0, EDGE_INDEXES | EDGE_WRITES, reason) &&
            catalog_drop(&ddl->catalog, &index->object) &&
@@ -109,7 +111,8 @@ static bool remove_index(struct ddl *ddl, const struct catalog_table *table, con
 static bool remove_constraint(struct ddl *ddl, const struct catalog_table *table,
                               const struct catalog_constraint *constraint)
 {
-    if (is_foreign_key(&constraint->object) && !foreign_key_note_parent(ddl, constraint, REASON_DROP_CONSTRAINT))
+    if (is_foreign_key(&constraint->object) &&
+        !foreign_key_note_parent(ddl, constraint, REASON_DROP_CONSTRAINT))
         return false;
     if (!catalog_drop(&ddl->catalog, &constraint->object))
         return false;
@@ -122,7 +125,8 @@ static bool remove_constraint(struct ddl *ddl, const struct catalog_table *table
 }
 
 /* `table` is the object itself, its owner, or NULL. */
-static bool remove_object(struct ddl *ddl, const struct catalog_object *object, const struct catalog_table *table)
+static bool remove_object(struct ddl *ddl, const struct catalog_object *object,
+                          const struct catalog_table *table)
 {
     switch (object->kind) {
     case OBJECT_TABLE:
@@ -144,7 +148,8 @@ static bool remove_object(struct ddl *ddl, const struct catalog_object *object, 
 }
 
 /* Writers never look at an index that is not unique, so it can go while they run. */
-static bool lock_for_drop(struct ddl *ddl, const struct catalog_object *object, const struct catalog_table *table)
+static bool lock_for_drop(struct ddl *ddl, const struct catalog_object *object,
+                          const struct catalog_table *table)
 {
     if (!table)
         return catalog_lock(&ddl->catalog, object->id);
@@ -171,10 +176,9 @@ bool ddl_drop_object(struct ddl *ddl, struct catalog_object *object, bool cascad
     if (dependents.count > 0 && !cascade)
         return ddl_refuse_for_dependents(ddl, object, NULL, &dependents);
 
-    bool drops_index = table && object->kind == OBJECT_INDEX;
-    return ddl_check_not_in_use(ddl, drops_index ? &table->object : object) &&
-           lock_for_drop(ddl, object, table) && note_drop(ddl, object, reason_to_drop(object->kind)) &&
-           ddl_drop_all(ddl, &dependents) && remove_object(ddl, object, table);
+    return ddl_check_not_in_use(ddl, object) && lock_for_drop(ddl, object, table) &&
+           note_drop(ddl, object, reason_to_drop(object->kind)) && ddl_drop_all(ddl, &dependents) &&
+           remove_object(ddl, object, table);
 }
 
 /* The statement */

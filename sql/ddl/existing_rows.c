@@ -74,8 +74,10 @@ static bool require_value(struct pass *pass, struct row row)
     struct value value;
     record_read(row.record, &pass->column->stored, &value);
     return !value.is_null ||
-           error_raise(pass->ddl->error, pass->sqlstate, "column '%s' cannot be NOT NULL: a row of '%s.%s' has NULL "
-                       "there", pass->column->name, pass->table->object.schema_name, pass->table->object.name);
+           error_raise(pass->ddl->error, pass->sqlstate,
+                       "column '%s' cannot be NOT NULL: a row of '%s.%s' has NULL "
+                       "there",
+                       pass->column->name, pass->table->object.schema_name, pass->table->object.name);
 }
 
 bool rows_check_not_null(struct ddl *ddl, const struct catalog_table *table,
@@ -87,9 +89,10 @@ bool rows_check_not_null(struct ddl *ddl, const struct catalog_table *table,
 static bool raise_violation(struct pass *pass, struct row row, const char *sqlstate, const char *fault)
 {
     const char *key = rows_describe_key(pass->ddl, pass->table, &pass->constraint->columns, row.record);
-    return key && error_raise(pass->ddl->error, sqlstate, "constraint '%s' cannot be added: a row of '%s.%s' %s %s",
-                              pass->constraint->object.name, pass->table->object.schema_name,
-                              pass->table->object.name, fault, key);
+    return key &&
+           error_raise(pass->ddl->error, sqlstate, "constraint '%s' cannot be added: a row of '%s.%s' %s %s",
+                       pass->constraint->object.name, pass->table->object.schema_name,
+                       pass->table->object.name, fault, key);
 }
 
 static bool require_condition(struct pass *pass, struct row row)
@@ -122,7 +125,8 @@ static bool require_parent(struct pass *pass, struct row row)
     }
 
     bool found = false;
-    if (fits && !index_has_key(pass->ddl->session, pass->parent_index, (struct bytes){pass->key, length}, &found))
+    if (fits &&
+        !index_has_key(pass->ddl->session, pass->parent_index, (struct bytes){pass->key, length}, &found))
         return false;
     return found || raise_violation(pass, row, "X0Y45", "has no parent with the key");
 }
@@ -145,8 +149,8 @@ static bool compute_new_value(struct pass *pass, struct row row, struct value *v
     struct session *session = pass->ddl->session;
     const struct catalog_counter *counter = &pass->column->counter;
     value->is_null = false;
-    return catalog_counter_next(session, store_find(session, counter->store_id), counter, &pass->table->object,
-                                &value->integer);
+    return catalog_counter_next(session, store_find(session, counter->store_id), counter,
+                                &pass->table->object, &value->integer);
 }
 
 static bool fill_row(struct pass *pass, struct row row)
@@ -168,11 +172,12 @@ static bool fill_row(struct pass *pass, struct row row)
 }
 
 bool rows_fill_column(struct ddl *ddl, const struct catalog_table *table, const struct catalog_column *column,
-                      const struct row_expression *generation)
+                      const struct row_expression *value)
 {
     struct pass pass = {ddl, table, fill_row, .column = column};
     pass.values = ARENA_ARRAY(ddl->arena, struct value, table->column_count);
-    if (!pass.values || !ddl_lock_writers(ddl, table) || !store_begin_write(ddl->session, ddl_store_of(ddl, table)))
+    if (!pass.values || !ddl_lock_writers(ddl, table) ||
+        !store_begin_write(ddl->session, ddl_store_of(ddl, table)))
         return false;
-    return generation ? visit_rows_with(pass, generation) : visit_rows(&pass);
+    return value ? visit_rows_with(pass, value) : visit_rows(&pass);
 }

@@ -5,8 +5,8 @@
 #include "sql/ddl/parts.h"
 #include "sql/vti/vti.h"
 
-static bool find_parent(struct ddl *ddl, struct catalog_table *table, struct ast_name name,
-                        struct catalog_table **parent)
+bool foreign_key_find_parent(struct ddl *ddl, struct catalog_table *table, struct ast_name name,
+                             struct catalog_table **parent)
 {
     const char *schema = ddl_schema_of(ddl, name);
     if (strcmp(schema, table->object.schema_name) == 0 && strcmp(name.name, table->object.name) == 0) {
@@ -14,15 +14,16 @@ static bool find_parent(struct ddl *ddl, struct catalog_table *table, struct ast
         return true;
     }
     if (vti_is_system_table(schema, name.name))
-        return error_raise(ddl->error, "42Y08", "a foreign key cannot refer to the system table '%s.%s'", schema,
-                           name.name);
+        return error_raise(ddl->error, "42Y08", "a foreign key cannot refer to the system table '%s.%s'",
+                           schema, name.name);
 
     struct catalog_object *object;
     if (!ddl_find_existing(ddl, OBJECT_TABLE, name, "X0Y46", &object))
         return false;
     if (!object || object->kind != OBJECT_TABLE)
         return error_raise(ddl->error, object && object->kind == OBJECT_VIEW ? "X0Y41" : "X0Y46",
-                           "a foreign key cannot refer to '%s.%s', which is not a stored table", schema, name.name);
+                           "a foreign key cannot refer to '%s.%s', which is not a stored table", schema,
+                           name.name);
     *parent = CATALOG_AS(table, object);
     return catalog_load_table_parts(&ddl->catalog, *parent);
 }
@@ -53,8 +54,9 @@ static const struct catalog_constraint *find_key(const struct catalog_table *par
     return NULL;
 }
 
-static bool check_columns_match(struct ddl *ddl, const struct catalog_table *table, const struct id_list *columns,
-                                const struct catalog_table *parent, const struct id_list *key, bool is_listed)
+static bool check_columns_match(struct ddl *ddl, const struct catalog_table *table,
+                                const struct id_list *columns, const struct catalog_table *parent,
+                                const struct id_list *key, bool is_listed)
 {
     if (columns->count != key->count)
         return error_raise(ddl->error, is_listed ? "X0Y44" : "X0Y43",
@@ -77,8 +79,8 @@ static bool check_columns_match(struct ddl *ddl, const struct catalog_table *tab
 static enum referential_action action_of(enum ast_referential_action action)
 {
     static const enum referential_action actions[] = {
-        [AST_ACTION_NO_ACTION] = REFERENTIAL_NO_ACTION, [AST_ACTION_RESTRICT] = REFERENTIAL_RESTRICT,
-        [AST_ACTION_CASCADE] = REFERENTIAL_CASCADE,     [AST_ACTION_SET_NULL] = REFERENTIAL_SET_NULL,
+        [AST_ACTION_NO_ACTION] = REFERENTIAL_NO_ACTION,     [AST_ACTION_RESTRICT] = REFERENTIAL_RESTRICT,
+        [AST_ACTION_CASCADE] = REFERENTIAL_CASCADE,         [AST_ACTION_SET_NULL] = REFERENTIAL_SET_NULL,
         [AST_ACTION_SET_DEFAULT] = REFERENTIAL_SET_DEFAULT,
     };
     return actions[action];
@@ -86,7 +88,8 @@ static enum referential_action action_of(enum ast_referential_action action)
 
 static bool sets_columns(const struct catalog_constraint *constraint)
 {
-    return constraint->on_delete == REFERENTIAL_SET_NULL || constraint->on_delete == REFERENTIAL_SET_DEFAULT ||
+    return constraint->on_delete == REFERENTIAL_SET_NULL ||
+           constraint->on_delete == REFERENTIAL_SET_DEFAULT ||
            (constraint->on_update != REFERENTIAL_NO_ACTION && constraint->on_update != REFERENTIAL_RESTRICT);
 }
 
@@ -98,35 +101,36 @@ static bool check_actions(struct ddl *ddl, const struct catalog_table *table,
         const struct catalog_column *column = catalog_column_with_id(table, constraint->columns.ids[i]);
         any_nullable = any_nullable || column->is_nullable;
         if (column->generation_text && sets_columns(constraint))
-            return error_raise(ddl->error, "42XA6", "a foreign key's action cannot set the generated column '%s'",
-                               column->name);
+            return error_raise(ddl->error, "42XA6",
+                               "a foreign key's action cannot set the generated column '%s'", column->name);
     }
     if (!any_nullable &&
         (constraint->on_delete == REFERENTIAL_SET_NULL || constraint->on_update == REFERENTIAL_SET_NULL))
-        return error_raise(ddl->error, "42834", "foreign key '%s' cannot SET NULL: all its columns are NOT NULL",
+        return error_raise(ddl->error, "42834",
+                           "foreign key '%s' cannot SET NULL: all its columns are NOT NULL",
                            constraint->object.name);
     return true;
 }
 
 bool foreign_key_resolve(struct ddl *ddl, struct catalog_table *table, const struct ast_constraint *syntax,
-                         struct catalog_constraint *constraint, struct catalog_table **parent)
+                         struct catalog_constraint *constraint, const struct catalog_table *parent)
 {
     constraint->on_delete = action_of(syntax->on_delete);
     constraint->on_update = action_of(syntax->on_update);
-    if (!check_actions(ddl, table, constraint) || !find_parent(ddl, table, syntax->referenced_table, parent))
+    if (!check_actions(ddl, table, constraint))
         return false;
 
     bool is_listed = syntax->referenced_columns.count > 0;
-    const struct catalog_constraint *key = find_key(*parent, &syntax->referenced_columns);
+    const struct catalog_constraint *key = find_key(parent, &syntax->referenced_columns);
     if (!key)
         return error_raise(ddl->error, is_listed ? "X0Y44" : "X0Y41", "table '%s.%s' has no %s to refer to",
-                           (*parent)->object.schema_name, (*parent)->object.name,
+                           parent->object.schema_name, parent->object.name,
                            is_listed ? "primary key or unique constraint on those columns, in that order,"
                                      : "primary key");
 
-    constraint->referenced_table_id = (*parent)->object.id;
+    constraint->referenced_table_id = parent->object.id;
     constraint->referenced_constraint_id = key->object.id;
-    return check_columns_match(ddl, table, &constraint->columns, *parent, &key->columns, is_listed);
+    return check_columns_match(ddl, table, &constraint->columns, parent, &key->columns, is_listed);
 }
 
 static bool note_parent(struct ddl *ddl, const struct catalog_table *parent, enum reason reason)
@@ -137,7 +141,8 @@ static bool note_parent(struct ddl *ddl, const struct catalog_table *parent, enu
 bool foreign_key_attach(struct ddl *ddl, const struct catalog_table *table,
                         const struct catalog_constraint *constraint, const struct catalog_table *parent)
 {
-    const struct catalog_constraint *key = catalog_constraint_with_id(parent, constraint->referenced_constraint_id);
+    const struct catalog_constraint *key =
+        catalog_constraint_with_id(parent, constraint->referenced_constraint_id);
     if (!note_parent(ddl, parent, REASON_CREATE_CONSTRAINT) ||
         !ddl_add_edge(ddl, constraint->object.id, key->object.id, 0))
         return false;

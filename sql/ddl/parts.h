@@ -73,9 +73,9 @@ bool rows_check_condition(struct ddl *ddl, const struct catalog_table *table,
 bool rows_check_parents(struct ddl *ddl, const struct catalog_table *table,
                         const struct catalog_constraint *foreign_key, struct index *parent_index);
 
-/* Gives every row its value of a new generated or identity column; `generation` is NULL for the latter. */
+/* Gives every row its value of a new column; `value` is NULL for an identity column. */
 bool rows_fill_column(struct ddl *ddl, const struct catalog_table *table, const struct catalog_column *column,
-                      const struct row_expression *generation);
+                      const struct row_expression *value);
 
 /* "(1, 'a')", for a message. */
 const char *rows_describe_key(struct ddl *ddl, const struct catalog_table *table,
@@ -102,9 +102,13 @@ bool index_check_key_column(struct ddl *ddl, const struct catalog_column *column
 /* Keys and checks first and foreign keys last, so that one may refer to a key that follows it. */
 bool constraints_add(struct ddl *ddl, struct catalog_table *table, const struct ast_constraints *syntax);
 
-/* Finds the key that `constraint`, whose columns are set, refers to. `parent` may turn out to be `table`. */
+/* The parent may turn out to be `table` itself. */
+bool foreign_key_find_parent(struct ddl *ddl, struct catalog_table *table, struct ast_name name,
+                             struct catalog_table **parent);
+
+/* Finds the key that `constraint`, whose columns are set, refers to. */
 bool foreign_key_resolve(struct ddl *ddl, struct catalog_table *table, const struct ast_constraint *syntax,
-                         struct catalog_constraint *constraint, struct catalog_table **parent);
+                         struct catalog_constraint *constraint, const struct catalog_table *parent);
 
 /* Ties a stored foreign key to its parent, and checks the rows that are there. */
 bool foreign_key_attach(struct ddl *ddl, const struct catalog_table *table,

@@ -27,8 +27,7 @@ static bool list_blockers(struct ddl *ddl, const struct catalog_table *table, ui
 
 static bool rename_object(struct ddl *ddl, struct catalog_object *object, const char *name)
 {
-    if (!ddl_check_name_free(ddl, object, name) || !ddl_note(ddl, object, 0, EDGES_ALL, REASON_RENAME) ||
-        !ddl_note_name(ddl, object, REASON_RENAME))
+    if (!ddl_note(ddl, object, 0, EDGES_ALL, REASON_RENAME) || !ddl_note_name(ddl, object, REASON_RENAME))
         return false;
     object->name = name;
     return catalog_update(&ddl->catalog, object) && ddl_note_name(ddl, object, REASON_RENAME);
@@ -59,7 +58,7 @@ static bool rename_table(struct ddl *ddl, struct catalog_table *table, struct as
                            table->object.name);
 
     struct object_list blockers;
-    if (!list_blockers(ddl, table, 0, &blockers))
+    if (!ddl_check_name_free(ddl, &table->object, name.name) || !list_blockers(ddl, table, 0, &blockers))
         return false;
     if (blockers.count > 0)
         return ddl_refuse_for_dependents(ddl, &table->object, NULL, &blockers);
@@ -71,8 +70,10 @@ static bool check_column_unread(struct ddl *ddl, const struct catalog_table *tab
 {
     for (size_t i = 0; i < table->column_count; i++)
         if (id_list_contains(&table->columns[i].generation_reads, catalog_column_id(column)))
-            return error_raise(ddl->error, "42XA8", "column '%s' cannot be renamed: the generated column '%s' "
-                               "reads it", column->name, table->columns[i].name);
+            return error_raise(ddl->error, "42XA8",
+                               "column '%s' cannot be renamed: the generated column '%s' "
+                               "reads it",
+                               column->name, table->columns[i].name);
 
     struct object_list blockers;
     if (!list_blockers(ddl, table, catalog_column_id(column), &blockers))
@@ -85,7 +86,8 @@ static bool check_column_unread(struct ddl *ddl, const struct catalog_table *tab
     return ddl_refuse_for_dependents(ddl, &table->object, column->name, &blockers);
 }
 
-static bool rename_column(struct ddl *ddl, struct catalog_table *table, const char *old_name, const char *name)
+static bool rename_column(struct ddl *ddl, struct catalog_table *table, const char *old_name,
+                          const char *name)
 {
     struct catalog_column *column = ddl_find_column(ddl, table, old_name);
     if (!column)
@@ -113,7 +115,8 @@ static bool rename_index(struct ddl *ddl, const struct ast_rename *syntax)
         return true;
 
     const struct catalog_table *table = ddl_get_table(ddl, index->owner_id);
-    return table && ddl_check_not_in_use(ddl, &table->object) && ddl_lock_definition(ddl, table) &&
+    return table && ddl_check_name_free(ddl, index, syntax->new_name.name) &&
+           ddl_check_not_in_use(ddl, index) && ddl_lock_definition(ddl, table) &&
            rename_object(ddl, index, syntax->new_name.name) &&
            ddl_note(ddl, &table->object, 0, EDGE_INDEXES | EDGE_WRITES, REASON_RENAME);
 }

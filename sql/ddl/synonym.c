@@ -1,4 +1,5 @@
-/* CREATE SYNONYM. A synonym holds only a name, so it depends on nothing. */
+/* CREATE SYNONYM. A synonym holds only a name, so it depends on nothing. An unqualified
+ * target is in the synonym's own schema. */
 #include <string.h>
 
 #include "sql/ddl/statements.h"
@@ -26,12 +27,12 @@ static bool check_not_circular(struct ddl *ddl, const struct catalog_synonym *sy
 bool ddl_create_synonym(struct ddl *ddl)
 {
     const struct ast_create_synonym *syntax = &ddl->syntax->create_synonym;
+    const char *schema = ddl_schema_of(ddl, syntax->name);
     struct catalog_synonym synonym = {
-        .target_schema = ddl_schema_of(ddl, syntax->target),
+        .target_schema = syntax->target.schema ? syntax->target.schema : schema,
         .target_name = syntax->target.name,
     };
-    if (strcmp(ddl_schema_of(ddl, syntax->name), TEMP_SCHEMA_NAME) == 0 ||
-        strcmp(synonym.target_schema, TEMP_SCHEMA_NAME) == 0)
+    if (strcmp(schema, TEMP_SCHEMA_NAME) == 0 || strcmp(synonym.target_schema, TEMP_SCHEMA_NAME) == 0)
         return error_raise(ddl->error, "XCL51", "a synonym cannot be in schema SESSION, or refer to it");
 
     if (!ddl_name_new_object(ddl, OBJECT_SYNONYM, syntax->name, &synonym.object))

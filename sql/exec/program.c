@@ -46,6 +46,11 @@ void program_begin(struct program *program, const struct execution *execution)
     program->execution = execution;
 }
 
+bool program_reads_index(const struct program *program, uint32_t index_id)
+{
+    return id_list_contains(&program->planner.searched_indexes, index_id);
+}
+
 void program_end(struct program *program)
 {
     while (program->active_stages) {

@@ -33,6 +33,9 @@ void program_begin(struct program *program, const struct execution *execution);
 /* Closes every query and frees what the run held. Call it after a failure too; twice is harmless. */
 void program_end(struct program *program);
 
+/* Whether some plan in it searches the index with this object id. */
+bool program_reads_index(const struct program *program, uint32_t index_id);
+
 /* A row in hand stands for a FROM item that no query of the program scans: the target of a change, as
  * CHECK, a generated column, RETURNING or a SET clause sees it. Whatever is compiled after this call
  * reads the columns of `source` from the hand. A later hand for the same source replaces this one. */

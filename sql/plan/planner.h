@@ -19,6 +19,7 @@ struct planner {
     struct column_origin *origins; /* by the id of the bound column */
     size_t origin_count;
     struct slot_list hands;
+    struct id_list searched_indexes; /* by object id */
 
     struct with_query *with_queries;
     struct term *let_value; /* of the innermost LET */

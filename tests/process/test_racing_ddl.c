@@ -26,20 +26,27 @@ static const struct race races[] = {
     {"CREATE TABLE t (a INT)", "ALTER TABLE t ADD b INT", "ALTER TABLE t ADD b INT", "X0Y32"},
     {"CREATE TABLE t (a INT, b INT)", "ALTER TABLE t DROP a", "ALTER TABLE t DROP b", "X0Y25"},
     {"CREATE TABLE t (a INT, b INT)", "ALTER TABLE t DROP b", "CREATE INDEX i ON t (b)", "42X14"},
-    {"CREATE TABLE t (a INT, b INT)", "CREATE UNIQUE INDEX i ON t (a, b)", "ALTER TABLE t DROP b RESTRICT", "X0Y25"},
+    {"CREATE TABLE t (a INT, b INT)", "CREATE UNIQUE INDEX i ON t (a, b)", "ALTER TABLE t DROP b RESTRICT",
+     "X0Y25"},
     {"CREATE TABLE t (a INT NOT NULL, b INT NOT NULL)", "ALTER TABLE t ADD PRIMARY KEY (a)",
      "ALTER TABLE t ADD PRIMARY KEY (b)", "X0Y58"},
     {"CREATE TABLE t (a INT PRIMARY KEY)", "CREATE TABLE c (a INT REFERENCES t)", "DROP TABLE t", "X0Y25"},
-    {"CREATE TABLE t (a INT PRIMARY KEY)", "CREATE TABLE c (a INT REFERENCES t)", "TRUNCATE TABLE t", "XCL48"},
-    {"CREATE TABLE t (a INT PRIMARY KEY)", "ALTER TABLE t DROP PRIMARY KEY", "CREATE TABLE c (a INT REFERENCES t)",
-     "X0Y41"},
+    {"CREATE TABLE t (a INT PRIMARY KEY)", "CREATE TABLE c (a INT REFERENCES t)", "TRUNCATE TABLE t",
+     "XCL48"},
+    {"CREATE TABLE t (a INT PRIMARY KEY)", "ALTER TABLE t DROP PRIMARY KEY",
+     "CREATE TABLE c (a INT REFERENCES t)", "X0Y41"},
     {"CREATE TABLE t (a INT); CREATE TABLE u (a INT)", "RENAME TABLE t TO w", "RENAME TABLE u TO w", "X0Y32"},
+    {"CREATE TABLE t (a VARCHAR(1) PRIMARY KEY)", "CREATE TABLE c (a VARCHAR(1) REFERENCES t)",
+     "ALTER TABLE t ALTER a SET DATA TYPE VARCHAR(2)", "42Z19"},
+    {"CREATE TABLE t (a VARCHAR(1) PRIMARY KEY)", "ALTER TABLE t ALTER a SET DATA TYPE VARCHAR(2)",
+     "CREATE TABLE c (a VARCHAR(1) REFERENCES t)", "X0Y42"},
     {"CREATE SCHEMA s", "CREATE TABLE s.t (a INT)", "DROP SCHEMA s RESTRICT", "X0Y54"},
     {"CREATE TABLE t (a INT)", "INSERT INTO t VALUES 1, 1", "CREATE UNIQUE INDEX i ON t (a)", "23505"},
     {"CREATE TABLE t (a INT)", "INSERT INTO t VALUES NULL", "ALTER TABLE t ALTER a NOT NULL", "X0Y80"},
     {"CREATE TABLE t (a INT)", "INSERT INTO t VALUES 0", "ALTER TABLE t ADD CHECK (a > 0)", "X0Y59"},
     {"CREATE TABLE t (a INT)", "ALTER TABLE t ADD CHECK (a > 0)", "INSERT INTO t VALUES 0", "23513"},
-    {"CREATE TABLE t (a INT PRIMARY KEY); CREATE TABLE c (a INT); INSERT INTO t VALUES 1; INSERT INTO c VALUES 1",
+    {"CREATE TABLE t (a INT PRIMARY KEY); CREATE TABLE c (a INT); INSERT INTO t VALUES 1; INSERT INTO c "
+     "VALUES 1",
      "DELETE FROM t", "ALTER TABLE c ADD FOREIGN KEY (a) REFERENCES t", "X0Y45"},
 };
 
@@ -97,7 +104,8 @@ static void table_created_beside_a_drop_of_its_schema_gets_a_new_schema(void **s
 
 static void cascade_takes_a_view_created_meanwhile(void **state)
 {
-    struct race race = {"CREATE TABLE t (a INT)", "CREATE VIEW v AS SELECT a FROM t", "DROP TABLE t CASCADE", NULL};
+    struct race race = {"CREATE TABLE t (a INT)", "CREATE VIEW v AS SELECT a FROM t", "DROP TABLE t CASCADE",
+                        NULL};
     pdk_conn *conn = run_race(race, "COMMIT");
     expect_rows(conn, "SELECT COUNT(*) FROM sys.sysviews", "0");
 }
@@ -120,7 +128,8 @@ static void run_each_round(struct child *parent, void *sql)
     for (int round = 0; round < FREE_RACE_ROUNDS; round++) {
         child_receive(parent);
         bool succeeded = pdk_exec(conn, sql) == PDK_OK;
-        if (!succeeded && strncmp(pdk_sqlstate(conn), "X0Y", 3) != 0 && strncmp(pdk_sqlstate(conn), "42", 2) != 0)
+        if (!succeeded && strncmp(pdk_sqlstate(conn), "X0Y", 3) != 0 &&
+            strncmp(pdk_sqlstate(conn), "42", 2) != 0)
             test_fail("%s gave %s: %s", (char *)sql, pdk_sqlstate(conn), pdk_errmsg(conn));
         child_send(parent, succeeded);
     }
@@ -130,7 +139,8 @@ static void run_each_round(struct child *parent, void *sql)
 static void expect_one_winner(const char *reset, const char *left, const char *right)
 {
     pdk_conn *conn = test_open(NULL);
-    struct child racers[] = {child_start(run_each_round, (void *)left), child_start(run_each_round, (void *)right)};
+    struct child racers[] = {child_start(run_each_round, (void *)left),
+                             child_start(run_each_round, (void *)right)};
     for (int round = 0; round < FREE_RACE_ROUNDS; round++) {
         test_exec(conn, reset);
         child_send(&racers[round % 2], 0);
@@ -148,8 +158,8 @@ static void one_of_two_simultaneous_creators_wins(void **state)
 
 static void one_of_create_view_and_drop_table_wins(void **state)
 {
-    expect_one_winner("DROP TABLE IF EXISTS t CASCADE; CREATE TABLE t (a INT)", "CREATE VIEW v AS SELECT a FROM t",
-                      "DROP TABLE t");
+    expect_one_winner("DROP TABLE IF EXISTS t CASCADE; CREATE TABLE t (a INT)",
+                      "CREATE VIEW v AS SELECT a FROM t", "DROP TABLE t");
 }
 
 int main(void)

@@ -65,7 +65,7 @@ ALTER TABLE t DROP COLUMN a RESTRICT;
 ALTER TABLE t DROP COLUMN a;
 .columns SELECT * FROM t;
 > S VARCHAR(3)
-> I INTEGER
+> I INTEGER NOT NULL
 ALTER TABLE t DROP COLUMN i;
 ALTER TABLE t DROP COLUMN s;
 > ERROR X0Y25
@@ -113,6 +113,11 @@ SELECT conglomeratename, columnnames FROM sys.sysconglomerates WHERE conglomerat
 > PLAIN | "B" DESC
 INSERT INTO x VALUES (5, 7);
 SELECT COUNT(*) FROM x WHERE b = 5;
+> 3
+
+-- A default that is not constant is evaluated for each row.
+ALTER TABLE x ADD COLUMN r DOUBLE NOT NULL DEFAULT RANDOM();
+SELECT COUNT(DISTINCT r) FROM x;
 > 3
 
 -- Changing an identity column.

@@ -116,6 +116,21 @@ DROP TABLE other;
 .close c
 .autocommit on
 
+-- Of a table's indexes it guards only the one that it searches.
+CREATE TABLE indexed (a INT, b INT);
+CREATE UNIQUE INDEX by_a ON indexed (a);
+CREATE INDEX by_b ON indexed (b);
+INSERT INTO indexed VALUES (1, 2);
+.autocommit off
+.cursor c SELECT b FROM indexed WHERE a = 1;
+DROP INDEX by_a;
+> ERROR X0X95
+DROP INDEX by_b;
+.next c
+> 2
+.close c
+.autocommit on
+
 -- TRUNCATE is transactional, and an identity goes on counting.
 CREATE TABLE n (id INT GENERATED ALWAYS AS IDENTITY, v INT UNIQUE);
 INSERT INTO n (v) VALUES 1, 2;

@@ -56,6 +56,11 @@ DROP SYNONYM one CASCADE;
 SELECT * FROM two;
 > 1
 
+-- An unqualified target is in the synonym's schema.
+CREATE SYNONYM later.near FOR t;
+SELECT * FROM later.near;
+> 1
+
 -- Sequences.
 CREATE SEQUENCE q INCREMENT BY 0;
 > ERROR 42XAC
