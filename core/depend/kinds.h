@@ -69,7 +69,6 @@ enum reason {
     REASON_CREATE_VIEW,
     REASON_CREATE_SYNONYM,
     REASON_CREATE_SEQUENCE,
-    REASON_SET_SCHEMA,
     REASON_UPDATE_STATISTICS,
     REASON_USER_REQUEST,
     REASON_INTERNAL_REQUEST, /* a change could not be ruled out */
@@ -105,7 +104,6 @@ enum provider_class {
     PROVIDER_NAME = 2,
     PROVIDER_TEMP_TABLE = 3, /* this and the following are private to a connection */
     PROVIDER_CURSOR = 4,
-    PROVIDER_CURRENT_SCHEMA = 5,
 };
 
 #define PROVIDER_PART_BITS 29
@@ -144,11 +142,6 @@ static inline provider_id provider_object(uint32_t object_id)
 static inline provider_id provider_column(uint32_t table_id, uint32_t column_id)
 {
     return provider_make(table_id, PROVIDER_OBJECT, column_id);
-}
-
-static inline provider_id provider_current_schema(void)
-{
-    return provider_make(0, PROVIDER_CURRENT_SCHEMA, 0);
 }
 
 /* Whether the table has a column of this name. */

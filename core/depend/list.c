@@ -78,8 +78,3 @@ bool depend_on_cursor(struct dependency_list *list, const char *name)
 {
     return add(list, provider_cursor(name), EDGE_EXISTENCE, NULL, name);
 }
-
-bool depend_on_current_schema(struct dependency_list *list)
-{
-    return add(list, provider_current_schema(), EDGE_NAME, NULL, "CURRENT SCHEMA");
-}

@@ -50,9 +50,6 @@ bool depend_on_temp_table(struct dependency_list *list, const char *name);
 /* WHERE CURRENT OF. */
 bool depend_on_cursor(struct dependency_list *list, const char *name);
 
-/* For a plan that must follow SET SCHEMA. */
-bool depend_on_current_schema(struct dependency_list *list);
-
 /* The types of the list's edge to exactly this provider, or 0. */
 edge_types dependency_list_find(const struct dependency_list *list, provider_id provider);
 

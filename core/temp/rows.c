@@ -66,7 +66,7 @@ static bool is_last_writer(const struct temp_session *temp, const struct txn_sta
     return temp->writer.statement == statement && temp->writer.start == statement->start.temp_writes;
 }
 
-bool temp_begin_write(struct session *session, const struct txn_statement *statement,
+void temp_begin_write(struct session *session, const struct txn_statement *statement,
                       struct temp_table *table)
 {
     struct temp_session *temp = &session->temp;
@@ -77,7 +77,6 @@ bool temp_begin_write(struct session *session, const struct txn_statement *state
     /* Counted, so that no later execution of the statement has the same start. */
     temp->write_count++;
     levels_modify(&table->levels, temp->level);
-    return true;
 }
 
 struct record *temp_row_allocate(struct session *session, uint32_t length)

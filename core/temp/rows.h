@@ -23,7 +23,7 @@ size_t temp_scan_next(struct temp_scan *scan, struct row *rows, size_t capacity)
 const struct record *temp_row_read(const struct temp_table *table, row_id id);
 
 /* Once per execution of a statement that has the table as its target, even if it changes no row. */
-bool temp_begin_write(struct session *session, const struct txn_statement *statement,
+void temp_begin_write(struct session *session, const struct txn_statement *statement,
                       struct temp_table *table);
 
 /* Room for a record, with its length set. Fill it and hand it to temp_row_insert() or

@@ -13,7 +13,8 @@ const char *ddl_span_text(struct ddl *ddl, struct ast_span span)
     const char *start = ddl->text + span.start;
     size_t length = span.end - span.start;
     if (memchr(start, '\0', length)) {
-        error_set(ddl->error, "42X02", "the text that %s stores cannot contain a NUL character", ddl->operation);
+        error_set(ddl->error, "42X02", "the text that %s stores cannot contain a NUL character",
+                  ddl->operation);
         return NULL;
     }
     return arena_copy_text(ddl->arena, start, length);
@@ -28,7 +29,8 @@ static bool find_with_schema(struct ddl *ddl, enum object_namespace space, struc
     return !*schema || catalog_find(&ddl->catalog, space, (*schema)->object.id, name.name, found);
 }
 
-bool ddl_find(struct ddl *ddl, enum object_namespace space, struct ast_name name, struct catalog_object **found)
+bool ddl_find(struct ddl *ddl, enum object_namespace space, struct ast_name name,
+              struct catalog_object **found)
 {
     struct catalog_schema *schema;
     return find_with_schema(ddl, space, name, &schema, found);
@@ -42,10 +44,13 @@ bool ddl_find_existing(struct ddl *ddl, enum object_kind kind, struct ast_name n
         return false;
     if (*found || ddl->syntax->if_exists)
         return true;
-    if (!schema)
-        return error_raise(ddl->error, "42Y07", "schema '%s' does not exist", ddl_schema_of(ddl, name));
+
+    /* SESSION is there for temp tables even if nobody has created it. */
+    const char *schema_name = ddl_schema_of(ddl, name);
+    if (!schema && strcmp(schema_name, TEMP_SCHEMA_NAME) != 0)
+        return error_raise(ddl->error, "42Y07", "schema '%s' does not exist", schema_name);
     return error_raise(ddl->error, sqlstate, "%s: %s '%s.%s' does not exist", ddl->operation,
-                       object_kind_name(kind), schema->object.name, name.name);
+                       object_kind_name(kind), schema_name, name.name);
 }
 
 bool ddl_check_user_schema(struct ddl *ddl, const char *schema)

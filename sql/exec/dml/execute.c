@@ -205,8 +205,10 @@ static bool begin_writers(struct run *run)
         dml->writers[i]->state = (struct writer_state){.is_reached = is_target, .is_announced = is_target};
     }
     const struct writer *first = dml->writers[0];
-    if (first->temp)
-        return temp_begin_write(run->session, run->execution->statement, first->temp);
+    if (first->temp) {
+        temp_begin_write(run->session, run->execution->statement, first->temp);
+        return true;
+    }
     return store_begin_write(run->session, first->store) && check_plan_is_current(run->session, run->plan);
 }
 

@@ -2,6 +2,17 @@
 DECLARE GLOBAL TEMPORARY TABLE t (a INT NOT NULL, b VARCHAR(3)) ON COMMIT PRESERVE ROWS NOT LOGGED;
 INSERT INTO session.t VALUES (1, 'one'), (2, 'two');
 
+DROP TABLE session.missing;
+> ERROR 42Y55
+
+-- Shared objects cannot use a temp table, and it cannot be changed.
+CREATE VIEW v AS SELECT * FROM session.t;
+> ERROR XCL51
+CREATE INDEX i ON session.t (a);
+> ERROR 42995
+ALTER TABLE session.t ADD COLUMN c INT;
+> ERROR 42995
+
 -- A statement does not see its own changes.
 INSERT INTO session.t SELECT a + 2, b FROM session.t;
 > 2 changed
