@@ -156,7 +156,7 @@ class Manual(DatabaseTest):
 
     def test_the_first_example_prints_what_it_says(self):
         example = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)[1]
-        self.assertEqual(self.run_python("-c", example).strip(), example.rsplit("# ", 1)[1].strip())
+        self.assertEqual(self.run_python("-c", example).strip(), re.search("# (.*)", example)[1])
 
     def test_the_benchmark_runs(self):
         output = self.run_python(ROOT / "bench/python_point_read.py", "--rows=100", "--reads=100", "--runs=1")
