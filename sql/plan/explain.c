@@ -4,6 +4,7 @@
 #include "core/base/stack.h"
 #include "sql/plan/plan.h"
 #include "sql/vti/function.h"
+#include "sql/vti/vti.h"
 
 struct printer {
     struct error *error;
@@ -29,7 +30,7 @@ static bool print_terms(const struct printer *printer, const char *before, const
 
 static bool print_source(const struct printer *printer, const char *before, const struct bound_source *source)
 {
-    const char *name = source->name ? source->name : source->alias;
+    const char *name = source->name ? source->name : source->virtual_table->module.name;
     if (!print(printer, before) ||
         (source->schema && !buffer_format(printer->text, printer->error, "%s.", source->schema)))
         return false;
@@ -77,11 +78,24 @@ static bool print_range(const struct printer *printer, const struct index_search
                            print_term(printer, high->is_inclusive ? " <= " : " < ", high->term));
 }
 
+/* The index of a constraint has a generated name, so its columns say more. */
+static bool print_index_name(const struct printer *printer, const struct index_search *search)
+{
+    const struct catalog_index *index = search->definition;
+    if (index->constraint_id == 0)
+        return print(printer, index->object.name);
+    for (size_t i = 0; i < index->column_count; i++) {
+        if (!print(printer, i == 0 ? "key (" : ", ") || !print(printer, search->columns[i]->name))
+            return false;
+    }
+    return print(printer, ")");
+}
+
 static bool print_index_scan(const struct printer *printer, const struct plan *plan)
 {
     const struct index_search *search = plan->table.search;
     if (!print_source(printer, search->is_lookup ? "Index lookup " : "Index scan ", plan->table.source) ||
-        !print(printer, " using ") || !print(printer, search->definition->object.name) ||
+        !print(printer, " using ") || !print_index_name(printer, search) ||
         (search->is_backward && !print(printer, " backward")))
         return false;
     bool is_first = true;

@@ -18,6 +18,7 @@ struct conjunct {
     struct reach reach;
     struct reach sides[2]; /* of an equality */
     double selectivity;
+    bool is_guarded; /* it can fail, and a condition on an outer row comes before it */
     bool is_placed;
 };
 

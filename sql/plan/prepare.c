@@ -56,6 +56,8 @@ static bool extend_by_relation(struct error *error, const struct join_group *gro
 bool conjunct_is_ready(const struct conjunct *conjunct, const struct relation *relation,
                        const struct position *position)
 {
+    if (conjunct->is_guarded && !position->sees_outside)
+        return false;
     struct position after = *position;
     relation_set_add(&after.joined, relation->index);
     return !conjunct->is_placed && !conjunct->term->is_volatile &&
@@ -70,6 +72,8 @@ int conjunct_key_side(const struct conjunct *conjunct, const struct relation *re
     struct position alone = {0};
     relation_set_add(&alone.joined, relation->index);
     for (int side = 0; side < 2; side++) {
+        if (conjunct->is_guarded && conjunct->term->operands.items[side]->can_fail)
+            continue;
         const struct reach *own = &conjunct->sides[side];
         const struct reach *other = &conjunct->sides[1 - side];
         if (!reach_is_empty(own) && reach_is_available(own, &alone) && !reach_is_empty(other) &&
@@ -85,10 +89,13 @@ static bool describe_conjuncts(struct planner *planner, struct join_group *group
     group->conjuncts = ARENA_ARRAY(planner->arena, struct conjunct, group->conjunct_count);
     if (!group->conjuncts)
         return false;
+    bool follows_correlation = false;
     for (size_t i = 0; i < group->conjunct_count; i++) {
         struct conjunct *conjunct = &group->conjuncts[i];
         conjunct->term = group->conditions.items[i];
         conjunct->reach = term_reach(group, conjunct->term);
+        conjunct->is_guarded = follows_correlation && conjunct->term->can_fail;
+        follows_correlation |= conjunct->reach.is_correlated;
         for (size_t side = 0; term_is_equality(conjunct->term) && side < 2; side++)
             conjunct->sides[side] = term_reach(group, conjunct->term->operands.items[side]);
     }

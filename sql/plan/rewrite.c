@@ -84,6 +84,18 @@ static struct term *fixed_value_of(const struct join_group *group, size_t count,
     return NULL;
 }
 
+/* The side of a left join is wanted only for the rows that pass the conditions around it. */
+static struct term *fixed_value_around(const struct join_group *group, size_t count,
+                                       const struct term *column)
+{
+    struct term *value = fixed_value_of(group, count, column);
+    while (!value && group->parent && group->parent->kind == RELATION_LEFT) {
+        group = group->parent->group;
+        value = fixed_value_of(group, group->conditions.count, column);
+    }
+    return value;
+}
+
 static bool is_computed_column(const struct join_group *group, const struct term *term)
 {
     const struct relation *relation = term->kind == TERM_CELL ? term->slot->relation : NULL;
@@ -103,7 +115,7 @@ static bool pass_on_fixed_values(struct arena *arena, struct join_group *group)
             const struct term *other = condition->operands.items[1 - side];
             if (!is_computed_column(group, computed) || !term_is_column(other))
                 continue;
-            struct term *value = fixed_value_of(group, count, other);
+            struct term *value = fixed_value_around(group, count, other);
             if (value && !term_list_add(arena, &group->conditions,
                                         term_compare(arena, OUTCOME_EQUAL, computed, value)))
                 return false;

@@ -149,6 +149,8 @@ static int compare_seed(uint64_t seed, int *queries_with_rows)
     query.seed = seed * 0x9e3779b97f4a7c15U;
     struct engines engines = {open_in_schema("plain", seed), open_in_schema("indexed", seed), NULL};
     assert_int_equal(sqlite3_open(":memory:", &engines.peer), SQLITE_OK);
+    /* With its optimizations, SQLite 3.40 repeats rows of some FULL JOINs inside a UNION ALL. */
+    sqlite3_test_control(SQLITE_TESTCTRL_OPTIMIZATIONS, engines.peer, UINT32_MAX);
     for (int table = 0; table < RANDOM_TABLE_COUNT; table++)
         create_table(&engines, &query, table);
 

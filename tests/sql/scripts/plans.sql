@@ -1,0 +1,175 @@
+-- The plans that are chosen. The tables are empty: a plan must be good for any size.
+CREATE TABLE customer (id INT PRIMARY KEY, name VARCHAR(20), region INT);
+CREATE INDEX customer_name ON customer (name);
+CREATE TABLE sale (id INT PRIMARY KEY, customer INT, day DATE, amount DOUBLE, clerk INT);
+CREATE INDEX sale_customer ON sale (customer, day DESC);
+CREATE TABLE region (code INT, title VARCHAR(20));
+
+-- Indexes.
+EXPLAIN SELECT name FROM customer WHERE id = ?;
+> Index lookup APP.CUSTOMER using key (ID): ID = ?1
+EXPLAIN SELECT name FROM customer WHERE id > 2.5 AND id <= 9 AND region = 1;
+> Filter CUSTOMER.REGION = 1
+>   Index scan APP.CUSTOMER using key (ID): ID > 2.5 AND ID <= 9
+EXPLAIN SELECT * FROM sale WHERE customer IN (3, 1, ?) AND day >= '2024-01-01';
+> Index scan APP.SALE using SALE_CUSTOMER: CUSTOMER IN (3, 1, ?1) AND DAY >= DATE('2024-01-01')
+EXPLAIN SELECT * FROM customer WHERE id = 1 OR id = 2 OR 3 = id;
+> Index scan APP.CUSTOMER using key (ID): ID IN (1, 2, 3)
+EXPLAIN SELECT * FROM customer WHERE id = 1 OR name = 'Ada';
+> Filter CUSTOMER.ID = 1 OR CUSTOMER.NAME = 'Ada'
+>   Distinct
+>     Append
+>       Index lookup APP.CUSTOMER using key (ID): ID = 1
+>       Index scan APP.CUSTOMER using CUSTOMER_NAME: NAME = 'Ada'
+EXPLAIN SELECT * FROM customer WHERE id = 1 OR region = 2;
+> Filter CUSTOMER.ID = 1 OR CUSTOMER.REGION = 2
+>   Table scan APP.CUSTOMER
+EXPLAIN SELECT * FROM customer WHERE NOT (id < 5 OR id > 7);
+> Index scan APP.CUSTOMER using key (ID): ID >= 5 AND ID <= 7
+EXPLAIN SELECT * FROM customer WHERE name LIKE 'Ad%';
+> Filter CUSTOMER.NAME LIKE 'Ad%'
+>   Index scan APP.CUSTOMER using CUSTOMER_NAME: NAME starts like 'Ad%'
+EXPLAIN SELECT * FROM customer WHERE name LIKE '%a';
+> Filter CUSTOMER.NAME LIKE '%a'
+>   Table scan APP.CUSTOMER
+EXPLAIN SELECT * FROM customer WHERE name IS NULL;
+> Index scan APP.CUSTOMER using CUSTOMER_NAME: NAME IS NULL
+
+-- Order.
+EXPLAIN SELECT * FROM customer ORDER BY id DESC LIMIT 3;
+> Limit 3
+>   Index scan APP.CUSTOMER using key (ID) backward
+EXPLAIN SELECT * FROM sale WHERE customer = ? ORDER BY day;
+> Index scan APP.SALE using SALE_CUSTOMER backward: CUSTOMER = ?1
+EXPLAIN SELECT * FROM customer ORDER BY name NULLS FIRST;
+> Sort by CUSTOMER.NAME NULLS FIRST
+>   Table scan APP.CUSTOMER
+EXPLAIN SELECT * FROM customer WHERE name = ? ORDER BY id LIMIT 1;
+> Limit 1
+>   Top-N sort by CUSTOMER.ID
+>     Index scan APP.CUSTOMER using CUSTOMER_NAME: NAME = ?1
+EXPLAIN SELECT * FROM sale ORDER BY amount DESC OFFSET 5 ROWS FETCH NEXT 10 ROWS ONLY;
+> Limit 10 offset 5
+>   Top-N sort by SALE.AMOUNT DESC
+>     Table scan APP.SALE
+EXPLAIN SELECT MIN(id), MAX(name) FROM customer;
+> Aggregate MIN(CUSTOMER.ID), MAX(CUSTOMER.NAME)
+>   Append
+>     Limit 1
+>       Index scan APP.CUSTOMER using key (ID): ID IS NOT NULL
+>     Limit 1
+>       Index scan APP.CUSTOMER using CUSTOMER_NAME backward: NAME IS NOT NULL
+EXPLAIN SELECT MAX(day) FROM sale WHERE customer = 7;
+> Aggregate MAX(SALE.DAY)
+>   Limit 1
+>     Index scan APP.SALE using SALE_CUSTOMER: CUSTOMER = 7 AND DAY IS NOT NULL
+EXPLAIN SELECT MAX(amount) FROM sale;
+> Aggregate MAX(SALE.AMOUNT)
+>   Table scan APP.SALE
+
+-- Joins.
+EXPLAIN SELECT * FROM sale s, customer c WHERE s.customer = c.id AND c.name = ?;
+> Nested-loop join
+>   Index scan APP.CUSTOMER as C using CUSTOMER_NAME: NAME = ?1
+>   Index scan APP.SALE as S using SALE_CUSTOMER: CUSTOMER = C.ID
+EXPLAIN SELECT * FROM region r, customer c, sale s WHERE s.customer = c.id AND c.region = r.code AND s.id = ?;
+> Nested-loop join
+>   Nested-loop join
+>     Index lookup APP.SALE as S using key (ID): ID = ?1
+>     Index lookup APP.CUSTOMER as C using key (ID): ID = S.CUSTOMER
+>   Filter C.REGION = R.CODE
+>     Table scan APP.REGION as R
+EXPLAIN SELECT title, COUNT(*) FROM customer JOIN region ON region = code GROUP BY title;
+> Aggregate COUNT(*) by REGION.TITLE
+>   Hash join on CUSTOMER.REGION = REGION.CODE
+>     Table scan APP.CUSTOMER
+>     Table scan APP.REGION
+EXPLAIN SELECT * FROM customer c LEFT JOIN region r ON c.region = r.code AND r.title <> c.name;
+> Hash left join on C.REGION = R.CODE AND R.TITLE <> C.NAME
+>   Table scan APP.CUSTOMER as C
+>   Table scan APP.REGION as R
+EXPLAIN SELECT * FROM customer c LEFT JOIN sale s ON s.customer = c.id WHERE s.id = 4;
+> Nested-loop join
+>   Index lookup APP.SALE as S using key (ID): ID = 4
+>   Index lookup APP.CUSTOMER as C using key (ID): ID = S.CUSTOMER
+EXPLAIN SELECT * FROM customer c FULL JOIN region r ON c.region = r.code;
+> Hash full join on C.REGION = R.CODE
+>   Table scan APP.CUSTOMER as C
+>   Table scan APP.REGION as R
+EXPLAIN SELECT * FROM customer c, region r WHERE c.region < r.code;
+> Nested-loop join
+>   Table scan APP.CUSTOMER as C
+>   Filter C.REGION < R.CODE
+>     Table scan APP.REGION as R
+
+-- Subqueries.
+EXPLAIN SELECT * FROM customer c WHERE EXISTS (SELECT 1 FROM sale WHERE customer = c.id);
+> Nested-loop semi join
+>   Table scan APP.CUSTOMER as C
+>   Index scan APP.SALE using SALE_CUSTOMER: CUSTOMER = C.ID
+EXPLAIN SELECT * FROM region r WHERE NOT EXISTS (SELECT 1 FROM customer WHERE region = r.code);
+> Hash anti join on R.CODE = CUSTOMER.REGION
+>   Table scan APP.REGION as R
+>   Table scan APP.CUSTOMER
+EXPLAIN SELECT * FROM customer WHERE id IN (SELECT customer FROM sale WHERE id IN (1, 2));
+> Nested-loop join
+>   Distinct
+>     Index scan APP.SALE using key (ID): ID IN (1, 2)
+>   Index lookup APP.CUSTOMER using key (ID): ID = subquery.CUSTOMER
+EXPLAIN SELECT * FROM customer WHERE region NOT IN (SELECT code FROM region);
+> Filter NOT (CUSTOMER.REGION = ANY (subquery 1))
+>   Table scan APP.CUSTOMER
+>   Subquery 1, run once
+>     Table scan APP.REGION
+EXPLAIN SELECT (SELECT COUNT(*) FROM sale WHERE clerk = c.id) FROM customer c;
+> Table scan APP.CUSTOMER as C
+> Subquery 1, run for each row
+>   Aggregate COUNT(*)
+>     Hash join on C.ID = SALE.CLERK
+>       One row
+>       Table scan APP.SALE
+
+-- Filters go down into views, unions and modules.
+CREATE VIEW named AS SELECT id AS number, UPPER(name) AS name FROM customer;
+CREATE VIEW everything AS SELECT id FROM customer UNION SELECT id FROM sale;
+CREATE VIEW totals AS SELECT customer, SUM(amount) AS total FROM sale GROUP BY customer;
+EXPLAIN SELECT name FROM named WHERE number = ?;
+> Index lookup APP.CUSTOMER using key (ID): ID = ?1
+EXPLAIN SELECT * FROM everything WHERE id = 5;
+> Distinct
+>   Append
+>     Index lookup APP.CUSTOMER using key (ID): ID = 5
+>     Index lookup APP.SALE using key (ID): ID = 5
+EXPLAIN SELECT * FROM totals t, customer c WHERE t.customer = c.id AND c.id = ? AND total > 100;
+> Nested-loop join
+>   Index lookup APP.CUSTOMER as C using key (ID): ID = ?1
+>   Filter T.CUSTOMER = C.ID
+>     Filter SUM > 100.0E0
+>       Aggregate SUM(SALE.AMOUNT) by SALE.CUSTOMER
+>         Index scan APP.SALE using SALE_CUSTOMER: CUSTOMER = ?1
+EXPLAIN SELECT * FROM customer c LEFT JOIN totals t ON t.customer = c.id WHERE c.id = ?;
+> Nested-loop left join
+>   Index lookup APP.CUSTOMER as C using key (ID): ID = ?1
+>   Filter T.CUSTOMER = C.ID
+>     Aggregate SUM(SALE.AMOUNT) by SALE.CUSTOMER
+>       Index scan APP.SALE using SALE_CUSTOMER: CUSTOMER = ?1
+EXPLAIN SELECT * FROM (SELECT id FROM customer ORDER BY id LIMIT 3) AS top_three WHERE id = 5;
+> Filter TOP_THREE.ID = 5
+>   Limit 3
+>     Index scan APP.CUSTOMER using key (ID)
+EXPLAIN SELECT * FROM TABLE(series(1, 100)) AS numbers WHERE value > 97;
+> Filter NUMBERS.VALUE > 97
+>   Module scan SERIES as NUMBERS, pushing down VALUE > 97
+EXPLAIN WITH RECURSIVE chain (id) AS (VALUES 1 UNION SELECT region FROM chain JOIN customer USING (id))
+        SELECT * FROM chain;
+> Recursive union
+>   One row
+>   Nested-loop join
+>     Last round of CHAIN
+>     Index lookup APP.CUSTOMER using key (ID): ID = CHAIN.ID
+EXPLAIN WITH busy AS (SELECT DISTINCT clerk FROM sale) SELECT * FROM busy a, busy b WHERE a.clerk = b.clerk + 1;
+> Hash join on A.CLERK = B.CLERK + 1
+>   Shared rows of A
+>     Distinct
+>       Table scan APP.SALE
+>   Shared rows of B
