@@ -56,9 +56,14 @@ struct cursor {
     const uint32_t *column_ids;
     size_t column_count;
 
+    /* The cursor's WHERE clause over a record in hand, or NULL. A row that is changed so that it fails
+     * the clause is no longer under the cursor. */
+    struct scalar *filter;
+    struct hand *filter_hand;
+
     /* False before the first row and after a COMMIT (24000). A positioned DELETE clears it. */
     bool is_on_row;
-    row_id row;                     /* in a table or temp table */
+    struct row row;                 /* in a table or temp table, as it was fetched */
     struct vti_cursor *module;      /* in a virtual table: it stands on the row, */
     const struct value *module_row; /* which has these values */
 };

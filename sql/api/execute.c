@@ -248,6 +248,8 @@ static inline pdk_status step(pdk_stmt *stmt)
         return abandon_result(stmt);
     if (stmt->row)
         return PDK_ROW;
+    if (UNLIKELY(stmt->cursor_name != NULL) && stmt->conn->state.in_transaction)
+        stmt->exhausted_in = stmt->conn->state.ended_transactions + 1;
     return close_result(stmt) ? PDK_DONE : PDK_ERROR;
 }
 
@@ -310,6 +312,7 @@ pdk_status pdk_reset(pdk_stmt *stmt)
 {
     if (UNLIKELY(!statement_is_usable(stmt)))
         return statement_refuse(stmt);
+    stmt->exhausted_in = 0;
     if (stmt->result == RESULT_NONE)
         return PDK_OK;
     enter(stmt);

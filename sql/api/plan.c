@@ -66,6 +66,16 @@ static bool set_columns(struct plan *plan, struct bound_column **columns, size_t
     return true;
 }
 
+static bool compile_cursor_filter(struct plan *plan, const struct bound_cursor *bound)
+{
+    const struct bound_expr *where = bound->query->select.where;
+    if (!where)
+        return true;
+    plan->cursor.filter_hand = program_add_hand(plan->program, bound->target, HAND_RECORD);
+    plan->cursor.filter = plan->cursor.filter_hand ? scalar_compile(plan->program, where) : NULL;
+    return plan->cursor.filter != NULL;
+}
+
 static bool describe_cursor(struct plan *plan, const struct bound_cursor *bound)
 {
     const struct bound_source *target = bound->target;
@@ -89,7 +99,7 @@ static bool describe_cursor(struct plan *plan, const struct bound_cursor *bound)
     cursor->target = target->kind == SOURCE_TEMP ? CURSOR_ON_TEMP_TABLE : CURSOR_ON_TABLE;
     if (is_virtual)
         cursor->target = CURSOR_ON_VIRTUAL_TABLE;
-    return true;
+    return is_virtual || compile_cursor_filter(plan, bound);
 }
 
 static bool compile_query(struct plan *plan, struct binder *binder, const struct ast_cursor *syntax)

@@ -96,11 +96,25 @@ static pdk_stmt *find_cursor(const pdk_conn *conn, const char *name)
     return stmt;
 }
 
+/* PDK_DONE has closed its result set, but to SQL it is a cursor that stands after its last row. */
+static bool is_exhausted(const pdk_conn *conn, const char *name)
+{
+    for (const pdk_stmt *stmt = conn->state.statements; stmt; stmt = stmt->next) {
+        if (stmt->exhausted_in == conn->state.ended_transactions + 1 && stmt->cursor_name &&
+            strcmp(stmt->cursor_name, name) == 0)
+            return true;
+    }
+    return false;
+}
+
 struct cursor *connection_use_cursor(pdk_conn *conn, const char *name)
 {
     pdk_stmt *stmt = find_cursor(conn, name);
     if (!stmt) {
-        error_set(&conn->error, "42X30", "no cursor called %s is open", name);
+        if (is_exhausted(conn, name))
+            error_set(&conn->error, "24000", "cursor %s is past its last row", name);
+        else
+            error_set(&conn->error, "42X30", "no cursor called %s is open", name);
         return NULL;
     }
     struct plan *plan = conn->state.compiling;
@@ -116,6 +130,7 @@ bool result_check_cursor_name(pdk_stmt *stmt, const char *name)
 
 void result_open_cursor(pdk_stmt *stmt)
 {
+    stmt->exhausted_in = 0;
     stmt->cursor = stmt->plan->cursor;
     stmt->cursor.name = stmt->cursor_name;
 }
@@ -127,7 +142,7 @@ void result_move_cursor(pdk_stmt *stmt, const struct query_row *row)
     if (!cursor->is_on_row || cursor->target == CURSOR_READ_ONLY)
         return;
     if (cursor->target != CURSOR_ON_VIRTUAL_TABLE) {
-        cursor->row = row->row.id;
+        cursor->row = row->row;
         return;
     }
     cursor->module = query_target_scan(stmt->plan->query);

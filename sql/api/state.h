@@ -18,10 +18,11 @@ struct statement_cache {
 };
 
 struct api_state {
-    bool is_busy;        /* a public call is running, so another one comes from a callback */
-    bool autocommit;     /* the setting */
-    bool is_explicit;    /* BEGIN has suspended it */
-    bool in_transaction; /* only ever set while it is off or suspended */
+    bool is_busy;                /* a public call is running, so another one comes from a callback */
+    bool autocommit;             /* the setting */
+    bool is_explicit;            /* BEGIN has suspended it */
+    bool in_transaction;         /* only ever set while it is off or suspended */
+    uint64_t ended_transactions; /* not counting automatic ones */
 
     pdk_stmt *open_results; /* the queries that hold a snapshot */
     pdk_stmt *statements;   /* all of them, cached ones included */

@@ -72,7 +72,8 @@ struct pdk_stmt {
 
     char *cursor_name; /* or NULL */
     bool is_holdable;
-    struct cursor cursor; /* while a named cursor is open */
+    uint64_t exhausted_in; /* the transaction in which the cursor passed its last row, until reset; or 0 */
+    struct cursor cursor;  /* while a named cursor is open */
 
     struct statement_key key;
     uint64_t compile_count;

@@ -22,6 +22,7 @@ static void end_transaction(pdk_conn *conn)
     savepoints_forget(conn, 0);
     conn->state.is_explicit = false;
     conn->state.in_transaction = false;
+    conn->state.ended_transactions++;
     conn->session->options.isolation = conn->state.isolation;
 }
 

@@ -73,7 +73,8 @@ static bool replace_reference(struct rewriter *rewriter, const struct bind_trans
     rewriter->copied = name.end;
 
     /* A quoted name can follow a keyword with no blank between them. */
-    bool needs_blank = rewriter->text[name.start] == '"' && rewriter->text[name.start - 1] != ' ';
+    bool needs_blank = rewriter->result.length > 0 && rewriter->text[name.start] == '"' &&
+                       strchr(" (", rewriter->text[name.start - 1]) == NULL;
     if (needs_blank && !buffer_append_text(&rewriter->result, rewriter->error, " "))
         return false;
     if (reference->column_id == 0)

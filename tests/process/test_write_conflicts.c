@@ -100,7 +100,7 @@ static void select_for_update_locks_and_reads_the_newest_row(void **state)
     static const struct turn script[] = {
         {1, "SELECT v FROM t WHERE id = 1 FOR UPDATE", {"10"}},
         {3, "SELECT v FROM t WHERE id = 1", {"10"}},
-        {2, "SELECT v FROM t ORDER BY id FOR UPDATE", {"11\n20", CONFLICT}, .blocks = true},
+        {2, "SELECT v FROM t FOR UPDATE", {"11\n20", CONFLICT}, .blocks = true},
         {1, "UPDATE t SET v = 11 WHERE id = 1"},
         {1, "COMMIT"},
         {2},

@@ -116,8 +116,10 @@ static bool merge_row(struct run *run, const struct query_row *row)
         bool applies = is_matched == (step->event != TRIGGER_ON_INSERT);
         if (applies && !step_applies(run, step, &applies))
             return false;
-        if (applies)
-            return run_step(run, step, step->rows[0], NULL, row->row);
+        if (!applies)
+            continue;
+        step->writer->state.is_reached = true;
+        return run_step(run, step, step->rows[0], NULL, row->row);
     }
     return true;
 }
@@ -166,6 +168,25 @@ static bool run_query(struct run *run)
     return false;
 }
 
+/* As in Derby, a cursor loses a row that has since been deleted, or changed to fail its WHERE clause. */
+static bool read_cursor_row(struct run *run, const struct cursor *cursor, struct row *row)
+{
+    const struct writer *writer = run->dml->steps->writer;
+    row->id = cursor->row.id;
+    row->record = writer->temp ? temp_row_read(writer->temp, row->id)
+                               : row_read(run->session, run->execution->view, writer->store, row->id);
+    if (!row->record || row->record == cursor->row.record || !cursor->filter)
+        return true;
+
+    struct value truth;
+    hand_hold_record(cursor->filter_hand, row->record);
+    if (!scalar_evaluate(cursor->filter, &run->dml->scratch, &truth))
+        return false;
+    if (truth.is_null || !truth.integer)
+        row->record = NULL;
+    return true;
+}
+
 static bool run_at_cursor(struct run *run)
 {
     const struct dml *dml = run->dml;
@@ -174,18 +195,19 @@ static bool run_at_cursor(struct run *run)
     if (!cursor->is_on_row)
         return error_raise(run->session->error, "24000", "cursor %s is not on a row", cursor->name);
 
-    struct row old = {.id = cursor->row};
+    struct row old = {0};
     if (dml->module) {
         hand_hold_values(dml->target_hand, cursor->module_row);
         memcpy(step->values, cursor->module_row, dml->module->table->column_count * sizeof(struct value));
         return run_step(run, step, step->rows[0], NULL, old);
     }
 
-    const struct writer *writer = step->writer;
-    old.record = writer->temp ? temp_row_read(writer->temp, old.id)
-                              : row_read(run->session, run->execution->view, writer->store, old.id);
+    if (!read_cursor_row(run, cursor, &old))
+        return false;
     if (!old.record)
-        return true; /* another statement of the transaction has deleted it */
+        return error_raise(run->session->error, "24000",
+                           "the row of cursor %s has been deleted, or no longer meets its WHERE clause",
+                           cursor->name);
     hand_hold_record(dml->target_hand, old.record);
     return run_step(run, step, step->rows[0], NULL, old);
 }
@@ -202,7 +224,8 @@ static bool begin_writers(struct run *run)
     const struct dml *dml = run->dml;
     for (size_t i = 0; i < dml->writer_count; i++) {
         bool is_target = dml->writers[i]->distance == 0;
-        dml->writers[i]->state = (struct writer_state){.is_reached = is_target, .is_announced = is_target};
+        bool is_reached = is_target && dml->bound->kind != AST_MERGE;
+        dml->writers[i]->state = (struct writer_state){.is_reached = is_reached, .is_announced = is_target};
     }
     const struct writer *first = dml->writers[0];
     if (first->temp) {

@@ -71,7 +71,6 @@ static bool fire_trigger(struct run *run, const struct writer *writer, const str
 {
     pdk_conn *conn = run->dml->connection;
     struct trigger_context *outer = conn->trigger;
-    struct identity_value outer_identity = conn->last_identity;
     struct firing firing = {.context = {.table = writer->table, .depth = outer ? outer->depth + 1 : 1}};
 
     conn->trigger = &firing.context;
@@ -79,7 +78,6 @@ static bool fire_trigger(struct run *run, const struct writer *writer, const str
     nested_close(firing.when);
     nested_close(firing.action);
     conn->trigger = outer;
-    conn->last_identity = outer_identity;
 
     if (!succeeded)
         name_failed_trigger(&conn->error, &trigger->descriptor->object);

@@ -1,6 +1,6 @@
 -- Foreign keys and their actions.
 CREATE TABLE parent (a INT NOT NULL, b CHAR(2) NOT NULL, PRIMARY KEY (a, b));
-CREATE TABLE child (b CHAR(2), a INT, CONSTRAINT owner FOREIGN KEY (b, a) REFERENCES parent (b, a));
+CREATE TABLE child (b CHAR(2), a INT, CONSTRAINT owner FOREIGN KEY (a, b) REFERENCES parent);
 INSERT INTO parent VALUES (1, 'x'), (2, 'x');
 INSERT INTO child VALUES ('x', 1), (NULL, 9), ('y', NULL);
 INSERT INTO child VALUES ('y', 1);

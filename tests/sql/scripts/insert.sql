@@ -25,6 +25,26 @@ INSERT INTO t (a) VALUES (SELECT COUNT(*) FROM t), (SELECT COUNT(*) FROM t) RETU
 .execute add NULL | z
 > ERROR 23502 column A of APP.T
 
+-- A parameter is fitted to its column, by whatever way it gets there.
+CREATE TABLE short (c CHAR(2), v VARCHAR(2));
+.prepare selected INSERT INTO short SELECT ?, ? RETURNING c || '.';
+.execute selected a | b
+> a .
+.execute selected a | abc
+> ERROR 22001
+.prepare united INSERT INTO short (v) VALUES ? UNION ALL VALUES ?;
+.execute united a | abc
+> ERROR 22001
+.prepare assigned UPDATE short SET v = ?;
+.execute assigned abc
+> ERROR 22001
+.prepare chosen UPDATE short SET v = CASE WHEN c = 'a' THEN ? END;
+.execute chosen abc
+> ERROR 22001
+.prepare coalesced UPDATE short SET v = COALESCE(?, v);
+.execute coalesced abc
+> ERROR 22001
+
 -- A failure leaves none of the statement's rows.
 INSERT INTO t (a) VALUES 30, 1 / 0;
 > ERROR 22012

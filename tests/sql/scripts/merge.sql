@@ -43,7 +43,7 @@ MERGE INTO stock s USING delta d ON s.id = d.id WHEN NOT MATCHED THEN INSERT VAL
 MERGE INTO stock USING stock ON 1 = 1 WHEN MATCHED THEN DELETE;
 > ERROR 42XAM
 
--- Each clause fires its own triggers.
+-- Each clause fires its own triggers, if it changes a row.
 CREATE TABLE log (step INT GENERATED ALWAYS AS IDENTITY, what CHAR(1), rows_changed INT);
 CREATE TRIGGER added AFTER INSERT ON stock REFERENCING NEW TABLE AS r
     INSERT INTO log (what, rows_changed) SELECT 'i', COUNT(*) FROM r;
@@ -51,6 +51,7 @@ CREATE TRIGGER removed AFTER DELETE ON stock REFERENCING OLD TABLE AS r
     INSERT INTO log (what, rows_changed) SELECT 'd', COUNT(*) FROM r;
 MERGE INTO stock USING (VALUES 1, 2, 9) AS k (wanted) ON id = wanted
     WHEN MATCHED THEN DELETE WHEN NOT MATCHED THEN INSERT (id) VALUES (wanted);
+MERGE INTO stock USING (VALUES 1) AS k (wanted) ON id = wanted WHEN MATCHED THEN DELETE;
 SELECT what, rows_changed FROM log ORDER BY step;
 > d | 2
 > i | 1

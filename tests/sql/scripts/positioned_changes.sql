@@ -37,11 +37,31 @@ DELETE FROM t WHERE CURRENT OF c;
 > 1 changed
 DELETE FROM t WHERE CURRENT OF c;
 > ERROR 24000
+.next c
+DELETE FROM t WHERE CURRENT OF c;
+> ERROR 24000 past its last row
 .close c
+DELETE FROM t WHERE CURRENT OF c;
+> ERROR 42X30
 COMMIT;
 SELECT * FROM t ORDER BY id;
 > 1 | 14
 > 3 | 31
+
+-- A cursor loses a row that is deleted, or that no longer meets its WHERE clause.
+.cursor c SELECT id FROM t WHERE v < 50 FOR UPDATE;
+.next c
+> 1
+UPDATE t SET v = 49 WHERE CURRENT OF c;
+UPDATE t SET v = v + 1 WHERE CURRENT OF c;
+UPDATE t SET v = v + 1 WHERE CURRENT OF c;
+> ERROR 24000
+.next c
+> 3
+DELETE FROM t WHERE id = 3;
+DELETE FROM t WHERE CURRENT OF c;
+> ERROR 24000
+.close c
 
 .cursor r SELECT id FROM t FOR READ ONLY;
 DELETE FROM t WHERE CURRENT OF r;

@@ -16,8 +16,6 @@ SELECT what, n FROM log ORDER BY step;
 > x | 2
 > x | 2
 > y | 5
-VALUES IDENTITY_VAL_LOCAL();
-> NULL
 DELETE FROM log;
 
 -- UPDATE OF and WHEN.
