@@ -17,6 +17,7 @@ enum crash_point {
 
 enum fault {
     FAULT_PRIVATE_ALLOCATION,
+    FAULT_ARENA_ALLOCATION, /* any of them may be the one that needs a new block */
     FAULT_SHARED_ALLOCATION,
     FAULT_WRITE,
     FAULT_SYNC,

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "shm/inject.h"
 
 #define FIRST_BLOCK_SIZE ((size_t)4096)
 #define LARGEST_BLOCK_SIZE ((size_t)1 << 20)
@@ -50,7 +51,7 @@ static struct arena_block *obtain_block(struct arena *arena, size_t needed)
 
 void *arena_allocate(struct arena *arena, size_t size)
 {
-    if (size > SIZE_MAX / 2) {
+    if (size > SIZE_MAX / 2 || FAULT_FIRES(FAULT_ARENA_ALLOCATION)) {
         error_out_of_memory(arena->error);
         return NULL;
     }

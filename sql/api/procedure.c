@@ -2,13 +2,13 @@
 #include <string.h>
 
 #include "core/depend/change.h"
+#include "core/log/log.h"
 #include "sql/api/statement.h"
-#include "sql/parse/parse.h"
 #include "sql/vti/function.h"
 
 #define PROCEDURE_SCHEMA "SYSCS_UTIL"
 
-/* Every argument is a name. */
+/* Every argument is a VARCHAR. */
 struct procedure {
     const char *name;
     size_t argument_count;
@@ -29,7 +29,7 @@ static bool empty_statement_cache(pdk_stmt *stmt, const struct value *arguments)
     return true;
 }
 
-static const char *name_or(pdk_stmt *stmt, const struct value *argument, const char *otherwise)
+static const char *text_or(pdk_stmt *stmt, const struct value *argument, const char *otherwise)
 {
     return argument->is_null ? otherwise : arena_copy_text(&stmt->arena, argument->bytes, argument->length);
 }
@@ -37,8 +37,8 @@ static const char *name_or(pdk_stmt *stmt, const struct value *argument, const c
 /* The table named by the first two arguments. */
 static struct catalog_table *find_table(pdk_stmt *stmt, const struct value *arguments)
 {
-    const char *schema_name = name_or(stmt, &arguments[0], stmt->conn->schema);
-    const char *table_name = name_or(stmt, &arguments[1], "");
+    const char *schema_name = text_or(stmt, &arguments[0], stmt->conn->schema);
+    const char *table_name = text_or(stmt, &arguments[1], "");
     struct catalog catalog = catalog_open(stmt->session, &stmt->txn, &stmt->arena);
     struct catalog_schema *schema = NULL;
     struct catalog_object *table = NULL;
@@ -70,7 +70,7 @@ static bool hide_columns(pdk_stmt *stmt, const struct value *arguments)
 {
     pdk_conn *conn = stmt->conn;
     const struct catalog_table *table = find_table(stmt, arguments);
-    const char *name = table ? name_or(stmt, &arguments[2], "") : NULL;
+    const char *name = table ? text_or(stmt, &arguments[2], "") : NULL;
     if (!name)
         return false;
     const struct catalog_column *column = catalog_column_named(table, name);
@@ -87,7 +87,23 @@ static bool hide_columns(pdk_stmt *stmt, const struct value *arguments)
     return true;
 }
 
+static bool checkpoint(pdk_stmt *stmt, const struct value *arguments)
+{
+    (void)arguments;
+    return log_checkpoint(stmt->session);
+}
+
+static bool back_up(pdk_stmt *stmt, const struct value *arguments)
+{
+    const char *path = text_or(stmt, &arguments[0], "");
+    if (path && *path == '\0')
+        return error_raise(&stmt->conn->error, "XJ081", "no path was given for the backup");
+    return path && log_back_up(stmt->session, path);
+}
+
 static const struct procedure procedures[] = {
+    {"SYSCS_BACKUP_DATABASE", 1, back_up},
+    {"SYSCS_CHECKPOINT_DATABASE", 0, checkpoint},
     {"SYSCS_EMPTY_STATEMENT_CACHE", 0, empty_statement_cache},
     {"SYSCS_HIDE_COLUMNS", 3, hide_columns},
     {"SYSCS_UPDATE_STATISTICS", 3, update_statistics},
@@ -124,7 +140,7 @@ static struct bound_expr **bind_arguments(const struct procedure_call *call, str
     struct bound_expr **bound = ARENA_ARRAY(binder->arena, struct bound_expr *, call->argument_count + 1);
     for (size_t i = 0; bound && i < call->argument_count; i++) {
         struct type type = call->function ? call->function->argument_types[i]
-                                          : type_sized(TYPE_VARCHAR, PARSE_MAX_IDENTIFIER_LENGTH);
+                                          : type_of(TYPE_VARCHAR);
         struct bound_expr *value = bind_expr(binder, NULL, syntax->arguments.items[i], BIND_IN_VALUE, type);
         bound[i] = bind_assignment(binder, value, type);
         if (!bound[i])

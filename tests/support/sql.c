@@ -140,6 +140,16 @@ void expect_failure_at(struct test_site site, pdk_conn *conn, pdk_status status,
                      pdk_errmsg(conn));
 }
 
+void expect_error_at(struct test_site site, pdk_conn *conn, const char *sql, const char *sqlstate)
+{
+    expect_failure_at(site, conn, pdk_exec(conn, sql), sqlstate);
+}
+
+void expect_run_error_at(struct test_site site, pdk_stmt *stmt, const char *sqlstate)
+{
+    expect_failure_at(site, pdk_connection(stmt), test_try_run(stmt), sqlstate);
+}
+
 void expect_text_at(struct test_site site, const char *text, const char *expected)
 {
     if (!text || strcmp(text, expected) != 0)

@@ -24,12 +24,12 @@ void test_close(pdk_conn *conn);
 #define test_int(conn, sql) test_int_at(HERE, conn, sql) /* the one value of the one row */
 
 #define expect_rows(conn, sql, rows) expect_text_at(HERE, test_rows(conn, sql), rows)
-#define expect_error(conn, sql, sqlstate) expect_failure(conn, pdk_exec(conn, sql), sqlstate)
+#define expect_error(conn, sql, sqlstate) expect_error_at(HERE, conn, sql, sqlstate)
 
 /* These execute a prepared statement and read it to its end. */
 #define test_run(stmt) test_run_at(HERE, stmt) /* gives its rows */
 #define expect_run_rows(stmt, rows) expect_text_at(HERE, test_run(stmt), rows)
-#define expect_run_error(stmt, sqlstate) expect_failure(pdk_connection(stmt), test_try_run(stmt), sqlstate)
+#define expect_run_error(stmt, sqlstate) expect_run_error_at(HERE, stmt, sqlstate)
 pdk_status test_try_run(pdk_stmt *stmt);
 
 /* For the status of any call. `sqlstate` may be a prefix. */
@@ -51,6 +51,8 @@ int64_t test_int_at(struct test_site site, pdk_conn *conn, const char *sql);
 const char *test_run_at(struct test_site site, pdk_stmt *stmt);
 void expect_ok_at(struct test_site site, pdk_conn *conn, pdk_status status);
 void expect_failure_at(struct test_site site, pdk_conn *conn, pdk_status status, const char *sqlstate);
+void expect_error_at(struct test_site site, pdk_conn *conn, const char *sql, const char *sqlstate);
+void expect_run_error_at(struct test_site site, pdk_stmt *stmt, const char *sqlstate);
 void expect_text_at(struct test_site site, const char *text, const char *expected);
 void expect_contains_at(struct test_site site, const char *text, const char *fragment);
 

@@ -1,0 +1,55 @@
+-- Savepoints nest, and belong to one transaction.
+CREATE TABLE t (a INT);
+SAVEPOINT s;
+> ERROR XJ010
+BEGIN;
+BEGIN;
+> ERROR 25001
+ROLLBACK TO SAVEPOINT;
+> ERROR 3B001
+INSERT INTO t VALUES 1;
+SAVEPOINT one ON ROLLBACK RETAIN CURSORS;
+INSERT INTO t VALUES 2;
+SAVEPOINT two;
+INSERT INTO t VALUES 3;
+SAVEPOINT three;
+SAVEPOINT one;
+> ERROR 3B501 ONE
+SAVEPOINT system;
+> ERROR 42939
+
+-- Rolling back keeps the savepoint and forgets the newer ones.
+ROLLBACK TO SAVEPOINT two;
+SELECT a FROM t ORDER BY a;
+> 1
+> 2
+RELEASE SAVEPOINT three;
+> ERROR 3B001 THREE
+INSERT INTO t VALUES 4;
+ROLLBACK TO SAVEPOINT;
+SELECT a FROM t ORDER BY a;
+> 1
+> 2
+
+-- Releasing keeps the changes and forgets the newer ones too.
+RELEASE SAVEPOINT one;
+ROLLBACK TO SAVEPOINT two;
+> ERROR 3B001
+SAVEPOINT one;
+COMMIT;
+.autocommit off
+ROLLBACK TO SAVEPOINT one;
+> ERROR 3B001
+SELECT count(*) FROM t;
+> 2
+
+-- A failed statement undoes only itself.
+INSERT INTO t VALUES 5;
+INSERT INTO t SELECT 6 / (a - 5) FROM t;
+> ERROR 22012
+COMMIT;
+.reopen
+SELECT a FROM t ORDER BY a;
+> 1
+> 2
+> 5
