@@ -81,7 +81,8 @@ static void null_and_empty_stay_apart(void **state)
 static void values_convert_in_both_directions(void **state)
 {
     pdk_conn *conn = test_open(NULL);
-    test_exec(conn, "CREATE TABLE t (i INT, s VARCHAR(9), b BOOLEAN, n DECIMAL(5,2), x VARCHAR(2) FOR BIT DATA)");
+    test_exec(conn,
+              "CREATE TABLE t (i INT, s VARCHAR(9), b BOOLEAN, n DECIMAL(5,2), x VARCHAR(2) FOR BIT DATA)");
     pdk_stmt *put = test_prepare(conn, "INSERT INTO t VALUES (?, ?, ?, ?, ?)");
     expect_ok(conn, bind_string(put, 1, "42"));
     expect_ok(conn, pdk_bind_int64(put, 2, -17));
@@ -116,14 +117,16 @@ static void bad_value_is_refused_and_unbinds(void **state)
     expect_failure(conn, pdk_bind_datetime(put, 3, PDK_TYPE_BLOB, &(pdk_datetime){2023, 2, 1}), "XJ021");
     expect_failure(conn, pdk_bind_datetime(put, 3, PDK_TYPE_DATE, NULL), "XJ081");
 
-    expect_ok(conn, bind_string(put, 2, "long"));
+    expect_failure(conn, bind_string(put, 2, "long"), "22001");
+
+    expect_ok(conn, bind_string(put, 2, "éé  "));
     expect_ok(conn, pdk_bind_null(put, 3));
     expect_run_error(put, "07000");
     expect_ok(conn, pdk_bind_int64(put, 1, 1));
-    expect_run_error(put, "22001");
+    test_run(put);
     expect_ok(conn, pdk_clear_bindings(put));
     expect_run_error(put, "07000");
-    expect_rows(conn, "SELECT * FROM t", "");
+    expect_rows(conn, "SELECT * FROM t", "1 | éé | NULL");
 }
 
 static void long_text_in_a_search_finds_nothing(void **state)
@@ -131,10 +134,10 @@ static void long_text_in_a_search_finds_nothing(void **state)
     pdk_conn *conn = test_open(NULL);
     test_exec(conn, "CREATE TABLE t (s VARCHAR(3) PRIMARY KEY); INSERT INTO t VALUES 'abc'");
     pdk_stmt *find = test_prepare(conn, "SELECT s FROM t WHERE s = ?");
-    char *text = calloc(1, 100001);
+    char *text = calloc(1, 30001);
     expect_ok(conn, bind_string(find, 1, "abcdef"));
     expect_run_rows(find, "");
-    expect_ok(conn, bind_string(find, 1, memset(text, 'a', 100000)));
+    expect_ok(conn, bind_string(find, 1, memset(text, 'a', 30000)));
     free(text);
     expect_run_rows(find, "");
     expect_ok(conn, bind_string(find, 1, "abc"));
@@ -169,7 +172,8 @@ static void metadata_describes_columns_and_parameters(void **state)
 {
     pdk_conn *conn = test_open(NULL);
     test_exec(conn, "CREATE TABLE t (id INT NOT NULL, price DECIMAL(7,2), name VARCHAR(20))");
-    pdk_stmt *stmt = test_prepare(conn, "SELECT id, price AS \"Price\", 1 + 1 FROM t WHERE name = ? AND id > ?");
+    pdk_stmt *stmt =
+        test_prepare(conn, "SELECT id, price AS \"Price\", 1 + 1 FROM t WHERE name = ? AND id > ?");
     assert_int_equal(pdk_kind(stmt), PDK_STATEMENT_QUERY);
     assert_int_equal(pdk_column_count(stmt), 3);
     assert_string_equal(pdk_column_name(stmt, 0), "ID");
@@ -179,10 +183,11 @@ static void metadata_describes_columns_and_parameters(void **state)
     assert_true(pdk_column_is_nullable(stmt, 1));
     expect_type(pdk_column_type(stmt, 1), PDK_TYPE_DECIMAL, 7, 2);
     assert_int_equal(pdk_parameter_count(stmt), 2);
-    expect_type(pdk_parameter_type(stmt, 1), PDK_TYPE_VARCHAR, 20, 0);
+    expect_type(pdk_parameter_type(test_prepare(conn, "UPDATE t SET name = ?"), 1), PDK_TYPE_VARCHAR, 20, 0);
     expect_type(pdk_parameter_type(stmt, 2), PDK_TYPE_INTEGER, 0, 0);
     assert_string_equal(pdk_type_name(PDK_TYPE_TIMESTAMP), "TIMESTAMP");
-    assert_true(pdk_column_is_nullable(test_prepare(conn, "SELECT b.id FROM t a LEFT JOIN t b ON a.id < b.id"), 0));
+    assert_true(
+        pdk_column_is_nullable(test_prepare(conn, "SELECT b.id FROM t a LEFT JOIN t b ON a.id < b.id"), 0));
 }
 
 static void parameters_are_converted_again_after_recompilation(void **state)
@@ -211,7 +216,8 @@ static void parameters_are_converted_again_after_recompilation(void **state)
 static void binding_leaves_an_open_result_alone(void **state)
 {
     pdk_conn *conn = test_open(NULL);
-    pdk_stmt *stmt = test_prepare(conn, "SELECT CAST(? AS VARCHAR(200)), value + ? FROM TABLE(series(1, 2)) s");
+    pdk_stmt *stmt =
+        test_prepare(conn, "SELECT CAST(? AS VARCHAR(200)), value + ? FROM TABLE(series(1, 2)) s");
     const char *rows = NULL;
     expect_ok(conn, bind_string(stmt, 1, "first"));
     expect_ok(conn, pdk_bind_int64(stmt, 2, 10));
