@@ -127,6 +127,21 @@ static void racing_increments_are_neither_lost_nor_refused(void **state)
                 scratch_format("%d\n%d\n%d", 2 * ROUNDS, 2 * ROUNDS, 3 * ROUNDS));
 }
 
+static void racing_workers_each_take_another_job(void **state)
+{
+    pdk_conn *conn = test_open(NULL);
+    test_exec(
+        conn,
+        scratch_format(
+            "CREATE TABLE job (id INT PRIMARY KEY, takers INT); CREATE INDEX waiting ON job (takers, id);"
+            "INSERT INTO job SELECT value, 0 FROM TABLE(series(1, %d))",
+            2 * ROUNDS));
+    const struct racer worker = {"UPDATE job SET takers = takers + 1 WHERE id = "
+                                 "(SELECT id FROM job WHERE takers = 0 ORDER BY takers, id LIMIT 1)"};
+    race((const struct racer[]){worker, worker}, 2);
+    expect_rows(conn, "SELECT MIN(takers), MAX(takers) FROM job", "1 | 1");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -136,6 +151,7 @@ int main(void)
         scratch_test(racing_upserts_leave_one_row_and_no_error),
         scratch_test(racing_inserts_of_a_key_let_exactly_one_in),
         scratch_test(racing_increments_are_neither_lost_nor_refused),
+        scratch_test(racing_workers_each_take_another_job),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -5,8 +5,6 @@
 #include "core/temp/rows.h"
 #include "sql/exec/dml/run.h"
 
-#define ROWS_BETWEEN_INTERRUPT_CHECKS 1024
-
 static bool draw_identity(struct run *run, const struct identity *identity, struct value *out)
 {
     out->is_null = false;
@@ -95,9 +93,7 @@ static bool run_values(struct run *run)
 {
     const struct step *step = run->dml->steps;
     for (size_t i = 0; i < step->row_count; i++) {
-        if (!run_step(run, step, step->rows[i], NULL, (struct row){0}))
-            return false;
-        if ((i + 1) % ROWS_BETWEEN_INTERRUPT_CHECKS == 0 && !session_check_interrupt(run->session))
+        if (!run_step(run, step, step->rows[i], NULL, (struct row){0}) || !keep_going(run, i + 1))
             return false;
     }
     return true;
@@ -160,7 +156,7 @@ static bool run_query(struct run *run)
             return true;
         if (!run_query_row(run, &row))
             break;
-        if (count % ROWS_BETWEEN_INTERRUPT_CHECKS == 0 && !session_check_interrupt(run->session))
+        if (!keep_going(run, count))
             return false;
     }
     if (run->met_stale_row && dml->bound->kind != AST_INSERT)

@@ -7,6 +7,7 @@
 #define TRIGGER_ERROR_PREFIX "in trigger "
 
 struct firing {
+    struct session *session;
     struct trigger_context context;
     pdk_stmt *when; /* or NULL */
     pdk_stmt *action;
@@ -27,8 +28,11 @@ static bool open_statements(pdk_conn *conn, const struct planned_trigger *trigge
     return firing->action != NULL;
 }
 
+/* Triggers that fire each other can run for long without any statement having many rows. */
 static bool fire_once(const struct firing *firing)
 {
+    if (!session_check_interrupt(firing->session))
+        return false;
     bool is_true = true;
     if (firing->when && !nested_is_true(firing->when, &is_true))
         return false;
@@ -71,7 +75,8 @@ static bool fire_trigger(struct run *run, const struct writer *writer, const str
 {
     pdk_conn *conn = run->dml->connection;
     struct trigger_context *outer = conn->trigger;
-    struct firing firing = {.context = {.table = writer->table, .depth = outer ? outer->depth + 1 : 1}};
+    struct firing firing = {.session = run->session,
+                            .context = {.table = writer->table, .depth = outer ? outer->depth + 1 : 1}};
 
     conn->trigger = &firing.context;
     bool succeeded = fire_in_context(conn, trigger, &firing, changes);

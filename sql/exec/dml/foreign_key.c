@@ -5,8 +5,6 @@
  * finds it. A key that is not in order is a *doubt*, looked at again when the statement ends. */
 #include "sql/exec/dml/run.h"
 
-#define EVENTS_BETWEEN_INTERRUPT_CHECKS 256
-
 static bool add_event(struct run *run, struct key_events *events, struct key_event event)
 {
     struct key_event *item = ARENA_APPEND(run->execution->arena, events->items, events->count);
@@ -152,7 +150,7 @@ static bool follow_parent(struct run *run, struct key_event event)
     for (size_t i = 0; i < count; i++) {
         if (!is_own_child(run, event, children[i]))
             may_keep_key = true;
-        else if (!change_child(run, event, children[i]))
+        else if (!change_child(run, event, children[i]) || !keep_going(run, i + 1))
             return false;
     }
     return writer_flush(run, event.key->follower) && (!may_keep_key || add_event(run, &run->doubts, event));
@@ -162,9 +160,7 @@ bool foreign_keys_cascade(struct run *run)
 {
     /* The queue grows while it is walked. */
     for (size_t i = 0; i < run->cascades.count; i++) {
-        if (!follow_parent(run, run->cascades.items[i]))
-            return false;
-        if ((i + 1) % EVENTS_BETWEEN_INTERRUPT_CHECKS == 0 && !session_check_interrupt(run->session))
+        if (!follow_parent(run, run->cascades.items[i]) || !keep_going(run, i + 1))
             return false;
     }
     return true;
@@ -188,7 +184,7 @@ bool foreign_keys_check(struct run *run)
     if (!check_plan_is_current(run->session, run->plan))
         return false;
     for (size_t i = 0; i < run->doubts.count; i++) {
-        if (!settle_doubt(run, run->doubts.items[i]))
+        if (!settle_doubt(run, run->doubts.items[i]) || !keep_going(run, i + 1))
             return false;
     }
     return true;

@@ -8,19 +8,19 @@ static struct vti_site site_of(const struct run *run)
 
 static bool open_for_insert(struct run *run)
 {
-    const struct module_target *module = run->dml->module;
+    struct module_target *module = run->dml->module;
     if (!inputs_evaluate(run, module->arguments, NULL, module->argument_values))
         return false;
     struct vti_request request = {
         .purpose = PDK_STATEMENT_INSERT,
         .arguments = {module->argument_types, module->argument_values, module->arguments.count}};
-    run->module_cursor = vti_open(site_of(run), module->table, &request);
-    return run->module_cursor != NULL;
+    module->state.cursor = vti_open(site_of(run), module->table, &request);
+    return module->state.cursor != NULL;
 }
 
 bool module_begin(struct run *run)
 {
-    const struct module_target *module = run->dml->module;
+    struct module_target *module = run->dml->module;
     if (!vti_notify(site_of(run), module->table, module->kind, module->deferral.is_deferred))
         return false;
     return module->kind != PDK_STATEMENT_INSERT || module->deferral.is_deferred || open_for_insert(run);
@@ -31,13 +31,13 @@ static struct vti_cursor *target_cursor(const struct run *run)
 {
     const struct dml *dml = run->dml;
     if (dml->module->kind == PDK_STATEMENT_INSERT)
-        return run->module_cursor;
+        return dml->module->state.cursor;
     return dml->bound->cursor ? dml->bound->cursor->module : query_target_scan(dml->query);
 }
 
 static bool apply_change(const struct run *run, const struct value *values)
 {
-    const struct module_target *module = run->dml->module;
+    struct module_target *module = run->dml->module;
     switch (module->kind) {
     case PDK_STATEMENT_INSERT:
         return vti_insert(target_cursor(run), values);
@@ -61,9 +61,9 @@ static const struct value *keep_values(struct arena *arena, const struct vti_tab
 
 static bool defer_change(struct run *run, const struct value *values)
 {
-    const struct module_target *module = run->dml->module;
+    struct module_target *module = run->dml->module;
     struct arena *arena = run->execution->arena;
-    struct module_change *change = ARENA_APPEND(arena, run->module_changes, run->module_change_count);
+    struct module_change *change = ARENA_APPEND(arena, module->state.changes, module->state.change_count);
     if (!change)
         return false;
     if (module->kind != PDK_STATEMENT_INSERT && !vti_position(target_cursor(run), &change->position))
@@ -86,7 +86,7 @@ bool module_change_row(struct run *run, const struct step *step)
 
 bool module_finish(struct run *run)
 {
-    const struct module_target *module = run->dml->module;
+    struct module_target *module = run->dml->module;
     bool inserts = module->kind == PDK_STATEMENT_INSERT;
     if (inserts && module->deferral.is_deferred) {
         if (run->dml->query)
@@ -94,11 +94,11 @@ bool module_finish(struct run *run)
         if (!open_for_insert(run))
             return false;
     }
-    for (size_t i = 0; i < run->module_change_count; i++) {
-        const struct module_change *change = &run->module_changes[i];
+    for (size_t i = 0; i < module->state.change_count; i++) {
+        const struct module_change *change = &module->state.changes[i];
         if (!inserts && !vti_seek(target_cursor(run), change->position))
             return false;
-        if (!apply_change(run, change->values))
+        if (!apply_change(run, change->values) || !keep_going(run, i + 1))
             return false;
     }
     return true;
@@ -106,5 +106,7 @@ bool module_finish(struct run *run)
 
 void module_end(struct run *run)
 {
-    vti_close(run->module_cursor);
+    struct module_target *module = run->dml->module;
+    vti_close(module->state.cursor);
+    module->state = (struct module_state){0};
 }

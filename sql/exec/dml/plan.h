@@ -146,10 +146,24 @@ struct step {
     struct value *values;       /* the writer's, if there is one */
 };
 
+/* A deferred change of a module's row. */
+struct module_change {
+    int64_t position;
+    const struct value *values; /* NULL for a delete */
+};
+
+/* What a change of a module remembers during one execution. */
+struct module_state {
+    struct vti_cursor *cursor; /* an INSERT's own */
+    struct module_change *changes;
+    size_t change_count;
+};
+
 struct module_target {
     const struct vti_table *table;
     pdk_statement_kind kind;
     struct vti_deferral deferral;
+    struct module_state state;
     bool *is_changed;
 
     /* For an INSERT, which opens the module itself. */

@@ -24,12 +24,6 @@ struct key_events {
     size_t count;
 };
 
-/* A deferred change of a module's row. */
-struct module_change {
-    int64_t position;
-    const struct value *values; /* NULL for a delete */
-};
-
 /* Its lists live in the execution's arena. */
 struct run {
     struct dml *dml;
@@ -44,11 +38,15 @@ struct run {
 
     struct value *returned;
     size_t returned_count;
-
-    struct vti_cursor *module_cursor;
-    struct module_change *module_changes;
-    size_t module_change_count;
 };
+
+#define ROWS_BETWEEN_INTERRUPT_CHECKS 256
+
+/* For a loop that has dealt with `count` rows so far. */
+static inline bool keep_going(const struct run *run, size_t count)
+{
+    return count % ROWS_BETWEEN_INTERRUPT_CHECKS != 0 || session_check_interrupt(run->session);
+}
 
 /* ---- execute.c ---- */
 

@@ -198,7 +198,7 @@ bool writer_flush(struct run *run, struct writer *writer)
     struct change_list held = writer->state.held;
     writer->state.held = (struct change_list){0};
     for (size_t i = 0; i < held.count; i++) {
-        if (store_held_row(run, writer, held.items[i]))
+        if (store_held_row(run, writer, held.items[i]) && keep_going(run, i + 1))
             continue;
         if (run->met_stale_row)
             return lock_rest_of_list(run->session, writer->store, held.items + i + 1, held.count - i - 1);
