@@ -12,7 +12,6 @@
 #define STRUCT(member, table) .form = FIELD_STRUCT, AT(member), .members = &(table)
 #define ARRAY(member, count, table)                                                                          \
     .form = FIELD_ARRAY, AT(member), .count_offset = offsetof(OWNER, count), .members = &(table)
-#define ID_LIST(member) ARRAY(member.ids, member.count, id_item)
 #define REQUIRED .is_required = true
 #define FIELD_TABLE(name, ...)                                                                               \
     static const struct field name##_fields[] = {__VA_ARGS__};                                               \
@@ -64,7 +63,7 @@ FIELD_TABLE(column,
     {FLAG(is_nullable)},
     {TEXT(default_text)},
     {TEXT(generation_text)},
-    {ID_LIST(generation_reads)},
+    {ARRAY(generation_reads.ids, generation_reads.count, id_item)},
     {NUMBER(identity), .maximum = IDENTITY_BY_DEFAULT},
     {STRUCT(counter, counter)});
 #undef OWNER
@@ -140,7 +139,7 @@ FIELD_TABLE(table_index,
 FIELD_TABLE(constraint,
     {TEXT(object.schema_name), REQUIRED},
     {NUMBER(kind), .maximum = CONSTRAINT_FOREIGN_KEY, REQUIRED},
-    {ID_LIST(columns)},
+    {ARRAY(columns.ids, columns.count, id_item)},
     {NUMBER(index_id)},
     {TEXT(check_text)},
     {NUMBER(referenced_table_id)},
@@ -155,7 +154,7 @@ FIELD_TABLE(trigger,
     {NUMBER(event), .maximum = TRIGGER_ON_DELETE, REQUIRED},
     {FLAG(is_before)},
     {FLAG(for_each_row)},
-    {ID_LIST(update_columns)},
+    {ARRAY(update_columns.ids, update_columns.count, id_item)},
     {TEXT(old_name)},
     {TEXT(new_name)},
     {TEXT(default_schema), REQUIRED},

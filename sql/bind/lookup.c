@@ -183,6 +183,8 @@ struct bound_source *bind_source_named(struct binder *binder, struct ast_name na
         return NULL;
     source->schema = source->object ? source->object->schema_name : name.schema;
     source->name = source->object ? source->object->name : name.name;
+    source->written_schema = name.schema;
+    source->written_name = name.name;
     source->alias = name.name;
     return source;
 }

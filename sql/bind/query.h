@@ -28,6 +28,9 @@ struct bound_source {
     const char *alias;  /* the name that the query knows it by; NULL for a join */
     const char *schema; /* with `name`: the table or view; NULL where there is none */
     const char *name;
+    /* The same as the text spelled it, with the default schema filled in: it may be a synonym. */
+    const char *written_schema;
+    const char *written_name;
 
     /* Of a table: one for each of its columns, in the order of its record shape. A join has none. */
     struct bound_column **columns;

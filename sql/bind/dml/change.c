@@ -96,19 +96,20 @@ static bool add_position(struct binder *binder, const struct bound_source *targe
     return binder_add_use(binder, use);
 }
 
-/* Derby takes the table's own name even where it has an alias. */
+/* Derby takes the name as written even where it has an alias, but not that of a synonym's table. */
 static bool check_qualifier(struct binder *binder, const struct bound_source *target,
                             struct ast_name qualifier)
 {
     if (!qualifier.name)
         return true;
     bool is_alias = !qualifier.schema && target->alias && strcmp(qualifier.name, target->alias) == 0;
-    bool is_in_schema =
-        !qualifier.schema || (target->schema && strcmp(qualifier.schema, target->schema) == 0);
-    if (is_alias || (is_in_schema && strcmp(qualifier.name, target_name(target)) == 0))
+    const char *schema = target->written_schema;
+    const char *name = target->written_name ? target->written_name : target_name(target);
+    bool is_in_schema = !qualifier.schema || (schema && strcmp(qualifier.schema, schema) == 0);
+    if (is_alias || (is_in_schema && strcmp(qualifier.name, name) == 0))
         return true;
-    return error_raise(binder->error, "42X55", "a column that is assigned must belong to %s, not to %s",
-                       target_name(target), qualifier.name);
+    return error_raise(binder->error, "42X55", "a column that is assigned must belong to %s, not to %s", name,
+                       qualifier.name);
 }
 
 static bool add_named_column(struct binder *binder, const struct bound_source *target,

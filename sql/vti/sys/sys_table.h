@@ -63,7 +63,7 @@ struct sys_table {
 
 pdk_status sys_declare_columns(pdk_call *call, const pdk_values *arguments);
 pdk_status sys_open(pdk_call *call, const pdk_scan *scan, void **cursor);
-pdk_status sys_next(pdk_call *call, void *cursor, pdk_values *row);
+pdk_status sys_next(pdk_call *call, void *opened, pdk_values *row);
 void sys_close(pdk_call *call, void *cursor);
 
 /* The arguments after the columns are the other members of struct sys_table. */

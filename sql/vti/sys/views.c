@@ -35,17 +35,20 @@ static bool reads_only_own_columns(const struct binder *binder, const struct cat
     return true;
 }
 
-/* A query that no longer compiles with every column in sight has lost its meaning too. */
+/* False also for a query that does not compile here and now, whether a name has become ambiguous or a
+ * module's file is away: spelling the meaning out is always safe. */
 static bool keeps_its_meaning(struct sys_rows *rows, const struct catalog_view *view,
                               const struct ast_query *query)
 {
     struct binder *binder = binder_create(&rows->catalog, rows->conn, view->default_schema, 0);
     if (binder && bind_query(binder, query))
         return reads_only_own_columns(binder, view);
-    if (error_is(rows->catalog.arena->error, "42"))
-        error_clear(rows->catalog.arena->error);
-    else
+
+    struct error *error = rows->catalog.arena->error;
+    if (error_is(error, "53") || error_is(error, "XX") || error_is(error, "XCL52"))
         rows->has_failed = true;
+    else
+        error_clear(error);
     return false;
 }
 

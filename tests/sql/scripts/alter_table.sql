@@ -159,3 +159,47 @@ ALTER TABLE missing ADD COLUMN z INT;
 ALTER TABLE IF EXISTS missing ADD COLUMN z INT;
 ALTER TABLE sys.systables ADD COLUMN z INT;
 > ERROR 42X62
+
+-- DDL checks and fills the newest rows, whatever its transaction's snapshot shows.
+CREATE TABLE late (a INT);
+INSERT INTO late VALUES 1;
+SET ISOLATION SNAPSHOT;
+BEGIN;
+SELECT COUNT(*) FROM x;
+> 3
+.connection second
+UPDATE late SET a = 2;
+INSERT INTO late VALUES 2, NULL;
+.connection main
+ALTER TABLE late ADD UNIQUE (a);
+> ERROR 23505
+ALTER TABLE late ADD CHECK (a = 1);
+> ERROR X0Y59
+ALTER TABLE late ALTER COLUMN a NOT NULL;
+> ERROR X0Y80
+ALTER TABLE late ADD COLUMN g GENERATED ALWAYS AS (a * 10);
+COMMIT;
+SELECT * FROM late ORDER BY a;
+> 2 | 20
+> 2 | 20
+> NULL | NULL
+
+-- An older snapshot keeps its rows, also those that a newer rule forbids.
+SET ISOLATION SNAPSHOT;
+BEGIN;
+SELECT COUNT(*) FROM late;
+> 3
+.connection second
+DELETE FROM late;
+ALTER TABLE late ALTER COLUMN a NOT NULL;
+ALTER TABLE late ADD PRIMARY KEY (a);
+.connection main
+SELECT a FROM late ORDER BY a;
+> 2
+> 2
+> NULL
+SELECT COUNT(*) FROM late WHERE a = 2;
+> 2
+SELECT COUNT(*) FROM late WHERE a IS NULL;
+> 1
+COMMIT;

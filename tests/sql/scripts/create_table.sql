@@ -143,3 +143,14 @@ LOCK TABLE session.w IN SHARE MODE;
 CREATE VIEW v AS SELECT * FROM session.w;
 > ERROR XCL51
 DROP TABLE session.w;
+
+-- A snapshot cannot show a table that is newer than itself.
+SET ISOLATION SNAPSHOT;
+BEGIN;
+SELECT COUNT(*) FROM source;
+> 2
+.connection second
+CREATE TABLE newer AS SELECT * FROM source;
+.connection main
+SELECT * FROM newer;
+> ERROR 40001

@@ -62,3 +62,10 @@ CREATE OR REPLACE VIEW base (n) AS VALUES 6;
 DROP TABLE w;
 .execute read
 > 6
+
+-- A view that cannot be compiled at the moment is still listed.
+.write ${DIR}/rows.csv x\n1\n
+CREATE VIEW from_file AS SELECT * FROM TABLE(csv('${DIR}/rows.csv')) AS f;
+.write ${DIR}/rows.csv "
+SELECT COUNT(viewdefinition) FROM sys.sysviews WHERE querytext LIKE '%csv%';
+> 1

@@ -56,6 +56,12 @@ DROP SYNONYM one CASCADE;
 SELECT * FROM two;
 > 1
 
+-- A column is qualified by the synonym, not by the table behind it.
+UPDATE two SET t.a = 1;
+> ERROR 42X55
+UPDATE two SET app.two.a = 1;
+> 1 changed
+
 -- An unqualified target is in the synonym's schema.
 CREATE SYNONYM later.near FOR t;
 SELECT * FROM later.near;
