@@ -18,8 +18,8 @@ typedef bool (*arithmetic_function)(struct error *error, const struct arithmetic
                                     const struct value *left, const struct value *right, struct value *out);
 
 struct arithmetic {
-    /* The operands must first be converted to these (CONVERT_CAST). An unknown operand takes the other
-     * one's type, and text is read as a number. DECIMAL operands keep their own scales. */
+    /* Operands of other types are first converted to these (CONVERT_ASSIGN). An unknown operand takes the
+     * other one's type, and text is read as a number. DECIMAL operands keep their own scales. */
     struct type left;
     struct type right;
     struct type result;

@@ -2,6 +2,7 @@
  * that has a meaning is done, since parameters may be bound from any C type. */
 #include "core/value/convert.h"
 
+#include <float.h>
 #include <math.h>
 #include <string.h>
 
@@ -93,11 +94,14 @@ static bool numeral_to_number(struct error *error, const struct numeral *numeral
     return store_exact(error, digits, to, out);
 }
 
-static bool text_to_number(struct error *error, const struct value *value, struct type to, struct value *out)
+static bool text_to_number(struct error *error, enum conversion conversion, const struct value *value,
+                           struct type to, struct value *out)
 {
     struct value text = trimmed(*value);
     struct numeral numeral;
     if (!numeral_from_text(text.bytes, text.length, &numeral))
+        return invalid_text(error, &text, to);
+    if (conversion != CONVERT_CAST && type_is_integer(to) && !numeral_is_exact_at(&numeral, 0))
         return invalid_text(error, &text, to);
     return numeral_to_number(error, &numeral, to, out);
 }
@@ -148,7 +152,8 @@ static bool to_number(struct error *error, enum conversion conversion, struct ty
         return exact_to_number(error, conversion, decimal_of(from, value), to, out);
     if (type_is_floating(from))
         return floating_to_number(error, from, value->real, to, out);
-    return type_is_text(from) ? text_to_number(error, value, to, out) : no_conversion(error, from, to);
+    return type_is_text(from) ? text_to_number(error, conversion, value, to, out)
+                              : no_conversion(error, from, to);
 }
 
 /* `word` is in lower case. strncasecmp() would depend on the locale. */
@@ -332,18 +337,18 @@ bool value_parse(struct arena *arena, const char *text, size_t length, struct ty
 static struct type type_of_numeral(const struct numeral *numeral)
 {
     int whole = numeral->point > 0 ? numeral->point : 0;
-    /* More digits than a DECIMAL has would be silently lost in one, which nobody expects of a DOUBLE. */
-    if (numeral->has_exponent || whole > DECIMAL_MAX_PRECISION ||
-        !numeral_is_exact_at(numeral, (unsigned)(DECIMAL_MAX_PRECISION - whole)))
+    int max_scale = DECIMAL_MAX_PRECISION - whole;
+    if (numeral->has_exponent || max_scale < 0)
+        return type_of(TYPE_DOUBLE);
+    /* A fraction that is too long goes to the type that keeps more of it. */
+    if (!numeral_is_exact_at(numeral, (unsigned)max_scale) && numeral->point + max_scale < DBL_DECIMAL_DIG)
         return type_of(TYPE_DOUBLE);
 
     decimal_digits digits;
     if (!numeral->has_point && numeral_to_decimal(numeral, 0, &digits) && digits == (int64_t)digits)
         return type_of(digits == (int32_t)digits ? TYPE_INTEGER : TYPE_BIGINT);
 
-    int scale = numeral->written_scale;
-    if (whole + scale > DECIMAL_MAX_PRECISION)
-        scale = DECIMAL_MAX_PRECISION - whole;
+    int scale = numeral->written_scale < max_scale ? numeral->written_scale : max_scale;
     return type_decimal(whole + scale > 0 ? (unsigned)(whole + scale) : 1, (unsigned)scale);
 }
 

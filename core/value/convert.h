@@ -9,7 +9,8 @@
 enum conversion {
     /* CAST: text and binary that are too long are cut. */
     CONVERT_CAST,
-    /* Storing in a column or parameter, or widening to a dominant type: only spaces may be cut (22001).
+    /* Storing in a column or parameter, or widening to a dominant type: only spaces may be cut (22001),
+     * and text with a fraction is no integer (22018).
      * It takes whatever CAST takes and also text to any type, so it serves for bound parameters. */
     CONVERT_ASSIGN,
     /* To the result of type_for_comparison(): nothing is padded or cut, and no number fails. */
@@ -20,7 +21,7 @@ enum conversion {
 bool conversion_is_needed(enum conversion conversion, struct type from, struct type to);
 
 /* Fractions are cut off, as in Derby. Raises 22003 (range), 22001 (length), 22018 (not a number or
- * boolean), 22007 and 22008 (not a date or time) or 42846 (no such conversion). */
+ * boolean), 22007 (not a date or time) or 42846 (no such conversion). */
 bool value_convert(struct arena *arena, enum conversion conversion, struct type from,
                    const struct value *value, struct type to, struct value *out);
 

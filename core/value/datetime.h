@@ -23,7 +23,7 @@ void datetime_split(enum type_id id, const struct value *value, struct datetime_
 bool datetime_join(struct error *error, enum type_id id, const struct datetime_fields *fields,
                    struct value *out);
 
-/* Reads Derby's spellings (ISO, USA, EUR, JIS, and IBM's timestamps). Raises 22007 or 22008. */
+/* Reads Derby's spellings (ISO, USA, EUR, JIS, and IBM's timestamps). Raises 22007. */
 bool datetime_parse(struct error *error, enum type_id id, const char *text, size_t length, struct value *out);
 /* Returns the length, and adds a NUL. */
 size_t datetime_format(enum type_id id, const struct value *value, char text[DATETIME_TEXT_SIZE]);

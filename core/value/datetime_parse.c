@@ -3,6 +3,8 @@
  *     DATE       yyyy-mm-dd   mm/dd/yyyy   dd.mm.yyyy   or a timestamp
  *     TIME       hh:mm[:ss]   hh.mm[.ss]   hh[:mm] AM|PM   or a timestamp
  *     TIMESTAMP  yyyy-mm-dd hh:mm:ss[.f]   the same with T   yyyy-mm-dd-hh.mm.ss[.f] */
+#include <string.h>
+
 #include "core/value/compare.h"
 #include "core/value/datetime.h"
 #include "core/value/utf8.h"
@@ -128,9 +130,12 @@ static bool join_fields(struct error *error, enum type_id id, struct datetime_fi
     bool ends_day = fields.hour == 24 && fields.minute == 0 && fields.second == 0 && fields.nanosecond == 0;
     if (ends_day)
         fields.hour = 0;
-    if (!datetime_join(error, id, &fields, out))
-        return false;
-    return !ends_day || id != TYPE_TIMESTAMP || timestamp_add(error, INTERVAL_DAY, 1, out, out);
+    if (datetime_join(error, id, &fields, out) &&
+        (!ends_day || id != TYPE_TIMESTAMP || timestamp_add(error, INTERVAL_DAY, 1, out, out)))
+        return true;
+    /* Bad text has one SQLSTATE, whether its form or a field is at fault. */
+    memcpy(error->sqlstate, "22007", sizeof(error->sqlstate));
+    return false;
 }
 
 static const char *example_of(enum type_id id)

@@ -143,7 +143,7 @@ void numeral_from_floating(double real, bool single, struct numeral *out)
     /* A normal number that fewer than *_DIG digits can express is given them, followed by zeros. */
     int count = single ? FLT_DIG : DBL_DIG;
     if (fabs(real) < (single ? FLT_MIN : DBL_MIN))
-        count = 1;
+        count = 2; /* as Java has it: the smallest double is 4.9E-324 */
     for (; count <= DBL_DECIMAL_DIG; count++) {
         round_to_digits(real, count, out);
         if (numeral_to_floating(out, single) == real)

@@ -140,6 +140,12 @@ static bool is_untyped_null(const struct bound_expr *expr)
     return expr->kind == EXPR_CONSTANT && expr_is_untyped(expr);
 }
 
+/* Converting a computed DECIMAL to its own type would refuse the working digits that it may have. */
+static struct bound_expr *convert_operand(struct binder *binder, struct bound_expr *operand, struct type type)
+{
+    return type_equal(operand->type, type) ? operand : bind_convert(binder, operand, type, CONVERT_ASSIGN);
+}
+
 static struct bound_expr *resolve_arithmetic(struct binder *binder, struct bound_expr *expr)
 {
     struct bound_expr **operands = expr->operands;
@@ -153,10 +159,10 @@ static struct bound_expr *resolve_arithmetic(struct binder *binder, struct bound
     expr->arithmetic = arithmetic;
     expr->type = arithmetic->result;
 
-    operands[0] = bind_convert(binder, operands[0], arithmetic->left, CONVERT_CAST);
+    operands[0] = convert_operand(binder, operands[0], arithmetic->left);
     if (!operands[0])
         return NULL;
-    operands[1] = bind_convert(binder, operands[1], arithmetic->right, CONVERT_CAST);
+    operands[1] = convert_operand(binder, operands[1], arithmetic->right);
     return operands[1] ? expr : NULL;
 }
 

@@ -1,4 +1,6 @@
 /* Functions named after the type that they convert to. Some take more than CAST does. */
+#include <string.h>
+
 #include "core/value/convert.h"
 #include "core/value/datetime.h"
 #include "sql/function/builtin.h"
@@ -15,6 +17,17 @@ static bool evaluate_cast(struct arena *arena, const struct function_call *call,
                           const struct value *arguments, struct value *out)
 {
     return value_convert(arena, CONVERT_CAST, call->argument_types[0], &arguments[0], call->result, out);
+}
+
+/* In Derby DATE() and TIMESTAMP() have their own SQLSTATE for bad text. */
+static bool evaluate_datetime_cast(struct arena *arena, const struct function_call *call,
+                                   const struct value *arguments, struct value *out)
+{
+    if (evaluate_cast(arena, call, arguments, out))
+        return true;
+    if (error_is(arena->error, "22007"))
+        memcpy(arena->error->sqlstate, "22008", sizeof(arena->error->sqlstate));
+    return false;
 }
 
 static bool resolve_number(struct error *error, const struct function_argument *arguments,
@@ -119,7 +132,7 @@ static bool evaluate_date(struct arena *arena, const struct function_call *call,
     if (is_digits(call->argument_types[0], &arguments[0], ORDINAL_DATE_LENGTH))
         return read_ordinal_date(arena->error, arguments[0].bytes, out);
     if (!type_is_numeric(call->argument_types[0]))
-        return evaluate_cast(arena, call, arguments, out);
+        return evaluate_datetime_cast(arena, call, arguments, out);
 
     int64_t day = arguments[0].integer;
     if (day < 1 || day > DATE_MAX_DAYS + 1)
@@ -177,7 +190,7 @@ static bool evaluate_timestamp(struct arena *arena, const struct function_call *
     }
     if (is_digits(call->argument_types[0], &arguments[0], COMPACT_TIMESTAMP_LENGTH))
         return read_compact_timestamp(arena->error, arguments[0].bytes, out);
-    return evaluate_cast(arena, call, arguments, out);
+    return evaluate_datetime_cast(arena, call, arguments, out);
 }
 
 const struct builtin_function conversion_functions[] = {

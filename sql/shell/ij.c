@@ -6,7 +6,7 @@
 #include "sql/shell/script.h"
 #include "sql/shell/words.h"
 
-#define HELP_COLUMN 45
+#define HELP_COLUMN 47
 
 bool ij_check_syntax(const struct ij_call *call, bool well_formed)
 {

@@ -200,5 +200,5 @@ bool output_result(struct output_style style, pdk_stmt *stmt, uint64_t limit, ui
     bool written = output_close(output);
     free(cells);
     free(columns);
-    return status == PDK_ERROR ? report_step_error(stmt) : written;
+    return status == PDK_ERROR || interrupt_is_pending() ? report_step_error(stmt) : written;
 }

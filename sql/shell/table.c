@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "sql/shell/interrupt.h"
 #include "sql/shell/text.h"
 
 #define PAGE_BYTES ((size_t)1024 * 1024)
@@ -77,7 +78,7 @@ static void print_page(struct table *table)
             print_rule(table, "├", "┼", "┤");
         table->has_started = true;
     }
-    while (row < end)
+    while (row < end && !interrupt_is_pending())
         row = print_row(table, row);
     text_clear(&table->page);
 }

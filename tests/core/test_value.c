@@ -61,7 +61,8 @@ static const char *computed(const char *left_text, enum arithmetic_operator oper
 
 static void text_becomes_numbers_or_fails(void **state)
 {
-    assert_string_equal(stored(type_of(TYPE_INTEGER), " -12.9 "), "-12");
+    assert_string_equal(stored(type_of(TYPE_INTEGER), " -12.0 "), "-12");
+    assert_string_equal(stored(type_of(TYPE_INTEGER), "12.9"), "22018");
     assert_string_equal(stored(type_of(TYPE_INTEGER), "1e2"), "100");
     assert_string_equal(stored(type_of(TYPE_INTEGER), "2147483648"), "22003");
     assert_string_equal(stored(type_of(TYPE_INTEGER), "1e99999999999"), "22003");
@@ -99,7 +100,7 @@ static void floating_values_have_derbys_layout(void **state)
                                           "-0.001",    "1.0E-4",
                                           "9999999.0", "1.0E7",
                                           "0.1",       "0.30000000000000004",
-                                          "5.0E-324",  "1.7976931348623157E308"};
+                                          "4.9E-324",  "1.7976931348623157E308"};
     for (size_t i = 0; i < COUNT_OF(doubles); i++)
         assert_string_equal(stored(type_of(TYPE_DOUBLE), doubles[i]), doubles[i]);
     assert_string_equal(stored(type_of(TYPE_REAL), "1.1"), "1.1");
@@ -199,11 +200,11 @@ static void dates_are_read_in_derbys_spellings(void **state)
     assert_string_equal(stored(type_of(TYPE_DATE), "2/29/2024"), "2024-02-29");
     assert_string_equal(stored(type_of(TYPE_DATE), "29.2.2024 "), "2024-02-29");
     assert_string_equal(stored(type_of(TYPE_DATE), "1969-12-31 23:00:00"), "1969-12-31");
-    assert_string_equal(stored(type_of(TYPE_DATE), "2023-02-29"), "22008");
+    assert_string_equal(stored(type_of(TYPE_DATE), "2023-02-29"), "22007");
     assert_string_equal(stored(type_of(TYPE_DATE), "24-02-29"), "22007");
     assert_string_equal(stored(type_of(TYPE_TIME), "12:05 AM"), "00:05:00");
     assert_string_equal(stored(type_of(TYPE_TIME), "1 pm"), "13:00:00");
-    assert_string_equal(stored(type_of(TYPE_TIME), "24.00.01"), "22008");
+    assert_string_equal(stored(type_of(TYPE_TIME), "24.00.01"), "22007");
     assert_string_equal(stored(type_of(TYPE_TIMESTAMP), "0001-1-2-3.04.05.120"), "0001-01-02 03:04:05.12");
     assert_string_equal(stored(type_of(TYPE_TIMESTAMP), "2024-12-31T24:00:00"), "2025-01-01 00:00:00.0");
 }

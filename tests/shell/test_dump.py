@@ -1,0 +1,136 @@
+"""paddock dump, restored into Paddock and loaded into a PostgreSQL that the test starts."""
+
+import glob
+import json
+import os
+import shutil
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+
+from program import TIMEOUT, ProgramTest
+
+SAMPLE = str(Path(__file__).with_name("sample.sql").resolve())
+ODD_TABLE = '"o\'dd ""name""\ngröße"'
+TABLES = [ODD_TABLE, "kinds", "shop.customer", "orders", "audit", "totals", "shop.spending"]
+
+
+class DumpTest(ProgramTest):
+    def setUp(self):
+        super().setUp()
+        self.paddock("sql", "db", "--stop-on-error", "-f", SAMPLE)
+        self.sql(f"""values 1;\ninsert into {ODD_TABLE} ("a;b", "v") values (4, 'cr\rcrlf\r\n')""")
+
+
+class Restoring(DumpTest):
+    def restore(self):
+        self.assertEqual(self.paddock("dump", "db", "dump.sql"), ("", ""))
+        self.paddock("sql", "copy", "--stop-on-error", "-f", "dump.sql")
+
+    def test_the_copy_has_the_same_rows_and_the_same_dump(self):
+        self.sql(f"""insert into {ODD_TABLE} ("a;b", "v") values (5, from_utf8(x'610062'));
+                     insert into kinds (id, r, ts) values (4, 7.0385307e-26, '2024-01-01 00:00:00.123456789')""")
+        self.restore()
+        for table in [*TABLES, "audited", "through_synonym", "three"]:
+            for query in [f"select * from {table}", f"describe {table}"]:
+                self.assertEqual(self.rows(query, "copy"), self.rows(query))
+        self.assertEqual(self.paddock("dump", "copy"), self.paddock("dump", "db"))
+
+    def test_the_copy_behaves_as_the_original(self):
+        self.restore()
+        script = """
+            insert into shop.customer (name) values 'dee';
+            insert into shop.customer (id, name) values (1, 'eve');
+            insert into shop.customer (name) values 'ann';
+            insert into orders values (900, 1, 900, null);
+            insert into orders values (900, 110, -1, null);
+            insert into orders values (900, 110, 900, null);
+            update orders set total = 901 where id = 900;
+            delete from shop.customer where id = 110;
+            values next value for shop.ticket;
+            select * from shop.customer; select count(*) from orders; select * from audit; select * from audited;"""
+        output, errors = self.sql(script, "--format", "csv", database="copy", status=1)
+        self.assertEqual((output, errors), self.sql(script, "--format", "csv", status=1))
+        self.assertEqual(errors.count("ERROR"), 4)
+        self.assertIn("130,dee,DEE,3,\n", output)
+        self.assertIn("ID,WHAT\n1,insert\n900,update\n", output)
+
+    def test_a_sequence_that_has_run_out_stays_so(self):
+        self.sql("create sequence once start with 1 maxvalue 1; values next value for once")
+        self.restore()
+        self.assertIn("2200H", self.sql("values next value for once", database="copy", status=1)[1])
+
+    def test_a_dump_that_was_cut_short_restores_nothing(self):
+        script, _ = self.paddock("dump", "db")
+        self.sql(script[:script.index("ALTER TABLE")], database="copy")
+        self.assertEqual(self.rows("show tables", "copy"), [])
+
+
+def find_postgres():
+    found = [shutil.which("initdb"), *sorted(glob.glob("/usr/lib/postgresql/*/bin/initdb"), reverse=True)]
+    return next((Path(path).resolve().parent for path in found if path), None)
+
+
+@unittest.skipUnless(find_postgres(), "PostgreSQL is not installed")
+class Postgres(DumpTest):
+    """The cluster listens only on a socket in its own temporary directory."""
+
+    def setUp(self):
+        super().setUp()
+        self.cluster = tempfile.mkdtemp(prefix="pg")
+        self.addCleanup(shutil.rmtree, self.cluster)
+        self.owner = "nobody" if os.geteuid() == 0 else None
+        if self.owner:
+            shutil.chown(self.cluster, self.owner)
+        self.postgres("initdb", "-D", "data", "-U", "paddock", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync")
+        self.addCleanup(self.postgres, "pg_ctl", "-D", "data", "-m", "immediate", "stop")
+        self.postgres("pg_ctl", "-D", "data", "-l", "log", "-w", "start",
+                      "-o", f"-k {self.cluster} -c listen_addresses= -c fsync=off")
+
+    def postgres(self, program, *arguments, stdin=""):
+        done = subprocess.run([find_postgres() / program, *arguments], input=stdin.encode(), capture_output=True,
+                              cwd=self.cluster, user=self.owner, env={"PATH": os.defpath}, timeout=TIMEOUT)
+        self.assertEqual(done.returncode, 0, done.stderr.decode())
+        return done.stdout.decode()
+
+    def psql(self, script):
+        return self.postgres("psql", "-XqAt", "-v", "ON_ERROR_STOP=1", "-h", self.cluster, "-U", "paddock", "postgres",
+                             stdin="SET client_encoding = 'UTF8';\n" + script)
+
+    def postgres_rows(self, table):
+        output = self.psql(f"select coalesce(json_agg(t), '[]') from (select * from {table} order by 1) t")
+        return json.loads(output, parse_float=str, object_pairs_hook=lambda pairs: [value for _, value in pairs])
+
+    @staticmethod
+    def comparable(value, sql_type):
+        """Takes out the differences in how the two print one value."""
+        if value is None:
+            return None
+        if sql_type in ("REAL", "DOUBLE"):
+            return float(value)
+        if sql_type == "TIMESTAMP":
+            return value.replace("T", " ").removesuffix(".0")
+        return value.removeprefix("\\x") if "BIT" in sql_type or "BLOB" in sql_type else value
+
+    def test_the_dump_loads_with_equal_rows_and_names_what_it_left_out(self):
+        script, warnings = self.paddock("dump", "db", "--postgres")
+        self.psql(script)
+
+        for table in TABLES:
+            types = [column[1] for column in self.rows(f"describe {table}")]
+            theirs, ours = ([list(map(self.comparable, row, types)) for row in rows]
+                            for rows in (self.postgres_rows(table), self.rows(f"select * from {table} order by 1")))
+            self.assertEqual(theirs, ours)
+
+        added = self.psql("insert into shop.customer (name) values ('dee') returning id, shout, ticket")
+        self.assertEqual(added, "130|DEE|3\n")
+        self.assertEqual(self.psql("select nextval('shop.ticket')"), "15\n")
+        self.assertEqual(self.psql("delete from shop.customer; select count(*) from orders"), "0\n")
+        for omission in ["it uses LOCATE", "synonym APP.CLIENTS", "virtual table APP.THREE", "trigger APP.NOTED",
+                         "view APP.THROUGH_SYNONYM is not translated: it uses APP.CLIENTS"]:
+            self.assertIn(omission, warnings)
+
+
+if __name__ == "__main__":
+    unittest.main()
