@@ -18,7 +18,9 @@ lint:
 lint-format:
 	clang-format --dry-run -Werror $(C_SOURCES) $(C_HEADERS)
 
-lint-tidy: $(patsubst %,build/lint/%.tidy,$(C_SOURCES))
+# Without its library, a peer of the benchmark cannot be compiled.
+UNBUILT_PEERS := $(filter-out $(BENCH_SOURCES),$(wildcard bench/engines/*.c))
+lint-tidy: $(patsubst %,build/lint/%.tidy,$(filter-out $(UNBUILT_PEERS),$(C_SOURCES)))
 
 build/lint/%.tidy: % .clang-tidy | $(GRAMMAR_OUTPUT)
 	@mkdir -p $(@D)

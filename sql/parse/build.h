@@ -38,7 +38,12 @@ struct trigger_clause {
     struct ast_identifiers columns;
 };
 
-enum transition { TRANSITION_OLD_ROW, TRANSITION_NEW_ROW, TRANSITION_OLD_TABLE, TRANSITION_NEW_TABLE };
+enum transition {
+    TRANSITION_OLD_ROW,
+    TRANSITION_NEW_ROW,
+    TRANSITION_OLD_TABLE,
+    TRANSITION_NEW_TABLE
+};
 
 /* build_name.c */
 const char *build_identifier(struct parser *parser, struct lexeme word);
@@ -91,12 +96,13 @@ struct ast_expr *build_case(struct parser *parser, struct lexeme first, struct a
 
 /* build_call.c */
 struct ast_expr *build_call(struct parser *parser, struct path name, struct ast_exprs arguments);
-struct ast_expr *build_builtin(struct parser *parser, const char *name, uint32_t start, struct ast_expr *first,
-                               struct ast_expr *second, struct ast_expr *third);
+struct ast_expr *build_builtin(struct parser *parser, const char *name, uint32_t start,
+                               struct ast_expr *first, struct ast_expr *second, struct ast_expr *third);
 struct ast_expr *build_extract(struct parser *parser, struct lexeme first, const char *field,
                                struct ast_expr *value);
 struct ast_expr *build_escaped_call(struct parser *parser, struct lexeme brace, struct ast_expr *call);
-struct ast_window *build_window(struct parser *parser, struct ast_exprs partition_by, struct ast_order order_by);
+struct ast_window *build_window(struct parser *parser, struct ast_exprs partition_by,
+                                struct ast_order order_by);
 struct ast_expr *build_window_call(struct parser *parser, struct ast_expr *call, struct ast_window *window);
 unsigned order_depth(struct ast_order order);
 unsigned window_depth(const struct ast_window *window);
@@ -124,7 +130,8 @@ struct ast_table *build_join(struct parser *parser, enum ast_join_kind kind, str
 
 /* build_statement.c */
 struct ast_statement *build_statement(struct parser *parser, enum ast_statement_kind kind);
-struct ast_statement *build_statement_end(struct parser *parser, struct ast_statement *statement, uint32_t start);
+struct ast_statement *build_statement_end(struct parser *parser, struct ast_statement *statement,
+                                          uint32_t start);
 struct ast_statement *build_cursor(struct parser *parser, struct ast_query *query,
                                    enum ast_updatability updatability);
 enum ast_isolation build_isolation(struct parser *parser, struct lexeme first, struct lexeme last);
@@ -171,8 +178,9 @@ struct ast_statement *build_trigger(struct parser *parser, struct ast_name name,
                                     struct trigger_clause clause, struct ast_name table);
 void build_transition(struct parser *parser, struct ast_statement *trigger, enum transition transition,
                       const char *name);
-struct ast_statement *build_trigger_end(struct parser *parser, struct ast_statement *trigger, bool for_each_row,
-                                        struct ast_expr *when, struct ast_statement *action);
+struct ast_statement *build_trigger_end(struct parser *parser, struct ast_statement *trigger,
+                                        bool for_each_row, struct ast_expr *when,
+                                        struct ast_statement *action);
 struct ast_statement *build_drop(struct parser *parser, enum ast_object_kind object, struct ast_name name,
                                  enum ast_drop_behaviour behaviour);
 struct ast_statement *build_rename(struct parser *parser, enum ast_object_kind object, struct ast_name name,

@@ -32,13 +32,14 @@ struct ast_expr *build_call(struct parser *parser, struct path name, struct ast_
     call->operands = arguments;
     call->depth = parser_deepen(parser, exprs_depth(arguments));
 
-    if (!parser->failed && arguments.count > 0 && (calls(call, "TIMESTAMPADD") || calls(call, "TIMESTAMPDIFF")))
+    if (!parser->failed && arguments.count > 0 &&
+        (calls(call, "TIMESTAMPADD") || calls(call, "TIMESTAMPDIFF")))
         turn_unit_into_string(arguments.items[0]);
     return call;
 }
 
-struct ast_expr *build_builtin(struct parser *parser, const char *name, uint32_t start, struct ast_expr *first,
-                               struct ast_expr *second, struct ast_expr *third)
+struct ast_expr *build_builtin(struct parser *parser, const char *name, uint32_t start,
+                               struct ast_expr *first, struct ast_expr *second, struct ast_expr *third)
 {
     struct ast_expr *call = build_leaf(parser, AST_EXPR_FUNCTION, start);
     call->function.name.name = name;
@@ -95,7 +96,8 @@ unsigned window_depth(const struct ast_window *window)
     return deeper_of(exprs_depth(window->partition_by), order_depth(window->order_by));
 }
 
-struct ast_window *build_window(struct parser *parser, struct ast_exprs partition_by, struct ast_order order_by)
+struct ast_window *build_window(struct parser *parser, struct ast_exprs partition_by,
+                                struct ast_order order_by)
 {
     struct ast_window *window = PARSER_NEW(parser, window);
     window->partition_by = partition_by;

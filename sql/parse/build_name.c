@@ -32,7 +32,8 @@ const char *build_identifier(struct parser *parser, struct lexeme word)
 const char *build_string_name(struct parser *parser, struct lexeme string)
 {
     size_t length = 0;
-    char *name = token_unquote(parser->arena, parser->text + string.start, string.end - string.start, &length);
+    char *name =
+        token_unquote(parser->arena, parser->text + string.start, string.end - string.start, &length);
     return checked_identifier(parser, name, string.start);
 }
 

@@ -44,7 +44,8 @@ void build_transition(struct parser *parser, struct ast_statement *trigger, enum
     const char **names[] = {&create->old_row, &create->new_row, &create->old_table, &create->new_table};
 
     if (*names[transition])
-        parser_fail(parser, parser->consumed_end, "42Y92", "REFERENCING names %s twice", spellings[transition]);
+        parser_fail(parser, parser->consumed_end, "42Y92", "REFERENCING names %s twice",
+                    spellings[transition]);
     *names[transition] = name;
 }
 
@@ -60,8 +61,9 @@ static struct ast_exprs remaining_columns(struct ast_exprs references)
     return references;
 }
 
-struct ast_statement *build_trigger_end(struct parser *parser, struct ast_statement *trigger, bool for_each_row,
-                                        struct ast_expr *when, struct ast_statement *action)
+struct ast_statement *build_trigger_end(struct parser *parser, struct ast_statement *trigger,
+                                        bool for_each_row, struct ast_expr *when,
+                                        struct ast_statement *action)
 {
     trigger->create_trigger.for_each_row = for_each_row;
     trigger->create_trigger.when = when;

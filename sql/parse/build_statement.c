@@ -13,7 +13,8 @@ struct ast_statement *build_statement(struct parser *parser, enum ast_statement_
     return statement;
 }
 
-struct ast_statement *build_statement_end(struct parser *parser, struct ast_statement *statement, uint32_t start)
+struct ast_statement *build_statement_end(struct parser *parser, struct ast_statement *statement,
+                                          uint32_t start)
 {
     statement->span = parser_span(parser, start);
     statement->parameter_count = parser->parameter_count;
@@ -90,7 +91,8 @@ struct ast_merge_clause *build_merge_clause(struct parser *parser, enum ast_merg
 void build_add_merge_clause(struct parser *parser, struct ast_statement *merge,
                             const struct ast_merge_clause *clause)
 {
-    struct ast_merge_clause *added = ARENA_APPEND(parser->arena, merge->merge.clauses, merge->merge.clause_count);
+    struct ast_merge_clause *added =
+        ARENA_APPEND(parser->arena, merge->merge.clauses, merge->merge.clause_count);
     if (added)
         *added = *clause;
     else

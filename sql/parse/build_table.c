@@ -27,7 +27,8 @@ static void define_value_source(struct parser *parser)
 {
     if (parser->seen[ONCE_VALUE_SOURCE])
         parser_fail(parser, parser->consumed_end, "42613",
-                    "column %s has more than one DEFAULT or GENERATED clause", parser->definition.column.name);
+                    "column %s has more than one DEFAULT or GENERATED clause",
+                    parser->definition.column.name);
     parser->seen[ONCE_VALUE_SOURCE] = true;
 }
 
@@ -108,7 +109,8 @@ static struct ast_constraint *open_constraint(struct parser *parser, enum once c
 static void check_deferral(struct parser *parser, const struct ast_constraint *constraint)
 {
     if (constraint->initially_deferred && !constraint->deferrable)
-        parser_fail(parser, parser->consumed_end, "42X97", "NOT DEFERRABLE conflicts with INITIALLY DEFERRED");
+        parser_fail(parser, parser->consumed_end, "42X97",
+                    "NOT DEFERRABLE conflicts with INITIALLY DEFERRED");
 }
 
 void define_deferrable(struct parser *parser, bool deferrable)

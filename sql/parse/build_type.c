@@ -51,7 +51,8 @@ struct type build_unknown_type(struct parser *parser, struct lexeme word)
     const char *name = build_identifier(parser, word);
     for (size_t i = 0; i < COUNT_OF(unsupported); i++) {
         if (lexeme_is(parser, word, unsupported[i]))
-            parser_fail(parser, word.start, "0A000", "the type %s is not supported; use VARCHAR or CLOB", name);
+            parser_fail(parser, word.start, "0A000", "the type %s is not supported; use VARCHAR or CLOB",
+                        name);
     }
     parser_fail(parser, word.start, "42X94", "there is no type named %s", name);
     return type_of(TYPE_INTEGER);

@@ -86,7 +86,8 @@ static void expect_end(struct parser *parser, size_t offset)
         return;
     struct token token = skip_semicolons(parser, offset);
     if (accept_token(parser, token) && token.kind != TOKEN_END)
-        parser_fail(parser, token.start, "42X01", "syntax error: only one statement is allowed; another starts");
+        parser_fail(parser, token.start, "42X01",
+                    "syntax error: only one statement is allowed; another starts");
 }
 
 static struct ast_statement *finish_statement(const struct parser *parser, size_t next,

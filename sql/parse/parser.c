@@ -57,7 +57,8 @@ void parser_fail_syntax(struct parser *parser)
     bool is_word = token_scan(parser->text, token.end, token.start).kind == TOKEN_WORD;
     bool is_reserved = is_word && !terminal_can_be_identifier(token.code);
     parser_fail(parser, token.start, "42X01", "syntax error: unexpected %s\"%.*s\"",
-                is_reserved ? "reserved word " : "", utf8_excerpt(spelling, token.end - token.start), spelling);
+                is_reserved ? "reserved word " : "", utf8_excerpt(spelling, token.end - token.start),
+                spelling);
 }
 
 void parser_fail_depth(struct parser *parser)

@@ -207,7 +207,8 @@ static struct token scan_beyond_ascii(struct source source, size_t start)
     size_t size = decode(source, start, &character);
     if (size == 0)
         return make_token(TOKEN_BAD_ENCODING, 0, start, start + 1);
-    return is_letter(character) ? scan_word(source, start) : make_token(TOKEN_ILLEGAL, 0, start, start + size);
+    return is_letter(character) ? scan_word(source, start)
+                                : make_token(TOKEN_ILLEGAL, 0, start, start + size);
 }
 
 static int two_byte_symbol(char first, char second)
@@ -228,8 +229,8 @@ static int two_byte_symbol(char first, char second)
 static struct token scan_symbol(struct source source, size_t start)
 {
     static const int one_byte_symbols[0x80] = {
-        ['('] = TK_LP,    [')'] = TK_RP,   ['{'] = TK_LBRACE,  ['}'] = TK_RBRACE, [','] = TK_COMMA,
-        ['.'] = TK_DOT,   ['+'] = TK_PLUS, ['-'] = TK_MINUS,   ['*'] = TK_STAR,   ['/'] = TK_SLASH,
+        ['('] = TK_LP,    [')'] = TK_RP,   ['{'] = TK_LBRACE,  ['}'] = TK_RBRACE,  [','] = TK_COMMA,
+        ['.'] = TK_DOT,   ['+'] = TK_PLUS, ['-'] = TK_MINUS,   ['*'] = TK_STAR,    ['/'] = TK_SLASH,
         ['='] = TK_EQUAL, ['<'] = TK_LESS, ['>'] = TK_GREATER, ['%'] = TK_PERCENT,
     };
 
