@@ -5,9 +5,6 @@
 
 #include "sql/vti/function.h"
 
-/* A loop that is compiled anew for each constant that it is called with. */
-#define SPECIALISED static inline __attribute__((always_inline))
-
 /* The cases that have loops of their own. */
 enum quick_kind {
     QUICK_NONE,
@@ -87,6 +84,11 @@ SPECIALISED void add_quickly(enum quick_kind kind, union accumulator *accumulato
 SPECIALISED void add_all_quickly(enum quick_kind kind, size_t position, struct value *const *groups,
                                  bool is_one_group, struct vector values, size_t count)
 {
+    if (!is_one_group && kind == QUICK_COUNT && values.stride == 0) {
+        for (size_t i = 0; !values.values->is_null && i < count; i++)
+            groups[i][position].integer++;
+        return;
+    }
     if (!is_one_group) {
         for (size_t i = 0; i < count; i++)
             add_quickly(kind, accumulator_in(groups[i], position), vector_at(values, i));

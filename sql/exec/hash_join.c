@@ -19,6 +19,7 @@ struct hash_join {
     struct stage stage;
     const struct slot_list *build_slots;
     bool is_built;
+    bool has_repeated_keys;
     struct key_table table;
     struct build_row *unvisited; /* a full join's rows that its last phase has yet to look at */
     struct build_row **list_end;
@@ -26,6 +27,7 @@ struct hash_join {
     struct batch *probe;           /* NULL when another is needed */
     struct build_row **candidates; /* for each of its rows: those that it has yet to meet */
     size_t candidate_capacity;
+    bool has_unmatched_probes; /* some row had no candidate to begin with */
     size_t probe_row;
     bool has_matched; /* that row */
     bool is_probe_done;
@@ -63,6 +65,7 @@ static bool add_build_row(struct hash_join *join, struct value *entry)
     join->list_end = &row->next;
     if (can_match) {
         struct chain *chain = key_table_payload(&join->table, entry);
+        join->has_repeated_keys |= chain->last != NULL;
         *(chain->last ? &chain->last->next_with_key : &chain->first) = row;
         chain->last = row;
     }
@@ -91,6 +94,7 @@ static bool build(struct hash_join *join)
 {
     struct stage *stage = &join->stage;
     arena_reset(&stage->arena);
+    join->has_repeated_keys = false;
     join->unvisited = NULL;
     join->list_end = &join->unvisited;
     if (!key_table_create(&join->table, &stage->arena, &stage->plan->join.build_keys, sizeof(struct chain)) ||
@@ -122,9 +126,13 @@ static bool find_candidates(struct hash_join *join, const struct batch *probe)
     if (!entries)
         return false;
     struct build_row **candidates = join->candidates;
-    for (size_t i = 0, count = probe->count; i < count; i++)
-        candidates[i] =
-            entries[i] ? ((struct chain *)key_table_payload(&join->table, entries[i]))->first : NULL;
+    const struct key_table table = join->table;
+    bool has_unmatched = false;
+    for (size_t i = 0, count = probe->count; i < count; i++) {
+        candidates[i] = entries[i] ? ((struct chain *)key_table_payload(&table, entries[i]))->first : NULL;
+        has_unmatched |= candidates[i] == NULL;
+    }
+    join->has_unmatched_probes = has_unmatched;
     arena_rewind(&program->scratch, mark);
     return true;
 }
@@ -190,7 +198,7 @@ static struct batch *keep_by_existence(struct hash_join *join)
     return probe;
 }
 
-/* The common case: an inner join on its keys alone. */
+/* An inner join on its keys alone. */
 static size_t pair_by_keys(struct hash_join *join, size_t limit)
 {
     struct build_row **candidates = join->candidates;
@@ -235,33 +243,59 @@ static bool pair_in_general(struct hash_join *join, size_t limit, size_t *count)
     return true;
 }
 
-/* Makes a batch of the pairs. Without `probe`, it has the build side's lanes only. */
-static struct batch *gather_pairs(struct hash_join *join, const struct batch *probe, size_t count)
+static void gather_partners(struct build_row *const *partners, size_t count, size_t slot, struct row *rows)
+{
+    for (size_t i = 0; i < count; i++)
+        rows[i] = partners[i] ? partners[i]->rows[slot] : (struct row){0};
+}
+
+/* Makes a batch of the pairs. Without `positions`, the probe batch is already one row for each pair. */
+static struct batch *gather_pairs(struct hash_join *join, const struct batch *probe,
+                                  const uint16_t *positions, struct build_row *const *partners, size_t count)
 {
     struct stage *stage = &join->stage;
-    size_t probe_lanes = probe ? probe->lane_count : 0;
-    size_t lane_count = probe_lanes + join->build_slots->count;
+    size_t lane_count = probe->lane_count + join->build_slots->count;
     join->rows = program_reserve(stage->program, join->rows, &join->row_capacity, lane_count * count,
                                  sizeof(struct row));
     if (!join->rows)
         return NULL;
-    const uint16_t *positions = join->probe_positions;
-    struct build_row *const *partners = join->partners;
-    for (size_t lane = 0; lane < probe_lanes; lane++) {
-        const struct row *from = probe->lanes[lane].rows;
-        struct row *rows = join->rows + lane * count;
-        for (size_t i = 0; i < count; i++)
+    for (size_t lane = 0; lane < probe->lane_count; lane++) {
+        struct row *from = probe->lanes[lane].rows;
+        struct row *rows = positions ? join->rows + lane * count : from;
+        for (size_t i = 0; positions && i < count; i++)
             rows[i] = from[positions[i]];
         join->lanes[lane] = (struct lane){probe->lanes[lane].slot, rows};
     }
     for (size_t slot = 0; slot < join->build_slots->count; slot++) {
-        struct row *rows = join->rows + (probe_lanes + slot) * count;
-        for (size_t i = 0; i < count; i++)
-            rows[i] = partners[i] ? partners[i]->rows[slot] : (struct row){0};
-        join->lanes[probe_lanes + slot] = (struct lane){join->build_slots->items[slot], rows};
+        struct row *rows = join->rows + (probe->lane_count + slot) * count;
+        gather_partners(partners, count, slot, rows);
+        join->lanes[probe->lane_count + slot] = (struct lane){join->build_slots->items[slot], rows};
     }
     stage->batch = (struct batch){count, join->lanes, lane_count};
     return &stage->batch;
+}
+
+/* Where no row has two partners, the probe batch only gains lanes, and loses the rows that have none. */
+static struct batch *extend_probe(struct hash_join *join)
+{
+    struct batch *probe = join->probe;
+    struct build_row **partners = join->candidates;
+    join->probe = NULL;
+    if (!join->has_unmatched_probes || join->stage.plan->join.kind == JOIN_LEFT)
+        return gather_pairs(join, probe, NULL, partners, probe->count);
+    if (!reserve_pairs(join, probe->count))
+        return NULL;
+
+    uint16_t *positions = join->probe_positions;
+    size_t kept = 0;
+    for (size_t i = 0, count = probe->count; i < count; i++) {
+        struct build_row *partner = partners[i];
+        positions[kept] = (uint16_t)i;
+        partners[kept] = partner;
+        kept += partner != NULL;
+    }
+    batch_keep(probe, positions, kept);
+    return gather_pairs(join, probe, NULL, partners, kept);
 }
 
 /* As many as the probe batch has rows, and more each time that was not enough. */
@@ -276,6 +310,9 @@ static size_t next_pair_limit(struct hash_join *join, size_t at_least)
 static struct batch *next_pairs(struct hash_join *join)
 {
     const struct plan *plan = join->stage.plan;
+    if (!join->has_repeated_keys && plan->join.conditions.count == 0 && plan->join.kind != JOIN_FULL)
+        return extend_probe(join);
+
     const struct batch *probe = join->probe;
     size_t limit = next_pair_limit(join, probe->count);
     size_t count = 0;
@@ -287,7 +324,7 @@ static struct batch *next_pairs(struct hash_join *join)
         return NULL;
     if (join->probe_row == probe->count)
         join->probe = NULL;
-    return gather_pairs(join, probe, count);
+    return gather_pairs(join, probe, join->probe_positions, join->partners, count);
 }
 
 static struct batch *next_unmatched_build_rows(struct hash_join *join)
@@ -301,7 +338,7 @@ static struct batch *next_unmatched_build_rows(struct hash_join *join)
             join->partners[count++] = join->unvisited;
     }
     slots_clear(&join->stage.plan->inputs[0]->slots);
-    return gather_pairs(join, NULL, count);
+    return gather_pairs(join, &(struct batch){0}, NULL, join->partners, count);
 }
 
 static struct batch *next_of_hash_join(struct stage *stage)

@@ -5,9 +5,7 @@
 #include <string.h>
 
 #define FIRST_BUCKET_COUNT 32
-#define SMALL_BUCKET_COUNT 32768
-/* In a larger table a lookup waits for memory, so buckets are fetched this many rows ahead. */
-#define PREFETCH_DISTANCE 8
+#define SMALL_BUCKET_COUNT 32768 /* fit the cache */
 
 static size_t most_entries(size_t bucket_count)
 {
@@ -22,10 +20,11 @@ static bool allocate_buckets(struct key_table *table, size_t bucket_count)
     if (!buckets || !entries)
         return false;
     size_t mask = bucket_count - 1;
+    unsigned shift = (unsigned)__builtin_clzll(mask);
     for (size_t old = 0; table->count > 0 && old <= table->mask; old++) {
         if (!table->buckets[old].entry)
             continue;
-        size_t index = table->buckets[old].hash & mask;
+        size_t index = table->buckets[old].hash >> shift;
         while (buckets[index].entry)
             index = (index + 1) & mask;
         buckets[index] = table->buckets[old];
@@ -35,6 +34,7 @@ static bool allocate_buckets(struct key_table *table, size_t bucket_count)
     table->buckets = buckets;
     table->entries = entries;
     table->mask = mask;
+    table->shift = shift;
     return true;
 }
 
@@ -51,10 +51,16 @@ bool key_table_create(struct key_table *table, struct arena *arena, const struct
     return allocate_buckets(table, FIRST_BUCKET_COUNT);
 }
 
+/* One to one. The golden ratio spreads keys that are evenly spaced, as most are, without collisions. */
+static inline uint64_t hash_lone_integer(int64_t integer)
+{
+    return (uint64_t)integer * 0x9e3779b97f4a7c15U;
+}
+
 static uint64_t hash_key(const struct key_table *table, const struct value *key)
 {
     if (table->is_integer)
-        return hash_integer(key->integer, 0);
+        return hash_lone_integer(key->integer);
     uint64_t hash = 0;
     for (size_t i = 0; i < table->key_count; i++) {
         if (type_form(table->types[i]) == FORM_INTEGER && !key[i].is_null)
@@ -79,7 +85,7 @@ static bool keys_equal(const struct key_table *table, const struct value *left, 
 /* The key's bucket, or the free one where it belongs. */
 static struct key_bucket *find_bucket(const struct key_table *table, const struct value *key, uint64_t hash)
 {
-    for (size_t index = hash & table->mask;; index = (index + 1) & table->mask) {
+    for (size_t index = hash >> table->shift;; index = (index + 1) & table->mask) {
         struct key_bucket *bucket = &table->buckets[index];
         if (!bucket->entry ||
             (bucket->hash == hash && (table->is_integer || keys_equal(table, bucket->entry, key))))
@@ -91,8 +97,8 @@ static inline struct value *find_integer(const struct key_table *table, const st
 {
     if (key->is_null)
         return table->null_entry;
-    uint64_t hash = hash_integer(key->integer, 0);
-    size_t index = hash & table->mask;
+    uint64_t hash = hash_lone_integer(key->integer);
+    size_t index = hash >> table->shift;
     while (table->buckets[index].hash != hash && table->buckets[index].entry)
         index = (index + 1) & table->mask;
     return table->buckets[index].entry;
@@ -140,18 +146,20 @@ struct value *key_table_add(struct key_table *table, const struct value *key)
     return bucket->entry;
 }
 
-static void find_integers(const struct key_table *table, struct vector keys, size_t count,
+/* Returns whether all were found. */
+static bool find_integers(const struct key_table *table, struct vector keys, size_t count,
                           struct value **entries)
 {
     const struct key_table fixed = *table; /* known not to change as `entries` is written */
-    bool is_large = fixed.mask >= SMALL_BUCKET_COUNT;
+    for (size_t i = 0; fixed.mask >= SMALL_BUCKET_COUNT && i < count; i++)
+        __builtin_prefetch(&fixed.buckets[hash_lone_integer(vector_at(keys, i)->integer) >> fixed.shift]);
+
+    bool has_all = true;
     for (size_t i = 0; i < count; i++) {
-        if (is_large && i + PREFETCH_DISTANCE < count) {
-            uint64_t hash = hash_integer(vector_at(keys, i + PREFETCH_DISTANCE)->integer, 0);
-            __builtin_prefetch(&fixed.buckets[hash & fixed.mask]);
-        }
         entries[i] = find_integer(&fixed, vector_at(keys, i));
+        has_all &= entries[i] != NULL;
     }
+    return has_all;
 }
 
 static void gather_key(const struct key_table *table, const struct vector *keys, size_t row,
@@ -182,14 +190,14 @@ struct value **key_table_find_all(const struct key_table *table, const struct ve
 struct value **key_table_add_all(struct key_table *table, const struct vector *keys, size_t count,
                                  struct arena *scratch)
 {
-    struct value **entries = ARENA_ARRAY(scratch, struct value *, count);
+    struct value **entries = arena_allocate(scratch, count * sizeof(struct value *));
     struct value *key = arena_allocate(scratch, table->key_count * sizeof *key);
     if (!entries || !key)
         return NULL;
-    if (table->is_integer)
-        find_integers(table, keys[0], count, entries);
+    if (table->is_integer && find_integers(table, keys[0], count, entries))
+        return entries;
     for (size_t i = 0; i < count; i++) {
-        if (entries[i])
+        if (table->is_integer && entries[i])
             continue;
         gather_key(table, keys, i, key);
         entries[i] = key_table_add(table, key);

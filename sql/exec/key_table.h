@@ -25,6 +25,7 @@ struct key_table {
 
     struct key_bucket *buckets;
     size_t mask;
+    unsigned shift;         /* the high bits of a hash choose its bucket */
     struct value **entries; /* in the order in which they were added */
     size_t count;
 };

@@ -52,27 +52,6 @@ const struct stage_class values_stage = {
     .next = next_of_values,
 };
 
-/* ---- Filter ---- */
-
-static struct batch *next_of_filter(struct stage *stage)
-{
-    for (;;) {
-        struct batch *batch = stage_next(stage->inputs[0]);
-        if (!batch || batch->count == 0)
-            return batch;
-        if (!batch_filter(stage->program, batch, &stage->plan->terms))
-            return NULL;
-        if (batch->count > 0)
-            return batch;
-    }
-}
-
-const struct stage_class filter_stage = {
-    .size = sizeof(struct stage),
-    .open = stage_open_input,
-    .next = next_of_filter,
-};
-
 /* ---- Projection ---- */
 
 /* Fills the stage's lane with new tuples, and returns the first; the others follow it. */

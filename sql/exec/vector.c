@@ -5,9 +5,6 @@
 /* Smaller batches are evaluated row by row. */
 #define VECTOR_MIN_ROWS 4
 
-/* A loop that is compiled anew for each constant that it is called with. */
-#define SPECIALISED static inline __attribute__((always_inline))
-
 /* One term over one batch. */
 struct kernel {
     struct program *program;
@@ -17,7 +14,7 @@ struct kernel {
     struct value *out;
 };
 
-static const struct row *lane_rows(const struct batch *batch, const struct slot *slot)
+const struct row *batch_rows_of(const struct batch *batch, const struct slot *slot)
 {
     for (size_t i = 0; i < batch->lane_count; i++) {
         if (batch->lanes[i].slot == slot)
@@ -26,10 +23,10 @@ static const struct row *lane_rows(const struct batch *batch, const struct slot 
     return NULL;
 }
 
-static bool varies(const struct term *term, const struct batch *batch)
+bool term_varies(const struct term *term, const struct batch *batch)
 {
     for (size_t i = 0; i < term->slots.count; i++) {
-        if (lane_rows(batch, term->slots.items[i]))
+        if (batch_rows_of(batch, term->slots.items[i]))
             return true;
     }
     return term->is_volatile;
@@ -137,7 +134,7 @@ static bool compute_like(const struct kernel *kernel)
 {
     const struct term_list *operands = &kernel->term->operands;
     for (size_t i = 1; i < operands->count; i++) {
-        if (varies(operands->items[i], kernel->batch))
+        if (term_varies(operands->items[i], kernel->batch))
             return compute_row_by_row(kernel);
     }
     struct vector texts;
@@ -320,10 +317,10 @@ static bool compute(const struct kernel *kernel)
         return compute_row_by_row(kernel);
     switch (term->kind) {
     case TERM_FIELD:
-        read_fields(lane_rows(batch, term->slot), batch->count, term->stored, kernel->out);
+        read_fields(batch_rows_of(batch, term->slot), batch->count, term->stored, kernel->out);
         return true;
     case TERM_CELL:
-        read_cells(lane_rows(batch, term->slot), batch->count, term->position, kernel->out);
+        read_cells(batch_rows_of(batch, term->slot), batch->count, term->position, kernel->out);
         return true;
     case TERM_COMPARE:
         return compute_comparison(kernel);
@@ -349,7 +346,7 @@ static bool compute(const struct kernel *kernel)
 bool vector_evaluate(struct program *program, struct term *term, const struct batch *batch,
                      struct arena *arena, struct vector *out)
 {
-    bool is_varying = varies(term, batch);
+    bool is_varying = term_varies(term, batch);
     struct value *values = arena_allocate(arena, (is_varying ? batch->count : 1) * sizeof *values);
     if (!values)
         return false;
@@ -368,37 +365,4 @@ struct vector *vectors_evaluate(struct program *program, const struct term_list 
             return NULL;
     }
     return vectors;
-}
-
-static __attribute__((noinline)) void keep_true_rows(struct batch *batch, struct vector truths)
-{
-    uint16_t positions[BATCH_MAX_ROWS];
-    size_t kept = 0;
-    for (size_t i = 0; i < batch->count; i++) {
-        const struct value *truth = vector_at(truths, i);
-        positions[kept] = (uint16_t)i;
-        kept += !truth->is_null & (truth->integer != 0);
-    }
-    batch_keep(batch, positions, kept);
-}
-
-bool batch_filter(struct program *program, struct batch *batch, const struct term_list *conditions)
-{
-    if (batch->count == 1) {
-        bool holds = false;
-        batch_stand_on(batch, 0);
-        if (!conditions_hold(program, conditions, &holds))
-            return false;
-        batch->count = holds ? 1 : 0;
-        return true;
-    }
-    struct arena_mark mark = arena_mark(&program->scratch);
-    for (size_t i = 0; batch->count > 0 && i < conditions->count; i++) {
-        struct vector truths;
-        if (!vector_evaluate(program, conditions->items[i], batch, &program->scratch, &truths))
-            return false;
-        keep_true_rows(batch, truths);
-        arena_rewind(&program->scratch, mark);
-    }
-    return true;
 }

@@ -4,6 +4,9 @@
 
 #include "sql/exec/evaluate.h"
 
+/* A loop that is compiled anew for each constant that it is called with. */
+#define SPECIALISED static inline __attribute__((always_inline))
+
 /* The value of a NULL is arbitrary. */
 struct vector {
     const struct value *values;
@@ -15,6 +18,10 @@ static inline const struct value *vector_at(struct vector vector, size_t index)
     return &vector.values[index * vector.stride];
 }
 
+/* NULL if the slot stands still throughout the batch. */
+const struct row *batch_rows_of(const struct batch *batch, const struct slot *slot);
+bool term_varies(const struct term *term, const struct batch *batch);
+
 /* The batch is not empty. It raises only errors that evaluating row by row would meet as well. */
 bool vector_evaluate(struct program *program, struct term *term, const struct batch *batch,
                      struct arena *arena, struct vector *out);
@@ -22,8 +29,5 @@ bool vector_evaluate(struct program *program, struct term *term, const struct ba
 /* One vector for each term, in the program's scratch arena. */
 struct vector *vectors_evaluate(struct program *program, const struct term_list *terms,
                                 const struct batch *batch);
-
-/* Drops the rows for which one of the conditions is not true. */
-bool batch_filter(struct program *program, struct batch *batch, const struct term_list *conditions);
 
 #endif

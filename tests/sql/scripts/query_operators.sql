@@ -130,3 +130,14 @@ SELECT single FROM k WHERE single > 0.1E0 ORDER BY single;
 INSERT INTO r VALUES 0;
 .execute above
 > 5
+
+-- Comparisons at the ends of BIGINT.
+CREATE TABLE ends (n BIGINT);
+INSERT INTO ends VALUES -9223372036854775808, -1, 0, 9223372036854775807, NULL;
+.prepare counts SELECT (SELECT COUNT(*) FROM ends WHERE n < b), (SELECT COUNT(*) FROM ends WHERE n <= b), (SELECT COUNT(*) FROM ends WHERE n <> b), (SELECT COUNT(*) FROM ends WHERE b <= n), (SELECT COUNT(*) FROM ends WHERE n > b) FROM (VALUES CAST(? AS BIGINT)) AS v (b);
+.execute counts -9223372036854775808
+> 0 | 1 | 3 | 4 | 3
+.execute counts 9223372036854775807
+> 3 | 4 | 3 | 1 | 0
+.execute counts NULL
+> 0 | 0 | 0 | 0 | 0

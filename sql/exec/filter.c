@@ -1,0 +1,139 @@
+/* The filter. Each condition is tested only on the rows that passed the one before. */
+#include "sql/exec/vector.h"
+
+/* The integers from `low` to `low + span`. It wraps around, so that it can also be all but one. */
+struct interval {
+    uint64_t low;
+    uint64_t span;
+};
+
+/* False if no integer compares as asked. */
+static bool interval_of(unsigned outcomes, int64_t bound, struct interval *out)
+{
+    uint64_t after = (uint64_t)bound + 1;
+    uint64_t before = (uint64_t)bound - 1;
+    if (outcomes == (OUTCOME_LESS | OUTCOME_GREATER)) {
+        *out = (struct interval){after, before - after};
+        return true;
+    }
+    bool has_bound = outcomes & OUTCOME_EQUAL;
+    uint64_t low = has_bound ? (uint64_t)bound : after;
+    uint64_t high = has_bound ? (uint64_t)bound : before;
+    if (outcomes & OUTCOME_LESS)
+        low = (uint64_t)INT64_MIN;
+    if (outcomes & OUTCOME_GREATER)
+        high = INT64_MAX;
+    *out = (struct interval){low, high - low};
+    return has_bound || bound != (outcomes == OUTCOME_LESS ? INT64_MIN : INT64_MAX);
+}
+
+/* Reads, tests and moves each row in one go, with no branch on its value. */
+SPECIALISED size_t keep_within(struct row *rows, size_t count, struct column_place place, bool is_wide,
+                               struct interval interval)
+{
+    const size_t null_byte = place.null_bit / 8;
+    const unsigned null_mask = 1U << (place.null_bit % 8);
+    struct row *kept = rows;
+    for (const struct row *row = rows; row < rows + count; row++) {
+        const struct record *record = row->record;
+        if (!record || (record->bytes[null_byte] & null_mask))
+            continue;
+        int64_t integer = is_wide ? record_int64(record, place.offset) : record_int32(record, place.offset);
+        *kept = *row;
+        kept += (uint64_t)integer - interval.low <= interval.span;
+    }
+    return (size_t)(kept - rows);
+}
+
+static bool is_integer_field_of(const struct term *term, const struct slot *slot)
+{
+    return term->kind == TERM_FIELD && term->slot == slot && !term->stored->place.is_added &&
+           term->form == FORM_INTEGER && record_width(term->type) >= sizeof(int32_t);
+}
+
+/* The commonest condition has a loop of its own: an integer column of the one table being scanned
+ * against one value. Returns which operand the column is, or -1. */
+static int bounded_column(const struct term *condition, const struct batch *batch)
+{
+    for (int side = 0; condition->kind == TERM_COMPARE && batch->lane_count == 1 && side < 2; side++) {
+        if (is_integer_field_of(condition->operands.items[side], batch->lanes[0].slot) &&
+            !term_varies(condition->operands.items[1 - side], batch))
+            return side;
+    }
+    return -1;
+}
+
+static bool filter_by_bound(struct program *program, const struct term *condition, int side,
+                            struct batch *batch)
+{
+    struct value bound;
+    if (!term_evaluate(program, condition->operands.items[1 - side], &program->scratch, &bound))
+        return false;
+    const struct column_place *place = &condition->operands.items[side]->stored->place;
+    unsigned outcomes = side == 0 ? condition->outcomes : outcomes_mirrored(condition->outcomes);
+    struct interval interval;
+    if (bound.is_null || !interval_of(outcomes, bound.integer, &interval))
+        batch->count = 0;
+    else if (place->type.id == TYPE_BIGINT)
+        batch->count = keep_within(batch->lanes[0].rows, batch->count, *place, true, interval);
+    else
+        batch->count = keep_within(batch->lanes[0].rows, batch->count, *place, false, interval);
+    return true;
+}
+
+static bool filter_by_vector(struct program *program, struct term *condition, struct batch *batch)
+{
+    struct vector truths;
+    uint16_t *positions = arena_allocate(&program->scratch, batch->count * sizeof *positions);
+    if (!positions || !vector_evaluate(program, condition, batch, &program->scratch, &truths))
+        return false;
+    size_t kept = 0;
+    for (size_t i = 0, count = batch->count; i < count; i++) {
+        const struct value *truth = vector_at(truths, i);
+        positions[kept] = (uint16_t)i;
+        kept += !truth->is_null & (truth->integer != 0);
+    }
+    batch_keep(batch, positions, kept);
+    return true;
+}
+
+static bool filter_batch(struct program *program, const struct term_list *conditions, struct batch *batch)
+{
+    if (batch->count == 1) {
+        bool holds = false;
+        batch_stand_on(batch, 0);
+        if (!conditions_hold(program, conditions, &holds))
+            return false;
+        batch->count = holds ? 1 : 0;
+        return true;
+    }
+    struct arena_mark mark = arena_mark(&program->scratch);
+    for (size_t i = 0; batch->count > 0 && i < conditions->count; i++) {
+        struct term *condition = conditions->items[i];
+        int side = bounded_column(condition, batch);
+        if (!(side >= 0 ? filter_by_bound(program, condition, side, batch)
+                        : filter_by_vector(program, condition, batch)))
+            return false;
+        arena_rewind(&program->scratch, mark);
+    }
+    return true;
+}
+
+static struct batch *next_of_filter(struct stage *stage)
+{
+    for (;;) {
+        struct batch *batch = stage_next(stage->inputs[0]);
+        if (!batch || batch->count == 0)
+            return batch;
+        if (!filter_batch(stage->program, &stage->plan->terms, batch))
+            return NULL;
+        if (batch->count > 0)
+            return batch;
+    }
+}
+
+const struct stage_class filter_stage = {
+    .size = sizeof(struct stage),
+    .open = stage_open_input,
+    .next = next_of_filter,
+};
