@@ -53,7 +53,7 @@ bool bind_check_argument_count(struct binder *binder, const struct ast_expr *syn
     if (syntax->operands.count == count)
         return true;
     return error_raise(binder->error, "42605", "%s takes %zu argument%s, but was given %zu",
-                       syntax->function.name.name, count, count == 1 ? "" : "s", syntax->operands.count);
+                       syntax->function.name.name, COUNTED(count), syntax->operands.count);
 }
 
 static struct bound_expr *bind_context(const struct clause *clause, const struct ast_expr *syntax,

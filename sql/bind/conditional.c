@@ -4,7 +4,7 @@
 static bool is_cheap_to_repeat(const struct bound_expr *expr)
 {
     return expr->kind == EXPR_COLUMN || expr->kind == EXPR_CONSTANT || expr->kind == EXPR_PARAMETER ||
-           expr->kind == EXPR_TRANSITION || expr->kind == EXPR_CONTEXT;
+           expr->kind == EXPR_TRANSITION || expr->kind == EXPR_CONTEXT || expr->kind == EXPR_LET_VALUE;
 }
 
 /* One more mention of a value that is evaluated once. The whole must go through hold_value(). */
@@ -37,7 +37,7 @@ static bool settle_tested_value(struct binder *binder, struct bound_expr **opera
                                 size_t stride)
 {
     for (size_t i = 1; i < end; i += stride) {
-        if (!bind_settle(binder, operands[0], bind_comparand_type(operands[i]->type)))
+        if (operands[i] && !bind_settle(binder, operands[0], bind_comparand_type(operands[i]->type)))
             return false;
     }
     return bind_settle_alone(binder, operands[0]) != NULL;
@@ -96,7 +96,9 @@ static bool find_result_type(struct binder *binder, struct bound_expr *expr)
     for (size_t i = first_result(expr); i < expr->operand_count; i = next_result(expr, i)) {
         struct type earlier = type;
         struct type result = expr->operands[i]->type;
-        if (!type_dominant(earlier, result, &type))
+        /* CASE alone also mixes BOOLEAN with text, which can be compared but has no dominant type. */
+        if (!type_dominant(earlier, result, &type) &&
+            !(is_case && type_for_comparison(earlier, result, &type)))
             return error_raise(
                 binder->error, is_case ? "42X89" : "42815", "%s cannot give both %s and %s; CAST one of them",
                 is_case ? "CASE" : "COALESCE", type_name(earlier).text, type_name(result).text);
@@ -151,6 +153,10 @@ static struct bound_expr *bind_case_operands(const struct clause *clause, const 
 struct bound_expr *bind_searched_case(const struct clause *clause, const struct ast_expr *syntax)
 {
     struct binder *binder = clause->binder;
+    for (size_t i = 0; i + 1 < syntax->operands.count; i += 2) {
+        if (ast_is_case_test(syntax->operands.items[i]))
+            return bind_fail(binder, "42X01", "this WHEN needs a value to test: write CASE value WHEN ...");
+    }
     struct bound_expr *expr = bind_case_operands(clause, syntax);
     if (!expr)
         return NULL;
@@ -166,21 +172,55 @@ struct bound_expr *bind_searched_case(const struct clause *clause, const struct 
     return unify_results(binder, expr);
 }
 
+struct bound_expr *bind_case_value(const struct clause *clause, const struct ast_expr *syntax)
+{
+    (void)syntax;
+    return mention(clause->binder, clause->case_value);
+}
+
+static bool is_when(const struct ast_expr *simple_case, size_t position)
+{
+    return position % 2 == 1 && position + 1 < simple_case->operands.count;
+}
+
+/* Binds all operands of a simple CASE but its tests, which need the value's type and are left NULL. */
+static struct bound_expr *bind_all_but_tests(const struct clause *clause, const struct ast_expr *syntax)
+{
+    struct binder *binder = clause->binder;
+    struct bound_expr *expr = expr_create(binder->arena, EXPR_CASE, UNKNOWN_TYPE, syntax->operands.count);
+    for (size_t i = 0; expr && i < expr->operand_count; i++) {
+        const struct ast_expr *operand = syntax->operands.items[i];
+        if (is_when(syntax, i) && ast_is_case_test(operand))
+            continue;
+        expr->operands[i] = bind_scalar(clause, operand);
+        if (!expr->operands[i])
+            return NULL;
+    }
+    return expr;
+}
+
 struct bound_expr *bind_simple_case(const struct clause *clause, const struct ast_expr *syntax)
 {
     struct binder *binder = clause->binder;
-    struct bound_expr *expr = bind_case_operands(clause, syntax);
+    size_t next_value_count = binder->state->next_value_count;
+    struct bound_expr *expr = bind_all_but_tests(clause, syntax);
     if (!expr || !settle_tested_value(binder, expr->operands, expr->operand_count - 1, 2))
         return NULL;
 
     struct bound_expr *value = expr->operands[0];
-    expr->operands++;
-    expr->operand_count--;
-    for (size_t i = 0; i + 1 < expr->operand_count; i += 2) {
-        expr->operands[i] = compare_mention(binder, EXPR_EQUAL, value, expr->operands[i]);
+    struct clause in_test = *clause;
+    in_test.case_value = value;
+    for (size_t i = 1; is_when(syntax, i); i += 2) {
+        expr->operands[i] = expr->operands[i] ? compare_mention(binder, EXPR_EQUAL, value, expr->operands[i])
+                                              : bind_scalar(&in_test, syntax->operands.items[i]);
         if (!expr->operands[i])
             return NULL;
     }
+    if (!bind_check_no_next_value(binder, next_value_count, "a CASE"))
+        return NULL;
+
+    expr->operands++;
+    expr->operand_count--;
     return hold_value(binder, value, unify_results(binder, expr));
 }
 

@@ -19,6 +19,9 @@
 #define QUALIFIED_FORMAT "%s%s%s"
 #define QUALIFIED(qualifier, name) ((qualifier) ? (qualifier) : ""), ((qualifier) ? "." : ""), (name)
 
+/* Prints as `1 column` or `2 columns` for "%zu column%s". */
+#define COUNTED(count) (count), ((count) == 1 ? "" : "s")
+
 struct binder_state {
     struct hash_index use_index;
     struct common_table *common_tables; /* the innermost WITH query in sight; it links to the others */
@@ -48,8 +51,9 @@ struct clause {
     struct scope *scope;
     const char *name; /* for messages: "a WHERE clause" */
     enum bind_place place;
-    struct block *block;            /* NULL where aggregates are not allowed */
-    const char *aggregate_sqlstate; /* for refusing one, if it is not 42903 */
+    struct block *block;                 /* NULL where aggregates are not allowed */
+    const char *aggregate_sqlstate;      /* for refusing one, if it is not 42903 */
+    const struct bound_expr *case_value; /* of the simple CASE whose WHEN is being bound */
     bool allows_row_number;
     bool is_in_aggregate;
 };
@@ -127,6 +131,7 @@ struct bound_expr *bind_in_list(const struct clause *clause, const struct ast_ex
 struct bound_expr *bind_between(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_searched_case(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_simple_case(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_case_value(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_coalesce(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_nullif(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_first_not_null(struct binder *binder, struct bound_expr *first,

@@ -105,8 +105,8 @@ static struct bound_source *source_of_view(struct binder *binder, const struct c
         return NULL;
     if (source->column_count != view->column_count)
         return bind_fail(
-            binder, "42X56", "view %s.%s has %zu columns, but its query now gives %zu; create it anew",
-            view->object.schema_name, view->object.name, view->column_count, source->column_count);
+            binder, "42X56", "view %s.%s has %zu column%s, but its query now gives %zu; create it anew",
+            view->object.schema_name, view->object.name, COUNTED(view->column_count), source->column_count);
 
     for (size_t i = 0; i < view->column_count; i++) {
         source->columns[i]->name = view->columns[i].name;

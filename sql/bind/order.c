@@ -25,8 +25,8 @@ static bool read_position(struct binder *binder, const struct ast_expr *key, con
     long long number = strtoll(key->literal.text, NULL, 10);
     if (number < 1 || (unsigned long long)number > query->column_count)
         return error_raise(binder->error, "42X77",
-                           "ORDER BY %.40s is out of range: the query has %zu columns", key->literal.text,
-                           query->column_count);
+                           "ORDER BY %.40s is out of range: the query has %zu column%s", key->literal.text,
+                           COUNTED(query->column_count));
     *position = (size_t)number - 1;
     return true;
 }

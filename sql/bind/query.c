@@ -60,8 +60,8 @@ bool bind_check_stored_count(struct binder *binder, size_t value_count, size_t c
 {
     if (value_count == column_count)
         return true;
-    return error_raise(binder->error, "42802", "the INSERT has %zu values for %zu columns", value_count,
-                       column_count);
+    return error_raise(binder->error, "42802", "the INSERT has %zu value%s for %zu column%s",
+                       COUNTED(value_count), COUNTED(column_count));
 }
 
 struct bound_query *bind_query_for_insert(struct binder *binder, const struct ast_query *syntax,

@@ -146,24 +146,51 @@ static struct bound_expr *convert_operand(struct binder *binder, struct bound_ex
     return type_equal(operand->type, type) ? operand : bind_convert(binder, operand, type, CONVERT_ASSIGN);
 }
 
-static struct bound_expr *resolve_arithmetic(struct binder *binder, struct bound_expr *expr)
+static bool resolve_operation(struct binder *binder, struct bound_expr *expr, struct arithmetic *arithmetic)
+{
+    return arithmetic_resolve(binder->error, expr->operation, expr->operands[0]->type,
+                              expr->operands[1]->type, arithmetic);
+}
+
+/* A ? beside a DECIMAL gets more digits than that has, so that price * ? can take a rate of 1.075. */
+static bool widen_decimal_parameter(struct binder *binder, struct bound_expr *expr,
+                                    struct arithmetic *arithmetic)
+{
+    for (size_t i = 0; i < 2; i++) {
+        struct bound_expr *operand = expr->operands[i];
+        struct type other = expr->operands[1 - i]->type;
+        if (expr_is_untyped(operand) && !is_untyped_null(operand) && other.id == TYPE_DECIMAL)
+            return bind_settle(binder, operand, bind_comparand_type(other)) &&
+                   resolve_operation(binder, expr, arithmetic);
+    }
+    return true;
+}
+
+static __attribute__((noinline)) struct bound_expr *resolve_arithmetic(struct binder *binder,
+                                                                       struct bound_expr *expr)
 {
     struct bound_expr **operands = expr->operands;
     if (is_untyped_null(operands[0]) && is_untyped_null(operands[1]))
         return operands[0];
 
     struct arithmetic *arithmetic = ARENA_NEW(binder->arena, struct arithmetic);
-    if (!arithmetic ||
-        !arithmetic_resolve(binder->error, expr->operation, operands[0]->type, operands[1]->type, arithmetic))
+    if (!arithmetic || !resolve_operation(binder, expr, arithmetic))
+        return NULL;
+    unsigned scale = arithmetic->result.scale;
+    if (!widen_decimal_parameter(binder, expr, arithmetic))
         return NULL;
     expr->arithmetic = arithmetic;
     expr->type = arithmetic->result;
 
     operands[0] = convert_operand(binder, operands[0], arithmetic->left);
-    if (!operands[0])
+    operands[1] = operands[0] ? convert_operand(binder, operands[1], arithmetic->right) : NULL;
+    if (!operands[1])
         return NULL;
-    operands[1] = convert_operand(binder, operands[1], arithmetic->right);
-    return operands[1] ? expr : NULL;
+
+    /* As in Derby, the result keeps the scale that it would have had without the wider parameter. */
+    if (expr->type.scale > scale)
+        return bind_cast_node(binder, expr, type_decimal(DECIMAL_MAX_PRECISION, scale), CONVERT_CAST);
+    return expr;
 }
 
 static struct bound_expr *bind_arithmetic(const struct clause *clause, const struct ast_expr *syntax)
@@ -232,6 +259,7 @@ static expr_binder *const expr_binders[] = {
     [AST_EXPR_SUBQUERY] = bind_scalar_subquery,
     [AST_EXPR_SEARCHED_CASE] = bind_searched_case,
     [AST_EXPR_SIMPLE_CASE] = bind_simple_case,
+    [AST_EXPR_CASE_VALUE] = bind_case_value,
     [AST_EXPR_CAST] = bind_cast,
     [AST_EXPR_FUNCTION] = bind_call,
     [AST_EXPR_NEXT_VALUE] = bind_next_value,

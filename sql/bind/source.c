@@ -128,8 +128,8 @@ bool bind_rename_columns(struct binder *binder, struct bound_source *source, con
     }
     if (shown_count == names->count)
         return true;
-    return error_raise(binder->error, "42X32", "%s has %zu columns, but its column list has %zu names",
-                       table_name, shown_count, names->count);
+    return error_raise(binder->error, "42X32", "%s has %zu column%s, but its column list has %zu name%s",
+                       table_name, COUNTED(shown_count), COUNTED(names->count));
 }
 
 bool bind_column_is_hidden(const struct binder *binder, const struct bound_source *source, size_t position)

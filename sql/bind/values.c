@@ -16,8 +16,8 @@ static bool check_row_widths(struct binder *binder, const struct ast_rows *rows)
     for (size_t row = 1; row < rows->count; row++) {
         if (rows->items[row].count != rows->items[0].count)
             return error_raise(binder->error, "42X59",
-                               "row %zu of VALUES has %zu values, but the first has %zu", row + 1,
-                               rows->items[row].count, rows->items[0].count);
+                               "row %zu of VALUES has %zu value%s, but the first has %zu", row + 1,
+                               COUNTED(rows->items[row].count), rows->items[0].count);
     }
     return bind_check_column_count(binder, rows->items[0].count);
 }

@@ -109,6 +109,7 @@ enum ast_expr_kind {
     AST_EXPR_SUBQUERY,      /* `query` */
     AST_EXPR_SEARCHED_CASE, /* [when, then, ..., else]; a missing ELSE is an AST_EXPR_NULL */
     AST_EXPR_SIMPLE_CASE,   /* [value, when, then, ..., else]; likewise */
+    AST_EXPR_CASE_VALUE,    /* the value of the simple CASE, in a `when` that is a test */
     AST_EXPR_CAST,          /* [value], `type` */
     AST_EXPR_FUNCTION,      /* [arguments], `function` */
     AST_EXPR_NEXT_VALUE,    /* `sequence` */
@@ -143,5 +144,13 @@ struct ast_expr {
         struct ast_name sequence;
     };
 };
+
+/* Whether a `when` of a simple CASE is a condition, from WHEN > 1 or WHEN 1, 2, and not a value. */
+static inline bool ast_is_case_test(const struct ast_expr *when)
+{
+    const struct ast_expr *test =
+        when->kind == AST_EXPR_OR && when->operands.count > 0 ? when->operands.items[0] : when;
+    return test->operands.count > 0 && test->operands.items[0]->kind == AST_EXPR_CASE_VALUE;
+}
 
 #endif

@@ -91,6 +91,8 @@ struct ast_expr *build_subquery(struct parser *parser, enum ast_expr_kind kind, 
                                 struct ast_query *query);
 struct ast_expr *build_quantified(struct parser *parser, enum ast_expr_kind kind, enum ast_operator op,
                                   struct ast_expr *value, struct ast_query *query);
+struct ast_expr *build_case_value(struct parser *parser);
+struct ast_expr *build_case_tests(struct parser *parser, struct ast_expr *earlier, struct ast_expr *next);
 struct ast_expr *build_case(struct parser *parser, struct lexeme first, struct ast_expr *value,
                             struct ast_exprs whens, struct ast_expr *otherwise);
 

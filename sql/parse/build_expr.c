@@ -115,6 +115,22 @@ struct ast_expr *build_quantified(struct parser *parser, enum ast_expr_kind kind
     return expr;
 }
 
+struct ast_expr *build_case_value(struct parser *parser)
+{
+    return build_leaf(parser, AST_EXPR_CASE_VALUE, parser->consumed_end);
+}
+
+static struct ast_expr *as_case_test(struct parser *parser, struct ast_expr *when)
+{
+    return ast_is_case_test(when) ? when
+                                  : build_operator(parser, AST_OP_EQUAL, build_case_value(parser), when);
+}
+
+struct ast_expr *build_case_tests(struct parser *parser, struct ast_expr *earlier, struct ast_expr *next)
+{
+    return build_chain(parser, AST_EXPR_OR, as_case_test(parser, earlier), as_case_test(parser, next));
+}
+
 struct ast_expr *build_case(struct parser *parser, struct lexeme first, struct ast_expr *value,
                             struct ast_exprs whens, struct ast_expr *otherwise)
 {

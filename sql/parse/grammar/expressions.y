@@ -100,8 +100,36 @@ primary(A) ::= CASE(T) expr(V) whens(W) else_opt(E) END.
     { A = build_case(parser, T, V, W, E); }
 
 %type whens {struct ast_exprs}
-whens(A) ::= WHEN expr(W) THEN expr(T).          { START_LIST(A, W); APPEND(A, T); }
-whens(A) ::= whens(A) WHEN expr(W) THEN expr(T). { APPEND(A, W); APPEND(A, T); }
+whens(A) ::= WHEN when(W) THEN expr(T).          { START_LIST(A, W); APPEND(A, T); }
+whens(A) ::= whens(A) WHEN when(W) THEN expr(T). { APPEND(A, W); APPEND(A, T); }
+
+%type when {struct ast_expr *}
+when(A) ::= expr(A).
+when(A) ::= when_tests(A).
+
+// CASE x WHEN 1, 2, > 10 THEN ...: any of several tests, each a predicate without its left side.
+%type when_tests {struct ast_expr *}
+when_tests(A) ::= when_test(A).
+when_tests(A) ::= when(L) COMMA expr(R).
+    { A = build_case_tests(parser, L, R); }
+when_tests(A) ::= when(L) COMMA when_test(R).
+    { A = build_case_tests(parser, L, R); }
+
+%type when_test {struct ast_expr *}
+when_test(A) ::= comparison(O) value(R).
+    { A = build_operator(parser, O, build_case_value(parser), R); }
+when_test(A) ::= comparison(O) quantifier(K) subquery(Q).
+    { A = build_quantified(parser, K, O, build_case_value(parser), Q); }
+when_test(A) ::= IS not_opt(N) truth(K).
+    { A = build_predicate(parser, K, N, build_case_value(parser), NULL, NULL); }
+when_test(A) ::= not_opt(N) BETWEEN value(L) AND value(H).
+    { A = build_predicate(parser, AST_EXPR_BETWEEN, N, build_case_value(parser), L, H); }
+when_test(A) ::= not_opt(N) LIKE value(P) escape_opt(E).
+    { A = build_predicate(parser, AST_EXPR_LIKE, N, build_case_value(parser), P, E); }
+when_test(A) ::= not_opt(N) IN LP exprs(L) RP.
+    { A = build_in_list(parser, N, build_case_value(parser), L); }
+when_test(A) ::= not_opt(N) IN subquery(Q).
+    { A = build_quantified(parser, AST_EXPR_IN_QUERY, AST_OP_EQUAL, build_case_value(parser), Q); A->negated = N; }
 
 %type else_opt {struct ast_expr *}
 else_opt(A) ::= .             { A = build_leaf(parser, AST_EXPR_NULL, parser->consumed_end); }

@@ -1,0 +1,43 @@
+-- Scalar, EXISTS and quantified subqueries.
+CREATE TABLE t (a INT);
+CREATE TABLE u (x DECIMAL(3, 1), y INT);
+INSERT INTO t VALUES 1, 2, 3;
+INSERT INTO u VALUES (1, 1), (2.5, NULL);
+
+SELECT a, (SELECT x FROM u WHERE y = a) FROM t ORDER BY a;
+> 1 | 1.0
+> 2 | NULL
+> 3 | NULL
+SELECT (SELECT x FROM u);
+> ERROR 21000
+SELECT (SELECT x, y FROM u);
+> ERROR 42X39
+SELECT a FROM t WHERE a IN (SELECT * FROM u);
+> ERROR 42X39
+SELECT a FROM t WHERE a IN (SELECT * FROM (VALUES 3) v);
+> 3
+SELECT a FROM t WHERE a IN (SELECT 'one');
+> ERROR 42818
+
+SELECT a, a IN (SELECT x FROM u), a IN (SELECT y FROM u), a NOT IN (SELECT y FROM u) FROM t ORDER BY a;
+> 1 | true | true | false
+> 2 | false | NULL | NULL
+> 3 | false | NULL | NULL
+SELECT a, a > ALL (SELECT x FROM u), a > ANY (SELECT x FROM u), a <> ALL (SELECT y FROM u WHERE FALSE) FROM t ORDER BY a;
+> 1 | false | false | true
+> 2 | false | true | true
+> 3 | true | true | true
+SELECT x FROM u WHERE x IN (SELECT DISTINCT a FROM t);
+> 1.0
+SELECT x FROM u WHERE x < ALL (SELECT a FROM t ORDER BY a DESC LIMIT 2);
+> 1.0
+
+-- Nothing reads the columns of EXISTS.
+SELECT COUNT(*) FROM t WHERE EXISTS (SELECT * FROM u GROUP BY y);
+> 3
+SELECT COUNT(*) FROM t WHERE EXISTS (SELECT NULL, t.* FROM u WHERE y = a);
+> 1
+SELECT COUNT(*) FROM t WHERE EXISTS (SELECT z.* FROM u);
+> ERROR 42X10
+SELECT COUNT(*) FROM t WHERE EXISTS (SELECT * FROM u EXCEPT SELECT 1, 1);
+> 3
