@@ -14,9 +14,10 @@ bool bind_check_column_count(struct binder *binder, size_t count)
 {
     if (count <= BIND_MAX_RESULT_COLUMNS)
         return true;
-    return error_raise(binder->error, "54004",
-                       "a select list, a row of VALUES, GROUP BY or ORDER BY can have at most %d items",
-                       BIND_MAX_RESULT_COLUMNS);
+    return error_raise(
+        binder->error, "54004",
+        "a select list, a row of VALUES, GROUP BY, ORDER BY or WINDOW can have at most %d items",
+        BIND_MAX_RESULT_COLUMNS);
 }
 
 static struct bound_query *bind_body(struct binder *binder, const struct ast_query *syntax,

@@ -40,7 +40,11 @@ static bool bind_item(const struct clause *clause, const struct ast_select_item 
     else if (!name && expr && expr->kind == EXPR_TRANSITION)
         name =
             catalog_column_with_id(clause->binder->trigger->table, expr->transition.column->place.id)->name;
-    return bind_list_add(clause->binder, list, expr, name);
+    if (!bind_list_add(clause->binder, list, expr, name))
+        return false;
+
+    /* +x, or a CAST that changes nothing, is bound as the bare column, but does not take its name. */
+    return name || bind_name_by_position(clause->binder, list->columns[list->count - 1], list->count - 1);
 }
 
 /* With `skips_stars`, a `*` stands for a constant, and so depends on no column. */
@@ -210,6 +214,8 @@ static bool check_window_names(struct binder *binder, const struct ast_windows *
 {
     if (windows->count < 2)
         return true;
+    if (!bind_check_column_count(binder, windows->count))
+        return false;
     struct ast_identifiers names = {ARENA_ARRAY(binder->arena, const char *, windows->count), windows->count};
     if (!names.items)
         return false;

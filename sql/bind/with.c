@@ -29,6 +29,9 @@ bool bind_enter_with(struct binder *binder, const struct ast_with *syntax, struc
 {
     if (syntax->count == 0)
         return true;
+    if (syntax->count > BIND_MAX_EXPANSIONS)
+        return error_raise(binder->error, "54001", "a WITH clause can have at most %d queries",
+                           BIND_MAX_EXPANSIONS);
     struct common_table *tables = ARENA_ARRAY(binder->arena, struct common_table, syntax->count);
     struct ast_identifiers names = {NULL, syntax->count};
     names.items = tables ? ARENA_ARRAY(binder->arena, const char *, syntax->count) : NULL;
