@@ -19,6 +19,7 @@ bool inputs_evaluate(struct run *run, struct input_list inputs, const struct val
         const struct input *input = &inputs.items[i];
         struct value *out = &values[input->position];
         if (input->kind == INPUT_QUERY) {
+            /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): only a query's step has such inputs */
             *out = columns[input->number];
         } else if (input->kind == INPUT_PARAMETER) {
             *out = run->execution->parameters[input->number];
