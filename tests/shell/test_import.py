@@ -49,6 +49,8 @@ SAVED_FORMS = {
     "quoted decimal commas": saved(price=grouped(".", ",")),
     "thousands commas": saved(price=grouped(",", ".")),
     "thousands spaces": saved(delimiter=";", price=grouped("\u202f", ",")),
+    "negatives in brackets": CLEAN.replace("-0.25", "(0.25)"),
+    "a trailing minus": CLEAN.replace("-0.25", "0.25-"),
     "blank rows": "\n" + CLEAN.replace("\n2,", "\n\n,,,,,\n2,") + " \n\n",
     "a title": "Sales\n" + CLEAN,
     "a title from a spreadsheet": "Sales;;;;;\n;;;;;\n" + saved(delimiter=";"),
@@ -134,6 +136,7 @@ class Refusals(ImportTest):
             ("land,2024\nx,2\n", 1, ["--header"], [["x", 2]]),
             ("Sales, net\na,b,c\n1,2,3\n4,5,6\n", 2, ["--skip", "1"], [[1, 2, 3], [4, 5, 6]]),
             ("a,b\nx,1\ny,NA\n", 3, ["--null", "NA"], [["x", 1], ["y", None]]),
+            ("a\n1\n2\n3\nTotal\n", 5, ["--text", "a"], [["1"], ["2"], ["3"], ["Total"]]),
             ("a;b\nx;1,5\ny;2,5\nz;3.5\n", 4, ["--text", "b"], [["x", "1,5"], ["y", "2,5"], ["z", "3.5"]]),
         ]:
             with self.subTest(content):

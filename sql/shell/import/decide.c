@@ -130,9 +130,24 @@ static pdk_type number_type(const struct import_column *column)
     return (pdk_type){PDK_TYPE_DECIMAL, precision, (uint32_t)numbers->scale};
 }
 
+/* A total under the rows, or a spreadsheet's error, would otherwise turn a whole column into text. */
+static bool check_is_really_text(const struct import *import, const struct import_column *column)
+{
+    const struct evidence *evidence = &column->evidence;
+    bool has_numbers = 3 * evidence->numbers > 2 * evidence->values && !evidence->has_codes;
+    bool has_dates = 3 * larger(evidence->in_order[0], evidence->in_order[1]) > 2 * evidence->values;
+    if (evidence->other.line == 0 || (!has_numbers && !has_dates))
+        return true;
+    return refuse(import, column, has_numbers ? "22018" : "22007", &evidence->other,
+                  has_numbers ? "is not a number like most others; correct it, name it with --null TEXT"
+                              : "is not a date like most others; correct it, name it with --null TEXT");
+}
+
 static bool decide_column(const struct import *import, struct import_column *column)
 {
-    if (column->evidence.null_markers > 0 && !is_text_type(column->type.id))
+    if (is_text_type(column->type.id))
+        return check_is_really_text(import, column);
+    if (column->evidence.null_markers > 0)
         return refuse(import, column, "22018", &column->evidence.null_marker,
                       "may stand for a missing value; if so, name it with --null TEXT");
     if (is_number_type(column->type.id))

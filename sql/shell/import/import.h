@@ -33,6 +33,7 @@ struct evidence {
     uint64_t times;
     uint64_t null_markers;
     struct example null_marker;
+    struct example other; /* a value that can only be text */
 
     uint64_t numbers; /* with either mark */
     struct number_evidence with_mark[2];

@@ -73,14 +73,42 @@ static void measure(const char *digits, int whole_digits, int exponent, struct n
     number->needed_scale = digit > digits && needed > exponent ? needed - exponent : 0;
 }
 
+/* Returns false if the exponent is malformed. One without a sign may be part of a code such as 12E3. */
+static bool copy_exponent(struct number_scan *scan, int *exponent, bool *is_signed)
+{
+    *scan->out++ = 'E';
+    const char *start = scan->out;
+    *is_signed = *scan->next == '+' || *scan->next == '-';
+    if (*is_signed)
+        *scan->out++ = *scan->next++;
+    int count = copy_digits(scan);
+    *scan->out = '\0';
+    *exponent = (int)strtol(start, NULL, 10);
+    return count >= 1 && count <= MAX_EXPONENT_DIGITS;
+}
+
+/* Accountants write a negative amount as (1.50) or as 1.50-. Returns what must follow the digits. */
+static const char *take_sign(struct number_scan *scan)
+{
+    size_t length = strlen(scan->next);
+    const char *closing = "";
+    if (take(scan, "+"))
+        return closing;
+    if (take(scan, "("))
+        closing = ")";
+    else if (length > 1 && scan->next[length - 1] == '-')
+        closing = "-";
+    if (closing[0] || take(scan, "-") || take(scan, "\u2212"))
+        *scan->out++ = '-';
+    return closing;
+}
+
 bool read_number(const char *text, enum decimal_mark mark, struct number *out)
 {
-    if (strlen(text) >= NUMBER_TEXT_SIZE)
+    if (strlen(text) >= NUMBER_TEXT_SIZE - 1)
         return false;
     struct number_scan scan = {text, out->text};
-    bool has_plus = take(&scan, "+");
-    if (!has_plus && (take(&scan, "-") || take(&scan, "\u2212")))
-        *scan.out++ = '-';
+    const char *closing = take_sign(&scan);
 
     const char *digits = scan.out;
     int whole_digits = copy_whole_part(&scan, mark);
@@ -88,28 +116,23 @@ bool read_number(const char *text, enum decimal_mark mark, struct number *out)
     if (has_mark)
         *scan.out++ = '.';
     out->scale = has_mark ? copy_digits(&scan) : 0;
+    *scan.out = '\0';
     if (whole_digits < 0 || whole_digits + out->scale == 0)
         return false;
 
-    const char *exponent = scan.out + 1;
+    int exponent = 0;
     bool has_exponent_sign = false;
     out->has_exponent = take(&scan, "e") || take(&scan, "E");
-    if (out->has_exponent) {
-        *scan.out++ = 'E';
-        has_exponent_sign = *scan.next == '+' || *scan.next == '-';
-        if (has_exponent_sign)
-            *scan.out++ = *scan.next++;
-        int count = copy_digits(&scan);
-        if (count < 1 || count > MAX_EXPONENT_DIGITS)
-            return false;
-    }
-    *scan.out = '\0';
+    if ((out->has_exponent && !copy_exponent(&scan, &exponent, &has_exponent_sign)) ||
+        strcmp(scan.next, closing) != 0)
+        return false;
 
-    measure(digits, whole_digits, out->has_exponent ? (int)strtol(exponent, NULL, 10) : 0, out);
-    out->is_like_code = (whole_digits > 1 && digits[0] == '0') ||
-                        (has_plus && !has_mark && whole_digits >= SHORTEST_PHONE_NUMBER) ||
-                        (out->has_exponent && !has_mark && !has_exponent_sign);
-    return *scan.next == '\0';
+    measure(digits, whole_digits, exponent, out);
+    bool is_odd_without_mark = (text[0] == '+' && whole_digits >= SHORTEST_PHONE_NUMBER) ||
+                               (out->has_exponent && !has_exponent_sign) ||
+                               (closing[0] && !strpbrk(text, ".,"));
+    out->is_like_code = (whole_digits > 1 && digits[0] == '0') || (!has_mark && is_odd_without_mark);
+    return true;
 }
 
 static bool is_one_of(const char *text, const char *const *words, size_t count)

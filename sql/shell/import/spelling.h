@@ -27,7 +27,7 @@ struct number {
     int scale;                   /* digits after the mark, as written */
     int needed_scale;            /* the same without trailing zeros, once the exponent is applied */
     bool has_exponent;
-    bool is_like_code; /* 007, +4930123456 or 12E3: making it a number would change it */
+    bool is_like_code; /* 007, +4930123456, 12E3 or (1): making it a number would change it */
 };
 
 /* Digits may be grouped in threes by the other mark, a space or an apostrophe. */

@@ -8,6 +8,7 @@
 #include "sql/shell/progress.h"
 
 #define INTEGER_SAFE_DIGITS 9
+#define VALUES_TO_KNOW_TEXT 100
 /* Stands in for --first-year, which is asked for later if it is needed. Its century has every leap day. */
 #define ASSUMED_FIRST_YEAR 2000
 
@@ -85,6 +86,24 @@ static bool survey_date(const struct import *import, struct evidence *evidence)
     return true;
 }
 
+static bool survey_word(const struct import *import, struct evidence *evidence)
+{
+    const char *text = import->value.bytes;
+    pdk_datetime time;
+    bool truth;
+    if (read_time(text, &time) && time.nanosecond == 0) {
+        evidence->times++;
+    } else if (read_boolean(text, false, &truth)) {
+        evidence->booleans++;
+    } else if (is_null_marker(text)) {
+        evidence->null_markers++;
+        note_example(import, &evidence->null_marker);
+    } else {
+        return false;
+    }
+    return true;
+}
+
 static uint64_t count_typed(const struct evidence *evidence)
 {
     return evidence->numbers + evidence->dates + evidence->times + evidence->booleans +
@@ -95,25 +114,16 @@ static void survey_value(const struct import *import, struct import_column *colu
 {
     struct evidence *evidence = &column->evidence;
     bool is_new = column->type.id == PDK_TYPE_UNKNOWN;
-    bool is_known_text = column->must_be_text || count_typed(evidence) < evidence->values;
+    bool is_known_text = column->must_be_text || (evidence->values >= VALUES_TO_KNOW_TEXT &&
+                                                  4 * count_typed(evidence) < evidence->values);
     evidence->values++;
     if (is_new ? is_known_text : !is_number_type(column->type.id) && !is_date_type(column->type.id))
         return;
 
     const char *text = import->value.bytes;
-    if (strlen(text) < import->value.length || survey_number(import, evidence) ||
-        survey_date(import, evidence))
-        return;
-    pdk_datetime time;
-    bool truth;
-    if (read_time(text, &time) && time.nanosecond == 0) {
-        evidence->times++;
-    } else if (read_boolean(text, false, &truth)) {
-        evidence->booleans++;
-    } else if (is_null_marker(text)) {
-        evidence->null_markers++;
-        note_example(import, &evidence->null_marker);
-    }
+    if (strlen(text) < import->value.length ||
+        !(survey_number(import, evidence) || survey_date(import, evidence) || survey_word(import, evidence)))
+        note_example(import, &evidence->other);
 }
 
 static void survey_row(struct import *import)
