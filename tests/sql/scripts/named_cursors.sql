@@ -48,6 +48,9 @@ DELETE FROM t WHERE CURRENT OF c;
 > ERROR 24000
 .next c
 .execute bump
+> ERROR 24000
+.close c
+.execute bump
 > ERROR 42X30
 
 -- The statement binds to the next cursor of that name.
