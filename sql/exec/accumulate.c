@@ -5,12 +5,15 @@
 
 #include "sql/vti/function.h"
 
+#define MEAN_SCALE 0x1p-64
+
 /* The cases that have loops of their own. */
 enum quick_kind {
     QUICK_NONE,
     QUICK_COUNT,
     QUICK_SUM_INTEGER,
     QUICK_SUM_REAL,
+    QUICK_MEAN_REAL,
     QUICK_MIN_INTEGER,
     QUICK_MAX_INTEGER,
     QUICK_MIN_REAL,
@@ -39,8 +42,9 @@ static enum quick_kind quick_kind_of(const struct plan_aggregate *aggregate)
         return QUICK_NONE;
     switch (kind) {
     case AGGREGATE_SUM:
-    case AGGREGATE_AVG:
         return form == FORM_INTEGER ? QUICK_SUM_INTEGER : QUICK_SUM_REAL;
+    case AGGREGATE_AVG:
+        return form == FORM_INTEGER ? QUICK_SUM_INTEGER : QUICK_MEAN_REAL;
     case AGGREGATE_MIN:
         return form == FORM_INTEGER ? QUICK_MIN_INTEGER : QUICK_MIN_REAL;
     case AGGREGATE_MAX:
@@ -76,6 +80,10 @@ SPECIALISED void add_quickly(enum quick_kind kind, union accumulator *accumulato
     } else if (kind == QUICK_SUM_REAL) {
         accumulator->sum.real += value->real;
         accumulator->sum.count++;
+    } else if (kind == QUICK_MEAN_REAL) {
+        accumulator->mean.sum += value->real;
+        accumulator->mean.scaled_sum += value->real * MEAN_SCALE;
+        accumulator->mean.count++;
     } else if (accumulator->value.is_null || is_better(kind, value, &accumulator->value)) {
         accumulator->value = *value;
     }
@@ -176,6 +184,9 @@ bool accumulate(const struct accumulation *accumulation, struct value *const *gr
     case QUICK_SUM_REAL:
         add_all_quickly(QUICK_SUM_REAL, position, groups, is_one_group, values, count);
         return true;
+    case QUICK_MEAN_REAL:
+        add_all_quickly(QUICK_MEAN_REAL, position, groups, is_one_group, values, count);
+        return true;
     case QUICK_MIN_INTEGER:
         add_all_quickly(QUICK_MIN_INTEGER, position, groups, is_one_group, values, count);
         return true;
@@ -198,6 +209,17 @@ bool accumulate(const struct accumulation *accumulation, struct value *const *gr
             return false;
     }
     return true;
+}
+
+static bool finish_real_mean(struct error *error, struct type type, const struct real_mean *mean,
+                             struct value *out)
+{
+    *out = (struct value){.is_null = mean->count == 0};
+    if (out->is_null)
+        return true;
+    double count = (double)mean->count;
+    return floating_result(
+        error, type, isfinite(mean->sum) ? mean->sum / count : mean->scaled_sum / count / MEAN_SCALE, out);
 }
 
 static bool finish_spread(struct error *error, enum aggregate_kind kind, const struct spread *spread,
@@ -230,6 +252,8 @@ bool accumulator_finish(const struct accumulation *accumulation, struct value *g
     case AGGREGATE_SUM:
         return sum_total(program->error, &state.sum, aggregate->argument->type, out);
     case AGGREGATE_AVG:
+        if (type_is_floating(aggregate->argument->type))
+            return finish_real_mean(program->error, aggregate->argument->type, &state.mean, out);
         return sum_average(program->error, &state.sum, aggregate->argument->type, out);
     case AGGREGATE_USER:
         return start_user_state(accumulation, &state) &&

@@ -12,9 +12,17 @@ struct spread {
     int64_t count;
 };
 
+/* AVG of floating values. The scaled sum takes over if the plain one overflows. */
+struct real_mean {
+    double sum;
+    double scaled_sum;
+    int64_t count;
+};
+
 union accumulator {
     struct value value; /* COUNT, MIN and MAX; and every result */
     struct sum sum;
+    struct real_mean mean;
     struct spread spread;
     void *user_state; /* NULL until the first value */
 };

@@ -2,10 +2,9 @@
  * indexes, from a look into an index for a constant, and otherwise from fixed guesses. */
 #include <math.h>
 
+#include "sql/plan/cost.h"
 #include "sql/plan/join.h"
 
-/* A plan outlives the size of its tables, so no table is taken to be smaller than this. */
-#define TABLE_MIN_ROWS 1000
 /* A look into an index counts no further. */
 #define PROBE_MAX_ROWS 1000
 

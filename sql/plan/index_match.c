@@ -179,7 +179,8 @@ struct access index_match_access(const struct index_match *match, const struct w
     else
         access.rows = fmax(access.rows, searches) + 1.0 / (double)(match->equality_count + 1);
     access.is_lookup = is_unique_search(match) && !has_list(match);
-    access.cost = searches * COST_INDEX_DESCENT + access.rows * COST_INDEX_ROW;
+    double descent = match->relation->rows > TABLE_MIN_ROWS ? COST_INDEX_DESCENT : COST_SMALL_INDEX_DESCENT;
+    access.cost = searches * descent + access.rows * COST_INDEX_ROW;
     if (order) {
         bool is_forward = gives_order(match, order, false);
         access.is_backward = !is_forward && gives_order(match, order, true);

@@ -79,6 +79,10 @@ EXPLAIN SELECT * FROM region r, customer c, sale s WHERE s.customer = c.id AND c
 >     Index lookup APP.CUSTOMER as C using key (ID): ID = S.CUSTOMER
 >   Filter C.REGION = R.CODE
 >     Table scan APP.REGION as R
+EXPLAIN SELECT * FROM sale JOIN region ON customer = code;
+> Nested-loop join
+>   Table scan APP.REGION
+>   Index scan APP.SALE using SALE_CUSTOMER: CUSTOMER = REGION.CODE
 EXPLAIN SELECT title, COUNT(*) FROM customer JOIN region ON region = code GROUP BY title;
 > Aggregate COUNT(*) by REGION.TITLE
 >   Hash join on CUSTOMER.REGION = REGION.CODE
@@ -173,3 +177,14 @@ EXPLAIN WITH busy AS (SELECT DISTINCT clerk FROM sale) SELECT * FROM busy a, bus
 >     Distinct
 >       Table scan APP.SALE
 >   Shared rows of B
+
+-- A large table is hashed against a small one, and the rarer of two constants chooses the index.
+INSERT INTO sale SELECT value, MOD(value, 2), NULL, 1, value FROM TABLE(series(1, 20000)) AS s;
+CREATE INDEX sale_clerk ON sale (clerk);
+EXPLAIN SELECT * FROM customer c JOIN sale s ON s.customer = c.id;
+> Hash join on S.CUSTOMER = C.ID
+>   Table scan APP.SALE as S
+>   Table scan APP.CUSTOMER as C
+EXPLAIN SELECT * FROM sale WHERE customer = 1 AND clerk = 77;
+> Filter SALE.CUSTOMER = 1
+>   Index scan APP.SALE using SALE_CLERK: CLERK = 77
