@@ -1,8 +1,10 @@
 #include "sql/shell/interrupt.h"
 
+#include <errno.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "sql/shell/command.h"
 
@@ -19,6 +21,11 @@ static void on_interrupt(int signal_number)
     }
     is_pending = true;
     pdk_cancel(conn);
+
+    /* Ends the line on which the terminal has echoed ^C. */
+    int saved_errno = errno;
+    if (conn && keeps_running && write(STDOUT_FILENO, "\n", 1) < 0)
+        errno = saved_errno;
 }
 
 void interrupt_install(bool is_interactive)
