@@ -6,5 +6,5 @@ MODELS := rcu handshake
 model: $(MODELS:%=model-%)
 
 $(MODELS:%=model-%): model-%:
-	@command -v spin > /dev/null || { echo "make model needs the package spin" >&2; exit 1; }
+	@$(PACKAGES) check model
 	@CC="$(CC)" tests/model/check tests/model/$*.pml build/model/$*

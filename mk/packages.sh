@@ -29,6 +29,7 @@ lint    clang-format     command  clang-format
 lint    clang-tidy       command  clang-tidy
 lint    flake8           command  flake8
 lint    mypy             command  mypy
+model   spin             command  spin
 peers   libsqlite3-dev   header   sqlite3.h
 peers   liblmdb-dev      header   lmdb.h
 peers   libpq-dev        command  pg_config

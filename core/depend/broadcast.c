@@ -33,16 +33,23 @@ static struct event event_for(struct walk *walk, struct step step)
     if (notice->batch == 0)
         notice->batch = events_new_batch(walk->session);
 
-    return (struct event){
+    struct event event = {
         .batch = notice->batch,
         .pid = notice->pid,
         .mode = notice->mode,
         .reason = step.cause->reason,
         .provider = notice_label(notice, step.cause),
-        .dependent_id = step.node ? step.node->id : provider_subject(step.stored->provider),
-        .dependent_kind = step.node ? step.node->kind : step.stored->kind,
-        .dependent = step.node ? node_text(step.node) : notice_label(notice, step.stored),
     };
+    if (step.stored) {
+        event.dependent_id = provider_subject(step.stored->provider);
+        event.dependent_kind = step.stored->kind;
+        event.dependent = notice_label(notice, step.stored);
+    } else if (step.node) {
+        event.dependent_id = step.node->id;
+        event.dependent_kind = step.node->kind;
+        event.dependent = node_text(step.node);
+    }
+    return event;
 }
 
 /* The next stored dependent of the current change, or NULL. */

@@ -26,7 +26,9 @@ static bool check_schema_exists(pdk_stmt *stmt, const char *name)
     struct catalog catalog = catalog_open(stmt->session, &visit.statement, &stmt->arena);
     bool succeeded = catalog_find_schema(&catalog, name, &schema);
     connection_end_visit(stmt->conn, &visit);
-    if (succeeded && !schema)
+
+    /* SESSION is there for temp tables even if nobody has created it. */
+    if (succeeded && !schema && strcmp(name, TEMP_SCHEMA_NAME) != 0)
         return error_raise(&stmt->conn->error, "42Y07", "schema %s does not exist", name);
     return succeeded;
 }

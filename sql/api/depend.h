@@ -20,8 +20,12 @@ bool provider_look_up(pdk_conn *conn, const struct catalog *catalog, const pdk_o
 bool provider_get(pdk_conn *conn, const struct catalog *catalog, const pdk_object *object,
                   struct found_provider *found);
 
-/* Each raises XJ081. */
-bool check_argument(pdk_conn *conn, bool is_good, const char *complaint);
+/* This and the next raise XJ081. */
+static inline bool check_argument(pdk_conn *conn, bool is_good, const char *complaint)
+{
+    return is_good || error_raise(&conn->error, "XJ081", "invalid argument: %s", complaint);
+}
+
 bool check_edge_types(pdk_conn *conn, unsigned types);
 
 /* An inherited dependent counts as invalid. */

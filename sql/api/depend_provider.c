@@ -3,11 +3,6 @@
 
 #include "core/temp/temp.h"
 
-bool check_argument(pdk_conn *conn, bool is_good, const char *complaint)
-{
-    return is_good || error_raise(&conn->error, "XJ081", "invalid argument: %s", complaint);
-}
-
 bool check_edge_types(pdk_conn *conn, unsigned types)
 {
     return check_argument(conn, types != 0 && types <= EDGES_ALL,

@@ -115,7 +115,8 @@ uint64_t pdk_watch_id(const pdk_watch *watch);
 
 /* Adds a dependency. Dropping or renaming the provider hits it whatever its types; on a table,
  * PDK_EDGE_COLUMN stands for every column that it has now. Add first and read the provider afterwards:
- * then no change is missed. */
+ * then no change is missed. The cost grows with the dependencies that the watch already has, so give
+ * thousands of providers a watch each. */
 pdk_status pdk_watch_add(pdk_watch *watch, const pdk_object *provider, unsigned types);
 
 /* Takes these types from all its dependencies; one with no type left is gone. Validity is unchanged. */

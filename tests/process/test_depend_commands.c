@@ -24,8 +24,9 @@ static FILE *start_command(const char *command)
     setenv("BUILD", dirname(dirname(dirname(program))), 1);
     setenv("SCRATCH", scratch_directory(), 1);
 
-    FILE *output =
-        popen(scratch_format("cd \"$SCRATCH\" && PATH=\"$BUILD:$PATH\" timeout 60 %s 2>&1", command), "r");
+    const char *line = scratch_format("cd \"$SCRATCH\" && PATH=\"$BUILD:$PATH\" timeout 60 %s 2>&1", command);
+    /* NOLINTNEXTLINE(cert-env33-c): the commands are meant to go through a shell, as a user's do */
+    FILE *output = popen(line, "r");
     assert_non_null(output);
     return output;
 }

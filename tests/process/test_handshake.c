@@ -1,16 +1,20 @@
 /* No stale plan starts, whether the process that changes the schema races, freezes or dies. */
 #include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
 #include "core/depend/dependent.h"
 #include "core/depend/history.h"
 #include "shm/heap.h"
 #include "shm/rcu.h"
+#include "shm/wait.h"
 #include "sql/api/connection.h"
 #include "tests/support/support.h"
 
 #define REDEFINITIONS 1500
+#define RANDOM_KILLS 100
 #define READERS 2
 #define QUERY "SELECT version FROM v"
 
@@ -138,6 +142,44 @@ static int count_notices(pdk_conn *conn, bool only_unfinished)
         count += !only_unfinished || !notice->is_done;
     rcu_exit(&conn->session->peer);
     return count;
+}
+
+static void redefine_for_ever(struct child *parent, void *argument)
+{
+    struct progress *progress = argument;
+    pdk_conn *conn = test_open(modes[getpid() % 2]);
+    pdk_stmt *query = test_prepare(conn, QUERY);
+    child_send(parent, 0);
+    for (;;) {
+        int64_t version = read_version(query) + 1;
+        redefine(conn, version);
+        progress->acknowledged = version;
+    }
+}
+
+static void kills_at_random_moments_let_no_stale_plan_start(void **state)
+{
+    pdk_conn *conn = open_with_view();
+    pdk_stmt *query = test_prepare(conn, QUERY);
+    struct child readers[READERS];
+    struct progress *progress = start_readers(readers);
+
+    unsigned seed = 1;
+    for (int round = 0; round < RANDOM_KILLS; round++) {
+        struct child child = child_start(redefine_for_ever, progress);
+        child_receive(&child);
+        sleep_for((uint64_t)(rand_r(&seed) % 2000) * MICROSECOND);
+        child_kill(&child);
+
+        pdk_stmt *fresh = test_prepare(conn, QUERY);
+        assert_int_equal(read_version(query), read_version(fresh));
+        assert_in_range(read_version(query), progress->acknowledged, progress->acknowledged + 1);
+        progress->acknowledged = read_version(query);
+        pdk_finalize(fresh);
+    }
+    finish_readers(readers, progress);
+    assert_int_equal(test_int(conn, "SELECT COUNT(DISTINCT pid) FROM syscs_diag.statements"), 1);
+    assert_int_equal(count_notices(conn, true), 0);
 }
 
 static void a_death_after_the_commit_lets_no_stale_plan_start(void **state)
@@ -334,6 +376,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         scratch_test(readers_never_get_an_old_definition_or_an_error),
+        scratch_test(kills_at_random_moments_let_no_stale_plan_start),
         scratch_test(a_death_after_the_commit_lets_no_stale_plan_start),
         scratch_test(a_death_before_the_commit_invalidates_nothing),
         scratch_test(a_death_while_repairing_or_trimming_the_history_is_survived),

@@ -13,6 +13,12 @@ CREATE INDEX i ON session.t (a);
 ALTER TABLE session.t ADD COLUMN c INT;
 > ERROR 42995
 
+-- SESSION can be the current schema without having been created.
+SET SCHEMA session;
+SELECT COUNT(*) FROM t;
+> 2
+SET SCHEMA app;
+
 -- A statement does not see its own changes.
 INSERT INTO session.t SELECT a + 2, b FROM session.t;
 > 2 changed
