@@ -178,7 +178,7 @@ bool like_pattern_of(struct program *program, const struct term *like, struct ar
         *out = *like->pattern;
         return true;
     }
-    struct value values[2];
+    struct value values[2] = {{.is_null = true}, {.is_null = true}};
     const struct term_list terms = {like->operands.items + 1, like->operands.count - 1};
     *out = (struct like_pattern){0};
     if (!terms_evaluate(program, &terms, arena, values))

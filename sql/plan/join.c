@@ -196,7 +196,8 @@ struct plan *plan_full_join(struct planner *planner, struct relation *relation)
     }
     struct plan *outer = plan_join_group(planner, relation->outer, NULL);
     struct plan *inner = outer ? plan_join_group(planner, relation->inner, NULL) : NULL;
-    struct plan *plan = plan_hash_join(arena, JOIN_FULL, outer, inner, &probe_keys, &build_keys);
+    struct plan *plan =
+        inner ? plan_hash_join(arena, JOIN_FULL, outer, inner, &probe_keys, &build_keys) : NULL;
     if (!plan)
         return NULL;
     plan->join.conditions = others;
