@@ -8,6 +8,9 @@
 #include "sql/vti/registry.h"
 #include "sql/vti/transaction.h"
 
+/* The compiler would keep the larger steps as calls, which cost a good part of what this layer does. */
+#define HOT_PATH static inline __attribute__((always_inline))
+
 /* Takes a new snapshot, which includes whatever made the plan invalid, and compiles in it. */
 static __attribute__((cold, noinline)) bool recompile(pdk_stmt *stmt)
 {
@@ -20,7 +23,7 @@ static __attribute__((cold, noinline)) bool recompile(pdk_stmt *stmt)
     return is_compiled;
 }
 
-static inline bool ensure_valid_plan(pdk_stmt *stmt)
+HOT_PATH bool ensure_valid_plan(pdk_stmt *stmt)
 {
     const struct plan *plan = stmt->plan;
     if (UNLIKELY(!plan))
@@ -34,20 +37,21 @@ static inline bool ensure_valid_plan(pdk_stmt *stmt)
 }
 
 /* A query gets its own copy of their bytes, because the program may bind again while it is open. */
-static inline bool load_arguments(pdk_stmt *stmt, bool copies_bytes)
+HOT_PATH bool load_arguments(pdk_stmt *stmt, bool copies_bytes)
 {
-    for (size_t i = 0; i < stmt->parameter_count; i++) {
-        struct parameter *parameter = &stmt->parameters[i];
+    struct parameter *parameter = stmt->parameters;
+    struct value *argument = stmt->arguments;
+    for (size_t left = stmt->parameter_count; left > 0; left--, parameter++, argument++) {
         if (UNLIKELY(parameter->state != PARAMETER_CONVERTED) && !parameter_convert(stmt, parameter))
             return false;
-        stmt->arguments[i] = parameter->value;
-        if (copies_bytes && !value_keep(&stmt->arena, parameter->type, &stmt->arguments[i]))
+        *argument = parameter->value;
+        if (copies_bytes && !value_keep(&stmt->arena, parameter->type, argument))
             return false;
     }
     return true;
 }
 
-static inline void add_to_open_results(pdk_stmt *stmt)
+HOT_PATH void add_to_open_results(pdk_stmt *stmt)
 {
     stmt->open_link = &stmt->conn->state.open_results;
     stmt->next_open = *stmt->open_link;
@@ -56,7 +60,7 @@ static inline void add_to_open_results(pdk_stmt *stmt)
     *stmt->open_link = stmt;
 }
 
-static inline bool open_query(pdk_stmt *stmt)
+HOT_PATH bool open_query(pdk_stmt *stmt)
 {
     const struct plan *plan = stmt->plan;
     if (!load_arguments(stmt, true))
@@ -76,7 +80,7 @@ static inline bool open_query(pdk_stmt *stmt)
     return true;
 }
 
-static inline bool run_change(pdk_stmt *stmt)
+HOT_PATH bool run_change(pdk_stmt *stmt)
 {
     struct dml_result result = {0};
     if (!load_arguments(stmt, false) ||
@@ -106,7 +110,7 @@ static __attribute__((noinline)) bool run_rarer_form(pdk_stmt *stmt)
     return ddl_execute(&request);
 }
 
-static inline bool attempt(pdk_stmt *stmt)
+HOT_PATH bool attempt(pdk_stmt *stmt)
 {
     if (!ensure_valid_plan(stmt))
         return false;
@@ -134,7 +138,7 @@ static __attribute__((cold, noinline)) bool recover(pdk_stmt *stmt)
     return false;
 }
 
-static inline bool start(pdk_stmt *stmt)
+HOT_PATH bool start(pdk_stmt *stmt)
 {
     stmt->changes = 0;
     stmt->generated_key.is_set = false;
@@ -157,7 +161,7 @@ bool execution_start(pdk_stmt *stmt)
     return start(stmt);
 }
 
-static inline bool fetch_from_query(pdk_stmt *stmt)
+HOT_PATH bool fetch_from_query(pdk_stmt *stmt)
 {
     struct query *query = stmt->plan->query;
     struct query_row found;
@@ -175,7 +179,7 @@ static inline bool fetch_from_query(pdk_stmt *stmt)
     return true;
 }
 
-static inline bool fetch(pdk_stmt *stmt)
+HOT_PATH bool fetch(pdk_stmt *stmt)
 {
     stmt->row = NULL;
     if (stmt->result == RESULT_SCAN || stmt->result == RESULT_LOOKUP)
@@ -193,7 +197,7 @@ bool execution_fetch(pdk_stmt *stmt)
     return fetch(stmt);
 }
 
-static inline bool close_result(pdk_stmt *stmt)
+HOT_PATH bool close_result(pdk_stmt *stmt)
 {
     if (stmt->result == RESULT_NONE)
         return true;
@@ -207,7 +211,7 @@ bool statement_close_result(pdk_stmt *stmt)
     return close_result(stmt);
 }
 
-static inline bool execute(pdk_stmt *stmt)
+HOT_PATH bool execute(pdk_stmt *stmt)
 {
     pdk_conn *conn = stmt->conn;
     if (!close_result(stmt))
@@ -241,7 +245,7 @@ static __attribute__((cold, noinline)) pdk_status abandon_result(pdk_stmt *stmt)
     return PDK_ERROR;
 }
 
-static inline pdk_status step(pdk_stmt *stmt)
+HOT_PATH pdk_status step(pdk_stmt *stmt)
 {
     arena_reset(&stmt->texts);
     if (UNLIKELY(!fetch(stmt)))
@@ -258,14 +262,14 @@ pdk_status statement_step(pdk_stmt *stmt)
     return step(stmt);
 }
 
-static inline void enter(pdk_stmt *stmt)
+HOT_PATH void enter(pdk_stmt *stmt)
 {
     stmt->conn->state.is_busy = true;
     if (UNLIKELY(stmt->session->options.statement_timeout != 0))
         connection_start_timer(stmt->conn);
 }
 
-static inline pdk_status leave(pdk_stmt *stmt, pdk_status status)
+HOT_PATH pdk_status leave(pdk_stmt *stmt, pdk_status status)
 {
     stmt->conn->state.is_busy = false;
     return UNLIKELY(status == PDK_ERROR) ? connection_report(stmt->conn) : status;

@@ -113,9 +113,14 @@ static __attribute__((cold, noinline)) void refuse_parameter(pdk_stmt *stmt, int
     connection_report(stmt->conn);
 }
 
+static inline bool has_parameter(const pdk_stmt *stmt, int number)
+{
+    return statement_is_usable(stmt) && (size_t)number - 1 < stmt->parameter_count;
+}
+
 static inline struct parameter *find_parameter(pdk_stmt *stmt, int number)
 {
-    if (UNLIKELY(!statement_is_usable(stmt) || (size_t)number - 1 >= stmt->parameter_count)) {
+    if (UNLIKELY(!has_parameter(stmt, number))) {
         refuse_parameter(stmt, number);
         return NULL;
     }
@@ -157,17 +162,24 @@ pdk_status pdk_bind_bool(pdk_stmt *stmt, int param, bool value)
     return bind(stmt, param, host_bool(value));
 }
 
+static __attribute__((noinline)) pdk_status convert_and_bind_int64(pdk_stmt *stmt, int number, int64_t value)
+{
+    return bind(stmt, number, host_int64(value));
+}
+
 pdk_status pdk_bind_int64(pdk_stmt *stmt, int param, int64_t value)
 {
-    struct parameter *parameter = find_parameter(stmt, param);
-    if (!parameter)
-        return PDK_ERROR;
+    if (UNLIKELY(!has_parameter(stmt, param)))
+        return convert_and_bind_int64(stmt, param, value);
+    struct parameter *parameter = &stmt->parameters[param - 1];
     uint8_t id = parameter->type.id;
     if (UNLIKELY(id != TYPE_BIGINT && (id != TYPE_INTEGER || value != (int32_t)value)))
-        return bind(stmt, param, host_int64(value));
-    parameter->given.type = (struct type){.id = TYPE_BIGINT};
-    parameter->given.value = (struct value){.integer = value};
-    parameter->value = (struct value){.integer = value};
+        return convert_and_bind_int64(stmt, param, value);
+    parameter->given.type.id = TYPE_BIGINT;
+    parameter->given.value.integer = value;
+    parameter->given.value.is_null = false;
+    parameter->value.integer = value;
+    parameter->value.is_null = false;
     parameter->state = PARAMETER_CONVERTED;
     return PDK_OK;
 }

@@ -187,11 +187,8 @@ void pdk_finalize(pdk_stmt *stmt)
             statement_destroy(stmt);
         return;
     }
-    if (conn->state.is_busy) {
-        connection_refuse(conn);
+    if (!connection_enter(conn))
         return;
-    }
-    conn->state.is_busy = true;
     bool is_closed = statement_close_result(stmt);
     statement_release(stmt);
     connection_leave(conn, is_closed);

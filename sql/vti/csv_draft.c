@@ -208,12 +208,12 @@ static bool reserve_row(struct csv_draft *draft)
                           sizeof(const struct value *));
 }
 
-static bool load_rows(struct csv_draft *draft, struct csv_source *source)
+static bool load_rows(struct csv_draft *draft, struct csv_source *source, struct session *session)
 {
     draft->header = source->header;
     draft->column_count = source->column_count;
     bool has_record = false;
-    while (csv_source_read(source, &has_record)) {
+    while (session_check_interrupt(session) && csv_source_read(source, &has_record)) {
         if (!has_record)
             return true;
         const struct value *fields = keep_fields(&draft->arena, source->fields, source->column_count);
@@ -224,11 +224,11 @@ static bool load_rows(struct csv_draft *draft, struct csv_source *source)
     return false;
 }
 
-static bool load(struct csv_draft *draft)
+static bool load(struct csv_draft *draft, struct session *session)
 {
     struct csv_source source;
     bool is_loaded = csv_source_open(&source, &draft->arena, draft->path, draft->options.delimiter) &&
-                     (source.fd < 0 || note_style(draft, &source)) && load_rows(draft, &source);
+                     (source.fd < 0 || note_style(draft, &source)) && load_rows(draft, &source, session);
     csv_source_close(&source);
     return is_loaded;
 }
@@ -250,7 +250,7 @@ struct csv_draft *csv_draft_create(struct session *session, const char *resolved
     draft->new_fd = -1;
     draft->options.delimiter = delimiter;
     arena_create(&draft->arena, session->error);
-    if (lock(draft, session) && load(draft))
+    if (lock(draft, session) && load(draft, session))
         return draft;
     csv_draft_discard(draft);
     csv_draft_release(draft);
