@@ -233,6 +233,7 @@ const void *pdk_column_bytes(pdk_stmt *stmt, int column, size_t *length);
 
 PDK_END_API
 
+#include "paddock/admin.h"
 #include "paddock/callback.h"
 
 #include "paddock/csv.h"

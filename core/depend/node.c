@@ -157,16 +157,25 @@ struct node_walk {
     void *context;
 };
 
+static uint64_t get_number(const uint8_t *bytes, size_t size)
+{
+    uint64_t number = 0;
+    for (size_t i = 0; i < size; i++)
+        number = number << 8 | bytes[i];
+    return number;
+}
+
+static struct depend_node *node_of_entry(const struct peer *peer, const struct edge_entry *entry)
+{
+    return shm_at(peer, get_number(entry->bytes + SUBJECT_BYTES + SLOT_BYTES, NODE_BYTES));
+}
+
 static bool visit_entry(void *context, const struct tree_entry *found)
 {
     const struct node_walk *walk = context;
     struct edge_entry entry;
     tree_entry_copy(found, entry.bytes);
-
-    shm_ref ref = 0;
-    for (size_t i = ENTRY_BYTES - NODE_BYTES; i < ENTRY_BYTES; i++)
-        ref = ref << 8 | entry.bytes[i];
-    walk->visit(walk->context, shm_at(walk->peer, ref));
+    walk->visit(walk->context, node_of_entry(walk->peer, &entry));
     return true;
 }
 
@@ -189,4 +198,34 @@ void nodes_visit_own(struct session *session, provider_id provider, node_visitor
 {
     visit_prefix(session, provider, SUBJECT_BYTES + SLOT_BYTES,
                  (struct node_walk){&session->peer, visit, context});
+}
+
+struct entry_check {
+    const struct peer *peer;
+    bool is_sound;
+};
+
+static bool check_entry(void *context, const struct tree_entry *found)
+{
+    struct entry_check *check = context;
+    struct edge_entry entry;
+    tree_entry_copy(found, entry.bytes);
+    const struct depend_node *node = node_of_entry(check->peer, &entry);
+    bool is_in_slot = token_slot(node->owner) == get_number(entry.bytes + SUBJECT_BYTES, SLOT_BYTES) &&
+                      node->edge_count <= node->size / sizeof(struct depend_edge);
+
+    check->is_sound = false;
+    for (uint32_t i = 0; is_in_slot && !check->is_sound && i < node->edge_count; i++)
+        check->is_sound = provider_subject(node->edges[i].provider) == get_number(entry.bytes, SUBJECT_BYTES);
+    return check->is_sound;
+}
+
+bool nodes_check(struct session *session)
+{
+    struct entry_check check = {&session->peer, true};
+    rcu_enter(&session->peer);
+    tree_walk_prefix(&session->peer, &session->shared->depend.edges, (struct bytes){0}, check_entry, &check);
+    rcu_exit(&session->peer);
+    return check.is_sound ||
+           error_raise(session->error, "XX001", "an edge of the dependency graph leads to no statement");
 }

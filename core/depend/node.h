@@ -78,4 +78,7 @@ typedef void node_visitor(void *context, struct depend_node *node);
 void nodes_visit(struct session *session, provider_id provider, node_visitor *visit, void *context);
 void nodes_visit_own(struct session *session, provider_id provider, node_visitor *visit, void *context);
 
+/* Raises XX001 unless every entry of the tree of edges leads to a node that has that edge. */
+bool nodes_check(struct session *session);
+
 #endif

@@ -34,6 +34,9 @@ struct index *index_create(struct session *session, struct store *store, uint32_
 bool index_find_duplicate(struct session *session, struct txn_statement *statement, struct index *index,
                           struct row *duplicate);
 
+/* The search alone, in any view. */
+struct row index_first_duplicate(struct session *session, const struct view *view, struct index *index);
+
 bool index_drop(struct session *session, struct txn_statement *statement, struct index *index);
 
 /* NULL if the store has no such index. */

@@ -129,6 +129,18 @@ void snapshots_outlive(struct session *session, uint64_t commit_stamp)
         publish_range(session);
 }
 
+uint64_t snapshot_oldest_in_slot(const struct session *session, uint32_t index)
+{
+    const struct txn_slot *slot = &session_slot_at(session, index)->txn;
+    uint64_t oldest = slot->range_low;
+    for (int cell = 0; cell < SNAPSHOT_CELLS; cell++) {
+        uint64_t stamp = slot->snapshot_cells[cell] & ~CELL_IS_OPEN_ENDED;
+        if (stamp != 0 && (oldest == 0 || stamp < oldest))
+            oldest = stamp;
+    }
+    return oldest;
+}
+
 static void add_range(struct snapshot_set *set, uint64_t low, uint64_t high)
 {
     if (low < set->oldest)

@@ -12,6 +12,9 @@ void snapshot_release(struct session *session, struct snapshot *snapshot);
 void snapshots_prepare_to_outlive(struct session *session);
 void snapshots_outlive(struct session *session, uint64_t commit_stamp);
 
+/* For display; 0 if the slot holds none. */
+uint64_t snapshot_oldest_in_slot(const struct session *session, uint32_t index);
+
 #define SNAPSHOT_SET_RANGES 64
 
 /* Every stamp that somebody may read at, now or later. */

@@ -1,104 +1,15 @@
-/* SYS.SYSDEPENDS, and the SYSCS_DIAG tables for events, statements and temp tables. Each takes its rows
- * when it is opened, so that a scan shows one moment and holds nothing shared. */
+/* SYS.SYSDEPENDS, and the SYSCS_DIAG tables for events, statements and temp tables. */
 #include <string.h>
 
 #include "core/depend/events.h"
 #include "core/depend/inspect.h"
 #include "core/temp/temp.h"
-#include "sql/vti/builtins.h"
-
-#define TEXT_COLUMN_LENGTH 32672
-
-struct table_column {
-    const char *name;
-    enum type_id type;
-};
-
-struct taken_rows {
-    struct arena *arena;
-    size_t column_count;
-    struct value **rows;
-    size_t count;
-    size_t next;
-};
-
-struct diagnostic_table {
-    const struct table_column *columns;
-    size_t column_count;
-    bool (*take_rows)(pdk_call *call, struct taken_rows *rows);
-};
-
-static struct value text_value(const char *text)
-{
-    return text ? (struct value){.bytes = text, .length = strlen(text)} : (struct value){.is_null = true};
-}
-
-static struct value number_value(int64_t number)
-{
-    return (struct value){.integer = number};
-}
-
-static struct value number_or_null(int64_t number)
-{
-    return (struct value){.integer = number, .is_null = number == 0};
-}
+#include "sql/vti/diagnostic.h"
 
 static struct value reason_value(reason_set reasons)
 {
     return text_value(reasons ? reason_name(most_important_reason(reasons)) : NULL);
 }
-
-/* The values' text must last as long as the cursor. */
-static bool add_row(struct taken_rows *rows, const struct value *values)
-{
-    struct value *copy = arena_copy(rows->arena, values, rows->column_count * sizeof(*values));
-    struct value **row = copy ? ARENA_APPEND(rows->arena, rows->rows, rows->count) : NULL;
-    if (row)
-        *row = copy;
-    return row != NULL;
-}
-
-static pdk_status declare_columns(pdk_call *call, const pdk_values *arguments)
-{
-    (void)arguments;
-    const struct diagnostic_table *table = call->context;
-    for (size_t i = 0; i < table->column_count; i++) {
-        enum type_id id = table->columns[i].type;
-        struct type type = id == TYPE_VARCHAR ? type_sized(id, TEXT_COLUMN_LENGTH) : type_of(id);
-        if (!vti_declare_column(call, table->columns[i].name, type))
-            return PDK_ERROR;
-    }
-    return PDK_OK;
-}
-
-static pdk_status open_table(pdk_call *call, const pdk_scan *scan, void **cursor)
-{
-    (void)scan;
-    const struct diagnostic_table *table = call->context;
-    struct taken_rows *rows = ARENA_NEW(call->arena, struct taken_rows);
-    if (!rows)
-        return PDK_ERROR;
-    *rows = (struct taken_rows){.arena = call->arena, .column_count = table->column_count};
-    *cursor = rows;
-    return status_of(table->take_rows(call, rows));
-}
-
-static pdk_status next_row(pdk_call *call, void *cursor, pdk_values *row)
-{
-    (void)call;
-    struct taken_rows *rows = cursor;
-    if (rows->next == rows->count)
-        return PDK_DONE;
-    memcpy(row->items, rows->rows[rows->next++], rows->column_count * sizeof(*row->items));
-    return PDK_ROW;
-}
-
-#define DIAGNOSTIC_MODULE(table_name, table_columns, take)                                                   \
-    {                                                                                                        \
-        .size = sizeof(pdk_module), .name = (table_name),                                                    \
-        .context = &(struct diagnostic_table){(table_columns), COUNT_OF(table_columns), (take)},             \
-        .columns = declare_columns, .open = open_table, .next = next_row,                                    \
-    }
 
 static const struct table_column edge_columns[] = {
     {"DEPENDENTID", TYPE_BIGINT},
@@ -136,7 +47,7 @@ static bool take_edges(pdk_call *call, struct taken_rows *rows)
             reason_value(edge->reasons),
             number_or_null(edge->pid),
         };
-        if (!add_row(rows, values))
+        if (!diagnostic_add_row(rows, values))
             return false;
     }
     return true;
@@ -163,7 +74,7 @@ static bool add_event(struct taken_rows *rows, const struct event_copy *copy)
         text_value(event->dependent),
         number_value(event->pid),
     };
-    return add_row(rows, values);
+    return diagnostic_add_row(rows, values);
 }
 
 static bool take_events(pdk_call *call, struct taken_rows *rows)
@@ -208,7 +119,7 @@ static bool take_statements(pdk_call *call, struct taken_rows *rows)
             reason_value(node->validity),      number_value((int64_t)node->compile_count),
             text_value(node_text(node)),
         };
-        if (!add_row(rows, values))
+        if (!diagnostic_add_row(rows, values))
             return false;
     }
     return true;
@@ -233,7 +144,7 @@ static bool take_temp_tables(pdk_call *call, struct taken_rows *rows)
             text_value(table->preserves_rows ? "PRESERVE" : "DELETE"),
             number_value((int64_t)table->live_rows),
         };
-        if (!add_row(rows, values))
+        if (!diagnostic_add_row(rows, values))
             return false;
     }
     return true;

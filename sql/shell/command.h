@@ -50,6 +50,9 @@ extern const struct command export_command;
 extern const struct command dump_command;
 extern const struct command deps_command;
 extern const struct command watch_command;
+extern const struct command status_command;
+extern const struct command check_command;
+extern const struct command backup_command;
 
 /* Parses the arguments that follow the program's name, and runs the command. */
 int command_main(const struct command *command, int argc, char **argv);

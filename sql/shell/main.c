@@ -6,7 +6,8 @@
 #include "sql/shell/command.h"
 
 static const struct command *const commands[] = {
-    &sql_command, &import_command, &export_command, &dump_command, &deps_command, &watch_command,
+    &sql_command,   &import_command, &export_command, &dump_command,   &deps_command,
+    &watch_command, &status_command, &check_command,  &backup_command,
 };
 
 static void print_overview(FILE *out)

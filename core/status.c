@@ -1,0 +1,42 @@
+#include "core/status.h"
+
+#include "core/txn/snapshot.h"
+#include "core/txn/wait.h"
+#include "shm/region.h"
+
+bool status_of_connection(const struct session *session, uint32_t slot, struct connection_status *status)
+{
+    const struct peer_slot *peer = &session->peer.header->slots[slot];
+    *status = (struct connection_status){.pid = peer->pid,
+                                         .oldest_snapshot = snapshot_oldest_in_slot(session, slot)};
+    if (wait_blocker_of(session, slot, &status->blocker))
+        status->state = CONNECTION_WAITING;
+    else if (session_slot_at(session, slot)->txn.announced_count > 0)
+        status->state = CONNECTION_WRITING;
+    else if (status->oldest_snapshot != 0)
+        status->state = CONNECTION_READING;
+    return peer->state == SLOT_IN_USE && status->pid != 0;
+}
+
+void status_of_database(struct session *session, struct database_status *status)
+{
+    const struct log_shared *log = &session->shared->log;
+    struct snapshot_set snapshots;
+    snapshot_set_collect(session, &snapshots);
+    *status = (struct database_status){
+        .region_path = region_path(&session->peer),
+        .max_connections = session->peer.header->slot_count,
+        .durable_stamp = log->durable_until,
+        .checkpoint_stamp = log->checkpoint_stamp,
+        .oldest_snapshot = snapshots.oldest,
+    };
+    status->last_stamp = txn_last_stamp(session);
+    if (status->durable_stamp < status->checkpoint_stamp)
+        status->durable_stamp = status->checkpoint_stamp;
+    heap_measure(&session->peer, &status->memory);
+
+    for (uint32_t slot = 0; slot < peer_slots_touched(&session->peer); slot++) {
+        struct connection_status connection;
+        status->connections += status_of_connection(session, slot, &connection);
+    }
+}
