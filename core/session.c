@@ -109,7 +109,12 @@ static bool fill_region(struct session *session)
     if (!peer->header->root)
         return false;
     enter_slot(session);
-    return log_recover(session) && depend_create_shared(session) && catalog_bootstrap(session);
+
+    /* A database that was full when it was closed must open, so that room can be made in it. */
+    peer->uses_reserve = true;
+    bool is_filled = log_recover(session) && depend_create_shared(session) && catalog_bootstrap(session);
+    peer->uses_reserve = false;
+    return is_filled;
 }
 
 static void join_region(struct session *session)

@@ -69,10 +69,13 @@ static void write_record(struct session *session, const struct log_entry *entry,
         .checksum = log_checksum(content_hash, session->shared->log.database_id, entry->position),
     };
     char *target = log_mapped_at(session, entry->position);
+
+    /* Front to back, so that a sector which reaches the disk meanwhile ends in zeros; see flaw_of(). */
+    memcpy(target, &record, sizeof record);
+    CRASH_POINT(log_record_half_written);
+    atomic_signal_fence(memory_order_seq_cst);
     if (entry->payload)
         memcpy(target + sizeof record, entry->payload, entry->length);
-    CRASH_POINT(log_record_half_written);
-    memcpy(target, &record, sizeof record);
 }
 
 /* Under the latch, which it releases. */

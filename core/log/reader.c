@@ -131,26 +131,24 @@ static bool is_all_zero(const uint8_t *bytes, uint64_t length)
     return length == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, length - 1) == 0);
 }
 
-/* Segments start as zeros and sectors are written whole. So what a power loss leaves of a record has a
- * sector that is zero from where the record enters it; a flipped bit does not. */
+/* Segments start as zeros, fill from the front, and reach the disk in whole sectors. So what a power loss
+ * leaves of a record touches a sector that ends in zeros; a flipped bit does not. */
 static enum flaw flaw_of(const struct loaded_segment *segment, uint64_t position, uint64_t end)
 {
     while (position < end) {
-        uint64_t sector_end = (position / SECTOR_SIZE + 1) * SECTOR_SIZE;
-        if (is_all_zero(segment->bytes + (position - segment->start), sector_end - position))
+        position = (position / SECTOR_SIZE + 1) * SECTOR_SIZE;
+        if (is_all_zero(segment->bytes + (position - segment->start) - LOG_ALIGNMENT, LOG_ALIGNMENT))
             return FLAW_HOLE;
-        position = sector_end;
     }
     return FLAW_GARBLED;
 }
 
-/* A part is filled in after the records behind it, so its zeros may stop short of a sector's end. */
+/* A part is filled in after the records behind it, and gets its checksum last. */
 static enum flaw flaw_of_part(const struct loaded_segment *segment, const struct found_record *part)
 {
     uint64_t start = segment->start + (uint64_t)(part->payload.start - segment->bytes);
-    uint64_t last_sector = (part->end - 1) / SECTOR_SIZE * SECTOR_SIZE;
-    uint64_t from = last_sector > start ? last_sector : start;
-    if (is_all_zero(segment->bytes + (from - segment->start), part->end - from))
+    if (number_in(part) == 0 ||
+        is_all_zero(segment->bytes + (part->end - segment->start) - LOG_ALIGNMENT, LOG_ALIGNMENT))
         return FLAW_HOLE;
     return flaw_of(segment, start, part->end);
 }
