@@ -108,16 +108,6 @@ static void forked_child_does_not_keep_its_dead_parent_alive(void **state)
     child_expect_killed(&child);
 }
 
-static void expect_open_failure(const char *path, const char *options, const char *sqlstate,
-                                const char *fragment)
-{
-    pdk_conn *conn = NULL;
-    pdk_status status = pdk_open(path, scratch_options(options), &conn);
-    expect_failure(conn, status, sqlstate);
-    expect_message(conn, fragment);
-    pdk_close(conn);
-}
-
 static void what_is_not_a_database_is_refused_and_left_alone(void **state)
 {
     assert_int_equal(mkdir(scratch_path("photos"), 0700), 0);

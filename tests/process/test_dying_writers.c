@@ -3,7 +3,7 @@
 #include <sys/mman.h>
 
 #include "shm/wait.h"
-#include "tests/support/bare_region.h"
+#include "tests/support/seeded.h"
 #include "tests/support/support.h"
 
 #define WORKERS 3

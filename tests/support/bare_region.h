@@ -3,6 +3,7 @@
 #define TESTS_SUPPORT_BARE_REGION_H
 
 #include "shm/peer.h"
+#include "tests/support/seeded.h"
 
 #define BARE_ROOT_SIZE 4096
 
@@ -20,14 +21,5 @@ void bare_sweep(struct peer *peer);
 
 /* The bytes in allocated blocks, once this peer has given back all it can. */
 uint64_t bare_bytes_in_use(struct peer *peer);
-
-/* A small seeded generator, the same on every machine. */
-static inline uint64_t next_random(uint64_t *state)
-{
-    uint64_t mixed = *state += 0x9E3779B97F4A7C15ULL;
-    mixed = (mixed ^ (mixed >> 30)) * 0xBF58476D1CE4E5B9ULL;
-    mixed = (mixed ^ (mixed >> 27)) * 0x94D049BB133111EBULL;
-    return mixed ^ (mixed >> 31);
-}
 
 #endif

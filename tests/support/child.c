@@ -19,6 +19,12 @@
 static struct child living[MAX_CHILDREN];
 static size_t living_count;
 static bool is_child;
+static pid_t plain_program;
+
+void test_run_without_cmocka(void)
+{
+    plain_program = getpid();
+}
 
 void test_fail_at(const char *file, int line, const char *format, ...)
 {
@@ -28,7 +34,9 @@ void test_fail_at(const char *file, int line, const char *format, ...)
     (void)vfprintf(stderr, format, arguments);
     (void)fputc('\n', stderr);
     va_end(arguments);
-    if (!is_child)
+    if (getpid() == plain_program)
+        exit(EXIT_FAILURE);
+    if (!is_child && !plain_program)
         _fail(file, line);
     _exit(EXIT_FAILURE);
 }

@@ -16,6 +16,9 @@ _Noreturn void test_fail_at(const char *file, int line, const char *format, ...)
 #define test_fail(...) test_fail_at(__FILE__, __LINE__, __VA_ARGS__)
 #define check(condition) ((condition) ? (void)0 : test_fail("%s is false", #condition))
 
+/* For a program that is not a cmocka test: a failure ends the process in which it happens. */
+void test_run_without_cmocka(void);
+
 struct child {
     pid_t pid;
     int input;  /* from the other process */

@@ -162,3 +162,13 @@ void expect_contains_at(struct test_site site, const char *text, const char *fra
     if (!text || !strstr(text, fragment))
         test_fail_at(site.file, site.line, "expected \"%s\" in:\n%s", fragment, text ? text : "(no text)");
 }
+
+void expect_open_failure_at(struct test_site site, const char *path, const char *options,
+                            const char *sqlstate, const char *fragment)
+{
+    pdk_conn *conn = NULL;
+    pdk_status status = pdk_open(path, scratch_options(options), &conn);
+    expect_failure_at(site, conn, status, sqlstate);
+    expect_contains_at(site, pdk_errmsg(conn), fragment);
+    pdk_close(conn);
+}

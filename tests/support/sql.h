@@ -26,6 +26,10 @@ void test_close(pdk_conn *conn);
 #define expect_rows(conn, sql, rows) expect_text_at(HERE, test_rows(conn, sql), rows)
 #define expect_error(conn, sql, sqlstate) expect_error_at(HERE, conn, sql, sqlstate)
 
+/* Opening `path` with scratch_options(options) fails, with `fragment` in the message. */
+#define expect_open_failure(path, options, sqlstate, fragment)                                               \
+    expect_open_failure_at(HERE, path, options, sqlstate, fragment)
+
 /* These execute a prepared statement and read it to its end. */
 #define test_run(stmt) test_run_at(HERE, stmt) /* gives its rows */
 #define expect_run_rows(stmt, rows) expect_text_at(HERE, test_run(stmt), rows)
@@ -44,6 +48,8 @@ pdk_status test_try_run(pdk_stmt *stmt);
 pdk_status test_fetch(pdk_stmt *stmt, size_t limit, const char **rows);
 
 pdk_conn *test_open_at(struct test_site site, const char *options);
+void expect_open_failure_at(struct test_site site, const char *path, const char *options,
+                            const char *sqlstate, const char *fragment);
 void test_exec_at(struct test_site site, pdk_conn *conn, const char *sql);
 pdk_stmt *test_prepare_at(struct test_site site, pdk_conn *conn, const char *sql);
 const char *test_rows_at(struct test_site site, pdk_conn *conn, const char *sql);

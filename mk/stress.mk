@@ -1,0 +1,26 @@
+# `make stress [SECONDS=60] [STRESS='--seed 7']`, `make kill-cost` and `make test-full`.
+
+SECONDS ?= 60
+
+$(OUT)/paddock-stress: $(OUT)/obj/tests/stress/stress.o $(OUT)/obj/internal.a
+	$(LINK) $^ -lcmocka $(PROGRAM_LIBS) -o $@
+
+$(OUT)/paddock-kill-cost: $(OUT)/obj/tests/stress/kill_cost.o $(OUT)/obj/internal.a
+	$(LINK) $^ -lcmocka $(PROGRAM_LIBS) -o $@
+
+test-prerequisites: $(OUT)/paddock-stress $(OUT)/paddock-kill-cost
+
+STRESS_FLAVOUR := $(if $(filter release,$(FLAVOUR)),testing,$(FLAVOUR))
+
+.PHONY: stress kill-cost test-full
+stress:
+	@$(MAKE) -s $(SUBMAKE_FLAGS) FLAVOUR=$(STRESS_FLAVOUR) build/$(STRESS_FLAVOUR)/paddock-stress
+	build/$(STRESS_FLAVOUR)/paddock-stress --seconds $(SECONDS) $(STRESS)
+
+kill-cost:
+	@$(MAKE) -s $(SUBMAKE_FLAGS) FLAVOUR=testing build/testing/paddock-kill-cost
+	build/testing/paddock-kill-cost
+
+# The same tests at the sizes that docs/reliability.md quotes.
+test-full:
+	@PADDOCK_FULL_TESTS=1 $(MAKE) -s test
