@@ -101,6 +101,7 @@ static void numeral_from_decimal(struct decimal number, struct numeral *out)
 {
     char text[DECIMAL_TEXT_SIZE];
     size_t length = decimal_format(number, text);
+    numeral_start(out, false);
     numeral_from_text(text, length, out);
 }
 

@@ -24,8 +24,9 @@ static bool needs_quotes(const pdk_csv_writer *writer, const char *text, size_t 
     /* Many readers trim blanks, and take a leading U+FEFF for a byte-order mark. */
     if (text[0] == ' ' || text[length - 1] == ' ' || (length >= 3 && memcmp(text, "\xef\xbb\xbf", 3) == 0))
         return true;
+    /* A bare semicolon in a file of one column would look like its delimiter. */
     for (size_t i = 0; i < length; i++) {
-        if (text[i] == writer->delimiter || text[i] == '"' || (unsigned char)text[i] < ' ')
+        if (text[i] == writer->delimiter || text[i] == '"' || text[i] == ';' || (unsigned char)text[i] < ' ')
             return true;
     }
     return false;

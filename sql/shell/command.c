@@ -137,7 +137,7 @@ static int dispatch(const struct invocation *call)
 
 int command_main(const struct command *command, int argc, char **argv)
 {
-    struct invocation call = {.command = command};
+    struct invocation call = {.command = command, .operands = argv};
     int status = parse_options(&call, argc, argv);
     if (status == EXIT_SUCCESS)
         status = dispatch(&call);

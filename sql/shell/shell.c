@@ -120,8 +120,10 @@ void shell_destroy(struct shell *shell)
 
 bool shell_is_connected(const struct shell *shell)
 {
-    return shell->current ||
-           report_error("08003", "there is no current connection; use CONNECT or SET CONNECTION");
+    if (shell->current)
+        return true;
+    report_error("08003", "there is no current connection; use CONNECT or SET CONNECTION");
+    return false;
 }
 
 void shell_say(const struct shell *shell, const char *format, ...)

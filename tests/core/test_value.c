@@ -267,8 +267,8 @@ static void like_agrees_with_its_definition_and_its_bounds(void **state)
         struct value source = random_word(hash_integer(i, 1), 7, rooms[0]);
         struct value text = random_word(hash_integer(i, 1 << 30), 4, rooms[1]);
         struct like_pattern pattern;
-        struct value low;
-        struct value high;
+        struct value low = {0};
+        struct value high = {0};
         assert_true(like_compile(&arena, &source, NULL, &pattern) &&
                     like_bounds(&arena, &pattern, &low, &high));
 

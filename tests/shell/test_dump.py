@@ -9,7 +9,7 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from program import TIMEOUT, ProgramTest
+from program import PADDOCK, TIMEOUT, ProgramTest
 
 SAMPLE = str(Path(__file__).with_name("sample.sql").resolve())
 ODD_TABLE = '"o\'dd ""name""\ngröße"'
@@ -55,6 +55,25 @@ class Restoring(DumpTest):
         self.assertEqual(errors.count("ERROR"), 4)
         self.assertIn("130,dee,DEE,3,\n", output)
         self.assertIn("ID,WHAT\n1,insert\n900,update\n", output)
+
+    def test_a_view_longer_than_any_varchar_is_restored(self):
+        self.sql(f"create view long_text (n) as values length('{'x' * 40000}')")
+        self.restore()
+        self.assertEqual(self.rows("select * from long_text", "copy"), [[40000]])
+
+    def test_a_dump_beside_writers_and_ddl_is_of_one_moment(self):
+        self.sql("create table early (n int); create table late (n int); insert into early values 0")
+        step = ("begin; update early set n = n + 1; insert into late values 1; commit;"
+                "create view passing as select * from late; create index passing on early (n);"
+                "drop view passing; drop index passing;")
+        with subprocess.Popen([PADDOCK, "sql", "db", "-q", "-o", "durability=process"], stdin=subprocess.PIPE,
+                              cwd=self.directory, bufsize=0) as writer:
+            for attempt in range(5):
+                writer.stdin.write(step.encode() * 300 + b"\n")
+                self.sql(self.paddock("dump", "db")[0], "--stop-on-error", database=f"copy{attempt}")
+                self.assertEqual(self.rows("select n - (select count(*) from late) from early", f"copy{attempt}"),
+                                 [[0]])
+        self.assertEqual(writer.returncode, 0)
 
     def test_a_sequence_that_has_run_out_stays_so(self):
         self.sql("create sequence once start with 1 maxvalue 1; values next value for once")

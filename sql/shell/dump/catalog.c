@@ -3,37 +3,84 @@
 
 #include "sql/shell/dump/dump.h"
 
-#define WITH_SCHEMA "X JOIN SYS.SYSSCHEMAS S ON S.SCHEMAID = X.SCHEMAID "
+#define PART_WIDTH 13 /* the most columns of a part, its id included */
+#define WITH_SCHEMA " X JOIN SYS.SYSSCHEMAS S ON S.SCHEMAID = X.SCHEMAID"
+#define NUMBER(column) "TRIM(CHAR(" column "))"
+#define FLAG(condition) "CAST(" condition " AS VARCHAR(5))"
 
-static const char *const queries[CATALOG_PART_COUNT] = {
-    [SCHEMAS] = "SELECT SCHEMAID, SCHEMANAME, ISSYSTEM FROM SYS.SYSSCHEMAS ORDER BY 1",
-    [TABLES] = "SELECT TABLEID, SCHEMANAME, TABLENAME, TABLETYPE, MODULECALL FROM SYS.SYSTABLES " WITH_SCHEMA
-               "WHERE TABLETYPE <> 'S' ORDER BY 1",
-    [COLUMNS] =
-        "SELECT REFERENCEID, COLUMNNAME, TYPENAME, ISNULLABLE, COLUMNDEFAULT, GENERATIONCLAUSE, "
-        "IDENTITYGENERATION, AUTOINCREMENTVALUE, AUTOINCREMENTINC, AUTOINCREMENTMIN, AUTOINCREMENTMAX, "
-        "AUTOINCREMENTCYCLE FROM SYS.SYSCOLUMNS ORDER BY REFERENCEID, COLUMNNUMBER",
-    [SEQUENCES] =
-        "SELECT SEQUENCEID, SCHEMANAME, SEQUENCENAME, SEQUENCEDATATYPE, CURRENTVALUE, \"INCREMENT\", "
-        "MINIMUMVALUE, MAXIMUMVALUE, CYCLEOPTION = 'Y' FROM SYS.SYSSEQUENCES " WITH_SCHEMA "ORDER BY 1",
-    [CONSTRAINTS] =
-        "SELECT CONSTRAINTID, TABLEID, CONSTRAINTNAME, \"TYPE\", COLUMNNAMES FROM SYS.SYSCONSTRAINTS "
-        "ORDER BY 1",
-    [CHECKS] = "SELECT CONSTRAINTID, CHECKDEFINITION FROM SYS.SYSCHECKS ORDER BY 1",
-    [FOREIGN_KEYS] = "SELECT CONSTRAINTID, KEYCONSTRAINTID, DELETERULE, UPDATERULE FROM SYS.SYSFOREIGNKEYS "
-                     "ORDER BY 1",
-    [INDEXES] =
-        "SELECT CONGLOMERATEID, TABLEID, CONGLOMERATENAME, ISUNIQUE, COLUMNNAMES FROM SYS.SYSCONGLOMERATES "
-        "WHERE ISINDEX AND NOT ISCONSTRAINT ORDER BY 1",
-    [SYNONYMS] = "SELECT ALIASID, SCHEMANAME, ALIAS, ALIASINFO FROM SYS.SYSALIASES " WITH_SCHEMA "ORDER BY 1",
-    [VIEWS] = "SELECT TABLEID, COMPILATIONSCHEMA, QUERYTEXT FROM SYS.SYSVIEWS ORDER BY 1",
-    [TRIGGERS] =
-        "SELECT TRIGGERID, SCHEMANAME, TRIGGERNAME, TABLEID, FIRINGTIME, EVENT, COLUMNNAMES, \"TYPE\", "
-        "OLDREFERENCINGNAME, NEWREFERENCINGNAME, WHENCLAUSETEXT, TRIGGERDEFINITION, COMPILATIONSCHEMA "
-        "FROM SYS.SYSTRIGGERS " WITH_SCHEMA "ORDER BY 1",
-    [EDGES] =
-        "SELECT DEPENDENTID, PROVIDERID, PROVIDER_COLUMN FROM SYS.SYSDEPENDS WHERE PID IS NULL ORDER BY 1, 2",
+static const struct part_query {
+    const char *source;
+    const char *id;
+    const char *second_order; /* a number */
+    const char *columns[PART_WIDTH - 1];
+} part_queries[CATALOG_PART_COUNT] = {
+    [SCHEMAS] = {"SYSSCHEMAS", "SCHEMAID", "0", {"SCHEMANAME", FLAG("ISSYSTEM")}},
+    [TABLES] = {"SYSTABLES" WITH_SCHEMA " WHERE TABLETYPE <> 'S'",
+                "TABLEID",
+                "0",
+                {"SCHEMANAME", "TABLENAME", "TABLETYPE", "MODULECALL"}},
+    [COLUMNS] = {"SYSCOLUMNS",
+                 "REFERENCEID",
+                 "COLUMNNUMBER",
+                 {"COLUMNNAME", "TYPENAME", FLAG("ISNULLABLE"), "COLUMNDEFAULT", "GENERATIONCLAUSE",
+                  "IDENTITYGENERATION", NUMBER("AUTOINCREMENTVALUE"), NUMBER("AUTOINCREMENTINC"),
+                  NUMBER("AUTOINCREMENTMIN"), NUMBER("AUTOINCREMENTMAX"), FLAG("AUTOINCREMENTCYCLE")}},
+    [SEQUENCES] = {"SYSSEQUENCES" WITH_SCHEMA,
+                   "SEQUENCEID",
+                   "0",
+                   {"SCHEMANAME", "SEQUENCENAME", "SEQUENCEDATATYPE", NUMBER("CURRENTVALUE"),
+                    NUMBER("INCREMENT"), NUMBER("MINIMUMVALUE"), NUMBER("MAXIMUMVALUE"),
+                    FLAG("CYCLEOPTION = 'Y'")}},
+    [CONSTRAINTS] = {"SYSCONSTRAINTS",
+                     "CONSTRAINTID",
+                     "0",
+                     {NUMBER("TABLEID"), "CONSTRAINTNAME", "TYPE", "COLUMNNAMES"}},
+    [CHECKS] = {"SYSCHECKS", "CONSTRAINTID", "0", {"CHECKDEFINITION"}},
+    [FOREIGN_KEYS] = {"SYSFOREIGNKEYS",
+                      "CONSTRAINTID",
+                      "0",
+                      {NUMBER("KEYCONSTRAINTID"), "DELETERULE", "UPDATERULE"}},
+    [INDEXES] = {"SYSCONGLOMERATES WHERE ISINDEX AND NOT ISCONSTRAINT",
+                 "CONGLOMERATEID",
+                 "0",
+                 {NUMBER("TABLEID"), "CONGLOMERATENAME", FLAG("ISUNIQUE"), "COLUMNNAMES"}},
+    [SYNONYMS] = {"SYSALIASES" WITH_SCHEMA, "ALIASID", "0", {"SCHEMANAME", "ALIAS", "ALIASINFO"}},
+    [VIEWS] = {"SYSVIEWS", "TABLEID", "0", {"COMPILATIONSCHEMA", "QUERYTEXT"}},
+    [TRIGGERS] = {"SYSTRIGGERS" WITH_SCHEMA,
+                  "TRIGGERID",
+                  "0",
+                  {"SCHEMANAME", "TRIGGERNAME", NUMBER("TABLEID"), "FIRINGTIME", "EVENT", "COLUMNNAMES",
+                   "TYPE", "OLDREFERENCINGNAME", "NEWREFERENCINGNAME", "WHENCLAUSETEXT", "TRIGGERDEFINITION",
+                   "COMPILATIONSCHEMA"}},
+    [EDGES] = {"SYSDEPENDS WHERE PID IS NULL",
+               "DEPENDENTID",
+               "PROVIDERID",
+               {NUMBER("PROVIDERID"), "PROVIDER_COLUMN"}},
 };
+
+/* Each statement sees the catalog as it is at its own start, whatever the isolation level, so all the
+ * parts are read by one. A row is PART_WIDTH texts, then its part and the numbers that order it. */
+static void write_query(struct text *sql)
+{
+    for (int part = 0; part < CATALOG_PART_COUNT; part++) {
+        const struct part_query *query = &part_queries[part];
+        text_format(sql, "%sSELECT " NUMBER("%s"), part > 0 ? " UNION ALL " : "", query->id);
+        for (size_t i = 0; i < COUNT_OF(query->columns); i++)
+            text_format(sql, ", %s", query->columns[i] ? query->columns[i] : "CAST(NULL AS TEXT)");
+        text_format(sql, ", %d, %s, %s FROM SYS.%s", part, query->id, query->second_order, query->source);
+    }
+    text_format(sql, " ORDER BY %d, %d, %d", PART_WIDTH + 1, PART_WIDTH + 2, PART_WIDTH + 3);
+}
+
+static void divide_into_parts(struct dump *dump)
+{
+    for (size_t i = 0; i < dump->all_parts.count; i++) {
+        char ***row = &dump->all_parts.items[i];
+        struct rows *part = &dump->catalog[strtol((*row)[PART_WIDTH], NULL, 10)];
+        if (part->count++ == 0)
+            part->items = row;
+    }
+}
 
 static int compare_names(const void *left, const void *right)
 {
@@ -58,25 +105,28 @@ static void collect_names(struct dump *dump)
 
     size_t table_count = dump->catalog[TABLES].count;
     dump->table_names = allocate_zeroed(table_count, sizeof(*dump->table_names));
-    memcpy(dump->table_names, dump->names, table_count * sizeof(*dump->names));
+    for (size_t i = 0; i < table_count; i++)
+        dump->table_names[i] = dump->catalog[TABLES].items[i][TABLE_NAME];
     qsort(dump->table_names, table_count, sizeof(*dump->names), compare_names);
     qsort(dump->names, dump->name_count, sizeof(*dump->names), compare_names);
 }
 
 bool dump_read_catalog(struct dump *dump)
 {
-    for (int part = 0; part < CATALOG_PART_COUNT; part++) {
-        if (!rows_load(dump->conn, queries[part], &dump->catalog[part]))
-            return false;
-    }
+    struct text sql = {0};
+    write_query(&sql);
+    bool is_read = rows_load(dump->conn, sql.bytes, &dump->all_parts);
+    text_destroy(&sql);
+    if (!is_read)
+        return false;
+    divide_into_parts(dump);
     collect_names(dump);
     return true;
 }
 
 void dump_forget_catalog(struct dump *dump)
 {
-    for (int part = 0; part < CATALOG_PART_COUNT; part++)
-        rows_destroy(&dump->catalog[part]);
+    rows_destroy(&dump->all_parts);
     free(dump->names);
     free(dump->table_names);
 }

@@ -131,7 +131,7 @@ static bool print_inserts(struct table_dump *table, struct progress *progress)
     return true;
 }
 
-static bool prepare_query(struct table_dump *table)
+static bool open_query(struct table_dump *table)
 {
     struct text sql = {0};
     for (size_t i = 0; i < table->columns.count; i++) {
@@ -144,9 +144,13 @@ static bool prepare_query(struct table_dump *table)
     text_append_quoted(&sql, table->table[TABLE_NAME], '"');
 
     pdk_conn *conn = table->dump->conn;
-    bool is_prepared = pdk_prepare(conn, sql.bytes, &table->query) == PDK_OK || report_database_error(conn);
+    bool is_open =
+        pdk_prepare(conn, sql.bytes, &table->query) == PDK_OK && pdk_execute(table->query) == PDK_OK;
     text_destroy(&sql);
-    return is_prepared;
+    if (is_open || pdk_sqlstate(conn)[0] != '4')
+        return is_open || report_database_error(conn);
+    return report_error("40001", "%s.%s was dropped or changed during the dump (%s); run it again",
+                        table->table[TABLE_SCHEMA], table->table[TABLE_NAME], pdk_errmsg(conn));
 }
 
 static bool dump_table_rows(struct dump *dump, char **definition, struct progress *progress)
@@ -157,7 +161,7 @@ static bool dump_table_rows(struct dump *dump, char **definition, struct progres
     for (size_t i = 0; i < table.columns.count; i++)
         table.is_computed[i] = dump_keeps_generation(dump, table.columns.items[i]);
 
-    bool succeeded = prepare_query(&table) && print_inserts(&table, progress);
+    bool succeeded = open_query(&table) && print_inserts(&table, progress);
     if (table.lost_zero_bytes)
         dump_warn(dump, "text in %s.%s holds U+0000, which PostgreSQL cannot store; it became U+FFFD",
                   definition[TABLE_SCHEMA], definition[TABLE_NAME]);

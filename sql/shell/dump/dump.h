@@ -9,7 +9,7 @@
 #include "sql/shell/command.h"
 #include "sql/shell/dump/rows.h"
 
-/* The columns of each query in catalog.c. Every one is sorted by its first. */
+/* The columns of each part that catalog.c reads. Every one is sorted by its first. */
 enum {
     SCHEMA_ID,
     SCHEMA_NAME,
@@ -122,8 +122,9 @@ struct dump {
     pdk_conn *conn;
     FILE *out;
     bool is_postgres;
-    struct rows catalog[CATALOG_PART_COUNT];
-    const char *current_schema; /* of the script so far */
+    struct rows all_parts;
+    struct rows catalog[CATALOG_PART_COUNT]; /* each a run of `all_parts` */
+    const char *current_schema;              /* of the script so far */
 
     /* For PostgreSQL, both sorted: every name in the catalog, and those of tables and views. */
     const char **names;
