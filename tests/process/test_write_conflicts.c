@@ -95,6 +95,33 @@ static void second_upsert_updates_the_row_of_the_first(void **state)
     interleave_at_every_level(COUNTERS, script);
 }
 
+static pdk_status let_rival_insert(pdk_call *call, const pdk_values *arguments, pdk_values *result)
+{
+    pdk_conn **rival = pdk_call_context(call);
+    pdk_conn *conn = *rival;
+    *rival = NULL;
+    return conn ? pdk_exec(conn, "INSERT INTO t VALUES (3, 100)") : PDK_OK;
+}
+
+/* A BEFORE trigger runs after the upsert has found its key free, and before it writes. */
+static void upsert_that_is_overtaken_after_its_probe_updates_instead(void **state)
+{
+    pdk_conn *conn = test_open(NULL);
+    pdk_conn *rival = test_open(NULL);
+    const pdk_function function = {.size = sizeof(function),
+                                   .name = "let_rival_insert",
+                                   .context = &rival,
+                                   .result_type = {.id = PDK_TYPE_INTEGER},
+                                   .call = let_rival_insert};
+    assert_int_equal(pdk_register_function(&function, NULL), PDK_OK);
+    test_exec(conn,
+              COUNTERS "; CREATE TRIGGER pause BEFORE INSERT ON t FOR EACH ROW CALL let_rival_insert()");
+
+    expect_rows(conn, UPSERT " RETURNING v", "101");
+    expect_rows(conn, "SELECT v FROM t WHERE id = 3", "101");
+    assert_int_equal(pdk_unregister_function(function.name), PDK_OK);
+}
+
 static void select_for_update_locks_and_reads_the_newest_row(void **state)
 {
     static const struct turn script[] = {
@@ -213,6 +240,7 @@ int main(void)
         scratch_test(child_insert_does_not_wait_for_a_parent_that_keeps_its_key),
         scratch_test(second_insert_of_a_key_waits_for_the_first),
         scratch_test(second_upsert_updates_the_row_of_the_first),
+        scratch_test(upsert_that_is_overtaken_after_its_probe_updates_instead),
         scratch_test(select_for_update_locks_and_reads_the_newest_row),
         scratch_test(restarted_statement_fires_its_triggers_and_returns_its_rows_once),
         scratch_test(trigger_action_waits_and_loses_no_update),

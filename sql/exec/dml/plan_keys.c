@@ -41,15 +41,6 @@ bool key_has_changed_column(const struct writer *writer, const struct catalog_in
     return false;
 }
 
-static bool has_changed_column(const struct writer *writer, const struct id_list *columns)
-{
-    for (size_t i = 0; i < columns->count; i++) {
-        if (writer->is_changed[position_of(writer->table, columns->ids[i])])
-            return true;
-    }
-    return false;
-}
-
 static struct catalog_table *load_table(struct dml_planner *planner, uint32_t id)
 {
     struct catalog_table *target = planner->dml->bound->target->table;
@@ -93,7 +84,7 @@ static bool plan_references(struct dml_planner *planner, struct writer *writer)
 {
     for (size_t i = 0; i < writer->table->constraint_count; i++) {
         const struct catalog_constraint *constraint = writer->table->constraints[i];
-        if (constraint->kind != CONSTRAINT_FOREIGN_KEY || !has_changed_column(writer, &constraint->columns))
+        if (constraint->kind != CONSTRAINT_FOREIGN_KEY || !writer_changes_any(writer, &constraint->columns))
             continue;
         struct foreign_key *key = ARENA_APPEND(planner->arena, writer->references, writer->reference_count);
         if (!key || !plan_foreign_key(planner, constraint, key))
@@ -176,7 +167,7 @@ static bool plan_referrers(struct dml_planner *planner, struct writer *writer)
         const struct catalog_constraint *constraint = writer->table->referencing[i];
         const struct catalog_constraint *referenced =
             catalog_constraint_with_id(writer->table, constraint->referenced_constraint_id);
-        if (writer->event == TRIGGER_ON_UPDATE && !has_changed_column(writer, &referenced->columns))
+        if (writer->event == TRIGGER_ON_UPDATE && !writer_changes_any(writer, &referenced->columns))
             continue;
         struct foreign_key *key = ARENA_APPEND(planner->arena, writer->referrers, writer->referrer_count);
         if (!key || !plan_foreign_key(planner, constraint, key))

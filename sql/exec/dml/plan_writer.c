@@ -2,7 +2,7 @@
  * certain columns concerns. The statement depends on each of those. */
 #include "sql/exec/dml/planner.h"
 
-static bool has_changed_column(const struct writer *writer, const struct id_list *columns)
+bool writer_changes_any(const struct writer *writer, const struct id_list *columns)
 {
     for (size_t i = 0; i < writer->changed_count; i++) {
         if (id_list_contains(columns, catalog_column_id(&writer->table->columns[writer->changed[i]])))
@@ -34,7 +34,7 @@ static bool plan_changed_columns(struct dml_planner *planner, struct writer *wri
     for (size_t position = 0; position < table->column_count; position++) {
         const struct catalog_column *column = &table->columns[position];
         if (writer->event == TRIGGER_ON_INSERT ||
-            (column->generation_text && has_changed_column(writer, &column->generation_reads)))
+            (column->generation_text && writer_changes_any(writer, &column->generation_reads)))
             mark_changed(writer, position);
         if (writer->is_changed[position] && !column->is_nullable)
             writer->required[writer->required_count++] = position;
@@ -76,7 +76,7 @@ static bool plan_checks(struct dml_planner *planner, struct writer *writer, stru
         const struct catalog_constraint *constraint = writer->table->constraints[i];
         if (constraint->kind != CONSTRAINT_CHECK)
             continue;
-        if (writer->event != TRIGGER_ON_INSERT && !has_changed_column(writer, &constraint->columns))
+        if (writer->event != TRIGGER_ON_INSERT && !writer_changes_any(writer, &constraint->columns))
             continue;
         struct check *check = ARENA_APPEND(planner->arena, writer->checks, writer->check_count);
         if (!check || !new_row_source(planner, writer, row))
@@ -133,7 +133,7 @@ static bool plan_triggers(struct dml_planner *planner, struct writer *writer)
         const struct catalog_trigger *trigger = writer->table->triggers[i];
         bool fires =
             trigger->event == writer->event &&
-            (trigger->update_columns.count == 0 || has_changed_column(writer, &trigger->update_columns));
+            (trigger->update_columns.count == 0 || writer_changes_any(writer, &trigger->update_columns));
         if (fires && !plan_trigger(planner, writer, trigger))
             return false;
     }

@@ -24,6 +24,7 @@ bool plan_default(struct dml_planner *planner, const struct catalog_table *table
 /* plan_writer.c. `positions` are the columns that an update assigns. */
 struct writer *plan_writer(struct dml_planner *planner, struct catalog_table *table, enum trigger_event event,
                            const size_t *positions, size_t count);
+bool writer_changes_any(const struct writer *writer, const struct id_list *columns);
 
 /* plan_keys.c */
 bool plan_table_key(struct dml_planner *planner, const struct catalog_table *table,
