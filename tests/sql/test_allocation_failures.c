@@ -8,20 +8,21 @@
 static const char *const workload[] = {
     "CREATE SCHEMA shop",
     "CREATE SEQUENCE tickets START WITH 100",
-    "CREATE TABLE dept (id INT PRIMARY KEY, name VARCHAR(20) NOT NULL UNIQUE, budget DECIMAL(9,2) DEFAULT "
-    "10)",
-    "CREATE TABLE emp (id INT PRIMARY KEY, dept INT REFERENCES dept ON DELETE CASCADE, name VARCHAR(20),"
-    " pay DOUBLE CONSTRAINT paid CHECK (pay > 0), hired DATE, shout GENERATED ALWAYS AS (upper(name)), photo "
-    "BLOB)",
+    ("CREATE TABLE dept (id INT PRIMARY KEY, name VARCHAR(20) NOT NULL UNIQUE, budget DECIMAL(9,2) DEFAULT "
+     "10)"),
+    ("CREATE TABLE emp (id INT PRIMARY KEY, dept INT REFERENCES dept ON DELETE CASCADE, name VARCHAR(20),"
+     " pay DOUBLE CONSTRAINT paid CHECK (pay > 0), hired DATE, shout GENERATED ALWAYS AS (upper(name)), "
+     "photo "
+     "BLOB)"),
     "CREATE TABLE audit (id INT GENERATED ALWAYS AS IDENTITY, what VARCHAR(40))",
-    "CREATE TRIGGER hired AFTER INSERT ON emp REFERENCING NEW AS n FOR EACH ROW WHEN (n.id < 4)"
-    " INSERT INTO audit (what) VALUES ('hired ' || n.name)",
-    "CREATE TRIGGER gone AFTER DELETE ON emp REFERENCING OLD TABLE AS o FOR EACH STATEMENT"
-    " INSERT INTO audit (what) SELECT 'lost ' || max(name) FROM o",
+    ("CREATE TRIGGER hired AFTER INSERT ON emp REFERENCING NEW AS n FOR EACH ROW WHEN (n.id < 4)"
+     " INSERT INTO audit (what) VALUES ('hired ' || n.name)"),
+    ("CREATE TRIGGER gone AFTER DELETE ON emp REFERENCING OLD TABLE AS o FOR EACH STATEMENT"
+     " INSERT INTO audit (what) SELECT 'lost ' || max(name) FROM o"),
     "INSERT INTO dept VALUES (1, 'tools', 5.5), (2, 'toys', NULL), (3, 'tea', DEFAULT)",
-    "INSERT INTO emp (id, dept, name, pay, hired, photo) SELECT value, mod(value, 3) + 1, 'e' || "
-    "trim(char(value)),"
-    " value * 1.5, DATE('2020-01-31'), CAST(X'00ff' AS BLOB) FROM TABLE(series(1, 1500)) s",
+    ("INSERT INTO emp (id, dept, name, pay, hired, photo) SELECT value, mod(value, 3) + 1, 'e' || "
+     "trim(char(value)),"
+     " value * 1.5, DATE('2020-01-31'), CAST(X'00ff' AS BLOB) FROM TABLE(series(1, 1500)) s"),
     "CREATE INDEX by_pay ON emp (pay DESC, name)",
     "CREATE VIEW staff AS SELECT d.name AS dept, e.name, e.pay FROM emp e JOIN dept d ON d.id = e.dept",
     "CREATE SYNONYM people FOR staff",
@@ -30,20 +31,20 @@ static const char *const workload[] = {
     "SELECT DISTINCT substr(shout, 1, 2) FROM emp WHERE name LIKE 'e1%' OR id IN (2, 3, 5) ORDER BY 1",
     "SELECT id FROM emp WHERE pay BETWEEN 3 AND 9 ORDER BY pay DESC OFFSET 1 ROW FETCH FIRST 2 ROWS ONLY",
     "SELECT count(*) FROM emp a LEFT JOIN emp b ON a.name = b.shout WHERE a.id NOT IN (SELECT id FROM dept)",
-    "SELECT name, (SELECT max(pay) FROM emp WHERE dept = d.id) FROM dept d"
-    " WHERE EXISTS (SELECT 1 FROM emp WHERE dept = d.id) AND budget > ALL (VALUES 1) ORDER BY 1",
+    ("SELECT name, (SELECT max(pay) FROM emp WHERE dept = d.id) FROM dept d"
+     " WHERE EXISTS (SELECT 1 FROM emp WHERE dept = d.id) AND budget > ALL (VALUES 1) ORDER BY 1"),
     "SELECT id FROM dept UNION SELECT dept FROM emp EXCEPT VALUES 2 INTERSECT VALUES 2, 3 ORDER BY 1",
-    "WITH RECURSIVE r (n) AS (VALUES 1 UNION ALL SELECT n + 1 FROM r WHERE n < 5) SELECT sum(a.n) FROM r a, "
-    "r b",
+    ("WITH RECURSIVE r (n) AS (VALUES 1 UNION ALL SELECT n + 1 FROM r WHERE n < 5) SELECT sum(a.n) FROM r a, "
+     "r b"),
     "SELECT CASE WHEN budget IS NULL THEN 'none' ELSE CAST(budget AS CHAR(8)) END FROM dept ORDER BY id",
     "EXPLAIN UPDATE emp SET pay = 1 WHERE dept IN (SELECT id FROM dept)",
     "VALUES sign(NEXT VALUE FOR tickets)",
     "UPDATE emp SET pay = pay + 1, name = name || '!' WHERE id <= 40",
     "UPDATE dept SET budget = 1 WHERE id = 2 RETURNING name, budget",
-    "INSERT INTO dept VALUES (3, 'tin', 2), (4, 'tar', 2) ON CONFLICT (id) DO UPDATE SET name = "
-    "excluded.name",
-    "MERGE INTO dept d USING (VALUES (4, 'tyres'), (5, 'twine')) s (id, name) ON d.id = s.id"
-    " WHEN MATCHED THEN UPDATE SET name = s.name WHEN NOT MATCHED THEN INSERT VALUES (s.id, s.name, 0)",
+    ("INSERT INTO dept VALUES (3, 'tin', 2), (4, 'tar', 2) ON CONFLICT (id) DO UPDATE SET name = "
+     "excluded.name"),
+    ("MERGE INTO dept d USING (VALUES (4, 'tyres'), (5, 'twine')) s (id, name) ON d.id = s.id"
+     " WHEN MATCHED THEN UPDATE SET name = s.name WHEN NOT MATCHED THEN INSERT VALUES (s.id, s.name, 0)"),
     "DELETE FROM dept WHERE id = 1",
     "ALTER TABLE dept ADD COLUMN floor INT NOT NULL DEFAULT 3",
     "ALTER TABLE dept ADD CONSTRAINT upstairs CHECK (floor > 0)",
@@ -68,8 +69,8 @@ static const char *const workload[] = {
     "SELECT * FROM TABLE(csv('${FILE}')) f ORDER BY 1",
     "CALL SYSCS_UTIL.SYSCS_UPDATE_STATISTICS(NULL, 'EMP', NULL)",
     "SELECT tablename FROM sys.systables WHERE tablename LIKE 'S_A%' ORDER BY 1",
-    "SELECT 1 FROM sys.sysdepends UNION SELECT 1 FROM syscs_diag.statements"
-    " UNION SELECT 1 FROM syscs_diag.invalidations",
+    ("SELECT 1 FROM sys.sysdepends UNION SELECT 1 FROM syscs_diag.statements"
+     " UNION SELECT 1 FROM syscs_diag.invalidations"),
     "SET SCHEMA shop",
     "SELECT what FROM app.audit ORDER BY 1",
     "SELECT count(*), sum(pay) FROM app.people",

@@ -78,7 +78,7 @@ static void cancel_reaches_an_open_result_but_no_later_execution(void **state)
 static void timeout_ends_every_kind_of_long_statement(void **state)
 {
     static const char *const statements[] = {
-        "SELECT count(*) FROM " ENDLESS " s",
+        ("SELECT count(*) FROM " ENDLESS " s"),
         "SELECT count(*) FROM t a, t b, t c, t d WHERE a.a + b.a + c.a + d.a < 0",
         "SELECT 1 FROM t a WHERE EXISTS (SELECT 1 FROM t b, t c, t d WHERE b.a + c.a + d.a < -a.a)",
         "WITH RECURSIVE r (n) AS (VALUES 1 UNION ALL SELECT n FROM r) SELECT count(*) FROM r",
