@@ -3,6 +3,7 @@
 #include "core/value/compare.h"
 #include "sql/bind/internal.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 static uint64_t hash_use(const struct bind_use *use)
@@ -90,10 +91,39 @@ static bool list_use(struct dependency_list *list, const struct bind_use *use)
     }
 }
 
+struct ranked_use {
+    provider_id provider;
+    const struct bind_use *use;
+};
+
+static provider_id provider_of(const struct bind_use *use)
+{
+    if (use->kind == BIND_USE_TABLE_NAME)
+        return provider_temp_table(use->name);
+    if (use->kind == BIND_USE_COLUMN_NAME)
+        return provider_column_name(use->object->id, use->name);
+    return provider_column(use->object->id, use->column_id);
+}
+
+static int compare_providers(const void *left, const void *right)
+{
+    provider_id first = ((const struct ranked_use *)left)->provider;
+    provider_id second = ((const struct ranked_use *)right)->provider;
+    return (first > second) - (first < second);
+}
+
+/* The list keeps itself sorted, so adding in its order spares it from moving its items each time. */
 bool binder_list_dependencies(const struct binder *binder, struct dependency_list *list)
 {
+    struct ranked_use *ranked = ARENA_ARRAY(binder->arena, struct ranked_use, binder->use_count + 1);
+    if (!ranked)
+        return false;
+    for (size_t i = 0; i < binder->use_count; i++)
+        ranked[i] = (struct ranked_use){provider_of(&binder->uses[i]), &binder->uses[i]};
+    qsort(ranked, binder->use_count, sizeof *ranked, compare_providers);
+
     for (size_t i = 0; i < binder->use_count; i++) {
-        if (!list_use(list, &binder->uses[i]))
+        if (!list_use(list, ranked[i].use))
             return false;
     }
     return true;

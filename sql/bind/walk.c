@@ -110,7 +110,7 @@ static enum walk_step collect_outer_column(struct walker *walker, struct bound_e
 
     struct bound_column *column = (*slot)->column;
     struct hash_search search = {.hash = hash_integer(column->id, 0)};
-    while (hash_index_next(&found->index, &search)) {
+    while (found->count > 0 && hash_index_next(&found->index, &search)) {
         if (found->columns[search.position] == column)
             return WALK_SKIP;
     }
