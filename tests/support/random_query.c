@@ -326,8 +326,9 @@ static void write_plain_row(struct random_query *query, int depth)
     put(query, "x%d.id AS id, ", own_alias(query));
     write_integer(query, one_in(query, 2) ? depth : 0);
     int alias = own_alias(query);
-    put(query, " AS a, x%d.b AS b, x%d.c AS c, x%d.d AS d, x%d.s AS s", alias, own_alias(query), alias,
-        alias);
+    put(query, " AS a, x%d.b AS b, x%d.c AS c, x%d.d AS d, ", alias, own_alias(query), alias);
+    /* Computed text lasts only as long as its batch, unless it is copied. */
+    put(query, "x%d.s%s AS s", alias, one_in(query, 3) ? " || 'b'" : "");
 }
 
 static void write_grouped_row(struct random_query *query, int key)
