@@ -18,7 +18,7 @@ typedef bool (*arithmetic_function)(struct error *error, const struct arithmetic
                                     const struct value *left, const struct value *right, struct value *out);
 
 struct arithmetic {
-    /* Operands of other types are first converted to these (CONVERT_ASSIGN). An unknown operand takes the
+    /* The operands must first be converted to these (CONVERT_WIDEN). An unknown operand takes the
      * other one's type, and text is read as a number. DECIMAL operands keep their own scales. */
     struct type left;
     struct type right;

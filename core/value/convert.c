@@ -20,12 +20,17 @@ static bool is_padded(struct type type)
     return type.id == TYPE_CHAR || type.id == TYPE_BINARY;
 }
 
+static bool keeps_working_digits(enum conversion conversion, struct type to)
+{
+    return conversion == CONVERT_WIDEN && to.precision == DECIMAL_MAX_PRECISION;
+}
+
 static bool decimal_needs_conversion(enum conversion conversion, struct type from, struct type to)
 {
     if (from.scale != to.scale)
         return true;
     /* At the highest precision a computed value may have more digits than its type says. */
-    return conversion != CONVERT_COMPARE &&
+    return conversion != CONVERT_COMPARE && !keeps_working_digits(conversion, to) &&
            (from.precision > to.precision || from.precision == DECIMAL_MAX_PRECISION);
 }
 
@@ -142,6 +147,10 @@ static bool exact_to_number(struct error *error, enum conversion conversion, str
         *out = (struct value){.decimal = digits};
         return true;
     }
+    if (fits && keeps_working_digits(conversion, to)) {
+        *out = (struct value){.decimal = digits};
+        return true;
+    }
     return fits ? store_exact(error, digits, to, out) : error_out_of_range(error, to);
 }
 
@@ -240,7 +249,7 @@ static bool resize(struct arena *arena, enum conversion conversion, struct value
 {
     if (conversion != CONVERT_COMPARE && value.length > to.length) {
         size_t kept = type_is_text(to) ? utf8_skip(value.bytes, value.length, to.length) : to.length;
-        if (conversion == CONVERT_ASSIGN && bytes_unpadded_length(value.bytes, value.length) > kept)
+        if (conversion != CONVERT_CAST && bytes_unpadded_length(value.bytes, value.length) > kept)
             return too_long(arena->error, &value, to);
         value.length = kept;
     }

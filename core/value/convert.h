@@ -9,10 +9,12 @@
 enum conversion {
     /* CAST: text and binary that are too long are cut. */
     CONVERT_CAST,
-    /* Storing in a column or parameter, or widening to a dominant type: only spaces may be cut (22001),
+    /* Storing in a column or parameter: only spaces may be cut (22001),
      * and text with a fraction is no integer (22018).
      * It takes whatever CAST takes and also text to any type, so it serves for bound parameters. */
     CONVERT_ASSIGN,
+    /* To a dominant type or an operand's: the same, but a DECIMAL may keep its working digits. */
+    CONVERT_WIDEN,
     /* To the result of type_for_comparison(): nothing is padded or cut, and no number fails. */
     CONVERT_COMPARE,
 };

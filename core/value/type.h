@@ -130,7 +130,7 @@ bool type_is_castable(struct type from, struct type to);      /* else 42846 */
  * nothing raised, when they are not comparable. Two unknown types give an unknown one. */
 bool type_for_comparison(struct type left, struct type right, struct type *out);
 
-/* The type of a CASE, COALESCE, UNION or VALUES column that holds both (convert with CONVERT_ASSIGN).
+/* The type of a CASE, COALESCE, UNION or VALUES column that holds both (convert with CONVERT_WIDEN).
  * False, with nothing raised, when there is none: the SQLSTATE depends on the construct. */
 bool type_dominant(struct type left, struct type right, struct type *out);
 

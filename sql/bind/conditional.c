@@ -133,7 +133,7 @@ static struct bound_expr *unify_results(struct binder *binder, struct bound_expr
     bool some_nullable = false;
     bool all_nullable = true;
     for (size_t i = first_result(expr); i < expr->operand_count; i = next_result(expr, i)) {
-        expr->operands[i] = bind_convert(binder, expr->operands[i], expr->type, CONVERT_ASSIGN);
+        expr->operands[i] = bind_convert(binder, expr->operands[i], expr->type, CONVERT_WIDEN);
         if (!expr->operands[i])
             return NULL;
         some_nullable |= expr->operands[i]->is_nullable;

@@ -140,12 +140,6 @@ static bool is_untyped_null(const struct bound_expr *expr)
     return expr->kind == EXPR_CONSTANT && expr_is_untyped(expr);
 }
 
-/* Converting a computed DECIMAL to its own type would refuse the working digits that it may have. */
-static struct bound_expr *convert_operand(struct binder *binder, struct bound_expr *operand, struct type type)
-{
-    return type_equal(operand->type, type) ? operand : bind_convert(binder, operand, type, CONVERT_ASSIGN);
-}
-
 static bool resolve_operation(struct binder *binder, struct bound_expr *expr, struct arithmetic *arithmetic)
 {
     return arithmetic_resolve(binder->error, expr->operation, expr->operands[0]->type,
@@ -182,8 +176,8 @@ static __attribute__((noinline)) struct bound_expr *resolve_arithmetic(struct bi
     expr->arithmetic = arithmetic;
     expr->type = arithmetic->result;
 
-    operands[0] = convert_operand(binder, operands[0], arithmetic->left);
-    operands[1] = operands[0] ? convert_operand(binder, operands[1], arithmetic->right) : NULL;
+    operands[0] = bind_convert(binder, operands[0], arithmetic->left, CONVERT_WIDEN);
+    operands[1] = operands[0] ? bind_convert(binder, operands[1], arithmetic->right, CONVERT_WIDEN) : NULL;
     if (!operands[1])
         return NULL;
 
@@ -222,7 +216,8 @@ static struct bound_expr *bind_cast(const struct clause *clause, const struct as
     struct bound_expr *operand = bind_scalar(clause, syntax->operands.items[0]);
     bool may_be_cut = operand && operand->kind == EXPR_PARAMETER && type_has_bytes(syntax->type);
     operand = bind_settle(binder, operand, may_be_cut ? bind_comparand_type(syntax->type) : syntax->type);
-    if (!operand || type_equal(operand->type, syntax->type))
+    if (!operand || (type_equal(operand->type, syntax->type) &&
+                     !conversion_is_needed(CONVERT_CAST, operand->type, syntax->type)))
         return operand;
     if (!type_is_castable(operand->type, syntax->type))
         return refuse_cast(binder, operand->type, syntax->type);

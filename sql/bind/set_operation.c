@@ -53,7 +53,7 @@ static bool unify_inputs(struct binder *binder, struct bound_query **inputs, siz
         }
     }
     for (size_t i = 0; i < count; i++) {
-        inputs[i] = bind_convert_query(binder, inputs[i], types, CONVERT_ASSIGN);
+        inputs[i] = bind_convert_query(binder, inputs[i], types, CONVERT_WIDEN);
         if (!inputs[i])
             return false;
     }

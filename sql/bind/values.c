@@ -53,7 +53,7 @@ static bool unify_column(struct binder *binder, struct bound_query *query, size_
         *type = bind_comparand_type(*type);
 
     for (size_t i = position; i < cell_count; i += query->column_count) {
-        query->cells[i] = bind_convert(binder, query->cells[i], *type, CONVERT_ASSIGN);
+        query->cells[i] = bind_convert(binder, query->cells[i], *type, CONVERT_WIDEN);
         if (!query->cells[i])
             return false;
     }

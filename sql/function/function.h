@@ -33,7 +33,7 @@ struct function_call {
     const struct builtin_function *function;
     const char *name;
     size_t argument_count;
-    /* Each argument must first be converted to its type here (CONVERT_CAST). None is unknown. */
+    /* Each argument must first be converted to its type here (CONVERT_WIDEN). None is unknown. */
     struct type argument_types[FUNCTION_MAX_ARGUMENTS];
     struct type result;
     function_evaluator evaluate;

@@ -53,7 +53,7 @@ static char *make_prompt(EditLine *editor)
     return prompt->bytes;
 }
 
-static unsigned char on_tab(EditLine *editor, int key)
+static unsigned char on_tab(EditLine *editor, wint_t key)
 {
     (void)key;
     const LineInfo *line = el_line(editor);
@@ -116,7 +116,7 @@ static bool terminal_open(struct terminal *terminal)
     el_set(editor, EL_SIGNAL, 1);
     el_set(editor, EL_PROMPT, make_prompt);
     el_set(editor, EL_HIST, history, terminal->history);
-    el_set(editor, EL_ADDFN, "complete", "Complete a name", on_tab);
+    el_wset(editor, EL_ADDFN, L"complete", L"Complete a name", on_tab); /* el_set() leaks both names */
     el_set(editor, EL_BIND, "^I", "complete", NULL);
     el_set(editor, EL_BIND, "^R", "em-inc-search-prev", NULL);
     el_set(editor, EL_BIND, "^W", "ed-delete-prev-word", NULL);
