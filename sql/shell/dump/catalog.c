@@ -5,8 +5,8 @@
 
 #define PART_WIDTH 13 /* the most columns of a part, its id included */
 #define WITH_SCHEMA " X JOIN SYS.SYSSCHEMAS S ON S.SCHEMAID = X.SCHEMAID"
-#define NUMBER(column) "TRIM(CHAR(" column "))"
-#define FLAG(condition) "CAST(" condition " AS VARCHAR(5))"
+#define NUMBER(column) ("TRIM(CHAR(" column "))")
+#define FLAG(condition) ("CAST(" condition " AS VARCHAR(5))")
 
 static const struct part_query {
     const char *source;
@@ -64,7 +64,7 @@ static void write_query(struct text *sql)
 {
     for (int part = 0; part < CATALOG_PART_COUNT; part++) {
         const struct part_query *query = &part_queries[part];
-        text_format(sql, "%sSELECT " NUMBER("%s"), part > 0 ? " UNION ALL " : "", query->id);
+        text_format(sql, "%sSELECT TRIM(CHAR(%s))", part > 0 ? " UNION ALL " : "", query->id);
         for (size_t i = 0; i < COUNT_OF(query->columns); i++)
             text_format(sql, ", %s", query->columns[i] ? query->columns[i] : "CAST(NULL AS TEXT)");
         text_format(sql, ", %d, %s, %s FROM SYS.%s", part, query->id, query->second_order, query->source);
