@@ -59,7 +59,9 @@ static struct finding examine(const struct probe *probe, struct bytes key, row_i
     }
     finding.settled = version;
     finding.presence = may_have ? KEY_PRESENT : KEY_ABSENT;
-    if (may_have && may_lack)
+    /* The catalog asks whether a whole row stands, so there any open change leaves the answer open. */
+    bool is_changing = finding.has_writer && store_is_system(store_of_index(session, probe->index));
+    if (may_have && (may_lack || is_changing))
         finding.presence = KEY_UNDECIDED;
     return finding;
 }
