@@ -48,8 +48,9 @@ struct cursor {
     const char *name;
 
     enum cursor_target_kind target;
-    uint32_t table_id;                     /* of the table's descriptor; 0 for an inline module */
-    struct temp_table *temp;               /* CURSOR_ON_TEMP_TABLE */
+    uint32_t table_id;       /* of the table's descriptor; 0 for an inline module */
+    uint32_t store_id;       /* CURSOR_ON_TABLE: where its rows are; TRUNCATE gives the table another store */
+    struct temp_table *temp; /* CURSOR_ON_TEMP_TABLE */
     const struct vti_table *virtual_table; /* CURSOR_ON_VIRTUAL_TABLE */
 
     /* FOR UPDATE OF; with none, every column may be updated. A module's ids are its positions plus 1. */

@@ -94,6 +94,7 @@ static bool describe_cursor(struct plan *plan, const struct bound_cursor *bound)
         cursor->column_count = 0;
     cursor->column_ids = column_ids;
     cursor->table_id = target->object ? target->object->id : 0;
+    cursor->store_id = target->kind == SOURCE_TABLE ? target->table->store_id : 0;
     cursor->temp = target->temp;
     cursor->virtual_table = target->virtual_table;
     cursor->target = target->kind == SOURCE_TEMP ? CURSOR_ON_TEMP_TABLE : CURSOR_ON_TABLE;

@@ -165,10 +165,14 @@ static bool run_query(struct run *run)
     return false;
 }
 
-/* As in Derby, a cursor loses a row that has since been deleted, or changed to fail its WHERE clause. */
+/* As in Derby, a cursor loses a row that has since been deleted, or changed to fail its WHERE clause.
+ * After a TRUNCATE it has lost them all, and their ids belong to other rows. */
 static bool read_cursor_row(struct run *run, const struct cursor *cursor, struct row *row)
 {
     const struct writer *writer = run->dml->steps->writer;
+    if (writer->store && writer->table->store_id != cursor->store_id)
+        return true;
+
     row->id = cursor->row.id;
     row->record = writer->temp ? temp_row_read(writer->temp, row->id)
                                : row_read(run->session, run->execution->view, writer->store, row->id);

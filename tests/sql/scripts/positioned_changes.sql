@@ -66,3 +66,23 @@ DELETE FROM t WHERE CURRENT OF c;
 .cursor r SELECT id FROM t FOR READ ONLY;
 DELETE FROM t WHERE CURRENT OF r;
 > ERROR 42X23
+.close r
+
+-- A holdable cursor that has outlived a TRUNCATE reads the old rows, and cannot change the new ones.
+CREATE TABLE emptied (a INT);
+INSERT INTO emptied VALUES 1, 2;
+.cursor h hold SELECT a FROM emptied FOR UPDATE;
+COMMIT;
+.connection truncater
+TRUNCATE TABLE emptied;
+INSERT INTO emptied VALUES 10, 20;
+.connection main
+.next h
+> 1
+DELETE FROM emptied WHERE CURRENT OF h;
+> ERROR 24000
+UPDATE emptied SET a = 0 WHERE CURRENT OF h;
+> ERROR 24000
+SELECT a FROM emptied ORDER BY a;
+> 10
+> 20
