@@ -46,6 +46,14 @@ static inline struct view txn_catalog_view(const struct txn_statement *statement
     return (struct view){.stamp = statement->snapshot.stamp, .own_writes = UINT32_MAX};
 }
 
+/* The catalog as it was when the statement began, for a result set that later DDL must not change. */
+static inline struct view txn_opening_catalog_view(const struct txn_statement *statement)
+{
+    struct view view = statement->view;
+    view.stamp = statement->snapshot.stamp;
+    return view;
+}
+
 /* The stamp of the newest commit. */
 static inline uint64_t txn_last_stamp(const struct session *session)
 {

@@ -28,6 +28,7 @@ static const struct table_column edge_columns[] = {
 static bool take_edges(pdk_call *call, struct taken_rows *rows)
 {
     struct catalog catalog = catalog_open(call->conn->session, call->statement, rows->arena);
+    catalog.view = txn_opening_catalog_view(call->statement);
     struct graph_edges edges;
     if (!inspect_edges(&catalog, &(struct graph_filter){0}, &edges))
         return false;

@@ -101,6 +101,7 @@ pdk_status sys_next(pdk_call *call, void *opened, pdk_values *row)
             .catalog = catalog_open(call->conn->session, cursor->site.statement, &cursor->arena),
             .width = cursor->table->column_count,
         };
+        cursor->rows.catalog.view = txn_opening_catalog_view(cursor->site.statement);
 
         struct catalog_object *object;
         if (!find_next_object(cursor, &object))

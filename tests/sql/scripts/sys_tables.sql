@@ -68,3 +68,20 @@ SELECT COUNT(*) FROM sys.systables WHERE tabletype <> 'S';
 .connection second
 SELECT COUNT(*) FROM sys.systables WHERE tabletype <> 'S';
 > 5
+
+-- A cursor keeps the catalog that it was opened on, through its connection's DDL and commit.
+.connection main
+CREATE TABLE first (a INT);
+CREATE TABLE second (a INT);
+CREATE TABLE third (a INT);
+.cursor tables hold SELECT tablename FROM sys.systables WHERE tabletype = 'T';
+.next tables
+> FIRST
+DROP TABLE second;
+CREATE TABLE later (a INT);
+.next tables
+> SECOND
+COMMIT;
+.next tables
+> THIRD
+.next tables
