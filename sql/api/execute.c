@@ -218,6 +218,9 @@ HOT_PATH bool execute(pdk_stmt *stmt)
         return false;
     if (stmt->plan->form == PLAN_COMMAND)
         return load_arguments(stmt, false) && command_run(stmt);
+    if (UNLIKELY(conn->state.open_results != NULL) && !transaction_shed_old_snapshot(conn))
+        return false;
+
     stmt->clock.is_read = false;
     conn->state.clock = &stmt->clock;
     conn->state.in_transaction = !transaction_is_automatic(conn);

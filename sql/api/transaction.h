@@ -19,6 +19,19 @@ void transaction_roll_back(pdk_conn *conn);
 /* What becomes of the transaction once a statement has failed and been undone. Keeps the error. */
 void transaction_settle_failure(pdk_conn *conn) __attribute__((cold));
 
+/* Before a statement. An open result set may still hold the snapshot of its automatic transaction, which
+ * the next must not inherit. One that has locked rows keeps its transaction, for WHERE CURRENT OF. */
+static inline bool transaction_shed_old_snapshot(pdk_conn *conn)
+{
+    const struct txn *txn = &conn->session->txn;
+    if (!txn->snapshot.is_held || !transaction_is_automatic(conn) || txn->write_count > 0)
+        return true;
+    if (txn_commit(conn->session))
+        return true;
+    transaction_roll_back(conn);
+    return false;
+}
+
 /* After a statement has ended well. */
 static inline bool transaction_autocommit(pdk_conn *conn)
 {
