@@ -44,7 +44,8 @@ static void scalar_function_converts_its_argument_and_result(void **state)
     add(scalar("Twice", multiply, &two));
     pdk_conn *conn = test_open(NULL);
     expect_rows(conn, "VALUES (twice(4), TWICE(2.9), twice(NULL), strictly_twice(NULL))", "8 | 4 | 0 | NULL");
-    expect_rows(conn, "SELECT sum(twice(value)) FROM TABLE(series(1, 3000)) s WHERE twice(value) > 2", "9002998");
+    expect_rows(conn, "SELECT sum(twice(value)) FROM TABLE(series(1, 3000)) s WHERE twice(value) > 2",
+                "9002998");
     expect_error(conn, "VALUES twice(2000000000)", "22003");
     expect_message(conn, "function TWICE");
     expect_error(conn, "VALUES twice(1, 2)", "42");
@@ -168,7 +169,8 @@ static pdk_status call_back_in(pdk_call *call, const pdk_values *arguments, pdk_
                   (pdk_bind_int64(calling_statement, 1, 0) == PDK_ERROR);
     pdk_finalize(calling_statement);
     pdk_close(own);
-    return pdk_set_int64(result, 0, refused * 10 + test_int(pdk_call_context(call), "SELECT count(*) FROM t"));
+    return pdk_set_int64(result, 0,
+                         refused * 10 + test_int(pdk_call_context(call), "SELECT count(*) FROM t"));
 }
 
 static void callback_may_use_any_connection_but_its_own(void **state)
@@ -217,6 +219,26 @@ static void registry_bears_threads_and_fork(void **state)
     child_finish(&child);
 }
 
+static pdk_status try_to_drop_trigger(pdk_call *call, const pdk_values *arguments, pdk_values *result)
+{
+    pdk_conn *other = pdk_call_context(call);
+    return pdk_set_int64(result, 0, pdk_exec(other, "DROP TRIGGER on_child") == PDK_OK);
+}
+
+static void change_restarts_when_a_trigger_of_a_child_table_is_dropped_under_it(void **state)
+{
+    pdk_conn *conn = test_open(NULL);
+    add(scalar("try_to_drop_trigger", try_to_drop_trigger, test_open("lock_timeout=0")));
+    test_exec(conn, "CREATE TABLE parent (id INT PRIMARY KEY);"
+                    "CREATE TABLE child (id INT REFERENCES parent ON DELETE CASCADE);"
+                    "CREATE TRIGGER on_child BEFORE DELETE ON child FOR EACH ROW VALUES 1;"
+                    "INSERT INTO parent VALUES 1; INSERT INTO child VALUES 1");
+
+    test_exec(conn, "DELETE FROM parent WHERE try_to_drop_trigger(id) >= 0");
+    expect_rows(conn, "SELECT COUNT(*) FROM child", "0");
+    expect_rows(conn, "SELECT COUNT(*) FROM sys.systriggers", "0");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -227,6 +249,7 @@ int main(void)
         scratch_test(statements_follow_a_replaced_function),
         scratch_test(callback_may_use_any_connection_but_its_own),
         scratch_test(registry_bears_threads_and_fork),
+        scratch_test(change_restarts_when_a_trigger_of_a_child_table_is_dropped_under_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

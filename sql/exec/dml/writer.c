@@ -190,6 +190,11 @@ static bool store_held_row(struct run *run, struct writer *writer, struct row_ch
 
 bool writer_flush(struct run *run, struct writer *writer)
 {
+    /* Once the table is announced, its triggers cannot be dropped before they have fired. */
+    bool has_triggers = writer->before.count > 0 || writer->after.count > 0;
+    if (has_triggers && !writer->state.is_announced && !announce(run, writer))
+        return false;
+
     if (writer->before.count == 0)
         return true;
     if (!fire_before_triggers(run, writer))
