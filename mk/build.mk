@@ -6,7 +6,13 @@
 FLAVOUR ?= release
 CFLAGS ?= -O2 -g
 
-FLAVOUR_FLAGS_release := $(CFLAGS)
+# The hot paths cross many small files, so gcc optimises the release library as a whole; LTO= turns that off.
+LTO ?= $(if $(shell $(CC) -v 2>&1 | grep '^gcc version'),-flto=auto)
+# Lets a prefetch ask for a line to write; processors without the instruction pass over it.
+PREFETCH := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine)),-mprfchw)
+
+FLAVOUR_FLAGS_release := $(CFLAGS) $(PREFETCH)
+LIBRARY_FLAGS := $(if $(filter release,$(FLAVOUR)),$(LTO))
 FLAVOUR_FLAGS_testing := -O1 -g -DPADDOCK_TESTING
 FLAVOUR_FLAGS_sanitize := -O1 -g1 -DPADDOCK_TESTING -DPADDOCK_POISON -fno-omit-frame-pointer \
 	-fsanitize=address,undefined -fno-sanitize-recover=all
@@ -46,21 +52,24 @@ $(GENERATED)/grammar.c: $(GRAMMAR)
 
 $(OUT)/obj/%.o: %.c | $(GRAMMAR_OUTPUT)
 	@mkdir -p $(@D)
-	$(COMPILE) $(WARNINGS) -c $< -o $@
+	$(COMPILE) $(OBJECT_FLAGS) $(WARNINGS) -c $< -o $@
 
 $(OUT)/obj/$(GENERATED)/grammar.o: WARNINGS += -Wno-unused-parameter -Wno-unused-variable -Wno-missing-prototypes
+$(LIBRARY_OBJECTS): OBJECT_FLAGS := $(LIBRARY_FLAGS)
 $(OUT)/obj/tests/%.o: WARNINGS := -Wall
 
-$(OUT)/libpaddock.so: $(LIBRARY_OBJECTS)
-	$(LINK) -shared -Wl,-soname,libpaddock.so.$(SOVERSION) -Wl,-z,defs -Wl,-z,nodelete $^ $(LIBRARY_LIBS) -o $@
+# One object with its internal names made local, so that the archive too exports only pdk_*.
+$(OUT)/obj/paddock.o: $(LIBRARY_OBJECTS)
+	$(if $(LIBRARY_FLAGS),+$(CC) $(FLAVOUR_FLAGS) $(LTO) -fPIC -flinker-output=nolto-rel,$(LD)) -r $^ -o $@
+	objcopy --localize-hidden $@
+
+$(OUT)/libpaddock.so: $(OUT)/obj/paddock.o
+	$(LINK) -shared -Wl,-soname,libpaddock.so.$(SOVERSION) -Wl,-z,defs -Wl,-z,nodelete $< $(LIBRARY_LIBS) -o $@
 	ln -sf libpaddock.so $@.$(SOVERSION)
 
-# One object with its internal names made local, so that the archive too exports only pdk_*.
-$(OUT)/libpaddock.a: $(LIBRARY_OBJECTS)
-	$(LD) -r $^ -o $(OUT)/obj/paddock.o
-	objcopy --localize-hidden $(OUT)/obj/paddock.o
+$(OUT)/libpaddock.a: $(OUT)/obj/paddock.o
 	rm -f $@
-	$(AR) rcs $@ $(OUT)/obj/paddock.o
+	$(AR) rcs $@ $<
 
 $(OUT)/paddock: $(SHELL_OBJECTS) $(OUT)/libpaddock.a
 	$(LINK) $^ -ledit $(PROGRAM_LIBS) -o $@

@@ -54,7 +54,8 @@ struct heap_shared {
     uint32_t run_limit; /* the runs that fit in max_size */
     _Atomic uint32_t backed_runs;
     _Atomic uint32_t used_runs;
-    uint32_t room_runs; /* what max_size and the file system allowed when last asked */
+    uint32_t room_runs;          /* what max_size and the file system allowed when last asked */
+    uint32_t next_huge_page_try; /* in backed runs */
     uint32_t lowest_free_run;
     uint32_t partial[HEAP_CLASS_COUNT]; /* runs with a free block: index plus one */
     _Atomic int64_t reserve;            /* bytes that only heap_allocate_reserved() may take */

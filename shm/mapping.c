@@ -15,6 +15,11 @@
 #include "shm/file.h"
 #include "shm/inject.h"
 
+/* Linux 6.1 has it, and older kernels refuse it. */
+#ifndef MADV_COLLAPSE
+#define MADV_COLLAPSE 25
+#endif
+
 #define NAME_PREFIX "paddock-region-"
 #define IDENTITY_DIGITS 16
 
@@ -43,6 +48,26 @@ static bool hold(int fd)
     return true;
 }
 
+/* At a multiple of the huge page size, or huge pages could not be mapped as such. */
+static void *map_aligned(int fd, uint64_t size)
+{
+    char *room =
+        mmap(NULL, size + HUGE_PAGE_SIZE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    if (room == MAP_FAILED)
+        return MAP_FAILED;
+    uint64_t before = -(uintptr_t)room % HUGE_PAGE_SIZE;
+    void *base =
+        mmap(room + before, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_NORESERVE | MAP_FIXED, fd, 0);
+    if (base == MAP_FAILED) {
+        (void)munmap(room, size + HUGE_PAGE_SIZE);
+        return MAP_FAILED;
+    }
+    if (before > 0)
+        (void)munmap(room, before);
+    (void)munmap(room + before + size, HUGE_PAGE_SIZE - before);
+    return base;
+}
+
 /* Maps through a descriptor of its own, so that a forked child's mapping does not keep the flock. */
 static bool hold_and_map(struct mapping *mapping)
 {
@@ -51,7 +76,7 @@ static bool hold_and_map(struct mapping *mapping)
     int fd = open(mapping->path, O_RDWR | O_CLOEXEC | O_NOFOLLOW);
     if (fd < 0)
         return false;
-    void *base = mmap(NULL, mapping->size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_NORESERVE, fd, 0);
+    void *base = map_aligned(fd, mapping->size);
     file_close(&fd);
     if (base == MAP_FAILED)
         return false;
@@ -181,6 +206,16 @@ void mapping_remove_abandoned(const char *directory)
 bool mapping_reserve(const struct mapping *mapping, uint64_t offset, uint64_t size)
 {
     return file_reserve(mapping->fd, offset, size);
+}
+
+bool mapping_make_huge_page(const struct mapping *mapping, uint64_t offset)
+{
+    /* The kernel wants one page to start from, and the file to reach the end of the range. */
+    uint64_t last_byte = offset + HUGE_PAGE_SIZE - 1;
+    if (!mapping_reserve(mapping, last_byte, 1))
+        return false;
+    mapping->base[last_byte] = 0;
+    return madvise(mapping->base + offset, HUGE_PAGE_SIZE, MADV_COLLAPSE) == 0;
 }
 
 void mapping_populate(const struct mapping *mapping, uint64_t offset, uint64_t size)

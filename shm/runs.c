@@ -9,7 +9,9 @@
 
 #define NO_RUN UINT32_MAX
 #define SMALLEST_GROWTH_RUNS 4U
-#define LARGEST_GROWTH_RUNS 32U
+#define HUGE_PAGE_RUNS ((uint32_t)(HUGE_PAGE_SIZE / RUN_SIZE))
+#define FIRST_HUGE_PAGE (4 * HUGE_PAGE_SIZE)
+#define RUNS_AFTER_NO_HUGE_PAGE (32 * HUGE_PAGE_RUNS)
 
 /* Enough for the bookkeeping of a DROP, beside what callers add with heap_adjust_reserve(). */
 #define BASE_RESERVE_RUNS 16U
@@ -169,13 +171,26 @@ static bool back_runs(struct peer *peer, uint32_t count)
     return true;
 }
 
+/* A refusal may have come after a search for memory, so the next try is a while later. */
+static void try_huge_page(struct peer *peer)
+{
+    struct heap_shared *heap = heap_of(peer);
+    uint32_t first = heap->backed_runs;
+    if (first >= heap->next_huge_page_try && HUGE_PAGE_RUNS <= heap->run_limit - first &&
+        !mapping_make_huge_page(peer->mapping, run_start(peer, first)))
+        heap->next_huge_page_try = first + RUNS_AFTER_NO_HUGE_PAGE;
+}
+
+/* A small database grows in small steps, and a larger one to the end of a huge page. */
 static bool grow(struct peer *peer, uint32_t needed)
 {
-    uint32_t step = heap_of(peer)->backed_runs / 8;
-    if (step < SMALLEST_GROWTH_RUNS)
-        step = SMALLEST_GROWTH_RUNS;
-    if (step > LARGEST_GROWTH_RUNS)
-        step = LARGEST_GROWTH_RUNS;
+    uint32_t backed = heap_of(peer)->backed_runs;
+    uint64_t end = run_start(peer, backed);
+    uint32_t step = SMALLEST_GROWTH_RUNS;
+    if (backed * RUN_SIZE >= FIRST_HUGE_PAGE)
+        step = (uint32_t)((round_up(end + 1, HUGE_PAGE_SIZE) - end) / RUN_SIZE);
+    if (step == HUGE_PAGE_RUNS)
+        try_huge_page(peer);
     return (step > needed && back_runs(peer, step)) || back_runs(peer, needed);
 }
 

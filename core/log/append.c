@@ -102,6 +102,17 @@ bool log_raise_sync_failure(struct session *session, int failure)
                        strerror_r(failure, cause, sizeof cause));
 }
 
+/* The record will land near the tail that the last snapshot saw. Asking for that line now takes its
+ * cache miss out from under the latch. */
+static void prefetch_tail(const struct session *session)
+{
+    uint64_t offset = session->txn.last_stamp_seen - session->log.segment_start;
+    if (session->log.segment && offset < SEGMENT_SIZE - CACHE_LINE) {
+        __builtin_prefetch(session->log.segment + offset, 1);
+        __builtin_prefetch(session->log.segment + offset + CACHE_LINE, 1);
+    }
+}
+
 bool log_begin_append(struct session *session, struct log_entry *entry)
 {
     struct log_shared *log = &session->shared->log;
@@ -109,6 +120,7 @@ bool log_begin_append(struct session *session, struct log_entry *entry)
     if (failure)
         return log_raise_sync_failure(session, failure);
     uint64_t content_hash = log_hash_content(entry->kind, entry->payload, entry->length);
+    prefetch_tail(session);
 
     for (;;) {
         lock(session);

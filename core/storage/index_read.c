@@ -1,4 +1,5 @@
 /* Reading through an index. An entry counts only if the visible version of its row has its key. */
+#include <endian.h>
 #include <string.h>
 
 #include "core/storage/heads.h"
@@ -83,14 +84,42 @@ static bool collect_match(void *context, const struct tree_entry *entry)
     return collect(collection, key, index_entry_row(entry));
 }
 
+/* Keys that count up as rows are inserted differ from their rows' ids by a constant. While that keeps
+ * coming true, the row is fetched alongside the tree's node, which saves one cache miss in three. */
+static uint32_t key_as_number(struct bytes key)
+{
+    uint32_t big_endian = 0;
+    if (key.length >= sizeof big_endian)
+        memcpy(&big_endian, key.start + key.length - sizeof big_endian, sizeof big_endian);
+    return be32toh(big_endian);
+}
+
+static void prefetch_guessed_row(const struct session *session, const struct index *index, row_id id)
+{
+    const _Atomic row_head *head =
+        id < MAX_ROWS ? heads_find(session, store_of_index(session, index), id) : NULL;
+    if (!head)
+        return;
+    const char *version = shm_at(&session->peer, head_ref(atomic_load_explicit(head, memory_order_relaxed)));
+    __builtin_prefetch(version);
+    __builtin_prefetch(version + CACHE_LINE);
+}
+
 bool index_lookup(struct session *session, const struct view *view, struct index *index, struct bytes key,
                   struct row *rows, size_t capacity, size_t *count)
 {
     struct collection collection = {session, view, index, key, rows, capacity, 0};
+    struct row_guess *guess = &session->txn.row_guesses[index->id % ROW_GUESSES];
+    uint32_t number = key_as_number(key);
     rcu_enter(&session->peer);
+    if (guess->came_true)
+        prefetch_guessed_row(session, index, number - guess->distance);
     if (capacity > 0)
         tree_walk_prefix(&session->peer, &index->tree, key, collect_match, &collection);
     rcu_exit(&session->peer);
+
+    if (collection.count > 0)
+        *guess = (struct row_guess){number - rows[0].id, guess->distance == number - rows[0].id};
     *count = collection.count;
     return !session->txn.is_serializable ||
            serial_note_range(session, index, &(struct key_range){key, key, true, true});

@@ -57,32 +57,44 @@ bool row_scan_open(struct row_scan *scan, struct session *session, const struct 
     return !session->txn.is_serializable || serial_note_store(session, store);
 }
 
+/* The loop that every scan spends its time in. What it needs is in locals, since atomics make the
+ * compiler read memory again. */
+static size_t collect_visible(const struct row_scan *scan, const _Atomic row_head *page, row_id first,
+                              row_id end, struct row *rows)
+{
+    const char *base = scan->session->peer.base;
+    const uint64_t stamp = scan->view->stamp;
+    struct row *next = rows;
+    for (row_id id = first; id < end; id++) {
+        row_head ahead =
+            atomic_load_explicit(&page[(id + PREFETCH_DISTANCE) % ROWS_PER_PAGE], memory_order_relaxed);
+        __builtin_prefetch(base + head_ref(ahead));
+        __builtin_prefetch(base + head_ref(ahead) + CACHE_LINE - 16);
+
+        row_head head = atomic_load_explicit(&page[id % ROWS_PER_PAGE], memory_order_acquire);
+        if (!head_ref(head))
+            continue;
+        const struct version *newest = (const struct version *)(base + head_ref(head));
+        const struct record *record = version_is_plainly_visible(newest, stamp)
+                                          ? version_record(newest)
+                                          : version_search_visible(scan->session, scan->view, newest);
+        if (record)
+            *next++ = (struct row){record, id};
+    }
+    return (size_t)(next - rows);
+}
+
 static size_t scan_page(struct row_scan *scan, uint64_t end, struct row *rows, size_t capacity)
 {
-    const struct session *session = scan->session;
-    const struct view view = *scan->view;
     row_id first = (row_id)scan->next;
-    const _Atomic row_head *heads = heads_find(session, scan->store, first);
-    size_t available = ROWS_PER_PAGE - first % ROWS_PER_PAGE;
-    if (available > end - first)
-        available = end - first;
-
-    size_t count = 0;
-    size_t i = heads ? 0 : available;
-    for (; i < available && count < capacity; i++) {
-        if (i + PREFETCH_DISTANCE < available) {
-            row_head ahead = atomic_load_explicit(&heads[i + PREFETCH_DISTANCE], memory_order_relaxed);
-            const char *address = shm_at(&session->peer, head_ref(ahead));
-            __builtin_prefetch(address);
-            __builtin_prefetch(address + CACHE_LINE - 16);
-        }
-        row_head head = atomic_load_explicit(&heads[i], memory_order_acquire);
-        const struct record *record = version_visible_record(session, &view, head);
-        if (record)
-            rows[count++] = (struct row){record, first + (row_id)i};
-    }
-    scan->next += i;
-    return count;
+    row_id page_start = first - first % ROWS_PER_PAGE;
+    if (end > (uint64_t)page_start + ROWS_PER_PAGE)
+        end = (uint64_t)page_start + ROWS_PER_PAGE;
+    if (end - first > capacity)
+        end = first + capacity;
+    scan->next = end;
+    const _Atomic row_head *page = heads_find(scan->session, scan->store, page_start);
+    return page ? collect_visible(scan, page, first, (row_id)end, rows) : 0;
 }
 
 size_t row_scan_next(struct row_scan *scan, struct row *rows, size_t capacity)

@@ -96,13 +96,18 @@ uint64_t version_settled_stamp(const struct session *session, const struct versi
 const struct record *version_search_visible(const struct session *session, const struct view *view,
                                             const struct version *newest);
 
+static inline bool version_is_plainly_visible(const struct version *version, uint64_t stamp)
+{
+    return version_stamp(version) <= stamp && version_kind(version) == VERSION_DATA;
+}
+
 static inline const struct record *version_visible_record(const struct session *session,
                                                           const struct view *view, row_head head)
 {
     const struct version *newest = version_newest(session, head);
     if (!newest)
         return NULL;
-    if (version_stamp(newest) <= view->stamp && version_kind(newest) == VERSION_DATA)
+    if (version_is_plainly_visible(newest, view->stamp))
         return version_record(newest);
     return version_search_visible(session, view, newest);
 }

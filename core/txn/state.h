@@ -8,6 +8,7 @@
 #define SNAPSHOT_CELLS 6
 #define ANNOUNCED_STORES 62
 #define RECENT_STORES 8
+#define ROW_GUESSES 32
 
 /* Written by the slot's owner unless noted. */
 struct txn_slot {
@@ -74,6 +75,12 @@ struct contested_row {
     uint32_t write; /* its number in the write set */
 };
 
+/* See prefetch_guessed_row(). */
+struct row_guess {
+    uint32_t distance;
+    bool came_true;
+};
+
 struct counter_draw {
     uint32_t store_id;
     uint64_t draws;
@@ -107,7 +114,8 @@ struct txn {
 
     uint64_t blocker;       /* whom a restarting statement waits for, as in `waiting_for` */
     uint64_t wait_deadline; /* when the statement's waits have used up lock_timeout; or 0 */
-    uint8_t *key_scratch;   /* see key_scratch() */
+    struct row_guess row_guesses[ROW_GUESSES]; /* by index id modulo the size */
+    uint8_t *key_scratch;                      /* see key_scratch() */
 };
 
 #endif
