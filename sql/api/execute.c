@@ -68,8 +68,10 @@ HOT_PATH bool open_query(pdk_stmt *stmt)
     if (UNLIKELY(stmt->cursor_name != NULL) && !result_check_cursor_name(stmt, stmt->cursor_name))
         return false;
     program_begin(plan->program, &stmt->execution);
-    if ((plan->target && !dml_lock_rows(&stmt->execution, &stmt->dependent, plan->query, plan->target)) ||
-        (!plan->is_lookup && !query_open(plan->query))) {
+    bool is_open = plan->target
+                       ? dml_open_for_update(&stmt->execution, &stmt->dependent, plan->query, plan->target)
+                       : plan->is_lookup || query_open(plan->query);
+    if (!is_open) {
         program_end(plan->program);
         return false;
     }

@@ -113,7 +113,7 @@ static bool compile_query(struct plan *plan, struct binder *binder, const struct
     if (!plan->query)
         return false;
     plan->target = bound.target;
-    plan->is_lookup = query_is_lookup(plan->query);
+    plan->is_lookup = !bound.target && query_is_lookup(plan->query);
     if (bound.target && !describe_cursor(plan, &bound))
         return false;
     return set_columns(plan, bound.query->columns, bound.query->column_count);

@@ -1,4 +1,4 @@
-/* Aggregates and ROW_NUMBER. Each is added to its SELECT, and leaves a reference to its result behind. */
+/* Aggregates. Each is added to its SELECT, and leaves a reference to its result behind. */
 #include "core/base/memory.h"
 #include "core/value/compare.h"
 #include "sql/bind/internal.h"
@@ -41,7 +41,8 @@ static bool check_aggregate_allowed(const struct clause *clause, const struct as
     struct error *error = clause->binder->error;
     const char *name = syntax->function.name.name;
     if (syntax->function.over)
-        return error_raise(error, "0A000", "%s cannot take OVER: the only window function is ROW_NUMBER",
+        return error_raise(error, "0A000",
+                           "%s cannot take OVER: the window functions are ROW_NUMBER, RANK and DENSE_RANK",
                            name);
     if (clause->is_in_aggregate)
         return error_raise(error, "42Y33", "aggregate %s cannot appear inside another aggregate", name);
@@ -176,42 +177,4 @@ struct bound_expr *bind_aggregate(const struct clause *clause, const struct ast_
 
     clause->block->select->is_grouped = true;
     return expr_column(binder->arena, intern_aggregate(binder, clause->block, &aggregate, name, type));
-}
-
-static const struct ast_window *find_window(const struct clause *clause, const struct ast_window *over)
-{
-    if (!over->name)
-        return over;
-    const struct ast_windows *windows = clause->block->windows;
-    for (size_t i = 0; i < windows->count; i++) {
-        if (strcmp(windows->items[i].name, over->name) == 0)
-            return &windows->items[i];
-    }
-    return bind_fail(clause->binder, "42ZC0", "window %s is not defined", over->name);
-}
-
-struct bound_expr *bind_row_number(const struct clause *clause, const struct ast_expr *syntax)
-{
-    struct binder *binder = clause->binder;
-    if (!syntax->function.over || syntax->function.star || syntax->operands.count > 0)
-        return bind_fail(binder, "42X01", "ROW_NUMBER is written ROW_NUMBER() OVER ()");
-    if (!clause->allows_row_number)
-        return bind_fail(binder, "42ZC2", "ROW_NUMBER cannot appear in %s", clause->name);
-
-    const struct ast_window *window = find_window(clause, syntax->function.over);
-    if (!window)
-        return NULL;
-    if (window->partition_by.count > 0 || window->order_by.count > 0)
-        return bind_fail(
-            binder, "0A000",
-            "a window cannot have PARTITION BY or ORDER BY; number the rows of an ordered subquery");
-
-    struct bound_select *select = clause->block->select;
-    if (!select->row_number) {
-        select->row_number = bind_new_column(binder, "ROW_NUMBER", type_of(TYPE_BIGINT), false);
-        if (!select->row_number)
-            return NULL;
-        select->row_number->is_named = false;
-    }
-    return expr_column(binder->arena, select->row_number);
 }

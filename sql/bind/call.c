@@ -181,8 +181,8 @@ struct bound_expr *bind_call(const struct clause *clause, const struct ast_expr 
             return check_plain_call(binder, syntax) ? bind_context(clause, syntax, &context_functions[i])
                                                     : NULL;
     }
-    if (strcmp(name, "ROW_NUMBER") == 0)
-        return bind_row_number(clause, syntax);
+    if (bind_is_window_call(syntax))
+        return bind_window_call(clause, syntax);
     if (bind_is_aggregate_name(name))
         return bind_aggregate(clause, syntax, NULL);
     if (function_find(name))

@@ -21,8 +21,12 @@ static const char *read_only_reason(const struct binder *binder, const struct bo
         return "is not a SELECT";
     if (select->is_distinct || select->is_grouped)
         return "has DISTINCT, GROUP BY or an aggregate";
-    if (query->order_count > 0)
-        return "has ORDER BY";
+    if (query->order_count > 0 && !query->limit)
+        return "has ORDER BY without LIMIT or FETCH";
+    for (size_t i = 0; i < select->window_count; i++) {
+        if (select->windows[i]->key_count > 0)
+            return "has a window with PARTITION BY or ORDER BY";
+    }
     if (reads_in_subquery(binder))
         return "has a subquery";
     if (select->source_count != 1 || select->sources[0]->kind == SOURCE_JOIN)
@@ -34,6 +38,8 @@ static const char *read_only_reason(const struct binder *binder, const struct bo
     if (source->virtual_table && !source->virtual_table->module.update &&
         !source->virtual_table->module.remove)
         return "reads a table that cannot be changed";
+    if (source->virtual_table && query->order_count > 0)
+        return "sorts a virtual table";
     return NULL;
 }
 

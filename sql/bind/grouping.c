@@ -114,6 +114,8 @@ bool bind_apply_grouping(struct binder *binder, struct block *block, size_t item
         if (!walk_expr(&walker, &select->items[i]))
             return false;
     }
+    if (!walk_windows(&walker, select))
+        return false;
     regrouping.sqlstate = "42X24";
     return walk_expr(&walker, &select->having);
 }

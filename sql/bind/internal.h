@@ -54,7 +54,7 @@ struct clause {
     struct block *block;                 /* NULL where aggregates are not allowed */
     const char *aggregate_sqlstate;      /* for refusing one, if it is not 42903 */
     const struct bound_expr *case_value; /* of the simple CASE whose WHEN is being bound */
-    bool allows_row_number;
+    bool allows_windows;
     bool is_in_aggregate;
 };
 
@@ -165,13 +165,18 @@ bool bind_is_aggregate_name(const char *name);
 /* `user_function` is NULL for a built-in aggregate. */
 struct bound_expr *bind_aggregate(const struct clause *clause, const struct ast_expr *syntax,
                                   const struct user_function *user_function);
-struct bound_expr *bind_row_number(const struct clause *clause, const struct ast_expr *syntax);
+
+/* window.c */
+
+bool bind_is_window_call(const struct ast_expr *syntax);
+struct bound_expr *bind_window_call(const struct clause *clause, const struct ast_expr *syntax);
 
 /* grouping.c */
 
 bool bind_group_keys(struct binder *binder, struct scope *scope, struct block *block,
                      const struct ast_exprs *syntax);
-/* Makes HAVING and the `item_count` items refer to the keys, and refuses any other source column. */
+/* Makes HAVING, the windows and the `item_count` items refer to the keys, and refuses any other source
+ * column. */
 bool bind_apply_grouping(struct binder *binder, struct block *block, size_t item_count);
 
 /* subquery.c */

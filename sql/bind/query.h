@@ -82,6 +82,22 @@ struct bound_group_key {
     struct bound_column *result;
 };
 
+enum window_number {
+    WINDOW_ROW_NUMBER,
+    WINDOW_RANK,
+    WINDOW_DENSE_RANK,
+    WINDOW_NUMBER_COUNT,
+};
+
+struct bound_window {
+    const struct ast_window *definition;
+    struct bound_expr **keys;  /* those of PARTITION BY, then those of ORDER BY */
+    struct bound_order *order; /* one for each key, with the key's position */
+    size_t key_count;
+    size_t partition_count;
+    struct bound_column *numbers[WINDOW_NUMBER_COUNT]; /* BIGINTs from 1 */
+};
+
 /* The clauses take effect in the order of the fields. */
 struct bound_select {
     struct bound_source **sources; /* their product; with none, a single row */
@@ -98,7 +114,8 @@ struct bound_select {
     size_t aggregate_count;
     struct bound_expr *having; /* or NULL */
 
-    struct bound_column *row_number; /* ROW_NUMBER() OVER (): a BIGINT from 1; NULL if unused */
+    struct bound_window **windows;
+    size_t window_count;
 
     struct bound_expr **items; /* the values of the query's columns, the hidden ones included */
     bool is_distinct;          /* hidden columns are then functions of the visible ones */

@@ -182,7 +182,7 @@ static bool bind_select_list(struct selecting *selecting, bool is_existence_test
     size_t next_value_count = clause->binder->state->next_value_count;
     clause->name = "a select list";
     clause->place = BIND_IN_VALUE;
-    clause->allows_row_number = true;
+    clause->allows_windows = true;
 
     bool skips_stars = is_existence_test && syntax->order_by.count == 0 && !syntax->offset;
     if (!bind_items(clause, &syntax->select.items, skips_stars, &selecting->list))

@@ -57,6 +57,15 @@ bool walk_source(struct walker *walker, struct bound_source *source)
     return walk_exprs(walker, source->arguments, source->argument_count);
 }
 
+bool walk_windows(struct walker *walker, struct bound_select *select)
+{
+    for (size_t i = 0; i < select->window_count; i++) {
+        if (!walk_exprs(walker, select->windows[i]->keys, select->windows[i]->key_count))
+            return false;
+    }
+    return true;
+}
+
 static bool walk_select(struct walker *walker, struct bound_select *select, size_t item_count)
 {
     for (size_t i = 0; i < select->source_count; i++) {
@@ -73,7 +82,8 @@ static bool walk_select(struct walker *walker, struct bound_select *select, size
         if (!walk_exprs(walker, select->aggregates[i].arguments, select->aggregates[i].argument_count))
             return false;
     }
-    return walk_expr(walker, &select->having) && walk_exprs(walker, select->items, item_count);
+    return walk_expr(walker, &select->having) && walk_windows(walker, select) &&
+           walk_exprs(walker, select->items, item_count);
 }
 
 bool walk_query(struct walker *walker, struct bound_query *query)

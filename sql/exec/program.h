@@ -71,6 +71,13 @@ bool query_open(struct query *query);
 bool query_next(struct query *query, struct query_row *out);
 void query_close(struct query *query); /* optional: program_end() does it */
 
+/* For a query with a target: keeps the row just returned, in the execution's arena. After query_replay(),
+ * query_next() gives the kept rows again without evaluating anything. */
+bool query_keep_row(struct query *query);
+void query_replay(struct query *query);
+
+bool query_has_row_limit(const struct query *query);
+
 /* The scan of a target that is a module, standing on the row just returned; else NULL. Such a target
  * is read one row at a time and ahead of every other FROM item, and stays open after its last row. */
 struct vti_cursor *query_target_scan(const struct query *query);

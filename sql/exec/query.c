@@ -21,6 +21,7 @@ struct query *query_compile(struct program *program, const struct bound_query *b
         return NULL;
     query->program = program;
     query->target = target;
+    query->has_row_limit = bound->limit != NULL;
     query->purpose = PDK_STATEMENT_QUERY;
     query->lookup = find_lookup(query->planned.plan);
     arena_create(&query->arena, program->error);
@@ -42,6 +43,11 @@ struct vti_cursor *query_target_scan(const struct query *query)
 bool query_is_lookup(const struct query *query)
 {
     return query->lookup != NULL;
+}
+
+bool query_has_row_limit(const struct query *query)
+{
+    return query->has_row_limit;
 }
 
 static inline bool look_up(struct query *query, bool *is_ambiguous)
@@ -101,6 +107,7 @@ static bool create_stages(struct query *query)
 
 bool query_open(struct query *query)
 {
+    query->kept = NULL;
     if (query->lookup) {
         bool is_ambiguous = false;
         if (!look_up(query, &is_ambiguous))
@@ -129,9 +136,44 @@ static bool fetch_batch(struct query *query)
     return query->batch != NULL;
 }
 
+bool query_keep_row(struct query *query)
+{
+    const struct term_list *outputs = &query->planned.outputs;
+    struct arena *arena = query->program->execution->arena;
+    struct kept_row *kept = arena_allocate(arena, sizeof *kept + outputs->count * sizeof(struct value));
+    if (!kept)
+        return false;
+    kept->next = NULL;
+    for (size_t i = 0; i < outputs->count; i++) {
+        const struct term *term = outputs->items[i];
+        kept->values[i] = query->values[i];
+        if (term->kind != TERM_FIELD && !value_keep(arena, term->type, &kept->values[i]))
+            return false;
+    }
+    *(query->kept ? &query->last_kept->next : &query->kept) = kept;
+    query->last_kept = kept;
+    return true;
+}
+
+void query_replay(struct query *query)
+{
+    query->state = query->kept ? QUERY_REPLAYING : QUERY_AT_END;
+}
+
+static bool replay_row(struct query *query, struct query_row *out)
+{
+    out->values = query->kept->values;
+    out->row = row_of_value(&out->values[query->planned.outputs.count - 1]);
+    query->kept = query->kept->next;
+    query_replay(query);
+    return true;
+}
+
 bool query_next(struct query *query, struct query_row *out)
 {
     out->values = NULL;
+    if (query->state == QUERY_REPLAYING)
+        return replay_row(query, out);
     if (query->state == QUERY_RUNNING && (!query->batch || query->next_row == query->batch->count) &&
         !fetch_batch(query))
         return false;

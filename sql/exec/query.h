@@ -8,6 +8,12 @@ enum query_state {
     QUERY_AT_END,
     QUERY_FOUND_ROW, /* by the direct path; its slot stands on the row */
     QUERY_RUNNING,
+    QUERY_REPLAYING,
+};
+
+struct kept_row {
+    struct kept_row *next;
+    struct value values[];
 };
 
 struct query {
@@ -15,6 +21,7 @@ struct query {
     struct query_plan planned;
     const struct bound_source *target;
     pdk_statement_kind purpose;
+    bool has_row_limit;
 
     const struct plan *lookup; /* the index scan of the direct path, or NULL */
     struct stage *root;        /* made when it is first needed */
@@ -24,7 +31,9 @@ struct query {
     const struct batch *batch;
     size_t next_row;
     struct value *values;
-    struct arena arena; /* for the text of one row */
+    struct arena arena;    /* for the text of one row */
+    struct kept_row *kept; /* in the execution's arena; the next to be replayed */
+    struct kept_row *last_kept;
     struct query *next;
 };
 

@@ -155,11 +155,24 @@ static bool sort_items(struct sort *sort)
 
 /* ---- Loading ---- */
 
+static bool keep_identified_row(struct slot *slot, struct arena *arena, struct value *identity)
+{
+    struct row kept;
+    slot->current = row_of_value(identity);
+    if (!slot_keep_row(slot, arena, &kept))
+        return false;
+    *identity = value_of_row(kept);
+    return true;
+}
+
 static struct value *keep_tuple(const struct plan *plan, struct arena *arena, const struct value *values)
 {
     struct value *tuple = arena_copy(arena, values, plan->terms.count * sizeof *tuple);
     for (size_t i = 0; tuple && i < plan->terms.count; i++) {
         const struct term *term = plan->terms.items[i];
+        if (term->kind == TERM_ROW && !term->slot->stored &&
+            !keep_identified_row(term->slot, arena, &tuple[i]))
+            return NULL;
         if (term->kind != TERM_FIELD && !value_keep(arena, term->type, &tuple[i]))
             return NULL;
     }

@@ -19,6 +19,7 @@ static const struct stage_class *class_of(enum plan_kind kind)
         [PLAN_LIMIT] = &limit_stage,
         [PLAN_DISTINCT] = &set_filter_stage,
         [PLAN_ROW_NUMBER] = &row_number_stage,
+        [PLAN_RANK] = &rank_stage,
         [PLAN_APPEND] = &append_stage,
         [PLAN_LOOP_JOIN] = &loop_join_stage,
         [PLAN_RECURSIVE] = &recursive_stage,

@@ -91,32 +91,6 @@ const struct stage_class project_stage = {
     .next = next_of_projection,
 };
 
-/* ---- ROW_NUMBER ---- */
-
-static struct batch *next_of_row_number(struct stage *stage)
-{
-    struct batch *input = stage_next(stage->inputs[0]);
-    if (!input || input->count == 0)
-        return input;
-    struct value *numbers = allocate_tuples(stage, input->count, 1);
-    struct lane *lanes = numbers ? ARENA_ARRAY(&stage->arena, struct lane, input->lane_count + 1) : NULL;
-    if (!lanes)
-        return NULL;
-    for (size_t i = 0; i < input->count; i++)
-        numbers[i] = (struct value){.integer = (int64_t)++((struct counting *)stage)->count};
-    for (size_t i = 0; i < input->lane_count; i++)
-        lanes[i] = input->lanes[i];
-    lanes[input->lane_count] = stage->lane;
-    stage->batch = (struct batch){input->count, lanes, input->lane_count + 1};
-    return &stage->batch;
-}
-
-const struct stage_class row_number_stage = {
-    .size = sizeof(struct counting),
-    .open = open_counting,
-    .next = next_of_row_number,
-};
-
 /* ---- Append ---- */
 
 static struct batch *next_of_append(struct stage *stage)

@@ -225,6 +225,7 @@ static bool print_step(const struct printer *printer, const struct plan *plan)
     case PLAN_DISTINCT:
         return print(printer, "Distinct");
     case PLAN_ROW_NUMBER:
+    case PLAN_RANK:
         return print(printer, "Number the rows");
     case PLAN_APPEND:
         return print(printer, "Append");

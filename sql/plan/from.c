@@ -117,7 +117,7 @@ static bool is_simple_select(const struct bound_query *query)
 {
     const struct bound_select *select = &query->select;
     return query->kind == QUERY_SELECT && select->source_count > 0 && !select->is_grouped &&
-           !select->is_distinct && !select->row_number && query->order_count == 0 && !query->offset &&
+           !select->is_distinct && select->window_count == 0 && query->order_count == 0 && !query->offset &&
            !query->limit;
 }
 

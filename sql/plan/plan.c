@@ -22,10 +22,9 @@ static bool any_can_fail(const struct term_list *terms)
 
 static bool inherit_from_inputs(struct arena *arena, struct plan *plan)
 {
-    bool passes_slots = !plan->slot || plan->kind == PLAN_ROW_NUMBER;
     for (size_t i = 0; i < plan->input_count; i++) {
         const struct plan *input = plan->inputs[i];
-        if (!input || (passes_slots && !slot_list_merge(arena, &plan->slots, &input->slots)))
+        if (!input || (!plan->slot && !slot_list_merge(arena, &plan->slots, &input->slots)))
             return false;
         if (input->depth >= plan->depth)
             plan->depth = input->depth + 1;

@@ -21,7 +21,8 @@ enum plan_kind {
     PLAN_PROJECT,    /* computes `terms` into `slot` */
     PLAN_LIMIT,      /* `bounds` */
     PLAN_DISTINCT,   /* the first row for each value of `terms` */
-    PLAN_ROW_NUMBER, /* adds `slot` */
+    PLAN_ROW_NUMBER, /* adds `slot`, the numbers of a `window` without keys */
+    PLAN_RANK,       /* the same with keys; brings back the rows whose identities its input has sorted */
     PLAN_APPEND,     /* its inputs, which fill one and the same slot, in turn */
     PLAN_LOOP_JOIN,  /* `join`: runs input 1 for each row of input 0 */
     PLAN_RECURSIVE,  /* input 0, then input 1 for round after round; `with`, `keeps_duplicates` */
@@ -111,6 +112,7 @@ struct plan {
     bool is_lazy;  /* it must not read ahead */
 
     union {
+        const struct bound_window *window;
         struct {
             const struct bound_source *source;
             struct store *store;

@@ -81,7 +81,19 @@ struct plan *plan_sorted(struct planner *planner, const struct bound_query *quer
                          struct slot *slot, const struct term_list *items);
 struct plan *plan_distinct(struct planner *planner, struct plan *input, struct slot *slot, size_t width);
 
-/* select.c: the same for a SELECT, whose OFFSET and FETCH come after `filters`. */
+/* window.c */
+struct plan_window {
+    const struct bound_window *bound;
+    struct term_list keys;
+    struct slot *numbers;
+};
+
+/* One for each window of `select`, which has some. */
+struct plan_window *lower_windows(struct planner *planner, const struct bound_select *select);
+struct plan *plan_windows(struct arena *arena, struct plan *rows, const struct plan_window *windows,
+                          size_t count);
+
+/* select.c: plan_query() for a SELECT, whose OFFSET and FETCH come after `filters`. */
 struct plan *plan_select(struct planner *planner, const struct bound_query *query, struct slot *slot,
                          const struct term_list *filters);
 

@@ -143,7 +143,7 @@ static bool takes_filters(const struct bound_query *query)
     if (query->offset || query->limit)
         return false;
     if (query->kind == QUERY_SELECT)
-        return !query->select.row_number;
+        return query->select.window_count == 0;
     return query->kind != QUERY_VALUES && query->kind != QUERY_RECURSIVE && query->order_count == 0;
 }
 

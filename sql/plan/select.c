@@ -22,7 +22,7 @@ struct block {
     struct term_list keys;
     struct plan_aggregate *aggregates;
     struct term_list having;
-    struct slot *row_number;
+    struct plan_window *windows; /* NULL if there are none */
     struct term_list items;
     struct term_list late_filters; /* of `slot` */
     struct plan_bounds bounds;
@@ -147,9 +147,9 @@ static bool lower_block(struct block *block, const struct term_list *filters)
     block->from = join_group_from(planner, select);
     if (!block->from || (select->is_grouped && !lower_grouping(block)))
         return false;
-    if (select->row_number) {
-        block->row_number = planner_slot_for(planner, NULL, &select->row_number, 1);
-        if (!block->row_number)
+    if (select->window_count > 0) {
+        block->windows = lower_windows(planner, select);
+        if (!block->windows)
             return false;
     }
     return lower_items(block) && place_filters(block, filters) &&
@@ -166,7 +166,7 @@ static double rows_of_bound(const struct term *bound)
 static struct plan *plan_ungrouped_rows(struct block *block)
 {
     const struct bound_query *query = block->query;
-    struct wanted_order order = {.count = block->row_number ? 0 : query->order_count, .rows = INFINITY};
+    struct wanted_order order = {.count = block->windows ? 0 : query->order_count, .rows = INFINITY};
     order.keys = ARENA_ARRAY(block->planner->arena, struct order_key, order.count);
     if (!order.keys)
         return NULL;
@@ -175,7 +175,7 @@ static struct plan *plan_ungrouped_rows(struct block *block)
         order.keys[i] =
             (struct order_key){block->items.items[key->position], key->is_descending, key->nulls_first};
     }
-    if (block->bounds.limit)
+    if (block->bounds.limit && !block->windows)
         order.rows = rows_of_bound(block->bounds.limit) + rows_of_bound(block->bounds.offset);
 
     struct plan *plan = plan_join_group(block->planner, block->from, &order);
@@ -306,7 +306,6 @@ struct plan *plan_select(struct planner *planner, const struct bound_query *quer
         return NULL;
 
     struct plan *rows = block->groups ? plan_groups(block) : plan_ungrouped_rows(block);
-    if (block->row_number)
-        rows = plan_above(planner->arena, PLAN_ROW_NUMBER, rows, block->row_number, NULL);
+    rows = plan_windows(planner->arena, rows, block->windows, block->select->window_count);
     return rows ? plan_filter(planner->arena, plan_result(block, rows), &block->late_filters) : NULL;
 }

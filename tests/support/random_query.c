@@ -321,6 +321,37 @@ static void write_aggregate(struct random_query *query)
     put(query, "x%d.%s)", own_alias(query), ONE_OF(query, "id", "a", "b"));
 }
 
+static void write_direction(struct random_query *query)
+{
+    put(query, " %s",
+        ONE_OF(query, "ASC NULLS LAST", "ASC NULLS LAST", "DESC NULLS FIRST", "ASC NULLS FIRST",
+               "DESC NULLS LAST"));
+}
+
+/* ROW_NUMBER is ordered by all that tells rows apart, so that ties cannot show. */
+static void write_window_call(struct random_query *query, bool may_number_rows)
+{
+    static const char *const columns[] = {"id", "a", "b", "c", "d", "s"};
+    bool numbers_rows = may_number_rows && one_in(query, 2);
+    put(query, "%s() OVER (", numbers_rows ? "ROW_NUMBER" : ONE_OF(query, "RANK", "DENSE_RANK"));
+    for (int i = 0, count = below(query, 3); i < count; i++)
+        put(query, "%s x%d.%s", i == 0 ? "PARTITION BY" : ",", own_alias(query), columns[below(query, 6)]);
+    put(query, " ORDER BY x%d.%s", own_alias(query), columns[below(query, 6)]);
+    write_direction(query);
+    for (int i = query->own_start * 6; numbers_rows && i < query->scope_end * 6; i++)
+        put(query, ", x%d.%s NULLS LAST", query->scope[i / 6], columns[i % 6]);
+    put(query, ")");
+}
+
+static void write_windowed_row(struct random_query *query)
+{
+    int alias = own_alias(query);
+    write_window_call(query, true);
+    put(query, " AS id, x%d.a AS a, ", own_alias(query));
+    write_window_call(query, false);
+    put(query, " AS b, x%d.c AS c, x%d.d AS d, x%d.s AS s", alias, alias, own_alias(query));
+}
+
 static void write_plain_row(struct random_query *query, int depth)
 {
     put(query, "x%d.id AS id, ", own_alias(query));
@@ -370,6 +401,8 @@ static void write_select(struct random_query *query, enum shape shape, int depth
     size_t list_start = query->length;
     if (key)
         write_grouped_row(query, key);
+    else if (shape == SHAPE_ROW && one_in(query, 6))
+        write_windowed_row(query);
     else if (shape == SHAPE_ROW)
         write_plain_row(query, depth);
     else if (shape == SHAPE_SCALAR)
@@ -381,19 +414,12 @@ static void write_select(struct random_query *query, enum shape shape, int depth
     query->own_start = own_start;
 }
 
-static void write_key(struct random_query *query, int position)
-{
-    put(query, "%d %s", position,
-        ONE_OF(query, "ASC NULLS LAST", "ASC NULLS LAST", "DESC NULLS FIRST", "ASC NULLS FIRST",
-               "DESC NULLS LAST"));
-}
-
 static void write_order(struct random_query *query, int column_count, bool has_limit)
 {
     int first = below(query, (size_t)column_count);
     for (int i = 0; i < column_count; i++) {
-        put(query, "%s", i == 0 ? " ORDER BY " : ", ");
-        write_key(query, (first + i) % column_count + 1);
+        put(query, "%s%d", i == 0 ? " ORDER BY " : ", ", (first + i) % column_count + 1);
+        write_direction(query);
     }
     if (has_limit)
         put(query, " LIMIT %d OFFSET %d", below(query, 20), one_in(query, 2) ? 0 : below(query, 12));

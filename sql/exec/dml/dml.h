@@ -39,10 +39,10 @@ bool dml_execute(struct dml *dml, const struct execution *execution, struct depe
 /* Appends the plan as lines that each end in a newline. */
 bool dml_explain(const struct dml *dml, struct buffer *text);
 
-/* SELECT ... FOR UPDATE: locks every row that `query`, compiled with `target`, returns. Call it between
- * program_begin() and query_open(); it may ask for a restart. The query then shows the newest data, as
- * none of its rows has changed since the snapshot. Does nothing unless the target is a stored table. */
-bool dml_lock_rows(const struct execution *execution, struct dependent *plan, struct query *query,
-                   const struct bound_source *target);
+/* query_open() for SELECT ... FOR UPDATE; it may ask for a restart. If `target` is a stored table, this
+ * reads and locks all the query's rows, and the query then gives exactly those. They are the newest data,
+ * as none of them has changed since the snapshot. */
+bool dml_open_for_update(const struct execution *execution, struct dependent *plan, struct query *query,
+                         const struct bound_source *target);
 
 #endif

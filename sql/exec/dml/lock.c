@@ -39,23 +39,36 @@ bool lock_rest_of_list(struct session *session, struct store *store, const struc
     return error_restart(session->error);
 }
 
-static bool lock_all_rows(struct session *session, struct store *store, struct query *query)
+/* Under a row limit the next attempt is likely to choose other rows, as when another worker has taken a
+ * job, and holding these would stand in that worker's way. */
+static bool prepare_restart(const struct execution *execution, struct store *store, struct query *query)
 {
+    if (!query_has_row_limit(query))
+        return lock_rest_of_query(execution->session, store, query);
+    txn_roll_back_to(execution->session, execution->statement->start);
+    return false;
+}
+
+static bool lock_and_keep_rows(const struct execution *execution, struct store *store, struct query *query)
+{
+    struct session *session = execution->session;
     struct query_row row;
     while (query_next(query, &row)) {
         if (!row.values)
             return true;
         if (!row_lock(session, store, row.row))
-            return session->error->restart && lock_rest_of_query(session, store, query);
+            return session->error->restart && prepare_restart(execution, store, query);
+        if (!query_keep_row(query))
+            return false;
     }
     return false;
 }
 
-bool dml_lock_rows(const struct execution *execution, struct dependent *plan, struct query *query,
-                   const struct bound_source *target)
+bool dml_open_for_update(const struct execution *execution, struct dependent *plan, struct query *query,
+                         const struct bound_source *target)
 {
-    if (!target || target->kind != SOURCE_TABLE)
-        return true;
+    if (target->kind != SOURCE_TABLE)
+        return query_open(query);
     struct session *session = execution->session;
     struct store *store = store_find(session, target->table->store_id);
     if (!store)
@@ -63,7 +76,8 @@ bool dml_lock_rows(const struct execution *execution, struct dependent *plan, st
     if (!store_begin_write(session, store) || !check_plan_is_current(session, plan))
         return false;
 
-    bool succeeded = query_open(query) && lock_all_rows(session, store, query);
-    query_close(query);
-    return succeeded;
+    if (!query_open(query) || !lock_and_keep_rows(execution, store, query))
+        return false;
+    query_replay(query);
+    return true;
 }

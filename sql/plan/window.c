@@ -1,0 +1,61 @@
+/* Plans the windows of a SELECT. A window with keys sorts those keys together with the identities of
+ * the rows that they came from, so all that is above it reads the same slots as if it were not there. */
+#include "sql/plan/planner.h"
+
+struct plan_window *lower_windows(struct planner *planner, const struct bound_select *select)
+{
+    struct plan_window *windows = ARENA_ARRAY(planner->arena, struct plan_window, select->window_count);
+    for (size_t i = 0; windows && i < select->window_count; i++) {
+        const struct bound_window *bound = select->windows[i];
+        windows[i].bound = bound;
+        windows[i].numbers = planner_slot_for(planner, NULL, bound->numbers, WINDOW_NUMBER_COUNT);
+        if (!windows[i].numbers || !lower_exprs(planner, bound->keys, bound->key_count, &windows[i].keys))
+            return NULL;
+    }
+    return windows;
+}
+
+static struct plan *sort_for_window(struct arena *arena, struct plan *rows, const struct plan_window *window)
+{
+    struct term_list terms = {0};
+    if (!term_list_add_all(arena, &terms, &window->keys))
+        return NULL;
+    for (size_t i = 0; i < rows->slots.count; i++) {
+        if (!term_list_add(arena, &terms, term_row(arena, rows->slots.items[i])))
+            return NULL;
+    }
+    struct slot *sorted = slot_create(arena, NULL, NULL, 0);
+    struct plan *sort = sorted ? plan_above(arena, PLAN_SORT, rows, sorted, &terms) : NULL;
+    if (!sort)
+        return NULL;
+    sort->order = window->bound->order;
+    sort->order_count = window->keys.count;
+    return sort;
+}
+
+static struct plan *plan_window(struct arena *arena, struct plan *rows, const struct plan_window *window)
+{
+    bool has_keys = window->keys.count > 0;
+    struct plan *plan =
+        plan_above(arena, has_keys ? PLAN_RANK : PLAN_ROW_NUMBER,
+                   has_keys ? sort_for_window(arena, rows, window) : rows, window->numbers, NULL);
+    if (!plan || !slot_list_merge(arena, &plan->slots, &rows->slots))
+        return NULL;
+    plan->window = window->bound;
+    return plan;
+}
+
+/* Those without keys go first, so that they number the rows in the order of an ordered subquery. */
+struct plan *plan_windows(struct arena *arena, struct plan *rows, const struct plan_window *windows,
+                          size_t count)
+{
+    for (size_t i = 0; rows && i < count; i++) {
+        if (windows[i].keys.count == 0)
+            rows = plan_window(arena, rows, &windows[i]);
+    }
+    for (size_t i = 0; rows && i < count; i++) {
+        if (windows[i].keys.count > 0)
+            rows = plan_window(arena, rows, &windows[i]);
+    }
+    return rows;
+}
