@@ -182,8 +182,10 @@ void session_close(struct session *session)
     if (!session_is_inherited(session)) {
         txn_roll_back(session);
         empty_slot(session);
-        if (region_take_door(&session->peer) && !peer_others_are_alive(&session->peer))
+        if (region_take_door(&session->peer) && !peer_others_are_alive(&session->peer)) {
+            session_sweep_dead_peers(session);
             log_shut_down(session);
+        }
     }
     region_detach(&session->peer);
     destroy(session);

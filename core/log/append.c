@@ -70,7 +70,7 @@ static void write_record(struct session *session, const struct log_entry *entry,
     };
     char *target = log_mapped_at(session, entry->position);
 
-    /* Front to back, so that a sector which reaches the disk meanwhile ends in zeros; see flaw_of(). */
+    /* The header first, so that recovery knows how far a half-written record reached; see flaw_of(). */
     memcpy(target, &record, sizeof record);
     CRASH_POINT(log_record_half_written);
     atomic_signal_fence(memory_order_seq_cst);

@@ -92,6 +92,10 @@ void log_consider_checkpoint(struct session *session)
     struct error commit_outcome = *session->error;
     if (log->segment_latch.word == 0)
         (void)segment_provide(session, tail + SEGMENT_SIZE / 4);
+
+    /* The parts of a commit that died would keep their segments for ever. */
+    if (is_due(session))
+        session_sweep_dead_peers(session);
     if (is_due(session) && latch_try_acquire(&session->peer, &log->checkpoint_latch) != LATCH_BUSY) {
         if (is_due(session))
             (void)write_checkpoint(session);

@@ -89,8 +89,11 @@ static bool check_contents(struct error *error, int fd, const char *path, bool m
     return may_create || error_raise(error, "XJ004", "there is no database in %s", path);
 }
 
-static bool sync_parent(int directory_fd)
+bool directory_sync(int directory_fd)
 {
+    if (!file_sync(directory_fd))
+        return false;
+
     /* A parent that may not be read cannot be synced; most file systems then do it by themselves. */
     int fd = openat(directory_fd, "..", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     bool is_synced = fd < 0 ? errno == EACCES : file_sync(fd);
@@ -158,7 +161,7 @@ bool directory_create_database(struct session *session, int directory_fd, const 
         return false;
     CRASH_POINT(database_written_not_named);
     if (renameat(directory_fd, FIRST_CHECKPOINT_NAME, directory_fd, CHECKPOINT_NAME) != 0 ||
-        !file_sync(directory_fd) || !sync_parent(directory_fd))
+        !directory_sync(directory_fd))
         return error_raise_errno(error, "cannot create the database");
     return true;
 }

@@ -14,6 +14,9 @@ int directory_open_empty(struct error *error, const char *path);
 /* Writes a new database that holds what `view` sees, or nothing if it is NULL. */
 bool directory_create_database(struct session *session, int directory_fd, const struct view *view);
 
+/* Its entries, and its own entry in its parent. Fails with errno set. */
+bool directory_sync(int directory_fd);
+
 bool directory_has_file(int directory_fd, const char *name);
 
 #endif

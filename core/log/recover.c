@@ -70,13 +70,15 @@ static bool mend_log(struct session *session, const struct log_scan *scan)
     int directory_fd = session->peer.directory_fd;
     uint64_t last = segment_start_of(scan->end);
     (void)unlinkat(directory_fd, NEW_CHECKPOINT_NAME, 0);
+    if (!scan->ends_cleanly && !segment_remove_outside(session->error, directory_fd, 0, last))
+        return false;
+
+    /* The last user may have died between a rename and its sync. */
+    if (!directory_sync(directory_fd))
+        return error_raise_errno(session->error, "cannot sync the database's directory");
     if (scan->ends_cleanly)
         return mend_segment(session, scan, last, NULL);
 
-    if (!segment_remove_outside(session->error, directory_fd, 0, last))
-        return false;
-    if (!file_sync(directory_fd))
-        return error_raise_errno(session->error, "cannot sync the database's directory");
     uint8_t *bytes = memory_allocate(session->error, SEGMENT_SIZE);
     bool is_mended = bytes != NULL;
     uint64_t first = scan->first_unsynced < scan->end ? scan->first_unsynced : scan->end;
@@ -107,7 +109,7 @@ bool log_recover(struct session *session)
     log->checkpoint_stamp = checkpoint.position;
     log->checkpoint_tried = checkpoint.position;
     log->ready_until = segment_start_of(scan.end) + SEGMENT_SIZE;
-    log->durable_until = scan.end;
+    log->durable_until = scan.ends_cleanly ? scan.last_synced : scan.end;
     log->clean_tail = scan.ends_cleanly ? scan.end : 0;
     log->tail = scan.end;
     return true;
