@@ -15,7 +15,7 @@ bool status_of_connection(const struct session *session, uint32_t slot, struct c
         status->state = CONNECTION_WRITING;
     else if (status->oldest_snapshot != 0)
         status->state = CONNECTION_READING;
-    return peer->state == SLOT_IN_USE && status->pid != 0;
+    return peer->is_in_use && status->pid != 0;
 }
 
 void status_of_database(struct session *session, struct database_status *status)

@@ -132,6 +132,14 @@ shm_ref heap_allocate_reserved(struct peer *peer, size_t size)
     return block;
 }
 
+bool heap_check_reserve(struct peer *peer)
+{
+    runs_lock(peer);
+    bool is_whole = peer->uses_reserve || runs_leave_the_reserve(peer, 0);
+    runs_unlock(peer);
+    return is_whole || heap_raise_full(peer);
+}
+
 void heap_adjust_reserve(struct peer *peer, int64_t bytes)
 {
     atomic_fetch_add(&peer->header->heap.reserve, bytes);

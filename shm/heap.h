@@ -13,6 +13,9 @@ shm_ref heap_allocate_reserved(struct peer *peer, size_t size);
 shm_ref heap_try_allocate_reserved(struct peer *peer, size_t size); /* raises nothing */
 void heap_adjust_reserve(struct peer *peer, int64_t bytes);
 
+/* Raises 53200 if the reserve has been broken into: for long work whose steps may each use it. */
+bool heap_check_reserve(struct peer *peer);
+
 /* Raises the error of an allocation that heap_try_allocate_reserved() could not serve. */
 bool heap_raise_full(struct peer *peer);
 

@@ -27,18 +27,12 @@ struct latch {
 
 #define HEAP_CLASS_COUNT 80
 
-enum slot_state {
-    SLOT_FREE,
-    SLOT_IN_USE,
-    SLOT_HAS_LEFTOVERS, /* closed before the grace period of all it retired was over */
-};
-
 /* Written only by whoever holds the slot's byte of the lock file: its connection, or a cleaner. */
 struct peer_slot {
     alignas(CACHE_LINE) _Atomic uint64_t epoch; /* 0 outside a read section; reclaimers read */
 
     alignas(CACHE_LINE) _Atomic uint32_t incarnation; /* raised whenever the slot is claimed */
-    _Atomic uint32_t state;                           /* enum slot_state */
+    _Atomic bool is_in_use;                           /* stays set when its owner dies */
     _Atomic int32_t pid;                              /* for display only */
 
     alignas(CACHE_LINE) _Atomic shm_ref oldest_retired; /* a queue of chunks of retired blocks */
@@ -70,7 +64,8 @@ struct region_header {
     _Atomic uint32_t slots_touched; /* no higher slot has ever been used */
     shm_ref root;                   /* what the layer above keeps here */
 
-    alignas(CACHE_LINE) _Atomic uint64_t epoch; /* raised when a chunk of retired blocks is sealed */
+    alignas(CACHE_LINE) _Atomic uint64_t epoch;  /* raised when a chunk of retired blocks is sealed */
+    alignas(CACHE_LINE) _Atomic shm_ref orphans; /* sealed chunks that their connection handed over */
     struct heap_shared heap;
     struct peer_slot slots[];
 };

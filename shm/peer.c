@@ -19,14 +19,14 @@ static void occupy(struct peer *peer, uint32_t index)
     peer->slot = &peer->header->slots[index];
     peer->token = make_token(index, ++peer->slot->incarnation);
     peer->slot->epoch = 0;
-    peer->slot->state = SLOT_IN_USE;
+    peer->slot->is_in_use = true;
     CRASH_POINT(slot_claimed_not_cleaned);
 }
 
 static bool claim_first(struct peer *peer, bool among_those_in_use)
 {
     for (uint32_t index = 0; index < peer->header->slot_count; index++) {
-        bool is_in_use = peer->header->slots[index].state == SLOT_IN_USE;
+        bool is_in_use = peer->header->slots[index].is_in_use;
         if (is_in_use != among_those_in_use || !byte_try_lock(peer->lock_fd, FIRST_SLOT_BYTE + index))
             continue;
 
@@ -53,7 +53,7 @@ bool peer_claim_any_slot(struct peer *peer)
 
 bool peer_claim_dead_slot(const struct peer *peer, uint32_t index, struct peer *ghost)
 {
-    if (index == peer->index || index == peer->host_index || peer->header->slots[index].state == SLOT_FREE)
+    if (index == peer->index || index == peer->host_index || !peer->header->slots[index].is_in_use)
         return false;
     if (!byte_try_lock(peer->lock_fd, FIRST_SLOT_BYTE + index))
         return false;
@@ -74,11 +74,11 @@ bool peer_claim_dead_slot(const struct peer *peer, uint32_t index, struct peer *
 
 void peer_release_slot(struct peer *peer)
 {
-    bool is_empty = rcu_reclaim(peer);
+    rcu_reclaim_or_hand_over(peer);
     heap_flush_cache(peer);
     CRASH_POINT(slot_emptied_not_released);
     peer->slot->pid = 0;
-    peer->slot->state = is_empty ? SLOT_FREE : SLOT_HAS_LEFTOVERS;
+    peer->slot->is_in_use = false;
     byte_unlock(peer->lock_fd, FIRST_SLOT_BYTE + peer->index);
     peer->slot = NULL;
 }

@@ -63,6 +63,21 @@ static void free_blocks(struct peer *peer, struct retire_chunk *chunk)
     }
 }
 
+/* Puts the chunks that somebody handed over at the front of the queue. */
+static void adopt_orphans(struct peer *peer)
+{
+    if (!atomic_load_explicit(&peer->header->orphans, memory_order_relaxed))
+        return;
+    shm_ref first = atomic_exchange(&peer->header->orphans, 0);
+    if (!first)
+        return;
+    struct retire_chunk *last = shm_at(peer, first);
+    while (last->next)
+        last = shm_at(peer, last->next);
+    last->next = peer->slot->oldest_retired;
+    peer->slot->oldest_retired = first;
+}
+
 static void reclaim_sealed_chunks(struct peer *peer, bool skip_the_dead)
 {
     uint64_t oldest_reader = oldest_reader_epoch(peer, skip_the_dead);
@@ -83,6 +98,7 @@ static void reclaim_sealed_chunks(struct peer *peer, bool skip_the_dead)
 
 bool rcu_reclaim(struct peer *peer)
 {
+    adopt_orphans(peer);
     struct retire_chunk *newest = newest_chunk(peer);
     if (!newest)
         return true;
@@ -90,6 +106,20 @@ bool rcu_reclaim(struct peer *peer)
         seal(peer, newest);
     reclaim_sealed_chunks(peer, false);
     return peer->slot->oldest_retired == 0;
+}
+
+void rcu_reclaim_or_hand_over(struct peer *peer)
+{
+    while (!rcu_reclaim(peer)) {
+        shm_ref first = atomic_exchange(&peer->slot->oldest_retired, 0);
+        shm_ref none = 0;
+        if (atomic_compare_exchange_strong(&peer->header->orphans, &none, first)) {
+            peer->newest_retired = 0;
+            peer->sealed_chunks = 0;
+            return;
+        }
+        peer->slot->oldest_retired = first;
+    }
 }
 
 static struct retire_chunk *append_chunk(struct peer *peer)
@@ -118,6 +148,7 @@ static void retire(struct peer *peer, shm_ref entry)
     struct retire_chunk *chunk = newest_chunk(peer);
     if (chunk && chunk->sealed_epoch == 0 && chunk->count == CHUNK_CAPACITY) {
         seal(peer, chunk);
+        adopt_orphans(peer);
         reclaim_sealed_chunks(peer, peer->sealed_chunks % CHUNKS_BETWEEN_LIVENESS_CHECKS == 0);
         chunk = NULL;
     }

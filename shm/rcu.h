@@ -38,4 +38,7 @@ void rcu_retire_object(struct peer *peer, shm_ref object);
  * Retiring does this by itself from time to time. */
 bool rcu_reclaim(struct peer *peer);
 
+/* For a connection that may not be back soon: the next one to reclaim takes over what remains. */
+void rcu_reclaim_or_hand_over(struct peer *peer);
+
 #endif

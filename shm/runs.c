@@ -141,7 +141,7 @@ static void measure_room(struct peer *peer)
     heap->room_runs = room < heap->run_limit ? (uint32_t)room : heap->run_limit;
 }
 
-static bool leaves_the_reserve(struct peer *peer, uint64_t count)
+bool runs_leave_the_reserve(struct peer *peer, uint64_t count)
 {
     struct heap_shared *heap = heap_of(peer);
     int64_t reserve = heap->reserve;
@@ -222,7 +222,7 @@ static uint32_t find_free_runs(struct peer *peer, uint32_t count)
 
 static uint32_t take_runs(struct peer *peer, uint64_t count, bool may_use_reserve)
 {
-    if (count > heap_of(peer)->run_limit || (!may_use_reserve && !leaves_the_reserve(peer, count)))
+    if (count > heap_of(peer)->run_limit || (!may_use_reserve && !runs_leave_the_reserve(peer, count)))
         return NO_RUN;
     uint32_t first = find_free_runs(peer, (uint32_t)count);
     if (first == NO_RUN)

@@ -83,6 +83,7 @@ bool runs_take_blocks(struct peer *peer, uint32_t size_class, uint32_t wanted, b
 void runs_return_block(struct peer *peer, shm_ref block);
 shm_ref runs_take_extent(struct peer *peer, size_t size, bool may_use_reserve);
 void runs_return_extent(struct peer *peer, shm_ref extent);
+bool runs_leave_the_reserve(struct peer *peer, uint64_t count); /* if so many more were taken */
 bool runs_is_marked_free(const struct peer *peer, uint32_t index);
 
 #endif

@@ -129,11 +129,12 @@ void chain_undo(struct session *session, struct store *store, row_id id, uint32_
     chain_unlatch(&chain);
 }
 
-void chain_stamp(struct session *session, struct store *store, row_id id, uint64_t stamp)
+bool chain_stamp(struct session *session, struct store *store, row_id id, uint64_t stamp)
 {
     struct version *newest = version_newest(session, heads_read(session, store, id));
     if (!version_is_own(session, newest))
-        return;
+        return false;
+    bool replaces = version_older(session, newest) != NULL;
 
     /* The newest goes last: while it is pending, a cleaner can find the others behind it. */
     for (struct version *older = version_older(session, newest); older;
@@ -144,6 +145,7 @@ void chain_stamp(struct session *session, struct store *store, row_id id, uint64
         CRASH_POINT(row_partly_stamped);
     }
     atomic_store_explicit(&newest->stamp, stamp, memory_order_release);
+    return replaces;
 }
 
 /* What pruning has learnt of a chain, walking from its front. */

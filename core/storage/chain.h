@@ -35,8 +35,9 @@ void chain_unlatch(struct chain *chain);
  * was there before stays locked. */
 void chain_undo(struct session *session, struct store *store, row_id id, uint32_t first, bool keep_lock);
 
-/* Gives this transaction's versions their commit stamp, which frees the row for other writers. */
-void chain_stamp(struct session *session, struct store *store, row_id id, uint64_t stamp);
+/* Gives this transaction's versions their commit stamp, which frees the row for other writers. True if
+ * there were any, and they replaced something. */
+bool chain_stamp(struct session *session, struct store *store, row_id id, uint64_t stamp);
 
 /* Removes the versions that no snapshot can see. True if the commit at `stamp` should come back to
  * it: something is left to remove, and no later commit has taken over that duty. */

@@ -8,6 +8,7 @@
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/resource.h"
+#include "shm/heap.h"
 #include "shm/inject.h"
 #include "shm/rcu.h"
 
@@ -30,13 +31,26 @@ static bool enter_row(struct session *session, struct store *store, struct index
     return is_entered;
 }
 
+/* The key that is too long may be that of a row which has been deleted, and not pruned yet. */
+static bool prune_and_enter_again(struct session *session, struct store *store, struct index *index,
+                                  row_id id)
+{
+    if (!error_is(session->error, "54008"))
+        return false;
+    struct snapshot_set snapshots;
+    snapshot_set_collect(session, &snapshots);
+    (void)chain_prune(session, store, id, 0, &snapshots);
+    return enter_row(session, store, index, id);
+}
+
 static bool enter_page(struct session *session, struct store *store, struct index *index, uint64_t first,
                        uint64_t end)
 {
     bool is_entered = true;
     rcu_enter(&session->peer);
     for (uint64_t id = first; is_entered && id < end && id < first + ROWS_PER_PAGE; id++)
-        is_entered = enter_row(session, store, index, (row_id)id);
+        is_entered = enter_row(session, store, index, (row_id)id) ||
+                     prune_and_enter_again(session, store, index, (row_id)id);
     rcu_exit(&session->peer);
     return is_entered;
 }
@@ -48,7 +62,8 @@ struct index *index_build(struct session *session, struct store *store, struct r
         return NULL;
     uint64_t end = atomic_load(&store->row_count);
     for (uint64_t first = 0; first < end; first += ROWS_PER_PAGE) {
-        if (!enter_page(session, store, index, first, end) || !session_check_interrupt(session))
+        if (!enter_page(session, store, index, first, end) || !heap_check_reserve(&session->peer) ||
+            !session_check_interrupt(session))
             return NULL;
     }
     return index;

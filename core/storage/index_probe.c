@@ -1,6 +1,7 @@
 /* Probes: what an index holds now, past all snapshots. Keys are enforced with these. */
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
+#include "core/txn/serial.h"
 #include "core/txn/wait.h"
 #include "shm/rcu.h"
 
@@ -18,6 +19,7 @@ struct finding {
     const struct version *settled; /* the newest version that is committed, or this transaction's */
     uint32_t writer;               /* the slot that has changed the row since, if `has_writer` */
     bool has_writer;
+    uint32_t write; /* the number of that writer's first change to it */
 };
 
 struct probe {
@@ -56,6 +58,7 @@ static struct finding examine(const struct probe *probe, struct bytes key, row_i
             break;
         finding.writer = pending_slot(stamp);
         finding.has_writer = true;
+        finding.write = version_write_number(version);
     }
     finding.settled = version;
     finding.presence = may_have ? KEY_PRESENT : KEY_ABSENT;
@@ -66,18 +69,13 @@ static struct finding examine(const struct probe *probe, struct bytes key, row_i
     return finding;
 }
 
-/* The writer is noted before a second look, so that its end in between is not slept through. */
 static struct finding examine_and_note_writer(struct probe *probe, struct bytes key, row_id id)
 {
     struct finding finding = examine(probe, key, id);
-    while (finding.presence == KEY_UNDECIDED) {
-        uint32_t writer = finding.writer;
-        uint64_t earlier_blocker = probe->session->txn.blocker;
-        wait_note_blocker(probe->session, writer);
-        finding = examine(probe, key, id);
-        if (finding.presence == KEY_UNDECIDED && finding.writer == writer)
-            break;
-        probe->session->txn.blocker = earlier_blocker;
+    if (finding.presence == KEY_UNDECIDED) {
+        wait_note_blocker(probe->session, finding.writer);
+        probe->session->txn.obstacle =
+            (struct obstacle){store_of_index(probe->session, probe->index)->id, id, finding.write};
     }
     if (finding.settled && !version_is_own(probe->session, finding.settled))
         probe->saw_recent_commit |= version_stamp(finding.settled) > probe->began_at;
@@ -169,6 +167,9 @@ bool index_current_rows(struct session *session, struct txn_statement *statement
     *count = gathering.count;
 
     if (gathering.has_failed)
+        return false;
+    if (session->txn.is_serializable &&
+        !serial_note_range(session, index, &(struct key_range){key, key, true, true}))
         return false;
     if (gathering.probe.is_undecided)
         return error_restart(session->error);

@@ -16,9 +16,9 @@
 static void undo_write(struct session *session, const struct write *write, uint32_t first, bool keep_locks)
 {
     struct store *store = write_set_store(session, write);
-    if (store && write->row != WRITE_OF_GATE)
+    if (store && write_is_of_row(write))
         chain_undo(session, store, write->row, first, keep_locks);
-    else if (store && !keep_locks)
+    else if (store && write->row == WRITE_OF_GATE && !keep_locks)
         gate_open_if_held(session, store);
 }
 
@@ -96,19 +96,20 @@ void txn_roll_back(struct session *session)
     txn->has_garbage = false;
     txn->dropped_storage = false;
     if (was_large)
-        (void)rcu_reclaim(&session->peer);
+        rcu_reclaim_or_hand_over(&session->peer);
 }
 
 /* Inside the read section that began before the commit, which keeps a dropped store in memory. */
-static void stamp_writes(struct session *session, uint64_t stamp)
+static void stamp_writes(struct session *session, uint64_t stamp, bool is_first_try)
 {
     bool has_gates = false;
     struct write_cursor cursor = write_set_open(session, 0);
-    for (const struct write *write; (write = write_set_next(session, &cursor));) {
+    for (struct write *write; (write = write_set_next(session, &cursor));) {
         struct store *store = write_set_store(session, write);
         has_gates |= write->row == WRITE_OF_GATE;
-        if (store && write->row != WRITE_OF_GATE)
-            chain_stamp(session, store, write->row, stamp);
+        if (store && write_is_of_row(write) && !chain_stamp(session, store, write->row, stamp) &&
+            is_first_try)
+            write->row = WRITE_IS_SETTLED;
         CRASH_POINT(commit_partly_stamped);
     }
 
@@ -127,7 +128,7 @@ static void turn_writes_into_garbage(struct session *session, uint64_t stamp)
     while (session->txn.has_garbage && session->txn.write_count > 0) {
         const struct write_chunk *chunk = write_set_newest_chunk(session);
         for (uint32_t i = 0; i < session->txn.write_count - chunk->first; i++) {
-            if (chunk->writes[i].row != WRITE_OF_GATE)
+            if (write_is_of_row(&chunk->writes[i]))
                 garbage_note(session, chunk->writes[i].store_id, chunk->writes[i].row, stamp);
         }
         CRASH_POINT(commit_garbage_partly_noted);
@@ -151,7 +152,7 @@ static bool commit_point(struct session *session, uint64_t *stamp)
     rcu_enter(&session->peer);
     bool is_logged = log_commit(session, stamp);
     if (is_logged && *stamp != 0) {
-        stamp_writes(session, *stamp);
+        stamp_writes(session, *stamp, true);
         atomic_store_explicit(&session->slot->txn.commit_stamp, 0, memory_order_release);
     }
     write_set_forget_stores(session);
@@ -200,7 +201,7 @@ void txn_settle_slot(struct session *session)
     /* With no stamp, either nothing was committed or all was stamped, and then undo finds nothing. */
     rcu_enter(&session->peer);
     if (slot->commit_stamp != 0)
-        stamp_writes(session, slot->commit_stamp);
+        stamp_writes(session, slot->commit_stamp, false);
     rcu_exit(&session->peer);
     slot->commit_stamp = 0;
     undo_writes(session, 0, false);

@@ -171,12 +171,15 @@ static void run_pass(struct session *session, bool is_full)
         return;
     struct snapshot_set snapshots;
     snapshot_set_collect(session, &snapshots);
-    work_off_deferred(session, is_full ? UINT64_MAX : snapshots.oldest);
+    if (is_full || snapshots.oldest != shared->oldest_at_last_pass)
+        work_off_deferred(session, is_full ? UINT64_MAX : snapshots.oldest);
+    shared->oldest_at_last_pass = snapshots.oldest;
+    shared->next_pass_time = clock_now() + PASS_INTERVAL;
     if (is_full || shared->deferred_chunks < shared->deferred_after_last_pass)
         shared->deferred_after_last_pass = shared->deferred_chunks;
     latch_release(&shared->garbage_latch);
     garbage_flush(session);
-    (void)rcu_reclaim(&session->peer);
+    rcu_reclaim_or_hand_over(&session->peer);
 }
 
 static void tend_deferred(struct session *session)
@@ -198,19 +201,13 @@ static void tend_deferred(struct session *session)
     run_pass(session, needs_full_pass(shared));
 }
 
-/* Read sections are short, and an idle connection would otherwise sit on what it has retired. */
-static void reclaim_soon(struct session *session, int attempts)
-{
-    while (!rcu_reclaim(&session->peer) && --attempts > 0)
-        sleep_for(GRACE_PAUSE);
-}
-
 void garbage_maintain(struct session *session)
 {
+    /* A connection that goes idle now must not sit on a table's worth of memory. */
     if (session->txn.dropped_storage || session->txn.garbage_bytes > MOST_UNPRUNED_BYTES) {
         session->txn.dropped_storage = false;
         garbage_flush(session);
-        reclaim_soon(session, 2);
+        rcu_reclaim_or_hand_over(&session->peer);
     }
     if (atomic_load_explicit(&session->shared->txn.deferred_garbage, memory_order_relaxed))
         tend_deferred(session);
@@ -225,7 +222,8 @@ bool garbage_collect_everything(struct session *session)
 
     session_sweep_dead_peers(session);
     run_pass(session, true);
-    reclaim_soon(session, GRACE_ATTEMPTS);
+    for (int attempt = 0; attempt < GRACE_ATTEMPTS && !rcu_reclaim(&session->peer); attempt++)
+        sleep_for(GRACE_PAUSE);
     heap_flush_cache(&session->peer);
 
     heap_measure(&session->peer, &after);

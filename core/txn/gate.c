@@ -35,8 +35,10 @@ static uint32_t own_gate(const struct session *session)
 
 static bool wait_at_gate(struct session *session, const struct store *store, uint32_t holder)
 {
-    wait_note_blocker(session, holder - 1);
-    bool is_free = store->gate != holder || wait_for_blocker(session);
+    bool is_free = true;
+    do {
+        wait_note_blocker(session, holder - 1);
+    } while (store->gate == holder && (is_free = wait_for_blocker(session)));
     session->txn.blocker = 0;
     return is_free;
 }
@@ -117,7 +119,7 @@ static bool outwait_transaction(struct session *session, const struct store *sto
         wait_note_blocker(session, index);
         if (*ended != ended_before || !is_writer(session, index, store))
             return true;
-        if (!wait_for_blocker(session) || !wait_check_timeout(session))
+        if (!wait_for_blocker(session))
             return false;
     }
 }

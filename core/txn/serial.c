@@ -7,6 +7,7 @@
 
 #include "core/storage/heads.h"
 #include "core/storage/index_range.h"
+#include "core/storage/resource.h"
 #include "core/storage/version.h"
 #include "core/txn/wait.h"
 #include "shm/inject.h"
@@ -120,9 +121,14 @@ static void validate_read(struct validation *validation, const struct read_range
 {
     struct session *session = validation->session;
     struct store *store = store_find(session, read->store_id);
-    validation->store = store;
     if (!store)
         return;
+
+    /* TRUNCATE and DROP change no row of the store, but delete the one that describes it. */
+    validation->store = resource_store(session);
+    if (!row_is_unchanged(validation, store->resource_row))
+        return;
+    validation->store = store;
 
     /* An index that has gone since leaves only the whole store to check. */
     struct index *index = read->index_id ? index_find(session, store, read->index_id) : NULL;
@@ -160,7 +166,7 @@ static bool wait_for_turn(struct session *session)
                 session_clean_up_if_dead(session, slot);
                 if (!wait_briefly_for_blocker(session, 0) && !wait_check_timeout(session))
                     return false;
-            } else if (is_ahead_in_line(session, slot) && !wait_for_blocker(session)) {
+            } else if (ticket != 0 && ticket < session->slot->txn.ticket && !wait_for_blocker(session)) {
                 return false;
             }
         }
@@ -172,7 +178,7 @@ static bool wait_for_turn(struct session *session)
 bool serial_validate(struct session *session)
 {
     struct txn_slot *slot = &session->slot->txn;
-    session->txn.wait_deadline = 0;
+    session->txn.waited = 0;
     slot->ticket = TICKET_BEING_DRAWN;
     slot->ticket = FIRST_TICKET + atomic_fetch_add(&session->shared->txn.last_ticket, 1);
     CRASH_POINT(serializable_ticket_drawn);

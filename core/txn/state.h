@@ -38,6 +38,7 @@ struct txn_shared {
     _Atomic uint32_t deferred_chunks;                     /* a hint */
     struct latch garbage_latch;                           /* guards taking from that list, and: */
     _Atomic uint32_t deferred_after_last_pass;
+    uint64_t oldest_at_last_pass;
     _Atomic uint64_t next_pass_time;
     struct latch deadlock_latch; /* lets one member of a cycle at a time find it */
 };
@@ -73,6 +74,13 @@ struct contested_row {
     uint32_t index_id;
     uint32_t row;
     uint32_t write; /* its number in the write set */
+};
+
+/* Another transaction's pending version of a row. */
+struct obstacle {
+    uint32_t store_id;
+    uint32_t row;
+    uint32_t write; /* its number in that transaction's write set */
 };
 
 /* See prefetch_guessed_row(). */
@@ -112,8 +120,9 @@ struct txn {
     size_t draw_count;
     size_t draw_capacity;
 
-    uint64_t blocker;       /* whom a restarting statement waits for, as in `waiting_for` */
-    uint64_t wait_deadline; /* when the statement's waits have used up lock_timeout; or 0 */
+    uint64_t blocker;         /* whom a restarting statement waits for, as in `waiting_for` */
+    struct obstacle obstacle; /* and what for */
+    uint64_t waited;          /* nanoseconds of lock_timeout that the statement has used */
     struct row_guess row_guesses[ROW_GUESSES]; /* by index id modulo the size */
     uint8_t *key_scratch;                      /* see key_scratch() */
 };

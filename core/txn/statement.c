@@ -9,7 +9,7 @@
 #define RESTARTS_BEFORE_BACKING_OFF 2
 #define BACK_OFF_UNIT (20 * MICROSECOND)
 #define LONGEST_BACK_OFF_UNITS 64
-#define RESTARTS_BEFORE_TIMING 64
+#define UNBLOCKED_RESTARTS_BEFORE_BACKING_OFF 64
 
 static void take_view(struct session *session, struct txn_statement *statement)
 {
@@ -38,7 +38,7 @@ void txn_begin_statement(struct session *session, struct txn_statement *statemen
         txn->is_serializable = session->options.isolation == ISOLATION_SERIALIZABLE;
         txn->has_work = true;
     }
-    txn->wait_deadline = 0;
+    txn->waited = 0;
     txn_begin_catalog_read(session, statement);
 }
 
@@ -63,26 +63,24 @@ void txn_read_latest(struct session *session, struct txn_statement *statement)
     statement->view = (struct view){.stamp = statement->latest.stamp, .own_writes = UINT32_MAX};
 }
 
-static void back_off(uint32_t restarts)
+static bool back_off(struct session *session, uint32_t restarts)
 {
     uint64_t units = restarts < LONGEST_BACK_OFF_UNITS ? restarts : LONGEST_BACK_OFF_UNITS;
-    sleep_for(clock_now() % (units * BACK_OFF_UNIT));
+    uint64_t pause = clock_now() % (units * BACK_OFF_UNIT);
+    sleep_for(pause);
+    session->txn.waited += pause;
+    return wait_check_timeout(session);
 }
 
 bool txn_restart_statement(struct session *session, struct txn_statement *statement)
 {
     struct txn *txn = &session->txn;
     txn_undo_keeping_locks(session, statement->start);
-    statement->restarts++;
-    if (txn->blocker) {
-        bool is_free = wait_for_blocker(session);
-        txn->blocker = 0;
-        if (!is_free)
-            return false;
-        if (statement->restarts > RESTARTS_BEFORE_BACKING_OFF)
-            back_off(statement->restarts);
-    }
-    if (statement->restarts > RESTARTS_BEFORE_TIMING && !wait_check_timeout(session))
+    uint32_t patient_restarts =
+        txn->blocker ? RESTARTS_BEFORE_BACKING_OFF : UNBLOCKED_RESTARTS_BEFORE_BACKING_OFF;
+    bool is_free = !txn->blocker || wait_for_obstacle(session);
+    txn->blocker = 0;
+    if (!is_free || (++statement->restarts > patient_restarts && !back_off(session, statement->restarts)))
         return false;
 
     release_view(session, statement);

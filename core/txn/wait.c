@@ -3,7 +3,10 @@
 #include <inttypes.h>
 #include <urcu/arch.h>
 
+#include "core/storage/heads.h"
+#include "core/storage/version.h"
 #include "shm/latch.h"
+#include "shm/rcu.h"
 #include "shm/wait.h"
 
 #define PROGRESS_HAS_SLEEPERS 1U
@@ -65,7 +68,10 @@ static bool sleep_until_moved(const struct session *session, uint64_t blocker, u
 bool wait_briefly_for_blocker(struct session *session, uint64_t nanoseconds)
 {
     uint64_t blocker = session->txn.blocker;
-    return spin_until_moved(session, blocker) || sleep_until_moved(session, blocker, nanoseconds);
+    uint64_t start = clock_now();
+    bool is_moved = spin_until_moved(session, blocker) || sleep_until_moved(session, blocker, nanoseconds);
+    session->txn.waited += clock_now() - start;
+    return is_moved;
 }
 
 bool wait_blocker_of(const struct session *session, uint32_t slot, uint32_t *blocker)
@@ -109,11 +115,7 @@ static bool check_for_deadlock(struct session *session)
 
 bool wait_check_timeout(struct session *session)
 {
-    struct txn *txn = &session->txn;
-    uint64_t now = clock_now();
-    if (txn->wait_deadline == 0)
-        txn->wait_deadline = now + session->options.lock_timeout * MILLISECOND;
-    if (now < txn->wait_deadline)
+    if (session->txn.waited <= session->options.lock_timeout * MILLISECOND)
         return true;
     return error_raise(session->error, "40XL1",
                        "a lock was not released within lock_timeout (%" PRIu64 " ms); this transaction was "
@@ -121,7 +123,14 @@ bool wait_check_timeout(struct session *session)
                        session->options.lock_timeout);
 }
 
-static bool sleep_on_blocker(struct session *session, uint64_t blocker)
+static void count_wait(struct session *session, uint64_t *since)
+{
+    uint64_t now = clock_now();
+    session->txn.waited += now - *since;
+    *since = now;
+}
+
+static bool sleep_on_blocker(struct session *session, uint64_t blocker, uint64_t *since)
 {
     /* The first look comes early, since a dead blocker or a deadlock will not go away. */
     uint64_t interval = session->options.lock_timeout ? LIVENESS_INTERVAL / 4 : 0;
@@ -129,6 +138,7 @@ static bool sleep_on_blocker(struct session *session, uint64_t blocker)
         session_clean_up_if_dead(session, slot_of(blocker));
         if (has_moved(session, blocker))
             break;
+        count_wait(session, since);
         if (!check_for_deadlock(session) || !session_check_interrupt(session) || !wait_check_timeout(session))
             return false;
         interval = LIVENESS_INTERVAL;
@@ -138,11 +148,44 @@ static bool sleep_on_blocker(struct session *session, uint64_t blocker)
 
 bool wait_for_blocker(struct session *session)
 {
+    /* Here too, since a blocker that moves often but keeps its lock is never slept on for long. */
+    if (!session_check_interrupt(session) || !wait_check_timeout(session))
+        return false;
     uint64_t blocker = session->txn.blocker;
-    if (spin_until_moved(session, blocker))
-        return true;
-    session->slot->txn.waiting_for = blocker;
-    bool is_free = sleep_on_blocker(session, blocker);
-    session->slot->txn.waiting_for = 0;
+    uint64_t since = clock_now();
+    bool is_free = spin_until_moved(session, blocker);
+    if (!is_free) {
+        session->slot->txn.waiting_for = blocker;
+        is_free = sleep_on_blocker(session, blocker, &since);
+        session->slot->txn.waiting_for = 0;
+    }
+    count_wait(session, &since);
     return is_free;
+}
+
+static bool obstacle_stands(struct session *session, uint32_t slot)
+{
+    const struct obstacle *obstacle = &session->txn.obstacle;
+    rcu_enter(&session->peer);
+    const struct store *store = store_find(session, obstacle->store_id);
+    const struct version *version =
+        store ? version_newest(session, heads_read(session, store, obstacle->row)) : NULL;
+    bool stands = false;
+    for (; version && version_stamp(version) == (STAMP_IS_PENDING | slot);
+         version = version_older(session, version))
+        stands |= version_write_number(version) == obstacle->write && version_kind(version) != VERSION_LOCK;
+    rcu_exit(&session->peer);
+    return stands;
+}
+
+bool wait_for_obstacle(struct session *session)
+{
+    uint32_t slot = slot_of(session->txn.blocker);
+    for (;;) {
+        wait_note_blocker(session, slot);
+        if (!obstacle_stands(session, slot))
+            return true;
+        if (!wait_for_blocker(session))
+            return false;
+    }
 }

@@ -12,7 +12,11 @@ void wait_note_blocker(struct session *session, uint32_t slot);
  * latches. Fails with 40001 on a deadlock, 40XL1 after lock_timeout, and XCL52. */
 bool wait_for_blocker(struct session *session);
 
-/* The same for a short while, with no part in deadlock detection. False if it has not moved. */
+/* Until txn.obstacle, which is the blocker's, is gone. Two statements that restarted whenever the other
+ * moved would keep each other moving, and their deadlock would never be found. */
+bool wait_for_obstacle(struct session *session);
+
+/* Waits for the blocker for a short while, with no part in deadlock detection. False if it has not moved. */
 bool wait_briefly_for_blocker(struct session *session, uint64_t nanoseconds);
 
 /* Raises 40XL1 once the statement has been held up for lock_timeout. */

@@ -77,7 +77,7 @@ void write_set_destroy(struct session *session)
 
 struct write_cursor write_set_open(const struct session *session, uint32_t first)
 {
-    const struct write_chunk *chunk = write_set_newest_chunk(session);
+    struct write_chunk *chunk = write_set_newest_chunk(session);
     while (chunk && chunk->first > first)
         chunk = shm_at(&session->peer, chunk->older);
     return (struct write_cursor){.chunk = chunk, .next = first};

@@ -10,11 +10,18 @@
 
 /* In place of a row: the store's gate. */
 #define WRITE_OF_GATE UINT32_MAX
+/* In place of a row, after the commit: there is nothing to prune, or an earlier write sees to it. */
+#define WRITE_IS_SETTLED (UINT32_MAX - 1)
 
 struct write {
     uint32_t store_id;
     row_id row;
 };
+
+static inline bool write_is_of_row(const struct write *write)
+{
+    return write->row < WRITE_IS_SETTLED;
+}
 
 struct write_chunk {
     shm_ref older;
@@ -45,14 +52,14 @@ static inline struct write_chunk *write_set_newest_chunk(const struct session *s
 
 /* Goes over the writes from number `first` on, oldest first. */
 struct write_cursor {
-    const struct write_chunk *chunk;
+    struct write_chunk *chunk;
     uint32_t next;
     uint32_t number; /* of the write last returned */
 };
 
 struct write_cursor write_set_open(const struct session *session, uint32_t first);
 
-static inline const struct write *write_set_next(const struct session *session, struct write_cursor *cursor)
+static inline struct write *write_set_next(const struct session *session, struct write_cursor *cursor)
 {
     if (cursor->next >= session->txn.write_count)
         return NULL;

@@ -68,6 +68,15 @@ static void statement_that_fills_the_region_is_undone(void **state)
     expect_rows(conn, "select count(*) from t", "20001");
 }
 
+static void index_that_does_not_fit_leaves_room_to_delete(void **state)
+{
+    pdk_conn *conn = test_open("max_size=16MB");
+    int64_t rows = fill_until(conn, 1, "53200", "max_size");
+    test_exec(conn, scratch_format("delete from t where id > %d", (int)rows * 9 / 10));
+    expect_error(conn, "create index wide on t (filler, id desc)", "53200");
+    test_exec(conn, "delete from t");
+}
+
 static void fill_a_small_shm(void)
 {
     isolation_mount(scratch_shm_directory(), "size=64m");
@@ -145,6 +154,7 @@ int main(void)
         scratch_test(delete_and_drop_work_at_max_size),
         scratch_test(full_database_opens_again_and_takes_new_connections),
         scratch_test(statement_that_fills_the_region_is_undone),
+        scratch_test(index_that_does_not_fit_leaves_room_to_delete),
         scratch_test(small_dev_shm_fills_up_with_an_error),
         scratch_test(full_disk_fails_the_commit_and_loses_nothing),
         scratch_test(all_connections_taken_is_an_error_until_one_closes),

@@ -100,7 +100,8 @@ static void survivor_adopts_what_the_dead_had_retired(void **state)
     struct child child = child_start(retire_and_wait, NULL);
     child_receive(&child);
     child_kill(&child);
-    assert_true(bare_bytes_in_use(peer) > before + 100000);
+    bare_sweep(peer);
+    assert_false(rcu_reclaim(peer));
     rcu_exit(peer);
     assert_int_equal(bare_bytes_in_use(peer), before);
     region_detach(peer);

@@ -1,0 +1,104 @@
+/* Conflicts that do not show as two writers of one row. */
+#include "tests/support/interleaving.h"
+#include "tests/support/support.h"
+
+#define TWO_TABLES "CREATE TABLE t (k INT PRIMARY KEY); CREATE TABLE u (k INT); INSERT INTO t VALUES 1"
+
+static void insert_own_key_then_the_other(struct child *parent, void *argument)
+{
+    int own = (int)(uintptr_t)argument;
+    pdk_conn *conn = test_open("lock_timeout=30000");
+    test_exec(conn, scratch_format("BEGIN; INSERT INTO t VALUES %d", 2 + own));
+    child_send(parent, 0);
+    child_receive(parent);
+    pdk_status status = pdk_exec(conn, scratch_format("INSERT INTO t VALUES %d; COMMIT", 3 - own));
+    if (status != PDK_OK)
+        expect_failure(conn, status, "40001");
+    child_send(parent, status == PDK_OK);
+    test_close(conn);
+}
+
+static void deadlock_on_keys_fails_exactly_one_party(void **state)
+{
+    pdk_conn *conn = test_open(NULL);
+    test_exec(conn, TWO_TABLES);
+    struct child children[2];
+    for (uintptr_t i = 0; i < 2; i++) {
+        children[i] = child_start(insert_own_key_then_the_other, (void *)i);
+        child_receive(&children[i]);
+    }
+    for (int i = 0; i < 2; i++)
+        child_send(&children[i], 0);
+    assert_int_equal(child_receive(&children[0]) + child_receive(&children[1]), 1);
+    for (int i = 0; i < 2; i++)
+        child_finish(&children[i]);
+    expect_rows(conn, "SELECT k FROM t ORDER BY k", "1\n2\n3");
+}
+
+static void truncation_is_a_change_to_what_was_read(void **state)
+{
+    static const struct turn script[] = {
+        {1, "INSERT INTO u SELECT COUNT(*) FROM t"},
+        {2, "SELECT * FROM u"},
+        {2, "TRUNCATE TABLE t"},
+        {2, "COMMIT"},
+        {1, "COMMIT", {"", "", "ERROR 40001"}},
+        {0},
+    };
+    interleave_at_every_level(TWO_TABLES, script);
+}
+
+static void upsert_that_does_nothing_has_still_read_its_row(void **state)
+{
+    static const struct turn script[] = {
+        {1, "INSERT INTO t VALUES 1 ON CONFLICT DO NOTHING"},
+        {1, "INSERT INTO u VALUES 1"},
+        {2, "SELECT * FROM u"},
+        {2, "DELETE FROM t WHERE k = 1"},
+        {2, "COMMIT"},
+        {1, "COMMIT", {"", "", "ERROR 40001"}},
+        {0},
+    };
+    interleave_at_every_level(TWO_TABLES, script);
+}
+
+static void hold_a_row_and_keep_busy(struct child *parent, void *argument)
+{
+    pdk_conn *conn = test_open(NULL);
+    test_exec(conn, "BEGIN; UPDATE t SET k = k; SAVEPOINT again");
+    child_send(parent, 0);
+    while (!child_has_sent(parent))
+        test_exec(conn, "INSERT INTO u VALUES 1; ROLLBACK TO SAVEPOINT again");
+    test_close(conn);
+}
+
+static void lock_timeout_holds_against_a_busy_blocker(void **state)
+{
+    pdk_conn *conn = test_open("lock_timeout=20");
+    test_exec(conn, TWO_TABLES);
+    struct child blocker = child_start(hold_a_row_and_keep_busy, NULL);
+    child_receive(&blocker);
+    expect_error(conn, "DELETE FROM t", "40XL1");
+    child_send(&blocker, 0);
+    child_finish(&blocker);
+}
+
+static void deleted_row_with_too_long_a_key_does_not_stop_an_index(void **state)
+{
+    pdk_conn *conn = test_open(NULL);
+    test_exec(conn, scratch_format("CREATE TABLE t (v VARCHAR(30000)); INSERT INTO t VALUES '%020000d'", 1));
+    expect_error(conn, "CREATE INDEX i ON t (v)", "54008");
+    test_exec(conn, "DELETE FROM t; CREATE INDEX i ON t (v)");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        scratch_test(deadlock_on_keys_fails_exactly_one_party),
+        scratch_test(truncation_is_a_change_to_what_was_read),
+        scratch_test(upsert_that_does_nothing_has_still_read_its_row),
+        scratch_test(lock_timeout_holds_against_a_busy_blocker),
+        scratch_test(deleted_row_with_too_long_a_key_does_not_stop_an_index),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
