@@ -110,7 +110,7 @@ pdk_status pdk_exec(pdk_conn *conn, const char *sql);
  * no effect on later executions. Safe from any thread and from a signal handler, until pdk_close(). */
 void pdk_cancel(pdk_conn *conn);
 
-/* Fails with XCL52 any one pdk_execute() or pdk_step() that takes longer than this; 0 for no limit. */
+/* Fails with XCL52 a pdk_prepare(), pdk_execute() or pdk_step() that takes longer; 0 for no limit. */
 pdk_status pdk_set_timeout(pdk_conn *conn, uint64_t milliseconds);
 
 /* ---- Errors: each describes the connection's last failure, until its next one ---- */

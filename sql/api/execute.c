@@ -118,6 +118,8 @@ HOT_PATH bool attempt(pdk_stmt *stmt)
         return false;
     if (UNLIKELY(stmt->key.reads_latest))
         txn_read_latest(stmt->session, &stmt->txn);
+    if (UNLIKELY(stmt->txn.view.stamp < stmt->plan->oldest_safe_stamp) && !added_columns_check(stmt))
+        return false;
     if (stmt->plan->form == PLAN_QUERY)
         return open_query(stmt);
     return stmt->plan->form == PLAN_CHANGE ? run_change(stmt) : run_rarer_form(stmt);

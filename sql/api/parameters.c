@@ -21,9 +21,12 @@ bool parameters_adopt_types(pdk_stmt *stmt, const struct plan *plan)
     }
     for (size_t i = 0; i < stmt->parameter_count; i++) {
         struct parameter *parameter = &stmt->parameters[i];
-        if (parameter->state == PARAMETER_CONVERTED && !type_equal(parameter->type, plan->parameter_types[i]))
+        const struct bind_parameter *bound = &plan->parameters[i];
+        if (parameter->state == PARAMETER_CONVERTED)
             parameter->state = PARAMETER_GIVEN;
-        parameter->type = plan->parameter_types[i];
+        parameter->type = bound->type;
+        parameter->compared_type = bound->compared_type;
+        parameter->wider_type = bound->wider_type;
     }
     return true;
 }
@@ -87,12 +90,21 @@ static bool convert_given(pdk_conn *conn, struct parameter *parameter)
     return is_converted;
 }
 
+static bool needs_another_plan(const struct parameter *parameter)
+{
+    return !type_equal(parameter_wider_type(parameter), parameter->wider_type);
+}
+
 bool parameter_convert(pdk_stmt *stmt, struct parameter *parameter)
 {
     struct error *error = &stmt->conn->error;
     size_t number = (size_t)(parameter - stmt->parameters) + 1;
     if (parameter->state == PARAMETER_UNBOUND)
         return error_raise(error, "07000", "parameter %zu has no value; bind one first", number);
+    if (needs_another_plan(parameter)) {
+        dependent_drop(stmt->session, &stmt->dependent);
+        return error_restart(error);
+    }
     if (!convert_given(stmt->conn, parameter)) {
         error_add_context(error, "parameter %zu", number);
         return false;
@@ -141,7 +153,7 @@ static pdk_status bind_given(pdk_stmt *stmt, struct parameter *parameter, const 
     if (type_has_bytes(given->type) && !given->value.is_null &&
         !keep_bytes(&stmt->conn->error, &parameter->given_bytes, &parameter->given.value))
         return refuse_value(stmt, parameter);
-    if (parameter_convert(stmt, parameter) || statement_is_stale(stmt))
+    if (needs_another_plan(parameter) || parameter_convert(stmt, parameter) || statement_is_stale(stmt))
         return PDK_OK;
     return refuse_value(stmt, parameter);
 }
@@ -247,5 +259,7 @@ pdk_type pdk_parameter_type(const pdk_stmt *stmt, int param)
 {
     if (!stmt || (size_t)param - 1 >= stmt->parameter_count)
         return (pdk_type){0};
-    return host_type(stmt->parameters[param - 1].type);
+    const struct parameter *parameter = &stmt->parameters[param - 1];
+    return host_type(parameter->compared_type.id != TYPE_UNKNOWN ? parameter->compared_type
+                                                                 : parameter->type);
 }

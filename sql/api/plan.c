@@ -144,8 +144,8 @@ static bool compile_explain(struct plan *plan, struct binder *binder, const stru
 
 static bool take_findings(struct plan *plan, const struct binder *binder)
 {
-    for (size_t i = 0; i < plan->syntax->parameter_count; i++)
-        plan->parameter_types[i] = binder->parameters[i].type;
+    plan->parameters = binder->parameters;
+    added_columns_note(plan, binder);
     return binder_list_dependencies(binder, &plan->dependencies);
 }
 
@@ -187,6 +187,8 @@ static bool bind_and_compile(struct plan *plan, pdk_stmt *stmt)
         binder_create(catalog, stmt->conn, stmt->key.schema, plan->syntax->parameter_count);
     if (!binder || (stmt->key.trigger_id && !enter_trigger(plan, binder, stmt->key.trigger_id)))
         return false;
+    for (size_t i = 0; i < stmt->parameter_count; i++)
+        binder->parameters[i].wider_type = parameter_wider_type(&stmt->parameters[i]);
     struct plan *outer = stmt->conn->state.compiling;
     stmt->conn->state.compiling = plan;
     bool is_compiled = compile_bound_form(plan, binder);
@@ -201,7 +203,10 @@ static bool type_unbound_parameters(struct plan *plan, struct error *error)
     if (plan->syntax->kind != AST_SET_SCHEMA)
         return error_raise(error, plan->syntax->kind == AST_CREATE_TRIGGER ? "42Y27" : "42X98",
                            "a statement that defines something cannot have parameters");
-    plan->parameter_types[0] = type_sized(TYPE_VARCHAR, PARSE_MAX_IDENTIFIER_LENGTH);
+    plan->parameters = ARENA_NEW(&plan->arena, struct bind_parameter);
+    if (!plan->parameters)
+        return false;
+    plan->parameters->type = type_sized(TYPE_VARCHAR, PARSE_MAX_IDENTIFIER_LENGTH);
     return true;
 }
 
@@ -215,9 +220,6 @@ static bool build(struct plan *plan, pdk_stmt *stmt)
         return false;
     }
     plan->form = form_of(plan->syntax->kind);
-    plan->parameter_types = ARENA_ARRAY(&plan->arena, struct type, plan->syntax->parameter_count + 1);
-    if (!plan->parameter_types)
-        return false;
     if (plan_has_dependencies(plan))
         return bind_and_compile(plan, stmt);
     if (stmt->key.is_nested)

@@ -31,7 +31,12 @@ struct plan {
     size_t column_count;
     struct type *column_types;
     struct bound_column **columns;
-    struct type *parameter_types;
+    struct bind_parameter *parameters;
+
+    /* In a snapshot older than this, call added_columns_check() before running. */
+    uint64_t oldest_safe_stamp;
+    const struct bind_use *uses;
+    size_t use_count;
 
     const struct ast_statement *syntax;
     struct cursor cursor; /* what FOR UPDATE allows; copied when the cursor opens */
@@ -49,6 +54,10 @@ static inline bool plan_has_dependencies(const struct plan *plan)
 }
 
 pdk_statement_kind plan_kind(const struct plan *plan);
+
+void added_columns_note(struct plan *plan, const struct binder *binder);
+/* Raises 40001 if the statement's snapshot lacks the values that ADD COLUMN gave to a column it uses. */
+bool added_columns_check(pdk_stmt *stmt);
 
 /* CALL. procedure_bind() only checks one, for CREATE TRIGGER. */
 bool procedure_bind(struct binder *binder, const struct ast_call *syntax);

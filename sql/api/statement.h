@@ -28,6 +28,8 @@ enum parameter_state {
 struct parameter {
     enum parameter_state state;
     struct type type;
+    struct type compared_type; /* these two as in the plan's struct bind_parameter */
+    struct type wider_type;
     struct value value;       /* in `type` */
     struct typed_value given; /* kept, to be converted again */
     struct buffer given_bytes;
@@ -135,7 +137,9 @@ void cache_trim(struct statement_cache *cache, size_t count);
 /* ---- parameters.c ---- */
 
 bool parameters_adopt_types(pdk_stmt *stmt, const struct plan *plan);
-bool parameter_convert(pdk_stmt *stmt, struct parameter *parameter); /* raises 07000 if it is unbound */
+bool parameter_convert(pdk_stmt *stmt, struct parameter *parameter); /* may ask for a restart */
+/* The type that a compared parameter needs for its value; TYPE_UNKNOWN if its usual one will do. */
+struct type parameter_wider_type(const struct parameter *parameter); /* raises 07000 if it is unbound */
 void parameters_clear(pdk_stmt *stmt);
 void parameters_destroy(pdk_stmt *stmt);
 

@@ -1,4 +1,6 @@
 /* The binder's life, and the columns that it numbers. */
+#include "core/base/stack.h"
+#include "core/session.h"
 #include "sql/bind/internal.h"
 
 #include <string.h>
@@ -46,6 +48,11 @@ struct bound_column *bind_column_like(struct binder *binder, const struct bound_
     column->source = NULL;
     column->position = 0;
     return column;
+}
+
+bool bind_may_go_on(const struct binder *binder)
+{
+    return stack_check(binder->error) && session_check_interrupt(binder->catalog->session);
 }
 
 struct bound_column *bind_new_column(struct binder *binder, const char *name, struct type type,

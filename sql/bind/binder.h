@@ -37,6 +37,9 @@ struct bind_read {
 
 struct bind_parameter {
     struct type type; /* TYPE_UNKNOWN until its place gives it one */
+    /* For one that is an operand of a comparison; otherwise both may be TYPE_UNKNOWN. */
+    struct type compared_type; /* the type that it usually has there */
+    struct type wider_type;    /* set before binding, if its value does not fit that */
 };
 
 /* Where the text named a transition row's column or a transition table. */

@@ -125,6 +125,19 @@ struct type bind_comparand_type(struct type type)
     return type_decimal(DECIMAL_MAX_PRECISION, type.scale + spare_digits / 2);
 }
 
+struct bound_expr *bind_settle_comparand(struct binder *binder, struct bound_expr *expr, struct type type)
+{
+    type = bind_comparand_type(type);
+    if (!expr || expr->kind != EXPR_PARAMETER || !expr_is_untyped(expr))
+        return bind_settle(binder, expr, type);
+
+    struct bind_parameter *parameter = &binder->parameters[expr->parameter];
+    struct type wider = parameter->wider_type;
+    parameter->compared_type = type;
+    bool is_widened = type_is_exact(type) ? type_is_numeric(wider) : wider.id == type.id;
+    return bind_settle(binder, expr, is_widened ? wider : type);
+}
+
 bool bind_check_comparable(struct binder *binder, struct type left, struct type right, struct type *common)
 {
     if (type_for_comparison(left, right, common))
@@ -181,7 +194,8 @@ static bool settle_comparands(struct binder *binder, struct bound_expr **exprs, 
 
     for (size_t i = 0; i < count; i++) {
         bool is_null = exprs[i]->kind == EXPR_CONSTANT;
-        if (!bind_settle(binder, exprs[i], is_null ? model : bind_comparand_type(model)))
+        if (!(is_null ? bind_settle(binder, exprs[i], model)
+                      : bind_settle_comparand(binder, exprs[i], model)))
             return false;
     }
     return true;

@@ -60,6 +60,8 @@ struct clause {
 
 /* binder.c */
 
+/* Fails if the stack is low, or the statement has been cancelled or has timed out. */
+bool bind_may_go_on(const struct binder *binder);
 struct bound_column *bind_new_column(struct binder *binder, const char *name, struct type type,
                                      bool is_nullable);
 /* A new column that is like `model` in all but its id and its source. */
@@ -93,6 +95,8 @@ struct bound_expr *bind_cast_node(struct binder *binder, struct bound_expr *expr
 bool bind_check_assignable(struct binder *binder, struct type from, struct type to);
 /* The type for a ? that is compared with a `type`: one that cuts nothing off its value. */
 struct type bind_comparand_type(struct type type);
+/* Settles an expression that is compared with a `type`. */
+struct bound_expr *bind_settle_comparand(struct binder *binder, struct bound_expr *expr, struct type type);
 bool bind_check_comparable(struct binder *binder, struct type left, struct type right, struct type *common);
 /* Converts the expressions so that the first can be compared with each of the others. */
 bool bind_make_comparable(struct binder *binder, struct bound_expr **exprs, size_t count);

@@ -104,7 +104,8 @@ struct bound_expr *bind_like(const struct clause *clause, const struct ast_expr 
         return NULL;
 
     for (size_t i = 0; i < expr->operand_count; i++) {
-        const struct bound_expr *operand = bind_settle(binder, expr->operands[i], type_of(TYPE_VARCHAR));
+        const struct bound_expr *operand =
+            bind_settle_comparand(binder, expr->operands[i], type_of(TYPE_VARCHAR));
         if (!operand)
             return NULL;
         if (!type_is_text(operand->type))

@@ -1,5 +1,4 @@
 /* Binding a query of any kind, and the entry points for whole queries. */
-#include "core/base/stack.h"
 #include "sql/bind/internal.h"
 
 struct bound_query *bind_new_query(struct binder *binder, enum query_kind kind)
@@ -36,7 +35,7 @@ struct bound_query *bind_open_query(struct binder *binder, const struct ast_quer
 {
     uint32_t first_column_id = binder->column_count;
     size_t next_value_count = binder->state->next_value_count;
-    if (!stack_check(binder->error) || !bind_enter_with(binder, &syntax->with, request->outer))
+    if (!bind_may_go_on(binder) || !bind_enter_with(binder, &syntax->with, request->outer))
         return NULL;
 
     struct bound_query *query = bind_body(binder, syntax, request);

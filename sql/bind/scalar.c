@@ -262,7 +262,7 @@ static expr_binder *const expr_binders[] = {
 
 struct bound_expr *bind_scalar(const struct clause *clause, const struct ast_expr *syntax)
 {
-    if (!stack_check(clause->binder->error))
+    if (!bind_may_go_on(clause->binder))
         return NULL;
     struct bound_expr *expr = expr_binders[syntax->kind](clause, syntax);
     return syntax->negated ? expr_not(clause->binder->arena, expr) : expr;

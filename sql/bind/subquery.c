@@ -57,7 +57,7 @@ static bool make_comparable_with_query(struct binder *binder, struct bound_expr 
 {
     struct bound_expr *value = any->operands[0];
     const struct bound_column *column = any->subquery->columns[0];
-    if (!bind_settle(binder, value, bind_comparand_type(column->type)) || !bind_settle_alone(binder, value) ||
+    if (!bind_settle_comparand(binder, value, column->type) || !bind_settle_alone(binder, value) ||
         !bind_settle_query_column(binder, any->subquery, 0, bind_comparand_type(value->type)))
         return false;
 

@@ -1,6 +1,5 @@
 /* Turns FROM and WHERE into a join group. Simple views are merged into the group, so that their tables
  * are ordered together with the others, and so are the IN subqueries that could drive an index. */
-#include "core/base/stack.h"
 #include "sql/bind/walk.h"
 #include "sql/plan/join.h"
 
@@ -255,7 +254,7 @@ static bool add_join(struct planner *planner, struct join_group *group, const st
 
 static bool add_source(struct planner *planner, struct join_group *group, const struct bound_source *source)
 {
-    if (!stack_check(planner->arena->error))
+    if (!planner_may_go_on(planner))
         return false;
     switch (source->kind) {
     case SOURCE_TABLE:

@@ -1,8 +1,7 @@
 /* Builds the plan of a join group in the order that was chosen. Each condition is tested as soon as its
- * relations are joined, and those that fall together keep the order in which they were written. */
+ * relations are joined, and those that fall together keep the order in which they were written, but for
+ * guards_first(). */
 #include "sql/plan/join.h"
-
-#include "core/base/stack.h"
 
 /* The subquery of EXISTS or NOT EXISTS, if it has to run for each row. */
 static struct plan *correlated_existence_test(const struct term *condition)
@@ -14,10 +13,39 @@ static struct plan *correlated_existence_test(const struct term *condition)
     return condition->subquery->plan;
 }
 
-/* Tests the conditions on the rows of `plan`, a correlated EXISTS by a semi or anti join. */
-static struct plan *apply_conditions(struct arena *arena, struct plan *plan,
-                                     const struct term_list *conditions)
+/* A column compared with a constant or a parameter, or tested for NULL. */
+static bool is_plain_test(const struct term *condition)
 {
+    struct term *const *operands = condition->operands.items;
+    if (condition->kind == TERM_IS_NULL || condition->kind == TERM_IS_NOT_NULL)
+        return term_is_column(operands[0]);
+    return condition->kind == TERM_COMPARE && ((term_is_column(operands[0]) && term_is_fixed(operands[1])) ||
+                                               (term_is_fixed(operands[0]) && term_is_column(operands[1])));
+}
+
+/* Moves the plain tests ahead of the first condition that can fail. Derby makes them while it scans, so
+ * queries written for it count on `10 / d > 1 AND d <> 0`. */
+static bool guards_first(struct arena *arena, struct term_list *conditions)
+{
+    struct term_list first = {0};
+    struct term_list later = {0};
+    for (size_t i = 0; i < conditions->count; i++) {
+        struct term *condition = conditions->items[i];
+        bool is_first = later.count == 0 ? !condition->can_fail : is_plain_test(condition);
+        if (!term_list_add(arena, is_first ? &first : &later, condition))
+            return false;
+    }
+    if (!term_list_add_all(arena, &first, &later))
+        return false;
+    *conditions = first;
+    return true;
+}
+
+/* Tests the conditions on the rows of `plan`, a correlated EXISTS by a semi or anti join. */
+static struct plan *apply_conditions(struct arena *arena, struct plan *plan, struct term_list *conditions)
+{
+    if (!guards_first(arena, conditions))
+        return NULL;
     struct term_list run = {conditions->items, 0};
     for (size_t i = 0; i < conditions->count; i++) {
         struct plan *subquery = correlated_existence_test(conditions->items[i]);
@@ -136,7 +164,7 @@ static struct plan *apply_the_rest(struct arena *arena, struct plan *plan, const
 struct plan *plan_join_group(struct planner *planner, struct join_group *group, struct wanted_order *wanted)
 {
     struct join_order order = {.is_ordered = true};
-    if (!stack_check(planner->arena->error) || !join_group_simplify(planner, group) ||
+    if (!planner_may_go_on(planner) || !join_group_simplify(planner, group) ||
         !join_group_prepare(planner, group))
         return NULL;
     if (group->relation_count > 0 && !join_order_choose(planner, group, wanted, &order))

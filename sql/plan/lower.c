@@ -1,6 +1,5 @@
 /* Turns bound expressions into terms. On the way NOT is pushed down to the comparisons, and equalities
  * of one column that are joined by OR become an IN list, since those are the shapes that indexes serve. */
-#include "core/base/stack.h"
 #include "sql/plan/planner.h"
 
 /* A LET is spelled out when its value is no deeper than this, so that batches can evaluate it. */
@@ -79,6 +78,7 @@ static struct term *lower_next_value(struct planner *planner, const struct bound
     struct term *term = lower_plain(planner, expr, TERM_NEXT_VALUE);
     if (!term)
         return NULL;
+    planner->sequence_draws++;
     term->sequence_store = store_find(planner->session, expr->sequence->counter.store_id);
     if (term->sequence_store)
         return term;
@@ -202,7 +202,7 @@ static struct term *lower_connective(struct planner *planner, const struct bound
 
 static struct term *lower_negated(struct planner *planner, const struct bound_expr *expr)
 {
-    if (!stack_check(planner->arena->error))
+    if (!planner_may_go_on(planner))
         return NULL;
     switch (expr->kind) {
     case EXPR_NOT:
@@ -237,7 +237,7 @@ static enum term_kind plain_kind(enum expr_kind kind)
 
 struct term *lower_expr(struct planner *planner, const struct bound_expr *expr)
 {
-    if (!stack_check(planner->arena->error))
+    if (!planner_may_go_on(planner))
         return NULL;
     switch (expr->kind) {
     case EXPR_CONSTANT:

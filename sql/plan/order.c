@@ -23,6 +23,7 @@ struct search {
     const struct wanted_order *wanted; /* NULL if any order will do */
     struct join_order best;
     struct join_step *steps; /* of the attempt in progress */
+    bool is_interrupted;
 };
 
 /* The rows so far. */
@@ -184,6 +185,9 @@ static void try_start(struct search *search, const struct join_step *first)
     struct progress progress = no_progress();
     double cost = 0;
     for (size_t i = 0; i < count; i++) {
+        search->is_interrupted = search->is_interrupted || !planner_may_go_on(search->planner);
+        if (search->is_interrupted)
+            return;
         search->steps[i] = i == 0 ? *first : choose_next_step(search, &progress);
         if (!search->steps[i].relation)
             return;
@@ -256,7 +260,8 @@ static bool try_target_start(struct search *search)
 bool join_order_choose(struct planner *planner, const struct join_group *group,
                        const struct wanted_order *wanted, struct join_order *out)
 {
-    struct search search = {planner, group, wanted && wanted->count > 0 ? wanted : NULL, {0}, NULL};
+    struct search search = {
+        .planner = planner, .group = group, .wanted = wanted && wanted->count > 0 ? wanted : NULL};
     search.steps = ARENA_ARRAY(planner->arena, struct join_step, 2 * group->relation_count);
     if (!search.steps)
         return false;
@@ -267,6 +272,8 @@ bool join_order_choose(struct planner *planner, const struct join_group *group,
             try_ordered_start(&search);
         try_best_starts(&search);
     }
+    if (search.is_interrupted)
+        return false;
     *out = search.best;
     if (!out->steps[0].relation)
         return error_raise(planner->arena->error, "42X04", "the items of a FROM clause refer to each other");

@@ -3,7 +3,14 @@
 
 #include <string.h>
 
+#include "core/base/stack.h"
+#include "core/session.h"
 #include "sql/bind/walk.h"
+
+bool planner_may_go_on(const struct planner *planner)
+{
+    return stack_check(planner->arena->error) && session_check_interrupt(planner->session);
+}
 
 bool planner_set_origin(struct planner *planner, const struct bound_column *column,
                         struct column_origin origin)

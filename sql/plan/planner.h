@@ -22,9 +22,10 @@ struct planner {
     struct id_list searched_indexes; /* by object id */
 
     struct with_query *with_queries;
-    struct term *let_value; /* of the innermost LET */
-    bool is_repeated;       /* what is being planned runs for many rows of something else */
-    unsigned working_reads; /* grows whenever the working table of a recursive query is read */
+    struct term *let_value;  /* of the innermost LET */
+    bool is_repeated;        /* what is being planned runs for many rows of something else */
+    unsigned working_reads;  /* grows whenever the working table of a recursive query is read */
+    unsigned sequence_draws; /* grows with each NEXT VALUE FOR */
     unsigned subquery_count;
     unsigned merged_computations; /* the depth of the computing views that are being merged */
 
@@ -49,6 +50,8 @@ bool planner_plan_query(struct planner *planner, const struct bound_query *query
 /* ---- Between the parts of the planner ---- */
 
 /* planner.c */
+/* Fails if the stack is low, or the statement has been cancelled or has timed out. */
+bool planner_may_go_on(const struct planner *planner);
 bool planner_set_origin(struct planner *planner, const struct bound_column *column,
                         struct column_origin origin);
 /* A slot that is the origin of `columns`. */

@@ -244,7 +244,7 @@ bool join_group_prepare(struct planner *planner, struct join_group *group)
     if (!describe_conjuncts(planner, group))
         return false;
     for (size_t i = 0; i < group->relation_count; i++) {
-        if (!prepare_relation(planner, group->relations[i]))
+        if (!planner_may_go_on(planner) || !prepare_relation(planner, group->relations[i]))
             return false;
     }
     for (size_t i = 0; i < group->conjunct_count; i++)

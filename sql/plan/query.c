@@ -1,7 +1,6 @@
 /* Plans a query of any kind, and pushes its reader's filters as far down into it as is safe. */
 #include <math.h>
 
-#include "core/base/stack.h"
 #include "sql/plan/planner.h"
 
 /* A recursive query is taken to give this many rows for each that it starts from. */
@@ -165,7 +164,7 @@ static bool can_be_pushed(const struct term *filter, const struct slot *slot)
 struct plan *plan_query(struct planner *planner, const struct bound_query *query, struct slot *slot,
                         const struct term_list *filters)
 {
-    if (!stack_check(planner->arena->error))
+    if (!planner_may_go_on(planner))
         return NULL;
     struct term_list pushed = {0};
     struct term_list kept = {0};

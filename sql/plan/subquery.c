@@ -34,13 +34,14 @@ static struct term *finish_subquery(struct planner *planner, const struct bound_
     struct subquery *subquery = term->subquery;
     bool was_repeated = planner->is_repeated;
     unsigned working_reads = planner->working_reads;
+    unsigned sequence_draws = planner->sequence_draws;
     planner->is_repeated = subquery->is_correlated;
     struct plan *plan = plan_query(planner, query, slot, filters);
     planner->is_repeated = was_repeated;
     if (!plan)
         return NULL;
 
-    if (planner->working_reads != working_reads) {
+    if (planner->working_reads != working_reads || planner->sequence_draws != sequence_draws) {
         subquery->is_correlated = true;
         term->is_volatile = true;
     }

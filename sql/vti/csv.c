@@ -13,6 +13,8 @@
 #include "sql/vti/csv_draft.h"
 #include "sql/vti/registry.h"
 
+#define HEADER_MAX_RESTARTS 3
+
 enum {
     ARGUMENT_PATH,
     ARGUMENT_COLUMNS,
@@ -140,8 +142,12 @@ static bool raise_other_header(pdk_call *call, const struct csv_cursor *cursor)
         return error_raise(error_of(call), "42X04", "the header of %s does not list the columns %s",
                            cursor->arguments.path, cursor->arguments.columns);
     registry_invalidate_plans();
-    return error_raise(error_of(call), "42X04", "the header of %s has changed; run the statement again",
-                       cursor->arguments.path);
+    error_set(error_of(call), "42X04", "the header of %s has changed; run the statement again",
+              cursor->arguments.path);
+    /* A statement that is only starting can be compiled anew. That would not help for ever if the header
+     * is a draft's, and the file has been edited since. */
+    error_of(call)->restart = call->statement->restarts < HEADER_MAX_RESTARTS;
+    return false;
 }
 
 static bool check_header(pdk_call *call, const struct csv_cursor *cursor, const struct value *header,

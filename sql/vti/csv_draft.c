@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -10,6 +11,7 @@
 
 #include "core/base/memory.h"
 #include "core/value/convert.h"
+#include "shm/process.h"
 #include "shm/wait.h"
 
 #define NEW_FILE_SUFFIX ".paddock-new"
@@ -154,7 +156,27 @@ static bool is_at_path(int fd, const char *path)
            held.st_ino == named.st_ino;
 }
 
-static bool try_to_lock(struct csv_draft *draft, struct error *error)
+/* The drafts of this process that hold their lock; guarded by process_lock(). */
+static struct csv_draft *lock_holders;
+static pthread_once_t fork_handler_tried = PTHREAD_ONCE_INIT;
+static bool has_fork_handler;
+
+/* With the descriptor, a child would keep the lock of a parent that has died. */
+static void close_locks_in_child(void)
+{
+    for (struct csv_draft *draft = lock_holders; draft; draft = draft->next_holder) {
+        (void)close(draft->new_fd);
+        draft->new_fd = -1;
+    }
+    lock_holders = NULL;
+}
+
+static void install_fork_handler(void)
+{
+    has_fork_handler = pthread_atfork(NULL, NULL, close_locks_in_child) == 0;
+}
+
+static bool open_and_lock(struct csv_draft *draft, struct error *error)
 {
     int fd = open(draft->new_path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
     if (fd < 0)
@@ -169,8 +191,22 @@ static bool try_to_lock(struct csv_draft *draft, struct error *error)
     return succeeded;
 }
 
+static bool try_to_lock(struct csv_draft *draft, struct error *error)
+{
+    process_lock();
+    bool succeeded = open_and_lock(draft, error);
+    if (draft->new_fd >= 0) {
+        draft->next_holder = lock_holders;
+        lock_holders = draft;
+    }
+    process_unlock();
+    return succeeded;
+}
+
 static bool lock(struct csv_draft *draft, struct session *session)
 {
+    if (pthread_once(&fork_handler_tried, install_fork_handler) != 0 || !has_fork_handler)
+        return error_out_of_memory(session->error);
     uint64_t start = clock_now();
     while (try_to_lock(draft, session->error)) {
         if (draft->new_fd >= 0)
@@ -339,12 +375,18 @@ bool csv_draft_write(struct csv_draft *draft)
     return fsync(draft->new_fd) == 0 || error_raise_errno(error, "cannot write %s", draft->new_path);
 }
 
-/* Closing alone would not do while a forked child still has the descriptor. */
+/* Closing alone would not do while a child that has only just been forked still has the descriptor. */
 static void unlock(struct csv_draft *draft)
 {
+    process_lock();
+    struct csv_draft **link = &lock_holders;
+    while (*link != draft)
+        link = &(*link)->next_holder;
+    *link = draft->next_holder;
     (void)flock(draft->new_fd, LOCK_UN);
     (void)close(draft->new_fd);
     draft->new_fd = -1;
+    process_unlock();
 }
 
 void csv_draft_discard(struct csv_draft *draft)

@@ -36,7 +36,8 @@ struct csv_draft {
     char path[PATH_MAX]; /* with no symbolic link in it */
     char new_path[PATH_MAX];
     int new_fd;
-    struct stat original; /* all zero if there was no file */
+    struct csv_draft *next_holder; /* in this process, while new_fd is open */
+    struct stat original;          /* all zero if there was no file */
     pdk_csv_options options;
 
     struct value *header;

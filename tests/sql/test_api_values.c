@@ -144,6 +144,72 @@ static void long_text_in_a_search_finds_nothing(void **state)
     expect_run_rows(find, "abc");
 }
 
+static void expect_with_double(pdk_conn *conn, const char *condition, double value, const char *rows)
+{
+    pdk_stmt *stmt = test_prepare(conn, scratch_format("SELECT n FROM t WHERE %s ORDER BY n", condition));
+    expect_ok(conn, pdk_bind_double(stmt, 1, value));
+    expect_run_rows(stmt, rows);
+}
+
+static void compared_number_is_never_cut(void **state)
+{
+    pdk_conn *conn = test_open(NULL);
+    test_exec(conn,
+              "CREATE TABLE t (n INT PRIMARY KEY, d DECIMAL(31,2)); INSERT INTO t VALUES (1, 1.25), (2, 2)");
+    expect_with_double(conn, "n = ?", 1.5, "");
+    expect_with_double(conn, "n <> ?", 1.5, "1\n2");
+    expect_with_double(conn, "n < ?", 1.5, "1");
+    expect_with_double(conn, "n BETWEEN ? AND 5", 1.5, "2");
+    expect_with_double(conn, "? BETWEEN 0 AND n", 1.5, "2");
+    expect_with_double(conn, "n IN (?, 2)", 1.5, "2");
+    expect_with_double(conn, "? IN (SELECT n FROM t)", 1.5, "");
+    expect_with_double(conn, "n < ?", 1e300, "1\n2");
+    expect_with_double(conn, "d = ?", 1.251, "");
+    expect_with_double(conn, "d = ?", 1.25, "1");
+
+    pdk_stmt *by_decimal = test_prepare(conn, "SELECT n FROM t WHERE d >= ?");
+    expect_failure(conn, bind_string(by_decimal, 1, "1.5 or so"), "22018");
+    expect_failure(conn, bind_string(by_decimal, 1, ""), "22018");
+    expect_ok(conn, bind_string(by_decimal, 1, "1.25000000000000000000001"));
+    expect_run_rows(by_decimal, "2");
+    expect_ok(conn, bind_string(by_decimal, 1, " 1.251 "));
+    expect_run_rows(by_decimal, "2");
+}
+
+static void statement_returns_to_its_usual_plan_when_values_fit(void **state)
+{
+    pdk_conn *conn = test_open(NULL);
+    test_exec(conn, "CREATE TABLE t (n INT PRIMARY KEY); INSERT INTO t VALUES 0, 1, 2");
+    pdk_stmt *stmt = test_prepare(conn, "DELETE FROM t WHERE n = ? OR n = ? RETURNING n");
+    expect_ok(conn, pdk_bind_int64(stmt, 1, (int64_t)1 << 40));
+    expect_ok(conn, pdk_bind_double(stmt, 2, 1.5));
+    expect_run_rows(stmt, "");
+    expect_run_rows(stmt, "");
+    assert_int_equal(pdk_compile_count(stmt), 2);
+    expect_type(pdk_parameter_type(stmt, 2), PDK_TYPE_INTEGER, 0, 0);
+
+    expect_ok(conn, pdk_bind_int64(stmt, 1, 7));
+    expect_ok(conn, pdk_bind_double(stmt, 2, 2.0));
+    expect_run_rows(stmt, "2");
+    expect_run_rows(stmt, "");
+    assert_int_equal(pdk_compile_count(stmt), 3);
+}
+
+static void text_of_any_length_can_be_compared(void **state)
+{
+    static char text[100000];
+    memset(text, 'a', sizeof text);
+    pdk_conn *conn = test_open(NULL);
+    test_exec(conn, "CREATE TABLE t (s VARCHAR(5) PRIMARY KEY); INSERT INTO t VALUES 'aa', 'b'");
+    static const char *const cases[][2] = {
+        {"s = ?", ""}, {"s < ?", "aa"}, {"s >= ?", "b"}, {"s LIKE ?", ""}, {"? LIKE s || '%'", "aa"}};
+    for (size_t i = 0; i < sizeof cases / sizeof cases[0]; i++) {
+        pdk_stmt *stmt = test_prepare(conn, scratch_format("SELECT s FROM t WHERE %s", cases[i][0]));
+        expect_ok(conn, pdk_bind_text(stmt, 1, text, sizeof text));
+        expect_run_rows(stmt, cases[i][1]);
+    }
+}
+
 static void indexes_out_of_range_are_errors(void **state)
 {
     pdk_conn *conn = test_open(NULL);
@@ -255,6 +321,9 @@ int main(void)
         scratch_test(values_convert_in_both_directions),
         scratch_test(bad_value_is_refused_and_unbinds),
         scratch_test(long_text_in_a_search_finds_nothing),
+        scratch_test(compared_number_is_never_cut),
+        scratch_test(statement_returns_to_its_usual_plan_when_values_fit),
+        scratch_test(text_of_any_length_can_be_compared),
         scratch_test(indexes_out_of_range_are_errors),
         scratch_test(metadata_describes_columns_and_parameters),
         scratch_test(parameters_are_converted_again_after_recompilation),

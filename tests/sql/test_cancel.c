@@ -9,6 +9,7 @@
 
 static sem_t has_started;
 static sem_t was_cancelled;
+static pdk_conn *conn_to_cancel;
 
 /* started(1) returns once the other thread has cancelled, so the cancellation lands inside the statement. */
 static pdk_status started(pdk_call *call, const pdk_values *arguments, pdk_values *result)
@@ -75,6 +76,40 @@ static void cancel_reaches_an_open_result_but_no_later_execution(void **state)
     assert_int_equal(test_int(conn, "SELECT count(*) FROM TABLE(series(1, 50000)) s"), 50000);
 }
 
+/* A module is asked for its columns while the statement is being bound. */
+static pdk_status cancel_and_declare(pdk_call *call, const pdk_values *arguments)
+{
+    pdk_cancel(conn_to_cancel);
+    return pdk_declare_column(call, "N", (pdk_type){.id = PDK_TYPE_INTEGER});
+}
+
+static pdk_status open_nothing(pdk_call *call, const pdk_scan *scan, void **cursor)
+{
+    return PDK_OK;
+}
+
+static pdk_status give_no_row(pdk_call *call, void *cursor, pdk_values *row)
+{
+    return PDK_DONE;
+}
+
+static void cancel_ends_binding_and_planning(void **state)
+{
+    pdk_module module = {.size = sizeof module,
+                         .name = "cancelling",
+                         .columns = cancel_and_declare,
+                         .open = open_nothing,
+                         .next = give_no_row};
+    assert_int_equal(pdk_register_module(&module, NULL), PDK_OK);
+    pdk_conn *conn = conn_to_cancel = test_open(NULL);
+    pdk_stmt *stmt = NULL;
+    /* The binder does not get as far as the unknown column. With `*`, only the planner is left to notice. */
+    expect_failure(conn, pdk_prepare(conn, "SELECT unknown_column FROM TABLE(cancelling()) c", &stmt),
+                   "XCL52");
+    expect_failure(conn, pdk_prepare(conn, "SELECT * FROM TABLE(cancelling()) c", &stmt), "XCL52");
+    expect_rows(conn, "VALUES 1", "1");
+}
+
 static void timeout_ends_every_kind_of_long_statement(void **state)
 {
     static const char *const statements[] = {
@@ -117,6 +152,7 @@ int main(void)
         scratch_test(cancel_stops_a_script_between_statements),
         scratch_test(cancel_ends_a_lock_wait),
         scratch_test(cancel_reaches_an_open_result_but_no_later_execution),
+        scratch_test(cancel_ends_binding_and_planning),
         scratch_test(timeout_ends_every_kind_of_long_statement),
         scratch_test(timeout_option_ends_a_lock_wait),
     };

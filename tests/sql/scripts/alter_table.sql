@@ -203,3 +203,32 @@ SELECT COUNT(*) FROM late WHERE a = 2;
 SELECT COUNT(*) FROM late WHERE a IS NULL;
 > 1
 COMMIT;
+
+-- An older snapshot cannot see the values that a new column was filled with, and says so.
+CREATE TABLE filled (a INT);
+INSERT INTO filled VALUES 1;
+.connection old
+SET ISOLATION SNAPSHOT;
+BEGIN;
+SELECT a FROM filled;
+> 1
+.connection main
+ALTER TABLE filled ADD COLUMN twice INT NOT NULL GENERATED ALWAYS AS (2 * a);
+ALTER TABLE filled ADD COLUMN fixed INT NOT NULL DEFAULT 7;
+.connection old
+SELECT a, fixed FROM filled;
+> 1 | 7
+SELECT * FROM filled;
+> ERROR 40001 TWICE
+BEGIN;
+SELECT a FROM filled;
+> 1
+.connection main
+ALTER TABLE filled ADD COLUMN id INT GENERATED ALWAYS AS IDENTITY;
+.connection old
+SELECT twice FROM filled;
+> 2
+SELECT a FROM filled WHERE id = 1;
+> ERROR 40001 ID
+SELECT a FROM filled WHERE id = 1;
+> 1

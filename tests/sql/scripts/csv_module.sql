@@ -8,13 +8,18 @@ SELECT * FROM TABLE(csv('${DIR}/people.csv')) AS p;
 > 01 | Ada, "the first" | NULL
 > 2 |  | x
 
--- A header that changes is noticed, never misread.
+-- A header that changes recompiles the statement.
 .prepare everything SELECT * FROM TABLE(csv('${DIR}/people.csv')) AS p;
 .write ${DIR}/people.csv name,id\nAda,1\n
 .execute everything
-> ERROR 42X04 has changed
-.execute everything
 > Ada | 1
+.prepare rename UPDATE TABLE(csv('${DIR}/people.csv')) SET name = 'Bo';
+.write ${DIR}/people.csv id,name\n1,Ada\n
+.execute rename
+> 1 changed
+.execute everything
+> 1 | Bo
+.write ${DIR}/people.csv name,id\nAda,1\n
 
 -- Bad files and arguments.
 SELECT * FROM TABLE(csv('${DIR}/missing.csv')) AS p;

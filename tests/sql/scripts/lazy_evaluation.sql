@@ -60,3 +60,13 @@ WITH RECURSIVE up (n) AS (VALUES 1 UNION ALL SELECT n + 1 FROM up)
 SELECT n, (SELECT n FROM up WHERE n > 5 LIMIT 1) FROM up LIMIT 2;
 > 1 | 6
 > 2 | 6
+
+-- A plain test of a column guards a condition on its table, whichever is written first.
+CREATE TABLE divisor (id INT, d INT);
+INSERT INTO divisor VALUES (1, 1), (2, 0);
+SELECT id FROM divisor WHERE 10 / d > 1 AND d <> 0;
+> 1
+SELECT a.id FROM divisor a JOIN divisor b ON a.id = b.id AND 10 / b.d > 1 WHERE 0 < b.d;
+> 1
+SELECT a.id FROM divisor a LEFT JOIN divisor b ON a.d <> 0 AND b.id = 1 / a.d WHERE b.id IS NULL;
+> 2

@@ -24,3 +24,15 @@ VALUES NEXT VALUE FOR missing;
 > ERROR 42X94
 VALUES NEXT VALUE FOR s;
 > 5
+
+-- A subquery draws for each row that evaluates it. RANDOM() alone does not make one run again.
+CREATE SEQUENCE per_row START WITH 1;
+SELECT (VALUES NEXT VALUE FOR per_row) FROM (VALUES 1, 2, 3) v (n);
+> 1
+> 2
+> 3
+SELECT (SELECT (SELECT NEXT VALUE FOR per_row) + 10) FROM (VALUES 1, 2) v (n);
+> 14
+> 15
+SELECT COUNT(DISTINCT r) FROM (SELECT (SELECT RANDOM()) AS r FROM (VALUES 1, 2, 3) v (n)) drawn;
+> 1
