@@ -76,7 +76,10 @@ uint64_t store_estimate_rows(const struct store *store)
 
 bool store_is_newer_than(struct session *session, const struct store *store, const struct view *view)
 {
-    struct view with_own_writes = {.stamp = view->stamp, .own_writes = UINT32_MAX};
+    /* A view that has outlived its transaction knows which commit was its own. */
+    struct view with_own_writes = *view;
+    if (view->own_commit == 0)
+        with_own_writes.own_writes = UINT32_MAX;
     return !row_read(session, &with_own_writes, resource_store(session), store->resource_row);
 }
 

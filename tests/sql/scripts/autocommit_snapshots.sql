@@ -27,3 +27,18 @@ UPDATE t SET n = n + 1;
 > 2 | 1
 SELECT SUM(n) FROM t;
 > 6
+
+-- A holdable cursor goes on reading a table that its own transaction created.
+.connection snapshot
+BEGIN;
+CREATE TABLE own (a INT);
+INSERT INTO own VALUES 1;
+.connection main
+UPDATE t SET n = 0;
+.connection snapshot
+.cursor third hold SELECT id FROM t WHERE id = 2 UNION ALL SELECT a FROM own;
+COMMIT;
+.next third
+> 2
+.next third
+> 1
