@@ -40,7 +40,8 @@ static bool refill(struct peer *peer, uint32_t size_class, bool may_use_reserve)
 {
     uint32_t size = size_of_class(size_class);
     struct block_batch batch;
-    runs_lock(peer);
+    if (!runs_lock_unless_frozen(peer))
+        return false;
     bool taken = runs_take_blocks(peer, size_class, refill_count(size), may_use_reserve, &batch);
     runs_unlock(peer);
     if (!taken)
@@ -64,7 +65,8 @@ static bool refill(struct peer *peer, uint32_t size_class, bool may_use_reserve)
 
 static shm_ref allocate_extent(struct peer *peer, size_t size, bool may_use_reserve)
 {
-    runs_lock(peer);
+    if (!runs_lock_unless_frozen(peer))
+        return 0;
     shm_ref extent = runs_take_extent(peer, size, may_use_reserve);
     runs_unlock(peer);
     return extent;
@@ -145,9 +147,10 @@ void heap_adjust_reserve(struct peer *peer, int64_t bytes)
     atomic_fetch_add(&peer->header->heap.reserve, bytes);
 }
 
-static void return_cached(struct peer *peer, uint32_t size_class, uint32_t count)
+static bool return_cached(struct peer *peer, uint32_t size_class, uint32_t count)
 {
-    runs_lock(peer);
+    if (!runs_lock_unless_frozen(peer))
+        return false;
     for (; count > 0 && first_cached(peer, size_class); count--) {
         shm_ref block = first_cached(peer, size_class);
         set_cached(peer, size_class, *block_link(peer, block));
@@ -155,6 +158,7 @@ static void return_cached(struct peer *peer, uint32_t size_class, uint32_t count
         runs_return_block(peer, block);
     }
     runs_unlock(peer);
+    return true;
 }
 
 void heap_free(struct peer *peer, shm_ref block)
@@ -176,8 +180,8 @@ void heap_free(struct peer *peer, shm_ref block)
     uint16_t *count = &peer->cached_count[state.size_class];
     if (++*count * size > MOST_CACHED_BYTES) {
         uint32_t surplus = refill_count(size);
-        return_cached(peer, state.size_class, surplus);
-        *count -= surplus;
+        if (return_cached(peer, state.size_class, surplus))
+            *count -= surplus;
     }
 }
 
@@ -185,7 +189,7 @@ void heap_flush_cache(struct peer *peer)
 {
     for (uint32_t size_class = 0; size_class < HEAP_CLASS_COUNT; size_class++) {
         if (first_cached(peer, size_class))
-            return_cached(peer, size_class, UINT32_MAX);
+            (void)return_cached(peer, size_class, UINT32_MAX);
         peer->cached_count[size_class] = 0;
     }
 }

@@ -6,6 +6,7 @@
 
 /* A few microseconds: longer than a running owner holds a latch, shorter than a sleep and a wake-up. */
 #define SPINS_BEFORE_SLEEP 200
+#define PAUSE_BETWEEN_TRIES (50 * MICROSECOND)
 
 static bool take_from_dead(struct peer *peer, struct latch *latch, uint32_t seen)
 {
@@ -54,6 +55,20 @@ enum latch_outcome latch_try_acquire(struct peer *peer, struct latch *latch)
     if (atomic_compare_exchange_strong(&latch->word, &seen, peer->token))
         return LATCH_TAKEN;
     return take_from_dead(peer, latch, seen) ? LATCH_TAKEN_FROM_DEAD : LATCH_BUSY;
+}
+
+enum latch_outcome latch_acquire_within(struct peer *peer, struct latch *latch, uint64_t patience)
+{
+    if (spin_for(peer, latch))
+        return LATCH_TAKEN;
+
+    uint64_t deadline = clock_now() + patience;
+    for (;;) {
+        enum latch_outcome outcome = latch_try_acquire(peer, latch);
+        if (outcome != LATCH_BUSY || clock_now() >= deadline)
+            return outcome;
+        sleep_for(PAUSE_BETWEEN_TRIES);
+    }
 }
 
 void latch_wake(struct latch *latch)

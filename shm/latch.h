@@ -24,6 +24,14 @@ static inline enum latch_outcome latch_acquire(struct peer *peer, struct latch *
     return latch_acquire_contended(peer, latch);
 }
 
+/* LATCH_BUSY if a live owner still holds it after this many nanoseconds. */
+enum latch_outcome latch_acquire_within(struct peer *peer, struct latch *latch, uint64_t patience);
+
+static inline peer_token latch_owner(const struct latch *latch)
+{
+    return atomic_load_explicit(&latch->word, memory_order_relaxed) & ~LATCH_HAS_SLEEPERS;
+}
+
 /* Costs a system call when the latch is held. */
 enum latch_outcome latch_try_acquire(struct peer *peer, struct latch *latch);
 

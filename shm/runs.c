@@ -6,6 +6,10 @@
 #include "shm/latch.h"
 #include "shm/mapping.h"
 #include "shm/size_class.h"
+#include "shm/wait.h"
+
+/* Longer than a running process is kept off its core. */
+#define READER_PATIENCE (500 * MILLISECOND)
 
 #define NO_RUN UINT32_MAX
 #define SMALLEST_GROWTH_RUNS 4U
@@ -127,6 +131,22 @@ void runs_lock(struct peer *peer)
 {
     if (latch_acquire(peer, &heap_of(peer)->latch) == LATCH_TAKEN_FROM_DEAD)
         rebuild_lists(peer);
+}
+
+bool runs_lock_unless_frozen(struct peer *peer)
+{
+    if (!peer->is_impatient) {
+        runs_lock(peer);
+        return true;
+    }
+
+    struct latch *latch = &heap_of(peer)->latch;
+    bool is_still_frozen = peer->frozen_heap_owner != 0 && latch_owner(latch) == peer->frozen_heap_owner;
+    enum latch_outcome outcome = latch_acquire_within(peer, latch, is_still_frozen ? 0 : READER_PATIENCE);
+    peer->frozen_heap_owner = outcome == LATCH_BUSY ? latch_owner(latch) : 0;
+    if (outcome == LATCH_TAKEN_FROM_DEAD)
+        rebuild_lists(peer);
+    return outcome != LATCH_BUSY;
 }
 
 void runs_unlock(struct peer *peer)

@@ -67,6 +67,8 @@ static inline shm_ref *block_link(const struct peer *peer, shm_ref block)
 void runs_lay_out(struct region_header *header, uint64_t header_size);
 
 void runs_lock(struct peer *peer);
+/* An impatient peer gives up on an owner that does not move, and then does so at once while it stays. */
+bool runs_lock_unless_frozen(struct peer *peer);
 void runs_unlock(struct peer *peer);
 
 /* Blocks taken from one run: a list from its free list, and a stretch that was never used. */

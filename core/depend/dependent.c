@@ -52,8 +52,11 @@ void dependent_drop(struct session *session, struct dependent *dependent)
 {
     if (dependent->node && !session_is_inherited(session))
         dependent->found |= atomic_load_explicit(dependent->validity, memory_order_relaxed);
-    if (dependent->node)
+    if (dependent->node) {
+        session->peer.is_impatient = true;
         remove_node(session, dependent);
+        session->peer.is_impatient = false;
+    }
     dependent->is_registered = false;
 }
 
@@ -119,11 +122,14 @@ void dependent_register(struct session *session, struct dependent *dependent,
     start_afresh(session, dependent, statement->snapshot.stamp);
     dependent->compile_count++;
 
-    /* A full region must not stop the DELETE or DROP that would make room, nor leave an error behind. */
+    /* A full region must not stop the DELETE or DROP that would make room, nor leave an error behind;
+     * and a writer that is frozen inside the heap must not stop a reader. */
     struct error ignored;
     struct error *error = session->peer.error;
     session->peer.error = &ignored;
+    session->peer.is_impatient = true;
     add_node(session, dependent, list, kind, text);
+    session->peer.is_impatient = false;
     session->peer.error = error;
 }
 

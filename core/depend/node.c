@@ -108,17 +108,36 @@ bool node_publish(struct session *session, struct depend_node *node)
     return is_whole;
 }
 
+static bool note_presence(void *is_present, const struct tree_entry *found)
+{
+    (void)found;
+    *(bool *)is_present = true;
+    return false;
+}
+
+/* False if the entry is still there: removing can need memory. */
+static bool remove_entry(struct session *session, const struct edge_entry *entry)
+{
+    struct tree *edges = &session->shared->depend.edges;
+    struct bytes bytes = {entry->bytes, ENTRY_BYTES};
+    bool is_present = false;
+    if (!tree_remove(&session->peer, edges, bytes))
+        tree_walk_prefix(&session->peer, edges, bytes, note_presence, &is_present);
+    return !is_present;
+}
+
 void node_remove(struct session *session, struct depend_node *node, _Atomic shm_ref *link)
 {
     struct peer *peer = &session->peer;
     shm_ref ref = shm_ref_of(peer, node);
 
+    bool is_unreachable = true;
     rcu_enter(peer);
     for (uint32_t i = 0; i < node->edge_count; i++) {
         if (!starts_new_subject(node, i))
             continue;
         struct edge_entry entry = make_entry(session, node->edges[i].provider, ref);
-        tree_remove(peer, &session->shared->depend.edges, (struct bytes){entry.bytes, ENTRY_BYTES});
+        is_unreachable &= remove_entry(session, &entry);
         CRASH_POINT(node_edge_removed);
     }
     rcu_exit(peer);
@@ -126,7 +145,10 @@ void node_remove(struct session *session, struct depend_node *node, _Atomic shm_
     atomic_store_explicit(link, atomic_load_explicit(&node->older, memory_order_relaxed),
                           memory_order_release);
     CRASH_POINT(node_unlisted_not_retired);
-    rcu_retire(peer, ref);
+
+    /* A node that the tree still names is leaked, since a broadcast will write to it. */
+    if (is_unreachable)
+        rcu_retire(peer, ref);
 }
 
 bool node_has_private_edge(const struct depend_node *node)

@@ -333,6 +333,43 @@ static void a_frozen_prepare_holds_back_a_bounded_history(void **state)
     overtake_prepare(true, HISTORY_MAX_HELD + 100, 2);
 }
 
+static void freeze_holding_the_heap_latch(struct child *parent, void *argument)
+{
+    pdk_conn *conn = test_open(NULL);
+    crash_point_arm(CRASH_heap_grown_not_listed, 1, SIGSTOP);
+    test_exec(conn, "INSERT INTO filler SELECT value FROM TABLE(series(1, 500000)) s");
+    test_close(conn);
+}
+
+static void prepare_and_finalize_get_past_a_writer_frozen_in_the_heap(void **state)
+{
+    enum {
+        STATEMENTS = 1000
+    };
+    static pdk_stmt *early[STATEMENTS];
+    static pdk_stmt *late[STATEMENTS];
+    pdk_conn *conn = open_with_view();
+    test_exec(conn, "CREATE TABLE filler (a BIGINT)");
+    for (size_t i = 0; i < STATEMENTS; i++)
+        early[i] = test_prepare(conn, QUERY);
+    struct child writer = child_start(freeze_holding_the_heap_latch, NULL);
+    child_expect_stopped(&writer);
+
+    for (size_t i = 0; i < STATEMENTS; i++) {
+        late[i] = test_prepare(conn, QUERY);
+        assert_int_equal(read_version(late[i]), 0);
+    }
+    for (size_t i = 0; i < STATEMENTS; i++)
+        pdk_finalize(early[i]);
+    child_resume(&writer);
+    child_finish(&writer);
+
+    redefine(conn, 1);
+    for (size_t i = 0; i < STATEMENTS; i++)
+        assert_int_equal(read_version(late[i]), 1);
+    assert_true(nodes_check(conn->session));
+}
+
 static uint64_t region_bytes_after_rounds(pdk_conn *conn, int rounds)
 {
     for (int round = 0; round < rounds; round++) {
@@ -381,6 +418,7 @@ int main(void)
         scratch_test(a_death_before_the_commit_invalidates_nothing),
         scratch_test(a_death_while_repairing_or_trimming_the_history_is_survived),
         scratch_test(a_frozen_commit_delays_no_reader),
+        scratch_test(prepare_and_finalize_get_past_a_writer_frozen_in_the_heap),
         scratch_test(prepare_notices_the_ddl_that_overtook_it),
         scratch_test(prepare_is_not_repeated_for_unrelated_ddl),
         scratch_test(a_frozen_prepare_holds_back_a_bounded_history),
