@@ -27,10 +27,20 @@ static bool create_schemas(const struct catalog *catalog)
     return true;
 }
 
+static bool verify_loaded(struct session *session)
+{
+    struct txn_statement statement;
+    txn_begin_catalog_read(session, &statement);
+    struct catalog catalog = catalog_open(session, &statement, NULL);
+    bool is_sound = stores_verify_loaded(&catalog);
+    txn_end_statement(session, &statement);
+    return is_sound;
+}
+
 bool catalog_bootstrap(struct session *session)
 {
-    if (store_find(session, STORE_OBJECTS))
-        return true;
+    if (store_any_exists(session))
+        return verify_loaded(session);
 
     struct arena arena;
     struct txn_statement statement;

@@ -4,6 +4,7 @@
 
 #include "core/catalog/stores.h"
 #include "core/storage/check.h"
+#include "core/value/verify.h"
 
 #define ROWS_PER_BATCH 128
 
@@ -64,16 +65,18 @@ static bool check_edges(const struct check *check, const struct catalog_object *
     return true;
 }
 
-/* What every row of a table is held to: NOT NULL, or one foreign key. */
+/* What every row of a table is held to: its columns' types and NOT NULL, or one foreign key. */
 struct row_rule {
     const struct catalog_table *table;
     const struct catalog_constraint *foreign_key;
     struct index *parent_index;
 };
 
-static bool check_not_null(const struct check *check, const struct catalog_table *table,
-                           const struct record *record)
+static bool check_values(const struct check *check, const struct catalog_table *table,
+                         const struct record *record)
 {
+    if (!verify_record(record, &table->shape))
+        return error_raise(check->session->error, "XX001", "a row does not fit the table's columns");
     for (size_t i = 0; i < table->column_count; i++) {
         struct value value;
         record_read(record, &table->columns[i].stored, &value);
@@ -119,7 +122,7 @@ static bool check_rows(const struct check *check, struct store *store, const str
         is_sound = session_check_interrupt(check->session);
         for (size_t i = 0; is_sound && i < count; i++)
             is_sound = rule->foreign_key ? check_parent(check, rule, rows[i].record)
-                                         : check_not_null(check, rule->table, rows[i].record);
+                                         : check_values(check, rule->table, rows[i].record);
     }
     return is_sound;
 }
@@ -156,6 +159,8 @@ static bool check_table_indexes(const struct check *check, const struct catalog_
 
 static bool check_table(const struct check *check, struct catalog_table *table)
 {
+    if (!verify_shape(&table->shape))
+        return error_raise(check->session->error, "XX001", "the description of its columns is damaged");
     struct store *store = expect_store(check, table->store_id);
     uint64_t rows = 0;
     if (!store || !catalog_load_table_parts(check->catalog, table) ||

@@ -5,6 +5,7 @@
 #include <string.h>
 
 #include "core/catalog/fields.h"
+#include "core/value/verify.h"
 
 #define FIELD_HEADER_SIZE 5
 #define ITEM_TAG 0

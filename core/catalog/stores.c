@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/catalog/encoding.h"
+#include "core/value/verify.h"
 
 #define SCAN_BATCH 16
 
@@ -113,6 +114,29 @@ bool stores_create(struct session *session)
         if (!create_index(session, &index_plans[i]))
             return false;
     return true;
+}
+
+static bool rows_have_shape(struct session *session, const struct view *view, enum catalog_store store)
+{
+    struct row_scan scan = {.session = session, .view = view, .store = store_find(session, store)};
+    struct row row;
+    while (row_scan_next(&scan, &row, 1) == 1) {
+        if (!verify_record(row.record, shape_of(store)))
+            return false;
+    }
+    return true;
+}
+
+bool stores_verify_loaded(const struct catalog *catalog)
+{
+    struct session *session = catalog->session;
+    bool is_sound = store_find(session, STORE_OBJECTS) && store_find(session, STORE_EDGES);
+    for (size_t i = 0; is_sound && i < COUNT_OF(index_plans); i++)
+        is_sound = stores_index(session, index_plans[i].order) != NULL;
+    if (is_sound && rows_have_shape(session, &catalog->view, STORE_OBJECTS) &&
+        rows_have_shape(session, &catalog->view, STORE_EDGES))
+        return true;
+    return error_raise(session->error, "XX001", "the database's catalog is damaged; restore a backup");
 }
 
 /* Records */

@@ -38,6 +38,9 @@ static inline struct catalog_key key_of_id(enum catalog_order order, uint32_t id
 
 bool stores_create(struct session *session);
 
+/* After loading: raises XX001 unless the stores and indexes are there, and every row can be read. */
+bool stores_verify_loaded(const struct catalog *catalog);
+
 /* What the catalog's view sees. row->record is NULL if there is no such row. */
 bool stores_find_row(const struct catalog *catalog, const struct catalog_key *key, struct row *row);
 bool stores_list_rows(const struct catalog *catalog, const struct catalog_key *key, size_t limit,

@@ -31,6 +31,10 @@ bool check_store(struct session *session, const struct view *view, struct store 
     uint64_t end = store->row_count;
     *rows = 0;
     for (uint64_t id = 0; id < end; id++) {
+        if (!heads_find(session, store, (row_id)id)) {
+            id += ROWS_PER_PAGE - 1;
+            continue;
+        }
         rcu_enter(&session->peer);
         row_head head = heads_read(session, store, (row_id)id);
         bool is_in_order = chain_is_in_order(session, head);

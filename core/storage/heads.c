@@ -70,11 +70,41 @@ static _Atomic row_head *take_free_row(struct session *session, struct store *st
     return NULL;
 }
 
+/* The number of an unmade page that is now the caller's alone. */
+static bool claim_gap(struct session *session, struct store *store, uint32_t *page)
+{
+    uint32_t end = atomic_load(&store->gaps_end);
+    while (end > 0) {
+        if (!atomic_compare_exchange_weak(&store->gaps_end, &end, end - 1))
+            continue;
+        *page = --end;
+        if (!heads_find(session, store, *page * ROWS_PER_PAGE))
+            return true;
+    }
+    return false;
+}
+
+/* Takes the page's first row and lists the others. In a full region its ids are lost until the next load. */
+static _Atomic row_head *fill_gap(struct session *session, struct store *store, uint32_t page, row_id *id)
+{
+    *id = page * ROWS_PER_PAGE;
+    _Atomic row_head *heads = heads_provide(session, store, *id);
+    if (!heads)
+        return NULL;
+    atomic_fetch_sub_explicit(&store->free_count, ROWS_PER_PAGE, memory_order_relaxed);
+    for (uint32_t i = ROWS_PER_PAGE - 1; i > 0; i--)
+        heads_give_back(store, &heads[i], *id + i);
+    return heads;
+}
+
 _Atomic row_head *heads_take(struct session *session, struct store *store, row_id *id)
 {
     _Atomic row_head *head = take_free_row(session, store, id);
     if (head)
         return head;
+    uint32_t gap = 0;
+    if (claim_gap(session, store, &gap))
+        return fill_gap(session, store, gap, id);
 
     /* The page comes first, so that a full region wastes no id. */
     uint64_t count = atomic_load(&store->row_count);

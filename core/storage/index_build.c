@@ -12,6 +12,8 @@
 #include "shm/inject.h"
 #include "shm/rcu.h"
 
+#define LOADED_ROWS_PER_BATCH 256
+
 /* Latched, so that no version is cut out just before its entry goes in. */
 static bool enter_row(struct session *session, struct store *store, struct index *index, row_id id)
 {
@@ -55,10 +57,16 @@ static bool enter_page(struct session *session, struct store *store, struct inde
     return is_entered;
 }
 
-struct index *index_build(struct session *session, struct store *store, struct row resource_row)
+static struct index *publish(struct session *session, struct store *store, struct row resource_row)
 {
     struct index *index = resource_make_index(session, store, resource_row);
-    if (!index || !directory_add_index(session, store, index))
+    return index && directory_add_index(session, store, index) ? index : NULL;
+}
+
+static struct index *index_build(struct session *session, struct store *store, struct row resource_row)
+{
+    struct index *index = publish(session, store, resource_row);
+    if (!index)
         return NULL;
     uint64_t end = atomic_load(&store->row_count);
     for (uint64_t first = 0; first < end; first += ROWS_PER_PAGE) {
@@ -67,6 +75,42 @@ struct index *index_build(struct session *session, struct store *store, struct r
             return NULL;
     }
     return index;
+}
+
+static bool raise_misfit(struct session *session, const struct index *index, struct row row)
+{
+    return error_raise(session->error, "XX001", "row %u of store %u does not fit its index; restore a backup",
+                       row.id, store_of_index(session, index)->id);
+}
+
+static bool enter_loaded_row(struct session *session, struct index *index, struct row row)
+{
+    for (uint32_t i = 0; i < index->column_count; i++) {
+        if (!record_holds(row.record, &index->columns[i].place))
+            return raise_misfit(session, index, row);
+    }
+    bool is_contested = false;
+    if (index_entry_add(session, index, row, &is_contested))
+        return true;
+    bool key_is_too_long = strcmp(session->error->sqlstate, "54008") == 0;
+    return key_is_too_long && raise_misfit(session, index, row);
+}
+
+bool index_load(struct session *session, struct store *store, struct row resource_row)
+{
+    struct index *index = publish(session, store, resource_row);
+    struct view everything = {.stamp = STAMP_LOADED};
+    struct row_scan scan = {.session = session, .view = &everything, .store = store};
+    struct row rows[LOADED_ROWS_PER_BATCH];
+    bool is_entered = index != NULL;
+    for (size_t count = LOADED_ROWS_PER_BATCH; is_entered && count == LOADED_ROWS_PER_BATCH;) {
+        count = row_scan_next(&scan, rows, LOADED_ROWS_PER_BATCH);
+        rcu_enter(&session->peer);
+        for (size_t i = 0; is_entered && i < count; i++)
+            is_entered = enter_loaded_row(session, index, rows[i]);
+        rcu_exit(&session->peer);
+    }
+    return is_entered;
 }
 
 struct index *index_create(struct session *session, struct store *store, uint32_t id,

@@ -3,7 +3,8 @@
 
 #include "core/storage/layout.h"
 
-/* Makes the index that a resource row describes, and fills it from the store's rows. */
-struct index *index_build(struct session *session, struct store *store, struct row resource_row);
+/* Makes the index that a resource row describes, and fills it from rows that were just loaded. Neither
+ * the description nor the rows are trusted. */
+bool index_load(struct session *session, struct store *store, struct row resource_row);
 
 #endif

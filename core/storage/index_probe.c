@@ -156,7 +156,7 @@ bool index_current_rows(struct session *session, struct txn_statement *statement
 {
     struct store *store = store_of_index(session, index);
     struct gathering gathering = {
-        .probe = {session, index, NO_ROW},
+        .probe = {.session = session, .index = index, .ignored = NO_ROW},
         .view = store_is_system(store) ? txn_catalog_view(statement) : txn_current_view(statement),
         .arena = arena,
     };

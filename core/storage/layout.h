@@ -36,6 +36,7 @@ struct store {
     _Atomic uint64_t free_rows;                     /* a change count, and below it an id plus one */
     _Atomic int64_t free_count;                     /* a hint */
     _Atomic uint64_t draws;
+    _Atomic uint32_t gaps_end; /* pages below it that loading left unmade are free; lowering it claims one */
 };
 
 enum version_kind {

@@ -96,22 +96,30 @@ void load_counter(struct store *store, uint64_t draws)
         store->draws = draws;
 }
 
-struct finishing {
-    struct session *session;
-    bool has_failed;
-};
+/* A page without a row is left unmade, so memory follows the rows and not their ids. */
+static void list_free_rows_of_page(struct session *session, struct store *store, uint32_t page)
+{
+    row_id first = page * ROWS_PER_PAGE;
+    _Atomic row_head *heads = heads_find(session, store, first);
+    if (!heads) {
+        store->free_count += ROWS_PER_PAGE;
+        if (store->gaps_end == 0)
+            store->gaps_end = page + 1;
+        return;
+    }
+    uint64_t rest = store->row_count - first;
+    for (uint32_t i = rest < ROWS_PER_PAGE ? (uint32_t)rest : ROWS_PER_PAGE; i > 0; i--) {
+        if (atomic_load_explicit(&heads[i - 1], memory_order_relaxed) == 0)
+            heads_give_back(store, &heads[i - 1], first + i - 1);
+    }
+}
 
 /* From the top, so that the lowest ids are reused first. */
-static bool list_free_rows(void *context, struct store *store)
+static bool list_free_rows(void *session, struct store *store)
 {
-    struct finishing *finishing = context;
-    for (uint64_t id = store->row_count; id > 0 && !finishing->has_failed; id--) {
-        _Atomic row_head *head = heads_provide(finishing->session, store, (row_id)(id - 1));
-        if (head && atomic_load_explicit(head, memory_order_relaxed) == 0)
-            heads_give_back(store, head, (row_id)(id - 1));
-        finishing->has_failed = !head;
-    }
-    return !finishing->has_failed;
+    for (uint64_t page = (store->row_count + ROWS_PER_PAGE - 1) / ROWS_PER_PAGE; page > 0; page--)
+        list_free_rows_of_page(session, store, (uint32_t)(page - 1));
+    return true;
 }
 
 static bool build_indexes(struct session *session)
@@ -124,7 +132,7 @@ static bool build_indexes(struct session *session)
         if (!resource_read(row.record, &resource) || resource.kind != STORAGE_INDEX)
             continue;
         struct store *store = store_find(session, resource.store_id);
-        if (store && !index_build(session, store, row))
+        if (store && !index_load(session, store, row))
             return false;
     }
     return true;
@@ -132,7 +140,6 @@ static bool build_indexes(struct session *session)
 
 bool load_finish(struct session *session)
 {
-    struct finishing finishing = {.session = session};
-    directory_for_each_store(session, list_free_rows, &finishing);
-    return !finishing.has_failed && build_indexes(session);
+    directory_for_each_store(session, list_free_rows, session);
+    return build_indexes(session);
 }

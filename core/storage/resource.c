@@ -133,7 +133,8 @@ struct index *resource_make_index(struct session *session, struct store *store, 
 {
     struct peer *peer = &session->peer;
     struct resource resource;
-    if (!resource_read(row.record, &resource) || resource.uniqueness > UNIQUE_UNLESS_NULL)
+    if (!resource_read(row.record, &resource) || resource.uniqueness > UNIQUE_UNLESS_NULL ||
+        resource.column_count == 0 || resource.column_count > INDEX_MAX_COLUMNS)
         return raise_damaged(session);
 
     /* The block ends with a copy of the stored columns, where the missing values point. */

@@ -63,6 +63,11 @@ bool store_drop(struct session *session, struct txn_statement *statement, struct
     return resource_delete(session, statement, store->resource_row);
 }
 
+bool store_any_exists(struct session *session)
+{
+    return store_estimate_rows(resource_store(session)) > 0;
+}
+
 uint32_t store_id(const struct store *store)
 {
     return store->id;

@@ -25,6 +25,9 @@ bool store_drop(struct session *session, struct txn_statement *statement, struct
 /* NULL if there is none. Ask only for an id that was read from the catalog in a statement still open. */
 struct store *store_find(struct session *session, uint32_t id);
 
+/* While a database is being opened: false if it is new. */
+bool store_any_exists(struct session *session);
+
 uint32_t store_id(const struct store *store);
 uint64_t store_estimate_rows(const struct store *store);
 

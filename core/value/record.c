@@ -95,6 +95,60 @@ void record_read(const struct record *record, const struct record_column *column
         record_read_base(record, &column->place, out);
 }
 
+bool record_added_part_is_sound(const struct record *record)
+{
+    if (record->length == 0)
+        return false;
+    if (!(record->bytes[0] & HAS_ADDED_BIT))
+        return true;
+    if (record->length < WORD_SIZE ||
+        record_uint32(record, record->length - WORD_SIZE) > (record->length - WORD_SIZE) / ENTRY_SIZE)
+        return false;
+
+    struct added_columns run = added_columns_from(record, 0);
+    uint32_t previous_id = 0;
+    for (uint32_t i = 0; i < run.count; i++) {
+        uint32_t id = record_uint32(record, run.first_entry + i * ENTRY_SIZE);
+        if (id <= previous_id || added_start(record, run, i) > added_start(record, run, i + 1))
+            return false;
+        previous_id = id;
+    }
+    return true;
+}
+
+static bool holds_added(const struct record *record, const struct column_place *place)
+{
+    if (!record_added_part_is_sound(record))
+        return false;
+    struct added_columns run = added_columns_from(record, place->id);
+    if (run.count == 0 || record_uint32(record, run.first_entry) != place->id ||
+        (record_uint32(record, run.first_entry + WORD_SIZE) & ADDED_IS_NULL))
+        return true;
+    return added_start(record, run, 1) - added_start(record, run, 0) >= record_width(place->type);
+}
+
+static bool holds_variable(const struct record *record, const struct column_place *place)
+{
+    if ((uint64_t)place->offset + WORD_SIZE > record->length ||
+        (place->first_offset == 0 && place->offset < WORD_SIZE))
+        return false;
+    uint32_t start =
+        place->first_offset ? place->first_offset : record_uint32(record, place->offset - WORD_SIZE);
+    uint32_t end = record_uint32(record, place->offset);
+    return start <= end && end <= record->length;
+}
+
+bool record_holds(const struct record *record, const struct column_place *place)
+{
+    if (place->is_added)
+        return holds_added(record, place);
+    if (place->null_bit / 8U >= record->length)
+        return false;
+    if (type_has_bytes(place->type))
+        return holds_variable(record, place);
+    return (uint64_t)place->offset + record_width(place->type) <= record->length;
+}
+
 /* An added column is left out where its absence already reads as NULL. */
 static bool needs_entry(const struct record_column *column, const struct value *value)
 {

@@ -61,6 +61,11 @@ void record_lay_out(struct record_column *columns, size_t count, struct record_b
 /* Text and binary values point into the record. */
 void record_read(const struct record *record, const struct record_column *column, struct value *out);
 
+/* For a record from a file: whether reading this column stays inside it, and whether its added columns
+ * are in order and inside it. */
+bool record_holds(const struct record *record, const struct column_place *place);
+bool record_added_part_is_sound(const struct record *record);
+
 /* Writing takes two steps, so that the record is built where it will stay. `old` is the record being
  * replaced, or NULL: the columns in it that are newer than the shape are carried over. Measuring
  * raises 54000 past RECORD_MAX_LENGTH. */
