@@ -1,7 +1,8 @@
-# The library, the shell and the C tests, in three flavours:
+# The library, the shell and the C tests, in four flavours:
 #   release   what users get, in build/
 #   testing   with crash and fault points, in build/testing/
 #   sanitize  the same under ASan and UBSan, in build/sanitize/
+#   fuzz      the same with clang's coverage feedback, in build/fuzz/
 
 FLAVOUR ?= release
 CFLAGS ?= -O2 -g
@@ -16,6 +17,9 @@ LIBRARY_FLAGS := $(if $(filter release,$(FLAVOUR)),$(LTO))
 FLAVOUR_FLAGS_testing := -O1 -g -DPADDOCK_TESTING
 FLAVOUR_FLAGS_sanitize := -O1 -g1 -DPADDOCK_TESTING -DPADDOCK_POISON -fno-omit-frame-pointer \
 	-fsanitize=address,undefined -fno-sanitize-recover=all
+# clang counts NULL + 0, the end of an empty array, as a pointer overflow. `make sanitize` has gcc's check.
+FLAVOUR_FLAGS_fuzz := $(FLAVOUR_FLAGS_sanitize) -fsanitize=fuzzer-no-link -fno-sanitize=pointer-overflow \
+	-DSEGMENT_KILOBYTES=80
 FLAVOUR_FLAGS := $(FLAVOUR_FLAGS_$(FLAVOUR))
 
 OUT := $(if $(filter release,$(FLAVOUR)),build,build/$(FLAVOUR))
@@ -28,7 +32,7 @@ LINK = $(CC) $(FLAVOUR_FLAGS) $(LDFLAGS)
 
 LIBRARY_LIBS := -lurcu-bp -lurcu-cds -lurcu-common -lutf8proc -lxxhash -lm -lpthread
 # ASan brings its own allocator.
-JEMALLOC := $(if $(filter sanitize,$(FLAVOUR)),,-Wl,--push-state,--no-as-needed -ljemalloc -Wl,--pop-state)
+JEMALLOC := $(if $(filter sanitize fuzz,$(FLAVOUR)),,-Wl,--push-state,--no-as-needed -ljemalloc -Wl,--pop-state)
 PROGRAM_LIBS := $(LIBRARY_LIBS) $(JEMALLOC)
 
 sources_in = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))

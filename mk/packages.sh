@@ -30,6 +30,10 @@ lint    clang-tidy       command  clang-tidy
 lint    flake8           command  flake8
 lint    mypy             command  mypy
 model   spin             command  spin
+fuzz    clang            command  clang
+fuzz    libclang-rt-dev  fuzzer   clang
+fuzz    libcmocka-dev    header   cmocka.h
+fuzz    python3          command  python3
 peers   libsqlite3-dev   header   sqlite3.h
 peers   liblmdb-dev      header   lmdb.h
 peers   libpq-dev        command  pg_config
@@ -50,11 +54,16 @@ has_python_header() {
         test -f "$include/$1"
 }
 
+has_libfuzzer() {
+    runtime=$("$1" -print-runtime-dir 2>/dev/null) && ls "$runtime"/libclang_rt.fuzzer* >/dev/null 2>&1
+}
+
 is_present() {
     case $1 in
     command) has_command "$2" ;;
     debian) has_command "$2" || ! has_command apt-get ;;
     header) has_header "$2" ;;
+    fuzzer) has_libfuzzer "$2" ;;
     python) has_python_header "$2" ;;
     module) "${PYTHON:-python3}" -c "import $2" 2>/dev/null ;;
     esac

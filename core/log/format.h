@@ -36,7 +36,11 @@ struct file_header file_header_make(const char *magic, uint64_t database_id, uin
 bool file_header_check(struct error *error, const struct file_header *header, const char *magic,
                        const char *file_name);
 
-#define SEGMENT_SIZE ((uint64_t)4 << 20)
+/* Only the fuzzers, which open a database for every input, are built with smaller segments. */
+#ifndef SEGMENT_KILOBYTES
+#define SEGMENT_KILOBYTES 4096
+#endif
+#define SEGMENT_SIZE ((uint64_t)SEGMENT_KILOBYTES << 10)
 #define FIRST_POSITION ((uint64_t)sizeof(struct file_header))
 
 static inline uint64_t segment_start_of(uint64_t position)
@@ -62,7 +66,7 @@ enum log_kind {
 #define LOG_KIND_BITS 3
 #define LOG_ALIGNMENT 8
 #define LARGEST_SMALL_COMMIT ((size_t)4096)
-#define LARGEST_PART ((size_t)256 << 10)
+#define LARGEST_PART ((size_t)SEGMENT_SIZE / 16)
 
 /* A record never crosses the end of a segment, and always leaves room for a LOG_NEXT_SEGMENT. */
 struct log_record {

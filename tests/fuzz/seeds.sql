@@ -1,0 +1,28 @@
+-- First inputs of the SQL fuzzer that use the fixture's objects, one to a line.
+SELECT * FROM every_type WHERE bo AND si < 1 AND bi > 0 ORDER BY de DESC, wide, vc NULLS FIRST;
+SELECT de * wide, wide / de, re + db, -si, bi - 1, MOD(bi, 7), ABS(si), ROUND(de, 1), FLOOR(db) FROM every_type;
+SELECT ch || vc, SUBSTR(cl, 2, 3), LOCATE('a', lv, 1), TRIM(BOTH 'a' FROM ch), cb || vb, LENGTH(bl) FROM every_type;
+SELECT CAST(wide AS VARCHAR(40)), CAST(db AS DECIMAL(5, 2)), CAST(ts AS DATE), CAST(bo AS CHAR(5)) FROM every_type;
+SELECT YEAR(da), SECOND(ts), TIMESTAMP(da, ti), DATE(si), CURRENT_DATE FROM every_type WHERE vc LIKE 'g_%' ESCAPE '!';
+SELECT bo, SUM(wide), AVG(de), MIN(vc), MAX(ts), COUNT(DISTINCT re), STDDEV_POP(db) FROM every_type GROUP BY bo;
+SELECT * FROM every_type a FULL JOIN every_type b ON a.de = b.db AND a.ch = b.vc LEFT JOIN horses h ON h.id = b.si;
+SELECT name FROM stable s WHERE age > ALL (SELECT age FROM ponies WHERE id <> s.id) OR id IN (1, 2, ?);
+SELECT owner, (SELECT MAX(name) FROM owners o WHERE o.id = owner) FROM horses GROUP BY owner HAVING SUM(price) > 1;
+SELECT id, field FROM horses UNION SELECT id, name FROM owners EXCEPT ALL SELECT n, pad FROM filler ORDER BY 2;
+SELECT DISTINCT n, ROW_NUMBER() OVER () FROM filler WHERE NOT EXISTS (SELECT 1 FROM sales WHERE horse = n) LIMIT 3;
+SELECT CASE WHEN id BETWEEN 1 AND 2 THEN price ELSE COALESCE(NULLIF(age, 2), 0.5) END FROM horses OFFSET 1 ROW;
+WITH RECURSIVE r (n) AS (VALUES 1 UNION ALL SELECT n + id FROM r, horses WHERE n < 5) SELECT * FROM r NATURAL JOIN filler;
+EXPLAIN SELECT * FROM horses WHERE field = 'hill' AND price > 3 OR id = 1 ORDER BY field DESC;
+UPDATE horses SET owner = 5, age = age + 1, price = DEFAULT WHERE field > 'a' RETURNING *;
+UPDATE every_type SET de = wide, si = bi, ch = vc, re = db, vb = cb WHERE id = 2; COMMIT;
+INSERT INTO every_type (id, de, vc, da) SELECT n + 2, n, 'x', DATE(n) FROM filler;
+INSERT INTO horses (id, age) VALUES (1, 2), (9, 3) ON CONFLICT (id) DO UPDATE SET age = excluded.age;
+MERGE INTO horses h USING filler f ON h.id = f.n WHEN MATCHED THEN UPDATE SET owner = 5 WHEN NOT MATCHED THEN INSERT (id) VALUES (n);
+DELETE FROM owners WHERE name <> 'east'; SELECT * FROM stable; COMMIT;
+ALTER TABLE horses DROP COLUMN age CASCADE; SELECT * FROM ponies; COMMIT;
+ALTER TABLE every_type ADD COLUMN x CHAR(3) DEFAULT 'a'; CREATE INDEX i ON every_type (x, si); UPDATE every_type SET x = 'b';
+ALTER TABLE horses ALTER COLUMN field SET DATA TYPE VARCHAR(30); RENAME TABLE filler TO f; TRUNCATE TABLE f;
+SAVEPOINT s; DROP TRIGGER sold; DROP VIEW stable; DROP TABLE horses; ROLLBACK TO SAVEPOINT s; SELECT * FROM stable;
+CREATE TRIGGER t AFTER DELETE ON horses REFERENCING OLD TABLE AS o FOR EACH STATEMENT DELETE FROM owners WHERE id IN (SELECT owner FROM o); DELETE FROM horses;
+INSERT INTO TABLE(csv('f', 'a INT, b VARCHAR(9)')) SELECT id, name FROM owners; COMMIT; SELECT * FROM TABLE(csv('f'));
+CALL SYSCS_UTIL.SYSCS_BACKUP_DATABASE('copy'); CALL SYSCS_UTIL.SYSCS_HIDE_COLUMNS('APP', 'HORSES', 'AGE'); SELECT * FROM stable;
