@@ -249,7 +249,9 @@ static bool resize(struct arena *arena, enum conversion conversion, struct value
 {
     if (conversion != CONVERT_COMPARE && value.length > to.length) {
         size_t kept = type_is_text(to) ? utf8_skip(value.bytes, value.length, to.length) : to.length;
-        if (conversion != CONVERT_CAST && bytes_unpadded_length(value.bytes, value.length) > kept)
+        /* A BLOB is never padded, so its last bytes are data even if they look like spaces. */
+        size_t needed = to.id == TYPE_BLOB ? value.length : bytes_unpadded_length(value.bytes, value.length);
+        if (conversion != CONVERT_CAST && needed > kept)
             return too_long(arena->error, &value, to);
         value.length = kept;
     }

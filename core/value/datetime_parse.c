@@ -87,7 +87,7 @@ static bool read_12_hour_time(struct scanner scanner, struct datetime_fields *fi
     if (!(afternoon || take(&scanner, 'A') || take(&scanner, 'a')) ||
         !(take(&scanner, 'M') || take(&scanner, 'm')))
         return false;
-    if (fields->hour > 12 || (fields->hour == 0 && (afternoon || fields->minute > 0)))
+    if (fields->hour > 12 || (fields->hour == 0 && afternoon))
         return false;
     fields->hour = fields->hour % 12 + (afternoon ? 12 : 0);
     return at_end(&scanner);

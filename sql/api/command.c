@@ -7,6 +7,7 @@
 static enum isolation isolation_of(enum ast_isolation named, enum isolation otherwise)
 {
     switch (named) {
+    case AST_ISOLATION_READ_UNCOMMITTED:
     case AST_ISOLATION_READ_COMMITTED:
         return ISOLATION_READ_COMMITTED;
     case AST_ISOLATION_SNAPSHOT:
@@ -57,6 +58,14 @@ static bool set_schema(pdk_stmt *stmt)
     return is_found;
 }
 
+static bool set_isolation(pdk_conn *conn, enum ast_isolation named)
+{
+    if (!transaction_set_isolation(conn, isolation_of(named, conn->state.opened_isolation)))
+        return false;
+    conn->state.execution.asked_for_uncommitted = named == AST_ISOLATION_READ_UNCOMMITTED;
+    return true;
+}
+
 bool command_run(pdk_stmt *stmt)
 {
     pdk_conn *conn = stmt->conn;
@@ -78,7 +87,7 @@ bool command_run(pdk_stmt *stmt)
     case AST_SET_SCHEMA:
         return set_schema(stmt);
     case AST_SET_ISOLATION:
-        return transaction_set_isolation(conn, isolation_of(syntax->isolation, conn->state.opened_isolation));
+        return set_isolation(conn, syntax->isolation);
     case AST_SET_INVALIDATION:
         stmt->session->options.invalidation =
             syntax->immediate_invalidation ? INVALIDATION_IMMEDIATE : INVALIDATION_ORDERED;

@@ -221,8 +221,12 @@ bool ddl_set_constraints(struct ddl *ddl)
 {
     const struct ast_set_constraints *syntax = &ddl->syntax->set_constraints;
     struct catalog_object *constraint;
-    if (syntax->count == 0)
-        return true;
-    return ddl_find_existing(ddl, OBJECT_CONSTRAINT, syntax->names[0], "42X94", &constraint) &&
-           error_raise(ddl->error, "X0Y91", "constraint '%s' is not deferrable", syntax->names[0].name);
+    for (size_t i = 0; i < syntax->count; i++) {
+        if (!ddl_find_existing(ddl, OBJECT_CONSTRAINT, syntax->names[i], "42X94", &constraint))
+            return false;
+        if (syntax->deferred)
+            return error_raise(ddl->error, "X0Y91", "constraint '%s' is not deferrable",
+                               syntax->names[i].name);
+    }
+    return true;
 }

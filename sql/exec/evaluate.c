@@ -56,13 +56,21 @@ static struct value text_value(const char *text)
     return (struct value){.bytes = text, .length = strlen(text)};
 }
 
-static struct value read_context(const struct execution *execution, enum expr_context context)
+static const char *isolation_name(const struct execution *execution)
 {
     static const char *const isolation_names[] = {
         [ISOLATION_READ_COMMITTED] = "CS",
         [ISOLATION_SNAPSHOT] = "RS",
         [ISOLATION_SERIALIZABLE] = "RR",
     };
+    enum isolation level = execution->session->options.isolation;
+    if (level == ISOLATION_READ_COMMITTED && execution->connection->asked_for_uncommitted)
+        return "UR";
+    return isolation_names[level];
+}
+
+static struct value read_context(const struct execution *execution, enum expr_context context)
+{
     const struct connection_state *connection = execution->connection;
     switch (context) {
     case EXPR_CURRENT_DATE:
@@ -76,7 +84,7 @@ static struct value read_context(const struct execution *execution, enum expr_co
     case EXPR_CURRENT_SCHEMA:
         return text_value(connection->current_schema);
     case EXPR_CURRENT_ISOLATION:
-        return text_value(isolation_names[execution->session->options.isolation]);
+        return text_value(isolation_name(execution));
     default: {
         const struct identity_value *identity = &connection->handle->last_identity;
         return (struct value){.decimal = identity->value, .is_null = !identity->is_set};

@@ -13,6 +13,7 @@ struct connection_state {
     struct pdk_conn *handle;    /* for modules and registered functions */
     const char *current_schema; /* read at each use, so it may change between statements */
     const char *user;
+    bool asked_for_uncommitted; /* SET ISOLATION UR, which works as CS but keeps its name */
     bool has_identity;
     int64_t last_identity; /* IDENTITY_VAL_LOCAL() */
 };

@@ -5,10 +5,11 @@
 #include "sql/parse/ast_ddl.h"
 
 enum ast_isolation {
-    AST_ISOLATION_UNSPECIFIED,    /* no WITH clause, or SET ISOLATION RESET */
-    AST_ISOLATION_READ_COMMITTED, /* also CS, CURSOR STABILITY, UR, READ UNCOMMITTED, DIRTY READ */
-    AST_ISOLATION_SNAPSHOT,       /* also RS */
-    AST_ISOLATION_SERIALIZABLE,   /* also RR, REPEATABLE READ */
+    AST_ISOLATION_UNSPECIFIED,      /* no WITH clause, or SET ISOLATION RESET */
+    AST_ISOLATION_READ_UNCOMMITTED, /* also UR, DIRTY READ */
+    AST_ISOLATION_READ_COMMITTED,   /* also CS, CURSOR STABILITY */
+    AST_ISOLATION_SNAPSHOT,         /* also RS */
+    AST_ISOLATION_SERIALIZABLE,     /* also RR, REPEATABLE READ */
 };
 
 enum ast_updatability {

@@ -73,6 +73,8 @@ struct ast_expr *build_escaped_call(struct parser *parser, struct lexeme brace, 
         call->function.name.name = "CURRENT_DATE";
     } else if (calls(call, "CURTIME")) {
         call->function.name.name = "CURRENT_TIME";
+    } else if (calls(call, "SUBSTRING")) {
+        call->function.name.name = "SUBSTR";
     } else if (calls(call, "CONCAT") && call->operands.count == 2) {
         call = build_operator(parser, AST_OP_CONCATENATE, arguments[0], arguments[1]);
         call->span.start = brace.start;

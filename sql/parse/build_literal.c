@@ -13,7 +13,7 @@ int64_t build_integer(struct parser *parser, struct lexeme digits, bool negative
         int digit = parser->text[i] - '0';
         if (__builtin_mul_overflow(value, 10, &value) ||
             __builtin_add_overflow(value, negative ? -digit : digit, &value)) {
-            parser_fail(parser, digits.start, "22003", "the number is outside the range of BIGINT");
+            parser_fail(parser, digits.start, "42X49", "the number is outside the range of BIGINT");
             return 0;
         }
     }

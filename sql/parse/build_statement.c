@@ -38,11 +38,11 @@ enum ast_isolation build_isolation(struct parser *parser, struct lexeme first, s
         const char *second;
         enum ast_isolation isolation;
     } levels[] = {
-        {"UR", NULL, AST_ISOLATION_READ_COMMITTED},
+        {"UR", NULL, AST_ISOLATION_READ_UNCOMMITTED},
         {"CS", NULL, AST_ISOLATION_READ_COMMITTED},
-        {"READ", "UNCOMMITTED", AST_ISOLATION_READ_COMMITTED},
+        {"READ", "UNCOMMITTED", AST_ISOLATION_READ_UNCOMMITTED},
         {"READ", "COMMITTED", AST_ISOLATION_READ_COMMITTED},
-        {"DIRTY", "READ", AST_ISOLATION_READ_COMMITTED},
+        {"DIRTY", "READ", AST_ISOLATION_READ_UNCOMMITTED},
         {"CURSOR", "STABILITY", AST_ISOLATION_READ_COMMITTED},
         {"RS", NULL, AST_ISOLATION_SNAPSHOT},
         {"SNAPSHOT", NULL, AST_ISOLATION_SNAPSHOT},

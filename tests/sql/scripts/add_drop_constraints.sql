@@ -102,3 +102,11 @@ RENAME INDEX i TO j;
 DROP INDEX i;
 > ERROR 42X65
 DROP INDEX j;
+
+-- Every constraint is immediate already.
+CREATE TABLE prompt (a INT CONSTRAINT prompt_key PRIMARY KEY);
+SET CONSTRAINTS prompt_key IMMEDIATE;
+SET CONSTRAINTS prompt_key, nowhere IMMEDIATE;
+> ERROR 42X94
+SET CONSTRAINTS prompt_key DEFERRED;
+> ERROR X0Y91

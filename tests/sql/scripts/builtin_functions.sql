@@ -52,3 +52,9 @@ VALUES DATE('2021366');
 > ERROR 22008
 VALUES YEAR(TIME('03:04:05'));
 > ERROR 42X25
+
+-- JDBC's SUBSTRING is SUBSTR, which checks its range.
+VALUES {fn SUBSTRING('abc', 2, 1)};
+> b
+VALUES {fn SUBSTRING('abc', 0, 1)};
+> ERROR 22011

@@ -54,3 +54,14 @@ VALUES '1.5' + 1;
 -- Numbers compare exactly, even where no type holds both.
 VALUES (9999999999999999999999999999999 > 0.9999999999999999999999999999999, 'a' = 'a  ', X'01' = X'0120');
 > true | true | true
+
+-- A BLOB has no padding to lose.
+CREATE TABLE short_bytes (padded VARCHAR(2) FOR BIT DATA, exact BLOB(2));
+INSERT INTO short_bytes (padded) VALUES X'010220';
+INSERT INTO short_bytes (exact) VALUES CAST(X'010220' AS BLOB);
+> ERROR 22001
+
+VALUES CAST('0:30 AM' AS TIME);
+> 00:30:00
+VALUES CAST('0:30 PM' AS TIME);
+> ERROR 22007
