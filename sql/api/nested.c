@@ -24,6 +24,11 @@ void nested_close(pdk_stmt *stmt)
         statement_release(stmt);
 }
 
+bool nested_compile(pdk_stmt *stmt)
+{
+    return statement_refresh(stmt);
+}
+
 static bool start(pdk_stmt *stmt)
 {
     const struct trigger_context *trigger = stmt->conn->trigger;

@@ -23,6 +23,9 @@ struct nested_source {
 pdk_stmt *nested_open(pdk_conn *conn, const struct nested_source *source);
 void nested_close(pdk_stmt *stmt); /* accepts NULL */
 
+/* Compiles ahead of the first run. */
+bool nested_compile(pdk_stmt *stmt);
+
 /* A query is read to its end. */
 bool nested_run(pdk_stmt *stmt);
 

@@ -1,10 +1,8 @@
 /* CREATE TABLE, from a list of columns or from a query, and DECLARE GLOBAL TEMPORARY TABLE. */
 #include <string.h>
 
-#include "core/base/buffer.h"
 #include "core/temp/temp.h"
 #include "core/value/type.h"
-#include "sql/api/nested.h"
 #include "sql/ddl/parts.h"
 #include "sql/ddl/statements.h"
 
@@ -107,28 +105,6 @@ static bool define_columns(struct ddl *ddl, const struct ast_create_table *synta
     return lay_out(ddl, table) && bind_generations(ddl, table, &columns);
 }
 
-static bool append_name(struct buffer *sql, struct error *error, const char *before, const char *name)
-{
-    return buffer_append_text(sql, error, before) &&
-           buffer_append_quoted(sql, error, name, strlen(name), '"');
-}
-
-static bool fill_from_query(struct ddl *ddl, const struct catalog_table *table, struct ast_span query)
-{
-    const char *query_text = ddl_span_text(ddl, query);
-    struct buffer sql = {0};
-    pdk_stmt *insert = NULL;
-    if (query_text && append_name(&sql, ddl->error, "INSERT INTO ", table->object.schema_name) &&
-        append_name(&sql, ddl->error, ".", table->object.name) &&
-        buffer_format(&sql, ddl->error, " %s", query_text))
-        insert = nested_open(ddl->conn, &(struct nested_source){.sql = sql.bytes, .schema = ddl->schema});
-
-    bool filled = insert && nested_run(insert);
-    nested_close(insert);
-    buffer_destroy(&sql);
-    return filled;
-}
-
 bool ddl_create_table(struct ddl *ddl)
 {
     const struct ast_create_table *syntax = &ddl->syntax->create_table;
@@ -153,7 +129,7 @@ bool ddl_create_table(struct ddl *ddl)
         !ddl_create_object(ddl, &table.object, REASON_CREATE_TABLE) ||
         !store_create(ddl->session, table.store_id) || !constraints_add(ddl, &table, &syntax->constraints))
         return false;
-    return !syntax->query || syntax->with_no_data || fill_from_query(ddl, &table, syntax->query->span);
+    return !syntax->query || syntax->with_no_data || table_fill_from_query(ddl, &table, syntax->query);
 }
 
 /* Temp tables */

@@ -133,4 +133,8 @@ bool counter_drop_store(struct ddl *ddl, const struct catalog_counter *counter);
 bool alter_column(struct ddl *ddl, struct catalog_table *table);
 bool drop_column(struct ddl *ddl, struct catalog_table *table);
 
+/* ---- fill_table.c ---- */
+
+bool table_fill_from_query(struct ddl *ddl, const struct catalog_table *table, const struct ast_query *query);
+
 #endif

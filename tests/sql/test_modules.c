@@ -154,8 +154,11 @@ static void projection_and_filters_are_pushed_down_and_checked_again(void **stat
 
 static void failure_names_the_module_and_closes_its_cursor(void **state)
 {
-    static const char *const faults[][2] = {
-        {"open", "U0002"}, {"next", "38000"}, {"status", "38000"}, {"too long", "22001"}, {"duplicate", "42X12"}};
+    static const char *const faults[][2] = {{"open", "U0002"},
+                                            {"next", "38000"},
+                                            {"status", "38000"},
+                                            {"too long", "22001"},
+                                            {"duplicate", "42X12"}};
     pdk_conn *conn = open_with_probe();
     for (size_t i = 0; i < sizeof faults / sizeof faults[0]; i++) {
         failing_call = faults[i][0];
@@ -261,6 +264,45 @@ static void description_is_checked_and_may_come_from_a_later_version(void **stat
     expect_rows(open_with_probe(), "SELECT count(*) FROM NEW later() AS l", "3");
 }
 
+static pdk_conn *meddler;
+static const char *meddling;
+
+/* Stands for DDL that another process commits while a statement is being bound. */
+static pdk_status meddle_once(pdk_call *call, const pdk_values *arguments)
+{
+    if (meddling)
+        test_exec(meddler, meddling);
+    meddling = NULL;
+    return probe_columns(call, arguments);
+}
+
+static void table_from_a_query_copies_one_definition_of_its_source(void **state)
+{
+    static const struct {
+        const char *ddl;
+        const char *rows;
+    } races[] = {
+        {"ALTER TABLE s ADD c INT DEFAULT 3", "1 | 2 | 3"},
+        {"ALTER TABLE s DROP a; ALTER TABLE s ADD d VARCHAR(1) DEFAULT 'x'", "2 | 3 | x"},
+        {"ALTER TABLE s DROP b; ALTER TABLE s ADD e BOOLEAN DEFAULT TRUE", "3 | x | true"},
+    };
+    pdk_module module = probe;
+    module.name = "meddle";
+    module.columns = meddle_once;
+    assert_int_equal(pdk_register_module(&module, NULL), PDK_OK);
+    pdk_conn *conn = open_with_probe();
+    meddler = test_open(NULL);
+    test_exec(conn, "CREATE TABLE s (a INT, b INT); INSERT INTO s VALUES (1, 2)");
+
+    for (size_t i = 0; i < sizeof races / sizeof races[0]; i++) {
+        meddling = races[i].ddl;
+        test_exec(conn, "CREATE TABLE copied AS SELECT * FROM s"
+                        " WHERE EXISTS (SELECT 1 FROM NEW meddle() AS m) WITH DATA");
+        expect_rows(conn, "SELECT * FROM copied", races[i].rows);
+        test_exec(conn, "DROP TABLE copied");
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -270,6 +312,7 @@ int main(void)
         scratch_test(module_hears_what_becomes_of_its_changes),
         scratch_test(failed_prepare_rolls_back_but_failed_commit_does_not),
         scratch_test(missing_module_is_named),
+        scratch_test(table_from_a_query_copies_one_definition_of_its_source),
         scratch_test(description_is_checked_and_may_come_from_a_later_version),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
