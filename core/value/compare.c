@@ -117,23 +117,6 @@ uint64_t value_hash(struct type type, const struct value *value, uint64_t seed)
     return value->is_null ? hash_integer(NULL_HASH_INPUT, seed) : value_hasher_for(type)(value, seed);
 }
 
-static double as_floating(struct type type, const struct value *value, bool single)
-{
-    return type_is_floating(type) ? value->real : decimal_to_floating(decimal_of(type, value), single);
-}
-
-int value_compare_numbers(struct type left_type, const struct value *left, struct type right_type,
-                          const struct value *right)
-{
-    if (type_is_exact(left_type) && type_is_exact(right_type))
-        return decimal_compare(decimal_of(left_type, left), decimal_of(right_type, right));
-
-    bool single = left_type.id != TYPE_DOUBLE && right_type.id != TYPE_DOUBLE;
-    double left_real = as_floating(left_type, left, single);
-    double right_real = as_floating(right_type, right, single);
-    return THREE_WAY(left_real, right_real);
-}
-
 bool value_identical(struct type type, const struct value *left, const struct value *right)
 {
     if (type_has_bytes(type) && !left->is_null && !right->is_null && left->length != right->length)

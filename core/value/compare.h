@@ -17,10 +17,6 @@ value_hasher value_hasher_for(struct type type);
 int value_compare(struct type type, const struct value *left, const struct value *right);
 uint64_t value_hash(struct type type, const struct value *value, uint64_t seed);
 
-/* Compares any two numbers without converting them first. */
-int value_compare_numbers(struct type left_type, const struct value *left, struct type right_type,
-                          const struct value *right);
-
 /* Whether nothing tells the two apart, not even trailing spaces. Accepts NULL. */
 bool value_identical(struct type type, const struct value *left, const struct value *right);
 

@@ -373,15 +373,6 @@ bool value_parse_number_literal(struct error *error, const char *text, size_t le
     return numeral_to_number(error, &numeral, *type, out);
 }
 
-bool value_parse_binary_literal(struct arena *arena, const char *digits, size_t length, struct type *type,
-                                struct value *out)
-{
-    if (!read_hexadecimal(arena, "42606", digits, length, out))
-        return false;
-    *type = type_sized(out->length <= CHAR_MAX_LENGTH ? TYPE_BINARY : TYPE_VARBINARY, (uint32_t)out->length);
-    return true;
-}
-
 struct type type_of_text_literal(const char *text, size_t length)
 {
     size_t count = utf8_count(text, length);

@@ -34,9 +34,6 @@ bool value_parse(struct arena *arena, const char *text, size_t length, struct ty
 /* An SQL number: INTEGER, BIGINT or DECIMAL by its digits, DOUBLE with an exponent. May have a sign. */
 bool value_parse_number_literal(struct error *error, const char *text, size_t length, struct type *type,
                                 struct value *out);
-/* The digits of X'...'; raises 42606 unless they are pairs of hexadecimal digits. */
-bool value_parse_binary_literal(struct arena *arena, const char *digits, size_t length, struct type *type,
-                                struct value *out);
 /* The type of a string literal, which is valid UTF-8: CHAR, or a VARCHAR of whatever length it takes. */
 struct type type_of_text_literal(const char *text, size_t length);
 

@@ -71,20 +71,6 @@ static bool append_hexadecimal(struct buffer *buffer, struct error *error, const
     return true;
 }
 
-bool value_format(struct buffer *buffer, struct error *error, struct type type, const struct value *value)
-{
-    if (value->is_null)
-        return buffer_append_text(buffer, error, "NULL");
-    if (type_is_text(type))
-        return buffer_append(buffer, error, value->length > 0 ? value->bytes : "", value->length);
-    if (type_is_binary(type))
-        return append_hexadecimal(buffer, error, value);
-
-    char text[VALUE_TEXT_SIZE];
-    size_t length = value_format_short(type, value, text);
-    return buffer_append(buffer, error, text, length);
-}
-
 bool value_format_literal(struct buffer *buffer, struct error *error, struct type type,
                           const struct value *value)
 {

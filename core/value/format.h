@@ -12,9 +12,6 @@
 /* For a value that is not NULL, text or binary. Returns the length, and adds a NUL. */
 size_t value_format_short(struct type type, const struct value *value, char text[VALUE_TEXT_SIZE]);
 
-/* Appends the text form of any value; that of NULL is "NULL". */
-bool value_format(struct buffer *buffer, struct error *error, struct type type, const struct value *value);
-
 /* Appends SQL that gives the value back: 'it''s', X'0a', DATE('2024-02-29'), 1.5E0, NULL. */
 bool value_format_literal(struct buffer *buffer, struct error *error, struct type type,
                           const struct value *value);

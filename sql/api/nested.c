@@ -51,14 +51,6 @@ bool nested_run(pdk_stmt *stmt)
     return succeeded;
 }
 
-bool nested_has_row(pdk_stmt *stmt, bool *has_row)
-{
-    bool succeeded = start(stmt) && execution_fetch(stmt);
-    *has_row = succeeded && stmt->row;
-    result_close(stmt);
-    return succeeded;
-}
-
 bool nested_is_true(pdk_stmt *stmt, bool *is_true)
 {
     bool succeeded = start(stmt) && execution_fetch(stmt);

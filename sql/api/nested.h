@@ -29,8 +29,7 @@ bool nested_compile(pdk_stmt *stmt);
 /* A query is read to its end. */
 bool nested_run(pdk_stmt *stmt);
 
-/* Whether a query has a first row, and whether that row's first column is a true BOOLEAN. */
-bool nested_has_row(pdk_stmt *stmt, bool *has_row);
+/* Whether a query has a first row whose first column is a true BOOLEAN. */
 bool nested_is_true(pdk_stmt *stmt, bool *is_true);
 
 #endif

@@ -213,10 +213,10 @@ static bool type_unbound_parameters(struct plan *plan, struct error *error)
 static bool build(struct plan *plan, pdk_stmt *stmt)
 {
     struct error *error = &stmt->conn->error;
-    struct parse_position position = {0};
-    plan->syntax = parse_only_statement(&plan->arena, stmt->key.sql, stmt->key.length, &position);
+    size_t error_offset = 0;
+    plan->syntax = parse_only_statement(&plan->arena, stmt->key.sql, stmt->key.length, &error_offset);
     if (!plan->syntax) {
-        stmt->syntax_error_at = error_is(error, "53") ? -1 : (int64_t)position.error;
+        stmt->syntax_error_at = error_is(error, "53") ? -1 : (int64_t)error_offset;
         return false;
     }
     plan->form = form_of(plan->syntax->kind);

@@ -143,13 +143,3 @@ enum expr_comparison expr_comparison_negated(enum expr_comparison comparison)
     };
     return negated[comparison];
 }
-
-enum expr_comparison expr_comparison_mirrored(enum expr_comparison comparison)
-{
-    static const enum expr_comparison mirrored[] = {
-        [EXPR_EQUAL] = EXPR_EQUAL,  [EXPR_NOT_EQUAL] = EXPR_NOT_EQUAL,
-        [EXPR_LESS] = EXPR_GREATER, [EXPR_LESS_EQUAL] = EXPR_GREATER_EQUAL,
-        [EXPR_GREATER] = EXPR_LESS, [EXPR_GREATER_EQUAL] = EXPR_LESS_EQUAL,
-    };
-    return mirrored[comparison];
-}

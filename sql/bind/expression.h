@@ -141,7 +141,6 @@ struct bound_expr *expr_connect(struct arena *arena, enum expr_kind kind, struct
 /* A copy of the tree. Columns and subqueries are shared with the original. */
 struct bound_expr *expr_copy(struct arena *arena, const struct bound_expr *expr);
 
-enum expr_comparison expr_comparison_negated(enum expr_comparison comparison);  /* < gives >= */
-enum expr_comparison expr_comparison_mirrored(enum expr_comparison comparison); /* < gives > */
+enum expr_comparison expr_comparison_negated(enum expr_comparison comparison); /* < gives >= */
 
 #endif

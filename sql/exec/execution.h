@@ -14,8 +14,6 @@ struct connection_state {
     const char *current_schema; /* read at each use, so it may change between statements */
     const char *user;
     bool asked_for_uncommitted; /* SET ISOLATION UR, which works as CS but keeps its name */
-    bool has_identity;
-    int64_t last_identity; /* IDENTITY_VAL_LOCAL() */
 };
 
 /* The rows that a trigger fires for. */

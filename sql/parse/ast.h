@@ -159,8 +159,7 @@ struct ast_statement {
     bool if_exists;
     bool if_not_exists;
     /* Only in a CREATE TRIGGER, for its rewrite: every AST_EXPR_COLUMN that is read and every
-     * AST_TABLE_NAMED in WHEN and the action, at any depth, each list in the order of the text.
-     * A CREATE VIEW has the second list too. */
+     * AST_TABLE_NAMED in WHEN and the action, at any depth, each list in the order of the text. */
     struct ast_exprs column_references;
     struct ast_tables table_references;
     union {

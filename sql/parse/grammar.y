@@ -64,7 +64,6 @@ input ::= START_STATEMENT.                { parser->result.statement = build_sta
 input ::= START_STATEMENT statement(S).   { parser->result.statement = S; }
 input ::= START_EXPRESSION expr(E).       { parser->result.expr = E; }
 input ::= START_QUERY query(Q).           { parser->result.query = Q; }
-input ::= START_NAME name(N).             { parser->result.name = N; }
 
 // Where the next token starts.
 %type here {uint32_t}

@@ -90,27 +90,14 @@ static void expect_end(struct parser *parser, size_t offset)
                     "syntax error: only one statement is allowed; another starts");
 }
 
-static struct ast_statement *finish_statement(const struct parser *parser, size_t next,
-                                              struct parse_position *position)
-{
-    if (position)
-        *position = (struct parse_position){.next = next, .error = parser->error_offset};
-    return parser->failed ? NULL : parser->result.statement;
-}
-
-struct ast_statement *parse_statement(struct arena *arena, const char *text, size_t length,
-                                      struct parse_position *position)
-{
-    struct parser parser = {.arena = arena, .text = text, .length = length};
-    return finish_statement(&parser, run(&parser, TK_START_STATEMENT), position);
-}
-
 struct ast_statement *parse_only_statement(struct arena *arena, const char *text, size_t length,
-                                           struct parse_position *position)
+                                           size_t *error_offset)
 {
     struct parser parser = {.arena = arena, .text = text, .length = length};
     expect_end(&parser, run(&parser, TK_START_STATEMENT));
-    return finish_statement(&parser, length, position);
+    if (error_offset)
+        *error_offset = parser.error_offset;
+    return parser.failed ? NULL : parser.result.statement;
 }
 
 struct ast_expr *parse_expression(struct arena *arena, const char *text, size_t length)
@@ -125,13 +112,4 @@ struct ast_query *parse_query(struct arena *arena, const char *text, size_t leng
     struct parser parser = {.arena = arena, .text = text, .length = length};
     expect_end(&parser, run(&parser, TK_START_QUERY));
     return parser.failed ? NULL : parser.result.query;
-}
-
-bool parse_name(struct arena *arena, const char *text, size_t length, struct ast_name *name)
-{
-    struct parser parser = {.arena = arena, .text = text, .length = length};
-    expect_end(&parser, run(&parser, TK_START_NAME));
-    if (!parser.failed)
-        *name = parser.result.name;
-    return !parser.failed;
 }

@@ -74,7 +74,6 @@ struct parser {
         struct ast_statement *statement;
         struct ast_expr *expr;
         struct ast_query *query;
-        struct ast_name name;
     } result;
 
     struct {

@@ -322,15 +322,3 @@ char *token_identifier(struct arena *arena, const char *text, struct token token
         return token_unquote(arena, spelling.text, spelling.length, &length);
     return upper_case_word(arena, spelling);
 }
-
-bool token_needs_quotes(const char *identifier)
-{
-    size_t length = strlen(identifier);
-    for (size_t i = 0; i < length; i++) {
-        if (!is_ascii(identifier[i]) || ascii_upper(identifier[i]) != identifier[i])
-            return true;
-    }
-    struct token token = token_scan(identifier, length, 0);
-    bool is_one_word = token.kind == TOKEN_WORD && token.start == 0 && token.end == length;
-    return !is_one_word || !terminal_can_be_identifier(token.code);
-}

@@ -38,9 +38,6 @@ char *token_identifier(struct arena *arena, const char *text, struct token token
 /* What stands between the quotes of a string or quoted identifier, with doubled quotes made single. */
 char *token_unquote(struct arena *arena, const char *quoted, size_t length, size_t *unquoted_length);
 
-/* Whether an identifier must be quoted to be read back as itself. */
-bool token_needs_quotes(const char *identifier);
-
 /* The keywords in alphabetical order, then NULL. */
 const char *token_keyword(size_t index);
 

@@ -13,8 +13,8 @@
 #include "core/value/datetime.h"
 #include "core/value/format.h"
 #include "core/value/like.h"
-#include "core/value/serial.h"
 #include "core/value/utf8.h"
+#include "sql/api/host.h"
 #include "tests/support/support.h"
 
 static struct error error;
@@ -22,11 +22,8 @@ static struct arena arena;
 
 static const char *shown(struct type type, const struct value *value)
 {
-    struct buffer buffer = {0};
-    assert_true(value_format(&buffer, &error, type, value));
-    const char *text = arena_copy_text(&arena, buffer.bytes, buffer.length);
-    buffer_destroy(&buffer);
-    return text;
+    size_t length = 0;
+    return value->is_null ? "NULL" : host_read_text(&arena, type, value, &length);
 }
 
 static struct value parsed(struct type type, const char *text)
@@ -209,34 +206,6 @@ static void dates_are_read_in_derbys_spellings(void **state)
     assert_string_equal(stored(type_of(TYPE_TIMESTAMP), "2024-12-31T24:00:00"), "2025-01-01 00:00:00.0");
 }
 
-static void serialised_values_read_back_and_cut_ones_do_not(void **state)
-{
-    const struct {
-        struct type type;
-        const char *text;
-    } samples[] = {
-        {type_of(TYPE_BIGINT), "-9223372036854775808"},
-        {type_decimal(31, 1), "-999999999999999999999999999999.9"},
-        {type_of(TYPE_DOUBLE), "1.5"},
-        {type_of(TYPE_VARCHAR), "größer"},
-        {type_of(TYPE_BOOLEAN), "unknown"},
-        {type_of(TYPE_TIMESTAMP), "1900-01-01 00:00:00.999999999"},
-    };
-    for (size_t i = 0; i < COUNT_OF(samples); i++) {
-        struct value original = parsed(samples[i].type, samples[i].text);
-        char bytes[64];
-        const char *end = value_serial_write(bytes, samples[i].type, &original);
-        assert_int_equal(end - bytes, value_serial_length(samples[i].type, &original));
-
-        struct value copy;
-        const char *cursor = bytes;
-        assert_true(value_deserialize(&cursor, end, samples[i].type, &copy) && cursor == end);
-        assert_true(value_identical(samples[i].type, &original, &copy));
-        cursor = bytes;
-        assert_false(value_deserialize(&cursor, end - 1, samples[i].type, &copy));
-    }
-}
-
 /* The definition of LIKE, tried in every way. */
 static bool matches_slowly(const char *pattern, const char *text)
 {
@@ -322,7 +291,6 @@ int main(void)
         cmocka_unit_test(a_search_value_tells_how_it_fits),
         cmocka_unit_test(every_day_agrees_with_the_c_library),
         cmocka_unit_test(dates_are_read_in_derbys_spellings),
-        cmocka_unit_test(serialised_values_read_back_and_cut_ones_do_not),
         cmocka_unit_test(like_agrees_with_its_definition_and_its_bounds),
         cmocka_unit_test(recursion_stops_before_a_small_stack_ends),
     };

@@ -3,6 +3,7 @@
 
 #include "core/base/memory.h"
 #include "sql/parse/parse.h"
+#include "sql/parse/parser.h"
 #include "sql/parse/token.h"
 #include "tests/support/support.h"
 
@@ -151,11 +152,6 @@ static void identifiers_fold_unless_quoted(void **state)
     expect_refused("select \"\" from t", "42X01");
     parse(repeated("select ", "é", PARSE_MAX_IDENTIFIER_LENGTH, ""));
     expect_refused(repeated("select ", "é", PARSE_MAX_IDENTIFIER_LENGTH + 1, ""), "42622");
-
-    struct ast_name name;
-    assert_true(parse_name(&arena, "app.\"t\"", 7, &name));
-    assert_string_equal(name.schema, "APP");
-    assert_string_equal(name.name, "t");
 }
 
 static void every_unreserved_keyword_works_as_a_name(void **state)
@@ -164,7 +160,7 @@ static void every_unreserved_keyword_works_as_a_name(void **state)
     for (size_t i = 0; token_keyword(i); i++) {
         const char *word = token_keyword(i);
         assert_true(i == 0 || strcmp(token_keyword(i - 1), word) < 0);
-        if (token_needs_quotes(word))
+        if (!terminal_can_be_identifier(token_scan(word, strlen(word), 0).code))
             continue;
         unreserved++;
         parse(arena_format(&arena, "create table %1$s (%1$s int, unique (%1$s))", word));
@@ -176,7 +172,6 @@ static void every_unreserved_keyword_works_as_a_name(void **state)
         assert_string_equal(select.from.items[0]->alias, word);
     }
     assert_true(unreserved > 100);
-    assert_true(token_needs_quotes("SELECT") && token_needs_quotes("a") && token_needs_quotes("A B"));
 }
 
 static void limit_and_offset_are_names_unless_a_count_follows(void **state)
@@ -339,25 +334,23 @@ static void running_out_of_memory_at_any_node_is_reported(void **state)
     }
 }
 
-static void a_script_is_parsed_one_statement_at_a_time(void **state)
+static void a_text_holds_one_statement(void **state)
 {
-    const char *sql = "; values ?, ';', ?; 'never ends";
-    struct parse_position position;
-    struct ast_statement *statement = parse_statement(&arena, sql, strlen(sql), &position);
+    const char *sql = "; values ?, ';', ?; ";
+    struct ast_statement *statement = parse(sql);
     assert_string_equal(spanned(sql, statement->span), "values ?, ';', ?");
     assert_int_equal(statement->parameter_count, 2);
-    assert_string_equal(sql + position.next, " 'never ends");
     expect_refused("commit; commit", "42X01");
 }
 
 static void a_syntax_error_gives_its_place(void **state)
 {
     const char *sql = "select a\r\nfrom é where order";
-    struct parse_position position;
-    assert_null(parse_statement(&arena, sql, strlen(sql), &position));
+    size_t error_offset = 0;
+    assert_null(parse_only_statement(&arena, sql, strlen(sql), &error_offset));
     assert_string_equal(error.message,
                         "syntax error: unexpected reserved word \"order\" at line 2, column 14");
-    assert_string_equal(sql + position.error, "order");
+    assert_string_equal(sql + error_offset, "order");
 }
 
 static void bad_text_is_refused_with_its_cause(void **state)
@@ -414,7 +407,7 @@ int main(void)
         cmocka_unit_test(every_kind_of_statement_parses),
         cmocka_unit_test(cut_off_text_parses_or_is_refused),
         cmocka_unit_test(running_out_of_memory_at_any_node_is_reported),
-        cmocka_unit_test(a_script_is_parsed_one_statement_at_a_time),
+        cmocka_unit_test(a_text_holds_one_statement),
         cmocka_unit_test(a_syntax_error_gives_its_place),
         cmocka_unit_test(bad_text_is_refused_with_its_cause),
         cmocka_unit_test(long_lists_stay_flat),

@@ -22,7 +22,6 @@ command(A) ::= CREATE or_replace_opt(R) VIEW if_not_exists name(N) column_names_
     {
         A = build_statement(parser, AST_CREATE_VIEW);
         A->create_view = (struct ast_create_view){N, R, C, Q};
-        A->table_references = parser->table_references;
     }
 
 %type or_replace_opt {bool}

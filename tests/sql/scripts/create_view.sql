@@ -26,11 +26,6 @@ SELECT * FROM everything;
 > 1 | 2
 SELECT * FROM pair;
 > 1 | 3
-
--- Its definition then spells that meaning out, so that it can be created again.
-SELECT viewdefinition FROM sys.sysviews WHERE querytext IN ('SELECT * FROM t', 'SELECT a, c FROM t, u AS other');
-> CREATE VIEW "APP"."EVERYTHING" ("A", "B") AS SELECT * FROM (SELECT "A", "B" FROM t) "T"
-> CREATE VIEW "APP"."PAIR" ("A", "C") AS SELECT a, c FROM (SELECT "A" FROM t) "T", (SELECT "C" FROM u) AS other
 ALTER TABLE u DROP COLUMN a RESTRICT;
 SELECT * FROM counted;
 > 1
