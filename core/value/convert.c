@@ -284,8 +284,7 @@ static int hexadecimal_digit(char character)
     return letter >= 'a' && letter <= 'f' ? letter - 'a' + 10 : -1;
 }
 
-static bool read_hexadecimal(struct arena *arena, const char *sqlstate, const char *digits, size_t length,
-                             struct value *out)
+static bool read_hexadecimal(struct arena *arena, const char *digits, size_t length, struct value *out)
 {
     char *bytes = arena_allocate(arena, length / 2 + 1);
     if (!bytes)
@@ -294,7 +293,7 @@ static bool read_hexadecimal(struct arena *arena, const char *sqlstate, const ch
         int high = hexadecimal_digit(digits[i]);
         int low = i + 1 < length ? hexadecimal_digit(digits[i + 1]) : -1;
         if (high < 0 || low < 0)
-            return error_raise(arena->error, sqlstate, "'%.*s' is not pairs of hexadecimal digits",
+            return error_raise(arena->error, "22018", "'%.*s' is not pairs of hexadecimal digits",
                                utf8_excerpt(digits, length), digits);
         bytes[i / 2] = (char)(high << 4 | low);
     }
@@ -308,7 +307,7 @@ static bool to_binary(struct arena *arena, enum conversion conversion, struct ty
     if (!type_has_bytes(from))
         return no_conversion(arena->error, from, to);
     struct value bytes = *value;
-    if (type_is_text(from) && !read_hexadecimal(arena, "22018", value->bytes, value->length, &bytes))
+    if (type_is_text(from) && !read_hexadecimal(arena, value->bytes, value->length, &bytes))
         return false;
     return resize(arena, conversion, bytes, to, out);
 }

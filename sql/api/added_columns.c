@@ -20,7 +20,7 @@ static const struct catalog_column *filled_column_of(const struct bind_use *use)
     return column && may_have_been_filled(column) ? column : NULL;
 }
 
-void added_columns_note(struct plan *plan, const struct binder *binder)
+void added_columns_note(struct statement_plan *plan, const struct binder *binder)
 {
     plan->uses = binder->uses;
     plan->use_count = binder->use_count;
@@ -47,7 +47,7 @@ static bool check_column_existed(const struct catalog *then, const struct bind_u
 
 bool added_columns_check(pdk_stmt *stmt)
 {
-    struct plan *plan = stmt->plan;
+    struct statement_plan *plan = stmt->plan;
     struct catalog then = catalog_open(stmt->session, &stmt->txn, &stmt->arena);
     bool is_old = stmt->txn.view.stamp < then.view.stamp;
     then.view.stamp = stmt->txn.view.stamp;

@@ -123,7 +123,7 @@ static bool list_lines(pdk_stmt *stmt, const struct buffer *text)
 
 bool explain_run(pdk_stmt *stmt)
 {
-    const struct plan *plan = stmt->plan;
+    const struct statement_plan *plan = stmt->plan;
     struct buffer text = {0};
     bool is_written = plan->dml ? dml_explain(plan->dml, &text) : query_explain(plan->query, 0, &text);
     bool is_listed = is_written && list_lines(stmt, &text);

@@ -25,7 +25,7 @@ static __attribute__((cold, noinline)) bool recompile(pdk_stmt *stmt)
 
 HOT_PATH bool ensure_valid_plan(pdk_stmt *stmt)
 {
-    const struct plan *plan = stmt->plan;
+    const struct statement_plan *plan = stmt->plan;
     if (UNLIKELY(!plan))
         return recompile(stmt);
     if (UNLIKELY(!plan_has_dependencies(plan)))
@@ -62,7 +62,7 @@ HOT_PATH void add_to_open_results(pdk_stmt *stmt)
 
 HOT_PATH bool open_query(pdk_stmt *stmt)
 {
-    const struct plan *plan = stmt->plan;
+    const struct statement_plan *plan = stmt->plan;
     if (!load_arguments(stmt, true))
         return false;
     if (UNLIKELY(stmt->cursor_name != NULL) && !result_check_cursor_name(stmt, stmt->cursor_name))

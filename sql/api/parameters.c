@@ -7,7 +7,7 @@
 /* An unbound parameter keeps a buffer up to this size for its next value. */
 #define LARGEST_IDLE_BUFFER ((size_t)64 << 10)
 
-bool parameters_adopt_types(pdk_stmt *stmt, const struct plan *plan)
+bool parameters_adopt_types(pdk_stmt *stmt, const struct statement_plan *plan)
 {
     size_t count = plan->syntax->parameter_count;
     if (count > 0 && !stmt->parameters) {

@@ -7,7 +7,7 @@
 #include "sql/parse/parse.h"
 #include "sql/vti/registry.h"
 
-pdk_statement_kind plan_kind(const struct plan *plan)
+pdk_statement_kind plan_kind(const struct statement_plan *plan)
 {
     switch (plan->syntax->kind) {
     case AST_QUERY:
@@ -54,7 +54,7 @@ static enum plan_form form_of(enum ast_statement_kind kind)
     }
 }
 
-static bool set_columns(struct plan *plan, struct bound_column **columns, size_t count)
+static bool set_columns(struct statement_plan *plan, struct bound_column **columns, size_t count)
 {
     plan->columns = columns;
     plan->column_count = count;
@@ -66,7 +66,7 @@ static bool set_columns(struct plan *plan, struct bound_column **columns, size_t
     return true;
 }
 
-static bool compile_cursor_filter(struct plan *plan, const struct bound_cursor *bound)
+static bool compile_cursor_filter(struct statement_plan *plan, const struct bound_cursor *bound)
 {
     const struct bound_expr *where = bound->query->select.where;
     if (!where)
@@ -76,7 +76,7 @@ static bool compile_cursor_filter(struct plan *plan, const struct bound_cursor *
     return plan->cursor.filter != NULL;
 }
 
-static bool describe_cursor(struct plan *plan, const struct bound_cursor *bound)
+static bool describe_cursor(struct statement_plan *plan, const struct bound_cursor *bound)
 {
     const struct bound_source *target = bound->target;
     struct cursor *cursor = &plan->cursor;
@@ -103,7 +103,7 @@ static bool describe_cursor(struct plan *plan, const struct bound_cursor *bound)
     return is_virtual || compile_cursor_filter(plan, bound);
 }
 
-static bool compile_query(struct plan *plan, struct binder *binder, const struct ast_cursor *syntax)
+static bool compile_query(struct statement_plan *plan, struct binder *binder, const struct ast_cursor *syntax)
 {
     struct bound_cursor bound = {0};
     if (!bind_cursor(binder, syntax, &bound) || !binder_finish(binder))
@@ -119,7 +119,8 @@ static bool compile_query(struct plan *plan, struct binder *binder, const struct
     return set_columns(plan, bound.query->columns, bound.query->column_count);
 }
 
-static bool compile_change(struct plan *plan, struct binder *binder, const struct ast_statement *syntax)
+static bool compile_change(struct statement_plan *plan, struct binder *binder,
+                           const struct ast_statement *syntax)
 {
     plan->dml = dml_compile(binder, syntax, &plan->dependencies);
     if (!plan->dml)
@@ -128,7 +129,8 @@ static bool compile_change(struct plan *plan, struct binder *binder, const struc
     return !returning || set_columns(plan, returning->columns, returning->count);
 }
 
-static bool compile_explain(struct plan *plan, struct binder *binder, const struct ast_statement *explained)
+static bool compile_explain(struct statement_plan *plan, struct binder *binder,
+                            const struct ast_statement *explained)
 {
     enum plan_form form = form_of(explained->kind);
     if (form != PLAN_QUERY && form != PLAN_CHANGE)
@@ -142,7 +144,7 @@ static bool compile_explain(struct plan *plan, struct binder *binder, const stru
     return columns && set_columns(plan, columns, 1);
 }
 
-static bool take_findings(struct plan *plan, const struct binder *binder)
+static bool take_findings(struct statement_plan *plan, const struct binder *binder)
 {
     plan->parameters = binder->parameters;
     added_columns_note(plan, binder);
@@ -150,7 +152,7 @@ static bool take_findings(struct plan *plan, const struct binder *binder)
 }
 
 /* A trigger's action sees its table's transition rows, and the columns that it saw when it was created. */
-static bool enter_trigger(struct plan *plan, struct binder *binder, uint32_t trigger_id)
+static bool enter_trigger(struct statement_plan *plan, struct binder *binder, uint32_t trigger_id)
 {
     struct catalog_object *trigger = catalog_get(binder->catalog, trigger_id, OBJECT_TRIGGER);
     struct catalog_object *table =
@@ -163,7 +165,7 @@ static bool enter_trigger(struct plan *plan, struct binder *binder, uint32_t tri
     return depend_on_object(&plan->dependencies, trigger_id, 0);
 }
 
-static bool compile_bound_form(struct plan *plan, struct binder *binder)
+static bool compile_bound_form(struct statement_plan *plan, struct binder *binder)
 {
     switch (plan->form) {
     case PLAN_QUERY:
@@ -177,7 +179,7 @@ static bool compile_bound_form(struct plan *plan, struct binder *binder)
     }
 }
 
-static bool bind_and_compile(struct plan *plan, pdk_stmt *stmt)
+static bool bind_and_compile(struct statement_plan *plan, pdk_stmt *stmt)
 {
     struct catalog *catalog = ARENA_NEW(&plan->arena, struct catalog);
     if (!catalog)
@@ -189,14 +191,14 @@ static bool bind_and_compile(struct plan *plan, pdk_stmt *stmt)
         return false;
     for (size_t i = 0; i < stmt->parameter_count; i++)
         binder->parameters[i].wider_type = parameter_wider_type(&stmt->parameters[i]);
-    struct plan *outer = stmt->conn->state.compiling;
+    struct statement_plan *outer = stmt->conn->state.compiling;
     stmt->conn->state.compiling = plan;
     bool is_compiled = compile_bound_form(plan, binder);
     stmt->conn->state.compiling = outer;
     return is_compiled && take_findings(plan, binder);
 }
 
-static bool type_unbound_parameters(struct plan *plan, struct error *error)
+static bool type_unbound_parameters(struct statement_plan *plan, struct error *error)
 {
     if (plan->syntax->parameter_count == 0)
         return true;
@@ -210,7 +212,7 @@ static bool type_unbound_parameters(struct plan *plan, struct error *error)
     return true;
 }
 
-static bool build(struct plan *plan, pdk_stmt *stmt)
+static bool build(struct statement_plan *plan, pdk_stmt *stmt)
 {
     struct error *error = &stmt->conn->error;
     size_t error_offset = 0;
@@ -227,10 +229,10 @@ static bool build(struct plan *plan, pdk_stmt *stmt)
     return type_unbound_parameters(plan, error);
 }
 
-struct plan *plan_compile(pdk_stmt *stmt)
+struct statement_plan *plan_compile(pdk_stmt *stmt)
 {
     stmt->syntax_error_at = -1;
-    struct plan *plan = memory_allocate_zeroed(&stmt->conn->error, sizeof *plan);
+    struct statement_plan *plan = memory_allocate_zeroed(&stmt->conn->error, sizeof *plan);
     if (!plan)
         return NULL;
     arena_create(&plan->arena, &stmt->conn->error);
@@ -242,7 +244,7 @@ struct plan *plan_compile(pdk_stmt *stmt)
     return NULL;
 }
 
-void plan_destroy(struct plan *plan)
+void plan_destroy(struct statement_plan *plan)
 {
     if (!plan)
         return;

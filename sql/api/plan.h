@@ -17,7 +17,7 @@ enum plan_form {
     PLAN_COMMAND /* transaction control and SET, which run outside any statement's snapshot */
 };
 
-struct plan {
+struct statement_plan {
     enum plan_form form;
     bool is_lookup; /* a query that reads one row by a unique key */
     uint64_t registry_generation;
@@ -45,23 +45,23 @@ struct plan {
 };
 
 /* Compiles in the statement's txn_statement, which has begun. */
-struct plan *plan_compile(pdk_stmt *stmt);
-void plan_destroy(struct plan *plan); /* accepts NULL */
+struct statement_plan *plan_compile(pdk_stmt *stmt);
+void plan_destroy(struct statement_plan *plan); /* accepts NULL */
 
-static inline bool plan_has_dependencies(const struct plan *plan)
+static inline bool plan_has_dependencies(const struct statement_plan *plan)
 {
     return plan->form < PLAN_DDL;
 }
 
-pdk_statement_kind plan_kind(const struct plan *plan);
+pdk_statement_kind plan_kind(const struct statement_plan *plan);
 
-void added_columns_note(struct plan *plan, const struct binder *binder);
+void added_columns_note(struct statement_plan *plan, const struct binder *binder);
 /* Raises 40001 if the statement's snapshot lacks the values that ADD COLUMN gave to a column it uses. */
 bool added_columns_check(pdk_stmt *stmt);
 
 /* CALL. procedure_bind() only checks one, for CREATE TRIGGER. */
 bool procedure_bind(struct binder *binder, const struct ast_call *syntax);
-bool procedure_compile(struct plan *plan, struct binder *binder);
+bool procedure_compile(struct statement_plan *plan, struct binder *binder);
 bool procedure_run(pdk_stmt *stmt);
 
 #endif

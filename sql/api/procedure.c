@@ -139,8 +139,7 @@ static struct bound_expr **bind_arguments(const struct procedure_call *call, str
     }
     struct bound_expr **bound = ARENA_ARRAY(binder->arena, struct bound_expr *, call->argument_count + 1);
     for (size_t i = 0; bound && i < call->argument_count; i++) {
-        struct type type = call->function ? call->function->argument_types[i]
-                                          : type_of(TYPE_VARCHAR);
+        struct type type = call->function ? call->function->argument_types[i] : type_of(TYPE_VARCHAR);
         struct bound_expr *value = bind_expr(binder, NULL, syntax->arguments.items[i], BIND_IN_VALUE, type);
         bound[i] = bind_assignment(binder, value, type);
         if (!bound[i])
@@ -155,7 +154,7 @@ bool procedure_bind(struct binder *binder, const struct ast_call *syntax)
     return resolve(&call, binder->arena, &syntax->procedure) && bind_arguments(&call, binder, syntax);
 }
 
-bool procedure_compile(struct plan *plan, struct binder *binder)
+bool procedure_compile(struct statement_plan *plan, struct binder *binder)
 {
     const struct ast_call *syntax = &plan->syntax->call;
     struct procedure_call *call = ARENA_NEW(&plan->arena, struct procedure_call);

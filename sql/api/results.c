@@ -52,7 +52,7 @@ void results_end_at_rollback(pdk_conn *conn)
 }
 
 /* A plan depends on its tables' sets of indexes, so only its program knows which ones it chose. */
-static bool plan_reads(const struct plan *plan, provider_id provider)
+static bool plan_reads(const struct statement_plan *plan, provider_id provider)
 {
     uint32_t id = provider_subject(provider);
     return dependency_list_find(&plan->dependencies, provider) != 0 ||
@@ -117,7 +117,7 @@ struct cursor *connection_use_cursor(pdk_conn *conn, const char *name)
             error_set(&conn->error, "42X30", "no cursor called %s is open", name);
         return NULL;
     }
-    struct plan *plan = conn->state.compiling;
+    struct statement_plan *plan = conn->state.compiling;
     return !plan || depend_on_cursor(&plan->dependencies, name) ? &stmt->cursor : NULL;
 }
 

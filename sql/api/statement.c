@@ -54,7 +54,7 @@ void statement_destroy(pdk_stmt *stmt)
 /* When compiling fails the old plan stays, never to run again, so that parameters can still be bound. */
 static bool replace_plan(pdk_stmt *stmt)
 {
-    struct plan *plan = plan_compile(stmt);
+    struct statement_plan *plan = plan_compile(stmt);
     if (!plan || !parameters_adopt_types(stmt, plan)) {
         plan_destroy(plan);
         dependent_drop(stmt->session, &stmt->dependent);

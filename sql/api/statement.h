@@ -49,7 +49,8 @@ struct statement_key {
 struct pdk_stmt {
     pdk_conn *conn;
     struct session *session;
-    struct plan *plan; /* the last that compiled; NULL only in a nested statement that has not run */
+    struct statement_plan
+        *plan; /* the last that compiled; NULL only in a nested statement that has not run */
 
     enum result_state result;
     const struct value *row; /* the current one, or NULL */
@@ -136,7 +137,7 @@ void cache_trim(struct statement_cache *cache, size_t count);
 
 /* ---- parameters.c ---- */
 
-bool parameters_adopt_types(pdk_stmt *stmt, const struct plan *plan);
+bool parameters_adopt_types(pdk_stmt *stmt, const struct statement_plan *plan);
 bool parameter_convert(pdk_stmt *stmt, struct parameter *parameter); /* may ask for a restart */
 /* The type that a compared parameter needs for its value; TYPE_UNKNOWN if its usual one will do. */
 struct type parameter_wider_type(const struct parameter *parameter); /* raises 07000 if it is unbound */

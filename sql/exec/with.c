@@ -2,7 +2,7 @@
  * only as they are asked for, so a LIMIT ends even a recursion that would not. */
 #include "sql/exec/key_table.h"
 
-struct row_list {
+struct stored_rows {
     struct row *rows;
     size_t count;
 };
@@ -12,7 +12,7 @@ struct list_reader {
     size_t next_row;
 };
 
-static bool row_list_add(struct row_list *list, struct arena *arena, struct row row)
+static bool row_list_add(struct stored_rows *list, struct arena *arena, struct row row)
 {
     struct row *item = ARENA_APPEND(arena, list->rows, list->count);
     if (item)
@@ -20,7 +20,7 @@ static bool row_list_add(struct row_list *list, struct arena *arena, struct row 
     return item != NULL;
 }
 
-static bool keep_current_row(struct row_list *list, struct arena *arena, const struct slot *slot)
+static bool keep_current_row(struct stored_rows *list, struct arena *arena, const struct slot *slot)
 {
     struct row row;
     return slot_keep_row(slot, arena, &row) && row_list_add(list, arena, row);
@@ -32,7 +32,7 @@ static bool open_list_reader(struct stage *stage)
     return true;
 }
 
-static struct batch *read_list(struct stage *stage, const struct row_list *list)
+static struct batch *read_list(struct stage *stage, const struct stored_rows *list)
 {
     struct list_reader *reader = (struct list_reader *)stage;
     if (reader->next_row == list->count)
@@ -49,7 +49,7 @@ static struct batch *read_list(struct stage *stage, const struct row_list *list)
 struct keeper {
     struct stage stage;
     struct stage *source;
-    struct row_list kept;
+    struct stored_rows kept;
     bool is_open;
     bool is_done;
 };
@@ -57,7 +57,7 @@ struct keeper {
 static void release_keeper(struct stage *stage)
 {
     struct keeper *keeper = (struct keeper *)stage;
-    keeper->kept = (struct row_list){0};
+    keeper->kept = (struct stored_rows){0};
     keeper->is_open = false;
     keeper->is_done = false;
 }
@@ -105,7 +105,7 @@ const struct stage_class shared_stage = {
 
 struct round {
     struct arena arena;
-    struct row_list added;
+    struct stored_rows added;
 };
 
 struct recursion {
@@ -121,7 +121,7 @@ static void clear_round(struct round *round, struct error *error)
 {
     round->arena.error = error;
     arena_reset(&round->arena);
-    round->added = (struct row_list){0};
+    round->added = (struct stored_rows){0};
 }
 
 static void release_recursion(struct stage *stage)
@@ -166,7 +166,7 @@ static bool add_current_row(struct recursion *recursion)
 static struct batch *add_to_round(struct recursion *recursion, const struct batch *batch)
 {
     struct stage *stage = &recursion->stage;
-    const struct row_list *added = &recursion->current->added;
+    const struct stored_rows *added = &recursion->current->added;
     size_t first = added->count;
     for (size_t i = 0; i < batch->count; i++) {
         batch_stand_on(batch, i);

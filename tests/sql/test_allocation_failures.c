@@ -56,6 +56,8 @@ static const char *const workload[] = {
     "INSERT INTO session.scrap SELECT id, name FROM dept",
     "SAVEPOINT before_changes",
     "SELECT id FROM dept WHERE id = 2 FOR UPDATE",
+    "SELECT name || '!' FROM dept ORDER BY name LIMIT 2 FOR UPDATE",
+    "SELECT n, RANK() OVER (ORDER BY n) FROM (SELECT DISTINCT name || '!' AS n FROM dept) d ORDER BY 1",
     "TRUNCATE TABLE shop.copy",
     "DROP VIEW staff",
     "ROLLBACK TO SAVEPOINT before_changes",

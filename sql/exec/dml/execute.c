@@ -5,14 +5,14 @@
 #include "core/temp/rows.h"
 #include "sql/exec/dml/run.h"
 
-static bool draw_identity(struct run *run, const struct identity *identity, struct value *out)
+static bool draw_identity(struct dml_run *run, const struct identity *identity, struct value *out)
 {
     out->is_null = false;
     return catalog_counter_next(run->session, identity->store, identity->counter, &identity->table->object,
                                 &out->integer);
 }
 
-bool inputs_evaluate(struct run *run, struct input_list inputs, const struct value *columns,
+bool inputs_evaluate(struct dml_run *run, struct input_list inputs, const struct value *columns,
                      struct value *values)
 {
     for (size_t i = 0; i < inputs.count; i++) {
@@ -35,7 +35,7 @@ bool inputs_evaluate(struct run *run, struct input_list inputs, const struct val
     return true;
 }
 
-bool step_applies(struct run *run, const struct step *step, bool *applies)
+bool step_applies(struct dml_run *run, const struct step *step, bool *applies)
 {
     struct value truth = {.integer = 1};
     if (step->condition && !scalar_evaluate(step->condition, &run->dml->scratch, &truth))
@@ -44,7 +44,7 @@ bool step_applies(struct run *run, const struct step *step, bool *applies)
     return true;
 }
 
-static bool return_row(struct run *run, const struct value *values)
+static bool return_row(struct dml_run *run, const struct value *values)
 {
     struct dml *dml = run->dml;
     struct arena *arena = run->execution->arena;
@@ -60,7 +60,7 @@ static bool return_row(struct run *run, const struct value *values)
     return true;
 }
 
-bool step_report_row(struct run *run, const struct step *step)
+bool step_report_row(struct dml_run *run, const struct step *step)
 {
     const struct dml *dml = run->dml;
     run->result->changes++;
@@ -72,7 +72,7 @@ bool step_report_row(struct run *run, const struct step *step)
 }
 
 /* Changes one row of the target. An insert has no old record. */
-static bool run_step(struct run *run, const struct step *step, struct input_list inputs,
+static bool run_step(struct dml_run *run, const struct step *step, struct input_list inputs,
                      const struct value *columns, struct row old)
 {
     arena_reset(&run->dml->scratch);
@@ -90,7 +90,7 @@ static bool run_step(struct run *run, const struct step *step, struct input_list
     return writer_write_row(run, step->writer, old) && step_report_row(run, step);
 }
 
-static bool run_values(struct run *run)
+static bool run_values(struct dml_run *run)
 {
     const struct step *step = run->dml->steps;
     for (size_t i = 0; i < step->row_count; i++) {
@@ -101,7 +101,7 @@ static bool run_values(struct run *run)
 }
 
 /* The first WHEN clause that fits the row is the only one that runs. */
-static bool merge_row(struct run *run, const struct query_row *row)
+static bool merge_row(struct dml_run *run, const struct query_row *row)
 {
     const struct dml *dml = run->dml;
     bool is_matched = row->row.record != NULL;
@@ -121,7 +121,7 @@ static bool merge_row(struct run *run, const struct query_row *row)
     return true;
 }
 
-static bool run_query_row(struct run *run, const struct query_row *row)
+static bool run_query_row(struct dml_run *run, const struct query_row *row)
 {
     const struct dml *dml = run->dml;
     const struct bound_change *change = dml->bound;
@@ -138,7 +138,7 @@ static bool run_query_row(struct run *run, const struct query_row *row)
     return run_step(run, dml->steps, dml->steps->rows[0], row->values, row->row);
 }
 
-static bool run_query(struct run *run)
+static bool run_query(struct dml_run *run)
 {
     struct dml *dml = run->dml;
     struct query_row row;
@@ -167,7 +167,7 @@ static bool run_query(struct run *run)
 
 /* As in Derby, a cursor loses a row that has since been deleted, or changed to fail its WHERE clause.
  * After a TRUNCATE it has lost them all, and their ids belong to other rows. */
-static bool read_cursor_row(struct run *run, const struct cursor *cursor, struct row *row)
+static bool read_cursor_row(struct dml_run *run, const struct cursor *cursor, struct row *row)
 {
     const struct writer *writer = run->dml->steps->writer;
     if (writer->store && writer->table->store_id != cursor->store_id)
@@ -188,7 +188,7 @@ static bool read_cursor_row(struct run *run, const struct cursor *cursor, struct
     return true;
 }
 
-static bool run_at_cursor(struct run *run)
+static bool run_at_cursor(struct dml_run *run)
 {
     const struct dml *dml = run->dml;
     const struct step *step = dml->steps;
@@ -213,14 +213,14 @@ static bool run_at_cursor(struct run *run)
     return run_step(run, step, step->rows[0], NULL, old);
 }
 
-static bool run_rows(struct run *run)
+static bool run_rows(struct dml_run *run)
 {
     if (run->dml->query)
         return run_query(run);
     return run->dml->bound->cursor ? run_at_cursor(run) : run_values(run);
 }
 
-static bool begin_writers(struct run *run)
+static bool begin_writers(struct dml_run *run)
 {
     const struct dml *dml = run->dml;
     for (size_t i = 0; i < dml->writer_count; i++) {
@@ -236,7 +236,7 @@ static bool begin_writers(struct run *run)
     return store_begin_write(run->session, first->store) && check_plan_is_current(run->session, run->plan);
 }
 
-static bool flush_writers(struct run *run)
+static bool flush_writers(struct dml_run *run)
 {
     for (size_t i = 0; i < run->dml->writer_count; i++) {
         struct writer *writer = run->dml->writers[i];
@@ -246,7 +246,7 @@ static bool flush_writers(struct run *run)
     return true;
 }
 
-static bool finish_writers(struct run *run)
+static bool finish_writers(struct dml_run *run)
 {
     const struct dml *dml = run->dml;
     if (dml->has_triggers && !flush_writers(run))
@@ -263,7 +263,7 @@ static bool finish_writers(struct run *run)
     return !dml->has_triggers || fire_after_triggers(run);
 }
 
-static bool change_module(struct run *run)
+static bool change_module(struct dml_run *run)
 {
     bool succeeded = module_begin(run) && run_rows(run) && module_finish(run);
     module_end(run);
@@ -281,7 +281,7 @@ static void note_success(const struct dml *dml, const struct dml_result *result)
 bool dml_execute(struct dml *dml, const struct execution *execution, struct dependent *plan,
                  struct dml_result *result)
 {
-    struct run run = {
+    struct dml_run run = {
         .dml = dml, .execution = execution, .session = execution->session, .plan = plan, .result = result};
     *result = (struct dml_result){0};
 

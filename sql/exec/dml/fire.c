@@ -70,8 +70,8 @@ static bool fire_in_context(pdk_conn *conn, const struct planned_trigger *trigge
     return open_statements(conn, trigger, firing) && fire_once(firing);
 }
 
-static bool fire_trigger(struct run *run, const struct writer *writer, const struct planned_trigger *trigger,
-                         struct change_list changes)
+static bool fire_trigger(struct dml_run *run, const struct writer *writer,
+                         const struct planned_trigger *trigger, struct change_list changes)
 {
     pdk_conn *conn = run->dml->connection;
     struct trigger_context *outer = conn->trigger;
@@ -89,7 +89,7 @@ static bool fire_trigger(struct run *run, const struct writer *writer, const str
     return succeeded;
 }
 
-bool fire_before_triggers(struct run *run, struct writer *writer)
+bool fire_before_triggers(struct dml_run *run, struct writer *writer)
 {
     for (size_t i = 0; i < writer->before.count; i++) {
         const struct planned_trigger *trigger = &writer->before.items[i];
@@ -101,7 +101,7 @@ bool fire_before_triggers(struct run *run, struct writer *writer)
     return true;
 }
 
-static bool fire_after_writer(struct run *run, const struct writer *writer)
+static bool fire_after_writer(struct dml_run *run, const struct writer *writer)
 {
     for (size_t i = 0; writer->state.is_reached && i < writer->after.count; i++) {
         if (!fire_trigger(run, writer, &writer->after.items[i], writer->state.written))
@@ -111,7 +111,7 @@ static bool fire_after_writer(struct run *run, const struct writer *writer)
 }
 
 /* The tables furthest from the target go first, so children come before their parents. */
-bool fire_after_triggers(struct run *run)
+bool fire_after_triggers(struct dml_run *run)
 {
     struct writer **writers = run->dml->writers;
     for (size_t end = run->dml->writer_count; end > 0;) {

@@ -5,7 +5,7 @@
  * finds it. A key that is not in order is a *doubt*, looked at again when the statement ends. */
 #include "sql/exec/dml/run.h"
 
-static bool add_event(struct run *run, struct key_events *events, struct key_event event)
+static bool add_event(struct dml_run *run, struct key_events *events, struct key_event event)
 {
     struct key_event *item = ARENA_APPEND(run->execution->arena, events->items, events->count);
     if (item)
@@ -13,14 +13,14 @@ static bool add_event(struct run *run, struct key_events *events, struct key_eve
     return item != NULL;
 }
 
-static struct bytes key_of_event(const struct run *run, struct key_event event)
+static struct bytes key_of_event(const struct dml_run *run, struct key_event event)
 {
     if (event.is_in_parent)
         return key_of_record(run, &event.key->parent, event.change.old.record);
     return key_of_record(run, &event.key->child, event.change.new_record);
 }
 
-static bool raise_violation(struct run *run, struct key_event event)
+static bool raise_violation(struct dml_run *run, struct key_event event)
 {
     struct error *error = run->session->error;
     const char *name = event.key->constraint->object.name;
@@ -43,7 +43,7 @@ static bool keeps_key(const struct table_key *key, struct row_change change)
            keys_are_equal(key, change.old.record, key, change.new_record);
 }
 
-static bool note_child_change(struct run *run, struct key_event event)
+static bool note_child_change(struct dml_run *run, struct key_event event)
 {
     if (keeps_key(&event.key->child, event.change))
         return true;
@@ -55,7 +55,7 @@ static bool note_child_change(struct run *run, struct key_event event)
 }
 
 /* RESTRICT counts the children as they were before the statement, so also those that it deletes. */
-static bool check_restrict(struct run *run, struct key_event event, struct bytes key)
+static bool check_restrict(struct dml_run *run, struct key_event event, struct bytes key)
 {
     struct row child;
     size_t count;
@@ -64,7 +64,7 @@ static bool check_restrict(struct run *run, struct key_event event, struct bytes
     return count == 0 || raise_violation(run, event);
 }
 
-static bool note_parent_change(struct run *run, struct key_event event)
+static bool note_parent_change(struct dml_run *run, struct key_event event)
 {
     const struct foreign_key *foreign = event.key;
     if (keeps_key(&foreign->parent, event.change))
@@ -85,7 +85,7 @@ static bool note_parent_change(struct run *run, struct key_event event)
     return !has_child || add_event(run, foreign->follower ? &run->cascades : &run->doubts, event);
 }
 
-bool foreign_keys_note_change(struct run *run, const struct writer *writer, struct row_change change)
+bool foreign_keys_note_change(struct dml_run *run, const struct writer *writer, struct row_change change)
 {
     for (size_t i = 0; i < writer->reference_count; i++) {
         if (!note_child_change(run, (struct key_event){&writer->references[i], change, false}))
@@ -100,7 +100,7 @@ bool foreign_keys_note_change(struct run *run, const struct writer *writer, stru
 
 /* A child follows the row that was its parent when the statement began, and not another that has held
  * the key since. So SET id = id + 1 moves each child once, and a cycle of updates ends. */
-static bool is_own_child(const struct run *run, struct key_event event, struct row child)
+static bool is_own_child(const struct dml_run *run, struct key_event event, struct row child)
 {
     const struct foreign_key *key = event.key;
     const struct view *view = run->execution->view;
@@ -109,7 +109,7 @@ static bool is_own_child(const struct run *run, struct key_event event, struct r
     return child_then && parent_then && keys_are_equal(&key->child, child_then, &key->parent, parent_then);
 }
 
-static bool take_parent_key(struct run *run, const struct foreign_key *key, const struct record *parent)
+static bool take_parent_key(struct dml_run *run, const struct foreign_key *key, const struct record *parent)
 {
     for (size_t i = 0; i < key->child.descriptor->column_count; i++) {
         const struct record_column *from = &key->parent.table->shape.columns[key->parent.positions[i]];
@@ -123,7 +123,7 @@ static bool take_parent_key(struct run *run, const struct foreign_key *key, cons
     return true;
 }
 
-static bool change_child(struct run *run, struct key_event event, struct row child)
+static bool change_child(struct dml_run *run, struct key_event event, struct row child)
 {
     struct writer *follower = event.key->follower;
     struct arena_mark mark = arena_mark(&run->dml->scratch);
@@ -136,7 +136,7 @@ static bool change_child(struct run *run, struct key_event event, struct row chi
     return true;
 }
 
-static bool follow_parent(struct run *run, struct key_event event)
+static bool follow_parent(struct dml_run *run, struct key_event event)
 {
     struct row *children;
     size_t count;
@@ -156,7 +156,7 @@ static bool follow_parent(struct run *run, struct key_event event)
     return writer_flush(run, event.key->follower) && (!may_keep_key || add_event(run, &run->doubts, event));
 }
 
-bool foreign_keys_cascade(struct run *run)
+bool foreign_keys_cascade(struct dml_run *run)
 {
     /* The queue grows while it is walked. */
     for (size_t i = 0; i < run->cascades.count; i++) {
@@ -166,7 +166,7 @@ bool foreign_keys_cascade(struct run *run)
     return true;
 }
 
-static bool settle_doubt(struct run *run, struct key_event event)
+static bool settle_doubt(struct dml_run *run, struct key_event event)
 {
     struct bytes key = key_of_event(run, event);
     bool has_parent;
@@ -178,7 +178,7 @@ static bool settle_doubt(struct run *run, struct key_event event)
     return !has_child || raise_violation(run, event);
 }
 
-bool foreign_keys_check(struct run *run)
+bool foreign_keys_check(struct dml_run *run)
 {
     /* The tables that were only probed are not announced, so TRUNCATE may have replaced their indexes. */
     if (!check_plan_is_current(run->session, run->plan))

@@ -13,14 +13,15 @@ static const struct record_column *key_column(const struct table_key *key, size_
     return &key->table->shape.columns[key->positions[index]];
 }
 
-static bool append_column(const struct run *run, const struct table_key *key, size_t index,
+static bool append_column(const struct dml_run *run, const struct table_key *key, size_t index,
                           const struct value *value, size_t *length)
 {
     return key_append(run->dml->key_bytes, length, key_column(key, index)->place.type, value,
                       key->descriptor->columns[index].descending);
 }
 
-struct bytes key_of_record(const struct run *run, const struct table_key *key, const struct record *record)
+struct bytes key_of_record(const struct dml_run *run, const struct table_key *key,
+                           const struct record *record)
 {
     size_t length = 0;
     for (size_t i = 0; i < key->descriptor->column_count; i++) {
@@ -32,7 +33,7 @@ struct bytes key_of_record(const struct run *run, const struct table_key *key, c
     return (struct bytes){run->dml->key_bytes, length};
 }
 
-struct bytes key_of_values(const struct run *run, const struct table_key *key, const struct value *values)
+struct bytes key_of_values(const struct dml_run *run, const struct table_key *key, const struct value *values)
 {
     bool nulls_clash = key->descriptor->uniqueness == UNIQUE_ALWAYS;
     size_t length = 0;
@@ -77,7 +78,7 @@ static bool append_key_text(struct buffer *text, struct error *error, const stru
     return buffer_append_text(text, error, ")");
 }
 
-const char *key_describe(struct run *run, const struct table_key *key, const struct record *record)
+const char *key_describe(struct dml_run *run, const struct table_key *key, const struct record *record)
 {
     struct buffer text = {0};
     const char *copy = NULL;
@@ -95,7 +96,7 @@ const char *unique_key_name(const struct unique_key *unique)
     return constraint ? constraint->object.name : index->object.name;
 }
 
-static bool check_unique_key(struct run *run, const struct unique_key *unique)
+static bool check_unique_key(struct dml_run *run, const struct unique_key *unique)
 {
     struct txn_statement *statement = run->execution->statement;
     struct row duplicate;
@@ -115,7 +116,7 @@ static bool check_unique_key(struct run *run, const struct unique_key *unique)
 }
 
 /* Arbiters go first: the row that an upsert has raced with may clash with it on the other keys too. */
-bool check_unique_keys(struct run *run, const struct writer *writer)
+bool check_unique_keys(struct dml_run *run, const struct writer *writer)
 {
     for (size_t i = 0; i < writer->unique_key_count; i++) {
         if (writer->unique_keys[i].is_arbiter && !check_unique_key(run, &writer->unique_keys[i]))

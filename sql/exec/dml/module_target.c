@@ -1,12 +1,12 @@
 /* Changing the rows of a module, at once or deferred until all of them have been read. */
 #include "sql/exec/dml/run.h"
 
-static struct vti_site site_of(const struct run *run)
+static struct vti_site site_of(const struct dml_run *run)
 {
     return (struct vti_site){run->dml->connection, run->execution->statement};
 }
 
-static bool open_for_insert(struct run *run)
+static bool open_for_insert(struct dml_run *run)
 {
     struct module_target *module = run->dml->module;
     if (!inputs_evaluate(run, module->arguments, NULL, module->argument_values))
@@ -18,7 +18,7 @@ static bool open_for_insert(struct run *run)
     return module->state.cursor != NULL;
 }
 
-bool module_begin(struct run *run)
+bool module_begin(struct dml_run *run)
 {
     struct module_target *module = run->dml->module;
     if (!vti_notify(site_of(run), module->table, module->kind, module->deferral.is_deferred))
@@ -27,7 +27,7 @@ bool module_begin(struct run *run)
 }
 
 /* An INSERT has its own cursor. The others use the one that found the row. */
-static struct vti_cursor *target_cursor(const struct run *run)
+static struct vti_cursor *target_cursor(const struct dml_run *run)
 {
     const struct dml *dml = run->dml;
     if (dml->module->kind == PDK_STATEMENT_INSERT)
@@ -35,7 +35,7 @@ static struct vti_cursor *target_cursor(const struct run *run)
     return dml->bound->cursor ? dml->bound->cursor->module : query_target_scan(dml->query);
 }
 
-static bool apply_change(const struct run *run, const struct value *values)
+static bool apply_change(const struct dml_run *run, const struct value *values)
 {
     struct module_target *module = run->dml->module;
     switch (module->kind) {
@@ -59,7 +59,7 @@ static const struct value *keep_values(struct arena *arena, const struct vti_tab
     return copy;
 }
 
-static bool defer_change(struct run *run, const struct value *values)
+static bool defer_change(struct dml_run *run, const struct value *values)
 {
     struct module_target *module = run->dml->module;
     struct arena *arena = run->execution->arena;
@@ -75,7 +75,7 @@ static bool defer_change(struct run *run, const struct value *values)
 }
 
 /* The row is reported first, since its old values may point into memory that the change frees. */
-bool module_change_row(struct run *run, const struct step *step)
+bool module_change_row(struct dml_run *run, const struct step *step)
 {
     if (!step_report_row(run, step))
         return false;
@@ -84,7 +84,7 @@ bool module_change_row(struct run *run, const struct step *step)
     return apply_change(run, step->values);
 }
 
-bool module_finish(struct run *run)
+bool module_finish(struct dml_run *run)
 {
     struct module_target *module = run->dml->module;
     bool inserts = module->kind == PDK_STATEMENT_INSERT;
@@ -104,7 +104,7 @@ bool module_finish(struct run *run)
     return true;
 }
 
-void module_end(struct run *run)
+void module_end(struct dml_run *run)
 {
     struct module_target *module = run->dml->module;
     vti_close(module->state.cursor);

@@ -25,7 +25,7 @@ struct key_events {
 };
 
 /* Its lists live in the execution's arena. */
-struct run {
+struct dml_run {
     struct dml *dml;
     const struct execution *execution;
     struct session *session;
@@ -43,7 +43,7 @@ struct run {
 #define ROWS_BETWEEN_INTERRUPT_CHECKS 256
 
 /* For a loop that has dealt with `count` rows so far. */
-static inline bool keep_going(const struct run *run, size_t count)
+static inline bool keep_going(const struct dml_run *run, size_t count)
 {
     return count % ROWS_BETWEEN_INTERRUPT_CHECKS != 0 || session_check_interrupt(run->session);
 }
@@ -51,65 +51,67 @@ static inline bool keep_going(const struct run *run, size_t count)
 /* ---- execute.c ---- */
 
 /* Sets values[input.position] for each input. `columns` is the query's row, if there is one. */
-bool inputs_evaluate(struct run *run, struct input_list inputs, const struct value *columns,
+bool inputs_evaluate(struct dml_run *run, struct input_list inputs, const struct value *columns,
                      struct value *values);
 
 /* Whether the step has no condition, or one that is true for the rows in hand. */
-bool step_applies(struct run *run, const struct step *step, bool *applies);
+bool step_applies(struct dml_run *run, const struct step *step, bool *applies);
 
 /* Counts a row that the step has changed, and evaluates RETURNING for it. */
-bool step_report_row(struct run *run, const struct step *step);
+bool step_report_row(struct dml_run *run, const struct step *step);
 
 /* ---- writer.c ---- */
 
 /* With the assigned columns in writer->values, works out the rest of the new row and checks it. */
-bool writer_complete_row(struct run *run, struct writer *writer, struct row old);
+bool writer_complete_row(struct dml_run *run, struct writer *writer, struct row old);
 
 /* Writes the completed row, or holds it back. An insert has no old record. */
-bool writer_write_row(struct run *run, struct writer *writer, struct row old);
+bool writer_write_row(struct dml_run *run, struct writer *writer, struct row old);
 
 /* Fires the BEFORE triggers that are due, and writes the rows that were held back for them. */
-bool writer_flush(struct run *run, struct writer *writer);
+bool writer_flush(struct dml_run *run, struct writer *writer);
 
 /* ---- keys.c ---- */
 
 /* These build in dml->key_bytes. They return no bytes for a key that cannot match another: one that is
  * too long for any index, or has a NULL (which only a unique index, given values, treats as equal). */
-struct bytes key_of_record(const struct run *run, const struct table_key *key, const struct record *record);
-struct bytes key_of_values(const struct run *run, const struct table_key *key, const struct value *values);
+struct bytes key_of_record(const struct dml_run *run, const struct table_key *key,
+                           const struct record *record);
+struct bytes key_of_values(const struct dml_run *run, const struct table_key *key,
+                           const struct value *values);
 
 bool keys_are_equal(const struct table_key *left_key, const struct record *left,
                     const struct table_key *right_key, const struct record *right);
 
 /* "(A, B) = (1, 'x')", for a message; in the scratch arena. */
-const char *key_describe(struct run *run, const struct table_key *key, const struct record *record);
+const char *key_describe(struct dml_run *run, const struct table_key *key, const struct record *record);
 
 const char *unique_key_name(const struct unique_key *unique);
-bool check_unique_keys(struct run *run, const struct writer *writer);
+bool check_unique_keys(struct dml_run *run, const struct writer *writer);
 
 /* ---- foreign_key.c ---- */
 
 /* Called for each row as soon as it is written. Queues whatever the foreign keys still have to do. */
-bool foreign_keys_note_change(struct run *run, const struct writer *writer, struct row_change change);
-bool foreign_keys_cascade(struct run *run);
-bool foreign_keys_check(struct run *run);
+bool foreign_keys_note_change(struct dml_run *run, const struct writer *writer, struct row_change change);
+bool foreign_keys_cascade(struct dml_run *run);
+bool foreign_keys_check(struct dml_run *run);
 
 /* ---- upsert.c ---- */
 
 /* Inserts the row in the step's values, unless ON CONFLICT says otherwise. */
-bool upsert_row(struct run *run, const struct step *step);
+bool upsert_row(struct dml_run *run, const struct step *step);
 
 /* ---- fire.c ---- */
 
-bool fire_before_triggers(struct run *run, struct writer *writer);
-bool fire_after_triggers(struct run *run);
+bool fire_before_triggers(struct dml_run *run, struct writer *writer);
+bool fire_after_triggers(struct dml_run *run);
 
 /* ---- module_target.c ---- */
 
-bool module_begin(struct run *run);
-bool module_change_row(struct run *run, const struct step *step);
-bool module_finish(struct run *run);
-void module_end(struct run *run); /* also after a failure */
+bool module_begin(struct dml_run *run);
+bool module_change_row(struct dml_run *run, const struct step *step);
+bool module_finish(struct dml_run *run);
+void module_end(struct dml_run *run); /* also after a failure */
 
 /* ---- lock.c ---- */
 

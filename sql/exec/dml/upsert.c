@@ -4,7 +4,7 @@
 
 /* Under READ COMMITTED, DO NOTHING does not care how new the row is. Above it, relying on a row that the
  * snapshot does not show is a conflict, which index_current_rows() raises. */
-static bool probe_arbiter(struct run *run, struct index *index, struct bytes key, bool *clashes,
+static bool probe_arbiter(struct dml_run *run, struct index *index, struct bytes key, bool *clashes,
                           struct row *existing)
 {
     if (!run->dml->conflict_update && !run->session->txn.snapshot.is_held)
@@ -21,7 +21,7 @@ static bool probe_arbiter(struct run *run, struct index *index, struct bytes key
     return true;
 }
 
-static bool find_clash(struct run *run, const struct writer *writer, bool *clashes, struct row *existing)
+static bool find_clash(struct dml_run *run, const struct writer *writer, bool *clashes, struct row *existing)
 {
     *clashes = false;
     for (size_t i = 0; i < writer->unique_key_count && !*clashes; i++) {
@@ -35,13 +35,13 @@ static bool find_clash(struct run *run, const struct writer *writer, bool *clash
     return true;
 }
 
-static bool write_now(struct run *run, const struct step *step, struct row old)
+static bool write_now(struct dml_run *run, const struct step *step, struct row old)
 {
     return writer_write_row(run, step->writer, old) && writer_flush(run, step->writer) &&
            step_report_row(run, step);
 }
 
-static bool update_existing(struct run *run, const struct value *excluded, struct row existing)
+static bool update_existing(struct dml_run *run, const struct value *excluded, struct row existing)
 {
     const struct step *update = run->dml->conflict_update;
     hand_hold_record(run->dml->target_hand, existing.record);
@@ -56,7 +56,7 @@ static bool update_existing(struct run *run, const struct value *excluded, struc
            writer_complete_row(run, update->writer, existing) && write_now(run, update, existing);
 }
 
-bool upsert_row(struct run *run, const struct step *step)
+bool upsert_row(struct dml_run *run, const struct step *step)
 {
     bool clashes;
     struct row existing = {0};

@@ -5,7 +5,7 @@
 #include "core/temp/rows.h"
 #include "sql/exec/dml/run.h"
 
-static bool check_row(struct run *run, const struct writer *writer)
+static bool check_row(struct dml_run *run, const struct writer *writer)
 {
     const struct catalog_object *table = &writer->table->object;
     for (size_t i = 0; i < writer->required_count; i++) {
@@ -27,7 +27,7 @@ static bool check_row(struct run *run, const struct writer *writer)
     return true;
 }
 
-bool writer_complete_row(struct run *run, struct writer *writer, struct row old)
+bool writer_complete_row(struct dml_run *run, struct writer *writer, struct row old)
 {
     if (writer->needs_all_values) {
         const struct record_shape *shape = &writer->table->shape;
@@ -44,7 +44,7 @@ bool writer_complete_row(struct run *run, struct writer *writer, struct row old)
     return check_row(run, writer);
 }
 
-static bool measure_record(struct run *run, const struct writer *writer, const struct record *old,
+static bool measure_record(struct dml_run *run, const struct writer *writer, const struct record *old,
                            uint32_t *length)
 {
     if (!writer->overwrites)
@@ -67,12 +67,12 @@ static void fill_record(const struct writer *writer, const struct record *old, s
     }
 }
 
-static struct record *allocate_record(struct run *run, const struct writer *writer, uint32_t length)
+static struct record *allocate_record(struct dml_run *run, const struct writer *writer, uint32_t length)
 {
     return writer->temp ? temp_row_allocate(run->session, length) : row_allocate(run->session, length);
 }
 
-static bool check_first_change(struct run *run, const struct writer *writer, struct row old)
+static bool check_first_change(struct dml_run *run, const struct writer *writer, struct row old)
 {
     struct view view = txn_current_view(run->execution->statement);
     const struct record *current = writer->temp ? temp_row_read(writer->temp, old.id)
@@ -84,13 +84,13 @@ static bool check_first_change(struct run *run, const struct writer *writer, str
                        writer->table->object.name);
 }
 
-static bool announce(struct run *run, struct writer *writer)
+static bool announce(struct dml_run *run, struct writer *writer)
 {
     writer->state.is_announced = true;
     return store_begin_write(run->session, writer->store) && check_plan_is_current(run->session, run->plan);
 }
 
-static bool prepare_to_store(struct run *run, struct writer *writer, struct row old)
+static bool prepare_to_store(struct dml_run *run, struct writer *writer, struct row old)
 {
     if (!writer->state.is_announced && !announce(run, writer))
         return false;
@@ -105,7 +105,7 @@ static bool store_in_temp(struct session *session, struct temp_table *table, str
     return record ? temp_row_update(session, table, old.id, record) : temp_row_delete(session, table, old.id);
 }
 
-static bool store_in_table(struct run *run, struct store *store, struct row old, struct record *record)
+static bool store_in_table(struct dml_run *run, struct store *store, struct row old, struct record *record)
 {
     if (!old.record)
         return row_insert(run->session, store, record, NULL);
@@ -115,7 +115,7 @@ static bool store_in_table(struct run *run, struct store *store, struct row old,
     return false;
 }
 
-static bool remember_change(struct run *run, struct change_list *list, struct row_change change)
+static bool remember_change(struct dml_run *run, struct change_list *list, struct row_change change)
 {
     struct row_change *item = ARENA_APPEND(run->execution->arena, list->items, list->count);
     if (item)
@@ -124,7 +124,7 @@ static bool remember_change(struct run *run, struct change_list *list, struct ro
 }
 
 /* `record` is NULL for a delete, and is handed over in any case. */
-static bool store_record(struct run *run, struct writer *writer, struct row old, struct record *record)
+static bool store_record(struct dml_run *run, struct writer *writer, struct row old, struct record *record)
 {
     if (writer->temp)
         return store_in_temp(run->session, writer->temp, old, record);
@@ -138,7 +138,7 @@ static bool store_record(struct run *run, struct writer *writer, struct row old,
     return !run->dml->has_foreign_keys || foreign_keys_note_change(run, writer, change);
 }
 
-static bool hold_row(struct run *run, struct writer *writer, struct row old)
+static bool hold_row(struct dml_run *run, struct writer *writer, struct row old)
 {
     struct record *record = NULL;
     if (writer->event != TRIGGER_ON_DELETE) {
@@ -154,7 +154,7 @@ static bool hold_row(struct run *run, struct writer *writer, struct row old)
     return remember_change(run, &writer->state.held, (struct row_change){old, record});
 }
 
-bool writer_write_row(struct run *run, struct writer *writer, struct row old)
+bool writer_write_row(struct dml_run *run, struct writer *writer, struct row old)
 {
     if (writer->before.count > 0)
         return hold_row(run, writer, old);
@@ -174,7 +174,7 @@ bool writer_write_row(struct run *run, struct writer *writer, struct row old)
     return store_record(run, writer, old, record);
 }
 
-static bool store_held_row(struct run *run, struct writer *writer, struct row_change change)
+static bool store_held_row(struct dml_run *run, struct writer *writer, struct row_change change)
 {
     if (!prepare_to_store(run, writer, change.old))
         return false;
@@ -188,7 +188,7 @@ static bool store_held_row(struct run *run, struct writer *writer, struct row_ch
     return store_record(run, writer, change.old, record);
 }
 
-bool writer_flush(struct run *run, struct writer *writer)
+bool writer_flush(struct dml_run *run, struct writer *writer)
 {
     /* Once the table is announced, its triggers cannot be dropped before they have fired. */
     bool has_triggers = writer->before.count > 0 || writer->after.count > 0;
