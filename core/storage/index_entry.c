@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/storage/resource.h"
 #include "shm/inject.h"
 
 static void read_key_column(const struct session *session, const struct key_column *column,
@@ -150,7 +151,10 @@ bool index_entries_add(struct session *session, struct store *store, struct row 
         if (replaced && key_stays(session, index, row.record, replaced))
             continue;
         bool is_contested = false;
-        if (!index_entry_add(session, index, row, &is_contested))
+
+        /* A dropped index lingers for old snapshots, which will not see this version. */
+        if (!index_entry_add(session, index, row, &is_contested) &&
+            !resource_index_is_dropped(session, index))
             return false;
         CRASH_POINT(row_partly_indexed);
         if (is_contested && !note_contested(session, index, row.id))

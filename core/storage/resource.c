@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "core/storage/directory.h"
+#include "core/storage/heads.h"
+#include "core/storage/version.h"
 #include "core/value/type.h"
 #include "shm/heap.h"
 
@@ -161,6 +163,14 @@ struct index *resource_make_index(struct session *session, struct store *store, 
         }
     }
     return index;
+}
+
+bool resource_index_is_dropped(struct session *session, const struct index *index)
+{
+    row_head head = heads_read(session, resource_store(session), index->resource_row);
+    const struct version *newest = version_skip_locks(session, version_newest(session, head));
+    return newest && version_kind(newest) == VERSION_DELETED &&
+           (version_is_own(session, newest) || !(version_stamp(newest) & STAMP_IS_PENDING));
 }
 
 void resource_release(struct session *session, const struct record *record)

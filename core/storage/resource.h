@@ -26,7 +26,8 @@ bool resource_delete(struct session *session, const struct txn_statement *statem
 /* An empty index as `row` describes it, not yet known to its store. */
 struct index *resource_make_index(struct session *session, struct store *store, struct row row);
 
-/* Inside a read section. */
+/* These need a read section. Dropped means by this transaction, or by one that has committed. */
+bool resource_index_is_dropped(struct session *session, const struct index *index);
 void resource_release(struct session *session, const struct record *record);
 
 static inline struct store *resource_store(struct session *session)

@@ -91,6 +91,21 @@ static void deleted_row_with_too_long_a_key_does_not_stop_an_index(void **state)
     test_exec(conn, "DELETE FROM t; CREATE INDEX i ON t (v)");
 }
 
+static void dropped_index_puts_no_limit_on_new_rows(void **state)
+{
+    pdk_conn *conn = test_open(NULL);
+    pdk_conn *reader = test_open("isolation=snapshot");
+    const char *insert = scratch_format("INSERT INTO t VALUES '%020000d'", 1);
+    test_exec(conn, "CREATE TABLE t (v VARCHAR(30000)); CREATE INDEX i ON t (v)");
+    test_exec(reader, "BEGIN; SELECT * FROM t");
+    expect_error(conn, insert, "54008");
+    test_exec(conn, "BEGIN; DROP INDEX i");
+    test_exec(conn, insert);
+    test_exec(conn, "COMMIT");
+    test_exec(conn, insert);
+    expect_rows(conn, "SELECT COUNT(*) FROM t", "2");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -99,6 +114,7 @@ int main(void)
         scratch_test(upsert_that_does_nothing_has_still_read_its_row),
         scratch_test(lock_timeout_holds_against_a_busy_blocker),
         scratch_test(deleted_row_with_too_long_a_key_does_not_stop_an_index),
+        scratch_test(dropped_index_puts_no_limit_on_new_rows),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
