@@ -233,6 +233,7 @@ bool bind_row_limits(struct binder *binder, const struct ast_query *syntax, stru
 
 struct bound_query *bind_values(struct binder *binder, const struct ast_query *syntax,
                                 const struct query_request *request);
+/* Binds its ORDER BY too. */
 struct bound_query *bind_set_operation(struct binder *binder, const struct ast_query *syntax,
                                        const struct query_request *request);
 bool bind_check_same_width(struct binder *binder, const struct bound_query *left,

@@ -24,9 +24,9 @@ static struct bound_query *bind_body(struct binder *binder, const struct ast_que
 {
     if (syntax->kind == AST_QUERY_SELECT)
         return bind_select(binder, syntax, request);
-    struct bound_query *query = syntax->kind == AST_QUERY_VALUES
-                                    ? bind_values(binder, syntax, request)
-                                    : bind_set_operation(binder, syntax, request);
+    if (syntax->kind != AST_QUERY_VALUES)
+        return bind_set_operation(binder, syntax, request);
+    struct bound_query *query = bind_values(binder, syntax, request);
     return query && bind_result_order(binder, &syntax->order_by, query) ? query : NULL;
 }
 

@@ -104,14 +104,40 @@ struct bound_query *bind_combine(struct binder *binder, enum query_kind kind, bo
     return pair[0];
 }
 
+static struct bound_query *ordered(struct binder *binder, const struct ast_query *syntax,
+                                   struct bound_query *query)
+{
+    return query && bind_result_order(binder, &syntax->order_by, query) ? query : NULL;
+}
+
+/* Every row of an INTERSECT or EXCEPT is one of the first operand's, so a CHAR keeps the length it has there.
+ */
+static __attribute__((noinline)) struct bound_query *
+combine_keeping_lengths(struct binder *binder, const struct ast_query *syntax, struct bound_query **inputs)
+{
+    size_t width = inputs[0]->column_count;
+    struct type *types = ARENA_ARRAY(binder->arena, struct type, width);
+    if (!types)
+        return NULL;
+    for (size_t i = 0; i < width; i++)
+        types[i] = inputs[0]->columns[i]->type;
+
+    enum query_kind kind = syntax->set.op == AST_SET_EXCEPT ? QUERY_EXCEPT : QUERY_INTERSECT;
+    struct bound_query *query = ordered(
+        binder, syntax, bind_combine(binder, kind, syntax->set.all, inputs, syntax->set.operands.count));
+    bool is_padded = false;
+    for (size_t i = 0; query && i < width; i++) {
+        struct type common = query->columns[i]->type;
+        if (common.id != types[i].id || (common.id != TYPE_CHAR && common.id != TYPE_BINARY))
+            types[i] = common;
+        is_padded |= types[i].length != common.length;
+    }
+    return is_padded ? bind_convert_query(binder, query, types, CONVERT_ASSIGN) : query;
+}
+
 struct bound_query *bind_set_operation(struct binder *binder, const struct ast_query *syntax,
                                        const struct query_request *request)
 {
-    static const enum query_kind kinds[] = {
-        [AST_SET_UNION] = QUERY_UNION,
-        [AST_SET_INTERSECT] = QUERY_INTERSECT,
-        [AST_SET_EXCEPT] = QUERY_EXCEPT,
-    };
     size_t count = syntax->set.operands.count;
     struct bound_query **inputs = ARENA_ARRAY(binder->arena, struct bound_query *, count);
     if (!inputs)
@@ -125,6 +151,9 @@ struct bound_query *bind_set_operation(struct binder *binder, const struct ast_q
             return NULL;
     }
     if (may_recur)
-        return bind_recursive_union(binder, request->common_table, syntax, inputs, request->outer);
-    return bind_combine(binder, kinds[syntax->set.op], syntax->set.all, inputs, count);
+        return ordered(binder, syntax,
+                       bind_recursive_union(binder, request->common_table, syntax, inputs, request->outer));
+    if (syntax->set.op != AST_SET_UNION)
+        return combine_keeping_lengths(binder, syntax, inputs);
+    return ordered(binder, syntax, bind_combine(binder, QUERY_UNION, syntax->set.all, inputs, count));
 }

@@ -56,3 +56,12 @@ INSERT INTO whole (n) VALUES (1, 2);
 > ERROR 42802
 INSERT INTO whole (n) SELECT 'a';
 > ERROR 42821
+
+-- INTERSECT and EXCEPT give rows of their first operand, so the second does not pad them.
+SELECT x || '|' FROM (VALUES 'a', 'b' INTERSECT VALUES 'a   ') AS q (x);
+> a|
+.columns VALUES 'a' EXCEPT VALUES 'bcd';
+> 1 CHAR(1) NOT NULL
+VALUES 'a', 'c', 'b', 'd' EXCEPT VALUES 'd  ' ORDER BY 1 DESC FETCH FIRST 2 ROWS ONLY;
+> c
+> b
