@@ -29,7 +29,7 @@ bool nested_compile(pdk_stmt *stmt)
     return statement_refresh(stmt);
 }
 
-static bool start(pdk_stmt *stmt)
+bool nested_start(pdk_stmt *stmt)
 {
     const struct trigger_context *trigger = stmt->conn->trigger;
     stmt->execution.clock = stmt->conn->state.clock;
@@ -40,7 +40,7 @@ static bool start(pdk_stmt *stmt)
 
 bool nested_run(pdk_stmt *stmt)
 {
-    if (!start(stmt))
+    if (!nested_start(stmt))
         return false;
     if (stmt->result == RESULT_NONE)
         return true;
@@ -53,7 +53,7 @@ bool nested_run(pdk_stmt *stmt)
 
 bool nested_is_true(pdk_stmt *stmt, bool *is_true)
 {
-    bool succeeded = start(stmt) && execution_fetch(stmt);
+    bool succeeded = nested_start(stmt) && execution_fetch(stmt);
     *is_true = succeeded && stmt->row && stmt->plan->column_types[0].id == TYPE_BOOLEAN &&
                !stmt->row[0].is_null && stmt->row[0].integer != 0;
     result_close(stmt);

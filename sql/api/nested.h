@@ -26,6 +26,9 @@ void nested_close(pdk_stmt *stmt); /* accepts NULL */
 /* Compiles ahead of the first run. */
 bool nested_compile(pdk_stmt *stmt);
 
+/* Runs up to the result set, which the caller reads with execution_fetch() and closes. */
+bool nested_start(pdk_stmt *stmt);
+
 /* A query is read to its end. */
 bool nested_run(pdk_stmt *stmt);
 

@@ -1,17 +1,17 @@
 /* CALL: of a procedure in SYSCS_UTIL, or of a registered function whose result is not wanted. */
+#include "sql/api/procedure.h"
+
 #include <string.h>
 
 #include "core/depend/change.h"
 #include "core/log/log.h"
-#include "sql/api/statement.h"
 #include "sql/vti/function.h"
 
 #define PROCEDURE_SCHEMA "SYSCS_UTIL"
 
-/* Every argument is a VARCHAR. */
 struct procedure {
     const char *name;
-    size_t argument_count;
+    const char *arguments; /* a letter for each: V for a VARCHAR, S for a SMALLINT */
     bool (*run)(pdk_stmt *stmt, const struct value *arguments);
 };
 
@@ -29,16 +29,15 @@ static bool empty_statement_cache(pdk_stmt *stmt, const struct value *arguments)
     return true;
 }
 
-static const char *text_or(pdk_stmt *stmt, const struct value *argument, const char *otherwise)
+const char *procedure_text(pdk_stmt *stmt, const struct value *argument, const char *otherwise)
 {
     return argument->is_null ? otherwise : arena_copy_text(&stmt->arena, argument->bytes, argument->length);
 }
 
-/* The table named by the first two arguments. */
-static struct catalog_table *find_table(pdk_stmt *stmt, const struct value *arguments)
+struct catalog_table *procedure_table(pdk_stmt *stmt, const struct value *arguments)
 {
-    const char *schema_name = text_or(stmt, &arguments[0], stmt->conn->schema);
-    const char *table_name = text_or(stmt, &arguments[1], "");
+    const char *schema_name = procedure_text(stmt, &arguments[0], stmt->conn->schema);
+    const char *table_name = procedure_text(stmt, &arguments[1], "");
     struct catalog catalog = catalog_open(stmt->session, &stmt->txn, &stmt->arena);
     struct catalog_schema *schema = NULL;
     struct catalog_object *table = NULL;
@@ -56,7 +55,7 @@ static struct catalog_table *find_table(pdk_stmt *stmt, const struct value *argu
  * again. The third argument, an index, makes no difference. */
 static bool update_statistics(pdk_stmt *stmt, const struct value *arguments)
 {
-    const struct catalog_table *table = find_table(stmt, arguments);
+    const struct catalog_table *table = procedure_table(stmt, arguments);
     if (!table)
         return false;
     struct change change = {provider_object(table->object.id), EDGE_INDEXES, REASON_UPDATE_STATISTICS,
@@ -69,8 +68,8 @@ static bool update_statistics(pdk_stmt *stmt, const struct value *arguments)
 static bool hide_columns(pdk_stmt *stmt, const struct value *arguments)
 {
     pdk_conn *conn = stmt->conn;
-    const struct catalog_table *table = find_table(stmt, arguments);
-    const char *name = table ? text_or(stmt, &arguments[2], "") : NULL;
+    const struct catalog_table *table = procedure_table(stmt, arguments);
+    const char *name = table ? procedure_text(stmt, &arguments[2], "") : NULL;
     if (!name)
         return false;
     const struct catalog_column *column = catalog_column_named(table, name);
@@ -95,18 +94,22 @@ static bool checkpoint(pdk_stmt *stmt, const struct value *arguments)
 
 static bool back_up(pdk_stmt *stmt, const struct value *arguments)
 {
-    const char *path = text_or(stmt, &arguments[0], "");
+    const char *path = procedure_text(stmt, &arguments[0], "");
     if (path && *path == '\0')
         return error_raise(&stmt->conn->error, "XJ081", "no path was given for the backup");
     return path && log_back_up(stmt->session, path);
 }
 
 static const struct procedure procedures[] = {
-    {"SYSCS_BACKUP_DATABASE", 1, back_up},
-    {"SYSCS_CHECKPOINT_DATABASE", 0, checkpoint},
-    {"SYSCS_EMPTY_STATEMENT_CACHE", 0, empty_statement_cache},
-    {"SYSCS_HIDE_COLUMNS", 3, hide_columns},
-    {"SYSCS_UPDATE_STATISTICS", 3, update_statistics},
+    {"SYSCS_BACKUP_DATABASE", "V", back_up},
+    {"SYSCS_CHECKPOINT_DATABASE", "", checkpoint},
+    {"SYSCS_EMPTY_STATEMENT_CACHE", "", empty_statement_cache},
+    {"SYSCS_EXPORT_QUERY", "VVVVV", transfer_export_query},
+    {"SYSCS_EXPORT_TABLE", "VVVVVV", transfer_export_table},
+    {"SYSCS_HIDE_COLUMNS", "VVV", hide_columns},
+    {"SYSCS_IMPORT_DATA", "VVVVVVVVS", transfer_import_data},
+    {"SYSCS_IMPORT_TABLE", "VVVVVVS", transfer_import_table},
+    {"SYSCS_UPDATE_STATISTICS", "VVV", update_statistics},
 };
 
 static bool resolve(struct procedure_call *call, struct arena *arena, const struct ast_name *name)
@@ -115,7 +118,7 @@ static bool resolve(struct procedure_call *call, struct arena *arena, const stru
         for (size_t i = 0; i < COUNT_OF(procedures); i++) {
             if (strcmp(procedures[i].name, name->name) == 0) {
                 call->procedure = &procedures[i];
-                call->argument_count = procedures[i].argument_count;
+                call->argument_count = strlen(procedures[i].arguments);
                 return true;
             }
         }
@@ -129,6 +132,13 @@ static bool resolve(struct procedure_call *call, struct arena *arena, const stru
     return true;
 }
 
+static struct type argument_type(const struct procedure_call *call, size_t position)
+{
+    if (!call->procedure)
+        return call->function->argument_types[position];
+    return type_of(call->procedure->arguments[position] == 'S' ? TYPE_SMALLINT : TYPE_VARCHAR);
+}
+
 static struct bound_expr **bind_arguments(const struct procedure_call *call, struct binder *binder,
                                           const struct ast_call *syntax)
 {
@@ -139,7 +149,7 @@ static struct bound_expr **bind_arguments(const struct procedure_call *call, str
     }
     struct bound_expr **bound = ARENA_ARRAY(binder->arena, struct bound_expr *, call->argument_count + 1);
     for (size_t i = 0; bound && i < call->argument_count; i++) {
-        struct type type = call->function ? call->function->argument_types[i] : type_of(TYPE_VARCHAR);
+        struct type type = argument_type(call, i);
         struct bound_expr *value = bind_expr(binder, NULL, syntax->arguments.items[i], BIND_IN_VALUE, type);
         bound[i] = bind_assignment(binder, value, type);
         if (!bound[i])

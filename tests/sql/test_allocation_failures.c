@@ -69,6 +69,8 @@ static const char *const workload[] = {
     "INSERT INTO sheet SELECT id, name FROM shop.copy",
     "UPDATE sheet SET name = 'a, b' WHERE id = (SELECT min(id) FROM sheet)",
     "SELECT * FROM TABLE(csv('${FILE}')) f ORDER BY 1",
+    "CALL SYSCS_UTIL.SYSCS_EXPORT_QUERY('VALUES (1, ''a''), (2, ''b'')', '${FILE}.out', NULL, NULL, NULL)",
+    "CALL SYSCS_UTIL.SYSCS_IMPORT_DATA(NULL, 'AUDIT', 'WHAT', '2', '${FILE}.out', NULL, NULL, NULL, 0)",
     "CALL SYSCS_UTIL.SYSCS_UPDATE_STATISTICS(NULL, 'EMP', NULL)",
     "SELECT tablename FROM sys.systables WHERE tablename LIKE 'S_A%' ORDER BY 1",
     ("SELECT 1 FROM sys.sysdepends UNION SELECT 1 FROM syscs_diag.statements"
