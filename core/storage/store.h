@@ -43,6 +43,9 @@ bool store_begin_write(struct session *session, struct store *store);
  * is slow it steps aside, so that the others do not queue behind it. Readers are not affected. */
 bool store_lock_exclusive(struct session *session, struct store *store);
 
+/* The same, but other transactions may hold one too. A rollback to a savepoint does not release it. */
+bool store_lock_shared(struct session *session, struct store *store);
+
 /* The counter, for sequences and identity columns: 0, 1, 2, ... A rollback gives nothing back, and a
  * number drawn by a committed transaction is never drawn again. */
 bool store_draw(struct session *session, struct store *store, uint64_t *number);

@@ -1,5 +1,8 @@
 /* A writer announces a store in its own slot and then looks at the store's gate. DDL closes the gate
- * and then looks at the slots. One of the two sees the other, and writers share no counter. */
+ * and then looks at the slots. One of the two sees the other, and writers share no counter.
+ *
+ * A share lock is an announcement too, made behind the closed gate. It leaves a mark on the store that
+ * sends writers to look at the slots. */
 #include "core/txn/gate.h"
 
 #include "core/txn/wait.h"
@@ -12,20 +15,26 @@
 #define FIRST_PATIENCE (2 * MILLISECOND)
 #define LONGEST_PATIENCE (2 * SECOND)
 
-static bool lists_store(const struct txn_slot *slot, uint32_t count, uint32_t id)
+enum role {
+    ROLE_WRITER = 1,
+    ROLE_SHARER = 2
+};
+
+static bool lists_store(const struct txn_slot *slot, uint32_t count, uint32_t id, unsigned roles)
 {
     for (uint32_t i = 0; i < count && i < ANNOUNCED_STORES; i++) {
-        if (atomic_load_explicit(&slot->announced[i], memory_order_relaxed) == id)
+        if (atomic_load_explicit(&slot->announced[i], memory_order_relaxed) == id &&
+            (roles & (slot->announced_shares >> i & 1 ? ROLE_SHARER : ROLE_WRITER)))
             return true;
     }
     return false;
 }
 
-static bool is_writer(const struct session *session, uint32_t index, const struct store *store)
+static bool has_role(const struct session *session, uint32_t index, const struct store *store, unsigned roles)
 {
     const struct txn_slot *slot = &session_slot_at(session, index)->txn;
     uint32_t count = atomic_load(&slot->announced_count);
-    return count > ANNOUNCED_STORES || lists_store(slot, count, store->id);
+    return (count > ANNOUNCED_STORES && (roles & ROLE_WRITER)) || lists_store(slot, count, store->id, roles);
 }
 
 static uint32_t own_gate(const struct session *session)
@@ -43,11 +52,38 @@ static bool wait_at_gate(struct session *session, const struct store *store, uin
     return is_free;
 }
 
+static bool outwait_transaction(struct session *session, const struct store *store, uint32_t index,
+                                unsigned roles)
+{
+    const _Atomic uint32_t *ended = &session_slot_at(session, index)->txn.announcements_ended;
+    uint32_t ended_before = *ended;
+    for (;;) {
+        wait_note_blocker(session, index);
+        if (*ended != ended_before || !has_role(session, index, store, roles))
+            return true;
+        if (!wait_for_blocker(session))
+            return false;
+    }
+}
+
+/* For a writer that has passed the gate, so that no sharer can be added meanwhile. */
+static bool find_other_sharer(const struct session *session, struct store *store, uint32_t *sharer)
+{
+    if (!store->may_be_shared)
+        return false;
+    for (*sharer = 0; *sharer < peer_slots_touched(&session->peer); ++*sharer) {
+        if (*sharer != session->peer.index && has_role(session, *sharer, store, ROLE_SHARER))
+            return true;
+    }
+    store->may_be_shared = has_role(session, session->peer.index, store, ROLE_SHARER);
+    return false;
+}
+
 bool store_begin_write(struct session *session, struct store *store)
 {
     struct txn_slot *slot = &session->slot->txn;
     uint32_t count = atomic_load_explicit(&slot->announced_count, memory_order_relaxed);
-    if (lists_store(slot, count, store->id) || store_is_system(store))
+    if (lists_store(slot, count, store->id, ROLE_WRITER) || store_is_system(store))
         return true;
 
     session->txn.has_work = true;
@@ -56,13 +92,17 @@ bool store_begin_write(struct session *session, struct store *store)
             atomic_store_explicit(&slot->announced[count], store->id, memory_order_relaxed);
         atomic_store(&slot->announced_count, count < ANNOUNCED_STORES ? count + 1 : ANNOUNCED_STORES + 1);
         uint32_t holder = atomic_load(&store->gate);
-        if (holder == 0 || holder == own_gate(session))
+        uint32_t sharer = 0;
+        bool is_open = holder == 0 || holder == own_gate(session);
+        if (is_open && !find_other_sharer(session, store, &sharer))
             return true;
 
         slot->announced_count = count;
         wait_wake_waiters(session);
-        if (!wait_at_gate(session, store, holder))
+        if (is_open ? !outwait_transaction(session, store, sharer, ROLE_SHARER)
+                    : !wait_at_gate(session, store, holder))
             return false;
+        session->txn.blocker = 0;
     }
 }
 
@@ -72,6 +112,7 @@ void gate_withdraw_announcements(struct session *session)
     uint32_t ended = atomic_load_explicit(&slot->announcements_ended, memory_order_relaxed);
     atomic_store_explicit(&slot->announcements_ended, ended + 1, memory_order_relaxed);
     atomic_store_explicit(&slot->announced_count, 0, memory_order_release);
+    atomic_store_explicit(&slot->announced_shares, 0, memory_order_release);
 }
 
 void gate_open_if_held(struct session *session, struct store *store)
@@ -91,61 +132,75 @@ static bool close_gate(struct session *session, struct store *store)
     }
 }
 
-/* False, with the slot of a writer that is still there, once patience runs out. */
-static bool drain_writers(struct session *session, const struct store *store, uint64_t patience,
-                          uint32_t *straggler)
+/* False, with the slot of one who is still there, once patience runs out. */
+static bool drain(struct session *session, const struct store *store, unsigned roles, uint64_t patience,
+                  uint32_t *straggler)
 {
     uint64_t deadline = 0;
     for (uint32_t index = 0; index < peer_slots_touched(&session->peer); index++) {
-        while (index != session->peer.index && is_writer(session, index, store)) {
+        while (index != session->peer.index && has_role(session, index, store, roles)) {
             uint64_t now = clock_now();
             deadline = deadline ? deadline : now + patience;
             *straggler = index;
             if (now >= deadline)
                 return false;
             wait_note_blocker(session, index);
-            if (is_writer(session, index, store))
+            if (has_role(session, index, store, roles))
                 (void)wait_briefly_for_blocker(session, deadline - now);
         }
     }
     return true;
 }
 
-static bool outwait_transaction(struct session *session, const struct store *store, uint32_t index)
-{
-    const _Atomic uint32_t *ended = &session_slot_at(session, index)->txn.announcements_ended;
-    uint32_t ended_before = *ended;
-    for (;;) {
-        wait_note_blocker(session, index);
-        if (*ended != ended_before || !is_writer(session, index, store))
-            return true;
-        if (!wait_for_blocker(session))
-            return false;
-    }
-}
-
-static bool shut_out_writers(struct session *session, struct store *store)
+static bool shut_out(struct session *session, struct store *store, unsigned roles)
 {
     for (uint64_t patience = FIRST_PATIENCE;; patience *= patience < LONGEST_PATIENCE ? 2 : 1) {
         if (!close_gate(session, store))
             return false;
         CRASH_POINT(gate_closed_writers_not_drained);
         uint32_t straggler = 0;
-        if (drain_writers(session, store, patience, &straggler))
+        if (drain(session, store, roles, patience, &straggler))
             return true;
 
         store->gate = 0;
         wait_wake_waiters(session);
-        if (!outwait_transaction(session, store, straggler))
+        if (!outwait_transaction(session, store, straggler, roles))
             return false;
     }
 }
 
-bool store_lock_exclusive(struct session *session, struct store *store)
+static bool lock(struct session *session, struct store *store, unsigned roles)
 {
-    if (store->gate == own_gate(session))
-        return true;
-    bool is_locked = write_set_note(session, store, WRITE_OF_GATE) && shut_out_writers(session, store);
+    bool is_locked = write_set_note(session, store, WRITE_OF_GATE) && shut_out(session, store, roles);
     session->txn.blocker = 0;
     return is_locked;
+}
+
+bool store_lock_exclusive(struct session *session, struct store *store)
+{
+    return store->gate == own_gate(session) || lock(session, store, ROLE_WRITER | ROLE_SHARER);
+}
+
+bool store_lock_shared(struct session *session, struct store *store)
+{
+    struct txn_slot *slot = &session->slot->txn;
+    uint32_t count = slot->announced_count;
+    if (store->gate == own_gate(session) || lists_store(slot, count, store->id, ROLE_SHARER))
+        return true;
+    if (count >= ANNOUNCED_STORES)
+        return error_raise(session->error, "54000",
+                           "a transaction that has written or locked %d tables can lock more only in "
+                           "exclusive mode",
+                           ANNOUNCED_STORES);
+    if (!lock(session, store, ROLE_WRITER))
+        return false;
+
+    slot->announced[count] = store->id;
+    slot->announced_shares |= (uint64_t)1 << count;
+    slot->announced_count = count + 1;
+    store->may_be_shared = true;
+    CRASH_POINT(share_lock_announced_gate_closed);
+    store->gate = 0;
+    wait_wake_waiters(session);
+    return true;
 }

@@ -1,4 +1,4 @@
-/* The gate between a store's writers and DDL; its two entrances are declared in store.h. */
+/* The gate between a store's writers and DDL; its entrances are declared in store.h. */
 #ifndef CORE_TXN_GATE_H
 #define CORE_TXN_GATE_H
 

@@ -6,7 +6,7 @@
 #include "shm/layout.h"
 
 #define SNAPSHOT_CELLS 6
-#define ANNOUNCED_STORES 62
+#define ANNOUNCED_STORES 60
 #define RECENT_STORES 8
 #define ROW_GUESSES 32
 
@@ -29,6 +29,7 @@ struct txn_slot {
     /* The stores this transaction writes, which DDL reads. A larger count stands for all stores. */
     alignas(CACHE_LINE) _Atomic uint32_t announced_count;
     _Atomic uint32_t announcements_ended; /* tells one transaction from the next */
+    _Atomic uint64_t announced_shares;    /* a bit for each that is a share lock instead */
     _Atomic uint32_t announced[ANNOUNCED_STORES];
 };
 

@@ -46,8 +46,8 @@ struct catalog_column *ddl_find_column(struct ddl *ddl, const struct catalog_tab
 {
     struct catalog_column *column = catalog_column_named(table, name);
     if (!column)
-        error_set(ddl->error, "42X14", "'%s' is not a column of table '%s.%s'", name, table->object.schema_name,
-                  table->object.name);
+        error_set(ddl->error, "42X14", "'%s' is not a column of table '%s.%s'", name,
+                  table->object.schema_name, table->object.name);
     return column;
 }
 
@@ -77,7 +77,16 @@ bool ddl_check_not_in_use(struct ddl *ddl, const struct catalog_object *object)
     return name && connection_check_not_in_use(ddl->conn, object->id, ddl->operation, name);
 }
 
-/* Readers take no locks, so both modes come to the same: nobody else may write. */
+/* The definition is locked only so that the store is still the table's once the wait is over. */
+static bool lock_shared(struct ddl *ddl, const struct catalog_table *table)
+{
+    struct txn_mark before = txn_mark(ddl->session);
+    if (!ddl_lock_definition(ddl, table) || !store_lock_shared(ddl->session, ddl_store_of(ddl, table)))
+        return false;
+    txn_roll_back_to(ddl->session, before);
+    return true;
+}
+
 bool ddl_lock_table(struct ddl *ddl)
 {
     struct ast_table target = {.kind = AST_TABLE_NAMED, .name = ddl->syntax->lock_table.table};
@@ -94,5 +103,6 @@ bool ddl_lock_table(struct ddl *ddl)
     if (source->kind != SOURCE_TABLE)
         return error_raise(ddl->error, "42Y62", "LOCK TABLE needs a stored table, which '%s' is not",
                            target.name.name);
-    return ddl_lock_writers(ddl, source->table);
+    return ddl->syntax->lock_table.exclusive ? ddl_lock_writers(ddl, source->table)
+                                             : lock_shared(ddl, source->table);
 }

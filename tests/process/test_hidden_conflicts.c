@@ -62,6 +62,29 @@ static void upsert_that_does_nothing_has_still_read_its_row(void **state)
     interleave_at_every_level(TWO_TABLES, script);
 }
 
+static void share_locks_admit_each_other_and_no_writer(void **state)
+{
+    static const struct turn script[] = {
+        {1, "LOCK TABLE t IN SHARE MODE"},
+        {2, "LOCK TABLE t IN SHARE MODE"},
+        {3, "INSERT INTO t VALUES 2", .blocks = true},
+        {1, "COMMIT"},
+        {2, "INSERT INTO t VALUES 3"},
+        {1, "SELECT COUNT(*) FROM t", {"1"}},
+        {2, "COMMIT"},
+        {3},
+        {1, "LOCK TABLE t IN SHARE MODE", .blocks = true},
+        {3, "COMMIT"},
+        {1},
+        {2, "LOCK TABLE t IN EXCLUSIVE MODE", .blocks = true},
+        {1, "SELECT COUNT(*) FROM t", {"3"}},
+        {1, "ROLLBACK"},
+        {2},
+        {0},
+    };
+    interleave(ISOLATION_READ_COMMITTED, TWO_TABLES, script);
+}
+
 static void hold_a_row_and_keep_busy(struct child *parent, void *argument)
 {
     pdk_conn *conn = test_open(NULL);
@@ -112,6 +135,7 @@ int main(void)
         scratch_test(deadlock_on_keys_fails_exactly_one_party),
         scratch_test(truncation_is_a_change_to_what_was_read),
         scratch_test(upsert_that_does_nothing_has_still_read_its_row),
+        scratch_test(share_locks_admit_each_other_and_no_writer),
         scratch_test(lock_timeout_holds_against_a_busy_blocker),
         scratch_test(deleted_row_with_too_long_a_key_does_not_stop_an_index),
         scratch_test(dropped_index_puts_no_limit_on_new_rows),

@@ -1,5 +1,6 @@
 /* Everything else that a clerk does, and the mix of it all. */
 #include <inttypes.h>
+#include <sched.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -164,6 +165,15 @@ static void churn_a_table(struct clerk *clerk)
     bank_exec(conn, "drop index scratch%d_b; truncate table scratch%d", id, id);
 }
 
+static void count_under_a_share_lock(struct clerk *clerk)
+{
+    bank_exec(clerk->conn, "begin; lock table owners in share mode");
+    int64_t visits = bank_int(clerk->conn, "select sum(visits) from owners");
+    sched_yield();
+    check(bank_int(clerk->conn, "select sum(visits) from owners") == visits);
+    bank_exec(clerk->conn, "commit");
+}
+
 static void checkpoint(struct clerk *clerk)
 {
     if (pdk_checkpoint(clerk->conn) != PDK_OK)
@@ -219,6 +229,7 @@ static const struct {
     {change_the_busy_table, 50},
     {churn_a_table, 10},
     {checkpoint, 2},
+    {count_under_a_share_lock, 10},
     {reconnect, 5},
     {fork_in_a_transaction, 3},
 };
