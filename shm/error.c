@@ -32,7 +32,7 @@ static void set_message(struct error *error, const char *detail, const char *for
     int length = vsnprintf(text, sizeof text, format, arguments);
     if (length < 0)
         text[0] = '\0';
-    else if (detail && (size_t)length < sizeof text)
+    else if (*detail && (size_t)length < sizeof text)
         (void)snprintf(text + length, sizeof text - (size_t)length, ": %s", detail);
     drop_cut_character(text);
     memcpy(error->message, text, strlen(text) + 1);
@@ -49,7 +49,7 @@ void error_set(struct error *error, const char *sqlstate, const char *format, ..
 {
     va_list arguments;
     va_start(arguments, format);
-    set_message(error, NULL, format, arguments);
+    set_message(error, "", format, arguments);
     va_end(arguments);
     set_state(error, sqlstate);
 }

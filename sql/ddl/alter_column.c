@@ -15,7 +15,8 @@ static const struct catalog_constraint *find_constraint_on(const struct catalog_
     return NULL;
 }
 
-static bool note_column(struct ddl *ddl, const struct catalog_table *table, const struct catalog_column *column)
+static bool note_column(struct ddl *ddl, const struct catalog_table *table,
+                        const struct catalog_column *column)
 {
     return ddl_note(ddl, &table->object, catalog_column_id(column), EDGE_COLUMN, REASON_ALTER_TABLE);
 }
@@ -26,28 +27,37 @@ static bool check_in_no_foreign_key(struct ddl *ddl, const struct catalog_table 
 {
     const struct catalog_constraint *own = find_constraint_on(table, column, CONSTRAINT_FOREIGN_KEY);
     if (own)
-        return error_raise(ddl->error, "42Z18", "the type of column '%s' cannot change: it is part of foreign key "
-                           "'%s'", column->name, own->object.name);
+        return error_raise(ddl->error, "42Z18",
+                           "the type of column '%s' cannot change: it is part of foreign key "
+                           "'%s'",
+                           column->name, own->object.name);
 
     for (size_t i = 0; i < table->referencing_count; i++) {
         const struct catalog_constraint *foreign_key = table->referencing[i];
-        const struct catalog_constraint *key = catalog_constraint_with_id(table, foreign_key->referenced_constraint_id);
+        const struct catalog_constraint *key =
+            catalog_constraint_with_id(table, foreign_key->referenced_constraint_id);
         if (id_list_contains(&key->columns, catalog_column_id(column)))
-            return error_raise(ddl->error, "42Z19", "the type of column '%s' cannot change: foreign key '%s' refers "
-                               "to it", column->name, foreign_key->object.name);
+            return error_raise(ddl->error, "42Z19",
+                               "the type of column '%s' cannot change: foreign key '%s' refers "
+                               "to it",
+                               column->name, foreign_key->object.name);
     }
     return true;
 }
 
-static bool set_type(struct ddl *ddl, struct catalog_table *table, struct catalog_column *column, struct type type)
+static bool set_type(struct ddl *ddl, struct catalog_table *table, struct catalog_column *column,
+                     struct type type)
 {
     struct type old = catalog_column_type(column);
     if (type.id != old.id)
-        return error_raise(ddl->error, "42Z15", "column '%s' cannot change from %s to %s; add a new column instead",
-                           column->name, type_name(old).text, type_name(type).text);
+        return error_raise(ddl->error, "42Z15",
+                           "column '%s' cannot change from %s to %s; add a new column instead", column->name,
+                           type_name(old).text, type_name(type).text);
     if (type.id != TYPE_VARCHAR && type.id != TYPE_VARBINARY && !type_is_lob(type))
-        return error_raise(ddl->error, "42Z16", "only the length of a VARCHAR, CLOB or BLOB column can change, and "
-                           "'%s' is %s", column->name, type_name(old).text);
+        return error_raise(ddl->error, "42Z16",
+                           "only the length of a VARCHAR, CLOB or BLOB column can change, and "
+                           "'%s' is %s",
+                           column->name, type_name(old).text);
     if (type.length < old.length)
         return error_raise(ddl->error, "42Z17", "column '%s' is %s and cannot become shorter", column->name,
                            type_name(old).text);
@@ -62,8 +72,8 @@ static bool set_nullability(struct ddl *ddl, struct catalog_table *table, struct
     if (is_nullable && column->identity != IDENTITY_NONE)
         return error_raise(ddl->error, "42Z26", "the identity column '%s' cannot allow NULL", column->name);
     if (is_nullable && find_constraint_on(table, column, CONSTRAINT_PRIMARY_KEY))
-        return error_raise(ddl->error, "42Z20", "column '%s' cannot allow NULL: it is part of the primary key",
-                           column->name);
+        return error_raise(ddl->error, "42Z20",
+                           "column '%s' cannot allow NULL: it is part of the primary key", column->name);
     if (!is_nullable && column->is_nullable && !rows_check_not_null(ddl, table, column, "X0Y80"))
         return false;
 
@@ -103,8 +113,8 @@ static bool replace_counter(struct ddl *ddl, const struct catalog_table *table, 
     int64_t last_value;
     return counter_check_identity(ddl, column->name, catalog_column_type(column), counter) &&
            counter_drop_store(ddl, &old) && counter_create_store(ddl, counter) &&
-           (!is_spent || catalog_counter_next(ddl->session, store_find(ddl->session, counter->store_id), counter,
-                                              &table->object, &last_value));
+           (!is_spent || catalog_counter_next(ddl->session, store_find(ddl->session, counter->store_id),
+                                              counter, &table->object, &last_value));
 }
 
 static bool alter_identity(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,

@@ -25,7 +25,8 @@ static bool number_suits(const struct ast_expr *syntax, struct type given, struc
         return type_is_numeric(given);
     if (column.id != TYPE_DECIMAL)
         return type_is_integer(given) && (given.id != TYPE_BIGINT || column.id == TYPE_BIGINT);
-    return type_is_exact(given) && (syntax->kind != AST_EXPR_LITERAL || digits_fit(syntax->literal.text, column));
+    return type_is_exact(given) &&
+           (syntax->kind != AST_EXPR_LITERAL || digits_fit(syntax->literal.text, column));
 }
 
 static uint32_t least_length_for(const struct bound_expr *expr)
@@ -82,7 +83,8 @@ static bool define_identity(struct ddl *ddl, const struct catalog_table *table, 
                            table->object.name, other->name);
     column->identity = syntax->identity == AST_IDENTITY_ALWAYS ? IDENTITY_ALWAYS : IDENTITY_BY_DEFAULT;
     column->is_nullable = false;
-    return counter_define_identity(ddl, syntax, &column->counter) && counter_create_store(ddl, &column->counter);
+    return counter_define_identity(ddl, syntax, &column->counter) &&
+           counter_create_store(ddl, &column->counter);
 }
 
 static bool define_generation(struct ddl *ddl, struct catalog_column *column, const struct ast_column *syntax)
@@ -101,8 +103,8 @@ static bool define_generation(struct ddl *ddl, struct catalog_column *column, co
 bool column_define(struct ddl *ddl, struct catalog_table *table, const struct ast_column *syntax)
 {
     if (table->column_count >= TABLE_MAX_COLUMNS || table->shape.next_column_id > PROVIDER_PART_MASK)
-        return error_raise(ddl->error, "54011", "table '%s' cannot have more than %d columns", table->object.name,
-                           TABLE_MAX_COLUMNS);
+        return error_raise(ddl->error, "54011", "table '%s' cannot have more than %d columns",
+                           table->object.name, TABLE_MAX_COLUMNS);
 
     struct catalog_column *column = &table->columns[table->column_count++];
     *column = (struct catalog_column){
@@ -123,8 +125,10 @@ static bool check_reads_no_generated(struct ddl *ddl, const struct catalog_table
     for (size_t i = 0; i < column->generation_reads.count; i++) {
         const struct catalog_column *read = catalog_column_with_id(table, column->generation_reads.ids[i]);
         if (read->generation_text)
-            return error_raise(ddl->error, "42XA4", "the generation clause of '%s' cannot read '%s', which is "
-                               "generated too", column->name, read->name);
+            return error_raise(ddl->error, "42XA4",
+                               "the generation clause of '%s' cannot read '%s', which is "
+                               "generated too",
+                               column->name, read->name);
     }
     return true;
 }
@@ -142,8 +146,10 @@ bool column_bind_generation(struct ddl *ddl, struct catalog_table *table, struct
     struct type given = value.bound->type;
     if (syntax->type.id != TYPE_UNKNOWN)
         return type_is_assignable(given, syntax->type) ||
-               error_raise(ddl->error, "42XA0", "the generation clause of '%s' gives %s, which cannot be stored "
-                           "as %s", column->name, type_name(given).text, type_name(syntax->type).text);
+               error_raise(ddl->error, "42XA0",
+                           "the generation clause of '%s' gives %s, which cannot be stored "
+                           "as %s",
+                           column->name, type_name(given).text, type_name(syntax->type).text);
     if (given.id == TYPE_UNKNOWN)
         return error_raise(ddl->error, "42X07", "the generated column '%s' needs a type", column->name);
     column->stored.place.type = given;

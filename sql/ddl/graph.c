@@ -83,7 +83,8 @@ bool ddl_add_edges_of_text(struct ddl *ddl, uint32_t dependent_id, const struct 
 {
     for (size_t i = 0; i < binder->use_count; i++) {
         const struct bind_use *use = &binder->uses[i];
-        if (names_stored_object(use) && !ddl_add_edge(ddl, dependent_id, use->object->id, stored_column_of(use)))
+        if (names_stored_object(use) &&
+            !ddl_add_edge(ddl, dependent_id, use->object->id, stored_column_of(use)))
             return false;
     }
     return true;

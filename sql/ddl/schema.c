@@ -25,14 +25,17 @@ bool ddl_create_schema(struct ddl *ddl)
     const struct ast_create_schema *syntax = &ddl->syntax->create_schema;
     const char *name = syntax->name ? syntax->name : syntax->authorization;
     if (schema_name_is_reserved(name))
-        return error_raise(ddl->error, "42939", "schema '%s' cannot be created: names that start with SYS are "
-                           "the system's", name);
+        return error_raise(ddl->error, "42939",
+                           "schema '%s' cannot be created: names that start with SYS are "
+                           "the system's",
+                           name);
 
     struct catalog_schema *existing;
     if (!catalog_find_schema(&ddl->catalog, name, &existing))
         return false;
     if (existing)
-        return ddl->syntax->if_not_exists || error_raise(ddl->error, "X0Y68", "schema '%s' already exists", name);
+        return ddl->syntax->if_not_exists ||
+               error_raise(ddl->error, "X0Y68", "schema '%s' already exists", name);
     return schema_create(ddl, name) != NULL;
 }
 
@@ -43,16 +46,18 @@ static bool check_empty(struct ddl *ddl, const struct catalog_object *schema)
         return false;
     if (contents.count == 0)
         return true;
-    return error_raise(ddl->error, "X0Y54", "schema '%s' is not empty: it holds %s '%s'; drop what it holds, or "
-                       "use CASCADE", schema->name, object_kind_name(contents.objects[0]->kind),
-                       contents.objects[0]->name);
+    return error_raise(ddl->error, "X0Y54",
+                       "schema '%s' is not empty: it holds %s '%s'; drop what it holds, or "
+                       "use CASCADE",
+                       schema->name, object_kind_name(contents.objects[0]->kind), contents.objects[0]->name);
 }
 
 /* Tables are listed before their indexes and constraints, and take those with them. */
 static bool drop_contents(struct ddl *ddl, const struct catalog_object *schema)
 {
     struct object_list contents;
-    return catalog_list_schema(&ddl->catalog, schema->id, SIZE_MAX, &contents) && ddl_drop_all(ddl, &contents);
+    return catalog_list_schema(&ddl->catalog, schema->id, SIZE_MAX, &contents) &&
+           ddl_drop_all(ddl, &contents);
 }
 
 bool ddl_drop_schema(struct ddl *ddl)
@@ -69,7 +74,8 @@ bool ddl_drop_schema(struct ddl *ddl)
         return error_raise(ddl->error, "42Y67", "schema '%s' is the system's and cannot be dropped", name);
 
     const struct catalog_object *object = &schema->object;
-    bool is_empty = syntax->behaviour == AST_DROP_CASCADE ? drop_contents(ddl, object) : check_empty(ddl, object);
+    bool is_empty =
+        syntax->behaviour == AST_DROP_CASCADE ? drop_contents(ddl, object) : check_empty(ddl, object);
     if (!is_empty || !ddl_note(ddl, object, 0, EDGES_ALL, REASON_DROP_SCHEMA) ||
         !ddl_note_name(ddl, object, REASON_DROP_SCHEMA) || !catalog_drop(&ddl->catalog, object))
         return false;

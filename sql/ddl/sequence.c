@@ -50,18 +50,21 @@ bool counter_check_identity(struct ddl *ddl, const char *column, struct type typ
                             const struct catalog_counter *counter)
 {
     if (counter->increment == 0)
-        return error_raise(ddl->error, "42Z21", "the identity column '%s' cannot have an increment of 0", column);
+        return error_raise(ddl->error, "42Z21", "the identity column '%s' cannot have an increment of 0",
+                           column);
     if (!type_holds(type, counter->start) || !type_holds(type, counter->increment))
-        return error_raise(ddl->error, "22003", "the start or increment of column '%s' is outside the range of %s",
-                           column, type_name(type).text);
+        return error_raise(ddl->error, "22003",
+                           "the start or increment of column '%s' is outside the range of %s", column,
+                           type_name(type).text);
     return check_bounds(ddl, type, counter);
 }
 
-bool counter_define_identity(struct ddl *ddl, const struct ast_column *syntax, struct catalog_counter *counter)
+bool counter_define_identity(struct ddl *ddl, const struct ast_column *syntax,
+                             struct catalog_counter *counter)
 {
     if (!type_is_integer(syntax->type))
-        return error_raise(ddl->error, "42Z22", "the identity column '%s' must be SMALLINT, INTEGER or BIGINT",
-                           syntax->name);
+        return error_raise(ddl->error, "42Z22",
+                           "the identity column '%s' must be SMALLINT, INTEGER or BIGINT", syntax->name);
     *counter = counter_of(&syntax->identity_options, syntax->type);
     counter->start = given_or(syntax->identity_options.start, 1);
     counter->first = counter->start;

@@ -5,7 +5,8 @@
 /* Binding the call finds the module, and lets it refuse the arguments. */
 static bool check_call(struct ddl *ddl, const struct ast_create_virtual_table *syntax)
 {
-    struct ast_table call = {.kind = AST_TABLE_MODULE, .name = syntax->module, .arguments = syntax->arguments};
+    struct ast_table call = {
+        .kind = AST_TABLE_MODULE, .name = syntax->module, .arguments = syntax->arguments};
     struct binder *binder = binder_create(&ddl->catalog, ddl->conn, ddl->schema, 0);
     struct scope *scope = binder ? bind_scope(binder, NULL) : NULL;
     if (!scope || !bind_table(binder, scope, &call))
@@ -13,8 +14,10 @@ static bool check_call(struct ddl *ddl, const struct ast_create_virtual_table *s
 
     for (size_t i = 0; i < binder->use_count; i++)
         if (binder->uses[i].object)
-            return error_raise(ddl->error, "42Y98", "the arguments of a virtual table must be constants, but read "
-                               "'%s'", binder->uses[i].object->name);
+            return error_raise(ddl->error, "42Y98",
+                               "the arguments of a virtual table must be constants, but read "
+                               "'%s'",
+                               binder->uses[i].object->name);
     return true;
 }
 

@@ -10,7 +10,7 @@ struct build_row {
 };
 
 /* The payload of a key. */
-struct chain {
+struct match_chain {
     struct build_row *first;
     struct build_row *last;
 };
@@ -64,7 +64,7 @@ static bool add_build_row(struct hash_join *join, struct value *entry)
     *join->list_end = row;
     join->list_end = &row->next;
     if (can_match) {
-        struct chain *chain = key_table_payload(&join->table, entry);
+        struct match_chain *chain = key_table_payload(&join->table, entry);
         join->has_repeated_keys |= chain->last != NULL;
         *(chain->last ? &chain->last->next_with_key : &chain->first) = row;
         chain->last = row;
@@ -97,7 +97,8 @@ static bool build(struct hash_join *join)
     join->has_repeated_keys = false;
     join->unvisited = NULL;
     join->list_end = &join->unvisited;
-    if (!key_table_create(&join->table, &stage->arena, &stage->plan->join.build_keys, sizeof(struct chain)) ||
+    if (!key_table_create(&join->table, &stage->arena, &stage->plan->join.build_keys,
+                          sizeof(struct match_chain)) ||
         !stage_open(stage->inputs[1]))
         return false;
     for (;;) {
@@ -129,7 +130,8 @@ static bool find_candidates(struct hash_join *join, const struct batch *probe)
     const struct key_table table = join->table;
     bool has_unmatched = false;
     for (size_t i = 0, count = probe->count; i < count; i++) {
-        candidates[i] = entries[i] ? ((struct chain *)key_table_payload(&table, entries[i]))->first : NULL;
+        candidates[i] =
+            entries[i] ? ((struct match_chain *)key_table_payload(&table, entries[i]))->first : NULL;
         has_unmatched |= candidates[i] == NULL;
     }
     join->has_unmatched_probes = has_unmatched;

@@ -96,7 +96,8 @@ static void changed_byte_gives_a_usable_table_or_an_error(void **state)
     struct buffer bytes = encode(&table.object);
     for (size_t bit = 0; bit < bytes.length * 8; bit++) {
         bytes.bytes[bit / 8] ^= (char)(1 << bit % 8);
-        const struct catalog_table *damaged = CATALOG_AS(table, decode(&table.object, bytes.bytes, bytes.length));
+        const struct catalog_table *damaged =
+            CATALOG_AS(table, decode(&table.object, bytes.bytes, bytes.length));
         bytes.bytes[bit / 8] ^= (char)(1 << bit % 8);
 
         if (!damaged)

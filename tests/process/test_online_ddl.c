@@ -97,7 +97,8 @@ static void columns_come_and_go_beside_writers(void **state)
     start_writers(writers);
     for (int round = 0; round < 50; round++) {
         test_exec(conn, scratch_format("ALTER TABLE t ADD COLUMN extra INT NOT NULL DEFAULT %d", round));
-        assert_int_equal(test_int(conn, scratch_format("SELECT COUNT(*) FROM t WHERE extra = %d", round)), ROWS);
+        assert_int_equal(test_int(conn, scratch_format("SELECT COUNT(*) FROM t WHERE extra = %d", round)),
+                         ROWS);
         test_exec(conn, "ALTER TABLE t DROP COLUMN extra");
     }
     stop_writers(writers);
@@ -238,7 +239,8 @@ static void expect_ddl_bears(enum fault fault)
     for (size_t i = 0; i < sizeof schema / sizeof schema[0]; i++)
         run_failing_each_allocation(conn, fault, schema[i]);
     expect_schema(conn);
-    run_failing_each_allocation(conn, fault, "SELECT * FROM sys.sysviews, sys.sysconglomerates, sys.syschecks");
+    run_failing_each_allocation(conn, fault,
+                                "SELECT * FROM sys.sysviews, sys.sysconglomerates, sys.syschecks");
     run_failing_each_allocation(conn, fault, "DROP SCHEMA s CASCADE");
     expect_rows(conn, "SELECT COUNT(*) FROM sys.sysconglomerates", "0");
 }

@@ -3,7 +3,8 @@
 
 #include "tests/support/support.h"
 
-#define THREE_ROWS "CREATE TABLE t (id INT PRIMARY KEY, v BIGINT); INSERT INTO t VALUES (1, 10), (2, 20), (3, 30)"
+#define THREE_ROWS                                                                                           \
+    "CREATE TABLE t (id INT PRIMARY KEY, v BIGINT); INSERT INTO t VALUES (1, 10), (2, 20), (3, 30)"
 
 static void failed_open_carries_its_error(void **state)
 {
