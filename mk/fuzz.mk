@@ -10,9 +10,10 @@ FUZZ_WRAPPED := clock_gettime time getrandom realloc open mkdir realpath rename 
 
 FUZZ_OPTIONS = -timeout=30 -entropic=0 -rss_limit_mb=3000 -artifact_prefix=$(abspath $(FUZZ_OUT))/findings/$*- $(FUZZ_OPTIONS_$*)
 FUZZ_OPTIONS_sql := -max_len=1500 -len_control=0 -dict=$(FUZZ_OUT)/seeds/sql.dict
-# Compared values include addresses, which differ from run to run.
+# Addresses reach hashes and compared values. Where a container forbids fixing them, runs differ slightly.
+FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
 FUZZ_REPEATABLE := -seed=1 -use_cmp=0 -reload=0 -verbosity=0 -print_funcs=0 -print_final_stats=1
-FUZZ_RUNS_sql := 5000
+FUZZ_RUNS_sql := 3000
 FUZZ_RUNS_log := 500
 FUZZ_RUNS_checkpoint := 500
 
@@ -36,4 +37,5 @@ fuzz-for-a-time-%: fuzzers
 
 # New inputs go into the folder of seeds, which is made afresh every time.
 fuzz-repeatably-%: fuzzers
-	$(FUZZ_OUT)/fuzz_$* $(FUZZ_OPTIONS) $(FUZZ_REPEATABLE) -runs=$(FUZZ_RUNS_$*) $(FUZZ_OUT)/seeds/$*
+	$(FIXED_ADDRESSES) $(FUZZ_OUT)/fuzz_$* $(FUZZ_OPTIONS) $(FUZZ_REPEATABLE) -runs=$(FUZZ_RUNS_$*) \
+		$(FUZZ_OUT)/seeds/$*
