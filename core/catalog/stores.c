@@ -345,6 +345,11 @@ bool stores_next_object_row(const struct catalog *catalog, uint32_t after_id, ui
     bool ok = index_scan_open(&scan, catalog->session, &catalog->view, index, &range, false) &&
               scan_to_kind(&scan, kinds, row);
     index_scan_destroy(&scan);
+
+    /* Whoever goes through the catalog by id would never reach its end. */
+    if (ok && row->record && stores_read_object_id(row->record) <= after_id)
+        return error_raise(catalog->session->error, "XX001",
+                           "the catalog's objects are out of order; restore a backup");
     return ok;
 }
 

@@ -105,6 +105,17 @@ static void catalog_that_lacks_a_store_or_an_index_is_refused(void **state)
     }
 }
 
+static void object_id_beyond_32_bits_does_not_send_a_check_in_circles(void **state)
+{
+    /* Its id is 2^32 + 10. The name and the descriptor are empty. */
+    uint8_t object[1 + 5 * 8 + 2 * 4] = {[1] = 10, [5] = 1, [41] = sizeof object, [45] = sizeof object};
+    create_table("create table t (a int)");
+    forge_row(STORE_OBJECTS, FREE_ROW, (struct bytes){object, sizeof object});
+    pdk_conn *conn = test_open(NULL);
+    expect_failure(conn, pdk_check(conn, NULL), "XX001");
+    expect_message(conn, "out of order");
+}
+
 static void index_of_no_columns_is_refused(void **state)
 {
     struct resource index = {STORAGE_INDEX, create_table("create table t (a int)"), .index_id = 999};
@@ -170,6 +181,7 @@ int main(void)
         scratch_test(row_that_does_not_hold_its_key_is_refused),
         scratch_test(catalog_row_of_another_shape_is_refused),
         scratch_test(catalog_that_lacks_a_store_or_an_index_is_refused),
+        scratch_test(object_id_beyond_32_bits_does_not_send_a_check_in_circles),
         scratch_test(index_of_no_columns_is_refused),
         scratch_test(check_finds_a_row_that_does_not_fit_its_table),
         scratch_test(high_row_id_takes_no_memory_for_the_ids_below_it),
