@@ -16,6 +16,7 @@
 struct worker_record {
     alignas(CACHE_LINE) struct tally tally;
     int64_t operations; /* after the warm-up */
+    int64_t begun;
     int64_t elapsed;
     int64_t peak_memory;
     int64_t slice_operations[SLICE_COUNT];

@@ -101,11 +101,20 @@ static void sum_up(const struct trial *trial, const struct stage *stage, struct 
     *measurement = (struct measurement){.metrics = {[METRIC_KEPT] = NAN, [METRIC_DDL_RATE] = NAN}};
     double *metrics = measurement->metrics;
 
-    /* Each worker's rate is over its own time, so one that ends late does not dilute the others. */
+    /* A worker that a lock kept in its warm-up has been waiting since the first one began. Over its own
+     * time alone it would show a rate that it had only while the others waited. */
+    int64_t first_begun = INT64_MAX;
+    for (int i = 0; i < trial->processes; i++) {
+        if (stage->workers[i].begun < first_begun)
+            first_begun = stage->workers[i].begun;
+    }
+
+    /* Each rate ends with its worker, so one that ends late does not dilute the others. */
     struct histogram latencies = {0};
     for (int i = 0; i < trial->processes; i++) {
         const struct worker_record *record = &stage->workers[i];
-        metrics[METRIC_THROUGHPUT] += (double)record->operations * SECOND / (double)record->elapsed;
+        int64_t elapsed = record->elapsed + (record->begun - first_begun);
+        metrics[METRIC_THROUGHPUT] += (double)record->operations * SECOND / (double)elapsed;
         metrics[METRIC_PEAK_MEMORY] = fmax(metrics[METRIC_PEAK_MEMORY], (double)record->peak_memory);
         histogram_merge(&latencies, &record->latencies);
     }

@@ -90,6 +90,7 @@ static void measure(struct worker *worker, int64_t start, int batch, struct work
             untimed += now() - after;
         }
     }
+    record->begun = begun;
     record->elapsed = now() - begun - untimed;
     worker->tally.operations += record->operations;
 }
