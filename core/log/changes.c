@@ -37,25 +37,33 @@ static void end_change(struct change_writer *writer, const uint8_t *end)
     writer->buffer->length = (size_t)((const char *)end - writer->buffer->bytes);
 }
 
-static bool words_equal(const uint8_t *left, const uint8_t *right)
+static uint64_t differing_bits(const uint8_t *left, const uint8_t *right)
 {
-    return memcmp(left, right, sizeof(uint64_t)) == 0;
+    uint64_t left_word = 0;
+    uint64_t right_word = 0;
+    memcpy(&left_word, left, sizeof left_word);
+    memcpy(&right_word, right, sizeof right_word);
+    return left_word ^ right_word;
 }
 
-/* The stretch of `record` that differs from `old`, which has the same length. */
+/* A stretch of `record` that holds all that differs from `old`, which has the same length. */
 static struct bytes difference(const struct record *record, const struct record *old)
 {
     const size_t word = sizeof(uint64_t);
     size_t start = 0;
     size_t end = record->length;
-    while (end - start >= word && words_equal(record->bytes + end - word, old->bytes + end - word))
-        end -= word;
-    while (end > start && record->bytes[end - 1] == old->bytes[end - 1])
-        end--;
-    while (end - start >= word && words_equal(record->bytes + start, old->bytes + start))
+    uint64_t bits = 0;
+    while (end - start >= word && !(bits = differing_bits(record->bytes + start, old->bytes + start)))
         start += word;
-    while (start < end && record->bytes[start] == old->bytes[start])
-        start++;
+    if (!bits)
+        return (struct bytes){record->bytes + start, end - start};
+
+    /* Some word differs, so the search from the back ends at it or before. */
+    size_t first_word = start;
+    start += (size_t)__builtin_ctzll(bits) / 8;
+    while (!(bits = differing_bits(record->bytes + end - word, old->bytes + end - word)))
+        end = end - first_word >= 2 * word ? end - word : first_word + word;
+    end -= (size_t)__builtin_clzll(bits) / 8;
     return (struct bytes){record->bytes + start, end - start};
 }
 
