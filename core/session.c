@@ -20,7 +20,7 @@
 #include "shm/wait.h"
 
 /* Raise it with any change to what lies in the region, or to the rules for changing that. */
-#define LAYOUT_NUMBER 2
+#define LAYOUT_NUMBER 3
 
 /* The sizes are a safety net for builds between releases. */
 static uint64_t layout_version(void)
@@ -120,7 +120,7 @@ static bool fill_region(struct session *session)
 static void join_region(struct session *session)
 {
     enter_slot(session);
-    heap_flush_cache(&session->peer);
+    heap_flush_cache(&session->peer, 0);
     empty_slot(session);
     session_sweep_dead_peers(session);
 }

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "shm/inject.h"
+#include "shm/loose.h"
 #include "shm/mapping.h"
 #include "shm/poison.h"
 #include "shm/runs.h"
@@ -14,6 +15,14 @@
 #define REFILL_BYTES 8192U
 #define MOST_REFILL_BLOCKS 128U
 #define MOST_CACHED_BYTES 49152U
+
+static bool lock_unless_impatient(struct peer *peer)
+{
+    if (peer->is_impatient)
+        return runs_lock_within(peer, 0);
+    runs_lock(peer);
+    return true;
+}
 
 static void set_cached(struct peer *peer, uint32_t size_class, shm_ref block)
 {
@@ -36,17 +45,9 @@ static uint32_t refill_count(uint32_t size)
     return count ? count : 1;
 }
 
-static bool refill(struct peer *peer, uint32_t size_class, bool may_use_reserve)
+static void cache_batch(struct peer *peer, uint32_t size_class, struct block_batch batch)
 {
     uint32_t size = size_of_class(size_class);
-    struct block_batch batch;
-    if (!runs_lock_unless_frozen(peer))
-        return false;
-    bool taken = runs_take_blocks(peer, size_class, refill_count(size), may_use_reserve, &batch);
-    runs_unlock(peer);
-    if (!taken)
-        return false;
-
     if (batch.fresh_count > 0 && batch.fresh % RUN_SIZE == 0)
         mapping_populate(peer->mapping, batch.fresh, RUN_SIZE);
 
@@ -60,26 +61,10 @@ static bool refill(struct peer *peer, uint32_t size_class, bool may_use_reserve)
     }
     set_cached(peer, size_class, first);
     peer->cached_count[size_class] = (uint16_t)(batch.listed + batch.fresh_count);
-    return true;
 }
 
-static shm_ref allocate_extent(struct peer *peer, size_t size, bool may_use_reserve)
+static inline shm_ref take_cached(struct peer *peer, uint32_t size_class)
 {
-    if (!runs_lock_unless_frozen(peer))
-        return 0;
-    shm_ref extent = runs_take_extent(peer, size, may_use_reserve);
-    runs_unlock(peer);
-    return extent;
-}
-
-static inline shm_ref allocate(struct peer *peer, size_t size, bool may_use_reserve)
-{
-    if (size > LARGEST_CLASS_SIZE)
-        return allocate_extent(peer, size, may_use_reserve);
-
-    uint32_t size_class = size_class_of(size);
-    if (!first_cached(peer, size_class) && !refill(peer, size_class, may_use_reserve))
-        return 0;
     shm_ref block = first_cached(peer, size_class);
     shm_ref next = *block_link(peer, block);
     set_cached(peer, size_class, next);
@@ -88,6 +73,35 @@ static inline shm_ref allocate(struct peer *peer, size_t size, bool may_use_rese
         peer->cached_count[size_class]--;
     poison_check_and_lift(shm_at(peer, block), size_of_class(size_class));
     return block;
+}
+
+static shm_ref allocate_from_pool(struct peer *peer, size_t size, bool may_use_reserve)
+{
+    if (!lock_unless_impatient(peer))
+        return loose_take_block(peer, size);
+    loose_renew_if_low(peer);
+    if (size > LARGEST_CLASS_SIZE) {
+        shm_ref extent = runs_take_extent(peer, size, may_use_reserve);
+        runs_unlock(peer);
+        return extent;
+    }
+
+    uint32_t size_class = size_class_of(size);
+    uint32_t wanted = refill_count(size_of_class(size_class));
+    struct block_batch batch;
+    bool is_taken = runs_take_blocks(peer, size_class, wanted, may_use_reserve, &batch);
+    runs_unlock(peer);
+    if (!is_taken)
+        return 0;
+    cache_batch(peer, size_class, batch);
+    return take_cached(peer, size_class);
+}
+
+static inline shm_ref allocate(struct peer *peer, size_t size, bool may_use_reserve)
+{
+    if (size <= LARGEST_CLASS_SIZE && first_cached(peer, size_class_of(size)))
+        return take_cached(peer, size_class_of(size));
+    return allocate_from_pool(peer, size, may_use_reserve);
 }
 
 bool heap_raise_full(struct peer *peer)
@@ -147,28 +161,48 @@ void heap_adjust_reserve(struct peer *peer, int64_t bytes)
     atomic_fetch_add(&peer->header->heap.reserve, bytes);
 }
 
-static bool return_cached(struct peer *peer, uint32_t size_class, uint32_t count)
+/* Needs the latch. */
+static void return_cached(struct peer *peer, uint32_t size_class, uint32_t count)
 {
-    if (!runs_lock_unless_frozen(peer))
-        return false;
     for (; count > 0 && first_cached(peer, size_class); count--) {
         shm_ref block = first_cached(peer, size_class);
         set_cached(peer, size_class, *block_link(peer, block));
         CRASH_POINT(block_uncached_not_returned);
         runs_return_block(peer, block);
     }
-    runs_unlock(peer);
-    return true;
+}
+
+/* Needs the latch. */
+static void return_unreturned(struct peer *peer)
+{
+    for (shm_ref block; (block = peer->slot->unreturned);) {
+        peer->slot->unreturned = *block_link(peer, block);
+        if (run_state(peer, run_of_block(peer, block)).kind == RUN_LOOSE)
+            loose_return_block(peer, block);
+        else
+            runs_return_extent(peer, block);
+    }
+}
+
+static void free_without_class(struct peer *peer, shm_ref block, union run_state state)
+{
+    if (state.kind == RUN_EXTENT_HEAD)
+        poison_fresh_block(shm_at(peer, block), state.extent_runs * RUN_SIZE);
+    *block_link(peer, block) = peer->slot->unreturned;
+    peer->slot->unreturned = block;
+
+    /* A loose block is too small to be worth a wait. */
+    if (state.kind == RUN_LOOSE ? runs_lock_within(peer, 0) : lock_unless_impatient(peer)) {
+        return_unreturned(peer);
+        runs_unlock(peer);
+    }
 }
 
 void heap_free(struct peer *peer, shm_ref block)
 {
     union run_state state = run_state(peer, run_of_block(peer, block));
-    if (state.kind == RUN_EXTENT_HEAD) {
-        poison_fresh_block(shm_at(peer, block), state.extent_runs * RUN_SIZE);
-        runs_lock(peer);
-        runs_return_extent(peer, block);
-        runs_unlock(peer);
+    if (state.kind != RUN_BLOCKS) {
+        free_without_class(peer, block, state);
         return;
     }
 
@@ -178,18 +212,22 @@ void heap_free(struct peer *peer, shm_ref block)
     set_cached(peer, state.size_class, block);
 
     uint16_t *count = &peer->cached_count[state.size_class];
-    if (++*count * size > MOST_CACHED_BYTES) {
-        uint32_t surplus = refill_count(size);
-        if (return_cached(peer, state.size_class, surplus))
-            *count -= surplus;
+    if (++*count * size > MOST_CACHED_BYTES && lock_unless_impatient(peer)) {
+        return_cached(peer, state.size_class, refill_count(size));
+        return_unreturned(peer);
+        runs_unlock(peer);
+        *count -= refill_count(size);
     }
 }
 
-void heap_flush_cache(struct peer *peer)
+void heap_flush_cache(struct peer *peer, uint64_t patience)
 {
+    if (!runs_lock_within(peer, patience))
+        return;
     for (uint32_t size_class = 0; size_class < HEAP_CLASS_COUNT; size_class++) {
-        if (first_cached(peer, size_class))
-            (void)return_cached(peer, size_class, UINT32_MAX);
+        return_cached(peer, size_class, UINT32_MAX);
         peer->cached_count[size_class] = 0;
     }
+    return_unreturned(peer);
+    runs_unlock(peer);
 }

@@ -3,6 +3,7 @@
 #define SHM_HEAP_H
 
 #include "shm/peer.h"
+#include "shm/wait.h"
 
 /* 0, with 53200 raised, when the region is full. */
 shm_ref heap_allocate(struct peer *peer, size_t size);
@@ -22,8 +23,10 @@ bool heap_raise_full(struct peer *peer);
 /* At once: for a block that nobody else can reach. Otherwise see rcu_retire(). */
 void heap_free(struct peer *peer, shm_ref block);
 
-/* Returns the connection's cached blocks to their runs. */
-void heap_flush_cache(struct peer *peer);
+/* Returns the connection's cached blocks to their runs. If the heap's latch is not free within `patience`
+ * nanoseconds they stay in the slot, for this connection or its next one. */
+#define HEAP_FLUSH_PATIENCE (100 * MILLISECOND)
+void heap_flush_cache(struct peer *peer, uint64_t patience);
 
 /* In whole runs. Cheap, unlike heap_measure(). */
 uint64_t heap_bytes_in_use(const struct peer *peer);

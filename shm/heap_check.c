@@ -1,5 +1,6 @@
 /* Measuring and verifying the heap. */
 #include "shm/heap.h"
+#include "shm/loose.h"
 #include "shm/runs.h"
 #include "shm/size_class.h"
 
@@ -23,6 +24,8 @@ void heap_measure(struct peer *peer, struct heap_usage *usage)
         usage->run_bytes += RUN_SIZE;
         if (state.kind == RUN_BLOCKS)
             usage->block_bytes += (uint64_t)state.used * size_of_class(state.size_class);
+        else if (state.kind == RUN_LOOSE)
+            usage->block_bytes += state.used ? (uint64_t)state.carved * LOOSE_UNIT : 0;
         else
             usage->block_bytes += RUN_SIZE;
     }
@@ -70,6 +73,8 @@ static bool check_runs(struct peer *peer)
             is_sound = state.size_class < HEAP_CLASS_COUNT && free_list_is_sound(peer, index, state);
             partial += is_sound && state.used < RUN_SIZE / size_of_class(state.size_class);
         }
+        if (is_sound && state.kind == RUN_LOOSE)
+            is_sound = state.used <= state.carved && state.carved <= RUN_SIZE / LOOSE_UNIT;
         if (!is_sound)
             return error_raise(peer->error, "XX001", "run %u of the shared heap is damaged", index);
         if (state.kind == RUN_EXTENT_HEAD)

@@ -37,6 +37,7 @@ struct peer_slot {
 
     alignas(CACHE_LINE) _Atomic shm_ref oldest_retired; /* a queue of chunks of retired blocks */
     _Atomic shm_ref cached[HEAP_CLASS_COUNT];           /* free blocks, linked by their first word */
+    _Atomic shm_ref unreturned; /* the same for extents and loose blocks, which wait for the heap's latch */
 };
 
 /* Guarded by `latch`. Only the runs' state words are the truth; the rest is derived from them. */
@@ -52,6 +53,7 @@ struct heap_shared {
     uint32_t next_huge_page_try; /* in backed runs */
     uint32_t lowest_free_run;
     uint32_t partial[HEAP_CLASS_COUNT]; /* runs with a free block: index plus one */
+    _Atomic shm_ref loose_run;          /* read without the latch; see shm/loose.h */
     _Atomic int64_t reserve;            /* bytes that only heap_allocate_reserved() may take */
 };
 

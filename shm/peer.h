@@ -16,10 +16,9 @@ struct peer {
     uint32_t host_index; /* the live connection that acts: differs from `index` in a ghost */
     peer_token token;
     uint32_t read_depth;
-    bool uses_reserve;            /* set around work that ends up freeing memory, such as DROP */
-    bool is_impatient;            /* set around a reader's use of the heap: see runs_lock_unless_frozen() */
-    peer_token frozen_heap_owner; /* whom it last gave up on, or 0 */
-    bool is_inherited;            /* this process is a fork of the one that attached: touch nothing shared */
+    bool uses_reserve; /* set around work that ends up freeing memory, such as DROP */
+    bool is_impatient; /* set around a reader's use of the heap, which then never waits for its latch */
+    bool is_inherited; /* this process is a fork of the one that attached: touch nothing shared */
 
     int lock_fd;
     int directory_fd;

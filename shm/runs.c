@@ -6,10 +6,6 @@
 #include "shm/latch.h"
 #include "shm/mapping.h"
 #include "shm/size_class.h"
-#include "shm/wait.h"
-
-/* Longer than a running process is kept off its core. */
-#define READER_PATIENCE (500 * MILLISECOND)
 
 #define NO_RUN UINT32_MAX
 #define SMALLEST_GROWTH_RUNS 4U
@@ -133,17 +129,9 @@ void runs_lock(struct peer *peer)
         rebuild_lists(peer);
 }
 
-bool runs_lock_unless_frozen(struct peer *peer)
+bool runs_lock_within(struct peer *peer, uint64_t patience)
 {
-    if (!peer->is_impatient) {
-        runs_lock(peer);
-        return true;
-    }
-
-    struct latch *latch = &heap_of(peer)->latch;
-    bool is_still_frozen = peer->frozen_heap_owner != 0 && latch_owner(latch) == peer->frozen_heap_owner;
-    enum latch_outcome outcome = latch_acquire_within(peer, latch, is_still_frozen ? 0 : READER_PATIENCE);
-    peer->frozen_heap_owner = outcome == LATCH_BUSY ? latch_owner(latch) : 0;
+    enum latch_outcome outcome = latch_acquire_within(peer, &heap_of(peer)->latch, patience);
     if (outcome == LATCH_TAKEN_FROM_DEAD)
         rebuild_lists(peer);
     return outcome != LATCH_BUSY;
@@ -252,7 +240,7 @@ static uint32_t take_runs(struct peer *peer, uint64_t count, bool may_use_reserv
     return first;
 }
 
-static void release_run(struct peer *peer, uint32_t index)
+void runs_release(struct peer *peer, uint32_t index)
 {
     set_state(peer, index, (union run_state){0});
     mark_free(peer, index);
@@ -329,7 +317,7 @@ void runs_return_block(struct peer *peer, shm_ref block)
     if (state.used == 1) {
         if (!was_full)
             unlink_partial(peer, index, state.size_class);
-        release_run(peer, index);
+        runs_release(peer, index);
         return;
     }
 
@@ -358,12 +346,21 @@ shm_ref runs_take_extent(struct peer *peer, size_t size, bool may_use_reserve)
     return run_start(peer, first);
 }
 
+shm_ref runs_take_loose(struct peer *peer)
+{
+    uint32_t index = take_runs(peer, 1, false);
+    if (index == NO_RUN)
+        return 0;
+    set_state(peer, index, (union run_state){.kind = RUN_LOOSE});
+    return run_start(peer, index);
+}
+
 void runs_return_extent(struct peer *peer, shm_ref extent)
 {
     uint32_t first = run_of_block(peer, extent);
     uint32_t count = run_state(peer, first).extent_runs;
     for (uint32_t index = first; index < first + count; index++) {
-        release_run(peer, index);
+        runs_release(peer, index);
         CRASH_POINT(extent_partly_returned);
     }
 }

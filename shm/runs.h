@@ -1,4 +1,5 @@
-/* The heap's common pool: runs of 64 KB, each free, cut into blocks of one class, or part of an extent.
+/* The heap's common pool: runs of 64 KB, each free, cut into blocks of one class, part of an extent,
+ * or loose (shm/loose.h).
  *
  * All that is true of a run is in its state word, so every change is one store. The lists and counts
  * beside the words are rebuilt by whoever takes the heap latch from a dead owner. */
@@ -13,7 +14,8 @@ enum run_kind {
     RUN_FREE,
     RUN_BLOCKS,
     RUN_EXTENT_HEAD,
-    RUN_EXTENT_TAIL
+    RUN_EXTENT_TAIL,
+    RUN_LOOSE
 };
 
 union run_state {
@@ -67,8 +69,8 @@ static inline shm_ref *block_link(const struct peer *peer, shm_ref block)
 void runs_lay_out(struct region_header *header, uint64_t header_size);
 
 void runs_lock(struct peer *peer);
-/* An impatient peer gives up on an owner that does not move, and then does so at once while it stays. */
-bool runs_lock_unless_frozen(struct peer *peer);
+/* False if a live owner still holds the latch after this many nanoseconds. */
+bool runs_lock_within(struct peer *peer, uint64_t patience);
 void runs_unlock(struct peer *peer);
 
 /* Blocks taken from one run: a list from its free list, and a stretch that was never used. */
@@ -85,6 +87,8 @@ bool runs_take_blocks(struct peer *peer, uint32_t size_class, uint32_t wanted, b
 void runs_return_block(struct peer *peer, shm_ref block);
 shm_ref runs_take_extent(struct peer *peer, size_t size, bool may_use_reserve);
 void runs_return_extent(struct peer *peer, shm_ref extent);
+shm_ref runs_take_loose(struct peer *peer);
+void runs_release(struct peer *peer, uint32_t index);
 bool runs_leave_the_reserve(struct peer *peer, uint64_t count); /* if so many more were taken */
 bool runs_is_marked_free(const struct peer *peer, uint32_t index);
 

@@ -114,23 +114,30 @@ static bool add_node(struct session *session, struct dependent *dependent, const
     return true;
 }
 
-void dependent_register(struct session *session, struct dependent *dependent,
-                        const struct txn_statement *statement, const struct dependency_list *list,
-                        enum object_kind kind, const char *text)
+/* A full region must not stop the DELETE or DROP that would make room, nor leave an error behind; and a
+ * writer that is frozen inside the heap must not stop a reader. */
+static void try_to_add_node(struct session *session, struct dependent *dependent)
 {
-    dependent_drop(session, dependent);
-    start_afresh(session, dependent, statement->snapshot.stamp);
-    dependent->compile_count++;
-
-    /* A full region must not stop the DELETE or DROP that would make room, nor leave an error behind;
-     * and a writer that is frozen inside the heap must not stop a reader. */
     struct error ignored;
     struct error *error = session->peer.error;
     session->peer.error = &ignored;
     session->peer.is_impatient = true;
-    add_node(session, dependent, list, kind, text);
+    add_node(session, dependent, &dependent->list, OBJECT_STATEMENT, dependent->text);
     session->peer.is_impatient = false;
     session->peer.error = error;
+}
+
+void dependent_register(struct session *session, struct dependent *dependent,
+                        const struct txn_statement *statement, const struct dependency_list *list,
+                        const char *text)
+{
+    dependent_drop(session, dependent);
+    start_afresh(session, dependent, statement->snapshot.stamp);
+    dependent->compile_count++;
+    dependent->list = *list;
+    dependent->text = text;
+    dependent->checks_without_node = 0;
+    try_to_add_node(session, dependent);
 }
 
 static void mark_for_unfinished_notices(struct session *session, struct depend_node *node, uint64_t stamp)
@@ -185,11 +192,16 @@ bool dependent_revise(struct session *session, struct dependent *dependent,
     return true;
 }
 
-static reason_set check_without_node(const struct session *session, const struct dependent *dependent)
+/* Whether a dependent that has no node is still good. It tries again for a node when DDL has come, and
+ * otherwise ever more seldom, since the region may stay full. */
+static bool outlives_lack_of_node(struct session *session, struct dependent *dependent)
 {
-    bool nothing_changed = dependent->is_registered && dependent->own_serial == session->depend.last_serial &&
-                           atomic_load(&session->shared->depend.ddl_stamp) <= dependent->checked_through;
-    return nothing_changed ? 0 : dependent->found | reason_bit(REASON_INTERNAL_REQUEST);
+    if (!dependent->is_registered || dependent->own_serial != session->depend.last_serial)
+        return false;
+    bool has_ddl_come = atomic_load(&session->shared->depend.ddl_stamp) > dependent->checked_through;
+    if (has_ddl_come || __builtin_popcountll(++dependent->checks_without_node) == 1)
+        try_to_add_node(session, dependent);
+    return dependent->node || !has_ddl_come;
 }
 
 /* Does for itself what the broadcasts that are still under way would do, and so never waits for one. */
@@ -208,8 +220,10 @@ static void look_at_unfinished_notices(struct session *session, struct dependent
 
 reason_set dependent_check(struct session *session, struct dependent *dependent, uint64_t stamp)
 {
+    if (!dependent->node && !outlives_lack_of_node(session, dependent))
+        return dependent->found | reason_bit(REASON_INTERNAL_REQUEST);
     if (!dependent->node)
-        return check_without_node(session, dependent);
+        return 0;
     if (stamp > dependent->checked_through)
         look_at_unfinished_notices(session, dependent, stamp);
     return atomic_load_explicit(dependent->validity, memory_order_acquire) | dependent->found;

@@ -29,21 +29,26 @@ struct dependent {
     uint64_t own_serial; /* the connection's last change when this was compiled */
     struct dependent *newer;
     struct dependent *older;
+
+    /* For a statement that has yet to get its node. */
+    struct dependency_list list;
+    const char *text;
+    uint64_t checks_without_node;
 };
 
 /* Keeps the history of DDL from being trimmed while a compilation lasts. They nest. */
 void depend_begin_compile(struct session *session);
 void depend_end_compile(struct session *session);
 
-/* Replaces the dependent's edges with `list`, which was bound in the catalog view of `statement`, and
- * makes it valid unless DDL has overtaken that view. `kind` is OBJECT_STATEMENT or OBJECT_WATCH, and
- * the start of `text` is kept for display.
+/* For a statement. Replaces its edges with `list`, which was bound in the catalog view of `statement`,
+ * and makes it valid unless DDL has overtaken that view. The start of `text` is kept for display. Both
+ * it and the list's items must last until the dependent is dropped.
  *
- * It cannot fail: when the region is full, the dependent goes without a node and any DDL at all
- * invalidates it. */
+ * It cannot fail: with no shared memory to be had at once, the dependent goes without a node until a later
+ * check finds some. If none does, any DDL at all invalidates it. */
 void dependent_register(struct session *session, struct dependent *dependent,
                         const struct txn_statement *statement, const struct dependency_list *list,
-                        enum object_kind kind, const char *text);
+                        const char *text);
 
 /* For a watch. Replaces its edges with `list`, which was bound in the view of `statement`. Edges that it
  * had before stay as valid or invalid as they were, unless `revalidate`. On failure it is unchanged. */

@@ -1,7 +1,7 @@
 /* The dependencies of one statement, as the binder collects them in private memory.
  *
  * The list is transitive: a query on a view also lists what the view reads. Adding an edge twice
- * costs nothing. Names are not copied, and must last until the list has been registered. */
+ * costs nothing. Names are not copied, and must last as long as the list. */
 #ifndef CORE_DEPEND_LIST_H
 #define CORE_DEPEND_LIST_H
 

@@ -61,8 +61,7 @@ static bool replace_plan(pdk_stmt *stmt)
         return false;
     }
     if (plan_has_dependencies(plan))
-        dependent_register(stmt->session, &stmt->dependent, &stmt->txn, &plan->dependencies, OBJECT_STATEMENT,
-                           stmt->key.sql);
+        dependent_register(stmt->session, &stmt->dependent, &stmt->txn, &plan->dependencies, stmt->key.sql);
     plan_destroy(stmt->plan);
     stmt->plan = plan;
     stmt->compile_count++;

@@ -33,7 +33,7 @@ static bool depend_on_query(struct ddl *ddl, const struct ast_query *query, stru
     struct binder *binder = binder_create(&ddl->catalog, ddl->conn, ddl->schema, 0);
     if (!binder || !bind_query(binder, query) || !binder_list_dependencies(binder, &list))
         return false;
-    dependent_register(ddl->session, source, ddl->statement, &list, OBJECT_STATEMENT, ddl->text);
+    dependent_register(ddl->session, source, ddl->statement, &list, ddl->text);
     return true;
 }
 

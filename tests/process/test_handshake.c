@@ -355,6 +355,12 @@ static void prepare_and_finalize_get_past_a_writer_frozen_in_the_heap(void **sta
     struct child writer = child_start(freeze_holding_the_heap_latch, NULL);
     child_expect_stopped(&writer);
 
+    pdk_conn *newcomer = test_open(NULL);
+    pdk_stmt *first = test_prepare(newcomer, QUERY);
+    assert_non_null(statement_dependent(first)->node);
+    assert_int_equal(read_version(first), 0);
+    test_close(newcomer);
+
     for (size_t i = 0; i < STATEMENTS; i++) {
         late[i] = test_prepare(conn, QUERY);
         assert_int_equal(read_version(late[i]), 0);
@@ -363,6 +369,14 @@ static void prepare_and_finalize_get_past_a_writer_frozen_in_the_heap(void **sta
         pdk_finalize(early[i]);
     child_resume(&writer);
     child_finish(&writer);
+
+    pdk_conn *other = test_open(NULL);
+    test_exec(other, "CREATE TABLE unrelated (a INT)");
+    assert_null(statement_dependent(late[STATEMENTS - 1])->node);
+    for (size_t i = 0; i < STATEMENTS; i++) {
+        assert_int_equal(read_version(late[i]), 0);
+        assert_int_equal(pdk_compile_count(late[i]), 1);
+    }
 
     redefine(conn, 1);
     for (size_t i = 0; i < STATEMENTS; i++)
@@ -395,18 +409,37 @@ static void an_idle_statement_holds_nothing_back(void **state)
     assert_int_equal(pdk_compile_count(idle), 1);
 }
 
-static void a_statement_without_a_node_is_invalidated_by_any_ddl(void **state)
+static pdk_stmt *prepare_without_a_node(pdk_conn *conn)
 {
-    pdk_conn *conn = open_with_view();
-    pdk_conn *other = test_open(NULL);
     fault_arm(FAULT_SHARED_ALLOCATION, 1);
     pdk_stmt *query = test_prepare(conn, QUERY);
     assert_null(statement_dependent(query)->node);
+    return query;
+}
 
+static void a_statement_without_a_node_gets_one_when_it_runs(void **state)
+{
+    pdk_stmt *query = prepare_without_a_node(open_with_view());
     assert_int_equal(read_version(query), 0);
     assert_int_equal(pdk_compile_count(query), 1);
+    assert_non_null(statement_dependent(query)->node);
+}
+
+static void a_statement_without_a_node_misses_no_ddl(void **state)
+{
+    pdk_conn *conn = open_with_view();
+    pdk_conn *other = test_open(NULL);
+    pdk_stmt *gets_a_node = prepare_without_a_node(conn);
+    pdk_stmt *gets_none = prepare_without_a_node(conn);
+    pdk_stmt *outlasts_the_history = prepare_without_a_node(conn);
     redefine(other, 1);
-    assert_int_equal(read_version(query), 1);
+    assert_int_equal(read_version(gets_a_node), 1);
+    fault_arm(FAULT_SHARED_ALLOCATION, 1);
+    assert_int_equal(read_version(gets_none), 1);
+
+    for (int round = 0; round < 20; round++)
+        test_exec(other, "CREATE TABLE unrelated (a INT); DROP TABLE unrelated");
+    assert_int_equal(read_version(outlasts_the_history), 1);
 }
 
 int main(void)
@@ -423,7 +456,8 @@ int main(void)
         scratch_test(prepare_is_not_repeated_for_unrelated_ddl),
         scratch_test(a_frozen_prepare_holds_back_a_bounded_history),
         scratch_test(an_idle_statement_holds_nothing_back),
-        scratch_test(a_statement_without_a_node_is_invalidated_by_any_ddl),
+        scratch_test(a_statement_without_a_node_gets_one_when_it_runs),
+        scratch_test(a_statement_without_a_node_misses_no_ddl),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -2,7 +2,9 @@
 #include <string.h>
 
 #include "shm/heap.h"
+#include "shm/loose.h"
 #include "shm/region.h"
+#include "shm/runs.h"
 #include "shm/size_class.h"
 #include "tests/support/bare_region.h"
 #include "tests/support/support.h"
@@ -100,7 +102,7 @@ static void freed_runs_serve_another_size_and_the_reserve_stays(void **state)
         heap_free(peer, list);
         list = next;
     }
-    heap_flush_cache(peer);
+    heap_flush_cache(peer, HEAP_FLUSH_PATIENCE);
     assert_true(heap_allocate(peer, 5 << 20) != 0);
     region_detach(peer);
 }
@@ -134,12 +136,80 @@ static void heap_survives_a_death_between_any_two_stores(void **state)
     region_detach(peer);
 }
 
+static void churn_loose_blocks(struct child *parent, void *argument)
+{
+    struct bare_peer bare;
+    struct peer *peer = bare_attach(&bare, 256);
+    uint64_t seed = (uintptr_t)argument;
+    shm_ref blocks[16] = {0};
+    size_t sizes[16] = {0};
+    for (int round = 0; round < 30000; round++) {
+        size_t i = next_random(&seed) % 16;
+        if (blocks[i])
+            check_and_free(peer, blocks[i], sizes[i], (uint8_t)(i + (uintptr_t)argument * 16));
+        sizes[i] = next_random(&seed) % 2000 + 1;
+        blocks[i] = loose_take_block(peer, sizes[i]);
+        if (blocks[i])
+            memset(shm_at(peer, blocks[i]), (int)(i + (uintptr_t)argument * 16), sizes[i]);
+        runs_lock(peer);
+        loose_renew_if_low(peer);
+        runs_unlock(peer);
+    }
+    for (size_t i = 0; i < 16; i++) {
+        if (blocks[i])
+            heap_free(peer, blocks[i]);
+    }
+    region_detach(peer);
+}
+
+static void loose_blocks_are_separate_and_their_runs_come_back(void **state)
+{
+    struct bare_peer bare;
+    struct peer *peer = bare_attach(&bare, 256);
+    heap_free(peer, heap_allocate(peer, RUN_SIZE));
+    uint64_t before = heap_bytes_in_use(peer);
+    struct child children[3];
+    for (uintptr_t i = 0; i < 3; i++)
+        children[i] = child_start(churn_loose_blocks, (void *)i);
+    for (int i = 0; i < 3; i++)
+        child_finish(&children[i]);
+    assert_true(heap_check(peer));
+    assert_int_equal(heap_bytes_in_use(peer), before);
+    region_detach(peer);
+}
+
+static void an_impatient_peer_allocates_and_frees_while_the_latch_is_held(void **state)
+{
+    struct bare_peer bare_writer;
+    struct bare_peer bare_reader;
+    struct peer *writer = bare_attach(&bare_writer, 256);
+    struct peer *reader = bare_attach(&bare_reader, 256);
+    shm_ref extent = heap_allocate(reader, 4 * RUN_SIZE);
+    uint64_t before = heap_bytes_in_use(reader);
+
+    runs_lock(writer);
+    reader->is_impatient = true;
+    shm_ref block = heap_allocate(reader, 100);
+    assert_true(block != 0);
+    heap_free(reader, block);
+    heap_free(reader, extent);
+    runs_unlock(writer);
+
+    heap_flush_cache(reader, 0);
+    assert_int_equal(heap_bytes_in_use(reader), before - 4 * RUN_SIZE);
+    assert_true(heap_check(reader));
+    region_detach(reader);
+    region_detach(writer);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_size_has_the_smallest_class_that_fits),
         scratch_test(processes_get_separate_blocks_and_give_them_all_back),
         scratch_test(freed_runs_serve_another_size_and_the_reserve_stays),
+        scratch_test(loose_blocks_are_separate_and_their_runs_come_back),
+        scratch_test(an_impatient_peer_allocates_and_frees_while_the_latch_is_held),
         scratch_test(heap_survives_a_death_between_any_two_stores),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -43,7 +43,7 @@ uint64_t bare_bytes_in_use(struct peer *peer)
 {
     bare_sweep(peer);
     check(rcu_reclaim(peer));
-    heap_flush_cache(peer);
+    heap_flush_cache(peer, HEAP_FLUSH_PATIENCE);
     struct heap_usage usage;
     heap_measure(peer, &usage);
     return usage.block_bytes;
