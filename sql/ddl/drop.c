@@ -63,6 +63,10 @@ static bool list_table_dependents(struct ddl *ddl, const struct catalog_table *t
 
 static bool list_dependents(struct ddl *ddl, struct catalog_object *object, struct object_list *list)
 {
+    /* A key's index goes with it, and a trigger's ON CONFLICT may need that index. */
+    uint32_t index_id = object->kind == OBJECT_CONSTRAINT ? CATALOG_AS(constraint, object)->index_id : 0;
+    if (index_id && !ddl_list_dependents(ddl, index_id, 0, list))
+        return false;
     if (object->kind != OBJECT_TABLE)
         return ddl_list_dependents(ddl, object->id, 0, list);
     return catalog_load_table_parts(&ddl->catalog, CATALOG_AS(table, object)) &&

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "sql/bind/dml/internal.h"
+#include "sql/bind/internal.h"
 
 static bool is_plain_values(const struct bound_query *query)
 {
@@ -81,6 +82,17 @@ static bool find_arbiters(struct binder *binder, struct catalog_table *table,
     return true;
 }
 
+/* A trigger cannot outlive the key that its ON CONFLICT names, nor the names of that key's columns. */
+static bool use_named_key(struct binder *binder, struct catalog_table *table,
+                          const struct ast_on_conflict *syntax, struct catalog_index *index)
+{
+    for (size_t i = 0; i < syntax->columns.count; i++) {
+        if (!bind_use_column(binder, table, index->columns[i].column_id))
+            return false;
+    }
+    return !binder->trigger || bind_use_object(binder, &index->object);
+}
+
 static bool bind_conflict_update(struct binder *binder, const struct ast_on_conflict *syntax,
                                  struct bound_source *target, struct bound_conflict *conflict)
 {
@@ -116,6 +128,8 @@ static bool bind_conflict(struct binder *binder, const struct ast_on_conflict *s
             binder->error, "42P10",
             "%s has no primary key, UNIQUE constraint or unique index that matches ON CONFLICT",
             target->name);
+    if (names_a_key && !use_named_key(binder, target->table, syntax, change->conflict->arbiters[0]))
+        return false;
     return syntax->assignments.count == 0 || bind_conflict_update(binder, syntax, target, change->conflict);
 }
 

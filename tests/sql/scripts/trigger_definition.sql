@@ -106,3 +106,34 @@ VALUES TRIGGER_NEW(1);
 > ERROR 42Y45
 SELECT * FROM TABLE(TRIGGER_NEW_TABLE(1, 1)) AS n;
 > ERROR 42Y92
+
+-- A trigger depends on the key that its ON CONFLICT names, and on that key's columns.
+CREATE TABLE visit (page INT);
+CREATE TABLE tally (page INT, site INT DEFAULT 0, hits INT, CONSTRAINT one_page UNIQUE (page));
+CREATE UNIQUE INDEX one_site ON tally (site);
+CREATE TRIGGER by_page AFTER INSERT ON visit REFERENCING NEW AS n FOR EACH ROW
+    INSERT INTO tally (page, hits) VALUES (n.page, 1) ON CONFLICT (page) DO UPDATE SET hits = tally.hits + 1;
+CREATE TRIGGER by_site AFTER DELETE ON visit INSERT INTO tally (hits) VALUES 0 ON CONFLICT (site) DO NOTHING;
+ALTER TABLE tally DROP CONSTRAINT one_page;
+> ERROR X0Y25 BY_PAGE
+DROP INDEX one_site;
+> ERROR X0Y25 BY_SITE
+RENAME COLUMN tally.site TO host;
+> ERROR X0Y25 BY_SITE
+DROP TABLE tally;
+> ERROR X0Y25 because TRIGGER 'APP.BY_PAGE', TRIGGER 'APP.BY_SITE' depend
+RENAME INDEX one_site TO each_site;
+INSERT INTO visit VALUES 7, 7;
+DELETE FROM visit;
+SELECT * FROM tally;
+> 7 | 0 | 2
+DROP INDEX each_site CASCADE;
+ALTER TABLE tally DROP CONSTRAINT one_page CASCADE;
+SELECT COUNT(*) FROM sys.systriggers WHERE triggername IN ('BY_PAGE', 'BY_SITE');
+> 0
+
+-- Such a trigger on the key's own table goes with the table.
+ALTER TABLE tally ADD CONSTRAINT one_page UNIQUE (page);
+CREATE TRIGGER refill AFTER DELETE ON tally
+    INSERT INTO tally (page) VALUES 1 ON CONFLICT ON CONSTRAINT one_page DO NOTHING;
+DROP TABLE tally;
