@@ -58,6 +58,39 @@ class MissingPackages(ToolTest):
         self.assertRegex(done.stdout, r": lemon\n$")
 
 
+class SeveralGoals(ToolTest):
+    """The real makefiles over a few empty sources, with tools that only note what they were asked to make."""
+
+    def setUp(self):
+        super().setUp()
+        shutil.copy(ROOT / "Makefile", self.folder)
+        shutil.copytree(ROOT / "mk", self.folder / "mk")
+        for source in ("mk/packages.sh", "sql/parse/grammar.y", "sql/shell/main.c", "core/a.c", "core/b.c"):
+            self.write(source, "")
+        self.write("tools/cc", """#!/bin/sh
+            while [ $# -gt 0 ] && [ "$1" != -o ]; do shift; done
+            if [ $# -gt 0 ]; then echo "$2" >> made; sleep 0.1; touch "$2"; fi""")
+        self.write("tools/lemon", "#!/bin/sh\ntouch build/generated/grammar.c")
+        self.write("tools/ar", '#!/bin/sh\ntouch "$2"')
+        self.write("tools/objcopy", "#!/bin/sh\n")
+
+    def make(self, *goals):
+        done = self.run_tool("make", "-j2", "CC=cc", "LD=cc", "AR=ar", "FLAVOUR=release", *goals, MAKEFLAGS="",
+                             PATH=f"{self.folder}/tools:{os.environ['PATH']}")
+        self.assertEqual(done.returncode, 0, done.stdout)
+        return (self.folder / "made").read_text().split()
+
+    def test_no_file_is_made_twice(self):
+        made = self.make("all", "python")
+        self.assertLessEqual({"build/paddock", "build/python/paddock/_paddock.so"}, set(made))
+        self.assertCountEqual(made, set(made))
+
+    def test_clean_comes_before_the_goal_after_it(self):
+        self.make("all")
+        self.assertEqual(self.make("clean", "all").count("build/paddock"), 2)
+        self.assertTrue((self.folder / "build/paddock").exists())
+
+
 class Checks(ToolTest):
     def test_an_include_that_points_up_is_found(self):
         self.write("core/a.c", '#include <stdio.h>\n#include "shm/heap.h"\n#include "sql/parse/parse.h"\n')
