@@ -150,29 +150,11 @@ static int64_t sqlite_file_bytes(struct connection *connection, const struct sit
     return bytes;
 }
 
-const struct engine sqlite_engine = {
-    .dialect = DIALECT_SQLITE,
-    .connect = sqlite_connect,
-    .disconnect = sqlite_disconnect,
-    .execute = sqlite_execute,
-    .prepare = sqlite_prepare,
-    .run = sqlite_run,
-    .finalize = sqlite_finalize,
-    .stored_bytes = sqlite_file_bytes,
-    .start = sqlite_start,
-    .settle = sqlite_settle,
-};
+#define SHARED_MEMBERS                                                                                       \
+    .dialect = DIALECT_SQLITE, .disconnect = sqlite_disconnect, .execute = sqlite_execute,                   \
+    .prepare = sqlite_prepare, .run = sqlite_run, .finalize = sqlite_finalize,                               \
+    .stored_bytes = sqlite_file_bytes, .start = sqlite_start, .settle = sqlite_settle
 
-const struct engine sqlite_memory_engine = {
-    .dialect = DIALECT_SQLITE,
-    .is_private = true,
-    .connect = sqlite_memory_connect,
-    .disconnect = sqlite_disconnect,
-    .execute = sqlite_execute,
-    .prepare = sqlite_prepare,
-    .run = sqlite_run,
-    .finalize = sqlite_finalize,
-    .stored_bytes = sqlite_file_bytes,
-    .start = sqlite_start,
-    .settle = sqlite_settle,
-};
+const struct engine sqlite_engine = {SHARED_MEMBERS, .connect = sqlite_connect};
+const struct engine sqlite_memory_engine = {SHARED_MEMBERS, .connect = sqlite_memory_connect,
+                                            .is_private = true};

@@ -14,17 +14,20 @@
  * one in every row would take quadratic time. */
 #define LONG_STATEMENT_BYTES ((size_t)16 * 1024)
 
-static uint64_t count_line_feeds(const char *text, size_t length)
-{
-    uint64_t count = 0;
-    for (size_t i = 0; i < length; i++)
-        count += text[i] == '\n';
-    return count;
-}
-
 static bool is_inside_character(char byte)
 {
     return ((unsigned char)byte & 0xc0) == 0x80;
+}
+
+static struct script_place place_after(struct script_place place, const char *text, size_t length)
+{
+    for (size_t i = 0; i < length; i++) {
+        if (text[i] == '\n')
+            place = (struct script_place){.line = place.line + 1};
+        else if (!is_inside_character(text[i]))
+            place.column++;
+    }
+    return place;
 }
 
 static void append_context(struct text *shown, const char *start, const char *end)
@@ -57,7 +60,23 @@ static void print_caret(const char *statement, size_t position)
     text_destroy(&shown);
 }
 
-/* `statement` starts on line `lines_done` + 1. */
+/* `statement` starts at the script's place. */
+static void show_where_it_failed(const struct script *script, const char *statement, size_t length)
+{
+    int64_t position = script->shell->error_position;
+    bool has_position = position >= 0 && (size_t)position <= length;
+    if (has_position)
+        print_caret(statement, (size_t)position);
+    if (!script->name)
+        return;
+
+    struct script_place place = place_after(script->place, statement, has_position ? (size_t)position : 0);
+    fprintf(stderr, "  at %s, line %llu", script->name, (unsigned long long)place.line + 1);
+    if (has_position)
+        fprintf(stderr, ", column %llu", (unsigned long long)place.column + 1);
+    fputc('\n', stderr);
+}
+
 static void run_statement(struct script *script, char *statement, size_t length)
 {
     struct shell *shell = script->shell;
@@ -70,13 +89,7 @@ static void run_statement(struct script *script, char *statement, size_t length)
 
     if (!succeeded) {
         shell->has_failed = true;
-        bool has_position = shell->error_position >= 0 && (size_t)shell->error_position <= length;
-        size_t position = has_position ? (size_t)shell->error_position : 0;
-        if (has_position)
-            print_caret(statement, position);
-        if (script->name)
-            fprintf(stderr, "  at %s, line %llu\n", script->name,
-                    (unsigned long long)(script->lines_done + count_line_feeds(statement, position)) + 1);
+        show_where_it_failed(script, statement, length);
     }
     statement[length] = terminator;
 }
@@ -96,10 +109,10 @@ void script_run_pending(struct script *script, bool is_last)
         if (!span.is_complete && !is_last && span.end > span.start)
             break;
 
-        script->lines_done += count_line_feeds(text, span.start);
+        script->place = place_after(script->place, text, span.start);
         if (span.end > span.start)
             run_statement(script, text + span.start, span.end - span.start);
-        script->lines_done += count_line_feeds(text + span.start, span.next - span.start);
+        script->place = place_after(script->place, text + span.start, span.next - span.start);
         done = span.is_complete ? done + span.next : pending->length;
     }
     if (done > 0) {

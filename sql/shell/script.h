@@ -5,11 +5,17 @@
 
 #include "sql/shell/shell.h"
 
+/* Both count from 0, the column in characters. */
+struct script_place {
+    uint64_t line;
+    uint64_t column;
+};
+
 struct script {
     struct shell *shell;
-    const char *name;    /* of its file; NULL for text that was typed */
-    struct text pending; /* not yet run */
-    uint64_t lines_done; /* line feeds before `pending` */
+    const char *name;          /* of its file; NULL for text that was typed */
+    struct text pending;       /* not yet run */
+    struct script_place place; /* where `pending` starts */
 };
 
 /* Runs every statement that `pending` holds in full, or with `is_last` all of it. */

@@ -137,11 +137,49 @@ void shell_say(const struct shell *shell, const char *format, ...)
     va_end(arguments);
 }
 
+/* Where byte `position` of `sql` is in the running statement, which is `sql` or has it in quotes. */
+static int64_t position_in_statement(const char *statement, const char *sql, int64_t position)
+{
+    if (position < 0 || sql == statement)
+        return position;
+    struct text quoted = {0};
+    text_append_quoted(&quoted, sql, '\'');
+    const char *opening_quote = strstr(statement, quoted.bytes);
+    text_destroy(&quoted);
+    if (!opening_quote)
+        return -1;
+
+    int64_t doubled_quotes = 0;
+    for (int64_t i = 0; i < position; i++)
+        doubled_quotes += sql[i] == '\'';
+    return opening_quote - statement + 1 + position + doubled_quotes;
+}
+
+/* The library ends a syntax error with its line and column in the statement. */
+static size_t length_without_place(const char *message)
+{
+    static const char opening[] = " at line ";
+    size_t length = strlen(message);
+    for (const char *found = strstr(message, opening); found; found = strstr(found + 1, opening))
+        length = (size_t)(found - message);
+    return length;
+}
+
+static void report_compile_error(struct shell *shell, const char *sql)
+{
+    const pdk_conn *conn = shell->current->conn;
+    const char *message = pdk_errmsg(conn);
+    shell->error_position = position_in_statement(shell->statement, sql, pdk_error_position(conn));
+    bool file_gives_place = shell->error_position >= 0 && shell->script_depth > 0;
+    size_t length = file_gives_place ? length_without_place(message) : strlen(message);
+    report_error(pdk_sqlstate(conn), "%.*s", (int)length, message);
+}
+
 pdk_stmt *shell_prepare(struct shell *shell, const char *sql)
 {
     pdk_stmt *stmt = NULL;
     if (shell_is_connected(shell) && pdk_prepare(shell->current->conn, sql, &stmt) != PDK_OK)
-        report_database_error(shell->current->conn);
+        report_compile_error(shell, sql);
     return stmt;
 }
 
@@ -172,10 +210,8 @@ bool shell_execute(struct shell *shell, pdk_stmt *stmt)
 static bool run_sql(struct shell *shell, const char *sql)
 {
     pdk_stmt *stmt = shell_prepare(shell, sql);
-    if (!stmt) {
-        shell->error_position = shell->current ? pdk_error_position(shell->current->conn) : -1;
+    if (!stmt)
         return false;
-    }
     bool succeeded = shell_execute(shell, stmt);
     pdk_finalize(stmt);
     return succeeded;
@@ -194,6 +230,7 @@ bool shell_run(struct shell *shell, const char *text)
         printf("%s;\n", text);
     bool is_timed = shell->shows_timing;
     double start = milliseconds_now();
+    shell->statement = text;
     shell->error_position = -1;
 
     interrupt_watch(shell->current ? shell->current->conn : NULL);
@@ -201,6 +238,7 @@ bool shell_run(struct shell *shell, const char *text)
     const struct ij_command *command = ij_find(&arguments);
     bool succeeded = command ? ij_run(shell, command, arguments) : run_sql(shell, text);
     interrupt_watch(NULL);
+    shell->statement = NULL;
 
     if (shell->current && !pdk_in_transaction(shell->current->conn))
         shell->current->has_changed_data = false;

@@ -40,8 +40,9 @@ struct shell {
     bool stops_on_error;
     bool has_failed;
     bool is_exiting;
-    int script_depth;
-    int64_t error_position; /* in the statement that just failed, or -1 */
+    int script_depth;       /* files that are being run */
+    const char *statement;  /* the one that is running, or NULL */
+    int64_t error_position; /* of a syntax error in it, or -1 */
 };
 
 /* Opens a connection and makes it the current one. A NULL `name` is made up. */

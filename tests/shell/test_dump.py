@@ -4,6 +4,7 @@ import glob
 import json
 import os
 import shutil
+import signal
 import subprocess
 import tempfile
 import unittest
@@ -84,6 +85,49 @@ class Restoring(DumpTest):
         script, _ = self.paddock("dump", "db")
         self.sql(script[:script.index("ALTER TABLE")], database="copy")
         self.assertEqual(self.rows("show tables", "copy"), [])
+
+
+class WhileDumping(ProgramTest):
+    def start_dump_that_waits_for_its_reader(self):
+        self.sql("create table big (n bigint); insert into big select * from table(series(1, 100000)) s")
+        self.sql("".join(f"create table {name} (x char, y int); insert into {name} values ('{name}', 1);"
+                         for name in "abcde"))
+        self.whole, _ = self.paddock("dump", "db")
+        dump = subprocess.Popen([PADDOCK, "dump", "db"], stdout=subprocess.PIPE, stderr=subprocess.PIPE,
+                                cwd=self.directory, bufsize=0)
+        self.addCleanup(dump.kill)
+        return dump, dump.stdout.readline()
+
+    def test_ddl_on_tables_yet_to_be_written_changes_nothing(self):
+        dump, start = self.start_dump_that_waits_for_its_reader()
+        self.sql("""drop table a; truncate table b; rename table c to f; rename table d to c; rename table f to d;
+                    alter table e drop column y; alter table e add column y int""")
+        rest, errors = dump.communicate(timeout=TIMEOUT)
+        self.assertEqual((dump.returncode, errors), (0, b""))
+        self.assertTrue((start + rest).decode() == self.whole)
+
+    def test_a_failed_dump_fails_its_restore(self):
+        dump, start = self.start_dump_that_waits_for_its_reader()
+        dump.send_signal(signal.SIGINT)
+        rest, _ = dump.communicate(timeout=TIMEOUT)
+        self.assertEqual(dump.returncode, 130)
+        self.assertIn("THIS DUMP IS INCOMPLETE", self.sql((start + rest).decode(), database="copy", status=1)[1])
+        self.assertEqual(self.rows("show tables", "copy"), [])
+
+    def test_ddl_that_races_with_the_start_leaves_one_moment(self):
+        self.sql("""create table a (n int); create table b (n int); create table turn (n int); create table c (n int);
+                    insert into a values 0; insert into b values 1; insert into turn values 0; insert into c values 7""")
+        step = """begin; rename table a to f; rename table b to a; rename table f to b; update turn set n = 1 - n;
+                  commit; create table passing (n int); drop table passing;
+                  begin; alter table c add column m int; update c set m = n; alter table c drop column n;
+                  rename column c.m to n; commit;\n"""
+        with subprocess.Popen([PADDOCK, "sql", "db", "-q", "-o", "durability=process"], stdin=subprocess.PIPE,
+                              cwd=self.directory, bufsize=0) as writer:
+            for attempt in range(10):
+                writer.stdin.write(step.encode() * 100)
+                self.sql(self.paddock("dump", "db")[0], "--stop-on-error", database=f"copy{attempt}")
+                self.assertEqual(self.rows("select a.n - turn.n, c.n from a, turn, c", f"copy{attempt}"), [[0, 7]])
+        self.assertEqual(writer.returncode, 0)
 
 
 def find_postgres():

@@ -96,9 +96,20 @@ class Errors(ProgramTest):
     def test_a_syntax_error_has_a_caret_and_the_files_line(self):
         self.write("bad.sql", "-- one\nvalues 1;\n\nselect 'é',\n\t* form t;\nvalues 2;\n")
         output, errors = self.paddock("sql", "db", "-f", "bad.sql", status=1)
-        self.assertEqual(states(errors), ["42X01"])
-        self.assertEqual(errors.splitlines()[1:], ["   * form t", "     ^", "  at bad.sql, line 5"])
+        self.assertEqual(errors.splitlines(), ['ERROR 42X01: syntax error: unexpected "form"', "   * form t", "     ^",
+                                               "  at bad.sql, line 5, column 4"])
         self.assertEqual(output.count("1 row selected"), 2)
+
+    def test_an_error_has_one_place(self):
+        for script, place in [
+            ("values 1;\nvalues 'é'; values )", "line 2, column 20"),
+            ("values 1;\nprepare p as 'values\n''a'', )'", "line 3, column 8"),
+            ("values 1;\r\n/* é */ values (1,\r\n2", "line 3, column 2"),
+            ("values );\n", "line 1, column 8"),
+            ("values 1;\n\n  select *\nfrom nowhere", "line 3"),
+        ]:
+            self.assertEqual(re.findall(r"line \d.*", self.sql(script, status=1)[1]), [place])
+        self.assertIn("at line 1, column 8\n", self.paddock("sql", "db", "-c", "values )", status=1)[1])
 
     def test_stop_on_error_stops(self):
         output, errors = self.sql("select * from nowhere; values 1", "--stop-on-error", status=1)

@@ -127,8 +127,12 @@ bool dump_read_catalog(struct dump *dump)
 void dump_forget_catalog(struct dump *dump)
 {
     rows_destroy(&dump->all_parts);
+    memset(dump->catalog, 0, sizeof(dump->catalog));
     free(dump->names);
     free(dump->table_names);
+    dump->names = NULL;
+    dump->table_names = NULL;
+    dump->name_count = 0;
 }
 
 char **dump_find(const struct dump *dump, enum catalog_part part, const char *id)

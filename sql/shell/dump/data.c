@@ -131,44 +131,22 @@ static bool print_inserts(struct table_dump *table, struct progress *progress)
     return true;
 }
 
-static bool open_query(struct table_dump *table)
+static bool dump_table_rows(struct dump *dump, size_t position, struct progress *progress)
 {
-    struct text sql = {0};
-    for (size_t i = 0; i < table->columns.count; i++) {
-        text_append_string(&sql, i > 0 ? ", " : "SELECT ");
-        text_append_quoted(&sql, table->columns.items[i][COLUMN_NAME], '"');
-    }
-    text_append_string(&sql, " FROM ");
-    text_append_quoted(&sql, table->table[TABLE_SCHEMA], '"');
-    text_append_character(&sql, '.');
-    text_append_quoted(&sql, table->table[TABLE_NAME], '"');
-
-    pdk_conn *conn = table->dump->conn;
-    bool is_open =
-        pdk_prepare(conn, sql.bytes, &table->query) == PDK_OK && pdk_execute(table->query) == PDK_OK;
-    text_destroy(&sql);
-    if (is_open || pdk_sqlstate(conn)[0] != '4')
-        return is_open || report_database_error(conn);
-    return report_error("40001", "%s.%s was dropped or changed during the dump (%s); run it again",
-                        table->table[TABLE_SCHEMA], table->table[TABLE_NAME], pdk_errmsg(conn));
-}
-
-static bool dump_table_rows(struct dump *dump, char **definition, struct progress *progress)
-{
-    struct table_dump table = {.dump = dump, .table = definition};
+    char **definition = dump->catalog[TABLES].items[position];
+    struct table_dump table = {.dump = dump, .table = definition, .query = dump->queries[position]};
     table.columns = rows_with_id(&dump->catalog[COLUMNS], definition[TABLE_ID]);
     table.is_computed = allocate_zeroed(table.columns.count, sizeof(*table.is_computed));
     for (size_t i = 0; i < table.columns.count; i++)
         table.is_computed[i] = dump_keeps_generation(dump, table.columns.items[i]);
 
-    bool succeeded = open_query(&table) && print_inserts(&table, progress);
+    bool succeeded = print_inserts(&table, progress);
     if (table.lost_zero_bytes)
         dump_warn(dump, "text in %s.%s holds U+0000, which PostgreSQL cannot store; it became U+FFFD",
                   definition[TABLE_SCHEMA], definition[TABLE_NAME]);
     if (table.lost_nanoseconds)
         dump_warn(dump, "timestamps in %s.%s were cut to PostgreSQL's microseconds", definition[TABLE_SCHEMA],
                   definition[TABLE_NAME]);
-    pdk_finalize(table.query);
     text_destroy(&table.row);
     free(table.is_computed);
     return succeeded;
@@ -180,7 +158,7 @@ bool dump_rows(struct dump *dump)
         isatty(fileno(dump->out)) ? (struct progress){0} : progress_start("dumping", -1);
     const struct rows *tables = &dump->catalog[TABLES];
     for (size_t i = 0; i < tables->count; i++) {
-        if (tables->items[i][TABLE_TYPE][0] == 'T' && !dump_table_rows(dump, tables->items[i], &progress))
+        if (dump->queries[i] && !dump_table_rows(dump, i, &progress))
             return false;
     }
     progress_clear();

@@ -124,6 +124,7 @@ struct dump {
     bool is_postgres;
     struct rows all_parts;
     struct rows catalog[CATALOG_PART_COUNT]; /* each a run of `all_parts` */
+    pdk_stmt **queries;                      /* open on each row of TABLES that is a base table */
     const char *current_schema;              /* of the script so far */
 
     /* For PostgreSQL, both sorted: every name in the catalog, and those of tables and views. */
@@ -131,6 +132,10 @@ struct dump {
     size_t name_count;
     const char **table_names;
 };
+
+/* snapshot.c: reads the catalog and opens the queries. Release them even if that fails. */
+bool dump_take_snapshot(struct dump *dump);
+void dump_release_snapshot(struct dump *dump);
 
 /* catalog.c */
 bool dump_read_catalog(struct dump *dump);
@@ -171,6 +176,11 @@ void postgres_append_schema(const struct dump *dump, const char *schema, struct 
 const char *postgres_type(const char *type);
 /* An expression or query in the script's dialect. When false, `out` names what stands in the way. */
 bool dump_translate(const struct dump *dump, const char *sql, struct text *out);
+
+static inline bool is_base_table(char **table)
+{
+    return table[TABLE_TYPE][0] == 'T';
+}
 
 static inline bool is_true(const char *flag)
 {

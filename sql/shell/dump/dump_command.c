@@ -22,36 +22,44 @@ static void print_opening(struct dump *dump)
     dump_print(dump, "BEGIN;\n");
 }
 
+/* After a failed write, later ones may succeed, and a script with a hole must not restore. */
+static void print_commit(struct dump *dump)
+{
+    if (fflush(dump->out) == 0 && !ferror(dump->out))
+        dump_print(dump, "COMMIT;\n");
+}
+
 static bool print_script(struct dump *dump)
 {
     print_opening(dump);
     dump_schemas(dump);
     dump_sequences(dump);
     dump_tables(dump);
-    if (!dump_rows(dump))
+    if (!dump_rows(dump)) {
+        /* Not SQL, so that a program at the other end of a pipe fails too. */
+        dump_print(dump, ";\nROLLBACK;\nTHIS DUMP IS INCOMPLETE;\n");
         return false;
+    }
     dump_print(dump, "\n");
     dump_keys_and_indexes(dump);
 
     /* PostgreSQL may yet refuse a translated expression, which should not cost the data. */
     if (dump->is_postgres)
-        dump_print(dump, "COMMIT;\n");
+        print_commit(dump);
     dump_checks(dump);
     dump_synonyms_and_virtual_tables(dump);
     dump_views(dump);
     dump_triggers(dump);
     dump_use_schema(dump, "APP");
     if (!dump->is_postgres)
-        dump_print(dump, "COMMIT;\n");
+        print_commit(dump);
     return true;
 }
 
 static bool write_dump(struct dump *dump, const char *path)
 {
-    if (pdk_exec(dump->conn, "BEGIN ISOLATION LEVEL SNAPSHOT") != PDK_OK)
-        return report_database_error(dump->conn);
     struct destination destination;
-    if (!dump_read_catalog(dump) || !destination_open(&destination, path))
+    if (!dump_take_snapshot(dump) || !destination_open(&destination, path))
         return false;
     dump->out = destination.file;
     return destination_close(&destination, print_script(dump));
@@ -71,7 +79,7 @@ static int run(const struct invocation *call)
     interrupt_watch(dump.conn);
     bool succeeded = write_dump(&dump, call->operand_count > 1 ? call->operands[1] : NULL);
     interrupt_watch(NULL);
-    dump_forget_catalog(&dump);
+    dump_release_snapshot(&dump);
     pdk_close(dump.conn);
     return interrupt_exit_status(succeeded);
 }

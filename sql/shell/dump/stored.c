@@ -71,7 +71,7 @@ static void hide_later_columns(struct dump *dump, const char *id, const char *sq
     for (size_t i = 0; i < edges.count; i++) {
         const char *provider = edges.items[i][EDGE_PROVIDER];
         char **table = dump_find(dump, TABLES, provider);
-        if (!table || table[TABLE_TYPE][0] != 'T' ||
+        if (!table || !is_base_table(table) ||
             (i > 0 && strcmp(provider, edges.items[i - 1][EDGE_PROVIDER]) == 0))
             continue;
         struct rows columns = rows_with_id(&dump->catalog[COLUMNS], provider);
@@ -113,7 +113,7 @@ static enum view_state state_of_providers(const struct dump *dump, char **view, 
     struct rows edges = rows_with_id(&dump->catalog[EDGES], view[VIEW_ID]);
     for (size_t i = 0; i < edges.count; i++) {
         char **table = dump_find(dump, TABLES, edges.items[i][EDGE_PROVIDER]);
-        if (!table || table[TABLE_TYPE][0] == 'T')
+        if (!table || is_base_table(table))
             continue;
         struct rows found = rows_with_id(views, table[TABLE_ID]);
         enum view_state state = dump->is_postgres ? VIEW_OMITTED : VIEW_PRINTED;

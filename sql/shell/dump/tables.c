@@ -3,11 +3,6 @@
 
 #define POSTGRES_MAX_NAME_BYTES 63
 
-static bool is_base_table(char **table)
-{
-    return table[TABLE_TYPE][0] == 'T';
-}
-
 void dump_schemas(struct dump *dump)
 {
     const struct rows *schemas = &dump->catalog[SCHEMAS];
