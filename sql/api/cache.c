@@ -1,11 +1,14 @@
 /* The statement cache: a hash table and a list by last use, of idle statements only. A statement that is
- * in use is in neither, so it cannot be evicted or handed out twice. */
+ * in use is in neither, so it cannot be evicted or handed out twice.
+ *
+ * Triggers have a second cache, so that neither their number nor other statements make them recompile. */
 #include <string.h>
 #include <xxhash.h>
 
 #include "sql/api/statement.h"
 
 #define FIRST_BUCKET_COUNT 64
+#define SPARE_TRIGGER_PLANS 16
 
 /* Longer texts carry their data with them, so they have large plans and do not come again. */
 #define LONGEST_CACHED_TEXT ((size_t)64 << 10)
@@ -15,6 +18,11 @@ static bool keys_are_equal(const struct statement_key *left, const struct statem
     return left->length == right->length && left->trigger_id == right->trigger_id &&
            left->is_nested == right->is_nested && left->reads_latest == right->reads_latest &&
            memcmp(left->sql, right->sql, left->length) == 0 && strcmp(left->schema, right->schema) == 0;
+}
+
+static struct statement_cache *cache_for(pdk_conn *conn, const struct statement_key *key)
+{
+    return key->trigger_id ? &conn->state.trigger_cache : &conn->state.cache;
 }
 
 static pdk_stmt **bucket_of(const struct statement_cache *cache, uint64_t hash)
@@ -42,7 +50,7 @@ static void take_out(struct statement_cache *cache, pdk_stmt *stmt)
 
 pdk_stmt *cache_take(pdk_conn *conn, const struct statement_key *key)
 {
-    struct statement_cache *cache = &conn->state.cache;
+    struct statement_cache *cache = cache_for(conn, key);
     uint64_t hash = XXH3_64bits(key->sql, key->length) + key->trigger_id;
     for (pdk_stmt *idle = cache->count ? *bucket_of(cache, hash) : NULL; idle; idle = idle->next_in_bucket) {
         if (idle->hash == hash && keys_are_equal(&idle->key, key)) {
@@ -82,6 +90,19 @@ void cache_trim(struct statement_cache *cache, size_t count)
     }
 }
 
+/* This is how the plans of dropped triggers go. Doubling the limit spreads the cost of looking. */
+static void drop_stale(struct statement_cache *cache)
+{
+    for (pdk_stmt *stmt = cache->least_recent, *next; stmt; stmt = next) {
+        next = stmt->more_recent;
+        if (statement_is_stale(stmt)) {
+            take_out(cache, stmt);
+            statement_destroy(stmt);
+        }
+    }
+    cache->limit = 2 * cache->count + SPARE_TRIGGER_PLANS;
+}
+
 static void make_like_new(pdk_stmt *stmt)
 {
     parameters_clear(stmt);
@@ -96,7 +117,7 @@ static void make_like_new(pdk_stmt *stmt)
 
 void cache_put(pdk_stmt *stmt)
 {
-    struct statement_cache *cache = &stmt->conn->state.cache;
+    struct statement_cache *cache = cache_for(stmt->conn, &stmt->key);
     if (cache->count >= cache->bucket_count)
         grow(cache);
     if (!cache->buckets) {
@@ -110,7 +131,12 @@ void cache_put(pdk_stmt *stmt)
     *(cache->most_recent ? &cache->most_recent->more_recent : &cache->least_recent) = stmt;
     cache->most_recent = stmt;
     cache->count++;
-    cache_trim(cache, cache->limit);
+    if (cache->count <= cache->limit)
+        return;
+    if (stmt->key.trigger_id)
+        drop_stale(cache);
+    else
+        cache_trim(cache, cache->limit);
 }
 
 pdk_status pdk_set_cache_size(pdk_conn *conn, size_t statements)

@@ -72,6 +72,7 @@ static void close_session(pdk_conn *conn)
     savepoints_forget(conn, 0);
     memory_free(state->savepoints);
     memory_free(state->cache.buckets);
+    memory_free(state->trigger_cache.buckets);
     session_close(conn->session);
 }
 

@@ -26,6 +26,7 @@ static bool empty_statement_cache(pdk_stmt *stmt, const struct value *arguments)
 {
     (void)arguments;
     cache_trim(&stmt->conn->state.cache, 0);
+    cache_trim(&stmt->conn->state.trigger_cache, 0);
     return true;
 }
 

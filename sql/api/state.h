@@ -27,6 +27,7 @@ struct api_state {
     pdk_stmt *open_results; /* the queries that hold a snapshot */
     pdk_stmt *statements;   /* all of them, cached ones included */
     struct statement_cache cache;
+    struct statement_cache trigger_cache; /* loses only stale plans, whenever it passes its limit */
     struct statement_plan *compiling;
 
     struct savepoint *savepoints; /* oldest first */
