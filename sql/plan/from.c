@@ -57,28 +57,50 @@ static bool find_column_to_drive(struct planner *planner, const struct join_grou
     return true;
 }
 
-static bool add_any(struct planner *planner, struct join_group *group, const struct bound_expr *any)
+static bool join_subquery(struct planner *planner, struct join_group *group, const struct bound_query *query,
+                          struct term *column)
 {
     struct arena *arena = planner->arena;
-    struct term *column = NULL;
-    if (!find_column_to_drive(planner, group, any, &column))
-        return false;
-    if (!column)
-        return term_list_add(arena, &group->conditions, lower_any_as_condition(planner, any));
-
-    struct slot *slot = slot_create(arena, "subquery", any->subquery->columns, 1);
+    struct slot *slot = slot_create(arena, "subquery", query->columns, 1);
     struct relation *relation = slot ? add_relation(planner, group, RELATION_QUERY, slot) : NULL;
     if (!relation)
         return false;
-    relation->query = any->subquery;
+    relation->query = query;
     return term_list_add(arena, &group->conditions,
                          term_compare(arena, OUTCOME_EQUAL, column, slot_column(arena, slot, 0)));
+}
+
+static bool add_any(struct planner *planner, struct join_group *group, const struct bound_expr *any)
+{
+    struct term *column = NULL;
+    if (!find_column_to_drive(planner, group, any, &column))
+        return false;
+    if (column)
+        return join_subquery(planner, group, any->subquery, column);
+    return term_list_add(planner->arena, &group->conditions, lower_any_as_condition(planner, any));
+}
+
+static bool add_exists(struct planner *planner, struct join_group *group, const struct bound_expr *exists)
+{
+    struct implied_ins implied;
+    struct term *column = NULL;
+    if (!list_implied_ins(planner->arena, exists, &implied))
+        return false;
+    for (size_t i = 0; !column && i < implied.count; i++) {
+        if (!find_column_to_drive(planner, group, implied.items[i], &column) ||
+            (column && !join_subquery(planner, group, implied.items[i]->subquery, column)))
+            return false;
+    }
+    return (column && implied.is_equivalent) ||
+           term_list_add(planner->arena, &group->conditions, lower_expr(planner, exists));
 }
 
 static bool add_conjunct(struct planner *planner, struct join_group *group, const struct bound_expr *expr)
 {
     if (expr->kind == EXPR_ANY)
         return add_any(planner, group, expr);
+    if (expr->kind == EXPR_EXISTS)
+        return add_exists(planner, group, expr);
     return split_conjuncts(planner->arena, lower_expr(planner, expr), &group->conditions);
 }
 
@@ -112,7 +134,7 @@ static enum walk_step stop_at_unrepeatable(struct walker *walker, struct bound_e
     return (*slot)->subquery || expr_node_is_volatile(*slot) ? WALK_STOP : WALK_DESCEND;
 }
 
-static bool is_simple_select(const struct bound_query *query)
+bool query_is_simple_select(const struct bound_query *query)
 {
     const struct bound_select *select = &query->select;
     return query->kind == QUERY_SELECT && select->source_count > 0 && !select->is_grouped &&
@@ -130,7 +152,7 @@ static bool find_view_shape(struct planner *planner, const struct bound_source *
                             enum view_shape *shape)
 {
     const struct bound_query *query = source->query;
-    *shape = is_simple_select(query) ? VIEW_OF_COLUMNS : VIEW_OPAQUE;
+    *shape = query_is_simple_select(query) ? VIEW_OF_COLUMNS : VIEW_OPAQUE;
     for (size_t i = 0; *shape != VIEW_OPAQUE && i < source->column_count; i++) {
         struct bound_expr *item = query->select.items[i];
         if (!source->columns[i]->is_used ||

@@ -164,6 +164,17 @@ struct join_order {
 struct join_group *join_group_from(struct planner *planner, const struct bound_select *select);
 /* The relation of `group` that fills the slot, or NULL. */
 struct relation *join_group_owner(const struct join_group *group, const struct slot *slot);
+/* Whether it only filters and projects the rows of its sources. */
+bool query_is_simple_select(const struct bound_query *query);
+
+/* implied_in.c: conditions `column IN (subquery)` that follow from an EXISTS. */
+struct implied_ins {
+    struct bound_expr **items;
+    size_t count;
+    bool is_equivalent; /* the EXISTS says no more than the only item */
+};
+
+bool list_implied_ins(struct arena *arena, const struct bound_expr *exists, struct implied_ins *out);
 
 /* rewrite.c: changes the group into a simpler one with the same rows. */
 bool join_group_simplify(struct planner *planner, struct join_group *group);

@@ -22,6 +22,7 @@ struct vti_arguments {
 struct vti_table {
     pdk_module module; /* a copy, with the name in upper case; a NULL callback cannot be used */
     bool is_builtin;
+    bool is_transition;
     const char **column_names;
     struct type *column_types;
     size_t column_count;

@@ -1,4 +1,5 @@
-/* Random queries must give the same rows in Paddock without indexes, in Paddock with them, and in SQLite.
+/* Random queries must give the same rows in SQLite and in Paddock: without indexes, with them, and with
+ * temp tables beside indexed ones.
  *
  *     test_differential [FIRST_SEED [SEEDS]]
  *
@@ -27,6 +28,7 @@ struct digest {
 struct engines {
     pdk_conn *plain;
     pdk_conn *indexed;
+    pdk_conn *mixed; /* in schema SESSION, where temp tables hide some of the indexed ones */
     sqlite3 *peer;
 };
 
@@ -115,30 +117,40 @@ static void run_everywhere(const struct engines *engines, const char *sql)
 {
     test_exec(engines->plain, sql);
     test_exec(engines->indexed, sql);
+    test_exec(engines->mixed, sql);
     assert_int_equal(sqlite3_exec(engines->peer, sql, NULL, NULL, NULL), SQLITE_OK);
 }
 
-static void create_table(const struct engines *engines, struct random_query *query, int table)
+static void create_index(const struct engines *engines, const char *sql)
 {
-    run_everywhere(engines, scratch_format("CREATE TABLE t%d (id INTEGER NOT NULL, a INTEGER, b BIGINT, "
-                                           "c SMALLINT, d DOUBLE, s VARCHAR(10))",
-                                           table));
-    test_exec(engines->indexed, scratch_format("CREATE UNIQUE INDEX t%d_id ON t%d (id)", table, table));
+    test_exec(engines->indexed, sql);
+    test_exec(engines->mixed, sql);
+}
+
+static void create_table(const struct engines *engines, struct random_query *query, int table, bool is_temp)
+{
+    const char *columns = "id INTEGER NOT NULL, a INTEGER, b BIGINT, c SMALLINT, d DOUBLE, s VARCHAR(10)";
+    run_everywhere(engines, scratch_format("CREATE TABLE t%d (%s)", table, columns));
+    create_index(engines, scratch_format("CREATE UNIQUE INDEX t%d_id ON t%d (id)", table, table));
     for (int number = 0; number < INDEXES_PER_TABLE; number++) {
         random_query_index(query, table, number);
-        test_exec(engines->indexed, query->text);
+        create_index(engines, query->text);
     }
+    if (is_temp)
+        test_exec(engines->mixed,
+                  scratch_format("DECLARE GLOBAL TEMPORARY TABLE t%d (%s) ON COMMIT PRESERVE ROWS", table,
+                                 columns));
     for (int id = 0; id < random_table_rows[table]; id++) {
         random_query_insert(query, table, id * 7 % random_table_rows[table]);
         run_everywhere(engines, query->text);
     }
 }
 
-static pdk_conn *open_in_schema(const char *name, uint64_t seed)
+static pdk_conn *open_in_empty_schema(const char *name)
 {
     pdk_conn *conn = test_open(NULL);
-    test_exec(conn, scratch_format("CREATE SCHEMA %s%llu; SET SCHEMA %s%llu", name, (unsigned long long)seed,
-                                   name, (unsigned long long)seed));
+    test_exec(conn, scratch_format("DROP SCHEMA IF EXISTS %s CASCADE; CREATE SCHEMA %s; SET SCHEMA %s", name,
+                                   name, name));
     return conn;
 }
 
@@ -147,12 +159,13 @@ static int compare_seed(uint64_t seed, int *queries_with_rows)
 {
     static struct random_query query;
     query.seed = seed * 0x9e3779b97f4a7c15U;
-    struct engines engines = {open_in_schema("plain", seed), open_in_schema("indexed", seed), NULL};
+    struct engines engines = {open_in_empty_schema("plain"), open_in_empty_schema("indexed"),
+                              open_in_empty_schema("session"), NULL};
     assert_int_equal(sqlite3_open(":memory:", &engines.peer), SQLITE_OK);
     /* With its optimizations, SQLite 3.40 repeats rows of some FULL JOINs inside a UNION ALL. */
     sqlite3_test_control(SQLITE_TESTCTRL_OPTIMIZATIONS, engines.peer, UINT32_MAX);
     for (int table = 0; table < RANDOM_TABLE_COUNT; table++)
-        create_table(&engines, &query, table);
+        create_table(&engines, &query, table, (seed + (uint64_t)table) % 2 == 0);
 
     int differences = 0;
     for (int i = 0; i < QUERIES_PER_SEED; i++) {
@@ -160,13 +173,15 @@ static int compare_seed(uint64_t seed, int *queries_with_rows)
         struct digest expected = digest_of_peer(engines.peer, &query);
         *queries_with_rows += expected.rows > 0;
         differences += !agrees(engines.plain, "without indexes", &query, expected) ||
-                       !agrees(engines.indexed, "with indexes", &query, expected);
+                       !agrees(engines.indexed, "with indexes", &query, expected) ||
+                       !agrees(engines.mixed, "with temp tables", &query, expected);
     }
     if (differences > 0)
         printf("seed %llu: %d differences\n", (unsigned long long)seed, differences);
     sqlite3_close(engines.peer);
     test_close(engines.plain);
     test_close(engines.indexed);
+    test_close(engines.mixed);
     return differences;
 }
 

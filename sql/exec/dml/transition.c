@@ -4,6 +4,10 @@
 #include "sql/exec/dml/trigger_context.h"
 #include "sql/vti/builtins.h"
 
+/* Few, so that a join looks these rows up in the other table: that is never slow for many, whereas
+ * scanning the other table is slow for every small statement. */
+#define USUAL_CHANGED_ROWS 10
+
 struct transition_cursor {
     const struct trigger_context *trigger;
     bool is_new;
@@ -34,6 +38,9 @@ static pdk_status declare_columns(pdk_call *call, const pdk_values *arguments)
         return PDK_ERROR;
     if (!table || table->kind != OBJECT_TABLE)
         return refuse(call);
+
+    call->declaring->is_transition = true;
+    pdk_declare_row_estimate(call, USUAL_CHANGED_ROWS);
 
     /* An action may only count the rows, but a module needs a column. */
     if (count == 1)

@@ -188,3 +188,49 @@ EXPLAIN SELECT * FROM customer c JOIN sale s ON s.customer = c.id;
 EXPLAIN SELECT * FROM sale WHERE customer = 1 AND clerk = 77;
 > Filter SALE.CUSTOMER = 1
 >   Index scan APP.SALE using SALE_CLERK: CLERK = 77
+
+-- The keys in a temp table drive the index of the table that an EXISTS filters.
+DECLARE GLOBAL TEMPORARY TABLE picked (id BIGINT, region INT) ON COMMIT PRESERVE ROWS;
+EXPLAIN SELECT name FROM customer c WHERE EXISTS (SELECT * FROM session.picked p WHERE p.id = c.id);
+> Nested-loop join
+>   Distinct
+>     Table scan SESSION.PICKED as P
+>   Index lookup APP.CUSTOMER as C using key (ID): ID = subquery.ID
+EXPLAIN SELECT name FROM customer c
+    WHERE EXISTS (SELECT * FROM session.picked p WHERE p.region = c.region AND c.id = p.id);
+> Nested-loop join
+>   Distinct
+>     Table scan SESSION.PICKED as P
+>   Hash semi join on C.REGION = P.REGION AND C.ID = P.ID
+>     Index lookup APP.CUSTOMER as C using key (ID): ID = subquery.ID
+>     Table scan SESSION.PICKED as P
+EXPLAIN SELECT name FROM customer c WHERE EXISTS (SELECT MAX(p.id) FROM session.picked p WHERE p.id = c.id);
+> Nested-loop semi join
+>   Table scan APP.CUSTOMER as C
+>   Aggregate MAX(P.ID)
+>     Hash join on C.ID = P.ID
+>       One row
+>       Table scan SESSION.PICKED as P
+INSERT INTO customer VALUES (1, 'Ada', 7), (2, 'Bo', 8), (3, 'Cy', NULL);
+INSERT INTO session.picked VALUES (1, 7), (1, 7), (2, 9), (3, NULL), (NULL, 8), (4, 8);
+SELECT name FROM customer c WHERE EXISTS (SELECT * FROM session.picked p WHERE p.id = c.id) ORDER BY 1;
+> Ada
+> Bo
+> Cy
+SELECT name FROM customer c
+    WHERE EXISTS (SELECT * FROM session.picked p WHERE p.region = c.region AND c.id = p.id);
+> Ada
+
+-- A statement trigger looks its rows up in another table. A scan would reach the row that divides by zero.
+CREATE TABLE rate (id INT PRIMARY KEY, parts INT);
+INSERT INTO rate SELECT value, value FROM TABLE(series(0, 5000));
+CREATE TABLE event (rate INT);
+CREATE TRIGGER by_join AFTER INSERT ON event REFERENCING NEW TABLE AS fresh
+    SELECT COUNT(*) FROM rate JOIN fresh ON fresh.rate = rate.id WHERE 10 / parts > 0;
+CREATE TRIGGER by_exists AFTER INSERT ON event REFERENCING NEW TABLE AS fresh
+    UPDATE rate SET parts = parts + 100
+    WHERE 10 / parts > 0 AND EXISTS (SELECT * FROM fresh WHERE fresh.rate = rate.id);
+INSERT INTO event VALUES 2, 5, 5;
+SELECT * FROM rate WHERE id <> parts ORDER BY id;
+> 2 | 102
+> 5 | 105
