@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "core/base/memory.h"
 #include "shm/error.h"
 #include "sql/paddock.h"
 
@@ -18,21 +19,27 @@ static inline pdk_status file_error_report(const struct error *error, pdk_file_e
     return PDK_ERROR;
 }
 
-/* Fills in the defaults and checks the rest. */
-static inline bool csv_choose_options(struct error *error, const pdk_csv_options *given, pdk_csv_options *out)
+struct csv_dialect {
+    char delimiter;
+    char *null_text; /* to be freed */
+};
+
+/* Fills in the defaults and checks the rest. `options` may be NULL. */
+static inline bool csv_dialect_choose(struct csv_dialect *dialect, struct error *error,
+                                      const pdk_csv_options *options)
 {
-    *out = given ? *given : (pdk_csv_options){0};
-    if (!out->delimiter)
-        out->delimiter = ',';
-    if (!out->null_text)
-        out->null_text = "";
-    if ((unsigned char)out->delimiter >= 0x80 || strchr("\"\r\n", out->delimiter))
+    const char *null_text = options && options->null_text ? options->null_text : "";
+    dialect->delimiter = ',';
+    if (options && options->delimiter)
+        dialect->delimiter = options->delimiter;
+    if ((unsigned char)dialect->delimiter >= 0x80 || strchr("\"\r\n", dialect->delimiter))
         return error_raise(error, "22023",
                            "the delimiter must be an ASCII character, and no quote or line ending");
-    if (strchr(out->null_text, out->delimiter) || strpbrk(out->null_text, "\"\r\n"))
+    if (strchr(null_text, dialect->delimiter) || strpbrk(null_text, "\"\r\n"))
         return error_raise(error, "22023",
                            "the text for NULL cannot hold the delimiter, a quote or a line ending");
-    return true;
+    dialect->null_text = memory_copy_text(error, null_text);
+    return dialect->null_text != NULL;
 }
 
 #endif

@@ -1,11 +1,11 @@
 /* Splitting lines into CSV records. A quote means something only at the start of a field. */
 #include "core/base/buffer.h"
 #include "sql/csv/common.h"
+#include "sql/csv/verbatim.h"
 
 struct pdk_csv_reader {
     pdk_text_reader *lines;
-    char delimiter;
-    char *null_text;
+    struct csv_dialect dialect;
     uint64_t skip_lines;
     pdk_line line;       /* what is left of the current one */
     struct buffer texts; /* the record's fields, each followed by a NUL */
@@ -21,9 +21,9 @@ static void advance(pdk_line *line, size_t length)
     line->length -= length;
 }
 
-static size_t count_spaces(const pdk_csv_reader *reader, const char *text)
+static size_t count_spaces(char delimiter, const char *text)
 {
-    return reader->delimiter == ' ' ? 0 : strspn(text, " ");
+    return delimiter == ' ' ? 0 : strspn(text, " ");
 }
 
 /* Moves the line up to `stop`, or all of it, into the record. */
@@ -71,8 +71,8 @@ static bool take_quoted(pdk_csv_reader *reader)
             return false;
     }
 
-    advance(line, count_spaces(reader, line->text));
-    if (line->length == 0 || line->text[0] == reader->delimiter)
+    advance(line, count_spaces(reader->dialect.delimiter, line->text));
+    if (line->length == 0 || line->text[0] == reader->dialect.delimiter)
         return true;
     return error_raise(
         &reader->error, "22P04",
@@ -83,11 +83,11 @@ static bool take_quoted(pdk_csv_reader *reader)
 static bool take_field(pdk_csv_reader *reader)
 {
     size_t start = reader->texts.length;
-    size_t spaces = count_spaces(reader, reader->line.text);
+    size_t spaces = count_spaces(reader->dialect.delimiter, reader->line.text);
     bool is_quoted = reader->line.text[spaces] == '"';
     if (is_quoted)
         advance(&reader->line, spaces + 1);
-    if (!(is_quoted ? take_quoted(reader) : take_until(reader, reader->delimiter)))
+    if (!(is_quoted ? take_quoted(reader) : take_until(reader, reader->dialect.delimiter)))
         return false;
 
     if (reader->field_count == reader->field_capacity &&
@@ -118,13 +118,13 @@ static void finish_record(pdk_csv_reader *reader, pdk_csv_record *record)
     record->field_count = reader->field_count;
     record->is_blank = true;
 
-    size_t null_length = strlen(reader->null_text);
+    size_t null_length = strlen(reader->dialect.null_text);
     const char *text = reader->texts.bytes;
     for (size_t i = 0; i < reader->field_count; i++) {
         pdk_csv_field *field = &reader->fields[i];
         field->text = text;
         field->is_null = !field->is_quoted && field->length == null_length &&
-                         memcmp(text, reader->null_text, null_length) == 0;
+                         memcmp(text, reader->dialect.null_text, null_length) == 0;
         record->is_blank = record->is_blank && !field->is_quoted && strspn(text, " \t") == field->length;
         text += field->length + 1;
     }
@@ -135,25 +135,33 @@ pdk_status pdk_csv_reader_open(int fd, const pdk_csv_options *options, pdk_csv_r
 {
     if (!out)
         return PDK_ERROR;
-    *out = NULL;
     struct error failure;
-    pdk_csv_options chosen;
-    if (!csv_choose_options(&failure, options, &chosen))
-        return file_error_report(&failure, error);
     pdk_csv_reader *reader = memory_allocate_zeroed(&failure, sizeof(*reader));
-    if (!reader)
-        return file_error_report(&failure, error);
-
-    reader->delimiter = chosen.delimiter;
-    reader->skip_lines = chosen.skip_lines;
-    reader->null_text = memory_copy_text(&failure, chosen.null_text);
-    pdk_status status = reader->null_text ? pdk_text_open(fd, chosen.encoding, &reader->lines, error)
-                                          : file_error_report(&failure, error);
-    if (status == PDK_OK)
-        *out = reader;
-    else
+    pdk_status status = reader && csv_dialect_choose(&reader->dialect, &failure, options)
+                            ? pdk_text_open(fd, options ? options->encoding : NULL, &reader->lines, error)
+                            : file_error_report(&failure, error);
+    if (status != PDK_OK) {
         pdk_csv_reader_close(reader);
-    return status;
+        *out = NULL;
+        return status;
+    }
+    reader->skip_lines = options ? options->skip_lines : 0;
+    *out = reader;
+    return PDK_OK;
+}
+
+void csv_reader_transcribe(pdk_csv_reader *reader, struct transcript *transcript)
+{
+    text_reader_transcribe(reader->lines, transcript);
+}
+
+size_t csv_spelled_length(const char *text, size_t length, char delimiter)
+{
+    size_t end = count_spaces(delimiter, text);
+    bool is_quoted = end < length && text[end] == '"';
+    for (bool is_in_quotes = false; end < length && (is_in_quotes || text[end] != delimiter); end++)
+        is_in_quotes ^= is_quoted && text[end] == '"';
+    return end;
 }
 
 pdk_status pdk_csv_read(pdk_csv_reader *reader, pdk_csv_record *record, pdk_file_error *error)
@@ -180,6 +188,6 @@ void pdk_csv_reader_close(pdk_csv_reader *reader)
     pdk_text_close(reader->lines);
     buffer_destroy(&reader->texts);
     memory_free(reader->fields);
-    memory_free(reader->null_text);
+    memory_free(reader->dialect.null_text);
     memory_free(reader);
 }

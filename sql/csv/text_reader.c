@@ -8,6 +8,7 @@
 #include "core/value/type.h"
 #include "core/value/utf8.h"
 #include "sql/csv/common.h"
+#include "sql/csv/verbatim.h"
 
 #define CHUNK_SIZE ((size_t)64 * 1024)
 #define SIGNATURE_SIZE 4
@@ -27,6 +28,7 @@ struct pdk_text_reader {
     size_t position;
     uint64_t line_number;
     const char *first_ending;
+    struct transcript *transcript; /* or NULL */
     struct error error;
 };
 
@@ -74,6 +76,15 @@ static const char *guess_utf16(const struct buffer *raw)
     return zeros[0] > zeros[1] ? "UTF-16BE" : "UTF-16LE";
 }
 
+static bool use_found_encoding(pdk_text_reader *reader, const char *encoding, bool has_byte_order_mark)
+{
+    if (reader->transcript) {
+        reader->transcript->encoding = strcmp(encoding, "UTF-8") == 0 ? NULL : encoding;
+        reader->transcript->has_byte_order_mark = has_byte_order_mark;
+    }
+    return use_encoding(reader, encoding);
+}
+
 static bool choose_encoding(pdk_text_reader *reader)
 {
     for (size_t i = 0; i < COUNT_OF(byte_order_marks); i++) {
@@ -81,11 +92,11 @@ static bool choose_encoding(pdk_text_reader *reader)
         if (reader->raw.length >= length &&
             memcmp(reader->raw.bytes, byte_order_marks[i].bytes, length) == 0) {
             drop_front(&reader->raw, length);
-            return use_encoding(reader, byte_order_marks[i].encoding);
+            return use_found_encoding(reader, byte_order_marks[i].encoding, true);
         }
     }
     const char *guess = reader->encoding[0] ? NULL : guess_utf16(&reader->raw);
-    return !guess || use_encoding(reader, guess);
+    return !guess || use_found_encoding(reader, guess, false);
 }
 
 static bool read_chunk(pdk_text_reader *reader)
@@ -208,6 +219,11 @@ pdk_status pdk_text_open(int fd, const char *encoding, pdk_text_reader **out, pd
     return PDK_OK;
 }
 
+void text_reader_transcribe(pdk_text_reader *reader, struct transcript *transcript)
+{
+    reader->transcript = transcript;
+}
+
 pdk_status pdk_text_read(pdk_text_reader *reader, pdk_line *line, pdk_file_error *error)
 {
     if (!reader || !line)
@@ -221,7 +237,10 @@ pdk_status pdk_text_read(pdk_text_reader *reader, pdk_line *line, pdk_file_error
 
     char *text = reader->decoded.bytes + reader->position;
     const char *ending = ending_at(text + length, available - length);
-    reader->position += length + strlen(ending);
+    size_t whole_length = length + strlen(ending);
+    if (reader->transcript && !buffer_append(&reader->transcript->text, &reader->error, text, whole_length))
+        return file_error_report(&reader->error, error);
+    reader->position += whole_length;
     text[length] = '\0';
     if (!reader->first_ending)
         reader->first_ending = ending;

@@ -4,29 +4,29 @@
 
 #include "core/base/buffer.h"
 #include "sql/csv/common.h"
+#include "sql/csv/verbatim.h"
 
 #define FLUSH_SIZE ((size_t)64 * 1024)
 
 struct pdk_csv_writer {
     int fd;
-    char delimiter;
-    char *null_text;
+    struct csv_dialect dialect;
     const char *ending;
     bool is_in_record;
     struct buffer pending;
     struct error error;
 };
 
-static bool needs_quotes(const pdk_csv_writer *writer, const char *text, size_t length)
+bool csv_needs_quotes(const char *text, size_t length, char delimiter)
 {
-    if (length == 0 || (length == strlen(writer->null_text) && memcmp(text, writer->null_text, length) == 0))
+    if (length == 0)
         return true;
     /* Many readers trim blanks, and take a leading U+FEFF for a byte-order mark. */
     if (text[0] == ' ' || text[length - 1] == ' ' || (length >= 3 && memcmp(text, "\xef\xbb\xbf", 3) == 0))
         return true;
     /* A bare semicolon in a file of one column would look like its delimiter. */
     for (size_t i = 0; i < length; i++) {
-        if (text[i] == writer->delimiter || text[i] == '"' || text[i] == ';' || (unsigned char)text[i] < ' ')
+        if (text[i] == delimiter || text[i] == '"' || text[i] == ';' || (unsigned char)text[i] < ' ')
             return true;
     }
     return false;
@@ -34,27 +34,35 @@ static bool needs_quotes(const pdk_csv_writer *writer, const char *text, size_t 
 
 static bool write_field(pdk_csv_writer *writer, const char *text, size_t length)
 {
-    if (writer->is_in_record && !buffer_append(&writer->pending, &writer->error, &writer->delimiter, 1))
+    if (writer->is_in_record &&
+        !buffer_append(&writer->pending, &writer->error, &writer->dialect.delimiter, 1))
         return false;
     writer->is_in_record = true;
     if (!text)
-        return buffer_append_text(&writer->pending, &writer->error, writer->null_text);
-    if (needs_quotes(writer, text, length))
+        return buffer_append_text(&writer->pending, &writer->error, writer->dialect.null_text);
+    const char *null_text = writer->dialect.null_text;
+    bool looks_null = length == strlen(null_text) && memcmp(text, null_text, length) == 0;
+    if (looks_null || csv_needs_quotes(text, length, writer->dialect.delimiter))
         return buffer_append_quoted(&writer->pending, &writer->error, text, length, '"');
     return buffer_append(&writer->pending, &writer->error, text, length);
+}
+
+bool csv_write_bytes(int fd, struct error *error, const char *bytes, size_t length)
+{
+    for (size_t written = 0; written < length;) {
+        ssize_t count = write(fd, bytes + written, length - written);
+        if (count < 0 && errno != EINTR)
+            return error_raise_errno(error, "cannot write the file");
+        written += count > 0 ? (size_t)count : 0;
+    }
+    return true;
 }
 
 static bool flush(pdk_csv_writer *writer)
 {
     size_t length = writer->pending.length;
     writer->pending.length = 0;
-    for (size_t written = 0; written < length;) {
-        ssize_t count = write(writer->fd, writer->pending.bytes + written, length - written);
-        if (count < 0 && errno != EINTR)
-            return error_raise_errno(&writer->error, "cannot write the file");
-        written += count > 0 ? (size_t)count : 0;
-    }
-    return true;
+    return csv_write_bytes(writer->fd, &writer->error, writer->pending.bytes, length);
 }
 
 pdk_status pdk_csv_writer_open(int fd, const pdk_csv_options *options, pdk_csv_writer **out,
@@ -62,24 +70,17 @@ pdk_status pdk_csv_writer_open(int fd, const pdk_csv_options *options, pdk_csv_w
 {
     if (!out)
         return PDK_ERROR;
-    *out = NULL;
     struct error failure;
-    pdk_csv_options chosen;
-    if (!csv_choose_options(&failure, options, &chosen))
-        return file_error_report(&failure, error);
     pdk_csv_writer *writer = memory_allocate_zeroed(&failure, sizeof(*writer));
-    if (!writer)
-        return file_error_report(&failure, error);
-
-    writer->fd = fd;
-    writer->delimiter = chosen.delimiter;
-    writer->ending = chosen.use_crlf ? "\r\n" : "\n";
-    writer->null_text = memory_copy_text(&failure, chosen.null_text);
-    if (!writer->null_text ||
-        (chosen.write_bom && !buffer_append_text(&writer->pending, &failure, "\xef\xbb\xbf"))) {
+    const char *mark = options && options->write_bom ? "\xef\xbb\xbf" : "";
+    if (!writer || !csv_dialect_choose(&writer->dialect, &failure, options) ||
+        !buffer_append_text(&writer->pending, &failure, mark)) {
         pdk_csv_writer_close(writer);
+        *out = NULL;
         return file_error_report(&failure, error);
     }
+    writer->fd = fd;
+    writer->ending = options && options->use_crlf ? "\r\n" : "\n";
     *out = writer;
     return PDK_OK;
 }
@@ -113,6 +114,6 @@ void pdk_csv_writer_close(pdk_csv_writer *writer)
     if (!writer)
         return;
     buffer_destroy(&writer->pending);
-    memory_free(writer->null_text);
+    memory_free(writer->dialect.null_text);
     memory_free(writer);
 }

@@ -10,7 +10,7 @@
 #include "sql/parse/parse.h"
 #include "sql/parse/token.h"
 #include "sql/vti/builtins.h"
-#include "sql/vti/csv_draft.h"
+#include "sql/vti/csv_transaction.h"
 #include "sql/vti/registry.h"
 
 #define HEADER_MAX_RESTARTS 3
@@ -59,19 +59,29 @@ static bool read_arguments(pdk_call *call, const pdk_values *values, struct csv_
     out->path = text_argument(call, values, ARGUMENT_PATH);
     out->columns = text_argument(call, values, ARGUMENT_COLUMNS);
     const char *delimiter = text_argument(call, values, ARGUMENT_DELIMITER);
-    if (delimiter && strlen(delimiter) != 1)
-        return error_raise(error_of(call), "22023", "the delimiter must be one ASCII character");
+    if (delimiter && (strcasecmp(delimiter, "tab") == 0 || strcmp(delimiter, "\\t") == 0))
+        delimiter = "\t";
+    if (delimiter && (strlen(delimiter) != 1 || strchr("\"\r\n", delimiter[0])))
+        return error_raise(error_of(call), "22023",
+                           "the delimiter must be 'tab' or one ASCII character, and no quote or line ending");
     out->delimiter = *(delimiter ? delimiter : ",");
     return !call->has_failed;
+}
+
+static struct value without_blanks(struct value text)
+{
+    text.length = text.is_null ? 0 : bytes_unpadded_length(text.bytes, text.length);
+    for (; text.length > 0 && text.bytes[0] == ' '; text.length--)
+        text.bytes++;
+    return text;
 }
 
 /* A heading that SQL could name without quotes is folded as SQL would fold it. */
 static const char *column_name(struct arena *arena, const struct value *heading, size_t position)
 {
-    const char *text = heading->bytes;
-    size_t length = heading->is_null ? 0 : bytes_unpadded_length(text, heading->length);
-    for (; length > 0 && *text == ' '; length--)
-        text++;
+    struct value trimmed = without_blanks(*heading);
+    const char *text = trimmed.bytes;
+    size_t length = trimmed.length;
     if (length == 0)
         return arena_format(arena, "COLUMN%zu", position + 1);
     struct token token = token_scan(text, length, 0);
@@ -92,7 +102,7 @@ static bool declare_headings(pdk_call *call, const struct csv_arguments *argumen
         return error_raise(error_of(call), "22023",
                            "the path must be a constant unless the columns are given");
     struct csv_source source;
-    bool succeeded = csv_source_open(&source, call->arena, arguments->path, arguments->delimiter) &&
+    bool succeeded = csv_source_open(&source, call->arena, arguments->path, arguments->delimiter, NULL) &&
                      (source.column_count > 0 || raise_no_header(call, &source));
     csv_source_close(&source);
     for (size_t i = 0; succeeded && i < source.column_count; i++) {
@@ -136,11 +146,8 @@ static pdk_status csv_columns(pdk_call *call, const pdk_values *values)
                                        : declare_headings(call, &arguments));
 }
 
-static bool raise_other_header(pdk_call *call, const struct csv_cursor *cursor)
+static bool raise_changed_header(pdk_call *call, const struct csv_cursor *cursor)
 {
-    if (cursor->arguments.columns)
-        return error_raise(error_of(call), "42X04", "the header of %s does not list the columns %s",
-                           cursor->arguments.path, cursor->arguments.columns);
     registry_invalidate_plans();
     error_set(error_of(call), "42X04", "the header of %s has changed; run the statement again",
               cursor->arguments.path);
@@ -150,17 +157,34 @@ static bool raise_other_header(pdk_call *call, const struct csv_cursor *cursor)
     return false;
 }
 
+/* The heading as it stands counts too: that is how a quoted name is written to a new file. */
+static bool heading_is(const struct value *heading, const char *folded, const char *name)
+{
+    return strcasecmp(folded, name) == 0 || (!heading->is_null && heading->length == strlen(name) &&
+                                             memcmp(heading->bytes, name, heading->length) == 0);
+}
+
 static bool check_header(pdk_call *call, const struct csv_cursor *cursor, const struct value *header,
                          size_t count)
 {
-    if (count != (size_t)cursor->scan->column_count)
-        return raise_other_header(call, cursor);
+    const struct csv_arguments *arguments = &cursor->arguments;
+    if (count != (size_t)cursor->scan->column_count) {
+        if (!arguments->columns)
+            return raise_changed_header(call, cursor);
+        return error_raise(error_of(call), "42X04",
+                           "the header of %s does not list the %d columns given, but %zu%s", arguments->path,
+                           cursor->scan->column_count, count, csv_delimiter_advice(header, count));
+    }
     for (size_t i = 0; i < count; i++) {
         const char *name = column_name(call->scratch, &header[i], i);
         if (!name)
             return false;
-        if (strcasecmp(name, cursor->scan->column_names[i]) != 0)
-            return raise_other_header(call, cursor);
+        if (heading_is(&header[i], name, cursor->scan->column_names[i]))
+            continue;
+        if (!arguments->columns)
+            return raise_changed_header(call, cursor);
+        return error_raise(error_of(call), "42X04", "the header of %s does not list %s as column %zu, but %s",
+                           arguments->path, cursor->scan->column_names[i], i + 1, name);
     }
     return true;
 }
@@ -182,6 +206,9 @@ static bool give_header(struct csv_draft *draft, const pdk_scan *scan)
 
 static bool use_draft(pdk_call *call, struct csv_cursor *cursor, struct csv_draft *draft)
 {
+    if (draft->delimiter != cursor->arguments.delimiter)
+        return error_raise(error_of(call), "22023", "this transaction is changing %s with another delimiter",
+                           cursor->arguments.path);
     if (draft->column_count == 0 && !give_header(draft, cursor->scan))
         return false;
     if (!check_header(call, cursor, draft->header, draft->column_count))
@@ -193,33 +220,11 @@ static bool use_draft(pdk_call *call, struct csv_cursor *cursor, struct csv_draf
     return true;
 }
 
-/* Sets *found to the transaction's draft of the file, or to NULL if it has none and none `is_needed`. */
-static bool find_draft(pdk_call *call, const struct csv_cursor *cursor, bool is_needed,
-                       struct csv_draft **found)
-{
-    *found = NULL;
-    if (!is_needed && !call->conn->state.participants)
-        return true;
-    void **drafts = pdk_call_transaction(call);
-    if (!drafts)
-        return false;
-    *found = *drafts;
-    while (*found && strcmp((*found)->path, cursor->path) != 0)
-        *found = (*found)->next;
-    if (*found || !is_needed)
-        return true;
-    *found = csv_draft_create(call->conn->session, cursor->path, cursor->arguments.delimiter);
-    if (!*found)
-        return false;
-    (*found)->next = *drafts;
-    *drafts = *found;
-    return true;
-}
-
 static bool open_file(pdk_call *call, struct csv_cursor *cursor)
 {
     struct csv_source *source = &cursor->source;
-    if (!csv_source_open(source, call->arena, cursor->arguments.path, cursor->arguments.delimiter))
+    if (!csv_source_open(source, call->arena, cursor->arguments.path, cursor->arguments.delimiter, NULL) ||
+        !csv_note_read(call, cursor->path, &source->status))
         return false;
     if (source->column_count == 0)
         return cursor->arguments.columns || raise_no_header(call, source);
@@ -233,8 +238,13 @@ static bool open_cursor(pdk_call *call, struct csv_cursor *cursor)
         return false;
     if (!cursor->arguments.path)
         return error_raise(error_of(call), "22023", "the path is NULL");
-    if (!csv_resolve_path(error_of(call), cursor->arguments.path, cursor->path) ||
-        !find_draft(call, cursor, cursor->scan->purpose != PDK_STATEMENT_QUERY, &draft))
+    if (!csv_resolve_path(error_of(call), cursor->arguments.path, cursor->path))
+        return false;
+    if (cursor->scan->purpose != PDK_STATEMENT_QUERY) {
+        draft = csv_require_draft(call, cursor->path, cursor->arguments.delimiter);
+        return draft && use_draft(call, cursor, draft);
+    }
+    if (!csv_find_draft(call, cursor->path, &draft))
         return false;
     return draft ? use_draft(call, cursor, draft) : open_file(call, cursor);
 }
@@ -262,13 +272,25 @@ static pdk_status csv_open(pdk_call *call, const pdk_scan *scan, void **handle)
     return PDK_ERROR;
 }
 
+/* Only in text do blanks count, and only text and binary can be empty without being NULL. */
+static struct value field_for(struct type type, struct value field)
+{
+    if (field.is_null || type_is_text(type))
+        return field;
+    field = without_blanks(field);
+    field.is_null = field.length == 0 && !type_is_binary(type);
+    return field;
+}
+
 static bool convert_fields(pdk_call *call, const struct csv_cursor *cursor, const struct value *fields,
                            pdk_values *row)
 {
     for (size_t i = 0; i < row->count; i++) {
-        if (!cursor->scan->is_needed[i] || fields[i].is_null)
+        if (!cursor->scan->is_needed[i])
             continue;
-        if (value_parse(call->scratch, fields[i].bytes, fields[i].length, row->types[i], &row->items[i]))
+        struct value field = field_for(row->types[i], fields[i]);
+        if (field.is_null ||
+            value_parse(call->scratch, field.bytes, field.length, row->types[i], &row->items[i]))
             continue;
         error_add_context(error_of(call), "%s: %s %llu, column %s", cursor->arguments.path,
                           cursor->draft ? "row" : "line",
@@ -301,14 +323,16 @@ static pdk_status csv_next(pdk_call *call, void *handle, pdk_values *row)
 static bool ensure_draft(pdk_call *call, struct csv_cursor *cursor)
 {
     struct csv_draft *draft = cursor->draft;
-    struct stat streamed;
     if (draft && !draft->is_finished)
         return true;
-    if (!draft && !find_draft(call, cursor, true, &draft))
+    if (!draft)
+        draft = csv_require_draft(call, cursor->path, cursor->arguments.delimiter);
+    if (!draft)
         return false;
-    if (draft->is_finished || fstat(cursor->source.fd, &streamed) != 0 ||
-        streamed.st_ino != draft->original.st_ino || cursor->next > draft->row_count)
-        return error_raise(error_of(call), "24000", "%s has been replaced since the cursor was opened",
+    if (draft->is_finished || !csv_is_same_version(&cursor->source.status, &draft->status) ||
+        cursor->next > draft->row_count)
+        return error_raise(error_of(call), "24000",
+                           "%s has been changed or replaced since the cursor was opened",
                            cursor->arguments.path);
     return use_draft(call, cursor, draft);
 }
@@ -382,49 +406,6 @@ static pdk_status csv_remove(pdk_call *call, void *handle)
                      csv_draft_change(cursor->draft, call->change_number, cursor->next - 1, NULL));
 }
 
-static struct csv_draft *first_draft(pdk_call *call)
-{
-    void **drafts = pdk_call_transaction(call);
-    return drafts ? *drafts : NULL;
-}
-
-static void csv_undo(pdk_call *call, uint64_t first_change)
-{
-    for (struct csv_draft *draft = first_draft(call); draft; draft = draft->next)
-        csv_draft_undo(draft, first_change);
-}
-
-static pdk_status csv_prepare_commit(pdk_call *call)
-{
-    for (struct csv_draft *draft = first_draft(call); draft; draft = draft->next) {
-        if (!csv_draft_write(draft))
-            return PDK_ERROR;
-    }
-    return PDK_OK;
-}
-
-static pdk_status csv_commit(pdk_call *call)
-{
-    bool succeeded = true;
-    struct csv_draft *next = NULL;
-    for (struct csv_draft *draft = first_draft(call); draft; draft = next) {
-        next = draft->next;
-        succeeded &= csv_draft_publish(draft);
-        csv_draft_release(draft);
-    }
-    return status_of(succeeded);
-}
-
-static void csv_rollback(pdk_call *call)
-{
-    struct csv_draft *next = NULL;
-    for (struct csv_draft *draft = first_draft(call); draft; draft = next) {
-        next = draft->next;
-        csv_draft_discard(draft);
-        csv_draft_release(draft);
-    }
-}
-
 const pdk_module csv_module = {
     .size = sizeof(pdk_module),
     .name = "CSV",
@@ -438,6 +419,7 @@ const pdk_module csv_module = {
     .insert = csv_insert,
     .update = csv_update,
     .remove = csv_remove,
+    .notify = csv_notify,
     .undo = csv_undo,
     .prepare_commit = csv_prepare_commit,
     .commit = csv_commit,

@@ -1,44 +1,30 @@
-/* CSV files for the csv module: reading one record by record, and a transaction's draft of a new one.
- *
- * A draft is the whole file in private memory. It is written to FILE.paddock-new before the database
- * commits and renamed over FILE afterwards. That file is also the lock that admits one writing
- * transaction at a time; the kernel releases it if the process dies. */
+/* A transaction's draft of a CSV file: all of it in private memory, as it was read and as it is now. */
 #ifndef SQL_VTI_CSV_DRAFT_H
 #define SQL_VTI_CSV_DRAFT_H
 
-#include <limits.h>
-#include <sys/stat.h>
+#include "sql/vti/csv_replacement.h"
+#include "sql/vti/csv_source.h"
 
-#include "sql/api/connection.h"
-
-/* A field or a name is a text value. */
-struct csv_source {
-    struct error *error;
-    const char *path;
-    int fd; /* -1 if the file does not exist */
-    pdk_csv_reader *reader;
-    struct value *header;
-    size_t column_count;  /* 0 for a file that is missing or empty */
-    struct value *fields; /* of the last record */
-    uint64_t line;        /* where that starts */
+/* A record of the old file, with its offsets in the transcript. */
+struct csv_original {
+    const struct value *fields;
+    size_t start;
+    size_t end; /* past its line ending */
 };
-
-/* Reads the header into `arena`. Close the source even if this fails. */
-bool csv_source_open(struct csv_source *source, struct arena *arena, const char *path, char delimiter);
-bool csv_source_read(struct csv_source *source, bool *has_record);
-void csv_source_close(struct csv_source *source);
 
 struct csv_draft {
     struct csv_draft *next; /* of the same transaction */
     unsigned references;    /* the transaction's, and those of cursors */
     bool is_finished;       /* committed or rolled back; a held cursor may still read it */
+    struct csv_replacement file;
+    char delimiter;
 
-    char path[PATH_MAX]; /* with no symbolic link in it */
-    char new_path[PATH_MAX];
-    int new_fd;
-    struct csv_draft *next_holder; /* in this process, while new_fd is open */
-    struct stat original;          /* all zero if there was no file */
-    pdk_csv_options options;
+    struct stat status;             /* of the old file; all zero if there was none */
+    struct transcript transcript;   /* empty if it had no header */
+    size_t header_end;              /* in the transcript */
+    struct csv_original *originals; /* one for each of the first rows */
+    size_t original_count;
+    size_t original_capacity;
 
     struct value *header;
     size_t column_count;
@@ -51,9 +37,6 @@ struct csv_draft {
     size_t change_capacity;
     struct arena arena;
 };
-
-/* The name under which a draft knows the file, which need not exist. */
-bool csv_resolve_path(struct error *error, const char *path, char resolved[PATH_MAX]);
 
 /* Waits for the lock, then loads the file. The caller holds the one reference. */
 struct csv_draft *csv_draft_create(struct session *session, const char *resolved_path, char delimiter);
@@ -68,5 +51,8 @@ void csv_draft_undo(struct csv_draft *draft, uint64_t first_change);
 bool csv_draft_write(struct csv_draft *draft);
 bool csv_draft_publish(struct csv_draft *draft);
 void csv_draft_discard(struct csv_draft *draft);
+
+/* csv_rewrite.c: writes the draft's text to its new file. */
+bool csv_rewrite(const struct csv_draft *draft);
 
 #endif

@@ -103,3 +103,17 @@ COMMIT;
 > ERROR 40001
 SELECT * FROM parts;
 > 7 | edited by hand
+
+-- Nor does a cursor change the row that an editor has put in the place of its own.
+BEGIN;
+.cursor c hold SELECT id FROM parts FOR UPDATE;
+.next c
+> 7
+.write ${DIR}/parts.csv id;name\n6;added above\n7;edited by hand\n
+DELETE FROM parts WHERE CURRENT OF c;
+> ERROR 24000 changed
+.close c
+COMMIT;
+SELECT id FROM parts;
+> 6
+> 7
