@@ -1,5 +1,5 @@
 /* A row is a chain of versions, newest first, each with the number of the write that made it. Once no
- * statement is open, only the newest is kept. Rows stay in the order of their insertion. */
+ * statement uses the table, only the newest is kept. Rows stay in the order of their insertion. */
 #include "core/temp/rows.h"
 
 /* A longer list of writes is given back once it is empty. */
@@ -10,11 +10,6 @@ struct temp_version {
     uint64_t written;
     bool is_deletion;
     struct record record;
-};
-
-struct temp_write {
-    struct temp_table *table;
-    row_id row;
 };
 
 static struct temp_version *version_of(struct record *record)
@@ -97,12 +92,13 @@ void temp_row_discard(struct record *record)
 static bool push_version(struct session *session, struct temp_table *table, row_id id, struct record *record)
 {
     struct temp_session *temp = &session->temp;
-    if (!memory_reserve(session->error, &temp->writes, &temp->write_capacity, temp->pending_writes + 1,
-                        sizeof(*temp->writes))) {
+    if (!memory_reserve(session->error, &table->writes, &table->write_capacity, table->write_count + 1,
+                        sizeof(*table->writes))) {
         temp_row_discard(record);
         return false;
     }
-    temp->writes[temp->pending_writes++] = (struct temp_write){table, id};
+    table->writes[table->write_count++] = id;
+    table->needs_tidying = true;
     temp->needs_tidying = true;
 
     struct temp_version *version = version_of(record);
@@ -180,18 +176,20 @@ void temp_undo_statement(struct session *session, const struct txn_statement *st
     if (!is_last_writer(temp, statement))
         return;
 
-    for (; temp->pending_writes > 0; temp->pending_writes--) {
-        struct temp_write write = temp->writes[temp->pending_writes - 1];
-        if (write.table->rows[write.row]->written <= temp->writer.start)
+    struct temp_table *table = temp->writer.table;
+    for (; table->write_count > 0; table->write_count--) {
+        row_id id = table->writes[table->write_count - 1];
+        if (table->rows[id]->written <= temp->writer.start)
             break;
-        pop_version(write.table, write.row);
+        pop_version(table, id);
     }
-    temp->writer.table->levels.modified = temp->writer.modified_before;
+    table->levels.modified = temp->writer.modified_before;
     temp->writer = (struct temp_writer){0};
 }
 
 void temp_rows_empty(struct temp_table *table)
 {
+    table->needs_tidying |= table->row_count > 0;
     table->first_row = table->row_count;
     table->live_rows = 0;
 }
@@ -210,25 +208,31 @@ static void prune_row(struct temp_version **row)
     }
 }
 
-void temp_rows_prune(struct temp_session *temp)
+static void free_writes(struct temp_table *table)
 {
-    for (size_t i = 0; i < temp->pending_writes; i++)
-        prune_row(&temp->writes[i].table->rows[temp->writes[i].row]);
-    temp->pending_writes = 0;
-
-    if (temp->write_capacity > WRITES_WORTH_KEEPING) {
-        memory_free(temp->writes);
-        temp->writes = NULL;
-        temp->write_capacity = 0;
-    }
+    memory_free(table->writes);
+    table->writes = NULL;
+    table->write_count = 0;
+    table->write_capacity = 0;
 }
 
-void temp_rows_compact(struct temp_table *table)
+static void prune_written_rows(struct temp_table *table)
 {
+    for (size_t i = 0; i < table->write_count; i++)
+        prune_row(&table->rows[table->writes[i]]);
+    table->write_count = 0;
+    if (table->write_capacity > WRITES_WORTH_KEEPING)
+        free_writes(table);
+}
+
+void temp_rows_tidy(struct temp_table *table)
+{
+    table->needs_tidying = false;
     if (table->live_rows == 0) {
         temp_rows_destroy(table);
         return;
     }
+    prune_written_rows(table);
     if (table->first_row == 0 && table->live_rows > table->row_count / 2)
         return;
 
@@ -247,6 +251,7 @@ void temp_rows_destroy(struct temp_table *table)
 {
     for (size_t i = 0; i < table->row_count; i++)
         free_versions(table->rows[i]);
+    free_writes(table);
     memory_free(table->rows);
     table->rows = NULL;
     table->row_count = 0;

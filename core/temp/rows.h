@@ -41,9 +41,8 @@ bool temp_row_delete(struct session *session, struct temp_table *table, row_id i
 /* Hides every row from every statement; the memory goes with the next temp_tidy(). */
 void temp_rows_empty(struct temp_table *table);
 
-/* These three may run only while no statement is open. The second renumbers rows. */
-void temp_rows_prune(struct temp_session *temp);
-void temp_rows_compact(struct temp_table *table);
+/* These two may run only while no open statement uses the table. Tidying renumbers rows. */
+void temp_rows_tidy(struct temp_table *table);
 void temp_rows_destroy(struct temp_table *table);
 
 #endif

@@ -20,12 +20,8 @@ struct temp_session {
     uint64_t write_count;      /* numbers the writes to all temp tables; never goes back */
     struct temp_writer writer;
 
-    /* What an open statement may still undo or read. */
-    bool needs_tidying;
-    struct temp_write *writes;
-    size_t pending_writes;
-    size_t write_capacity;
-    struct temp_table *forgotten;
+    bool needs_tidying;           /* some table holds what only an open statement could undo or read */
+    struct temp_table *forgotten; /* until they are tidied away */
 };
 
 #endif

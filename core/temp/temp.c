@@ -55,8 +55,8 @@ bool temp_declare(struct session *session, const char *name, const struct catalo
 
 static void empty_table(struct temp_session *temp, struct temp_table *table)
 {
-    temp->needs_tidying |= table->row_count > 0;
     temp_rows_empty(table);
+    temp->needs_tidying |= table->needs_tidying;
 }
 
 static void forget_table(struct temp_session *temp, struct temp_table **link)
@@ -160,15 +160,27 @@ static void destroy_tables(struct temp_table **list)
     }
 }
 
-void temp_tidy(struct session *session)
+void temp_tidy_beside_cursors(struct session *session, temp_cursor_test *has_open_cursor, void *context)
 {
     struct temp_session *temp = &session->temp;
-    temp_rows_prune(temp);
-    for (struct temp_table *table = temp->tables; table; table = table->next)
-        temp_rows_compact(table);
+    temp->needs_tidying = false;
+    for (struct temp_table *table = temp->tables; table; table = table->next) {
+        if (!table->needs_tidying)
+            continue;
+        if (has_open_cursor && has_open_cursor(context, provider_temp_table(table->name)))
+            temp->needs_tidying = true;
+        else
+            temp_rows_tidy(table);
+    }
+
+    /* No cursor reads these: it would have stopped a DROP, and been closed by a rollback. */
     destroy_tables(&temp->forgotten);
     temp->writer = (struct temp_writer){0};
-    temp->needs_tidying = false;
+}
+
+void temp_tidy(struct session *session)
+{
+    temp_tidy_beside_cursors(session, NULL, NULL);
 }
 
 void temp_destroy_session(struct session *session)
@@ -176,6 +188,5 @@ void temp_destroy_session(struct session *session)
     struct temp_session *temp = &session->temp;
     destroy_tables(&temp->tables);
     destroy_tables(&temp->forgotten);
-    memory_free(temp->writes);
     *temp = (struct temp_session){0};
 }

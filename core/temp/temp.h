@@ -5,6 +5,7 @@
 
 #include "core/base/arena.h"
 #include "core/depend/kinds.h"
+#include "core/storage/row.h"
 #include "core/temp/levels.h"
 #include "core/txn/txn.h"
 
@@ -26,6 +27,11 @@ struct temp_table {
     size_t row_capacity;
     size_t first_row; /* those before it went when the table was last emptied */
     size_t live_rows;
+
+    bool needs_tidying;
+    row_id *writes; /* the rows written since the table was last tidied, in order */
+    size_t write_count;
+    size_t write_capacity;
 };
 
 /* The table of this name that is not dropped, or NULL. Raises nothing. */
@@ -61,6 +67,8 @@ void temp_undo_statement(struct session *session, const struct txn_statement *st
 
 /* Frees what only open statements could still need. Call it when none is open and `needs_tidying`. */
 void temp_tidy(struct session *session);
+/* The same when only cursors are open: spares the tables that they read. */
+void temp_tidy_beside_cursors(struct session *session, temp_cursor_test *has_open_cursor, void *context);
 
 void temp_destroy_session(struct session *session);
 

@@ -215,6 +215,14 @@ bool statement_close_result(pdk_stmt *stmt)
     return close_result(stmt);
 }
 
+/* Does what the end of the last statement would have done, had no result set been open. */
+static __attribute__((noinline)) bool settle_beside_open_results(pdk_conn *conn)
+{
+    if (conn->session->temp.needs_tidying)
+        temp_tidy_beside_cursors(conn->session, results_read, conn);
+    return transaction_shed_old_snapshot(conn);
+}
+
 HOT_PATH bool execute(pdk_stmt *stmt)
 {
     pdk_conn *conn = stmt->conn;
@@ -222,7 +230,7 @@ HOT_PATH bool execute(pdk_stmt *stmt)
         return false;
     if (stmt->plan->form == PLAN_COMMAND)
         return load_arguments(stmt, false) && command_run(stmt);
-    if (UNLIKELY(conn->state.open_results != NULL) && !transaction_shed_old_snapshot(conn))
+    if (UNLIKELY(conn->state.open_results != NULL) && !settle_beside_open_results(conn))
         return false;
 
     stmt->clock.is_read = false;

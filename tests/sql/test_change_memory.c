@@ -1,5 +1,7 @@
 /* The private memory that changes and triggers take, and what happens when there is none. */
 #include "core/base/memory.h"
+#include "core/temp/temp.h"
+#include "sql/api/connection.h"
 #include "tests/support/support.h"
 
 #define TEN_COLUMNS                                                                                          \
@@ -85,6 +87,24 @@ static void large_changes_allocate_no_more_than_small_ones(void **state)
     assert_in_range(count_allocations(conn, scratch_format(update, 50000)), 0, small);
 }
 
+static void open_cursor_holds_back_only_the_temp_table_that_it_reads(void **state)
+{
+    pdk_conn *conn = test_open(NULL);
+    test_exec(conn, "BEGIN; DECLARE GLOBAL TEMPORARY TABLE jobs (n INT);"
+                    "DECLARE GLOBAL TEMPORARY TABLE scratch (n INT);"
+                    "INSERT INTO session.jobs SELECT * FROM TABLE(series(1, 1000))");
+    pdk_stmt *jobs = test_prepare(conn, "SELECT n FROM session.jobs");
+    int64_t sum = 0;
+    while (pdk_step(jobs) == PDK_ROW) {
+        sum += pdk_column_int64(jobs, 0);
+        test_exec(conn, "DELETE FROM session.jobs; DELETE FROM session.scratch;"
+                        "INSERT INTO session.scratch VALUES 1, 2");
+        assert_int_equal(temp_find(conn->session, "SCRATCH")->row_count, 2);
+    }
+    assert_int_equal(sum, 500500);
+    assert_int_equal(temp_find(conn->session, "JOBS")->row_count, 0);
+}
+
 static const char *contents(pdk_conn *conn)
 {
     return test_rows(conn,
@@ -137,6 +157,7 @@ int main(void)
         scratch_test(ten_columns_of_a_transition_table_take_no_more_allocations_than_one),
         scratch_test(single_row_changes_allocate_nothing),
         scratch_test(large_changes_allocate_no_more_than_small_ones),
+        scratch_test(open_cursor_holds_back_only_the_temp_table_that_it_reads),
         scratch_test(change_that_runs_out_of_memory_is_undone),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
