@@ -35,8 +35,9 @@ static void check(sqlite3 *db, int status)
 static const char *sqlite_start(const char *directory)
 {
     (void)directory;
-    sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0);
-    return NULL;
+    return sqlite3_config(SQLITE_CONFIG_MEMSTATUS, 0) == SQLITE_OK
+               ? NULL
+               : "its memory statistics cannot be turned off";
 }
 
 static void sqlite_execute(struct connection *connection, const char *sql)

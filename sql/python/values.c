@@ -49,11 +49,13 @@ static bool bind_integer(pdk_stmt *stmt, int number, PyObject *value)
 
 static bool bind_buffer(pdk_stmt *stmt, int number, PyObject *value)
 {
-    Py_buffer buffer;
-    if (PyObject_GetBuffer(value, &buffer, PyBUF_SIMPLE) != 0)
+    /* A copy only of a view that has gaps. */
+    PyObject *view = PyMemoryView_GetContiguous(value, PyBUF_READ, 'C');
+    if (!view)
         return false;
-    pdk_status status = pdk_bind_blob(stmt, number, buffer.len ? buffer.buf : "", (size_t)buffer.len);
-    PyBuffer_Release(&buffer);
+    const Py_buffer *buffer = PyMemoryView_GET_BUFFER(view);
+    pdk_status status = pdk_bind_blob(stmt, number, buffer->len ? buffer->buf : "", (size_t)buffer->len);
+    Py_DECREF(view);
     return bound(stmt, status);
 }
 
@@ -113,11 +115,14 @@ static bool bind_value(pdk_stmt *stmt, int number, PyObject *value)
         return bind_date(stmt, number, value);
     if (PyTime_Check(value))
         return bind_time(stmt, number, value);
-    if (PyBytes_Check(value) || PyByteArray_Check(value) || PyMemoryView_Check(value))
+    if (PyBytes_Check(value))
+        return bound(stmt,
+                     pdk_bind_blob(stmt, number, PyBytes_AS_STRING(value), (size_t)PyBytes_GET_SIZE(value)));
+    if (PyByteArray_Check(value) || PyMemoryView_Check(value))
         return bind_buffer(stmt, number, value);
     if (PyIndex_Check(value))
         return bind_integer(stmt, number, value);
-    return raise_sqlstate("07006", "parameter %d is a %s, which has no SQL type", number,
+    return raise_sqlstate("07006", "parameter %d is of type %s, which has no SQL type", number,
                           Py_TYPE(value)->tp_name);
 }
 
@@ -126,7 +131,8 @@ static bool bind_tuple(pdk_stmt *stmt, PyObject *values)
     Py_ssize_t given = values ? PyTuple_GET_SIZE(values) : 0;
     int wanted = pdk_parameter_count(stmt);
     if (given != wanted)
-        return raise_sqlstate("07001", "the statement has %d parameters, but %zd were given", wanted, given);
+        return raise_sqlstate("07001", "the statement has %d parameter%s, but was given %zd", wanted,
+                              wanted == 1 ? "" : "s", given);
 
     for (int i = 0; i < given; i++) {
         if (!bind_value(stmt, i + 1, PyTuple_GET_ITEM(values, i)))
@@ -135,15 +141,23 @@ static bool bind_tuple(pdk_stmt *stmt, PyObject *values)
     return true;
 }
 
+/* Iterating over text would give its characters, and over a mapping its keys. */
+static bool is_sequence_of_values(PyObject *object)
+{
+    return PySequence_Check(object) && !PyUnicode_Check(object) && !PyBytes_Check(object) &&
+           !PyType_HasFeature(Py_TYPE(object), Py_TPFLAGS_MAPPING);
+}
+
 bool bind_parameters(pdk_stmt *stmt, PyObject *parameters)
 {
     if (!parameters || parameters == Py_None)
         return bind_tuple(stmt, NULL);
     if (PyTuple_Check(parameters))
         return bind_tuple(stmt, parameters);
-    if (!PySequence_Check(parameters) || PyUnicode_Check(parameters) || PyBytes_Check(parameters))
-        return raise_sqlstate("07001", "parameters must be a sequence with a value for each ?, not a %s",
-                              Py_TYPE(parameters)->tp_name);
+    if (!is_sequence_of_values(parameters))
+        return raise_sqlstate(
+            "07001", "parameters must be a sequence with a value for each ?, such as (value,), not %s",
+            Py_TYPE(parameters)->tp_name);
 
     /* A copy, since converting a value can run code that changes a list. */
     PyObject *values = PySequence_Tuple(parameters);

@@ -118,6 +118,14 @@ static int parse_options(struct invocation *call, int argc, char **argv)
     return EXIT_SUCCESS;
 }
 
+static int reject_extra_operand(const struct invocation *call)
+{
+    const struct command *command = call->command;
+    const char *advice = command->extra_operand_advice;
+    return usage_error(call, "unexpected '%s' after %s%s%s", call->operands[command->max_operands],
+                       command->operands, advice ? "; " : "", advice ? advice : "");
+}
+
 static int dispatch(const struct invocation *call)
 {
     const struct command *command = call->command;
@@ -128,8 +136,7 @@ static int dispatch(const struct invocation *call)
     else if (call->operand_count < command->min_operands)
         return usage_error(call, "expected %s", command->operands);
     else if (call->operand_count > command->max_operands)
-        return usage_error(call, "unexpected '%s' after %s", call->operands[command->max_operands],
-                           command->operands);
+        return reject_extra_operand(call);
     else
         return command->run(call);
     return EXIT_SUCCESS;
@@ -225,7 +232,8 @@ bool report_database_error(const pdk_conn *conn)
 
 bool report_system_error(const char *action, const char *path)
 {
-    return report_error("58030", "cannot %s %s: %s", action, path, strerror(errno));
+    bool is_full = errno == ENOSPC || errno == EDQUOT;
+    return report_error(is_full ? "53100" : "58030", "cannot %s %s: %s", action, path, strerror(errno));
 }
 
 bool report_file_error(const char *path, const pdk_file_error *error)

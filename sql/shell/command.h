@@ -39,6 +39,7 @@ struct command {
     const char *operands; /* for the help, as in "DB TABLE [FILE]" */
     int min_operands;
     int max_operands;
+    const char *extra_operand_advice; /* or NULL */
     const char *summary;
     const struct command_option *options;      /* ends with a NULL name; or NULL */
     int (*run)(const struct invocation *call); /* returns the exit status */

@@ -1,5 +1,7 @@
 #include "sql/shell/destination.h"
 
+#include <errno.h>
+#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -22,8 +24,10 @@ static FILE *open_draft(struct destination *destination, mode_t mode)
         return NULL;
     FILE *file = fchmod(fd, mode) == 0 ? fdopen(fd, "w") : NULL;
     if (!file) {
+        int cause = errno;
         close(fd);
         unlink(destination->draft.bytes);
+        errno = cause;
     }
     return file;
 }
@@ -34,15 +38,27 @@ static void release(struct destination *destination)
     text_destroy(&destination->draft);
 }
 
+/* Such as /dev/stdout. Replacing the file behind it would lose what the caller has written there. */
+static bool is_standard_output(const char *path)
+{
+    struct stat named;
+    struct stat output;
+    return stat(path, &named) == 0 && fstat(STDOUT_FILENO, &output) == 0 && named.st_dev == output.st_dev &&
+           named.st_ino == output.st_ino;
+}
+
 bool destination_open(struct destination *destination, const char *path)
 {
     *destination = (struct destination){.file = stdout, .name = "standard output"};
-    if (!path || strcmp(path, "-") == 0)
+    if (!path || strcmp(path, "-") == 0 || is_standard_output(path))
         return true;
 
     destination->name = path;
     struct stat status;
     bool exists = stat(path, &status) == 0;
+    /* Renaming would get around the file's own permissions. */
+    if (exists && faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0)
+        return report_system_error("write", path);
     if (exists && !S_ISREG(status.st_mode)) {
         destination->file = fopen(path, "we");
     } else {

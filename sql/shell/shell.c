@@ -8,6 +8,7 @@
 
 #include "sql/shell/ij.h"
 #include "sql/shell/interrupt.h"
+#include "sql/shell/words.h"
 
 struct named_statement *named_find(struct named_statement *list, const char *name)
 {
@@ -155,24 +156,36 @@ static int64_t position_in_statement(const char *statement, const char *sql, int
     return opening_quote - statement + 1 + position + doubled_quotes;
 }
 
-/* The library ends a syntax error with its line and column in the statement. */
-static size_t length_without_place(const char *message)
+static bool ends_with(const char *text, const char *end)
+{
+    return strlen(text) >= strlen(end) && strcmp(text + strlen(text) - strlen(end), end) == 0;
+}
+
+/* The library ends a syntax error with its line and column in the statement, as in "no end to the string
+ * that starts at line 1, column 8". */
+static void report_without_place(const pdk_conn *conn)
 {
     static const char opening[] = " at line ";
-    size_t length = strlen(message);
-    for (const char *found = strstr(message, opening); found; found = strstr(found + 1, opening))
-        length = (size_t)(found - message);
-    return length;
+    char *cause = copy_string(pdk_errmsg(conn));
+    char *place = NULL;
+    for (char *found = strstr(cause, opening); found; found = strstr(found + 1, opening))
+        place = found;
+    if (place)
+        *place = '\0';
+    bool needs_place = ends_with(cause, " starts") || ends_with(cause, " ends");
+    report_error(pdk_sqlstate(conn), "%s%s", cause, needs_place ? " here" : "");
+    free(cause);
 }
 
 static void report_compile_error(struct shell *shell, const char *sql)
 {
     const pdk_conn *conn = shell->current->conn;
-    const char *message = pdk_errmsg(conn);
     shell->error_position = position_in_statement(shell->statement, sql, pdk_error_position(conn));
     bool file_gives_place = shell->error_position >= 0 && shell->script_depth > 0;
-    size_t length = file_gives_place ? length_without_place(message) : strlen(message);
-    report_error(pdk_sqlstate(conn), "%.*s", (int)length, message);
+    if (file_gives_place)
+        report_without_place(conn);
+    else
+        report_database_error(conn);
 }
 
 pdk_stmt *shell_prepare(struct shell *shell, const char *sql)
@@ -183,8 +196,12 @@ pdk_stmt *shell_prepare(struct shell *shell, const char *sql)
     return stmt;
 }
 
-static bool changes_data(pdk_statement_kind kind)
+static bool may_change_data(const pdk_stmt *stmt)
 {
+    const char *sql = pdk_sql(stmt);
+    pdk_statement_kind kind = pdk_kind(stmt);
+    if (kind == PDK_STATEMENT_OTHER)
+        return words_take_keywords(&sql, "call");
     return kind >= PDK_STATEMENT_INSERT && kind <= PDK_STATEMENT_DDL;
 }
 
@@ -193,7 +210,7 @@ bool shell_execute(struct shell *shell, pdk_stmt *stmt)
     if (pdk_execute(stmt) != PDK_OK)
         return report_database_error(pdk_connection(stmt));
     pdk_statement_kind kind = pdk_kind(stmt);
-    shell->current->has_changed_data |= changes_data(kind);
+    shell->current->has_changed_data |= may_change_data(stmt);
 
     uint64_t row_count = 0;
     if (pdk_column_count(stmt) > 0 && !output_result(shell->style, stmt, UINT64_MAX, &row_count))

@@ -79,6 +79,7 @@ const struct command sql_command = {
     .operands = "DB",
     .min_operands = 1,
     .max_operands = 1,
+    .extra_operand_advice = "give statements with -c, and a script with -f",
     .summary = "Run SQL or ij scripts, or open the shell; creates DB if need be",
     .options = options,
     .run = run,

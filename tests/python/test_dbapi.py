@@ -1,5 +1,6 @@
 """Connections, cursors, transactions and errors."""
 
+import collections
 import gc
 import re
 import subprocess
@@ -100,6 +101,11 @@ class Cursors(TableTest):
         self.assertEqual(self.connect(lock_timeout=100).execute("DELETE FROM t").rowcount, 3)
 
 
+class Buffers(DatabaseTest):
+    def test_a_view_with_gaps_binds_its_own_bytes(self):
+        self.assertEqual(value(self.connect(), "VALUES CAST(? AS BLOB)", memoryview(b"abcd")[::2]), b"ac")
+
+
 class Transactions(TableTest):
     def test_changes_are_private_until_commit(self):
         other = self.connect()
@@ -134,7 +140,7 @@ class Errors(TableTest):
         self.assertEqual(value(self.db, "SELECT COUNT(*) FROM t"), 3)
 
     def test_bad_parameters_are_refused(self):
-        for parameters in ((), (1, 2), "1", {"id": 1}, 1):
+        for parameters in ((), (1, 2), "1", {"id": 1}, collections.UserDict({"2": 1}), 1):
             with self.subTest(parameters), self.raises(paddock.ProgrammingError, "07001"):
                 self.db.execute("DELETE FROM t WHERE id = ?", parameters)
         with self.raises(paddock.ProgrammingError, "07006"):
@@ -157,6 +163,14 @@ class Manual(DatabaseTest):
     def test_the_first_example_prints_what_it_says(self):
         example = re.search(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text(), re.DOTALL)[1]
         self.assertEqual(self.run_python("-c", example).strip(), re.search("# (.*)", example)[1])
+
+    def test_sqlites_name_for_memory_gets_a_warning(self):
+        script = """if True:
+            import paddock, warnings
+            with warnings.catch_warnings(record=True) as caught:
+                paddock.connect(":memory:").close()
+            print(caught[0].message)"""
+        self.assertIn("ordinary directory", self.run_python("-c", script))
 
     def test_the_benchmark_runs(self):
         output = self.run_python(ROOT / "bench/python_point_read.py", "--rows=100", "--reads=100", "--runs=1")

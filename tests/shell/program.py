@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import tempfile
 import unittest
@@ -9,6 +10,7 @@ from pathlib import Path
 
 PADDOCK = os.environ["PADDOCK"]
 TIMEOUT = 120
+NOBODY = 65534
 
 
 class ProgramTest(unittest.TestCase):
@@ -25,6 +27,14 @@ class ProgramTest(unittest.TestCase):
                               timeout=TIMEOUT)
         self.assertEqual(done.returncode, status, done.stderr.decode(errors="replace"))
         return done.stdout.decode(), done.stderr.decode()
+
+    def paddock_without_privileges(self, *arguments):
+        """File permissions do not bind root, who therefore runs a copy of the program as another user."""
+        program = shutil.copy(PADDOCK, self.directory)
+        self.directory.chmod(0o777)
+        done = subprocess.run([program, *arguments], cwd=self.directory, text=True, capture_output=True,
+                              user=NOBODY if os.geteuid() == 0 else None, timeout=TIMEOUT)
+        return done.stdout, done.stderr
 
     def sql(self, script, *options, database="db", status=0):
         return self.paddock("sql", database, "-o", "durability=process", *options, stdin=script.encode(),

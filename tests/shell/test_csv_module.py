@@ -2,14 +2,12 @@
 
 import itertools
 import os
-import shutil
 import subprocess
 import unittest
 
-from program import PADDOCK, TIMEOUT, ProgramTest
+from program import NOBODY, PADDOCK, TIMEOUT, ProgramTest
 
 TABLE = "table(csv('f.csv', 'id int, name text'))"
-NOBODY = 65534
 
 
 class FileTest(ProgramTest):
@@ -112,19 +110,17 @@ class OnTheFileSystem(FileTest):
         self.assertEqual((path.stat().st_uid, path.stat().st_gid, path.read_text()), (NOBODY, NOBODY, "id,name\n"))
 
     def test_what_is_read_only_can_be_read_and_not_changed(self):
-        program = shutil.copy(PADDOCK, self.directory)
-        self.directory.chmod(0o777)
         for name, directory_mode, file_mode in [("file", 0o777, 0o444), ("directory", 0o555, 0o666)]:
             folder = self.directory / name
             folder.mkdir()
             self.write(f"{name}/f.csv", "n\n1\n")
             (folder / "f.csv").chmod(file_mode)
             folder.chmod(directory_mode)
-            script = "delete from table(csv('f.csv')); select * from table(csv('f.csv')) f"
-            done = subprocess.run([program, "sql", "../db", "--format", "csv", "-c", script], cwd=folder, text=True,
-                                  user=NOBODY if os.geteuid() == 0 else None, capture_output=True, timeout=TIMEOUT)
-            self.assertRegex(done.stderr, "^ERROR .*Permission denied")
-            self.assertEqual((done.stdout, os.listdir(folder)), ("N\n1\n", ["f.csv"]))
+            table = f"table(csv('{name}/f.csv'))"
+            output, errors = self.paddock_without_privileges("sql", "db", "--format", "csv", "-c",
+                                                             f"delete from {table}; select * from {table} f")
+            self.assertRegex(errors, "^ERROR .*Permission denied")
+            self.assertEqual((output, os.listdir(folder)), ("N\n1\n", ["f.csv"]))
 
     def test_writers_that_read_the_file_too_lose_nothing(self):
         self.write("f.csv", "id,name\n0,\n")

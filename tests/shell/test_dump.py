@@ -130,6 +130,29 @@ class WhileDumping(ProgramTest):
         self.assertEqual(writer.returncode, 0)
 
 
+class Destinations(ProgramTest):
+    def test_standard_output_by_its_name_gets_only_the_data_and_keeps_what_it_had(self):
+        self.sql("create table t (a int); insert into t values 1")
+        self.assertEqual(self.paddock("export", "db", "t", "/dev/stdout"), ("A\n1\n", ""))
+        log = self.directory / self.write("log", "earlier\n")
+        with log.open("a") as output:
+            subprocess.run([PADDOCK, "export", "db", "t", "/dev/stdout"], stdout=output, cwd=self.directory,
+                           check=True, timeout=TIMEOUT)
+        self.assertEqual(log.read_text(), "earlier\nA\n1\n")
+
+    def test_a_read_only_file_is_not_replaced(self):
+        kept = self.directory / self.write("kept.sql", "precious")
+        kept.chmod(0o444)
+        self.paddock_without_privileges("sql", "db", "-c", "values 1")
+        self.assertIn("cannot write kept.sql: Permission denied",
+                      self.paddock_without_privileges("dump", "db", "kept.sql")[1])
+        self.assertEqual(kept.read_text(), "precious")
+
+    def test_a_full_disk_fails_the_dump(self):
+        self.sql("values 1")
+        self.assertRegex(self.paddock("dump", "db", "/dev/full", status=1)[1], "^ERROR 53100: ")
+
+
 def find_postgres():
     found = [shutil.which("initdb"), *sorted(glob.glob("/usr/lib/postgresql/*/bin/initdb"), reverse=True)]
     return next((Path(path).resolve().parent for path in found if path), None)

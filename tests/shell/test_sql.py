@@ -28,6 +28,7 @@ class CommandLine(ProgramTest):
             (["sql", "db", "--frobnicate"], "unknown option --frobnicate"),
             (["sql", "db", "-c"], "-c needs a value"),
             (["sql", "db", "--format", "xml"], "table, csv or json"),
+            (["sql", "db", "script.sql"], "a script with -f"),
             (["db"], "not a command"),
         ]:
             self.assertIn(complaint, self.paddock(*arguments, status=2)[1])
@@ -109,6 +110,7 @@ class Errors(ProgramTest):
             ("values 1;\n\n  select *\nfrom nowhere", "line 3"),
         ]:
             self.assertEqual(re.findall(r"line \d.*", self.sql(script, status=1)[1]), [place])
+        self.assertIn("the string that starts here\n", self.sql("values 'a", status=1)[1])
         self.assertIn("at line 1, column 8\n", self.paddock("sql", "db", "-c", "values )", status=1)[1])
 
     def test_stop_on_error_stops(self):
@@ -118,6 +120,12 @@ class Errors(ProgramTest):
     def test_uncommitted_work_is_rolled_back_with_a_warning(self):
         self.assertIn("rolled back", self.sql("begin; create table t (a int)")[1])
         self.assertEqual(self.rows("show tables"), [])
+
+    def test_so_is_the_work_of_a_procedure(self):
+        self.write("t.csv", "1\n")
+        _, errors = self.sql("""create table t (a int); begin;
+                                call syscs_util.syscs_import_table(null, 'T', 't.csv', null, null, null, 0)""")
+        self.assertIn("rolled back", errors)
 
     def test_a_zero_byte_does_not_cut_a_statement_short(self):
         self.sql("create table t (a int); insert into t values 1")

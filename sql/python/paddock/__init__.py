@@ -1,6 +1,7 @@
 """Paddock, an embedded SQL database that many processes open at once: the DB-API 2.0 interface."""
 
 import os
+import warnings
 
 from ._paddock import (
     Connection, Cursor, DatabaseError, DataError, Error, IntegrityError, InterfaceError, InternalError,
@@ -44,6 +45,9 @@ def connect(path: str | bytes | os.PathLike[str], *, autocommit: bool = False, c
 
     The other keywords are the options of pdk_open(), such as durability="process" or lock_timeout=5000.
     """
+    if path == ":memory:":
+        warnings.warn('":memory:" is an ordinary directory to Paddock, and keeps its data; use a temporary directory',
+                      RuntimeWarning, stacklevel=2)
     spelled = b";".join(_spell_option(name, value) for name, value in options.items())
     connection = Connection(os.fsencode(path), spelled, cached_statements)
     connection.autocommit = autocommit
