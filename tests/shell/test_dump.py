@@ -116,7 +116,8 @@ class WhileDumping(ProgramTest):
 
     def test_ddl_that_races_with_the_start_leaves_one_moment(self):
         self.sql("""create table a (n int); create table b (n int); create table turn (n int); create table c (n int);
-                    insert into a values 0; insert into b values 1; insert into turn values 0; insert into c values 7""")
+                    insert into a values 0; insert into b values 1; insert into turn values 0;
+                    insert into c values 7""")
         step = """begin; rename table a to f; rename table b to a; rename table f to b; update turn set n = 1 - n;
                   commit; create table passing (n int); drop table passing;
                   begin; alter table c add column m int; update c set m = n; alter table c drop column n;
