@@ -201,7 +201,7 @@ static bool settle_comparands(struct binder *binder, struct bound_expr **exprs, 
     return true;
 }
 
-bool bind_make_comparable(struct binder *binder, struct bound_expr **exprs, size_t count)
+bool bind_type_comparands(struct binder *binder, struct bound_expr **exprs, size_t count)
 {
     if (!settle_comparands(binder, exprs, count))
         return false;
@@ -209,9 +209,13 @@ bool bind_make_comparable(struct binder *binder, struct bound_expr **exprs, size
         fit_constant(exprs[0], exprs[1]);
     for (size_t i = 1; i < count; i++)
         fit_constant(exprs[i], exprs[0]);
+    return true;
+}
 
+bool bind_make_comparable(struct binder *binder, struct bound_expr **exprs, size_t count)
+{
     struct type common;
-    if (!find_common_type(binder, exprs, count, &common))
+    if (!bind_type_comparands(binder, exprs, count) || !find_common_type(binder, exprs, count, &common))
         return false;
     for (size_t i = 0; i < count; i++) {
         exprs[i] = bind_convert(binder, exprs[i], common, CONVERT_COMPARE);

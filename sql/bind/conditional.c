@@ -7,8 +7,7 @@ static bool is_cheap_to_repeat(const struct bound_expr *expr)
            expr->kind == EXPR_TRANSITION || expr->kind == EXPR_CONTEXT || expr->kind == EXPR_LET_VALUE;
 }
 
-/* One more mention of a value that is evaluated once. The whole must go through hold_value(). */
-static struct bound_expr *mention(struct binder *binder, const struct bound_expr *value)
+struct bound_expr *bind_mention(struct binder *binder, const struct bound_expr *value)
 {
     if (is_cheap_to_repeat(value))
         return expr_copy(binder->arena, value);
@@ -18,7 +17,7 @@ static struct bound_expr *mention(struct binder *binder, const struct bound_expr
     return held;
 }
 
-static struct bound_expr *hold_value(struct binder *binder, struct bound_expr *value, struct bound_expr *body)
+struct bound_expr *bind_hold_value(struct binder *binder, struct bound_expr *value, struct bound_expr *body)
 {
     if (!body || is_cheap_to_repeat(value))
         return body;
@@ -46,7 +45,7 @@ static bool settle_tested_value(struct binder *binder, struct bound_expr **opera
 static struct bound_expr *compare_mention(struct binder *binder, enum expr_comparison comparison,
                                           const struct bound_expr *value, struct bound_expr *other)
 {
-    return bind_comparison(binder, comparison, mention(binder, value), other);
+    return bind_comparison(binder, comparison, bind_mention(binder, value), other);
 }
 
 struct bound_expr *bind_between(const struct clause *clause, const struct ast_expr *syntax)
@@ -62,7 +61,7 @@ struct bound_expr *bind_between(const struct clause *clause, const struct ast_ex
     if (!bounds[0])
         return NULL;
     bounds[1] = compare_mention(binder, EXPR_LESS_EQUAL, value, bounds[1]);
-    return hold_value(binder, value, expr_connect(binder->arena, EXPR_AND, bounds, 2));
+    return bind_hold_value(binder, value, expr_connect(binder->arena, EXPR_AND, bounds, 2));
 }
 
 /* Steps through the results of a CASE or COALESCE; see first_result(). */
@@ -175,7 +174,7 @@ struct bound_expr *bind_searched_case(const struct clause *clause, const struct 
 struct bound_expr *bind_case_value(const struct clause *clause, const struct ast_expr *syntax)
 {
     (void)syntax;
-    return mention(clause->binder, clause->case_value);
+    return bind_mention(clause->binder, clause->case_value);
 }
 
 static bool is_when(const struct ast_expr *simple_case, size_t position)
@@ -221,7 +220,7 @@ struct bound_expr *bind_simple_case(const struct clause *clause, const struct as
 
     expr->operands++;
     expr->operand_count--;
-    return hold_value(binder, value, unify_results(binder, expr));
+    return bind_hold_value(binder, value, unify_results(binder, expr));
 }
 
 struct bound_expr *bind_coalesce(const struct clause *clause, const struct ast_expr *syntax)
@@ -260,6 +259,6 @@ struct bound_expr *bind_nullif(const struct clause *clause, const struct ast_exp
         return NULL;
     expr->operands[0] = compare_mention(binder, EXPR_EQUAL, value, written->operands[1]);
     expr->operands[1] = expr->operands[0] ? expr_null(binder->arena, value->type) : NULL;
-    expr->operands[2] = expr->operands[1] ? mention(binder, value) : NULL;
-    return expr->operands[2] ? hold_value(binder, value, expr) : NULL;
+    expr->operands[2] = expr->operands[1] ? bind_mention(binder, value) : NULL;
+    return expr->operands[2] ? bind_hold_value(binder, value, expr) : NULL;
 }

@@ -98,7 +98,10 @@ struct type bind_comparand_type(struct type type);
 /* Settles an expression that is compared with a `type`. */
 struct bound_expr *bind_settle_comparand(struct binder *binder, struct bound_expr *expr, struct type type);
 bool bind_check_comparable(struct binder *binder, struct type left, struct type right, struct type *common);
-/* Converts the expressions so that the first can be compared with each of the others. */
+/* Types the NULLs, parameters and numeric constants among expressions whose first is compared with the rest.
+ */
+bool bind_type_comparands(struct binder *binder, struct bound_expr **exprs, size_t count);
+/* Does that, and converts them all to one type. */
 bool bind_make_comparable(struct binder *binder, struct bound_expr **exprs, size_t count);
 /* Raises X0X67 for a type that cannot be sorted or grouped. */
 bool bind_check_sortable(struct binder *binder, struct type type, const char *where);
@@ -128,10 +131,16 @@ struct bound_expr *bind_is_null(const struct clause *clause, const struct ast_ex
 struct bound_expr *bind_truth_test(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_is_distinct(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_like(const struct clause *clause, const struct ast_expr *syntax);
+
+/* in_list.c */
+
 struct bound_expr *bind_in_list(const struct clause *clause, const struct ast_expr *syntax);
 
 /* conditional.c */
 
+/* One more mention of a value that is evaluated once. The whole must go through bind_hold_value(). */
+struct bound_expr *bind_mention(struct binder *binder, const struct bound_expr *value);
+struct bound_expr *bind_hold_value(struct binder *binder, struct bound_expr *value, struct bound_expr *body);
 struct bound_expr *bind_between(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_searched_case(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_simple_case(const struct clause *clause, const struct ast_expr *syntax);

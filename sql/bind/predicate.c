@@ -35,16 +35,6 @@ struct bound_expr *bind_is_distinct(const struct clause *clause, const struct as
     return expr;
 }
 
-struct bound_expr *bind_in_list(const struct clause *clause, const struct ast_expr *syntax)
-{
-    struct bound_expr *expr = bind_compared(clause, syntax, EXPR_IN_LIST);
-    if (expr && expr->operand_count == 2) {
-        expr->kind = EXPR_COMPARE;
-        expr->comparison = EXPR_EQUAL;
-    }
-    return expr;
-}
-
 struct bound_expr *bind_connective(const struct clause *clause, const struct ast_expr *syntax)
 {
     bool is_and = syntax->kind == AST_EXPR_AND;
