@@ -37,7 +37,7 @@ static bool details_equal(const struct bound_expr *left, const struct bound_expr
     case EXPR_ARITHMETIC:
         return left->operation == right->operation;
     case EXPR_FUNCTION:
-        return left->function->function == right->function->function;
+        return function_is_same(left->function->function, right->function->function);
     case EXPR_USER_FUNCTION:
         return strcmp(left->user_function->name, right->user_function->name) == 0;
     case EXPR_COMPARE:

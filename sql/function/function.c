@@ -19,6 +19,12 @@ const struct builtin_function *function_find(const char *name)
     return NULL;
 }
 
+bool function_is_same(const struct builtin_function *left, const struct builtin_function *right)
+{
+    return left->resolve == right->resolve && left->evaluate == right->evaluate &&
+           left->variant == right->variant && left->unary == right->unary && left->binary == right->binary;
+}
+
 static bool wrong_argument_count(struct error *error, const struct builtin_function *function, size_t count)
 {
     if (function->min_arguments == function->max_arguments)

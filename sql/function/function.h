@@ -44,6 +44,9 @@ struct function_call {
 /* `name` is in upper case. NULL if there is no such function. */
 const struct builtin_function *function_find(const char *name);
 
+/* Whether they are one function, perhaps under two names, as UPPER and UCASE are. */
+bool function_is_same(const struct builtin_function *left, const struct builtin_function *right);
+
 /* Raises an error of class 42 for the wrong number or types of arguments. */
 bool function_resolve(struct error *error, const struct builtin_function *function,
                       const struct function_argument *arguments, size_t count, struct function_call *out);

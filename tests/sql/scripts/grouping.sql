@@ -82,3 +82,11 @@ SELECT ROW_NUMBER() OVER w FROM sale;
 > ERROR 42ZC0
 SELECT * FROM sale WHERE ROW_NUMBER() OVER () = 1;
 > ERROR 42ZC2
+
+-- A function is the same under each of its names.
+SELECT UPPER(word), ABS(n) FROM (VALUES ('a', -1), ('A', 1)) v (word, n) GROUP BY UCASE(word), ABSVAL(n);
+> A | 1
+SELECT LOWER(word) FROM (VALUES 'a') v (word) GROUP BY UCASE(word);
+> ERROR 42Y36
+SELECT COS(n) FROM (VALUES 0) v (n) GROUP BY SIN(n);
+> ERROR 42Y36
