@@ -194,11 +194,13 @@ static bool to_boolean(struct error *error, struct type from, const struct value
     return true;
 }
 
-static bool to_datetime(struct error *error, struct type from, const struct value *value, struct type to,
-                        struct value *out)
+static bool to_datetime(struct error *error, enum conversion conversion, struct type from,
+                        const struct value *value, struct type to, struct value *out)
 {
-    if (type_is_text(from))
-        return datetime_parse(error, to.id, value->bytes, value->length, out);
+    if (type_is_text(from)) {
+        struct value text = conversion == CONVERT_CAST ? trimmed(*value) : *value;
+        return datetime_parse(error, to.id, text.bytes, text.length, out);
+    }
 
     if (from.id == to.id) {
         *out = *value;
@@ -333,7 +335,7 @@ bool value_convert(struct arena *arena, enum conversion conversion, struct type 
     if (type_is_numeric(to))
         return to_number(arena->error, conversion, from, &source, to, out);
     if (type_is_datetime(to))
-        return to_datetime(arena->error, from, &source, to, out);
+        return to_datetime(arena->error, conversion, from, &source, to, out);
     return to_boolean(arena->error, from, &source, to, out);
 }
 

@@ -222,30 +222,32 @@ bool timestamp_add(struct error *error, enum interval_unit unit, int64_t count, 
     return in_range || error_raise(error, "22003", "the timestamp would be outside the years 1 to 9999");
 }
 
-static int whole_months_between(const struct value *earlier, const struct value *later)
+/* The most months, forwards or backwards, that can be added to `start` without passing `end`. */
+static int whole_months_between(const struct value *start, const struct value *end)
 {
     struct datetime_fields from;
     struct datetime_fields to;
-    datetime_split(TYPE_TIMESTAMP, earlier, &from);
-    datetime_split(TYPE_TIMESTAMP, later, &to);
+    datetime_split(TYPE_TIMESTAMP, start, &from);
+    datetime_split(TYPE_TIMESTAMP, end, &to);
 
     int months = month_number(&to) - month_number(&from);
     struct value reached;
-    if (add_months(earlier, months, &reached) &&
-        nanoseconds_since_year_one(&reached) > nanoseconds_since_year_one(later))
-        months--;
-    return months;
+    if (months == 0 || !add_months(start, months, &reached))
+        return months;
+    nanosecond_count beyond = nanoseconds_since_year_one(&reached) - nanoseconds_since_year_one(end);
+    if (months > 0)
+        return beyond > 0 ? months - 1 : months;
+    return beyond < 0 ? months + 1 : months;
 }
 
 bool timestamp_difference(struct error *error, enum interval_unit unit, const struct value *from,
                           const struct value *to, int64_t *out)
 {
-    nanosecond_count elapsed = nanoseconds_since_year_one(to) - nanoseconds_since_year_one(from);
     if (units[unit].months > 0) {
-        int months = elapsed < 0 ? -whole_months_between(to, from) : whole_months_between(from, to);
-        *out = months / units[unit].months;
+        *out = whole_months_between(from, to) / units[unit].months;
         return true;
     }
+    nanosecond_count elapsed = nanoseconds_since_year_one(to) - nanoseconds_since_year_one(from);
     nanosecond_count count = elapsed / units[unit].nanoseconds;
     *out = (int64_t)count;
     return count == *out || error_raise(error, "22003", "the difference is outside the range of BIGINT");
