@@ -107,7 +107,10 @@ static bool read_column(const struct peer *peer, struct bytes *rest, struct key_
         stored.type_id > TYPE_TIMESTAMP)
         return false;
 
-    struct type type = {stored.type_id, stored.precision, stored.scale, stored.type_length};
+    struct type type = {.id = stored.type_id,
+                        .precision = stored.precision,
+                        .scale = stored.scale,
+                        .length = stored.type_length};
     *column = (struct key_column){
         .place = {stored.id, type, stored.is_added, stored.null_bit, stored.offset, stored.first_offset},
         .descending = stored.descending,

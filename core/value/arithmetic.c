@@ -183,8 +183,8 @@ static struct type capped_decimal(int64_t precision, int64_t scale)
                         scale < DECIMAL_MAX_PRECISION ? (unsigned)scale : DECIMAL_MAX_PRECISION);
 }
 
-static struct type decimal_result_type(enum arithmetic_operator operation, struct type left,
-                                       struct type right)
+static struct type apply_precision_rules(enum arithmetic_operator operation, struct type left,
+                                         struct type right)
 {
     int left_whole = left.precision - left.scale;
     if (operation == ARITHMETIC_MULTIPLY)
@@ -195,6 +195,20 @@ static struct type decimal_result_type(enum arithmetic_operator operation, struc
     }
     int scale = larger(left.scale, right.scale);
     return capped_decimal(scale + larger(left_whole, right.precision - right.scale) + 1, scale);
+}
+
+static struct type decimal_result_type(enum arithmetic_operator operation, struct type left,
+                                       struct type right)
+{
+    struct type nominal = apply_precision_rules(operation, type_nominal(left), type_nominal(right));
+    if (operation == ARITHMETIC_DIVIDE)
+        return nominal;
+    return type_with_headroom(apply_precision_rules(operation, left, right), nominal);
+}
+
+static struct type as_decimal(struct type exact)
+{
+    return exact.id == TYPE_DECIMAL ? exact : type_decimal(type_precision(exact), 0);
 }
 
 /* The type of an operand that is unknown or text, beside one of type `other`. */
@@ -230,8 +244,8 @@ bool arithmetic_resolve(struct error *error, enum arithmetic_operator operation,
                            operator_names[operation], type_id_name(left.id), type_id_name(right.id));
 
     if (out->result.id == TYPE_DECIMAL) {
-        out->left = type_decimal(type_precision(out->left), out->left.scale);
-        out->right = type_decimal(type_precision(out->right), out->right.scale);
+        out->left = as_decimal(out->left);
+        out->right = as_decimal(out->right);
         out->result = decimal_result_type(operation, out->left, out->right);
     } else {
         out->left = out->result;
@@ -253,7 +267,11 @@ bool value_negate(struct error *error, struct type type, const struct value *val
 
 struct type type_of_sum(struct type type)
 {
-    return type.id == TYPE_DECIMAL ? type_decimal(DECIMAL_MAX_PRECISION, type.scale) : type;
+    if (type.id != TYPE_DECIMAL)
+        return type;
+    int whole = type_nominal(type).precision - type.scale;
+    return type_with_headroom(type_decimal(DECIMAL_MAX_PRECISION, type.scale),
+                              capped_decimal(2 * whole + type.scale, type.scale));
 }
 
 struct type type_of_average(struct type type)
@@ -261,7 +279,9 @@ struct type type_of_average(struct type type)
     if (type.id != TYPE_DECIMAL)
         return type;
     int scale = larger(type.scale, AVERAGE_MIN_SCALE);
-    return capped_decimal(type.precision - type.scale + scale, scale);
+    int added_digits = scale - type.scale + 1;
+    return type_with_headroom(capped_decimal(type.precision + added_digits, scale),
+                              capped_decimal(type_nominal(type).precision + added_digits, scale));
 }
 
 bool sum_add(struct error *error, struct sum *sum, struct type type, const struct value *value)

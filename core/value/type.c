@@ -195,7 +195,8 @@ static struct type higher_type(struct type left, struct type right)
     if (lower.id == TYPE_BOOLEAN)
         return lower;
     if (higher.id == TYPE_DECIMAL)
-        return decimal_holding(left, right);
+        return type_with_headroom(decimal_holding(left, right),
+                                  decimal_holding(type_nominal(left), type_nominal(right)));
     if (type_has_bytes(higher))
         higher.length = larger(left.length, right.length);
     return higher;

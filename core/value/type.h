@@ -100,6 +100,20 @@ static inline struct type type_decimal(unsigned precision, unsigned scale)
     return (struct type){.id = TYPE_DECIMAL, .precision = (uint8_t)precision, .scale = (uint8_t)scale};
 }
 
+/* A SUM has the highest precision, so that it does not overflow. But the longer a dividend's whole part, the
+ * shorter the quotient's fraction, so a sum and what is computed from it also remember the `nominal` type
+ * that Derby would give them, which has the same scale. The digits in between are the headroom. */
+static inline struct type type_with_headroom(struct type type, struct type nominal)
+{
+    type.headroom = (uint8_t)(type.precision - nominal.precision);
+    return type;
+}
+
+static inline struct type type_nominal(struct type type)
+{
+    return type.headroom > 0 ? type_decimal(type.precision - type.headroom, type.scale) : type;
+}
+
 static inline struct type type_sized(enum type_id id, uint32_t length)
 {
     return (struct type){.id = (uint8_t)id, .length = length};

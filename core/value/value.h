@@ -34,6 +34,7 @@ struct type {
     uint8_t id;        /* enum type_id */
     uint8_t precision; /* DECIMAL */
     uint8_t scale;     /* DECIMAL */
+    uint8_t headroom;  /* a computed DECIMAL; see type_with_headroom(). Never stored. */
     uint32_t length;   /* the most characters of a text type, or bytes of a binary one */
 };
 

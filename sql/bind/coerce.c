@@ -117,6 +117,7 @@ struct type bind_comparand_type(struct type type)
         return type_of(TYPE_VARCHAR);
     if (type.id == TYPE_BINARY || type.id == TYPE_VARBINARY)
         return type_of(TYPE_VARBINARY);
+    type = type_nominal(type);
     if (type.id != TYPE_DECIMAL || type.precision >= DECIMAL_MAX_PRECISION)
         return type;
 

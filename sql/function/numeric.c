@@ -134,6 +134,13 @@ static bool evaluate_modulo(struct arena *arena, const struct function_call *cal
     return true;
 }
 
+/* Rounding up may add a digit. */
+static struct type type_rounded(struct type decimal, unsigned scale)
+{
+    unsigned precision = decimal.precision - decimal.scale + scale + 1;
+    return type_decimal(precision < DECIMAL_MAX_PRECISION ? precision : DECIMAL_MAX_PRECISION, scale);
+}
+
 static bool resolve_round(struct error *error, const struct function_argument *arguments,
                           struct function_call *call)
 {
@@ -143,14 +150,14 @@ static bool resolve_round(struct error *error, const struct function_argument *a
     if (call->result.id != TYPE_DECIMAL)
         return true;
 
-    /* With a known number of places the result shows just those. Rounding up may add a digit. */
+    /* With a known number of places the result shows just those. */
     const struct value *places = call->argument_count > 1 ? arguments[1].constant : &(struct value){0};
     unsigned scale = call->result.scale;
     if (places && !places->is_null && (call->argument_count == 1 || type_is_integer(arguments[1].type)) &&
         places->integer < scale)
         scale = places->integer > 0 ? (unsigned)places->integer : 0;
-    unsigned precision = call->result.precision - call->result.scale + scale + 1;
-    call->result = type_decimal(precision < DECIMAL_MAX_PRECISION ? precision : DECIMAL_MAX_PRECISION, scale);
+    call->result = type_with_headroom(type_rounded(call->result, scale),
+                                      type_rounded(type_nominal(call->result), scale));
     return true;
 }
 
