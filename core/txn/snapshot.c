@@ -7,6 +7,13 @@
 #define NO_CELL (-1)
 #define NO_END UINT64_MAX
 
+static void store_range(struct session *session, uint64_t low, uint64_t high)
+{
+    struct txn_slot *slot = &session->slot->txn;
+    slot->range_high = high;
+    slot->range_low = low;
+}
+
 static void publish_range(struct session *session)
 {
     uint64_t low = NO_END;
@@ -17,21 +24,22 @@ static void publish_range(struct session *session)
         low = held->range_low < low ? held->range_low : low;
         high = held->range_high > high ? held->range_high : high;
     }
-    struct txn_slot *slot = &session->slot->txn;
-    slot->range_high = high;
-    slot->range_low = high ? low : 0;
+    store_range(session, high ? low : 0, high);
 }
 
+/* The new stamp is the highest, so the range only widens, and the other snapshots need no visit. */
 static void take_in_range(struct session *session, struct snapshot *snapshot)
 {
+    uint64_t low = session->slot->txn.range_low;
+    uint64_t high = low ? session->slot->txn.range_high : 0;
+    store_range(session, low ? low : session->txn.last_stamp_seen, NO_END);
+    uint64_t stamp = atomic_load(&session->shared->log.tail);
+    store_range(session, low ? low : stamp, high > stamp ? high : stamp);
+
     snapshot->cell = NO_CELL;
-    snapshot->range_low = session->txn.last_stamp_seen;
-    snapshot->range_high = NO_END;
-    publish_range(session);
-    snapshot->stamp = atomic_load(&session->shared->log.tail);
-    snapshot->range_low = snapshot->stamp;
-    snapshot->range_high = snapshot->stamp;
-    publish_range(session);
+    snapshot->stamp = stamp;
+    snapshot->range_low = stamp;
+    snapshot->range_high = stamp;
 }
 
 static void take_in_cell(struct session *session, struct snapshot *snapshot, int cell)
@@ -66,6 +74,12 @@ void snapshot_take(struct session *session, struct snapshot *snapshot, struct vi
     txn->last_stamp_seen = snapshot->stamp;
 }
 
+static bool covers(const struct snapshot *other, const struct snapshot *snapshot)
+{
+    return other && other->range_low != 0 && other->range_low <= snapshot->range_low &&
+           other->range_high >= snapshot->range_high;
+}
+
 void snapshot_release(struct session *session, struct snapshot *snapshot)
 {
     if (!snapshot->is_held)
@@ -84,7 +98,7 @@ void snapshot_release(struct session *session, struct snapshot *snapshot)
         atomic_store_explicit(&session->slot->txn.snapshot_cells[snapshot->cell], 0, memory_order_release);
         session->txn.busy_cells &= ~(1U << snapshot->cell);
     }
-    if (snapshot->range_low != 0)
+    if (snapshot->range_low != 0 && !covers(snapshot->older, snapshot) && !covers(snapshot->newer, snapshot))
         publish_range(session);
 }
 
