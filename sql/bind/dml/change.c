@@ -34,9 +34,9 @@ struct bound_change *bind_change(struct binder *binder, const struct ast_stateme
     change->kind = syntax->kind;
     change->action_count = syntax->kind == AST_MERGE ? syntax->merge.clause_count : 1;
     change->actions = ARENA_ARRAY(binder->arena, struct bound_action, change->action_count);
-    if (!change->actions || !bind_by_kind(binder, syntax, change))
+    if (!change->actions || !bind_enter_with(binder, &syntax->with, NULL))
         return NULL;
-    return change;
+    return bind_by_kind(binder, syntax, change) && bind_leave_with(binder, &syntax->with) ? change : NULL;
 }
 
 static const char *target_name(const struct bound_source *target)

@@ -25,9 +25,13 @@ cursor(A) ::= query(Q) FOR UPDATE update_of_opt(C).
 update_of_opt(A) ::= .                  { A = NO_IDENTIFIERS; }
 update_of_opt(A) ::= OF identifiers(L). { A = L; }
 
+%type change {struct ast_statement *}
+command(A) ::= change(A).
+command(A) ::= WITH with(W) change(C). { A = C; A->with = W; }
+
 // INSERT
 
-command(A) ::= insert(A) on_conflict_opt(C) returning_opt(R). { A->insert.on_conflict = C; A->insert.returning = R; }
+change(A) ::= insert(A) on_conflict_opt(C) returning_opt(R). { A->insert.on_conflict = C; A->insert.returning = R; }
 
 %type insert {struct ast_statement *}
 insert(A) ::= INSERT INTO insert_target(T) query(Q).                         { A = build_insert(parser, T, NO_EXPRS, Q); }
@@ -58,9 +62,9 @@ returning_opt(A) ::= RETURNING select_items(L). { A = L; }
 
 // UPDATE and DELETE
 
-command(A) ::= UPDATE aliased_target(T) SET assignments(L) row_choice(W) returning_opt(R).
+change(A) ::= UPDATE aliased_target(T) SET assignments(L) row_choice(W) returning_opt(R).
     { A = build_statement(parser, AST_UPDATE); A->update = (struct ast_update){T, L, W.where, W.cursor, R}; }
-command(A) ::= DELETE FROM aliased_target(T) row_choice(W) returning_opt(R).
+change(A) ::= DELETE FROM aliased_target(T) row_choice(W) returning_opt(R).
     { A = build_statement(parser, AST_DELETE); A->delete_from = (struct ast_delete){T, W.where, W.cursor, R}; }
 
 %type aliased_target {struct ast_table *}
@@ -80,7 +84,7 @@ assignment(A) ::= path(P) EQUAL expr(E). { A = (struct ast_assignment){build_col
 
 // MERGE
 
-command(A) ::= merge(A).
+change(A) ::= merge(A).
 
 %type merge {struct ast_statement *}
 merge(A) ::= MERGE INTO aliased_target(T) USING table_factor(S) ON expr(E) merge_clause(C).
