@@ -108,8 +108,10 @@ static bool check_qualifier(struct binder *binder, const struct bound_source *ta
     bool is_in_schema = !qualifier.schema || (schema && strcmp(qualifier.schema, schema) == 0);
     if (is_alias || (is_in_schema && strcmp(qualifier.name, name) == 0))
         return true;
-    return error_raise(binder->error, "42X55", "a column that is assigned must belong to %s, not to %s", name,
-                       qualifier.name);
+    return error_raise(binder->error, "42X55",
+                       "a column that is assigned must belong to " QUALIFIED_FORMAT
+                       ", not to " QUALIFIED_FORMAT,
+                       QUALIFIED(schema, name), QUALIFIED(qualifier.schema, qualifier.name));
 }
 
 static bool add_named_column(struct binder *binder, const struct bound_source *target,

@@ -80,3 +80,7 @@ SELECT * FROM session.scratch ORDER BY n;
 > 4 | a
 > 11 | ab
 > 13 | ab
+
+CREATE TABLE here.twin (n INT);
+UPDATE here.twin SET there.twin.n = 1;
+> ERROR 42X55 HERE.TWIN, not to THERE.TWIN
