@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "sql/api/statement.h"
+#include "sql/parse/parse.h"
 #include "sql/parse/token.h"
 
 pdk_span pdk_split(const char *sql, size_t length)
@@ -49,7 +50,10 @@ static bool run_script(pdk_conn *conn, const char *sql, int64_t *error_at)
         if (is_cancelled && !session_check_interrupt(conn->session))
             return false;
         if (span.end > span.start && !run_to_end(conn, sql + start, span.end - span.start, error_at)) {
-            *error_at += *error_at >= 0 ? (int64_t)start : 0;
+            if (*error_at >= 0) {
+                *error_at += (int64_t)start;
+                parse_move_error(&conn->error, sql, length, (size_t)*error_at);
+            }
             return false;
         }
         offset += span.next;

@@ -15,6 +15,9 @@
 struct ast_statement *parse_only_statement(struct arena *arena, const char *text, size_t length,
                                            size_t *error_offset);
 
+/* After that has failed on a part of `text`: restates the message's line and column for the whole. */
+void parse_move_error(struct error *error, const char *text, size_t length, size_t offset);
+
 /* For stored text: all of `text` is one expression, or one query. */
 struct ast_expr *parse_expression(struct arena *arena, const char *text, size_t length);
 struct ast_query *parse_query(struct arena *arena, const char *text, size_t length);

@@ -6,26 +6,37 @@
 #include <string.h>
 
 #include "core/value/utf8.h"
+#include "sql/parse/parse.h"
 
 #define CAUSE_SIZE 512
+#define PLACE_OPENING " at line "
 
-struct place {
-    size_t line;
-    size_t column; /* in characters */
-};
-
-static struct place place_of(const struct parser *parser, size_t offset)
+static void append_place(struct error *error, const char *text, size_t length, size_t offset)
 {
     size_t line = 1;
     size_t line_start = 0;
     for (size_t i = 0; i < offset; i++) {
-        bool before_line_feed = i + 1 < parser->length && parser->text[i + 1] == '\n';
-        if (parser->text[i] == '\n' || (parser->text[i] == '\r' && !before_line_feed)) {
+        bool before_line_feed = i + 1 < length && text[i + 1] == '\n';
+        if (text[i] == '\n' || (text[i] == '\r' && !before_line_feed)) {
             line++;
             line_start = i + 1;
         }
     }
-    return (struct place){line, utf8_count(parser->text + line_start, offset - line_start) + 1};
+    size_t column = utf8_count(text + line_start, offset - line_start) + 1;
+    size_t used = strlen(error->message);
+    (void)snprintf(error->message + used, sizeof error->message - used, PLACE_OPENING "%zu, column %zu", line,
+                   column);
+}
+
+void parse_move_error(struct error *error, const char *text, size_t length, size_t offset)
+{
+    char *last = NULL;
+    for (char *at = strstr(error->message, PLACE_OPENING); at; at = strstr(at + 1, PLACE_OPENING))
+        last = at;
+    if (!last)
+        return;
+    *last = '\0';
+    append_place(error, text, length, offset);
 }
 
 void parser_fail(struct parser *parser, size_t offset, const char *sqlstate, const char *format, ...)
@@ -41,8 +52,8 @@ void parser_fail(struct parser *parser, size_t offset, const char *sqlstate, con
     (void)vsnprintf(cause, sizeof cause, format, arguments);
     va_end(arguments);
 
-    struct place place = place_of(parser, offset);
-    error_set(parser->arena->error, sqlstate, "%s at line %zu, column %zu", cause, place.line, place.column);
+    error_set(parser->arena->error, sqlstate, "%s", cause);
+    append_place(parser->arena->error, parser->text, parser->length, offset);
 }
 
 void parser_fail_syntax(struct parser *parser)

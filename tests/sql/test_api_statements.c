@@ -68,6 +68,9 @@ static void syntax_error_has_a_position_in_the_whole_text(void **state)
     assert_int_equal(pdk_error_position(conn), 11);
     expect_error(conn, "VALUES 1;  VALUES (1, , 2); VALUES 3", "42X01");
     assert_int_equal(pdk_error_position(conn), 22);
+    expect_message(conn, "at line 1, column 23");
+    expect_error(conn, "VALUES 1;\r\n\n VALUES 2 ' at line 9'; VALUES 3", "42X01");
+    expect_message(conn, "' at line 9'\" at line 3, column 11");
     expect_failure(conn, pdk_prepare(conn, "VALUES 1; VALUES 2", &stmt), "42X01");
     expect_error(conn, "SELECT * FROM nowhere", "42X05");
     assert_int_equal(pdk_error_position(conn), -1);
