@@ -134,6 +134,14 @@ static enum walk_step stop_at_unrepeatable(struct walker *walker, struct bound_e
     return (*slot)->subquery || expr_node_is_volatile(*slot) ? WALK_STOP : WALK_DESCEND;
 }
 
+bool check_repeatable(struct error *error, struct bound_expr *expr, bool *is_repeatable)
+{
+    struct walker walker = {.error = error, .visit_expr = stop_at_unrepeatable};
+    bool succeeded = walk_expr(&walker, &expr);
+    *is_repeatable = !walker.has_stopped;
+    return succeeded;
+}
+
 bool query_is_simple_select(const struct bound_query *query)
 {
     const struct bound_select *select = &query->select;
@@ -158,10 +166,10 @@ static bool find_view_shape(struct planner *planner, const struct bound_source *
         if (!source->columns[i]->is_used ||
             (item->kind == EXPR_COLUMN && query_owns_column(query, item->column)))
             continue;
-        struct walker walker = {.error = planner->arena->error, .visit_expr = stop_at_unrepeatable};
-        if (!walk_expr(&walker, &item))
+        bool is_repeatable = false;
+        if (!check_repeatable(planner->arena->error, item, &is_repeatable))
             return false;
-        *shape = walker.has_stopped ? VIEW_OPAQUE : VIEW_OF_COMPUTATIONS;
+        *shape = is_repeatable ? VIEW_OF_COMPUTATIONS : VIEW_OPAQUE;
     }
     return true;
 }

@@ -166,6 +166,12 @@ struct join_group *join_group_from(struct planner *planner, const struct bound_s
 struct relation *join_group_owner(const struct join_group *group, const struct slot *slot);
 /* Whether it only filters and projects the rows of its sources. */
 bool query_is_simple_select(const struct bound_query *query);
+/* Whether `expr`, which may be NULL, can be evaluated in several places: it has no subquery, and nothing
+ * volatile. */
+bool check_repeatable(struct error *error, struct bound_expr *expr, bool *is_repeatable);
+
+/* searched_in.c: sets *out to a form of the ANY that searches an index, or to NULL. */
+bool find_searched_in(struct arena *arena, const struct bound_expr *any, struct bound_expr **out);
 
 /* implied_in.c: conditions `column IN (subquery)` that follow from an EXISTS. */
 struct implied_ins {

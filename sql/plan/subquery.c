@@ -1,5 +1,5 @@
 /* Plans the subqueries of expressions. */
-#include "sql/plan/planner.h"
+#include "sql/plan/join.h"
 
 /* Gives the term the slots that its subquery reads from outside, and tells whether there are any. */
 static bool note_correlation(struct planner *planner, const struct bound_query *query, struct term *term)
@@ -90,6 +90,11 @@ struct term *lower_subquery(struct planner *planner, const struct bound_expr *ex
 {
     struct term *operand = NULL;
     if (expr->kind == EXPR_ANY) {
+        struct bound_expr *searched = NULL;
+        if (!find_searched_in(planner->arena, expr, &searched))
+            return NULL;
+        if (searched)
+            return lower_expr(planner, searched);
         operand = lower_expr(planner, expr->operands[0]);
         if (!operand)
             return NULL;
@@ -101,6 +106,12 @@ struct term *lower_subquery(struct planner *planner, const struct bound_expr *ex
 struct term *lower_any_as_condition(struct planner *planner, const struct bound_expr *expr)
 {
     struct arena *arena = planner->arena;
+    struct bound_expr *searched = NULL;
+    if (!find_searched_in(arena, expr, &searched))
+        return NULL;
+    if (searched)
+        return lower_expr(planner, searched->operands[0]); /* the condition for TRUE */
+
     struct term *operand = lower_expr(planner, expr->operands[0]);
     struct term *term = operand ? create_subquery_term(planner, expr, TERM_ANY) : NULL;
     if (!term)

@@ -146,10 +146,10 @@ static inline bool term_is_equality(const struct term *term)
     return term->kind == TERM_COMPARE && term->outcomes == OUTCOME_EQUAL;
 }
 
-/* Whether it is a constant or a parameter. */
+/* Whether it is a constant, a parameter or a column of a trigger's row. */
 static inline bool term_is_fixed(const struct term *term)
 {
-    return term->kind == TERM_CONSTANT || term->kind == TERM_PARAMETER;
+    return term->kind == TERM_CONSTANT || term->kind == TERM_PARAMETER || term->kind == TERM_TRANSITION;
 }
 
 /* The comparison with its sides swapped. */

@@ -234,3 +234,40 @@ INSERT INTO event VALUES 2, 5, 5;
 SELECT * FROM rate WHERE id <> parts ORDER BY id;
 > 2 | 102
 > 5 | 105
+
+-- One value that is tested against an indexed column is looked up, with IN's three truth values.
+CREATE TABLE tag (kind INT, n INT);
+CREATE INDEX tag_n ON tag (n);
+INSERT INTO tag VALUES (1, 10), (2, 10), (2, NULL);
+EXPLAIN SELECT 1 WHERE ? IN (SELECT n FROM tag WHERE kind = 1);
+> Filter EXISTS (subquery 1)
+>   One row
+>   Subquery 1, run once
+>     Filter TAG.KIND = 1
+>       Index scan APP.TAG using TAG_N: N = ?1
+.prepare tagged VALUES (? IN (SELECT n FROM tag WHERE kind = 0), ? IN (SELECT n FROM tag WHERE kind = 1),
+                        ? NOT IN (SELECT n FROM tag WHERE kind = 1), ? IN (SELECT n FROM tag));
+.execute tagged 10 | 10 | 10 | 10
+> false | true | false | true
+.execute tagged 11 | 11 | 11 | 11
+> false | false | true | NULL
+.execute tagged NULL | NULL | NULL | NULL
+> false | NULL | NULL | NULL
+CREATE TRIGGER unrated AFTER UPDATE ON event REFERENCING NEW AS n FOR EACH ROW
+    WHEN (n.rate NOT IN (SELECT id FROM rate WHERE 1000 / parts >= 0)) INSERT INTO tag VALUES (3, n.rate);
+UPDATE event SET rate = rate * 2000;
+SELECT n FROM tag WHERE kind = 3;
+> 10000
+> 10000
+
+-- A trigger's row fixes a column as a parameter does: in a long list, and through a join into a group.
+DELETE FROM tag;
+CREATE TRIGGER listed AFTER DELETE ON event REFERENCING OLD AS o FOR EACH ROW
+    INSERT INTO tag SELECT total, r.id FROM rate r, (SELECT id, SUM(1000 / parts) AS total FROM rate GROUP BY id) g
+    WHERE g.id = r.id AND r.id = o.rate AND r.parts IN (-1, -2, -3, -4, -5, -6, -7, -8, o.rate);
+UPDATE event SET rate = rate / 100;
+DELETE FROM event;
+SELECT * FROM tag WHERE kind <> 3 ORDER BY n;
+> 25 | 40
+> 10 | 100
+> 10 | 100
