@@ -11,6 +11,7 @@ PYTHON ?= python3
 JOBS ?= $(shell nproc)
 # For targets that build in another flavour, or only after installing packages.
 SUBMAKE_FLAGS = --no-print-directory $(if $(findstring jobserver,$(MAKEFLAGS)),,-j$(JOBS)) GOALS_RUN_TOGETHER=yes
+unexport GOALS_RUN_TOGETHER
 
 # Such a target starts a second make, which would race with this one for the same files. So the goals of
 # `make -j all python` take turns, each with all the jobs.
