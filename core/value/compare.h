@@ -29,6 +29,15 @@ static inline size_t bytes_unpadded_length(const char *bytes, size_t length)
     return length;
 }
 
+/* Text without the spaces at either end. A NULL gets the length 0. */
+static inline struct value text_without_spaces(struct value text)
+{
+    text.length = text.is_null ? 0 : bytes_unpadded_length(text.bytes, text.length);
+    for (; text.length > 0 && text.bytes[0] == ' '; text.length--)
+        text.bytes++;
+    return text;
+}
+
 /* The hash of FORM_INTEGER values. Both its high and its low bits are well mixed. */
 static inline uint64_t hash_integer(int64_t integer, uint64_t seed)
 {

@@ -15,11 +15,8 @@ static struct type type_for_bytes(const struct typed_value *given, struct type u
 static bool parse_number(const struct value *text, struct typed_value *out)
 {
     struct error ignored;
-    size_t end = bytes_unpadded_length(text->bytes, text->length);
-    size_t start = 0;
-    while (start < end && text->bytes[start] == ' ')
-        start++;
-    return value_parse_number_literal(&ignored, text->bytes + start, end - start, &out->type, &out->value);
+    struct value digits = text_without_spaces(*text);
+    return value_parse_number_literal(&ignored, digits.bytes, digits.length, &out->type, &out->value);
 }
 
 /* Text that is no number is left for the conversion to refuse, as a fraction is for an integer. */

@@ -1,6 +1,6 @@
 /* Statements that run inside another: trigger actions, their WHEN clauses, and DDL's own queries.
  *
- * A trigger's come from a cache of the connection's, so opening one costs a hash lookup, and it is
+ * Those of triggers are cached by the connection, so opening one costs a hash lookup, and it is
  * compiled on first use and again when invalidated. Open one for the length of the outer execution,
  * run it any number of times, and close it; a plan keeps only the source. While one is open, opening
  * the same source gives another, so recursion is safe.

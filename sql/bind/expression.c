@@ -74,6 +74,16 @@ struct bound_expr *expr_is_null(struct arena *arena, struct bound_expr *operand)
     return unary_predicate(arena, EXPR_IS_NULL, operand);
 }
 
+struct bound_expr *expr_exists(struct arena *arena, struct bound_query *query)
+{
+    struct bound_expr *expr = query ? expr_create(arena, EXPR_EXISTS, boolean_type, 0) : NULL;
+    if (!expr)
+        return NULL;
+    expr->subquery = query;
+    expr->is_nullable = false;
+    return expr;
+}
+
 struct bound_expr *expr_compare(struct arena *arena, enum expr_comparison comparison, struct bound_expr *left,
                                 struct bound_expr *right)
 {

@@ -132,6 +132,7 @@ struct bound_expr *expr_boolean(struct arena *arena, bool truth);
 struct bound_expr *expr_column(struct arena *arena, struct bound_column *column); /* marks it used */
 struct bound_expr *expr_not(struct arena *arena, struct bound_expr *operand);
 struct bound_expr *expr_is_null(struct arena *arena, struct bound_expr *operand);
+struct bound_expr *expr_exists(struct arena *arena, struct bound_query *query);
 /* The operands are comparable as they are; bind_comparison() makes them so. */
 struct bound_expr *expr_compare(struct arena *arena, enum expr_comparison comparison, struct bound_expr *left,
                                 struct bound_expr *right);

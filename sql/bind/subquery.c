@@ -44,13 +44,7 @@ struct bound_expr *bind_exists(const struct clause *clause, const struct ast_exp
         if (!bind_settle_query_column(binder, query, i, type_of(TYPE_VARCHAR)))
             return NULL;
     }
-
-    struct bound_expr *expr = expr_create(binder->arena, EXPR_EXISTS, BOOLEAN_TYPE, 0);
-    if (!expr)
-        return NULL;
-    expr->subquery = query;
-    expr->is_nullable = false;
-    return expr;
+    return expr_exists(binder->arena, query);
 }
 
 static bool make_comparable_with_query(struct binder *binder, struct bound_expr *any)

@@ -52,17 +52,19 @@ bool list_implied_ins(struct arena *arena, const struct bound_expr *exists, stru
     if (!reads_one_private_table(query) || !query->select.where)
         return true;
 
-    const struct bound_expr *where = query->select.where;
-    out->is_equivalent = where->kind != EXPR_AND;
-    for (size_t i = 0; i < (out->is_equivalent ? 1 : where->operand_count); i++) {
-        const struct bound_expr *condition = out->is_equivalent ? where : where->operands[i];
-        int outer = outer_operand(query, condition);
+    struct bound_expr *where = query->select.where;
+    bool is_conjunction = where->kind == EXPR_AND;
+    struct bound_expr **conditions = is_conjunction ? where->operands : &where;
+    size_t count = is_conjunction ? where->operand_count : 1;
+    out->is_equivalent = !is_conjunction;
+    for (size_t i = 0; i < count; i++) {
+        int outer = outer_operand(query, conditions[i]);
         if (outer < 0)
             continue;
         struct bound_expr **item = ARENA_APPEND(arena, out->items, out->count);
         if (!item)
             return false;
-        *item = create_in(arena, query, condition, outer);
+        *item = create_in(arena, query, conditions[i], outer);
         if (!*item)
             return false;
     }

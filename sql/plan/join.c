@@ -13,7 +13,7 @@ static struct plan *correlated_existence_test(const struct term *condition)
     return condition->subquery->plan;
 }
 
-/* A column compared with a constant or a parameter, or tested for NULL. */
+/* A column compared with a fixed value, or tested for NULL. */
 static bool is_plain_test(const struct term *condition)
 {
     struct term *const *operands = condition->operands.items;

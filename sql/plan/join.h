@@ -170,8 +170,11 @@ bool query_is_simple_select(const struct bound_query *query);
  * volatile. */
 bool check_repeatable(struct error *error, struct bound_expr *expr, bool *is_repeatable);
 
-/* searched_in.c: sets *out to a form of the ANY that searches an index, or to NULL. */
-bool find_searched_in(struct arena *arena, const struct bound_expr *any, struct bound_expr **out);
+/* searched_in.c: whether an ANY can be answered by searching an index, and the forms that do so. In a
+ * condition, unknown counts as false. */
+bool check_searched_in(struct error *error, const struct bound_expr *any, bool *is_searched);
+struct bound_expr *searched_in_as_condition(struct arena *arena, const struct bound_expr *in);
+struct bound_expr *searched_in_as_value(struct arena *arena, const struct bound_expr *in);
 
 /* implied_in.c: conditions `column IN (subquery)` that follow from an EXISTS. */
 struct implied_ins {

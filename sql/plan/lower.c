@@ -139,7 +139,7 @@ static struct term *lower_let(struct planner *planner, const struct bound_expr *
     return term_finish(arena, let);
 }
 
-/* The column that a term compares with constants or parameters for equality, or NULL. */
+/* The column that a term compares with fixed values for equality, or NULL. */
 static struct term *listed_column(const struct term *term)
 {
     if (term->kind == TERM_IN_LIST && term->is_fixed_list && term_is_column(term->operands.items[0]))

@@ -41,14 +41,6 @@ static struct bound_expr *connect_two(struct arena *arena, enum expr_kind kind, 
     return expr_connect(arena, kind, (struct bound_expr *[]){left, right}, 2);
 }
 
-static struct bound_expr *exists(struct arena *arena, struct bound_query *query)
-{
-    struct bound_expr *expr = expr_create(arena, EXPR_EXISTS, type_of(TYPE_BOOLEAN), 0);
-    if (expr)
-        expr->subquery = query;
-    return expr;
-}
-
 static struct bound_expr *exists_where(struct arena *arena, const struct bound_query *query,
                                        struct bound_expr *condition)
 {
@@ -58,18 +50,24 @@ static struct bound_expr *exists_where(struct arena *arena, const struct bound_q
     if (!narrowed)
         return NULL;
     narrowed->select.where = condition;
-    return exists(arena, narrowed);
+    return expr_exists(arena, narrowed);
 }
 
-static struct bound_expr *spell_out(struct arena *arena, const struct bound_expr *in)
+struct bound_expr *searched_in_as_condition(struct arena *arena, const struct bound_expr *in)
+{
+    struct bound_expr *column = in->subquery->select.items[0];
+    return exists_where(arena, in->subquery, expr_compare(arena, EXPR_EQUAL, column, in->operands[0]));
+}
+
+struct bound_expr *searched_in_as_value(struct arena *arena, const struct bound_expr *in)
 {
     struct bound_query *query = in->subquery;
     struct bound_expr *value = in->operands[0];
     struct bound_expr *column = query->select.items[0];
-    struct bound_expr *is_found = exists_where(arena, query, expr_compare(arena, EXPR_EQUAL, column, value));
+    struct bound_expr *is_found = searched_in_as_condition(arena, in);
     struct bound_expr *meets_null = exists_where(arena, query, expr_is_null(arena, column));
     struct bound_expr *is_null =
-        connect_two(arena, EXPR_AND, expr_is_null(arena, value), exists(arena, query));
+        connect_two(arena, EXPR_AND, expr_is_null(arena, value), expr_exists(arena, query));
 
     struct bound_expr *operands[] = {is_found, expr_boolean(arena, true),
                                      connect_two(arena, EXPR_OR, meets_null, is_null),
@@ -84,21 +82,13 @@ static struct bound_expr *spell_out(struct arena *arena, const struct bound_expr
     return choice;
 }
 
-bool find_searched_in(struct arena *arena, const struct bound_expr *any, struct bound_expr **out)
+bool check_searched_in(struct error *error, const struct bound_expr *any, bool *is_searched)
 {
-    *out = NULL;
+    *is_searched = false;
     if (any->comparison != EXPR_EQUAL || !selects_indexed_column(any->subquery))
         return true;
-    struct walker value = {.error = arena->error, .visit_expr = stop_at_varying};
+    struct walker value = {.error = error, .visit_expr = stop_at_varying};
     if (!walk_expr(&value, &any->operands[0]))
         return false;
-    if (value.has_stopped)
-        return true;
-
-    bool is_repeatable = false;
-    if (!check_repeatable(arena->error, any->subquery->select.where, &is_repeatable))
-        return false;
-    if (is_repeatable)
-        *out = spell_out(arena, any);
-    return *out || !is_repeatable;
+    return value.has_stopped || check_repeatable(error, any->subquery->select.where, is_searched);
 }

@@ -86,15 +86,20 @@ static struct term *plan_subquery(struct planner *planner, const struct bound_ex
     return finish_subquery(planner, expr->subquery, term, slot, &(struct term_list){0});
 }
 
+static struct term *lower_rewritten(struct planner *planner, const struct bound_expr *expr)
+{
+    return expr ? lower_expr(planner, expr) : NULL;
+}
+
 struct term *lower_subquery(struct planner *planner, const struct bound_expr *expr)
 {
     struct term *operand = NULL;
     if (expr->kind == EXPR_ANY) {
-        struct bound_expr *searched = NULL;
-        if (!find_searched_in(planner->arena, expr, &searched))
+        bool is_searched = false;
+        if (!check_searched_in(planner->arena->error, expr, &is_searched))
             return NULL;
-        if (searched)
-            return lower_expr(planner, searched);
+        if (is_searched)
+            return lower_rewritten(planner, searched_in_as_value(planner->arena, expr));
         operand = lower_expr(planner, expr->operands[0]);
         if (!operand)
             return NULL;
@@ -106,11 +111,11 @@ struct term *lower_subquery(struct planner *planner, const struct bound_expr *ex
 struct term *lower_any_as_condition(struct planner *planner, const struct bound_expr *expr)
 {
     struct arena *arena = planner->arena;
-    struct bound_expr *searched = NULL;
-    if (!find_searched_in(arena, expr, &searched))
+    bool is_searched = false;
+    if (!check_searched_in(arena->error, expr, &is_searched))
         return NULL;
-    if (searched)
-        return lower_expr(planner, searched->operands[0]); /* the condition for TRUE */
+    if (is_searched)
+        return lower_rewritten(planner, searched_in_as_condition(arena, expr));
 
     struct term *operand = lower_expr(planner, expr->operands[0]);
     struct term *term = operand ? create_subquery_term(planner, expr, TERM_ANY) : NULL;

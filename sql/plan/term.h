@@ -103,7 +103,7 @@ struct term {
             unsigned outcomes;
             value_comparator compare;
             struct subquery *subquery;
-            bool is_fixed_list;     /* an IN list of constants and parameters */
+            bool is_fixed_list;     /* an IN list whose items are all fixed */
             struct stage *item_set; /* the executor's */
         };
         struct like_pattern *pattern; /* NULL unless it is constant */

@@ -68,18 +68,10 @@ static bool read_arguments(pdk_call *call, const pdk_values *values, struct csv_
     return !call->has_failed;
 }
 
-static struct value without_blanks(struct value text)
-{
-    text.length = text.is_null ? 0 : bytes_unpadded_length(text.bytes, text.length);
-    for (; text.length > 0 && text.bytes[0] == ' '; text.length--)
-        text.bytes++;
-    return text;
-}
-
 /* A heading that SQL could name without quotes is folded as SQL would fold it. */
 static const char *column_name(struct arena *arena, const struct value *heading, size_t position)
 {
-    struct value trimmed = without_blanks(*heading);
+    struct value trimmed = text_without_spaces(*heading);
     const char *text = trimmed.bytes;
     size_t length = trimmed.length;
     if (length == 0)
@@ -277,7 +269,7 @@ static struct value field_for(struct type type, struct value field)
 {
     if (field.is_null || type_is_text(type))
         return field;
-    field = without_blanks(field);
+    field = text_without_spaces(field);
     field.is_null = field.length == 0 && !type_is_binary(type);
     return field;
 }

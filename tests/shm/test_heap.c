@@ -61,16 +61,21 @@ static void churn_in_child(struct child *parent, void *argument)
     region_detach(&bare.peer);
 }
 
+static void run_in_three_children(void (*body)(struct child *parent, void *number))
+{
+    struct child children[3];
+    for (uintptr_t i = 0; i < 3; i++)
+        children[i] = child_start(body, (void *)i);
+    for (int i = 0; i < 3; i++)
+        child_finish(&children[i]);
+}
+
 static void processes_get_separate_blocks_and_give_them_all_back(void **state)
 {
     struct bare_peer bare;
     struct peer *peer = bare_attach(&bare, 256);
     uint64_t before = bare_bytes_in_use(peer);
-    struct child children[3];
-    for (uintptr_t i = 0; i < 3; i++)
-        children[i] = child_start(churn_in_child, (void *)i);
-    for (int i = 0; i < 3; i++)
-        child_finish(&children[i]);
+    run_in_three_children(churn_in_child);
     assert_true(heap_check(peer));
     assert_int_equal(bare_bytes_in_use(peer), before);
     region_detach(peer);
@@ -168,11 +173,7 @@ static void loose_blocks_are_separate_and_their_runs_come_back(void **state)
     struct peer *peer = bare_attach(&bare, 256);
     heap_free(peer, heap_allocate(peer, RUN_SIZE));
     uint64_t before = heap_bytes_in_use(peer);
-    struct child children[3];
-    for (uintptr_t i = 0; i < 3; i++)
-        children[i] = child_start(churn_loose_blocks, (void *)i);
-    for (int i = 0; i < 3; i++)
-        child_finish(&children[i]);
+    run_in_three_children(churn_loose_blocks);
     assert_true(heap_check(peer));
     assert_int_equal(heap_bytes_in_use(peer), before);
     region_detach(peer);
