@@ -90,15 +90,6 @@ void session_sweep_dead_peers(struct session *session)
         session_clean_up_if_dead(session, slot);
 }
 
-bool session_check_interrupt(struct session *session)
-{
-    if (atomic_load_explicit(&session->is_cancelled, memory_order_relaxed))
-        return error_raise(session->error, "XCL52", "the statement was cancelled");
-    if (session->deadline != 0 && clock_now() >= session->deadline)
-        return error_raise(session->error, "XCL52", "the statement timed out");
-    return true;
-}
-
 static bool fill_region(struct session *session)
 {
     struct peer *peer = &session->peer;
@@ -162,6 +153,7 @@ struct session *session_open(struct error *error, const char *path, const struct
     session->error = error;
     session->options = *options;
     session->peer.error = error;
+    session->peer.limits.lock_timeout = options->lock_timeout * MILLISECOND;
     session->peer.destroy_object = directory_destroy_object;
     arena_create(&session->txn.read_arena, error);
     session->txn.key_scratch = memory_allocate(error, KEY_SCRATCH_SIZE);

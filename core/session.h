@@ -7,7 +7,7 @@
 #include "core/shared.h"
 #include "core/temp/state.h"
 #include "core/txn/state.h"
-#include "shm/peer.h"
+#include "shm/waiting.h"
 
 struct session {
     struct peer peer;
@@ -20,8 +20,6 @@ struct session {
     struct depend_session depend;
     struct temp_session temp;
 
-    _Atomic bool is_cancelled; /* any thread may set it */
-    uint64_t deadline;         /* by clock_now(); 0 for none */
     uint64_t next_sweep;
     struct options options; /* isolation, invalidation and the time-outs may be changed later */
 };
@@ -39,7 +37,10 @@ static inline bool session_is_inherited(const struct session *session)
 }
 
 /* Raises XCL52 if the session was cancelled or is past its deadline. Long loops call it. */
-bool session_check_interrupt(struct session *session);
+static inline bool session_check_interrupt(struct session *session)
+{
+    return wait_check_interrupt(&session->peer);
+}
 
 /* Cleans up after every dead peer. A system call per connection; not to be called under a latch. */
 void session_sweep_dead_peers(struct session *session);

@@ -1,7 +1,7 @@
 #include "core/status.h"
 
 #include "core/txn/snapshot.h"
-#include "core/txn/wait.h"
+#include "core/txn/txn.h"
 #include "shm/region.h"
 
 bool status_of_connection(const struct session *session, uint32_t slot, struct connection_status *status)
@@ -9,7 +9,8 @@ bool status_of_connection(const struct session *session, uint32_t slot, struct c
     const struct peer_slot *peer = &session->peer.header->slots[slot];
     *status = (struct connection_status){.pid = peer->pid,
                                          .oldest_snapshot = snapshot_oldest_in_slot(session, slot)};
-    if (wait_blocker_of(session, slot, &status->blocker))
+    status->reason = wait_shown_in(peer, &status->blocker);
+    if (status->reason != WAIT_NONE)
         status->state = CONNECTION_WAITING;
     else if (session_slot_at(session, slot)->txn.announced_count > 0)
         status->state = CONNECTION_WRITING;

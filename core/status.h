@@ -15,7 +15,8 @@ enum connection_activity {
 struct connection_status {
     int32_t pid;
     enum connection_activity state;
-    uint32_t blocker;         /* CONNECTION_WAITING: the slot that it waits for */
+    enum wait_reason reason;
+    uint32_t blocker;         /* the slot that it waits for, or UNKNOWN_BLOCKER */
     uint64_t oldest_snapshot; /* 0 if it holds none */
 };
 

@@ -28,12 +28,10 @@ static bool spin_for(struct peer *peer, struct latch *latch)
     return false;
 }
 
-enum latch_outcome latch_acquire_contended(struct peer *peer, struct latch *latch)
+/* Takes the latch, or sleeps on it once and gives LATCH_BUSY. */
+static enum latch_outcome take_or_sleep(struct peer *peer, struct latch *latch)
 {
-    if (spin_for(peer, latch))
-        return LATCH_TAKEN;
-
-    for (;;) {
+    for (bool has_slept = false;;) {
         uint32_t seen = atomic_load(&latch->word);
         if (seen == 0) {
             /* Others may still sleep, so our release must wake the next. */
@@ -41,12 +39,39 @@ enum latch_outcome latch_acquire_contended(struct peer *peer, struct latch *latc
                 return LATCH_TAKEN;
             continue;
         }
+
+        /* Flagged even by a waiter that then gives up, since it may have used up another's wake-up. */
         uint32_t flagged = seen | LATCH_HAS_SLEEPERS;
         if (seen != flagged && !atomic_compare_exchange_strong(&latch->word, &seen, flagged))
             continue;
+        if (has_slept)
+            return LATCH_BUSY;
         if (!wait_on_word(&latch->word, flagged, LIVENESS_INTERVAL) && take_from_dead(peer, latch, flagged))
             return LATCH_TAKEN_FROM_DEAD;
+        has_slept = true;
     }
+}
+
+enum latch_outcome latch_await_contended(struct peer *peer, struct latch *latch, enum wait_reason reason)
+{
+    if (spin_for(peer, latch))
+        return LATCH_TAKEN;
+
+    struct wait wait;
+    wait_begin(&wait, peer, reason);
+    enum latch_outcome outcome = take_or_sleep(peer, latch);
+    while (outcome == LATCH_BUSY && wait_may_go_on(&wait, token_slot(latch_owner(latch))))
+        outcome = take_or_sleep(peer, latch);
+    wait_end(&wait);
+    return outcome;
+}
+
+enum latch_outcome latch_acquire_contended(struct peer *peer, struct latch *latch)
+{
+    enum latch_outcome outcome = spin_for(peer, latch) ? LATCH_TAKEN : LATCH_BUSY;
+    while (outcome == LATCH_BUSY)
+        outcome = take_or_sleep(peer, latch);
+    return outcome;
 }
 
 enum latch_outcome latch_try_acquire(struct peer *peer, struct latch *latch)

@@ -3,7 +3,7 @@
 #ifndef SHM_LATCH_H
 #define SHM_LATCH_H
 
-#include "shm/peer.h"
+#include "shm/waiting.h"
 
 #define LATCH_HAS_SLEEPERS (1U << 31)
 
@@ -14,8 +14,19 @@ enum latch_outcome {
 };
 
 enum latch_outcome latch_acquire_contended(struct peer *peer, struct latch *latch);
+enum latch_outcome latch_await_contended(struct peer *peer, struct latch *latch, enum wait_reason reason);
 void latch_wake(struct latch *latch);
 
+/* LATCH_BUSY, with 40XL1 or XCL52 raised, if the connection's limits end the wait. */
+static inline enum latch_outcome latch_await(struct peer *peer, struct latch *latch, enum wait_reason reason)
+{
+    uint32_t unowned = 0;
+    if (atomic_compare_exchange_strong(&latch->word, &unowned, peer->token))
+        return LATCH_TAKEN;
+    return latch_await_contended(peer, latch, reason);
+}
+
+/* Waits for as long as the owner lives. */
 static inline enum latch_outcome latch_acquire(struct peer *peer, struct latch *latch)
 {
     uint32_t unowned = 0;

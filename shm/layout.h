@@ -34,6 +34,7 @@ struct peer_slot {
     alignas(CACHE_LINE) _Atomic uint32_t incarnation; /* raised whenever the slot is claimed */
     _Atomic bool is_in_use;                           /* stays set when its owner dies */
     _Atomic int32_t pid;                              /* for display only */
+    _Atomic uint32_t waiting;                         /* likewise; see wait_shown_in() */
 
     alignas(CACHE_LINE) _Atomic shm_ref oldest_retired; /* a queue of chunks of retired blocks */
     _Atomic shm_ref cached[HEAP_CLASS_COUNT];           /* free blocks, linked by their first word */

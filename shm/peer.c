@@ -19,6 +19,7 @@ static void occupy(struct peer *peer, uint32_t index)
     peer->slot = &peer->header->slots[index];
     peer->token = make_token(index, ++peer->slot->incarnation);
     peer->slot->epoch = 0;
+    peer->slot->waiting = 0;
     peer->slot->is_in_use = true;
     CRASH_POINT(slot_claimed_not_cleaned);
 }

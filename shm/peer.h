@@ -7,6 +7,14 @@
 #include "shm/error.h"
 #include "shm/layout.h"
 
+/* What ends a connection's waits; see shm/waiting.h. Times are in nanoseconds. */
+struct wait_limits {
+    _Atomic bool is_cancelled; /* any thread may set it */
+    uint64_t deadline;         /* of the statement, by clock_now(); 0 for none */
+    uint64_t lock_timeout;
+    uint64_t waited; /* how much of lock_timeout the statement has used */
+};
+
 struct peer {
     char *base;
     struct region_header *header;
@@ -19,6 +27,7 @@ struct peer {
     bool uses_reserve; /* set around work that ends up freeing memory, such as DROP */
     bool is_impatient; /* set around a reader's use of the heap, which then never waits for its latch */
     bool is_inherited; /* this process is a fork of the one that attached: touch nothing shared */
+    struct wait_limits limits;
 
     int lock_fd;
     int directory_fd;

@@ -182,7 +182,7 @@ static bool apply(struct session *session, struct change change)
         step = try_change(session, &change);
         rcu_exit(&session->peer);
         if (step == STEP_WAIT)
-            step = wait_for_blocker(session) ? STEP_AGAIN : STEP_FAILED;
+            step = wait_for_blocker(session, WAIT_ROW_LOCK) ? STEP_AGAIN : STEP_FAILED;
         session->txn.blocker = 0;
     }
     discard(session, change.version);

@@ -47,7 +47,7 @@ static bool wait_at_gate(struct session *session, const struct store *store, uin
     bool is_free = true;
     do {
         wait_note_blocker(session, holder - 1);
-    } while (store->gate == holder && (is_free = wait_for_blocker(session)));
+    } while (store->gate == holder && (is_free = wait_for_blocker(session, WAIT_TABLE_LOCK)));
     session->txn.blocker = 0;
     return is_free;
 }
@@ -61,7 +61,7 @@ static bool outwait_transaction(struct session *session, const struct store *sto
         wait_note_blocker(session, index);
         if (*ended != ended_before || !has_role(session, index, store, roles))
             return true;
-        if (!wait_for_blocker(session))
+        if (!wait_for_blocker(session, WAIT_TABLE_LOCK))
             return false;
     }
 }
@@ -132,7 +132,7 @@ static bool close_gate(struct session *session, struct store *store)
     }
 }
 
-/* False, with the slot of one who is still there, once patience runs out. */
+/* False, with the slot of one who is still there, once patience runs out or the limits end the wait. */
 static bool drain(struct session *session, const struct store *store, unsigned roles, uint64_t patience,
                   uint32_t *straggler)
 {
@@ -145,8 +145,9 @@ static bool drain(struct session *session, const struct store *store, unsigned r
             if (now >= deadline)
                 return false;
             wait_note_blocker(session, index);
-            if (has_role(session, index, store, roles))
-                (void)wait_briefly_for_blocker(session, deadline - now);
+            if (has_role(session, index, store, roles) &&
+                !wait_briefly_for_blocker(session, WAIT_TABLE_LOCK, deadline - now))
+                return false;
         }
     }
     return true;

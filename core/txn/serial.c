@@ -164,9 +164,10 @@ static bool wait_for_turn(struct session *session)
             uint64_t ticket = session_slot_at(session, slot)->txn.ticket;
             if (ticket == TICKET_BEING_DRAWN) {
                 session_clean_up_if_dead(session, slot);
-                if (!wait_briefly_for_blocker(session, 0) && !wait_check_timeout(session))
+                if (!wait_briefly_for_blocker(session, WAIT_COMMIT_ORDER, 0))
                     return false;
-            } else if (ticket != 0 && ticket < session->slot->txn.ticket && !wait_for_blocker(session)) {
+            } else if (ticket != 0 && ticket < session->slot->txn.ticket &&
+                       !wait_for_blocker(session, WAIT_COMMIT_ORDER)) {
                 return false;
             }
         }
@@ -178,7 +179,7 @@ static bool wait_for_turn(struct session *session)
 bool serial_validate(struct session *session)
 {
     struct txn_slot *slot = &session->slot->txn;
-    session->txn.waited = 0;
+    session->peer.limits.waited = 0;
     slot->ticket = TICKET_BEING_DRAWN;
     slot->ticket = FIRST_TICKET + atomic_fetch_add(&session->shared->txn.last_ticket, 1);
     CRASH_POINT(serializable_ticket_drawn);

@@ -123,7 +123,6 @@ struct txn {
 
     uint64_t blocker;         /* whom a restarting statement waits for, as in `waiting_for` */
     struct obstacle obstacle; /* and what for */
-    uint64_t waited;          /* nanoseconds of lock_timeout that the statement has used */
     struct row_guess row_guesses[ROW_GUESSES]; /* by index id modulo the size */
     uint8_t *key_scratch;                      /* see key_scratch() */
 };

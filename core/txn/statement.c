@@ -38,7 +38,7 @@ void txn_begin_statement(struct session *session, struct txn_statement *statemen
         txn->is_serializable = session->options.isolation == ISOLATION_SERIALIZABLE;
         txn->has_work = true;
     }
-    txn->waited = 0;
+    session->peer.limits.waited = 0;
     txn_begin_catalog_read(session, statement);
 }
 
@@ -68,8 +68,8 @@ static bool back_off(struct session *session, uint32_t restarts)
     uint64_t units = restarts < LONGEST_BACK_OFF_UNITS ? restarts : LONGEST_BACK_OFF_UNITS;
     uint64_t pause = clock_now() % (units * BACK_OFF_UNIT);
     sleep_for(pause);
-    session->txn.waited += pause;
-    return wait_check_timeout(session);
+    session->peer.limits.waited += pause;
+    return wait_check_lock_timeout(&session->peer);
 }
 
 bool txn_restart_statement(struct session *session, struct txn_statement *statement)

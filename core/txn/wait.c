@@ -65,20 +65,17 @@ static bool sleep_until_moved(const struct session *session, uint64_t blocker, u
     return has_moved(session, blocker);
 }
 
-bool wait_briefly_for_blocker(struct session *session, uint64_t nanoseconds)
+bool wait_briefly_for_blocker(struct session *session, enum wait_reason reason, uint64_t nanoseconds)
 {
     uint64_t blocker = session->txn.blocker;
-    uint64_t start = clock_now();
-    bool is_moved = spin_until_moved(session, blocker) || sleep_until_moved(session, blocker, nanoseconds);
-    session->txn.waited += clock_now() - start;
-    return is_moved;
-}
-
-bool wait_blocker_of(const struct session *session, uint32_t slot, uint32_t *blocker)
-{
-    uint64_t waiting_for = session_slot_at(session, slot)->txn.waiting_for;
-    *blocker = slot_of(waiting_for);
-    return waiting_for != 0 && !has_moved(session, waiting_for);
+    uint64_t slice = nanoseconds < LIVENESS_INTERVAL ? nanoseconds : LIVENESS_INTERVAL;
+    struct wait wait;
+    wait_begin(&wait, &session->peer, reason);
+    wait_show(&wait, slot_of(blocker));
+    bool may_go_on = spin_until_moved(session, blocker) || sleep_until_moved(session, blocker, slice) ||
+                     wait_may_go_on(&wait, slot_of(blocker));
+    wait_end(&wait);
+    return may_go_on;
 }
 
 static bool is_in_a_cycle(const struct session *session)
@@ -113,24 +110,7 @@ static bool check_for_deadlock(struct session *session)
                        session->peer.header->slots[slot_of(session->txn.blocker)].pid);
 }
 
-bool wait_check_timeout(struct session *session)
-{
-    if (session->txn.waited <= session->options.lock_timeout * MILLISECOND)
-        return true;
-    return error_raise(session->error, "40XL1",
-                       "a lock was not released within lock_timeout (%" PRIu64 " ms); this transaction was "
-                       "rolled back",
-                       session->options.lock_timeout);
-}
-
-static void count_wait(struct session *session, uint64_t *since)
-{
-    uint64_t now = clock_now();
-    session->txn.waited += now - *since;
-    *since = now;
-}
-
-static bool sleep_on_blocker(struct session *session, uint64_t blocker, uint64_t *since)
+static bool sleep_on_blocker(struct session *session, uint64_t blocker, struct wait *wait)
 {
     /* The first look comes early, since a dead blocker or a deadlock will not go away. */
     uint64_t interval = session->options.lock_timeout ? LIVENESS_INTERVAL / 4 : 0;
@@ -138,28 +118,29 @@ static bool sleep_on_blocker(struct session *session, uint64_t blocker, uint64_t
         session_clean_up_if_dead(session, slot_of(blocker));
         if (has_moved(session, blocker))
             break;
-        count_wait(session, since);
-        if (!check_for_deadlock(session) || !session_check_interrupt(session) || !wait_check_timeout(session))
+        if (!check_for_deadlock(session) || !wait_may_go_on(wait, slot_of(blocker)))
             return false;
         interval = LIVENESS_INTERVAL;
     }
     return true;
 }
 
-bool wait_for_blocker(struct session *session)
+bool wait_for_blocker(struct session *session, enum wait_reason reason)
 {
     /* Here too, since a blocker that moves often but keeps its lock is never slept on for long. */
-    if (!session_check_interrupt(session) || !wait_check_timeout(session))
+    if (!session_check_interrupt(session) || !wait_check_lock_timeout(&session->peer))
         return false;
     uint64_t blocker = session->txn.blocker;
-    uint64_t since = clock_now();
+    struct wait wait;
+    wait_begin(&wait, &session->peer, reason);
     bool is_free = spin_until_moved(session, blocker);
     if (!is_free) {
         session->slot->txn.waiting_for = blocker;
-        is_free = sleep_on_blocker(session, blocker, &since);
+        wait_show(&wait, slot_of(blocker));
+        is_free = sleep_on_blocker(session, blocker, &wait);
         session->slot->txn.waiting_for = 0;
     }
-    count_wait(session, &since);
+    wait_end(&wait);
     return is_free;
 }
 
@@ -185,7 +166,7 @@ bool wait_for_obstacle(struct session *session)
         wait_note_blocker(session, slot);
         if (!obstacle_stands(session, slot))
             return true;
-        if (!wait_for_blocker(session))
+        if (!wait_for_blocker(session, WAIT_ROW_LOCK))
             return false;
     }
 }

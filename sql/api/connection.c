@@ -118,7 +118,7 @@ pdk_status connection_refuse(pdk_conn *conn)
 void connection_start_timer(pdk_conn *conn)
 {
     struct session *session = conn->session;
-    session->deadline = clock_now() + session->options.statement_timeout * MILLISECOND;
+    session->peer.limits.deadline = clock_now() + session->options.statement_timeout * MILLISECOND;
 }
 
 bool connection_enter(pdk_conn *conn)
@@ -131,6 +131,7 @@ bool connection_enter(pdk_conn *conn)
     if (conn->session->options.statement_timeout)
         connection_start_timer(conn);
     connection_forget_cancel(conn);
+    conn->session->peer.limits.waited = 0;
     return true;
 }
 
@@ -153,7 +154,7 @@ void connection_end_visit(pdk_conn *conn, struct catalog_visit *visit)
 void pdk_cancel(pdk_conn *conn)
 {
     if (conn && conn->session)
-        atomic_store_explicit(&conn->session->is_cancelled, true, memory_order_relaxed);
+        atomic_store_explicit(&conn->session->peer.limits.is_cancelled, true, memory_order_relaxed);
 }
 
 pdk_status pdk_set_timeout(pdk_conn *conn, uint64_t milliseconds)
@@ -161,7 +162,7 @@ pdk_status pdk_set_timeout(pdk_conn *conn, uint64_t milliseconds)
     if (!connection_enter(conn))
         return PDK_ERROR;
     conn->session->options.statement_timeout = milliseconds < LONGEST_TIMEOUT ? milliseconds : 0;
-    conn->session->deadline = 0;
+    conn->session->peer.limits.deadline = 0;
     return connection_leave(conn, true);
 }
 

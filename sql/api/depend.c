@@ -279,7 +279,7 @@ static pdk_status await_event(pdk_conn *conn, uint64_t after, uint64_t deadline,
         uint64_t now = clock_now();
         if (now >= deadline)
             return PDK_DONE;
-        if (atomic_exchange(&session->is_cancelled, false)) {
+        if (atomic_exchange(&session->peer.limits.is_cancelled, false)) {
             error_set(&conn->error, "XCL52", "the wait for an event was cancelled");
             return PDK_ERROR;
         }

@@ -228,8 +228,10 @@ HOT_PATH bool execute(pdk_stmt *stmt)
     pdk_conn *conn = stmt->conn;
     if (!close_result(stmt))
         return false;
-    if (stmt->plan->form == PLAN_COMMAND)
+    if (stmt->plan->form == PLAN_COMMAND) {
+        stmt->session->peer.limits.waited = 0;
         return load_arguments(stmt, false) && command_run(stmt);
+    }
     if (UNLIKELY(conn->state.open_results != NULL) && !settle_beside_open_results(conn))
         return false;
 
@@ -320,7 +322,8 @@ pdk_status pdk_step(pdk_stmt *stmt)
     } else if (UNLIKELY(stmt->result == RESULT_CUT_OFF)) {
         return leave(stmt, refuse_cut_off_result(stmt));
     } else if (stmt->result == RESULT_SCAN &&
-               UNLIKELY(atomic_load_explicit(&stmt->session->is_cancelled, memory_order_relaxed)) &&
+               UNLIKELY(
+                   atomic_load_explicit(&stmt->session->peer.limits.is_cancelled, memory_order_relaxed)) &&
                !session_check_interrupt(stmt->session)) {
         return leave(stmt, abandon_result(stmt));
     }

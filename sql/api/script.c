@@ -46,7 +46,8 @@ static bool run_script(pdk_conn *conn, const char *sql, int64_t *error_at)
     for (size_t offset = 0; offset < length;) {
         pdk_span span = pdk_split(sql + offset, length - offset);
         size_t start = offset + span.start;
-        bool is_cancelled = atomic_load_explicit(&conn->session->is_cancelled, memory_order_relaxed);
+        bool is_cancelled =
+            atomic_load_explicit(&conn->session->peer.limits.is_cancelled, memory_order_relaxed);
         if (is_cancelled && !session_check_interrupt(conn->session))
             return false;
         if (span.end > span.start && !run_to_end(conn, sql + start, span.end - span.start, error_at)) {

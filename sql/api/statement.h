@@ -108,7 +108,7 @@ static inline pdk_status statement_refuse(const pdk_stmt *stmt)
 
 static inline void connection_forget_cancel(pdk_conn *conn)
 {
-    atomic_store_explicit(&conn->session->is_cancelled, false, memory_order_relaxed);
+    atomic_store_explicit(&conn->session->peer.limits.is_cancelled, false, memory_order_relaxed);
 }
 
 /* ---- statement.c ---- */

@@ -41,7 +41,8 @@ static bool print_summary(pdk_conn *conn)
 
 static bool print_connections(pdk_conn *conn)
 {
-    const char *sql = "SELECT slot, pid, state, waits_for_pid, snapshot_lag FROM syscs_diag.connections";
+    const char *sql =
+        "SELECT slot, pid, state, waits_for_pid, snapshot_lag, wait_reason FROM syscs_diag.connections";
     pdk_stmt *stmt = NULL;
     if (pdk_prepare(conn, sql, &stmt) != PDK_OK || pdk_execute(stmt) != PDK_OK)
         return report_database_error(conn);

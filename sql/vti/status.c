@@ -6,7 +6,7 @@
 static const struct table_column connection_columns[] = {
     {"SLOT", TYPE_INTEGER},           {"PID", TYPE_INTEGER},           {"STATE", TYPE_VARCHAR},
     {"WAITS_FOR_SLOT", TYPE_INTEGER}, {"WAITS_FOR_PID", TYPE_INTEGER}, {"OLDEST_SNAPSHOT", TYPE_BIGINT},
-    {"SNAPSHOT_LAG", TYPE_BIGINT},
+    {"SNAPSHOT_LAG", TYPE_BIGINT},    {"WAIT_REASON", TYPE_VARCHAR},
 };
 
 static struct value number_if(bool has_value, uint64_t number)
@@ -24,15 +24,17 @@ static bool take_connections(pdk_call *call, struct taken_rows *rows)
         if (!status_of_connection(session, slot, &status))
             continue;
         bool is_waiting = status.state == CONNECTION_WAITING;
+        bool has_blocker = status.blocker != UNKNOWN_BLOCKER;
         bool has_snapshot = status.oldest_snapshot != 0;
         struct value values[COUNT_OF(connection_columns)] = {
             number_value(slot),
             number_value(status.pid),
             text_value(states[status.state]),
-            number_if(is_waiting, status.blocker),
-            number_or_null(is_waiting ? session->peer.header->slots[status.blocker].pid : 0),
+            number_if(has_blocker, status.blocker),
+            number_or_null(has_blocker ? session->peer.header->slots[status.blocker].pid : 0),
             number_if(has_snapshot, status.oldest_snapshot),
             number_if(has_snapshot, txn_last_stamp(session) - status.oldest_snapshot),
+            is_waiting ? text_value(wait_reason_name(status.reason)) : (struct value){.is_null = true},
         };
         if (!diagnostic_add_row(rows, values))
             return false;
