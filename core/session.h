@@ -33,7 +33,7 @@ void session_close(struct session *session);
 /* True in a forked child. Nothing but session_close() may be called then. */
 static inline bool session_is_inherited(const struct session *session)
 {
-    return session->peer.is_inherited;
+    return process_mark_is_inherited(session->peer.process);
 }
 
 /* Raises XCL52 if the session was cancelled or is past its deadline. Long loops call it. */

@@ -5,6 +5,8 @@
 #include <stdio.h>
 #include <string.h>
 
+#define LOST_DESCRIPTOR "the program has closed a descriptor of this connection; open the database again"
+
 void error_clear(struct error *error)
 {
     memcpy(error->sqlstate, "00000", sizeof error->sqlstate);
@@ -67,6 +69,8 @@ static const char *sqlstate_of_errno(int number)
     case EPERM:
     case EROFS:
         return "42501";
+    case EBADFD:
+        return "08006";
     default:
         return "58030";
     }
@@ -78,7 +82,8 @@ void error_set_errno(struct error *error, const char *format, ...)
     char cause[128];
     va_list arguments;
     va_start(arguments, format);
-    set_message(error, strerror_r(number, cause, sizeof cause), format, arguments);
+    set_message(error, number == EBADFD ? LOST_DESCRIPTOR : strerror_r(number, cause, sizeof cause), format,
+                arguments);
     va_end(arguments);
     set_state(error, sqlstate_of_errno(number));
 }

@@ -20,7 +20,7 @@ void error_clear(struct error *error);
 void error_set(struct error *error, const char *sqlstate, const char *format, ...)
     __attribute__((format(printf, 3, 4), cold));
 /* Appends ": <strerror(errno)>" and picks the SQLSTATE from errno: 53100 for a full disk, 53200
- * for no memory, 42501 for no permission, 58030 otherwise. */
+ * for no memory, 42501 for no permission, 08006 for a lost descriptor, 58030 otherwise. */
 void error_set_errno(struct error *error, const char *format, ...)
     __attribute__((format(printf, 2, 3), cold));
 

@@ -3,6 +3,8 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdalign.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
@@ -31,9 +33,9 @@ static bool share_like_directory(int fd, const struct stat *directory)
 int file_create(int database_fd, int at_fd, const char *name)
 {
     struct stat directory;
-    if (fstat(database_fd, &directory) != 0)
+    if (!file_is_held(database_fd) || fstat(database_fd, &directory) != 0)
         return -1;
-    int fd = openat(at_fd, name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    int fd = file_open_with_mode(at_fd, name, O_RDWR | O_CREAT | O_EXCL, 0600);
     if (fd >= 0 && !share_like_directory(fd, &directory))
         file_close(&fd);
     return fd;
@@ -52,7 +54,7 @@ bool file_write_at(int fd, const void *bytes, size_t size, uint64_t offset)
 {
     if (FAULT_FIRES(FAULT_WRITE))
         return fail_with(ENOSPC);
-    if (!is_within_size_limit(offset + size))
+    if (!file_is_held(fd) || !is_within_size_limit(offset + size))
         return false;
     for (size_t done = 0; done < size;) {
         ssize_t written = pwrite(fd, (const char *)bytes + done, size - done, (off_t)(offset + done));
@@ -66,6 +68,8 @@ bool file_write_at(int fd, const void *bytes, size_t size, uint64_t offset)
 
 int64_t file_read_at(int fd, void *bytes, size_t size, uint64_t offset)
 {
+    if (!file_is_held(fd))
+        return -1;
     size_t done = 0;
     while (done < size) {
         ssize_t got = pread(fd, (char *)bytes + done, size - done, (off_t)(offset + done));
@@ -83,7 +87,7 @@ bool file_reserve(int fd, uint64_t offset, uint64_t size)
 {
     if (FAULT_FIRES(FAULT_FALLOCATE))
         return fail_with(ENOSPC);
-    if (!is_within_size_limit(offset + size))
+    if (!file_is_held(fd) || !is_within_size_limit(offset + size))
         return false;
     int result = EINTR;
     while (result == EINTR)
@@ -95,39 +99,44 @@ bool file_sync(int fd)
 {
     if (FAULT_FIRES(FAULT_SYNC))
         return fail_with(EIO);
+    if (!file_is_held(fd))
+        return false;
     SYNC_POINT(fd);
     return fdatasync(fd) == 0;
 }
 
-void file_close(int *fd)
+bool file_truncate(int fd, uint64_t size)
 {
-    int number = errno;
-    if (*fd >= 0)
-        (void)close(*fd);
-    *fd = -1;
-    errno = number;
+    return file_is_held(fd) && ftruncate(fd, (off_t)size) == 0;
 }
 
+bool file_rename(int directory_fd, const char *from, const char *to)
+{
+    return file_is_held(directory_fd) && renameat(directory_fd, from, directory_fd, to) == 0;
+}
+
+bool file_remove(int directory_fd, const char *name)
+{
+    return file_is_held(directory_fd) && unlinkat(directory_fd, name, 0) == 0;
+}
+
+/* Not readdir(), whose stream would own the descriptor. */
 bool file_list_directory(int directory_fd, bool (*visit)(void *context, const char *name), void *context)
 {
-    int fd = openat(directory_fd, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    DIR *directory = fd >= 0 ? fdopendir(fd) : NULL;
-    if (!directory) {
-        file_close(&fd);
+    int fd = file_open(directory_fd, ".", O_RDONLY | O_DIRECTORY);
+    if (fd < 0)
         return false;
-    }
-    int failure = 0;
-    for (;;) {
-        errno = 0;
-        const struct dirent *entry = readdir(directory);
-        if (!entry) {
-            failure = errno;
-            break;
+    alignas(struct dirent64) char entries[4096];
+    ssize_t length = 0;
+    bool wants_more = true;
+    while (wants_more && (length = getdents64(fd, entries, sizeof entries)) > 0) {
+        for (ssize_t at = 0; wants_more && at < length;) {
+            const struct dirent64 *entry = (const struct dirent64 *)(entries + at);
+            if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0)
+                wants_more = visit(context, entry->d_name);
+            at += entry->d_reclen;
         }
-        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0 &&
-            !visit(context, entry->d_name))
-            break;
     }
-    (void)closedir(directory);
-    return failure == 0 || fail_with(failure);
+    file_close(&fd);
+    return length >= 0;
 }

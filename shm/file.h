@@ -1,10 +1,13 @@
-/* File operations with their retries and fault points. They fail with errno set and raise nothing. */
+/* File operations with their retries and fault points. They fail with errno set and raise nothing.
+ * None touches a descriptor that is lost (see shm/descriptor.h). */
 #ifndef SHM_FILE_H
 #define SHM_FILE_H
 
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+
+#include "shm/descriptor.h"
 
 /* Creates `name`, which must not exist, relative to `at_fd`. It is private to its owner unless the
  * database's directory lets its group write, and then the group's too. */
@@ -20,8 +23,11 @@ bool file_reserve(int fd, uint64_t offset, uint64_t size);
 /* For a file's data, or a directory's entries. A failure must not be retried. */
 bool file_sync(int fd);
 
-/* Keeps errno, ignores -1, and leaves -1. Whatever had to be durable was synced before. */
-void file_close(int *fd);
+bool file_truncate(int fd, uint64_t size);
+
+/* Within one directory. */
+bool file_rename(int directory_fd, const char *from, const char *to);
+bool file_remove(int directory_fd, const char *name);
 
 /* Calls `visit` with each name in the directory but "." and "..", until it returns false. */
 bool file_list_directory(int directory_fd, bool (*visit)(void *context, const char *name), void *context);

@@ -48,44 +48,19 @@ static bool hold(int fd)
     return true;
 }
 
-/* At a multiple of the huge page size, or huge pages could not be mapped as such. */
-static void *map_aligned(int fd, uint64_t size)
-{
-    char *room =
-        mmap(NULL, size + HUGE_PAGE_SIZE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
-    if (room == MAP_FAILED)
-        return MAP_FAILED;
-    uint64_t before = -(uintptr_t)room % HUGE_PAGE_SIZE;
-    void *base =
-        mmap(room + before, size, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_NORESERVE | MAP_FIXED, fd, 0);
-    if (base == MAP_FAILED) {
-        (void)munmap(room, size + HUGE_PAGE_SIZE);
-        return MAP_FAILED;
-    }
-    if (before > 0)
-        (void)munmap(room, before);
-    (void)munmap(room + before + size, HUGE_PAGE_SIZE - before);
-    return base;
-}
-
-/* Maps through a descriptor of its own, so that a forked child's mapping does not keep the flock. */
+/* The flock is held by the mapping alone, which no child inherits and no close() ends. */
 static bool hold_and_map(struct mapping *mapping)
 {
-    if (mapping->fd < 0 || !hold(mapping->fd))
-        return false;
-    int fd = open(mapping->path, O_RDWR | O_CLOEXEC | O_NOFOLLOW);
-    if (fd < 0)
-        return false;
-    void *base = map_aligned(fd, mapping->size);
+    int fd = mapping->fd >= 0 ? file_open(AT_FDCWD, mapping->path, O_RDWR | O_NOFOLLOW) : -1;
+    bool is_mapped = fd >= 0 && hold(fd) &&
+                     file_map(&mapping->map, fd, mapping->size, PROT_READ | PROT_WRITE, HUGE_PAGE_SIZE);
     file_close(&fd);
-    if (base == MAP_FAILED)
+    if (!is_mapped)
         return false;
-
-    /* A core dump would otherwise hold users' data, and max_size of it. */
-    (void)madvise(base, mapping->size, MADV_DONTDUMP);
-    mapping->base = base;
+    process_lock();
     mapping->next = mappings;
     mappings = mapping;
+    process_unlock();
     return true;
 }
 
@@ -121,19 +96,31 @@ static bool holds_a_header(int fd)
     return (uint64_t)status.st_size >= sizeof(struct region_header);
 }
 
+/* One whose descriptor is lost could not grow, so it is left to the connections that have it. */
+static struct mapping *share_known(uint64_t identity)
+{
+    process_lock();
+    struct mapping *known = mappings;
+    while (known && (known->identity != identity || process_mark_is_inherited(known->map.mark)))
+        known = known->next;
+    if (known)
+        known->users++;
+    process_unlock();
+    if (!known || file_is_held(known->fd))
+        return known;
+    mapping_close(known);
+    return NULL;
+}
+
 struct mapping *mapping_open(struct error *error, const struct region_address *address)
 {
-    for (struct mapping *known = mappings; known; known = known->next) {
-        if (known->identity == address->identity) {
-            known->users++;
-            return known;
-        }
-    }
-
-    struct mapping *mapping = new_mapping(error, address);
+    struct mapping *mapping = share_known(address->identity);
+    if (mapping)
+        return mapping;
+    mapping = new_mapping(error, address);
     if (!mapping)
         return NULL;
-    mapping->fd = open(mapping->path, O_RDWR | O_CLOEXEC | O_NOFOLLOW);
+    mapping->fd = file_open(AT_FDCWD, mapping->path, O_RDWR | O_NOFOLLOW);
     if (mapping->fd >= 0 && holds_a_header(mapping->fd) && hold_and_map(mapping))
         return mapping;
 
@@ -150,23 +137,19 @@ struct mapping *mapping_open(struct error *error, const struct region_address *a
 
 void mapping_close(struct mapping *mapping)
 {
-    if (--mapping->users > 0)
-        return;
-    for (struct mapping **link = &mappings; *link; link = &(*link)->next) {
+    process_lock();
+    bool is_last = --mapping->users == 0;
+    for (struct mapping **link = &mappings; is_last && *link; link = &(*link)->next) {
         if (*link == mapping) {
             *link = mapping->next;
             break;
         }
     }
-    (void)munmap(mapping->base, mapping->size);
+    process_unlock();
+    if (!is_last)
+        return;
+    file_unmap(&mapping->map);
     discard(mapping);
-}
-
-void mapping_forget_all(void)
-{
-    for (struct mapping *mapping = mappings; mapping; mapping = mapping->next)
-        file_close(&mapping->fd);
-    mappings = NULL;
 }
 
 void mapping_unlink(const struct mapping *mapping)
@@ -183,7 +166,7 @@ static bool remove_if_abandoned(void *context, const char *name)
         return true;
 
     /* An empty file is one whose creator has not taken its flock yet. */
-    int fd = openat(directory_fd, name, O_RDWR | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
+    int fd = file_open(directory_fd, name, O_RDWR | O_NOFOLLOW | O_NONBLOCK);
     struct stat status;
     if (fd >= 0 && fstat(fd, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0 &&
         flock(fd, LOCK_EX | LOCK_NB) == 0) {
@@ -197,7 +180,7 @@ static bool remove_if_abandoned(void *context, const char *name)
 void mapping_remove_abandoned(const char *directory)
 {
     /* Only tidying: whatever is wrong with the directory is reported when the region is created. */
-    int fd = open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    int fd = file_open(AT_FDCWD, directory, O_RDONLY | O_DIRECTORY);
     if (fd >= 0)
         (void)file_list_directory(fd, remove_if_abandoned, &fd);
     file_close(&fd);
@@ -214,21 +197,21 @@ bool mapping_make_huge_page(const struct mapping *mapping, uint64_t offset)
     uint64_t last_byte = offset + HUGE_PAGE_SIZE - 1;
     if (!mapping_reserve(mapping, last_byte, 1))
         return false;
-    mapping->base[last_byte] = 0;
-    return madvise(mapping->base + offset, HUGE_PAGE_SIZE, MADV_COLLAPSE) == 0;
+    mapping->map.base[last_byte] = 0;
+    return madvise(mapping->map.base + offset, HUGE_PAGE_SIZE, MADV_COLLAPSE) == 0;
 }
 
 void mapping_populate(const struct mapping *mapping, uint64_t offset, uint64_t size)
 {
     /* Kernels before 5.14 refuse, and fault the pages in one by one instead. */
-    (void)madvise(mapping->base + offset, size, MADV_POPULATE_WRITE);
+    (void)madvise(mapping->map.base + offset, size, MADV_POPULATE_WRITE);
 }
 
 uint64_t mapping_free_space(const struct mapping *mapping)
 {
     /* A tmpfs with no size limit reports no blocks. Reserving has the last word in any case. */
     struct statvfs status;
-    if (fstatvfs(mapping->fd, &status) != 0 || status.f_blocks == 0)
+    if (!file_is_held(mapping->fd) || fstatvfs(mapping->fd, &status) != 0 || status.f_blocks == 0)
         return mapping->size;
     return (uint64_t)status.f_bavail * status.f_frsize;
 }

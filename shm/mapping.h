@@ -7,11 +7,12 @@
 
 #include <limits.h>
 
+#include "shm/descriptor.h"
 #include "shm/error.h"
 #include "shm/layout.h"
 
 struct mapping {
-    char *base;
+    struct file_map map;
     uint64_t size;
     uint64_t identity;
     int fd;
@@ -28,13 +29,10 @@ struct region_address {
     char directory[PATH_MAX - 64];
 };
 
-/* These three need process_lock(). Creating leaves a zeroed region with nothing reserved. */
+/* Creating leaves a zeroed region with nothing reserved. */
 struct mapping *mapping_create(struct error *error, int database_fd, const struct region_address *address);
 struct mapping *mapping_open(struct error *error, const struct region_address *address);
 void mapping_close(struct mapping *mapping);
-
-/* In a forked child: the mappings stay until their handles are closed, but are not shared again. */
-void mapping_forget_all(void);
 
 void mapping_unlink(const struct mapping *mapping);
 void mapping_remove_abandoned(const char *directory);

@@ -64,6 +64,7 @@ bool peer_claim_dead_slot(const struct peer *peer, uint32_t index, struct peer *
         .header = peer->header,
         .error = peer->error,
         .host_index = peer->host_index,
+        .process = peer->process,
         .lock_fd = peer->lock_fd,
         .directory_fd = peer->directory_fd,
         .mapping = peer->mapping,

@@ -6,6 +6,7 @@
 
 #include "shm/error.h"
 #include "shm/layout.h"
+#include "shm/process.h"
 
 /* What ends a connection's waits; see shm/waiting.h. Times are in nanoseconds. */
 struct wait_limits {
@@ -26,13 +27,12 @@ struct peer {
     uint32_t read_depth;
     bool uses_reserve; /* set around work that ends up freeing memory, such as DROP */
     bool is_impatient; /* set around a reader's use of the heap, which then never waits for its latch */
-    bool is_inherited; /* this process is a fork of the one that attached: touch nothing shared */
     struct wait_limits limits;
 
+    struct process_mark process; /* a fork of the process that attached has nothing shared to touch */
     int lock_fd;
     int directory_fd;
     struct mapping *mapping;
-    struct peer *next_in_process;
 
     /* Hints that can be worked out again from the slot. */
     shm_ref newest_retired;

@@ -1,17 +1,32 @@
-/* What the connections of one process share, and what happens to them in a forked child.
+/* What the threads of one process share, and how a forked child tells that it is one.
  *
- * A child inherits its parent's lock descriptors, and would keep a dead parent looking alive. So the
- * child closes them at once, and its copies of the connections are good only for closing. */
+ * Each process has a generation, which differs from that of every ancestor. Whatever must not be used in
+ * a child notes the generation that made it. The kernel zeroes the child's copy, so this also holds for
+ * a fork that runs no handlers, such as _Fork() or clone(). */
 #ifndef SHM_PROCESS_H
 #define SHM_PROCESS_H
 
-#include "shm/peer.h"
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdint.h>
 
-/* Hold it while opening or closing a descriptor that carries a lock: fork() waits for it. */
+struct process_mark {
+    const _Atomic uint64_t *current; /* 0 in a child until it first takes the lock */
+    uint64_t generation;
+};
+
+/* Must have succeeded once before the next three are called. Fails with errno set. */
+bool process_start(void);
+
+/* fork() waits for the lock, and its holder cannot be cancelled. It does not nest. Both keep errno. */
 void process_lock(void);
 void process_unlock(void);
 
-bool process_add_peer(struct peer *peer);
-void process_remove_peer(struct peer *peer); /* needs the lock */
+struct process_mark process_mark(void);
+
+static inline bool process_mark_is_inherited(struct process_mark mark)
+{
+    return atomic_load_explicit(mark.current, memory_order_relaxed) != mark.generation;
+}
 
 #endif

@@ -31,21 +31,19 @@ struct lock_note {
 
 static int open_lock_file(int database_fd)
 {
-    int fd = openat(database_fd, LOCK_FILE_NAME, O_RDWR | O_CLOEXEC);
+    int fd = file_open(database_fd, LOCK_FILE_NAME, O_RDWR);
     if (fd < 0 && errno == ENOENT)
         fd = file_create(database_fd, database_fd, LOCK_FILE_NAME);
     if (fd < 0 && errno == EEXIST)
-        fd = openat(database_fd, LOCK_FILE_NAME, O_RDWR | O_CLOEXEC);
+        fd = file_open(database_fd, LOCK_FILE_NAME, O_RDWR);
     return fd;
 }
 
 static bool open_descriptors(struct peer *peer, int database_fd)
 {
-    process_lock();
-    peer->directory_fd = openat(database_fd, ".", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    peer->directory_fd = file_open(database_fd, ".", O_RDONLY | O_DIRECTORY);
     if (peer->directory_fd >= 0)
         peer->lock_fd = open_lock_file(database_fd);
-    process_unlock();
     return peer->lock_fd >= 0 || error_raise_errno(peer->error, "cannot open the database's lock file");
 }
 
@@ -86,8 +84,8 @@ static bool check_nobody_uses_another_lock_file(struct peer *peer)
 static void use_mapping(struct peer *peer, struct mapping *mapping)
 {
     peer->mapping = mapping;
-    peer->base = mapping->base;
-    peer->header = (struct region_header *)mapping->base;
+    peer->base = mapping->map.base;
+    peer->header = (struct region_header *)mapping->map.base;
 }
 
 static bool choose_address(struct peer *peer, const struct region_options *options,
@@ -140,9 +138,7 @@ static bool create_region(struct peer *peer, const struct region_options *option
         return false;
     mapping_remove_abandoned(note->address.directory);
 
-    process_lock();
     struct mapping *mapping = mapping_create(peer->error, peer->directory_fd, &note->address);
-    process_unlock();
     if (!mapping)
         return false;
     use_mapping(peer, mapping);
@@ -167,9 +163,7 @@ static bool join_region(struct peer *peer, const struct region_options *options,
                            "the database is in use by another version of Paddock; wait until the other "
                            "processes have all closed");
 
-    process_lock();
     struct mapping *mapping = mapping_open(peer->error, &note->address);
-    process_unlock();
     if (!mapping)
         return false;
     use_mapping(peer, mapping);
@@ -210,7 +204,10 @@ bool region_attach(struct peer *peer, int database_fd, const struct region_optio
     peer->lock_fd = -1;
     peer->directory_fd = -1;
     *is_first = false;
-    if (!process_add_peer(peer) || !open_descriptors(peer, database_fd) || !region_take_door(peer))
+    if (!process_start())
+        return error_out_of_memory(peer->error);
+    peer->process = process_mark();
+    if (!open_descriptors(peer, database_fd) || !region_take_door(peer))
         return false;
     if (!find_region(peer, options, is_first))
         return false;
@@ -235,17 +232,14 @@ static void leave(struct peer *peer)
 
 void region_detach(struct peer *peer)
 {
-    if (!peer->is_inherited && peer->lock_fd >= 0)
+    if (peer->lock_fd >= 0 && !process_mark_is_inherited(peer->process))
         leave(peer);
 
-    process_lock();
-    process_remove_peer(peer);
     file_close(&peer->lock_fd);
     file_close(&peer->directory_fd);
     if (peer->mapping)
         mapping_close(peer->mapping);
     peer->mapping = NULL;
-    process_unlock();
 }
 
 const char *region_path(const struct peer *peer)

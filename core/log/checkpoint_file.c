@@ -172,7 +172,7 @@ static bool read_file(struct checkpoint_reader *reader, changes_consumer *consum
 bool checkpoint_file_read(struct session *session, changes_consumer *consume, struct file_header *header)
 {
     struct checkpoint_reader reader = {.session = session};
-    reader.fd = openat(session->peer.directory_fd, CHECKPOINT_NAME, O_RDONLY | O_CLOEXEC);
+    reader.fd = file_open(session->peer.directory_fd, CHECKPOINT_NAME, O_RDONLY);
     bool is_read = read_file(&reader, consume, header);
     file_close(&reader.fd);
     buffer_destroy(&reader.block);

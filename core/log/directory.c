@@ -44,7 +44,7 @@ static bool classify(void *context, const char *name)
 bool directory_has_file(int directory_fd, const char *name)
 {
     struct stat status;
-    return fstatat(directory_fd, name, &status, 0) == 0;
+    return file_is_held(directory_fd) && fstatat(directory_fd, name, &status, 0) == 0;
 }
 
 enum checkpoint_state {
@@ -56,7 +56,7 @@ enum checkpoint_state {
 
 static enum checkpoint_state examine_checkpoint(int directory_fd)
 {
-    int fd = openat(directory_fd, CHECKPOINT_NAME, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    int fd = file_open(directory_fd, CHECKPOINT_NAME, O_RDONLY | O_NONBLOCK);
     if (fd < 0)
         return errno == ENOENT ? CHECKPOINT_MISSING : CHECKPOINT_UNREADABLE;
     char magic[sizeof CHECKPOINT_MAGIC] = "";
@@ -95,7 +95,7 @@ bool directory_sync(int directory_fd)
         return false;
 
     /* A parent that may not be read cannot be synced; most file systems then do it by themselves. */
-    int fd = openat(directory_fd, "..", O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    int fd = file_open(directory_fd, "..", O_RDONLY | O_DIRECTORY);
     bool is_synced = fd < 0 ? errno == EACCES : file_sync(fd);
     file_close(&fd);
     return is_synced;
@@ -107,7 +107,7 @@ static int open_or_make(struct error *error, const char *path, bool may_create)
         error_set_errno(error, "cannot create the directory %s", path);
         return -1;
     }
-    int fd = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    int fd = file_open(AT_FDCWD, path, O_RDONLY | O_DIRECTORY);
     if (fd >= 0)
         return fd;
     if (errno == ENOTDIR)
@@ -160,8 +160,7 @@ bool directory_create_database(struct session *session, int directory_fd, const 
     if (!segment_create(error, directory_fd, database_id, 0))
         return false;
     CRASH_POINT(database_written_not_named);
-    if (renameat(directory_fd, FIRST_CHECKPOINT_NAME, directory_fd, CHECKPOINT_NAME) != 0 ||
-        !directory_sync(directory_fd))
+    if (!file_rename(directory_fd, FIRST_CHECKPOINT_NAME, CHECKPOINT_NAME) || !directory_sync(directory_fd))
         return error_raise_errno(error, "cannot create the database");
     return true;
 }

@@ -46,7 +46,7 @@ enum flaw {
 
 static bool read_segment(struct reader *reader, struct loaded_segment *segment, const char *name)
 {
-    int fd = openat(reader->session->peer.directory_fd, name, O_RDONLY | O_CLOEXEC);
+    int fd = file_open(reader->session->peer.directory_fd, name, O_RDONLY);
     if (fd < 0 && errno == ENOENT)
         return error_raise(reader->session->error, "XX001",
                            "the database's log file %s is missing; restore a backup", name);

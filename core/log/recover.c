@@ -50,7 +50,7 @@ static bool rewrite_segment(int fd, uint8_t *bytes, uint64_t good_length)
 static bool mend_segment(struct session *session, const struct log_scan *scan, uint64_t start, uint8_t *bytes)
 {
     struct segment_name name = segment_name_of(start);
-    int fd = openat(session->peer.directory_fd, name.text, O_RDWR | O_CLOEXEC);
+    int fd = file_open(session->peer.directory_fd, name.text, O_RDWR);
     bool is_mended = fd >= 0;
     if (is_mended && bytes) {
         memset(bytes, 0, SEGMENT_SIZE);

@@ -7,6 +7,7 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include "shm/descriptor.h"
 #include "sql/api/procedure.h"
 
 /* The four arguments that every one of these procedures has in a row. */
@@ -234,12 +235,12 @@ static bool import_file(pdk_stmt *stmt, const struct catalog_table *table, const
         !choose_fields(&import, fields))
         return false;
 
-    int fd = open(file.path, O_RDONLY | O_CLOEXEC);
+    int fd = file_open_stream(file.path);
     if (fd < 0)
         return error_raise_errno(&conn->error, "cannot open %s", file.path);
     bool replaces = !file_arguments[4].is_null && file_arguments[4].integer != 0;
     bool succeeded = (!replaces || delete_rows(conn, table)) && insert_file(&import, fd, &file.options);
-    close(fd);
+    file_close(&fd);
     return succeeded;
 }
 
@@ -307,14 +308,14 @@ static bool export_rows(pdk_stmt *stmt, pdk_stmt *query, const struct value *fil
     if (strcasecmp(file.options.encoding, "UTF-8") != 0 && strcasecmp(file.options.encoding, "UTF8") != 0)
         return error_raise(error, "0A000", "files are written only in UTF-8");
 
-    int fd = open(file.path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+    int fd = file_open_with_mode(AT_FDCWD, file.path, O_WRONLY | O_CREAT | O_EXCL, 0666);
     if (fd < 0 && errno == EEXIST)
         return error_raise(error, "XIE0S", "%s exists already; remove it or choose another name", file.path);
     if (fd < 0)
         return error_raise_errno(error, "cannot create %s", file.path);
 
     bool succeeded = write_rows(stmt, query, fd, &file.options);
-    if (close(fd) != 0 && succeeded)
+    if (!file_close_checked(&fd) && succeeded)
         succeeded = error_raise_errno(error, "cannot write %s", file.path);
     if (!succeeded)
         (void)unlink(file.path);

@@ -113,7 +113,7 @@ bool csv_draft_write(struct csv_draft *draft)
         return true;
     if (!csv_replacement_prepare(&draft->file, error, &draft->status) || !csv_rewrite(draft))
         return false;
-    return fsync(draft->file.new_fd) == 0 ||
+    return (file_is_held(draft->file.new_fd) && fsync(draft->file.new_fd) == 0) ||
            error_raise_errno(error, "cannot write %s", draft->file.new_path);
 }
 

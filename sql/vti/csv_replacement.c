@@ -2,14 +2,13 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <pthread.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <unistd.h>
 
-#include "shm/process.h"
+#include "shm/file.h"
 #include "shm/wait.h"
 #include "sql/vti/csv_source.h"
 
@@ -81,29 +80,9 @@ static bool is_at_path(int fd, const char *path)
            held.st_ino == named.st_ino;
 }
 
-/* The replacements of this process that hold their lock; guarded by process_lock(). */
-static struct csv_replacement *lock_holders;
-static pthread_once_t fork_handler_tried = PTHREAD_ONCE_INIT;
-static bool has_fork_handler;
-
-/* With the descriptor, a child would keep the lock of a parent that has died. */
-static void close_locks_in_child(void)
+static bool try_to_lock(struct csv_replacement *file, struct error *error)
 {
-    for (struct csv_replacement *file = lock_holders; file; file = file->next_holder) {
-        (void)close(file->new_fd);
-        file->new_fd = -1;
-    }
-    lock_holders = NULL;
-}
-
-static void install_fork_handler(void)
-{
-    has_fork_handler = pthread_atfork(NULL, NULL, close_locks_in_child) == 0;
-}
-
-static bool open_and_lock(struct csv_replacement *file, struct error *error)
-{
-    int fd = open(file->new_path, O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
+    int fd = file_open_with_mode(AT_FDCWD, file->new_path, O_RDWR | O_CREAT | O_NOFOLLOW, 0666);
     if (fd < 0)
         return error_raise_errno(error, "cannot create %s", file->new_path);
     bool is_locked = flock(fd, LOCK_EX | LOCK_NB) == 0;
@@ -112,26 +91,12 @@ static bool open_and_lock(struct csv_replacement *file, struct error *error)
     if (is_locked && is_at_path(fd, file->new_path))
         file->new_fd = fd;
     else
-        (void)close(fd);
-    return succeeded;
-}
-
-static bool try_to_lock(struct csv_replacement *file, struct error *error)
-{
-    process_lock();
-    bool succeeded = open_and_lock(file, error);
-    if (file->new_fd >= 0) {
-        file->next_holder = lock_holders;
-        lock_holders = file;
-    }
-    process_unlock();
+        file_close(&fd);
     return succeeded;
 }
 
 static bool lock(struct csv_replacement *file, struct session *session)
 {
-    if (pthread_once(&fork_handler_tried, install_fork_handler) != 0 || !has_fork_handler)
-        return error_out_of_memory(session->error);
     uint64_t start = clock_now();
     while (try_to_lock(file, session->error)) {
         if (file->new_fd >= 0)
@@ -180,48 +145,46 @@ bool csv_replacement_prepare(struct csv_replacement *file, struct error *error, 
                            file->path);
 
     int fd = file->new_fd;
-    bool is_ready = ftruncate(fd, 0) == 0 && lseek(fd, 0, SEEK_SET) == 0;
+    bool is_ready = file_truncate(fd, 0) && lseek(fd, 0, SEEK_SET) == 0;
     if (is_ready && now.st_mode != 0)
         is_ready = copy_owner(fd, &now) && fchmod(fd, now.st_mode & 0777) == 0;
     return is_ready || error_raise_errno(error, "cannot write %s", file->new_path);
 }
 
+/* The lock goes with a lost descriptor, and the new file may then be another writer's. */
+static bool holds_lock(const struct csv_replacement *file)
+{
+    return file_is_held(file->new_fd);
+}
+
 /* Closing alone would not do while a child that has only just been forked still has the descriptor. */
 static void unlock(struct csv_replacement *file)
 {
-    process_lock();
-    struct csv_replacement **link = &lock_holders;
-    while (*link != file)
-        link = &(*link)->next_holder;
-    *link = file->next_holder;
-    (void)flock(file->new_fd, LOCK_UN);
-    (void)close(file->new_fd);
-    file->new_fd = -1;
-    process_unlock();
+    if (holds_lock(file))
+        (void)flock(file->new_fd, LOCK_UN);
+    file_close(&file->new_fd);
 }
 
 void csv_replacement_discard(struct csv_replacement *file)
 {
-    if (file->new_fd < 0)
-        return;
-    (void)unlink(file->new_path);
+    if (holds_lock(file))
+        (void)unlink(file->new_path);
     unlock(file);
 }
 
 static bool sync_directory(struct error *error, const char *path)
 {
     char directory[PATH_MAX];
-    int fd = directory_of(path, directory) ? open(directory, O_RDONLY | O_DIRECTORY | O_CLOEXEC) : -1;
+    int fd = directory_of(path, directory) ? file_open(AT_FDCWD, directory, O_RDONLY | O_DIRECTORY) : -1;
     bool is_synced =
         (fd >= 0 && fsync(fd) == 0) || error_raise_errno(error, "cannot sync the folder of %s", path);
-    if (fd >= 0)
-        (void)close(fd);
+    file_close(&fd);
     return is_synced;
 }
 
 bool csv_replacement_publish(struct csv_replacement *file, struct error *error)
 {
-    bool is_renamed = rename(file->new_path, file->path) == 0 ||
+    bool is_renamed = (holds_lock(file) && rename(file->new_path, file->path) == 0) ||
                       error_raise_errno(error, "cannot rename %s to %s", file->new_path, file->path);
     unlock(file);
     return is_renamed && sync_directory(error, file->path);

@@ -7,13 +7,13 @@
 #include <limits.h>
 #include <sys/stat.h>
 
+#include "shm/descriptor.h"
 #include "sql/api/connection.h"
 
 struct csv_replacement {
     char path[PATH_MAX]; /* with no symbolic link in it */
     char new_path[PATH_MAX];
-    int new_fd;                          /* -1 unless the lock is held */
-    struct csv_replacement *next_holder; /* in this process, while new_fd is open */
+    int new_fd; /* -1 unless the lock is held */
 };
 
 /* The name under which a replacement knows the file, which need not exist. */

@@ -68,7 +68,7 @@ bool csv_source_open(struct csv_source *source, struct arena *arena, const char 
                      struct transcript *transcript)
 {
     *source = (struct csv_source){.error = arena->error, .path = path, .transcript = transcript};
-    source->fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    source->fd = file_open(AT_FDCWD, path, O_RDONLY | O_NONBLOCK);
     if (source->fd < 0)
         return errno == ENOENT || error_raise_errno(source->error, "cannot open %s", path);
     if (fstat(source->fd, &source->status) != 0)
@@ -108,10 +108,8 @@ void csv_source_close(struct csv_source *source)
 {
     if (source->reader)
         pdk_csv_reader_close(source->reader);
-    if (source->fd >= 0)
-        (void)close(source->fd);
+    file_close(&source->fd);
     source->reader = NULL;
-    source->fd = -1;
 }
 
 const char *csv_delimiter_advice(const struct value *header, size_t column_count)

@@ -4,6 +4,7 @@
 
 #include <sys/stat.h>
 
+#include "shm/descriptor.h"
 #include "sql/api/connection.h"
 #include "sql/csv/verbatim.h"
 
