@@ -20,7 +20,7 @@
 #include "shm/wait.h"
 
 /* Raise it with any change to what lies in the region, or to the rules for changing that. */
-#define LAYOUT_NUMBER 3
+#define LAYOUT_NUMBER 4
 
 /* The sizes are a safety net for builds between releases. */
 static uint64_t layout_version(void)

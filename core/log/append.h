@@ -1,4 +1,4 @@
-/* Appending to the log. The latch is held only to copy a small record and move the tail. */
+/* Appending to the log. The latch is held only to write a small record and move the tail. */
 #ifndef CORE_LOG_APPEND_H
 #define CORE_LOG_APPEND_H
 
@@ -7,7 +7,7 @@
 
 struct log_entry {
     enum log_kind kind;
-    const void *payload; /* a part's is not copied */
+    const void *payload; /* NULL for a part, which is filled in later */
     size_t length;
     uint64_t position; /* set by log_begin_append() */
 };
@@ -15,17 +15,15 @@ struct log_entry {
 /* Takes the latch and writes the record at the tail. Holds the latch only if it succeeds. */
 bool log_begin_append(struct session *session, struct log_entry *entry);
 
+/* The same for a record that can be done without: gives up sooner than wait for anyone. */
+bool log_begin_optional_append(struct session *session, struct log_entry *entry);
+
 /* Moves the tail past the record and releases the latch. */
 void log_end_append(struct session *session, const struct log_entry *entry);
 
 static inline uint64_t log_entry_end(const struct log_entry *entry)
 {
     return entry->position + log_record_size(entry->length);
-}
-
-static inline char *log_mapped_at(const struct session *session, uint64_t position)
-{
-    return session->log.segment + (position - session->log.segment_start);
 }
 
 bool log_raise_sync_failure(struct session *session, int failure);

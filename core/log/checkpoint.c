@@ -90,8 +90,7 @@ void log_consider_checkpoint(struct session *session)
     /* The commit has succeeded, so what fails here is not its error; the next one that needs the
      * segment reports that. Making it early keeps the others from waiting for it. */
     struct error commit_outcome = *session->error;
-    if (log->segment_latch.word == 0)
-        (void)segment_provide(session, tail + SEGMENT_SIZE / 4);
+    segment_provide_early(session, tail + SEGMENT_SIZE / 4);
 
     /* The parts of a commit that died would keep their segments for ever. */
     if (is_due(session))

@@ -1,11 +1,12 @@
-/* Logging a commit. A small one is a single record, copied under the latch. A large one is written as
- * parts, each copied with the latch released, and then committed by a small record that names them. */
+/* Logging a commit. A small one is a single record, written under the latch. A large one is written as
+ * parts, each filled in with the latch released, and then committed by a small record that names them. */
 #include <string.h>
 
 #include "core/depend/hooks.h"
 #include "core/log/append.h"
 #include "core/log/changes.h"
 #include "core/log/log.h"
+#include "core/log/output.h"
 #include "core/storage/heads.h"
 #include "core/storage/version.h"
 #include "core/txn/write_set.h"
@@ -14,10 +15,27 @@
 struct commit {
     struct session *session;
     struct change_writer writer;
+    struct buffer part; /* on its way to the file */
     uint64_t first_part;
     uint64_t last_part;
     bool changes_rows;
 };
+
+static bool fill_part(struct commit *commit, const struct log_entry *entry, const char *bytes, size_t length)
+{
+    struct session *session = commit->session;
+    uint64_t start = entry->position + sizeof(struct log_record);
+    char *mapped = output_window_at(&session->log.output, start, log_entry_end(entry));
+    char *payload = mapped ? mapped : buffer_room(&commit->part, session->error, entry->length);
+    if (!payload)
+        return false;
+
+    struct log_part *part = (struct log_part *)payload;
+    part->previous = commit->last_part;
+    memcpy(part + 1, bytes, length);
+    part->checksum = format_hash(&part->previous, sizeof part->previous + length, entry->position);
+    return mapped || output_write(session, start, payload, entry->length);
+}
 
 static bool append_part(struct commit *commit, const char *bytes, size_t length)
 {
@@ -31,12 +49,8 @@ static bool append_part(struct commit *commit, const char *bytes, size_t length)
         return false;
     log_end_append(session, &entry);
     CRASH_POINT(log_part_placed_not_filled);
-
-    struct log_part *part =
-        (struct log_part *)(log_mapped_at(session, entry.position) + sizeof(struct log_record));
-    part->previous = commit->last_part;
-    memcpy(part + 1, bytes, length);
-    part->checksum = format_hash(&part->previous, sizeof part->previous + length, entry.position);
+    if (!fill_part(commit, &entry, bytes, length))
+        return false;
 
     commit->last_part = entry.position;
     if (!commit->first_part)
@@ -142,6 +156,8 @@ bool log_commit(struct session *session, uint64_t *stamp)
 
     if (atomic_load_explicit(&session->slot->log.first_part, memory_order_relaxed) != 0)
         session->slot->log.first_part = 0;
+    if (commit.part.bytes)
+        buffer_destroy(&commit.part);
     if (changes->capacity > 2 * LARGEST_PART)
         buffer_destroy(changes);
     return is_logged;

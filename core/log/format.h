@@ -74,6 +74,8 @@ struct log_record {
     uint32_t checksum; /* also covers the position; leaves out a part's payload, which comes later */
 };
 
+#define LARGEST_SMALL_RECORD (sizeof(struct log_record) + LARGEST_SMALL_COMMIT)
+
 struct log_part {
     uint64_t checksum; /* of the rest of the payload, seeded with the part's position */
     uint64_t previous; /* the position of the part before, or 0 */

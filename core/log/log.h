@@ -8,8 +8,8 @@
  * Leaves *stamp at 0 if it fails, or if the transaction has only locked rows. */
 bool log_commit(struct session *session, uint64_t *stamp);
 
-/* Returns once the log is on disk up to `stamp`. Concurrent callers share one sync. */
-bool log_sync(struct session *session, uint64_t stamp);
+/* Returns once every commit up to `stamp` is on disk. Concurrent callers share one sync. */
+bool log_await_sync(struct session *session, uint64_t stamp);
 
 /* For a cleaner: afterwards the slot has a commit stamp only if that commit happened. */
 void log_settle_slot(struct session *session);

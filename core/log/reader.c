@@ -9,8 +9,6 @@
 #include "core/log/directory.h"
 #include "shm/file.h"
 
-#define SECTOR_SIZE 512
-
 /* A segment in memory. A file that was cut short reads as if zeros followed. */
 struct loaded_segment {
     uint8_t *bytes;
@@ -131,26 +129,22 @@ static bool is_all_zero(const uint8_t *bytes, uint64_t length)
     return length == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, length - 1) == 0);
 }
 
-/* Segments start as zeros, fill from the front, and reach the disk in whole sectors. So what a power loss
- * leaves of a record touches a sector that ends in zeros; a flipped bit does not. */
+/* Segments start as zeros. What a power loss leaves of a record, be it a lost sector or one that went to
+ * the disk while the record was being copied into it, still has a word of those; a flipped bit makes none. */
 static enum flaw flaw_of(const struct loaded_segment *segment, uint64_t position, uint64_t end)
 {
-    while (position < end) {
-        position = (position / SECTOR_SIZE + 1) * SECTOR_SIZE;
-        if (is_all_zero(segment->bytes + (position - segment->start) - LOG_ALIGNMENT, LOG_ALIGNMENT))
+    for (; position < end; position += LOG_ALIGNMENT) {
+        if (is_all_zero(segment->bytes + (position - segment->start), LOG_ALIGNMENT))
             return FLAW_HOLE;
     }
     return FLAW_GARBLED;
 }
 
-/* A part is filled in after the records behind it, and gets its checksum last. */
+/* A first part names no other, and that word of zeros is no hole. */
 static enum flaw flaw_of_part(const struct loaded_segment *segment, const struct found_record *part)
 {
     uint64_t start = segment->start + (uint64_t)(part->payload.start - segment->bytes);
-    if (number_in(part) == 0 ||
-        is_all_zero(segment->bytes + (part->end - segment->start) - LOG_ALIGNMENT, LOG_ALIGNMENT))
-        return FLAW_HOLE;
-    return flaw_of(segment, start, part->end);
+    return number_in(part) == 0 ? FLAW_HOLE : flaw_of(segment, start + sizeof(struct log_part), part->end);
 }
 
 static bool read_part(struct reader *reader, uint64_t position, struct found_record *record, enum flaw *flaw)

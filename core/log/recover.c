@@ -57,8 +57,9 @@ static bool mend_segment(struct session *session, const struct log_scan *scan, u
         is_mended =
             rewrite_segment(fd, bytes, scan->end - start < SEGMENT_SIZE ? scan->end - start : SEGMENT_SIZE);
     } else if (is_mended) {
-        /* A copy may be sparse or cut short, and writing to its mapping must not need space. */
-        is_mended = file_reserve(fd, 0, SEGMENT_SIZE);
+        /* A copy may be sparse or cut short, and is slower to write then. A full disk must not stop readers.
+         */
+        (void)file_reserve(fd, 0, SEGMENT_SIZE);
     }
     file_close(&fd);
     return is_mended ||

@@ -1,4 +1,4 @@
-/* Segment files: making them, mapping them and removing them. */
+/* Segment files: making and removing them. */
 #ifndef CORE_LOG_SEGMENT_H
 #define CORE_LOG_SEGMENT_H
 
@@ -11,12 +11,8 @@ bool segment_create(struct error *error, int directory_fd, uint64_t database_id,
 /* Makes sure that the segment which holds `position` exists. Not under the log latch. */
 bool segment_provide(struct session *session, uint64_t position);
 
-/* Maps the segment that holds the tail. Not under the log latch. */
-bool segment_map_tail(struct session *session);
-void segment_unmap(struct log_writer *writer);
-
-/* Maps in the pages just ahead of `position`, so that nobody takes a page fault under the latch. */
-void segment_touch_ahead(struct session *session, uint64_t position);
+/* The same, unless another connection is at it. A failure is left for whoever needs the segment. */
+void segment_provide_early(struct session *session, uint64_t position);
 
 /* Removes the segments that start below `low` or above `high`. */
 bool segment_remove_outside(struct error *error, int directory_fd, uint64_t low, uint64_t high);

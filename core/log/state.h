@@ -4,12 +4,24 @@
 #define CORE_LOG_STATE_H
 
 #include "core/base/buffer.h"
+#include "shm/descriptor.h"
 #include "shm/layout.h"
+
+/* Who syncs next, and when. All are hints: a wrong one costs a sync or a short wait. See group.c. */
+struct sync_group {
+    alignas(CACHE_LINE) _Atomic peer_token leader; /* who is syncing, or 0 */
+    _Atomic uint32_t round;                        /* steps by 2 after each sync; sleepers set bit 0 */
+    _Atomic uint32_t timed_round;                  /* the last in which someone watched the clock, plus 1 */
+    _Atomic uint32_t arrivals;                     /* committers that came since the last sync began */
+    _Atomic uint32_t eager_arrivals;               /* those of them that were back at once from the last */
+    _Atomic uint32_t expected;                     /* the arrivals that the next sync waits for */
+    _Atomic uint64_t sync_time;                    /* a running mean, in nanoseconds */
+};
 
 struct log_shared {
     /* Written under `latch`. */
     alignas(CACHE_LINE) struct latch latch;
-    bool tail_is_dirty;    /* a dead writer may have left part of a record beyond the tail */
+    bool tail_is_dirty;    /* a dead or failed writer may have left part of a record beyond the tail */
     _Atomic uint64_t tail; /* moving it past a record commits that record */
 
     alignas(CACHE_LINE) uint64_t database_id; /* random, and repeated in every file */
@@ -20,28 +32,40 @@ struct log_shared {
     _Atomic uint64_t checkpoint_stamp; /* written under `checkpoint_latch`, like the next */
     _Atomic uint64_t checkpoint_tried; /* the tail when the last checkpoint began */
 
-    alignas(CACHE_LINE) struct latch sync_latch;
-    _Atomic uint32_t sync_round;    /* steps by 2 after each sync; sleepers set bit 0 */
-    _Atomic uint64_t durable_until; /* written under `sync_latch` */
-    _Atomic uint64_t clean_tail;    /* while the tail is here, all is on disk and the log says so */
+    alignas(CACHE_LINE) _Atomic uint64_t durable_until; /* every commit up to here is on disk; only rises */
+    _Atomic uint64_t clean_tail; /* while the tail is here, all is on disk and the log says so */
 
-    /* A part may be filled in after a sync has passed it. Written under `latch`. */
+    /* A part may be filled in after a sync has passed it. Written under `latch`, like the rest. */
     _Atomic uint64_t resync_from; /* the first part of any commit that is not durable yet; or 0 */
     uint64_t resync_until;        /* the stamp of the last such commit */
+    uint64_t zeroed_until;        /* see zero_ahead() */
+    uint32_t small_syncs;
+
+    struct sync_group group;
 };
 
 struct log_slot {
     _Atomic uint64_t first_part; /* no part of the commit in progress starts below this; or 0 */
 };
 
-/* One connection's mapping of one segment. */
+/* See output.h. */
+struct log_output {
+    uint64_t window_end; /* the mapping may be written below this position; 0 for not at all */
+    uint64_t start;      /* of the segment */
+    struct file_map map;
+    uint64_t last_append_time; /* in cycles */
+    uint64_t burst_length;
+    int fd;
+    bool is_open;
+    bool overwrites_in_place;
+    bool may_map;
+};
+
 struct log_writer {
-    char *segment;
-    uint64_t segment_start;
-    uint64_t touched_until; /* pages below it are mapped in */
-    int segment_fd;         /* open while `segment` is set */
+    struct log_output output;
     struct buffer changes;
     uint64_t next_checkpoint_test;
+    uint64_t last_sync_end; /* when this connection last stopped waiting for a sync */
 };
 
 #endif

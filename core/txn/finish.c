@@ -79,6 +79,7 @@ static void release(struct session *session, uint64_t commit_stamp)
         snapshot_release(session, &txn->snapshot);
     }
     txn->has_work = false;
+    txn->means_to_change = false;
     txn->contested_count = 0;
     txn->draw_count = 0;
     txn->blocker = 0;
@@ -160,6 +161,12 @@ static bool commit_point(struct session *session, uint64_t *stamp)
     return is_logged;
 }
 
+bool txn_await_durability(struct session *session)
+{
+    return session->options.durability == DURABILITY_PROCESS ||
+           log_await_sync(session, txn_last_stamp(session));
+}
+
 bool txn_commit_work(struct session *session)
 {
     struct txn *txn = &session->txn;
@@ -167,15 +174,16 @@ bool txn_commit_work(struct session *session)
     bool changes_something = txn->write_count > 0 || txn->draw_count > 0 || session->depend.change_count > 0;
     bool is_committed = !changes_something || commit_point(session, &stamp);
     if (stamp == 0) {
+        bool meant_to_change = txn->means_to_change;
         txn_roll_back(session);
-        return is_committed;
+        return is_committed && (!meant_to_change || txn_await_durability(session));
     }
 
     if (session->depend.change_count > 0)
         depend_broadcast(session);
     release(session, stamp);
     CRASH_POINT(commit_released_not_synced);
-    bool is_durable = session->options.durability == DURABILITY_PROCESS || log_sync(session, stamp);
+    bool is_durable = session->options.durability == DURABILITY_PROCESS || log_await_sync(session, stamp);
 
     turn_writes_into_garbage(session, stamp);
     garbage_maintain(session);

@@ -86,7 +86,7 @@ bool store_begin_write(struct session *session, struct store *store)
     if (lists_store(slot, count, store->id, ROLE_WRITER) || store_is_system(store))
         return true;
 
-    session->txn.has_work = true;
+    txn_note_intent_to_change(session);
     for (;;) {
         if (count < ANNOUNCED_STORES)
             atomic_store_explicit(&slot->announced[count], store->id, memory_order_relaxed);

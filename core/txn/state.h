@@ -96,7 +96,8 @@ struct counter_draw {
 };
 
 struct txn {
-    bool has_work; /* there is something to commit or to let go of */
+    bool has_work;        /* there is something to commit or to let go of */
+    bool means_to_change; /* see txn_note_intent_to_change() */
     uint32_t write_count;
     bool has_garbage;                           /* some write replaced a version */
     bool dropped_storage;                       /* prune at once, since a whole table may be waiting */

@@ -71,6 +71,17 @@ static inline struct txn_mark txn_mark(const struct session *session)
 void txn_roll_back_to(struct session *session, struct txn_mark mark);
 void txn_roll_back(struct session *session);
 
+/* For an answer that rests on what others have committed, such as "that row is there already": returns once
+ * all commits so far are as durable as this connection's own would be. */
+bool txn_await_durability(struct session *session);
+
+/* Should the transaction then find nothing to change, its COMMIT is such an answer. */
+static inline void txn_note_intent_to_change(struct session *session)
+{
+    session->txn.has_work = true;
+    session->txn.means_to_change = true;
+}
+
 bool txn_commit_work(struct session *session);
 
 /* A failed commit has rolled back, unless its sync failed (58030): it is then in doubt. Statements that are

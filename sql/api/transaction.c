@@ -47,11 +47,19 @@ bool transaction_commit(pdk_conn *conn)
     return !conn->state.participants || vti_commit(conn);
 }
 
+/* A program that is told so may take an earlier attempt of its own for done. */
+static bool says_it_is_there_already(const struct error *error)
+{
+    return error_is(error, "23505") || error_is(error, "X0Y32") || error_is(error, "X0Y68");
+}
+
 void transaction_settle_failure(pdk_conn *conn)
 {
     struct error raised = conn->error;
     if (error_is(&raised, "XCL52"))
         connection_forget_cancel(conn);
+    if (says_it_is_there_already(&raised) && !txn_await_durability(conn->session))
+        raised = conn->error;
     if (error_is(&raised, "40")) {
         transaction_roll_back(conn);
     } else if (transaction_is_automatic(conn)) {

@@ -52,6 +52,9 @@ bool ddl_execute(const struct ddl_request *request)
         .operation = kind->operation,
     };
 
+    if (ddl.syntax->kind != AST_DECLARE_TEMP_TABLE)
+        txn_note_intent_to_change(session);
+
     /* These two free memory in the end, and must work when the region is full. */
     session->peer.uses_reserve = ddl.syntax->kind == AST_DROP || ddl.syntax->kind == AST_TRUNCATE;
     bool succeeded = kind->run(&ddl);

@@ -97,6 +97,16 @@ static void commits_behind_a_lost_sector_do_not_come_back(void **state)
     expect_row_count(ROWS * 3 / 4);
 }
 
+/* The disk read one cache line of a sector before a commit was copied there, and the next ones after. */
+static void sector_written_back_during_a_commit_is_a_torn_tail(void **state)
+{
+    static const char zeros[24];
+    write_and_die(NULL);
+    int64_t sector = offset_of_row(FIRST_SEGMENT, ROWS / 2) / 512 * 512;
+    files_overwrite(scratch_path(FIRST_SEGMENT), sector + 64 + 40, zeros, sizeof zeros);
+    assert_in_range(test_int(test_open(NULL), "select count(*) from t"), ROWS / 4, ROWS * 3 / 4);
+}
+
 static void flipped_byte_in_the_middle_of_an_unsynced_log_is_reported(void **state)
 {
     write_and_die(NULL);
@@ -184,6 +194,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         scratch_test(torn_last_record_is_dropped_and_the_log_goes_on),
         scratch_test(commits_behind_a_lost_sector_do_not_come_back),
+        scratch_test(sector_written_back_during_a_commit_is_a_torn_tail),
         scratch_test(flipped_byte_in_the_middle_of_an_unsynced_log_is_reported),
         scratch_test(lost_sector_in_a_synced_log_is_reported),
         scratch_test(last_commit_before_a_clean_close_is_protected_too),
