@@ -75,10 +75,22 @@ static const struct command_option *option_with_code(const struct option_table *
     return NULL;
 }
 
+static bool is_repeatable(const struct command *command, const char *name)
+{
+    for (const char *const *other = command->repeatable_options; other && *other; other++) {
+        if (strcmp(*other, name) == 0)
+            return true;
+    }
+    return false;
+}
+
 static void note_option(struct invocation *call, const struct command_option *option, const char *value)
 {
+    const char *earlier = option_value(call, option->name);
     if (strcmp(option->name, "option") == 0)
         text_format(&call->database_options, "%s%s", call->database_options.length > 0 ? ";" : "", value);
+    else if (earlier && strcmp(earlier, value) != 0 && !is_repeatable(call->command, option->name))
+        fprintf(stderr, "NOTE: --%s takes one value, so '%s' replaces '%s'\n", option->name, value, earlier);
     call->options = resize_array(call->options, call->option_count + 1, sizeof(*call->options));
     call->options[call->option_count++] = (struct given_option){option->name, value};
 }

@@ -42,6 +42,7 @@ struct command {
     const char *extra_operand_advice; /* or NULL */
     const char *summary;
     const struct command_option *options;      /* ends with a NULL name; or NULL */
+    const char *const *repeatable_options;     /* those whose every value counts; ends with NULL; or NULL */
     int (*run)(const struct invocation *call); /* returns the exit status */
 };
 

@@ -82,5 +82,6 @@ const struct command sql_command = {
     .extra_operand_advice = "give statements with -c, and a script with -f",
     .summary = "Run SQL or ij scripts, or open the shell; creates DB if need be",
     .options = options,
+    .repeatable_options = (const char *const[]){"command", "file", NULL},
     .run = run,
 };

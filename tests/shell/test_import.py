@@ -123,21 +123,114 @@ class SavedForms(ImportTest):
         self.assertEqual(self.rows('select "A"");", "SELECT" from "X""; DROP"'), [[1, 2]])
 
 
+class Doubts(ImportTest):
+    def test_a_column_in_doubt_stays_text_and_its_note_names_the_option_that_types_it(self):
+        for values, line, flags, typed in [
+            (["2024-01-01", "01/02/2024"], 3, ["--date-order", "mdy"], ["2024-01-01", "2024-01-02"]),
+            (["31/12/49"], 2, ["--first-year", "1950"], ["2049-12-31"]),
+            (["24-Jan-31"], 2, ["--first-year", "1950", "--date-order", "ymd"], ["2024-01-31"]),
+            (["1.234"], 2, ["--decimal", "comma"], [1234]),
+            (["1,234"], 2, ["--decimal", "point"], [1234]),
+            (["1", "NA"], 3, ["--null", "NA"], [1, None]),
+            (["1", "NA", "-", "2"], 3, ["--null", "NA", "--null", "-"], [1, None, None, 2]),
+            (["1", "2", "Total"], 4, ["--null", "Total"], [1, 2, None]),
+            (["1", "2", "2024-01-31"], 4, ["--null", "2024-01-31"], [1, 2, None]),
+            (["2024-01-31", "soon", "2024-02-01"], 3, ["--null", "soon"], ["2024-01-31", None, "2024-02-01"]),
+            (["10:00", "11:00", "noon"], 4, ["--null", "noon"], ["10:00:00", "11:00:00", None]),
+            (["true", "?", "false"], 3, ["--null", "?"], [True, None, False]),
+            (["1.5e-3", "0.12345678901234567891"], 3, ["--round"], ["0.0015", "0.12345678901234568"]),
+            (["0.5", "0." + "3" * 40], 3, ["--round"], ["0.5", "0.3333333333333333"]),
+        ]:
+            with self.subTest(values):
+                content = "a;b\n" + "".join(f"x;{value}\n" for value in values)
+                self.assertRegex(self.load(content)[1], rf"^NOTE: .*in.csv: line {line}: column B stays .*{flags[0]}")
+                self.assertEqual([row[1] for row in self.take_rows()], values)
+                self.assertEqual(self.load(content, *flags)[1], "")
+                self.assertEqual([row[1] for row in self.take_rows()], typed)
+
+    def test_a_column_that_no_reading_fits_stays_text(self):
+        for values, line in [
+            (["765629939811020802", "765629939811020803", "7.02608E+17"], 2),
+            (["1.5e3", "9007199254740993"], 3),
+            (["1.5", "1.0e999"], 3),
+            (["1.5", "1.0e-999"], 3),
+            (["1,5", "2,5", "3.5"], 4),
+            (["2024-01-31", "2024-02-01", "2024-02-30"], 4),
+            (["13/01/2024", "14/01/2024", "01/15/2024"], 4),
+            (["80331", "01067"], 3),
+        ]:
+            with self.subTest(values):
+                errors = self.load("a;b\n" + "".join(f"x;{value}\n" for value in values))[1]
+                self.assertIn(f"line {line}: column B stays text: '{values[line - 2]}'", errors)
+                self.assertEqual([row[1] for row in self.take_rows()], values)
+
+    def test_doubles_written_with_all_their_digits_are_typed(self):
+        values = [0.1, 1 / 3, 2.0 ** -44, 2.0 ** -24, 5e-324, 1.7976931348623157e308, -0.0]
+        for spell in [repr, "{:.18e}".format, "{:.17g}".format]:
+            self.assertEqual(self.load("a\n" + "".join(spell(value) + "\n" for value in values))[1], "")
+            self.assertEqual([float(row[0]) for row in self.take_rows()], values)
+
+    def test_an_existing_column_takes_a_value_whole_or_not_at_all(self):
+        for column_type, value, kept in [
+            ("bigint", "7.65629939811020802E+17", 765629939811020802),
+            ("decimal(31, 25)", "-1.2345678901234567891e-3", "-0.0012345678901234567891000"),
+            ("decimal(5, 2)", "1.2345e2", "123.45"),
+            ("real", "0.1", "0.1"),
+            ("real", "3.14159265358", None),
+            ("real", "16777217", None),
+            ("real", "1e39", None),
+            ("double", "765629939811020802", None),
+            ("double", "1e-999", None),
+            ("varchar(3)", '"éé "', "éé "),
+            ("varchar(3)", '"ab  "', None),
+            ("date", "31/12/49", None),
+            ("date", "01/02/2024", None),
+            ("int", "NA", None),
+        ]:
+            with self.subTest((column_type, value)):
+                self.sql(f"drop table if exists t; create table t (a int, b {column_type})")
+                errors = self.load(f"a,b\n1,{value}\n", status=0 if kept else 1)[1]
+                self.assertRegex(errors, "^$" if kept else "^ERROR 22.*line 2: .* in column B")
+                self.assertEqual(self.take_rows(), [[1, kept]] if kept else [])
+
+    def test_every_null_spelling_counts_in_text_too(self):
+        flags = ["--null", "NA", "--null", "-"]
+        for more in [[], ["--keep-spaces"]]:
+            self.load('a\nNA\n-\n"NA"\n', *flags, *more)
+            self.assertEqual(self.take_rows(), [[None], [None], ["NA"]])
+        self.load('"a"\n"NA"\n"-"\n"x"\n', *flags)
+        self.assertEqual(self.take_rows(), [[None], [None], ["x"]])
+
+    def test_an_option_of_one_value_says_when_it_is_replaced(self):
+        errors = self.load("a;b\nx;y\n", "-d", ",", "-d", ";", "--text", "a", "--text", "b")[1]
+        self.assertEqual(errors, "NOTE: --delimiter takes one value, so ';' replaces ','\n")
+        self.assertEqual(self.take_rows(), [["x", "y"]])
+
+
+class Headings(ImportTest):
+    def test_long_blank_and_repeated_headings_get_names_that_a_second_import_finds(self):
+        long = "é" * 130
+        content = f",a,A,a 2,column1,{long}x,{long}y,,\n1,2,3,4,5,6,7,8,\n"
+        errors = self.load(content)[1]
+        self.assertEqual([column[0] for column in self.columns()],
+                         ["COLUMN1_2", "A", "A_3", "A_2", "COLUMN1", "É" * 128, "É" * 126 + "_2", "COLUMN8"])
+        self.assertIn("line 1: field 3 repeats an earlier heading; its column is A_3", errors)
+        self.load(content)
+        self.assertEqual(self.take_rows(), [[1, 2, 3, 4, 5, 6, 7, 8]] * 2)
+
+    def test_two_fields_never_fill_one_column(self):
+        self.sql("create table t (a int)")
+        self.assertIn("fields 1 and 2 are both named A", self.load("a,a\n1,2\n", status=1)[1])
+
+
 class Refusals(ImportTest):
-    def test_what_is_ambiguous_is_refused_with_its_line_and_the_flag_that_settles_it(self):
+    def test_an_ambiguous_layout_is_refused_with_its_line_and_the_flag_that_settles_it(self):
         for content, line, flags, rows in [
             ("a\nx\né\n".encode("cp1252"), 3, ["--encoding", "windows-1252"], [["x"], ["é"]]),
-            ("a,b\n1,2024-01-01\n2,01/02/2024\n", 3, ["--date-order", "mdy"], [[1, "2024-01-01"], [2, "2024-01-02"]]),
-            ("a,b\n1,31/12/49\n", 2, ["--first-year", "1950"], [[1, "2049-12-31"]]),
-            ("a;b\nx;1.234\n", 2, ["--decimal", "comma"], [["x", 1234]]),
-            ('a,b\nx,"1,234"\n', 2, ["--decimal", "point"], [["x", 1234]]),
             ("a,b;c\nx,y;z\n", 1, ["--delimiter", ";"], [["x,y", "z"]]),
             ("x,1\ny,2\n", 1, ["--no-header"], [["x", 1], ["y", 2]]),
             ("land,2024\nx,2\n", 1, ["--header"], [["x", 2]]),
             ("Sales, net\na,b,c\n1,2,3\n4,5,6\n", 2, ["--skip", "1"], [[1, 2, 3], [4, 5, 6]]),
-            ("a,b\nx,1\ny,NA\n", 3, ["--null", "NA"], [["x", 1], ["y", None]]),
-            ("a\n1\n2\n3\nTotal\n", 5, ["--text", "a"], [["1"], ["2"], ["3"], ["Total"]]),
-            ("a;b\nx;1,5\ny;2,5\nz;3.5\n", 4, ["--text", "b"], [["x", "1,5"], ["y", "2,5"], ["z", "3.5"]]),
         ]:
             with self.subTest(content):
                 self.assertRegex(self.load(content, status=1)[1], rf"^ERROR .*in.csv: line {line}\b.*{flags[0]}")
@@ -168,7 +261,7 @@ class Refusals(ImportTest):
                 self.assertEqual(self.rows("select * from t"), [])
 
     def test_a_failed_import_leaves_no_new_table(self):
-        self.load("a,b\n1,2024-01-31\n2,2024-02-01\n3,2024-02-30\n", status=1)
+        self.load("a,b\n1,2024-01-31\n2,2024-02-01\n3\n", status=1)
         self.assertEqual(self.rows("show tables"), [])
 
     def test_files_that_hold_no_table_are_named_as_such(self):

@@ -1,45 +1,8 @@
 /* Matching a file's fields with a table's columns, or naming the columns of a new table. */
 #include <stdlib.h>
 #include <string.h>
-#include <utf8proc.h>
 
 #include "sql/shell/import/import.h"
-
-#define WORD_SEPARATORS " \t\r\n-"
-
-/* "Unit price" becomes UNIT_PRICE, which SQL can name without quotes. */
-static char *column_name_for(const char *heading)
-{
-    char *composed = (char *)utf8proc_NFC((const utf8proc_uint8_t *)heading);
-    struct text name = {0};
-    for (const char *rest = composed ? composed : heading; *rest;) {
-        size_t length = strcspn(rest, WORD_SEPARATORS);
-        text_append_upper(&name, rest, length);
-        rest += length + strspn(rest + length, WORD_SEPARATORS);
-        if (*rest)
-            text_append_character(&name, '_');
-    }
-    free(composed);
-    return text_release(&name);
-}
-
-/* Whether two names differ at most in case and in how their words are joined. */
-static bool names_match(const char *first, const char *second)
-{
-    char *names[] = {column_name_for(first), column_name_for(second)};
-    const char *left = names[0];
-    const char *right = names[1];
-    for (;; left++, right++) {
-        left += strspn(left, "_");
-        right += strspn(right, "_");
-        if (*left != *right || !*left)
-            break;
-    }
-    bool match = *left == *right;
-    free(names[0]);
-    free(names[1]);
-    return match;
-}
 
 static bool is_like_data(const char *heading)
 {
@@ -49,23 +12,13 @@ static bool is_like_data(const char *heading)
            read_date(heading, false, &date);
 }
 
-static bool name_new_column(struct import *import, size_t index)
+static bool check_is_heading(const struct source *source, const char *heading)
 {
-    const struct source *source = &import->source;
-    const char *heading = source->names[index];
-    if (source->header == HEADER_DETECT && is_like_data(heading))
-        return source_refuse(source, "22P04", source->first_line,
-                             "'%s' looks like data and not like a column's name; say --header or --no-header",
-                             excerpt_of(heading).text);
-
-    import->columns[index].name = column_name_for(heading);
-    if (!import->columns[index].name[0]) {
-        struct text name = {0};
-        text_format(&name, "COLUMN%zu", index + 1);
-        free(import->columns[index].name);
-        import->columns[index].name = text_release(&name);
-    }
-    return true;
+    if (source->header != HEADER_DETECT || !is_like_data(heading))
+        return true;
+    return source_refuse(source, "22P04", source->first_line,
+                         "'%s' looks like data and not like a column's name; say --header or --no-header",
+                         excerpt_of(heading).text);
 }
 
 /* Returns the column's position, -1 if there is none, or -2 if there are several. */
@@ -99,28 +52,46 @@ static bool refuse_heading(const struct import *import, const pdk_stmt *query, c
     return false;
 }
 
+/* The first of the fields before `end` that fills the named column, or `end`. */
+static size_t find_field(const struct import *import, const char *name, size_t end)
+{
+    size_t index = 0;
+    while (index < end && strcmp(import->columns[index].name, name) != 0)
+        index++;
+    return index;
+}
+
+/* Failing its heading, a field goes by its name in a new table, so that a second file fits the first. */
+static int find_column_of_field(const struct import *import, const pdk_stmt *query, size_t index)
+{
+    int position = find_column(query, import->source.names[index]);
+    if (position >= 0 && find_field(import, pdk_column_name(query, position), index) == index)
+        return position;
+    for (int i = 0; i < pdk_column_count(query); i++) {
+        if (strcmp(pdk_column_name(query, i), import->columns[index].name) == 0)
+            return i;
+    }
+    return position;
+}
+
 static bool match_column(struct import *import, const pdk_stmt *query, size_t index)
 {
     const struct source *source = &import->source;
-    int position = source->header == HEADER_ABSENT ? (int)index : find_column(query, source->names[index]);
+    struct import_column *column = &import->columns[index];
+    int position = source->header == HEADER_ABSENT ? (int)index : find_column_of_field(import, query, index);
     if (position < 0)
         return refuse_heading(import, query, source->names[index], position == -2);
-    import->columns[index].name = copy_string(pdk_column_name(query, position));
-    import->columns[index].type = pdk_column_type(query, position);
-    return true;
-}
+    free(column->name);
+    column->name = copy_string(pdk_column_name(query, position));
+    column->type = pdk_column_type(query, position);
 
-static bool check_distinct(const struct import *import, size_t index)
-{
-    for (size_t earlier = 0; earlier < index; earlier++) {
-        if (strcmp(import->columns[earlier].name, import->columns[index].name) == 0)
-            return source_refuse(
-                &import->source, "42X13", import->source.first_line,
-                "fields %zu and %zu are both named %s; rename one, or use --no-header --skip %llu",
-                earlier + 1, index + 1, excerpt_of(import->columns[index].name).text,
-                (unsigned long long)import->source.first_line);
-    }
-    return true;
+    size_t earlier = find_field(import, column->name, index);
+    if (earlier == index)
+        return true;
+    return source_refuse(source, "42X13", source->first_line,
+                         "fields %zu and %zu are both named %s; rename one, or use --no-header --skip %llu",
+                         earlier + 1, index + 1, excerpt_of(column->name).text,
+                         (unsigned long long)source->first_line);
 }
 
 /* `query` selects every column of the table, or is NULL if that is to be created. */
@@ -137,9 +108,9 @@ static bool name_columns(struct import *import, const pdk_stmt *query)
                              source->width, plural(source->width), import->table, pdk_column_count(query));
 
     import->columns = allocate_zeroed(source->width, sizeof(*import->columns));
+    import_name_columns(import);
     for (size_t i = 0; i < source->width; i++) {
-        if (!(query ? match_column(import, query, i) : name_new_column(import, i)) ||
-            !check_distinct(import, i))
+        if (!(query ? match_column(import, query, i) : check_is_heading(source, source->names[i])))
             return false;
     }
     return true;
@@ -148,7 +119,7 @@ static bool name_columns(struct import *import, const pdk_stmt *query)
 static bool mark_text_column(struct import *import, const char *name)
 {
     for (size_t i = 0; i < import->source.width; i++) {
-        if (names_match(import->columns[i].name, name)) {
+        if (names_match(import->columns[i].name, name) || names_match(import->source.names[i], name)) {
             import->columns[i].must_be_text = true;
             return true;
         }

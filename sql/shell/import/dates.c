@@ -215,7 +215,9 @@ static int days_in_month(int year, int month)
 
 bool resolve_date(const struct written_date *date, enum date_order order, int first_year, pdk_datetime *out)
 {
-    if (date->order != ORDER_UNKNOWN)
+    /* The name of the month in 24-Jan-31 does not show which end has the year. */
+    bool may_start_with_year = order == ORDER_YMD && date->order == ORDER_DMY && date->has_short_year;
+    if (date->order != ORDER_UNKNOWN && !may_start_with_year)
         order = date->order;
     *out = date->time;
     out->year = date->numbers[order == ORDER_YMD ? 0 : 2];

@@ -1,44 +1,62 @@
 /* From the survey's evidence to each column's type and reading. A column's own values decide, then
- * those of the other columns; where neither does, the import is refused rather than guessed at. */
+ * those of the other columns. Nothing is guessed: a value that leaves the reading open, or that the type
+ * would change, keeps a new column text, and is refused by an existing one. */
 #include <string.h>
 
 #include "sql/shell/import/import.h"
 #include "sql/shell/output.h"
 
-#define MAX_DECIMAL_DIGITS 31
 #define NARROW_DECIMAL_DIGITS 18
 #define MAX_VARCHAR_LENGTH 32672
 #define MAX_CLOB_LENGTH 2147483647
 #define UNDECIDED (-1)
+
+/* The settling of one column. */
+struct decision {
+    struct import *import;
+    struct import_column *column;
+    int file_mark; /* what all the columns suggest, or UNDECIDED */
+    int file_order;
+    bool is_obstructed;
+};
 
 static uint64_t larger(uint64_t left, uint64_t right)
 {
     return left > right ? left : right;
 }
 
-/* The kind of type that all of a new column's values have; a number's size is settled later. */
+/* The kind of type that most of a new column's values have; a number's size is settled later. */
 static pdk_type_id infer_kind(const struct import_column *column)
 {
     const struct evidence *evidence = &column->evidence;
-    uint64_t values = evidence->values - evidence->null_markers;
-    if (column->must_be_text || values == 0)
+    uint64_t half = (evidence->values - evidence->null_markers) / 2;
+    if (column->must_be_text)
         return PDK_TYPE_VARCHAR;
-    if (evidence->numbers == values && !evidence->has_codes)
+    if (evidence->numbers > half)
         return PDK_TYPE_DECIMAL;
-    /* A few days that do not exist are mistakes to report; when most do not, they are no dates. */
-    if (evidence->dates == values && 2 * larger(evidence->in_order[0], evidence->in_order[1]) >= values)
+    if (larger(evidence->in_order[0], evidence->in_order[1]) > half)
         return evidence->has_time_of_day ? PDK_TYPE_TIMESTAMP : PDK_TYPE_DATE;
-    if (evidence->times == values)
+    if (evidence->times > half)
         return PDK_TYPE_TIME;
-    return evidence->booleans == values ? PDK_TYPE_BOOLEAN : PDK_TYPE_VARCHAR;
+    return evidence->booleans > half ? PDK_TYPE_BOOLEAN : PDK_TYPE_VARCHAR;
 }
 
-static bool refuse(const struct import *import, const struct import_column *column, const char *sqlstate,
-                   const struct example *example, const char *problem)
+/* If there is such a value, says how it stands in the way of the column's type. */
+static void object_to(struct decision *decision, const struct example *example, const char *sqlstate,
+                      const char *problem)
 {
-    return source_refuse(&import->source, sqlstate, example->line, "'%s' in column %s %s%s",
-                         example->value.text, excerpt_of(column->name).text, problem,
-                         import->creates_table ? ", or keep the column as it is with --text COLUMN" : "");
+    struct import *import = decision->import;
+    if (example->line == 0)
+        return;
+    struct excerpt name = excerpt_of(decision->column->name);
+    if (import->creates_table)
+        text_format(&import->notes, "NOTE: %s: line %llu: column %s stays text: '%s' %s\n",
+                    import->source.name, (unsigned long long)example->line, name.text, example->value.text,
+                    problem);
+    else
+        source_refuse(&import->source, sqlstate, example->line, "'%s' in column %s %s", example->value.text,
+                      name.text, problem);
+    decision->is_obstructed = true;
 }
 
 static int preferred_of(uint64_t first_count, uint64_t second_count)
@@ -49,7 +67,9 @@ static int preferred_of(uint64_t first_count, uint64_t second_count)
 static int preferred_mark(const struct import_column *column)
 {
     const struct number_evidence *with_mark = column->evidence.with_mark;
-    return is_number_type(column->type.id) ? preferred_of(with_mark[0].count, with_mark[1].count) : UNDECIDED;
+    if (!is_number_type(column->type.id))
+        return UNDECIDED;
+    return preferred_of(with_mark[0].count, with_mark[1].count);
 }
 
 static int preferred_order(const struct import_column *column)
@@ -70,42 +90,43 @@ static int preferred_in_file(const struct import *import, int (*preferred)(const
     return preferred_of(is_wanted[0], is_wanted[1]);
 }
 
-static bool decide_mark(const struct import *import, struct import_column *column)
+static void decide_mark(struct decision *decision)
 {
+    const struct import *import = decision->import;
+    struct import_column *column = decision->column;
     const struct example *ambiguous = &column->evidence.ambiguous_number;
     int mark = import->mark != MARK_UNKNOWN ? (int)import->mark : preferred_mark(column);
     if (mark == UNDECIDED && ambiguous->line == 0)
         mark = MARK_POINT;
     if (mark == UNDECIDED)
-        mark = preferred_in_file(import, preferred_mark);
+        mark = decision->file_mark;
     /* Where commas separate fields, a point is the decimal mark. */
     if (mark == UNDECIDED && import->source.csv.delimiter == ',' && strchr(ambiguous->value.text, '.'))
         mark = MARK_POINT;
+    column->mark = mark == UNDECIDED ? MARK_UNKNOWN : (enum decimal_mark)mark;
     if (mark == UNDECIDED)
-        return refuse(
-            import, column, "22018", ambiguous,
-            "may have a decimal mark or a thousands separator; say --decimal point or --decimal comma");
-    column->mark = (enum decimal_mark)mark;
-    return true;
+        object_to(decision, ambiguous, "22018",
+                  "may have a decimal mark or a thousands separator; say --decimal point or --decimal comma");
 }
 
-static bool decide_order(const struct import *import, struct import_column *column)
+static void decide_order(struct decision *decision)
 {
+    const struct import *import = decision->import;
+    struct import_column *column = decision->column;
     const struct evidence *evidence = &column->evidence;
-    if (evidence->short_year.line > 0 && import->first_year == 0)
-        return refuse(import, column, "22007", &evidence->short_year,
-                      "has a year of two digits; say which years those are, as in --first-year 1950");
+    if (import->first_year == 0)
+        object_to(decision, &evidence->short_year, "22007",
+                  "has a year of two digits; say which years those are, as in --first-year 1950");
 
     int order = import->order != ORDER_UNKNOWN ? (int)import->order : preferred_order(column);
     if (order == UNDECIDED && evidence->ambiguous_date.line == 0)
         order = ORDER_DMY;
     if (order == UNDECIDED)
-        order = preferred_in_file(import, preferred_order);
+        order = decision->file_order;
+    column->order = order == UNDECIDED ? ORDER_UNKNOWN : (enum date_order)order;
     if (order == UNDECIDED)
-        return refuse(import, column, "22007", &evidence->ambiguous_date,
-                      "may have the day or the month first; say --date-order dmy or --date-order mdy");
-    column->order = (enum date_order)order;
-    return true;
+        object_to(decision, &evidence->ambiguous_date, "22007",
+                  "may have the day or the month first; say --date-order dmy or --date-order mdy");
 }
 
 static pdk_type text_type(const struct evidence *evidence)
@@ -120,56 +141,119 @@ static pdk_type number_type(const struct import_column *column)
 {
     const struct number_evidence *numbers = &column->evidence.with_mark[column->mark];
     int digits = numbers->whole_digits + numbers->scale;
-    if (numbers->has_exponent)
+    if (numbers->has_exponent || digits > IMPORT_MAX_DECIMAL_DIGITS)
         return (pdk_type){.id = PDK_TYPE_DOUBLE};
     if (numbers->scale == 0 && !numbers->exceeds_bigint)
         return (pdk_type){.id = numbers->exceeds_integer ? PDK_TYPE_BIGINT : PDK_TYPE_INTEGER};
-    if (digits > MAX_DECIMAL_DIGITS)
-        return text_type(&column->evidence);
-    uint32_t precision = digits <= NARROW_DECIMAL_DIGITS - 4 ? NARROW_DECIMAL_DIGITS : MAX_DECIMAL_DIGITS;
+    uint32_t precision =
+        digits <= NARROW_DECIMAL_DIGITS - 4 ? NARROW_DECIMAL_DIGITS : IMPORT_MAX_DECIMAL_DIGITS;
     return (pdk_type){PDK_TYPE_DECIMAL, precision, (uint32_t)numbers->scale};
 }
 
-/* A total under the rows, or a spreadsheet's error, would otherwise turn a whole column into text. */
-static bool check_is_really_text(const struct import *import, const struct import_column *column)
+static void check_new_numbers(struct decision *decision)
 {
-    const struct evidence *evidence = &column->evidence;
-    bool has_numbers = 3 * evidence->numbers > 2 * evidence->values && !evidence->has_codes;
-    bool has_dates = 3 * larger(evidence->in_order[0], evidence->in_order[1]) > 2 * evidence->values;
-    if (evidence->other.line == 0 || (!has_numbers && !has_dates))
-        return true;
-    return refuse(import, column, has_numbers ? "22018" : "22007", &evidence->other,
-                  has_numbers ? "is not a number like most others; correct it, name it with --null TEXT"
-                              : "is not a date like most others; correct it, name it with --null TEXT");
+    const struct import_column *column = decision->column;
+    object_to(decision, &column->evidence.unlike[KIND_NUMBER], "22018",
+              "is not a number like most others; correct it, or name it with --null TEXT");
+    if (column->mark == MARK_UNKNOWN)
+        return;
+
+    const struct number_evidence *numbers = &column->evidence.with_mark[column->mark];
+    object_to(decision, &numbers->misfit, "22018",
+              column->mark == MARK_POINT
+                  ? "is not a number with a decimal point; correct it, or see --decimal"
+                  : "is not a number with a decimal comma; correct it, or see --decimal");
+    if (numbers->has_exponent || (numbers->widest.line > 0 && decision->import->may_round))
+        object_to(
+            decision, &numbers->rounded, "22003",
+            decision->import->may_round
+                ? "is too large for a DOUBLE; correct it, or name it with --null TEXT"
+                : "would change in a DOUBLE, which the column's exponents call for; --round allows that");
+    else
+        object_to(decision, &numbers->widest, "22003",
+                  "takes the column past the 31 digits of a DECIMAL; --round makes it a DOUBLE");
 }
 
-static bool decide_column(const struct import *import, struct import_column *column)
+static void check_new_dates(struct decision *decision)
 {
-    if (is_text_type(column->type.id))
-        return check_is_really_text(import, column);
-    if (column->evidence.null_markers > 0)
-        return refuse(import, column, "22018", &column->evidence.null_marker,
-                      "may stand for a missing value; if so, name it with --null TEXT");
+    const struct import_column *column = decision->column;
+    object_to(decision, &column->evidence.unlike[KIND_DATE], "22007",
+              "is not a date like most others; correct it, or name it with --null TEXT");
+    /* With an order that was given, both counts are of that order. */
+    if (column->order != ORDER_UNKNOWN)
+        object_to(decision, &column->evidence.impossible[column->order == ORDER_MDY], "22008",
+                  "is not a day of the calendar, read like the other dates; correct it, or see --date-order");
+}
+
+static void decide_reading(struct decision *decision)
+{
+    const struct import_column *column = decision->column;
+    object_to(decision, &column->evidence.null_marker, "22018",
+              "may stand for a missing value; if so, name it with --null TEXT");
     if (is_number_type(column->type.id))
-        return decide_mark(import, column);
-    return !is_date_type(column->type.id) || decide_order(import, column);
+        decide_mark(decision);
+    else if (is_date_type(column->type.id))
+        decide_order(decision);
+}
+
+/* An existing column needs none of this, since loading refuses a value that does not fit. */
+static void check_new_values(struct decision *decision)
+{
+    const struct import_column *column = decision->column;
+    if (is_number_type(column->type.id))
+        check_new_numbers(decision);
+    else if (is_date_type(column->type.id))
+        check_new_dates(decision);
+    else if (column->type.id == PDK_TYPE_TIME)
+        object_to(decision, &column->evidence.unlike[KIND_TIME], "22007",
+                  "is not a time in whole seconds like most others; correct it, or name it with --null TEXT");
+    else
+        object_to(decision, &column->evidence.unlike[KIND_BOOLEAN], "22018",
+                  "is not true or false like most others; correct it, or name it with --null TEXT");
+}
+
+static void decide_new_column(struct decision *decision)
+{
+    struct import_column *column = decision->column;
+    if (!is_text_type(column->type.id)) {
+        decide_reading(decision);
+        check_new_values(decision);
+    }
+    if (decision->is_obstructed || is_text_type(column->type.id))
+        column->type = text_type(&column->evidence);
+    else if (is_number_type(column->type.id))
+        column->type = number_type(column);
+}
+
+/* Codes are set aside at once, so that they have no say in how the file's numbers are read. */
+static void propose_type(struct import *import, struct import_column *column)
+{
+    struct decision decision = {.import = import, .column = column};
+    column->type.id = infer_kind(column);
+    if (is_number_type(column->type.id))
+        object_to(&decision, &column->evidence.code, "22018",
+                  "looks like a code, which a number would change; for numbers, create the table first");
+    if (decision.is_obstructed)
+        column->type.id = PDK_TYPE_VARCHAR;
 }
 
 bool import_decide(struct import *import)
 {
     size_t width = import->source.width;
     for (size_t i = 0; import->creates_table && i < width; i++)
-        import->columns[i].type.id = infer_kind(&import->columns[i]);
+        propose_type(import, &import->columns[i]);
+
+    int file_mark = preferred_in_file(import, preferred_mark);
+    int file_order = preferred_in_file(import, preferred_order);
     for (size_t i = 0; i < width; i++) {
-        if (!decide_column(import, &import->columns[i]))
+        struct decision decision = {import, &import->columns[i], file_mark, file_order, false};
+        if (import->creates_table) {
+            decide_new_column(&decision);
+            continue;
+        }
+        decide_reading(&decision);
+        if (decision.is_obstructed)
             return false;
-    }
-    for (size_t i = 0; import->creates_table && i < width; i++) {
-        struct import_column *column = &import->columns[i];
-        if (column->type.id == PDK_TYPE_DECIMAL)
-            column->type = number_type(column);
-        else if (column->type.id == PDK_TYPE_VARCHAR)
-            column->type = text_type(&column->evidence);
     }
     return true;
 }

@@ -9,6 +9,15 @@
 #include "sql/shell/import/spelling.h"
 
 #define IMPORT_MAX_COLUMNS 1012
+#define IMPORT_MAX_DECIMAL_DIGITS 31
+
+enum value_kind {
+    KIND_NUMBER,
+    KIND_DATE,
+    KIND_TIME,
+    KIND_BOOLEAN,
+    KIND_TEXT
+};
 
 /* The first value that showed something; `line` is 0 if none did. */
 struct example {
@@ -24,6 +33,9 @@ struct number_evidence {
     bool has_exponent;
     bool exceeds_integer;
     bool exceeds_bigint;
+    struct example misfit;  /* a number only with the other mark */
+    struct example widest;  /* the one that took whole_digits and scale past a DECIMAL */
+    struct example rounded; /* one that a DOUBLE would change */
 };
 
 struct evidence {
@@ -33,23 +45,25 @@ struct evidence {
     uint64_t times;
     uint64_t null_markers;
     struct example null_marker;
-    struct example other; /* a value that can only be text */
+    struct example unlike[KIND_TEXT]; /* a value that is neither of this kind nor a null marker */
 
     uint64_t numbers; /* with either mark */
     struct number_evidence with_mark[2];
-    bool has_codes;
+    struct example code;
     struct example ambiguous_number;
 
-    uint64_t dates;       /* by their shape */
-    uint64_t in_order[2]; /* those that exist, with the day or the month first */
+    uint64_t dates;               /* by their shape */
+    uint64_t in_order[2];         /* those that exist, with the day or the month first */
+    struct example impossible[2]; /* one that does not */
     bool has_time_of_day;
     struct example ambiguous_date;
     struct example short_year;
 };
 
 struct import_column {
-    char *name;    /* in the table */
-    pdk_type type; /* PDK_TYPE_UNKNOWN until that of a new column is settled */
+    char *name;           /* in the table */
+    const char *renaming; /* why the heading could not be the name, or NULL */
+    pdk_type type;        /* PDK_TYPE_UNKNOWN until that of a new column is settled */
     bool must_be_text;
     struct evidence evidence;
     enum decimal_mark mark;
@@ -62,6 +76,9 @@ struct import {
     enum decimal_mark mark;
     enum date_order order;
     int first_year; /* 0 if not given */
+    bool may_round; /* to a REAL or DOUBLE */
+    const char **null_texts;
+    size_t null_text_count;
 
     pdk_conn *conn;
     char *table; /* quoted */
@@ -69,6 +86,7 @@ struct import {
     struct import_column *columns; /* one for each field */
     bool quotes_every_field;       /* so that "" is all the file has for NULL */
     struct text value;             /* room for the current one */
+    struct text notes;             /* lines to print if the import succeeds */
 };
 
 bool import_match_columns(struct import *import);
@@ -76,6 +94,15 @@ bool import_survey(struct import *import);
 bool import_decide(struct import *import);
 bool import_load(struct import *import);
 
+/* names.c: gives every column the name that it has in a new table. */
+void import_name_columns(struct import *import);
+/* "Unit price" becomes UNIT_PRICE, which SQL can name without quotes. */
+char *column_name_for(const char *heading);
+/* Whether two names differ at most in case and in how their words are joined. */
+bool names_match(const char *first, const char *second);
+
+/* Whether --null names the text. */
+bool import_is_null_text(const struct import *import, const char *text, size_t length);
 /* Sets import->value to a field's text without blanks. False if that is nothing or stands for NULL. */
 bool import_take_value(struct import *import, const pdk_csv_field *field);
 

@@ -1,5 +1,6 @@
 /* `paddock import`: a CSV file into a table, which is created if need be. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "sql/shell/import/import.h"
 #include "sql/shell/interrupt.h"
@@ -16,13 +17,27 @@ static const struct command_option options[] = {
     {"decimal", 0, "MARK", "point or comma"},
     {"date-order", 0, "ORDER", "dmy, mdy or ymd, for dates such as 01/02/2024"},
     {"first-year", 0, "YEAR", "years of two digits lie in the hundred years from this one"},
-    {"null", 0, "TEXT", "what the file has for NULL, besides nothing"},
+    {"null", 0, "TEXT", "what the file has for NULL, besides nothing; may be repeated"},
+    {"round", 0, NULL, "let a REAL or DOUBLE column round digits that it cannot keep"},
     {"text", 0, "COLUMN", "make this column of a new table text; may be repeated"},
     {"all-text", 0, NULL, "make every column of a new table text"},
     {"keep-spaces", 0, NULL, "keep the blanks around text that is not in quotes"},
     {"keep-blank-rows", 0, NULL, "import rows of empty fields as NULLs"},
     {0},
 };
+
+static const char *const repeatable_options[] = {"null", "text", NULL};
+
+static void read_null_texts(const struct invocation *call, struct import *import)
+{
+    for (size_t i = 0; i < call->option_count; i++) {
+        if (strcmp(call->options[i].name, "null") != 0)
+            continue;
+        import->null_texts =
+            resize_array(import->null_texts, import->null_text_count + 1, sizeof(*import->null_texts));
+        import->null_texts[import->null_text_count++] = call->options[i].value;
+    }
+}
 
 static bool read_options(const struct invocation *call, struct import *import)
 {
@@ -45,6 +60,8 @@ static bool read_options(const struct invocation *call, struct import *import)
     import->mark = (enum decimal_mark)mark;
     import->order = (enum date_order)order;
     import->first_year = (int)first_year;
+    import->may_round = option_value(call, "round") != NULL;
+    read_null_texts(call, import);
     source->csv.encoding = option_value(call, "encoding");
     source->csv.null_text = option_value(call, "null");
     source->has_given_skip = option_value(call, "skip") != NULL;
@@ -87,7 +104,9 @@ static int run(const struct invocation *call)
         free(import.columns[i].name);
     free(import.columns);
     free(import.table);
+    free(import.null_texts);
     text_destroy(&import.value);
+    text_destroy(&import.notes);
     source_close(&import.source);
     return interrupt_exit_status(succeeded);
 }
@@ -99,5 +118,6 @@ const struct command import_command = {
     .max_operands = 3,
     .summary = "Load a CSV file, or - for standard input, into a new or existing table",
     .options = options,
+    .repeatable_options = repeatable_options,
     .run = run,
 };

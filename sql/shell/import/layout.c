@@ -151,6 +151,21 @@ static void obey_separator_line(struct source *source)
         source->csv.skip_lines = 1;
 }
 
+/* A delimiter at the end of the header starts a column only if some row has a value there. A fault in the
+ * rows is left for the survey to report. */
+static void add_unnamed_columns(struct source *source, size_t header_fields)
+{
+    pdk_csv_record record;
+    pdk_file_error ignored;
+    while (source->width < header_fields && pdk_csv_read(source->reader, &record, &ignored) == PDK_ROW) {
+        size_t used_width = record_used_width(&record);
+        while (source->width < used_width && used_width <= header_fields) {
+            source->names = resize_array(source->names, source->width + 1, sizeof(*source->names));
+            source->names[source->width++] = copy_string("");
+        }
+    }
+}
+
 static bool read_names(struct source *source)
 {
     pdk_csv_record record;
@@ -159,7 +174,6 @@ static bool read_names(struct source *source)
         pdk_csv_read(source->reader, &record, &error) != PDK_ROW)
         return report_file_error(source->name, &error);
 
-    /* A delimiter at the end of the header starts no column. */
     bool has_names = source->header != HEADER_ABSENT && record_used_width(&record) > 0;
     source->width = has_names ? record_used_width(&record) : record.field_count;
     source->has_quoted_header = has_names && record.fields[0].is_quoted;
@@ -170,6 +184,7 @@ static bool read_names(struct source *source)
             field_trim(&record.fields[i], &name);
         source->names[i] = text_release(&name);
     }
+    add_unnamed_columns(source, record.field_count);
     return true;
 }
 

@@ -1,5 +1,6 @@
 /* The pass that inserts the rows, in one transaction. No value is rounded or cut to make it fit. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "sql/shell/import/import.h"
@@ -36,15 +37,58 @@ static bool bind_string(const struct binding *binding, const char *text, size_t 
     return check_bound(binding, pdk_bind_text(binding->insert, binding->parameter, text, length));
 }
 
+/* Quotes make "" and "NA" text, unless the file has them around every field. */
+static bool stands_for_null(const struct import *import, const pdk_csv_field *field)
+{
+    if (field->is_quoted && !import->quotes_every_field)
+        return false;
+    return (field->is_quoted && field->length == 0) ||
+           import_is_null_text(import, field->text, field->length);
+}
+
 static bool bind_text(const struct binding *binding, const pdk_csv_field *field, bool has_value)
 {
     const struct import *import = binding->import;
     bool is_verbatim = field->is_quoted || import->source.keeps_spaces;
-    if (field->is_null || (field->length == 0 && import->quotes_every_field) || (!is_verbatim && !has_value))
+    if (field->is_null || (!is_verbatim && !has_value) || stands_for_null(import, field))
         return bind_string(binding, NULL, 0);
-    if (is_verbatim)
-        return bind_string(binding, field->text, field->length);
-    return bind_string(binding, import->value.bytes, import->value.length);
+    const char *text = is_verbatim ? field->text : import->value.bytes;
+    size_t length = is_verbatim ? field->length : import->value.length;
+
+    /* SQL refuses any other excess, and drops these without a word. */
+    pdk_type type = binding->column->type;
+    if (is_text_type(type.id) && type.id != PDK_TYPE_CHAR && length > type.size && text[length - 1] == ' ' &&
+        character_prefix(text, length, type.size) < length)
+        return refuse(binding, "22001",
+                      "is too long with the blanks after it; remove them, or widen the column");
+    return bind_string(binding, text, length);
+}
+
+static bool bind_exact_number(const struct binding *binding, const struct number *number)
+{
+    if (number->needed_scale > (int)binding->column->type.scale)
+        return refuse(binding, "22003",
+                      "has more decimals than the column keeps; round it, or widen the column");
+    if (!number->has_exponent)
+        return bind_string(binding, number->text, strlen(number->text));
+    struct text plain = {0};
+    number_write_plain(number, &plain);
+    bool is_bound = bind_string(binding, plain.bytes, plain.length);
+    text_destroy(&plain);
+    return is_bound;
+}
+
+static bool bind_float(const struct binding *binding, const struct number *number)
+{
+    pdk_type_id type = binding->column->type.id;
+    if (!number_fits_float(number, type, binding->import->may_round))
+        return refuse(
+            binding, "22003",
+            number_fits_float(number, type, true)
+                ? "has more digits than the column keeps; widen the column, or allow that with --round"
+                : "is too large for the column");
+    double value = type == PDK_TYPE_REAL ? strtof(number->text, NULL) : strtod(number->text, NULL);
+    return check_bound(binding, pdk_bind_double(binding->insert, binding->parameter, value));
 }
 
 static bool bind_number(const struct binding *binding, const char *text)
@@ -56,10 +100,8 @@ static bool bind_number(const struct binding *binding, const char *text)
                       column->mark == MARK_POINT
                           ? "is not a number with a decimal point; see --decimal and --null"
                           : "is not a number with a decimal comma; see --decimal and --null");
-    if (column->type.id <= PDK_TYPE_DECIMAL && number.needed_scale > (int)column->type.scale)
-        return refuse(binding, "22003",
-                      "has more decimals than the column keeps; round it, or widen the column");
-    return bind_string(binding, number.text, strlen(number.text));
+    return column->type.id <= PDK_TYPE_DECIMAL ? bind_exact_number(binding, &number)
+                                               : bind_float(binding, &number);
 }
 
 static bool bind_datetime(const struct binding *binding, const pdk_datetime *value)
@@ -182,6 +224,18 @@ static bool execute(const struct import *import, const char *sql)
     return pdk_exec(import->conn, sql) == PDK_OK || report_database_error(import->conn);
 }
 
+static void print_renamings(const struct import *import)
+{
+    const struct source *source = &import->source;
+    for (size_t i = 0; i < source->width; i++) {
+        const struct import_column *column = &import->columns[i];
+        if (column->renaming)
+            fprintf(stderr, "NOTE: %s: line %llu: field %zu %s; its column is %s\n", source->name,
+                    (unsigned long long)source->first_line, i + 1, column->renaming,
+                    excerpt_of(column->name).text);
+    }
+}
+
 static void print_summary(const struct import *import, const char *definition, uint64_t row_count)
 {
     const struct source *source = &import->source;
@@ -193,6 +247,9 @@ static void print_summary(const struct import *import, const char *definition, u
     if (source->blank_rows > 0)
         fprintf(stderr, "NOTE: skipped %llu blank row%s; --keep-blank-rows imports them as NULLs\n",
                 (unsigned long long)source->blank_rows, plural(source->blank_rows));
+    if (import->creates_table && source->header != HEADER_ABSENT)
+        print_renamings(import);
+    fputs(text_string(&import->notes), stderr);
     printf("%s%llu row%s imported into %s\n", definition, (unsigned long long)row_count, plural(row_count),
            import->table);
 }

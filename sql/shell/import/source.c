@@ -139,6 +139,16 @@ void field_trim(const pdk_csv_field *field, struct text *out)
     text_append(out, start, (size_t)(end - start));
 }
 
+size_t character_prefix(const char *bytes, size_t length, size_t count)
+{
+    for (size_t offset = 0; offset < length; offset++) {
+        bool starts_character = ((unsigned char)bytes[offset] & 0xc0) != 0x80;
+        if (starts_character && count-- == 0)
+            return offset;
+    }
+    return length;
+}
+
 size_t record_used_width(const pdk_csv_record *record)
 {
     size_t width = record->field_count;

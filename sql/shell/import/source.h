@@ -52,6 +52,8 @@ pdk_status source_next_row(struct source *source);
 
 /* A field's text without the blanks around it. */
 void field_trim(const pdk_csv_field *field, struct text *out);
+/* How many bytes the first `count` characters take. */
+size_t character_prefix(const char *bytes, size_t length, size_t count);
 /* How many of a record's fields there are up to the last that is not blank. */
 size_t record_used_width(const pdk_csv_record *record);
 

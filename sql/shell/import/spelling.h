@@ -33,6 +33,12 @@ struct number {
 /* Digits may be grouped in threes by the other mark, a space or an apostrophe. */
 bool read_number(const char *text, enum decimal_mark mark, struct number *out);
 
+/* Whether a REAL or DOUBLE gives back every digit that was written, or with `may_round` has the range. */
+bool number_fits_float(const struct number *number, pdk_type_id type, bool may_round);
+
+/* Writes the number without its exponent, since SQL reads one that has it as a DOUBLE. */
+void number_write_plain(const struct number *number, struct text *out);
+
 /* true and false; with `is_lenient` also yes, no, t, f, y, n, 1 and 0. */
 bool read_boolean(const char *text, bool is_lenient, bool *out);
 

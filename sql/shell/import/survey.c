@@ -9,16 +9,25 @@
 
 #define INTEGER_SAFE_DIGITS 9
 #define VALUES_TO_KNOW_TEXT 100
-/* Stands in for --first-year, which is asked for later if it is needed. Its century has every leap day. */
+/* Stands in for a missing --first-year. Its century has every leap day. */
 #define ASSUMED_FIRST_YEAR 2000
+
+bool import_is_null_text(const struct import *import, const char *text, size_t length)
+{
+    for (size_t i = 0; i < import->null_text_count; i++) {
+        if (strlen(import->null_texts[i]) == length && memcmp(text, import->null_texts[i], length) == 0)
+            return true;
+    }
+    return false;
+}
 
 bool import_take_value(struct import *import, const pdk_csv_field *field)
 {
     if (field->is_null)
         return false;
     field_trim(field, &import->value);
-    const char *null_text = import->source.csv.null_text;
-    return import->value.length > 0 && !(null_text && strcmp(import->value.bytes, null_text) == 0);
+    return import->value.length > 0 &&
+           !import_is_null_text(import, import->value.bytes, import->value.length);
 }
 
 static void note_example(const struct import *import, struct example *example)
@@ -27,7 +36,8 @@ static void note_example(const struct import *import, struct example *example)
         *example = (struct example){import->source.line, excerpt_of(import->value.bytes)};
 }
 
-static void note_number(const struct number *number, struct number_evidence *evidence)
+static void note_number(const struct import *import, const struct number *number,
+                        struct number_evidence *evidence)
 {
     evidence->count++;
     evidence->has_exponent |= number->has_exponent;
@@ -35,6 +45,10 @@ static void note_number(const struct number *number, struct number_evidence *evi
         evidence->whole_digits = number->whole_digits;
     if (number->scale > evidence->scale)
         evidence->scale = number->scale;
+    if (evidence->whole_digits + evidence->scale > IMPORT_MAX_DECIMAL_DIGITS)
+        note_example(import, &evidence->widest);
+    if (evidence->rounded.line == 0 && !number_fits_float(number, PDK_TYPE_DOUBLE, import->may_round))
+        note_example(import, &evidence->rounded);
     if (number->whole_digits > INTEGER_SAFE_DIGITS) {
         errno = 0;
         long long whole = strtoll(number->text, NULL, 10);
@@ -48,17 +62,23 @@ static bool survey_number(const struct import *import, struct evidence *evidence
     const char *text = import->value.bytes;
     struct number readings[2];
     bool is_valid[2];
-    for (int mark = MARK_POINT; mark <= MARK_COMMA; mark++) {
+    for (int mark = MARK_POINT; mark <= MARK_COMMA; mark++)
         is_valid[mark] = read_number(text, mark, &readings[mark]);
-        if (is_valid[mark]) {
-            note_number(&readings[mark], &evidence->with_mark[mark]);
-            evidence->has_codes |= readings[mark].is_like_code;
-        }
+    if (!is_valid[MARK_POINT] && !is_valid[MARK_COMMA])
+        return false;
+
+    evidence->numbers++;
+    for (int mark = MARK_POINT; mark <= MARK_COMMA; mark++) {
+        if (is_valid[mark])
+            note_number(import, &readings[mark], &evidence->with_mark[mark]);
+        else
+            note_example(import, &evidence->with_mark[mark].misfit);
+        if (is_valid[mark] && readings[mark].is_like_code)
+            note_example(import, &evidence->code);
     }
     if (is_valid[MARK_POINT] && is_valid[MARK_COMMA] && strpbrk(text, ".,"))
         note_example(import, &evidence->ambiguous_number);
-    evidence->numbers += is_valid[MARK_POINT] || is_valid[MARK_COMMA];
-    return is_valid[MARK_POINT] || is_valid[MARK_COMMA];
+    return true;
 }
 
 static bool survey_date(const struct import *import, struct evidence *evidence)
@@ -73,35 +93,41 @@ static bool survey_date(const struct import *import, struct evidence *evidence)
 
     /* An order that was given is the only one tried. */
     bool is_given = import->order != ORDER_UNKNOWN;
-    pdk_datetime day_first;
-    pdk_datetime month_first;
-    bool has_day_first =
-        resolve_date(&date, is_given ? import->order : ORDER_DMY, ASSUMED_FIRST_YEAR, &day_first);
-    bool has_month_first =
-        resolve_date(&date, is_given ? import->order : ORDER_MDY, ASSUMED_FIRST_YEAR, &month_first);
-    evidence->in_order[ORDER_DMY] += has_day_first;
-    evidence->in_order[ORDER_MDY] += has_month_first;
-    if (has_day_first && has_month_first && day_first.day != month_first.day && !date.has_dots)
+    int first_year = import->first_year != 0 ? import->first_year : ASSUMED_FIRST_YEAR;
+    pdk_datetime readings[2];
+    bool exists[2];
+    for (int order = ORDER_DMY; order <= ORDER_MDY; order++) {
+        enum date_order tried = is_given ? import->order : (enum date_order)order;
+        exists[order] = resolve_date(&date, tried, first_year, &readings[order]);
+        evidence->in_order[order] += exists[order];
+        if (!exists[order])
+            note_example(import, &evidence->impossible[order]);
+    }
+    if (exists[ORDER_DMY] && exists[ORDER_MDY] && readings[ORDER_DMY].day != readings[ORDER_MDY].day &&
+        !date.has_dots)
         note_example(import, &evidence->ambiguous_date);
     return true;
 }
 
-static bool survey_word(const struct import *import, struct evidence *evidence)
+static enum value_kind survey_kind(const struct import *import, struct evidence *evidence)
 {
     const char *text = import->value.bytes;
+    if (survey_number(import, evidence))
+        return KIND_NUMBER;
+    if (survey_date(import, evidence))
+        return KIND_DATE;
+
     pdk_datetime time;
-    bool truth;
     if (read_time(text, &time) && time.nanosecond == 0) {
         evidence->times++;
-    } else if (read_boolean(text, false, &truth)) {
-        evidence->booleans++;
-    } else if (is_null_marker(text)) {
-        evidence->null_markers++;
-        note_example(import, &evidence->null_marker);
-    } else {
-        return false;
+        return KIND_TIME;
     }
-    return true;
+    bool truth;
+    if (read_boolean(text, false, &truth)) {
+        evidence->booleans++;
+        return KIND_BOOLEAN;
+    }
+    return KIND_TEXT;
 }
 
 static uint64_t count_typed(const struct evidence *evidence)
@@ -120,10 +146,17 @@ static void survey_value(const struct import *import, struct import_column *colu
     if (is_new ? is_known_text : !is_number_type(column->type.id) && !is_date_type(column->type.id))
         return;
 
-    const char *text = import->value.bytes;
-    if (strlen(text) < import->value.length ||
-        !(survey_number(import, evidence) || survey_date(import, evidence) || survey_word(import, evidence)))
-        note_example(import, &evidence->other);
+    bool has_zero_byte = strlen(import->value.bytes) < import->value.length;
+    enum value_kind kind = has_zero_byte ? KIND_TEXT : survey_kind(import, evidence);
+    if (kind == KIND_TEXT && !has_zero_byte && is_null_marker(import->value.bytes)) {
+        evidence->null_markers++;
+        note_example(import, &evidence->null_marker);
+        return;
+    }
+    for (enum value_kind other = 0; other < KIND_TEXT; other++) {
+        if (other != kind)
+            note_example(import, &evidence->unlike[other]);
+    }
 }
 
 static void survey_row(struct import *import)
