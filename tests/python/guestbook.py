@@ -2,6 +2,7 @@
 
 import os
 import signal
+import threading
 
 import paddock
 
@@ -19,15 +20,19 @@ with schema_connection:
         INSERT INTO total VALUES 0
     """)
 
-connections = {}
+local = threading.local()
+
+
+def database():
+    if getattr(local, "pid", None) != os.getpid():
+        local.connection = connect()
+        local.pid = os.getpid()
+    return local.connection
 
 
 def application(environ, start_response):
     worker = os.getpid()
-    if worker not in connections:
-        connections[worker] = connect()
-
-    with connections[worker] as db:
+    with database() as db:
         db.execute("INSERT INTO entry (id, worker) VALUES (?, ?)", (int(environ["PATH_INFO"][1:]), worker))
         db.execute("UPDATE total SET n = n + 1")
         if environ["QUERY_STRING"] == "die":
