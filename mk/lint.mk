@@ -40,5 +40,6 @@ lint-exports: $(OUT)/libpaddock.so $(OUT)/libpaddock.a
 		NF == 3 && $$3 ~ /^pdk_/ { public++ } \
 		NF == 3 && $$3 !~ /^pdk_/ { print "the library exports " $$3; others++ } \
 		END { exit others || !public }'
+	! nm -D --undefined-only $(OUT)/libpaddock.so | grep -E ' (abort|exit|__assert_fail|__tls_get_addr)@'
 
 -include $(shell find build/lint -name '*.d' 2>/dev/null)

@@ -10,7 +10,7 @@ build   gcc              command  cc
 build   binutils         command  objcopy
 build   libc6-dev        header   stdio.h
 build   lemon            command  lemon
-build   liburcu-dev      header   urcu/urcu-bp.h
+build   liburcu-dev      header   urcu/rcuhlist.h
 build   libjemalloc-dev  header   jemalloc/jemalloc.h
 build   libxxhash-dev    header   xxhash.h
 build   libutf8proc-dev  header   utf8proc.h

@@ -20,7 +20,8 @@ uint64_t clock_now(void)
 bool wait_on_word(_Atomic uint32_t *word, uint32_t expected, uint64_t nanoseconds)
 {
     struct timespec timeout = duration(nanoseconds);
-    if (futex_async((int32_t *)word, FUTEX_WAIT, (int32_t)expected, &timeout, NULL, 0) == 0)
+    /* Not futex_async(), whose fallback asserts that there is no time-out. */
+    if (futex((int32_t *)word, FUTEX_WAIT, (int32_t)expected, &timeout, NULL, 0) == 0)
         return true;
 
     /* A signal counts as a time-out, so that a stream of them cannot put off a liveness check. */

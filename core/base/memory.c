@@ -5,6 +5,7 @@
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 
 #include "shm/inject.h"
 
@@ -12,6 +13,9 @@
 #pragma weak mallocx
 #pragma weak rallocx
 #pragma weak dallocx
+
+/* Enough for jemalloc to give a new thread an arena and a cache. */
+#define THREAD_START_SIZE ((size_t)4 << 20)
 
 static pthread_once_t allocator_chosen = PTHREAD_ONCE_INIT;
 static int arena_flags; /* 0 when libc serves */
@@ -26,6 +30,17 @@ static void choose_allocator(void)
         arena_flags = MALLOCX_ARENA(arena);
 }
 
+/* jemalloc 5.3 crashes if it cannot make a thread's cache at that thread's first call, so look first. */
+static bool thread_can_allocate(void)
+{
+    static THREAD_LOCAL bool has_found_room;
+    if (has_found_room || !mallocx)
+        return true;
+    void *room = mmap(NULL, THREAD_START_SIZE, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    has_found_room = room != MAP_FAILED && munmap(room, THREAD_START_SIZE) == 0;
+    return has_found_room;
+}
+
 bool memory_uses_jemalloc(void)
 {
     return pthread_once(&allocator_chosen, choose_allocator) == 0 && arena_flags != 0;
@@ -36,7 +51,7 @@ void *memory_resize(struct error *error, void *block, size_t size)
     void *resized = NULL;
     if (size == 0)
         size = 1;
-    if (FAULT_FIRES(FAULT_PRIVATE_ALLOCATION))
+    if (FAULT_FIRES(FAULT_PRIVATE_ALLOCATION) || !thread_can_allocate())
         resized = NULL;
     else if (!memory_uses_jemalloc())
         resized = realloc(block, size);

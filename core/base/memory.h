@@ -10,6 +10,10 @@
 
 #define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
 
+/* In a library loaded by dlopen, a plain _Thread_local is allocated at each thread's first use, and the
+ * loader ends the process if that fails. This kind comes with the thread, from a small reserve. */
+#define THREAD_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
+
 /* Each raises 53200 and returns NULL on failure. */
 void *memory_allocate(struct error *error, size_t size);
 void *memory_allocate_zeroed(struct error *error, size_t size);

@@ -3,12 +3,14 @@
 #include <pthread.h>
 #include <stdint.h>
 
+#include "core/base/memory.h"
+
 #define STACK_RESERVE ((uintptr_t)64 * 1024)
 /* Taken to lie below the first caller when the system will not tell, as without /proc. */
 #define STACK_ASSUMED ((uintptr_t)192 * 1024)
 
 /* The lowest address of this thread's stack; 0 until it is first needed. */
-static _Thread_local uintptr_t stack_end;
+static THREAD_LOCAL uintptr_t stack_end;
 
 static __attribute__((noinline, cold)) uintptr_t find_stack_end(uintptr_t here)
 {

@@ -2,6 +2,7 @@
 #include <math.h>
 #include <time.h>
 
+#include "core/base/memory.h"
 #include "core/value/arithmetic.h"
 #include "core/value/compare.h"
 #include "core/value/numeral.h"
@@ -243,7 +244,7 @@ static uint64_t seeded_random_bits(int64_t seed)
 /* The clock is stirred in every time, so that forked processes do not repeat each other. */
 static uint64_t fresh_random_bits(void)
 {
-    static _Thread_local uint64_t state;
+    static THREAD_LOCAL uint64_t state;
     struct timespec now = {0};
     clock_gettime(CLOCK_REALTIME, &now);
     state = hash_integer(now.tv_nsec ^ (int64_t)((uint64_t)now.tv_sec << 30), state + (uintptr_t)&state);

@@ -1,14 +1,9 @@
-/* A lock-free hash table under liburcu's bulletproof flavour, which asks nothing of the program's
- * threads. The table never resizes, since that would start a thread, and it is made at the first
- * registration, so a process that registers nothing does not touch liburcu at all. */
+/* A fixed array of liburcu's RCU lists. An entry is the only allocation, and its failure is reported;
+ * cds_lfht would abort if it could not allocate its buckets. */
 #include "sql/vti/registry.h"
 
-#include <pthread.h>
 #include <stddef.h>
 #include <string.h>
-#include <urcu/urcu-bp.h>
-
-#include <urcu/rculfhash.h>
 #include <xxhash.h>
 
 #include "core/base/memory.h"
@@ -16,6 +11,7 @@
 #include "sql/parse/token.h"
 #include "sql/vti/builtins.h"
 #include "sql/vti/function.h"
+#include "sql/vti/thread_rcu.h"
 
 #define BUCKET_COUNT 256
 
@@ -33,9 +29,9 @@ struct entry_key {
     char name[CONNECTION_NAME_SIZE];
 };
 
-/* Never changed once it is in the table. */
+/* But for its links, never changed once it is in a list. */
 struct entry {
-    struct cds_lfht_node node;
+    struct cds_hlist_node node;
     struct entry_key key;
     pdk_module module;
     pdk_function function;
@@ -44,8 +40,8 @@ struct entry {
 };
 
 _Atomic uint64_t registry_changes;
-static struct cds_lfht *_Atomic table;
-static pthread_once_t table_once = PTHREAD_ONCE_INIT;
+static struct cds_hlist_head buckets[BUCKET_COUNT]; /* written under thread_rcu_write_lock() */
+static _Atomic bool is_in_use;                      /* set once thread_rcu_prepare() has succeeded */
 
 #define MODULE(symbol) {NULL, &(symbol)},
 #define SYSTEM_TABLE(schema, symbol) {schema, &(symbol)},
@@ -64,22 +60,9 @@ const pdk_module *registry_find_builtin(const char *schema, const char *name)
     return NULL;
 }
 
-static void create_table(void)
+static struct cds_hlist_head *bucket_of(const struct entry_key *key)
 {
-    if (pthread_atfork(urcu_bp_before_fork, urcu_bp_after_fork_parent, urcu_bp_after_fork_child) == 0)
-        table = cds_lfht_new_flavor(BUCKET_COUNT, BUCKET_COUNT, BUCKET_COUNT, 0, &urcu_bp_flavor, NULL);
-}
-
-static unsigned long hash_of(const char *name)
-{
-    return (unsigned long)XXH3_64bits(name, strlen(name));
-}
-
-static int entry_matches(struct cds_lfht_node *node, const void *wanted)
-{
-    const struct entry_key *key = wanted;
-    const struct entry *entry = caa_container_of(node, struct entry, node);
-    return entry->key.kind == key->kind && strcmp(entry->key.name, key->name) == 0;
+    return &buckets[XXH3_64bits(key->name, strlen(key->name)) % BUCKET_COUNT];
 }
 
 static bool make_key(enum entry_kind kind, const char *name, struct entry_key *key)
@@ -114,13 +97,17 @@ static const char *make_folded_key(enum entry_kind kind, const char *name, struc
     return lacks_memory ? "out of memory" : "the name is too long";
 }
 
-/* Inside a read section. */
+/* Inside a read section, or under the write lock. */
 static struct entry *look_up(const struct entry_key *key)
 {
-    struct cds_lfht_iter position;
-    cds_lfht_lookup(table, hash_of(key->name), entry_matches, key, &position);
-    struct cds_lfht_node *node = cds_lfht_iter_get_node(&position);
-    return node ? caa_container_of(node, struct entry, node) : NULL;
+    struct cds_hlist_head *bucket = bucket_of(key);
+    for (struct cds_hlist_node *node = rcu_dereference(bucket->next); node;
+         node = rcu_dereference(node->next)) {
+        struct entry *entry = cds_hlist_entry(node, struct entry, node);
+        if (entry->key.kind == key->kind && strcmp(entry->key.name, key->name) == 0)
+            return entry;
+    }
+    return NULL;
 }
 
 /* Sets *found to NULL if there is no such entry. */
@@ -128,13 +115,13 @@ static bool copy_entry(struct arena *arena, enum entry_kind kind, const char *na
 {
     struct entry_key key;
     *found = NULL;
-    if (!table || !make_key(kind, name, &key))
+    if (!is_in_use || !make_key(kind, name, &key))
         return true;
-    urcu_bp_read_lock();
+    unsigned phase = thread_rcu_read_lock();
     const struct entry *entry = look_up(&key);
     if (entry)
         *found = arena_copy(arena, entry, sizeof *entry);
-    urcu_bp_read_unlock();
+    thread_rcu_read_unlock(phase);
     return !entry || *found;
 }
 
@@ -178,19 +165,19 @@ bool user_function_find(struct arena *arena, const char *name, const struct user
 static const char *add_entry(const struct entry *model)
 {
     struct error error;
-    if (pthread_once(&table_once, create_table) != 0 || !table)
+    if (!thread_rcu_prepare())
         return "out of memory";
+    is_in_use = true;
     struct entry *entry = memory_allocate(&error, sizeof *entry);
     if (!entry)
         return "out of memory";
     *entry = *model;
-    cds_lfht_node_init(&entry->node);
 
-    urcu_bp_read_lock();
-    struct cds_lfht_node *kept =
-        cds_lfht_add_unique(table, hash_of(entry->key.name), entry_matches, &entry->key, &entry->node);
-    bool is_added = kept == &entry->node;
-    urcu_bp_read_unlock();
+    thread_rcu_write_lock();
+    bool is_added = !look_up(&entry->key);
+    if (is_added)
+        cds_hlist_add_head_rcu(&entry->node, bucket_of(&entry->key));
+    thread_rcu_write_unlock();
     if (is_added)
         return NULL;
     memory_free(entry);
@@ -200,18 +187,19 @@ static const char *add_entry(const struct entry *model)
 static pdk_status remove_entry(enum entry_kind kind, const char *name)
 {
     struct entry_key key;
-    if (!table || make_folded_key(kind, name, &key))
+    if (!is_in_use || make_folded_key(kind, name, &key))
         return PDK_ERROR;
-    urcu_bp_read_lock();
+    thread_rcu_write_lock();
     struct entry *entry = look_up(&key);
-    bool is_removed = entry && cds_lfht_del(table, &entry->node) == 0;
-    urcu_bp_read_unlock();
-    if (!is_removed)
-        return PDK_ERROR;
-    registry_invalidate_plans();
-    urcu_bp_synchronize_rcu();
+    bool is_found = entry != NULL;
+    if (is_found) {
+        cds_hlist_del_rcu(&entry->node);
+        registry_invalidate_plans();
+        thread_rcu_synchronize();
+    }
+    thread_rcu_write_unlock();
     memory_free(entry);
-    return PDK_OK;
+    return status_of(is_found);
 }
 
 static pdk_status conclude(const char *fault, const char **why)
