@@ -131,7 +131,7 @@ static bool attach(struct session *session, int directory_fd)
         region_detach(&session->peer);
         return false;
     }
-    region_release_door(&session->peer);
+    door_release(&session->peer);
     if (!is_first)
         join_region(session);
     return true;
@@ -174,7 +174,7 @@ void session_close(struct session *session)
     if (!session_is_inherited(session)) {
         txn_roll_back(session);
         empty_slot(session);
-        if (region_take_door(&session->peer) && !peer_others_are_alive(&session->peer)) {
+        if (door_take_to_leave(&session->peer) && !peer_others_are_alive(&session->peer)) {
             session_sweep_dead_peers(session);
             log_shut_down(session);
         }

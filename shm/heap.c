@@ -16,12 +16,9 @@
 #define MOST_REFILL_BLOCKS 128U
 #define MOST_CACHED_BYTES 49152U
 
-static bool lock_unless_impatient(struct peer *peer)
+static bool lock_if_soon_free(struct peer *peer)
 {
-    if (peer->is_impatient)
-        return runs_lock_within(peer, 0);
-    runs_lock(peer);
-    return true;
+    return runs_lock_within(peer, peer->is_impatient ? 0 : CLEANUP_PATIENCE);
 }
 
 static void set_cached(struct peer *peer, uint32_t size_class, shm_ref block)
@@ -60,7 +57,7 @@ static void cache_batch(struct peer *peer, uint32_t size_class, struct block_bat
         first = block;
     }
     set_cached(peer, size_class, first);
-    peer->cached_count[size_class] = (uint16_t)(batch.listed + batch.fresh_count);
+    peer->cached_count[size_class] = batch.listed + batch.fresh_count;
 }
 
 static inline shm_ref take_cached(struct peer *peer, uint32_t size_class)
@@ -75,10 +72,9 @@ static inline shm_ref take_cached(struct peer *peer, uint32_t size_class)
     return block;
 }
 
-static shm_ref allocate_from_pool(struct peer *peer, size_t size, bool may_use_reserve)
+/* Needs the latch, and releases it. */
+static shm_ref take_from_pool(struct peer *peer, size_t size, bool may_use_reserve)
 {
-    if (!lock_unless_impatient(peer))
-        return loose_take_block(peer, size);
     loose_renew_if_low(peer);
     if (size > LARGEST_CLASS_SIZE) {
         shm_ref extent = runs_take_extent(peer, size, may_use_reserve);
@@ -97,14 +93,18 @@ static shm_ref allocate_from_pool(struct peer *peer, size_t size, bool may_use_r
     return take_cached(peer, size_class);
 }
 
-static inline shm_ref allocate(struct peer *peer, size_t size, bool may_use_reserve)
+static shm_ref try_allocate_from_pool(struct peer *peer, size_t size, bool may_use_reserve)
 {
-    if (size <= LARGEST_CLASS_SIZE && first_cached(peer, size_class_of(size)))
-        return take_cached(peer, size_class_of(size));
-    return allocate_from_pool(peer, size, may_use_reserve);
+    peer->found_heap_busy = !lock_if_soon_free(peer);
+    return peer->found_heap_busy ? loose_take_block(peer, size) : take_from_pool(peer, size, may_use_reserve);
 }
 
-bool heap_raise_full(struct peer *peer)
+static inline bool is_cached(const struct peer *peer, size_t size)
+{
+    return size <= LARGEST_CLASS_SIZE && first_cached(peer, size_class_of(size));
+}
+
+static bool raise_full(struct peer *peer)
 {
     const struct heap_shared *heap = &peer->header->heap;
     uint64_t unbacked = (uint64_t)(heap->run_limit - heap->backed_runs) * RUN_SIZE;
@@ -119,12 +119,30 @@ bool heap_raise_full(struct peer *peer)
                        (heap->backed_runs * RUN_SIZE + free_space) >> 20, mapping_directory(peer->mapping));
 }
 
+static shm_ref allocate_from_pool(struct peer *peer, size_t size, bool may_use_reserve)
+{
+    if (!peer->is_impatient && !runs_lock(peer))
+        return 0;
+    shm_ref block = peer->is_impatient ? try_allocate_from_pool(peer, size, may_use_reserve)
+                                       : take_from_pool(peer, size, may_use_reserve);
+    if (!block)
+        raise_full(peer);
+    return block;
+}
+
+static inline shm_ref allocate(struct peer *peer, size_t size, bool may_use_reserve)
+{
+    if (FAULT_FIRES(FAULT_SHARED_ALLOCATION)) {
+        raise_full(peer);
+        return 0;
+    }
+    return is_cached(peer, size) ? take_cached(peer, size_class_of(size))
+                                 : allocate_from_pool(peer, size, may_use_reserve);
+}
+
 shm_ref heap_allocate(struct peer *peer, size_t size)
 {
-    shm_ref block = FAULT_FIRES(FAULT_SHARED_ALLOCATION) ? 0 : allocate(peer, size, peer->uses_reserve);
-    if (!block)
-        heap_raise_full(peer);
-    return block;
+    return allocate(peer, size, peer->uses_reserve);
 }
 
 shm_ref heap_allocate_zeroed(struct peer *peer, size_t size)
@@ -135,25 +153,38 @@ shm_ref heap_allocate_zeroed(struct peer *peer, size_t size)
     return block;
 }
 
-shm_ref heap_try_allocate_reserved(struct peer *peer, size_t size)
-{
-    return FAULT_FIRES(FAULT_SHARED_ALLOCATION) ? 0 : allocate(peer, size, true);
-}
-
 shm_ref heap_allocate_reserved(struct peer *peer, size_t size)
 {
-    shm_ref block = heap_try_allocate_reserved(peer, size);
-    if (!block)
-        heap_raise_full(peer);
-    return block;
+    return allocate(peer, size, true);
+}
+
+shm_ref heap_try_allocate_reserved(struct peer *peer, size_t size)
+{
+    if (FAULT_FIRES(FAULT_SHARED_ALLOCATION)) {
+        peer->found_heap_busy = false;
+        return 0;
+    }
+    return is_cached(peer, size) ? take_cached(peer, size_class_of(size))
+                                 : try_allocate_from_pool(peer, size, true);
+}
+
+bool heap_await_retry(struct peer *peer)
+{
+    if (!peer->found_heap_busy || peer->is_impatient)
+        return raise_full(peer);
+    if (!runs_lock(peer))
+        return false;
+    runs_unlock(peer);
+    return true;
 }
 
 bool heap_check_reserve(struct peer *peer)
 {
-    runs_lock(peer);
+    if (!runs_lock(peer))
+        return false;
     bool is_whole = peer->uses_reserve || runs_leave_the_reserve(peer, 0);
     runs_unlock(peer);
-    return is_whole || heap_raise_full(peer);
+    return is_whole || raise_full(peer);
 }
 
 void heap_adjust_reserve(struct peer *peer, int64_t bytes)
@@ -192,7 +223,7 @@ static void free_without_class(struct peer *peer, shm_ref block, union run_state
     peer->slot->unreturned = block;
 
     /* A loose block is too small to be worth a wait. */
-    if (state.kind == RUN_LOOSE ? runs_lock_within(peer, 0) : lock_unless_impatient(peer)) {
+    if (state.kind == RUN_LOOSE ? runs_lock_within(peer, 0) : lock_if_soon_free(peer)) {
         return_unreturned(peer);
         runs_unlock(peer);
     }
@@ -211,8 +242,8 @@ void heap_free(struct peer *peer, shm_ref block)
     *block_link(peer, block) = first_cached(peer, state.size_class);
     set_cached(peer, state.size_class, block);
 
-    uint16_t *count = &peer->cached_count[state.size_class];
-    if (++*count * size > MOST_CACHED_BYTES && lock_unless_impatient(peer)) {
+    uint32_t *count = &peer->cached_count[state.size_class];
+    if ((uint64_t)++ * count * size > MOST_CACHED_BYTES && lock_if_soon_free(peer)) {
         return_cached(peer, state.size_class, refill_count(size));
         return_unreturned(peer);
         runs_unlock(peer);

@@ -2,30 +2,32 @@
 #ifndef SHM_HEAP_H
 #define SHM_HEAP_H
 
-#include "shm/peer.h"
-#include "shm/wait.h"
+#include "shm/waiting.h"
 
-/* 0, with 53200 raised, when the region is full. */
+/* 0, with 53200 raised, when the region is full; with 40XL1 or XCL52 when the heap's latch is not released.
+ */
 shm_ref heap_allocate(struct peer *peer, size_t size);
 shm_ref heap_allocate_zeroed(struct peer *peer, size_t size);
 
 /* For work that gives memory back, such as DELETE and DROP: may use the reserve. */
 shm_ref heap_allocate_reserved(struct peer *peer, size_t size);
-shm_ref heap_try_allocate_reserved(struct peer *peer, size_t size); /* raises nothing */
 void heap_adjust_reserve(struct peer *peer, int64_t bytes);
 
 /* Raises 53200 if the reserve has been broken into: for long work whose steps may each use it. */
 bool heap_check_reserve(struct peer *peer);
 
-/* Raises the error of an allocation that heap_try_allocate_reserved() could not serve. */
-bool heap_raise_full(struct peer *peer);
+/* For work that cannot fail: raises nothing, and waits for CLEANUP_PATIENCE at most. */
+shm_ref heap_try_allocate_reserved(struct peer *peer, size_t size);
+
+/* After that gave 0, for a caller that can fail after all. True once it is worth trying again; otherwise
+ * raises what heap_allocate() would have. */
+bool heap_await_retry(struct peer *peer);
 
 /* At once: for a block that nobody else can reach. Otherwise see rcu_retire(). */
 void heap_free(struct peer *peer, shm_ref block);
 
 /* Returns the connection's cached blocks to their runs. If the heap's latch is not free within `patience`
  * nanoseconds they stay in the slot, for this connection or its next one. */
-#define HEAP_FLUSH_PATIENCE (100 * MILLISECOND)
 void heap_flush_cache(struct peer *peer, uint64_t patience);
 
 /* In whole runs. Cheap, unlike heap_measure(). */

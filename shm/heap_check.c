@@ -88,7 +88,8 @@ static bool check_runs(struct peer *peer)
 
 bool heap_check(struct peer *peer)
 {
-    runs_lock(peer);
+    if (!runs_lock(peer))
+        return false;
     bool is_sound = check_runs(peer);
     runs_unlock(peer);
     return is_sound;

@@ -6,7 +6,6 @@
 
 /* A few microseconds: longer than a running owner holds a latch, shorter than a sleep and a wake-up. */
 #define SPINS_BEFORE_SLEEP 200
-#define PAUSE_BETWEEN_TRIES (50 * MICROSECOND)
 
 static bool take_from_dead(struct peer *peer, struct latch *latch, uint32_t seen)
 {
@@ -82,18 +81,23 @@ enum latch_outcome latch_try_acquire(struct peer *peer, struct latch *latch)
     return take_from_dead(peer, latch, seen) ? LATCH_TAKEN_FROM_DEAD : LATCH_BUSY;
 }
 
-enum latch_outcome latch_acquire_within(struct peer *peer, struct latch *latch, uint64_t patience)
+enum latch_outcome latch_acquire_within(struct peer *peer, struct latch *latch, enum wait_reason reason,
+                                        uint64_t patience)
 {
+    if (wait_is_futile(peer, latch_owner(latch)))
+        return LATCH_BUSY;
     if (spin_for(peer, latch))
         return LATCH_TAKEN;
+    if (patience == 0)
+        return latch_try_acquire(peer, latch);
 
-    uint64_t deadline = clock_now() + patience;
-    for (;;) {
-        enum latch_outcome outcome = latch_try_acquire(peer, latch);
-        if (outcome != LATCH_BUSY || clock_now() >= deadline)
-            return outcome;
-        sleep_for(PAUSE_BETWEEN_TRIES);
-    }
+    struct wait wait;
+    wait_begin(&wait, peer, reason);
+    enum latch_outcome outcome = take_or_sleep(peer, latch);
+    while (outcome == LATCH_BUSY && wait_may_linger(&wait, latch_owner(latch), patience))
+        outcome = take_or_sleep(peer, latch);
+    wait_end(&wait);
+    return outcome;
 }
 
 void latch_wake(struct latch *latch)

@@ -35,8 +35,10 @@ static inline enum latch_outcome latch_acquire(struct peer *peer, struct latch *
     return latch_acquire_contended(peer, latch);
 }
 
-/* LATCH_BUSY if a live owner still holds it after this many nanoseconds. */
-enum latch_outcome latch_acquire_within(struct peer *peer, struct latch *latch, uint64_t patience);
+/* For work that cannot fail. LATCH_BUSY, raising nothing, if a live owner still holds it after `patience`
+ * nanoseconds, or is known to be stalled. */
+enum latch_outcome latch_acquire_within(struct peer *peer, struct latch *latch, enum wait_reason reason,
+                                        uint64_t patience);
 
 static inline peer_token latch_owner(const struct latch *latch)
 {

@@ -23,16 +23,6 @@ static inline bool byte_try_lock(int fd, uint32_t byte)
     return fcntl(fd, F_OFD_SETLK, &range) == 0;
 }
 
-static inline bool byte_lock(int fd, uint32_t byte)
-{
-    struct flock range = byte_range(F_WRLCK, byte, 1);
-    while (fcntl(fd, F_OFD_SETLKW, &range) != 0) {
-        if (errno != EINTR)
-            return false;
-    }
-    return true;
-}
-
 static inline void byte_unlock(int fd, uint32_t byte)
 {
     /* Should it fail, the lock goes with the descriptor. */

@@ -14,6 +14,7 @@
 
 #include "shm/file.h"
 #include "shm/inject.h"
+#include "shm/waiting.h"
 
 /* Linux 6.1 has it, and older kernels refuse it. */
 #ifndef MADV_COLLAPSE
@@ -39,11 +40,14 @@ static struct mapping *new_mapping(struct error *error, const struct region_addr
     return mapping;
 }
 
+/* Only a process that is removing the file as abandoned can be in the way, and it may be stopped. */
 static bool hold(int fd)
 {
-    while (flock(fd, LOCK_SH) != 0) {
-        if (errno != EINTR)
+    uint64_t start = clock_now();
+    while (flock(fd, LOCK_SH | LOCK_NB) != 0) {
+        if (errno != EWOULDBLOCK || clock_now() - start > DOOR_PATIENCE)
             return false;
+        sleep_for(MILLISECOND);
     }
     return true;
 }

@@ -77,7 +77,7 @@ bool peer_claim_dead_slot(const struct peer *peer, uint32_t index, struct peer *
 void peer_release_slot(struct peer *peer)
 {
     rcu_reclaim_or_hand_over(peer);
-    heap_flush_cache(peer, HEAP_FLUSH_PATIENCE);
+    heap_flush_cache(peer, CLEANUP_PATIENCE);
     CRASH_POINT(slot_emptied_not_released);
     peer->slot->pid = 0;
     peer->slot->is_in_use = false;

@@ -14,6 +14,15 @@ struct wait_limits {
     uint64_t deadline;         /* of the statement, by clock_now(); 0 for none */
     uint64_t lock_timeout;
     uint64_t waited; /* how much of lock_timeout the statement has used */
+
+    /* The program's, or NULL. True from it sets `is_cancelled`. */
+    bool (*interrupt_handler)(void *context);
+    void *interrupt_context;
+    uint64_t next_handler_call;
+
+    /* Whom work that cannot fail has given up on, and until when it will not wait for that peer again. */
+    peer_token stalled_peer;
+    uint64_t stalled_until;
 };
 
 struct peer {
@@ -25,8 +34,10 @@ struct peer {
     uint32_t host_index; /* the live connection that acts: differs from `index` in a ghost */
     peer_token token;
     uint32_t read_depth;
-    bool uses_reserve; /* set around work that ends up freeing memory, such as DROP */
-    bool is_impatient; /* set around a reader's use of the heap, which then never waits for its latch */
+    bool uses_reserve;    /* set around work that ends up freeing memory, such as DROP */
+    bool is_impatient;    /* set around a reader's use of the heap, which then never waits for its latch */
+    bool found_heap_busy; /* why the last allocation from the common pool failed, if it did */
+    bool gave_up_on_door;
     struct wait_limits limits;
 
     struct process_mark process; /* a fork of the process that attached has nothing shared to touch */
@@ -37,7 +48,7 @@ struct peer {
     /* Hints that can be worked out again from the slot. */
     shm_ref newest_retired;
     uint32_t sealed_chunks;
-    uint16_t cached_count[HEAP_CLASS_COUNT];
+    uint32_t cached_count[HEAP_CLASS_COUNT];
 
     /* Frees an object that was retired with rcu_retire_object(). */
     void (*destroy_object)(struct peer *peer, shm_ref object);

@@ -47,16 +47,6 @@ static bool open_descriptors(struct peer *peer, int database_fd)
     return peer->lock_fd >= 0 || error_raise_errno(peer->error, "cannot open the database's lock file");
 }
 
-bool region_take_door(struct peer *peer)
-{
-    return byte_lock(peer->lock_fd, DOOR_BYTE) || error_raise_errno(peer->error, "cannot lock the database");
-}
-
-void region_release_door(struct peer *peer)
-{
-    byte_unlock(peer->lock_fd, DOOR_BYTE);
-}
-
 static bool read_note(struct peer *peer, struct lock_note *note, const struct stat *lock_file, bool *is_ours)
 {
     memset(note, 0, sizeof *note);
@@ -207,7 +197,7 @@ bool region_attach(struct peer *peer, int database_fd, const struct region_optio
     if (!process_start())
         return error_out_of_memory(peer->error);
     peer->process = process_mark();
-    if (!open_descriptors(peer, database_fd) || !region_take_door(peer))
+    if (!open_descriptors(peer, database_fd) || !door_take_to_enter(peer))
         return false;
     if (!find_region(peer, options, is_first))
         return false;
@@ -219,7 +209,7 @@ bool region_attach(struct peer *peer, int database_fd, const struct region_optio
 
 static void leave(struct peer *peer)
 {
-    bool holds_door = peer->mapping && byte_lock(peer->lock_fd, DOOR_BYTE);
+    bool holds_door = peer->mapping && door_take_to_leave(peer);
     if (peer->slot)
         peer_release_slot(peer);
     if (holds_door && !peer_others_are_alive(peer))
@@ -227,7 +217,7 @@ static void leave(struct peer *peer)
 
     /* Said outright, since a child between fork() and exec() may still share the descriptors. */
     (void)flock(peer->directory_fd, LOCK_UN);
-    region_release_door(peer);
+    door_release(peer);
 }
 
 void region_detach(struct peer *peer)

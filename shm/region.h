@@ -3,7 +3,7 @@
 #ifndef SHM_REGION_H
 #define SHM_REGION_H
 
-#include "shm/peer.h"
+#include "shm/door.h"
 
 struct region_options {
     const char *directory;
@@ -16,9 +16,6 @@ struct region_options {
  * holding the door, so that the first connection can fill the region before others see it. Call
  * region_detach() whether it succeeds or not. */
 bool region_attach(struct peer *peer, int database_fd, const struct region_options *options, bool *is_first);
-
-bool region_take_door(struct peer *peer);
-void region_release_door(struct peer *peer);
 
 /* Releases the slot and the door. In a forked child it only frees what is private. */
 void region_detach(struct peer *peer);

@@ -123,18 +123,21 @@ static void rebuild_lists(struct peer *peer)
     heap->used_runs = used;
 }
 
-void runs_lock(struct peer *peer)
+static bool enter_latch(struct peer *peer, enum latch_outcome outcome)
 {
-    if (latch_acquire(peer, &heap_of(peer)->latch) == LATCH_TAKEN_FROM_DEAD)
+    if (outcome == LATCH_TAKEN_FROM_DEAD)
         rebuild_lists(peer);
+    return outcome != LATCH_BUSY;
+}
+
+bool runs_lock(struct peer *peer)
+{
+    return enter_latch(peer, latch_await(peer, &heap_of(peer)->latch, WAIT_HEAP));
 }
 
 bool runs_lock_within(struct peer *peer, uint64_t patience)
 {
-    enum latch_outcome outcome = latch_acquire_within(peer, &heap_of(peer)->latch, patience);
-    if (outcome == LATCH_TAKEN_FROM_DEAD)
-        rebuild_lists(peer);
-    return outcome != LATCH_BUSY;
+    return enter_latch(peer, latch_acquire_within(peer, &heap_of(peer)->latch, WAIT_HEAP, patience));
 }
 
 void runs_unlock(struct peer *peer)

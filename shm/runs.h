@@ -68,8 +68,9 @@ static inline shm_ref *block_link(const struct peer *peer, shm_ref block)
 /* Places the run table and the runs after the first `header_size` bytes of the region. */
 void runs_lay_out(struct region_header *header, uint64_t header_size);
 
-void runs_lock(struct peer *peer);
-/* False if a live owner still holds the latch after this many nanoseconds. */
+/* Fails with 40XL1 or XCL52. */
+bool runs_lock(struct peer *peer);
+/* False, raising nothing, if a live owner still holds the latch after this many nanoseconds. */
 bool runs_lock_within(struct peer *peer, uint64_t patience);
 void runs_unlock(struct peer *peer);
 

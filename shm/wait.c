@@ -2,7 +2,9 @@
 
 #include <errno.h>
 #include <stddef.h>
+#include <sys/syscall.h>
 #include <time.h>
+#include <unistd.h>
 #include <urcu/futex.h>
 
 static struct timespec duration(uint64_t nanoseconds)
@@ -37,5 +39,7 @@ void wake_word(_Atomic uint32_t *word, int sleepers)
 void sleep_for(uint64_t nanoseconds)
 {
     struct timespec time = duration(nanoseconds);
-    (void)nanosleep(&time, NULL);
+
+    /* Not nanosleep(), where a thread can be cancelled. */
+    (void)syscall(SYS_clock_nanosleep, CLOCK_MONOTONIC, 0, &time, NULL);
 }

@@ -6,6 +6,9 @@
 /* A slot shows the reason above the blocker's slot plus one. */
 #define REASON_SHIFT 16
 
+#define HANDLER_INTERVAL (20 * MILLISECOND)
+#define STALL_MEMORY SECOND
+
 #define ROLLED_BACK "; this transaction was rolled back"
 
 static const struct {
@@ -79,7 +82,8 @@ static bool has_timed_out(const struct wait *wait)
 {
     const struct wait_limits *limits = &wait->peer->limits;
     uint64_t elapsed = clock_now() - wait->start;
-    if (wait->reason == WAIT_EVENT || (!is_for_transaction(wait->reason) && elapsed < LEAST_PATIENCE))
+    uint64_t least = wait->reason == WAIT_DOOR ? DOOR_PATIENCE : LEAST_PATIENCE;
+    if (wait->reason == WAIT_EVENT || (!is_for_transaction(wait->reason) && elapsed < least))
         return false;
     return limits->waited + elapsed > limits->lock_timeout;
 }
@@ -87,14 +91,47 @@ static bool has_timed_out(const struct wait *wait)
 bool wait_may_go_on(struct wait *wait, uint32_t blocker)
 {
     wait_show(wait, blocker);
-    if (!wait_check_interrupt(wait->peer))
+    if (!wait_check_interrupt_now(wait->peer))
         return false;
     return !has_timed_out(wait) || raise_timeout(wait->peer, wait->reason, blocker);
 }
 
+bool wait_is_futile(const struct peer *peer, peer_token owner)
+{
+    return owner != 0 && owner == peer->limits.stalled_peer && clock_now() < peer->limits.stalled_until;
+}
+
+bool wait_may_linger(struct wait *wait, peer_token owner, uint64_t patience)
+{
+    wait_show(wait, token_slot(owner));
+    uint64_t now = clock_now();
+    if (now - wait->start >= CLEANUP_PATIENCE) {
+        wait->peer->limits.stalled_peer = owner;
+        wait->peer->limits.stalled_until = now + STALL_MEMORY;
+    }
+    return now - wait->start < patience && !wait_is_futile(wait->peer, owner);
+}
+
+static void ask_handler_if_due(struct wait_limits *limits)
+{
+    if (limits->is_cancelled || clock_now() < limits->next_handler_call)
+        return;
+    if (limits->interrupt_handler(limits->interrupt_context))
+        limits->is_cancelled = true;
+    limits->next_handler_call = clock_now() + HANDLER_INTERVAL;
+}
+
+bool wait_check_interrupt_now(struct peer *peer)
+{
+    peer->limits.next_handler_call = 0;
+    return wait_check_interrupt(peer);
+}
+
 bool wait_check_interrupt(struct peer *peer)
 {
-    const struct wait_limits *limits = &peer->limits;
+    struct wait_limits *limits = &peer->limits;
+    if (limits->interrupt_handler)
+        ask_handler_if_due(limits);
     if (atomic_load_explicit(&limits->is_cancelled, memory_order_relaxed))
         return error_raise(peer->error, "XCL52", "the statement was cancelled");
     if (limits->deadline != 0 && clock_now() >= limits->deadline)

@@ -40,6 +40,10 @@ enum wait_reason {
 };
 
 #define LEAST_PATIENCE (250 * MILLISECOND)
+#define DOOR_PATIENCE SECOND /* the same for the door, behind which files are created and synced */
+
+/* How long work that cannot fail, such as a rollback, waits before it makes do without a latch. */
+#define CLEANUP_PATIENCE (100 * MILLISECOND)
 
 /* In place of a blocker's slot. It is also token_slot(0). */
 #define UNKNOWN_BLOCKER UINT32_MAX
@@ -57,13 +61,21 @@ void wait_begin(struct wait *wait, struct peer *peer, enum wait_reason reason);
  * 40XL1 after lock_timeout or with XCL52 as wait_check_interrupt() does. */
 bool wait_may_go_on(struct wait *wait, uint32_t blocker);
 
+/* In its place, for work that cannot fail and has another way: false, raising nothing, after `patience`.
+ * One that has outlasted CLEANUP_PATIENCE is then taken to be stalled for a while, so that a rollback of
+ * many rows waits once and not for each. */
+bool wait_may_linger(struct wait *wait, peer_token owner, uint64_t patience);
+bool wait_is_futile(const struct peer *peer, peer_token owner);
+
 /* Only shows the wait, for one that keeps a limit of its own. */
 void wait_show(struct wait *wait, uint32_t blocker);
 
 void wait_end(struct wait *wait);
 
-/* Raises XCL52 if the connection was cancelled or is past its deadline. */
+/* Raises XCL52 if the connection was cancelled or is past its deadline. Asks the program's interrupt handler
+ * every few milliseconds; the second form asks it now. */
 bool wait_check_interrupt(struct peer *peer);
+bool wait_check_interrupt_now(struct peer *peer);
 
 /* Raises 40XL1 once the statement has waited for transactions for lock_timeout. */
 bool wait_check_lock_timeout(struct peer *peer);

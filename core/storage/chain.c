@@ -5,44 +5,83 @@
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/resource.h"
+#include "core/txn/garbage.h"
 #include "shm/inject.h"
 #include "shm/rcu.h"
 #include "shm/wait.h"
 
 #define SPINS_BEFORE_YIELD 200
 #define YIELDS_BEFORE_SLEEP 4
-#define LATCH_PAUSE (100 * MICROSECOND)
+#define FIRST_PAUSE (100 * MICROSECOND)
 
-row_head chain_await_unlatched_slowly(struct session *session, _Atomic row_head *head)
+static bool spin_until_unlatched(_Atomic row_head *head)
 {
-    for (uint64_t round = 0;; round++) {
-        row_head seen = atomic_load(head);
-        peer_token owner = head_token(seen);
-        if (!owner)
-            return seen;
+    for (int round = 0; round < SPINS_BEFORE_YIELD + YIELDS_BEFORE_SLEEP; round++) {
+        if (!head_token(atomic_load(head)))
+            return true;
         if (round < SPINS_BEFORE_YIELD)
             caa_cpu_relax();
-        else if (round < SPINS_BEFORE_YIELD + YIELDS_BEFORE_SLEEP)
-            (void)sched_yield();
-        else if (owner != session->peer.token && peer_token_is_alive(&session->peer, owner))
-            sleep_for(LATCH_PAUSE);
         else
-            atomic_compare_exchange_strong(head, &seen, head_make(head_ref(seen), 0));
+            (void)sched_yield();
+    }
+    return false;
+}
+
+/* 0 if the row is not latched, or was by a dead peer and now is not. */
+static peer_token live_owner(struct session *session, _Atomic row_head *head)
+{
+    for (;;) {
+        row_head seen = atomic_load(head);
+        peer_token owner = head_token(seen);
+        if (!owner || (owner != session->peer.token && peer_token_is_alive(&session->peer, owner)))
+            return owner;
+        atomic_compare_exchange_strong(head, &seen, head_make(head_ref(seen), 0));
     }
 }
 
-bool chain_latch(struct chain *chain, struct session *session, struct store *store, row_id id)
+static bool may_sleep(struct wait *wait, peer_token owner, enum chain_patience patience)
+{
+    if (patience == CHAIN_WAIT_OR_FAIL)
+        return wait_may_go_on(wait, token_slot(owner));
+    return patience == CHAIN_WAIT_BRIEFLY && wait_may_linger(wait, owner, CLEANUP_PATIENCE);
+}
+
+bool chain_await_unlatched(struct session *session, _Atomic row_head *head, enum chain_patience patience)
+{
+    if (spin_until_unlatched(head))
+        return true;
+
+    struct wait wait;
+    wait_begin(&wait, &session->peer, WAIT_ROW_LATCH);
+    uint64_t pause = FIRST_PAUSE;
+    peer_token owner = 0;
+    while ((owner = live_owner(session, head)) && may_sleep(&wait, owner, patience)) {
+        sleep_for(pause);
+        if (pause < LIVENESS_INTERVAL / 2)
+            pause += pause / 8;
+    }
+    wait_end(&wait);
+    return owner == 0;
+}
+
+enum chain_outcome chain_latch(struct chain *chain, struct session *session, struct store *store, row_id id,
+                               enum chain_patience patience)
 {
     *chain = (struct chain){session, store, heads_find(session, store, id), id};
-    while (chain->head) {
-        row_head seen = chain_await_unlatched(session, chain->head);
-        if (!head_ref(seen))
-            return false;
-        if (atomic_compare_exchange_strong(chain->head, &seen,
-                                           head_make(head_ref(seen), session->peer.token)))
-            return true;
+    if (!chain->head)
+        return CHAIN_NO_SUCH_ROW;
+    for (;;) {
+        row_head seen = atomic_load(chain->head);
+        if (head_token(seen)) {
+            if (!chain_await_unlatched(session, chain->head, patience))
+                return CHAIN_BUSY;
+        } else if (!head_ref(seen)) {
+            return CHAIN_NO_SUCH_ROW;
+        } else if (atomic_compare_exchange_strong(chain->head, &seen,
+                                                  head_make(head_ref(seen), session->peer.token))) {
+            return CHAIN_LATCHED;
+        }
     }
-    return false;
 }
 
 struct version *chain_newest(const struct chain *chain)
@@ -108,17 +147,54 @@ static void turn_into_lock(const struct chain *chain, struct version *version)
         remove_entries(chain, version);
 }
 
+/* A death in undo_without_latch() can leave released locks among the pending versions. */
+static bool is_to_be_undone(const struct session *session, const struct version *version, uint32_t first)
+{
+    return is_own_since(session, version, first) ||
+           (version && !(version_stamp(version) & STAMP_IS_PENDING) && version_kind(version) == VERSION_LOCK);
+}
+
+/* The latch's owner never cuts a pending version, and may cut a released lock at any time. Index entries
+ * are left behind, as by a death. */
+static void undo_without_latch(struct session *session, struct store *store, row_id id, uint32_t first,
+                               bool keep_lock)
+{
+    struct version *newest = version_newest(session, heads_read(session, store, id));
+    struct version *rest = newest;
+    while (is_to_be_undone(session, rest, first))
+        rest = version_older(session, rest);
+
+    /* Above an earlier write of ours the locks become part of that write, and end with it. */
+    bool has_earlier_write = version_is_own(session, rest);
+    struct version *version = newest;
+    for (; is_to_be_undone(session, version, first); version = version_older(session, version)) {
+        if (store->id == RESOURCE_STORE_ID && version_kind(version) == VERSION_DATA)
+            resource_release(session, version_record(version));
+        version->tag = version_tag(version_write_number(has_earlier_write ? rest : version), VERSION_LOCK);
+    }
+    if (has_earlier_write || (keep_lock && rest))
+        return;
+    uint64_t stamp = txn_last_stamp(session);
+    (void)chain_stamp(session, store, id, stamp);
+    garbage_note(session, store->id, id, stamp);
+}
+
 void chain_undo(struct session *session, struct store *store, row_id id, uint32_t first, bool keep_lock)
 {
-    struct chain chain;
-    if (!is_own_since(session, version_newest(session, heads_read(session, store, id)), first) ||
-        !chain_latch(&chain, session, store, id))
+    if (!is_own_since(session, version_newest(session, heads_read(session, store, id)), first))
         return;
+    struct chain chain;
+    if (chain_latch(&chain, session, store, id, CHAIN_WAIT_BRIEFLY) != CHAIN_LATCHED) {
+        undo_without_latch(session, store, id, first, keep_lock);
+        return;
+    }
 
     struct version *earliest = NULL;
     struct version *rest = chain_newest(&chain);
-    for (; is_own_since(session, rest, first); rest = version_older(session, rest))
-        earliest = rest;
+    for (; is_to_be_undone(session, rest, first); rest = version_older(session, rest)) {
+        if (version_is_own(session, rest))
+            earliest = rest;
+    }
 
     if (keep_lock && earliest && rest) {
         cut(&chain, NULL, earliest);
@@ -175,21 +251,23 @@ static bool must_stay(struct pruning *pruning, const struct version *version)
     return stays;
 }
 
-static bool is_lone_deletion(const struct session *session, const struct version *version)
+/* A deletion, or the lock that an undone insert has left. */
+static bool is_lone_remnant(const struct session *session, const struct version *version)
 {
-    return version && !(version_stamp(version) & STAMP_IS_PENDING) &&
-           version_kind(version) == VERSION_DELETED && !version_older(session, version);
+    return version && !(version_stamp(version) & STAMP_IS_PENDING) && version_kind(version) != VERSION_DATA &&
+           !version_older(session, version);
 }
 
 bool chain_prune(struct session *session, struct store *store, row_id id, uint64_t stamp,
                  const struct snapshot_set *snapshots)
 {
     struct version *version = version_newest(session, heads_read(session, store, id));
-    if (!version || (!version_older(session, version) && !is_lone_deletion(session, version)))
+    if (!version || (!version_older(session, version) && !is_lone_remnant(session, version)))
         return false;
     struct chain chain;
-    if (!chain_latch(&chain, session, store, id))
-        return false;
+    enum chain_outcome outcome = chain_latch(&chain, session, store, id, CHAIN_DO_NOT_SLEEP);
+    if (outcome != CHAIN_LATCHED)
+        return outcome == CHAIN_BUSY;
 
     struct pruning pruning = {.snapshots = snapshots, .replaced_at = STAMP_IS_PENDING};
     struct version *kept = NULL;
@@ -200,7 +278,7 @@ bool chain_prune(struct session *session, struct store *store, row_id id, uint64
         }
     }
     cut(&chain, kept, NULL);
-    if (is_lone_deletion(session, chain_newest(&chain)))
+    if (is_lone_remnant(session, chain_newest(&chain)))
         cut(&chain, NULL, NULL);
     chain_unlatch(&chain);
     return pruning.committed_kept > 1 && pruning.newest_commit <= stamp;

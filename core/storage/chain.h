@@ -10,13 +10,15 @@
 #include "core/storage/version.h"
 #include "core/txn/snapshot.h"
 
-row_head chain_await_unlatched_slowly(struct session *session, _Atomic row_head *head);
+/* What to do about a row's latch that a live peer holds. */
+enum chain_patience {
+    CHAIN_WAIT_OR_FAIL, /* with 40XL1 or XCL52 */
+    CHAIN_WAIT_BRIEFLY, /* for CLEANUP_PATIENCE, raising nothing */
+    CHAIN_DO_NOT_SLEEP
+};
 
-static inline row_head chain_await_unlatched(struct session *session, _Atomic row_head *head)
-{
-    row_head seen = atomic_load(head);
-    return head_token(seen) ? chain_await_unlatched_slowly(session, head) : seen;
-}
+/* True once the row has been seen unlatched. */
+bool chain_await_unlatched(struct session *session, _Atomic row_head *head, enum chain_patience patience);
 
 struct chain {
     struct session *session;
@@ -25,14 +27,21 @@ struct chain {
     row_id id;
 };
 
-/* False if there is no such row. */
-bool chain_latch(struct chain *chain, struct session *session, struct store *store, row_id id);
+enum chain_outcome {
+    CHAIN_LATCHED,
+    CHAIN_NO_SUCH_ROW,
+    CHAIN_BUSY
+};
+
+enum chain_outcome chain_latch(struct chain *chain, struct session *session, struct store *store, row_id id,
+                               enum chain_patience patience);
 struct version *chain_newest(const struct chain *chain);
 /* Frees the row's id if no version is left. */
 void chain_unlatch(struct chain *chain);
 
 /* Removes this transaction's versions from write number `first` on. With `keep_lock`, a row that
- * was there before stays locked. */
+ * was there before stays locked. If the latch cannot be had, they become locks, which no reader
+ * sees, and are left to pruning. */
 void chain_undo(struct session *session, struct store *store, row_id id, uint32_t first, bool keep_lock);
 
 /* Gives this transaction's versions their commit stamp, which frees the row for other writers. True if
@@ -40,7 +49,7 @@ void chain_undo(struct session *session, struct store *store, row_id id, uint32_
 bool chain_stamp(struct session *session, struct store *store, row_id id, uint64_t stamp);
 
 /* Removes the versions that no snapshot can see. True if the commit at `stamp` should come back to
- * it: something is left to remove, and no later commit has taken over that duty. */
+ * it: something is left to remove, and no later commit has taken over that duty; or the row was latched. */
 bool chain_prune(struct session *session, struct store *store, row_id id, uint64_t stamp,
                  const struct snapshot_set *snapshots);
 

@@ -164,13 +164,13 @@ bool directory_add_index(struct session *session, struct store *store, struct in
     struct peer *peer = &session->peer;
     enum swap swap = SWAP_LOST_RACE;
     rcu_enter(peer);
-    while (swap == SWAP_LOST_RACE)
+    while (swap == SWAP_LOST_RACE || (swap == SWAP_NO_MEMORY && heap_await_retry(peer)))
         swap = toggle_in_list(peer, store, store_indexes(session, store), shm_ref_of(peer, index));
     rcu_exit(peer);
     if (swap == SWAP_DONE)
         return true;
     heap_free(peer, shm_ref_of(peer, index));
-    return heap_raise_full(peer);
+    return false;
 }
 
 void directory_remove_index(struct session *session, uint32_t store_id, uint32_t index_id)

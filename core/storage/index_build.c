@@ -18,8 +18,9 @@
 static bool enter_row(struct session *session, struct store *store, struct index *index, row_id id)
 {
     struct chain chain;
-    if (!chain_latch(&chain, session, store, id))
-        return true;
+    enum chain_outcome outcome = chain_latch(&chain, session, store, id, CHAIN_WAIT_OR_FAIL);
+    if (outcome != CHAIN_LATCHED)
+        return outcome == CHAIN_NO_SUCH_ROW;
     bool is_entered = true;
     const struct version *version = chain_newest(&chain);
     for (; version && is_entered; version = version_older(session, version)) {
@@ -109,6 +110,7 @@ bool index_load(struct session *session, struct store *store, struct row resourc
         for (size_t i = 0; is_entered && i < count; i++)
             is_entered = enter_loaded_row(session, index, rows[i]);
         rcu_exit(&session->peer);
+        is_entered = is_entered && session_check_interrupt(session);
     }
     return is_entered;
 }

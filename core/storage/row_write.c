@@ -31,7 +31,7 @@ struct record *row_allocate(struct session *session, uint32_t length)
 {
     size_t size = sizeof(struct version) + length;
     shm_ref ref = heap_allocate(&session->peer, size);
-    if (!ref && garbage_collect_everything(session))
+    if (!ref && error_is(session->error, "53200") && garbage_collect_everything(session))
         ref = heap_allocate(&session->peer, size);
     if (!ref)
         return NULL;
@@ -142,7 +142,9 @@ static enum step hold_stale_row(struct session *session, struct change *change, 
 static enum step try_change(struct session *session, struct change *change)
 {
     _Atomic row_head *head = heads_find(session, change->store, change->seen.id);
-    row_head seen_head = chain_await_unlatched(session, head);
+    row_head seen_head = atomic_load(head);
+    if (head_token(seen_head))
+        return chain_await_unlatched(session, head, CHAIN_WAIT_OR_FAIL) ? STEP_AGAIN : STEP_FAILED;
     struct version *newest = version_newest(session, seen_head);
     if (!newest)
         return STEP_STALE;

@@ -224,7 +224,7 @@ bool tree_insert(struct peer *peer, struct tree *tree, struct bytes entry, size_
 {
     struct descent descent = {0};
     enum attempt attempt = ATTEMPT_AGAIN;
-    while (attempt == ATTEMPT_AGAIN) {
+    while (attempt == ATTEMPT_AGAIN || (attempt == ATTEMPT_NO_MEMORY && heap_await_retry(peer))) {
         descend(peer, tree, entry, &descent);
         const struct position *here = &descent.here;
         if (!here->place || (here->word & WORD_FROZEN))
@@ -240,7 +240,7 @@ bool tree_insert(struct peer *peer, struct tree *tree, struct bytes entry, size_
     }
     if (shared_length)
         *shared_length = descent.matched;
-    return attempt == ATTEMPT_DONE || heap_raise_full(peer);
+    return attempt == ATTEMPT_DONE;
 }
 
 /* Counts from the place just emptied: after removals in order, the rest lies right behind it. */

@@ -224,7 +224,7 @@ bool garbage_collect_everything(struct session *session)
     run_pass(session, true);
     for (int attempt = 0; attempt < GRACE_ATTEMPTS && !rcu_reclaim(&session->peer); attempt++)
         sleep_for(GRACE_PAUSE);
-    heap_flush_cache(&session->peer, HEAP_FLUSH_PATIENCE);
+    heap_flush_cache(&session->peer, CLEANUP_PATIENCE);
 
     heap_measure(&session->peer, &after);
     *session->error = failure;

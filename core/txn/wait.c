@@ -122,7 +122,9 @@ static bool sleep_on_blocker(struct session *session, uint64_t blocker, struct w
             return false;
         interval = LIVENESS_INTERVAL;
     }
-    return true;
+
+    /* After a long wait, a Ctrl-C that came just before the lock was released must still count. */
+    return interval != LIVENESS_INTERVAL || wait_check_interrupt_now(&session->peer);
 }
 
 bool wait_for_blocker(struct session *session, enum wait_reason reason)

@@ -107,7 +107,7 @@ static void freed_runs_serve_another_size_and_the_reserve_stays(void **state)
         heap_free(peer, list);
         list = next;
     }
-    heap_flush_cache(peer, HEAP_FLUSH_PATIENCE);
+    heap_flush_cache(peer, CLEANUP_PATIENCE);
     assert_true(heap_allocate(peer, 5 << 20) != 0);
     region_detach(peer);
 }

@@ -26,7 +26,7 @@ struct peer *bare_attach(struct bare_peer *bare, uint64_t megabytes)
         peer->header->root = heap_allocate_zeroed(peer, BARE_ROOT_SIZE);
     check(peer->header->root != 0);
     bare->root = shm_at(peer, peer->header->root);
-    region_release_door(peer);
+    door_release(peer);
     return peer;
 }
 
@@ -43,7 +43,7 @@ uint64_t bare_bytes_in_use(struct peer *peer)
 {
     bare_sweep(peer);
     check(rcu_reclaim(peer));
-    heap_flush_cache(peer, HEAP_FLUSH_PATIENCE);
+    heap_flush_cache(peer, CLEANUP_PATIENCE);
     struct heap_usage usage;
     heap_measure(peer, &usage);
     return usage.block_bytes;
