@@ -30,6 +30,10 @@ struct options {
     uint64_t checkpoint_size;   /* the least log, in bytes, that starts a checkpoint */
     bool create;                /* create the database if it is not there */
 
+    /* Of pdk_open_interruptible(). */
+    bool (*interrupt_handler)(void *context);
+    void *interrupt_context;
+
     /* These take effect for the first connection, which builds the region. */
     uint64_t max_size;
     uint64_t max_connections;

@@ -93,6 +93,7 @@ void session_sweep_dead_peers(struct session *session)
 static bool fill_region(struct session *session)
 {
     struct peer *peer = &session->peer;
+    peer->limits.deadline = 0;
     size_t size = sizeof(struct database_shared) + peer->header->slot_count * sizeof(struct session_slot);
 
     /* Large enough for a size class whose blocks start on a cache line. */
@@ -145,6 +146,18 @@ static void destroy(struct session *session)
     memory_free(session);
 }
 
+static void set_limits(struct wait_limits *limits, const struct options *options)
+{
+    limits->lock_timeout = options->lock_timeout * MILLISECOND;
+    limits->interrupt_handler = options->interrupt_handler;
+    limits->interrupt_context = options->interrupt_context;
+
+    /* While opening, statement_timeout bounds the wait at the door and not the recovery. */
+    uint64_t timeout = options->statement_timeout * MILLISECOND;
+    if (timeout != 0)
+        limits->deadline = clock_now() + (timeout > DOOR_PATIENCE ? timeout : DOOR_PATIENCE);
+}
+
 struct session *session_open(struct error *error, const char *path, const struct options *options)
 {
     struct session *session = memory_allocate_zeroed(error, sizeof *session);
@@ -153,7 +166,7 @@ struct session *session_open(struct error *error, const char *path, const struct
     session->error = error;
     session->options = *options;
     session->peer.error = error;
-    session->peer.limits.lock_timeout = options->lock_timeout * MILLISECOND;
+    set_limits(&session->peer.limits, options);
     session->peer.destroy_object = directory_destroy_object;
     arena_create(&session->txn.read_arena, error);
     session->txn.key_scratch = memory_allocate(error, KEY_SCRATCH_SIZE);

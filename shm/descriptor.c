@@ -99,17 +99,6 @@ int file_open(int at_fd, const char *name, int flags)
     return file_open_with_mode(at_fd, name, flags, 0);
 }
 
-int file_open_stream(const char *path)
-{
-    if (!process_start())
-        return -1;
-    int fd = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-    process_lock();
-    fd = adopt(fd);
-    process_unlock();
-    return fd;
-}
-
 bool file_is_held(int fd)
 {
     if (has_tag(fd))

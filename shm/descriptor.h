@@ -19,9 +19,6 @@
 int file_open(int at_fd, const char *name, int flags);
 int file_open_with_mode(int at_fd, const char *name, int flags, mode_t mode);
 
-/* For reading what may be a pipe, whose opening waits for a writer. */
-int file_open_stream(const char *path);
-
 /* Keeps errno, ignores -1, and leaves -1. Whatever had to be durable was synced before. */
 void file_close(int *fd);
 

@@ -10,6 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "shm/cancellation.h"
 #include "shm/inject.h"
 
 static bool fail_with(int number)
@@ -57,7 +58,9 @@ bool file_write_at(int fd, const void *bytes, size_t size, uint64_t offset)
     if (!file_is_held(fd) || !is_within_size_limit(offset + size))
         return false;
     for (size_t done = 0; done < size;) {
+        int cancellation = cancellation_disable();
         ssize_t written = pwrite(fd, (const char *)bytes + done, size - done, (off_t)(offset + done));
+        cancellation_restore(cancellation);
         if (written < 0 && errno != EINTR)
             return false;
         if (written > 0)
@@ -72,7 +75,9 @@ int64_t file_read_at(int fd, void *bytes, size_t size, uint64_t offset)
         return -1;
     size_t done = 0;
     while (done < size) {
+        int cancellation = cancellation_disable();
         ssize_t got = pread(fd, (char *)bytes + done, size - done, (off_t)(offset + done));
+        cancellation_restore(cancellation);
         if (got == 0)
             break;
         if (got < 0 && errno != EINTR)
@@ -90,8 +95,10 @@ bool file_reserve(int fd, uint64_t offset, uint64_t size)
     if (!file_is_held(fd) || !is_within_size_limit(offset + size))
         return false;
     int result = EINTR;
+    int cancellation = cancellation_disable();
     while (result == EINTR)
         result = posix_fallocate(fd, (off_t)offset, (off_t)size);
+    cancellation_restore(cancellation);
     return result == 0 || fail_with(result);
 }
 
@@ -102,7 +109,17 @@ bool file_sync(int fd)
     if (!file_is_held(fd))
         return false;
     SYNC_POINT(fd);
-    return fdatasync(fd) == 0;
+    int cancellation = cancellation_disable();
+    bool is_synced = fdatasync(fd) == 0;
+    cancellation_restore(cancellation);
+    return is_synced;
+}
+
+void file_start_writeback(int fd, uint64_t offset, uint64_t size)
+{
+    int cancellation = cancellation_disable();
+    (void)sync_file_range(fd, (off_t)offset, (off_t)size, SYNC_FILE_RANGE_WRITE);
+    cancellation_restore(cancellation);
 }
 
 bool file_truncate(int fd, uint64_t size)

@@ -23,6 +23,9 @@ bool file_reserve(int fd, uint64_t offset, uint64_t size);
 /* For a file's data, or a directory's entries. A failure must not be retried. */
 bool file_sync(int fd);
 
+/* A hint, which waits for nothing and promises nothing. */
+void file_start_writeback(int fd, uint64_t offset, uint64_t size);
+
 bool file_truncate(int fd, uint64_t size);
 
 /* Within one directory. */

@@ -3,6 +3,8 @@
 #include <inttypes.h>
 #include <stdio.h>
 
+#include "shm/cancellation.h"
+
 /* A slot shows the reason above the blocker's slot plus one. */
 #define REASON_SHIFT 16
 
@@ -29,6 +31,7 @@ static const struct {
     [WAIT_CHECKPOINT] = {"CHECKPOINT", "a checkpoint was not finished", ""},
     [WAIT_DOOR] = {"OPEN OR CLOSE", "another connection did not finish opening or closing the database", ""},
     [WAIT_EVENT] = {"EVENT", "", ""},
+    [WAIT_INPUT] = {"INPUT", "", ""},
 };
 
 static bool is_for_transaction(enum wait_reason reason)
@@ -83,7 +86,7 @@ static bool has_timed_out(const struct wait *wait)
     const struct wait_limits *limits = &wait->peer->limits;
     uint64_t elapsed = clock_now() - wait->start;
     uint64_t least = wait->reason == WAIT_DOOR ? DOOR_PATIENCE : LEAST_PATIENCE;
-    if (wait->reason == WAIT_EVENT || (!is_for_transaction(wait->reason) && elapsed < least))
+    if (wait->reason >= WAIT_EVENT || (!is_for_transaction(wait->reason) && elapsed < least))
         return false;
     return limits->waited + elapsed > limits->lock_timeout;
 }
@@ -116,27 +119,33 @@ static void ask_handler_if_due(struct wait_limits *limits)
 {
     if (limits->is_cancelled || clock_now() < limits->next_handler_call)
         return;
+    int cancellation = cancellation_disable();
     if (limits->interrupt_handler(limits->interrupt_context))
         limits->is_cancelled = true;
+    cancellation_restore(cancellation);
     limits->next_handler_call = clock_now() + HANDLER_INTERVAL;
+}
+
+bool wait_check_cancel(struct peer *peer)
+{
+    if (peer->limits.interrupt_handler)
+        ask_handler_if_due(&peer->limits);
+    return !atomic_load_explicit(&peer->limits.is_cancelled, memory_order_relaxed) ||
+           error_raise(peer->error, "XCL52", "the statement was cancelled");
+}
+
+bool wait_check_interrupt(struct peer *peer)
+{
+    if (!wait_check_cancel(peer))
+        return false;
+    return peer->limits.deadline == 0 || clock_now() < peer->limits.deadline ||
+           error_raise(peer->error, "XCL52", "the statement timed out");
 }
 
 bool wait_check_interrupt_now(struct peer *peer)
 {
     peer->limits.next_handler_call = 0;
     return wait_check_interrupt(peer);
-}
-
-bool wait_check_interrupt(struct peer *peer)
-{
-    struct wait_limits *limits = &peer->limits;
-    if (limits->interrupt_handler)
-        ask_handler_if_due(limits);
-    if (atomic_load_explicit(&limits->is_cancelled, memory_order_relaxed))
-        return error_raise(peer->error, "XCL52", "the statement was cancelled");
-    if (limits->deadline != 0 && clock_now() >= limits->deadline)
-        return error_raise(peer->error, "XCL52", "the statement timed out");
-    return true;
 }
 
 bool wait_check_lock_timeout(struct peer *peer)

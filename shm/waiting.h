@@ -33,8 +33,9 @@ enum wait_reason {
     WAIT_CHECKPOINT,
     WAIT_DOOR,
 
-    /* For as long as the program asked. */
+    /* For something that no connection owes, so lock_timeout does not apply. */
     WAIT_EVENT,
+    WAIT_INPUT,
 
     WAIT_REASON_COUNT
 };
@@ -76,6 +77,9 @@ void wait_end(struct wait *wait);
  * every few milliseconds; the second form asks it now. */
 bool wait_check_interrupt(struct peer *peer);
 bool wait_check_interrupt_now(struct peer *peer);
+
+/* The same without the deadline, for long work that is no statement. */
+bool wait_check_cancel(struct peer *peer);
 
 /* Raises 40XL1 once the statement has waited for transactions for lock_timeout. */
 bool wait_check_lock_timeout(struct peer *peer);

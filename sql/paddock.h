@@ -87,6 +87,14 @@ const char *pdk_type_name(pdk_type_id id);
  * docs/c-api.md lists the keys. On failure *out still carries the error and must be closed. */
 pdk_status pdk_open(const char *path, const char *options, pdk_conn **out);
 
+/* Called on the connection's own thread, every few milliseconds, while a call runs long or waits. Returning
+ * true has the effect of pdk_cancel(). It cannot use that connection, and should be quick. */
+typedef bool pdk_interrupt_handler(void *context);
+
+/* pdk_open() with a handler, which can also end the opening with XCL52, and then stays installed. */
+pdk_status pdk_open_interruptible(const char *path, const char *options, pdk_interrupt_handler *handler,
+                                  void *context, pdk_conn **out);
+
 /* Rolls back, and finalizes the statements that are still open. */
 void pdk_close(pdk_conn *conn);
 
@@ -109,6 +117,9 @@ pdk_status pdk_exec(pdk_conn *conn, const char *sql);
 /* Makes the statement that is running fail with XCL52; it is undone and its transaction goes on. Has
  * no effect on later executions. Safe from any thread and from a signal handler, until pdk_close(). */
 void pdk_cancel(pdk_conn *conn);
+
+/* Replaces the connection's interrupt handler; NULL removes it. */
+pdk_status pdk_set_interrupt_handler(pdk_conn *conn, pdk_interrupt_handler *handler, void *context);
 
 /* Fails with XCL52 a pdk_prepare(), pdk_execute() or pdk_step() that takes longer; 0 for no limit. */
 pdk_status pdk_set_timeout(pdk_conn *conn, uint64_t milliseconds);

@@ -44,7 +44,7 @@ static bool lock(struct session *session)
 
 static bool try_lock(struct session *session)
 {
-    return enter(session, latch_acquire_within(&session->peer, &session->shared->log.latch, 0));
+    return enter(session, latch_acquire_within(&session->peer, &session->shared->log.latch, WAIT_LOG, 0));
 }
 
 static void unlock(struct session *session)

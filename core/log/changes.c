@@ -175,6 +175,8 @@ bool changes_apply(struct session *session, struct bytes changes)
 {
     struct change_reader reader = {.rest = changes};
     struct store *store = NULL;
+    if (!wait_check_cancel(&session->peer))
+        return false;
     while (reader.rest.length > 0) {
         struct change change = take_change(&reader);
         if (reader.is_malformed)

@@ -43,10 +43,10 @@ static bool write_block(struct checkpoint_writer *writer)
     CRASH_POINT(checkpoint_partly_written);
 
     /* Only a head start for the disk; the sync at the end is what counts. */
-    (void)sync_file_range(writer->fd, (off_t)start, (off_t)(writer->offset - start), SYNC_FILE_RANGE_WRITE);
+    file_start_writeback(writer->fd, start, writer->offset - start);
     block->length = 0;
     writer->changes.store_id = 0;
-    return true;
+    return wait_check_cancel(&writer->session->peer);
 }
 
 static bool write_store(struct checkpoint_writer *writer, struct store *store)

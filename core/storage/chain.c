@@ -175,7 +175,12 @@ static void undo_without_latch(struct session *session, struct store *store, row
     if (has_earlier_write || (keep_lock && rest))
         return;
     uint64_t stamp = txn_last_stamp(session);
-    (void)chain_stamp(session, store, id, stamp);
+
+    /* The newest goes last: while it is pending, a cleaner can find the others behind it. */
+    version = version_older(session, newest);
+    for (; is_to_be_undone(session, version, first); version = version_older(session, version))
+        atomic_store_explicit(&version->stamp, stamp, memory_order_release);
+    atomic_store_explicit(&newest->stamp, stamp, memory_order_release);
     garbage_note(session, store->id, id, stamp);
 }
 

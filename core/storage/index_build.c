@@ -110,7 +110,7 @@ bool index_load(struct session *session, struct store *store, struct row resourc
         for (size_t i = 0; is_entered && i < count; i++)
             is_entered = enter_loaded_row(session, index, rows[i]);
         rcu_exit(&session->peer);
-        is_entered = is_entered && session_check_interrupt(session);
+        is_entered = is_entered && wait_check_cancel(&session->peer);
     }
     return is_entered;
 }

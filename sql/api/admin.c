@@ -11,6 +11,7 @@ pdk_status pdk_backup(pdk_conn *conn, const char *path)
 {
     if (!connection_enter(conn))
         return PDK_ERROR;
+    connection_shield_thread(conn);
     return connection_leave(conn, log_back_up(conn->session, path ? path : ""));
 }
 

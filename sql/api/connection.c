@@ -1,6 +1,7 @@
 /* Opening and closing connections, entering them, and their errors and settings. */
 #include <string.h>
 
+#include "shm/cancellation.h"
 #include "shm/wait.h"
 #include "sql/api/depend.h"
 #include "sql/api/transaction.h"
@@ -32,20 +33,31 @@ static void initialize(pdk_conn *conn)
         .handle = conn, .current_schema = conn->schema, .user = DEFAULT_SCHEMA_NAME};
 }
 
-static bool open_session(pdk_conn *conn, const char *path, const char *option_text)
+static bool open_session(pdk_conn *conn, const char *path, const char *option_text,
+                         pdk_interrupt_handler *handler, void *context)
 {
     struct options options;
     if (!path || *path == '\0')
         return error_raise(&conn->error, "XJ081", "no path was given for the database");
     if (!options_parse(&conn->error, option_text, &options))
         return false;
+    options.interrupt_handler = handler;
+    options.interrupt_context = context;
     conn->state.isolation = options.isolation;
     conn->state.opened_isolation = options.isolation;
+    int cancellation = cancellation_disable();
     conn->session = session_open(&conn->error, path, &options);
+    cancellation_restore(cancellation);
     return conn->session != NULL;
 }
 
 pdk_status pdk_open(const char *path, const char *options, pdk_conn **out)
+{
+    return pdk_open_interruptible(path, options, NULL, NULL, out);
+}
+
+pdk_status pdk_open_interruptible(const char *path, const char *options, pdk_interrupt_handler *handler,
+                                  void *context, pdk_conn **out)
 {
     struct error error;
     if (!out)
@@ -55,13 +67,17 @@ pdk_status pdk_open(const char *path, const char *options, pdk_conn **out)
     if (!conn)
         return PDK_ERROR;
     initialize(conn);
-    return open_session(conn, path, options) ? PDK_OK : connection_report(conn);
+    return open_session(conn, path, options, handler, context) ? PDK_OK : connection_report(conn);
 }
 
 static void close_session(pdk_conn *conn)
 {
     struct api_state *state = &conn->state;
     state->is_busy = true;
+
+    /* What ended the last statement must not cut the last sync short. */
+    struct wait_limits *limits = &conn->session->peer.limits;
+    *limits = (struct wait_limits){.lock_timeout = limits->lock_timeout};
     if (session_is_inherited(conn->session))
         vti_abandon(conn);
     else
@@ -87,8 +103,10 @@ void pdk_close(pdk_conn *conn)
     /* Another thread was inside it at the fork, so its memory may be half changed. */
     if (conn->state.is_busy)
         return;
+    int cancellation = cancellation_disable();
     if (conn->session)
         close_session(conn);
+    cancellation_restore(cancellation);
     arena_destroy(&conn->state.scratch);
     memory_free(conn->hidden_columns.uses);
     memory_free(conn);
@@ -135,9 +153,21 @@ bool connection_enter(pdk_conn *conn)
     return true;
 }
 
+void connection_raise_shield(pdk_conn *conn)
+{
+    conn->state.cancellation = cancellation_disable();
+    conn->state.shields_thread = true;
+}
+
+void connection_lower_shield(pdk_conn *conn)
+{
+    conn->state.shields_thread = false;
+    cancellation_restore(conn->state.cancellation);
+}
+
 pdk_status connection_leave(pdk_conn *conn, bool succeeded)
 {
-    conn->state.is_busy = false;
+    connection_end_call(conn);
     return succeeded ? PDK_OK : connection_report(conn);
 }
 
@@ -155,6 +185,15 @@ void pdk_cancel(pdk_conn *conn)
 {
     if (conn && conn->session)
         atomic_store_explicit(&conn->session->peer.limits.is_cancelled, true, memory_order_relaxed);
+}
+
+pdk_status pdk_set_interrupt_handler(pdk_conn *conn, pdk_interrupt_handler *handler, void *context)
+{
+    if (!connection_enter(conn))
+        return PDK_ERROR;
+    conn->session->peer.limits.interrupt_handler = handler;
+    conn->session->peer.limits.interrupt_context = context;
+    return connection_leave(conn, true);
 }
 
 pdk_status pdk_set_timeout(pdk_conn *conn, uint64_t milliseconds)

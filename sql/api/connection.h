@@ -84,6 +84,24 @@ bool connection_check_temp_not_in_use(pdk_conn *conn, const char *operation, con
 bool connection_enter(pdk_conn *conn);
 pdk_status connection_leave(pdk_conn *conn, bool succeeded);
 
+void connection_raise_shield(pdk_conn *conn);
+void connection_lower_shield(pdk_conn *conn);
+
+/* Before a callback, or file work outside shm/file.h: keeps pthread_cancel() off until the public call
+ * returns. See shm/cancellation.h. */
+static inline void connection_shield_thread(pdk_conn *conn)
+{
+    if (!conn->state.shields_thread)
+        connection_raise_shield(conn);
+}
+
+static inline void connection_end_call(pdk_conn *conn)
+{
+    conn->state.is_busy = false;
+    if (__builtin_expect(conn->state.shields_thread, false))
+        connection_lower_shield(conn);
+}
+
 /* Shows conn->error without having entered, and returns PDK_ERROR. */
 pdk_status connection_report(pdk_conn *conn) __attribute__((cold));
 

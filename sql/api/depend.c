@@ -266,7 +266,8 @@ static uint64_t deadline_after(int64_t milliseconds)
     return is_for_ever ? UINT64_MAX : clock_now() + (uint64_t)milliseconds * MILLISECOND;
 }
 
-static pdk_status await_event(pdk_conn *conn, uint64_t after, uint64_t deadline, pdk_event *event)
+static pdk_status await_event(pdk_conn *conn, uint64_t after, uint64_t deadline, struct wait *wait,
+                              pdk_event *event)
 {
     struct session *session = conn->session;
     struct event_copy copy;
@@ -279,7 +280,8 @@ static pdk_status await_event(pdk_conn *conn, uint64_t after, uint64_t deadline,
         uint64_t now = clock_now();
         if (now >= deadline)
             return PDK_DONE;
-        if (atomic_exchange(&session->peer.limits.is_cancelled, false)) {
+        wait_show(wait, UNKNOWN_BLOCKER);
+        if (!wait_check_cancel(&session->peer)) {
             error_set(&conn->error, "XCL52", "the wait for an event was cancelled");
             return PDK_ERROR;
         }
@@ -297,8 +299,11 @@ pdk_status pdk_next_event(pdk_conn *conn, uint64_t after, int64_t milliseconds, 
         return PDK_ERROR;
 
     pdk_status status = PDK_ERROR;
+    struct wait wait;
+    wait_begin(&wait, &conn->session->peer, WAIT_EVENT);
     if (check_argument(conn, event, "event is NULL"))
-        status = await_event(conn, after, deadline_after(milliseconds), event);
+        status = await_event(conn, after, deadline_after(milliseconds), &wait, event);
+    wait_end(&wait);
     connection_leave(conn, status != PDK_ERROR);
     return status;
 }

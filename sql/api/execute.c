@@ -2,6 +2,8 @@
  *
  * A prepared point read or update passes through here without allocating, reading the clock or making a
  * system call. Keep it so: whatever is rare belongs in a function of its own. */
+#include <pthread.h>
+
 #include "sql/api/transaction.h"
 #include "sql/ddl/ddl.h"
 #include "sql/exec/dml/dml.h"
@@ -100,6 +102,7 @@ HOT_PATH bool run_change(pdk_stmt *stmt)
 
 static __attribute__((noinline)) bool run_rarer_form(pdk_stmt *stmt)
 {
+    connection_shield_thread(stmt->conn);
     if (stmt->plan->form == PLAN_EXPLAIN)
         return explain_run(stmt);
     if (stmt->plan->form == PLAN_CALL)
@@ -279,6 +282,13 @@ pdk_status statement_step(pdk_stmt *stmt)
     return step(stmt);
 }
 
+/* A thread that does nothing but write must still end when it is cancelled. Here it holds nothing. */
+HOT_PATH void allow_thread_to_end(const pdk_stmt *stmt)
+{
+    if (stmt->plan->form != PLAN_QUERY)
+        pthread_testcancel();
+}
+
 HOT_PATH void enter(pdk_stmt *stmt)
 {
     stmt->conn->state.is_busy = true;
@@ -288,7 +298,7 @@ HOT_PATH void enter(pdk_stmt *stmt)
 
 HOT_PATH pdk_status leave(pdk_stmt *stmt, pdk_status status)
 {
-    stmt->conn->state.is_busy = false;
+    connection_end_call(stmt->conn);
     return UNLIKELY(status == PDK_ERROR) ? connection_report(stmt->conn) : status;
 }
 
@@ -296,6 +306,7 @@ pdk_status pdk_execute(pdk_stmt *stmt)
 {
     if (UNLIKELY(!statement_is_usable(stmt)))
         return statement_refuse(stmt);
+    allow_thread_to_end(stmt);
     enter(stmt);
     connection_forget_cancel(stmt->conn);
     return leave(stmt, statement_execute(stmt) ? PDK_OK : PDK_ERROR);
@@ -312,6 +323,8 @@ pdk_status pdk_step(pdk_stmt *stmt)
 {
     if (UNLIKELY(!statement_is_usable(stmt)))
         return statement_refuse(stmt);
+    if (stmt->result == RESULT_NONE)
+        allow_thread_to_end(stmt);
     enter(stmt);
     if (stmt->result == RESULT_NONE) {
         connection_forget_cancel(stmt->conn);

@@ -1,4 +1,5 @@
 /* Text with several statements: splitting it, and pdk_exec(). */
+#include <pthread.h>
 #include <string.h>
 
 #include "sql/api/statement.h"
@@ -46,9 +47,7 @@ static bool run_script(pdk_conn *conn, const char *sql, int64_t *error_at)
     for (size_t offset = 0; offset < length;) {
         pdk_span span = pdk_split(sql + offset, length - offset);
         size_t start = offset + span.start;
-        bool is_cancelled =
-            atomic_load_explicit(&conn->session->peer.limits.is_cancelled, memory_order_relaxed);
-        if (is_cancelled && !session_check_interrupt(conn->session))
+        if (!wait_check_cancel(&conn->session->peer))
             return false;
         if (span.end > span.start && !run_to_end(conn, sql + start, span.end - span.start, error_at)) {
             if (*error_at >= 0) {
@@ -64,6 +63,7 @@ static bool run_script(pdk_conn *conn, const char *sql, int64_t *error_at)
 
 pdk_status pdk_exec(pdk_conn *conn, const char *sql)
 {
+    pthread_testcancel();
     if (!connection_enter(conn))
         return PDK_ERROR;
     int64_t error_at = -1;

@@ -19,6 +19,8 @@ struct statement_cache {
 
 struct api_state {
     bool is_busy;                /* a public call is running, so another one comes from a callback */
+    bool shields_thread;         /* that call has disabled the thread's cancellation, */
+    int cancellation;            /* and restores this state when it returns */
     bool autocommit;             /* the setting */
     bool is_explicit;            /* BEGIN has suspended it */
     bool in_transaction;         /* only ever set while it is off or suspended */

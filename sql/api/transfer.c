@@ -2,6 +2,7 @@
  * whole if any row fails. */
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -9,6 +10,7 @@
 
 #include "shm/descriptor.h"
 #include "sql/api/procedure.h"
+#include "sql/csv/waiter.h"
 
 /* The four arguments that every one of these procedures has in a row. */
 struct data_file {
@@ -201,12 +203,29 @@ static bool insert_records(const struct import *import, pdk_stmt *insert, pdk_cs
     }
 }
 
+/* A named pipe is neither ready nor at its end until it has had a writer. */
+static bool await_input(void *context, int fd, struct error *error)
+{
+    struct peer *peer = context;
+    struct pollfd input = {.fd = fd, .events = POLLIN};
+    struct wait wait;
+    wait_begin(&wait, peer, WAIT_INPUT);
+    bool may_go_on = true;
+    while (may_go_on && poll(&input, 1, LIVENESS_INTERVAL / MILLISECOND) <= 0)
+        may_go_on = wait_may_go_on(&wait, UNKNOWN_BLOCKER);
+    wait_end(&wait);
+    if (!may_go_on)
+        *error = *peer->error;
+    return may_go_on;
+}
+
 static bool insert_file(const struct import *import, int fd, const pdk_csv_options *options)
 {
     pdk_csv_reader *reader = NULL;
     pdk_file_error failure;
     if (pdk_csv_reader_open(fd, options, &reader, &failure) != PDK_OK)
         return pass_on(&import->call->conn->error, &failure);
+    csv_reader_set_waiter(reader, (struct input_waiter){await_input, &import->call->session->peer});
     pdk_stmt *insert = compile_insert(import);
     bool succeeded = insert && insert_records(import, insert, reader);
     nested_close(insert);
@@ -235,7 +254,7 @@ static bool import_file(pdk_stmt *stmt, const struct catalog_table *table, const
         !choose_fields(&import, fields))
         return false;
 
-    int fd = file_open_stream(file.path);
+    int fd = file_open(AT_FDCWD, file.path, O_RDONLY | O_NONBLOCK);
     if (fd < 0)
         return error_raise_errno(&conn->error, "cannot open %s", file.path);
     bool replaces = !file_arguments[4].is_null && file_arguments[4].integer != 0;

@@ -2,6 +2,7 @@
 #include "core/base/buffer.h"
 #include "sql/csv/common.h"
 #include "sql/csv/verbatim.h"
+#include "sql/csv/waiter.h"
 
 struct pdk_csv_reader {
     pdk_text_reader *lines;
@@ -148,6 +149,11 @@ pdk_status pdk_csv_reader_open(int fd, const pdk_csv_options *options, pdk_csv_r
     reader->skip_lines = options ? options->skip_lines : 0;
     *out = reader;
     return PDK_OK;
+}
+
+void csv_reader_set_waiter(pdk_csv_reader *reader, struct input_waiter waiter)
+{
+    text_reader_set_waiter(reader->lines, waiter);
 }
 
 void csv_reader_transcribe(pdk_csv_reader *reader, struct transcript *transcript)

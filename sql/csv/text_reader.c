@@ -9,6 +9,7 @@
 #include "core/value/utf8.h"
 #include "sql/csv/common.h"
 #include "sql/csv/verbatim.h"
+#include "sql/csv/waiter.h"
 
 #define CHUNK_SIZE ((size_t)64 * 1024)
 #define SIGNATURE_SIZE 4
@@ -29,6 +30,7 @@ struct pdk_text_reader {
     uint64_t line_number;
     const char *first_ending;
     struct transcript *transcript; /* or NULL */
+    struct input_waiter waiter;    /* or zeros */
     struct error error;
 };
 
@@ -106,8 +108,10 @@ static bool read_chunk(pdk_text_reader *reader)
         return false;
     ssize_t count;
     do {
+        if (reader->waiter.await && !reader->waiter.await(reader->waiter.context, reader->fd, &reader->error))
+            return false;
         count = read(reader->fd, room, CHUNK_SIZE);
-    } while (count < 0 && errno == EINTR);
+    } while (count < 0 && (errno == EINTR || (errno == EAGAIN && reader->waiter.await)));
     if (count < 0)
         return error_raise_errno(&reader->error, "cannot read the file");
     reader->raw.length += (size_t)count;
@@ -217,6 +221,11 @@ pdk_status pdk_text_open(int fd, const char *encoding, pdk_text_reader **out, pd
     }
     *out = reader;
     return PDK_OK;
+}
+
+void text_reader_set_waiter(pdk_text_reader *reader, struct input_waiter waiter)
+{
+    reader->waiter = waiter;
 }
 
 void text_reader_transcribe(pdk_text_reader *reader, struct transcript *transcript)

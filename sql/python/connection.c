@@ -72,11 +72,9 @@ static PyObject *connection_new(PyTypeObject *type, PyObject *arguments, PyObjec
         return NULL;
     self->row_factory = Py_NewRef(Py_None);
 
-    PyThreadState *thread = PyEval_SaveThread();
-    pdk_status status = pdk_open(path, options, &self->conn);
-    PyEval_RestoreThread(thread);
-
-    if (!check_status(self->conn, status) ||
+    connection_release_gil(self);
+    pdk_status status = pdk_open_interruptible(path, options, signal_handler_has_raised, self, &self->conn);
+    if (!connection_take_gil(self) || !check_status(self->conn, status) ||
         !check_status(self->conn, pdk_set_cache_size(self->conn, (size_t)cache_size)))
         Py_CLEAR(self);
     return (PyObject *)self;
@@ -116,11 +114,9 @@ static bool call_without_gil(struct connection *self, pdk_status (*call)(pdk_con
 {
     if (!connection_enter(self))
         return false;
-    PyThreadState *thread = PyEval_SaveThread();
+    connection_release_gil(self);
     pdk_status status = call(self->conn);
-    PyEval_RestoreThread(thread);
-
-    bool succeeded = check_status(self->conn, status);
+    bool succeeded = connection_take_gil(self) && check_status(self->conn, status);
     connection_leave(self);
     return succeeded;
 }

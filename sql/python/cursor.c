@@ -136,13 +136,21 @@ static bool prepare(struct cursor *self, PyObject *sql)
         return false;
 
     pdk_conn *conn = self->connection->conn;
-    PyThreadState *thread = PyEval_SaveThread();
+    connection_release_gil(self->connection);
     pdk_status status = pdk_prepare_cached(conn, text, &self->stmt);
-    PyEval_RestoreThread(thread);
-    if (!check_status(conn, status))
+    if (!connection_take_gil(self->connection) || !check_status(conn, status))
         return false;
     self->sql = Py_NewRef(sql);
     return true;
+}
+
+/* A signal handler may have raised too late to fail the step. */
+static bool return_from_step(struct cursor *self)
+{
+    if (connection_take_gil(self->connection))
+        return true;
+    pdk_reset(self->stmt);
+    return false;
 }
 
 static bool keep_row(struct cursor *self, pdk_status status)
@@ -174,14 +182,12 @@ static bool run(struct cursor *self, PyObject *parameters)
     if (!bind_parameters(self->stmt, parameters))
         return false;
 
-    PyThreadState *thread = PyEval_SaveThread();
+    connection_release_gil(self->connection);
     pdk_status status = pdk_execute(self->stmt);
     bool has_result = status == PDK_OK && pdk_column_count(self->stmt) > 0;
     if (has_result)
         status = pdk_step(self->stmt);
-    PyEval_RestoreThread(thread);
-
-    if (!keep_row(self, status))
+    if (!return_from_step(self) || !keep_row(self, status))
         return false;
     self->has_result = has_result;
     return count_changes(self);
@@ -246,21 +252,24 @@ PyObject *cursor_execute_script(PyObject *object, PyObject *const *arguments, Py
     start_afresh(self);
 
     pdk_conn *conn = self->connection->conn;
-    PyThreadState *thread = PyEval_SaveThread();
+    connection_release_gil(self->connection);
     pdk_status status = pdk_exec(conn, text);
-    PyEval_RestoreThread(thread);
-    return leave_with_self(self, check_status(conn, status));
+    return leave_with_self(self, connection_take_gil(self->connection) && check_status(conn, status));
 }
 
 /* ---- Fetching ---- */
 
-static void read_ahead(struct cursor *self)
+/* An error of the query is kept for the next fetch. That of a signal handler is raised now. */
+static bool read_ahead(struct cursor *self)
 {
-    PyThreadState *thread = PyEval_SaveThread();
+    connection_release_gil(self->connection);
     pdk_status status = pdk_step(self->stmt);
-    PyEval_RestoreThread(thread);
+    if (!return_from_step(self)) {
+        self->has_result = false;
+        return false;
+    }
     if (keep_row(self, status))
-        return;
+        return true;
 
     PyObject *type = NULL;
     PyObject *traceback = NULL;
@@ -268,6 +277,7 @@ static void read_ahead(struct cursor *self)
     PyErr_NormalizeException(&type, &self->next_error, &traceback);
     Py_XDECREF(type);
     Py_XDECREF(traceback);
+    return true;
 }
 
 static PyObject *take_row(struct cursor *self)
@@ -275,12 +285,14 @@ static PyObject *take_row(struct cursor *self)
     PyObject *row = self->next_row;
     if (row) {
         self->next_row = NULL;
-        read_ahead(self);
+        if (!read_ahead(self))
+            Py_CLEAR(row);
     } else if (self->next_error) {
         PyErr_SetObject((PyObject *)Py_TYPE(self->next_error), self->next_error);
         Py_CLEAR(self->next_error);
     } else if (!self->has_result) {
-        raise_sqlstate("24000", "there is nothing to fetch: the last statement was not a query");
+        raise_sqlstate("24000",
+                       "there is nothing to fetch: the last statement was not a query, or was interrupted");
     }
     return row;
 }

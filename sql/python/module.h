@@ -19,7 +19,8 @@ struct connection {
     PyObject base;
     pdk_conn *conn; /* NULL once closed, which also frees its statements */
     bool is_busy;
-    struct orphan *orphans; /* of cursors that were collected while it was busy */
+    PyThreadState *released_thread; /* while a call runs without the GIL */
+    struct orphan *orphans;         /* of cursors that were collected while it was busy */
     PyObject *row_factory;
 };
 
@@ -30,6 +31,12 @@ extern PyTypeObject cursor_type;
 bool connection_enter(struct connection *connection);
 void connection_leave(struct connection *connection);
 void connection_discard(struct connection *connection, pdk_stmt *stmt); /* busy or not; raises nothing */
+
+/* signals.c. A call that can wait or run long stands between the first two. Taking the GIL back gives false
+ * if a signal handler has raised meanwhile; its exception then counts, whatever the call returned. */
+void connection_release_gil(struct connection *connection);
+bool connection_take_gil(struct connection *connection);
+pdk_interrupt_handler signal_handler_has_raised;
 
 /* cursor.c */
 PyObject *cursor_create(struct connection *connection);

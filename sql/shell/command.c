@@ -8,6 +8,7 @@
 #include <string.h>
 #include <strings.h>
 
+#include "sql/shell/interrupt.h"
 #include "sql/shell/progress.h"
 
 /* getopt_long() returns this plus an option's index, or else the option's letter. */
@@ -261,7 +262,7 @@ pdk_conn *open_database(const struct invocation *call, bool may_create)
     text_format(&options, "create=%s;%s", may_create ? "true" : "false",
                 text_string(&call->database_options));
     pdk_conn *conn = NULL;
-    pdk_status status = pdk_open(call->operands[0], options.bytes, &conn);
+    pdk_status status = interruptible_open(call->operands[0], options.bytes, &conn);
     text_destroy(&options);
     if (status == PDK_OK)
         return conn;

@@ -58,6 +58,18 @@ int interrupt_exit_status(bool succeeded)
     return is_pending ? EXIT_INTERRUPTED : EXIT_FAILURE;
 }
 
+/* pdk_cancel() misses a Ctrl-C that comes just before a call. */
+static bool should_stop(void *unused)
+{
+    (void)unused;
+    return is_pending;
+}
+
+pdk_status interruptible_open(const char *path, const char *options, pdk_conn **conn)
+{
+    return pdk_open_interruptible(path, options, should_stop, NULL, conn);
+}
+
 pdk_status interruptible_step(pdk_stmt *stmt)
 {
     if (!is_pending)

@@ -12,6 +12,9 @@ bool interrupt_is_pending(void);
 void interrupt_clear(void);
 int interrupt_exit_status(bool succeeded);
 
+/* pdk_open() of a connection on which a Ctrl-C that is pending ends every wait, this one included. */
+pdk_status interruptible_open(const char *path, const char *options, pdk_conn **conn);
+
 /* pdk_step(), which also fails if Ctrl-C came between two steps. Report with report_step_error(). */
 pdk_status interruptible_step(pdk_stmt *stmt);
 bool report_step_error(const pdk_stmt *stmt);

@@ -68,7 +68,7 @@ bool shell_connect(struct shell *shell, const char *path, const char *name)
     if (name && shell_find_connection(shell, name))
         return report_error("08002", "a connection named %s is already open", name);
     pdk_conn *conn = NULL;
-    if (pdk_open(path, shell->database_options, &conn) != PDK_OK) {
+    if (interruptible_open(path, shell->database_options, &conn) != PDK_OK) {
         report_database_error(conn);
         pdk_close(conn);
         return false;

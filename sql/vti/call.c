@@ -9,6 +9,7 @@
 
 pdk_call *lone_call_begin(struct lone_call *lone, struct vti_site site, const pdk_module *module)
 {
+    connection_shield_thread(site.conn);
     arena_create(&lone->arena, &site.conn->error);
     lone->call = (pdk_call){.conn = site.conn,
                             .statement = site.statement,

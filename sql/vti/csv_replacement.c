@@ -97,18 +97,15 @@ static bool try_to_lock(struct csv_replacement *file, struct error *error)
 
 static bool lock(struct csv_replacement *file, struct session *session)
 {
-    uint64_t start = clock_now();
-    while (try_to_lock(file, session->error)) {
-        if (file->new_fd >= 0)
-            return true;
-        if ((clock_now() - start) / MILLISECOND >= session->options.lock_timeout)
-            return error_raise(session->error, "40XL1",
-                               "another transaction has been changing %s for too long", file->path);
-        if (!session_check_interrupt(session))
-            return false;
+    struct wait wait;
+    wait_begin(&wait, &session->peer, WAIT_FILE_LOCK);
+    while (try_to_lock(file, session->error) && file->new_fd < 0 && wait_may_go_on(&wait, UNKNOWN_BLOCKER))
         sleep_for(MILLISECOND);
-    }
-    return false;
+    wait_end(&wait);
+    if (file->new_fd < 0 && error_is(session->error, "40XL1"))
+        error_set(session->error, "40XL1", "another transaction has been changing %s for too long",
+                  file->path);
+    return file->new_fd >= 0;
 }
 
 bool csv_replacement_begin(struct csv_replacement *file, struct session *session, const char *resolved_path)

@@ -116,6 +116,13 @@ static void free_cursor(struct vti_cursor *cursor)
     memory_free(cursor);
 }
 
+/* For the callback that is about to run. */
+static pdk_call *call_of(struct vti_cursor *cursor)
+{
+    connection_shield_thread(cursor->call.conn);
+    return &cursor->call;
+}
+
 struct vti_cursor *vti_open(struct vti_site site, const struct vti_table *table,
                             const struct vti_request *request)
 {
@@ -135,7 +142,7 @@ struct vti_cursor *vti_open(struct vti_site site, const struct vti_table *table,
         free_cursor(cursor);
         return NULL;
     }
-    pdk_status status = table->module.open(&cursor->call, &cursor->scan, &cursor->handle);
+    pdk_status status = table->module.open(call_of(cursor), &cursor->scan, &cursor->handle);
     if (succeeded(cursor, status))
         return cursor;
     /* A failed conversion fails the statement even though the module believes that it has opened. */
@@ -154,7 +161,7 @@ void vti_close(struct vti_cursor *cursor)
     /* What an inherited cursor holds is the parent's to let go of. */
     if (cursor->table->module.close && !session_is_inherited(conn->session)) {
         struct error raised = conn->error;
-        cursor->table->module.close(&cursor->call, cursor->handle);
+        cursor->table->module.close(call_of(cursor), cursor->handle);
         conn->error = raised;
     }
     free_cursor(cursor);
@@ -169,7 +176,7 @@ bool vti_next(struct vti_cursor *cursor, const struct value **row)
     for (size_t i = 0; i < cursor->row.count; i++)
         cursor->row.items[i] = (struct value){.is_null = true};
 
-    pdk_status status = cursor->table->module.next(&cursor->call, cursor->handle, &cursor->row);
+    pdk_status status = cursor->table->module.next(call_of(cursor), cursor->handle, &cursor->row);
     if (status != PDK_ROW && status != PDK_DONE && status != PDK_ERROR && !cursor->call.has_failed)
         status = pdk_fail(&cursor->call, "38000", "next must return PDK_ROW, PDK_DONE or PDK_ERROR");
     *row = status == PDK_ROW ? cursor->row.items : NULL;
@@ -183,12 +190,12 @@ const struct value *vti_current_row(const struct vti_cursor *cursor)
 
 bool vti_position(struct vti_cursor *cursor, int64_t *position)
 {
-    return succeeded(cursor, cursor->table->module.position(&cursor->call, cursor->handle, position));
+    return succeeded(cursor, cursor->table->module.position(call_of(cursor), cursor->handle, position));
 }
 
 bool vti_seek(struct vti_cursor *cursor, int64_t position)
 {
-    return succeeded(cursor, cursor->table->module.seek(&cursor->call, cursor->handle, position));
+    return succeeded(cursor, cursor->table->module.seek(call_of(cursor), cursor->handle, position));
 }
 
 static pdk_status call_writer(struct vti_cursor *cursor, pdk_statement_kind kind, const struct value *row,
@@ -197,10 +204,10 @@ static pdk_status call_writer(struct vti_cursor *cursor, pdk_statement_kind kind
     const struct vti_table *table = cursor->table;
     pdk_values values = values_to_read(&cursor->call, table->column_types, row, table->column_count);
     if (kind == PDK_STATEMENT_INSERT)
-        return table->module.insert(&cursor->call, cursor->handle, &values);
+        return table->module.insert(call_of(cursor), cursor->handle, &values);
     if (kind == PDK_STATEMENT_UPDATE)
-        return table->module.update(&cursor->call, cursor->handle, &values, is_changed);
-    return table->module.remove(&cursor->call, cursor->handle);
+        return table->module.update(call_of(cursor), cursor->handle, &values, is_changed);
+    return table->module.remove(call_of(cursor), cursor->handle);
 }
 
 static bool write_row(struct vti_cursor *cursor, pdk_statement_kind kind, const struct value *row,

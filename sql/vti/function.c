@@ -4,6 +4,7 @@
 
 static pdk_call function_call(pdk_conn *conn, const struct user_function *function, struct arena *arena)
 {
+    connection_shield_thread(conn);
     return (pdk_call){.conn = conn, .arena = arena, .scratch = arena, .context = function->callbacks.context};
 }
 

@@ -2,8 +2,8 @@
 
 #include <fcntl.h>
 #include <string.h>
-#include <unistd.h>
 
+#include "shm/descriptor.h"
 #include "shm/heap.h"
 #include "shm/rcu.h"
 #include "shm/region.h"
@@ -16,11 +16,11 @@ struct peer *bare_attach(struct bare_peer *bare, uint64_t megabytes)
     struct peer *peer = &bare->peer;
     peer->error = &bare->error;
     struct region_options options = {scratch_shm_directory(), megabytes << 20, 16, 1};
-    int directory_fd = open(scratch_directory(), O_RDONLY | O_DIRECTORY);
+    int directory_fd = file_open(AT_FDCWD, scratch_directory(), O_RDONLY | O_DIRECTORY);
     bool is_first = false;
     if (!region_attach(peer, directory_fd, &options, &is_first))
         test_fail("%s", bare->error.message);
-    close(directory_fd);
+    file_close(&directory_fd);
 
     if (is_first)
         peer->header->root = heap_allocate_zeroed(peer, BARE_ROOT_SIZE);
