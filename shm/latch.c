@@ -65,14 +65,6 @@ enum latch_outcome latch_await_contended(struct peer *peer, struct latch *latch,
     return outcome;
 }
 
-enum latch_outcome latch_acquire_contended(struct peer *peer, struct latch *latch)
-{
-    enum latch_outcome outcome = spin_for(peer, latch) ? LATCH_TAKEN : LATCH_BUSY;
-    while (outcome == LATCH_BUSY)
-        outcome = take_or_sleep(peer, latch);
-    return outcome;
-}
-
 enum latch_outcome latch_try_acquire(struct peer *peer, struct latch *latch)
 {
     uint32_t seen = 0;

@@ -13,7 +13,6 @@ enum latch_outcome {
     LATCH_TAKEN_FROM_DEAD, /* repair what the latch guards before using it */
 };
 
-enum latch_outcome latch_acquire_contended(struct peer *peer, struct latch *latch);
 enum latch_outcome latch_await_contended(struct peer *peer, struct latch *latch, enum wait_reason reason);
 void latch_wake(struct latch *latch);
 
@@ -24,15 +23,6 @@ static inline enum latch_outcome latch_await(struct peer *peer, struct latch *la
     if (atomic_compare_exchange_strong(&latch->word, &unowned, peer->token))
         return LATCH_TAKEN;
     return latch_await_contended(peer, latch, reason);
-}
-
-/* Waits for as long as the owner lives. */
-static inline enum latch_outcome latch_acquire(struct peer *peer, struct latch *latch)
-{
-    uint32_t unowned = 0;
-    if (atomic_compare_exchange_strong(&latch->word, &unowned, peer->token))
-        return LATCH_TAKEN;
-    return latch_acquire_contended(peer, latch);
 }
 
 /* For work that cannot fail. LATCH_BUSY, raising nothing, if a live owner still holds it after `patience`

@@ -63,7 +63,8 @@ static bool write_checkpoint(struct session *session)
 bool log_checkpoint(struct session *session)
 {
     struct latch *latch = &session->shared->log.checkpoint_latch;
-    (void)latch_acquire(&session->peer, latch);
+    if (latch_await(&session->peer, latch, WAIT_CHECKPOINT) == LATCH_BUSY)
+        return false;
     bool is_done = write_checkpoint(session);
     latch_release(latch);
     return is_done;

@@ -120,7 +120,8 @@ bool log_check_files(struct session *session)
 {
     /* The latch keeps a checkpoint from removing segments meanwhile. */
     struct log_shared *log = &session->shared->log;
-    (void)latch_acquire(&session->peer, &log->checkpoint_latch);
+    if (latch_await(&session->peer, &log->checkpoint_latch, WAIT_CHECKPOINT) == LATCH_BUSY)
+        return false;
     struct file_header checkpoint;
     bool is_sound = checkpoint_file_read(session, NULL, &checkpoint);
     if (is_sound) {

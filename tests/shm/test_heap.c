@@ -156,7 +156,7 @@ static void churn_loose_blocks(struct child *parent, void *argument)
         blocks[i] = loose_take_block(peer, sizes[i]);
         if (blocks[i])
             memset(shm_at(peer, blocks[i]), (int)(i + (uintptr_t)argument * 16), sizes[i]);
-        runs_lock(peer);
+        check(runs_lock(peer));
         loose_renew_if_low(peer);
         runs_unlock(peer);
     }
@@ -188,7 +188,7 @@ static void an_impatient_peer_allocates_and_frees_while_the_latch_is_held(void *
     shm_ref extent = heap_allocate(reader, 4 * RUN_SIZE);
     uint64_t before = heap_bytes_in_use(reader);
 
-    runs_lock(writer);
+    check(runs_lock(writer));
     reader->is_impatient = true;
     shm_ref block = heap_allocate(reader, 100);
     assert_true(block != 0);

@@ -19,7 +19,7 @@ static void count_under_latch(struct child *parent, void *argument)
     struct peer *peer = bare_attach(&bare, 8);
     struct guarded *guarded = bare.root;
     for (int i = 0; i < INCREMENTS; i++) {
-        check(latch_acquire(peer, &guarded->latch) == LATCH_TAKEN);
+        check(latch_await(peer, &guarded->latch, WAIT_HEAP) == LATCH_TAKEN);
         uint64_t seen = guarded->counter;
         if (i % 1000 == 0)
             sched_yield();
@@ -46,7 +46,7 @@ static void hold_latch(struct child *parent, void *argument)
 {
     struct bare_peer bare;
     struct peer *peer = bare_attach(&bare, 8);
-    latch_acquire(peer, bare.root);
+    latch_await(peer, bare.root, WAIT_HEAP);
     child_send(parent, 0);
     child_receive(parent);
 }
@@ -64,7 +64,7 @@ static void latch_is_taken_from_the_dead_but_not_from_the_living(void **state)
     bare_sweep(peer);
     struct bare_peer successor;
     assert_int_equal(bare_attach(&successor, 8)->index, 1);
-    assert_int_equal(latch_acquire(peer, bare.root), LATCH_TAKEN_FROM_DEAD);
+    assert_int_equal(latch_await(peer, bare.root, WAIT_HEAP), LATCH_TAKEN_FROM_DEAD);
     region_detach(&successor.peer);
     region_detach(peer);
 }

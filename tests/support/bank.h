@@ -58,6 +58,9 @@ void clerk_transfer(struct clerk *clerk);
 void clerk_do_something(struct clerk *clerk);
 void clerk_do_everything(struct clerk *clerk); /* each kind of operation once */
 
+/* One transfer; then, unless `rounds` is 0, work in bulk and so many rounds of everything. */
+void clerk_tour(struct clerk *clerk, int rounds);
+
 /* These allocate nothing that outlives them, so threads can use them for as long as they like. */
 void bank_exec(pdk_conn *conn, const char *format, ...) __attribute__((format(printf, 2, 3)));
 int64_t bank_int(pdk_conn *conn, const char *format, ...) __attribute__((format(printf, 2, 3)));

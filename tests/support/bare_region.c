@@ -15,6 +15,7 @@ struct peer *bare_attach(struct bare_peer *bare, uint64_t megabytes)
     memset(bare, 0, sizeof *bare);
     struct peer *peer = &bare->peer;
     peer->error = &bare->error;
+    peer->limits.lock_timeout = 60 * SECOND;
     struct region_options options = {scratch_shm_directory(), megabytes << 20, 16, 1};
     int directory_fd = file_open(AT_FDCWD, scratch_directory(), O_RDONLY | O_DIRECTORY);
     bool is_first = false;

@@ -196,6 +196,14 @@ void child_expect_stopped(struct child *child)
         fail_with_status(child, status);
 }
 
+bool child_has_stopped(struct child *child)
+{
+    int status = await_status(child, WUNTRACED);
+    if (!WIFSTOPPED(status) && (!WIFEXITED(status) || WEXITSTATUS(status) != 0))
+        fail_with_status(child, status);
+    return WIFSTOPPED(status);
+}
+
 void child_resume(struct child *child)
 {
     check(kill(child->pid, SIGCONT) == 0);

@@ -41,6 +41,7 @@ void child_kill(struct child *child);   /* SIGKILL, and waits for it to die */
 void child_expect_killed(struct child *child);
 bool child_was_killed(struct child *child); /* waits; false if it ended with success instead */
 void child_expect_stopped(struct child *child);
+bool child_has_stopped(struct child *child); /* waits; false if it ended with success instead */
 void child_resume(struct child *child);
 
 /* Returns once the child sleeps in the kernel on a futex, as it does when it waits for a lock. */
