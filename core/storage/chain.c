@@ -178,8 +178,10 @@ static void undo_without_latch(struct session *session, struct store *store, row
 
     /* The newest goes last: while it is pending, a cleaner can find the others behind it. */
     version = version_older(session, newest);
-    for (; is_to_be_undone(session, version, first); version = version_older(session, version))
+    for (; is_to_be_undone(session, version, first); version = version_older(session, version)) {
         atomic_store_explicit(&version->stamp, stamp, memory_order_release);
+        CRASH_POINT(undone_versions_partly_released);
+    }
     atomic_store_explicit(&newest->stamp, stamp, memory_order_release);
     garbage_note(session, store->id, id, stamp);
 }

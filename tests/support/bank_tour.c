@@ -1,4 +1,7 @@
 /* A tour of the bank that passes every crash point that a working process can reach. */
+#include "core/storage/chain.h"
+#include "core/txn/write_set.h"
+#include "sql/api/connection.h"
 #include "tests/support/bank.h"
 #include "tests/support/child.h"
 #include "tests/support/sql.h"
@@ -36,12 +39,32 @@ static void restart_a_statement(pdk_conn *other)
     test_close(conn);
 }
 
+/* The latch's holder is marked as stalled beforehand, which spares the wait. */
+static void roll_back_past_a_latch(pdk_conn *conn)
+{
+    struct session *session = conn->session;
+    pdk_conn *holder = test_open(NULL);
+    bank_exec(conn, "begin; update keyed set k = 3; update keyed set k = 4; update keyed set k = 5");
+    struct write write = write_set_newest_chunk(session)->writes[0];
+    struct store *store = write_set_store(session, &write);
+
+    struct chain chain;
+    check(chain_latch(&chain, holder->session, store, write.row, CHAIN_WAIT_OR_FAIL) == CHAIN_LATCHED);
+    session->peer.limits.stalled_peer = holder->session->peer.token;
+    session->peer.limits.stalled_until = clock_now() + SECOND;
+    check(pdk_rollback(conn) == PDK_OK);
+    chain_unlatch(&chain);
+    test_close(holder);
+    check(bank_int(conn, "select k from keyed") == 1);
+}
+
 void clerk_tour(struct clerk *clerk, int rounds)
 {
     clerk_transfer(clerk);
     if (rounds > 0) {
         write_in_bulk(clerk->conn);
         restart_a_statement(clerk->conn);
+        roll_back_past_a_latch(clerk->conn);
     }
     for (int round = 0; round < rounds; round++)
         clerk_do_everything(clerk);
