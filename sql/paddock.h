@@ -5,6 +5,7 @@
  * handle gives PDK_ERROR, or zero, false or NULL from a call that returns no status. Text is UTF-8.
  *
  * A connection and its statements are used by one thread at a time; pdk_cancel() is the exception.
+ * pthread_cancel() takes effect only before a call has done anything, never inside one.
  * In a forked child, inherited handles fail with 08003 and close harmlessly: open the database anew. */
 #ifndef PADDOCK_H
 #define PADDOCK_H

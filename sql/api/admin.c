@@ -1,4 +1,5 @@
 /* Checking, backing up and checkpointing. */
+#include <pthread.h>
 #include <string.h>
 
 #include "core/catalog/check.h"
@@ -9,6 +10,7 @@
 
 pdk_status pdk_backup(pdk_conn *conn, const char *path)
 {
+    pthread_testcancel();
     if (!connection_enter(conn))
         return PDK_ERROR;
     connection_shield_thread(conn);
@@ -17,6 +19,7 @@ pdk_status pdk_backup(pdk_conn *conn, const char *path)
 
 pdk_status pdk_checkpoint(pdk_conn *conn)
 {
+    pthread_testcancel();
     if (!connection_enter(conn))
         return PDK_ERROR;
     return connection_leave(conn, log_checkpoint(conn->session));

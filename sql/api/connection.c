@@ -62,6 +62,8 @@ pdk_status pdk_open_interruptible(const char *path, const char *options, pdk_int
     struct error error;
     if (!out)
         return PDK_ERROR;
+    *out = NULL;
+    pthread_testcancel();
     pdk_conn *conn = memory_allocate_zeroed(&error, sizeof *conn);
     *out = conn ? conn : (pdk_conn *)&unallocated;
     if (!conn)

@@ -282,18 +282,25 @@ pdk_status statement_step(pdk_stmt *stmt)
     return step(stmt);
 }
 
-/* A thread that does nothing but write must still end when it is cancelled. Here it holds nothing. */
-HOT_PATH void allow_thread_to_end(const pdk_stmt *stmt)
-{
-    if (stmt->plan->form != PLAN_QUERY)
-        pthread_testcancel();
-}
-
 HOT_PATH void enter(pdk_stmt *stmt)
 {
     stmt->conn->state.is_busy = true;
     if (UNLIKELY(stmt->session->options.statement_timeout != 0))
         connection_start_timer(stmt->conn);
+}
+
+HOT_PATH void enter_to_execute(pdk_stmt *stmt)
+{
+    /* A thread that does nothing but write must still end when it is cancelled. Here it holds nothing. */
+    if (stmt->plan->form != PLAN_QUERY)
+        pthread_testcancel();
+    enter(stmt);
+    atomic_store_explicit(&stmt->session->peer.limits.is_cancelled, false, memory_order_relaxed);
+}
+
+HOT_PATH bool is_cancelled(const pdk_stmt *stmt)
+{
+    return atomic_load_explicit(&stmt->session->peer.limits.is_cancelled, memory_order_relaxed);
 }
 
 HOT_PATH pdk_status leave(pdk_stmt *stmt, pdk_status status)
@@ -306,10 +313,8 @@ pdk_status pdk_execute(pdk_stmt *stmt)
 {
     if (UNLIKELY(!statement_is_usable(stmt)))
         return statement_refuse(stmt);
-    allow_thread_to_end(stmt);
-    enter(stmt);
-    connection_forget_cancel(stmt->conn);
-    return leave(stmt, statement_execute(stmt) ? PDK_OK : PDK_ERROR);
+    enter_to_execute(stmt);
+    return leave(stmt, execute(stmt) ? PDK_OK : PDK_ERROR);
 }
 
 static __attribute__((cold, noinline)) pdk_status refuse_cut_off_result(pdk_stmt *stmt)
@@ -323,22 +328,19 @@ pdk_status pdk_step(pdk_stmt *stmt)
 {
     if (UNLIKELY(!statement_is_usable(stmt)))
         return statement_refuse(stmt);
-    if (stmt->result == RESULT_NONE)
-        allow_thread_to_end(stmt);
-    enter(stmt);
     if (stmt->result == RESULT_NONE) {
-        connection_forget_cancel(stmt->conn);
+        enter_to_execute(stmt);
         if (!execute(stmt))
             return leave(stmt, PDK_ERROR);
         if (stmt->result == RESULT_NONE)
             return leave(stmt, PDK_DONE);
-    } else if (UNLIKELY(stmt->result == RESULT_CUT_OFF)) {
-        return leave(stmt, refuse_cut_off_result(stmt));
-    } else if (stmt->result == RESULT_SCAN &&
-               UNLIKELY(
-                   atomic_load_explicit(&stmt->session->peer.limits.is_cancelled, memory_order_relaxed)) &&
-               !session_check_interrupt(stmt->session)) {
-        return leave(stmt, abandon_result(stmt));
+    } else {
+        enter(stmt);
+        if (UNLIKELY(stmt->result == RESULT_CUT_OFF))
+            return leave(stmt, refuse_cut_off_result(stmt));
+        if (stmt->result == RESULT_SCAN && UNLIKELY(is_cancelled(stmt)) &&
+            !session_check_interrupt(stmt->session))
+            return leave(stmt, abandon_result(stmt));
     }
     return leave(stmt, step(stmt));
 }
