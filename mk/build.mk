@@ -40,9 +40,9 @@ objects_of = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
 
 GRAMMAR := sql/parse/grammar.y $(sort $(wildcard sql/parse/grammar/*.y))
 GRAMMAR_OUTPUT := $(GENERATED)/grammar.c
-LIBRARY_SOURCES := $(filter-out sql/shell/% sql/python/%,$(call sources_in,shm core sql))
+LIBRARY_SOURCES := $(filter-out sql/programs/%,$(call sources_in,shm core sql))
 LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES) $(GRAMMAR_OUTPUT))
-SHELL_OBJECTS := $(call objects_of,$(call sources_in,sql/shell))
+SHELL_OBJECTS := $(call objects_of,$(call sources_in,sql/programs/shell))
 
 .PHONY: all objects
 all: $(OUT)/libpaddock.so $(OUT)/libpaddock.a $(OUT)/paddock

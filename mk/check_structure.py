@@ -14,8 +14,8 @@ PUBLIC = ("paddock.h", "paddock/")
 ALLOWED = {
     "shm/": ("shm/",),
     "core/": ("core/", "shm/"),
-    "sql/shell/": ("sql/shell/", *PUBLIC),
-    "sql/python/": ("sql/python/", *PUBLIC),
+    "sql/programs/shell/": ("sql/programs/shell/", *PUBLIC),
+    "sql/programs/python/": ("sql/programs/python/", *PUBLIC),
     "sql/parse/": ("sql/parse/", "grammar.h", "core/", "shm/"),
     "sql/": ("sql/", "core/", "shm/", *PUBLIC),
     "bench/": ("bench/", *PUBLIC),

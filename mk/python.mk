@@ -1,17 +1,17 @@
 # `make python` builds the package into PYTHON_OUT, for the interpreter PYTHON. pip does so through
-# sql/python/build_backend.py. The extension holds its own copy of the library.
+# sql/programs/python/build_backend.py. The extension holds its own copy of the library.
 
 PYTHON_OUT ?= $(OUT)/python
 PYTHON_INCLUDES = -isystem $(shell '$(PYTHON)' -c 'import sysconfig; print(sysconfig.get_path("include"))')
-PYTHON_FILES := $(patsubst sql/python/%,$(PYTHON_OUT)/%,$(wildcard sql/python/paddock/*.py* sql/python/paddock/py.typed))
+PYTHON_FILES := $(patsubst sql/programs/python/%,$(PYTHON_OUT)/%,$(wildcard sql/programs/python/paddock/*.py* sql/programs/python/paddock/py.typed))
 PYTHON_PACKAGE := $(PYTHON_OUT)/paddock/_paddock.so $(PYTHON_FILES)
 
-$(PYTHON_OUT)/paddock/_paddock.so: $(wildcard sql/python/*.[ch]) $(OUT)/libpaddock.a
+$(PYTHON_OUT)/paddock/_paddock.so: $(wildcard sql/programs/python/*.[ch]) $(OUT)/libpaddock.a
 	@mkdir -p $(@D)
 	$(LINK) $(LANGUAGE_FLAGS) $(CPPFLAGS) $(PYTHON_INCLUDES) $(WARNINGS) -DNDEBUG -fPIC -fvisibility=hidden -shared \
 		$(filter-out %.h,$^) -Wl,--exclude-libs,ALL -Wl,-z,nodelete $(LIBRARY_LIBS) -o $@
 
-$(PYTHON_FILES): $(PYTHON_OUT)/%: sql/python/%
+$(PYTHON_FILES): $(PYTHON_OUT)/%: sql/programs/python/%
 	@mkdir -p $(@D)
 	cp $< $@
 

@@ -16,7 +16,7 @@ def sql_words():
     """The upper-case words that the source spells out, and the names in the fixture."""
     words = set(SYMBOLS)
     for path in Path("sql").rglob("*.c"):
-        if path.parts[1] not in ("shell", "python"):
+        if path.parts[1] != "programs":
             words.update(f" {word} " for word in re.findall(r'"([A-Z][A-Z_]+\d{0,2})"', path.read_text()))
     words.update(f" {word} " for word in re.findall(r"\b[a-z_]{2,}\b", statements_of(FIXTURE / "create.sql")))
     return sorted(words)

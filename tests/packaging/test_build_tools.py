@@ -65,7 +65,7 @@ class SeveralGoals(ToolTest):
         super().setUp()
         shutil.copy(ROOT / "Makefile", self.folder)
         shutil.copytree(ROOT / "mk", self.folder / "mk")
-        for source in ("mk/packages.sh", "sql/parse/grammar.y", "sql/shell/main.c", "core/a.c", "core/b.c"):
+        for source in ("mk/packages.sh", "sql/parse/grammar.y", "sql/programs/shell/main.c", "core/a.c", "core/b.c"):
             self.write(source, "")
         self.write("tools/cc", """#!/bin/sh
             while [ $# -gt 0 ] && [ "$1" != -o ]; do shift; done
@@ -94,10 +94,11 @@ class SeveralGoals(ToolTest):
 class Checks(ToolTest):
     def test_an_include_that_points_up_is_found(self):
         self.write("core/a.c", '#include <stdio.h>\n#include "shm/heap.h"\n#include "sql/parse/parse.h"\n')
-        self.write("sql/shell/b.c", '#include <paddock.h>\n#include "core/session.h"\n')
+        self.write("sql/programs/shell/b.c", '#include <paddock.h>\n#include "core/session.h"\n')
         done = self.run_tool(sys.executable, ROOT / "mk/check_structure.py")
         self.assertEqual(done.returncode, 1)
-        self.assertEqual([line.split(": ")[0] for line in done.stdout.splitlines()], ["core/a.c:3", "sql/shell/b.c:2"])
+        self.assertEqual([line.split(": ")[0] for line in done.stdout.splitlines()],
+                         ["core/a.c:3", "sql/programs/shell/b.c:2"])
 
     def test_the_runner_counts_a_crash_a_hang_and_an_empty_file_as_failures(self):
         passing = "#!/bin/sh\necho '[ RUN      ] a'; echo '[       OK ] a'\n"

@@ -1,0 +1,259 @@
+/* Python objects to parameters, and columns to Python objects. */
+#include "sql/programs/python/module.h"
+
+#include <datetime.h>
+
+#define NANOSECONDS_PER_MICROSECOND 1000
+
+static PyObject *decimal_class;
+
+bool values_start(void)
+{
+    PyDateTime_IMPORT;
+    PyObject *module = PyDateTimeAPI ? PyImport_ImportModule("decimal") : NULL;
+    if (!module)
+        return false;
+    decimal_class = PyObject_GetAttrString(module, "Decimal");
+    Py_DECREF(module);
+    return decimal_class != NULL;
+}
+
+static bool bound(pdk_stmt *stmt, pdk_status status)
+{
+    return status != PDK_ERROR || check_status(pdk_connection(stmt), status);
+}
+
+static bool bind_string(pdk_stmt *stmt, int number, PyObject *string)
+{
+    Py_ssize_t length = 0;
+    const char *text = PyUnicode_AsUTF8AndSize(string, &length);
+    return text && bound(stmt, pdk_bind_text(stmt, number, text, (size_t)length));
+}
+
+/* Takes over `string`, which is NULL if making it failed. */
+static bool bind_new_string(pdk_stmt *stmt, int number, PyObject *string)
+{
+    bool is_bound = string && bind_string(stmt, number, string);
+    Py_XDECREF(string);
+    return is_bound;
+}
+
+static bool bind_integer(pdk_stmt *stmt, int number, PyObject *value)
+{
+    int overflow = 0;
+    long long integer = PyLong_AsLongLongAndOverflow(value, &overflow);
+    if (overflow) /* it may still fit a DECIMAL or a DOUBLE */
+        return bind_new_string(stmt, number, PyNumber_ToBase(value, 10));
+    return (integer != -1 || !PyErr_Occurred()) && bound(stmt, pdk_bind_int64(stmt, number, integer));
+}
+
+static bool bind_buffer(pdk_stmt *stmt, int number, PyObject *value)
+{
+    /* A copy only of a view that has gaps. */
+    PyObject *view = PyMemoryView_GetContiguous(value, PyBUF_READ, 'C');
+    if (!view)
+        return false;
+    const Py_buffer *buffer = PyMemoryView_GET_BUFFER(view);
+    pdk_status status = pdk_bind_blob(stmt, number, buffer->len ? buffer->buf : "", (size_t)buffer->len);
+    Py_DECREF(view);
+    return bound(stmt, status);
+}
+
+static bool expect_no_zone(int number, PyObject *zone)
+{
+    return zone == Py_None ||
+           raise_sqlstate("22007",
+                          "parameter %d has a time zone, which Paddock cannot store; convert it, for example "
+                          "with value.astimezone(timezone.utc).replace(tzinfo=None)",
+                          number);
+}
+
+static bool bind_date(pdk_stmt *stmt, int number, PyObject *value)
+{
+    pdk_datetime moment = {
+        .year = PyDateTime_GET_YEAR(value),
+        .month = PyDateTime_GET_MONTH(value),
+        .day = PyDateTime_GET_DAY(value),
+    };
+    if (!PyDateTime_Check(value))
+        return bound(stmt, pdk_bind_datetime(stmt, number, PDK_TYPE_DATE, &moment));
+
+    moment.hour = PyDateTime_DATE_GET_HOUR(value);
+    moment.minute = PyDateTime_DATE_GET_MINUTE(value);
+    moment.second = PyDateTime_DATE_GET_SECOND(value);
+    moment.nanosecond = (uint32_t)PyDateTime_DATE_GET_MICROSECOND(value) * NANOSECONDS_PER_MICROSECOND;
+    return expect_no_zone(number, PyDateTime_DATE_GET_TZINFO(value)) &&
+           bound(stmt, pdk_bind_datetime(stmt, number, PDK_TYPE_TIMESTAMP, &moment));
+}
+
+static bool bind_time(pdk_stmt *stmt, int number, PyObject *value)
+{
+    pdk_datetime moment = {
+        .hour = PyDateTime_TIME_GET_HOUR(value),
+        .minute = PyDateTime_TIME_GET_MINUTE(value),
+        .second = PyDateTime_TIME_GET_SECOND(value),
+    };
+    return expect_no_zone(number, PyDateTime_TIME_GET_TZINFO(value)) &&
+           bound(stmt, pdk_bind_datetime(stmt, number, PDK_TYPE_TIME, &moment));
+}
+
+static bool bind_value(pdk_stmt *stmt, int number, PyObject *value)
+{
+    if (PyBool_Check(value))
+        return bound(stmt, pdk_bind_bool(stmt, number, value == Py_True));
+    if (PyLong_Check(value))
+        return bind_integer(stmt, number, value);
+    if (PyUnicode_Check(value))
+        return bind_string(stmt, number, value);
+    if (value == Py_None)
+        return bound(stmt, pdk_bind_null(stmt, number));
+    if (PyFloat_Check(value))
+        return bound(stmt, pdk_bind_double(stmt, number, PyFloat_AS_DOUBLE(value)));
+    if (PyObject_TypeCheck(value, (PyTypeObject *)decimal_class))
+        return bind_new_string(stmt, number, PyObject_Str(value));
+    if (PyDate_Check(value))
+        return bind_date(stmt, number, value);
+    if (PyTime_Check(value))
+        return bind_time(stmt, number, value);
+    if (PyBytes_Check(value))
+        return bound(stmt,
+                     pdk_bind_blob(stmt, number, PyBytes_AS_STRING(value), (size_t)PyBytes_GET_SIZE(value)));
+    if (PyByteArray_Check(value) || PyMemoryView_Check(value))
+        return bind_buffer(stmt, number, value);
+    if (PyIndex_Check(value))
+        return bind_integer(stmt, number, value);
+    return raise_sqlstate("07006", "parameter %d is of type %s, which has no SQL type", number,
+                          Py_TYPE(value)->tp_name);
+}
+
+static bool bind_tuple(pdk_stmt *stmt, PyObject *values)
+{
+    Py_ssize_t given = values ? PyTuple_GET_SIZE(values) : 0;
+    int wanted = pdk_parameter_count(stmt);
+    if (given != wanted)
+        return raise_sqlstate("07001", "the statement has %d parameter%s, but was given %zd", wanted,
+                              wanted == 1 ? "" : "s", given);
+
+    for (int i = 0; i < given; i++) {
+        if (!bind_value(stmt, i + 1, PyTuple_GET_ITEM(values, i)))
+            return false;
+    }
+    return true;
+}
+
+/* Iterating over text would give its characters, and over a mapping its keys. */
+static bool is_sequence_of_values(PyObject *object)
+{
+    return PySequence_Check(object) && !PyUnicode_Check(object) && !PyBytes_Check(object) &&
+           !PyType_HasFeature(Py_TYPE(object), Py_TPFLAGS_MAPPING);
+}
+
+bool bind_parameters(pdk_stmt *stmt, PyObject *parameters)
+{
+    if (!parameters || parameters == Py_None)
+        return bind_tuple(stmt, NULL);
+    if (PyTuple_Check(parameters))
+        return bind_tuple(stmt, parameters);
+    if (!is_sequence_of_values(parameters))
+        return raise_sqlstate(
+            "07001", "parameters must be a sequence with a value for each ?, such as (value,), not %s",
+            Py_TYPE(parameters)->tp_name);
+
+    /* A copy, since converting a value can run code that changes a list. */
+    PyObject *values = PySequence_Tuple(parameters);
+    bool is_bound = values && bind_tuple(stmt, values);
+    Py_XDECREF(values);
+    return is_bound;
+}
+
+static PyObject *read_moment(pdk_stmt *stmt, int column, pdk_type_id type)
+{
+    pdk_datetime at = {0};
+    pdk_column_datetime(stmt, column, &at);
+    if (type == PDK_TYPE_DATE)
+        return PyDate_FromDate(at.year, at.month, at.day);
+    if (type == PDK_TYPE_TIME)
+        return PyTime_FromTime(at.hour, at.minute, at.second, 0);
+    return PyDateTime_FromDateAndTime(at.year, at.month, at.day, at.hour, at.minute, at.second,
+                                      (int)(at.nanosecond / NANOSECONDS_PER_MICROSECOND));
+}
+
+static PyObject *read_bytes(pdk_stmt *stmt, int column, pdk_type_id type)
+{
+    size_t length = 0;
+    const char *bytes = pdk_column_bytes(stmt, column, &length);
+    if (!bytes && type == PDK_TYPE_DECIMAL)
+        return PyErr_NoMemory();
+
+    if (type == PDK_TYPE_DECIMAL)
+        return PyObject_CallFunction(decimal_class, "s#", bytes, (Py_ssize_t)length);
+    if (type >= PDK_TYPE_BINARY)
+        return PyBytes_FromStringAndSize(bytes, (Py_ssize_t)length);
+    return PyUnicode_DecodeUTF8(bytes, (Py_ssize_t)length, NULL);
+}
+
+static PyObject *read_column(pdk_stmt *stmt, int column)
+{
+    if (pdk_column_is_null(stmt, column))
+        return Py_NewRef(Py_None);
+
+    pdk_type_id type = pdk_column_type(stmt, column).id;
+    switch (type) {
+    case PDK_TYPE_BOOLEAN:
+        return PyBool_FromLong(pdk_column_bool(stmt, column));
+    case PDK_TYPE_SMALLINT:
+    case PDK_TYPE_INTEGER:
+    case PDK_TYPE_BIGINT:
+        return PyLong_FromLongLong(pdk_column_int64(stmt, column));
+    case PDK_TYPE_REAL:
+    case PDK_TYPE_DOUBLE:
+        return PyFloat_FromDouble(pdk_column_double(stmt, column));
+    case PDK_TYPE_DATE:
+    case PDK_TYPE_TIME:
+    case PDK_TYPE_TIMESTAMP:
+        return read_moment(stmt, column, type);
+    default:
+        return read_bytes(stmt, column, type);
+    }
+}
+
+static PyObject *tuple_of_columns(pdk_stmt *stmt, PyObject *(*item_of)(pdk_stmt *, int))
+{
+    int count = pdk_column_count(stmt);
+    PyObject *tuple = PyTuple_New(count);
+    for (int column = 0; tuple && column < count; column++) {
+        PyObject *item = item_of(stmt, column);
+        if (item)
+            PyTuple_SET_ITEM(tuple, column, item);
+        else
+            Py_CLEAR(tuple);
+    }
+    return tuple;
+}
+
+PyObject *read_row(pdk_stmt *stmt)
+{
+    return tuple_of_columns(stmt, read_column);
+}
+
+static PyObject *number_if(bool applies, uint32_t number)
+{
+    return applies ? PyLong_FromUnsignedLong(number) : Py_NewRef(Py_None);
+}
+
+/* Name, type, display size, internal size, precision, scale, and whether it can be NULL. */
+static PyObject *describe_column(pdk_stmt *stmt, int column)
+{
+    pdk_type type = pdk_column_type(stmt, column);
+    bool is_decimal = type.id == PDK_TYPE_DECIMAL;
+    bool has_length = type.id >= PDK_TYPE_CHAR && type.id <= PDK_TYPE_BLOB;
+    return Py_BuildValue("ssONNNO", pdk_column_name(stmt, column), pdk_type_name(type.id), Py_None,
+                         number_if(has_length, type.size), number_if(is_decimal, type.size),
+                         number_if(is_decimal, type.scale),
+                         pdk_column_is_nullable(stmt, column) ? Py_True : Py_False);
+}
+
+PyObject *describe_columns(pdk_stmt *stmt)
+{
+    return pdk_column_count(stmt) > 0 ? tuple_of_columns(stmt, describe_column) : Py_NewRef(Py_None);
+}

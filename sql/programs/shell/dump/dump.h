@@ -1,0 +1,190 @@
+/* One dump: the catalog as it was read, and the script being written for Paddock or for PostgreSQL.
+ * A function that is false has already reported why. */
+#ifndef SQL_PROGRAMS_SHELL_DUMP_DUMP_H
+#define SQL_PROGRAMS_SHELL_DUMP_DUMP_H
+
+#include <stdio.h>
+#include <string.h>
+
+#include "sql/programs/shell/command.h"
+#include "sql/programs/shell/dump/rows.h"
+
+/* The columns of each part that catalog.c reads. Every one is sorted by its first. */
+enum {
+    SCHEMA_ID,
+    SCHEMA_NAME,
+    SCHEMA_IS_SYSTEM
+};
+enum {
+    TABLE_ID,
+    TABLE_SCHEMA,
+    TABLE_NAME,
+    TABLE_TYPE,
+    TABLE_MODULE_CALL
+};
+enum {
+    COLUMN_TABLE,
+    COLUMN_NAME,
+    COLUMN_TYPE,
+    COLUMN_IS_NULLABLE,
+    COLUMN_DEFAULT,
+    COLUMN_GENERATION,
+    COLUMN_IDENTITY,
+    COLUMN_COUNTER /* and the rest of a counter */
+};
+enum {
+    SEQUENCE_ID,
+    SEQUENCE_SCHEMA,
+    SEQUENCE_NAME,
+    SEQUENCE_TYPE,
+    SEQUENCE_COUNTER /* likewise */
+};
+enum {
+    COUNTER_NEXT,
+    COUNTER_INCREMENT,
+    COUNTER_MINIMUM,
+    COUNTER_MAXIMUM,
+    COUNTER_CYCLES
+};
+enum {
+    CONSTRAINT_ID,
+    CONSTRAINT_TABLE,
+    CONSTRAINT_NAME,
+    CONSTRAINT_TYPE,
+    CONSTRAINT_COLUMNS
+};
+enum {
+    CHECK_ID,
+    CHECK_TEXT
+};
+enum {
+    FOREIGN_KEY_ID,
+    FOREIGN_KEY_TARGET,
+    FOREIGN_KEY_ON_DELETE,
+    FOREIGN_KEY_ON_UPDATE
+};
+enum {
+    INDEX_ID,
+    INDEX_TABLE,
+    INDEX_NAME,
+    INDEX_IS_UNIQUE,
+    INDEX_COLUMNS
+};
+enum {
+    SYNONYM_ID,
+    SYNONYM_SCHEMA,
+    SYNONYM_NAME,
+    SYNONYM_TARGET
+};
+enum {
+    VIEW_ID,
+    VIEW_DEFAULT_SCHEMA,
+    VIEW_QUERY
+};
+enum {
+    TRIGGER_ID,
+    TRIGGER_SCHEMA,
+    TRIGGER_NAME,
+    TRIGGER_TABLE,
+    TRIGGER_TIME,
+    TRIGGER_EVENT,
+    TRIGGER_COLUMNS,
+    TRIGGER_GRAIN,
+    TRIGGER_OLD_NAME,
+    TRIGGER_NEW_NAME,
+    TRIGGER_WHEN,
+    TRIGGER_ACTION,
+    TRIGGER_DEFAULT_SCHEMA
+};
+enum {
+    EDGE_DEPENDENT,
+    EDGE_PROVIDER,
+    EDGE_COLUMN
+};
+
+enum catalog_part {
+    SCHEMAS,
+    TABLES,
+    COLUMNS,
+    SEQUENCES,
+    CONSTRAINTS,
+    CHECKS,
+    FOREIGN_KEYS,
+    INDEXES,
+    SYNONYMS,
+    VIEWS,
+    TRIGGERS,
+    EDGES,
+    CATALOG_PART_COUNT
+};
+
+struct dump {
+    pdk_conn *conn;
+    FILE *out;
+    bool is_postgres;
+    struct rows all_parts;
+    struct rows catalog[CATALOG_PART_COUNT]; /* each a run of `all_parts` */
+    pdk_stmt **queries;                      /* open on each row of TABLES that is a base table */
+    const char *current_schema;              /* of the script so far */
+
+    /* For PostgreSQL, both sorted: every name in the catalog, and those of tables and views. */
+    const char **names;
+    size_t name_count;
+    const char **table_names;
+};
+
+/* snapshot.c: reads the catalog and opens the queries. Release them even if that fails. */
+bool dump_take_snapshot(struct dump *dump);
+void dump_release_snapshot(struct dump *dump);
+
+/* catalog.c */
+bool dump_read_catalog(struct dump *dump);
+void dump_forget_catalog(struct dump *dump);
+/* The row with this id, or NULL. */
+char **dump_find(const struct dump *dump, enum catalog_part part, const char *id);
+bool dump_has_name(const struct dump *dump, const char *name);
+bool dump_has_table_named(const struct dump *dump, const char *name);
+
+/* script.c. In a format, %s is text as it is, %n a name, %h a schema, %q a schema and a name, %t a row of
+ * TABLES, %l a string literal and %c a list of columns as the catalog has it. */
+void dump_print(struct dump *dump, const char *format, ...);
+/* Makes unqualified names in the statements that follow belong to `schema`. */
+void dump_use_schema(struct dump *dump, const char *schema);
+/* Says, in the script and on standard error, what does not carry over. Takes printf's format. */
+void dump_warn(struct dump *dump, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* tables.c */
+void dump_schemas(struct dump *dump);
+void dump_sequences(struct dump *dump);
+void dump_tables(struct dump *dump);
+void dump_keys_and_indexes(struct dump *dump);
+void dump_checks(struct dump *dump);
+/* Whether the restored column computes its own values. */
+bool dump_keeps_generation(const struct dump *dump, char **column);
+
+/* data.c */
+bool dump_rows(struct dump *dump);
+
+/* stored.c */
+void dump_synonyms_and_virtual_tables(struct dump *dump);
+void dump_views(struct dump *dump);
+void dump_triggers(struct dump *dump);
+
+/* postgres.c */
+void postgres_append_name(const struct dump *dump, const char *name, struct text *out);
+void postgres_append_schema(const struct dump *dump, const char *schema, struct text *out);
+const char *postgres_type(const char *type);
+/* An expression or query in the script's dialect. When false, `out` names what stands in the way. */
+bool dump_translate(const struct dump *dump, const char *sql, struct text *out);
+
+static inline bool is_base_table(char **table)
+{
+    return table[TABLE_TYPE][0] == 'T';
+}
+
+static inline bool is_true(const char *flag)
+{
+    return flag && strcmp(flag, "true") == 0;
+}
+
+#endif
