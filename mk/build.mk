@@ -43,6 +43,7 @@ GRAMMAR_OUTPUT := $(GENERATED)/grammar.c
 LIBRARY_SOURCES := $(filter-out sql/programs/%,$(call sources_in,shm core sql))
 LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES) $(GRAMMAR_OUTPUT))
 SHELL_OBJECTS := $(call objects_of,$(call sources_in,sql/programs/shell))
+BANK_SOURCES := $(wildcard sql/programs/stress/bank*.c)
 
 .PHONY: all objects
 all: $(OUT)/libpaddock.so $(OUT)/libpaddock.a $(OUT)/paddock
@@ -79,7 +80,7 @@ $(OUT)/paddock: $(SHELL_OBJECTS) $(OUT)/libpaddock.a
 	$(LINK) $^ -ledit $(PROGRAM_LIBS) -o $@
 
 # Tests reach inside the library, so they link its objects as they are.
-$(OUT)/obj/internal.a: $(LIBRARY_OBJECTS) $(call objects_of,$(call sources_in,tests/support))
+$(OUT)/obj/internal.a: $(LIBRARY_OBJECTS) $(call objects_of,$(call sources_in,tests/support) $(BANK_SOURCES))
 	rm -f $@
 	$(AR) rcsT $@ $^
 

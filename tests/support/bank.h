@@ -1,68 +1,10 @@
-/* The stress workload: a bank whose books must balance whatever happens to its clerks.
- *
- * A clerk is one connection. Its transfers are numbered, and it notes each acknowledged commit in a side
- * log outside the database. Any error that the workload does not provoke on purpose fails the test. */
+/* The stress workload, and a tour of it that reaches inside the library. */
 #ifndef TESTS_SUPPORT_BANK_H
 #define TESTS_SUPPORT_BANK_H
 
-#include <stdatomic.h>
-
-#include "sql/paddock.h"
-
-#define BANK_MAX_CLERKS 64
-#define BANK_ACCOUNTS 40
-#define BANK_KEPT_TRANSFERS 8
-
-/* In memory that all processes of the test share. */
-struct side_log {
-    _Atomic int64_t acknowledged[BANK_MAX_CLERKS]; /* the number of each clerk's last transfer */
-    _Atomic int64_t generation;                    /* of the last acknowledged definition of a view */
-    _Atomic int64_t operations;
-    _Atomic int64_t schema_changes;
-};
-
-struct side_log *side_log_create(void);
-void side_log_destroy(struct side_log *log);
-
-enum clerk_statement {
-    CLERK_MOVE,
-    CLERK_RECORD,
-    CLERK_FORGET,
-    CLERK_PROGRESS,
-    CLERK_GENERATION,
-    CLERK_STATEMENTS
-};
-
-struct clerk {
-    pdk_conn *conn;
-    struct side_log *log;
-    const char *path;
-    const char *options;
-    int id;
-    uint64_t seed;
-    int64_t number;
-    pdk_stmt *statements[CLERK_STATEMENTS];
-};
-
-/* Does nothing if the bank is there. */
-void bank_create(pdk_conn *conn);
-
-/* Checks the books in one snapshot, and the side log. Clerks may be running. */
-void bank_audit(pdk_conn *conn, const struct side_log *log);
-
-/* `path`, `options`, `log`, `id` and `seed` are set. */
-void clerk_open(struct clerk *clerk);
-void clerk_close(struct clerk *clerk);
-
-void clerk_transfer(struct clerk *clerk);
-void clerk_do_something(struct clerk *clerk);
-void clerk_do_everything(struct clerk *clerk); /* each kind of operation once */
+#include "sql/programs/stress/bank.h"
 
 /* One transfer; then, unless `rounds` is 0, work in bulk and so many rounds of everything. */
 void clerk_tour(struct clerk *clerk, int rounds);
-
-/* These allocate nothing that outlives them, so threads can use them for as long as they like. */
-void bank_exec(pdk_conn *conn, const char *format, ...) __attribute__((format(printf, 2, 3)));
-int64_t bank_int(pdk_conn *conn, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 #endif

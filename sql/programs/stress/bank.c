@@ -1,23 +1,39 @@
 /* The bank's schema, its books, and the transfers that change them. */
-#include "tests/support/bank.h"
+#include "sql/programs/stress/bank.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <unistd.h>
 
-#include "tests/support/child.h"
-#include "tests/support/seeded.h"
+#include "sql/programs/load/random.h"
 
 #define LONGEST_STATEMENT 1024
 #define LONGEST_MEMO 300000
 
+static pid_t founder;
+
+void bank_fail(const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vfprintf(stderr, format, arguments);
+    fputc('\n', stderr);
+    va_end(arguments);
+    if (getpid() == founder)
+        exit(EXIT_FAILURE);
+    _exit(EXIT_FAILURE);
+}
+
 struct side_log *side_log_create(void)
 {
+    founder = getpid();
     void *log =
         mmap(NULL, sizeof(struct side_log), PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
-    check(log != MAP_FAILED);
+    bank_check(log != MAP_FAILED);
     return log;
 }
 
@@ -29,7 +45,7 @@ void side_log_destroy(struct side_log *log)
 static void require(pdk_conn *conn, bool succeeded, const char *sql)
 {
     if (!succeeded)
-        test_fail("%s: %s in: %s", pdk_sqlstate(conn), pdk_errmsg(conn), sql);
+        bank_fail("%s: %s in: %s", pdk_sqlstate(conn), pdk_errmsg(conn), sql);
 }
 
 void bank_exec(pdk_conn *conn, const char *format, ...)
@@ -90,7 +106,7 @@ static void expect_zero(pdk_conn *conn, const char *fault, const char *sql)
 {
     int64_t value = bank_int(conn, "%s", sql);
     if (value != 0)
-        test_fail("%s (%" PRId64 ")", fault, value);
+        bank_fail("%s (%" PRId64 ")", fault, value);
 }
 
 static void audit_clerks(pdk_conn *conn, const struct side_log *log, const int64_t *acknowledged_before)
@@ -105,11 +121,11 @@ static void audit_clerks(pdk_conn *conn, const struct side_log *log, const int64
         int64_t clerk = pdk_column_int64(stmt, 0);
         int64_t number = pdk_column_int64(stmt, 1);
         if (number < acknowledged_before[clerk] || number > log->acknowledged[clerk] + 1)
-            test_fail("clerk %" PRId64 " is at transfer %" PRId64 ", but %" PRId64 " was acknowledged", clerk,
+            bank_fail("clerk %" PRId64 " is at transfer %" PRId64 ", but %" PRId64 " was acknowledged", clerk,
                       number, acknowledged_before[clerk]);
         if (pdk_column_int64(stmt, 2) != (number < BANK_KEPT_TRANSFERS ? number : BANK_KEPT_TRANSFERS) ||
             pdk_column_int64(stmt, 3) != number)
-            test_fail("transfer %" PRId64 " of clerk %" PRId64 " is there in part", number, clerk);
+            bank_fail("transfer %" PRId64 " of clerk %" PRId64 " is there in part", number, clerk);
     }
     pdk_finalize(stmt);
 }
@@ -157,7 +173,7 @@ void clerk_open(struct clerk *clerk)
     clerk->number = bank_int(clerk->conn, "select number from progress where clerk = %d", clerk->id);
     int64_t acknowledged = clerk->log->acknowledged[clerk->id];
     if (clerk->number != acknowledged && clerk->number != acknowledged + 1)
-        test_fail("clerk %d finds transfer %" PRId64 ", but %" PRId64 " was acknowledged", clerk->id,
+        bank_fail("clerk %d finds transfer %" PRId64 ", but %" PRId64 " was acknowledged", clerk->id,
                   clerk->number, acknowledged);
     clerk->log->acknowledged[clerk->id] = clerk->number;
 }
@@ -174,7 +190,7 @@ static void run(struct clerk *clerk, enum clerk_statement which, int64_t first, 
     pdk_bind_int64(stmt, 1, first);
     pdk_bind_int64(stmt, 2, second);
     require(clerk->conn, pdk_execute(stmt) == PDK_OK, pdk_sql(stmt));
-    check(pdk_changes(stmt) == 1);
+    bank_check(pdk_changes(stmt) == 1);
 }
 
 /* Now and then a memo is long enough for its commit to go into the log in parts. */

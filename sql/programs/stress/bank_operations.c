@@ -6,9 +6,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "tests/support/bank.h"
-#include "tests/support/child.h"
-#include "tests/support/seeded.h"
+#include "sql/programs/load/random.h"
+#include "sql/programs/stress/bank.h"
 
 #define OWNERS 12
 #define SCRATCH_ROWS 700
@@ -24,7 +23,7 @@ static bool attempt(struct clerk *clerk, const char *allowed, const char *sql)
     if (pdk_exec(clerk->conn, sql) == PDK_OK)
         return true;
     if (strncmp(pdk_sqlstate(clerk->conn), allowed, strlen(allowed)) != 0)
-        test_fail("%s: %s in: %s", pdk_sqlstate(clerk->conn), pdk_errmsg(clerk->conn), sql);
+        bank_fail("%s: %s in: %s", pdk_sqlstate(clerk->conn), pdk_errmsg(clerk->conn), sql);
     return false;
 }
 
@@ -71,8 +70,8 @@ static void use_temp_table(struct clerk *clerk)
     bank_exec(clerk->conn, "delete from session.notes; insert into session.notes select id from accounts");
     bank_exec(clerk->conn, "begin; savepoint one; declare global temporary table brief (n int) not logged;"
                            "insert into session.brief values 1; rollback to savepoint one; commit");
-    check(bank_int(clerk->conn, "select count(*) from session.notes n, accounts a where a.id = n.n") ==
-          BANK_ACCOUNTS);
+    bank_check(bank_int(clerk->conn, "select count(*) from session.notes n, accounts a where a.id = n.n") ==
+               BANK_ACCOUNTS);
 }
 
 static void read_through_views(struct clerk *clerk)
@@ -80,9 +79,9 @@ static void read_through_views(struct clerk *clerk)
     pdk_stmt *stmt = clerk->statements[CLERK_GENERATION];
     int64_t acknowledged = clerk->log->generation;
     if (pdk_step(stmt) != PDK_ROW)
-        test_fail("%s: %s", pdk_sqlstate(clerk->conn), pdk_errmsg(clerk->conn));
+        bank_fail("%s: %s", pdk_sqlstate(clerk->conn), pdk_errmsg(clerk->conn));
     if (pdk_column_int64(stmt, 0) < acknowledged)
-        test_fail("a stale plan gave generation %" PRId64 " after %" PRId64, pdk_column_int64(stmt, 0),
+        bank_fail("a stale plan gave generation %" PRId64 " after %" PRId64, pdk_column_int64(stmt, 0),
                   acknowledged);
     pdk_reset(stmt);
 }
@@ -91,10 +90,10 @@ static void read_through_views(struct clerk *clerk)
 static void read_slowly(struct clerk *clerk)
 {
     pdk_stmt *stmt = NULL;
-    check(pdk_prepare(clerk->conn, "select balance from accounts order by balance", &stmt) == PDK_OK);
+    bank_check(pdk_prepare(clerk->conn, "select balance from accounts order by balance", &stmt) == PDK_OK);
     int64_t sum = 0;
     for (int row = 0; row < BANK_ACCOUNTS; row++) {
-        check(pdk_step(stmt) == PDK_ROW);
+        bank_check(pdk_step(stmt) == PDK_ROW);
         sum += pdk_column_int64(stmt, 0);
         if (row % 16 == 0)
             bank_exec(clerk->conn,
@@ -102,7 +101,7 @@ static void read_slowly(struct clerk *clerk)
                       "update accounts set balance = balance - 1 where id = %d; commit",
                       row, row);
     }
-    check(pdk_step(stmt) == PDK_DONE && sum == 0);
+    bank_check(pdk_step(stmt) == PDK_DONE && sum == 0);
     pdk_finalize(stmt);
 }
 
@@ -161,7 +160,7 @@ static void churn_a_table(struct clerk *clerk)
         return;
     }
     bank_exec(conn, "commit; update scratch%d set a = a + 1; delete from scratch%d where a > 100", id, id);
-    check(bank_int(conn, "select count(*) from scratch%d where b >= ''", id) == 99);
+    bank_check(bank_int(conn, "select count(*) from scratch%d where b >= ''", id) == 99);
     bank_exec(conn, "drop index scratch%d_b; truncate table scratch%d", id, id);
 }
 
@@ -170,14 +169,14 @@ static void count_under_a_share_lock(struct clerk *clerk)
     bank_exec(clerk->conn, "begin; lock table owners in share mode");
     int64_t visits = bank_int(clerk->conn, "select sum(visits) from owners");
     sched_yield();
-    check(bank_int(clerk->conn, "select sum(visits) from owners") == visits);
+    bank_check(bank_int(clerk->conn, "select sum(visits) from owners") == visits);
     bank_exec(clerk->conn, "commit");
 }
 
 static void checkpoint(struct clerk *clerk)
 {
     if (pdk_checkpoint(clerk->conn) != PDK_OK)
-        test_fail("%s: %s", pdk_sqlstate(clerk->conn), pdk_errmsg(clerk->conn));
+        bank_fail("%s: %s", pdk_sqlstate(clerk->conn), pdk_errmsg(clerk->conn));
 }
 
 static void reconnect(struct clerk *clerk)
@@ -188,14 +187,14 @@ static void reconnect(struct clerk *clerk)
 
 static void act_as_forked_child(struct clerk *clerk)
 {
-    check(pdk_exec(clerk->conn, "commit") == PDK_ERROR);
+    bank_check(pdk_exec(clerk->conn, "commit") == PDK_ERROR);
 
     /* ASan's allocator may have been locked by another thread at the fork. */
 #ifndef __SANITIZE_ADDRESS__
     pdk_close(clerk->conn);
     pdk_conn *own = NULL;
-    check(pdk_open(clerk->path, clerk->options, &own) == PDK_OK);
-    check(bank_int(own, "select sum(balance) from accounts") == 0);
+    bank_check(pdk_open(clerk->path, clerk->options, &own) == PDK_OK);
+    bank_check(bank_int(own, "select sum(balance) from accounts") == 0);
     pdk_close(own);
 #endif
     _exit(0);
@@ -205,11 +204,11 @@ static void fork_in_a_transaction(struct clerk *clerk)
 {
     bank_exec(clerk->conn, "begin; update progress set moved = moved + 1 where clerk = %d", clerk->id);
     pid_t pid = fork();
-    check(pid >= 0);
+    bank_check(pid >= 0);
     if (pid == 0)
         act_as_forked_child(clerk);
     int status = 0;
-    check(waitpid(pid, &status, 0) == pid && status == 0);
+    bank_check(waitpid(pid, &status, 0) == pid && status == 0);
     bank_exec(clerk->conn, "update progress set moved = moved - 1 where clerk = %d; commit", clerk->id);
 }
 
