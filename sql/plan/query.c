@@ -50,11 +50,18 @@ static struct plan *plan_values(struct planner *planner, const struct bound_quer
     return plan;
 }
 
+static bool merges_equal_rows(const struct bound_query *query)
+{
+    if (query->kind == QUERY_SELECT)
+        return query->select.is_distinct;
+    return query->kind != QUERY_UNION || !query->keeps_duplicates;
+}
+
 static struct plan *plan_set_operation(struct planner *planner, const struct bound_query *query,
                                        struct slot *slot, const struct term_list *filters)
 {
     struct arena *arena = planner->arena;
-    bool compares_rows = query->kind != QUERY_UNION || !query->keeps_duplicates;
+    bool compares_rows = merges_equal_rows(query);
     struct term_list keys = {0};
     struct plan **inputs = ARENA_ARRAY(arena, struct plan *, query->input_count);
     if (!inputs || (compares_rows && !slot_columns(arena, slot, query->column_count, &keys)))
@@ -146,9 +153,12 @@ static bool takes_filters(const struct bound_query *query)
     return query->kind != QUERY_VALUES && query->kind != QUERY_RECURSIVE && query->order_count == 0;
 }
 
-/* Further down, a filter meets rows that the query would have held back, so it must not fail on them. */
-static bool can_be_pushed(const struct term *filter, const struct slot *slot)
+/* Further down, a filter meets rows that the query would have held back, so it must not fail on them, nor
+ * tell them from the equal rows that stand for them. */
+static bool can_be_pushed(const struct term *filter, const struct bound_query *query, const struct slot *slot)
 {
+    if (merges_equal_rows(query) && !term_treats_equals_alike(filter, slot))
+        return false;
     if (!filter->can_fail)
         return true;
     if (filter->kind != TERM_COMPARE || filter->is_volatile || filter->has_subquery)
@@ -169,7 +179,7 @@ struct plan *plan_query(struct planner *planner, const struct bound_query *query
     struct term_list pushed = {0};
     struct term_list kept = {0};
     for (size_t i = 0; i < filters->count; i++) {
-        bool is_pushed = takes_filters(query) && can_be_pushed(filters->items[i], slot);
+        bool is_pushed = takes_filters(query) && can_be_pushed(filters->items[i], query, slot);
         if (!term_list_add(planner->arena, is_pushed ? &pushed : &kept, filters->items[i]))
             return NULL;
     }

@@ -119,25 +119,34 @@ static bool move_filters(struct arena *arena, const struct term_list *filters, c
     return true;
 }
 
+/* What HAVING asks of the keys alone is asked of the rows instead, up to the first condition that can
+ * fail: an earlier one may be there to guard it. */
+static bool move_having_below_groups(struct block *block)
+{
+    struct arena *arena = block->planner->arena;
+    const struct term_list having = block->having;
+    block->having = (struct term_list){0};
+    bool is_safe = true;
+    for (size_t i = 0; i < having.count; i++) {
+        const struct term_list one = {&having.items[i], 1};
+        is_safe &= !having.items[i]->can_fail;
+        bool succeeded = is_safe && term_treats_equals_alike(having.items[i], block->groups)
+                             ? move_filters(arena, &one, block->groups, &block->keys,
+                                            &block->from->conditions, &block->having)
+                             : term_list_add(arena, &block->having, having.items[i]);
+        if (!succeeded)
+            return false;
+    }
+    return true;
+}
+
 static bool place_filters(struct block *block, const struct term_list *filters)
 {
     struct arena *arena = block->planner->arena;
     struct term_list *below = block->groups ? &block->having : &block->from->conditions;
     if (!move_filters(arena, filters, block->slot, &block->items, below, &block->late_filters))
         return false;
-    if (block->keys.count == 0 || block->select->is_rollup)
-        return true;
-
-    /* What HAVING asks of the keys alone is asked of the rows instead, up to the first condition that
-     * can fail: an earlier one may be there to guard it. */
-    struct term_list safe = {block->having.items, 0};
-    while (safe.count < block->having.count && !safe.items[safe.count]->can_fail)
-        safe.count++;
-    struct term_list rest = {block->having.items + safe.count, block->having.count - safe.count};
-    block->having = (struct term_list){0};
-    return move_filters(arena, &safe, block->groups, &block->keys, &block->from->conditions,
-                        &block->having) &&
-           term_list_add_all(arena, &block->having, &rest);
+    return block->keys.count == 0 || block->select->is_rollup || move_having_below_groups(block);
 }
 
 static bool lower_block(struct block *block, const struct term_list *filters)

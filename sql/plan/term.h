@@ -188,4 +188,8 @@ struct term *term_connect(struct arena *arena, enum term_kind kind, const struct
 struct term *term_substitute(struct arena *arena, struct term *term, const struct slot *slot,
                              struct term *const *replacements);
 
+/* Whether the term has one value for any two rows of `slot` that are equal. Ask before moving it below a
+ * step that merges such rows, or giving it a value in place of an equal one. */
+bool term_treats_equals_alike(const struct term *term, const struct slot *slot);
+
 #endif
