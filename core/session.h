@@ -20,6 +20,9 @@ struct session {
     struct depend_session depend;
     struct temp_session temp;
 
+    uint64_t rules_off; /* these two are sets of the planner's rules, which it alone interprets */
+    uint64_t rules_applied;
+
     uint64_t next_sweep;
     struct options options; /* isolation, invalidation and the time-outs may be changed later */
 };

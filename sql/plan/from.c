@@ -2,6 +2,7 @@
  * are ordered together with the others, and so are the IN subqueries that could drive an index. */
 #include "sql/bind/walk.h"
 #include "sql/plan/join.h"
+#include "sql/plan/rule.h"
 
 /* A group with this many relations takes in no more views or subqueries. */
 #define MERGE_MAX_RELATIONS 100
@@ -53,7 +54,7 @@ static bool find_column_to_drive(struct planner *planner, const struct join_grou
     struct term_list outer = {0};
     if (!planner_outer_terms(planner, any->subquery, &outer))
         return false;
-    *column = outer.count == 0 ? operand : NULL;
+    *column = outer.count == 0 && rule_try(planner, RULE_IN_AS_JOIN) ? operand : NULL;
     return true;
 }
 
@@ -236,7 +237,7 @@ static bool add_derived(struct planner *planner, struct join_group *group, const
     enum view_shape shape = VIEW_OPAQUE;
     if (!find_view_shape(planner, source, &shape))
         return false;
-    if (can_merge(planner, group, shape))
+    if (can_merge(planner, group, shape) && rule_try(planner, RULE_MERGE_VIEW))
         return merge_view(planner, group, source, shape);
     struct relation *relation = add_leaf(planner, group, source, RELATION_QUERY);
     return relation && planner_outer_terms(planner, source->query, &relation->inputs);

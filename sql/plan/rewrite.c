@@ -1,5 +1,6 @@
 /* Rewrites of a join group that leave its rows as they are and open up better plans. */
 #include "sql/plan/join.h"
+#include "sql/plan/rule.h"
 
 static bool is_column_of(const struct term *term, const struct relation *relation)
 {
@@ -54,16 +55,17 @@ static bool dissolve_outer_join(struct arena *arena, struct join_group *group, s
     return true;
 }
 
-static bool turn_outer_joins_inner(struct arena *arena, struct join_group *group)
+static bool turn_outer_joins_inner(struct planner *planner, struct join_group *group)
 {
     /* The ON of a join that was dissolved may decide an earlier one, so each change starts over. */
     size_t index = 0;
     while (index < group->relation_count) {
-        if (!is_really_inner(group, group->relations[index])) {
+        if (!is_really_inner(group, group->relations[index]) ||
+            !rule_try(planner, RULE_OUTER_JOIN_TO_INNER)) {
             index++;
             continue;
         }
-        if (!dissolve_outer_join(arena, group, index))
+        if (!dissolve_outer_join(planner->arena, group, index))
             return false;
         index = 0;
     }
@@ -126,5 +128,5 @@ static bool pass_on_fixed_values(struct arena *arena, struct join_group *group)
 
 bool join_group_simplify(struct planner *planner, struct join_group *group)
 {
-    return turn_outer_joins_inner(planner->arena, group) && pass_on_fixed_values(planner->arena, group);
+    return turn_outer_joins_inner(planner, group) && pass_on_fixed_values(planner->arena, group);
 }

@@ -48,6 +48,13 @@ static void write_number(struct random_query *query)
     put(query, "%d", below(query, 16) - 3);
 }
 
+static void write_number_or_parameter(struct random_query *query)
+{
+    if (one_in(query, 2))
+        put(query, RANDOM_PARAMETER_MARK);
+    write_number(query);
+}
+
 static void write_fraction(struct random_query *query)
 {
     put(query, "%.2f", (below(query, 40) - 8) / 4.0);
@@ -132,7 +139,7 @@ static void write_list(struct random_query *query)
     write_column_of(query, own_alias(query));
     put(query, " %sIN (", one_in(query, 4) ? "NOT " : "");
     for (int left = below(query, 12); left > 0; left--) {
-        write_number(query);
+        write_number_or_parameter(query);
         put(query, ", ");
     }
     if (one_in(query, 5))
@@ -187,7 +194,7 @@ static void write_simple_condition(struct random_query *query)
         else if (one_in(query, 4))
             write_fraction(query);
         else
-            write_number(query);
+            write_number_or_parameter(query);
     }
 }
 
@@ -422,7 +429,8 @@ static void write_order(struct random_query *query, int column_count, bool has_l
         write_direction(query);
     }
     if (has_limit)
-        put(query, " LIMIT %d OFFSET %d", below(query, 20), one_in(query, 2) ? 0 : below(query, 12));
+        put(query, " LIMIT %s%d OFFSET %d", one_in(query, 3) ? RANDOM_PARAMETER_MARK : "", below(query, 20),
+            one_in(query, 2) ? 0 : below(query, 12));
 }
 
 /* INTERSECT comes only first, because the two differ in how tightly it binds. */
@@ -453,7 +461,7 @@ static void write_ordered_columns(struct random_query *query)
 
 static void start(struct random_query *query)
 {
-    *query = (struct random_query){.seed = query->seed, .work = 1};
+    *query = (struct random_query){.seed = query->seed, .is_skewed = query->is_skewed, .work = 1};
 }
 
 void random_query_next(struct random_query *query)
@@ -479,11 +487,14 @@ void random_query_insert(struct random_query *query, int table, int id)
 {
     void (*const writers[])(struct random_query *) = {write_number, write_number, write_number,
                                                       write_fraction, write_word};
+    static const char *const common_values[] = {"1", "NULL", "2", "0.25", "'ab'"};
     start(query);
     put(query, "INSERT INTO t%d VALUES (%d", table, id);
     for (size_t i = 0; i < sizeof writers / sizeof writers[0]; i++) {
         put(query, ", ");
-        if (one_in(query, 8))
+        if (query->is_skewed && !one_in(query, 4))
+            put(query, "%s", common_values[i]);
+        else if (one_in(query, 8))
             put(query, "NULL");
         else
             writers[i](query);

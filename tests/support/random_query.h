@@ -12,12 +12,15 @@
 #define RANDOM_TABLE_COUNT 4
 #define RANDOM_QUERY_SIZE 65536
 #define RANDOM_MAX_SCOPE 32
+/* A comment before an integer that could be a parameter instead. */
+#define RANDOM_PARAMETER_MARK "/*?*/"
 
 extern const int random_table_rows[RANDOM_TABLE_COUNT];
 
 /* Start it zeroed, with a seed. */
 struct random_query {
     uint64_t seed;
+    bool is_skewed; /* most of the rows inserted have the same value in a column */
     char text[RANDOM_QUERY_SIZE];
     size_t length;
     bool is_ordered; /* the order of its rows is fixed too */
