@@ -4,14 +4,11 @@
 #include <inttypes.h>
 #include <string.h>
 #include <strings.h>
-#include <unistd.h>
 
 #include "core/base/memory.h"
 #include "shm/layout.h"
 
 #define MEGABYTE ((uint64_t)1 << 20)
-#define SMALLEST_REGION (4 * MEGABYTE)
-#define LARGEST_REGION ((uint64_t)1 << REGION_OFFSET_BITS)
 #define LONGEST_TIMEOUT ((uint64_t)INT32_MAX)
 #define DEFAULT_LOCK_TIMEOUT 60000
 #define DEFAULT_CONNECTIONS 256
@@ -130,6 +127,9 @@ static bool apply_choice(const struct setting *setting, struct options *options,
     } else if (is_word(setting->key, "create")) {
         is_valid = parse_choice(setting, truths, "true or false", &choice);
         options->create = choice != 0;
+    } else if (is_word(setting->key, "read_only")) {
+        is_valid = parse_choice(setting, truths, "true or false", &choice);
+        options->read_only = choice != 0;
     } else {
         *is_known = false;
     }
@@ -159,18 +159,9 @@ static bool apply(const struct setting *setting, struct options *options)
         return is_valid;
     return error_raise(setting->error, "XJ028",
                        "unknown option '%.*s'; the options are durability, isolation, invalidation, "
-                       "lock_timeout, statement_timeout, checkpoint_size, create, max_size, max_connections "
-                       "and shm_dir",
+                       "lock_timeout, statement_timeout, checkpoint_size, create, read_only, max_size, "
+                       "max_connections and shm_dir",
                        setting->key.length, setting->key.start);
-}
-
-/* Address space costs nothing until it is used, so the default is all that could ever be used. */
-static uint64_t physical_memory(void)
-{
-    long pages = sysconf(_SC_PHYS_PAGES);
-    long page_size = sysconf(_SC_PAGESIZE);
-    uint64_t size = pages > 0 && page_size > 0 ? (uint64_t)pages * (uint64_t)page_size : 1024 * MEGABYTE;
-    return size < LARGEST_REGION ? size : LARGEST_REGION;
 }
 
 bool options_parse(struct error *error, const char *text, struct options *options)
@@ -179,7 +170,6 @@ bool options_parse(struct error *error, const char *text, struct options *option
         .lock_timeout = DEFAULT_LOCK_TIMEOUT,
         .checkpoint_size = DEFAULT_CHECKPOINT_SIZE,
         .create = true,
-        .max_size = physical_memory(),
         .max_connections = DEFAULT_CONNECTIONS,
         .shm_dir = "/dev/shm",
     };
@@ -194,5 +184,7 @@ bool options_parse(struct error *error, const char *text, struct options *option
             return false;
         text = *end ? end + 1 : end;
     }
+    if (options->read_only)
+        options->create = false;
     return true;
 }

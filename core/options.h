@@ -29,13 +29,14 @@ struct options {
     uint64_t statement_timeout; /* milliseconds; 0 for none */
     uint64_t checkpoint_size;   /* the least log, in bytes, that starts a checkpoint */
     bool create;                /* create the database if it is not there */
+    bool read_only;
 
     /* Of pdk_open_interruptible(). */
     bool (*interrupt_handler)(void *context);
     void *interrupt_context;
 
     /* These take effect for the first connection, which builds the region. */
-    uint64_t max_size;
+    uint64_t max_size; /* 0 for what the process can afford */
     uint64_t max_connections;
     char shm_dir[PATH_MAX];
 };

@@ -10,6 +10,7 @@
 #include "core/log/log.h"
 #include "core/storage/directory.h"
 #include "core/storage/index_entry.h"
+#include "core/storage/store.h"
 #include "core/temp/temp.h"
 #include "core/txn/finish.h"
 #include "shm/file.h"
@@ -20,9 +21,13 @@
 #include "shm/wait.h"
 
 /* Raise it with any change to what lies in the region, or to the rules for changing that. */
-#define LAYOUT_NUMBER 4
+#define LAYOUT_NUMBER 5
 
-/* The sizes are a safety net for builds between releases. */
+/* Tries at reading the files of a database that others are writing. */
+#define PRIVATE_COPY_ATTEMPTS 10
+
+/* The file format is part of it, since all who share a region write one log. The sizes are a safety net
+ * for builds between releases. */
 static uint64_t layout_version(void)
 {
     const uint64_t facts[] = {
@@ -35,7 +40,7 @@ static uint64_t layout_version(void)
         sizeof(struct store),
         sizeof(struct index),
     };
-    return format_hash(facts, sizeof facts, 0);
+    return format_hash(facts, sizeof facts, 0) << 16 | FORMAT_VERSION;
 }
 
 static void enter_slot(struct session *session)
@@ -90,6 +95,12 @@ void session_sweep_dead_peers(struct session *session)
         session_clean_up_if_dead(session, slot);
 }
 
+static bool check_has_catalog(struct session *session)
+{
+    return store_any_exists(session) || !session->options.read_only ||
+           error_raise(session->error, "XJ004", "the database was never completely created");
+}
+
 static bool fill_region(struct session *session)
 {
     struct peer *peer = &session->peer;
@@ -104,14 +115,23 @@ static bool fill_region(struct session *session)
 
     /* A database that was full when it was closed must open, so that room can be made in it. */
     peer->uses_reserve = true;
-    bool is_filled = log_recover(session) && depend_create_shared(session) && catalog_bootstrap(session);
+    bool is_filled = log_recover(session) && check_has_catalog(session) && depend_create_shared(session) &&
+                     catalog_bootstrap(session);
     peer->uses_reserve = false;
+    if (is_filled)
+        region_mark_filled(peer);
     return is_filled;
+}
+
+/* The region may have been filled by a read-only connection, which leaves the files as it finds them. */
+static bool prepare_to_join(struct session *session)
+{
+    enter_slot(session);
+    return session->options.read_only || log_prepare_files(session);
 }
 
 static void join_region(struct session *session)
 {
-    enter_slot(session);
     heap_flush_cache(&session->peer, 0);
     empty_slot(session);
     session_sweep_dead_peers(session);
@@ -125,17 +145,23 @@ static bool attach(struct session *session, int directory_fd)
         .max_size = options->max_size,
         .slot_count = (uint32_t)options->max_connections,
         .layout_version = layout_version(),
+        .may_be_private = options->read_only,
     };
     bool is_first = false;
-    if (!region_attach(&session->peer, directory_fd, &region, &is_first) ||
-        (is_first && !fill_region(session))) {
+    bool is_attached = region_attach(&session->peer, directory_fd, &region, &is_first);
+    if (!is_attached || (is_first && !fill_region(session))) {
         region_detach(&session->peer);
         return false;
     }
+    bool is_ready = is_first || prepare_to_join(session);
     door_release(&session->peer);
+
+    /* Even if that failed: the slot may hold what a dead peer left. */
     if (!is_first)
         join_region(session);
-    return true;
+    if (!is_ready)
+        region_detach(&session->peer);
+    return is_ready;
 }
 
 static void destroy(struct session *session)
@@ -158,7 +184,7 @@ static void set_limits(struct wait_limits *limits, const struct options *options
         limits->deadline = clock_now() + (timeout > DOOR_PATIENCE ? timeout : DOOR_PATIENCE);
 }
 
-struct session *session_open(struct error *error, const char *path, const struct options *options)
+static struct session *open_in(struct error *error, int directory_fd, const struct options *options)
 {
     struct session *session = memory_allocate_zeroed(error, sizeof *session);
     if (!session)
@@ -171,13 +197,38 @@ struct session *session_open(struct error *error, const char *path, const struct
     arena_create(&session->txn.read_arena, error);
     session->txn.key_scratch = memory_allocate(error, KEY_SCRATCH_SIZE);
 
-    int directory_fd = session->txn.key_scratch ? directory_open(error, path, options->create) : -1;
-    bool is_attached = directory_fd >= 0 && attach(session, directory_fd);
-    file_close(&directory_fd);
-    if (is_attached)
+    if (session->txn.key_scratch && attach(session, directory_fd))
         return session;
     destroy(session);
     return NULL;
+}
+
+/* One who may not write the lock file reads the files without a lock. A writer that removes or extends
+ * one meanwhile can make them look damaged. */
+static struct session *open_to_read(struct error *error, int directory_fd, const struct options *options)
+{
+    for (int attempt = 0; attempt < PRIVATE_COPY_ATTEMPTS; attempt++) {
+        bool was_in_use = region_is_in_use(directory_fd);
+        struct session *session = open_in(error, directory_fd, options);
+        if (session || !error_is(error, "XX001") || !(was_in_use || region_is_in_use(directory_fd)))
+            return session;
+    }
+    error_set(error, "08004",
+              "the database is in use, this user may not join it, and its files could not be read whole; "
+              "try again, or get write access (%s)",
+              error->message);
+    return NULL;
+}
+
+struct session *session_open(struct error *error, const char *path, const struct options *options)
+{
+    int directory_fd = directory_open(error, path, options->create);
+    if (directory_fd < 0)
+        return NULL;
+    struct session *session = options->read_only ? open_to_read(error, directory_fd, options)
+                                                 : open_in(error, directory_fd, options);
+    file_close(&directory_fd);
+    return session;
 }
 
 void session_close(struct session *session)
@@ -187,9 +238,11 @@ void session_close(struct session *session)
     if (!session_is_inherited(session)) {
         txn_roll_back(session);
         empty_slot(session);
-        if (door_take_to_leave(&session->peer) && !peer_others_are_alive(&session->peer)) {
+        if (!peer_has_private_copy(&session->peer) && door_take_to_leave(&session->peer) &&
+            !peer_others_are_alive(&session->peer)) {
             session_sweep_dead_peers(session);
-            log_shut_down(session);
+            if (log_files_are_prepared(session))
+                log_shut_down(session);
         }
     }
     region_detach(&session->peer);

@@ -39,6 +39,14 @@ static inline bool session_is_inherited(const struct session *session)
     return process_mark_is_inherited(session->peer.process);
 }
 
+/* Stands before every change to the database. */
+static inline bool session_check_writable(struct session *session)
+{
+    return !session->options.read_only ||
+           error_raise(session->error, "25502",
+                       "the connection is read-only; it can change only temporary tables");
+}
+
 /* Raises XCL52 if the session was cancelled or is past its deadline. Long loops call it. */
 static inline bool session_check_interrupt(struct session *session)
 {

@@ -3,6 +3,7 @@
 #define CORE_SHARED_H
 
 #include "core/depend/state.h"
+#include "core/log/ending.h"
 #include "core/log/state.h"
 #include "core/storage/tree.h"
 #include "core/txn/state.h"
@@ -16,6 +17,7 @@ struct session_slot {
 
 struct database_shared {
     struct log_shared log;
+    struct log_ending log_ending;
     struct txn_shared txn;
     struct depend_shared depend;
     alignas(CACHE_LINE) struct tree stores; /* entries are a store's id and then its offset */

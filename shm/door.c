@@ -23,7 +23,7 @@ static bool poll_door(struct wait *wait, bool (*may_go_on)(struct wait *wait))
 {
     struct peer *peer = wait->peer;
     uint64_t pause = FIRST_PAUSE;
-    while (!file_is_held(peer->lock_fd) || !byte_try_lock(peer->lock_fd, DOOR_BYTE)) {
+    while (!byte_try_lock(peer->lock_fd, DOOR_BYTE)) {
         if (errno != EAGAIN && errno != EACCES && errno != EINTR)
             return error_raise_errno(peer->error, "cannot lock the database");
         if (!may_go_on(wait))

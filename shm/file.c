@@ -127,6 +127,15 @@ bool file_truncate(int fd, uint64_t size)
     return file_is_held(fd) && ftruncate(fd, (off_t)size) == 0;
 }
 
+bool file_identify(int fd, const char *name, struct file_id *id)
+{
+    struct stat status;
+    if (!file_is_held(fd) || fstatat(fd, name, &status, AT_EMPTY_PATH) != 0)
+        return false;
+    *id = (struct file_id){status.st_dev, status.st_ino};
+    return true;
+}
+
 bool file_rename(int directory_fd, const char *from, const char *to)
 {
     return file_is_held(directory_fd) && renameat(directory_fd, from, directory_fd, to) == 0;

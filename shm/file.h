@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "shm/descriptor.h"
+#include "shm/layout.h"
 
 /* Creates `name`, which must not exist, relative to `at_fd`. It is private to its owner unless the
  * database's directory lets its group write, and then the group's too. */
@@ -27,6 +28,14 @@ bool file_sync(int fd);
 void file_start_writeback(int fd, uint64_t offset, uint64_t size);
 
 bool file_truncate(int fd, uint64_t size);
+
+/* Of `name` in a directory or, if that is "", of `fd` itself. */
+bool file_identify(int fd, const char *name, struct file_id *id);
+
+static inline bool file_id_equals(const struct file_id *first, const struct file_id *second)
+{
+    return first->device == second->device && first->inode == second->inode;
+}
 
 /* Within one directory. */
 bool file_rename(int directory_fd, const char *from, const char *to);

@@ -14,6 +14,8 @@
 /* An offset from the start of the region, a multiple of 8; 0 is "none". */
 typedef uint64_t shm_ref;
 #define REGION_OFFSET_BITS 40
+#define SMALLEST_REGION ((uint64_t)4 << 20)
+#define LARGEST_REGION ((uint64_t)1 << REGION_OFFSET_BITS)
 
 /* Names a connection for as long as it lives: its slot plus one, and the slot's incarnation. */
 typedef uint32_t peer_token;
@@ -58,11 +60,19 @@ struct heap_shared {
     _Atomic int64_t reserve;            /* bytes that only heap_allocate_reserved() may take */
 };
 
+struct file_id {
+    uint64_t device;
+    uint64_t inode;
+};
+
+/* Later versions must keep the fields up to `directory` where they are. */
 struct region_header {
     uint64_t magic;
     uint64_t layout_version;
-    uint64_t identity; /* random; the lock file repeats it */
+    uint64_t identity;        /* random; the lock file repeats it */
+    struct file_id directory; /* of the database; zeros in a private copy */
     uint64_t max_size;
+    bool is_filled; /* written and read under the door */
     uint32_t slot_count;
     _Atomic uint32_t slots_touched; /* no higher slot has ever been used */
     shm_ref root;                   /* what the layer above keeps here */

@@ -133,6 +133,12 @@ struct mapping *mapping_open(struct error *error, const struct region_address *a
                   "the database is in use, but its shared memory %s is gone or is not visible from here; "
                   "share that directory with the other processes, or wait until they have all closed",
                   mapping->path);
+    else if (errno == ENOMEM)
+        error_set(error, "53200",
+                  "the database is in use with max_size=%" PRIu64 "MB, which is more address space than this "
+                  "process has left; raise its `ulimit -v`, or close all connections and reopen with a "
+                  "smaller max_size",
+                  address->size >> 20);
     else
         error_set_errno(error, "cannot map the database's shared memory %s", mapping->path);
     discard(mapping);
@@ -162,32 +168,51 @@ void mapping_unlink(const struct mapping *mapping)
     (void)unlink(mapping->path);
 }
 
-static bool remove_if_abandoned(void *context, const char *name)
+struct survey {
+    int directory_fd;
+    const struct file_id *database;
+    bool is_served;
+};
+
+static bool serves(int fd, const struct file_id *database)
 {
-    int directory_fd = *(const int *)context;
+    struct file_id served;
+    return file_read_at(fd, &served, sizeof served, offsetof(struct region_header, directory)) ==
+               sizeof served &&
+           file_id_equals(&served, database);
+}
+
+static bool survey_file(void *context, const char *name)
+{
+    struct survey *survey = context;
     size_t prefix_length = strlen(NAME_PREFIX);
     if (strncmp(name, NAME_PREFIX, prefix_length) != 0 || strlen(name) != prefix_length + IDENTITY_DIGITS)
         return true;
 
-    /* An empty file is one whose creator has not taken its flock yet. */
-    int fd = file_open(directory_fd, name, O_RDWR | O_NOFOLLOW | O_NONBLOCK);
+    /* An empty file is one whose creator has not taken its flock yet. One that everybody may write was
+     * not made by us, and must not keep a database from opening. */
+    int fd = file_open(survey->directory_fd, name, O_RDWR | O_NOFOLLOW | O_NONBLOCK);
     struct stat status;
-    if (fd >= 0 && fstat(fd, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0 &&
-        flock(fd, LOCK_EX | LOCK_NB) == 0) {
-        (void)unlinkat(directory_fd, name, 0);
-        (void)flock(fd, LOCK_UN);
+    if (fd >= 0 && fstat(fd, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0) {
+        if (flock(fd, LOCK_EX | LOCK_NB) == 0) {
+            (void)file_remove(survey->directory_fd, name);
+            (void)flock(fd, LOCK_UN);
+        } else if (errno == EWOULDBLOCK && !(status.st_mode & S_IWOTH)) {
+            survey->is_served |= serves(fd, survey->database);
+        }
     }
     file_close(&fd);
     return true;
 }
 
-void mapping_remove_abandoned(const char *directory)
+bool mapping_survey(const char *directory, const struct file_id *database)
 {
-    /* Only tidying: whatever is wrong with the directory is reported when the region is created. */
-    int fd = file_open(AT_FDCWD, directory, O_RDONLY | O_DIRECTORY);
-    if (fd >= 0)
-        (void)file_list_directory(fd, remove_if_abandoned, &fd);
-    file_close(&fd);
+    /* Whatever is wrong with the directory is reported when the region is created. */
+    struct survey survey = {file_open(AT_FDCWD, directory, O_RDONLY | O_DIRECTORY), database, false};
+    if (survey.directory_fd >= 0)
+        (void)file_list_directory(survey.directory_fd, survey_file, &survey);
+    file_close(&survey.directory_fd);
+    return survey.is_served;
 }
 
 bool mapping_reserve(const struct mapping *mapping, uint64_t offset, uint64_t size)

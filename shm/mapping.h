@@ -35,7 +35,9 @@ struct mapping *mapping_open(struct error *error, const struct region_address *a
 void mapping_close(struct mapping *mapping);
 
 void mapping_unlink(const struct mapping *mapping);
-void mapping_remove_abandoned(const char *directory);
+
+/* Removes the regions in `directory` that nobody holds. True if one that is held serves `database`. */
+bool mapping_survey(const char *directory, const struct file_id *database);
 
 bool mapping_reserve(const struct mapping *mapping, uint64_t offset, uint64_t size);
 

@@ -1,12 +1,16 @@
 /* Peers. Each connection owns a slot in the region by holding an open-file-description lock on that
  * slot's byte of the lock file. The kernel drops the lock when the process dies, whatever its PID or
- * namespace. Taking the lock of a dead peer's slot is the right to clean up after it. */
+ * namespace. Taking the lock of a dead peer's slot is the right to clean up after it.
+ *
+ * The description that holds a connection's own lock has no descriptor, only a mapping. So the program
+ * cannot close it, which would have a live connection taken for dead, and no child inherits it, which
+ * would have a dead one taken for alive. */
 #ifndef SHM_PEER_H
 #define SHM_PEER_H
 
+#include "shm/descriptor.h"
 #include "shm/error.h"
 #include "shm/layout.h"
-#include "shm/process.h"
 
 /* What ends a connection's waits; see shm/waiting.h. Times are in nanoseconds. */
 struct wait_limits {
@@ -41,7 +45,8 @@ struct peer {
     struct wait_limits limits;
 
     struct process_mark process; /* a fork of the process that attached has nothing shared to touch */
-    int lock_fd;
+    struct file_map claim;       /* holds the slot's lock */
+    int lock_fd; /* for the door and for others' slots; -1 in a private copy, which has neither */
     int directory_fd;
     struct mapping *mapping;
 
@@ -53,6 +58,11 @@ struct peer {
     /* Frees an object that was retired with rcu_retire_object(). */
     void (*destroy_object)(struct peer *peer, shm_ref object);
 };
+
+static inline bool peer_has_private_copy(const struct peer *peer)
+{
+    return peer->lock_fd < 0;
+}
 
 static inline void *shm_at(const struct peer *peer, shm_ref ref)
 {
@@ -76,6 +86,9 @@ static inline uint32_t token_slot(peer_token token)
 
 /* Takes a slot for a new connection. The slot may hold a dead peer's state. */
 bool peer_claim_any_slot(struct peer *peer);
+
+/* Takes the one slot of a private copy. */
+void peer_claim_only_slot(struct peer *peer);
 
 /* Takes slot `index` if nobody lives there, and fills `ghost` to act in the dead peer's place. */
 bool peer_claim_dead_slot(const struct peer *peer, uint32_t index, struct peer *ghost);

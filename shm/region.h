@@ -7,15 +7,22 @@
 
 struct region_options {
     const char *directory;
-    uint64_t max_size;
+    uint64_t max_size; /* 0 for what this process can afford */
     uint32_t slot_count;
     uint64_t layout_version; /* of everything that is kept in the region */
+    bool may_be_private;     /* if the lock file cannot be written, make a region for this peer alone */
 };
 
 /* Attaches `peer`, which is zeroed but for `error` and `destroy_object`, and gives it a slot. Returns
  * holding the door, so that the first connection can fill the region before others see it. Call
  * region_detach() whether it succeeds or not. */
 bool region_attach(struct peer *peer, int database_fd, const struct region_options *options, bool *is_first);
+
+/* Lets others join. Until then they take the region for one whose builder has died. */
+void region_mark_filled(struct peer *peer);
+
+/* Whether anybody has the database open, as far as one who may only read its lock file can tell. */
+bool region_is_in_use(int database_fd);
 
 /* Releases the slot and the door. In a forked child it only frees what is private. */
 void region_detach(struct peer *peer);

@@ -32,6 +32,14 @@ bool log_back_up(struct session *session, const char *path);
 /* Fills a new region from the files, creating them first if there are none and options allow it. */
 bool log_recover(struct session *session);
 
+/* Under the door: makes the files fit to be written, which a read-only log_recover() leaves undone. */
+bool log_prepare_files(struct session *session);
+
+static inline bool log_files_are_prepared(const struct session *session)
+{
+    return session->shared->log_ending.is_mended;
+}
+
 /* Reads the checkpoint and the log up to its tail, and raises XX001 on a wrong checksum. */
 bool log_check_files(struct session *session);
 

@@ -47,7 +47,8 @@ static bool rewrite_segment(int fd, uint8_t *bytes, uint64_t good_length)
     return ftruncate(fd, (off_t)good_length) == 0 && file_reserve(fd, 0, SEGMENT_SIZE) && file_sync(fd);
 }
 
-static bool mend_segment(struct session *session, const struct log_scan *scan, uint64_t start, uint8_t *bytes)
+static bool mend_segment(struct session *session, const struct log_ending *scan, uint64_t start,
+                         uint8_t *bytes)
 {
     struct segment_name name = segment_name_of(start);
     int fd = file_open(session->peer.directory_fd, name.text, O_RDWR);
@@ -66,7 +67,7 @@ static bool mend_segment(struct session *session, const struct log_scan *scan, u
            error_raise_errno(session->error, "cannot prepare the database's log file %s", name.text);
 }
 
-static bool mend_log(struct session *session, const struct log_scan *scan)
+static bool mend_log(struct session *session, const struct log_ending *scan)
 {
     int directory_fd = session->peer.directory_fd;
     uint64_t last = segment_start_of(scan->end);
@@ -89,6 +90,14 @@ static bool mend_log(struct session *session, const struct log_scan *scan)
     return is_mended;
 }
 
+bool log_prepare_files(struct session *session)
+{
+    struct log_ending *ending = &session->shared->log_ending;
+    if (!ending->is_mended)
+        ending->is_mended = mend_log(session, ending);
+    return ending->is_mended;
+}
+
 bool log_recover(struct session *session)
 {
     struct file_header checkpoint;
@@ -102,7 +111,11 @@ bool log_recover(struct session *session)
         .limit = UINT64_MAX,
         .consume = changes_apply,
     };
-    if (!log_read(session, &scan) || !load_finish(session) || !mend_log(session, &scan))
+    if (!log_read(session, &scan) || !load_finish(session))
+        return false;
+    session->shared->log_ending =
+        (struct log_ending){scan.end, scan.first_unsynced, scan.ends_cleanly, false};
+    if (!session->options.read_only && !log_prepare_files(session))
         return false;
 
     struct log_shared *log = &session->shared->log;

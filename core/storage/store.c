@@ -106,7 +106,7 @@ static struct counter_draw *note_draw(struct session *session, const struct stor
 
 bool store_draw(struct session *session, struct store *store, uint64_t *number)
 {
-    struct counter_draw *draw = note_draw(session, store);
+    struct counter_draw *draw = session_check_writable(session) ? note_draw(session, store) : NULL;
     if (!draw)
         return false;
     *number = atomic_fetch_add(&store->draws, 1);

@@ -85,6 +85,8 @@ bool store_begin_write(struct session *session, struct store *store)
     uint32_t count = atomic_load_explicit(&slot->announced_count, memory_order_relaxed);
     if (lists_store(slot, count, store->id, ROLE_WRITER) || store_is_system(store))
         return true;
+    if (!session_check_writable(session))
+        return false;
 
     txn_note_intent_to_change(session);
     for (;;) {

@@ -28,6 +28,8 @@ static struct write_chunk *add_chunk(struct session *session, struct write_chunk
 
 bool write_set_note(struct session *session, struct store *store, row_id row)
 {
+    if (!session_check_writable(session))
+        return false;
     struct txn *txn = &session->txn;
     struct write_chunk *chunk = write_set_newest_chunk(session);
     if (!chunk || txn->write_count == chunk->first + WRITES_PER_CHUNK)

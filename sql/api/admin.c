@@ -22,7 +22,7 @@ pdk_status pdk_checkpoint(pdk_conn *conn)
     pthread_testcancel();
     if (!connection_enter(conn))
         return PDK_ERROR;
-    return connection_leave(conn, log_checkpoint(conn->session));
+    return connection_leave(conn, session_check_writable(conn->session) && log_checkpoint(conn->session));
 }
 
 static pdk_status check_structures(pdk_conn *conn, struct check_totals *totals)

@@ -90,7 +90,7 @@ static bool hide_columns(pdk_stmt *stmt, const struct value *arguments)
 static bool checkpoint(pdk_stmt *stmt, const struct value *arguments)
 {
     (void)arguments;
-    return log_checkpoint(stmt->session);
+    return session_check_writable(stmt->session) && log_checkpoint(stmt->session);
 }
 
 static bool back_up(pdk_stmt *stmt, const struct value *arguments)

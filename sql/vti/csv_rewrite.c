@@ -56,8 +56,10 @@ static bool flush(struct rewrite *rewrite)
     if (encoding && !encode(rewrite, encoding))
         return false;
     const struct buffer *bytes = encoding ? &rewrite->encoded : &rewrite->pending;
-    bool is_written =
-        csv_write_bytes(rewrite->draft->file.new_fd, rewrite->error, bytes->bytes, bytes->length);
+    int fd = rewrite->draft->file.new_fd;
+    if (!file_is_held(fd))
+        return error_raise_errno(rewrite->error, "cannot write %s", rewrite->draft->file.new_path);
+    bool is_written = csv_write_bytes(fd, rewrite->error, bytes->bytes, bytes->length);
     rewrite->pending.length = 0;
     return is_written;
 }

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "core/value/convert.h"
+#include "sql/csv/waiter.h"
 
 static bool raise_file_error(const struct csv_source *source, const pdk_file_error *cause)
 {
@@ -64,6 +65,13 @@ static bool read_header(struct csv_source *source, struct arena *arena)
     return source->header != NULL;
 }
 
+/* The program may have closed the descriptor since the last row, and put another file in its place. */
+static bool check_still_held(void *context, int fd, struct error *error)
+{
+    (void)context;
+    return file_is_held(fd) || error_raise_errno(error, "cannot read the file");
+}
+
 bool csv_source_open(struct csv_source *source, struct arena *arena, const char *path, char delimiter,
                      struct transcript *transcript)
 {
@@ -80,6 +88,7 @@ bool csv_source_open(struct csv_source *source, struct arena *arena, const char 
     pdk_csv_options options = {.delimiter = delimiter};
     if (pdk_csv_reader_open(source->fd, &options, &source->reader, &cause) != PDK_OK)
         return raise_file_error(source, &cause);
+    csv_reader_set_waiter(source->reader, (struct input_waiter){check_still_held, NULL});
     if (transcript)
         csv_reader_transcribe(source->reader, transcript);
     return read_header(source, arena);

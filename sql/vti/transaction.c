@@ -56,6 +56,8 @@ void **pdk_call_transaction(pdk_call *call)
 
 bool vti_begin_change(pdk_call *call)
 {
+    if (!session_check_writable(call->conn->session))
+        return false;
     struct vti_participant *participant = join(call);
     if (!participant)
         return false;

@@ -52,7 +52,7 @@ static bool print_connections(pdk_conn *conn)
 
 static int run_status(const struct invocation *call)
 {
-    pdk_conn *conn = open_database(call, false);
+    pdk_conn *conn = open_database(call, DATABASE_READ);
     return finish(conn, conn && print_summary(conn) && print_connections(conn));
 }
 
@@ -67,7 +67,7 @@ const struct command status_command = {
 
 static int run_check(const struct invocation *call)
 {
-    pdk_conn *conn = open_database(call, false);
+    pdk_conn *conn = open_database(call, DATABASE_READ);
     pdk_check_totals seen;
     if (!conn || (pdk_check(conn, &seen) != PDK_OK && !report_database_error(conn)))
         return finish(conn, false);
@@ -90,7 +90,7 @@ const struct command check_command = {
 
 static int run_backup(const struct invocation *call)
 {
-    pdk_conn *conn = open_database(call, false);
+    pdk_conn *conn = open_database(call, DATABASE_READ);
     return finish(conn,
                   conn && (pdk_backup(conn, call->operands[1]) == PDK_OK || report_database_error(conn)));
 }

@@ -17,6 +17,7 @@
 
 static const struct command_option common_options[] = {
     {"option", 'o', "KEY=VALUE", "open the database with this option; may be repeated"},
+    {"read-only", 0, NULL, "refuse to change the database; the same as -o read_only=true"},
     {"help", 'h', NULL, "show this help"},
     {"version", 0, NULL, "show the version"},
 };
@@ -88,8 +89,11 @@ static bool is_repeatable(const struct command *command, const char *name)
 static void note_option(struct invocation *call, const struct command_option *option, const char *value)
 {
     const char *earlier = option_value(call, option->name);
+    const char *separator = call->database_options.length > 0 ? ";" : "";
     if (strcmp(option->name, "option") == 0)
-        text_format(&call->database_options, "%s%s", call->database_options.length > 0 ? ";" : "", value);
+        text_format(&call->database_options, "%s%s", separator, value);
+    else if (strcmp(option->name, "read-only") == 0)
+        text_format(&call->database_options, "%sread_only=true", separator);
     else if (earlier && strcmp(earlier, value) != 0 && !is_repeatable(call->command, option->name))
         fprintf(stderr, "NOTE: --%s takes one value, so '%s' replaces '%s'\n", option->name, value, earlier);
     call->options = resize_array(call->options, call->option_count + 1, sizeof(*call->options));
@@ -256,14 +260,24 @@ bool report_file_error(const char *path, const pdk_file_error *error)
                         is_encoding ? "; name the right one, as in --encoding windows-1252" : "");
 }
 
-pdk_conn *open_database(const struct invocation *call, bool may_create)
+static pdk_status open_with(const struct invocation *call, enum database_use use, pdk_conn **conn)
 {
     struct text options = {0};
-    text_format(&options, "create=%s;%s", may_create ? "true" : "false",
-                text_string(&call->database_options));
-    pdk_conn *conn = NULL;
-    pdk_status status = interruptible_open(call->operands[0], options.bytes, &conn);
+    text_format(&options, "create=%s;read_only=%s;%s", use == DATABASE_CREATE ? "true" : "false",
+                use == DATABASE_READ ? "true" : "false", text_string(&call->database_options));
+    pdk_status status = interruptible_open(call->operands[0], options.bytes, conn);
     text_destroy(&options);
+    return status;
+}
+
+pdk_conn *open_database(const struct invocation *call, enum database_use use)
+{
+    pdk_conn *conn = NULL;
+    pdk_status status = open_with(call, use, &conn);
+    if (status != PDK_OK && use == DATABASE_JOIN_OR_READ && strcmp(pdk_sqlstate(conn), "42501") == 0) {
+        pdk_close(conn);
+        status = open_with(call, DATABASE_READ, &conn);
+    }
     if (status == PDK_OK)
         return conn;
     report_database_error(conn);

@@ -11,7 +11,7 @@
 #define EXIT_INTERRUPTED 130
 #define COMMAND_MAX_OPTIONS 24
 
-/* Every command also takes -o, --help and --version. */
+/* Every command also takes -o, --read-only, --help and --version. */
 struct command_option {
     const char *name;
     char letter;          /* or 0 */
@@ -32,6 +32,13 @@ struct invocation {
     struct given_option *options; /* in the order given */
     size_t option_count;
     struct text database_options; /* those of -o, as pdk_open() takes them */
+};
+
+enum database_use {
+    DATABASE_CREATE,
+    DATABASE_JOIN,         /* for a command that must see what others do later */
+    DATABASE_JOIN_OR_READ, /* read-only if the user may not write */
+    DATABASE_READ
 };
 
 struct command {
@@ -78,7 +85,7 @@ bool report_system_error(const char *action, const char *path); /* "cannot <acti
 bool report_file_error(const char *path, const pdk_file_error *error);
 
 /* Opens the first operand. NULL after reporting why not. */
-pdk_conn *open_database(const struct invocation *call, bool may_create);
+pdk_conn *open_database(const struct invocation *call, enum database_use use);
 
 void print_version(void);
 

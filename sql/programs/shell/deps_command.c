@@ -323,7 +323,7 @@ static bool show_dependencies(pdk_conn *conn, const struct invocation *call)
 
 static int run_deps(const struct invocation *call)
 {
-    pdk_conn *conn = open_database(call, false);
+    pdk_conn *conn = open_database(call, DATABASE_READ);
     bool is_shown = conn && show_dependencies(conn, call);
     pdk_close(conn);
     return is_shown ? EXIT_SUCCESS : EXIT_FAILURE;

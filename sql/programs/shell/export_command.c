@@ -122,7 +122,7 @@ static bool export_query(struct exporter *exporter, pdk_conn *conn, const char *
 static bool export_from(struct exporter *exporter, const struct invocation *call, const char *sql,
                         const char *path)
 {
-    pdk_conn *conn = open_database(call, false);
+    pdk_conn *conn = open_database(call, DATABASE_JOIN_OR_READ);
     if (!conn)
         return false;
     interrupt_install(false);

@@ -1,7 +1,9 @@
 /* The `paddock` program: picks a subcommand and runs it. */
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "sql/programs/shell/command.h"
 
@@ -58,8 +60,21 @@ static int run(int argc, char **argv)
     return EXIT_USAGE;
 }
 
+/* A file that took the number of a closed stream would be read as input, or get our messages. The plugs
+ * are opened the wrong way round, so that using such a stream still fails. */
+static bool plug_closed_streams(void)
+{
+    for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
+        if (fcntl(fd, F_GETFD) < 0 && open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) != fd)
+            return report_system_error("open", "/dev/null");
+    }
+    return true;
+}
+
 int main(int argc, char **argv)
 {
+    if (!plug_closed_streams())
+        return EXIT_FAILURE;
     int status = run(argc, argv);
     if (fflush(stdout) != 0 || ferror(stdout)) {
         report_system_error("write", "the output");

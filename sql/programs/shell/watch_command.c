@@ -53,7 +53,7 @@ static int run_watch(const struct invocation *call)
     uint64_t count = UINT64_MAX;
     if (!option_number(call, "count", UINT64_MAX, &count))
         return EXIT_USAGE;
-    pdk_conn *conn = open_database(call, false);
+    pdk_conn *conn = open_database(call, DATABASE_JOIN);
     if (!conn)
         return EXIT_FAILURE;
 

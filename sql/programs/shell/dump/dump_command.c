@@ -68,7 +68,7 @@ static bool write_dump(struct dump *dump, const char *path)
 static int run(const struct invocation *call)
 {
     struct dump dump = {
-        .conn = open_database(call, false),
+        .conn = open_database(call, DATABASE_READ),
         .is_postgres = option_value(call, "postgres") != NULL,
         .current_schema = "APP",
     };

@@ -79,7 +79,7 @@ static bool import_file(struct import *import)
     const struct invocation *call = import->call;
     if (!source_open(&import->source, call->operands[2]) || !source_find_layout(&import->source))
         return false;
-    import->conn = open_database(call, true);
+    import->conn = open_database(call, DATABASE_CREATE);
     if (!import->conn)
         return false;
 
