@@ -21,6 +21,11 @@ enum invalidation_mode {
     INVALIDATION_IMMEDIATE
 };
 
+static inline const char *invalidation_mode_name(enum invalidation_mode mode)
+{
+    return mode == INVALIDATION_IMMEDIATE ? "IMMEDIATE" : "ORDERED";
+}
+
 struct options {
     enum durability durability;
     enum isolation isolation;

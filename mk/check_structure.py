@@ -1,56 +1,113 @@
-"""Checks that includes point down only (sql -> core -> shm), and that no source file has grown too long."""
+"""Checks that includes and calls keep to the order in layers.txt, and that no source file has grown too long.
+
+Calls are read from the object files that are named as arguments, since a header alone does not say where its
+functions are defined.
+"""
 
 import re
+import subprocess
 import sys
 from collections.abc import Iterator
-from pathlib import Path
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
 
 MAX_LINES = 700
 SOURCE_SUFFIXES = {".c", ".h", ".y", ".def", ".py"}
+LAYERED_ROOTS = ("shm/", "core/", "sql/")
+PUBLIC_HEADERS = ("paddock.h", "paddock/")
 INCLUDE = re.compile(r'\s*#\s*include\s*([<"])([^>"]+)')
 
-# What each folder may include from the project. The first folder that matches decides.
-PUBLIC = ("paddock.h", "paddock/")
-ALLOWED = {
-    "shm/": ("shm/",),
-    "core/": ("core/", "shm/"),
-    "sql/programs/shell/": ("sql/programs/shell/", *PUBLIC),
-    "sql/programs/python/": ("sql/programs/python/", *PUBLIC),
-    "sql/programs/load/": ("sql/programs/load/", "sql/programs/shell/", *PUBLIC),
-    "sql/programs/bench/": ("sql/programs/bench/", "sql/programs/load/", "sql/programs/shell/", *PUBLIC),
-    "sql/programs/stress/": ("sql/programs/stress/", "sql/programs/load/", "sql/programs/shell/", *PUBLIC),
-    "sql/parse/": ("sql/parse/", "grammar.h", "core/", "shm/"),
-    "sql/": ("sql/", "core/", "shm/", *PUBLIC),
-    "bench/": ("bench/", *PUBLIC),
-    "tests/": ("",),
-}
+
+@dataclass(frozen=True)
+class Layer:
+    rank: int
+    is_program: bool
 
 
-def is_from_project(delimiter: str, header: str) -> bool:
-    return delimiter == '"' or header.startswith((*ALLOWED, *PUBLIC))
+def read_layers() -> dict[str, Layer]:
+    layers: dict[str, Layer] = {}
+    is_program = False
+    for line in Path(__file__).with_name("layers.txt").read_text(encoding="utf-8").splitlines():
+        if line.startswith("["):
+            is_program = line == "[programs]"
+        elif line and not line.startswith("#"):
+            layers[line] = Layer(len(layers), is_program)
+    return layers
 
 
-def problems_in(path: Path) -> Iterator[str]:
-    lines = path.read_text(encoding="utf-8").splitlines()
+LAYERS = read_layers()
+
+
+def layer_of(path: str) -> Layer | None:
+    if path.startswith("core/") and not path.startswith(("core/base/", "core/value/")):
+        return LAYERS["core"]
+    return LAYERS.get(str(PurePosixPath(path).parent))
+
+
+def may_use(user: str, used: str) -> bool:
+    upper, lower = layer_of(user), layer_of(used)
+    if upper is None or lower is None:
+        return False
+    return lower.rank <= upper.rank and lower.is_program == upper.is_program
+
+
+def may_include(path: str, header: str) -> bool:
+    if path.startswith("tests/"):
+        return True
+    if header.startswith(PUBLIC_HEADERS):
+        return not path.startswith(("shm/", "core/"))
+    if path.startswith("bench/"):
+        return header.startswith("bench/") and ".." not in header
+    return may_use(path, "sql/parse/grammar.h" if header == "grammar.h" else header)
+
+
+def problems_in(path: str) -> Iterator[str]:
+    lines = Path(path).read_text(encoding="utf-8").splitlines()
     if len(lines) > MAX_LINES:
         yield f"{path}: {len(lines)} lines; split it into files of at most {MAX_LINES}"
+    if path.startswith(LAYERED_ROOTS) and layer_of(path) is None:
+        yield f"{path}: its folder has no place in mk/layers.txt"
+        return
 
-    folder = next(folder for folder in ALLOWED if path.as_posix().startswith(folder))
     for number, line in enumerate(lines, 1):
         include = INCLUDE.match(line)
-        if not include or not is_from_project(include[1], include[2]):
+        if not include:
             continue
-        if ".." in include[2] or not include[2].startswith(ALLOWED[folder]):
-            yield f"{path}:{number}: {folder} may not include {include[2]}"
+        delimiter, header = include.groups()
+        is_from_project = delimiter == '"' or header.startswith(LAYERED_ROOTS + PUBLIC_HEADERS)
+        if is_from_project and not may_include(path, header):
+            yield f"{path}:{number}: may not include {header}; see mk/layers.txt"
 
 
-def main() -> int:
-    paths = {path for folder in ALLOWED for path in Path(folder).rglob("*") if path.suffix in SOURCE_SUFFIXES}
-    problems = [problem for path in sorted(paths) for problem in problems_in(path)]
+def upward_calls(object_files: list[str]) -> Iterator[str]:
+    listing = subprocess.run(["nm", "--extern-only", "--portability", "--print-file-name", *object_files],
+                             capture_output=True, text=True, check=True).stdout
+    homes: dict[str, str] = {}
+    uses: list[tuple[str, str]] = []
+    for line in listing.splitlines():
+        object_file, symbol, kind = line.split()[:3]
+        source = object_file.partition("/obj/")[2].removesuffix(".o:") + ".c"
+        if not source.startswith(LAYERED_ROOTS):
+            continue
+        if kind == "U":
+            uses.append((source, symbol))
+        else:
+            homes[symbol] = source
+    for source, symbol in uses:
+        if symbol in homes and not may_use(source, homes[symbol]):
+            yield f"{source}: may not use {symbol}, of {homes[symbol]}; see mk/layers.txt"
+
+
+def main(object_files: list[str]) -> int:
+    paths = sorted(path.as_posix() for root in (*LAYERED_ROOTS, "bench", "tests") for path in Path(root).rglob("*")
+                   if path.suffix in SOURCE_SUFFIXES)
+    problems = [problem for path in paths for problem in problems_in(path)]
+    if object_files:
+        problems += upward_calls(object_files)
     for problem in problems:
         print(problem)
     return 1 if problems else 0
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(main(sys.argv[1:]))

@@ -32,8 +32,8 @@ lint-python:
 	flake8
 	mypy --no-error-summary $(TYPED_PYTHON)
 
-lint-structure:
-	$(PYTHON) mk/check_structure.py
+lint-structure: $(LIBRARY_OBJECTS)
+	@$(PYTHON) mk/check_structure.py $^
 
 lint-exports: $(OUT)/libpaddock.so $(OUT)/libpaddock.a
 	{ nm -D --defined-only $(OUT)/libpaddock.so; nm -g --defined-only $(OUT)/libpaddock.a; } | awk ' \

@@ -6,7 +6,7 @@
 #include "core/depend/node.h"
 #include "core/log/log.h"
 #include "shm/heap.h"
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 
 pdk_status pdk_backup(pdk_conn *conn, const char *path)
 {

@@ -1,5 +1,5 @@
 /* Describing a result's columns, and reading its current row. */
-#include "sql/api/statement.h"
+#include "sql/statement/statement.h"
 
 static bool has_column(const pdk_stmt *stmt, int column)
 {

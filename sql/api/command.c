@@ -1,8 +1,8 @@
-/* Statements that act on the connection and not on data, and EXPLAIN. */
+/* Statements that act on the connection and not on data. */
 #include <string.h>
 
+#include "sql/api/execute.h"
 #include "sql/api/transaction.h"
-#include "sql/exec/dml/dml.h"
 
 static enum isolation isolation_of(enum ast_isolation named, enum isolation otherwise)
 {
@@ -92,41 +92,7 @@ bool command_run(pdk_stmt *stmt)
         stmt->session->options.invalidation =
             syntax->immediate_invalidation ? INVALIDATION_IMMEDIATE : INVALIDATION_ORDERED;
         return true;
-    case AST_SET_CONSTRAINTS:
-        return !syntax->set_constraints.deferred ||
-               error_raise(&conn->error, "0A000", "constraints are always checked at the end of a statement");
     default:
         return true; /* an empty statement */
     }
-}
-
-static bool list_lines(pdk_stmt *stmt, const struct buffer *text)
-{
-    struct value *lines = NULL;
-    size_t count = 0;
-    const char *next = arena_copy_text(&stmt->arena, text->length > 0 ? text->bytes : "", text->length);
-    if (!next)
-        return false;
-    for (const char *end = next + text->length; next < end;) {
-        const char *newline = memchr(next, '\n', (size_t)(end - next));
-        struct value *line = ARENA_APPEND(&stmt->arena, lines, count);
-        if (!line)
-            return false;
-        *line = (struct value){.bytes = next, .length = (size_t)((newline ? newline : end) - next)};
-        next += line->length + 1;
-    }
-    stmt->result = RESULT_LIST;
-    stmt->listed = lines;
-    stmt->listed_rows = count;
-    return true;
-}
-
-bool explain_run(pdk_stmt *stmt)
-{
-    const struct statement_plan *plan = stmt->plan;
-    struct buffer text = {0};
-    bool is_written = plan->dml ? dml_explain(plan->dml, &text) : query_explain(plan->query, 0, &text);
-    bool is_listed = is_written && list_lines(stmt, &text);
-    buffer_destroy(&text);
-    return is_listed;
 }

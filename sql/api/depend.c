@@ -7,7 +7,7 @@
 #include "core/depend/inspect.h"
 #include "core/depend/label.h"
 #include "shm/wait.h"
-#include "sql/api/statement.h"
+#include "sql/statement/statement.h"
 
 /* How often a listener looks for a cancellation, and for a dead process's unfinished broadcast. */
 #define LISTENER_SLICE (50 * MILLISECOND)
@@ -35,7 +35,7 @@ const char *pdk_reason_name(pdk_reason reason)
 
 const char *pdk_invalidation_mode_name(pdk_invalidation_mode mode)
 {
-    return mode == PDK_IMMEDIATE ? "IMMEDIATE" : "ORDERED";
+    return invalidation_mode_name((enum invalidation_mode)mode);
 }
 
 pdk_reason reason_of_dependent(pdk_conn *conn, struct dependent *dependent)

@@ -3,7 +3,7 @@
 #define SQL_API_DEPEND_H
 
 #include "core/catalog/catalog.h"
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 
 /* A pdk_object, looked up. */
 struct found_provider {

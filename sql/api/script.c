@@ -2,7 +2,7 @@
 #include <pthread.h>
 #include <string.h>
 
-#include "sql/api/statement.h"
+#include "sql/api/execute.h"
 #include "sql/parse/parse.h"
 #include "sql/parse/token.h"
 

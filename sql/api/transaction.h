@@ -4,7 +4,7 @@
 #define SQL_API_TRANSACTION_H
 
 #include "core/temp/temp.h"
-#include "sql/api/statement.h"
+#include "sql/statement/statement.h"
 
 /* Whether each statement is a transaction of its own. */
 static inline bool transaction_is_automatic(const pdk_conn *conn)

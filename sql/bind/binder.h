@@ -69,6 +69,7 @@ struct binder {
     struct error *error;
     const char *default_schema;
     struct pdk_conn *connection; /* for its temp tables, and for modules */
+    struct cursor *cursor;       /* the one that WHERE CURRENT OF names; the caller finds it */
     struct bind_trigger *trigger;
     const struct catalog_column_uses *visible_columns; /* for stored text; NULL shows every column */
     const struct catalog_column_uses *hidden_columns;  /* for text that is being restored; or NULL */

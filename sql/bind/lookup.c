@@ -155,7 +155,7 @@ static struct bound_source *follow_name(struct binder *binder, struct ast_name n
             return NULL;
         if (temp)
             return source_of_temp_table(binder, temp);
-        if (vti_is_system_table(name.schema, name.name))
+        if (vti_is_system_table(binder->connection, name.schema, name.name))
             return source_of_system_table(binder, name);
 
         struct catalog_object *object = NULL;

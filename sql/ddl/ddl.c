@@ -26,11 +26,6 @@ static const struct statement_kind statement_kinds[] = {
     [AST_SET_CONSTRAINTS] = {ddl_set_constraints, "SET CONSTRAINTS"},
 };
 
-bool ddl_is_ddl(enum ast_statement_kind kind)
-{
-    return (size_t)kind < COUNT_OF(statement_kinds) && statement_kinds[kind].run;
-}
-
 bool ddl_execute(const struct ddl_request *request)
 {
     const struct statement_kind *kind = &statement_kinds[request->syntax->kind];

@@ -4,7 +4,7 @@
 #ifndef SQL_DDL_DDL_H
 #define SQL_DDL_DDL_H
 
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 #include "sql/exec/execution.h"
 #include "sql/parse/ast.h"
 
@@ -16,8 +16,6 @@ struct ddl_request {
     const char *text;   /* what the tree's spans count from */
     const char *schema; /* for unqualified names */
 };
-
-bool ddl_is_ddl(enum ast_statement_kind kind);
 
 /* The caller has refused a statement with parameters. The count of changed rows is always 0. */
 bool ddl_execute(const struct ddl_request *request);

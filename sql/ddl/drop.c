@@ -5,6 +5,7 @@
 #include "core/temp/temp.h"
 #include "sql/ddl/parts.h"
 #include "sql/ddl/statements.h"
+#include "sql/statement/statement.h"
 #include "sql/vti/vti.h"
 
 static enum reason reason_to_drop(enum object_kind kind)
@@ -226,7 +227,7 @@ static bool check_not_backing(struct ddl *ddl, const struct catalog_object *obje
 
 static bool drop_temp_table(struct ddl *ddl, struct temp_table *table)
 {
-    if (!connection_check_temp_not_in_use(ddl->conn, ddl->operation, table->name))
+    if (!results_check_temp_not_in_use(ddl->conn, ddl->operation, table->name))
         return false;
     temp_drop(ddl->session, table);
     return true;
@@ -246,7 +247,7 @@ bool ddl_drop(struct ddl *ddl)
         struct temp_table *temp = in_session ? temp_find(ddl->session, syntax->name.name) : NULL;
         if (temp)
             return drop_temp_table(ddl, temp);
-        if (vti_is_system_table(schema, syntax->name.name))
+        if (vti_is_system_table(ddl->conn, schema, syntax->name.name))
             return error_raise(ddl->error, "X0Y56", "DROP TABLE is not allowed on the system table '%s.%s'",
                                schema, syntax->name.name);
     }

@@ -5,8 +5,8 @@
 
 #include "core/base/buffer.h"
 #include "core/depend/dependent.h"
-#include "sql/api/nested.h"
 #include "sql/ddl/parts.h"
+#include "sql/statement/statement.h"
 
 static bool append_name(struct buffer *sql, struct error *error, const char *before, const char *name)
 {
@@ -51,7 +51,7 @@ static bool copy_rows(struct ddl *ddl, pdk_stmt *insert, struct dependent *sourc
         return false;
 
     bool is_copied = nested_run(insert);
-    bool was_recompiled = is_copied ? pdk_compile_count(insert) > 1 : error_is(ddl->error, "42");
+    bool was_recompiled = is_copied ? insert->compile_count > 1 : error_is(ddl->error, "42");
     return (!was_recompiled || check_source_unchanged(ddl, source)) && is_copied;
 }
 

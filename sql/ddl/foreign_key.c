@@ -13,7 +13,7 @@ bool foreign_key_find_parent(struct ddl *ddl, struct catalog_table *table, struc
         *parent = table;
         return true;
     }
-    if (vti_is_system_table(schema, name.name))
+    if (vti_is_system_table(ddl->conn, schema, name.name))
         return error_raise(ddl->error, "42Y08", "a foreign key cannot refer to the system table '%s.%s'",
                            schema, name.name);
 

@@ -3,6 +3,7 @@
 
 #include "core/temp/temp.h"
 #include "sql/ddl/statements.h"
+#include "sql/statement/statement.h"
 
 static bool refuse_temp_table(struct ddl *ddl, const char *name)
 {
@@ -74,7 +75,7 @@ bool ddl_lock_writers(struct ddl *ddl, const struct catalog_table *table)
 bool ddl_check_not_in_use(struct ddl *ddl, const struct catalog_object *object)
 {
     const char *name = arena_format(ddl->arena, "%s.%s", object->schema_name, object->name);
-    return name && connection_check_not_in_use(ddl->conn, object->id, ddl->operation, name);
+    return name && results_check_not_in_use(ddl->conn, object->id, ddl->operation, name);
 }
 
 /* The definition is locked only so that the store is still the table's once the wait is over. */

@@ -3,11 +3,11 @@
 #include <string.h>
 #include <time.h>
 
-#include "sql/api/plan.h"
 #include "sql/bind/dml/change.h"
 #include "sql/ddl/context.h"
 #include "sql/ddl/trigger_rewrite.h"
 #include "sql/parse/parse.h"
+#include "sql/statement/plan.h"
 
 static enum trigger_event event_of(const struct ast_create_trigger *syntax)
 {

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "core/base/buffer.h"
-#include "sql/exec/dml/trigger_context.h"
+#include "sql/exec/trigger_context.h"
 #include "sql/parse/token.h"
 
 struct rewriter {

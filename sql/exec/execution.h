@@ -5,16 +5,7 @@
 
 #include "core/base/arena.h"
 #include "core/storage/row.h"
-
-struct pdk_conn;
-
-/* What a connection remembers from one statement to the next. */
-struct connection_state {
-    struct pdk_conn *handle;    /* for modules and registered functions */
-    const char *current_schema; /* read at each use, so it may change between statements */
-    const char *user;
-    bool asked_for_uncommitted; /* SET ISOLATION UR, which works as CS but keeps its name */
-};
+#include "sql/connection/state.h"
 
 /* The rows that a trigger fires for. */
 struct transition {

@@ -139,6 +139,7 @@ enum ast_statement_kind {
     AST_DROP,                  /* drop */
     AST_RENAME,                /* rename */
     AST_TRUNCATE,              /* truncate */
+    AST_SET_CONSTRAINTS,       /* set_constraints */
     AST_LOCK_TABLE,            /* lock_table */
     AST_BEGIN,                 /* isolation, of BEGIN ISOLATION LEVEL ... */
     AST_COMMIT,                /* none */
@@ -149,8 +150,13 @@ enum ast_statement_kind {
     AST_SET_SCHEMA,            /* set_schema */
     AST_SET_ISOLATION,         /* isolation */
     AST_SET_INVALIDATION,      /* immediate_invalidation */
-    AST_SET_CONSTRAINTS,       /* set_constraints */
 };
+
+/* Whether sql/ddl runs it. */
+static inline bool ast_is_ddl(enum ast_statement_kind kind)
+{
+    return kind >= AST_CREATE_SCHEMA && kind <= AST_LOCK_TABLE;
+}
 
 struct ast_statement {
     enum ast_statement_kind kind;

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "core/value/utf8.h"
-#include "sql/api/host.h"
+#include "sql/connection/host.h"
 #include "sql/vti/invoke.h"
 
 pdk_call *lone_call_begin(struct lone_call *lone, struct vti_site site, const pdk_module *module)

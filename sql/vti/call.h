@@ -1,7 +1,7 @@
 /* The inside of what callbacks are handed, for built-in modules.
  *
- * A built-in module is a `const pdk_module` like any other, listed in builtins.def. It may also reach
- * the engine through its pdk_call, raise errors on call->conn->error before returning PDK_ERROR, and
+ * A built-in module is a `const pdk_module` like any other, listed in sql/modules/builtins.def. It may also
+ * reach the engine through its pdk_call, raise errors on call->conn->error before returning PDK_ERROR, and
  * store into row->items directly: values of the column's exact type, whose bytes stay valid until its
  * next `next` or `close`. Nothing is then copied or converted. */
 #ifndef SQL_VTI_CALL_H

@@ -2,7 +2,7 @@
 #ifndef SQL_VTI_FUNCTION_H
 #define SQL_VTI_FUNCTION_H
 
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 
 /* Lives in the arena it was found with and needs no freeing. Its result is always nullable. */
 struct user_function {

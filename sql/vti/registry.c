@@ -7,9 +7,9 @@
 #include <xxhash.h>
 
 #include "core/base/memory.h"
-#include "sql/api/host.h"
+#include "sql/connection/host.h"
 #include "sql/parse/token.h"
-#include "sql/vti/builtins.h"
+#include "sql/vti/call.h"
 #include "sql/vti/function.h"
 #include "sql/vti/thread_rcu.h"
 
@@ -43,15 +43,10 @@ _Atomic uint64_t registry_changes;
 static struct cds_hlist_head buckets[BUCKET_COUNT]; /* written under thread_rcu_write_lock() */
 static _Atomic bool is_in_use;                      /* set once thread_rcu_prepare() has succeeded */
 
-#define MODULE(symbol) {NULL, &(symbol)},
-#define SYSTEM_TABLE(schema, symbol) {schema, &(symbol)},
-const struct vti_builtin vti_builtins[] = {
-#include "sql/vti/builtins.def"
-    {NULL, NULL}};
-
-const pdk_module *registry_find_builtin(const char *schema, const char *name)
+const pdk_module *registry_find_builtin(const struct vti_builtin *builtins, const char *schema,
+                                        const char *name)
 {
-    for (const struct vti_builtin *builtin = vti_builtins; builtin->module; builtin++) {
+    for (const struct vti_builtin *builtin = builtins; builtin->module; builtin++) {
         bool is_in_schema =
             schema && builtin->schema ? strcmp(schema, builtin->schema) == 0 : schema == builtin->schema;
         if (is_in_schema && strcmp(name, builtin->module->name) == 0)
@@ -125,9 +120,10 @@ static bool copy_entry(struct arena *arena, enum entry_kind kind, const char *na
     return !entry || *found;
 }
 
-bool registry_find_module(struct arena *arena, const char *name, pdk_module *out, bool *is_builtin)
+bool registry_find_module(const struct vti_builtin *builtins, struct arena *arena, const char *name,
+                          pdk_module *out, bool *is_builtin)
 {
-    const pdk_module *builtin = registry_find_builtin(NULL, name);
+    const pdk_module *builtin = registry_find_builtin(builtins, NULL, name);
     *is_builtin = builtin != NULL;
     *out = builtin ? *builtin : (pdk_module){0};
     if (builtin)
@@ -209,7 +205,8 @@ static pdk_status conclude(const char *fault, const char **why)
     return status_of(!fault);
 }
 
-static const char *describe_module(const pdk_module *given, struct entry *entry)
+static const char *describe_module(const struct vti_builtin *builtins, const pdk_module *given,
+                                   struct entry *entry)
 {
     pdk_module *module = &entry->module;
     if (!given || given->size < FIRST_MODULE_SIZE)
@@ -222,15 +219,15 @@ static const char *describe_module(const pdk_module *given, struct entry *entry)
     if (module->scroll != PDK_FORWARD_ONLY && (!module->position || !module->seek))
         return "a scrollable module needs position and seek";
     const char *fault = make_folded_key(ENTRY_MODULE, module->name, &entry->key);
-    if (!fault && registry_find_builtin(NULL, entry->key.name))
+    if (!fault && registry_find_builtin(builtins, NULL, entry->key.name))
         return "the name is taken";
     return fault;
 }
 
-pdk_status pdk_register_module(const pdk_module *module, const char **why)
+pdk_status registry_add_module(const struct vti_builtin *builtins, const pdk_module *module, const char **why)
 {
     struct entry entry = {0};
-    const char *fault = describe_module(module, &entry);
+    const char *fault = describe_module(builtins, module, &entry);
     return conclude(fault ? fault : add_entry(&entry), why);
 }
 

@@ -22,10 +22,22 @@ static inline void registry_invalidate_plans(void)
     atomic_fetch_add(&registry_changes, 1);
 }
 
+/* A list of these ends with one whose module is NULL. */
+struct vti_builtin {
+    const char *schema; /* NULL unless it is a system table */
+    const pdk_module *module;
+};
+
+/* pdk_register_module(), which refuses the names of `builtins`. */
+pdk_status registry_add_module(const struct vti_builtin *builtins, const pdk_module *module,
+                               const char **why);
+
 /* Sets out->name to NULL if there is no such module, built-in or registered. */
-bool registry_find_module(struct arena *arena, const char *name, pdk_module *out, bool *is_builtin);
+bool registry_find_module(const struct vti_builtin *builtins, struct arena *arena, const char *name,
+                          pdk_module *out, bool *is_builtin);
 
 /* A NULL `schema` asks for a module that is used by its own name. Returns NULL if there is none. */
-const pdk_module *registry_find_builtin(const char *schema, const char *name);
+const pdk_module *registry_find_builtin(const struct vti_builtin *builtins, const char *schema,
+                                        const char *name);
 
 #endif

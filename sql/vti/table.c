@@ -3,7 +3,7 @@
 
 #include "core/catalog/object.h"
 #include "core/value/utf8.h"
-#include "sql/api/host.h"
+#include "sql/connection/host.h"
 #include "sql/parse/parse.h"
 #include "sql/vti/invoke.h"
 #include "sql/vti/registry.h"
@@ -107,7 +107,7 @@ struct vti_table *vti_resolve(struct vti_site site, struct arena *arena, const c
 {
     pdk_module module;
     bool is_builtin = false;
-    if (!registry_find_module(arena, module_name, &module, &is_builtin))
+    if (!registry_find_module(site.conn->builtin_modules, arena, module_name, &module, &is_builtin))
         return NULL;
     if (!module.name) {
         error_set(&site.conn->error, "42X94",
@@ -118,15 +118,16 @@ struct vti_table *vti_resolve(struct vti_site site, struct arena *arena, const c
     return describe(site, arena, &module, is_builtin, arguments);
 }
 
-bool vti_is_system_table(const char *schema, const char *name)
+bool vti_is_system_table(const pdk_conn *conn, const char *schema, const char *name)
 {
-    return schema && strncmp(schema, "SYS", strlen("SYS")) == 0 && registry_find_builtin(schema, name);
+    return schema && strncmp(schema, "SYS", strlen("SYS")) == 0 &&
+           registry_find_builtin(conn->builtin_modules, schema, name);
 }
 
 struct vti_table *vti_resolve_system_table(struct vti_site site, struct arena *arena, const char *schema,
                                            const char *name)
 {
-    const pdk_module *module = registry_find_builtin(schema, name);
+    const pdk_module *module = registry_find_builtin(site.conn->builtin_modules, schema, name);
     if (!module) {
         error_set(&site.conn->error, "42X05", "table %s.%s does not exist", schema, name);
         return NULL;

@@ -36,7 +36,8 @@ static struct vti_participant *join(pdk_call *call)
     (void)snprintf(participant->name, sizeof participant->name, "%s", call->module->name);
     participant->module = *call->module;
     participant->module.name = participant->name;
-    participant->is_builtin = registry_find_builtin(NULL, participant->name) != NULL;
+    participant->is_builtin =
+        registry_find_builtin(call->conn->builtin_modules, NULL, participant->name) != NULL;
     *link = participant;
     return participant;
 }

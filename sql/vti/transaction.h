@@ -2,7 +2,7 @@
 #ifndef SQL_VTI_TRANSACTION_H
 #define SQL_VTI_TRANSACTION_H
 
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 
 /* Makes the call's module take part, and gives the change that is about to be made its number. */
 bool vti_begin_change(pdk_call *call);

@@ -3,7 +3,7 @@
 #ifndef SQL_VTI_VTI_H
 #define SQL_VTI_VTI_H
 
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 
 /* Where a module is being used. */
 struct vti_site {
@@ -37,7 +37,7 @@ struct vti_table *vti_resolve(struct vti_site site, struct arena *arena, const c
                               struct vti_arguments arguments);
 
 /* The tables of SYS, SYSCS_DIAG and SYSIBM, which take no arguments and have no catalog entry. */
-bool vti_is_system_table(const char *schema, const char *name);
+bool vti_is_system_table(const pdk_conn *conn, const char *schema, const char *name);
 struct vti_table *vti_resolve_system_table(struct vti_site site, struct arena *arena, const char *schema,
                                            const char *name);
 

@@ -6,7 +6,7 @@
 #include "core/log/changes.h"
 #include "core/log/format.h"
 #include "core/storage/resource.h"
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 #include "tests/support/files.h"
 #include "tests/support/support.h"
 

@@ -14,7 +14,7 @@
 #include "core/value/format.h"
 #include "core/value/like.h"
 #include "core/value/utf8.h"
-#include "sql/api/host.h"
+#include "sql/connection/host.h"
 #include "tests/support/support.h"
 
 static struct error error;

@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 #include "tests/fuzz/harness.h"
 
 static pdk_conn *conn;

@@ -2,7 +2,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 #include "tests/support/bank.h"
 #include "tests/support/files.h"
 #include "tests/support/support.h"

@@ -6,7 +6,7 @@
 #include "core/storage/directory.h"
 #include "shm/lock_file.h"
 #include "shm/runs.h"
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 #include "tests/support/support.h"
 
 static pdk_conn *open_with_table(const char *options)

@@ -1,7 +1,7 @@
 /* Temp tables stay in their own process and out of the region and the log. */
 #include "core/txn/txn.h"
 #include "shm/heap.h"
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 #include "tests/support/support.h"
 
 static void hold_own_table(struct child *parent, void *argument)

@@ -1,7 +1,7 @@
 /* The private memory that changes and triggers take, and what happens when there is none. */
 #include "core/base/memory.h"
 #include "core/temp/temp.h"
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 #include "tests/support/support.h"
 
 #define TEN_COLUMNS                                                                                          \

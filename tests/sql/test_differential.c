@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 #include "sql/plan/rule.h"
 #include "tests/support/random_query.h"
 #include "tests/support/support.h"

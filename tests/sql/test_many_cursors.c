@@ -1,6 +1,6 @@
 /* A connection with more open cursors than its slot has snapshot cells publishes a range of stamps. */
 #include "core/txn/snapshot.h"
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 #include "tests/support/support.h"
 
 #define CURSORS 40

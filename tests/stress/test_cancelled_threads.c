@@ -4,7 +4,7 @@
 #include <unistd.h>
 
 #include "shm/latch.h"
-#include "sql/api/connection.h"
+#include "sql/connection/connection.h"
 #include "tests/support/bank.h"
 #include "tests/support/seeded.h"
 #include "tests/support/support.h"

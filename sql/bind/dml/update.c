@@ -15,9 +15,7 @@ static bool find_cursor(struct binder *binder, const char *name, struct bound_ch
         return true;
     if (binder->trigger)
         return error_raise(binder->error, "42X30", "a trigger's action cannot use cursor %s", name);
-    change->cursor = connection_use_cursor(binder->connection, name);
-    if (!change->cursor)
-        return false;
+    change->cursor = binder->cursor;
     if (change->cursor->target == CURSOR_READ_ONLY)
         return error_raise(binder->error, "42X23", "cursor %s is not updatable; open it with FOR UPDATE",
                            name);

@@ -136,7 +136,7 @@ static bool change_child(struct dml_run *run, struct key_event event, struct row
     return true;
 }
 
-static bool follow_parent(struct dml_run *run, struct key_event event)
+bool foreign_key_follow_parent(struct dml_run *run, struct key_event event)
 {
     struct row *children;
     size_t count;
@@ -153,17 +153,7 @@ static bool follow_parent(struct dml_run *run, struct key_event event)
         else if (!change_child(run, event, children[i]) || !keep_going(run, i + 1))
             return false;
     }
-    return writer_flush(run, event.key->follower) && (!may_keep_key || add_event(run, &run->doubts, event));
-}
-
-bool foreign_keys_cascade(struct dml_run *run)
-{
-    /* The queue grows while it is walked. */
-    for (size_t i = 0; i < run->cascades.count; i++) {
-        if (!follow_parent(run, run->cascades.items[i]) || !keep_going(run, i + 1))
-            return false;
-    }
-    return true;
+    return !may_keep_key || add_event(run, &run->doubts, event);
 }
 
 static bool settle_doubt(struct dml_run *run, struct key_event event)

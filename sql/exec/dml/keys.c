@@ -88,14 +88,6 @@ const char *key_describe(struct dml_run *run, const struct table_key *key, const
     return copy;
 }
 
-const char *unique_key_name(const struct unique_key *unique)
-{
-    const struct catalog_index *index = unique->key.descriptor;
-    const struct catalog_constraint *constraint =
-        catalog_constraint_with_id(unique->key.table, index->constraint_id);
-    return constraint ? constraint->object.name : index->object.name;
-}
-
 static bool check_unique_key(struct dml_run *run, const struct unique_key *unique)
 {
     struct txn_statement *statement = run->execution->statement;

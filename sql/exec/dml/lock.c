@@ -1,4 +1,3 @@
-/* Locking rows without changing them: for SELECT ... FOR UPDATE, and ahead of a restart. */
 #include "sql/exec/dml/run.h"
 
 /* A stale row is locked all the same. */

@@ -1,4 +1,4 @@
-/* One execution of a change. It goes through these phases:
+/* The parts of one execution of a change, which sql/statement/change.c takes through these phases:
  *
  *   1. For each row: compute its values, check NOT NULL and CHECK, and write it. A writer that has
  *      BEFORE triggers holds its rows back until they have fired.
@@ -10,7 +10,20 @@
 #ifndef SQL_EXEC_DML_RUN_H
 #define SQL_EXEC_DML_RUN_H
 
-#include "sql/exec/dml/plan.h"
+#include "sql/exec/dml/lock.h"
+#include "sql/plan/dml/plan.h"
+
+struct dml_result {
+    int64_t changes; /* not counting rows changed by triggers or foreign keys */
+
+    /* The last identity value that the statement itself inserted. */
+    bool has_generated_key;
+    int64_t generated_key;
+
+    /* RETURNING: row after row, with their bytes, in the execution's arena. */
+    const struct value *returned;
+    size_t returned_rows;
+};
 
 /* A change of one row that a foreign key has to answer. */
 struct key_event {
@@ -48,7 +61,7 @@ static inline bool keep_going(const struct dml_run *run, size_t count)
     return count % ROWS_BETWEEN_INTERRUPT_CHECKS != 0 || session_check_interrupt(run->session);
 }
 
-/* ---- execute.c ---- */
+/* ---- step.c ---- */
 
 /* Sets values[input.position] for each input. `columns` is the query's row, if there is one. */
 bool inputs_evaluate(struct dml_run *run, struct input_list inputs, const struct value *columns,
@@ -68,8 +81,11 @@ bool writer_complete_row(struct dml_run *run, struct writer *writer, struct row 
 /* Writes the completed row, or holds it back. An insert has no old record. */
 bool writer_write_row(struct dml_run *run, struct writer *writer, struct row old);
 
-/* Fires the BEFORE triggers that are due, and writes the rows that were held back for them. */
-bool writer_flush(struct dml_run *run, struct writer *writer);
+/* Tells DDL that the table is being written, unless that is done. */
+bool writer_announce(struct dml_run *run, struct writer *writer);
+
+/* Writes the rows that were held back for the BEFORE triggers. */
+bool writer_store_held_rows(struct dml_run *run, struct writer *writer);
 
 /* ---- keys.c ---- */
 
@@ -86,25 +102,15 @@ bool keys_are_equal(const struct table_key *left_key, const struct record *left,
 /* "(A, B) = (1, 'x')", for a message; in the scratch arena. */
 const char *key_describe(struct dml_run *run, const struct table_key *key, const struct record *record);
 
-const char *unique_key_name(const struct unique_key *unique);
 bool check_unique_keys(struct dml_run *run, const struct writer *writer);
 
 /* ---- foreign_key.c ---- */
 
 /* Called for each row as soon as it is written. Queues whatever the foreign keys still have to do. */
 bool foreign_keys_note_change(struct dml_run *run, const struct writer *writer, struct row_change change);
-bool foreign_keys_cascade(struct dml_run *run);
+/* Changes the children of one parent that is queued in run->cascades. */
+bool foreign_key_follow_parent(struct dml_run *run, struct key_event event);
 bool foreign_keys_check(struct dml_run *run);
-
-/* ---- upsert.c ---- */
-
-/* Inserts the row in the step's values, unless ON CONFLICT says otherwise. */
-bool upsert_row(struct dml_run *run, const struct step *step);
-
-/* ---- fire.c ---- */
-
-bool fire_before_triggers(struct dml_run *run, struct writer *writer);
-bool fire_after_triggers(struct dml_run *run);
 
 /* ---- module_target.c ---- */
 
@@ -112,19 +118,5 @@ bool module_begin(struct dml_run *run);
 bool module_change_row(struct dml_run *run, const struct step *step);
 bool module_finish(struct dml_run *run);
 void module_end(struct dml_run *run); /* also after a failure */
-
-/* ---- lock.c ---- */
-
-/* Asks for a restart unless the plan is still right for the newest commit. */
-static inline bool check_plan_is_current(struct session *session, struct dependent *plan)
-{
-    return dependent_is_valid(session, plan, txn_last_stamp(session)) || error_restart(session->error);
-}
-
-/* After a stale row: locks the rows that are left, so that the statement is not overtaken again. Both
- * fail, with the restart or with a worse error. */
-bool lock_rest_of_query(struct session *session, struct store *store, struct query *query);
-bool lock_rest_of_list(struct session *session, struct store *store, const struct row_change *changes,
-                       size_t count);
 
 #endif

@@ -84,15 +84,17 @@ static bool check_first_change(struct dml_run *run, const struct writer *writer,
                        writer->table->object.name);
 }
 
-static bool announce(struct dml_run *run, struct writer *writer)
+bool writer_announce(struct dml_run *run, struct writer *writer)
 {
+    if (writer->state.is_announced)
+        return true;
     writer->state.is_announced = true;
     return store_begin_write(run->session, writer->store) && check_plan_is_current(run->session, run->plan);
 }
 
 static bool prepare_to_store(struct dml_run *run, struct writer *writer, struct row old)
 {
-    if (!writer->state.is_announced && !announce(run, writer))
+    if (!writer_announce(run, writer))
         return false;
     return !writer->changes_rows_once || !old.record || check_first_change(run, writer, old);
 }
@@ -188,18 +190,8 @@ static bool store_held_row(struct dml_run *run, struct writer *writer, struct ro
     return store_record(run, writer, change.old, record);
 }
 
-bool writer_flush(struct dml_run *run, struct writer *writer)
+bool writer_store_held_rows(struct dml_run *run, struct writer *writer)
 {
-    /* Once the table is announced, its triggers cannot be dropped before they have fired. */
-    bool has_triggers = writer->before.count > 0 || writer->after.count > 0;
-    if (has_triggers && !writer->state.is_announced && !announce(run, writer))
-        return false;
-
-    if (writer->before.count == 0)
-        return true;
-    if (!fire_before_triggers(run, writer))
-        return false;
-
     struct change_list held = writer->state.held;
     writer->state.held = (struct change_list){0};
     for (size_t i = 0; i < held.count; i++) {

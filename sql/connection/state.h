@@ -1,0 +1,59 @@
+/* The part of a connection that running statements and transactions keep. */
+#ifndef SQL_CONNECTION_STATE_H
+#define SQL_CONNECTION_STATE_H
+
+#include "core/base/arena.h"
+#include "core/options.h"
+#include "sql/paddock.h"
+
+/* What a connection remembers from one statement to the next. */
+struct connection_state {
+    struct pdk_conn *handle;    /* for modules and registered functions */
+    const char *current_schema; /* read at each use, so it may change between statements */
+    const char *user;
+    bool asked_for_uncommitted; /* SET ISOLATION UR, which works as CS but keeps its name */
+};
+
+/* Idle statements by their text. */
+struct statement_cache {
+    pdk_stmt **buckets; /* a power of two of them, or none yet */
+    size_t bucket_count;
+    size_t count;
+    size_t limit;
+    pdk_stmt *most_recent;
+    pdk_stmt *least_recent;
+};
+
+struct api_state {
+    bool is_busy;                /* a public call is running, so another one comes from a callback */
+    bool shields_thread;         /* that call has disabled the thread's cancellation, */
+    int cancellation;            /* and restores this state when it returns */
+    bool autocommit;             /* the setting */
+    bool is_explicit;            /* BEGIN has suspended it */
+    bool in_transaction;         /* only ever set while it is off or suspended */
+    uint64_t ended_transactions; /* not counting automatic ones */
+
+    pdk_stmt *open_results; /* the queries that hold a snapshot */
+    pdk_stmt *statements;   /* all of them, cached ones included */
+    struct statement_cache cache;
+    struct statement_cache trigger_cache; /* loses only stale plans, whenever it passes its limit */
+
+    struct savepoint *savepoints; /* oldest first */
+    size_t savepoint_count;
+    size_t savepoint_capacity;
+    enum isolation isolation;        /* SET ISOLATION's; BEGIN may give one transaction another */
+    enum isolation opened_isolation; /* the option's, for SET ISOLATION RESET */
+
+    struct vti_participant *participants; /* the modules that take part in the transaction */
+    uint64_t module_changes;              /* numbers the writes to modules; never goes back */
+
+    struct connection_state execution;
+    struct statement_clock *clock; /* of the outermost running statement */
+    struct arena scratch;          /* for use within one function */
+
+    /* conn->error also carries restarts and failures that are dealt with; users are shown this one. */
+    int64_t error_position;
+    struct error reported;
+};
+
+#endif

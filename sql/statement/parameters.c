@@ -1,0 +1,265 @@
+/* Binding parameters. Each keeps the value as it was given, so that it can be converted afresh when a
+ * recompilation changes its type. */
+#include <string.h>
+
+#include "sql/statement/statement.h"
+
+/* An unbound parameter keeps a buffer up to this size for its next value. */
+#define LARGEST_IDLE_BUFFER ((size_t)64 << 10)
+
+bool parameters_adopt_types(pdk_stmt *stmt, const struct statement_plan *plan)
+{
+    size_t count = plan->syntax->parameter_count;
+    if (count > 0 && !stmt->parameters) {
+        size_t size = count * (sizeof *stmt->parameters + sizeof *stmt->arguments);
+        stmt->parameters = memory_allocate_zeroed(&stmt->conn->error, size);
+        if (!stmt->parameters)
+            return false;
+        stmt->arguments = (struct value *)(stmt->parameters + count);
+        stmt->execution.parameters = stmt->arguments;
+        stmt->parameter_count = count;
+    }
+    for (size_t i = 0; i < stmt->parameter_count; i++) {
+        struct parameter *parameter = &stmt->parameters[i];
+        const struct bind_parameter *bound = &plan->parameters[i];
+        if (parameter->state == PARAMETER_CONVERTED)
+            parameter->state = PARAMETER_GIVEN;
+        parameter->type = bound->type;
+        parameter->compared_type = bound->compared_type;
+        parameter->wider_type = bound->wider_type;
+    }
+    return true;
+}
+
+void parameters_clear(pdk_stmt *stmt)
+{
+    for (size_t i = 0; i < stmt->parameter_count; i++) {
+        struct parameter *parameter = &stmt->parameters[i];
+        parameter->state = PARAMETER_UNBOUND;
+        if (parameter->given_bytes.capacity > LARGEST_IDLE_BUFFER) {
+            buffer_destroy(&parameter->given_bytes);
+            buffer_destroy(&parameter->converted_bytes);
+        }
+    }
+}
+
+void parameters_destroy(pdk_stmt *stmt)
+{
+    for (size_t i = 0; i < stmt->parameter_count; i++) {
+        buffer_destroy(&stmt->parameters[i].given_bytes);
+        buffer_destroy(&stmt->parameters[i].converted_bytes);
+    }
+    memory_free(stmt->parameters);
+}
+
+static bool keep_bytes(struct error *error, struct buffer *buffer, struct value *value)
+{
+    buffer->length = 0;
+    if (value->length > 0 && !buffer_append(buffer, error, value->bytes, value->length))
+        return false;
+    value->bytes = value->length > 0 ? buffer->bytes : "";
+    return true;
+}
+
+/* Whether the value is one of `type` as it stands. Text has at most as many characters as bytes. */
+static bool needs_no_conversion(const struct typed_value *given, struct type type)
+{
+    if (given->value.is_null)
+        return true;
+    if (!type_has_bytes(type))
+        return given->type.id == type.id && type.id != TYPE_DECIMAL;
+    bool is_same_family = type_is_text(type) ? type_is_text(given->type) : type_is_binary(given->type);
+    bool is_padded = type.id == TYPE_CHAR || type.id == TYPE_BINARY;
+    return is_same_family && !is_padded && given->value.length <= type.length;
+}
+
+static bool convert_given(pdk_conn *conn, struct parameter *parameter)
+{
+    struct type type = parameter->type;
+    const struct typed_value *given = &parameter->given;
+    if (needs_no_conversion(given, type)) {
+        parameter->value = given->value;
+        return true;
+    }
+    struct arena *scratch = &conn->state.scratch;
+    struct arena_mark mark = arena_mark(scratch);
+    bool is_converted =
+        host_assign(scratch, given, type, &parameter->value) &&
+        (!type_has_bytes(type) || keep_bytes(&conn->error, &parameter->converted_bytes, &parameter->value));
+    arena_rewind(scratch, mark);
+    return is_converted;
+}
+
+static bool needs_another_plan(const struct parameter *parameter)
+{
+    return !type_equal(parameter_wider_type(parameter), parameter->wider_type);
+}
+
+bool parameter_convert(pdk_stmt *stmt, struct parameter *parameter)
+{
+    struct error *error = &stmt->conn->error;
+    size_t number = (size_t)(parameter - stmt->parameters) + 1;
+    if (parameter->state == PARAMETER_UNBOUND)
+        return error_raise(error, "07000", "parameter %zu has no value; bind one first", number);
+    if (needs_another_plan(parameter)) {
+        dependent_drop(stmt->session, &stmt->dependent);
+        return error_restart(error);
+    }
+    if (!convert_given(stmt->conn, parameter)) {
+        error_add_context(error, "parameter %zu", number);
+        return false;
+    }
+    parameter->state = PARAMETER_CONVERTED;
+    return true;
+}
+
+static __attribute__((cold, noinline)) void refuse_parameter(pdk_stmt *stmt, int number)
+{
+    if (!statement_is_usable(stmt)) {
+        statement_refuse(stmt);
+        return;
+    }
+    error_set(&stmt->conn->error, stmt->parameter_count > 0 ? "XCL13" : "07009",
+              "there is no parameter %d; the statement has %zu, counted from 1", number,
+              stmt->parameter_count);
+    connection_report(stmt->conn);
+}
+
+static inline bool has_parameter(const pdk_stmt *stmt, int number)
+{
+    return statement_is_usable(stmt) && (size_t)number - 1 < stmt->parameter_count;
+}
+
+static inline struct parameter *find_parameter(pdk_stmt *stmt, int number)
+{
+    if (UNLIKELY(!has_parameter(stmt, number))) {
+        refuse_parameter(stmt, number);
+        return NULL;
+    }
+    return &stmt->parameters[number - 1];
+}
+
+static pdk_status refuse_value(pdk_stmt *stmt, struct parameter *parameter)
+{
+    parameter->state = PARAMETER_UNBOUND;
+    return connection_report(stmt->conn);
+}
+
+/* The type that refused the value may be out of date; the next execution then converts to the new one. */
+static pdk_status bind_given(pdk_stmt *stmt, struct parameter *parameter, const struct typed_value *given)
+{
+    parameter->state = PARAMETER_GIVEN;
+    parameter->given = *given;
+    if (type_has_bytes(given->type) && !given->value.is_null &&
+        !keep_bytes(&stmt->conn->error, &parameter->given_bytes, &parameter->given.value))
+        return refuse_value(stmt, parameter);
+    if (needs_another_plan(parameter) || parameter_convert(stmt, parameter) || statement_is_stale(stmt))
+        return PDK_OK;
+    return refuse_value(stmt, parameter);
+}
+
+static pdk_status bind(pdk_stmt *stmt, int number, struct typed_value given)
+{
+    struct parameter *parameter = find_parameter(stmt, number);
+    return parameter ? bind_given(stmt, parameter, &given) : PDK_ERROR;
+}
+
+pdk_status pdk_bind_null(pdk_stmt *stmt, int param)
+{
+    return bind(stmt, param, host_null());
+}
+
+pdk_status pdk_bind_bool(pdk_stmt *stmt, int param, bool value)
+{
+    return bind(stmt, param, host_bool(value));
+}
+
+static __attribute__((noinline)) pdk_status convert_and_bind_int64(pdk_stmt *stmt, int number, int64_t value)
+{
+    return bind(stmt, number, host_int64(value));
+}
+
+pdk_status pdk_bind_int64(pdk_stmt *stmt, int param, int64_t value)
+{
+    if (UNLIKELY(!has_parameter(stmt, param)))
+        return convert_and_bind_int64(stmt, param, value);
+    struct parameter *parameter = &stmt->parameters[param - 1];
+    uint8_t id = parameter->type.id;
+    if (UNLIKELY(id != TYPE_BIGINT && (id != TYPE_INTEGER || value != (int32_t)value)))
+        return convert_and_bind_int64(stmt, param, value);
+    parameter->given.type.id = TYPE_BIGINT;
+    parameter->given.value.integer = value;
+    parameter->given.value.is_null = false;
+    parameter->value.integer = value;
+    parameter->value.is_null = false;
+    parameter->state = PARAMETER_CONVERTED;
+    return PDK_OK;
+}
+
+/* For the calls whose value may itself be refused. */
+static pdk_status bind_checked(pdk_stmt *stmt, struct parameter *parameter, bool is_valid,
+                               const struct typed_value *given)
+{
+    if (is_valid)
+        return bind_given(stmt, parameter, given);
+    error_add_context(&stmt->conn->error, "parameter %td", parameter - stmt->parameters + 1);
+    return refuse_value(stmt, parameter);
+}
+
+pdk_status pdk_bind_double(pdk_stmt *stmt, int param, double value)
+{
+    struct typed_value given;
+    struct parameter *parameter = find_parameter(stmt, param);
+    if (!parameter)
+        return PDK_ERROR;
+    return bind_checked(stmt, parameter, host_double(&stmt->conn->error, value, &given), &given);
+}
+
+pdk_status pdk_bind_text(pdk_stmt *stmt, int param, const char *utf8, size_t length)
+{
+    struct typed_value given;
+    struct parameter *parameter = find_parameter(stmt, param);
+    if (!parameter)
+        return PDK_ERROR;
+    return bind_checked(stmt, parameter, host_text(&stmt->conn->error, utf8, length, &given), &given);
+}
+
+pdk_status pdk_bind_blob(pdk_stmt *stmt, int param, const void *bytes, size_t length)
+{
+    struct typed_value given;
+    struct parameter *parameter = find_parameter(stmt, param);
+    if (!parameter)
+        return PDK_ERROR;
+    return bind_checked(stmt, parameter, host_blob(&stmt->conn->error, bytes, length, &given), &given);
+}
+
+pdk_status pdk_bind_datetime(pdk_stmt *stmt, int param, pdk_type_id id, const pdk_datetime *value)
+{
+    struct typed_value given;
+    struct parameter *parameter = find_parameter(stmt, param);
+    if (!parameter)
+        return PDK_ERROR;
+    return bind_checked(stmt, parameter, host_datetime(&stmt->conn->error, id, value, &given), &given);
+}
+
+pdk_status pdk_clear_bindings(pdk_stmt *stmt)
+{
+    if (!statement_is_usable(stmt))
+        return statement_refuse(stmt);
+    parameters_clear(stmt);
+    return PDK_OK;
+}
+
+int pdk_parameter_count(const pdk_stmt *stmt)
+{
+    return stmt ? (int)stmt->parameter_count : 0;
+}
+
+pdk_type pdk_parameter_type(const pdk_stmt *stmt, int param)
+{
+    if (!stmt || (size_t)param - 1 >= stmt->parameter_count)
+        return (pdk_type){0};
+    const struct parameter *parameter = &stmt->parameters[param - 1];
+    return host_type(parameter->compared_type.id != TYPE_UNKNOWN ? parameter->compared_type
+                                                                 : parameter->type);
+}

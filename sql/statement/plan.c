@@ -1,0 +1,266 @@
+/* From text to a plan: parse, bind, compile, and list what the result depends on. */
+#include "sql/statement/plan.h"
+
+#include "sql/parse/parse.h"
+#include "sql/plan/dml/dml.h"
+#include "sql/statement/statement.h"
+#include "sql/vti/registry.h"
+
+pdk_statement_kind plan_kind(const struct statement_plan *plan)
+{
+    switch (plan->syntax->kind) {
+    case AST_QUERY:
+    case AST_EXPLAIN:
+        return PDK_STATEMENT_QUERY;
+    case AST_INSERT:
+        return PDK_STATEMENT_INSERT;
+    case AST_UPDATE:
+        return PDK_STATEMENT_UPDATE;
+    case AST_DELETE:
+        return PDK_STATEMENT_DELETE;
+    case AST_MERGE:
+        return PDK_STATEMENT_MERGE;
+    case AST_BEGIN:
+    case AST_COMMIT:
+    case AST_ROLLBACK:
+    case AST_SAVEPOINT:
+    case AST_RELEASE_SAVEPOINT:
+    case AST_ROLLBACK_TO_SAVEPOINT:
+        return PDK_STATEMENT_TRANSACTION;
+    case AST_LOCK_TABLE:
+        return PDK_STATEMENT_OTHER;
+    default:
+        return plan->form == PLAN_DDL ? PDK_STATEMENT_DDL : PDK_STATEMENT_OTHER;
+    }
+}
+
+static enum plan_form form_of(enum ast_statement_kind kind)
+{
+    switch (kind) {
+    case AST_QUERY:
+        return PLAN_QUERY;
+    case AST_INSERT:
+    case AST_UPDATE:
+    case AST_DELETE:
+    case AST_MERGE:
+        return PLAN_CHANGE;
+    case AST_EXPLAIN:
+        return PLAN_EXPLAIN;
+    case AST_CALL:
+        return PLAN_CALL;
+    default:
+        return ast_is_ddl(kind) ? PLAN_DDL : PLAN_COMMAND;
+    }
+}
+
+static bool set_columns(struct statement_plan *plan, struct bound_column **columns, size_t count)
+{
+    plan->columns = columns;
+    plan->column_count = count;
+    plan->column_types = ARENA_ARRAY(&plan->arena, struct type, count + 1);
+    if (!plan->column_types)
+        return false;
+    for (size_t i = 0; i < count; i++)
+        plan->column_types[i] = columns[i]->type;
+    return true;
+}
+
+static bool compile_cursor_filter(struct statement_plan *plan, const struct bound_cursor *bound)
+{
+    const struct bound_expr *where = bound->query->select.where;
+    if (!where)
+        return true;
+    plan->cursor.filter_hand = program_add_hand(plan->program, bound->target, HAND_RECORD);
+    plan->cursor.filter = plan->cursor.filter_hand ? scalar_compile(plan->program, where) : NULL;
+    return plan->cursor.filter != NULL;
+}
+
+static bool describe_cursor(struct statement_plan *plan, const struct bound_cursor *bound)
+{
+    const struct bound_source *target = bound->target;
+    struct cursor *cursor = &plan->cursor;
+    uint32_t *column_ids = ARENA_ARRAY(&plan->arena, uint32_t, target->column_count);
+    if (!column_ids)
+        return false;
+    bool is_virtual = target->kind == SOURCE_VIRTUAL;
+    for (size_t i = 0; i < target->column_count; i++) {
+        if (bound->may_update[i])
+            column_ids[cursor->column_count++] =
+                is_virtual ? (uint32_t)i + 1 : catalog_column_id(&target->table->columns[i]);
+    }
+    /* Without OF, a column that is added later may be updated too. */
+    if (cursor->column_count == target->column_count)
+        cursor->column_count = 0;
+    cursor->column_ids = column_ids;
+    cursor->table_id = target->object ? target->object->id : 0;
+    cursor->store_id = target->kind == SOURCE_TABLE ? target->table->store_id : 0;
+    cursor->temp = target->temp;
+    cursor->virtual_table = target->virtual_table;
+    cursor->target = target->kind == SOURCE_TEMP ? CURSOR_ON_TEMP_TABLE : CURSOR_ON_TABLE;
+    if (is_virtual)
+        cursor->target = CURSOR_ON_VIRTUAL_TABLE;
+    return is_virtual || compile_cursor_filter(plan, bound);
+}
+
+static bool compile_query(struct statement_plan *plan, struct binder *binder, const struct ast_cursor *syntax)
+{
+    struct bound_cursor bound = {0};
+    if (!bind_cursor(binder, syntax, &bound) || !binder_finish(binder))
+        return false;
+    plan->program = program_create(binder->catalog->session, &plan->arena);
+    plan->query = plan->program ? query_compile(plan->program, bound.query, bound.target) : NULL;
+    if (!plan->query)
+        return false;
+    plan->target = bound.target;
+    plan->is_lookup = !bound.target && query_is_lookup(plan->query);
+    if (bound.target && !describe_cursor(plan, &bound))
+        return false;
+    return set_columns(plan, bound.query->columns, bound.query->column_count);
+}
+
+static bool use_current_cursor(struct statement_plan *plan, struct binder *binder,
+                               const struct ast_statement *syntax)
+{
+    const char *name = NULL;
+    if (syntax->kind == AST_UPDATE)
+        name = syntax->update.cursor;
+    else if (syntax->kind == AST_DELETE)
+        name = syntax->delete_from.cursor;
+    if (!name || binder->trigger)
+        return true;
+    binder->cursor = results_find_cursor(binder->connection, name);
+    return binder->cursor && depend_on_cursor(&plan->dependencies, name);
+}
+
+static bool compile_change(struct statement_plan *plan, struct binder *binder,
+                           const struct ast_statement *syntax)
+{
+    if (!use_current_cursor(plan, binder, syntax))
+        return false;
+    plan->dml = dml_compile(binder, syntax, &plan->dependencies);
+    if (!plan->dml)
+        return false;
+    const struct bound_list *returning = dml_returning(plan->dml);
+    return !returning || set_columns(plan, returning->columns, returning->count);
+}
+
+static bool compile_explain(struct statement_plan *plan, struct binder *binder,
+                            const struct ast_statement *explained)
+{
+    enum plan_form form = form_of(explained->kind);
+    if (form != PLAN_QUERY && form != PLAN_CHANGE)
+        return error_raise(binder->error, "0A000", "EXPLAIN takes a query, INSERT, UPDATE, DELETE or MERGE");
+    if (!(form == PLAN_QUERY ? compile_query(plan, binder, &explained->cursor)
+                             : compile_change(plan, binder, explained)))
+        return false;
+    struct bound_column line = {.name = "PLAN", .type = type_of(TYPE_CLOB)};
+    struct bound_column *column = arena_copy(&plan->arena, &line, sizeof line);
+    struct bound_column **columns = column ? arena_copy(&plan->arena, &column, sizeof(void *)) : NULL;
+    return columns && set_columns(plan, columns, 1);
+}
+
+static bool take_findings(struct statement_plan *plan, const struct binder *binder)
+{
+    plan->parameters = binder->parameters;
+    added_columns_note(plan, binder);
+    return binder_list_dependencies(binder, &plan->dependencies);
+}
+
+/* A trigger's action sees its table's transition rows, and the columns that it saw when it was created. */
+static bool enter_trigger(struct statement_plan *plan, struct binder *binder, uint32_t trigger_id)
+{
+    struct catalog_object *trigger = catalog_get(binder->catalog, trigger_id, OBJECT_TRIGGER);
+    struct catalog_object *table =
+        trigger ? catalog_get(binder->catalog, trigger->owner_id, OBJECT_TABLE) : NULL;
+    binder->trigger = table ? ARENA_NEW(&plan->arena, struct bind_trigger) : NULL;
+    if (!binder->trigger)
+        return false;
+    binder->trigger->table = CATALOG_AS(table, table);
+    binder->visible_columns = &CATALOG_AS(trigger, trigger)->column_uses;
+    return depend_on_object(&plan->dependencies, trigger_id, 0);
+}
+
+static bool compile_bound_form(struct statement_plan *plan, struct binder *binder)
+{
+    switch (plan->form) {
+    case PLAN_QUERY:
+        return compile_query(plan, binder, &plan->syntax->cursor);
+    case PLAN_CHANGE:
+        return compile_change(plan, binder, plan->syntax);
+    case PLAN_EXPLAIN:
+        return compile_explain(plan, binder, plan->syntax->explained);
+    default:
+        return procedure_compile(plan, binder);
+    }
+}
+
+static bool bind_and_compile(struct statement_plan *plan, pdk_stmt *stmt)
+{
+    struct catalog *catalog = ARENA_NEW(&plan->arena, struct catalog);
+    if (!catalog)
+        return false;
+    *catalog = catalog_open(stmt->session, &stmt->txn, &plan->arena);
+    struct binder *binder =
+        binder_create(catalog, stmt->conn, stmt->key.schema, plan->syntax->parameter_count);
+    if (!binder || (stmt->key.trigger_id && !enter_trigger(plan, binder, stmt->key.trigger_id)))
+        return false;
+    for (size_t i = 0; i < stmt->parameter_count; i++)
+        binder->parameters[i].wider_type = parameter_wider_type(&stmt->parameters[i]);
+    return compile_bound_form(plan, binder) && take_findings(plan, binder);
+}
+
+static bool type_unbound_parameters(struct statement_plan *plan, struct error *error)
+{
+    if (plan->syntax->parameter_count == 0)
+        return true;
+    if (plan->syntax->kind != AST_SET_SCHEMA)
+        return error_raise(error, plan->syntax->kind == AST_CREATE_TRIGGER ? "42Y27" : "42X98",
+                           "a statement that defines something cannot have parameters");
+    plan->parameters = ARENA_NEW(&plan->arena, struct bind_parameter);
+    if (!plan->parameters)
+        return false;
+    plan->parameters->type = type_sized(TYPE_VARCHAR, PARSE_MAX_IDENTIFIER_LENGTH);
+    return true;
+}
+
+static bool build(struct statement_plan *plan, pdk_stmt *stmt)
+{
+    struct error *error = &stmt->conn->error;
+    size_t error_offset = 0;
+    plan->syntax = parse_only_statement(&plan->arena, stmt->key.sql, stmt->key.length, &error_offset);
+    if (!plan->syntax) {
+        stmt->syntax_error_at = error_is(error, "53") ? -1 : (int64_t)error_offset;
+        return false;
+    }
+    plan->form = form_of(plan->syntax->kind);
+    if (plan_has_dependencies(plan))
+        return bind_and_compile(plan, stmt);
+    if (stmt->key.is_nested)
+        return error_raise(error, "42Z9D", "only queries, changes and CALL can run inside another statement");
+    return type_unbound_parameters(plan, error);
+}
+
+struct statement_plan *plan_compile(pdk_stmt *stmt)
+{
+    stmt->syntax_error_at = -1;
+    struct statement_plan *plan = memory_allocate_zeroed(&stmt->conn->error, sizeof *plan);
+    if (!plan)
+        return NULL;
+    arena_create(&plan->arena, &stmt->conn->error);
+    dependency_list_create(&plan->dependencies, &plan->arena);
+    plan->registry_generation = registry_generation();
+    if (build(plan, stmt))
+        return plan;
+    plan_destroy(plan);
+    return NULL;
+}
+
+void plan_destroy(struct statement_plan *plan)
+{
+    if (!plan)
+        return;
+    dml_destroy(plan->dml);
+    program_destroy(plan->program);
+    arena_destroy(&plan->arena);
+    memory_free(plan);
+}

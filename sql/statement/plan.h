@@ -1,0 +1,74 @@
+/* A plan is one compilation of a statement's text. Recompiling makes a new plan. */
+#ifndef SQL_STATEMENT_PLAN_H
+#define SQL_STATEMENT_PLAN_H
+
+#include "core/depend/list.h"
+#include "sql/bind/binder.h"
+#include "sql/connection/connection.h"
+#include "sql/exec/program.h"
+
+enum plan_form {
+    PLAN_QUERY,
+    PLAN_CHANGE, /* INSERT, UPDATE, DELETE, MERGE */
+    PLAN_EXPLAIN,
+    PLAN_CALL,
+    /* These two run from their syntax tree, so they depend on nothing and are never invalid. */
+    PLAN_DDL,
+    PLAN_COMMAND /* transaction control and SET, which run outside any statement's snapshot */
+};
+
+struct statement_plan {
+    enum plan_form form;
+    bool is_lookup; /* a query that reads one row by a unique key */
+    uint64_t registry_generation;
+
+    struct program *program; /* of a query or CALL */
+    struct query *query;
+    const struct bound_source *target; /* FOR UPDATE */
+    struct dml *dml;
+    struct procedure_call *call;
+
+    size_t column_count;
+    struct type *column_types;
+    struct bound_column **columns;
+    struct bind_parameter *parameters;
+
+    /* In a snapshot older than this, call added_columns_check() before running. */
+    uint64_t oldest_safe_stamp;
+    const struct bind_use *uses;
+    size_t use_count;
+
+    const struct ast_statement *syntax;
+    struct cursor cursor; /* what FOR UPDATE allows; copied when the cursor opens */
+    struct dependency_list dependencies;
+    struct arena arena;
+};
+
+/* Compiles in the statement's txn_statement, which has begun. */
+struct statement_plan *plan_compile(pdk_stmt *stmt);
+void plan_destroy(struct statement_plan *plan); /* accepts NULL */
+
+static inline bool plan_has_dependencies(const struct statement_plan *plan)
+{
+    return plan->form < PLAN_DDL;
+}
+
+pdk_statement_kind plan_kind(const struct statement_plan *plan);
+
+void added_columns_note(struct statement_plan *plan, const struct binder *binder);
+/* Raises 40001 if the statement's snapshot lacks the values that ADD COLUMN gave to a column it uses. */
+bool added_columns_check(pdk_stmt *stmt);
+
+/* One of SYSCS_UTIL. It gets the CALL statement and its evaluated arguments. */
+struct procedure {
+    const char *name;
+    const char *arguments; /* a letter for each: V for a VARCHAR, S for a SMALLINT */
+    bool (*run)(pdk_stmt *stmt, const struct value *arguments);
+};
+
+/* CALL. procedure_bind() only checks one, for CREATE TRIGGER. */
+bool procedure_bind(struct binder *binder, const struct ast_call *syntax);
+bool procedure_compile(struct statement_plan *plan, struct binder *binder);
+bool procedure_run(pdk_stmt *stmt);
+
+#endif

@@ -1,0 +1,143 @@
+/* Preparing, recompiling and finalizing statements. core/depend/dependent.h has the protocol. */
+#include "sql/statement/statement.h"
+
+#include <string.h>
+
+#include "sql/vti/registry.h"
+
+pdk_stmt *statement_create(pdk_conn *conn, const struct statement_key *key)
+{
+    size_t schema_size = strlen(key->schema) + 1;
+    pdk_stmt *stmt = memory_allocate_zeroed(&conn->error, sizeof *stmt + key->length + 1 + schema_size);
+    if (!stmt)
+        return NULL;
+    char *sql = (char *)(stmt + 1);
+    stmt->key = *key;
+    stmt->key.sql = memcpy(sql, key->sql, key->length);
+    stmt->key.schema = memcpy(sql + key->length + 1, key->schema, schema_size);
+
+    stmt->conn = conn;
+    stmt->session = conn->session;
+    stmt->is_holdable = true;
+    arena_create(&stmt->arena, &conn->error);
+    arena_create(&stmt->texts, &conn->error);
+    stmt->execution = (struct execution){.session = conn->session,
+                                         .statement = &stmt->txn,
+                                         .view = &stmt->txn.view,
+                                         .arena = &stmt->arena,
+                                         .connection = &conn->state.execution,
+                                         .clock = &stmt->clock};
+
+    stmt->link = &conn->state.statements;
+    stmt->next = conn->state.statements;
+    if (stmt->next)
+        stmt->next->link = &stmt->next;
+    *stmt->link = stmt;
+    return stmt;
+}
+
+void statement_destroy(pdk_stmt *stmt)
+{
+    result_close(stmt);
+    dependent_drop(stmt->session, &stmt->dependent);
+    plan_destroy(stmt->plan);
+    parameters_destroy(stmt);
+    arena_destroy(&stmt->arena);
+    arena_destroy(&stmt->texts);
+    memory_free(stmt->cursor_name);
+    *stmt->link = stmt->next;
+    if (stmt->next)
+        stmt->next->link = stmt->link;
+    memory_free(stmt);
+}
+
+/* When compiling fails the old plan stays, never to run again, so that parameters can still be bound. */
+static bool replace_plan(pdk_stmt *stmt)
+{
+    struct statement_plan *plan = plan_compile(stmt);
+    if (!plan || !parameters_adopt_types(stmt, plan)) {
+        plan_destroy(plan);
+        dependent_drop(stmt->session, &stmt->dependent);
+        return false;
+    }
+    if (plan_has_dependencies(plan))
+        dependent_register(stmt->session, &stmt->dependent, &stmt->txn, &plan->dependencies, stmt->key.sql);
+    plan_destroy(stmt->plan);
+    stmt->plan = plan;
+    stmt->compile_count++;
+    return true;
+}
+
+bool statement_begin_and_compile(pdk_stmt *stmt)
+{
+    depend_begin_compile(stmt->session);
+    txn_begin_statement(stmt->session, &stmt->txn);
+    bool is_compiled = replace_plan(stmt);
+    depend_end_compile(stmt->session);
+    return is_compiled;
+}
+
+bool statement_is_stale(pdk_stmt *stmt)
+{
+    if (!stmt->plan)
+        return true;
+    if (!plan_has_dependencies(stmt->plan))
+        return false;
+    return stmt->plan->registry_generation != registry_generation() ||
+           !dependent_is_valid(stmt->session, &stmt->dependent, txn_last_stamp(stmt->session));
+}
+
+bool statement_refresh(pdk_stmt *stmt)
+{
+    if (!statement_is_stale(stmt))
+        return true;
+    depend_begin_compile(stmt->session);
+    txn_begin_catalog_read(stmt->session, &stmt->txn);
+    bool is_compiled = replace_plan(stmt);
+    txn_end_statement(stmt->session, &stmt->txn);
+    depend_end_compile(stmt->session);
+    return is_compiled;
+}
+
+size_t connection_recompile_invalid(pdk_conn *conn, size_t limit)
+{
+    size_t tried = 0;
+    size_t compiled = 0;
+    for (pdk_stmt *stmt = conn->state.statements; stmt && tried < limit; stmt = stmt->next) {
+        if (stmt->result >= RESULT_LIST || !statement_is_stale(stmt))
+            continue;
+        /* One that cannot compile must not use up every call's limit and starve the rest. */
+        bool has_failed_before = !stmt->dependent.is_registered;
+        bool is_compiled = statement_refresh(stmt);
+        compiled += is_compiled;
+        tried += is_compiled || !has_failed_before;
+    }
+    return compiled;
+}
+
+struct dependent *statement_dependent(pdk_stmt *stmt)
+{
+    return &stmt->dependent;
+}
+
+pdk_stmt *statement_prepare(pdk_conn *conn, const char *sql, size_t length, bool uses_cache,
+                            int64_t *error_at)
+{
+    struct statement_key key = {.sql = sql, .length = length, .schema = conn->schema};
+    pdk_stmt *stmt = uses_cache ? cache_take(conn, &key) : statement_create(conn, &key);
+    *error_at = -1;
+    if (!stmt || statement_refresh(stmt))
+        return stmt;
+    *error_at = stmt->syntax_error_at;
+    statement_destroy(stmt);
+    return NULL;
+}
+
+void statement_release(pdk_stmt *stmt)
+{
+    /* DDL seldom comes again, and would only push out what does. */
+    if (stmt->is_from_cache && stmt->plan && stmt->plan->form != PLAN_DDL)
+        cache_put(stmt);
+    else
+        statement_destroy(stmt);
+}
