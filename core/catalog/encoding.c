@@ -12,16 +12,6 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "numbers are stored as they lie in memory");
 
-/* How many bytes of a struct value a type uses, or 0 if the value points to its bytes. */
-static size_t value_width(struct type type)
-{
-    if (type.id >= TYPE_CHAR && type.id <= TYPE_BLOB)
-        return 0;
-    if (type.id == TYPE_DECIMAL)
-        return sizeof(decimal_digits);
-    return type.id == TYPE_TIMESTAMP ? sizeof(int64_t) + sizeof(uint32_t) : sizeof(int64_t);
-}
-
 static uint64_t load_number(const char *member, size_t size)
 {
     uint64_t number = 0;
@@ -93,7 +83,7 @@ static bool encode_missing(struct encoder *encoder, const struct record_column *
         return false;
     if (is_null)
         return true;
-    size_t width = value_width(column->place.type);
+    size_t width = type_value_size(column->place.type);
     return width ? put(encoder, value, width) : put(encoder, value->bytes, value->length);
 }
 
@@ -214,7 +204,7 @@ static bool decode_missing(struct decoder *decoder, struct bytes payload, struct
     struct value *value = &column->missing;
     const char *bytes = (const char *)payload.start + 1;
     size_t length = payload.length - 1;
-    size_t width = value_width(column->place.type);
+    size_t width = type_value_size(column->place.type);
 
     value->is_null = payload.start[0] != 0;
     if (value->is_null)

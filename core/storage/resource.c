@@ -103,8 +103,7 @@ static bool read_column(const struct peer *peer, struct bytes *rest, struct key_
         return false;
     memcpy(&stored, rest->start, sizeof stored);
     const uint8_t *missing = rest->start + sizeof stored;
-    if (stored.missing_length > rest->length - sizeof stored || stored.type_id == TYPE_UNKNOWN ||
-        stored.type_id > TYPE_TIMESTAMP)
+    if (stored.missing_length > rest->length - sizeof stored || !type_id_is_valid(stored.type_id))
         return false;
 
     struct type type = {.id = stored.type_id,
@@ -114,7 +113,7 @@ static bool read_column(const struct peer *peer, struct bytes *rest, struct key_
     *column = (struct key_column){
         .place = {stored.id, type, stored.is_added, stored.null_bit, stored.offset, stored.first_offset},
         .descending = stored.descending,
-        .width = type_has_bytes(type) ? 0 : (uint8_t)record_width(type),
+        .width = (uint8_t)record_width(type),
         .missing.is_null = stored.missing_is_null,
     };
     if (type_has_bytes(type)) {

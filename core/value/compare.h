@@ -7,8 +7,8 @@
 #include "core/value/type.h"
 
 /* Negative, zero or positive. */
-typedef int (*value_comparator)(const struct value *left, const struct value *right);
-typedef uint64_t (*value_hasher)(const struct value *value, uint64_t seed);
+typedef int (*value_comparator)(struct type type, const struct value *left, const struct value *right);
+typedef uint64_t (*value_hasher)(struct type type, const struct value *value, uint64_t seed);
 
 value_comparator value_comparator_for(struct type type);
 value_hasher value_hasher_for(struct type type);
@@ -19,6 +19,9 @@ uint64_t value_hash(struct type type, const struct value *value, uint64_t seed);
 
 /* Whether nothing tells the two apart, not even trailing spaces. Accepts NULL. */
 bool value_identical(struct type type, const struct value *left, const struct value *right);
+
+/* A number that never falls as the value rises, so that a sort need compare only the values that share it. */
+uint64_t value_sort_prefix(struct type type, const struct value *value);
 
 int bytes_compare_padded(const char *left, size_t left_length, const char *right, size_t right_length);
 

@@ -6,6 +6,17 @@
 #include "core/base/arena.h"
 #include "core/value/type.h"
 
+/* What a type's conversions and text forms may use. Settings that they depend on belong here too. */
+struct value_context {
+    struct error *error;
+    struct arena *arena; /* for results */
+};
+
+static inline struct value_context value_context_of(struct arena *arena)
+{
+    return (struct value_context){.error = arena->error, .arena = arena};
+}
+
 enum conversion {
     /* CAST: text and binary that are too long are cut. */
     CONVERT_CAST,
@@ -26,6 +37,9 @@ bool conversion_is_needed(enum conversion conversion, struct type from, struct t
  * boolean), 22007 (not a date or time) or 42846 (no such conversion). */
 bool value_convert(struct arena *arena, enum conversion conversion, struct type from,
                    const struct value *value, struct type to, struct value *out);
+
+bool value_convert_in(const struct value_context *context, enum conversion conversion, struct type from,
+                      const struct value *value, struct type to, struct value *out);
 
 /* Reads text from outside (a parameter, a file) as any type, by the rules of CONVERT_ASSIGN. The text
  * is checked to be UTF-8 (22021); binary types are read from hexadecimal. */

@@ -82,5 +82,5 @@ bool type_can_search(struct type column, struct type compared)
         return type_precision(column) <= (compared.id == TYPE_REAL ? FLT_DIG : DBL_DIG);
     if (type_is_numeric(column))
         return type_is_numeric(compared);
-    return column.id == compared.id || (type_has_bytes(column) && type_has_bytes(compared));
+    return column.id == compared.id || (type_form(column) == FORM_BYTES && type_form(compared) == FORM_BYTES);
 }

@@ -1,12 +1,13 @@
 /* The encoding of index keys: a marker byte, then numbers big-endian with their sign bit flipped, or
- * bytes recoded so that memcmp sees them as padded with spaces for ever. */
+ * bytes recoded so that memcmp sees them as padded with spaces for ever. A type of FORM_OWN encodes itself.
+ */
 #include "core/value/key.h"
 
 #include <endian.h>
 #include <string.h>
 
-#include "core/value/compare.h"
 #include "core/value/record.h"
+#include "core/value/type_class.h"
 
 #define MARKER_VALUE 0x01
 #define MARKER_NULL 0x02
@@ -52,23 +53,21 @@ static void put_floating(uint8_t *out, double real, size_t width)
 
 static inline void put_fixed(uint8_t *out, struct type type, const struct value *value)
 {
-    switch (type.id) {
-    case TYPE_SMALLINT:
+    switch (type_layout(type)) {
+    case LAYOUT_INT16:
         put_signed(out, value->integer, 2);
         break;
-    case TYPE_INTEGER:
-    case TYPE_DATE:
-    case TYPE_TIME:
+    case LAYOUT_INT32:
         put_signed(out, value->integer, 4);
         break;
-    case TYPE_BIGINT:
+    case LAYOUT_INT64:
         put_signed(out, value->integer, 8);
         break;
-    case TYPE_REAL:
-    case TYPE_DOUBLE:
+    case LAYOUT_FLOAT:
+    case LAYOUT_DOUBLE:
         put_floating(out, value->real, record_width(type));
         break;
-    case TYPE_DECIMAL:
+    case LAYOUT_DECIMAL:
         if (type.precision <= DECIMAL_NARROW_PRECISION) {
             put_signed(out, (int64_t)value->decimal, 8);
         } else {
@@ -76,7 +75,7 @@ static inline void put_fixed(uint8_t *out, struct type type, const struct value 
             put_unsigned(out + 8, (uint64_t)value->decimal, 8);
         }
         break;
-    case TYPE_TIMESTAMP:
+    case LAYOUT_TIMESTAMP:
         put_signed(out, value->seconds, 8);
         put_unsigned(out + 8, value->nanoseconds, 4);
         break;
@@ -118,8 +117,32 @@ static uint8_t *put_bytes(uint8_t *out, const uint8_t *limit, const struct value
     return out;
 }
 
+static void invert(uint8_t *start, const uint8_t *end)
+{
+    for (uint8_t *byte = start; byte < end; byte++)
+        *byte = (uint8_t) ~*byte;
+}
+
+static __attribute__((noinline)) bool append_own(uint8_t *key, size_t *length, struct type type,
+                                                 const struct value *value, bool descending)
+{
+    size_t end = *length;
+    if (end == KEY_MAX_LENGTH)
+        return false;
+    key[end++] = MARKER_VALUE;
+    if (!type_class_of(type)->order->append_key(key, &end, type, value))
+        return false;
+    if (descending)
+        invert(key + *length, key + end);
+    *length = end;
+    return true;
+}
+
 bool key_append(uint8_t *key, size_t *length, struct type type, const struct value *value, bool descending)
 {
+    if (type_form(type) == FORM_OWN && !value->is_null)
+        return append_own(key, length, type, value, descending);
+
     size_t width = value->is_null ? 0 : record_width(type);
     if (*length + 1 + width > KEY_MAX_LENGTH)
         return false;
@@ -134,10 +157,8 @@ bool key_append(uint8_t *key, size_t *length, struct type type, const struct val
     if (!end)
         return false;
 
-    if (descending) {
-        for (uint8_t *byte = start; byte < end; byte++)
-            *byte = (uint8_t) ~*byte;
-    }
+    if (descending)
+        invert(start, end);
     *length = (size_t)(end - key);
     return true;
 }

@@ -83,7 +83,7 @@ static void read_added(const struct record *record, const struct record_column *
         out->bytes = (const char *)record->bytes + start;
         out->length = added_start(record, run, 1) - start;
     } else {
-        record_read_fixed(record, column->place.type, start, out);
+        record_read_fixed(record, type_layout(column->place.type), column->place.type, start, out);
     }
 }
 
@@ -194,31 +194,32 @@ bool record_measure(struct error *error, const struct record_shape *shape, const
 
 static inline void write_fixed(uint8_t *out, struct type type, const struct value *value)
 {
-    switch (type.id) {
-    case TYPE_SMALLINT:
+    switch (type_layout(type)) {
+    case LAYOUT_INT16:
         STORE_AS(int16_t, out, value->integer);
         break;
-    case TYPE_INTEGER:
-    case TYPE_DATE:
-    case TYPE_TIME:
+    case LAYOUT_INT32:
         STORE_AS(int32_t, out, value->integer);
         break;
-    case TYPE_BIGINT:
+    case LAYOUT_INT64:
         STORE_AS(int64_t, out, value->integer);
         break;
-    case TYPE_REAL:
+    case LAYOUT_FLOAT:
         STORE_AS(float, out, value->real);
         break;
-    case TYPE_DOUBLE:
+    case LAYOUT_DOUBLE:
         STORE_AS(double, out, value->real);
         break;
-    case TYPE_DECIMAL:
+    case LAYOUT_DECIMAL:
         if (type.precision <= DECIMAL_NARROW_PRECISION)
             STORE_AS(int64_t, out, value->decimal);
         else
             memcpy(out, &value->decimal, sizeof(value->decimal));
         break;
-    case TYPE_TIMESTAMP:
+    case LAYOUT_WIDE:
+        memcpy(out, &value->decimal, sizeof(value->decimal));
+        break;
+    case LAYOUT_TIMESTAMP:
         STORE_AS(int64_t, out, value->seconds);
         STORE_AS(uint32_t, out + sizeof(int64_t), value->nanoseconds);
         break;

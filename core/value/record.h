@@ -58,7 +58,7 @@ struct record_shape {
 /* Gives places to a new table's columns, whose ids and types are set. */
 void record_lay_out(struct record_column *columns, size_t count, struct record_base *base);
 
-/* Text and binary values point into the record. */
+/* Variable-width values point into the record. */
 void record_read(const struct record *record, const struct record_column *column, struct value *out);
 
 /* For a record from a file: whether reading this column stays inside it, and whether its added columns
@@ -78,7 +78,7 @@ void record_write(const struct record_shape *shape, const struct value *values, 
 bool record_can_overwrite(const struct column_place *place);
 void record_overwrite(struct record *record, const struct column_place *place, const struct value *value);
 
-/* Readers of base columns, for scans that choose one by type before their loop. NULL reads as zero
+/* Readers of base columns, for scans that choose one by layout before their loop. NULL reads as zero
  * or as no bytes. */
 
 static inline bool record_is_null(const struct record *record, const struct column_place *place)
@@ -89,23 +89,22 @@ static inline bool record_is_null(const struct record *record, const struct colu
 /* The bytes that a value takes, or 0 for the variable-width types. */
 static inline uint32_t record_width(struct type type)
 {
-    switch (type.id) {
-    case TYPE_UNKNOWN:
-    case TYPE_BOOLEAN:
+    switch (type_layout(type)) {
+    case LAYOUT_BYTE:
         return 1;
-    case TYPE_SMALLINT:
+    case LAYOUT_INT16:
         return 2;
-    case TYPE_INTEGER:
-    case TYPE_REAL:
-    case TYPE_DATE:
-    case TYPE_TIME:
+    case LAYOUT_INT32:
+    case LAYOUT_FLOAT:
         return 4;
-    case TYPE_BIGINT:
-    case TYPE_DOUBLE:
+    case LAYOUT_INT64:
+    case LAYOUT_DOUBLE:
         return 8;
-    case TYPE_DECIMAL:
+    case LAYOUT_DECIMAL:
         return type.precision <= DECIMAL_NARROW_PRECISION ? 8 : 16;
-    case TYPE_TIMESTAMP:
+    case LAYOUT_WIDE:
+        return 16;
+    case LAYOUT_TIMESTAMP:
         return 12;
     default:
         return 0;
@@ -119,7 +118,6 @@ static inline int64_t record_int16(const struct record *record, uint32_t offset)
     return integer;
 }
 
-/* INTEGER, DATE and TIME. */
 static inline int64_t record_int32(const struct record *record, uint32_t offset)
 {
     int32_t integer;
@@ -127,7 +125,6 @@ static inline int64_t record_int32(const struct record *record, uint32_t offset)
     return integer;
 }
 
-/* BIGINT, and the digits of a DECIMAL whose width is 8. */
 static inline int64_t record_int64(const struct record *record, uint32_t offset)
 {
     int64_t integer;
@@ -154,35 +151,36 @@ static inline double record_double(const struct record *record, uint32_t offset)
     return real;
 }
 
-/* Any fixed-width type. Leaves `is_null` alone. */
-static inline void record_read_fixed(const struct record *record, struct type type, uint32_t offset,
-                                     struct value *out)
+/* Any fixed-width type, whose layout is given. Leaves `is_null` alone. */
+static inline void record_read_fixed(const struct record *record, enum type_layout layout, struct type type,
+                                     uint32_t offset, struct value *out)
 {
-    switch (type.id) {
-    case TYPE_SMALLINT:
+    switch (layout) {
+    case LAYOUT_INT16:
         out->integer = record_int16(record, offset);
         break;
-    case TYPE_INTEGER:
-    case TYPE_DATE:
-    case TYPE_TIME:
+    case LAYOUT_INT32:
         out->integer = record_int32(record, offset);
         break;
-    case TYPE_BIGINT:
+    case LAYOUT_INT64:
         out->integer = record_int64(record, offset);
         break;
-    case TYPE_REAL:
+    case LAYOUT_FLOAT:
         out->real = record_float(record, offset);
         break;
-    case TYPE_DOUBLE:
+    case LAYOUT_DOUBLE:
         out->real = record_double(record, offset);
         break;
-    case TYPE_DECIMAL:
+    case LAYOUT_DECIMAL:
         if (type.precision <= DECIMAL_NARROW_PRECISION)
             out->decimal = record_int64(record, offset);
         else
             memcpy(&out->decimal, record->bytes + offset, sizeof(out->decimal));
         break;
-    case TYPE_TIMESTAMP:
+    case LAYOUT_WIDE:
+        memcpy(&out->decimal, record->bytes + offset, sizeof(out->decimal));
+        break;
+    case LAYOUT_TIMESTAMP:
         out->seconds = record_int64(record, offset);
         out->nanoseconds = record_uint32(record, offset + sizeof(out->seconds));
         break;
@@ -191,7 +189,7 @@ static inline void record_read_fixed(const struct record *record, struct type ty
     }
 }
 
-/* Text and binary. Leaves `is_null` alone. */
+/* LAYOUT_VARIABLE. Leaves `is_null` alone. */
 static inline void record_read_variable(const struct record *record, const struct column_place *place,
                                         struct value *out)
 {
@@ -202,14 +200,21 @@ static inline void record_read_variable(const struct record *record, const struc
     out->length = record_uint32(record, place->offset) - start;
 }
 
+/* `layout` is the column's. A loop that passes a constant is compiled for that layout alone. */
+static inline void record_read_base_as(const struct record *record, enum type_layout layout,
+                                       const struct column_place *place, struct value *out)
+{
+    out->is_null = record_is_null(record, place);
+    if (layout == LAYOUT_VARIABLE)
+        record_read_variable(record, place, out);
+    else
+        record_read_fixed(record, layout, place->type, place->offset, out);
+}
+
 static inline void record_read_base(const struct record *record, const struct column_place *place,
                                     struct value *out)
 {
-    out->is_null = record_is_null(record, place);
-    if (type_has_bytes(place->type))
-        record_read_variable(record, place, out);
-    else
-        record_read_fixed(record, place->type, place->offset, out);
+    record_read_base_as(record, type_layout(place->type), place, out);
 }
 
 #endif

@@ -1,5 +1,6 @@
-/* What can be said of SQL types without a value: classes, limits, names and Derby's typing rules.
- * TYPE_UNKNOWN goes with everything. The types of arithmetic are in arithmetic.h. */
+/* What can be said of SQL types without a value: families, limits, names and Derby's typing rules.
+ * TYPE_UNKNOWN goes with everything. The types are listed in types.def, and those of arithmetic
+ * are found in arithmetic.h. */
 #ifndef CORE_VALUE_TYPE_H
 #define CORE_VALUE_TYPE_H
 
@@ -14,54 +15,115 @@
 #define LOB_MAX_LENGTH 2147483647
 #define VALUE_MAX_BYTES ((size_t)1 << 30) /* of one text or binary value; 54000 past it */
 
-/* Which member of struct value a type uses. */
-enum value_form {
-    FORM_INTEGER, /* also TYPE_UNKNOWN, whose only value is NULL */
-    FORM_REAL,
-    FORM_DECIMAL,
-    FORM_BYTES,
-    FORM_TIMESTAMP,
+/* Types that mix freely, and whose values are held and computed with in the same way. */
+enum type_family {
+    FAMILY_NONE, /* the type stands alone */
+    FAMILY_INTEGER,
+    FAMILY_DECIMAL,
+    FAMILY_FLOATING,
+    FAMILY_TEXT,
+    FAMILY_BINARY,
+    FAMILY_DATETIME, /* what datetime.h handles */
 };
+
+/* Which member of struct value a type uses, and how a record holds it. */
+enum type_layout {
+    LAYOUT_BYTE, /* `integer`, in these four */
+    LAYOUT_INT16,
+    LAYOUT_INT32,
+    LAYOUT_INT64,
+    LAYOUT_FLOAT, /* `real`, in these two */
+    LAYOUT_DOUBLE,
+    LAYOUT_DECIMAL,   /* `decimal`, in 8 bytes or 16 by the precision */
+    LAYOUT_WIDE,      /* all 16 bytes of the union, whatever they mean */
+    LAYOUT_TIMESTAMP, /* `seconds` and `nanoseconds` */
+    LAYOUT_VARIABLE,  /* `bytes` and `length` */
+};
+
+/* How values compare, and so how they hash and what their keys are. A loop may handle a form by itself. */
+enum value_form {
+    FORM_INTEGER,
+    FORM_REAL, /* never NaN */
+    FORM_DECIMAL,
+    FORM_BYTES, /* as if padded with spaces */
+    FORM_TIMESTAMP,
+    FORM_OWN, /* only the type's class knows */
+};
+
+/* A row of types.def, by type id. Hidden, so that reading it takes no detour through the linker's table. */
+struct type_traits {
+    _Alignas(4) uint8_t family;
+    uint8_t layout;
+    uint8_t form;
+};
+extern const struct type_traits type_traits[UINT8_MAX + 1] __attribute__((visibility("hidden")));
+
+static inline enum type_family type_family(struct type type)
+{
+    return (enum type_family)type_traits[type.id].family;
+}
+
+static inline enum type_layout type_layout(struct type type)
+{
+    return (enum type_layout)type_traits[type.id].layout;
+}
+
+static inline enum value_form type_form(struct type type)
+{
+    return (enum value_form)type_traits[type.id].form;
+}
 
 static inline bool type_is_integer(struct type type)
 {
-    return type.id >= TYPE_SMALLINT && type.id <= TYPE_BIGINT;
+    return type_family(type) == FAMILY_INTEGER;
 }
 
 static inline bool type_is_exact(struct type type)
 {
-    return type.id >= TYPE_SMALLINT && type.id <= TYPE_DECIMAL;
+    return type_is_integer(type) || type_family(type) == FAMILY_DECIMAL;
 }
 
 static inline bool type_is_floating(struct type type)
 {
-    return type.id == TYPE_REAL || type.id == TYPE_DOUBLE;
+    return type_family(type) == FAMILY_FLOATING;
 }
 
 static inline bool type_is_numeric(struct type type)
 {
-    return type.id >= TYPE_SMALLINT && type.id <= TYPE_DOUBLE;
+    return type_is_exact(type) || type_is_floating(type);
 }
 
 static inline bool type_is_text(struct type type)
 {
-    return type.id >= TYPE_CHAR && type.id <= TYPE_CLOB;
+    return type_family(type) == FAMILY_TEXT;
 }
 
 static inline bool type_is_binary(struct type type)
 {
-    return type.id >= TYPE_BINARY && type.id <= TYPE_BLOB;
+    return type_family(type) == FAMILY_BINARY;
 }
 
-/* Text or binary: the value points to bytes held elsewhere. */
-static inline bool type_has_bytes(struct type type)
+/* Text or binary: the type has a length, and a value's bytes are what the user gave. */
+static inline bool type_is_string(struct type type)
 {
-    return type.id >= TYPE_CHAR && type.id <= TYPE_BLOB;
+    return type_is_text(type) || type_is_binary(type);
 }
 
 static inline bool type_is_datetime(struct type type)
 {
-    return type.id >= TYPE_DATE && type.id <= TYPE_TIMESTAMP;
+    return type_family(type) == FAMILY_DATETIME;
+}
+
+/* The value points to bytes held elsewhere. */
+static inline bool type_has_bytes(struct type type)
+{
+    return type_layout(type) == LAYOUT_VARIABLE;
+}
+
+/* Values are filled up with spaces to the type's length. */
+static inline bool type_is_padded(struct type type)
+{
+    return type.id == TYPE_CHAR || type.id == TYPE_BINARY;
 }
 
 static inline bool type_is_lob(struct type type)
@@ -70,21 +132,13 @@ static inline bool type_is_lob(struct type type)
 }
 
 /* The types that cannot be compared, sorted, grouped or indexed (X0X67). */
-static inline bool type_is_long(struct type type)
-{
-    return type_is_lob(type) || type.id == TYPE_LONG_VARCHAR || type.id == TYPE_LONG_VARBINARY;
-}
+bool type_is_long(struct type type);
 
-static inline enum value_form type_form(struct type type)
-{
-    if (type_has_bytes(type))
-        return FORM_BYTES;
-    if (type_is_floating(type))
-        return FORM_REAL;
-    if (type.id == TYPE_DECIMAL)
-        return FORM_DECIMAL;
-    return type.id == TYPE_TIMESTAMP ? FORM_TIMESTAMP : FORM_INTEGER;
-}
+/* Whether the number is that of a type other than TYPE_UNKNOWN. */
+bool type_id_is_valid(int64_t number);
+
+/* How many bytes at the start of a struct value the type uses, or 0 if it points to its bytes. */
+size_t type_value_size(struct type type);
 
 static inline bool type_equal(struct type left, struct type right)
 {

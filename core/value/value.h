@@ -7,27 +7,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* The numbers are stored in database files. */
+/* TYPE_UNKNOWN is a bare NULL, or a ? whose type has not been inferred yet. */
 enum type_id {
-    TYPE_UNKNOWN = 0, /* a bare NULL or ? whose type has not been inferred yet */
-    TYPE_BOOLEAN = 1,
-    TYPE_SMALLINT = 2,
-    TYPE_INTEGER = 3,
-    TYPE_BIGINT = 4,
-    TYPE_DECIMAL = 5,
-    TYPE_REAL = 6,
-    TYPE_DOUBLE = 7,
-    TYPE_CHAR = 8,
-    TYPE_VARCHAR = 9,
-    TYPE_LONG_VARCHAR = 10,
-    TYPE_CLOB = 11,
-    TYPE_BINARY = 12,         /* CHAR FOR BIT DATA */
-    TYPE_VARBINARY = 13,      /* VARCHAR FOR BIT DATA */
-    TYPE_LONG_VARBINARY = 14, /* LONG VARCHAR FOR BIT DATA */
-    TYPE_BLOB = 15,
-    TYPE_DATE = 16,
-    TYPE_TIME = 17,
-    TYPE_TIMESTAMP = 18,
+#define TYPE(id, number, family, layout, form, class) id = (number),
+#include "core/value/types.def"
+#undef TYPE
+    TYPE_ID_END
 };
 
 struct type {

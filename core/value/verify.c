@@ -1,61 +1,18 @@
 #include "core/value/verify.h"
 
-#include <math.h>
-
-#include "core/value/datetime.h"
-#include "core/value/utf8.h"
+#include "core/value/type_class.h"
 
 bool verify_type(struct type type)
 {
-    if (type.id == TYPE_DECIMAL)
-        return type.precision >= 1 && type.precision <= DECIMAL_MAX_PRECISION && type.scale <= type.precision;
-    if (type_has_bytes(type))
-        return type.length <= type_max_length((enum type_id)type.id);
-    return type.id != TYPE_UNKNOWN && type.id <= TYPE_TIMESTAMP;
-}
-
-static bool is_between(int64_t number, int64_t least, int64_t most)
-{
-    return number >= least && number <= most;
-}
-
-static bool verify_bytes(struct type type, const struct value *value)
-{
-    if (type_is_binary(type))
-        return value->length <= type.length;
-    return utf8_valid_length(value->bytes, value->length) == value->length &&
-           utf8_count(value->bytes, value->length) <= type.length;
+    if (!type_id_is_valid(type.id))
+        return false;
+    const struct type_class *class = type_class_of(type);
+    return class->has_sound_sizes ? class->has_sound_sizes(type) : true;
 }
 
 bool verify_value(struct type type, const struct value *value)
 {
-    if (value->is_null)
-        return true;
-    switch (type.id) {
-    case TYPE_BOOLEAN:
-        return is_between(value->integer, 0, 1);
-    case TYPE_SMALLINT:
-        return is_between(value->integer, INT16_MIN, INT16_MAX);
-    case TYPE_INTEGER:
-        return is_between(value->integer, INT32_MIN, INT32_MAX);
-    case TYPE_BIGINT:
-        return true;
-    case TYPE_DECIMAL:
-        return decimal_fits(value->decimal, type.precision);
-    case TYPE_REAL:
-    case TYPE_DOUBLE:
-        return isfinite(value->real);
-    case TYPE_DATE:
-        return is_between(value->integer, DATE_MIN_DAYS, DATE_MAX_DAYS);
-    case TYPE_TIME:
-        return is_between(value->integer, 0, SECONDS_PER_DAY - 1);
-    case TYPE_TIMESTAMP:
-        return is_between(value->seconds, (int64_t)DATE_MIN_DAYS * SECONDS_PER_DAY,
-                          (int64_t)(DATE_MAX_DAYS + 1) * SECONDS_PER_DAY - 1) &&
-               value->nanoseconds < NANOSECONDS_PER_SECOND;
-    default:
-        return verify_bytes(type, value);
-    }
+    return value->is_null || type_class_of(type)->holds(type, value);
 }
 
 static uint64_t length_without_bytes(const struct record_base *base)

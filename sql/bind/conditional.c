@@ -109,7 +109,7 @@ static bool find_result_type(struct binder *binder, struct bound_expr *expr)
 /* A ? among text results may be longer than any of them. */
 static bool settle_text_parameters(struct binder *binder, struct bound_expr *expr)
 {
-    if (!type_has_bytes(expr->type))
+    if (!type_is_string(expr->type))
         return true;
 
     bool has_parameter = false;

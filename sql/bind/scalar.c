@@ -214,7 +214,7 @@ static struct bound_expr *bind_cast(const struct clause *clause, const struct as
 {
     struct binder *binder = clause->binder;
     struct bound_expr *operand = bind_scalar(clause, syntax->operands.items[0]);
-    bool may_be_cut = operand && operand->kind == EXPR_PARAMETER && type_has_bytes(syntax->type);
+    bool may_be_cut = operand && operand->kind == EXPR_PARAMETER && type_is_string(syntax->type);
     operand = bind_settle(binder, operand, may_be_cut ? bind_comparand_type(syntax->type) : syntax->type);
     if (!operand || (type_equal(operand->type, syntax->type) &&
                      !conversion_is_needed(CONVERT_CAST, operand->type, syntax->type)))

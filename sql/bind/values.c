@@ -49,7 +49,7 @@ static bool unify_column(struct binder *binder, struct bound_query *query, size_
         if (!bind_widen_column(binder, position, cell->type, type))
             return false;
     }
-    if (has_parameter && type_has_bytes(*type))
+    if (has_parameter && type_is_string(*type))
         *type = bind_comparand_type(*type);
 
     for (size_t i = position; i < cell_count; i += query->column_count) {

@@ -80,7 +80,7 @@ static struct bound_query *bind_seed(struct binder *binder, const struct recursi
         return NULL;
     for (size_t i = 0; i < seed->column_count; i++) {
         struct type type = seed->columns[i]->type;
-        types[i] = type_has_bytes(type) ? bind_comparand_type(type) : type;
+        types[i] = type_is_string(type) ? bind_comparand_type(type) : type;
     }
     return bind_convert_query(binder, seed, types, CONVERT_ASSIGN);
 }

@@ -9,26 +9,19 @@
 _Static_assert((int)PDK_TYPE_TIMESTAMP == (int)TYPE_TIMESTAMP && (int)PDK_TYPE_CHAR == (int)TYPE_CHAR,
                "the public type ids are the engine's");
 
-static bool is_type_id(pdk_type_id id)
-{
-    return id >= PDK_TYPE_BOOLEAN && id <= PDK_TYPE_TIMESTAMP;
-}
-
 const char *pdk_type_name(pdk_type_id id)
 {
-    return is_type_id(id) ? type_id_name((enum type_id)id) : "UNKNOWN";
+    return type_id_is_valid(id) ? type_id_name((enum type_id)id) : "UNKNOWN";
 }
 
 pdk_type host_type(struct type type)
 {
-    if (type.id == TYPE_DECIMAL)
-        return (pdk_type){PDK_TYPE_DECIMAL, type.precision, type.scale};
-    return (pdk_type){(pdk_type_id)type.id, type_has_bytes(type) ? type.length : 0, 0};
+    return (pdk_type){(pdk_type_id)type.id, type_is_string(type) ? type.length : type.precision, type.scale};
 }
 
 bool host_declare_type(struct error *error, pdk_type declared, struct type *out)
 {
-    if (!is_type_id(declared.id))
+    if (!type_id_is_valid(declared.id))
         return error_raise(error, "XJ021", "%d is not a type", (int)declared.id);
     enum type_id id = (enum type_id)declared.id;
     if (declared.size > 0)
@@ -87,7 +80,7 @@ bool host_assign(struct arena *arena, const struct typed_value *given, struct ty
     }
     if (type_is_text(given->type) && !type_is_text(to))
         return value_parse(arena, given->value.bytes, given->value.length, to, out);
-    if (type_is_text(to) && !type_has_bytes(given->type)) {
+    if (type_is_text(to) && !type_is_string(given->type)) {
         struct value text = {0};
         text.bytes = host_read_text(arena, given->type, &given->value, &text.length);
         return text.bytes && value_convert(arena, CONVERT_ASSIGN, type_of(TYPE_CLOB), &text, to, out);
@@ -123,40 +116,19 @@ bool host_read_datetime(struct arena *arena, struct type type, const struct valu
     return true;
 }
 
-static const char *hexadecimal(struct arena *arena, const struct value *value)
-{
-    static const char digits[] = "0123456789abcdef";
-    char *text = arena_allocate(arena, 2 * value->length + 1);
-    if (!text)
-        return NULL;
-    for (size_t i = 0; i < value->length; i++) {
-        unsigned char byte = (unsigned char)value->bytes[i];
-        text[2 * i] = digits[byte >> 4];
-        text[2 * i + 1] = digits[byte & 15];
-    }
-    text[2 * value->length] = '\0';
-    return text;
-}
-
 const char *host_read_text(struct arena *arena, struct type type, const struct value *value, size_t *length)
 {
-    if (type_is_text(type)) {
-        *length = value->length;
-        return value->length > 0 ? arena_copy_text(arena, value->bytes, value->length) : "";
-    }
-    if (type_is_binary(type)) {
-        *length = 2 * value->length;
-        return hexadecimal(arena, value);
-    }
-    char *text = arena_allocate(arena, VALUE_TEXT_SIZE);
-    if (text)
-        *length = value_format_short(type, value, text);
-    return text;
+    struct value_context context = value_context_of(arena);
+    struct value text;
+    if (!value_format(&context, type, value, &text))
+        return NULL;
+    *length = text.length;
+    return text.bytes;
 }
 
 const void *host_read_bytes(struct arena *arena, struct type type, const struct value *value, size_t *length)
 {
-    if (!type_has_bytes(type))
+    if (!type_is_string(type))
         return host_read_text(arena, type, value, length);
     *length = value->length;
     return value->length > 0 ? value->bytes : "";

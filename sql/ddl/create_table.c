@@ -12,7 +12,7 @@ static bool column_from_result(struct ddl *ddl, const struct bound_column *resul
     *column = (struct ast_column){.name = name, .type = result->type, .not_null = !result->is_nullable};
     if (column->type.id == TYPE_UNKNOWN)
         return error_raise(ddl->error, "42X07", "the query gives column '%s' no type; use CAST", name);
-    if (type_has_bytes(column->type) && column->type.length == 0)
+    if (type_is_string(column->type) && column->type.length == 0)
         column->type.length = 1;
     return true;
 }

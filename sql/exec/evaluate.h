@@ -75,7 +75,7 @@ static inline int term_order(const struct term *term, const struct value *left, 
 {
     if (term->form == FORM_INTEGER)
         return order_of_integers(left->integer, right->integer);
-    return order_of_integers(term->compare(left, right), 0);
+    return order_of_integers(term->compare(term->compared_type, left, right), 0);
 }
 
 /* False, with nothing raised, if the result is not a plain one that fits; `apply` then has the answer. */

@@ -74,7 +74,7 @@ static bool filter_by_bound(struct program *program, const struct term *conditio
     struct interval interval;
     if (bound.is_null || !interval_of(outcomes, bound.integer, &interval))
         batch->count = 0;
-    else if (place->type.id == TYPE_BIGINT)
+    else if (type_layout(place->type) == LAYOUT_INT64)
         batch->count = keep_within(batch->lanes[0].rows, batch->count, *place, true, interval);
     else
         batch->count = keep_within(batch->lanes[0].rows, batch->count, *place, false, interval);

@@ -30,42 +30,11 @@ struct sort {
 
 /* ---- Order ---- */
 
-static uint64_t prefix_of_bytes(const struct value *value)
-{
-    uint64_t prefix = 0;
-    for (size_t i = 0; i < sizeof prefix; i++)
-        prefix = prefix << 8 | (i < value->length ? (uint8_t)value->bytes[i] : (uint8_t)' ');
-    return prefix;
-}
-
-static uint64_t ascending_prefix(enum value_form form, const struct value *value)
-{
-    const uint64_t sign = (uint64_t)1 << 63;
-    switch (form) {
-    case FORM_BYTES:
-        return prefix_of_bytes(value);
-    case FORM_REAL: {
-        double real = value->real + 0.0; /* makes a negative zero positive */
-        uint64_t bits = 0;
-        memcpy(&bits, &real, sizeof bits);
-        return bits & sign ? ~bits : bits | sign;
-    }
-    case FORM_DECIMAL:
-        if (value->decimal != (int64_t)value->decimal)
-            return value->decimal < 0 ? 0 : UINT64_MAX;
-        return (uint64_t)value->decimal ^ sign;
-    case FORM_TIMESTAMP:
-        return (uint64_t)value->seconds ^ sign;
-    default:
-        return (uint64_t)value->integer ^ sign;
-    }
-}
-
-static uint64_t prefix_of(const struct bound_order *key, enum value_form form, const struct value *value)
+static uint64_t prefix_of(const struct bound_order *key, struct type type, const struct value *value)
 {
     if (value->is_null)
         return key->nulls_first ? 0 : UINT64_MAX;
-    uint64_t prefix = ascending_prefix(form, value);
+    uint64_t prefix = value_sort_prefix(type, value);
     return key->is_descending ? ~prefix : prefix;
 }
 
@@ -246,9 +215,9 @@ static bool add_batch(struct sort *sort, const struct batch *batch)
         return false;
 
     const struct bound_order *first = &plan->order[0];
-    enum value_form form = type_form(plan->terms.items[first->position]->type);
+    struct type type = plan->terms.items[first->position]->type;
     for (size_t i = 0; i < batch->count; i++) {
-        struct sort_item item = {prefix_of(first, form, vector_at(keys[first->position], i)), room};
+        struct sort_item item = {prefix_of(first, type, vector_at(keys[first->position], i)), room};
         if (sort->cutoff.tuple && item.prefix > sort->cutoff.prefix)
             continue;
         if (!add_row(sort, batch, i, keys, item))

@@ -50,13 +50,12 @@ static bool compute_row_by_row(const struct kernel *kernel)
 
 /* ---- Columns ---- */
 
-SPECIALISED void read_as(enum type_id id, const struct row *rows, size_t count, struct column_place place,
-                         struct value *out)
+SPECIALISED void read_as(enum type_layout layout, const struct row *rows, size_t count,
+                         struct column_place place, struct value *out)
 {
-    place.type.id = (uint8_t)id;
     for (size_t i = 0; i < count; i++) {
         if (rows[i].record)
-            record_read_base(rows[i].record, &place, &out[i]);
+            record_read_base_as(rows[i].record, layout, &place, &out[i]);
         else
             out[i] = (struct value){.is_null = true};
     }
@@ -65,22 +64,17 @@ SPECIALISED void read_as(enum type_id id, const struct row *rows, size_t count, 
 static void read_fields(const struct row *rows, size_t count, const struct record_column *column,
                         struct value *out)
 {
-    switch (column->place.is_added ? TYPE_UNKNOWN : column->place.type.id) {
-    case TYPE_INTEGER:
-    case TYPE_DATE:
-        read_as(TYPE_INTEGER, rows, count, column->place, out);
-        break;
-    case TYPE_BIGINT:
-        read_as(TYPE_BIGINT, rows, count, column->place, out);
-        break;
-    case TYPE_DOUBLE:
-        read_as(TYPE_DOUBLE, rows, count, column->place, out);
-        break;
-    case TYPE_CHAR:
-    case TYPE_VARCHAR:
-        read_as(TYPE_VARCHAR, rows, count, column->place, out);
-        break;
-    default:
+    enum type_layout layout = type_layout(column->place.type);
+    bool is_base = !column->place.is_added;
+    if (is_base && layout == LAYOUT_INT32) {
+        read_as(LAYOUT_INT32, rows, count, column->place, out);
+    } else if (is_base && layout == LAYOUT_INT64) {
+        read_as(LAYOUT_INT64, rows, count, column->place, out);
+    } else if (is_base && layout == LAYOUT_DOUBLE) {
+        read_as(LAYOUT_DOUBLE, rows, count, column->place, out);
+    } else if (is_base && layout == LAYOUT_VARIABLE) {
+        read_as(LAYOUT_VARIABLE, rows, count, column->place, out);
+    } else {
         for (size_t i = 0; i < count; i++)
             field_read(rows[i].record, column, &out[i]);
     }
@@ -110,7 +104,7 @@ SPECIALISED void compare_as(enum value_form form, const struct kernel *kernel, s
         else if (form == FORM_REAL)
             order = (first->real > second->real) - (first->real < second->real);
         else if (!has_null)
-            order = order_of_integers(kernel->term->compare(first, second), 0);
+            order = order_of_integers(kernel->term->compare(kernel->term->compared_type, first, second), 0);
         value_set_truth(&out[i], outcomes_accept(outcomes, order), has_null);
     }
 }
@@ -126,7 +120,7 @@ static bool compute_comparison(const struct kernel *kernel)
     else if (kernel->term->form == FORM_REAL)
         compare_as(FORM_REAL, kernel, left, right);
     else
-        compare_as(FORM_BYTES, kernel, left, right);
+        compare_as(FORM_OWN, kernel, left, right);
     return true;
 }
 

@@ -156,6 +156,7 @@ static void choose_comparator(struct term *term)
         type = term->operands.items[i]->type;
     term->form = type_form(type);
     term->compare = value_comparator_for(type);
+    term->compared_type = type;
 
     term->is_fixed_list = term->kind == TERM_IN_LIST;
     for (size_t i = 1; i < term->operands.count; i++)

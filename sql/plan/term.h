@@ -102,6 +102,7 @@ struct term {
         struct { /* the comparisons and the subqueries */
             unsigned outcomes;
             value_comparator compare;
+            struct type compared_type;
             struct subquery *subquery;
             bool is_fixed_list;     /* an IN list whose items are all fixed */
             struct stage *item_set; /* the executor's */

@@ -8,7 +8,7 @@ static const struct type no_type = {.id = TYPE_UNKNOWN};
 
 static struct type type_for_bytes(const struct typed_value *given, struct type usual)
 {
-    bool is_too_long = type_has_bytes(given->type) && given->value.length > usual.length;
+    bool is_too_long = type_is_string(given->type) && given->value.length > usual.length;
     return is_too_long ? type_sized(usual.id, LOB_MAX_LENGTH) : no_type;
 }
 
@@ -38,7 +38,7 @@ struct type parameter_wider_type(const struct parameter *parameter)
     struct type usual = parameter->compared_type;
     if (usual.id == TYPE_UNKNOWN || parameter->state == PARAMETER_UNBOUND || parameter->given.value.is_null)
         return no_type;
-    if (type_has_bytes(usual))
+    if (type_is_string(usual))
         return type_for_bytes(&parameter->given, usual);
     return type_is_exact(usual) ? type_for_number(&parameter->given, usual) : no_type;
 }

@@ -66,11 +66,10 @@ static bool needs_no_conversion(const struct typed_value *given, struct type typ
 {
     if (given->value.is_null)
         return true;
-    if (!type_has_bytes(type))
-        return given->type.id == type.id && type.id != TYPE_DECIMAL;
-    bool is_same_family = type_is_text(type) ? type_is_text(given->type) : type_is_binary(given->type);
-    bool is_padded = type.id == TYPE_CHAR || type.id == TYPE_BINARY;
-    return is_same_family && !is_padded && given->value.length <= type.length;
+    if (!type_is_string(type))
+        return given->type.id == type.id && type.precision == 0;
+    return type_family(given->type) == type_family(type) && !type_is_padded(type) &&
+           given->value.length <= type.length;
 }
 
 static bool convert_given(pdk_conn *conn, struct parameter *parameter)
