@@ -12,7 +12,7 @@
 #include "shm/memory_limit.h"
 #include "shm/runs.h"
 #include "shm/sole_region.h"
-#include "shm/wait.h"
+#include "shm/waiting.h"
 
 #define REGION_MAGIC 0x314e4752444b4450ULL /* "PDKDRGN1" */
 
@@ -193,7 +193,11 @@ static bool find_region(struct peer *peer, const struct region_options *options,
     for (int attempt = 0; peer_others_are_alive(peer); attempt++) {
         if (join_region(peer, options, &note, note_is_ours))
             return true;
-        if (attempt == LINGERING_LOCK_ATTEMPTS || !error_is(peer->error, "08004"))
+
+        /* During an upgrade, the old version's processes must not find the door held by the new. */
+        bool is_other_version = note_is_ours && note.layout_version != options->layout_version;
+        if (is_other_version || attempt == LINGERING_LOCK_ATTEMPTS || !error_is(peer->error, "08004") ||
+            !wait_check_cancel(peer))
             return false;
         sleep_for(LINGERING_LOCK_PAUSE);
     }

@@ -5,7 +5,7 @@
 
 #include "shm/lock_file.h"
 #include "shm/mapping.h"
-#include "shm/wait.h"
+#include "shm/waiting.h"
 
 /* A file system that has no flock is still served. */
 static bool try_flock(const struct peer *peer, int kind)
@@ -27,6 +27,8 @@ bool sole_region_claim(struct peer *peer, const char *shm_dir, bool lock_file_is
     for (int attempt = 0; attempt < LINGERING_LOCK_ATTEMPTS; attempt++) {
         if (try_claim(peer, shm_dir, lock_file_is_new))
             return true;
+        if (!wait_check_cancel(peer))
+            return false;
         sleep_for(LINGERING_LOCK_PAUSE);
     }
     return lock_file_raise_replaced(peer->error);

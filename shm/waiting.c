@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #include "shm/cancellation.h"
+#include "shm/descriptor.h"
 
 /* A slot shows the reason above the blocker's slot plus one. */
 #define REASON_SHIFT 16
@@ -91,10 +92,18 @@ static bool has_timed_out(const struct wait *wait)
     return limits->waited + elapsed > limits->lock_timeout;
 }
 
+/* Without its lock file a connection takes everybody for alive, and would wait for the dead. */
+static bool check_can_see_deaths(const struct wait *wait)
+{
+    return wait->reason >= WAIT_EVENT || peer_has_private_copy(wait->peer) ||
+           file_is_held(wait->peer->lock_fd) ||
+           error_raise_errno(wait->peer->error, "cannot wait for another connection");
+}
+
 bool wait_may_go_on(struct wait *wait, uint32_t blocker)
 {
     wait_show(wait, blocker);
-    if (!wait_check_interrupt_now(wait->peer))
+    if (!wait_check_interrupt_now(wait->peer) || !check_can_see_deaths(wait))
         return false;
     return !has_timed_out(wait) || raise_timeout(wait->peer, wait->reason, blocker);
 }

@@ -59,7 +59,7 @@ struct wait {
 void wait_begin(struct wait *wait, struct peer *peer, enum wait_reason reason);
 
 /* Call it before each sleep, and sleep for LIVENESS_INTERVAL at most. Shows the wait, and fails with
- * 40XL1 after lock_timeout or with XCL52 as wait_check_interrupt() does. */
+ * 40XL1 after lock_timeout, with XCL52 as wait_check_interrupt() does, or with 08006. */
 bool wait_may_go_on(struct wait *wait, uint32_t blocker);
 
 /* In its place, for work that cannot fail and has another way: false, raising nothing, after `patience`.

@@ -1,9 +1,6 @@
 /* Checkpoints. There is no daemon: the committer that finds one due writes it, from a snapshot, while
  * the others go on. It is due when the log has grown larger than the data in memory, which bounds both
  * the disk space and the time to recover, and spares a bulk load from being written twice. */
-#include <stdio.h>
-#include <unistd.h>
-
 #include "core/log/checkpoint_file.h"
 #include "core/log/directory.h"
 #include "core/log/log.h"
@@ -35,8 +32,7 @@ static bool install(struct session *session, uint64_t stamp, uint64_t oldest_nee
 {
     int directory_fd = session->peer.directory_fd;
     CRASH_POINT(checkpoint_written_not_renamed);
-    if (renameat(directory_fd, NEW_CHECKPOINT_NAME, directory_fd, CHECKPOINT_NAME) != 0 ||
-        !file_sync(directory_fd))
+    if (!file_rename(directory_fd, NEW_CHECKPOINT_NAME, CHECKPOINT_NAME) || !file_sync(directory_fd))
         return error_raise_errno(session->error, "cannot put a new checkpoint in place");
     CRASH_POINT(checkpoint_renamed_log_not_removed);
     session->shared->log.checkpoint_stamp = stamp;

@@ -93,7 +93,7 @@ bool checkpoint_file_write(struct session *session, int directory_fd, const char
 {
     struct checkpoint_writer writer = {.session = session, .view = view, .seed = header->checksum};
     writer.changes = (struct change_writer){&writer.block, session->error, 0};
-    (void)unlinkat(directory_fd, name, 0);
+    (void)file_remove(directory_fd, name);
     writer.fd = file_create(directory_fd, directory_fd, name);
     if (writer.fd < 0)
         return error_raise_errno(session->error, "cannot create a checkpoint");
@@ -105,7 +105,7 @@ bool checkpoint_file_write(struct session *session, int directory_fd, const char
     file_close(&writer.fd);
     buffer_destroy(&writer.block);
     if (!is_written)
-        (void)unlinkat(directory_fd, name, 0);
+        (void)file_remove(directory_fd, name);
     return is_written;
 }
 

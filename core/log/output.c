@@ -63,6 +63,15 @@ bool output_follow_tail(struct session *session)
     }
 }
 
+/* A connection that has lost its descriptors has lost its flock too (shm/sole_region.h), and must not write
+ * on through the mapping. */
+static bool map_segment(struct log_output *output)
+{
+    if (output->map.base)
+        return file_is_held(output->fd);
+    return file_map(&output->map, output->fd, SEGMENT_SIZE, PROT_READ | PROT_WRITE, 0);
+}
+
 void output_move_window(struct session *session, uint64_t position)
 {
     struct log_output *output = &session->log.output;
@@ -73,8 +82,7 @@ void output_move_window(struct session *session, uint64_t position)
     uint64_t end = first + WINDOW_SIZE < SEGMENT_SIZE ? first + WINDOW_SIZE : SEGMENT_SIZE;
 
     /* This fails where a store would raise SIGBUS, and on kernels before 5.14. */
-    bool is_mapped =
-        output->map.base || file_map(&output->map, output->fd, SEGMENT_SIZE, PROT_READ | PROT_WRITE, 0);
+    bool is_mapped = map_segment(output);
     output->may_map = is_mapped && madvise(output->map.base + first, end - first, MADV_POPULATE_WRITE) == 0;
     output->window_end = output->may_map ? output->start + end : 0;
 }

@@ -2,7 +2,6 @@
  * that has all been read, no file is changed; and each step after it can be repeated. */
 #include <fcntl.h>
 #include <string.h>
-#include <unistd.h>
 
 #include "core/base/memory.h"
 #include "core/log/changes.h"
@@ -44,10 +43,10 @@ static bool rewrite_segment(int fd, uint8_t *bytes, uint64_t good_length)
     if (file_read_at(fd, bytes, good_length, 0) < 0 || !file_write_at(fd, bytes, good_length, 0))
         return false;
     CRASH_POINT(recovery_segment_rewritten_not_cut);
-    return ftruncate(fd, (off_t)good_length) == 0 && file_reserve(fd, 0, SEGMENT_SIZE) && file_sync(fd);
+    return file_truncate(fd, good_length) && file_reserve(fd, 0, SEGMENT_SIZE) && file_sync(fd);
 }
 
-static bool mend_segment(struct session *session, const struct log_ending *scan, uint64_t start,
+static bool mend_segment(struct session *session, const struct log_ending *ending, uint64_t start,
                          uint8_t *bytes)
 {
     struct segment_name name = segment_name_of(start);
@@ -55,8 +54,8 @@ static bool mend_segment(struct session *session, const struct log_ending *scan,
     bool is_mended = fd >= 0;
     if (is_mended && bytes) {
         memset(bytes, 0, SEGMENT_SIZE);
-        is_mended =
-            rewrite_segment(fd, bytes, scan->end - start < SEGMENT_SIZE ? scan->end - start : SEGMENT_SIZE);
+        is_mended = rewrite_segment(fd, bytes,
+                                    ending->end - start < SEGMENT_SIZE ? ending->end - start : SEGMENT_SIZE);
     } else if (is_mended) {
         /* A copy may be sparse or cut short, and is slower to write then. A full disk must not stop readers.
          */
@@ -67,25 +66,25 @@ static bool mend_segment(struct session *session, const struct log_ending *scan,
            error_raise_errno(session->error, "cannot prepare the database's log file %s", name.text);
 }
 
-static bool mend_log(struct session *session, const struct log_ending *scan)
+static bool mend_log(struct session *session, const struct log_ending *ending)
 {
     int directory_fd = session->peer.directory_fd;
-    uint64_t last = segment_start_of(scan->end);
-    (void)unlinkat(directory_fd, NEW_CHECKPOINT_NAME, 0);
-    if (!scan->ends_cleanly && !segment_remove_outside(session->error, directory_fd, 0, last))
+    uint64_t last = segment_start_of(ending->end);
+    (void)file_remove(directory_fd, NEW_CHECKPOINT_NAME);
+    if (!ending->ends_cleanly && !segment_remove_outside(session->error, directory_fd, 0, last))
         return false;
 
     /* The last user may have died between a rename and its sync. */
     if (!directory_sync(directory_fd))
         return error_raise_errno(session->error, "cannot sync the database's directory");
-    if (scan->ends_cleanly)
-        return mend_segment(session, scan, last, NULL);
+    if (ending->ends_cleanly)
+        return mend_segment(session, ending, last, NULL);
 
     uint8_t *bytes = memory_allocate(session->error, SEGMENT_SIZE);
     bool is_mended = bytes != NULL;
-    uint64_t first = scan->first_unsynced < scan->end ? scan->first_unsynced : scan->end;
+    uint64_t first = ending->first_unsynced < ending->end ? ending->first_unsynced : ending->end;
     for (uint64_t start = segment_start_of(first); is_mended && start <= last; start += SEGMENT_SIZE)
-        is_mended = mend_segment(session, scan, start, bytes);
+        is_mended = mend_segment(session, ending, start, bytes);
     memory_free(bytes);
     return is_mended;
 }
@@ -129,22 +128,31 @@ bool log_recover(struct session *session)
     return true;
 }
 
+static bool check_files(struct session *session)
+{
+    struct file_header checkpoint;
+    if (!checkpoint_file_read(session, NULL, &checkpoint))
+        return false;
+    struct log_scan scan = {
+        .database_id = session->shared->log.database_id,
+        .start = checkpoint.position,
+        .limit = txn_last_stamp(session),
+    };
+    return log_read(session, &scan);
+}
+
 bool log_check_files(struct session *session)
 {
     /* The latch keeps a checkpoint from removing segments meanwhile. */
     struct log_shared *log = &session->shared->log;
     if (latch_await(&session->peer, &log->checkpoint_latch, WAIT_CHECKPOINT) == LATCH_BUSY)
         return false;
-    struct file_header checkpoint;
-    bool is_sound = checkpoint_file_read(session, NULL, &checkpoint);
-    if (is_sound) {
-        struct log_scan scan = {
-            .database_id = log->database_id,
-            .start = checkpoint.position,
-            .limit = txn_last_stamp(session),
-        };
-        is_sound = log_read(session, &scan);
-    }
+    bool is_sound = check_files(session);
+
+    /* A private copy's latch holds nobody back. A checkpoint that has removed a segment under it is newer
+     * than the copy, so a second look needs no segment. */
+    if (!is_sound && peer_has_private_copy(&session->peer) && error_is(session->error, "XX001"))
+        is_sound = check_files(session);
     latch_release(&log->checkpoint_latch);
     return is_sound;
 }

@@ -22,7 +22,9 @@ static enum outcome sync_file(int fd)
 {
     if (file_sync(fd))
         return SYNC_DONE;
-    return errno == EBADF ? SYNC_NOT_TRIED : SYNC_FAILED;
+
+    /* A lost descriptor says nothing about the disk, and must not stop the others' commits. */
+    return errno == EBADFD ? SYNC_NOT_TRIED : SYNC_FAILED;
 }
 
 /* The kernel reports a lost write to each descriptor that was open at the time, so the one that wrote
@@ -57,6 +59,14 @@ static void raise_durable_until(struct log_shared *log, uint64_t target)
         ;
 }
 
+/* Whatever the cause, its SQLSTATE must not suggest that the commit was rolled back. */
+static bool raise_not_tried(struct session *session, uint64_t start)
+{
+    error_set_errno(session->error, "cannot sync %s, so this commit is in doubt",
+                    segment_name_of(start).text);
+    return error_raise(session->error, "58030", "%s", session->error->message);
+}
+
 bool log_sync_until(struct session *session, uint64_t target)
 {
     struct log_shared *log = &session->shared->log;
@@ -64,9 +74,7 @@ bool log_sync_until(struct session *session, uint64_t target)
     for (; start < target && !log->sync_failure; start += SEGMENT_SIZE) {
         enum outcome outcome = sync_segment(session, start);
         if (outcome == SYNC_NOT_TRIED)
-            return error_raise(session->error, "58030",
-                               "cannot open %s to sync it, so this commit is in doubt",
-                               segment_name_of(start).text);
+            return raise_not_tried(session, start);
 
         /* The kernel then forgets the lost write, so a retry would prove nothing. */
         if (outcome == SYNC_FAILED)
