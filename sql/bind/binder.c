@@ -34,6 +34,7 @@ bool binder_finish(struct binder *binder)
         if (binder->parameters[i].type.id == TYPE_UNKNOWN)
             return error_raise(binder->error, "42X34",
                                "the type of parameter %zu cannot be inferred; write CAST(? AS type)", i + 1);
+        binder->parameters[i].shows_precision |= binder->shows_precision;
     }
     return true;
 }

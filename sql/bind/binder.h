@@ -5,6 +5,7 @@
 #define SQL_BIND_BINDER_H
 
 #include "core/catalog/catalog.h"
+#include "sql/bind/parameter.h"
 #include "sql/bind/query.h"
 #include "sql/parse/ast.h"
 
@@ -33,13 +34,6 @@ struct bind_use {
 struct bind_read {
     struct bound_source *source;
     bool is_in_subquery; /* of an expression */
-};
-
-struct bind_parameter {
-    struct type type; /* TYPE_UNKNOWN until its place gives it one */
-    /* For one that is an operand of a comparison; otherwise both may be TYPE_UNKNOWN. */
-    struct type compared_type; /* the type that it usually has there */
-    struct type wider_type;    /* set before binding, if its value does not fit that */
 };
 
 /* Where the text named a transition row's column or a transition table. */
@@ -83,6 +77,7 @@ struct binder {
     struct bind_read *reads;
     size_t read_count;
     bool uses_session_schema; /* names a temp table, or anything else in SESSION */
+    bool shows_precision;     /* see struct bind_parameter */
 
     struct binder_state *state;
 };
@@ -152,7 +147,8 @@ enum bind_place {
     BIND_IN_DEFAULT,    /* a subquery, parameter or column raises 42894 */
 };
 
-/* A bare NULL or ? takes the type `expected`, which may be TYPE_UNKNOWN. Nothing is converted. */
+/* `expected` is the type that it will be stored in, or TYPE_UNKNOWN. A bare NULL or ? takes that type, but
+ * nothing is converted. */
 struct bound_expr *bind_expr(struct binder *binder, struct scope *scope, const struct ast_expr *syntax,
                              enum bind_place place, struct type expected);
 

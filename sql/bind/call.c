@@ -89,7 +89,10 @@ static __attribute__((noinline)) bool resolve_builtin(struct binder *binder, str
     expr->type = call->result;
     expr->is_nullable |= !call->is_strict;
     for (size_t i = 0; i < expr->operand_count; i++) {
-        expr->operands[i] = bind_convert(binder, expr->operands[i], call->argument_types[i], CONVERT_WIDEN);
+        struct type type = call->argument_types[i];
+        struct bound_expr *argument = bind_settle_as(binder, expr->operands[i], type, PARAMETER_ARGUMENT);
+        binder->shows_precision |= type.id == TYPE_DECIMAL;
+        expr->operands[i] = bind_convert(binder, argument, type, CONVERT_WIDEN);
         if (!expr->operands[i])
             return false;
     }

@@ -21,7 +21,9 @@ static bool settle(struct binder *binder, struct bound_expr *expr, struct type t
             return error_raise(binder->error, "42X34",
                                "the type of parameter %zu cannot be inferred; write CAST(? AS type)",
                                expr->parameter + 1);
-        binder->parameters[expr->parameter].type = type;
+        expr->place->type = type;
+        expr->place->guess = type;
+        expr->place->role = PARAMETER_OPERAND;
     }
     if (expr->kind == EXPR_NEGATE && !is_arbitrary && !type_is_numeric(type))
         return error_raise(binder->error, "42X37", "a minus sign cannot be applied to %s",
@@ -40,6 +42,16 @@ struct bound_expr *bind_settle(struct binder *binder, struct bound_expr *expr, s
     if (!expr || !expr_is_untyped(expr) || type.id == TYPE_UNKNOWN)
         return expr;
     return settle(binder, expr, type, false) ? expr : NULL;
+}
+
+struct bound_expr *bind_settle_as(struct binder *binder, struct bound_expr *expr, struct type type,
+                                  enum parameter_role role)
+{
+    bool is_bare_parameter = expr && expr->kind == EXPR_PARAMETER && expr_is_untyped(expr);
+    expr = bind_settle(binder, expr, type);
+    if (expr && is_bare_parameter)
+        expr->place->role = role;
+    return expr;
 }
 
 struct bound_expr *bind_settle_alone(struct binder *binder, struct bound_expr *expr)
@@ -90,7 +102,8 @@ struct bound_expr *bind_cast_node(struct binder *binder, struct bound_expr *expr
 struct bound_expr *bind_convert(struct binder *binder, struct bound_expr *expr, struct type type,
                                 enum conversion conversion)
 {
-    expr = bind_settle(binder, expr, type);
+    expr = bind_settle_as(binder, expr, type,
+                          conversion == CONVERT_ASSIGN ? PARAMETER_STORED : PARAMETER_OPERAND);
     if (!expr || expr_is_untyped(expr) || !conversion_is_needed(conversion, expr->type, type))
         return expr;
     return bind_cast_node(binder, expr, type, conversion);
@@ -128,15 +141,9 @@ struct type bind_comparand_type(struct type type)
 
 struct bound_expr *bind_settle_comparand(struct binder *binder, struct bound_expr *expr, struct type type)
 {
-    type = bind_comparand_type(type);
-    if (!expr || expr->kind != EXPR_PARAMETER || !expr_is_untyped(expr))
-        return bind_settle(binder, expr, type);
-
-    struct bind_parameter *parameter = &binder->parameters[expr->parameter];
-    struct type wider = parameter->wider_type;
-    parameter->compared_type = type;
-    bool is_widened = type_is_exact(type) ? type_is_numeric(wider) : wider.id == type.id;
-    return bind_settle(binder, expr, is_widened ? wider : type);
+    if (expr && expr->kind == EXPR_PARAMETER && expr_is_untyped(expr))
+        expr->place->compared_with = type;
+    return bind_settle_as(binder, expr, bind_comparand_type(type), PARAMETER_COMPARED);
 }
 
 bool bind_check_comparable(struct binder *binder, struct type left, struct type right, struct type *common)
@@ -193,6 +200,10 @@ static bool settle_comparands(struct binder *binder, struct bound_expr **exprs, 
         return error_raise(binder->error, "42X35",
                            "both sides of a comparison are parameters; write CAST(? AS type) for one");
 
+    /* The value that a list tests is compared with several types. */
+    if (count > 2 && exprs[0]->kind != EXPR_CONSTANT &&
+        !bind_settle(binder, exprs[0], bind_comparand_type(model)))
+        return false;
     for (size_t i = 0; i < count; i++) {
         bool is_null = exprs[i]->kind == EXPR_CONSTANT;
         if (!(is_null ? bind_settle(binder, exprs[i], model)

@@ -36,7 +36,7 @@ static bool settle_tested_value(struct binder *binder, struct bound_expr **opera
                                 size_t stride)
 {
     for (size_t i = 1; i < end; i += stride) {
-        if (operands[i] && !bind_settle_comparand(binder, operands[0], operands[i]->type))
+        if (operands[i] && !bind_settle(binder, operands[0], bind_comparand_type(operands[i]->type)))
             return false;
     }
     return bind_settle_alone(binder, operands[0]) != NULL;

@@ -11,6 +11,7 @@
 #include "core/value/record.h"
 #include "sql/function/function.h"
 
+struct bind_parameter;
 struct bound_query;
 
 /* A value that a source, a grouping or a query produces for each of its rows. */
@@ -46,7 +47,7 @@ enum expr_kind {
     EXPR_USER_FUNCTION, /* `user_function`: a scalar function registered from C */
 
     /* Compared operands have one representation, and DECIMALs one scale. A constant takes the other
-     * side's type if it fits exactly, and a parameter always does, so that a column stays bare. */
+     * side's type if it fits exactly, and a parameter nearly always, so that a column stays bare. */
     EXPR_COMPARE,     /* operand 0 `comparison` operand 1 */
     EXPR_IS_DISTINCT, /* the two differ, where NULL equals only NULL; never NULL itself */
     EXPR_IN_LIST,     /* operand 0 equals one of the others */
@@ -102,7 +103,10 @@ struct bound_expr {
 
     union {
         struct value constant;
-        size_t parameter; /* from 0 */
+        struct {
+            size_t parameter; /* from 0 */
+            struct bind_parameter *place;
+        };
         struct bound_column *column;
         struct {
             bool is_new;

@@ -85,6 +85,9 @@ static inline bool expr_is_untyped(const struct bound_expr *expr)
 
 /* Gives an untyped expression this type, and leaves any other as it is. */
 struct bound_expr *bind_settle(struct binder *binder, struct bound_expr *expr, struct type type);
+/* The same, where a bare ? has another role than that of an operand. */
+struct bound_expr *bind_settle_as(struct binder *binder, struct bound_expr *expr, struct type type,
+                                  enum parameter_role role);
 /* The same where nothing suggests a type: a NULL becomes VARCHAR, and a ? raises 42X34. */
 struct bound_expr *bind_settle_alone(struct binder *binder, struct bound_expr *expr);
 /* Settles, folds or wraps in a cast. The result may keep a narrower type of the same representation. */
@@ -93,7 +96,7 @@ struct bound_expr *bind_convert(struct binder *binder, struct bound_expr *expr, 
 struct bound_expr *bind_cast_node(struct binder *binder, struct bound_expr *expr, struct type type,
                                   enum conversion conversion);
 bool bind_check_assignable(struct binder *binder, struct type from, struct type to);
-/* The type for a ? that is compared with a `type`: one that cuts nothing off its value. */
+/* The type for a ? that is compared with a `type`: one that holds most values. */
 struct type bind_comparand_type(struct type type);
 /* Settles an expression that is compared with a `type`. */
 struct bound_expr *bind_settle_comparand(struct binder *binder, struct bound_expr *expr, struct type type);

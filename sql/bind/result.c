@@ -115,6 +115,10 @@ struct bound_query *bind_convert_query(struct binder *binder, struct bound_query
                                        const struct type *types, enum conversion conversion)
 {
     for (size_t i = 0; query && i < query->column_count; i++) {
+        bool is_stored =
+            conversion == CONVERT_ASSIGN && query->kind == QUERY_SELECT && !compares_column(query, i);
+        if (is_stored && !bind_settle_as(binder, query->select.items[i], types[i], PARAMETER_STORED))
+            return NULL;
         if (types[i].id != TYPE_UNKNOWN && !bind_settle_query_column(binder, query, i, types[i]))
             return NULL;
     }

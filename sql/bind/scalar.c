@@ -75,9 +75,14 @@ static struct bound_expr *bind_parameter(const struct clause *clause, const stru
     if (syntax->parameter >= binder->parameter_count)
         return bind_fail(binder, "42X98", "a parameter cannot appear in a stored definition");
 
-    struct bound_expr *expr = expr_create(binder->arena, EXPR_PARAMETER, UNKNOWN_TYPE, 0);
-    if (expr)
-        expr->parameter = syntax->parameter;
+    struct bind_parameter *place = &binder->parameters[syntax->parameter];
+    struct bound_expr *expr = expr_create(binder->arena, EXPR_PARAMETER, place->own_type, 0);
+    if (!expr)
+        return NULL;
+    expr->parameter = syntax->parameter;
+    expr->place = place;
+    if (!expr_is_untyped(expr))
+        place->type = place->own_type;
     return expr;
 }
 
@@ -140,26 +145,6 @@ static bool is_untyped_null(const struct bound_expr *expr)
     return expr->kind == EXPR_CONSTANT && expr_is_untyped(expr);
 }
 
-static bool resolve_operation(struct binder *binder, struct bound_expr *expr, struct arithmetic *arithmetic)
-{
-    return arithmetic_resolve(binder->error, expr->operation, expr->operands[0]->type,
-                              expr->operands[1]->type, arithmetic);
-}
-
-/* A ? beside a DECIMAL gets more digits than that has, so that price * ? can take a rate of 1.075. */
-static bool widen_decimal_parameter(struct binder *binder, struct bound_expr *expr,
-                                    struct arithmetic *arithmetic)
-{
-    for (size_t i = 0; i < 2; i++) {
-        struct bound_expr *operand = expr->operands[i];
-        struct type other = expr->operands[1 - i]->type;
-        if (expr_is_untyped(operand) && !is_untyped_null(operand) && other.id == TYPE_DECIMAL)
-            return bind_settle(binder, operand, bind_comparand_type(other)) &&
-                   resolve_operation(binder, expr, arithmetic);
-    }
-    return true;
-}
-
 static __attribute__((noinline)) struct bound_expr *resolve_arithmetic(struct binder *binder,
                                                                        struct bound_expr *expr)
 {
@@ -168,23 +153,16 @@ static __attribute__((noinline)) struct bound_expr *resolve_arithmetic(struct bi
         return operands[0];
 
     struct arithmetic *arithmetic = ARENA_NEW(binder->arena, struct arithmetic);
-    if (!arithmetic || !resolve_operation(binder, expr, arithmetic))
+    if (!arithmetic ||
+        !arithmetic_resolve(binder->error, expr->operation, operands[0]->type, operands[1]->type, arithmetic))
         return NULL;
-    unsigned scale = arithmetic->result.scale;
-    if (!widen_decimal_parameter(binder, expr, arithmetic))
-        return NULL;
+    binder->shows_precision |= expr->operation == ARITHMETIC_DIVIDE && arithmetic->result.id == TYPE_DECIMAL;
     expr->arithmetic = arithmetic;
     expr->type = arithmetic->result;
 
     operands[0] = bind_convert(binder, operands[0], arithmetic->left, CONVERT_WIDEN);
     operands[1] = operands[0] ? bind_convert(binder, operands[1], arithmetic->right, CONVERT_WIDEN) : NULL;
-    if (!operands[1])
-        return NULL;
-
-    /* As in Derby, the result keeps the scale that it would have had without the wider parameter. */
-    if (expr->type.scale > scale)
-        return bind_cast_node(binder, expr, type_decimal(DECIMAL_MAX_PRECISION, scale), CONVERT_CAST);
-    return expr;
+    return operands[1] ? expr : NULL;
 }
 
 static struct bound_expr *bind_arithmetic(const struct clause *clause, const struct ast_expr *syntax)
@@ -214,8 +192,10 @@ static struct bound_expr *bind_cast(const struct clause *clause, const struct as
 {
     struct binder *binder = clause->binder;
     struct bound_expr *operand = bind_scalar(clause, syntax->operands.items[0]);
-    bool may_be_cut = operand && operand->kind == EXPR_PARAMETER && type_is_string(syntax->type);
-    operand = bind_settle(binder, operand, may_be_cut ? bind_comparand_type(syntax->type) : syntax->type);
+    bool may_be_cut = operand && operand->kind != EXPR_CONSTANT && type_has_bytes(syntax->type);
+    operand = may_be_cut
+                  ? bind_settle_as(binder, operand, bind_comparand_type(syntax->type), PARAMETER_ARGUMENT)
+                  : bind_settle_as(binder, operand, syntax->type, PARAMETER_CAST);
     if (!operand || (type_equal(operand->type, syntax->type) &&
                      !conversion_is_needed(CONVERT_CAST, operand->type, syntax->type)))
         return operand;
@@ -300,7 +280,7 @@ struct bound_expr *bind_expr(struct binder *binder, struct scope *scope, const s
                              enum bind_place place, struct type expected)
 {
     struct clause clause = clause_at(binder, scope, place);
-    return bind_settle(binder, bind_scalar(&clause, syntax), expected);
+    return bind_settle_as(binder, bind_scalar(&clause, syntax), expected, PARAMETER_STORED);
 }
 
 struct bound_expr *bind_condition(struct binder *binder, struct scope *scope, const struct ast_expr *syntax,

@@ -36,7 +36,7 @@ bool host_double(struct error *error, double value, struct typed_value *out)
 {
     if (!isfinite(value))
         return error_raise(error, "22003", "a DOUBLE cannot be infinite or NaN");
-    *out = (struct typed_value){{.id = TYPE_DOUBLE}, {.real = value}};
+    *out = (struct typed_value){{.id = TYPE_DOUBLE}, {.real = value + 0.0}}; /* never -0.0 */
     return true;
 }
 

@@ -57,10 +57,12 @@ static struct term *lower_plain(struct planner *planner, const struct bound_expr
     struct term *term = lower_operands(planner, expr, kind);
     if (!term)
         return NULL;
-    if (kind == TERM_PARAMETER)
+    if (kind == TERM_PARAMETER) {
         term->parameter = expr->parameter;
-    else if (kind != TERM_IN_LIST && kind != TERM_IS_DISTINCT)
+        term->place = expr->place;
+    } else if (kind != TERM_IN_LIST && kind != TERM_IS_DISTINCT) {
         term->bound = expr;
+    }
     return term_finish(planner->arena, term);
 }
 

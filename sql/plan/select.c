@@ -4,10 +4,12 @@
  * of its FROM items are read. */
 #include <math.h>
 
+#include "sql/bind/parameter.h"
 #include "sql/plan/join.h"
 
-/* A FETCH FIRST ? is taken to ask for this many rows. */
+/* A FETCH FIRST ? is taken to ask for this many rows, unless it is given LIMIT_CLASS_RATIO times as many. */
 #define USUAL_LIMIT 10
+#define LIMIT_CLASS_RATIO 100
 /* Deeper filters are not moved, which also bounds the recursion that inspects them. */
 #define SUBSTITUTION_MAX_DEPTH 32
 
@@ -165,11 +167,24 @@ static bool lower_block(struct block *block, const struct term_list *filters)
            lower_bounds(planner, block->query, &block->bounds);
 }
 
+static unsigned classify_row_count(const void *context, const struct literal *count)
+{
+    (void)context;
+    int64_t rows = type_is_integer(count->type) ? count->value.integer : 0;
+    unsigned magnitude = 0;
+    for (; rows / LIMIT_CLASS_RATIO >= USUAL_LIMIT; rows /= LIMIT_CLASS_RATIO)
+        magnitude++;
+    return magnitude;
+}
+
 static double rows_of_bound(const struct term *bound)
 {
     if (!bound)
         return 0;
-    return bound->kind == TERM_CONSTANT ? (double)bound->constant.integer : USUAL_LIMIT;
+    if (bound->kind == TERM_CONSTANT)
+        return (double)bound->constant.integer;
+    const struct literal *sample = parameter_sample(bound->place, classify_row_count, NULL);
+    return sample ? (double)sample->value.integer : USUAL_LIMIT;
 }
 
 static struct plan *plan_ungrouped_rows(struct block *block)
@@ -184,7 +199,7 @@ static struct plan *plan_ungrouped_rows(struct block *block)
         order.keys[i] =
             (struct order_key){block->items.items[key->position], key->is_descending, key->nulls_first};
     }
-    if (block->bounds.limit && !block->windows)
+    if (block->bounds.limit && order.count > 0)
         order.rows = rows_of_bound(block->bounds.limit) + rows_of_bound(block->bounds.offset);
 
     struct plan *plan = plan_join_group(block->planner, block->from, &order);

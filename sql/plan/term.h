@@ -93,7 +93,10 @@ struct term {
 
     union {
         struct value constant;
-        size_t parameter;
+        struct {
+            size_t parameter;
+            struct bind_parameter *place; /* for parameter_sample() */
+        };
         struct { /* TERM_FIELD, TERM_CELL and TERM_ROW */
             struct slot *slot;
             size_t position;

@@ -105,6 +105,7 @@ static void drop_stale(struct statement_cache *cache)
 
 static void make_like_new(pdk_stmt *stmt)
 {
+    variant_use(stmt, stmt->base_plan);
     parameters_clear(stmt);
     if (stmt->cursor_name) {
         memory_free(stmt->cursor_name);

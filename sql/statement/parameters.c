@@ -1,38 +1,48 @@
 /* Binding parameters. Each keeps the value as it was given, so that it can be converted afresh when a
- * recompilation changes its type. */
+ * recompilation or a variant changes its type. */
 #include <string.h>
 
+#include "sql/statement/literal.h"
 #include "sql/statement/statement.h"
 
 /* An unbound parameter keeps a buffer up to this size for its next value. */
 #define LARGEST_IDLE_BUFFER ((size_t)64 << 10)
 
-bool parameters_adopt_types(pdk_stmt *stmt, const struct statement_plan *plan)
+bool parameters_create(pdk_stmt *stmt, size_t count)
 {
-    size_t count = plan->syntax->parameter_count;
-    if (count > 0 && !stmt->parameters) {
-        size_t size = count * (sizeof *stmt->parameters + sizeof *stmt->arguments);
-        stmt->parameters = memory_allocate_zeroed(&stmt->conn->error, size);
-        if (!stmt->parameters)
-            return false;
-        stmt->arguments = (struct value *)(stmt->parameters + count);
-        stmt->execution.parameters = stmt->arguments;
-        stmt->parameter_count = count;
-    }
+    if (count == 0 || stmt->parameters)
+        return true;
+    size_t size = count * (sizeof *stmt->parameters + sizeof *stmt->arguments);
+    stmt->parameters = memory_allocate_zeroed(&stmt->conn->error, size);
+    if (!stmt->parameters)
+        return false;
+    stmt->arguments = (struct value *)(stmt->parameters + count);
+    stmt->execution.parameters = stmt->arguments;
+    stmt->parameter_count = count;
+    return true;
+}
+
+static enum type_id quick_integer_of(const struct bind_parameter *place)
+{
+    bool needs_a_look = place->classify || place->own_type.id != TYPE_UNKNOWN;
+    return needs_a_look ? TYPE_UNKNOWN : place->type.id;
+}
+
+void parameters_adopt_types(pdk_stmt *stmt)
+{
     for (size_t i = 0; i < stmt->parameter_count; i++) {
         struct parameter *parameter = &stmt->parameters[i];
-        const struct bind_parameter *bound = &plan->parameters[i];
+        const struct bind_parameter *place = &stmt->plan->parameters[i];
         if (parameter->state == PARAMETER_CONVERTED)
             parameter->state = PARAMETER_GIVEN;
-        parameter->type = bound->type;
-        parameter->compared_type = bound->compared_type;
-        parameter->wider_type = bound->wider_type;
+        parameter->type = place->type;
+        parameter->quick_integer = quick_integer_of(place);
     }
-    return true;
 }
 
 void parameters_clear(pdk_stmt *stmt)
 {
+    stmt->must_choose_variant = stmt->plan != stmt->base_plan;
     for (size_t i = 0; i < stmt->parameter_count; i++) {
         struct parameter *parameter = &stmt->parameters[i];
         parameter->state = PARAMETER_UNBOUND;
@@ -72,44 +82,57 @@ static bool needs_no_conversion(const struct typed_value *given, struct type typ
            given->value.length <= type.length;
 }
 
-static bool convert_given(pdk_conn *conn, struct parameter *parameter)
+static bool convert_for_place(struct arena *arena, const struct bind_parameter *place,
+                              const struct typed_value *given, struct value *out)
 {
-    struct type type = parameter->type;
-    const struct typed_value *given = &parameter->given;
-    if (needs_no_conversion(given, type)) {
-        parameter->value = given->value;
-        return true;
-    }
-    struct arena *scratch = &conn->state.scratch;
-    struct arena_mark mark = arena_mark(scratch);
-    bool is_converted =
-        host_assign(scratch, given, type, &parameter->value) &&
-        (!type_has_bytes(type) || keep_bytes(&conn->error, &parameter->converted_bytes, &parameter->value));
-    arena_rewind(scratch, mark);
-    return is_converted;
+    if (place->role == PARAMETER_CAST && type_is_text(given->type))
+        return value_convert(arena, CONVERT_CAST, given->type, &given->value, place->type, out);
+    return host_assign(arena, given, place->type, out);
 }
 
-static bool needs_another_plan(const struct parameter *parameter)
+static bool convert_given(pdk_stmt *stmt, struct parameter *parameter, const struct statement_plan *plan)
 {
-    return !type_equal(parameter_wider_type(parameter), parameter->wider_type);
+    size_t index = (size_t)(parameter - stmt->parameters);
+    const struct bind_parameter *place = &plan->parameters[index];
+    if (needs_no_conversion(&parameter->given, place->type)) {
+        parameter->value = parameter->given.value;
+        return true;
+    }
+    struct error *error = &stmt->conn->error;
+    struct arena *scratch = &stmt->conn->state.scratch;
+    struct arena_mark mark = arena_mark(scratch);
+    bool is_converted =
+        convert_for_place(scratch, place, &parameter->given, &parameter->value) &&
+        (!type_has_bytes(place->type) || keep_bytes(error, &parameter->converted_bytes, &parameter->value));
+    arena_rewind(scratch, mark);
+    if (!is_converted)
+        error_add_context(error, "parameter %zu", index + 1);
+    return is_converted;
 }
 
 bool parameter_convert(pdk_stmt *stmt, struct parameter *parameter)
 {
-    struct error *error = &stmt->conn->error;
-    size_t number = (size_t)(parameter - stmt->parameters) + 1;
     if (parameter->state == PARAMETER_UNBOUND)
-        return error_raise(error, "07000", "parameter %zu has no value; bind one first", number);
-    if (needs_another_plan(parameter)) {
-        dependent_drop(stmt->session, &stmt->dependent);
-        return error_restart(error);
-    }
-    if (!convert_given(stmt->conn, parameter)) {
-        error_add_context(error, "parameter %zu", number);
+        return error_raise(&stmt->conn->error, "07000", "parameter %td has no value; bind one first",
+                           parameter - stmt->parameters + 1);
+    if (!convert_given(stmt, parameter, stmt->plan))
         return false;
-    }
     parameter->state = PARAMETER_CONVERTED;
     return true;
+}
+
+/* Converts a new value if the current plan serves it. If only the base plan does, the value is still
+ * checked, so that a bad one is refused at once whatever ran last. */
+static bool take_given(pdk_stmt *stmt, struct parameter *parameter)
+{
+    size_t index = (size_t)(parameter - stmt->parameters);
+    if (parameter_accepts(&stmt->plan->parameters[index], &parameter->given))
+        return parameter_convert(stmt, parameter);
+    stmt->must_choose_variant = true;
+    if (stmt->plan == stmt->base_plan ||
+        !parameter_accepts(&stmt->base_plan->parameters[index], &parameter->given))
+        return true;
+    return convert_given(stmt, parameter, stmt->base_plan);
 }
 
 static __attribute__((cold, noinline)) void refuse_parameter(pdk_stmt *stmt, int number)
@@ -152,7 +175,7 @@ static pdk_status bind_given(pdk_stmt *stmt, struct parameter *parameter, const 
     if (type_has_bytes(given->type) && !given->value.is_null &&
         !keep_bytes(&stmt->conn->error, &parameter->given_bytes, &parameter->given.value))
         return refuse_value(stmt, parameter);
-    if (needs_another_plan(parameter) || parameter_convert(stmt, parameter) || statement_is_stale(stmt))
+    if (take_given(stmt, parameter) || statement_is_stale(stmt))
         return PDK_OK;
     return refuse_value(stmt, parameter);
 }
@@ -183,7 +206,7 @@ pdk_status pdk_bind_int64(pdk_stmt *stmt, int param, int64_t value)
     if (UNLIKELY(!has_parameter(stmt, param)))
         return convert_and_bind_int64(stmt, param, value);
     struct parameter *parameter = &stmt->parameters[param - 1];
-    uint8_t id = parameter->type.id;
+    uint8_t id = parameter->quick_integer;
     if (UNLIKELY(id != TYPE_BIGINT && (id != TYPE_INTEGER || value != (int32_t)value)))
         return convert_and_bind_int64(stmt, param, value);
     parameter->given.type.id = TYPE_BIGINT;
@@ -258,7 +281,5 @@ pdk_type pdk_parameter_type(const pdk_stmt *stmt, int param)
 {
     if (!stmt || (size_t)param - 1 >= stmt->parameter_count)
         return (pdk_type){0};
-    const struct parameter *parameter = &stmt->parameters[param - 1];
-    return host_type(parameter->compared_type.id != TYPE_UNKNOWN ? parameter->compared_type
-                                                                 : parameter->type);
+    return host_type(stmt->base_plan->parameters[param - 1].type);
 }

@@ -194,7 +194,8 @@ static bool compile_bound_form(struct statement_plan *plan, struct binder *binde
     }
 }
 
-static bool bind_and_compile(struct statement_plan *plan, pdk_stmt *stmt)
+static bool bind_and_compile(struct statement_plan *plan, pdk_stmt *stmt,
+                             const struct bind_parameter *request)
 {
     struct catalog *catalog = ARENA_NEW(&plan->arena, struct catalog);
     if (!catalog)
@@ -204,8 +205,8 @@ static bool bind_and_compile(struct statement_plan *plan, pdk_stmt *stmt)
         binder_create(catalog, stmt->conn, stmt->key.schema, plan->syntax->parameter_count);
     if (!binder || (stmt->key.trigger_id && !enter_trigger(plan, binder, stmt->key.trigger_id)))
         return false;
-    for (size_t i = 0; i < stmt->parameter_count; i++)
-        binder->parameters[i].wider_type = parameter_wider_type(&stmt->parameters[i]);
+    for (size_t i = 0; request && i < stmt->parameter_count; i++)
+        binder->parameters[i] = request[i];
     return compile_bound_form(plan, binder) && take_findings(plan, binder);
 }
 
@@ -223,7 +224,7 @@ static bool type_unbound_parameters(struct statement_plan *plan, struct error *e
     return true;
 }
 
-static bool build(struct statement_plan *plan, pdk_stmt *stmt)
+static bool build(struct statement_plan *plan, pdk_stmt *stmt, const struct bind_parameter *request)
 {
     struct error *error = &stmt->conn->error;
     size_t error_offset = 0;
@@ -234,13 +235,13 @@ static bool build(struct statement_plan *plan, pdk_stmt *stmt)
     }
     plan->form = form_of(plan->syntax->kind);
     if (plan_has_dependencies(plan))
-        return bind_and_compile(plan, stmt);
+        return bind_and_compile(plan, stmt, request);
     if (stmt->key.is_nested)
         return error_raise(error, "42Z9D", "only queries, changes and CALL can run inside another statement");
     return type_unbound_parameters(plan, error);
 }
 
-struct statement_plan *plan_compile(pdk_stmt *stmt)
+struct statement_plan *plan_compile(pdk_stmt *stmt, const struct bind_parameter *request)
 {
     stmt->syntax_error_at = -1;
     struct statement_plan *plan = memory_allocate_zeroed(&stmt->conn->error, sizeof *plan);
@@ -249,7 +250,7 @@ struct statement_plan *plan_compile(pdk_stmt *stmt)
     arena_create(&plan->arena, &stmt->conn->error);
     dependency_list_create(&plan->dependencies, &plan->arena);
     plan->registry_generation = registry_generation();
-    if (build(plan, stmt))
+    if (build(plan, stmt, request))
         return plan;
     plan_destroy(plan);
     return NULL;
@@ -259,6 +260,7 @@ void plan_destroy(struct statement_plan *plan)
 {
     if (!plan)
         return;
+    plan_destroy(plan->next_variant);
     dml_destroy(plan->dml);
     program_destroy(plan->program);
     arena_destroy(&plan->arena);

@@ -32,6 +32,7 @@ struct statement_plan {
     struct type *column_types;
     struct bound_column **columns;
     struct bind_parameter *parameters;
+    struct statement_plan *next_variant;
 
     /* In a snapshot older than this, call added_columns_check() before running. */
     uint64_t oldest_safe_stamp;
@@ -44,9 +45,10 @@ struct statement_plan {
     struct arena arena;
 };
 
-/* Compiles in the statement's txn_statement, which has begun. */
-struct statement_plan *plan_compile(pdk_stmt *stmt);
-void plan_destroy(struct statement_plan *plan); /* accepts NULL */
+/* Compiles in the statement's txn_statement, which has begun. `request` is NULL, or for a variant what to
+ * assume of each parameter. */
+struct statement_plan *plan_compile(pdk_stmt *stmt, const struct bind_parameter *request);
+void plan_destroy(struct statement_plan *plan); /* with the variants after it; accepts NULL */
 
 static inline bool plan_has_dependencies(const struct statement_plan *plan)
 {

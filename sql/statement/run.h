@@ -98,7 +98,7 @@ HOT_PATH bool run_change(pdk_stmt *stmt)
 
 HOT_PATH bool attempt(pdk_stmt *stmt)
 {
-    if (!ensure_valid_plan(stmt))
+    if (!ensure_valid_plan(stmt) || (UNLIKELY(stmt->must_choose_variant) && !variant_choose(stmt)))
         return false;
     if (UNLIKELY(stmt->key.reads_latest))
         txn_read_latest(stmt->session, &stmt->txn);

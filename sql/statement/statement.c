@@ -40,7 +40,7 @@ void statement_destroy(pdk_stmt *stmt)
 {
     result_close(stmt);
     dependent_drop(stmt->session, &stmt->dependent);
-    plan_destroy(stmt->plan);
+    plan_destroy(stmt->base_plan);
     parameters_destroy(stmt);
     arena_destroy(&stmt->arena);
     arena_destroy(&stmt->texts);
@@ -54,16 +54,19 @@ void statement_destroy(pdk_stmt *stmt)
 /* When compiling fails the old plan stays, never to run again, so that parameters can still be bound. */
 static bool replace_plan(pdk_stmt *stmt)
 {
-    struct statement_plan *plan = plan_compile(stmt);
-    if (!plan || !parameters_adopt_types(stmt, plan)) {
+    struct statement_plan *plan = plan_compile(stmt, NULL);
+    if (!plan || !parameters_create(stmt, plan->syntax->parameter_count)) {
         plan_destroy(plan);
         dependent_drop(stmt->session, &stmt->dependent);
         return false;
     }
     if (plan_has_dependencies(plan))
         dependent_register(stmt->session, &stmt->dependent, &stmt->txn, &plan->dependencies, stmt->key.sql);
-    plan_destroy(stmt->plan);
-    stmt->plan = plan;
+    struct statement_plan *old_plan = stmt->base_plan;
+    stmt->base_plan = plan;
+    variant_use(stmt, plan);
+    plan_destroy(old_plan);
+    stmt->must_choose_variant = stmt->parameter_count > 0;
     stmt->compile_count++;
     return true;
 }

@@ -21,15 +21,14 @@ enum result_state {
 
 enum parameter_state {
     PARAMETER_UNBOUND,
-    PARAMETER_GIVEN, /* a recompilation has changed its type */
+    PARAMETER_GIVEN, /* has yet to be converted to the type of the plan that will run */
     PARAMETER_CONVERTED
 };
 
 struct parameter {
     enum parameter_state state;
+    uint8_t quick_integer; /* the plan takes every integer of this type as it is; or TYPE_UNKNOWN */
     struct type type;
-    struct type compared_type; /* these two as in the plan's struct bind_parameter */
-    struct type wider_type;
     struct value value;       /* in `type` */
     struct typed_value given; /* kept, to be converted again */
     struct buffer given_bytes;
@@ -49,8 +48,10 @@ struct statement_key {
 struct pdk_stmt {
     pdk_conn *conn;
     struct session *session;
-    struct statement_plan
-        *plan; /* the last that compiled; NULL only in a nested statement that has not run */
+    /* Both are NULL only in a nested statement that has not run. */
+    struct statement_plan *base_plan; /* the last that compiled without values */
+    struct statement_plan *plan;      /* that or one of its variants */
+    bool must_choose_variant;         /* `plan` may not serve the values that are bound */
 
     enum result_state result;
     const struct value *row; /* the current one, or NULL */
@@ -134,12 +135,17 @@ void cache_trim(struct statement_cache *cache, size_t count);
 
 /* ---- parameters.c ---- */
 
-bool parameters_adopt_types(pdk_stmt *stmt, const struct statement_plan *plan);
-bool parameter_convert(pdk_stmt *stmt, struct parameter *parameter); /* may ask for a restart */
-/* The type that a compared parameter needs for its value; TYPE_UNKNOWN if its usual one will do. */
-struct type parameter_wider_type(const struct parameter *parameter); /* raises 07000 if it is unbound */
+bool parameters_create(pdk_stmt *stmt, size_t count);                /* unless it has them */
+void parameters_adopt_types(pdk_stmt *stmt);                         /* those of stmt->plan */
+bool parameter_convert(pdk_stmt *stmt, struct parameter *parameter); /* raises 07000 if it is unbound */
 void parameters_clear(pdk_stmt *stmt);
 void parameters_destroy(pdk_stmt *stmt);
+
+/* ---- variants.c ---- Neither may be called while the result set is open. */
+
+/* Makes stmt->plan one that serves the bound values. The base plan must be valid in stmt->txn. */
+bool variant_choose(pdk_stmt *stmt);
+void variant_use(pdk_stmt *stmt, struct statement_plan *plan);
 
 /* ---- explain.c ---- */
 

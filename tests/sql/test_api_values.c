@@ -176,7 +176,7 @@ static void compared_number_is_never_cut(void **state)
     expect_run_rows(by_decimal, "2");
 }
 
-static void statement_returns_to_its_usual_plan_when_values_fit(void **state)
+static void variants_count_as_no_compilation(void **state)
 {
     pdk_conn *conn = test_open(NULL);
     test_exec(conn, "CREATE TABLE t (n INT PRIMARY KEY); INSERT INTO t VALUES 0, 1, 2");
@@ -185,14 +185,14 @@ static void statement_returns_to_its_usual_plan_when_values_fit(void **state)
     expect_ok(conn, pdk_bind_double(stmt, 2, 1.5));
     expect_run_rows(stmt, "");
     expect_run_rows(stmt, "");
-    assert_int_equal(pdk_compile_count(stmt), 2);
+    assert_int_equal(pdk_compile_count(stmt), 1);
     expect_type(pdk_parameter_type(stmt, 2), PDK_TYPE_INTEGER, 0, 0);
 
     expect_ok(conn, pdk_bind_int64(stmt, 1, 7));
     expect_ok(conn, pdk_bind_double(stmt, 2, 2.0));
     expect_run_rows(stmt, "2");
     expect_run_rows(stmt, "");
-    assert_int_equal(pdk_compile_count(stmt), 3);
+    assert_int_equal(pdk_compile_count(stmt), 1);
 }
 
 static void text_of_any_length_can_be_compared(void **state)
@@ -322,7 +322,7 @@ int main(void)
         scratch_test(bad_value_is_refused_and_unbinds),
         scratch_test(long_text_in_a_search_finds_nothing),
         scratch_test(compared_number_is_never_cut),
-        scratch_test(statement_returns_to_its_usual_plan_when_values_fit),
+        scratch_test(variants_count_as_no_compilation),
         scratch_test(text_of_any_length_can_be_compared),
         scratch_test(indexes_out_of_range_are_errors),
         scratch_test(metadata_describes_columns_and_parameters),

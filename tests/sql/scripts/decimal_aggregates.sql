@@ -21,7 +21,7 @@ SELECT SUM(total) / 3, AVG(total) / 3, MAX(total) / 3 FROM takings;
 > 2.33333333333 | 1.16666666666666666666 | 1.663333333333333333333
 .prepare taxed SELECT SUM(price) * 100 * ? FROM sale;
 .execute taxed 1.075
-> 752.5000
+> 752.50000
 
 -- A column made from a sum is a plain DECIMAL(31, 2), now as after reopening.
 CREATE TABLE kept AS SELECT SUM(price) AS total FROM sale;

@@ -12,7 +12,7 @@ SELECT NULL, NULL = NULL, NULL + NULL, -NULL, COUNT(NULL), NULL IN (SELECT NULL)
 
 .prepare sum SELECT n + ?, -? * d FROM t WHERE ? BETWEEN n AND 1;
 .execute sum 10 | 2 | 1
-> 11 | -2.5000
+> 11 | -2.50
 .prepare member SELECT n FROM t WHERE n IN (SELECT ? UNION SELECT ?);
 .execute member 2 | 5
 > 2
@@ -45,7 +45,7 @@ SELECT NULL, NULL = NULL, NULL + NULL, -NULL, COUNT(NULL), NULL IN (SELECT NULL)
 -- Nor is an operand.
 .prepare rate SELECT d * ?, d + ? FROM t WHERE n = 2;
 .execute rate 1.075 | 100000.009
-> 2.6875 | 100002.50
+> 2.68750 | 100002.509
 
 SELECT ?;
 > ERROR 42X34
