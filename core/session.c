@@ -1,9 +1,7 @@
-/* Opening and closing sessions, and cleaning up after dead ones. Cleaning up is closing: the cleaner
- * takes the dead peer's slot, becomes a ghost of that session, and closes it as it would its own. */
 #include "core/session.h"
 
 #include "core/base/memory.h"
-#include "core/catalog/bootstrap.h"
+#include "core/bootstrap.h"
 #include "core/depend/hooks.h"
 #include "core/log/directory.h"
 #include "core/log/format.h"
@@ -12,10 +10,10 @@
 #include "core/storage/index_entry.h"
 #include "core/storage/store.h"
 #include "core/temp/temp.h"
-#include "core/txn/finish.h"
+#include "core/txn/slot.h"
+#include "core/txn/txn.h"
 #include "shm/file.h"
 #include "shm/heap.h"
-#include "shm/inject.h"
 #include "shm/poison.h"
 #include "shm/region.h"
 #include "shm/wait.h"
@@ -43,58 +41,6 @@ static uint64_t layout_version(void)
     return format_hash(facts, sizeof facts, 0) << 16 | FORMAT_VERSION;
 }
 
-static void enter_slot(struct session *session)
-{
-    session->shared = shm_at(&session->peer, session->peer.header->root);
-    session->slot = session_slot_at(session, session->peer.index);
-    session->txn.last_stamp_seen = FIRST_POSITION;
-}
-
-/* Each step can be repeated, so the cleaner may die too. */
-static void empty_slot(struct session *session)
-{
-    txn_settle_slot(session);
-    depend_clear_slot(session);
-    CRASH_POINT(slot_settled_not_emptied);
-    txn_empty_slot(session);
-}
-
-static void destroy_private_state(struct session *session)
-{
-    depend_destroy_session(session);
-    log_destroy_writer(session);
-    arena_destroy(&session->txn.read_arena);
-    memory_free(session->txn.contested);
-    memory_free(session->txn.draws);
-}
-
-void session_clean_up_if_dead(struct session *session, uint32_t slot)
-{
-    struct peer peer;
-    if (!peer_claim_dead_slot(&session->peer, slot, &peer))
-        return;
-
-    /* The ghost borrows the key buffers, so this needs no memory and cannot fail. */
-    struct error unheard;
-    struct session ghost = {.peer = peer, .error = &unheard, .options = session->options};
-    ghost.peer.error = &unheard;
-    ghost.txn.key_scratch = session->txn.key_scratch;
-    arena_create(&ghost.txn.read_arena, &unheard);
-    enter_slot(&ghost);
-    empty_slot(&ghost);
-    peer_release_slot(&ghost.peer);
-    destroy_private_state(&ghost);
-}
-
-void session_sweep_dead_peers(struct session *session)
-{
-    /* A ghost shares its host's descriptor, and could take a slot that the host is cleaning. */
-    if (session->peer.index != session->peer.host_index)
-        return;
-    for (uint32_t slot = 0; slot < peer_slots_touched(&session->peer); slot++)
-        session_clean_up_if_dead(session, slot);
-}
-
 static bool check_has_catalog(struct session *session)
 {
     return store_any_exists(session) || !session->options.read_only ||
@@ -111,7 +57,7 @@ static bool fill_region(struct session *session)
     peer->header->root = heap_allocate_zeroed(peer, size < 1024 ? 1024 : size);
     if (!peer->header->root)
         return false;
-    enter_slot(session);
+    slot_enter(session);
 
     /* A database that was full when it was closed must open, so that room can be made in it. */
     peer->uses_reserve = true;
@@ -126,14 +72,14 @@ static bool fill_region(struct session *session)
 /* The region may have been filled by a read-only connection, which leaves the files as it finds them. */
 static bool prepare_to_join(struct session *session)
 {
-    enter_slot(session);
+    slot_enter(session);
     return session->options.read_only || log_prepare_files(session);
 }
 
 static void join_region(struct session *session)
 {
     heap_flush_cache(&session->peer, 0);
-    empty_slot(session);
+    slot_empty(session);
     session_sweep_dead_peers(session);
 }
 
@@ -167,7 +113,7 @@ static bool attach(struct session *session, int directory_fd)
 static void destroy(struct session *session)
 {
     temp_destroy_session(session);
-    destroy_private_state(session);
+    slot_destroy_private_state(session);
     memory_free(session->txn.key_scratch);
     memory_free(session);
 }
@@ -237,7 +183,7 @@ void session_close(struct session *session)
         return;
     if (!session_is_inherited(session)) {
         txn_roll_back(session);
-        empty_slot(session);
+        slot_empty(session);
         if (!peer_has_private_copy(&session->peer) && door_take_to_leave(&session->peer) &&
             !peer_others_are_alive(&session->peer)) {
             session_sweep_dead_peers(session);

@@ -1,6 +1,6 @@
 #include "core/status.h"
 
-#include "core/txn/snapshot.h"
+#include "core/isolation/snapshot.h"
 #include "core/txn/txn.h"
 #include "shm/region.h"
 

@@ -2,7 +2,7 @@
 #ifndef CORE_STATUS_H
 #define CORE_STATUS_H
 
-#include "core/session.h"
+#include "core/state/session.h"
 #include "shm/heap.h"
 
 enum connection_activity {

@@ -39,8 +39,6 @@ LAYERS = read_layers()
 
 
 def layer_of(path: str) -> Layer | None:
-    if path.startswith("core/") and not path.startswith(("core/base/", "core/value/")):
-        return LAYERS["core"]
     return LAYERS.get(str(PurePosixPath(path).parent))
 
 

@@ -128,6 +128,11 @@ bool peer_slot_is_held(const struct peer *peer, uint32_t index)
     return bytes_are_locked(peer->lock_fd, FIRST_SLOT_BYTE + index, 1);
 }
 
+bool peer_slot_is_dead(const struct peer *peer, uint32_t index)
+{
+    return peer->header->slots[index].is_in_use && !peer_slot_is_held(peer, index);
+}
+
 bool peer_token_is_alive(const struct peer *peer, peer_token token)
 {
     uint32_t index = token_slot(token);

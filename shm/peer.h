@@ -101,4 +101,7 @@ bool peer_token_is_alive(const struct peer *peer, peer_token token);
 bool peer_slot_is_held(const struct peer *peer, uint32_t index);
 bool peer_others_are_alive(const struct peer *peer);
 
+/* Whether its owner has died and nobody is cleaning up. A system call too. */
+bool peer_slot_is_dead(const struct peer *peer, uint32_t index);
+
 #endif

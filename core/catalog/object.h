@@ -6,11 +6,9 @@
 #ifndef CORE_CATALOG_OBJECT_H
 #define CORE_CATALOG_OBJECT_H
 
-#include "core/depend/kinds.h"
+#include "core/catalog/kind.h"
 #include "core/storage/index.h"
 
-#define DEFAULT_SCHEMA_NAME "APP"
-#define TEMP_SCHEMA_NAME "SESSION"
 #define TABLE_MAX_COLUMNS 1012
 #define SYNONYM_MAX_CHAIN 1000
 

@@ -19,7 +19,7 @@
 #define CORE_DEPEND_CHANGE_H
 
 #include "core/depend/kinds.h"
-#include "core/txn/txn.h"
+#include "core/isolation/statement.h"
 
 struct change {
     provider_id provider;

@@ -14,7 +14,7 @@
 #define CORE_DEPEND_DEPENDENT_H
 
 #include "core/depend/list.h"
-#include "core/txn/txn.h"
+#include "core/isolation/statement.h"
 
 /* Starts zeroed, which counts as invalid. Must not move between registering and dropping. */
 struct dependent {

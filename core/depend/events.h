@@ -7,7 +7,7 @@
 #define CORE_DEPEND_EVENTS_H
 
 #include "core/depend/kinds.h"
-#include "core/session.h"
+#include "core/state/session.h"
 
 #define EVENT_RING_SIZE 4096
 #define EVENT_TEXT_SIZE 223

@@ -2,7 +2,7 @@
 #ifndef CORE_DEPEND_HOOKS_H
 #define CORE_DEPEND_HOOKS_H
 
-#include "core/session.h"
+#include "core/state/session.h"
 
 /* Once per region, by its first connection, after the stores are loaded. */
 bool depend_create_shared(struct session *session);

@@ -74,8 +74,6 @@ static void sort_and_keep_one_of_each(struct node_copies *copies)
 bool inspect_nodes(struct session *session, struct arena *arena, provider_id provider, uint64_t id,
                    struct node_copies *copies)
 {
-    session_sweep_dead_peers(session);
-
     *copies = (struct node_copies){0};
     struct node_copier copier = {.session = session, .arena = arena, .id = id, .copies = copies};
     if (provider)

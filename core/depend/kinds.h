@@ -1,30 +1,11 @@
-/* The vocabulary of the dependency graph: providers, kinds of object, types of edge and reasons. */
+/* The vocabulary of the dependency graph: providers, types of edge and reasons. */
 #ifndef CORE_DEPEND_KINDS_H
 #define CORE_DEPEND_KINDS_H
 
 #include <stdbool.h>
 #include <stdint.h>
 
-/* The numbers are stored in database files. */
-enum object_kind {
-    OBJECT_NONE = 0,
-    OBJECT_SCHEMA = 1,
-    OBJECT_TABLE = 2,
-    OBJECT_VIEW = 3,
-    OBJECT_INDEX = 4,
-    OBJECT_CONSTRAINT = 5,
-    OBJECT_TRIGGER = 6,
-    OBJECT_SYNONYM = 7,
-    OBJECT_SEQUENCE = 8,
-    OBJECT_VIRTUAL_TABLE = 9,
-    OBJECT_COLUMN = 10,
-    OBJECT_TEMP_TABLE = 11,
-    OBJECT_CURSOR = 12,
-    OBJECT_NAME = 13,
-    OBJECT_STATEMENT = 14,
-    OBJECT_WATCH = 15,
-    OBJECT_KIND_COUNT
-};
+#include "core/catalog/kind.h"
 
 /* What a dependent relies on. An edge has a set of these, and a change names the set that it hits.
  * The numbers are stored in database files. */
@@ -88,8 +69,7 @@ static inline enum reason most_important_reason(reason_set reasons)
     return reasons ? (enum reason)__builtin_ctz(reasons) : REASON_NONE;
 }
 
-/* As SQL shows them: "VIEW", "COLUMN_LIST", "DROP_TABLE". */
-const char *object_kind_name(enum object_kind kind);
+/* As SQL shows them: "COLUMN_LIST", "DROP_TABLE". */
 const char *edge_type_name(enum edge_type type);
 const char *reason_name(enum reason reason);
 

@@ -2,8 +2,6 @@
 
 #include <string.h>
 
-#include "core/temp/temp.h"
-
 /* The position of the first item that is not below `provider`. */
 static size_t position_of(const struct dependency_list *list, provider_id provider)
 {
@@ -71,7 +69,7 @@ bool depend_on_name(struct dependency_list *list, enum object_kind kind, const c
 
 bool depend_on_temp_table(struct dependency_list *list, const char *name)
 {
-    return add(list, provider_temp_table(name), EDGE_NAME, TEMP_SCHEMA, name);
+    return add(list, provider_temp_table(name), EDGE_NAME, TEMP_SCHEMA_NAME, name);
 }
 
 bool depend_on_cursor(struct dependency_list *list, const char *name)

@@ -8,7 +8,7 @@
 #define CORE_DEPEND_NODE_H
 
 #include "core/depend/list.h"
-#include "core/session.h"
+#include "core/state/session.h"
 
 struct depend_edge {
     provider_id provider;

@@ -3,10 +3,10 @@
 #include <string.h>
 
 #include "core/depend/hooks.h"
+#include "core/isolation/statement.h"
 #include "core/log/log.h"
 #include "core/log/output.h"
 #include "core/log/segment.h"
-#include "core/txn/txn.h"
 #include "shm/inject.h"
 #include "shm/latch.h"
 

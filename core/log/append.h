@@ -3,7 +3,7 @@
 #define CORE_LOG_APPEND_H
 
 #include "core/log/format.h"
-#include "core/session.h"
+#include "core/state/session.h"
 
 struct log_entry {
     enum log_kind kind;

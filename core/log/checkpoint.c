@@ -1,12 +1,12 @@
 /* Checkpoints. There is no daemon: the committer that finds one due writes it, from a snapshot, while
  * the others go on. It is due when the log has grown larger than the data in memory, which bounds both
  * the disk space and the time to recover, and spares a bulk load from being written twice. */
+#include "core/isolation/snapshot.h"
 #include "core/log/checkpoint_file.h"
 #include "core/log/directory.h"
 #include "core/log/log.h"
 #include "core/log/segment.h"
 #include "core/log/sync.h"
-#include "core/txn/snapshot.h"
 #include "shm/file.h"
 #include "shm/heap.h"
 #include "shm/inject.h"
@@ -78,9 +78,8 @@ static bool is_due(const struct session *session)
     return tail - stamp >= threshold && tail - tried >= threshold / RETRIES_PER_THRESHOLD;
 }
 
-void log_consider_checkpoint(struct session *session)
+bool log_consider_checkpoint(struct session *session)
 {
-    struct log_shared *log = &session->shared->log;
     uint64_t tail = txn_last_stamp(session);
     session->log.next_checkpoint_test = tail + BYTES_BETWEEN_TESTS;
 
@@ -88,15 +87,19 @@ void log_consider_checkpoint(struct session *session)
      * segment reports that. Making it early keeps the others from waiting for it. */
     struct error commit_outcome = *session->error;
     segment_provide_early(session, tail + SEGMENT_SIZE / 4);
+    *session->error = commit_outcome;
+    return is_due(session);
+}
 
-    /* The parts of a commit that died would keep their segments for ever. */
+void log_try_checkpoint(struct session *session)
+{
+    struct latch *latch = &session->shared->log.checkpoint_latch;
+    if (latch_try_acquire(&session->peer, latch) == LATCH_BUSY)
+        return;
+    struct error commit_outcome = *session->error;
     if (is_due(session))
-        session_sweep_dead_peers(session);
-    if (is_due(session) && latch_try_acquire(&session->peer, &log->checkpoint_latch) != LATCH_BUSY) {
-        if (is_due(session))
-            (void)write_checkpoint(session);
-        latch_release(&log->checkpoint_latch);
-    }
+        (void)write_checkpoint(session);
+    latch_release(latch);
     *session->error = commit_outcome;
 }
 

@@ -9,7 +9,7 @@
 #include "core/log/output.h"
 #include "core/storage/heads.h"
 #include "core/storage/version.h"
-#include "core/txn/write_set.h"
+#include "core/storage/write_set.h"
 #include "shm/inject.h"
 
 struct commit {

@@ -2,7 +2,7 @@
 #ifndef CORE_LOG_DIRECTORY_H
 #define CORE_LOG_DIRECTORY_H
 
-#include "core/txn/txn.h"
+#include "core/isolation/statement.h"
 
 /* Opens a directory that holds a database or, if `may_create`, nothing yet. Any other directory is
  * refused and left as it was. -1 on failure. */

@@ -5,9 +5,9 @@
  * longer than a sync takes, and the last to arrive leads it.
  *
  * Leading is no lock. A leader that is slow, stopped or dead is passed over after a few milliseconds. */
+#include "core/isolation/statement.h"
 #include "core/log/log.h"
 #include "core/log/sync.h"
-#include "core/txn/txn.h"
 #include "shm/inject.h"
 #include "shm/waiting.h"
 

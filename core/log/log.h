@@ -2,7 +2,7 @@
 #ifndef CORE_LOG_LOG_H
 #define CORE_LOG_LOG_H
 
-#include "core/session.h"
+#include "core/state/session.h"
 
 /* Writes the transaction's changes and moves the tail, which is the commit. Needs a read section.
  * Leaves *stamp at 0 if it fails, or if the transaction has only locked rows. */
@@ -14,14 +14,16 @@ bool log_await_sync(struct session *session, uint64_t stamp);
 /* For a cleaner: afterwards the slot has a commit stamp only if that commit happened. */
 void log_settle_slot(struct session *session);
 
-/* Checkpoints when the log has outgrown the data. A failure is left for a later try. */
-void log_consider_checkpoint(struct session *session);
+/* Whether the log has outgrown the data. Also makes the next segment ahead of time. */
+bool log_consider_checkpoint(struct session *session);
 
-static inline void log_checkpoint_if_due(struct session *session, uint64_t stamp)
+static inline bool log_checkpoint_is_due(struct session *session, uint64_t stamp)
 {
-    if (stamp >= session->log.next_checkpoint_test)
-        log_consider_checkpoint(session);
+    return stamp >= session->log.next_checkpoint_test && log_consider_checkpoint(session);
 }
+
+/* Writes the one that is due, unless somebody else does. Raises nothing. */
+void log_try_checkpoint(struct session *session);
 
 /* Now, after waiting for one that is under way. */
 bool log_checkpoint(struct session *session);

@@ -7,7 +7,7 @@
 #include <sys/vfs.h>
 #include <unistd.h>
 
-#include "core/txn/txn.h"
+#include "core/isolation/statement.h"
 #include "shm/file.h"
 
 #define WINDOW_SIZE ((uint64_t)64 << 10)

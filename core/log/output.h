@@ -10,7 +10,7 @@
 #include <urcu/arch.h>
 
 #include "core/log/format.h"
-#include "core/session.h"
+#include "core/state/session.h"
 
 /* A longer pause ends a burst. About 200 µs, of which a pwrite() is a hundredth. */
 #define LONGEST_PAUSE_IN_BURST_CYCLES 500000

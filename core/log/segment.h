@@ -3,7 +3,7 @@
 #define CORE_LOG_SEGMENT_H
 
 #include "core/log/format.h"
-#include "core/session.h"
+#include "core/state/session.h"
 
 /* A segment gets its name only once it has its header and all its space, and is durable before use. */
 bool segment_create(struct error *error, int directory_fd, uint64_t database_id, uint64_t start);

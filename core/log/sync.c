@@ -3,9 +3,9 @@
 #include <errno.h>
 #include <fcntl.h>
 
+#include "core/isolation/statement.h"
 #include "core/log/append.h"
 #include "core/log/output.h"
-#include "core/txn/txn.h"
 #include "shm/file.h"
 #include "shm/inject.h"
 

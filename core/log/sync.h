@@ -2,7 +2,7 @@
 #ifndef CORE_LOG_SYNC_H
 #define CORE_LOG_SYNC_H
 
-#include "core/session.h"
+#include "core/state/session.h"
 
 /* Takes every commit up to `target` to disk. */
 bool log_sync_until(struct session *session, uint64_t target);

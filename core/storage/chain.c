@@ -2,10 +2,10 @@
 
 #include <sched.h>
 
+#include "core/storage/garbage.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/resource.h"
-#include "core/txn/garbage.h"
 #include "shm/inject.h"
 #include "shm/rcu.h"
 #include "shm/wait.h"

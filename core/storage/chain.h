@@ -7,8 +7,8 @@
 #ifndef CORE_STORAGE_CHAIN_H
 #define CORE_STORAGE_CHAIN_H
 
+#include "core/isolation/snapshot.h"
 #include "core/storage/version.h"
-#include "core/txn/snapshot.h"
 
 /* What to do about a row's latch that a live peer holds. */
 enum chain_patience {

@@ -5,7 +5,7 @@
 #define CORE_STORAGE_INDEX_H
 
 #include "core/storage/row.h"
-#include "core/storage/tree.h"
+#include "core/tree/tree.h"
 #include "core/value/key.h"
 
 struct index;

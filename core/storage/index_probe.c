@@ -1,8 +1,8 @@
 /* Probes: what an index holds now, past all snapshots. Keys are enforced with these. */
+#include "core/isolation/wait.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
-#include "core/txn/serial.h"
-#include "core/txn/wait.h"
+#include "core/storage/read_set.h"
 #include "shm/rcu.h"
 
 #define NO_ROW UINT32_MAX
@@ -169,7 +169,7 @@ bool index_current_rows(struct session *session, struct txn_statement *statement
     if (gathering.has_failed)
         return false;
     if (session->txn.is_serializable &&
-        !serial_note_range(session, index, &(struct key_range){key, key, true, true}))
+        !read_set_note_range(session, index, &(struct key_range){key, key, true, true}))
         return false;
     if (gathering.probe.is_undecided)
         return error_restart(session->error);

@@ -5,7 +5,7 @@
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/index_range.h"
-#include "core/txn/serial.h"
+#include "core/storage/read_set.h"
 #include "shm/rcu.h"
 
 struct range_walk {
@@ -122,7 +122,7 @@ bool index_lookup(struct session *session, const struct view *view, struct index
         *guess = (struct row_guess){number - rows[0].id, guess->distance == number - rows[0].id};
     *count = collection.count;
     return !session->txn.is_serializable ||
-           serial_note_range(session, index, &(struct key_range){key, key, true, true});
+           read_set_note_range(session, index, &(struct key_range){key, key, true, true});
 }
 
 bool index_scan_open(struct index_scan *scan, struct session *session, const struct view *view,
@@ -130,7 +130,7 @@ bool index_scan_open(struct index_scan *scan, struct session *session, const str
 {
     *scan = (struct index_scan){session, view, index, *range, backward, false, scan->resume};
     scan->resume.length = 0;
-    return !session->txn.is_serializable || serial_note_range(session, index, range);
+    return !session->txn.is_serializable || read_set_note_range(session, index, range);
 }
 
 static bool collect_in_range(void *context, struct bytes key, row_id id)

@@ -1,7 +1,7 @@
 /* Reading rows. Nothing here waits, or writes outside the connection's own slot. */
 #include "core/storage/heads.h"
+#include "core/storage/read_set.h"
 #include "core/storage/version.h"
-#include "core/txn/serial.h"
 #include "shm/rcu.h"
 
 /* How many rows ahead a scan asks for versions, which updates have scattered over the heap. */
@@ -54,7 +54,7 @@ bool row_scan_open(struct row_scan *scan, struct session *session, const struct 
                    struct store *store)
 {
     *scan = (struct row_scan){.session = session, .view = view, .store = store};
-    return !session->txn.is_serializable || serial_note_store(session, store);
+    return !session->txn.is_serializable || read_set_note_store(session, store);
 }
 
 /* The loop that every scan spends its time in. What it needs is in locals, since atomics make the

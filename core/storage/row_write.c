@@ -1,12 +1,12 @@
 /* Writing rows. A writer notes the row in its write set, then swings the row's head to its new version
  * with a compare-and-swap. The pending version is the row's lock. */
+#include "core/isolation/wait.h"
 #include "core/storage/chain.h"
+#include "core/storage/garbage.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/version.h"
-#include "core/txn/garbage.h"
-#include "core/txn/wait.h"
-#include "core/txn/write_set.h"
+#include "core/storage/write_set.h"
 #include "shm/heap.h"
 #include "shm/inject.h"
 #include "shm/rcu.h"

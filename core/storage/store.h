@@ -6,7 +6,7 @@
 #ifndef CORE_STORAGE_STORE_H
 #define CORE_STORAGE_STORE_H
 
-#include "core/txn/txn.h"
+#include "core/isolation/statement.h"
 
 struct store;
 

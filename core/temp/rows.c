@@ -111,7 +111,7 @@ static bool push_version(struct session *session, struct temp_table *table, row_
 static bool make_room_for_row(struct session *session, struct temp_table *table)
 {
     if (table->row_count == UINT32_MAX)
-        return error_raise(session->error, "54000", "table %s.%s cannot hold more rows", TEMP_SCHEMA,
+        return error_raise(session->error, "54000", "table %s.%s cannot hold more rows", TEMP_SCHEMA_NAME,
                            table->name);
     return memory_reserve(session->error, &table->rows, &table->row_capacity, table->row_count + 1,
                           sizeof(struct temp_version *));

@@ -17,7 +17,8 @@ struct temp_table *temp_find(const struct session *session, const char *name)
 
 static void invalidate_name(struct session *session, const struct temp_table *table, enum reason reason)
 {
-    struct change change = {provider_temp_table(table->name), EDGES_ALL, reason, TEMP_SCHEMA, table->name};
+    struct change change = {provider_temp_table(table->name), EDGES_ALL, reason, TEMP_SCHEMA_NAME,
+                            table->name};
     depend_invalidate_private(session, &change);
 }
 
@@ -34,7 +35,8 @@ bool temp_declare(struct session *session, const char *name, const struct catalo
                   struct arena *arena, bool preserves_rows)
 {
     if (temp_find(session, name))
-        return error_raise(session->error, "X0Y32", "temp table %s.%s already exists", TEMP_SCHEMA, name);
+        return error_raise(session->error, "X0Y32", "temp table %s.%s already exists", TEMP_SCHEMA_NAME,
+                           name);
     const char *kept_name = arena_copy_text(arena, name, strlen(name));
     struct temp_table *table = kept_name ? memory_allocate(session->error, sizeof(*table)) : NULL;
     if (!table)

@@ -5,11 +5,9 @@
 
 #include "core/base/arena.h"
 #include "core/depend/kinds.h"
+#include "core/isolation/statement.h"
 #include "core/storage/row.h"
 #include "core/temp/levels.h"
-#include "core/txn/txn.h"
-
-#define TEMP_SCHEMA "SESSION"
 
 struct catalog_table;
 

@@ -3,15 +3,19 @@
 #include "core/txn/finish.h"
 
 #include "core/depend/hooks.h"
+#include "core/isolation/wait.h"
 #include "core/log/log.h"
 #include "core/storage/chain.h"
-#include "core/txn/garbage.h"
-#include "core/txn/gate.h"
+#include "core/storage/garbage.h"
+#include "core/storage/gate.h"
+#include "core/storage/write_set.h"
 #include "core/txn/serial.h"
-#include "core/txn/wait.h"
-#include "core/txn/write_set.h"
+#include "core/txn/slot.h"
 #include "shm/inject.h"
 #include "shm/rcu.h"
+#include "shm/wait.h"
+
+#define SWEEP_INTERVAL (100 * MILLISECOND)
 
 static void undo_write(struct session *session, const struct write *write, uint32_t first, bool keep_locks)
 {
@@ -167,6 +171,26 @@ bool txn_await_durability(struct session *session)
            log_await_sync(session, txn_last_stamp(session));
 }
 
+static void sweep_now_and_then(struct session *session)
+{
+    uint64_t now = clock_now();
+    if (now < session->next_sweep)
+        return;
+    session->next_sweep = now + SWEEP_INTERVAL;
+    session_sweep_dead_peers(session);
+}
+
+/* A dead peer's snapshot would hold back pruning for ever, and the parts of its commit their segments. */
+static void maintain(struct session *session, uint64_t stamp)
+{
+    if (garbage_maintain(session))
+        sweep_now_and_then(session);
+    if (log_checkpoint_is_due(session, stamp)) {
+        session_sweep_dead_peers(session);
+        log_try_checkpoint(session);
+    }
+}
+
 bool txn_commit_work(struct session *session)
 {
     struct txn *txn = &session->txn;
@@ -186,8 +210,7 @@ bool txn_commit_work(struct session *session)
     bool is_durable = session->options.durability == DURABILITY_PROCESS || log_await_sync(session, stamp);
 
     turn_writes_into_garbage(session, stamp);
-    garbage_maintain(session);
-    log_checkpoint_if_due(session, stamp);
+    maintain(session, stamp);
     return is_durable;
 }
 

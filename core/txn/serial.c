@@ -3,76 +3,19 @@
  * or none, commits after this transaction or is not serializable. */
 #include "core/txn/serial.h"
 
-#include <string.h>
-
+#include "core/isolation/wait.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_range.h"
+#include "core/storage/read_set.h"
 #include "core/storage/resource.h"
 #include "core/storage/version.h"
-#include "core/txn/wait.h"
+#include "core/txn/slot.h"
 #include "shm/inject.h"
 #include "shm/rcu.h"
 
 /* Published while the number is being drawn; earlier than any real ticket. */
 #define TICKET_BEING_DRAWN 1
 #define FIRST_TICKET 2
-
-/* Repeats among the latest reads, as in the inner loop of a join, are noted once. */
-#define RECENT_READS 8
-
-struct read_range {
-    struct read_range *older;
-    uint32_t store_id;
-    uint32_t index_id; /* 0 for the whole store */
-    struct key_range range;
-};
-
-static bool bytes_equal(struct bytes left, struct bytes right)
-{
-    return left.length == right.length &&
-           (left.length == 0 || memcmp(left.start, right.start, left.length) == 0);
-}
-
-static bool covers(const struct read_range *known, const struct read_range *read)
-{
-    if (known->store_id != read->store_id || known->index_id == 0)
-        return known->store_id == read->store_id;
-    return known->index_id == read->index_id && bytes_equal(known->range.low, read->range.low) &&
-           bytes_equal(known->range.high, read->range.high) &&
-           known->range.low_inclusive == read->range.low_inclusive &&
-           known->range.high_inclusive == read->range.high_inclusive;
-}
-
-static bool note(struct session *session, struct read_range read)
-{
-    struct txn *txn = &session->txn;
-    if (read.store_id < FIRST_USER_ID)
-        return true;
-    const struct read_range *known = txn->reads;
-    for (int i = 0; known && i < RECENT_READS; i++, known = known->older) {
-        if (covers(known, &read))
-            return true;
-    }
-
-    read.older = txn->reads;
-    read.range.low.start = arena_copy(&txn->read_arena, read.range.low.start, read.range.low.length);
-    read.range.high.start = arena_copy(&txn->read_arena, read.range.high.start, read.range.high.length);
-    struct read_range *copy = arena_copy(&txn->read_arena, &read, sizeof read);
-    if (!read.range.low.start || !read.range.high.start || !copy)
-        return false;
-    txn->reads = copy;
-    return true;
-}
-
-bool serial_note_store(struct session *session, const struct store *store)
-{
-    return note(session, (struct read_range){.store_id = store->id});
-}
-
-bool serial_note_range(struct session *session, const struct index *index, const struct key_range *range)
-{
-    return note(session, (struct read_range){NULL, store_of_index(session, index)->id, index->id, *range});
-}
 
 static bool is_ahead_in_line(const struct session *session, uint32_t slot)
 {
@@ -167,7 +110,7 @@ static bool wait_for_turn(struct session *session)
                 if (!wait_briefly_for_blocker(session, WAIT_COMMIT_ORDER, 0))
                     return false;
             } else if (ticket != 0 && ticket < session->slot->txn.ticket &&
-                       !wait_for_blocker(session, WAIT_COMMIT_ORDER)) {
+                       !wait_for_blocker(session, WAIT_COMMIT_ORDER) && !session_clear_dead_peer(session)) {
                 return false;
             }
         }

@@ -6,9 +6,6 @@
 
 #include "core/storage/layout.h"
 
-bool serial_note_store(struct session *session, const struct store *store);
-bool serial_note_range(struct session *session, const struct index *index, const struct key_range *range);
-
 /* Raises 40001. Takes a place in line, which serial_finish() gives up after the commit or rollback. */
 bool serial_validate(struct session *session);
 void serial_finish(struct session *session);

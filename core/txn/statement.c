@@ -1,8 +1,12 @@
 /* Beginning, ending and restarting statements. */
+#include "core/isolation/snapshot.h"
+#include "core/isolation/wait.h"
+#include "core/storage/heads.h"
+#include "core/storage/version.h"
 #include "core/temp/temp.h"
 #include "core/txn/finish.h"
-#include "core/txn/snapshot.h"
-#include "core/txn/wait.h"
+#include "core/txn/slot.h"
+#include "shm/rcu.h"
 #include "shm/wait.h"
 
 /* Two statements that each withdrew for the other must not come back in step. */
@@ -56,13 +60,6 @@ void txn_end_statement(struct session *session, struct txn_statement *statement)
         temp_tidy(session);
 }
 
-void txn_read_latest(struct session *session, struct txn_statement *statement)
-{
-    snapshot_release(session, &statement->latest);
-    snapshot_take(session, &statement->latest, NULL);
-    statement->view = (struct view){.stamp = statement->latest.stamp, .own_writes = UINT32_MAX};
-}
-
 static bool back_off(struct session *session, uint32_t restarts)
 {
     uint64_t units = restarts < LONGEST_BACK_OFF_UNITS ? restarts : LONGEST_BACK_OFF_UNITS;
@@ -72,10 +69,40 @@ static bool back_off(struct session *session, uint32_t restarts)
     return wait_check_lock_timeout(&session->peer);
 }
 
+static bool obstacle_stands(struct session *session, uint32_t slot)
+{
+    const struct obstacle *obstacle = &session->txn.obstacle;
+    rcu_enter(&session->peer);
+    const struct store *store = store_find(session, obstacle->store_id);
+    const struct version *version =
+        store ? version_newest(session, heads_read(session, store, obstacle->row)) : NULL;
+    bool stands = false;
+    for (; version && version_stamp(version) == (STAMP_IS_PENDING | slot);
+         version = version_older(session, version))
+        stands |= version_write_number(version) == obstacle->write && version_kind(version) != VERSION_LOCK;
+    rcu_exit(&session->peer);
+    return stands;
+}
+
+/* Until txn.obstacle, which is the blocker's, is gone. Two statements that restarted whenever the other
+ * moved would keep each other moving, and their deadlock would never be found. */
+static bool wait_for_obstacle(struct session *session)
+{
+    uint32_t slot = blocker_slot(session->txn.blocker);
+    for (;;) {
+        wait_note_blocker(session, slot);
+        if (!obstacle_stands(session, slot))
+            return true;
+        if (!wait_for_blocker(session, WAIT_ROW_LOCK) && !session_clear_dead_peer(session))
+            return false;
+    }
+}
+
 bool txn_restart_statement(struct session *session, struct txn_statement *statement)
 {
     struct txn *txn = &session->txn;
     txn_undo_keeping_locks(session, statement->start);
+    (void)session_clear_dead_peer(session);
     uint32_t patient_restarts =
         txn->blocker ? RESTARTS_BEFORE_BACKING_OFF : UNBLOCKED_RESTARTS_BEFORE_BACKING_OFF;
     bool is_free = !txn->blocker || wait_for_obstacle(session);

@@ -1,6 +1,7 @@
 /* Opening and closing connections, and their errors and settings. */
 #include <string.h>
 
+#include "core/session.h"
 #include "shm/cancellation.h"
 #include "shm/wait.h"
 #include "sql/api/builtins.h"

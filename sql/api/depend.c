@@ -183,6 +183,7 @@ static bool fill_edges(pdk_conn *conn, const struct catalog *catalog, const pdk_
 {
     struct graph_filter filter = {0};
     struct graph_edges found;
+    session_sweep_dead_peers(conn->session);
     if ((given && !translate_filter(conn, catalog, given, &filter)) ||
         !inspect_edges(catalog, &filter, &found))
         return false;

@@ -3,6 +3,7 @@
 #define SQL_API_DEPEND_H
 
 #include "core/catalog/catalog.h"
+#include "core/depend/kinds.h"
 #include "sql/connection/connection.h"
 
 /* A pdk_object, looked up. */

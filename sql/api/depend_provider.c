@@ -61,7 +61,7 @@ bool provider_look_up(pdk_conn *conn, const struct catalog *catalog, const pdk_o
 
     switch (object->kind) {
     case PDK_OBJECT_TEMP_TABLE:
-        found->schema = TEMP_SCHEMA;
+        found->schema = TEMP_SCHEMA_NAME;
         found->provider = provider_temp_table(object->name);
         return true;
     case PDK_OBJECT_CURSOR:

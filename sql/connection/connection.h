@@ -3,6 +3,8 @@
 #define SQL_CONNECTION_CONNECTION_H
 
 #include "core/catalog/object.h"
+#include "core/txn/slot.h"
+#include "core/txn/txn.h"
 #include "sql/connection/cursor.h"
 #include "sql/connection/state.h"
 #include "sql/paddock.h"

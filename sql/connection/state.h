@@ -3,7 +3,7 @@
 #define SQL_CONNECTION_STATE_H
 
 #include "core/base/arena.h"
-#include "core/options.h"
+#include "core/state/options.h"
 #include "sql/paddock.h"
 
 /* What a connection remembers from one statement to the next. */

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "core/storage/tree.h"
+#include "core/tree/tree.h"
 #include "shm/heap.h"
 #include "shm/rcu.h"
 #include "shm/region.h"

@@ -10,7 +10,7 @@
 #include "shm/heap.h"
 #include "shm/rcu.h"
 #include "shm/wait.h"
-#include "sql/connection/connection.h"
+#include "sql/statement/statement.h"
 #include "tests/support/support.h"
 
 #define REDEFINITIONS 1500

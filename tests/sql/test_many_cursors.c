@@ -1,5 +1,5 @@
 /* A connection with more open cursors than its slot has snapshot cells publishes a range of stamps. */
-#include "core/txn/snapshot.h"
+#include "core/isolation/snapshot.h"
 #include "sql/connection/connection.h"
 #include "tests/support/support.h"
 

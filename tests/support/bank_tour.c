@@ -1,6 +1,6 @@
 /* A tour of the bank that passes every crash point that a working process can reach. */
 #include "core/storage/chain.h"
-#include "core/txn/write_set.h"
+#include "core/storage/write_set.h"
 #include "sql/connection/connection.h"
 #include "tests/support/bank.h"
 #include "tests/support/child.h"

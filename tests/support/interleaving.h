@@ -4,7 +4,7 @@
 
 #include <stdbool.h>
 
-#include "core/options.h"
+#include "core/state/options.h"
 
 #define ISOLATION_LEVELS 3
 

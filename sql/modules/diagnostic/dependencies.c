@@ -30,6 +30,7 @@ static bool take_edges(pdk_call *call, struct taken_rows *rows)
     struct catalog catalog = catalog_open(call->conn->session, call->statement, rows->arena);
     catalog.view = txn_opening_catalog_view(call->statement);
     struct graph_edges edges;
+    session_sweep_dead_peers(call->conn->session);
     if (!inspect_edges(&catalog, &(struct graph_filter){0}, &edges))
         return false;
 
@@ -109,6 +110,7 @@ static const struct table_column statement_columns[] = {
 static bool take_statements(pdk_call *call, struct taken_rows *rows)
 {
     struct node_copies copies;
+    session_sweep_dead_peers(call->conn->session);
     if (!inspect_nodes(call->conn->session, rows->arena, 0, 0, &copies))
         return false;
 

@@ -1,4 +1,4 @@
-#include "core/txn/write_set.h"
+#include "core/storage/write_set.h"
 
 #include <string.h>
 

@@ -2,8 +2,8 @@
  *
  * No entry may be a prefix of another. An entry takes no memory of its own when it differs from its
  * neighbours only within its last six bytes. Every call must be made inside an RCU read section. */
-#ifndef CORE_STORAGE_TREE_H
-#define CORE_STORAGE_TREE_H
+#ifndef CORE_TREE_TREE_H
+#define CORE_TREE_TREE_H
 
 #include "shm/peer.h"
 

@@ -3,10 +3,10 @@
  *
  * A share lock is an announcement too, made behind the closed gate. It leaves a mark on the store that
  * sends writers to look at the slots. */
-#include "core/txn/gate.h"
+#include "core/storage/gate.h"
 
-#include "core/txn/wait.h"
-#include "core/txn/write_set.h"
+#include "core/isolation/wait.h"
+#include "core/storage/write_set.h"
 #include "shm/inject.h"
 #include "shm/wait.h"
 

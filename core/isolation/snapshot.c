@@ -1,7 +1,7 @@
 /* A connection publishes "every stamp from here on" before it reads the log's tail, and narrows that
  * to the stamp it read. A pruner reads the tail before it reads the slots. So either the pruner sees
  * the snapshot, or the snapshot is at least the tail that the pruner saw, and nobody ever retries. */
-#include "core/txn/snapshot.h"
+#include "core/isolation/snapshot.h"
 
 #define CELL_IS_OPEN_ENDED ((uint64_t)1 << 63)
 #define NO_CELL (-1)
@@ -197,4 +197,11 @@ void snapshot_set_collect(const struct session *session, struct snapshot_set *se
         if (low != 0)
             add_range(set, low, atomic_load(&slot->range_high));
     }
+}
+
+void txn_read_latest(struct session *session, struct txn_statement *statement)
+{
+    snapshot_release(session, &statement->latest);
+    snapshot_take(session, &statement->latest, NULL);
+    statement->view = (struct view){.stamp = statement->latest.stamp, .own_writes = UINT32_MAX};
 }

@@ -6,13 +6,13 @@
  *
  * A node that must grow or shrink is frozen word by word, copied, and swapped into its parent. Any
  * writer that meets a frozen word finishes that job, so a dead or stopped writer holds up nobody. */
-#ifndef CORE_STORAGE_TREE_NODE_H
-#define CORE_STORAGE_TREE_NODE_H
+#ifndef CORE_TREE_NODE_H
+#define CORE_TREE_NODE_H
 
 #include <endian.h>
 #include <string.h>
 
-#include "core/storage/tree.h"
+#include "core/tree/tree.h"
 
 typedef uint64_t tree_word;
 

@@ -1,6 +1,6 @@
 /* The gate between a store's writers and DDL; its entrances are declared in store.h. */
-#ifndef CORE_TXN_GATE_H
-#define CORE_TXN_GATE_H
+#ifndef CORE_STORAGE_GATE_H
+#define CORE_STORAGE_GATE_H
 
 #include "core/storage/layout.h"
 

@@ -1,5 +1,6 @@
-#include "core/txn/garbage.h"
+#include "core/storage/garbage.h"
 
+#include "core/isolation/wait.h"
 #include "core/storage/chain.h"
 #include "core/storage/heads.h"
 #include "shm/heap.h"
@@ -11,7 +12,6 @@
 #define NOTES_PER_CHUNK 126
 #define MOST_UNPRUNED_BYTES ((uint64_t)256 << 10)
 #define PASS_INTERVAL (10 * MILLISECOND)
-#define SWEEP_INTERVAL (100 * MILLISECOND)
 #define FEWEST_CHUNKS_FOR_FULL_PASS 16
 #define GRACE_ATTEMPTS 20
 #define GRACE_PAUSE (50 * MICROSECOND)
@@ -182,7 +182,7 @@ static void run_pass(struct session *session, bool is_full)
     rcu_reclaim_or_hand_over(&session->peer);
 }
 
-static void tend_deferred(struct session *session)
+static bool tend_deferred(struct session *session)
 {
     struct txn_shared *shared = &session->shared->txn;
     uint64_t now = clock_now();
@@ -190,18 +190,13 @@ static void tend_deferred(struct session *session)
     /* A time far ahead was written by a process in another time namespace. */
     uint64_t due = atomic_load_explicit(&shared->next_pass_time, memory_order_relaxed);
     if (now < due && due - now <= PASS_INTERVAL)
-        return;
+        return false;
     shared->next_pass_time = now + PASS_INTERVAL;
-
-    /* The snapshot that holds the list back may be a dead process's. */
-    if (now >= session->next_sweep) {
-        session->next_sweep = now + SWEEP_INTERVAL;
-        session_sweep_dead_peers(session);
-    }
     run_pass(session, needs_full_pass(shared));
+    return shared->deferred_garbage != 0;
 }
 
-void garbage_maintain(struct session *session)
+bool garbage_maintain(struct session *session)
 {
     /* A connection that goes idle now must not sit on a table's worth of memory. */
     if (session->txn.dropped_storage || session->txn.garbage_bytes > MOST_UNPRUNED_BYTES) {
@@ -209,18 +204,22 @@ void garbage_maintain(struct session *session)
         garbage_flush(session);
         rcu_reclaim_or_hand_over(&session->peer);
     }
-    if (atomic_load_explicit(&session->shared->txn.deferred_garbage, memory_order_relaxed))
-        tend_deferred(session);
+    return atomic_load_explicit(&session->shared->txn.deferred_garbage, memory_order_relaxed) &&
+           tend_deferred(session);
 }
 
 bool garbage_collect_everything(struct session *session)
 {
+    for (uint32_t slot = 0; slot < peer_slots_touched(&session->peer); slot++) {
+        if (peer_slot_is_dead(&session->peer, slot))
+            return wait_restart_for_dead_peer(session);
+    }
+
     struct error failure = *session->error;
     struct heap_usage before;
     struct heap_usage after;
     heap_measure(&session->peer, &before);
 
-    session_sweep_dead_peers(session);
     run_pass(session, true);
     for (int attempt = 0; attempt < GRACE_ATTEMPTS && !rcu_reclaim(&session->peer); attempt++)
         sleep_for(GRACE_PAUSE);

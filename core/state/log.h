@@ -1,7 +1,7 @@
 /* The log's share of the region and of a session. A position in the log counts bytes from the
  * database's creation; the position where a commit record ends is that commit's stamp. */
-#ifndef CORE_LOG_STATE_H
-#define CORE_LOG_STATE_H
+#ifndef CORE_STATE_LOG_H
+#define CORE_STATE_LOG_H
 
 #include "core/base/buffer.h"
 #include "shm/descriptor.h"

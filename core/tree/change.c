@@ -1,5 +1,5 @@
 /* Changing the tree. Each change is built aside and published by one compare-and-swap. */
-#include "core/storage/tree_node.h"
+#include "core/tree/node.h"
 #include "shm/heap.h"
 #include "shm/inject.h"
 #include "shm/rcu.h"

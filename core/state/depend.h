@@ -1,8 +1,8 @@
 /* The dependency manager's share of the region and of a session. All of it starts zeroed. */
-#ifndef CORE_DEPEND_STATE_H
-#define CORE_DEPEND_STATE_H
+#ifndef CORE_STATE_DEPEND_H
+#define CORE_STATE_DEPEND_H
 
-#include "core/storage/tree.h"
+#include "core/tree/tree.h"
 
 /* See events.h. */
 struct event_ring {

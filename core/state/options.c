@@ -1,4 +1,4 @@
-#include "core/options.h"
+#include "core/state/options.h"
 
 #include <ctype.h>
 #include <inttypes.h>

@@ -1,6 +1,6 @@
 /* The options of pdk_open(). */
-#ifndef CORE_OPTIONS_H
-#define CORE_OPTIONS_H
+#ifndef CORE_STATE_OPTIONS_H
+#define CORE_STATE_OPTIONS_H
 
 #include <limits.h>
 #include <stdint.h>

@@ -1,12 +1,9 @@
-#include "core/txn/wait.h"
+#include "core/isolation/wait.h"
 
 #include <inttypes.h>
 #include <urcu/arch.h>
 
-#include "core/storage/heads.h"
-#include "core/storage/version.h"
 #include "shm/latch.h"
-#include "shm/rcu.h"
 #include "shm/wait.h"
 
 #define PROGRESS_HAS_SLEEPERS 1U
@@ -15,11 +12,6 @@
 /* A short transaction that is running ends sooner than a sleep would begin. */
 #define SPINS_BEFORE_SLEEP 400
 
-static uint32_t slot_of(uint64_t blocker)
-{
-    return (uint32_t)blocker - 1;
-}
-
 static _Atomic uint32_t *progress_of(const struct session *session, uint32_t slot)
 {
     return &session_slot_at(session, slot)->txn.progress;
@@ -27,7 +19,8 @@ static _Atomic uint32_t *progress_of(const struct session *session, uint32_t slo
 
 static bool has_moved(const struct session *session, uint64_t blocker)
 {
-    return (atomic_load(progress_of(session, slot_of(blocker))) & ~PROGRESS_HAS_SLEEPERS) != blocker >> 32;
+    return (atomic_load(progress_of(session, blocker_slot(blocker))) & ~PROGRESS_HAS_SLEEPERS) !=
+           blocker >> 32;
 }
 
 void wait_note_blocker(struct session *session, uint32_t slot)
@@ -57,7 +50,7 @@ static bool spin_until_moved(const struct session *session, uint64_t blocker)
 
 static bool sleep_until_moved(const struct session *session, uint64_t blocker, uint64_t nanoseconds)
 {
-    _Atomic uint32_t *progress = progress_of(session, slot_of(blocker));
+    _Atomic uint32_t *progress = progress_of(session, blocker_slot(blocker));
     uint32_t expected = (uint32_t)(blocker >> 32);
     uint32_t flagged = expected | PROGRESS_HAS_SLEEPERS;
     if (atomic_compare_exchange_strong(progress, &expected, flagged) || expected == flagged)
@@ -71,9 +64,9 @@ bool wait_briefly_for_blocker(struct session *session, enum wait_reason reason, 
     uint64_t slice = nanoseconds < LIVENESS_INTERVAL ? nanoseconds : LIVENESS_INTERVAL;
     struct wait wait;
     wait_begin(&wait, &session->peer, reason);
-    wait_show(&wait, slot_of(blocker));
+    wait_show(&wait, blocker_slot(blocker));
     bool may_go_on = spin_until_moved(session, blocker) || sleep_until_moved(session, blocker, slice) ||
-                     wait_may_go_on(&wait, slot_of(blocker));
+                     wait_may_go_on(&wait, blocker_slot(blocker));
     wait_end(&wait);
     return may_go_on;
 }
@@ -83,10 +76,10 @@ static bool is_in_a_cycle(const struct session *session)
     uint64_t edge = session->txn.blocker;
     for (uint32_t steps = peer_slots_touched(&session->peer); steps > 0; steps--) {
         /* The next edge is read first: if this one still holds afterwards, both held at once. */
-        uint64_t next = session_slot_at(session, slot_of(edge))->txn.waiting_for;
-        if (next == 0 || has_moved(session, edge) || !peer_slot_is_held(&session->peer, slot_of(edge)))
+        uint64_t next = session_slot_at(session, blocker_slot(edge))->txn.waiting_for;
+        if (next == 0 || has_moved(session, edge) || !peer_slot_is_held(&session->peer, blocker_slot(edge)))
             return false;
-        if (slot_of(edge) == session->peer.index)
+        if (blocker_slot(edge) == session->peer.index)
             return true;
         edge = next;
     }
@@ -107,7 +100,7 @@ static bool check_for_deadlock(struct session *session)
         return true;
     return error_raise(session->error, "40001",
                        "deadlock with process %d; this transaction was rolled back, run it again",
-                       session->peer.header->slots[slot_of(session->txn.blocker)].pid);
+                       session->peer.header->slots[blocker_slot(session->txn.blocker)].pid);
 }
 
 static bool sleep_on_blocker(struct session *session, uint64_t blocker, struct wait *wait)
@@ -115,10 +108,9 @@ static bool sleep_on_blocker(struct session *session, uint64_t blocker, struct w
     /* The first look comes early, since a dead blocker or a deadlock will not go away. */
     uint64_t interval = session->options.lock_timeout ? LIVENESS_INTERVAL / 4 : 0;
     while (!sleep_until_moved(session, blocker, interval)) {
-        session_clean_up_if_dead(session, slot_of(blocker));
-        if (has_moved(session, blocker))
-            break;
-        if (!check_for_deadlock(session) || !wait_may_go_on(wait, slot_of(blocker)))
+        if (peer_slot_is_dead(&session->peer, blocker_slot(blocker)))
+            return wait_restart_for_dead_peer(session);
+        if (!check_for_deadlock(session) || !wait_may_go_on(wait, blocker_slot(blocker)))
             return false;
         interval = LIVENESS_INTERVAL;
     }
@@ -138,37 +130,10 @@ bool wait_for_blocker(struct session *session, enum wait_reason reason)
     bool is_free = spin_until_moved(session, blocker);
     if (!is_free) {
         session->slot->txn.waiting_for = blocker;
-        wait_show(&wait, slot_of(blocker));
+        wait_show(&wait, blocker_slot(blocker));
         is_free = sleep_on_blocker(session, blocker, &wait);
         session->slot->txn.waiting_for = 0;
     }
     wait_end(&wait);
     return is_free;
-}
-
-static bool obstacle_stands(struct session *session, uint32_t slot)
-{
-    const struct obstacle *obstacle = &session->txn.obstacle;
-    rcu_enter(&session->peer);
-    const struct store *store = store_find(session, obstacle->store_id);
-    const struct version *version =
-        store ? version_newest(session, heads_read(session, store, obstacle->row)) : NULL;
-    bool stands = false;
-    for (; version && version_stamp(version) == (STAMP_IS_PENDING | slot);
-         version = version_older(session, version))
-        stands |= version_write_number(version) == obstacle->write && version_kind(version) != VERSION_LOCK;
-    rcu_exit(&session->peer);
-    return stands;
-}
-
-bool wait_for_obstacle(struct session *session)
-{
-    uint32_t slot = slot_of(session->txn.blocker);
-    for (;;) {
-        wait_note_blocker(session, slot);
-        if (!obstacle_stands(session, slot))
-            return true;
-        if (!wait_for_blocker(session, WAIT_ROW_LOCK))
-            return false;
-    }
 }

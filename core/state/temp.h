@@ -1,6 +1,6 @@
 /* The temp tables' share of a session. It starts zeroed, and has no share of the region. */
-#ifndef CORE_TEMP_STATE_H
-#define CORE_TEMP_STATE_H
+#ifndef CORE_STATE_TEMP_H
+#define CORE_STATE_TEMP_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -1,9 +1,10 @@
 /* A new database's catalog: its stores, and the schemas that Derby starts with. */
-#include "core/catalog/bootstrap.h"
+#include "core/bootstrap.h"
 
 #include <string.h>
 
 #include "core/catalog/stores.h"
+#include "core/txn/txn.h"
 
 #define FIRST_SCHEMA_ID 10
 

@@ -1,5 +1,5 @@
 /* Reading the tree. A frozen node reads like any other, so a reader never helps, waits or retries. */
-#include "core/storage/tree_node.h"
+#include "core/tree/node.h"
 
 /* Keys can nest thousands of nodes deep, so the walk keeps only the deepest frames, and finds its way
  * back from a node's path when it has used them up. */

@@ -1,6 +1,6 @@
 /* Transactions' share of the region and of a session. */
-#ifndef CORE_TXN_STATE_H
-#define CORE_TXN_STATE_H
+#ifndef CORE_STATE_TXN_H
+#define CORE_STATE_TXN_H
 
 #include "core/base/arena.h"
 #include "shm/layout.h"
@@ -124,6 +124,7 @@ struct txn {
 
     uint64_t blocker;         /* whom a restarting statement waits for, as in `waiting_for` */
     struct obstacle obstacle; /* and what for */
+    bool met_dead_peer;       /* see wait_restart_for_dead_peer() */
     struct row_guess row_guesses[ROW_GUESSES]; /* by index id modulo the size */
     uint8_t *key_scratch;                      /* see key_scratch() */
 };

@@ -1,12 +1,12 @@
 /* The engine's root in the region. */
-#ifndef CORE_SHARED_H
-#define CORE_SHARED_H
+#ifndef CORE_STATE_SHARED_H
+#define CORE_STATE_SHARED_H
 
-#include "core/depend/state.h"
-#include "core/log/ending.h"
-#include "core/log/state.h"
-#include "core/storage/tree.h"
-#include "core/txn/state.h"
+#include "core/state/depend.h"
+#include "core/state/log.h"
+#include "core/state/log_ending.h"
+#include "core/state/txn.h"
+#include "core/tree/tree.h"
 
 /* Parallel to the region's peer slots, and owned with them. */
 struct session_slot {

@@ -1,8 +1,8 @@
 /* The write set: what a transaction has written or locked, in order. It lies in the region, so that a
  * cleaner can finish or undo the transaction. An entry names a row and not a version, so acting on it
  * twice is harmless. The oldest chunk stays in the slot between transactions. */
-#ifndef CORE_TXN_WRITE_SET_H
-#define CORE_TXN_WRITE_SET_H
+#ifndef CORE_STORAGE_WRITE_SET_H
+#define CORE_STORAGE_WRITE_SET_H
 
 #include "core/storage/layout.h"
 

@@ -1,7 +1,7 @@
 /* How recovery found the end of the log, kept in the region until a connection that may write has mended
  * the files. Written and read under the door. */
-#ifndef CORE_LOG_ENDING_H
-#define CORE_LOG_ENDING_H
+#ifndef CORE_STATE_LOG_ENDING_H
+#define CORE_STATE_LOG_ENDING_H
 
 #include <stdbool.h>
 #include <stdint.h>

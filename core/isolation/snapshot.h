@@ -1,8 +1,8 @@
 /* Snapshots, as their holder publishes them and as pruning reads them. */
-#ifndef CORE_TXN_SNAPSHOT_H
-#define CORE_TXN_SNAPSHOT_H
+#ifndef CORE_ISOLATION_SNAPSHOT_H
+#define CORE_ISOLATION_SNAPSHOT_H
 
-#include "core/txn/txn.h"
+#include "core/isolation/statement.h"
 
 void snapshot_take(struct session *session, struct snapshot *snapshot, struct view *view);
 void snapshot_release(struct session *session, struct snapshot *snapshot);

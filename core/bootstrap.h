@@ -1,7 +1,7 @@
-#ifndef CORE_CATALOG_BOOTSTRAP_H
-#define CORE_CATALOG_BOOTSTRAP_H
+#ifndef CORE_BOOTSTRAP_H
+#define CORE_BOOTSTRAP_H
 
-#include "core/session.h"
+#include "core/state/session.h"
 
 /* Creates and commits the catalog's stores and first objects, unless the database has them. Runs in
  * the region's first connection, before any other can attach. */

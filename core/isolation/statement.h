@@ -1,0 +1,62 @@
+/* What a statement sees. core/txn/txn.h begins, restarts and ends one. */
+#ifndef CORE_ISOLATION_STATEMENT_H
+#define CORE_ISOLATION_STATEMENT_H
+
+#include "core/state/session.h"
+
+/* One execution of a statement; a query keeps it until its result set closes. It must not move.
+ *
+ * While it lasts, every record it has read stays in memory, and so does every store and index of a
+ * plan that was found valid after it began. Statements nest (triggers) and overlap (cursors). */
+struct txn_statement {
+    struct snapshot snapshot; /* taken at the start at every isolation level; the catalog is read at it */
+    struct snapshot latest;   /* see txn_read_latest() */
+    struct view view;         /* the rows it sees, which exclude its own writes */
+    struct txn_mark start;
+    uint32_t restarts;
+};
+
+/* Lets the statement see every row committed by now, and all its transaction's writes, whatever the
+ * isolation level. For DDL that validates rows after store_lock_exclusive(). */
+void txn_read_latest(struct session *session, struct txn_statement *statement);
+
+/* The statement's view with all the transaction's writes so far, its own included. */
+static inline struct view txn_current_view(const struct txn_statement *statement)
+{
+    return (struct view){.stamp = statement->view.stamp, .own_writes = UINT32_MAX};
+}
+
+/* The view in which the statement reads the catalog. */
+static inline struct view txn_catalog_view(const struct txn_statement *statement)
+{
+    return (struct view){.stamp = statement->snapshot.stamp, .own_writes = UINT32_MAX};
+}
+
+/* The catalog as it was when the statement began, for a result set that later DDL must not change. */
+static inline struct view txn_opening_catalog_view(const struct txn_statement *statement)
+{
+    struct view view = statement->view;
+    view.stamp = statement->snapshot.stamp;
+    return view;
+}
+
+/* The stamp of the newest commit. */
+static inline uint64_t txn_last_stamp(const struct session *session)
+{
+    return atomic_load_explicit(&session->shared->log.tail, memory_order_acquire);
+}
+
+static inline struct txn_mark txn_mark(const struct session *session)
+{
+    return (struct txn_mark){session->txn.write_count, session->depend.change_count,
+                             session->temp.write_count};
+}
+
+/* Should the transaction then find nothing to change, its COMMIT calls txn_await_durability(). */
+static inline void txn_note_intent_to_change(struct session *session)
+{
+    session->txn.has_work = true;
+    session->txn.means_to_change = true;
+}
+
+#endif

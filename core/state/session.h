@@ -1,0 +1,55 @@
+/* A session is one connection to a database, as the engine sees it. One thread uses it at a time. */
+#ifndef CORE_STATE_SESSION_H
+#define CORE_STATE_SESSION_H
+
+#include "core/state/log.h"
+#include "core/state/options.h"
+#include "core/state/shared.h"
+#include "core/state/temp.h"
+#include "core/state/txn.h"
+#include "shm/waiting.h"
+
+struct session {
+    struct peer peer;
+    struct error *error;
+    struct database_shared *shared;
+    struct session_slot *slot;
+
+    struct txn txn;
+    struct log_writer log;
+    struct depend_session depend;
+    struct temp_session temp;
+
+    uint64_t rules_off; /* these two are sets of the planner's rules, which it alone interprets */
+    uint64_t rules_applied;
+
+    uint64_t next_sweep;
+    struct options options; /* isolation, invalidation and the time-outs may be changed later */
+};
+
+/* True in a forked child. Nothing but session_close() may be called then. */
+static inline bool session_is_inherited(const struct session *session)
+{
+    return process_mark_is_inherited(session->peer.process);
+}
+
+/* Stands before every change to the database. */
+static inline bool session_check_writable(struct session *session)
+{
+    return !session->options.read_only ||
+           error_raise(session->error, "25502",
+                       "the connection is read-only; it can change only temporary tables");
+}
+
+/* Raises XCL52 if the session was cancelled or is past its deadline. Long loops call it. */
+static inline bool session_check_interrupt(struct session *session)
+{
+    return wait_check_interrupt(&session->peer);
+}
+
+static inline struct session_slot *session_slot_at(const struct session *session, uint32_t index)
+{
+    return &session->shared->slots[index];
+}
+
+#endif
