@@ -3,7 +3,7 @@
 #include "core/value/convert.h"
 
 #include "core/value/arithmetic.h"
-#include "core/value/type_class.h"
+#include "core/value/number.h"
 #include "core/value/utf8.h"
 
 struct value text_trimmed(struct value text)
@@ -96,6 +96,12 @@ bool value_convert_in(const struct value_context *context, enum conversion conve
     return cast_find(from, to).apply(context, conversion, from, &source, to, out);
 }
 
+static bool is_common_number(struct type type)
+{
+    return type_is_numeric(type) && type_form(type) != FORM_OWN;
+}
+
+/* Casts between numbers are made row after row, so they skip the search. */
 bool value_convert(struct arena *arena, enum conversion conversion, struct type from,
                    const struct value *value, struct type to, struct value *out)
 {
@@ -104,6 +110,8 @@ bool value_convert(struct arena *arena, enum conversion conversion, struct type 
         return out->is_null || integer_fits(to, out->integer) || error_out_of_range(arena->error, to);
     }
     struct value_context context = value_context_of(arena);
+    if (!value->is_null && is_common_number(from) && is_common_number(to))
+        return number_cast(&context, conversion, from, value, to, out);
     return value_convert_in(&context, conversion, from, value, to, out);
 }
 

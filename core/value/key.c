@@ -123,8 +123,8 @@ static void invert(uint8_t *start, const uint8_t *end)
         *byte = (uint8_t) ~*byte;
 }
 
-static __attribute__((noinline)) bool append_own(uint8_t *key, size_t *length, struct type type,
-                                                 const struct value *value, bool descending)
+static bool append_own(uint8_t *key, size_t *length, struct type type, const struct value *value,
+                       bool descending)
 {
     size_t end = *length;
     if (end == KEY_MAX_LENGTH)
@@ -138,7 +138,8 @@ static __attribute__((noinline)) bool append_own(uint8_t *key, size_t *length, s
     return true;
 }
 
-bool key_append(uint8_t *key, size_t *length, struct type type, const struct value *value, bool descending)
+static __attribute__((noinline)) bool append_any(uint8_t *key, size_t *length, struct type type,
+                                                 const struct value *value, bool descending)
 {
     if (type_form(type) == FORM_OWN && !value->is_null)
         return append_own(key, length, type, value, descending);
@@ -161,4 +162,27 @@ bool key_append(uint8_t *key, size_t *length, struct type type, const struct val
         invert(start, end);
     *length = (size_t)(end - key);
     return true;
+}
+
+static inline bool append_integer(uint8_t *key, size_t *length, int64_t integer, size_t width)
+{
+    size_t start = *length;
+    if (start + 1 + width > KEY_MAX_LENGTH)
+        return false;
+    key[start] = MARKER_VALUE;
+    put_signed(key + start + 1, integer, width);
+    *length = start + 1 + width;
+    return true;
+}
+
+bool key_append(uint8_t *key, size_t *length, struct type type, const struct value *value, bool descending)
+{
+    /* Most keys are ascending integers. */
+    if (type_form(type) == FORM_INTEGER && !value->is_null && !descending) {
+        if (type_layout(type) == LAYOUT_INT64)
+            return append_integer(key, length, value->integer, sizeof(int64_t));
+        if (type_layout(type) == LAYOUT_INT32)
+            return append_integer(key, length, value->integer, sizeof(int32_t));
+    }
+    return append_any(key, length, type, value, descending);
 }

@@ -92,8 +92,8 @@ static bool exact_to_number(struct error *error, enum conversion conversion, str
     return fits ? store_exact(error, digits, to, out) : error_out_of_range(error, to);
 }
 
-static bool cast_number(const struct value_context *context, enum conversion conversion, struct type from,
-                        const struct value *value, struct type to, struct value *out)
+bool number_cast(const struct value_context *context, enum conversion conversion, struct type from,
+                 const struct value *value, struct type to, struct value *out)
 {
     if (type_is_floating(from))
         return floating_to_number(context->error, from, value->real, to, out);
@@ -104,14 +104,14 @@ static bool cast_number(const struct value_context *context, enum conversion con
 struct cast number_find_cast(struct type from, struct type to)
 {
     if (type_is_numeric(from) && type_is_numeric(to))
-        return (struct cast){cast_number, CAST_IMPLICIT};
+        return (struct cast){number_cast, CAST_IMPLICIT};
     if (type_is_text(from))
         return (struct cast){number_parse,
                              type_is_exact(to) && !type_is_long(from) ? CAST_EXPLICIT : CAST_INTERNAL};
     if (type_is_text(to))
         return (struct cast){cast_to_text,
                              type_is_exact(from) && type_is_padded(to) ? CAST_EXPLICIT : CAST_INTERNAL};
-    return (struct cast){from.id == TYPE_BOOLEAN ? cast_number : NULL, CAST_INTERNAL};
+    return (struct cast){from.id == TYPE_BOOLEAN ? number_cast : NULL, CAST_INTERNAL};
 }
 
 static struct type type_of_numeral(const struct numeral *numeral)

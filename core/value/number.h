@@ -7,6 +7,9 @@
 
 bool number_parse(const struct value_context *context, enum conversion conversion, struct type from,
                   const struct value *value, struct type to, struct value *out);
+/* `out` may be the source. */
+bool number_cast(const struct value_context *context, enum conversion conversion, struct type from,
+                 const struct value *value, struct type to, struct value *out);
 struct cast number_find_cast(struct type from, struct type to);
 
 /* Whether a DECIMAL may come out with more digits than its precision; see decimal.h. */

@@ -44,7 +44,7 @@ struct type_class {
     bool is_unordered;               /* see type_is_long() */
     const struct value_order *order; /* FORM_OWN needs it; an unordered type takes a common form instead */
 
-    /* Reads valid UTF-8. */
+    /* Reads valid UTF-8, and fits the result to the sizes of `to`. */
     cast_function parse;
     /* The text is followed by a NUL. */
     bool (*format)(const struct value_context *context, struct type type, const struct value *value,

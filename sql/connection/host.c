@@ -118,6 +118,10 @@ bool host_read_datetime(struct arena *arena, struct type type, const struct valu
 
 const char *host_read_text(struct arena *arena, struct type type, const struct value *value, size_t *length)
 {
+    if (type_is_text(type)) {
+        *length = value->length;
+        return value->length > 0 ? arena_copy_text(arena, value->bytes, value->length) : "";
+    }
     struct value_context context = value_context_of(arena);
     struct value text;
     if (!value_format(&context, type, value, &text))

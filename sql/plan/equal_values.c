@@ -9,9 +9,9 @@
 /* The values of one CHAR type have one length, and those of one DECIMAL type one scale. */
 static bool equal_means_identical(struct type type)
 {
-    if (type_has_bytes(type))
-        return type.id == TYPE_CHAR || type.id == TYPE_BINARY;
-    return !type_is_floating(type);
+    if (type_form(type) == FORM_BYTES)
+        return type_is_padded(type);
+    return type_form(type) != FORM_REAL && type_form(type) != FORM_OWN;
 }
 
 /* Whether the pattern ends in a % that takes up all trailing spaces, as in 'ab%' but not in 'a_%'. */
