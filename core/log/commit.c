@@ -152,7 +152,7 @@ bool log_commit(struct session *session, uint64_t *stamp)
     bool is_logged = encode_transaction(&commit);
     bool needs_stamp = commit.changes_rows || session->txn.draw_count > 0 || session->depend.change_count > 0;
     if (is_logged && needs_stamp)
-        is_logged = append_commit_record(&commit, stamp);
+        is_logged = session_check_writable(session) && append_commit_record(&commit, stamp);
 
     if (atomic_load_explicit(&session->slot->log.first_part, memory_order_relaxed) != 0)
         session->slot->log.first_part = 0;

@@ -281,6 +281,11 @@ static pdk_status await_event(pdk_conn *conn, uint64_t after, uint64_t deadline,
         uint64_t now = clock_now();
         if (now >= deadline)
             return PDK_DONE;
+        if (peer_has_private_copy(&session->peer)) {
+            error_set(&conn->error, "42501",
+                      "no event comes to a private copy; waiting needs write access to the database");
+            return PDK_ERROR;
+        }
         wait_show(wait, UNKNOWN_BLOCKER);
         if (!wait_check_cancel(&session->peer)) {
             error_set(&conn->error, "XCL52", "the wait for an event was cancelled");

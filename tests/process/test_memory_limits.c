@@ -1,5 +1,6 @@
 /* The default max_size under `ulimit -v` and in a cgroup. The cgroup's files are mock-ups in a tmpfs. */
 #include <stdio.h>
+#include <stdlib.h>
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -20,10 +21,11 @@ static int64_t max_size_with(const char *options)
 
 static void leave_address_space(int64_t bytes)
 {
-    long pages = 0;
+    char line[128];
     FILE *sizes = fopen("/proc/self/statm", "r");
-    check(sizes && fscanf(sizes, "%ld", &pages) == 1);
+    check(sizes && fgets(line, sizeof line, sizes));
     fclose(sizes);
+    long pages = strtol(line, NULL, 10);
     rlim_t limit = (rlim_t)(pages * getpagesize() + bytes);
     check(setrlimit(RLIMIT_AS, &(struct rlimit){limit, limit}) == 0);
 }

@@ -132,6 +132,8 @@ static void read_check_and_back_up(struct child *parent, void *query_of_thirty)
     pdk_conn *reader = test_open(READ_ONLY);
     expect_rows(reader, query_of_thirty, "30");
     expect_rows(reader, "select region from syscs_diag.status", "(a private copy)");
+    pdk_event event;
+    expect_failure(reader, pdk_next_event(reader, pdk_last_event(reader), -1, &event), "42501");
     pdk_check_totals totals;
     expect_ok(reader, pdk_check(reader, &totals));
     expect_ok(reader, pdk_backup(reader, scratch_path("copy")));

@@ -3,9 +3,12 @@
 #include <grp.h>
 #include <sched.h>
 #include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "core/log/format.h"
 #include "tests/support/files.h"
 #include "tests/support/isolation.h"
 #include "tests/support/support.h"
@@ -61,6 +64,22 @@ static void live_region_of_another_version_is_refused(void **state)
     files_overwrite(scratch_path("db/lock"), sizeof(uint64_t), "another!", sizeof(uint64_t));
     expect_another_process_to_be_refused("another version");
     expect_it_to_go_on_and_reopen(conn);
+}
+
+/* A library that differs in nothing but its file format must still be refused. */
+static void layout_version_holds_the_file_format(void **state)
+{
+    open_with_a_row();
+    size_t size = 0;
+    uint8_t *note = files_read(scratch_path("db/lock"), &size);
+    uint16_t format = 0;
+    memcpy(&format, note + sizeof(uint64_t), sizeof format);
+    free(note);
+    assert_int_equal(format, FORMAT_VERSION);
+
+    format--;
+    files_overwrite(scratch_path("db/lock"), sizeof(uint64_t), &format, sizeof format);
+    expect_another_process_to_be_refused("another version");
 }
 
 static void open_with_another_dev_shm(void)
@@ -223,6 +242,7 @@ int main(void)
         scratch_test(unlinked_region_serves_its_users_and_refuses_new_ones),
         scratch_test(deleted_lock_file_cannot_start_a_second_region),
         scratch_test(live_region_of_another_version_is_refused),
+        scratch_test(layout_version_holds_the_file_format),
         scratch_test(opener_with_a_different_dev_shm_is_refused),
         scratch_test(opener_in_another_pid_namespace_is_a_peer_like_any_other),
         scratch_test(closing_other_descriptors_of_its_files_releases_nothing),

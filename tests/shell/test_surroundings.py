@@ -32,6 +32,11 @@ class SurroundingsTest(ProgramTest):
         self.paddock_without_privileges("backup", "db", "copy")
         self.assertEqual(self.rows("SELECT * FROM t;", database="copy"), [["precious"]])
 
+    def test_status_and_watch_say_that_they_cannot_see_others(self):
+        self.forbid_writing()
+        self.assertIn("no other connection", self.paddock_without_privileges("status", "db")[1])
+        self.assertIn("ERROR 42501", self.paddock_without_privileges("watch", "db", "--read-only")[1])
+
     def test_writer_without_the_right_is_told_about_read_only(self):
         self.forbid_writing()
         _, errors = self.paddock_without_privileges("sql", "db", "-c", "VALUES 1")

@@ -27,7 +27,12 @@ static bool print_summary(pdk_conn *conn)
     if (pdk_prepare(conn, sql, &stmt) != PDK_OK || pdk_step(stmt) != PDK_ROW)
         return report_database_error(conn);
 
-    printf("Shared memory:    %s\n", pdk_column_text(stmt, 0));
+    const char *region = pdk_column_text(stmt, 0);
+    if (!region)
+        return report_database_error(conn);
+    if (region[0] != '/')
+        fputs("NOTE: without write access, this is a private copy and shows no other connection\n", stderr);
+    printf("Shared memory:    %s\n", region);
     printf("Memory:           %.1f MB used, %.1f MB reserved, %.0f MB at most\n", megabytes(stmt, 1),
            megabytes(stmt, 2), megabytes(stmt, 3));
     printf("Log:              %.1f MB since the checkpoint, %.1f MB not synced\n", megabytes(stmt, 4),
