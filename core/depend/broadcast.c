@@ -93,7 +93,7 @@ static void mark_now(void *context, struct depend_node *node)
     for (struct notice_match match = notice_match(walk->notice, node); notice_match_next(&match);) {
         was_reported |= match.change->walk.has_nodes_visited;
         if (match.change == walk->current) {
-            node_mark_edge(match.edge, match.change->types, reason);
+            node_mark_edge(match.edge, reason);
             is_hit = true;
         }
     }

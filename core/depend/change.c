@@ -1,12 +1,14 @@
 /* What a change does at once, before or without a commit. */
 #include "core/depend/change.h"
 
+#include <inttypes.h>
+
 #include "core/depend/broadcast.h"
 #include "core/depend/change_set.h"
 #include "core/depend/events.h"
 #include "core/depend/label.h"
 
-/* One change, on its way to this connection's nodes. */
+/* One change, on its way to this connection's nodes or to a single dependent. */
 struct own_change {
     struct session *session;
     provider_id provider;
@@ -14,6 +16,7 @@ struct own_change {
     enum reason reason;
     uint64_t undone_serial; /* if the change is being rolled back */
     const char *label;      /* NULL if events wait for the commit */
+    enum invalidation_mode mode;
     uint64_t batch;
 };
 
@@ -26,7 +29,7 @@ static void report(struct own_change *change, const struct depend_node *node)
     struct event event = {
         .batch = change->batch,
         .pid = atomic_load_explicit(&session->peer.slot->pid, memory_order_relaxed),
-        .mode = session->options.invalidation,
+        .mode = change->mode,
         .reason = change->reason,
         .provider = change->label,
         .dependent_id = node->id,
@@ -43,15 +46,17 @@ static void mark_own_node(void *context, struct depend_node *node)
 
     /* A plan may hold any part of a definition that never came to be, whatever its edges say. */
     bool saw_undone = change->undone_serial != 0 && node->own_serial >= change->undone_serial;
+    provider_id subject = provider_object(provider_subject(change->provider));
 
     bool is_hit = false;
     for (uint32_t i = 0; i < node->edge_count; i++) {
         struct depend_edge *edge = &node->edges[i];
-        if (change_hits(change->provider, change->types, edge->provider, edge->types)) {
-            node_mark_edge(edge, change->types, reason);
+        if (change_hits(change->provider, change->types, edge->provider, edge->type)) {
+            node_mark_edge(edge, reason);
             is_hit = true;
-        } else if (saw_undone && edge->provider == provider_object(provider_subject(change->provider))) {
-            node_mark_edge(edge, EDGE_EXISTENCE, reason);
+        } else if (saw_undone && edge->provider == subject) {
+            if (edge->type == EDGE_EXISTENCE)
+                node_mark_edge(edge, reason);
             is_hit = true;
         }
     }
@@ -61,6 +66,7 @@ static void mark_own_node(void *context, struct depend_node *node)
 
 static void mark_own_nodes(struct own_change *change)
 {
+    change->mode = change->session->options.invalidation;
     if (change->session->depend.newest_dependent)
         nodes_visit_own(change->session, change->provider, mark_own_node, change);
 }
@@ -150,4 +156,51 @@ bool depend_invalidate(struct session *session, const struct txn_statement *stat
         change_set_add(&set, session, statement, change) && broadcast_draft(session, &set.draft, mode);
     change_set_destroy(&set);
     return is_sent;
+}
+
+struct single_change {
+    struct own_change change;
+    uint64_t id;
+    bool is_reported;
+    bool is_settled; /* no node that it gets later can lack the mark */
+};
+
+static void mark_if_named(void *context, struct depend_node *node)
+{
+    struct single_change *single = context;
+    if (node->id != single->id)
+        return;
+
+    reason_set reason = reason_bit(single->change.reason);
+    for (uint32_t i = 0; i < node->edge_count; i++) {
+        if (node->edges[i].type & single->change.types)
+            node_mark_edge(&node->edges[i], reason);
+    }
+    if (!node_mark(node, reason) || node->kind != OBJECT_WATCH)
+        single->is_settled = true;
+    if (!single->is_reported)
+        report(&single->change, node);
+    single->is_reported = true;
+}
+
+bool depend_invalidate_one(struct session *session, uint64_t id, edge_types types, enum reason reason,
+                           enum invalidation_mode mode)
+{
+    if (id > atomic_load(&session->shared->depend.last_dependent_id))
+        return error_raise(session->error, "42X94", "there is no statement or watch %" PRIu64, id);
+
+    struct single_change single = {
+        .change = {.session = session, .types = types, .reason = reason, .label = "", .mode = mode},
+        .id = id,
+    };
+    _Atomic uint64_t *revisions = &session->shared->depend.watch_revisions;
+    uint64_t revisions_before;
+    do {
+        revisions_before = atomic_load(revisions);
+        nodes_visit_all(session, mark_if_named, &single);
+
+        /* Pairs with dependent_revise(): either it carries our mark over, or we go round for its new node. */
+        atomic_thread_fence(memory_order_seq_cst);
+    } while (!single.is_settled && atomic_load(revisions) != revisions_before);
+    return true;
 }

@@ -46,4 +46,9 @@ void depend_cursor_changed(struct session *session, const char *name);
 bool depend_invalidate(struct session *session, const struct txn_statement *statement,
                        const struct change *change, enum invalidation_mode mode);
 
+/* The same for one statement or watch of any process, with its edges of these types. One that is gone or is
+ * being compiled needs nothing. Raises 42X94 if none ever had this id. */
+bool depend_invalidate_one(struct session *session, uint64_t id, edge_types types, enum reason reason,
+                           enum invalidation_mode mode);
+
 #endif

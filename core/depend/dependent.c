@@ -150,17 +150,21 @@ static void mark_for_unfinished_notices(struct session *session, struct depend_n
     rcu_exit(&session->peer);
 }
 
-/* Both arrays of edges are sorted by provider. */
+static bool comes_before(const struct depend_edge *left, const struct depend_edge *right)
+{
+    return left->provider != right->provider ? left->provider < right->provider : left->type < right->type;
+}
+
 static void carry_marks_over(const struct depend_node *from, struct depend_node *to)
 {
     reason_set reasons = atomic_load(&from->validity);
     uint32_t position = 0;
     for (uint32_t i = 0; reasons && i < from->edge_count; i++) {
         const struct depend_edge *edge = &from->edges[i];
-        while (position < to->edge_count && to->edges[position].provider < edge->provider)
+        while (position < to->edge_count && comes_before(&to->edges[position], edge))
             position++;
-        if (position < to->edge_count && to->edges[position].provider == edge->provider)
-            node_mark_edge(&to->edges[position], atomic_load(&edge->hit_types), atomic_load(&edge->reasons));
+        if (position < to->edge_count && !comes_before(edge, &to->edges[position]))
+            node_mark_edge(&to->edges[position], atomic_load(&edge->reasons));
     }
     node_mark(to, reasons);
 }
@@ -184,6 +188,7 @@ bool dependent_revise(struct session *session, struct dependent *dependent,
         return false;
 
     if (dependent->node && !revalidate) {
+        atomic_fetch_add(&session->shared->depend.watch_revisions, 1);
         mark_for_unfinished_notices(session, dependent->node, statement->snapshot.stamp);
         carry_marks_over(dependent->node, revised.node);
     }

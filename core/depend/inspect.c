@@ -3,8 +3,6 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "shm/rcu.h"
-
 #define NAMED_OBJECTS 64
 
 #define STORED_DEPENDENT_KINDS                                                                               \
@@ -32,21 +30,6 @@ static void copy_node(void *context, struct depend_node *node)
         *item = (struct node_copy){copy, copier->session->peer.header->slots[token_slot(node->owner)].pid};
     else
         copier->has_failed = true;
-}
-
-static void copy_every_node(struct node_copier *copier)
-{
-    struct peer *peer = &copier->session->peer;
-    uint32_t slot_count = peer_slots_touched(peer);
-    for (uint32_t i = 0; i < slot_count; i++) {
-        rcu_enter(peer);
-        for (shm_ref ref = session_slot_at(copier->session, i)->depend.newest_node; ref;) {
-            struct depend_node *node = shm_at(peer, ref);
-            copy_node(copier, node);
-            ref = node->older;
-        }
-        rcu_exit(peer);
-    }
 }
 
 static int compare_copies(const void *left_copy, const void *right_copy)
@@ -79,7 +62,7 @@ bool inspect_nodes(struct session *session, struct arena *arena, provider_id pro
     if (provider)
         nodes_visit(session, provider, copy_node, &copier);
     else
-        copy_every_node(&copier);
+        nodes_visit_all(session, copy_node, &copier);
     sort_and_keep_one_of_each(copies);
     return !copier.has_failed;
 }
@@ -120,48 +103,55 @@ static const struct named_object *name_object(struct edge_lister *lister, uint32
     return named->label ? named : NULL;
 }
 
-static const char *column_label(struct arena *arena, struct catalog_object *object, uint32_t column_id)
+/* What a statement or watch noted of a provider when it was compiled. Either may be NULL. */
+struct noted_names {
+    const char *label;
+    const char *column;
+};
+
+static const char *column_label(struct arena *arena, struct catalog_object *object, uint32_t column_id,
+                                const char *noted)
 {
     bool is_table = object && object->kind == OBJECT_TABLE;
     const struct catalog_column *column =
         is_table ? catalog_column_with_id(CATALOG_AS(table, object), column_id) : NULL;
-    return column ? column->name : arena_format(arena, "(column %" PRIu32 ")", column_id);
+    if (column)
+        return column->name;
+    return noted ? noted : arena_format(arena, "(column %" PRIu32 ")", column_id);
 }
 
-/* `label` is what the dependent itself noted, or NULL. */
-static bool name_catalog_provider(struct edge_lister *lister, provider_id provider, const char *label,
+static bool name_catalog_provider(struct edge_lister *lister, provider_id provider, struct noted_names noted,
                                   struct graph_edge *edge)
 {
     const struct named_object *named = name_object(lister, provider_subject(provider));
     if (!named)
         return false;
     edge->provider_id = named->id;
-    edge->provider = named->label;
+    edge->provider = !named->object && noted.label ? noted.label : named->label;
 
     if (provider_class(provider) == PROVIDER_COLUMN_NAME) {
         edge->provider_kind = OBJECT_NAME;
-        edge->provider_column = label;
+        edge->provider_column = noted.column;
         return true;
     }
-    if (!named->object && label)
-        edge->provider = label;
     if (provider_part(provider) == 0) {
         edge->provider_kind = named->object ? named->object->kind : OBJECT_NONE;
         return true;
     }
     edge->provider_kind = OBJECT_COLUMN;
-    edge->provider_column = column_label(lister->catalog->arena, named->object, provider_part(provider));
+    edge->provider_column =
+        column_label(lister->catalog->arena, named->object, provider_part(provider), noted.column);
     return edge->provider_column != NULL;
 }
 
-static bool name_provider(struct edge_lister *lister, provider_id provider, const char *label,
+static bool name_provider(struct edge_lister *lister, provider_id provider, struct noted_names noted,
                           struct graph_edge *edge)
 {
     enum provider_class class = provider_class(provider);
     if (class == PROVIDER_OBJECT || class == PROVIDER_COLUMN_NAME)
-        return name_catalog_provider(lister, provider, label, edge);
+        return name_catalog_provider(lister, provider, noted, edge);
 
-    edge->provider = label ? label : "";
+    edge->provider = noted.label ? noted.label : "";
     if (class == PROVIDER_TEMP_TABLE)
         edge->provider_kind = OBJECT_TEMP_TABLE;
     else
@@ -178,12 +168,12 @@ static bool passes(const struct graph_filter *filter, provider_id provider, cons
 }
 
 /* `edge` lacks only what concerns its provider. */
-static bool add_edge(struct edge_lister *lister, provider_id provider, const char *label,
+static bool add_edge(struct edge_lister *lister, provider_id provider, struct noted_names noted,
                      struct graph_edge edge)
 {
     if (!passes(lister->filter, provider, &edge))
         return true;
-    if (!name_provider(lister, provider, label, &edge))
+    if (!name_provider(lister, provider, noted, &edge))
         return false;
 
     struct graph_edge *item =
@@ -207,7 +197,8 @@ static bool add_stored_edges(struct edge_lister *lister, const struct edge_list 
             .dependent_id = dependent->id,
             .dependent = dependent->label,
         };
-        if (!add_edge(lister, provider_column(stored->provider_id, stored->column_id), NULL, edge))
+        if (!add_edge(lister, provider_column(stored->provider_id, stored->column_id),
+                      (struct noted_names){0}, edge))
             return false;
     }
     return true;
@@ -253,20 +244,17 @@ static bool add_live_edge(struct edge_lister *lister, const struct node_copy *co
                           const struct depend_edge *live)
 {
     const struct depend_node *node = copy->node;
-    for (edge_types type = 1; type <= live->types; type <<= 1) {
-        struct graph_edge edge = {
-            .type = (enum edge_type)type,
-            .dependent_kind = node->kind,
-            .dependent_id = node->id,
-            .dependent = node_text(node),
-            .pid = copy->pid,
-            .reasons = live->hit_types & type ? live->reasons : 0,
-            .dependent_reasons = node->validity,
-        };
-        if ((live->types & type) && !add_edge(lister, live->provider, node_edge_label(node, live), edge))
-            return false;
-    }
-    return true;
+    struct graph_edge edge = {
+        .type = live->type,
+        .dependent_kind = node->kind,
+        .dependent_id = node->id,
+        .dependent = node_text(node),
+        .pid = copy->pid,
+        .reasons = live->reasons,
+        .dependent_reasons = node->validity,
+    };
+    struct noted_names noted = {node_label(node, live->label), node_label(node, live->column_label)};
+    return add_edge(lister, live->provider, noted, edge);
 }
 
 static bool list_live_edges(struct edge_lister *lister)

@@ -43,23 +43,32 @@ edge_types dependency_list_find(const struct dependency_list *list, provider_id 
 static bool add(struct dependency_list *list, provider_id provider, edge_types types, const char *schema,
                 const char *name)
 {
-    return dependency_list_add(list, (struct dependency){provider, types, schema, name});
+    return dependency_list_add(list, (struct dependency){provider, types, schema, name, NULL});
 }
 
-bool depend_on_object(struct dependency_list *list, uint32_t object_id, edge_types types)
+bool depend_on_object(struct dependency_list *list, const struct catalog_object *object, edge_types types)
 {
-    return add(list, provider_object(object_id), types | EDGE_EXISTENCE, NULL, NULL);
+    return add(list, provider_object(object->id), types | EDGE_EXISTENCE, object->schema_name, object->name);
 }
 
-bool depend_on_column(struct dependency_list *list, uint32_t table_id, uint32_t column_id)
+static bool add_within(struct dependency_list *list, provider_id provider, enum edge_type type,
+                       const struct catalog_object *table, const char *column)
 {
-    return depend_on_object(list, table_id, 0) &&
-           add(list, provider_column(table_id, column_id), EDGE_COLUMN, NULL, NULL);
+    return dependency_list_add(list,
+                               (struct dependency){provider, type, table->schema_name, table->name, column});
 }
 
-bool depend_on_column_name(struct dependency_list *list, uint32_t table_id, const char *name)
+bool depend_on_column(struct dependency_list *list, const struct catalog_table *table, uint32_t column_id)
 {
-    return add(list, provider_column_name(table_id, name), EDGE_NAME, NULL, name);
+    const struct catalog_column *column = catalog_column_with_id(table, column_id);
+    return depend_on_object(list, &table->object, 0) &&
+           add_within(list, provider_column(table->object.id, column_id), EDGE_COLUMN, &table->object,
+                      column ? column->name : NULL);
+}
+
+bool depend_on_column_name(struct dependency_list *list, const struct catalog_object *table, const char *name)
+{
+    return add_within(list, provider_column_name(table->id, name), EDGE_NAME, table, name);
 }
 
 bool depend_on_name(struct dependency_list *list, enum object_kind kind, const char *schema, const char *name)

@@ -6,13 +6,17 @@
 #define CORE_DEPEND_LIST_H
 
 #include "core/base/arena.h"
+#include "core/catalog/object.h"
 #include "core/depend/kinds.h"
 
 struct dependency {
     provider_id provider;
     edge_types types;
-    const char *schema; /* for display, of a provider that the catalog cannot name; either may be NULL */
+
+    /* For display, when the catalog cannot name the provider or no longer has it. Any may be NULL. */
+    const char *schema;
     const char *name;
+    const char *column;
 };
 
 struct dependency_list {
@@ -31,14 +35,15 @@ bool dependency_list_add(struct dependency_list *list, struct dependency depende
 /* A catalog object of any kind; EDGE_EXISTENCE is implied. A table that is read takes EDGE_INDEXES,
  * one that is written EDGE_WRITES, and one whose `*` is expanded EDGE_COLUMN_LIST. A plan's indexes
  * are covered by EDGE_INDEXES. Not for temp tables, which have no catalog id. */
-bool depend_on_object(struct dependency_list *list, uint32_t object_id, edge_types types);
+bool depend_on_object(struct dependency_list *list, const struct catalog_object *object, edge_types types);
 
 /* A column that is read or set, and with it the table's existence. */
-bool depend_on_column(struct dependency_list *list, uint32_t table_id, uint32_t column_id);
+bool depend_on_column(struct dependency_list *list, const struct catalog_table *table, uint32_t column_id);
 
 /* That the table has no column of this name: for each table in which an unqualified name was sought
  * in vain, since gaining the column would capture the name or make it ambiguous. */
-bool depend_on_column_name(struct dependency_list *list, uint32_t table_id, const char *name);
+bool depend_on_column_name(struct dependency_list *list, const struct catalog_object *table,
+                           const char *name);
 
 /* What a name means. Needed only where creating an object would change the statement's meaning. */
 bool depend_on_name(struct dependency_list *list, enum object_kind kind, const char *schema,

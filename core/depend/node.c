@@ -34,45 +34,76 @@ static struct edge_entry make_entry(const struct session *session, provider_id p
     return entry;
 }
 
-/* The room for a dependency's label once `used` bytes of text are taken; 0 if it goes without. */
-static size_t label_room(const struct dependency *dependency, size_t used)
+/* Whether the label of the dependency before will do, as it does for the columns of a table. */
+static bool shares_label(const struct dependency_list *list, size_t position)
 {
-    return dependency->name && used <= UINT16_MAX ? label_size(dependency->schema, dependency->name) : 0;
+    const struct dependency *dependency = &list->items[position];
+    return position > 0 && dependency->name == dependency[-1].name &&
+           dependency->schema == dependency[-1].schema;
+}
+
+static size_t size_of_text(const struct dependency_list *list, const char *text)
+{
+    size_t size = label_fit(text, NODE_TEXT_LIMIT) + 1;
+    for (size_t i = 0; i < list->count; i++) {
+        const struct dependency *dependency = &list->items[i];
+        if (dependency->name && !shares_label(list, i))
+            size += label_size(dependency->schema, dependency->name);
+        if (dependency->column)
+            size += label_size(NULL, dependency->column);
+    }
+    return size;
+}
+
+static uint32_t append_label(char *texts, size_t *used, const char *schema, const char *name)
+{
+    if (!name)
+        return 0;
+    size_t start = *used;
+    *used += label_write(texts + start, label_size(schema, name), schema, name) + 1;
+    return (uint32_t)start;
 }
 
 static void fill_edges(struct depend_node *node, const struct dependency_list *list, const char *text)
 {
-    char *texts = (char *)&node->edges[list->count];
+    char *texts = (char *)&node->edges[node->edge_count];
     size_t used = label_copy(texts, NODE_TEXT_LIMIT + 1, text) + 1;
 
+    struct depend_edge *edge = node->edges;
+    uint32_t label = 0;
     for (size_t i = 0; i < list->count; i++) {
         const struct dependency *dependency = &list->items[i];
-        size_t room = label_room(dependency, used);
-        node->edges[i] = (struct depend_edge){
-            .provider = dependency->provider,
-            .types = (uint8_t)dependency->types,
-            .label = room ? (uint16_t)used : 0,
-        };
-        if (room)
-            label_write(texts + used, room, dependency->schema, dependency->name);
-        used += room;
+        if (!shares_label(list, i))
+            label = append_label(texts, &used, dependency->schema, dependency->name);
+        uint32_t column_label = append_label(texts, &used, NULL, dependency->column);
+
+        for (edge_types type = 1; type <= dependency->types; type <<= 1) {
+            if (dependency->types & type)
+                *edge++ = (struct depend_edge){
+                    .provider = dependency->provider,
+                    .label = label,
+                    .column_label = column_label,
+                    .type = (uint8_t)type,
+                };
+        }
     }
 }
 
 struct depend_node *node_create(struct session *session, const struct dependency_list *list, const char *text)
 {
-    size_t text_size = label_fit(text, NODE_TEXT_LIMIT) + 1;
+    uint32_t edge_count = 0;
     for (size_t i = 0; i < list->count; i++)
-        text_size += label_room(&list->items[i], text_size);
+        edge_count += (uint32_t)__builtin_popcount(list->items[i].types);
 
-    size_t size = sizeof(struct depend_node) + list->count * sizeof(struct depend_edge) + text_size;
+    size_t size =
+        sizeof(struct depend_node) + edge_count * sizeof(struct depend_edge) + size_of_text(list, text);
     shm_ref ref = heap_allocate(&session->peer, size);
     if (!ref)
         return NULL;
 
     struct depend_node *node = shm_at(&session->peer, ref);
-    *node = (struct depend_node){
-        .owner = session->peer.token, .size = (uint32_t)size, .edge_count = (uint32_t)list->count};
+    *node =
+        (struct depend_node){.owner = session->peer.token, .size = (uint32_t)size, .edge_count = edge_count};
     fill_edges(node, list, text);
     return node;
 }
@@ -160,9 +191,8 @@ bool node_has_private_edge(const struct depend_node *node)
     return false;
 }
 
-void node_mark_edge(struct depend_edge *edge, edge_types types, reason_set reasons)
+void node_mark_edge(struct depend_edge *edge, reason_set reasons)
 {
-    atomic_fetch_or_explicit(&edge->hit_types, (uint8_t)(types & edge->types), memory_order_relaxed);
     atomic_fetch_or_explicit(&edge->reasons, reasons, memory_order_relaxed);
 }
 
@@ -220,6 +250,21 @@ void nodes_visit_own(struct session *session, provider_id provider, node_visitor
 {
     visit_prefix(session, provider, SUBJECT_BYTES + SLOT_BYTES,
                  (struct node_walk){&session->peer, visit, context});
+}
+
+void nodes_visit_all(struct session *session, node_visitor *visit, void *context)
+{
+    struct peer *peer = &session->peer;
+    uint32_t slot_count = peer_slots_touched(peer);
+    for (uint32_t i = 0; i < slot_count; i++) {
+        rcu_enter(peer);
+        for (shm_ref ref = session_slot_at(session, i)->depend.newest_node; ref;) {
+            struct depend_node *node = shm_at(peer, ref);
+            visit(context, node);
+            ref = node->older;
+        }
+        rcu_exit(peer);
+    }
 }
 
 struct entry_check {

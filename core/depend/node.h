@@ -10,12 +10,13 @@
 #include "core/depend/list.h"
 #include "core/state/session.h"
 
+/* A dependency has an edge for each of its types, so that each keeps its own reasons. */
 struct depend_edge {
     provider_id provider;
-    _Atomic reason_set reasons; /* whoever marks the node adds to this and to `hit_types` */
-    _Atomic uint8_t hit_types;
-    uint8_t types;
-    uint16_t label; /* within the node's text; 0 for none */
+    _Atomic reason_set reasons; /* whoever marks the node adds to this */
+    uint32_t label;             /* of the provider or its table, within the node's text; 0 for none */
+    uint32_t column_label;      /* likewise */
+    uint8_t type;               /* enum edge_type */
 };
 
 struct depend_node {
@@ -30,7 +31,7 @@ struct depend_node {
     uint32_t size; /* of the whole block */
     uint32_t edge_count;
     uint8_t kind;               /* enum object_kind */
-    struct depend_edge edges[]; /* by ascending provider; the node's text and the labels follow */
+    struct depend_edge edges[]; /* by provider, then type; the node's text and the labels follow */
 };
 
 static inline const char *node_text(const struct depend_node *node)
@@ -38,9 +39,9 @@ static inline const char *node_text(const struct depend_node *node)
     return (const char *)&node->edges[node->edge_count];
 }
 
-static inline const char *node_edge_label(const struct depend_node *node, const struct depend_edge *edge)
+static inline const char *node_label(const struct depend_node *node, uint32_t label)
 {
-    return edge->label ? node_text(node) + edge->label : NULL;
+    return label ? node_text(node) + label : NULL;
 }
 
 /* Whether a change to `changed` with these types hits an edge. */
@@ -67,7 +68,7 @@ void node_remove(struct session *session, struct depend_node *node, _Atomic shm_
 
 bool node_has_private_edge(const struct depend_node *node);
 
-void node_mark_edge(struct depend_edge *edge, edge_types types, reason_set reasons);
+void node_mark_edge(struct depend_edge *edge, reason_set reasons);
 
 /* Call it after marking the edges. True if the node lacked one of the reasons. */
 bool node_mark(struct depend_node *node, reason_set reasons);
@@ -77,6 +78,9 @@ typedef void node_visitor(void *context, struct depend_node *node);
 /* Visit the nodes that have an edge to the provider's subject: everybody's, or this connection's. */
 void nodes_visit(struct session *session, provider_id provider, node_visitor *visit, void *context);
 void nodes_visit_own(struct session *session, provider_id provider, node_visitor *visit, void *context);
+
+/* Visits the nodes of every connection. */
+void nodes_visit_all(struct session *session, node_visitor *visit, void *context);
 
 /* Raises XX001 unless every entry of the tree of edges leads to a node that has that edge. */
 bool nodes_check(struct session *session);

@@ -107,7 +107,7 @@ static bool next_change_of_edge(struct notice_match *match)
     while (match->next_change < notice->change_count &&
            index[match->next_change].subject == provider_subject(edge->provider)) {
         struct notice_change *change = &notice->changes[index[match->next_change++].change];
-        if (change_hits(change->provider, change->types, edge->provider, edge->types) &&
+        if (change_hits(change->provider, change->types, edge->provider, edge->type) &&
             !was_compiled_against(match->node, notice, change)) {
             match->change = change;
             return true;
@@ -139,7 +139,7 @@ reason_set notice_mark(struct notice *notice, struct depend_node *node)
 {
     reason_set reasons = 0;
     for (struct notice_match match = notice_match(notice, node); notice_match_next(&match);) {
-        node_mark_edge(match.edge, match.change->types, reason_bit(match.change->reason));
+        node_mark_edge(match.edge, reason_bit(match.change->reason));
         reasons |= reason_bit(match.change->reason);
     }
     if (reasons)

@@ -23,6 +23,7 @@ struct depend_shared {
     alignas(CACHE_LINE) struct latch trim_latch;
     struct tree edges; /* see node.h */
     _Atomic uint64_t last_dependent_id;
+    _Atomic uint64_t watch_revisions; /* a watch adds 1 before it carries its marks to a new node */
 
     struct event_ring events;
 };

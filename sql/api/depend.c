@@ -83,9 +83,23 @@ pdk_status pdk_recompile_invalid(pdk_conn *conn, size_t limit, size_t *recompile
     return connection_leave(conn, true);
 }
 
+static bool is_statement_or_watch(const pdk_object *object)
+{
+    return object && (object->kind == PDK_OBJECT_STATEMENT || object->kind == PDK_OBJECT_WATCH);
+}
+
+static bool check_id(pdk_conn *conn, const pdk_object *dependent)
+{
+    return check_argument(conn, dependent->id != 0, "a statement or watch is named by its id");
+}
+
 static bool invalidate(pdk_conn *conn, const pdk_object *provider, struct change *change,
                        enum invalidation_mode mode)
 {
+    if (is_statement_or_watch(provider))
+        return check_id(conn, provider) &&
+               depend_invalidate_one(conn->session, provider->id, change->types, change->reason, mode);
+
     struct arena arena;
     struct catalog_visit visit;
     arena_create(&arena, &conn->error);
@@ -129,9 +143,9 @@ struct edges_handle {
 static bool filter_by_dependent(pdk_conn *conn, const struct catalog *catalog, const pdk_object *dependent,
                                 struct graph_filter *filter)
 {
-    if (dependent->kind == PDK_OBJECT_STATEMENT || dependent->kind == PDK_OBJECT_WATCH) {
+    if (is_statement_or_watch(dependent)) {
         filter->live_dependent = dependent->id;
-        return check_argument(conn, dependent->id != 0, "a statement or watch is named by its id");
+        return check_id(conn, dependent);
     }
 
     struct found_provider found;

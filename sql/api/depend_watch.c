@@ -6,11 +6,16 @@
 
 #include "core/depend/dependent.h"
 
+struct watched_provider {
+    provider_id id;
+    const char *column; /* or NULL */
+};
+
 /* One pdk_watch_add(), and what it came to when it was last looked up. */
 struct watched {
     pdk_object object;
     edge_types types;
-    provider_id *providers; /* the object's own, then those of a table's columns */
+    struct watched_provider *providers; /* the object's own, then those of a table's columns */
     size_t provider_count;
 };
 
@@ -61,10 +66,15 @@ static bool keep_watched(struct revision *revision, struct watched watched)
 {
     struct watched_list *list = &revision->watched;
     struct arena *arena = &list->arena;
-    watched.providers = arena_copy(arena, watched.providers, watched.provider_count * sizeof(provider_id));
+    watched.providers =
+        arena_copy(arena, watched.providers, watched.provider_count * sizeof(*watched.providers));
     if (!watched.providers || !copy_text(arena, &watched.object.schema) ||
         !copy_text(arena, &watched.object.name) || !copy_text(arena, &watched.object.column))
         return false;
+    for (size_t i = 0; i < watched.provider_count; i++) {
+        if (!copy_text(arena, &watched.providers[i].column))
+            return false;
+    }
 
     struct watched *item = ARENA_APPEND(arena, list->items, list->count);
     if (item)
@@ -80,12 +90,17 @@ static bool keep_found(struct revision *revision, pdk_object object, edge_types 
         table = CATALOG_AS(table, found->object);
     size_t column_count = table && (types & EDGE_COLUMN) ? table->column_count : 0;
 
-    provider_id *providers = ARENA_ARRAY(&revision->scratch, provider_id, column_count + 1);
+    struct watched_provider *providers =
+        ARENA_ARRAY(&revision->scratch, struct watched_provider, column_count + 1);
     if (!providers)
         return false;
-    providers[0] = found->provider;
-    for (size_t i = 0; i < column_count; i++)
-        providers[i + 1] = provider_column(table->object.id, catalog_column_id(&table->columns[i]));
+    providers[0] =
+        (struct watched_provider){found->provider, object.kind == PDK_OBJECT_COLUMN ? object.column : NULL};
+    for (size_t i = 0; i < column_count; i++) {
+        const struct catalog_column *column = &table->columns[i];
+        providers[i + 1] = (struct watched_provider){
+            provider_column(table->object.id, catalog_column_id(column)), column->name};
+    }
 
     object.schema = found->schema;
     return keep_watched(revision, (struct watched){object, types, providers, column_count + 1});
@@ -107,13 +122,13 @@ static edge_types types_of_edge(const struct watched *watched, provider_id provi
 static bool add_edges(struct dependency_list *list, const struct watched *watched)
 {
     for (size_t i = 0; i < watched->provider_count; i++) {
-        provider_id provider = watched->providers[i];
-        bool is_column_name = provider_class(provider) == PROVIDER_COLUMN_NAME;
+        provider_id provider = watched->providers[i].id;
         struct dependency dependency = {
             .provider = provider,
             .types = types_of_edge(watched, provider),
-            .schema = is_column_name ? NULL : watched->object.schema,
-            .name = is_column_name ? watched->object.column : watched->object.name,
+            .schema = watched->object.schema,
+            .name = watched->object.name,
+            .column = watched->providers[i].column,
         };
         bool is_unwanted_column = i > 0 && !(watched->types & EDGE_COLUMN);
         if (!is_unwanted_column && !dependency_list_add(list, dependency))

@@ -80,14 +80,13 @@ static bool list_use(struct dependency_list *list, const struct bind_use *use)
 
     switch (use->kind) {
     case BIND_USE_COLUMN:
-        return depend_on_column(list, object->id, use->column_id);
+        return depend_on_column(list, CATALOG_AS(table, use->object), use->column_id);
     case BIND_USE_COLUMN_NAME:
-        return depend_on_column_name(list, object->id, use->name);
+        return depend_on_column_name(list, object, use->name);
     case BIND_USE_COLUMN_LIST:
-        return depend_on_object(list, object->id, EDGE_COLUMN_LIST);
+        return depend_on_object(list, object, EDGE_COLUMN_LIST);
     default:
-        return depend_on_object(list, object->id,
-                                object->kind == OBJECT_TABLE ? EDGE_INDEXES : EDGE_EXISTENCE);
+        return depend_on_object(list, object, object->kind == OBJECT_TABLE ? EDGE_INDEXES : EDGE_EXISTENCE);
     }
 }
 

@@ -133,7 +133,10 @@ pdk_status pdk_watch_revalidate(pdk_watch *watch);
 /* ---- Invalidating ---- */
 
 /* Invalidates what depends on the provider by one of `types`, directly or through views, in every
- * process. It takes effect at once and is no part of a transaction. */
+ * process. It takes effect at once and is no part of a transaction.
+ *
+ * Given a statement or watch of any process instead, it invalidates that alone, and marks those of its edges
+ * that have one of `types`. One that is gone needs nothing; an id that none ever had gives 42X94. */
 pdk_status pdk_invalidate(pdk_conn *conn, const pdk_object *provider, unsigned types, pdk_reason reason,
                           pdk_invalidation_mode mode);
 

@@ -177,7 +177,7 @@ static bool enter_trigger(struct statement_plan *plan, struct binder *binder, ui
         return false;
     binder->trigger->table = CATALOG_AS(table, table);
     binder->visible_columns = &CATALOG_AS(trigger, trigger)->column_uses;
-    return depend_on_object(&plan->dependencies, trigger_id, 0);
+    return depend_on_object(&plan->dependencies, trigger, 0);
 }
 
 static bool compile_bound_form(struct statement_plan *plan, struct binder *binder)

@@ -226,6 +226,78 @@ static void a_listener_times_out_or_is_cancelled(void **state)
     expect_failure(canceller.conn, status, "XCL52");
 }
 
+static void each_type_of_edge_keeps_its_own_reasons(void **state)
+{
+    pdk_conn *conn = open_with_schema();
+    pdk_watch *watch = watch_on(conn, &table_t, PDK_EDGE_COLUMN_LIST | PDK_EDGE_INDEXES);
+    test_exec(test_open(NULL), "CREATE INDEX i ON t (a); ALTER TABLE t ADD COLUMN d INT");
+    expect_ok(conn, pdk_watch_add(watch, &table_t, PDK_EDGE_EXISTENCE));
+
+    pdk_object dependent = {.kind = PDK_OBJECT_WATCH, .id = pdk_watch_id(watch)};
+    expect_text(edges_as_text(conn, (pdk_edge_filter){.dependent = &dependent}),
+                "cache -> APP.T - EXISTENCE NONE\n"
+                "cache -> APP.T - COLUMN_LIST ALTER_TABLE\n"
+                "cache -> APP.T - INDEXES CREATE_INDEX\n");
+    expect_text(edges_as_text(conn, (pdk_edge_filter){.types = PDK_EDGE_COLUMN_LIST,
+                                                      .reason = PDK_REASON_CREATE_INDEX}),
+                "");
+}
+
+static void dropped_providers_keep_their_names(void **state)
+{
+    pdk_conn *conn = test_open(NULL);
+    test_exec(conn, "CREATE TABLE t (a INT CONSTRAINT once UNIQUE, b INT)");
+    pdk_stmt *update = test_prepare(conn, "UPDATE t SET a = b");
+    pdk_watch *watch = watch_on(conn, &table_t, PDK_EDGE_COLUMN);
+    test_exec(test_open(NULL), "DROP TABLE t");
+
+    pdk_object dependent = {.kind = PDK_OBJECT_STATEMENT, .id = pdk_statement_id(update)};
+    const char *edges = edges_as_text(conn, (pdk_edge_filter){.dependent = &dependent});
+    expect_contains(edges, "-> APP.T - WRITES DROP_TABLE\n");
+    expect_contains(edges, "-> APP.T B COLUMN DROP_TABLE\n");
+    expect_contains(edges, "-> APP.ONCE - EXISTENCE");
+
+    dependent = (pdk_object){.kind = PDK_OBJECT_WATCH, .id = pdk_watch_id(watch)};
+    expect_contains(edges_as_text(conn, (pdk_edge_filter){.dependent = &dependent}),
+                    "cache -> APP.T A COLUMN DROP_TABLE\ncache -> APP.T B COLUMN DROP_TABLE\n");
+}
+
+static void one_statement_or_watch_is_invalidated_by_itself(void **state)
+{
+    pdk_conn *conn = open_with_schema();
+    pdk_conn *other = test_open(NULL);
+    pdk_stmt *chosen = test_prepare(conn, "SELECT a FROM t");
+    pdk_stmt *spared = test_prepare(conn, "SELECT b FROM t");
+    pdk_watch *watch = watch_on(conn, &table_t, PDK_EDGE_INDEXES | PDK_EDGE_WRITES);
+    uint64_t last_event = pdk_last_event(conn);
+
+    pdk_object object = {.kind = PDK_OBJECT_STATEMENT, .id = pdk_statement_id(chosen)};
+    expect_ok(other, pdk_invalidate(other, &object, PDK_EDGE_ALL, PDK_REASON_USER_REQUEST, PDK_IMMEDIATE));
+    assert_int_equal(pdk_statement_reason(chosen), PDK_REASON_USER_REQUEST);
+    assert_true(pdk_statement_is_valid(spared) && pdk_watch_is_valid(watch));
+    assert_int_equal(pdk_step(chosen), PDK_DONE);
+    assert_int_equal(pdk_compile_count(chosen), 2);
+
+    pdk_event event;
+    assert_int_equal(pdk_next_event(conn, last_event, 0, &event), PDK_ROW);
+    assert_int_equal(event.dependent_id, object.id);
+    assert_int_equal(event.mode, PDK_IMMEDIATE);
+    assert_int_equal(pdk_last_event(conn), last_event + 1);
+
+    object = (pdk_object){.kind = PDK_OBJECT_WATCH, .id = pdk_watch_id(watch)};
+    expect_ok(other, pdk_invalidate(other, &object, PDK_EDGE_WRITES, PDK_REASON_USER_REQUEST, PDK_ORDERED));
+    expect_reason(watch, "USER_REQUEST");
+    expect_text(edges_as_text(conn, (pdk_edge_filter){.only_invalid = true}),
+                "cache -> APP.T - WRITES USER_REQUEST\n");
+
+    object.id = 1000000;
+    expect_failure(conn, pdk_invalidate(conn, &object, PDK_EDGE_ALL, PDK_REASON_USER_REQUEST, PDK_ORDERED),
+                   "42X94");
+    object.id = 0;
+    expect_failure(conn, pdk_invalidate(conn, &object, PDK_EDGE_ALL, PDK_REASON_USER_REQUEST, PDK_ORDERED),
+                   "XJ081");
+}
+
 static void bad_arguments_are_refused_and_change_nothing(void **state)
 {
     pdk_conn *conn = open_with_schema();
@@ -293,6 +365,9 @@ int main(void)
         scratch_test(edges_are_listed_by_provider_dependent_type_and_reason),
         scratch_test(invalid_statements_are_recompiled_in_idle_time),
         scratch_test(a_listener_times_out_or_is_cancelled),
+        scratch_test(each_type_of_edge_keeps_its_own_reasons),
+        scratch_test(dropped_providers_keep_their_names),
+        scratch_test(one_statement_or_watch_is_invalidated_by_itself),
         scratch_test(bad_arguments_are_refused_and_change_nothing),
         scratch_test(every_allocation_may_fail),
     };

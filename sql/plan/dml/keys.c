@@ -59,7 +59,7 @@ static struct catalog_table *load_table(struct dml_planner *planner, uint32_t id
     if (!slot)
         return NULL;
     *slot = table;
-    return depend_on_object(planner->dependencies, id, EDGE_INDEXES) ? table : NULL;
+    return depend_on_object(planner->dependencies, &table->object, EDGE_INDEXES) ? table : NULL;
 }
 
 static bool plan_foreign_key(struct dml_planner *planner, const struct catalog_constraint *constraint,
@@ -77,7 +77,7 @@ static bool plan_foreign_key(struct dml_planner *planner, const struct catalog_c
     return plan_table_key(planner, child, catalog_index_with_id(child, constraint->index_id), &key->child) &&
            plan_table_key(planner, parent, catalog_index_with_id(parent, referenced->index_id),
                           &key->parent) &&
-           plan_key_room(planner) && depend_on_object(planner->dependencies, constraint->object.id, 0);
+           plan_key_room(planner) && depend_on_object(planner->dependencies, &constraint->object, 0);
 }
 
 static bool plan_references(struct dml_planner *planner, struct writer *writer)

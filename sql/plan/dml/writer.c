@@ -84,7 +84,7 @@ static bool plan_checks(struct dml_planner *planner, struct writer *writer, stru
         struct bound_expr *condition = bind_stored_check(planner->binder, *row, constraint);
         check->constraint = constraint;
         check->condition = condition ? scalar_compile(planner->dml->program, condition) : NULL;
-        if (!check->condition || !depend_on_object(planner->dependencies, constraint->object.id, 0))
+        if (!check->condition || !depend_on_object(planner->dependencies, &constraint->object, 0))
             return false;
     }
     return true;
@@ -94,7 +94,7 @@ static bool plan_indexes(struct dml_planner *planner, struct writer *writer)
 {
     for (size_t i = 0; i < writer->table->index_count; i++) {
         const struct catalog_index *index = writer->table->indexes[i];
-        if (!depend_on_object(planner->dependencies, index->object.id, 0))
+        if (!depend_on_object(planner->dependencies, &index->object, 0))
             return false;
         if (index->uniqueness == UNIQUE_NO || !key_has_changed_column(writer, index))
             continue;
@@ -102,7 +102,9 @@ static bool plan_indexes(struct dml_planner *planner, struct writer *writer)
             ARENA_APPEND(planner->arena, writer->unique_keys, writer->unique_key_count);
         if (!unique || !plan_table_key(planner, writer->table, index, &unique->key))
             return false;
-        if (index->constraint_id != 0 && !depend_on_object(planner->dependencies, index->constraint_id, 0))
+        const struct catalog_constraint *constraint =
+            catalog_constraint_with_id(writer->table, index->constraint_id);
+        if (constraint && !depend_on_object(planner->dependencies, &constraint->object, 0))
             return false;
     }
     return true;
@@ -124,7 +126,7 @@ static bool plan_trigger(struct dml_planner *planner, struct writer *writer,
     planner->dml->has_triggers = true;
     if (!trigger->is_before && (trigger->for_each_row || trigger->old_name || trigger->new_name))
         writer->keeps_written = true;
-    return depend_on_object(planner->dependencies, trigger->object.id, 0);
+    return depend_on_object(planner->dependencies, &trigger->object, 0);
 }
 
 static bool plan_triggers(struct dml_planner *planner, struct writer *writer)
@@ -153,7 +155,7 @@ static bool plan_storage(struct dml_planner *planner, struct writer *writer)
         return error_raise(planner->session->error, "XX001", "the rows of %s are missing",
                            table->object.name);
     edge_types edges = writer->event == TRIGGER_ON_INSERT ? EDGE_WRITES | EDGE_COLUMN_LIST : EDGE_WRITES;
-    return depend_on_object(planner->dependencies, table->object.id, edges) &&
+    return depend_on_object(planner->dependencies, &table->object, edges) &&
            catalog_load_table_parts(planner->binder->catalog, table);
 }
 

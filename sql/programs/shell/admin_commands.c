@@ -1,4 +1,5 @@
 /* `paddock status`, `paddock check` and `paddock backup`. */
+#include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -55,11 +56,53 @@ static bool print_connections(pdk_conn *conn)
     return output_result((struct output_style){FORMAT_TABLE, 0}, stmt, UINT64_MAX, &rows);
 }
 
+/* The current row, as members named for its columns. */
+static void print_json_members(pdk_stmt *stmt)
+{
+    for (int i = 0; i < pdk_column_count(stmt); i++) {
+        fputs(i > 0 ? ", \"" : "\"", stdout);
+        for (const char *name = pdk_column_name(stmt, i); *name; name++)
+            putchar(tolower((unsigned char)*name));
+        fputs("\": ", stdout);
+        print_json_value(pdk_column_type(stmt, i).id, column_cell(stmt, i));
+    }
+}
+
+static bool print_status_as_json(pdk_conn *conn)
+{
+    pdk_stmt *summary = NULL;
+    pdk_stmt *slots = NULL;
+    if (pdk_prepare(conn, "SELECT * FROM syscs_diag.status", &summary) != PDK_OK ||
+        pdk_prepare(conn, "SELECT * FROM syscs_diag.connections", &slots) != PDK_OK ||
+        pdk_step(summary) != PDK_ROW)
+        return report_database_error(conn);
+
+    putchar('{');
+    print_json_members(summary);
+    pdk_finalize(summary);
+    fputs(", \"slots\": [", stdout);
+    pdk_status status;
+    for (int row = 0; (status = pdk_step(slots)) == PDK_ROW; row++) {
+        fputs(row > 0 ? ",\n  {" : "\n  {", stdout);
+        print_json_members(slots);
+        putchar('}');
+    }
+    puts("\n]}");
+    return status == PDK_DONE || report_database_error(conn);
+}
+
 static int run_status(const struct invocation *call)
 {
     pdk_conn *conn = open_database(call, DATABASE_READ);
+    if (option_value(call, "json"))
+        return finish(conn, conn && print_status_as_json(conn));
     return finish(conn, conn && print_summary(conn) && print_connections(conn));
 }
+
+static const struct command_option status_options[] = {
+    {"json", 0, NULL, "write one JSON object"},
+    {NULL, 0, NULL, NULL},
+};
 
 const struct command status_command = {
     .name = "status",
@@ -67,6 +110,7 @@ const struct command status_command = {
     .min_operands = 1,
     .max_operands = 1,
     .summary = "Show processes, transactions, waits and memory",
+    .options = status_options,
     .run = run_status,
 };
 

@@ -1,15 +1,24 @@
-/* `paddock deps`: the live dependency graph, as a tree or for Graphviz. */
+/* `paddock deps`: the live dependency graph, as a tree, for Graphviz or as JSON. */
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "sql/programs/shell/command.h"
+#include "sql/programs/shell/output.h"
 #include "sql/programs/shell/words.h"
+
+enum graph_form {
+    FORM_TREE,
+    FORM_DOT,
+    FORM_JSON
+};
 
 /* All the edges from one provider, its columns included, to one dependent. */
 struct link {
-    const pdk_edge *edge; /* one of them */
+    const pdk_edge *edge; /* the first of them */
+    size_t first_edge;    /* in the graph's edges */
+    size_t edge_count;
     pdk_object_kind provider_kind;
     struct text columns;
     bool is_shown;          /* in a provider's first link: its dependents have been printed */
@@ -19,7 +28,9 @@ struct link {
 struct graph {
     struct link *links; /* by provider, then by dependent */
     size_t count;
-    bool as_dot;
+    const pdk_edge **edges; /* in the order of their links */
+    size_t edges_printed;
+    enum graph_form form;
     struct text indent;
 };
 
@@ -60,6 +71,7 @@ static int compare_edges(const void *left, const void *right)
 
 static void add_to_link(struct link *link, const pdk_edge *edge)
 {
+    link->edge_count++;
     if (!edge->provider_column)
         link->provider_kind = edge->provider_kind;
     else if (edge->provider_kind == PDK_OBJECT_COLUMN)
@@ -69,12 +81,15 @@ static void add_to_link(struct link *link, const pdk_edge *edge)
 static void build_links(struct graph *graph, const pdk_edges *edges)
 {
     graph->links = allocate_zeroed(edges->count + 1, sizeof(struct link));
+    graph->edges = allocate_zeroed(edges->count + 1, sizeof(const pdk_edge *));
     for (size_t i = 0; i < edges->count; i++)
         graph->links[i] = (struct link){.edge = &edges->items[i], .provider_kind = PDK_OBJECT_TABLE};
     qsort(graph->links, edges->count, sizeof(struct link), compare_edges);
 
     for (size_t i = 0; i < edges->count; i++) {
         struct link next = graph->links[i];
+        next.first_edge = i;
+        graph->edges[i] = next.edge;
         if (graph->count == 0 || compare_links(&graph->links[graph->count - 1], &next) != 0)
             graph->links[graph->count++] = next;
         add_to_link(&graph->links[graph->count - 1], next.edge);
@@ -188,6 +203,40 @@ static void print_dot_link(const struct graph *graph, const struct link *first, 
     text_destroy(&from);
 }
 
+static void print_json_number(const char *name, uint64_t number)
+{
+    if (number == 0)
+        print_json_member(name, NULL);
+    else
+        printf(", \"%s\": %" PRIu64, name, number);
+}
+
+static void print_json_edge(struct graph *graph, const pdk_edge *edge)
+{
+    printf("%s\n  {\"provider\": ", graph->edges_printed++ > 0 ? "," : "");
+    print_json_string(edge->provider, strlen(edge->provider));
+    print_json_member("provider_kind",
+                      edge->provider_kind ? pdk_object_kind_name(edge->provider_kind) : NULL);
+    print_json_number("provider_id", edge->provider_id);
+    print_json_member("provider_column", edge->provider_column);
+    print_json_member("type", pdk_edge_type_name(edge->type));
+    print_json_member("dependent", edge->dependent);
+    print_json_member("dependent_kind", pdk_object_kind_name(edge->dependent_kind));
+    print_json_number("dependent_id", edge->dependent_id);
+    print_json_number("pid", (uint64_t)edge->pid);
+    printf(", \"valid\": %s", edge->reason ? "false" : "true");
+    print_json_member("reason", edge->reason ? pdk_reason_name(edge->reason) : NULL);
+    print_json_member("dependent_reason",
+                      edge->dependent_reason ? pdk_reason_name(edge->dependent_reason) : NULL);
+    putchar('}');
+}
+
+static void print_json_link(struct graph *graph, const struct link *link)
+{
+    for (size_t i = 0; i < link->edge_count; i++)
+        print_json_edge(graph, graph->edges[link->first_edge + i]);
+}
+
 /* The recursion is as deep as views are nested, which the library limits. */
 static void print_dependents(struct graph *graph, struct link *first)
 {
@@ -196,8 +245,10 @@ static void print_dependents(struct graph *graph, struct link *first)
     for (struct link *link = first;; link++) {
         struct link *below = links_from_dependent(graph, link);
         bool is_last = is_last_of_provider(graph, link);
-        if (graph->as_dot)
+        if (graph->form == FORM_DOT)
             print_dot_link(graph, first, link);
+        else if (graph->form == FORM_JSON)
+            print_json_link(graph, link);
         else
             print_branch(graph, link, below && below->is_shown);
 
@@ -218,9 +269,9 @@ static void print_root(struct graph *graph, struct link *first)
     struct text label = {0};
     name_dot_provider(&id, graph, first);
     describe(&label, first->provider_kind, first->edge->provider);
-    if (graph->as_dot)
+    if (graph->form == FORM_DOT)
         print_dot_node(text_string(&id), &label, "");
-    else
+    else if (graph->form == FORM_TREE)
         puts(text_string(&label));
     text_destroy(&label);
     text_destroy(&id);
@@ -242,26 +293,31 @@ static void print_every_root(struct graph *graph)
 }
 
 /* `root` is the catalog id to start from, 0 for an object without dependents, or NULL for everything. */
-static void print_graph(const pdk_edges *edges, const uint64_t *root, bool as_dot)
+static void print_graph(const pdk_edges *edges, const uint64_t *root, enum graph_form form)
 {
-    struct graph graph = {.as_dot = as_dot};
+    struct graph graph = {.form = form};
     build_links(&graph, edges);
     struct link *first = root && *root ? links_from(&graph, *root) : NULL;
 
-    if (as_dot)
+    if (form == FORM_DOT)
         puts("digraph dependencies {\n    rankdir=LR;\n    node [shape=box];");
+    else if (form == FORM_JSON)
+        putchar('[');
     if (first)
         print_root(&graph, first);
     else if (!root && graph.count > 0)
         print_every_root(&graph);
-    else if (!as_dot)
+    else if (form == FORM_TREE)
         puts(root ? "Nothing depends on it." : "There are no dependencies.");
-    if (as_dot)
+    if (form == FORM_DOT)
         puts("}");
+    else if (form == FORM_JSON)
+        puts(graph.edges_printed > 0 ? "\n]" : "]");
 
     for (size_t i = 0; i < graph.count; i++)
         text_destroy(&graph.links[i].columns);
     text_destroy(&graph.indent);
+    free(graph.edges);
     free(graph.links);
 }
 
@@ -306,7 +362,7 @@ static bool find_root(pdk_conn *conn, const char *operand, uint64_t *id)
     return is_found;
 }
 
-static bool show_dependencies(pdk_conn *conn, const struct invocation *call)
+static bool show_dependencies(pdk_conn *conn, const struct invocation *call, enum graph_form form)
 {
     uint64_t root = 0;
     bool has_root = call->operand_count > 1;
@@ -316,21 +372,29 @@ static bool show_dependencies(pdk_conn *conn, const struct invocation *call)
     pdk_edges *edges;
     if (pdk_list_edges(conn, NULL, &edges) != PDK_OK)
         return report_database_error(conn);
-    print_graph(edges, has_root ? &root : NULL, option_value(call, "dot") != NULL);
+    print_graph(edges, has_root ? &root : NULL, form);
     pdk_edges_free(edges);
     return true;
 }
 
 static int run_deps(const struct invocation *call)
 {
+    enum graph_form form = option_value(call, "dot") ? FORM_DOT : FORM_TREE;
+    if (option_value(call, "json")) {
+        if (form == FORM_DOT)
+            return usage_error(call, "--dot and --json cannot be given together");
+        form = FORM_JSON;
+    }
+
     pdk_conn *conn = open_database(call, DATABASE_READ);
-    bool is_shown = conn && show_dependencies(conn, call);
+    bool is_shown = conn && show_dependencies(conn, call, form);
     pdk_close(conn);
     return is_shown ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 static const struct command_option options[] = {
     {"dot", 0, NULL, "write the graph for Graphviz"},
+    {"json", 0, NULL, "write the edges as a JSON array"},
     {NULL, 0, NULL, NULL},
 };
 

@@ -43,7 +43,7 @@ static void open_csv(struct output *output)
     end_csv_record(output);
 }
 
-static void print_json_string(const char *text, size_t length)
+void print_json_string(const char *text, size_t length)
 {
     putchar('"');
     for (size_t i = 0; i < length; i++) {
@@ -60,6 +60,25 @@ static void print_json_string(const char *text, size_t length)
     putchar('"');
 }
 
+void print_json_member(const char *name, const char *text)
+{
+    printf(", \"%s\": ", name);
+    if (text)
+        print_json_string(text, strlen(text));
+    else
+        fputs("null", stdout);
+}
+
+void print_json_value(pdk_type_id type, struct output_cell cell)
+{
+    if (!cell.text)
+        fputs("null", stdout);
+    else if (is_number_type(type) || type == PDK_TYPE_BOOLEAN)
+        fwrite(cell.text, 1, cell.length, stdout);
+    else
+        print_json_string(cell.text, cell.length);
+}
+
 static void print_json_row(const struct output *output, const struct output_cell *cells)
 {
     fputs(output->row_count == 0 ? "\n  {" : ",\n  {", stdout);
@@ -68,12 +87,7 @@ static void print_json_row(const struct output *output, const struct output_cell
         fputs(i > 0 ? ", " : "", stdout);
         print_json_string(column->name, strlen(column->name));
         fputs(": ", stdout);
-        if (!cells[i].text)
-            fputs("null", stdout);
-        else if (is_number_type(column->type) || column->type == PDK_TYPE_BOOLEAN)
-            fwrite(cells[i].text, 1, cells[i].length, stdout);
-        else
-            print_json_string(cells[i].text, cells[i].length);
+        print_json_value(column->type, cells[i]);
     }
     putchar('}');
 }

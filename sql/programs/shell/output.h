@@ -45,6 +45,11 @@ struct output_cell cell_of(const char *string);
 /* The text form of a column of the current row, in full even if it holds a NUL. */
 struct output_cell column_cell(pdk_stmt *stmt, int column);
 
+/* Pieces of JSON. A member is one that follows another, and is null if `text` is NULL. */
+void print_json_string(const char *text, size_t length);
+void print_json_member(const char *name, const char *text);
+void print_json_value(pdk_type_id type, struct output_cell cell);
+
 /* As CREATE TABLE spells it. */
 void append_type_name(struct text *text, pdk_type type);
 
