@@ -53,6 +53,18 @@ void tree_walk(struct peer *peer, struct tree *tree, struct bytes from, bool inc
 void tree_walk_prefix(struct peer *peer, struct tree *tree, struct bytes prefix, tree_visitor *visit,
                       void *context);
 
+/* The same in two steps, for many prefixes, whose cache misses then overlap. A place and the entries met
+ * from it stay valid throughout the read section. */
+struct tree_place {
+    uint64_t parent;
+    uint64_t word;
+};
+
+void tree_find_places(struct peer *peer, struct tree *tree, const struct bytes *prefixes, size_t count,
+                      struct tree_place *places);
+void tree_walk_place(struct peer *peer, struct tree_place place, struct bytes prefix, tree_visitor *visit,
+                     void *context);
+
 /* Frees a tree that nobody else can reach. Can be run again after a death. */
 void tree_destroy(struct peer *peer, struct tree *tree);
 

@@ -5,6 +5,8 @@
  * back from a node's path when it has used them up. */
 #define WALK_FRAMES 16
 #define NO_LABEL (-1)
+/* The children of a larger node are too many to ask for at once. */
+#define PREFETCHED_CHILDREN 16
 
 struct frame {
     struct tree_node node;
@@ -194,5 +196,79 @@ void tree_walk_prefix(struct peer *peer, struct tree *tree, struct bytes prefix,
     struct tree_entry entry;
     entry_of(peer, &parent, word, &entry);
     if (entry_mismatch(&entry, prefix, node_settles(&parent)) == prefix.length)
+        (void)visit(context, &entry);
+}
+
+/* ---- Many prefixes ---- */
+
+/* Asks for what the next step from `word` will read. */
+static void prefetch_below(const struct peer *peer, tree_word word, struct bytes prefix)
+{
+    if (word_kind(word) == WORD_LEAF)
+        __builtin_prefetch(shm_at(peer, word_ref(word)));
+    if (word_kind(word) != WORD_NODE)
+        return;
+    struct tree_node node = node_of(peer, word);
+    size_t first = node.depth < prefix.length ? prefix.start[node.depth] & (node.capacity - 1) : 0;
+    __builtin_prefetch((const void *)&node.words[first]);
+    __builtin_prefetch(node.path);
+}
+
+/* Goes down one node, unless it has arrived. Paths are not compared: the last holds all the others. */
+static bool descend(const struct peer *peer, struct tree_place *place, struct bytes prefix)
+{
+    if (word_kind(place->word) != WORD_NODE)
+        return false;
+    struct tree_node node = node_of(peer, place->word);
+    if (node.depth >= prefix.length)
+        return false;
+    place->parent = place->word;
+    (void)node_probe(&node, prefix.start[node.depth], &place->word);
+    prefetch_below(peer, place->word, prefix);
+    return true;
+}
+
+static void prefetch_children(const struct peer *peer, tree_word word)
+{
+    if (word_kind(word) != WORD_NODE)
+        return;
+    struct tree_node node = node_of(peer, word);
+    for (uint32_t i = 0; node.capacity <= PREFETCHED_CHILDREN && i < node.capacity; i++) {
+        tree_word child = atomic_load_explicit(&node.words[i], memory_order_relaxed);
+        if (word_kind(child) == WORD_NODE || word_kind(child) == WORD_LEAF)
+            __builtin_prefetch(shm_at(peer, word_ref(child)));
+    }
+}
+
+void tree_find_places(struct peer *peer, struct tree *tree, const struct bytes *prefixes, size_t count,
+                      struct tree_place *places)
+{
+    tree_word root = atomic_load(&tree->root);
+    for (size_t i = 0; i < count; i++)
+        places[i] = (struct tree_place){.word = root};
+    for (bool has_moved = true; has_moved;) {
+        has_moved = false;
+        for (size_t i = 0; i < count; i++)
+            has_moved |= descend(peer, &places[i], prefixes[i]);
+    }
+    for (size_t i = 0; i < count; i++)
+        prefetch_children(peer, places[i].word);
+}
+
+void tree_walk_place(struct peer *peer, struct tree_place place, struct bytes prefix, tree_visitor *visit,
+                     void *context)
+{
+    if (word_kind(place.word) == WORD_EMPTY)
+        return;
+    if (word_kind(place.word) == WORD_NODE) {
+        struct tree_node node = node_of(peer, place.word);
+        if (path_mismatch(&node, prefix, 0) == prefix.length)
+            walk_from_word(peer, place.word, (struct bytes){0}, true, false, visit, context);
+        return;
+    }
+    struct tree_node parent = place.parent ? node_of(peer, place.parent) : (struct tree_node){0};
+    struct tree_entry entry;
+    entry_of(peer, &parent, place.word, &entry);
+    if (entry_mismatch(&entry, prefix, 0) == prefix.length)
         (void)visit(context, &entry);
 }

@@ -1,5 +1,4 @@
-/* The filter. Each condition is tested only on the rows that passed the one before. */
-#include "sql/exec/vector.h"
+#include "sql/exec/filter.h"
 
 /* The integers from `low` to `low + span`. It wraps around, so that it can also be all but one. */
 struct interval {
@@ -97,7 +96,7 @@ static bool filter_by_vector(struct program *program, struct term *condition, st
     return true;
 }
 
-static bool filter_batch(struct program *program, const struct term_list *conditions, struct batch *batch)
+bool batch_filter(struct program *program, const struct term_list *conditions, struct batch *batch)
 {
     if (batch->count == 1) {
         bool holds = false;
@@ -125,7 +124,7 @@ static struct batch *next_of_filter(struct stage *stage)
         struct batch *batch = stage_next(stage->inputs[0]);
         if (!batch || batch->count == 0)
             return batch;
-        if (!filter_batch(stage->program, &stage->plan->terms, batch))
+        if (!batch_filter(stage->program, &stage->plan->terms, batch))
             return NULL;
         if (batch->count > 0)
             return batch;

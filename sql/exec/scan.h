@@ -25,6 +25,12 @@ bool search_look_up(struct program *program, const struct plan *scan, struct are
 bool search_ranges(struct program *program, const struct index_search *search, struct arena *arena,
                    struct key_range **ranges, size_t *count);
 
+/* Whether the search reads, forward, just the entries that start with one key. */
+bool search_has_one_key(const struct index_search *search);
+/* That key for each row of the batch, or an empty one where no row can match. */
+struct bytes *search_keys(struct program *program, const struct index_search *search,
+                          const struct batch *batch, struct arena *arena);
+
 void module_scan_set_purpose(struct stage *stage, pdk_statement_kind purpose);
 struct vti_cursor *module_scan_cursor(const struct stage *stage);
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "sql/exec/scan.h"
+#include "sql/exec/vector.h"
 
 struct key {
     size_t length;
@@ -72,6 +73,51 @@ bool search_look_up(struct program *program, const struct plan *scan, struct are
             return false;
     }
     return scan_check_snapshot(program, scan) && look_up_values(program, search, values, rows, count);
+}
+
+/* ---- A key for each row of a batch ---- */
+
+bool search_has_one_key(const struct index_search *search)
+{
+    for (size_t i = 0; i < search->equality_count; i++) {
+        if (search->equalities[i].choices.count != 1)
+            return false;
+    }
+    return search->equality_count > 0 && !search->has_range && !search->is_backward;
+}
+
+static __attribute__((noinline)) struct bytes *encode_keys(const struct index_search *search,
+                                                           const struct vector *columns, size_t count,
+                                                           struct arena *arena)
+{
+    struct bytes *keys = arena_allocate(arena, count * sizeof *keys);
+    struct key key;
+    for (size_t row = 0; keys && row < count; row++) {
+        bool can_match = true;
+        key.length = 0;
+        for (size_t i = 0; can_match && i < search->equality_count; i++)
+            can_match = append_equal(&key, search, i, search->equalities[i].choices.items[0],
+                                     vector_at(columns[i], row));
+        keys[row] = (struct bytes){arena_copy(arena, key.bytes, key.length), can_match ? key.length : 0};
+        if (!keys[row].start)
+            return NULL;
+    }
+    return keys;
+}
+
+struct bytes *search_keys(struct program *program, const struct index_search *search,
+                          const struct batch *batch, struct arena *arena)
+{
+    struct vector columns[INDEX_MAX_COLUMNS];
+    struct arena_mark mark = arena_mark(&program->scratch);
+    for (size_t i = 0; i < search->equality_count; i++) {
+        if (!vector_evaluate(program, search->equalities[i].choices.items[0], batch, &program->scratch,
+                             &columns[i]))
+            return NULL;
+    }
+    struct bytes *keys = encode_keys(search, columns, batch->count, arena);
+    arena_rewind(&program->scratch, mark);
+    return keys;
 }
 
 /* ---- Ranges ---- */

@@ -53,7 +53,9 @@ struct stage *stage_create(struct program *program, const struct plan *plan)
 {
     if (!stack_check(program->error))
         return NULL;
-    struct stage *stage = allocate_stage(program, class_of(plan->kind), plan->input_count);
+    bool gathers = plan->kind == PLAN_LOOP_JOIN && join_can_gather(program, plan);
+    struct stage *stage =
+        allocate_stage(program, gathers ? &index_join_stage : class_of(plan->kind), plan->input_count);
     if (!stage)
         return NULL;
     stage->plan = plan;

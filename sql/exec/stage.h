@@ -70,7 +70,10 @@ struct stage {
 extern const struct stage_class one_row_stage, table_scan_stage, temp_scan_stage, index_scan_stage,
     module_scan_stage, values_stage, shared_stage, working_stage, filter_stage, project_stage, limit_stage,
     row_number_stage, rank_stage, append_stage, loop_join_stage, recursive_stage, hash_join_stage,
-    set_filter_stage, aggregate_stage, sort_stage;
+    index_join_stage, set_filter_stage, aggregate_stage, sort_stage;
+
+/* Whether the index_join_stage can run this nested-loop join. */
+bool join_can_gather(struct program *program, const struct plan *join);
 
 /* The stages of a whole plan. */
 struct stage *stage_create(struct program *program, const struct plan *plan);
