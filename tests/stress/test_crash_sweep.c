@@ -34,6 +34,10 @@ static void work_until_killed(struct child *parent, void *argument)
 {
     const struct victim *victim = argument;
     struct clerk clerk = make_clerk(victim->waits_to_go ? 2 : 0);
+
+    /* Only a durable committer leads a sync. The other points are swept faster without. */
+    if (victim->point == CRASH_log_sync_led_not_begun)
+        clerk.options = scratch_options("durability=full");
     if (!victim->waits_to_go)
         crash_point_arm(victim->point, victim->nth, SIGKILL);
     clerk_open(&clerk);
