@@ -5,8 +5,6 @@ CONFORMANCE ?= ../shared/conformance
 SHOW ?= 0
 
 CONFORMANCE_SETS := mission depend temp trigger sqllogictest nist derby
-# Ten steps record a bug of Derby's, which docs/compatibility.md describes.
-LEVEL_trigger := 99.68
 LEVEL_nist := 99.5
 LEVEL_derby := 98
 

@@ -198,18 +198,20 @@ uint64_t pdk_compile_count(const pdk_stmt *stmt); /* 1 after prepare, +1 per rec
 bool pdk_generated_key(const pdk_stmt *stmt, int64_t *key);
 
 /* ---- Parameters ----
- * They count from 1, are copied, are converted to the parameter's SQL type (text included) and stay
- * bound across executions and recompilation. Bind a DECIMAL exactly as text. A value that cannot be
- * converted fails the call and leaves the parameter unbound; executing it so gives 07000. Binding
- * does not disturb a result set that is open. */
+ * They count from 1, are copied, and stay bound across executions and recompilation. A value gives
+ * what its literal would, so the types of a result's columns may depend on it: ask after executing.
+ * Text may stand for any type. A value that its place cannot take fails the call and leaves the
+ * parameter unbound; executing it so gives 07000. Binding does not disturb a result set that is open. */
 
 int pdk_parameter_count(const pdk_stmt *stmt);
-pdk_type pdk_parameter_type(const pdk_stmt *stmt, int param);
+pdk_type pdk_parameter_type(const pdk_stmt *stmt, int param); /* the one that its place suggests */
 
 pdk_status pdk_bind_null(pdk_stmt *stmt, int param);
 pdk_status pdk_bind_bool(pdk_stmt *stmt, int param, bool value);
 pdk_status pdk_bind_int64(pdk_stmt *stmt, int param, int64_t value);
 pdk_status pdk_bind_double(pdk_stmt *stmt, int param, double value);
+/* A number as SQL spells it, such as -1.50, kept exact even with an exponent. */
+pdk_status pdk_bind_decimal(pdk_stmt *stmt, int param, const char *digits, size_t length);
 /* Text for a binary parameter is read as hex. A NULL pointer with length 0 binds SQL NULL. */
 pdk_status pdk_bind_text(pdk_stmt *stmt, int param, const char *utf8, size_t length);
 pdk_status pdk_bind_blob(pdk_stmt *stmt, int param, const void *bytes, size_t length);

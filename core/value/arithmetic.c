@@ -6,6 +6,7 @@
 #include "core/value/decimal.h"
 
 #define AVERAGE_MIN_SCALE 4
+#define QUOTIENT_MIN_SCALE 12
 
 static const char *const operator_names[] = {"+", "-", "*", "/", "MOD"};
 
@@ -183,6 +184,14 @@ static struct type capped_decimal(int64_t precision, int64_t scale)
                         scale < DECIMAL_MAX_PRECISION ? (unsigned)scale : DECIMAL_MAX_PRECISION);
 }
 
+/* Derby's rule leaves a wide dividend no fraction, so the spare working digits are drawn on for one. */
+static int quotient_scale(int dividend_whole, int divisor_scale)
+{
+    int room = DECIMAL_WORKING_DIGITS - dividend_whole;
+    return larger(DECIMAL_MAX_PRECISION - dividend_whole - divisor_scale,
+                  room < QUOTIENT_MIN_SCALE ? room : QUOTIENT_MIN_SCALE);
+}
+
 static struct type apply_precision_rules(enum arithmetic_operator operation, struct type left,
                                          struct type right)
 {
@@ -190,7 +199,7 @@ static struct type apply_precision_rules(enum arithmetic_operator operation, str
     if (operation == ARITHMETIC_MULTIPLY)
         return capped_decimal(left.precision + right.precision, left.scale + right.scale);
     if (operation == ARITHMETIC_DIVIDE) {
-        int scale = larger(DECIMAL_MAX_PRECISION - left_whole - right.scale, 0);
+        int scale = quotient_scale(left_whole, right.scale);
         return capped_decimal(scale + left_whole + right.precision, scale);
     }
     int scale = larger(left.scale, right.scale);

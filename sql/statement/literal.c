@@ -21,7 +21,7 @@ static bool read_exact_with_exponent(const struct numeral *numeral, struct liter
     return numeral_to_decimal(numeral, (unsigned)scale, &out->value.decimal);
 }
 
-static bool read_number(const struct value *text, struct literal *out)
+bool literal_read_number(const struct value *text, struct literal *out)
 {
     struct error ignored;
     struct value digits = text_without_spaces(*text);
@@ -39,7 +39,8 @@ static bool read_number(const struct value *text, struct literal *out)
 struct literal literal_of(const struct bind_parameter *place, const struct typed_value *given)
 {
     struct literal literal;
-    if (type_is_text(given->type) && type_is_numeric(place->guess) && read_number(&given->value, &literal))
+    if (type_is_text(given->type) && type_is_numeric(place->guess) &&
+        literal_read_number(&given->value, &literal))
         return literal;
 
     literal = (struct literal){given->type, given->value};
@@ -54,6 +55,16 @@ static bool fits_exactly(const struct literal *number, struct type type)
 {
     struct value fitted;
     return value_fit(number->type, &number->value, type, &fitted) == FIT_EXACT;
+}
+
+/* A CAST of such a value fails only if it is evaluated, so it must not fail when it is bound. */
+static bool is_out_of_range(const struct literal *literal, struct type type)
+{
+    if (!type_is_numeric(literal->type) || !type_is_numeric(type))
+        return false;
+    struct value fitted;
+    enum fit fit = value_fit(literal->type, &literal->value, type, &fitted);
+    return fit == FIT_BELOW_ALL || fit == FIT_ABOVE_ALL;
 }
 
 /* A DOUBLE is compared with the other side's nearest DOUBLE, which merges values of many digits. */
@@ -127,15 +138,12 @@ static struct type type_for_bytes(const struct bind_parameter *place, const stru
 
 /* ---- Any value ---- */
 
-static bool converts_any_value(const struct bind_parameter *place)
-{
-    return place->role == PARAMETER_STORED || place->role == PARAMETER_CAST;
-}
-
 struct type literal_needed_type(const struct bind_parameter *place, const struct literal *literal)
 {
-    if (converts_any_value(place))
+    if (place->role == PARAMETER_STORED)
         return no_type;
+    if (place->role == PARAMETER_CAST)
+        return is_out_of_range(literal, place->guess) ? own_number_type(place, literal->type) : no_type;
     if (type_is_numeric(literal->type))
         return type_for_number(place, literal);
     if (type_has_bytes(literal->type))
@@ -169,7 +177,7 @@ bool parameter_accepts(const struct bind_parameter *place, const struct typed_va
 {
     if (given->value.is_null)
         return place->own_type.id == TYPE_UNKNOWN;
-    if (converts_any_value(place) && !place->classify)
+    if (place->role == PARAMETER_STORED && !place->classify)
         return true;
 
     struct literal literal = literal_of(place, given);

@@ -6,6 +6,9 @@
 #include "sql/bind/parameter.h"
 #include "sql/connection/host.h"
 
+/* False if the text is no number. */
+bool literal_read_number(const struct value *text, struct literal *out);
+
 /* `given` is not NULL. Text in the place of a number stands for the number that it spells. */
 struct literal literal_of(const struct bind_parameter *place, const struct typed_value *given);
 

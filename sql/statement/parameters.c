@@ -246,6 +246,18 @@ pdk_status pdk_bind_text(pdk_stmt *stmt, int param, const char *utf8, size_t len
     return bind_checked(stmt, parameter, host_text(&stmt->conn->error, utf8, length, &given), &given);
 }
 
+pdk_status pdk_bind_decimal(pdk_stmt *stmt, int param, const char *digits, size_t length)
+{
+    struct literal number;
+    bool is_exact = digits &&
+                    literal_read_number(&(struct value){.bytes = digits, .length = length}, &number) &&
+                    type_is_exact(number.type) && number.type.precision < DECIMAL_MAX_PRECISION;
+    /* As text, one that may have more digits than any DECIMAL keeps them until its place is known. */
+    if (!is_exact)
+        return pdk_bind_text(stmt, param, digits, length);
+    return bind(stmt, param, (struct typed_value){number.type, number.value});
+}
+
 pdk_status pdk_bind_blob(pdk_stmt *stmt, int param, const void *bytes, size_t length)
 {
     struct typed_value given;

@@ -31,9 +31,11 @@ static bool bind_string(pdk_stmt *stmt, int number, PyObject *string)
 }
 
 /* Takes over `string`, which is NULL if making it failed. */
-static bool bind_new_string(pdk_stmt *stmt, int number, PyObject *string)
+static bool bind_digits(pdk_stmt *stmt, int number, PyObject *string)
 {
-    bool is_bound = string && bind_string(stmt, number, string);
+    Py_ssize_t length = 0;
+    const char *digits = string ? PyUnicode_AsUTF8AndSize(string, &length) : NULL;
+    bool is_bound = digits && bound(stmt, pdk_bind_decimal(stmt, number, digits, (size_t)length));
     Py_XDECREF(string);
     return is_bound;
 }
@@ -43,7 +45,7 @@ static bool bind_integer(pdk_stmt *stmt, int number, PyObject *value)
     int overflow = 0;
     long long integer = PyLong_AsLongLongAndOverflow(value, &overflow);
     if (overflow) /* it may still fit a DECIMAL or a DOUBLE */
-        return bind_new_string(stmt, number, PyNumber_ToBase(value, 10));
+        return bind_digits(stmt, number, PyNumber_ToBase(value, 10));
     return (integer != -1 || !PyErr_Occurred()) && bound(stmt, pdk_bind_int64(stmt, number, integer));
 }
 
@@ -110,7 +112,7 @@ static bool bind_value(pdk_stmt *stmt, int number, PyObject *value)
     if (PyFloat_Check(value))
         return bound(stmt, pdk_bind_double(stmt, number, PyFloat_AS_DOUBLE(value)));
     if (PyObject_TypeCheck(value, (PyTypeObject *)decimal_class))
-        return bind_new_string(stmt, number, PyObject_Str(value));
+        return bind_digits(stmt, number, PyObject_Str(value));
     if (PyDate_Check(value))
         return bind_date(stmt, number, value);
     if (PyTime_Check(value))
