@@ -26,7 +26,7 @@ void dataset_insert(struct connection *connection, int64_t rows)
     for (int64_t id = 0; id < rows; id++) {
         char payload[PAYLOAD_LENGTH];
         row_payload(id, payload);
-        run(insert, &(struct arguments){{id, row_value(id), row_group(id)}, 3, payload, PAYLOAD_LENGTH});
+        run(insert, INTEGERS_THEN_TEXT(payload, PAYLOAD_LENGTH, id, row_value(id), row_group(id)));
     }
     finalize(insert);
     run_once(connection, QUERY_COMMIT, NO_ARGUMENTS);

@@ -4,6 +4,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#define SQL_SIZE 1024
+
 extern const struct engine paddock_engine;
 extern const struct engine sqlite_engine __attribute__((weak));
 extern const struct engine sqlite_memory_engine __attribute__((weak));
@@ -39,14 +41,33 @@ struct answer run_once(struct connection *connection, enum query query, const st
     return answer;
 }
 
-void execute(struct connection *connection, const char *format, ...)
+__attribute__((format(printf, 2, 0))) static void format_sql(char sql[SQL_SIZE], const char *format,
+                                                             va_list arguments)
 {
-    char sql[256];
+    if (vsnprintf(sql, SQL_SIZE, format, arguments) >= SQL_SIZE)
+        fail("the statement is too long: %s", sql);
+}
+
+struct answer ask(struct connection *connection, const char *format, ...)
+{
+    char sql[SQL_SIZE];
     va_list arguments;
     va_start(arguments, format);
-    int length = vsnprintf(sql, sizeof sql, format, arguments);
+    format_sql(sql, format, arguments);
     va_end(arguments);
-    if (length >= (int)sizeof sql)
-        fail("the statement is too long: %s", sql);
+
+    struct statement *statement = connection->engine->prepare(connection, sql);
+    struct answer answer = run(statement, NO_ARGUMENTS);
+    finalize(statement);
+    return answer;
+}
+
+void execute(struct connection *connection, const char *format, ...)
+{
+    char sql[SQL_SIZE];
+    va_list arguments;
+    va_start(arguments, format);
+    format_sql(sql, format, arguments);
+    va_end(arguments);
     connection->engine->execute(connection, sql);
 }

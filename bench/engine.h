@@ -24,22 +24,26 @@ struct site {
     bool invalidates_immediately;
 };
 
+#define MAX_INTEGERS 10
+#define ANSWER_MAX_COLUMNS 12
+
 /* The integer parameters come first, then the text if there is one. */
 struct arguments {
-    int64_t integers[4];
+    const int64_t *integers;
     int integer_count;
     const char *text;
     size_t text_length;
 };
 
-/* A whole result, boiled down. Every column is an integer. */
+/* A whole result, boiled down. A text is fetched, and counts as its length; NULL counts as 0. */
 struct answer {
-    int64_t rows;      /* returned, or changed */
-    int64_t last;      /* the last column of the last row */
-    uint64_t checksum; /* of all rows, in any order */
+    int64_t rows;       /* returned, or changed */
+    int64_t first;      /* the first column of the last row */
+    int64_t last;       /* and its last column */
+    int64_t second_row; /* the first column of the second row */
+    uint64_t checksum;  /* of all rows, in any order */
+    int column_count;
 };
-
-#define ANSWER_MAX_COLUMNS 4
 
 static inline void answer_add_row(struct answer *answer, const int64_t *columns, int count)
 {
@@ -48,6 +52,10 @@ static inline void answer_add_row(struct answer *answer, const int64_t *columns,
         hash = scramble(hash + (uint64_t)columns[i] + 1);
         answer->last = columns[i];
     }
+    answer->first = count > 0 ? columns[0] : 0;
+    if (answer->rows == 1)
+        answer->second_row = answer->first;
+    answer->column_count = count;
     answer->checksum += hash;
     answer->rows++;
 }
@@ -67,7 +75,8 @@ struct engine {
     struct connection *(*connect)(const struct site *site);
     void (*disconnect)(struct connection *connection);
     void (*execute)(struct connection *connection, const char *sql);
-    struct statement *(*prepare)(struct connection *connection, enum query query);
+    struct statement *(*prepare)(struct connection *connection, const char *sql);
+    struct statement *(*prepare_numbered)(struct connection *connection, enum query query); /* without SQL */
     struct answer (*run)(struct statement *statement, const struct arguments *arguments);
     void (*finalize)(struct statement *statement);
     int64_t (*stored_bytes)(struct connection *connection, const struct site *site);
@@ -87,13 +96,18 @@ const struct engine *engine_of(enum engine_id id); /* NULL if its library was mi
 
 static inline struct statement *prepare(struct connection *connection, enum query query)
 {
-    return connection->engine->prepare(connection, query);
+    const struct engine *engine = connection->engine;
+    if (engine->dialect == DIALECT_NONE)
+        return engine->prepare_numbered(connection, query);
+    return engine->prepare(connection, query_text(query, engine->dialect));
 }
 
 #define NO_ARGUMENTS (&(const struct arguments){.integer_count = 0})
-#define INTEGERS(...)                                                                                        \
-    (&(const struct arguments){.integers = {__VA_ARGS__},                                                    \
-                               .integer_count = (int)COUNT_OF(((int64_t[]){__VA_ARGS__}))})
+#define INTEGER_LIST(...)                                                                                    \
+    .integers = (const int64_t[]){__VA_ARGS__}, .integer_count = (int)COUNT_OF(((int64_t[]){__VA_ARGS__}))
+#define INTEGERS(...) (&(const struct arguments){INTEGER_LIST(__VA_ARGS__)})
+#define INTEGERS_THEN_TEXT(bytes, length, ...)                                                               \
+    (&(const struct arguments){INTEGER_LIST(__VA_ARGS__), .text = (bytes), .text_length = (length)})
 
 static inline struct answer run(struct statement *statement, const struct arguments *arguments)
 {
@@ -106,6 +120,8 @@ static inline void finalize(struct statement *statement)
 }
 
 struct answer run_once(struct connection *connection, enum query query, const struct arguments *arguments);
+struct answer ask(struct connection *connection, const char *format, ...)
+    __attribute__((format(printf, 2, 3)));
 void execute(struct connection *connection, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
 #endif

@@ -2,17 +2,31 @@
 #include "bench/dataset.h"
 #include "bench/stage.h"
 
-#define DDL_INTERVAL (10 * MILLISECOND)
 #define PHASE_COUNT 6 /* quiet and disturbed by turns, so that drift touches both alike */
 
-/* Returns when the phase, or a statement that outlasts it, has ended. */
+static void run_ddl(const struct trial *trial, struct stage *stage, struct connection *connection,
+                    int64_t due)
+{
+    if (due > now())
+        sleep_until(due);
+    int64_t round = atomic_fetch_add(&stage->ddl_steps, 1) / 2;
+    trial->workload->routine->disturb(connection, round);
+    atomic_fetch_add(&stage->ddl_steps, 1);
+}
+
+/* Runs whole pairs, at least one, so that the quiet phases all have the same schema. Returns when the phase,
+ * or a pair that outlasts it, has ended. */
 static int64_t disturb_during(const struct trial *trial, struct stage *stage, struct connection *connection,
                               int64_t from, int64_t until)
 {
-    for (int64_t due = from; due < until && now() < until; due += DDL_INTERVAL) {
-        sleep_until(due);
-        trial->workload->routine->disturb(connection, stage->ddl_count++);
-    }
+    int64_t interval = SECOND / trial->ddl_rate;
+    int64_t due = from;
+    do {
+        run_ddl(trial, stage, connection, due);
+        run_ddl(trial, stage, connection, due + interval < until ? due + interval : until);
+        due += 2 * interval;
+    } while (due < until && now() < until);
+
     int64_t ended = now();
     return ended > until ? ended : until;
 }
@@ -20,23 +34,36 @@ static int64_t disturb_during(const struct trial *trial, struct stage *stage, st
 static void disturb(const struct trial *trial, struct stage *stage, struct connection *connection)
 {
     int64_t start = stage_await(&stage->start, 1);
+    int64_t ended = start;
     for (int phase = 1; phase < PHASE_COUNT; phase += 2) {
         int64_t from = start + trial->duration * phase / PHASE_COUNT;
         int64_t until = start + trial->duration * (phase + 1) / PHASE_COUNT;
-        int64_t ended = disturb_during(trial, stage, connection, from, until);
+        if (ended >= until)
+            continue;
+        int64_t begun = ended > from ? ended : from;
+        ended = disturb_during(trial, stage, connection, begun, until);
+        stage->ddl_time += ended - begun;
 
         int64_t last = slice_at(trial, ended - start - 1);
         for (int slice = phase * SLICE_COUNT / PHASE_COUNT; slice <= last && slice < SLICE_COUNT; slice++)
             stage->slice_has_ddl[slice] = true;
     }
+    atomic_store(&stage->ddl_is_over, true);
 }
 
-static struct tally total_tally(const struct trial *trial, const struct stage *stage)
+struct tally stage_total_tally(const struct trial *trial, const struct stage *stage)
 {
     struct tally total = {0};
     for (int i = 0; i < trial->processes; i++) {
-        total.operations += stage->workers[i].tally.operations;
-        total.added += stage->workers[i].tally.added;
+        const struct tally *tally = &stage->workers[i].tally;
+        total.operations += tally->operations;
+        total.added += tally->added;
+        total.recompilations += tally->recompilations;
+        total.surely_audited += tally->surely_audited;
+        total.maybe_audited += tally->maybe_audited;
+        total.orders += tally->orders;
+        total.deliveries += tally->deliveries;
+        total.paid += tally->paid;
     }
     return total;
 }
@@ -59,7 +86,7 @@ static void host_workers(const struct trial *trial, struct stage *stage, struct 
     stage_await(&stage->finished, trial->processes);
 
     if (routine->verify)
-        routine->verify(connection, total_tally(trial, stage));
+        routine->verify(trial, connection, stage_total_tally(trial, stage));
 }
 
 void host_main(const struct trial *trial, struct stage *stage)
@@ -76,6 +103,6 @@ void host_main(const struct trial *trial, struct stage *stage)
     }
 
     stage->stored_bytes = trial->engine->stored_bytes(connection, &trial->site);
-    dataset_verify(connection, trial->rows, total_tally(trial, stage).added);
+    dataset_verify(connection, trial->rows, stage_total_tally(trial, stage).added);
     trial->engine->disconnect(connection);
 }

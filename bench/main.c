@@ -56,6 +56,8 @@ static bool can_run(const struct trial *trial, enum engine_id id)
 {
     if (!is_started[id] || !(trial->workload->engines & ENGINE_BIT(id)))
         return false;
+    if (trial->repeats_for_mode)
+        return id == ENGINE_PADDOCK;
     return !engine_of(id)->is_private || (trial->processes == 1 && !trial->site.is_fully_durable);
 }
 
@@ -86,11 +88,11 @@ static bool run_on_fresh_database(struct trial *trial, struct measurement *measu
     return succeeded;
 }
 
-static bool run_workload(enum workload_id workload)
+static bool run_comparison(struct comparison *comparison)
 {
     static struct measurement runs[ENGINE_COUNT][MAX_RUNS];
-    struct result *results = report.results[workload];
-    struct trial trial = settings_trial(&report.settings, &workloads[workload]);
+    struct result *results = comparison->results;
+    struct trial trial = comparison->trial;
     bool succeeded = true;
 
     for (int run = 0; run < report.settings.runs; run++) {
@@ -111,6 +113,21 @@ static bool run_workload(enum workload_id workload)
     return succeeded;
 }
 
+static bool run_workload(const struct workload *workload)
+{
+    static struct trial trials[MAX_VARIANTS];
+    int count = settings_trials(&report.settings, workload, trials);
+    bool succeeded = true;
+    for (int i = 0; i < count; i++) {
+        struct comparison *comparison = &report.comparisons[report.comparison_count++];
+        comparison->trial = trials[i];
+        succeeded &= run_comparison(comparison);
+        if (report.settings.form == FORM_TABLES)
+            report_print_comparison(&report, comparison);
+    }
+    return succeeded;
+}
+
 int main(int count, char **arguments)
 {
     report.settings = settings_parse(count, arguments);
@@ -127,15 +144,14 @@ int main(int count, char **arguments)
 
     bool succeeded = true;
     for (int workload = 0; workload < WORKLOAD_COUNT; workload++) {
-        if (!settings->workloads[workload])
-            continue;
-        succeeded &= run_workload(workload);
-        if (!settings->prints_json)
-            report_print_workload(&report, workload);
+        if (settings->workloads[workload])
+            succeeded &= run_workload(&workloads[workload]);
     }
 
-    if (settings->prints_json)
+    if (settings->form == FORM_JSON)
         report_print_json(&report);
+    else if (settings->form == FORM_MARKDOWN)
+        report_print_markdown(&report);
     else
         report_print_targets(&report);
     if (settings->chart_directory)

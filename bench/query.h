@@ -15,6 +15,9 @@ enum query {
     QUERY_CREATE_TABLE,
     QUERY_INSERT,
     QUERY_READ,
+    QUERY_READ_VIEW,
+    QUERY_READ_EDITION,
+    QUERY_READ_ALL,
     QUERY_UPDATE,
     QUERY_TOTALS,
     QUERY_AGGREGATE,
@@ -33,7 +36,8 @@ enum query {
 
 const char *query_text(enum query query, enum dialect dialect);
 
-/* Creates a row trigger that writes each update of t to the table audit. */
+/* A row trigger that writes each update of t to the table audit: what it needs first, and then itself. */
+const char *audit_table_text(enum dialect dialect);
 const char *audit_trigger_text(enum dialect dialect);
 
 #endif

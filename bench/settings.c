@@ -10,6 +10,7 @@
 #include "bench/trial.h"
 
 #define MAX_ROWS 200000000 /* ten times as many still have INTEGER ids */
+#define MAX_DDL_RATE 1000000
 #define EXIT_USAGE 2
 
 static const char usage[] =
@@ -23,9 +24,11 @@ static const char usage[] =
     "  -d, --duration SECONDS of each run, after a warm-up a quarter as long (2)\n"
     "  -n, --runs N           runs of each workload on each engine (3)\n"
     "      --durability MODE  process or full (process, except for update-full)\n"
-    "      --invalidation M   ordered or immediate (ordered)\n"
+    "      --invalidation M   ordered, immediate, or both for the churn workloads (ordered)\n"
+    "      --ddl-rate A,B     DDL a second in the churn workloads, or max (100; max for index-churn)\n"
     "      --directory DIR    where the databases are made ($TMPDIR, or /var/tmp)\n"
     "      --json             print JSON instead of tables\n"
+    "      --markdown         print the tables of docs/performance.md instead\n"
     "      --svg DIR          also draw charts into DIR\n"
     "      --list, --help, --version\n";
 
@@ -51,6 +54,25 @@ static enum choice parse_choice(const char *flag, const char *text, const char *
     if (strcmp(text, no) != 0 && strcmp(text, yes) != 0)
         fail("--%s takes %s or %s, not \"%s\"", flag, no, yes, text);
     return strcmp(text, yes) == 0 ? CHOICE_YES : CHOICE_NO;
+}
+
+static void parse_invalidation(struct settings *settings, const char *text)
+{
+    settings->invalidates_immediately = strcmp(text, "immediate") == 0;
+    settings->compares_invalidation = strcmp(text, "both") == 0;
+    if (!settings->invalidates_immediately && !settings->compares_invalidation &&
+        strcmp(text, "ordered") != 0)
+        fail("--invalidation takes ordered, immediate or both, not \"%s\"", text);
+}
+
+static void parse_ddl_rates(struct settings *settings, char *list)
+{
+    for (char *rate = NULL; (rate = strsep(&list, ","));) {
+        if (settings->ddl_rate_count == MAX_DDL_RATES)
+            fail("--ddl-rate takes at most %d rates", MAX_DDL_RATES);
+        settings->ddl_rates[settings->ddl_rate_count++] =
+            strcmp(rate, "max") == 0 ? FLAT_OUT : parse_count("ddl-rate", rate, MAX_DDL_RATE);
+    }
 }
 
 static const char *name_of_workload(int id)
@@ -113,13 +135,19 @@ static void apply_flag(struct settings *settings, int flag, char *value)
         settings->full_durability = parse_choice("durability", value, "process", "full");
         break;
     case 'I':
-        settings->immediate_invalidation = parse_choice("invalidation", value, "ordered", "immediate");
+        parse_invalidation(settings, value);
+        break;
+    case 'R':
+        parse_ddl_rates(settings, value);
         break;
     case 'C':
         settings->directory = value;
         break;
     case 'J':
-        settings->prints_json = true;
+        settings->form = FORM_JSON;
+        break;
+    case 'M':
+        settings->form = FORM_MARKDOWN;
         break;
     case 'S':
         settings->chart_directory = value;
@@ -150,6 +178,8 @@ struct settings settings_parse(int count, char **arguments)
         {"runs", required_argument, NULL, 'n'},
         {"durability", required_argument, NULL, 'D'},
         {"invalidation", required_argument, NULL, 'I'},
+        {"ddl-rate", required_argument, NULL, 'R'},
+        {"markdown", no_argument, NULL, 'M'},
         {"directory", required_argument, NULL, 'C'},
         {"json", no_argument, NULL, 'J'},
         {"svg", required_argument, NULL, 'S'},
@@ -176,13 +206,14 @@ static bool decide(enum choice choice, bool of_workload)
     return choice == CHOICE_OF_WORKLOAD ? of_workload : choice == CHOICE_YES;
 }
 
-struct trial settings_trial(const struct settings *settings, const struct workload *workload)
+static struct trial basic_trial(const struct settings *settings, const struct workload *workload)
 {
     struct trial trial = {
         .workload = workload,
         .processes = workload->processes,
         .rows = settings->rows * (workload->row_factor ? workload->row_factor : 1),
         .duration = settings->duration,
+        .ddl_rate = workload->ddl_rate,
         .site.is_fully_durable = decide(settings->full_durability, workload->is_fully_durable),
         .site.invalidates_immediately = workload->invalidates_immediately,
     };
@@ -195,8 +226,31 @@ struct trial settings_trial(const struct settings *settings, const struct worklo
     /* The invalidation workloads are defined by their mode and their one process. */
     if (workload->statements > 0)
         return trial;
-    trial.site.invalidates_immediately = settings->immediate_invalidation == CHOICE_YES;
+    trial.site.invalidates_immediately = settings->invalidates_immediately;
     if (settings->processes && !workload->routine->measure_once)
         trial.processes = settings->processes;
     return trial;
+}
+
+int settings_trials(const struct settings *settings, const struct workload *workload,
+                    struct trial trials[MAX_VARIANTS])
+{
+    struct trial trial = basic_trial(settings, workload);
+    if (!workload->routine->disturb) {
+        trials[0] = trial;
+        return 1;
+    }
+
+    int count = 0;
+    for (int i = 0; i == 0 || i < settings->ddl_rate_count; i++) {
+        if (settings->ddl_rate_count > 0)
+            trial.ddl_rate = settings->ddl_rates[i];
+        trials[count++] = trial;
+        if (settings->compares_invalidation) {
+            trials[count] = trial;
+            trials[count].site.invalidates_immediately = true;
+            trials[count++].repeats_for_mode = true;
+        }
+    }
+    return count;
 }

@@ -24,14 +24,17 @@ struct worker_record {
 };
 
 struct stage {
-    _Atomic int64_t is_loaded; /* host writes */
-    _Atomic int64_t ready;     /* workers add */
-    _Atomic int64_t start;     /* when the warm-up ends; the last worker to be ready writes */
-    _Atomic int64_t finished;  /* workers add */
+    _Atomic int64_t is_loaded;   /* host writes */
+    _Atomic int64_t ready;       /* workers add */
+    _Atomic int64_t start;       /* when the warm-up ends; the last worker to be ready writes */
+    _Atomic int64_t finished;    /* workers add */
+    _Atomic int64_t ddl_is_over; /* host writes */
+
+    alignas(CACHE_LINE) _Atomic int64_t ddl_steps; /* host writes; see struct worker */
 
     /* The host writes these; they are read when it has exited. */
-    int64_t stored_bytes;
-    int64_t ddl_count;
+    alignas(CACHE_LINE) int64_t stored_bytes;
+    int64_t ddl_time; /* of the phases with DDL */
     bool slice_has_ddl[SLICE_COUNT];
 
     struct worker_record workers[];
@@ -45,6 +48,8 @@ static inline int64_t slice_at(const struct trial *trial, int64_t since_start)
 {
     return since_start * SLICE_COUNT / trial->duration;
 }
+
+struct tally stage_total_tally(const struct trial *trial, const struct stage *stage);
 
 void host_main(const struct trial *trial, struct stage *stage);
 

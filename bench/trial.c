@@ -64,17 +64,17 @@ static void kill_children(const struct children *children)
     }
 }
 
-static double mean_throughput(const struct measurement *measurement, bool with_ddl, int *slices)
+static double mean_throughput(const struct measurement *measurement, bool with_ddl)
 {
     double sum = 0;
-    *slices = 0;
+    int slices = 0;
     for (int slice = 0; slice < SLICE_COUNT; slice++) {
         if (measurement->slice_has_ddl[slice] == with_ddl) {
             sum += measurement->slice_throughput[slice];
-            (*slices)++;
+            slices++;
         }
     }
-    return *slices > 0 ? sum / *slices : NAN;
+    return slices > 0 ? sum / slices : NAN;
 }
 
 static void sum_up_slices(const struct trial *trial, const struct stage *stage,
@@ -88,17 +88,26 @@ static void sum_up_slices(const struct trial *trial, const struct stage *stage,
                 (double)stage->workers[i].slice_operations[slice] / slice_seconds;
     }
 
-    int slices = 0;
-    double quiet = mean_throughput(measurement, false, &slices);
-    double disturbed = mean_throughput(measurement, true, &slices);
+    double quiet = mean_throughput(measurement, false);
+    double disturbed = mean_throughput(measurement, true);
     measurement->metrics[METRIC_THROUGHPUT] = disturbed;
     measurement->metrics[METRIC_KEPT] = quiet > 0 ? disturbed / quiet : NAN;
-    measurement->metrics[METRIC_DDL_RATE] = (double)stage->ddl_count / (slices * slice_seconds);
+
+    double ddl_count = (double)stage->ddl_steps / 2;
+    measurement->metrics[METRIC_DDL_COUNT] = ddl_count;
+    measurement->metrics[METRIC_DDL_RATE] = ddl_count * SECOND / (double)stage->ddl_time;
+    if (trial->engine->compilations)
+        measurement->metrics[METRIC_RECOMPILATIONS] = (double)stage_total_tally(trial, stage).recompilations;
 }
 
 static void sum_up(const struct trial *trial, const struct stage *stage, struct measurement *measurement)
 {
-    *measurement = (struct measurement){.metrics = {[METRIC_KEPT] = NAN, [METRIC_DDL_RATE] = NAN}};
+    *measurement = (struct measurement){.metrics = {
+                                            [METRIC_KEPT] = NAN,
+                                            [METRIC_DDL_RATE] = NAN,
+                                            [METRIC_DDL_COUNT] = NAN,
+                                            [METRIC_RECOMPILATIONS] = NAN,
+                                        }};
     double *metrics = measurement->metrics;
 
     /* A worker that a lock kept in its warm-up has been waiting since the first one began. Over its own

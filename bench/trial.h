@@ -18,6 +18,8 @@ enum metric {
     METRIC_STORED,      /* bytes of the region, file or table */
     METRIC_KEPT,        /* throughput during DDL, over throughput without */
     METRIC_DDL_RATE,    /* a second */
+    METRIC_DDL_COUNT,
+    METRIC_RECOMPILATIONS, /* of the workers' statements, if the engine tells */
     METRIC_COUNT
 };
 

@@ -111,7 +111,12 @@ void worker_main(const struct trial *trial, struct stage *stage, int number, str
 {
     const struct routine *routine = trial->workload->routine;
     struct worker worker = {
-        .trial = trial, .number = number, .connection = lent, .random = scramble(number + 1)};
+        .trial = trial,
+        .number = number,
+        .connection = lent,
+        .random = scramble(number + 1),
+        .ddl_steps = &stage->ddl_steps,
+    };
 
     stage_await(&stage->is_loaded, true);
     if (!lent && !routine->opens_connections)
@@ -122,6 +127,10 @@ void worker_main(const struct trial *trial, struct stage *stage, int number, str
     struct worker_record *record = &stage->workers[number];
     int64_t start = agree_on_start(trial, stage);
     measure(&worker, start, warm_up(&worker, start), record);
+    if (routine->conclude) {
+        stage_await(&stage->ddl_is_over, true);
+        routine->conclude(&worker);
+    }
     record->tally = worker.tally;
     record->peak_memory = peak_memory_of(worker.connection);
 

@@ -24,6 +24,7 @@ const struct workload workloads[WORKLOAD_COUNT] = {
     [WORKLOAD_UPDATE_DURABLE] =
         {"update-full", "Point update", &update_routine, ALL, .processes = 8, .is_fully_durable = true},
     [WORKLOAD_TPCB] = {"tpcb", "TPC-B-like transaction, 10 branches", &tpcb_routine, ALL_SQL, .processes = 2},
+    [WORKLOAD_TPCC] = {"tpcc", "TPC-C-like transaction", &tpcc_routine, SHARED_SQL, .processes = 2},
 
     [WORKLOAD_AGGREGATE] = {"aggregate", "Filtered aggregate over all rows", &aggregate_routine, ALL_SQL, .processes = 1},
     [WORKLOAD_GROUP] = {"group", "GROUP BY into 1,000 groups", &group_routine, ALL_SQL, .processes = 1},
@@ -34,11 +35,20 @@ const struct workload workloads[WORKLOAD_COUNT] = {
         {"insert-10x", "Rows inserted in one transaction", &insert_routine, PADDOCK, .processes = 1, .row_factor = 10},
     [WORKLOAD_COLD_OPEN] = {"cold-open", "Rows loaded by a cold open", &cold_open_routine, PADDOCK, .processes = 1},
 
-    [WORKLOAD_TABLE_CHURN] =
-        {"table-churn", "90/10 read/update beside CREATE/DROP TABLE among 1,000 tables",
-         &table_churn_routine, SHARED_SQL, .processes = 2, .tables = 1000},
+    [WORKLOAD_VIEW_CHURN] =
+        {"view-churn", "The view redefined", &view_churn_routine, SHARED_SQL, .processes = 1, .ddl_rate = 100},
+    [WORKLOAD_INDEX_CHURN] =
+        {"index-churn", "An index built and dropped", &index_churn_routine, SHARED_SQL, .processes = 1,
+         .ddl_rate = FLAT_OUT},
+    [WORKLOAD_TRIGGER_CHURN] =
+        {"trigger-churn", "A trigger added and dropped", &trigger_churn_routine, SHARED_SQL, .processes = 1,
+         .ddl_rate = 100},
     [WORKLOAD_COLUMN_CHURN] =
-        {"column-churn", "90/10 read/update beside ADD/DROP COLUMN", &column_churn_routine, SHARED_SQL, .processes = 2},
+        {"column-churn", "A column added and dropped under SELECT *", &column_churn_routine, SHARED_SQL,
+         .processes = 1, .ddl_rate = 100},
+    [WORKLOAD_TABLE_CHURN] =
+        {"table-churn", "A joined table replaced, among 1,000", &table_churn_routine, SHARED_SQL, .processes = 1,
+         .tables = 1000, .ddl_rate = 100},
 
     [WORKLOAD_OPEN_10] =
         {"open-10", "Open, prepare, read, close; 10 tables", &open_routine, EMBEDDED_SQL, .processes = 1, .tables = 10},

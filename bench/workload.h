@@ -2,7 +2,11 @@
 #ifndef BENCH_WORKLOAD_H
 #define BENCH_WORKLOAD_H
 
+#include <stdatomic.h>
+
 #include "bench/engine.h"
+
+#define FLAT_OUT INT64_MAX /* as a rate of DDL */
 
 enum workload_id {
     WORKLOAD_READ,
@@ -12,14 +16,18 @@ enum workload_id {
     WORKLOAD_UPDATE_CROWDED,
     WORKLOAD_UPDATE_DURABLE,
     WORKLOAD_TPCB,
+    WORKLOAD_TPCC,
     WORKLOAD_AGGREGATE,
     WORKLOAD_GROUP,
     WORKLOAD_JOIN,
     WORKLOAD_INSERT,
     WORKLOAD_INSERT_LARGE,
     WORKLOAD_COLD_OPEN,
-    WORKLOAD_TABLE_CHURN,
+    WORKLOAD_VIEW_CHURN,
+    WORKLOAD_INDEX_CHURN,
+    WORKLOAD_TRIGGER_CHURN,
     WORKLOAD_COLUMN_CHURN,
+    WORKLOAD_TABLE_CHURN,
     WORKLOAD_OPEN_10,
     WORKLOAD_OPEN_10000,
     WORKLOAD_DDL_10,
@@ -40,12 +48,20 @@ struct trial {
     int processes;
     int64_t rows;
     int64_t duration;
+    int64_t ddl_rate;      /* a second; 0 for a workload with no DDL beside it */
+    bool repeats_for_mode; /* is the trial before with the other invalidation, which only Paddock has */
 };
 
 /* What the workers did, warm-up included, for checking the database against. */
 struct tally {
     int64_t operations;
     int64_t added; /* to the column v */
+    int64_t recompilations;
+    int64_t surely_audited; /* updates that ran while a passing trigger was there, */
+    int64_t maybe_audited;  /* and while it came or went */
+    int64_t orders;         /* TPC-C's */
+    int64_t deliveries;
+    int64_t paid;
 };
 
 /* One process's part in a timed workload. */
@@ -56,7 +72,8 @@ struct worker {
     struct statement *statements[QUERY_COUNT];
     uint64_t random;
     struct tally tally;
-    void *state; /* the workload's; from allocate() */
+    const _Atomic int64_t *ddl_steps; /* two for each DDL beside the workers: odd while one runs */
+    void *state;                      /* the workload's; from allocate() */
 };
 
 /* Prepared on first use, which falls in the warm-up. */
@@ -75,11 +92,13 @@ struct routine {
 
     void (*set_up)(const struct trial *trial, struct connection *connection); /* after t is loaded */
     void (*begin)(struct worker *worker);
-    void (*operate)(struct worker *worker); /* timed; checks its own answer */
-    void (*restore)(struct worker *worker); /* after each operation, and not timed */
+    void (*operate)(struct worker *worker);  /* timed; checks its own answer */
+    void (*restore)(struct worker *worker);  /* after each operation, and not timed */
+    void (*conclude)(struct worker *worker); /* after the last DDL, and not timed */
     void (*end)(struct worker *worker);
-    void (*verify)(struct connection *connection, struct tally tally); /* t is verified anyway */
-    /* Runs in another process, 100 times a second during every other sixth of the trial. */
+    void (*verify)(const struct trial *trial, struct connection *connection,
+                   struct tally tally); /* t is verified anyway */
+    /* Runs in another process, at the trial's rate during every other sixth of it. Rounds come in pairs. */
     void (*disturb)(struct connection *connection, int64_t round);
     bool opens_connections;
 };
@@ -96,6 +115,7 @@ struct workload {
     int statements; /* that each DDL invalidates */
     int row_factor; /* multiplies the number of rows */
     int64_t max_rows;
+    int64_t ddl_rate;
     bool is_fully_durable;
     bool invalidates_immediately;
 };
@@ -109,9 +129,14 @@ extern const struct routine aggregate_routine, group_routine, join_routine;
 /* workloads/bulk.c */
 extern const struct routine insert_routine, cold_open_routine;
 /* workloads/schema.c */
-extern const struct routine table_churn_routine, column_churn_routine, open_routine, ddl_routine,
-    invalidation_routine;
+extern const struct routine open_routine, ddl_routine, invalidation_routine;
+/* workloads/churn.c */
+extern const struct routine view_churn_routine, index_churn_routine, trigger_churn_routine,
+    column_churn_routine, table_churn_routine;
+/* workloads/tpcc/transactions.c */
+extern const struct routine tpcc_routine;
 
 void point_update(struct worker *worker);
+void fill_catalog(const struct trial *trial, struct connection *connection);
 
 #endif

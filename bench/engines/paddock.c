@@ -17,7 +17,8 @@ struct paddock_statement {
     struct statement base;
     pdk_conn *conn;
     pdk_stmt *stmt;
-    int column_count;
+    bool is_query;
+    bool is_text[ANSWER_MAX_COLUMNS];
 };
 
 static pdk_conn *conn_of(struct connection *connection)
@@ -57,15 +58,27 @@ static void paddock_execute(struct connection *connection, const char *sql)
     check(conn_of(connection), pdk_exec(conn_of(connection), sql));
 }
 
-static struct statement *paddock_prepare(struct connection *connection, enum query query)
+static struct statement *paddock_prepare(struct connection *connection, const char *sql)
 {
     struct paddock_statement *statement = allocate(sizeof *statement);
     statement->base.engine = &paddock_engine;
     statement->conn = conn_of(connection);
-    check(statement->conn,
-          pdk_prepare(statement->conn, query_text(query, DIALECT_PADDOCK), &statement->stmt));
-    statement->column_count = pdk_column_count(statement->stmt);
+    check(statement->conn, pdk_prepare(statement->conn, sql, &statement->stmt));
+    statement->is_query = pdk_column_count(statement->stmt) > 0;
+    for (int i = 0; i < pdk_column_count(statement->stmt); i++) {
+        pdk_type_id type = pdk_column_type(statement->stmt, i).id;
+        statement->is_text[i] = type == PDK_TYPE_CHAR || type == PDK_TYPE_VARCHAR;
+    }
     return &statement->base;
+}
+
+static int64_t fetch_column(const struct paddock_statement *statement, int column)
+{
+    if (!statement->is_text[column])
+        return pdk_column_int64(statement->stmt, column);
+    size_t length = 0;
+    pdk_column_bytes(statement->stmt, column, &length);
+    return (int64_t)length;
 }
 
 static struct answer paddock_run(struct statement *base, const struct arguments *arguments)
@@ -82,11 +95,12 @@ static struct answer paddock_run(struct statement *base, const struct arguments 
     struct answer answer = {0};
     while (check(conn, pdk_step(stmt)) == PDK_ROW) {
         int64_t columns[ANSWER_MAX_COLUMNS];
-        for (int i = 0; i < statement->column_count; i++)
-            columns[i] = pdk_column_int64(stmt, i);
-        answer_add_row(&answer, columns, statement->column_count);
+        int count = pdk_column_count(stmt);
+        for (int i = 0; i < count; i++)
+            columns[i] = fetch_column(statement, i);
+        answer_add_row(&answer, columns, count);
     }
-    if (statement->column_count == 0)
+    if (!statement->is_query)
         answer.rows = pdk_changes(stmt);
     return answer;
 }

@@ -2,12 +2,15 @@
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "bench/dataset.h"
 #include "bench/engines/postgres_cluster.h"
 
 #define DATABASE "trial"
-#define TEXT_SIZE 256
+#define TEXT_SIZE 1024
+#define BPCHAR_OID 1042
+#define VARCHAR_OID 1043
 
 extern const struct engine postgres_engine;
 
@@ -21,11 +24,20 @@ struct postgres_statement {
     struct statement base;
     PGconn *conn;
     char name[16];
+    char sql[TEXT_SIZE];
 };
 
 static PGconn *conn_of(struct connection *connection)
 {
     return ((struct postgres_connection *)connection)->conn;
+}
+
+static int64_t fetch_column(const PGresult *result, int row, int column)
+{
+    Oid type = PQftype(result, column);
+    if (type == BPCHAR_OID || type == VARCHAR_OID)
+        return PQgetlength(result, row, column);
+    return strtoll(PQgetvalue(result, row, column), NULL, 10);
 }
 
 static struct answer consume(PGconn *conn, PGresult *result)
@@ -39,7 +51,7 @@ static struct answer consume(PGconn *conn, PGresult *result)
     for (int row = 0; row < PQntuples(result); row++) {
         int64_t columns[ANSWER_MAX_COLUMNS];
         for (int i = 0; i < column_count; i++)
-            columns[i] = strtoll(PQgetvalue(result, row, i), NULL, 10);
+            columns[i] = fetch_column(result, row, i);
         answer_add_row(&answer, columns, column_count);
     }
     if (status == PGRES_COMMAND_OK)
@@ -87,20 +99,25 @@ static void postgres_execute(struct connection *connection, const char *sql)
 /* Turns each ? into $1, $2 and so on. */
 static void number_parameters(const char *sql, char numbered[TEXT_SIZE])
 {
-    char number = '1';
+    int number = 0;
     size_t length = 0;
-    for (; *sql && length + 2 < TEXT_SIZE; sql++) {
-        if (*sql == '?') {
-            numbered[length++] = '$';
-            numbered[length++] = number++;
-        } else {
+    for (; *sql; sql++) {
+        if (length + sizeof "$99" > TEXT_SIZE)
+            fail("postgres: a statement is too long");
+        if (*sql == '?')
+            length += (size_t)snprintf(numbered + length, TEXT_SIZE - length, "$%d", ++number);
+        else
             numbered[length++] = *sql;
-        }
     }
     numbered[length] = '\0';
 }
 
-static struct statement *postgres_prepare(struct connection *base, enum query query)
+static void send_preparation(const struct postgres_statement *statement)
+{
+    consume(statement->conn, PQprepare(statement->conn, statement->name, statement->sql, 0, NULL));
+}
+
+static struct statement *postgres_prepare(struct connection *base, const char *sql)
 {
     struct postgres_connection *connection = (struct postgres_connection *)base;
     struct postgres_statement *statement = allocate(sizeof *statement);
@@ -108,24 +125,50 @@ static struct statement *postgres_prepare(struct connection *base, enum query qu
     statement->conn = connection->conn;
     snprintf(statement->name, sizeof statement->name, "s%d", connection->statements_named++);
 
-    char sql[TEXT_SIZE];
-    number_parameters(query_text(query, DIALECT_POSTGRES), sql);
-    consume(statement->conn, PQprepare(statement->conn, statement->name, sql, 0, NULL));
+    number_parameters(sql, statement->sql);
+    send_preparation(statement);
     return &statement->base;
 }
 
-/* Text is only ever loaded, and that goes through COPY. */
+/* PostgreSQL refuses to run a prepared statement whose columns have changed. */
+static bool has_other_columns(const PGresult *result)
+{
+    const char *message = PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
+    return message && strcmp(message, "cached plan must not change result type") == 0;
+}
+
+/* A driver would prepare it again, and so do we. */
+static PGresult *send_execution(const struct postgres_statement *statement, const char **values, int count)
+{
+    for (;;) {
+        PGresult *result = PQexecPrepared(statement->conn, statement->name, count, values, NULL, NULL, 0);
+        if (!has_other_columns(result))
+            return result;
+        PQclear(result);
+
+        char deallocation[32];
+        snprintf(deallocation, sizeof deallocation, "DEALLOCATE %s", statement->name);
+        send_text(statement->conn, deallocation);
+        send_preparation(statement);
+    }
+}
+
 static struct answer postgres_run(struct statement *base, const struct arguments *arguments)
 {
     struct postgres_statement *statement = (struct postgres_statement *)base;
-    char texts[COUNT_OF(arguments->integers)][24];
-    const char *values[COUNT_OF(arguments->integers)] = {0};
-    for (int i = 0; i < arguments->integer_count; i++) {
-        snprintf(texts[i], sizeof texts[i], "%" PRId64, arguments->integers[i]);
-        values[i] = texts[i];
+    char numbers[MAX_INTEGERS][24];
+    char text[TEXT_SIZE];
+    const char *values[MAX_INTEGERS + 1] = {0};
+    int count = 0;
+    for (; count < arguments->integer_count; count++) {
+        snprintf(numbers[count], sizeof numbers[count], "%" PRId64, arguments->integers[count]);
+        values[count] = numbers[count];
     }
-    return consume(statement->conn, PQexecPrepared(statement->conn, statement->name, arguments->integer_count,
-                                                   values, NULL, NULL, 0));
+    if (arguments->text) {
+        snprintf(text, sizeof text, "%.*s", (int)arguments->text_length, arguments->text);
+        values[count++] = text;
+    }
+    return consume(statement->conn, send_execution(statement, values, count));
 }
 
 static void postgres_finalize(struct statement *statement)
@@ -161,7 +204,9 @@ static void postgres_settle(struct connection *connection)
 static int64_t postgres_table_bytes(struct connection *connection, const struct site *site)
 {
     (void)site;
-    return send_text(conn_of(connection), "SELECT pg_total_relation_size('t')").last;
+    return send_text(conn_of(connection),
+                     "SELECT SUM(pg_total_relation_size(relid)) FROM pg_stat_user_tables")
+        .last;
 }
 
 static pid_t postgres_server_process(struct connection *connection)

@@ -1,6 +1,7 @@
 /* SQLite at its best: WAL, mmap, a large cache, no mutexes and no memory statistics; and :memory:. */
 #include <sqlite3.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "bench/engine.h"
 
@@ -18,7 +19,8 @@ struct sqlite_statement {
     struct statement base;
     sqlite3 *db;
     sqlite3_stmt *stmt;
-    int column_count;
+    bool is_query;
+    bool is_text[ANSWER_MAX_COLUMNS];
 };
 
 static sqlite3 *db_of(struct connection *connection)
@@ -77,20 +79,26 @@ static void sqlite_disconnect(struct connection *connection)
     free(connection);
 }
 
-static struct statement *prepare_text(struct connection *connection, const char *sql)
+static struct statement *sqlite_prepare(struct connection *connection, const char *sql)
 {
     struct sqlite_statement *statement = allocate(sizeof *statement);
     statement->base.engine = connection->engine;
     statement->db = db_of(connection);
     check(statement->db,
           sqlite3_prepare_v3(statement->db, sql, -1, SQLITE_PREPARE_PERSISTENT, &statement->stmt, NULL));
-    statement->column_count = sqlite3_column_count(statement->stmt);
+    statement->is_query = sqlite3_column_count(statement->stmt) > 0;
+    for (int i = 0; i < sqlite3_column_count(statement->stmt); i++) {
+        const char *type = sqlite3_column_decltype(statement->stmt, i);
+        statement->is_text[i] = type && strstr(type, "CHAR");
+    }
     return &statement->base;
 }
 
-static struct statement *sqlite_prepare(struct connection *connection, enum query query)
+static int64_t fetch_column(const struct sqlite_statement *statement, int column)
 {
-    return prepare_text(connection, query_text(query, DIALECT_SQLITE));
+    if (!statement->is_text[column])
+        return sqlite3_column_int64(statement->stmt, column);
+    return sqlite3_column_blob(statement->stmt, column) ? sqlite3_column_bytes(statement->stmt, column) : 0;
 }
 
 /* Under constant DDL SQLite can give up recompiling. An application would try again, and so do we. */
@@ -119,13 +127,14 @@ static struct answer sqlite_run(struct statement *base, const struct arguments *
     int status = first_step(stmt);
     for (; status == SQLITE_ROW; status = sqlite3_step(stmt)) {
         int64_t columns[ANSWER_MAX_COLUMNS];
-        for (int i = 0; i < statement->column_count; i++)
-            columns[i] = sqlite3_column_int64(stmt, i);
-        answer_add_row(&answer, columns, statement->column_count);
+        int count = sqlite3_column_count(stmt);
+        for (int i = 0; i < count; i++)
+            columns[i] = fetch_column(statement, i);
+        answer_add_row(&answer, columns, count);
     }
     check(db, status);
     sqlite3_reset(stmt);
-    if (statement->column_count == 0)
+    if (!statement->is_query)
         answer.rows = sqlite3_changes(db);
     return answer;
 }
@@ -144,17 +153,20 @@ static void sqlite_settle(struct connection *connection)
 static int64_t sqlite_file_bytes(struct connection *connection, const struct site *site)
 {
     (void)site;
-    struct statement *statement =
-        prepare_text(connection, "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size");
-    int64_t bytes = sqlite_run(statement, NO_ARGUMENTS).last;
-    sqlite_finalize(statement);
-    return bytes;
+    return ask(connection, "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size").last;
+}
+
+static int64_t sqlite_compilations(struct statement *statement)
+{
+    return 1 + sqlite3_stmt_status(((struct sqlite_statement *)statement)->stmt, SQLITE_STMTSTATUS_REPREPARE,
+                                   false);
 }
 
 #define SHARED_MEMBERS                                                                                       \
     .dialect = DIALECT_SQLITE, .disconnect = sqlite_disconnect, .execute = sqlite_execute,                   \
     .prepare = sqlite_prepare, .run = sqlite_run, .finalize = sqlite_finalize,                               \
-    .stored_bytes = sqlite_file_bytes, .start = sqlite_start, .settle = sqlite_settle
+    .stored_bytes = sqlite_file_bytes, .start = sqlite_start, .settle = sqlite_settle,                       \
+    .compilations = sqlite_compilations
 
 const struct engine sqlite_engine = {SHARED_MEMBERS, .connect = sqlite_connect};
 const struct engine sqlite_memory_engine = {SHARED_MEMBERS, .connect = sqlite_memory_connect,

@@ -1,11 +1,13 @@
 /* The report as SVG: throughput.svg, and for each workload with DDL beside it, throughput over time. */
 #include <errno.h>
+#include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
 #include "bench/report/report.h"
 
+#define NAME_SIZE 64
 #define WIDTH 760
 #define MARGIN 16
 #define LINE 18
@@ -22,7 +24,7 @@ static const char *const colours[ENGINE_COUNT] = {
 
 static FILE *begin_chart(const struct report *report, const char *name, int height)
 {
-    char file_name[64];
+    char file_name[NAME_SIZE + sizeof ".svg"];
     snprintf(file_name, sizeof file_name, "%s.svg", name);
     struct path path = path_in(report->settings.chart_directory, file_name);
     FILE *svg = fopen(path.text, "w");
@@ -50,9 +52,12 @@ static void draw_text(FILE *svg, double x, double y, const char *anchor, const c
 
 static void draw_title(FILE *svg, int y, const struct trial *trial)
 {
-    fprintf(svg, "<text x='%d' y='%d' font-weight='bold'>%s, %d process%s%s</text>\n", MARGIN, y,
+    fprintf(svg, "<text x='%d' y='%d' font-weight='bold'>%s, %d process%s%s", MARGIN, y,
             trial->workload->title, trial->processes, trial->processes == 1 ? "" : "es",
             trial->site.is_fully_durable ? ", full durability" : "");
+    if (trial->ddl_rate)
+        fprintf(svg, ", DDL %s", format_ddl_rate(trial->ddl_rate).text);
+    fputs("</text>\n", svg);
 }
 
 static void draw_box(FILE *svg, double x, double y, double width, double height, const char *colour)
@@ -98,17 +103,16 @@ static void draw_bars(FILE *svg, int y, const struct result results[ENGINE_COUNT
 static void draw_throughput(const struct report *report)
 {
     int height = MARGIN;
-    for (int workload = 0; workload < WORKLOAD_COUNT; workload++)
-        height += height_of_bars(report->results[workload]);
+    for (int i = 0; i < report->comparison_count; i++)
+        height += height_of_bars(report->comparisons[i].results);
 
     FILE *svg = begin_chart(report, "throughput", height);
     int y = MARGIN + LINE / 2;
-    for (int workload = 0; workload < WORKLOAD_COUNT; workload++) {
-        const struct result *results = report->results[workload];
+    for (int i = 0; i < report->comparison_count; i++) {
+        const struct result *results = report->comparisons[i].results;
         if (height_of_bars(results) == 0)
             continue;
-        struct trial trial = settings_trial(&report->settings, &workloads[workload]);
-        draw_title(svg, y, &trial);
+        draw_title(svg, y, &report->comparisons[i].trial);
         draw_bars(svg, y, results);
         y += height_of_bars(results);
     }
@@ -143,13 +147,27 @@ static void draw_panel(FILE *svg, int top, enum engine_id engine, const struct m
               format_in_unit(measurement->metrics[METRIC_KEPT], UNIT_PERCENT).text);
 }
 
-static void draw_timeline(const struct report *report, enum workload_id workload)
+/* The workload's name, and what sets the trial apart from the workload's others. */
+static void name_timeline(const struct report *report, const struct trial *trial, char name[NAME_SIZE])
 {
-    const struct result *results = report->results[workload];
-    struct trial trial = settings_trial(&report->settings, &workloads[workload]);
+    char rate[24] = "";
+    if (report->settings.ddl_rate_count > 1 && trial->ddl_rate == FLAT_OUT)
+        snprintf(rate, sizeof rate, "-max");
+    else if (report->settings.ddl_rate_count > 1)
+        snprintf(rate, sizeof rate, "-%" PRId64, trial->ddl_rate);
+    snprintf(name, NAME_SIZE, "%s%s%s", trial->workload->name, rate,
+             trial->repeats_for_mode ? "-immediate" : "");
+}
+
+static void draw_timeline(const struct report *report, const struct comparison *comparison)
+{
+    const struct result *results = comparison->results;
+    const struct trial *trial = &comparison->trial;
+    char name[NAME_SIZE];
+    name_timeline(report, trial, name);
     int top = MARGIN + 2 * LINE;
-    FILE *svg = begin_chart(report, trial.workload->name, top + count_measured(results) * PANEL_STRIDE);
-    draw_title(svg, MARGIN + LINE / 2, &trial);
+    FILE *svg = begin_chart(report, name, top + count_measured(results) * PANEL_STRIDE);
+    draw_title(svg, MARGIN + LINE / 2, trial);
 
     for (int engine = 0; engine < ENGINE_COUNT; engine++) {
         if (results[engine].outcome == OUTCOME_MEASURED) {
@@ -159,15 +177,16 @@ static void draw_timeline(const struct report *report, enum workload_id workload
     }
     draw_text(svg, PLOT_LEFT, top - LINE, "start", "0 s");
     draw_text(svg, PLOT_LEFT + PLOT_WIDTH / 2.0, top - LINE, "middle", "shaded: DDL is running");
-    draw_text(svg, PLOT_LEFT + PLOT_WIDTH, top - LINE, "end", format_time((double)trial.duration).text);
+    draw_text(svg, PLOT_LEFT + PLOT_WIDTH, top - LINE, "end", format_time((double)trial->duration).text);
     end_chart(svg);
 }
 
 void report_draw_charts(const struct report *report)
 {
     draw_throughput(report);
-    for (int workload = 0; workload < WORKLOAD_COUNT; workload++) {
-        if (workloads[workload].routine->disturb && count_measured(report->results[workload]) > 0)
-            draw_timeline(report, workload);
+    for (int i = 0; i < report->comparison_count; i++) {
+        const struct comparison *comparison = &report->comparisons[i];
+        if (comparison->trial.ddl_rate && count_measured(comparison->results) > 0)
+            draw_timeline(report, comparison);
     }
 }

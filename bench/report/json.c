@@ -16,6 +16,8 @@ static const char *const metric_names[METRIC_COUNT] = {
     [METRIC_STORED] = "stored_bytes",
     [METRIC_KEPT] = "kept",
     [METRIC_DDL_RATE] = "ddl_per_second",
+    [METRIC_DDL_COUNT] = "ddl_count",
+    [METRIC_RECOMPILATIONS] = "recompilations",
 };
 
 static const char *const unit_names[] = {
@@ -53,6 +55,10 @@ static void print_result(const struct trial *trial, enum engine_id engine, const
            trial->site.is_fully_durable ? "full" : "process",
            trial->site.invalidates_immediately ? "immediate" : "ordered",
            result->outcome == OUTCOME_FAILED ? "true" : "false");
+    if (trial->ddl_rate == FLAT_OUT)
+        printf(", \"ddl_rate\": \"max\"");
+    else if (trial->ddl_rate)
+        print_member("ddl_rate", (double)trial->ddl_rate);
 
     if (result->outcome == OUTCOME_MEASURED) {
         for (int metric = 0; metric < METRIC_COUNT; metric++)
@@ -68,13 +74,13 @@ static void print_result(const struct trial *trial, enum engine_id engine, const
 static void print_results(const struct report *report)
 {
     int count = 0;
-    for (int workload = 0; workload < WORKLOAD_COUNT; workload++) {
-        struct trial trial = settings_trial(&report->settings, &workloads[workload]);
+    for (int i = 0; i < report->comparison_count; i++) {
+        const struct comparison *comparison = &report->comparisons[i];
         for (int engine = 0; engine < ENGINE_COUNT; engine++) {
-            if (report->results[workload][engine].outcome == OUTCOME_NOT_RUN)
+            if (comparison->results[engine].outcome == OUTCOME_NOT_RUN)
                 continue;
             begin_item(&count);
-            print_result(&trial, engine, &report->results[workload][engine]);
+            print_result(&comparison->trial, engine, &comparison->results[engine]);
         }
     }
 }

@@ -19,10 +19,17 @@ struct result {
     double fastest;
 };
 
+/* One trial on each engine. */
+struct comparison {
+    struct trial trial;
+    struct result results[ENGINE_COUNT];
+};
+
 struct report {
     struct settings settings;
     const char *skipped[ENGINE_COUNT]; /* why, for a chosen engine that cannot be used */
-    struct result results[WORKLOAD_COUNT][ENGINE_COUNT];
+    struct comparison comparisons[WORKLOAD_COUNT * MAX_VARIANTS]; /* in the order run */
+    int comparison_count;
 };
 
 /* result.c */
@@ -36,6 +43,7 @@ struct figure_text {
 struct figure_text format_count(double count);
 struct figure_text format_time(double nanoseconds);
 struct figure_text format_bytes(double bytes);
+struct figure_text format_ddl_rate(int64_t rate); /* "100/s" or "flat out" */
 
 /* target.c: what Paddock is held to. */
 enum unit {
@@ -49,7 +57,7 @@ struct target_result {
     const char *title;
     enum unit unit;
     double value;
-    double reach; /* NaN for a peer's figure that is only shown */
+    double reach; /* NaN for a figure that is only shown */
     double aim;   /* NaN if there is none */
     bool is_ceiling;
     bool is_met;
@@ -59,10 +67,11 @@ struct target_result {
 bool target_next(const struct report *report, size_t *position, struct target_result *result);
 struct figure_text format_in_unit(double value, enum unit unit);
 
-/* table.c, json.c and chart.c */
-void report_print_workload(const struct report *report, enum workload_id workload);
+/* table.c, json.c, markdown.c and chart.c */
+void report_print_comparison(const struct report *report, const struct comparison *comparison);
 void report_print_targets(const struct report *report);
 void report_print_json(const struct report *report);
+void report_print_markdown(const struct report *report);
 void report_draw_charts(const struct report *report);
 
 #endif

@@ -62,6 +62,14 @@ struct figure_text format_time(double nanoseconds)
     return format_scaled(nanoseconds, (const char *[]){" ns", " us", " ms", " s"});
 }
 
+struct figure_text format_ddl_rate(int64_t rate)
+{
+    struct figure_text figure = {"flat out"};
+    if (rate != FLAT_OUT)
+        figure = format_scaled((double)rate, (const char *[]){"/s", "k/s", "M/s", "G/s"});
+    return figure;
+}
+
 struct figure_text format_bytes(double bytes)
 {
     return format_scaled(bytes, (const char *[]){" B", " kB", " MB", " GB"});

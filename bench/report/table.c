@@ -18,24 +18,31 @@ static void print_result(enum engine_id engine, const struct result *result)
     if (!isnan(metrics[METRIC_KEPT]))
         printf("  keeps %s at %.0f DDL/s", format_in_unit(metrics[METRIC_KEPT], UNIT_PERCENT).text,
                metrics[METRIC_DDL_RATE]);
+    if (!isnan(metrics[METRIC_RECOMPILATIONS]))
+        printf(", %.0f recompilations for %.0f DDL", metrics[METRIC_RECOMPILATIONS],
+               metrics[METRIC_DDL_COUNT]);
     putchar('\n');
 }
 
-void report_print_workload(const struct report *report, enum workload_id workload)
+void report_print_comparison(const struct report *report, const struct comparison *comparison)
 {
-    struct trial trial = settings_trial(&report->settings, &workloads[workload]);
-    printf("%s: %s (processes=%d, rows=%" PRId64 ", durability=%s)\n", trial.workload->name,
-           trial.workload->title, trial.processes, trial.rows,
-           trial.site.is_fully_durable ? "full" : "process");
+    const struct trial *trial = &comparison->trial;
+    printf("%s: %s (processes=%d, rows=%" PRId64 ", durability=%s", trial->workload->name,
+           trial->workload->title, trial->processes, trial->rows,
+           trial->site.is_fully_durable ? "full" : "process");
+    if (trial->ddl_rate)
+        printf(", DDL %s, %s", format_ddl_rate(trial->ddl_rate).text,
+               trial->site.invalidates_immediately ? "immediate" : "ordered");
+    puts(")");
     printf(ROW_FORMAT "\n", "engine", "per second", "spread", "p50", "p99", "p99.9", "peak", "stored");
 
     for (int engine = 0; engine < ENGINE_COUNT; engine++) {
-        const struct result *result = &report->results[workload][engine];
+        const struct result *result = &comparison->results[engine];
         if (result->outcome == OUTCOME_MEASURED)
             print_result(engine, result);
         else if (result->outcome == OUTCOME_FAILED)
             printf("  %-14s FAILED\n", engine_name(engine));
-        else if (report->skipped[engine] && (trial.workload->engines & ENGINE_BIT(engine)))
+        else if (report->skipped[engine] && (trial->workload->engines & ENGINE_BIT(engine)))
             printf("  %-14s skipped: %s\n", engine_name(engine), report->skipped[engine]);
     }
     putchar('\n');

@@ -8,6 +8,7 @@ struct figure {
     enum workload_id workload;
     enum engine_id engine;
     enum metric metric;
+    int64_t ddl_rate;
 };
 
 struct target {
@@ -21,31 +22,31 @@ struct target {
 };
 
 /* clang-format off */
-#define OF(engine, workload, metric) {WORKLOAD_##workload, ENGINE_##engine, METRIC_##metric}
+#define OF(engine, workload, metric) {WORKLOAD_##workload, ENGINE_##engine, METRIC_##metric, 0}
 #define SPEED_OVER(peer, workload, at_least, aim_for) \
     UNIT_RATIO, OF(PADDOCK, workload, THROUGHPUT), OF(peer, workload, THROUGHPUT), at_least, aim_for, false
 #define RATIO_AT_MOST(most, figure, divisor) UNIT_RATIO, figure, divisor, most, NAN, true
-#define KEPT_BY(engine, workload, at_least, aim_for) \
-    UNIT_PERCENT, OF(engine, workload, KEPT), .reach = (at_least), .aim = (aim_for)
+#define KEPT_BY(engine, workload, rate, at_least, aim_for) \
+    UNIT_PERCENT, {WORKLOAD_##workload, ENGINE_##engine, METRIC_KEPT, rate}, .reach = (at_least), .aim = (aim_for)
 
 static const struct target targets[] = {
     {"Point read, over SQLite WAL", SPEED_OVER(SQLITE, READ, 6, 10)},
     {"Point read alone, over SQLite :memory:", SPEED_OVER(SQLITE_MEMORY, READ_ALONE, 1.3, 2)},
     {"Point update, over SQLite WAL", SPEED_OVER(SQLITE, UPDATE, 18, 40)},
     {"Point update, crowded, over SQLite WAL", SPEED_OVER(SQLITE, UPDATE_CROWDED, 12, 30)},
-    {"Point update, durable, over SQLite FULL", SPEED_OVER(SQLITE, UPDATE_DURABLE, 2.5, 5)},
+    {"Point update, durable, over SQLite FULL", SPEED_OVER(SQLITE, UPDATE_DURABLE, 3.5, 6)},
     {"TPC-B-like, over SQLite WAL", SPEED_OVER(SQLITE, TPCB, 12, 25)},
+    {"TPC-C-like, over SQLite WAL", SPEED_OVER(SQLITE, TPCC, 5, 10)},
     {"Filtered aggregate, over SQLite :memory:", SPEED_OVER(SQLITE_MEMORY, AGGREGATE, 2, 8)},
     {"GROUP BY, over SQLite :memory:", SPEED_OVER(SQLITE_MEMORY, GROUP, 8, 25)},
     {"Join, over SQLite :memory:", SPEED_OVER(SQLITE_MEMORY, JOIN, 12, 50)},
     {"Bulk insert, over SQLite WAL", SPEED_OVER(SQLITE, INSERT, 1, 2)},
 
-    {"Throughput kept during CREATE/DROP TABLE", KEPT_BY(PADDOCK, TABLE_CHURN, 0.9, 0.98)},
-    {"  by SQLite during CREATE/DROP TABLE", KEPT_BY(SQLITE, TABLE_CHURN, NAN, NAN)},
-    {"  by PostgreSQL during CREATE/DROP TABLE", KEPT_BY(POSTGRES, TABLE_CHURN, NAN, NAN)},
-    {"Throughput kept during ADD/DROP COLUMN", KEPT_BY(PADDOCK, COLUMN_CHURN, 0.9, 0.98)},
-    {"  by SQLite during ADD/DROP COLUMN", KEPT_BY(SQLITE, COLUMN_CHURN, NAN, NAN)},
-    {"  by PostgreSQL during ADD/DROP COLUMN", KEPT_BY(POSTGRES, COLUMN_CHURN, NAN, NAN)},
+    {"Throughput kept, the view redefined 100/s", KEPT_BY(PADDOCK, VIEW_CHURN, 100, 0.95, 0.99)},
+    {"Throughput kept, the view redefined flat out", KEPT_BY(PADDOCK, VIEW_CHURN, FLAT_OUT, NAN, NAN)},
+    {"Throughput kept, an index built and dropped", KEPT_BY(PADDOCK, INDEX_CHURN, FLAT_OUT, 0.85, 0.95)},
+    {"Throughput kept during CREATE/DROP TABLE", KEPT_BY(PADDOCK, TABLE_CHURN, 100, 0.9, 0.98)},
+    {"Throughput kept during ADD/DROP COLUMN", KEPT_BY(PADDOCK, COLUMN_CHURN, 100, 0.9, 0.98)},
 
     {"p99.9 of a point update, over SQLite's",
      RATIO_AT_MOST(0.1, OF(PADDOCK, UPDATE, P999), OF(SQLITE, UPDATE, P999))},
@@ -70,8 +71,13 @@ static const struct target targets[] = {
 
 static double value_of(const struct report *report, struct figure figure)
 {
-    const struct result *result = &report->results[figure.workload][figure.engine];
-    return result->outcome == OUTCOME_MEASURED ? result->median.metrics[figure.metric] : NAN;
+    for (int i = 0; i < report->comparison_count; i++) {
+        const struct trial *trial = &report->comparisons[i].trial;
+        const struct result *result = &report->comparisons[i].results[figure.engine];
+        if (trial->workload == &workloads[figure.workload] && trial->ddl_rate == figure.ddl_rate)
+            return result->outcome == OUTCOME_MEASURED ? result->median.metrics[figure.metric] : NAN;
+    }
+    return NAN;
 }
 
 bool target_next(const struct report *report, size_t *position, struct target_result *result)

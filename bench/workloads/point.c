@@ -28,12 +28,13 @@ void point_update(struct worker *worker)
 
 static void create_audit_trigger(const struct trial *trial, struct connection *connection)
 {
-    execute(connection, "CREATE TABLE audit (id INT, old_v BIGINT, new_v BIGINT)");
+    trial->engine->execute(connection, audit_table_text(trial->engine->dialect));
     trial->engine->execute(connection, audit_trigger_text(trial->engine->dialect));
 }
 
-static void verify_audit(struct connection *connection, struct tally tally)
+static void verify_audit(const struct trial *trial, struct connection *connection, struct tally tally)
 {
+    (void)trial;
     expect_totals(connection, QUERY_AUDIT_TOTALS, tally.operations, tally.added);
 }
 
@@ -67,8 +68,9 @@ static void bank_transaction(struct worker *worker)
     worker->tally.added += amount;
 }
 
-static void verify_bank(struct connection *connection, struct tally tally)
+static void verify_bank(const struct trial *trial, struct connection *connection, struct tally tally)
 {
+    (void)trial;
     expect_totals(connection, QUERY_BRANCH_TOTALS, BRANCHES, tally.added);
     expect_totals(connection, QUERY_TELLER_TOTALS, TELLERS, tally.added);
     expect_totals(connection, QUERY_HISTORY_TOTALS, tally.operations, tally.added);

@@ -3,42 +3,13 @@
 #include "bench/workload.h"
 
 #define SMALL_TABLE "(id INTEGER PRIMARY KEY, a BIGINT, b VARCHAR(20))"
-#define UPDATE_PERCENT 10
 
-static void fill_catalog(const struct trial *trial, struct connection *connection)
+void fill_catalog(const struct trial *trial, struct connection *connection)
 {
     run_once(connection, QUERY_BEGIN, NO_ARGUMENTS);
     for (int i = 1; i < trial->workload->tables; i++)
         execute(connection, "CREATE TABLE other_%d " SMALL_TABLE, i);
     run_once(connection, QUERY_COMMIT, NO_ARGUMENTS);
-}
-
-static void read_or_update(struct worker *worker)
-{
-    if (random_below(&worker->random, 100) < UPDATE_PERCENT) {
-        point_update(worker);
-        return;
-    }
-    int64_t id = random_below(&worker->random, worker->trial->rows);
-    struct answer answer = worker_run(worker, QUERY_READ, INTEGERS(id));
-    if (answer.rows != 1 || answer.last < row_value(id))
-        fail("wrong answer: a row is missing, or its value has fallen");
-}
-
-static void create_or_drop_table(struct connection *connection, int64_t round)
-{
-    if (round % 2 == 0)
-        execute(connection, "CREATE TABLE passing " SMALL_TABLE);
-    else
-        execute(connection, "DROP TABLE passing");
-}
-
-static void add_or_drop_column(struct connection *connection, int64_t round)
-{
-    if (round % 2 == 0)
-        execute(connection, "ALTER TABLE t ADD COLUMN passing INT");
-    else
-        execute(connection, "ALTER TABLE t DROP COLUMN passing");
 }
 
 /* The worker's process has no other connection, so each open really attaches to the live database. */
@@ -104,13 +75,6 @@ static void finalize_dependents(struct worker *worker)
     worker->trial->engine->disconnect(dependents->connection);
 }
 
-const struct routine table_churn_routine = {
-    .set_up = fill_catalog,
-    .operate = read_or_update,
-    .disturb = create_or_drop_table,
-};
-
-const struct routine column_churn_routine = {.operate = read_or_update, .disturb = add_or_drop_column};
 const struct routine open_routine = {
     .set_up = fill_catalog, .operate = open_and_read, .opens_connections = true};
 const struct routine ddl_routine = {.set_up = fill_catalog, .operate = create_and_drop_table};

@@ -45,8 +45,25 @@ class Bench(unittest.TestCase):
             self.assertEqual(len(ElementTree.parse(Path(folder, "column-churn.svg")).findall("{*}polyline")), 2)
             self.assertTrue(ElementTree.parse(Path(folder, "throughput.svg")).findall("{*}text"))
 
+    def test_ddl_rates_and_modes_are_swept_and_recompilations_counted(self):
+        report = json.loads(self.bench("-e", "paddock,sqlite", "-w", "view-churn", "--ddl-rate=100,max",
+                                       "--invalidation=both", "--json"))
+        self.assertEqual([(result["ddl_rate"], result["engine"], result["invalidation"])
+                          for result in report["results"]],
+                         [(rate, engine, mode) for rate in (100, "max") for engine, mode in
+                          (("paddock", "ordered"), ("sqlite", "ordered"), ("paddock", "immediate"))])
+        for result in report["results"]:
+            self.assertGreater(result["recompilations"], 0)
+            if result["engine"] == "paddock":
+                self.assertLessEqual(result["recompilations"], result["ddl_count"])
+
+    def test_the_peers_pass_the_checks_of_churn_and_tpcc(self):
+        tables = self.bench("-w", "tpcc,view-churn,index-churn,trigger-churn,column-churn", "--markdown")
+        self.assertRegex(tables, r"\| TPC-C-like transaction \| 2 \| [\d.k]+ \| [\d.k]+ \([\d.k]+×\)")
+        self.assertRegex(tables, r"\| An index built and dropped \| flat out \| \S+% at \S+/s \(\S+\) \|")
+
     def test_a_bad_flag_is_named(self):
-        for flag in ("--rows=0", "--workload=nap", "--durability=some"):
+        for flag in ("--rows=0", "--workload=nap", "--durability=some", "--ddl-rate=fast", "--invalidation=all"):
             done = run("paddock-bench", flag)
             self.assertNotEqual(done.returncode, 0)
             self.assertIn(flag.split("=")[1], done.stderr)
