@@ -13,7 +13,7 @@ int pdk_column_count(const pdk_stmt *stmt)
 
 const char *pdk_column_name(const pdk_stmt *stmt, int column)
 {
-    return has_column(stmt, column) ? stmt->base_plan->columns[column]->name : NULL;
+    return has_column(stmt, column) ? stmt->plan->columns[column]->name : NULL;
 }
 
 pdk_type pdk_column_type(const pdk_stmt *stmt, int column)

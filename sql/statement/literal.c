@@ -1,6 +1,7 @@
 #include "sql/statement/literal.h"
 
 #include <float.h>
+#include <math.h>
 
 #include "core/value/compare.h"
 #include "core/value/datetime.h"
@@ -71,8 +72,11 @@ static bool is_out_of_range(const struct literal *literal, struct type type)
 static bool is_one_exact_value(const struct literal *real, struct type exact)
 {
     struct value fitted;
-    return value_fit(real->type, &real->value, exact, &fitted) == FIT_EXACT &&
-           decimal_fits(decimal_of(exact, &fitted).digits, DBL_DIG);
+    if (value_fit(real->type, &real->value, exact, &fitted) != FIT_EXACT)
+        return false;
+    if (exact.scale == 0)
+        return fabs(real->value.real) < ldexp(1, DBL_MANT_DIG);
+    return decimal_fits(fitted.decimal, DBL_DIG);
 }
 
 static bool guess_compares_alike(const struct bind_parameter *place, const struct literal *number)

@@ -96,6 +96,60 @@ static void open_result_keeps_its_variant(void **state)
     expect_run_rows(stmt, "3\n6");
 }
 
+/* A module without rows, which is asked for its columns at each compilation. */
+static int compilations;
+
+static pdk_status count_compilation(pdk_call *call, const pdk_values *arguments)
+{
+    compilations++;
+    return pdk_declare_column(call, "N", (pdk_type){PDK_TYPE_INTEGER});
+}
+
+static pdk_status open_nothing(pdk_call *call, const pdk_scan *scan, void **cursor)
+{
+    return PDK_OK;
+}
+
+static pdk_status find_nothing(pdk_call *call, void *cursor, pdk_values *row)
+{
+    return PDK_DONE;
+}
+
+static void close_nothing(pdk_call *call, void *cursor)
+{
+}
+
+static void run_with_scales(pdk_stmt *stmt, int first, int last)
+{
+    for (int scale = first; scale <= last; scale++) {
+        const char *number = scratch_format("%.*f", scale, scale * 100.0);
+        bind_string(stmt, 1, number);
+        expect_run_rows(stmt, number);
+    }
+}
+
+static void recent_variants_are_kept(void **state)
+{
+    static const pdk_module module = {.size = sizeof module,
+                                      .name = "counted",
+                                      .columns = count_compilation,
+                                      .open = open_nothing,
+                                      .next = find_nothing,
+                                      .close = close_nothing};
+    assert_int_equal(pdk_register_module(&module, NULL), PDK_OK);
+    pdk_stmt *stmt = test_prepare(test_open(NULL), "SELECT COUNT(*) + ? FROM TABLE(counted()) c");
+    run_with_scales(stmt, 0, 16);
+    run_with_scales(stmt, 0, 16);
+    assert_int_equal(compilations, 17);
+
+    run_with_scales(stmt, 17, 17);
+    run_with_scales(stmt, 2, 17);
+    assert_int_equal(compilations, 18);
+    run_with_scales(stmt, 1, 1);
+    assert_int_equal(compilations, 19);
+    assert_int_equal(pdk_compile_count(stmt), 1);
+}
+
 static void large_limit_gets_a_plan_of_its_own(void **state)
 {
     pdk_conn *conn = test_open(NULL);
@@ -124,6 +178,7 @@ int main(void)
         scratch_test(bytes_may_be_longer_than_the_guess),
         scratch_test(variants_go_when_the_schema_changes),
         scratch_test(open_result_keeps_its_variant),
+        scratch_test(recent_variants_are_kept),
         scratch_test(large_limit_gets_a_plan_of_its_own),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
