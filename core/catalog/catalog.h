@@ -13,14 +13,30 @@ struct catalog {
     struct view view;                /* some open statement must hold its stamp */
     struct arena *arena;             /* receives descriptors and lists, which outlive the statement */
     struct txn_statement *statement; /* needed only for changes */
+
+    /* Its answers become part of what the transaction has seen. One that the transaction's snapshot would not
+     * give is refused with txn_raise_outdated(), and SERIALIZABLE counts the others as reads. */
+    bool is_observed;
 };
 
 /* Open it anew after txn_restart_statement(). */
 static inline struct catalog catalog_open(struct session *session, struct txn_statement *statement,
                                           struct arena *arena)
 {
-    return (struct catalog){session, txn_catalog_view(statement), arena, statement};
+    return (struct catalog){session, txn_catalog_view(statement), arena, statement, false};
 }
+
+/* The catalog at the snapshot of a transaction above READ COMMITTED, with that transaction's own DDL. */
+static inline struct catalog catalog_at_snapshot(const struct catalog *catalog)
+{
+    struct catalog then = *catalog;
+    then.view.stamp = catalog->session->txn.snapshot.stamp;
+    then.is_observed = false;
+    return then;
+}
+
+/* For a query of the system tables, which SERIALIZABLE counts as a read of every object. */
+bool catalog_observe_all(struct session *session);
 
 struct object_list {
     struct catalog_object **objects;

@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/catalog/encoding.h"
+#include "core/storage/read_set.h"
 #include "core/value/verify.h"
 
 #define SCAN_BATCH 16
@@ -266,19 +267,6 @@ static struct bytes bytes_of(const struct key_bytes *key)
     return (struct bytes){key->bytes, key->length};
 }
 
-bool stores_find_row(const struct catalog *catalog, const struct catalog_key *key, struct row *row)
-{
-    struct key_bytes built;
-    size_t count;
-    if (!build_key(catalog->session->error, key, &built) ||
-        !index_lookup(catalog->session, &catalog->view, stores_index(catalog->session, key->order),
-                      bytes_of(&built), row, 1, &count))
-        return false;
-    if (count == 0)
-        row->record = NULL;
-    return true;
-}
-
 static bool collect_rows(struct arena *arena, struct index_scan *scan, size_t limit, struct row_list *list)
 {
     struct row batch[SCAN_BATCH];
@@ -308,12 +296,60 @@ static bool list_rows(const struct catalog *catalog, struct index *index, struct
     return ok;
 }
 
+static bool are_same_rows(const struct row_list *left, const struct row_list *right)
+{
+    for (size_t i = 0; i < left->count && i < right->count; i++)
+        if (left->rows[i].record != right->rows[i].record)
+            return false;
+    return left->count == right->count;
+}
+
+/* See catalog.is_observed. `found` holds the first `limit` rows with the key. */
+static bool observe(const struct catalog *catalog, const struct catalog_key *key, struct bytes built,
+                    size_t limit, const struct row_list *found)
+{
+    struct session *session = catalog->session;
+    struct index *index = stores_index(session, key->order);
+    struct key_range range = {built, built, true, true};
+    if (session->txn.is_serializable && !read_set_note_any_range(session, index, &range))
+        return false;
+    if (!txn_is_older_than_schema(session))
+        return true;
+
+    struct catalog then = catalog_at_snapshot(catalog);
+    struct row_list earlier;
+    return list_rows(&then, index, built, limit, &earlier) &&
+           (are_same_rows(found, &earlier) ||
+            txn_raise_outdated(session, key->name ? key->name : "a definition"));
+}
+
+bool catalog_observe_all(struct session *session)
+{
+    struct key_range everything = {.low_inclusive = true, .high_inclusive = true};
+    return !session->txn.is_serializable ||
+           read_set_note_any_range(session, stores_index(session, OBJECTS_BY_ID), &everything);
+}
+
+bool stores_find_row(const struct catalog *catalog, const struct catalog_key *key, struct row *row)
+{
+    struct key_bytes built;
+    struct row_list found = {.rows = row};
+    if (!build_key(catalog->session->error, key, &built) ||
+        !index_lookup(catalog->session, &catalog->view, stores_index(catalog->session, key->order),
+                      bytes_of(&built), row, 1, &found.count))
+        return false;
+    if (found.count == 0)
+        row->record = NULL;
+    return !catalog->is_observed || observe(catalog, key, bytes_of(&built), 1, &found);
+}
+
 bool stores_list_rows(const struct catalog *catalog, const struct catalog_key *key, size_t limit,
                       struct row_list *list)
 {
     struct key_bytes built;
     return build_key(catalog->session->error, key, &built) &&
-           list_rows(catalog, stores_index(catalog->session, key->order), bytes_of(&built), limit, list);
+           list_rows(catalog, stores_index(catalog->session, key->order), bytes_of(&built), limit, list) &&
+           (!catalog->is_observed || observe(catalog, key, bytes_of(&built), limit, list));
 }
 
 static bool scan_to_kind(struct index_scan *scan, uint32_t kinds, struct row *row)

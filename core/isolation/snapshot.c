@@ -199,6 +199,15 @@ void snapshot_set_collect(const struct session *session, struct snapshot_set *se
     }
 }
 
+bool txn_raise_outdated(struct session *session, const char *name)
+{
+    if (!session->txn.snapshot.is_held)
+        return error_restart(session->error);
+    session->txn.is_outdated = true;
+    return error_raise(session->error, "40001",
+                       "%s was changed by another transaction after this one began; run it again", name);
+}
+
 void txn_read_latest(struct session *session, struct txn_statement *statement)
 {
     snapshot_release(session, &statement->latest);

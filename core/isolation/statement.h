@@ -14,7 +14,13 @@ struct txn_statement {
     struct view view;         /* the rows it sees, which exclude its own writes */
     struct txn_mark start;
     uint32_t restarts;
+    uint32_t announced; /* how many stores its transaction had announced before it */
+    bool is_first;      /* it took the transaction's snapshot, on which nothing else rests yet */
 };
+
+/* For a statement that cannot run in its view, because `name` has changed since. Under READ COMMITTED it asks
+ * for a restart. Above, it raises 40001; but if that reaches a first statement, restart it all the same. */
+bool txn_raise_outdated(struct session *session, const char *name) __attribute__((cold));
 
 /* Lets the statement see every row committed by now, and all its transaction's writes, whatever the
  * isolation level. For DDL that validates rows after store_lock_exclusive(). */
@@ -44,6 +50,13 @@ static inline struct view txn_opening_catalog_view(const struct txn_statement *s
 static inline uint64_t txn_last_stamp(const struct session *session)
 {
     return atomic_load_explicit(&session->shared->log.tail, memory_order_acquire);
+}
+
+/* Whether any DDL may have committed since the transaction's snapshot. */
+static inline bool txn_is_older_than_schema(const struct session *session)
+{
+    return session->txn.snapshot.is_held &&
+           atomic_load(&session->shared->depend.ddl_stamp) > session->txn.snapshot.stamp;
 }
 
 static inline struct txn_mark txn_mark(const struct session *session)

@@ -105,9 +105,12 @@ struct txn {
     struct store *recent_stores[RECENT_STORES]; /* written by this transaction, by id modulo the size */
 
     struct snapshot snapshot; /* held from the first statement on, above READ COMMITTED */
+    bool is_outdated;         /* see txn_raise_outdated() */
     bool is_serializable;
+    bool saw_past_snapshot;   /* an error has told it of a later commit */
     struct read_range *reads; /* what a serializable transaction has read */
     struct arena read_arena;
+    uint64_t forgotten_read_sets; /* how often the arena has been emptied */
 
     uint32_t open_statements;
     struct snapshot *newest_snapshot; /* a list of all that are held */

@@ -117,6 +117,15 @@ void gate_withdraw_announcements(struct session *session)
     atomic_store_explicit(&slot->announced_shares, 0, memory_order_release);
 }
 
+void gate_withdraw_announcements_after(struct session *session, uint32_t count)
+{
+    struct txn_slot *slot = &session->slot->txn;
+    if (slot->announced_count <= count)
+        return;
+    slot->announced_count = count;
+    wait_wake_waiters(session);
+}
+
 void gate_open_if_held(struct session *session, struct store *store)
 {
     if (store->gate == own_gate(session))
@@ -179,9 +188,14 @@ static bool lock(struct session *session, struct store *store, unsigned roles)
     return is_locked;
 }
 
+bool store_is_held_exclusively(const struct session *session, const struct store *store)
+{
+    return store->gate == own_gate(session);
+}
+
 bool store_lock_exclusive(struct session *session, struct store *store)
 {
-    return store->gate == own_gate(session) || lock(session, store, ROLE_WRITER | ROLE_SHARER);
+    return store_is_held_exclusively(session, store) || lock(session, store, ROLE_WRITER | ROLE_SHARER);
 }
 
 bool store_lock_shared(struct session *session, struct store *store)

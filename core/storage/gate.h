@@ -7,4 +7,7 @@
 void gate_open_if_held(struct session *session, struct store *store);
 void gate_withdraw_announcements(struct session *session);
 
+/* Keeps the first `count`. The others are of stores in which the transaction holds no row. */
+void gate_withdraw_announcements_after(struct session *session, uint32_t count);
+
 #endif

@@ -34,7 +34,8 @@ struct index *index_create(struct session *session, struct store *store, uint32_
 bool index_find_duplicate(struct session *session, struct txn_statement *statement, struct index *index,
                           struct row *duplicate);
 
-/* The search alone, in any view. */
+/* The search alone, in any view. The first is quick if no two entries of the index have ever had one key. */
+struct row index_duplicate_in_view(struct session *session, const struct view *view, struct index *index);
 struct row index_first_duplicate(struct session *session, const struct view *view, struct index *index);
 
 bool index_drop(struct session *session, struct txn_statement *statement, struct index *index);
@@ -83,6 +84,10 @@ uint64_t index_estimate_rows(struct session *session, struct index *index, const
  * how unique and foreign keys hold without locks on keys. */
 
 bool index_has_key(struct session *session, struct index *index, struct bytes key, bool *found);
+
+/* Call it when an error tells the program what was found for this key. SERIALIZABLE counts that as a read. A
+ * probe that lets a write pass needs none, since the write keeps the answer true. */
+bool index_note_answer(struct session *session, struct index *index, struct bytes key);
 
 /* The rows with this key, ready for row_update() or row_delete(). If one of them has changed since
  * the statement's view was taken, this is a conflict as described there. */

@@ -4,6 +4,7 @@
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/index_range.h"
+#include "core/storage/read_set.h"
 #include "shm/rcu.h"
 
 struct duplicate_search {
@@ -45,13 +46,18 @@ struct row index_first_duplicate(struct session *session, const struct view *vie
     return search.duplicate;
 }
 
+struct row index_duplicate_in_view(struct session *session, const struct view *view, struct index *index)
+{
+    return index->was_contested ? index_first_duplicate(session, view, index) : (struct row){0};
+}
+
 bool index_find_duplicate(struct session *session, struct txn_statement *statement, struct index *index,
                           struct row *duplicate)
 {
     if (!store_lock_exclusive(session, store_of_index(session, index)))
         return false;
     txn_read_latest(session, statement);
-    *duplicate =
-        index->was_contested ? index_first_duplicate(session, &statement->view, index) : (struct row){0};
-    return true;
+    *duplicate = index_duplicate_in_view(session, &statement->view, index);
+    return !duplicate->record || !session->txn.is_serializable ||
+           read_set_note_store(session, store_of_index(session, index));
 }

@@ -117,6 +117,29 @@ bool index_has_key(struct session *session, struct index *index, struct bytes ke
     return find_key(session, index, key, NO_ROW, found);
 }
 
+static bool visit_until_recent(void *context, const struct tree_entry *entry)
+{
+    struct probe *probe = context;
+    const struct version *settled =
+        examine(probe, index_entry_key(probe->session, entry), index_entry_row(entry)).settled;
+    probe->saw_recent_commit =
+        settled && !version_is_own(probe->session, settled) && version_stamp(settled) > probe->began_at;
+    return !probe->saw_recent_commit;
+}
+
+bool index_note_answer(struct session *session, struct index *index, struct bytes key)
+{
+    if (!session->txn.is_serializable || !session->txn.snapshot.is_held)
+        return true;
+    struct probe probe = {session, index, NO_ROW, .began_at = session->txn.snapshot.stamp};
+    rcu_enter(&session->peer);
+    tree_walk_prefix(&session->peer, &index->tree, key, visit_until_recent, &probe);
+    rcu_exit(&session->peer);
+    session->txn.saw_past_snapshot |= probe.saw_recent_commit;
+    return probe.saw_recent_commit ||
+           read_set_note_range(session, index, &(struct key_range){key, key, true, true});
+}
+
 struct gathering {
     struct probe probe;
     struct view view;
@@ -197,9 +220,10 @@ static bool check_contested_row(struct session *session, struct txn_statement *s
     bool found = false;
     if (!find_key(session, index, (struct bytes){key, encoded.length}, id, &found))
         return false;
-    if (found)
-        *duplicate = (struct row){record, id};
-    return true;
+    if (!found)
+        return true;
+    *duplicate = (struct row){record, id};
+    return index_note_answer(session, index, (struct bytes){key, encoded.length});
 }
 
 bool index_check_unique(struct session *session, struct txn_statement *statement, struct index *index,

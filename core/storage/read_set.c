@@ -24,8 +24,6 @@ static bool covers(const struct read_range *known, const struct read_range *read
 static bool note(struct session *session, struct read_range read)
 {
     struct txn *txn = &session->txn;
-    if (read.store_id < FIRST_USER_ID)
-        return true;
     const struct read_range *known = txn->reads;
     for (int i = 0; known && i < RECENT_READS; i++, known = known->older) {
         if (covers(known, &read))
@@ -44,10 +42,25 @@ static bool note(struct session *session, struct read_range read)
 
 bool read_set_note_store(struct session *session, const struct store *store)
 {
-    return note(session, (struct read_range){.store_id = store->id});
+    return store_is_system(store) || note(session, (struct read_range){.store_id = store->id});
 }
 
 bool read_set_note_range(struct session *session, const struct index *index, const struct key_range *range)
 {
+    return store_is_system(store_of_index(session, index)) || read_set_note_any_range(session, index, range);
+}
+
+bool read_set_note_any_range(struct session *session, const struct index *index,
+                             const struct key_range *range)
+{
     return note(session, (struct read_range){NULL, store_of_index(session, index)->id, index->id, *range});
+}
+
+void read_set_clear(struct session *session)
+{
+    struct txn *txn = &session->txn;
+    txn->reads = NULL;
+    txn->saw_past_snapshot = false;
+    txn->forgotten_read_sets++;
+    arena_reset(&txn->read_arena);
 }

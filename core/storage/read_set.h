@@ -11,7 +11,12 @@ struct read_range {
     struct key_range range;
 };
 
+/* These two pass over the catalog, most of whose reads have no bearing on a result. */
 bool read_set_note_store(struct session *session, const struct store *store);
 bool read_set_note_range(struct session *session, const struct index *index, const struct key_range *range);
+bool read_set_note_any_range(struct session *session, const struct index *index,
+                             const struct key_range *range);
+
+void read_set_clear(struct session *session);
 
 #endif

@@ -3,7 +3,9 @@
 
 #include "core/base/memory.h"
 #include "core/storage/directory.h"
+#include "core/storage/heads.h"
 #include "core/storage/resource.h"
+#include "core/storage/version.h"
 #include "shm/rcu.h"
 
 bool store_next_id(struct session *session, uint32_t *id)
@@ -79,13 +81,24 @@ uint64_t store_estimate_rows(const struct store *store)
     return rows > 0 ? (uint64_t)rows : 0;
 }
 
-bool store_is_newer_than(struct session *session, const struct store *store, const struct view *view)
+static bool row_has_changed_since(struct session *session, const struct store *store, row_id id,
+                                  uint64_t stamp)
 {
-    /* A view that has outlived its transaction knows which commit was its own. */
-    struct view with_own_writes = *view;
-    if (view->own_commit == 0)
-        with_own_writes.own_writes = UINT32_MAX;
-    return !row_read(session, &with_own_writes, resource_store(session), store->resource_row);
+    const struct version *version = version_newest(session, heads_read(session, store, id));
+    while (version && (version_kind(version) == VERSION_LOCK || version_is_own(session, version)))
+        version = version_older(session, version);
+    return version && version_stamp(version) > stamp;
+}
+
+bool store_has_changed_since(struct session *session, const struct store *store, uint64_t stamp)
+{
+    uint64_t end = txn_last_stamp(session) > stamp ? store->row_count : 0;
+    bool has_changed = false;
+    rcu_enter(&session->peer);
+    for (uint64_t id = 0; id < end && !has_changed; id++)
+        has_changed = row_has_changed_since(session, store, (row_id)id, stamp);
+    rcu_exit(&session->peer);
+    return has_changed;
 }
 
 /* The commit logs how far each counter had got. */

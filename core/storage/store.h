@@ -31,8 +31,9 @@ bool store_any_exists(struct session *session);
 uint32_t store_id(const struct store *store);
 uint64_t store_estimate_rows(const struct store *store);
 
-/* Whether the store was created after the statement's view was taken, by another transaction. */
-bool store_is_newer_than(struct session *session, const struct store *store, const struct view *view);
+/* For a store whose writers are shut out: whether another transaction has changed a row after `stamp`. It
+ * visits every row, unless nothing at all has been committed since. */
+bool store_has_changed_since(struct session *session, const struct store *store, uint64_t stamp);
 
 /* Announces that the transaction writes this store, waiting while DDL holds it. Call it before a
  * statement first changes or locks a row there, and then check the plan again at txn_last_stamp():
@@ -42,6 +43,7 @@ bool store_begin_write(struct session *session, struct store *store);
 /* Waits for the store's writers and shuts out new ones until the transaction ends. While one of them
  * is slow it steps aside, so that the others do not queue behind it. Readers are not affected. */
 bool store_lock_exclusive(struct session *session, struct store *store);
+bool store_is_held_exclusively(const struct session *session, const struct store *store);
 
 /* The same, but other transactions may hold one too. A rollback to a savepoint does not release it. */
 bool store_lock_shared(struct session *session, struct store *store);

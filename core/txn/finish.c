@@ -147,8 +147,6 @@ static void turn_writes_into_garbage(struct session *session, uint64_t stamp)
 static bool commit_point(struct session *session, uint64_t *stamp)
 {
     struct txn *txn = &session->txn;
-    if (txn->is_serializable && txn->write_count > 0 && !serial_validate(session))
-        return false;
     if (session->depend.change_count > 0 && !depend_prepare_commit(session))
         return false;
     if (txn->newest_snapshot)
@@ -196,7 +194,8 @@ bool txn_commit_work(struct session *session)
     struct txn *txn = &session->txn;
     uint64_t stamp = 0;
     bool changes_something = txn->write_count > 0 || txn->draw_count > 0 || session->depend.change_count > 0;
-    bool is_committed = !changes_something || commit_point(session, &stamp);
+    bool is_committed = (!txn_needs_validation(session) || txn_validate(session)) &&
+                        (!changes_something || commit_point(session, &stamp));
     if (stamp == 0) {
         bool meant_to_change = txn->means_to_change;
         txn_roll_back(session);

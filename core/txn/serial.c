@@ -10,6 +10,7 @@
 #include "core/storage/resource.h"
 #include "core/storage/version.h"
 #include "core/txn/slot.h"
+#include "core/txn/txn.h"
 #include "shm/inject.h"
 #include "shm/rcu.h"
 
@@ -119,13 +120,27 @@ static bool wait_for_turn(struct session *session)
     return true;
 }
 
-bool serial_validate(struct session *session)
+static bool raise_conflict(struct session *session)
+{
+    return error_raise(session->error, "40001",
+                       "rows that this transaction read were changed before it could commit; it was rolled "
+                       "back, run it again");
+}
+
+bool txn_validate(struct session *session)
 {
     struct txn_slot *slot = &session->slot->txn;
+    if (slot->ticket != 0)
+        return true;
     session->peer.limits.waited = 0;
     slot->ticket = TICKET_BEING_DRAWN;
     slot->ticket = FIRST_TICKET + atomic_fetch_add(&session->shared->txn.last_ticket, 1);
     CRASH_POINT(serializable_ticket_drawn);
+
+    /* A row that no snapshot holds may have come and gone without a trace, so a writer that was told of one
+     * cannot be checked. A reader counts as having run when it was told. */
+    if (session->txn.saw_past_snapshot && session->txn.write_count > 0)
+        return raise_conflict(session);
 
     /* Whoever is ahead may yet fail, so a clash with one is judged again after it has finished. */
     struct validation validation = validate_reads(session);
@@ -136,17 +151,12 @@ bool serial_validate(struct session *session)
         if (validation.must_wait && !wait_for_turn(session))
             return false;
     }
-    if (!validation.has_conflict)
-        return true;
-    return error_raise(session->error, "40001",
-                       "rows that this transaction read were changed before it could commit; it was rolled "
-                       "back, run it again");
+    return !validation.has_conflict || raise_conflict(session);
 }
 
 void serial_finish(struct session *session)
 {
     session->slot->txn.ticket = 0;
     session->txn.is_serializable = false;
-    session->txn.reads = NULL;
-    arena_reset(&session->txn.read_arena);
+    read_set_clear(session);
 }

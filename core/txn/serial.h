@@ -6,8 +6,7 @@
 
 #include "core/storage/layout.h"
 
-/* Raises 40001. Takes a place in line, which serial_finish() gives up after the commit or rollback. */
-bool serial_validate(struct session *session);
+/* After the commit or rollback: gives up the place in line that txn_validate() took. */
 void serial_finish(struct session *session);
 
 #endif

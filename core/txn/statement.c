@@ -1,7 +1,9 @@
 /* Beginning, ending and restarting statements. */
 #include "core/isolation/snapshot.h"
 #include "core/isolation/wait.h"
+#include "core/storage/gate.h"
 #include "core/storage/heads.h"
+#include "core/storage/read_set.h"
 #include "core/storage/version.h"
 #include "core/temp/temp.h"
 #include "core/txn/finish.h"
@@ -30,20 +32,37 @@ void txn_begin_catalog_read(struct session *session, struct txn_statement *state
 {
     statement->start = txn_mark(session);
     statement->restarts = 0;
+    statement->announced = atomic_load_explicit(&session->slot->txn.announced_count, memory_order_relaxed);
+    statement->is_first = false;
     session->txn.open_statements++;
     take_view(session, statement);
+}
+
+void txn_renew_snapshot(struct session *session)
+{
+    snapshot_release(session, &session->txn.snapshot);
+    snapshot_take(session, &session->txn.snapshot, NULL);
+    session->txn.is_outdated = false;
 }
 
 void txn_begin_statement(struct session *session, struct txn_statement *statement)
 {
     struct txn *txn = &session->txn;
-    if (session->options.isolation != ISOLATION_READ_COMMITTED && !txn->snapshot.is_held) {
-        snapshot_take(session, &txn->snapshot, NULL);
+    bool is_first = session->options.isolation != ISOLATION_READ_COMMITTED && !txn->snapshot.is_held;
+    if (is_first) {
+        txn_renew_snapshot(session);
         txn->is_serializable = session->options.isolation == ISOLATION_SERIALIZABLE;
         txn->has_work = true;
     }
     session->peer.limits.waited = 0;
     txn_begin_catalog_read(session, statement);
+    statement->is_first = is_first;
+}
+
+void txn_forget_snapshot(struct session *session)
+{
+    snapshot_release(session, &session->txn.snapshot);
+    read_set_clear(session);
 }
 
 static void release_view(struct session *session, struct txn_statement *statement)
@@ -102,6 +121,10 @@ bool txn_restart_statement(struct session *session, struct txn_statement *statem
 {
     struct txn *txn = &session->txn;
     txn_undo_keeping_locks(session, statement->start);
+
+    /* Its names may mean other tables next time, and holding on to these could end in a deadlock. */
+    if (txn->write_count == statement->start.writes)
+        gate_withdraw_announcements_after(session, statement->announced);
     (void)session_clear_dead_peer(session);
     uint32_t patient_restarts =
         txn->blocker ? RESTARTS_BEFORE_BACKING_OFF : UNBLOCKED_RESTARTS_BEFORE_BACKING_OFF;
@@ -111,6 +134,8 @@ bool txn_restart_statement(struct session *session, struct txn_statement *statem
         return false;
 
     release_view(session, statement);
+    if (txn->is_outdated && statement->is_first)
+        txn_renew_snapshot(session);
     take_view(session, statement);
     error_clear(session->error);
     return session_check_interrupt(session);

@@ -18,6 +18,11 @@ void txn_end_statement(struct session *session, struct txn_statement *statement)
  * snapshot. The caller checks its plan again afterwards. Fails with 40001, 40XL1 or XCL52. */
 bool txn_restart_statement(struct session *session, struct txn_statement *statement);
 
+/* Both for a first statement that reads no more. The transaction's snapshot is taken anew: now, or by the
+ * next statement. */
+void txn_renew_snapshot(struct session *session);
+void txn_forget_snapshot(struct session *session);
+
 /* For a savepoint, or to statement->start for a failed statement. Statements that began after the
  * mark may be ended but must not read again, since records that they saw are gone. */
 void txn_roll_back_to(struct session *session, struct txn_mark mark);
@@ -26,6 +31,17 @@ void txn_roll_back(struct session *session);
 /* For an answer that rests on what others have committed, such as "that row is there already": returns once
  * all commits so far are as durable as this connection's own would be. */
 bool txn_await_durability(struct session *session);
+
+/* Whether the commit has to show that what the transaction read is unchanged. */
+static inline bool txn_needs_validation(const struct session *session)
+{
+    const struct txn *txn = &session->txn;
+    return txn->is_serializable && (txn->write_count > 0 || txn->saw_past_snapshot);
+}
+
+/* That check, which txn_commit() makes if nobody has. From here to the transaction's end no other
+ * serializable one commits, so the caller can add checks of its own. Raises 40001. */
+bool txn_validate(struct session *session);
 
 bool txn_commit_work(struct session *session);
 

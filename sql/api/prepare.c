@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "sql/api/execute.h"
+#include "sql/api/transaction.h"
 
 static pdk_status prepare(pdk_conn *conn, const char *sql, bool uses_cache, pdk_stmt **out)
 {
@@ -12,7 +13,7 @@ static pdk_status prepare(pdk_conn *conn, const char *sql, bool uses_cache, pdk_
     if (!sql || !out)
         return connection_leave(conn, error_raise(&conn->error, "XJ067", "the SQL text or `out` is NULL"));
     int64_t error_at = -1;
-    *out = statement_prepare(conn, sql, strlen(sql), uses_cache, &error_at);
+    *out = transaction_prepare(conn, sql, strlen(sql), uses_cache, &error_at);
     if (connection_leave(conn, *out != NULL) == PDK_OK)
         return PDK_OK;
     conn->state.error_position = error_at;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "sql/api/execute.h"
+#include "sql/api/transaction.h"
 #include "sql/parse/parse.h"
 #include "sql/parse/token.h"
 
@@ -26,7 +27,7 @@ static bool run_to_end(pdk_conn *conn, const char *sql, size_t length, int64_t *
 {
     if (conn->session->options.statement_timeout)
         connection_start_timer(conn);
-    pdk_stmt *stmt = statement_prepare(conn, sql, length, true, error_at);
+    pdk_stmt *stmt = transaction_prepare(conn, sql, length, true, error_at);
     if (!stmt)
         return false;
     pdk_status status = statement_execute(stmt) ? PDK_ROW : PDK_ERROR;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "sql/statement/schema_view.h"
 #include "sql/vti/transaction.h"
 
 struct savepoint {
@@ -35,10 +36,16 @@ void transaction_roll_back(pdk_conn *conn)
     end_transaction(conn);
 }
 
+static bool validate(pdk_conn *conn)
+{
+    return !txn_needs_validation(conn->session) ||
+           (txn_validate(conn->session) && schema_validate_reads(conn));
+}
+
 bool transaction_commit(pdk_conn *conn)
 {
     results_end_at_commit(conn);
-    if (!vti_prepare_commit(conn) || !txn_commit(conn->session)) {
+    if (!vti_prepare_commit(conn) || !validate(conn) || !txn_commit(conn->session)) {
         transaction_roll_back(conn);
         return false;
     }
@@ -68,6 +75,15 @@ void transaction_settle_failure(pdk_conn *conn)
         (void)transaction_commit(conn);
     }
     conn->error = raised;
+}
+
+pdk_stmt *transaction_prepare(pdk_conn *conn, const char *sql, size_t length, bool uses_cache,
+                              int64_t *error_at)
+{
+    pdk_stmt *stmt = statement_prepare(conn, sql, length, uses_cache, error_at);
+    if (!stmt && error_is(&conn->error, "40"))
+        transaction_settle_failure(conn);
+    return stmt;
 }
 
 static bool has_changes(const pdk_conn *conn)

@@ -19,6 +19,10 @@ void transaction_roll_back(pdk_conn *conn);
 /* What becomes of the transaction once a statement has failed and been undone. Keeps the error. */
 void transaction_settle_failure(pdk_conn *conn) __attribute__((cold));
 
+/* statement_prepare(), which rolls the transaction back if it fails with 40001. */
+pdk_stmt *transaction_prepare(pdk_conn *conn, const char *sql, size_t length, bool uses_cache,
+                              int64_t *error_at);
+
 /* Before a statement. An open result set may still hold the snapshot of its automatic transaction, which
  * the next must not inherit. One that has locked rows keeps its transaction, for WHERE CURRENT OF. */
 static inline bool transaction_shed_old_snapshot(pdk_conn *conn)
@@ -37,7 +41,7 @@ static inline bool transaction_autocommit(pdk_conn *conn)
 {
     if (!transaction_is_automatic(conn))
         return true;
-    if (UNLIKELY(conn->state.open_results || conn->state.participants))
+    if (UNLIKELY(conn->state.open_results || conn->state.participants || txn_needs_validation(conn->session)))
         return transaction_commit(conn);
     if (UNLIKELY(!txn_commit(conn->session))) {
         transaction_roll_back(conn);

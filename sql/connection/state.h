@@ -3,6 +3,7 @@
 #define SQL_CONNECTION_STATE_H
 
 #include "core/base/arena.h"
+#include "core/depend/list.h"
 #include "core/state/options.h"
 #include "sql/paddock.h"
 
@@ -43,6 +44,10 @@ struct api_state {
     size_t savepoint_capacity;
     enum isolation isolation;        /* SET ISOLATION's; BEGIN may give one transaction another */
     enum isolation opened_isolation; /* the option's, for SET ISOLATION RESET */
+
+    /* What the plans of a serializable transaction rely on. It lies in the read set with this number. */
+    struct dependency_list schema_reads;
+    uint64_t schema_read_set;
 
     struct vti_participant *participants; /* the modules that take part in the transaction */
     uint64_t module_changes;              /* numbers the writes to modules; never goes back */

@@ -68,6 +68,10 @@ struct store *ddl_store_of(const struct ddl *ddl, const struct catalog_table *ta
 bool ddl_lock_definition(struct ddl *ddl, const struct catalog_table *table);
 /* Shuts out its writers as well, and lets the statement see all their rows. */
 bool ddl_lock_writers(struct ddl *ddl, const struct catalog_table *table);
+/* The same for DDL whose effect depends on those rows: raises 40001 unless the transaction sees them too. */
+bool ddl_lock_rows(struct ddl *ddl, const struct catalog_table *table);
+/* Whether earlier statements of the transaction have fixed which rows it sees. */
+bool ddl_is_bound_to_snapshot(const struct ddl *ddl);
 
 /* Raises X0X95 if a result set that is open on this connection reads the object. */
 bool ddl_check_not_in_use(struct ddl *ddl, const struct catalog_object *object);

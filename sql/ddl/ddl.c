@@ -26,6 +26,34 @@ static const struct statement_kind statement_kinds[] = {
     [AST_SET_CONSTRAINTS] = {ddl_set_constraints, "SET CONSTRAINTS"},
 };
 
+/* What DDL has changed it keeps locked, so a snapshot that is taken later agrees with it, and shows the rows
+ * of the writers that it waited for. That does not go for a query inside it, or for finding nothing to do. */
+static bool needs_its_snapshot(const struct ddl *ddl)
+{
+    enum ast_statement_kind kind = ddl->syntax->kind;
+    if (kind == AST_CREATE_TABLE || kind == AST_DECLARE_TEMP_TABLE) {
+        if (ddl->syntax->create_table.query)
+            return true;
+    }
+    if (kind == AST_LOCK_TABLE || kind == AST_DECLARE_TEMP_TABLE)
+        return false;
+    return ddl->session->depend.change_count == ddl->statement->start.schema_changes;
+}
+
+static void settle_failure(const struct ddl *ddl)
+{
+    struct session *session = ddl->session;
+    if (error_is(session->error, "40001")) {
+        /* A restart would keep the locks, though after a rename they are on objects that it no longer means.
+         */
+        if (!session->txn.blocker)
+            txn_roll_back_to(session, ddl->statement->start);
+    } else if (ddl->statement->is_first && ddl->statement->latest.is_held) {
+        /* The error may tell of rows that it waited for. */
+        txn_renew_snapshot(session);
+    }
+}
+
 bool ddl_execute(const struct ddl_request *request)
 {
     const struct statement_kind *kind = &statement_kinds[request->syntax->kind];
@@ -46,6 +74,7 @@ bool ddl_execute(const struct ddl_request *request)
         .catalog = catalog_open(session, request->execution->statement, &arena),
         .operation = kind->operation,
     };
+    ddl.catalog.is_observed = session->txn.snapshot.is_held;
 
     if (ddl.syntax->kind != AST_DECLARE_TEMP_TABLE)
         txn_note_intent_to_change(session);
@@ -54,7 +83,11 @@ bool ddl_execute(const struct ddl_request *request)
     session->peer.uses_reserve = ddl.syntax->kind == AST_DROP || ddl.syntax->kind == AST_TRUNCATE;
     bool succeeded = kind->run(&ddl);
     session->peer.uses_reserve = false;
-    if (succeeded || !session->error->restart)
+    if (succeeded && ddl.statement->is_first && !needs_its_snapshot(&ddl))
+        txn_forget_snapshot(session);
+    if (!succeeded)
+        settle_failure(&ddl);
+    if (succeeded || !error_is(session->error, "40001"))
         ddl.conn->hidden_columns.count = 0;
     arena_destroy(&arena);
     return succeeded;

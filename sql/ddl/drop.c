@@ -152,15 +152,25 @@ static bool remove_object(struct ddl *ddl, const struct catalog_object *object,
            catalog_drop(&ddl->catalog, object);
 }
 
-/* Writers never look at an index that is not unique, so it can go while they run. */
+/* Dropping a synonym takes a name from a table, as RENAME does. */
+static bool lock_synonym_target(struct ddl *ddl, const struct catalog_object *synonym)
+{
+    struct catalog_table *target;
+    return synonym_find_table(ddl, CATALOG_AS(synonym, synonym), &target) &&
+           (!target || ddl_lock_rows(ddl, target));
+}
+
 static bool lock_for_drop(struct ddl *ddl, const struct catalog_object *object,
                           const struct catalog_table *table)
 {
     if (!table)
-        return catalog_lock(&ddl->catalog, object->id);
+        return catalog_lock(&ddl->catalog, object->id) &&
+               (object->kind != OBJECT_SYNONYM || lock_synonym_target(ddl, object));
+
+    /* Writers never look at an index that is not unique, so it can go while they run. */
     if (object->kind == OBJECT_INDEX && CATALOG_AS(index, object)->uniqueness == UNIQUE_NO)
         return ddl_lock_definition(ddl, table);
-    return ddl_lock_writers(ddl, table);
+    return ddl_lock_rows(ddl, table);
 }
 
 bool ddl_drop_object(struct ddl *ddl, struct catalog_object *object, bool cascade)

@@ -119,6 +119,13 @@ static bool drop_one(struct ddl *ddl, struct catalog_table *table, uint32_t colu
     return true;
 }
 
+/* A transaction that has read the values may have put them elsewhere, and must not drop any that it missed.
+ */
+static bool lock_for_drop(struct ddl *ddl, const struct catalog_table *table)
+{
+    return ddl_is_bound_to_snapshot(ddl) ? ddl_lock_rows(ddl, table) : ddl_lock_definition(ddl, table);
+}
+
 bool drop_column(struct ddl *ddl, struct catalog_table *table)
 {
     const struct ast_alter_table *syntax = &ddl->syntax->alter_table;
@@ -127,7 +134,7 @@ bool drop_column(struct ddl *ddl, struct catalog_table *table)
         return true;
 
     const struct catalog_column *column = ddl_find_column(ddl, table, syntax->column.name);
-    return column && ddl_lock_definition(ddl, table) &&
+    return column && lock_for_drop(ddl, table) &&
            drop_one(ddl, table, catalog_column_id(column), syntax->behaviour != AST_DROP_RESTRICT) &&
            catalog_update(&ddl->catalog, &table->object);
 }

@@ -28,7 +28,7 @@ static bool visit_rows(struct pass *pass)
 
     struct row *rows = ARENA_ARRAY(ddl->arena, struct row, BATCH_ROWS);
     struct row_scan scan;
-    if (!rows || !ddl_lock_writers(ddl, pass->table) ||
+    if (!rows || !ddl_lock_rows(ddl, pass->table) ||
         !row_scan_open(&scan, ddl->session, &ddl->statement->view, ddl_store_of(ddl, pass->table)))
         return false;
 

@@ -146,6 +146,8 @@ bool foreign_key_attach(struct ddl *ddl, const struct catalog_table *table,
     if (!note_parent(ddl, parent, REASON_CREATE_CONSTRAINT) ||
         !ddl_add_edge(ddl, constraint->object.id, key->object.id, 0))
         return false;
+    if (table->object.id != ddl->new_table_id && !ddl_lock_rows(ddl, parent))
+        return false;
     return rows_check_parents(ddl, table, constraint,
                               index_storage(ddl, parent, catalog_index_with_id(parent, key->index_id)));
 }

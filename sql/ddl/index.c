@@ -46,7 +46,8 @@ static bool check_no_duplicate(struct ddl *ddl, const struct catalog_table *tabl
                                const struct catalog_index *index, const struct catalog_object *shown)
 {
     struct row duplicate;
-    if (!index_find_duplicate(ddl->session, ddl->statement, index_storage(ddl, table, index), &duplicate))
+    if (!ddl_lock_rows(ddl, table) ||
+        !index_find_duplicate(ddl->session, ddl->statement, index_storage(ddl, table, index), &duplicate))
         return false;
     if (!duplicate.record)
         return true;

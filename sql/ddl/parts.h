@@ -133,6 +133,11 @@ bool counter_drop_store(struct ddl *ddl, const struct catalog_counter *counter);
 bool alter_column(struct ddl *ddl, struct catalog_table *table);
 bool drop_column(struct ddl *ddl, struct catalog_table *table);
 
+/* ---- synonym.c ---- */
+
+/* The stored table that the synonym leads to in the end, or NULL. */
+bool synonym_find_table(struct ddl *ddl, const struct catalog_synonym *synonym, struct catalog_table **table);
+
 /* ---- fill_table.c ---- */
 
 bool table_fill_from_query(struct ddl *ddl, const struct catalog_table *table, const struct ast_query *query);

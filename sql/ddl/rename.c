@@ -1,5 +1,6 @@
 /* RENAME. Keys and indexes know columns and tables by id and follow along; stored text knows them by
- * name, so whatever has such text stands in the way. */
+ * name, so whatever has such text stands in the way. Programs know them by name too, so the table's open
+ * writers finish first: their rows must be there for whoever goes on under the new name. */
 #include <string.h>
 
 #include "sql/ddl/parts.h"
@@ -62,7 +63,8 @@ static bool rename_table(struct ddl *ddl, struct catalog_table *table, struct as
         return false;
     if (blockers.count > 0)
         return ddl_refuse_for_dependents(ddl, &table->object, NULL, &blockers);
-    return rename_object(ddl, &table->object, name.name) && check_generations_still_bind(ddl, table);
+    return ddl_lock_rows(ddl, table) && rename_object(ddl, &table->object, name.name) &&
+           check_generations_still_bind(ddl, table);
 }
 
 static bool check_column_unread(struct ddl *ddl, const struct catalog_table *table,
@@ -95,7 +97,7 @@ static bool rename_column(struct ddl *ddl, struct catalog_table *table, const ch
     if (catalog_column_named(table, name))
         return error_raise(ddl->error, "X0Y32", "column '%s' already exists in table '%s.%s'", name,
                            table->object.schema_name, table->object.name);
-    if (!check_column_unread(ddl, table, column))
+    if (!check_column_unread(ddl, table, column) || !ddl_lock_rows(ddl, table))
         return false;
 
     column->name = name;

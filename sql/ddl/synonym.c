@@ -2,7 +2,21 @@
  * target is in the synonym's own schema. */
 #include <string.h>
 
+#include "sql/ddl/parts.h"
 #include "sql/ddl/statements.h"
+
+bool synonym_find_table(struct ddl *ddl, const struct catalog_synonym *synonym, struct catalog_table **table)
+{
+    struct catalog_object *target = NULL;
+    for (int step = 0; synonym && step < SYNONYM_MAX_CHAIN; step++) {
+        struct ast_name name = {synonym->target_schema, synonym->target_name};
+        if (!ddl_find(ddl, NAMESPACE_TABLE, name, &target))
+            return false;
+        synonym = target && target->kind == OBJECT_SYNONYM ? CATALOG_AS(synonym, target) : NULL;
+    }
+    *table = target && target->kind == OBJECT_TABLE ? CATALOG_AS(table, target) : NULL;
+    return true;
+}
 
 static bool check_not_circular(struct ddl *ddl, const struct catalog_synonym *synonym)
 {

@@ -72,6 +72,27 @@ bool ddl_lock_writers(struct ddl *ddl, const struct catalog_table *table)
     return true;
 }
 
+bool ddl_is_bound_to_snapshot(const struct ddl *ddl)
+{
+    return ddl->session->txn.snapshot.is_held && !ddl->statement->is_first;
+}
+
+static bool check_snapshot_has_all_rows(struct ddl *ddl, const struct catalog_table *table)
+{
+    if (table->object.id == ddl->new_table_id || !ddl_is_bound_to_snapshot(ddl) ||
+        !store_has_changed_since(ddl->session, ddl_store_of(ddl, table), ddl->session->txn.snapshot.stamp))
+        return true;
+    return error_raise(ddl->error, "40001",
+                       "%s: rows of '%s.%s' were changed after this transaction began; run it again, and "
+                       "begin it with LOCK TABLE",
+                       ddl->operation, table->object.schema_name, table->object.name);
+}
+
+bool ddl_lock_rows(struct ddl *ddl, const struct catalog_table *table)
+{
+    return ddl_lock_writers(ddl, table) && check_snapshot_has_all_rows(ddl, table);
+}
+
 bool ddl_check_not_in_use(struct ddl *ddl, const struct catalog_object *object)
 {
     const char *name = arena_format(ddl->arena, "%s.%s", object->schema_name, object->name);
@@ -85,7 +106,7 @@ static bool lock_shared(struct ddl *ddl, const struct catalog_table *table)
     if (!ddl_lock_definition(ddl, table) || !store_lock_shared(ddl->session, ddl_store_of(ddl, table)))
         return false;
     txn_roll_back_to(ddl->session, before);
-    return true;
+    return check_snapshot_has_all_rows(ddl, table);
 }
 
 bool ddl_lock_table(struct ddl *ddl)
@@ -104,6 +125,6 @@ bool ddl_lock_table(struct ddl *ddl)
     if (source->kind != SOURCE_TABLE)
         return error_raise(ddl->error, "42Y62", "LOCK TABLE needs a stored table, which '%s' is not",
                            target.name.name);
-    return ddl->syntax->lock_table.exclusive ? ddl_lock_writers(ddl, source->table)
+    return ddl->syntax->lock_table.exclusive ? ddl_lock_rows(ddl, source->table)
                                              : lock_shared(ddl, source->table);
 }

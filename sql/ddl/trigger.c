@@ -200,7 +200,7 @@ static bool define_trigger(struct ddl *ddl, struct catalog_table *table, struct 
     struct binder *binder = bind_as_written(ddl, &names);
     return binder && ddl_collect_column_uses(ddl, binder, &trigger->column_uses) &&
            store_texts(ddl, &names, trigger) && check_rewritten_text(ddl, table, trigger) &&
-           ddl_lock_writers(ddl, table) && store_trigger(ddl, table, trigger, binder);
+           ddl_lock_rows(ddl, table) && store_trigger(ddl, table, trigger, binder);
 }
 
 static bool find_trigger_table(struct ddl *ddl, struct ast_name name, struct catalog_table **table)

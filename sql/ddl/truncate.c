@@ -48,6 +48,6 @@ bool ddl_truncate(struct ddl *ddl)
         return false;
     return !table ||
            (ddl_check_not_in_use(ddl, &table->object) && check_nothing_watches_deletes(ddl, table) &&
-            ddl_lock_writers(ddl, table) && note_parents(ddl, table) && replace_storage(ddl, table) &&
+            ddl_lock_rows(ddl, table) && note_parents(ddl, table) && replace_storage(ddl, table) &&
             ddl_note(ddl, &table->object, 0, EDGE_INDEXES | EDGE_WRITES, REASON_TRUNCATE_TABLE));
 }

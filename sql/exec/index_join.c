@@ -70,7 +70,7 @@ static bool fetch_outer(struct index_join *join)
     arena_reset(&stage->arena);
     join->keys = search_keys(stage->program, join->scan->table.search, join->outer, &stage->arena);
     join->round_start = arena_mark(&stage->arena);
-    return join->keys && scan_check_snapshot(stage->program, join->scan);
+    return join->keys != NULL;
 }
 
 /* ---- A round: the matches of the outer rows from `next_row` on ---- */

@@ -3,15 +3,6 @@
 
 #include "core/temp/rows.h"
 
-bool scan_check_old_snapshot(struct program *program, const struct plan *scan)
-{
-    if (!store_is_newer_than(program->session, scan->table.store, program->execution->view))
-        return true;
-    return error_raise(program->error, "40001",
-                       "table %s was created or truncated after this transaction began; run it again",
-                       scan->table.source->name);
-}
-
 /* ---- Tables and temp tables ---- */
 
 struct table_scan {
@@ -28,8 +19,7 @@ static bool open_table_scan(struct stage *stage)
     struct table_scan *scan = (struct table_scan *)stage;
     struct program *program = stage->program;
     scan->is_done = false;
-    return scan_check_snapshot(program, stage->plan) &&
-           row_scan_open(&scan->stored, program->session, program->execution->view, stage->plan->table.store);
+    return row_scan_open(&scan->stored, program->session, program->execution->view, stage->plan->table.store);
 }
 
 static bool open_temp_scan(struct stage *stage)
@@ -96,8 +86,7 @@ static bool open_index_scan(struct stage *stage)
             return true;
     }
     reader->found_count = 0;
-    return scan_check_snapshot(stage->program, stage->plan) &&
-           search_ranges(stage->program, search, &stage->arena, &reader->ranges, &reader->range_count);
+    return search_ranges(stage->program, search, &stage->arena, &reader->ranges, &reader->range_count);
 }
 
 static bool start_next_range(struct index_reader *reader)

@@ -7,16 +7,6 @@
 /* A lookup that fills all of these may have missed more. */
 #define LOOKUP_ROWS 2
 
-bool scan_check_old_snapshot(struct program *program, const struct plan *scan);
-
-/* Raises 40001 if the table got its rows anew, as TRUNCATE does, after the transaction's snapshot. */
-static inline bool scan_check_snapshot(struct program *program, const struct plan *scan)
-{
-    const struct execution *execution = program->execution;
-    return execution->view->stamp >= execution->statement->snapshot.stamp ||
-           scan_check_old_snapshot(program, scan);
-}
-
 /* Runs a search that is a lookup. Computed keys go to `arena`. */
 bool search_look_up(struct program *program, const struct plan *scan, struct arena *arena,
                     struct row rows[LOOKUP_ROWS], size_t *count);

@@ -72,7 +72,7 @@ bool search_look_up(struct program *program, const struct plan *scan, struct are
         if (!term_evaluate(program, search->equalities[i].choices.items[0], arena, &values[i]))
             return false;
     }
-    return scan_check_snapshot(program, scan) && look_up_values(program, search, values, rows, count);
+    return look_up_values(program, search, values, rows, count);
 }
 
 /* ---- A key for each row of a batch ---- */

@@ -162,7 +162,11 @@ static bool compile_explain(struct statement_plan *plan, struct binder *binder,
 static bool take_findings(struct statement_plan *plan, const struct binder *binder)
 {
     plan->parameters = binder->parameters;
-    added_columns_note(plan, binder);
+    plan->binder = binder;
+
+    /* While the plan is valid, it means the same in every catalog since the one that it was compiled in. */
+    bool may_fill_own_column = binder->catalog->session->depend.change_count > 0 && plan_updates_rows(plan);
+    plan->oldest_safe_stamp = may_fill_own_column ? UINT64_MAX : binder->catalog->view.stamp;
     return binder_list_dependencies(binder, &plan->dependencies);
 }
 
@@ -194,13 +198,13 @@ static bool compile_bound_form(struct statement_plan *plan, struct binder *binde
     }
 }
 
-static bool bind_and_compile(struct statement_plan *plan, pdk_stmt *stmt,
+static bool bind_and_compile(struct statement_plan *plan, pdk_stmt *stmt, const struct catalog *model,
                              const struct bind_parameter *request)
 {
-    struct catalog *catalog = ARENA_NEW(&plan->arena, struct catalog);
+    struct catalog *catalog = arena_copy(&plan->arena, model, sizeof *model);
     if (!catalog)
         return false;
-    *catalog = catalog_open(stmt->session, &stmt->txn, &plan->arena);
+    catalog->arena = &plan->arena;
     struct binder *binder =
         binder_create(catalog, stmt->conn, stmt->key.schema, plan->syntax->parameter_count);
     if (!binder || (stmt->key.trigger_id && !enter_trigger(plan, binder, stmt->key.trigger_id)))
@@ -224,7 +228,8 @@ static bool type_unbound_parameters(struct statement_plan *plan, struct error *e
     return true;
 }
 
-static bool build(struct statement_plan *plan, pdk_stmt *stmt, const struct bind_parameter *request)
+static bool build(struct statement_plan *plan, pdk_stmt *stmt, const struct catalog *catalog,
+                  const struct bind_parameter *request)
 {
     struct error *error = &stmt->conn->error;
     size_t error_offset = 0;
@@ -235,13 +240,20 @@ static bool build(struct statement_plan *plan, pdk_stmt *stmt, const struct bind
     }
     plan->form = form_of(plan->syntax->kind);
     if (plan_has_dependencies(plan))
-        return bind_and_compile(plan, stmt, request);
+        return bind_and_compile(plan, stmt, catalog, request);
     if (stmt->key.is_nested)
         return error_raise(error, "42Z9D", "only queries, changes and CALL can run inside another statement");
     return type_unbound_parameters(plan, error);
 }
 
 struct statement_plan *plan_compile(pdk_stmt *stmt, const struct bind_parameter *request)
+{
+    struct catalog catalog = catalog_open(stmt->session, &stmt->txn, NULL);
+    return plan_compile_in(stmt, &catalog, request);
+}
+
+struct statement_plan *plan_compile_in(pdk_stmt *stmt, const struct catalog *catalog,
+                                       const struct bind_parameter *request)
 {
     stmt->syntax_error_at = -1;
     struct statement_plan *plan = memory_allocate_zeroed(&stmt->conn->error, sizeof *plan);
@@ -250,7 +262,7 @@ struct statement_plan *plan_compile(pdk_stmt *stmt, const struct bind_parameter 
     arena_create(&plan->arena, &stmt->conn->error);
     dependency_list_create(&plan->dependencies, &plan->arena);
     plan->registry_generation = registry_generation();
-    if (build(plan, stmt, request))
+    if (build(plan, stmt, catalog, request))
         return plan;
     plan_destroy(plan);
     return NULL;

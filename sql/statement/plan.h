@@ -34,10 +34,11 @@ struct statement_plan {
     struct bind_parameter *parameters;
     struct statement_plan *next_variant;
 
-    /* In a snapshot older than this, call added_columns_check() before running. */
+    /* In a view older than this, call schema_check() before running. */
     uint64_t oldest_safe_stamp;
-    const struct bind_use *uses;
-    size_t use_count;
+    const struct binder *binder;
+    struct dependency_list meaning; /* see schema_view.c, which fills it in when it is first needed */
+    uint64_t noted_in_read_set;     /* the last one that took `meaning` in, counted from 1 */
 
     const struct ast_statement *syntax;
     struct cursor cursor; /* what FOR UPDATE allows; copied when the cursor opens */
@@ -48,6 +49,9 @@ struct statement_plan {
 /* Compiles in the statement's txn_statement, which has begun. `request` is NULL, or for a variant what to
  * assume of each parameter. */
 struct statement_plan *plan_compile(pdk_stmt *stmt, const struct bind_parameter *request);
+/* The same in another view of the catalog, whose arena is not used. */
+struct statement_plan *plan_compile_in(pdk_stmt *stmt, const struct catalog *catalog,
+                                       const struct bind_parameter *request);
 void plan_destroy(struct statement_plan *plan); /* with the variants after it; accepts NULL */
 
 static inline bool plan_has_dependencies(const struct statement_plan *plan)
@@ -55,11 +59,12 @@ static inline bool plan_has_dependencies(const struct statement_plan *plan)
     return plan->form < PLAN_DDL;
 }
 
-pdk_statement_kind plan_kind(const struct statement_plan *plan);
+static inline bool plan_updates_rows(const struct statement_plan *plan)
+{
+    return plan->syntax->kind == AST_UPDATE || plan->syntax->kind == AST_MERGE;
+}
 
-void added_columns_note(struct statement_plan *plan, const struct binder *binder);
-/* Raises 40001 if the statement's snapshot lacks the values that ADD COLUMN gave to a column it uses. */
-bool added_columns_check(pdk_stmt *stmt);
+pdk_statement_kind plan_kind(const struct statement_plan *plan);
 
 /* One of SYSCS_UTIL. It gets the CALL statement and its evaluated arguments. */
 struct procedure {

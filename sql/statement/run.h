@@ -7,6 +7,7 @@
 
 #include "sql/exec/dml/lock.h"
 #include "sql/statement/change.h"
+#include "sql/statement/schema_view.h"
 #include "sql/statement/statement.h"
 #include "sql/vti/registry.h"
 #include "sql/vti/transaction.h"
@@ -102,7 +103,9 @@ HOT_PATH bool attempt(pdk_stmt *stmt)
         return false;
     if (UNLIKELY(stmt->key.reads_latest))
         txn_read_latest(stmt->session, &stmt->txn);
-    if (UNLIKELY(stmt->txn.view.stamp < stmt->plan->oldest_safe_stamp) && !added_columns_check(stmt))
+    if (UNLIKELY(stmt->txn.view.stamp < stmt->plan->oldest_safe_stamp) && !schema_check(stmt))
+        return false;
+    if (UNLIKELY(stmt->session->txn.is_serializable) && !schema_note_read(stmt))
         return false;
     if (stmt->plan->form == PLAN_QUERY)
         return open_query(stmt);

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "sql/statement/schema_view.h"
 #include "sql/vti/registry.h"
 
 pdk_stmt *statement_create(pdk_conn *conn, const struct statement_key *key)
@@ -123,6 +124,26 @@ struct dependent *statement_dependent(pdk_stmt *stmt)
     return &stmt->dependent;
 }
 
+/* That a name means nothing is an answer like any other, so it has to come from the transaction's snapshot.
+ */
+static bool is_answer_from_catalog(const pdk_stmt *stmt)
+{
+    const struct api_state *state = &stmt->conn->state;
+    return error_is(&stmt->conn->error, "42") && stmt->syntax_error_at < 0 &&
+           stmt->session->options.isolation != ISOLATION_READ_COMMITTED &&
+           (state->is_explicit || !state->autocommit);
+}
+
+static bool compile_in_transaction(pdk_stmt *stmt)
+{
+    stmt->conn->state.in_transaction = true;
+    bool is_compiled = statement_begin_and_compile(stmt);
+    if (!is_compiled)
+        schema_review_compile_error(stmt);
+    txn_end_statement(stmt->session, &stmt->txn);
+    return is_compiled;
+}
+
 pdk_stmt *statement_prepare(pdk_conn *conn, const char *sql, size_t length, bool uses_cache,
                             int64_t *error_at)
 {
@@ -130,6 +151,8 @@ pdk_stmt *statement_prepare(pdk_conn *conn, const char *sql, size_t length, bool
     pdk_stmt *stmt = uses_cache ? cache_take(conn, &key) : statement_create(conn, &key);
     *error_at = -1;
     if (!stmt || statement_refresh(stmt))
+        return stmt;
+    if (is_answer_from_catalog(stmt) && compile_in_transaction(stmt))
         return stmt;
     *error_at = stmt->syntax_error_at;
     statement_destroy(stmt);

@@ -62,6 +62,50 @@ static void upsert_that_does_nothing_has_still_read_its_row(void **state)
     interleave_at_every_level(TWO_TABLES, script);
 }
 
+#define WITH_CHILDREN TWO_TABLES "; CREATE TABLE child (k INT REFERENCES t)"
+
+/* The first acts on what an error told it, and the second makes that untrue, having missed what the first
+ * did. */
+static void expect_error_is_a_read(const char *setup, const char *failing, const char *error,
+                                   const char *change)
+{
+    const struct turn script[] = {
+        {1, failing, {error}},
+        {1, "INSERT INTO u VALUES 1"},
+        {2, "SELECT * FROM u"},
+        {2, change},
+        {2, "COMMIT"},
+        {1, "COMMIT", {"", "", "ERROR 40001"}},
+        {0},
+    };
+    interleave_at_every_level(setup, script);
+}
+
+static void key_errors_count_as_reads(void **state)
+{
+    expect_error_is_a_read(TWO_TABLES, "INSERT INTO t VALUES 1", "ERROR 23505", "DELETE FROM t");
+    expect_error_is_a_read(WITH_CHILDREN, "INSERT INTO child VALUES 2", "ERROR 23503",
+                           "INSERT INTO t VALUES 2");
+    expect_error_is_a_read(WITH_CHILDREN "; INSERT INTO child VALUES 1", "DELETE FROM t", "ERROR 23503",
+                           "DELETE FROM child");
+    expect_error_is_a_read(WITH_CHILDREN "; INSERT INTO child VALUES 1, 1",
+                           "CREATE UNIQUE INDEX i ON child (k)", "ERROR 23505", "DELETE FROM child");
+    expect_error_is_a_read(WITH_CHILDREN, "CREATE TABLE child (k INT)", "ERROR X0Y32", "DROP TABLE child");
+}
+
+static void reader_cannot_both_miss_a_key_and_be_told_of_it(void **state)
+{
+    static const struct turn script[] = {
+        {1, "SELECT k FROM t WHERE k = 2"},
+        {2, "INSERT INTO t VALUES 2"},
+        {2, "COMMIT"},
+        {1, "INSERT INTO t VALUES 2", {"ERROR 23505"}},
+        {1, "COMMIT", {"", "", "ERROR 40001"}},
+        {0},
+    };
+    interleave_at_every_level(TWO_TABLES, script);
+}
+
 static void share_locks_admit_each_other_and_no_writer(void **state)
 {
     static const struct turn script[] = {
@@ -135,6 +179,8 @@ int main(void)
         scratch_test(deadlock_on_keys_fails_exactly_one_party),
         scratch_test(truncation_is_a_change_to_what_was_read),
         scratch_test(upsert_that_does_nothing_has_still_read_its_row),
+        scratch_test(key_errors_count_as_reads),
+        scratch_test(reader_cannot_both_miss_a_key_and_be_told_of_it),
         scratch_test(share_locks_admit_each_other_and_no_writer),
         scratch_test(lock_timeout_holds_against_a_busy_blocker),
         scratch_test(deleted_row_with_too_long_a_key_does_not_stop_an_index),

@@ -55,8 +55,10 @@ static bool note_child_change(struct dml_run *run, struct key_event event)
 }
 
 /* RESTRICT counts the children as they were before the statement, so also those that it deletes. */
-static bool check_restrict(struct dml_run *run, struct key_event event, struct bytes key)
+static bool check_restrict(struct dml_run *run, struct key_event event, struct bytes key, bool has_child)
 {
+    if (has_child)
+        return index_note_answer(run->session, event.key->child.index, key) && raise_violation(run, event);
     struct row child;
     size_t count;
     if (!index_lookup(run->session, run->execution->view, event.key->child.index, key, &child, 1, &count))
@@ -75,13 +77,12 @@ static bool note_parent_change(struct dml_run *run, struct key_event event)
     struct bytes key = key_of_event(run, event);
     if (key.length == 0)
         return true;
-    if (foreign->action == REFERENTIAL_RESTRICT && !event.change.new_record &&
-        !check_restrict(run, event, key))
-        return false;
 
     bool has_child;
     if (!index_has_key(run->session, foreign->child.index, key, &has_child))
         return false;
+    if (foreign->action == REFERENTIAL_RESTRICT && !event.change.new_record)
+        return check_restrict(run, event, key, has_child);
     return !has_child || add_event(run, foreign->follower ? &run->cascades : &run->doubts, event);
 }
 
@@ -165,7 +166,10 @@ static bool settle_doubt(struct dml_run *run, struct key_event event)
         return false;
     if (!has_parent && !index_has_key(run->session, event.key->child.index, key, &has_child))
         return false;
-    return !has_child || raise_violation(run, event);
+    if (!has_child)
+        return true;
+    return index_note_answer(run->session, event.key->parent.index, key) &&
+           index_note_answer(run->session, event.key->child.index, key) && raise_violation(run, event);
 }
 
 bool foreign_keys_check(struct dml_run *run)

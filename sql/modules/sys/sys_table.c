@@ -31,7 +31,7 @@ pdk_status sys_open(pdk_call *call, const pdk_scan *scan, void **cursor)
 {
     (void)scan;
     struct sys_cursor *opened = ARENA_NEW(call->arena, struct sys_cursor);
-    if (!opened)
+    if (!opened || !catalog_observe_all(call->conn->session))
         return PDK_ERROR;
     opened->table = call->context;
     opened->site = (struct vti_site){call->conn, call->statement};
@@ -103,7 +103,7 @@ pdk_status sys_next(pdk_call *call, void *opened, pdk_values *row)
             .catalog = catalog_open(call->conn->session, cursor->site.statement, &cursor->arena),
             .width = cursor->table->column_count,
         };
-        cursor->rows.catalog.view = txn_opening_catalog_view(cursor->site.statement);
+        cursor->rows.catalog.view = cursor->site.statement->view;
 
         struct catalog_object *object;
         if (!find_next_object(cursor, &object))

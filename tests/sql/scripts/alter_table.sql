@@ -160,7 +160,7 @@ ALTER TABLE IF EXISTS missing ADD COLUMN z INT;
 ALTER TABLE sys.systables ADD COLUMN z INT;
 > ERROR 42X62
 
--- DDL checks and fills the newest rows, whatever its transaction's snapshot shows.
+-- DDL checks and fills the newest rows, so its transaction has to see them.
 CREATE TABLE late (a INT);
 INSERT INTO late VALUES 1;
 SET ISOLATION SNAPSHOT;
@@ -171,6 +171,9 @@ SELECT COUNT(*) FROM x;
 UPDATE late SET a = 2;
 INSERT INTO late VALUES 2, NULL;
 .connection main
+ALTER TABLE late ADD UNIQUE (a);
+> ERROR 40001 LATE
+BEGIN;
 ALTER TABLE late ADD UNIQUE (a);
 > ERROR 23505
 ALTER TABLE late ADD CHECK (a = 1);
@@ -184,7 +187,7 @@ SELECT * FROM late ORDER BY a;
 > 2 | 20
 > NULL | NULL
 
--- An older snapshot keeps its rows, also those that a newer rule forbids.
+-- An older snapshot keeps its rows, but not for a plan that may count on a newer rule.
 SET ISOLATION SNAPSHOT;
 BEGIN;
 SELECT COUNT(*) FROM late;
@@ -194,17 +197,12 @@ DELETE FROM late;
 ALTER TABLE late ALTER COLUMN a NOT NULL;
 ALTER TABLE late ADD PRIMARY KEY (a);
 .connection main
-SELECT a FROM late ORDER BY a;
-> 2
-> 2
-> NULL
-SELECT COUNT(*) FROM late WHERE a = 2;
-> 2
+SELECT COUNT(*) FROM late;
+> 3
 SELECT COUNT(*) FROM late WHERE a IS NULL;
-> 1
-COMMIT;
+> ERROR 40001 APP.LATE.A
 
--- An older snapshot cannot see the values that a new column was filled with, and says so.
+-- An older snapshot cannot see a new column, and says so.
 CREATE TABLE filled (a INT);
 INSERT INTO filled VALUES 1;
 .connection old
@@ -216,10 +214,10 @@ SELECT a FROM filled;
 ALTER TABLE filled ADD COLUMN twice INT NOT NULL GENERATED ALWAYS AS (2 * a);
 ALTER TABLE filled ADD COLUMN fixed INT NOT NULL DEFAULT 7;
 .connection old
+SELECT a FROM filled;
+> 1
 SELECT a, fixed FROM filled;
-> 1 | 7
-SELECT * FROM filled;
-> ERROR 40001 TWICE
+> ERROR 40001 FIXED
 BEGIN;
 SELECT a FROM filled;
 > 1
