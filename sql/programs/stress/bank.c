@@ -94,6 +94,7 @@ void bank_create(pdk_conn *conn)
               "create table on_call (id int primary key, is_on boolean);"
               "create view generation as select 0 as number from sysibm.sysdummy1;"
               "create view latest as select number from generation");
+    bank_create_renamed_tables(conn);
     bank_exec(conn,
               "insert into accounts select value, 0 from table(series(0, %d)) s;"
               "insert into shadow select id, balance from accounts;"
@@ -151,6 +152,7 @@ void bank_audit(pdk_conn *conn, const struct side_log *log)
                 "select case when count(*) = 0 then 1 else 0 end from on_call where is_on");
     audit_clerks(conn, log, acknowledged);
     bank_exec(conn, "commit; set isolation read committed");
+    bank_audit_renamed_tables(conn);
 }
 
 void clerk_open(struct clerk *clerk)

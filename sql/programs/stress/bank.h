@@ -57,6 +57,13 @@ void clerk_transfer(struct clerk *clerk);
 void clerk_do_something(struct clerk *clerk);
 void clerk_do_everything(struct clerk *clerk); /* each kind of operation once */
 
+/* ---- bank_renames.c: tables that are renamed, swapped and replaced under their writers ---- */
+
+void bank_create_renamed_tables(pdk_conn *conn);
+void bank_audit_renamed_tables(pdk_conn *conn); /* under READ COMMITTED */
+void clerk_use_renamed_tables(struct clerk *clerk);
+void clerk_rename_tables(struct clerk *clerk);
+
 /* Prints what is wrong, and ends the process with status 1. */
 _Noreturn void bank_fail(const char *format, ...) __attribute__((format(printf, 1, 2)));
 #define bank_check(condition) ((condition) ? (void)0 : bank_fail("%s: %s is false", __func__, #condition))

@@ -226,6 +226,8 @@ static const struct {
     {read_slowly, 20},
     {redefine_views, 50},
     {change_the_busy_table, 50},
+    {clerk_use_renamed_tables, 150},
+    {clerk_rename_tables, 30},
     {churn_a_table, 10},
     {checkpoint, 2},
     {count_under_a_share_lock, 10},

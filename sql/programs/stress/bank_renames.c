@@ -1,0 +1,98 @@
+/* Tables that are renamed, swapped and replaced while clerks write to them.
+ *
+ * Every slip that is counted in `issued` is in the `tray`, or was counted in `filed` when a tray was emptied.
+ * Money moves only within a purse, so each of the two holds 0, however often they swap names. */
+#include <inttypes.h>
+#include <string.h>
+
+#include "sql/programs/load/random.h"
+#include "sql/programs/stress/bank.h"
+
+#define TRAY_COLUMNS "(note int, worth int)"
+#define SLIPS_MISSING                                                                                        \
+    "values (select sum(slips) from issued) - (select slips from filed) -"                                   \
+    " (select coalesce(sum(worth), 0) from tray)"
+
+struct transaction {
+    const char *sql;
+    bool may_be_overtaken; /* by DDL or by a writer, which gives 40001 */
+};
+
+static void run_one_of(struct clerk *clerk, const struct transaction *choices, size_t count)
+{
+    const struct transaction *chosen = &choices[random_below(&clerk->seed, count)];
+    pdk_conn *conn = clerk->conn;
+    if (pdk_exec(conn, chosen->sql) != PDK_OK &&
+        !(chosen->may_be_overtaken && strcmp(pdk_sqlstate(conn), "40001") == 0))
+        bank_fail("%s: %s in: %s", pdk_sqlstate(conn), pdk_errmsg(conn), chosen->sql);
+}
+
+void bank_create_renamed_tables(pdk_conn *conn)
+{
+    bank_exec(conn, "create table tray " TRAY_COLUMNS "; create table filed (slips bigint);"
+                    "create table issued (slips bigint);"
+                    "create table purse (id int primary key, coins bigint);"
+                    "create table spare_purse (id int primary key, coins bigint);"
+                    "insert into filed values 0; insert into issued values 0;"
+                    "insert into purse values (1, 0), (2, 0); insert into spare_purse values (1, 0), (2, 0)");
+}
+
+void bank_audit_renamed_tables(pdk_conn *conn)
+{
+    int64_t missing = bank_int(conn, SLIPS_MISSING);
+    if (missing != 0)
+        bank_fail("%" PRId64 " slips were lost with their tray", missing);
+    if (bank_int(conn,
+                 "values abs((select sum(coins) from purse)) + abs((select sum(coins) from spare_purse))"))
+        bank_fail("a transfer was split over two purses");
+}
+
+#define ISSUE_SLIP "insert into tray (worth) values 1; update issued set slips = slips + 1; commit"
+#define MOVE_COIN                                                                                            \
+    "update purse set coins = coins - 1 where id = 1; update purse set coins = coins + 1 where id = 2; "     \
+    "commit"
+
+/* The second statement divides by zero if it sees a state that never was. */
+#define COUNT_SLIPS                                                                                          \
+    "select * from filed; values case when (" SLIPS_MISSING                                                  \
+    ") = 0 then 1 else 1 / (select 0 from filed) end; commit"
+
+void clerk_use_renamed_tables(struct clerk *clerk)
+{
+    static const struct transaction uses[] = {
+        {"begin; " ISSUE_SLIP, false},
+        {"begin; " ISSUE_SLIP, false},
+        {"begin; " MOVE_COIN, false},
+        {"begin isolation level snapshot; " ISSUE_SLIP, true},
+        {"begin isolation level serializable; " MOVE_COIN, true},
+        {"begin isolation level snapshot; " COUNT_SLIPS, true},
+    };
+    run_one_of(clerk, uses, sizeof uses / sizeof uses[0]);
+}
+
+#define FILE_SLIPS(table) "update filed set slips = slips + (select coalesce(sum(worth), 0) from " table ");"
+#define ROTATE_TRAY                                                                                          \
+    "rename table tray to full_tray; create table tray " TRAY_COLUMNS                                        \
+    ";" FILE_SLIPS("full_tray") "drop table full_tray; commit"
+
+void clerk_rename_tables(struct clerk *clerk)
+{
+    static const struct transaction changes[] = {
+        {"begin; " ROTATE_TRAY, false},
+        {"begin isolation level snapshot; " ROTATE_TRAY, false},
+        {"begin isolation level snapshot; lock table tray in exclusive mode;" FILE_SLIPS(
+             "tray") "truncate table tray; commit",
+         false},
+        {"begin isolation level snapshot; create table new_tray as select * from tray with data;"
+         "drop table tray; rename table new_tray to tray; commit",
+         true},
+        {"begin; alter table tray add column copied int; update tray set copied = worth;"
+         "alter table tray drop column worth; rename column tray.copied to worth; commit",
+         false},
+        {"begin; rename table purse to held_purse; rename table spare_purse to purse;"
+         "rename table held_purse to spare_purse; commit",
+         false},
+    };
+    clerk->log->schema_changes++;
+    run_one_of(clerk, changes, sizeof changes / sizeof changes[0]);
+}
