@@ -21,6 +21,8 @@ enum edge_type {
 typedef uint32_t edge_types;
 #define EDGE_TYPE_COUNT 6
 #define EDGES_ALL ((edge_types)63)
+/* The size and statistics that a plan was chosen by. It comes only with EDGE_INDEXES, and is not shown. */
+#define EDGE_STATISTICS ((edge_types)64)
 /* All that a view, trigger or constraint relies on; the other types concern plans. */
 #define EDGES_STORED ((edge_types)(EDGE_EXISTENCE | EDGE_COLUMN))
 

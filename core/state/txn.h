@@ -125,6 +125,9 @@ struct txn {
     size_t draw_count;
     size_t draw_capacity;
 
+    uint64_t write_dice; /* these two: see statistics_count_write() */
+    uint32_t table_to_review;
+
     uint64_t blocker;         /* whom a restarting statement waits for, as in `waiting_for` */
     struct obstacle obstacle; /* and what for */
     bool met_dead_peer;       /* see wait_restart_for_dead_peer() */

@@ -212,6 +212,9 @@ void directory_destroy_object(struct peer *peer, shm_ref object)
         tree_destroy(peer, &((struct index *)shm_at(peer, object))->tree);
         return;
     }
-    destroy_indexes(peer, shm_at(peer, object));
-    heads_destroy(peer, shm_at(peer, object));
+    struct store *store = shm_at(peer, object);
+    destroy_indexes(peer, store);
+    heads_destroy(peer, store);
+    if (store->statistics.distributions)
+        heap_free(peer, atomic_exchange(&store->statistics.distributions, 0));
 }

@@ -73,10 +73,6 @@ bool index_scan_open(struct index_scan *scan, struct session *session, const str
 bool index_scan_next(struct index_scan *scan, struct row *rows, size_t capacity, size_t *count);
 void index_scan_destroy(struct index_scan *scan);
 
-/* For planning: about how many rows lie in the range, counting no further than `limit`. */
-uint64_t index_estimate_rows(struct session *session, struct index *index, const struct key_range *range,
-                             uint64_t limit);
-
 /* The calls below look past snapshots, at what is committed now and at all the transaction's own
  * writes. They ask for a restart when the answer hangs on a transaction that is still open.
  *

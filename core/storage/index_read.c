@@ -168,22 +168,3 @@ void index_scan_destroy(struct index_scan *scan)
 {
     buffer_destroy(&scan->resume);
 }
-
-static bool count_down(void *context, struct bytes key, row_id id)
-{
-    (void)key;
-    (void)id;
-    uint64_t *left = context;
-    return --*left > 0;
-}
-
-uint64_t index_estimate_rows(struct session *session, struct index *index, const struct key_range *range,
-                             uint64_t limit)
-{
-    uint64_t left = limit;
-    rcu_enter(&session->peer);
-    if (left > 0)
-        index_walk_range(session, index, range, false, (struct bytes){0}, count_down, &left);
-    rcu_exit(&session->peer);
-    return limit - left;
-}

@@ -24,6 +24,17 @@ enum storage_kind {
     STORAGE_INDEX = 1
 };
 
+/* See statistics.h. Any planner or writer sets these, with no guard. */
+struct store_statistics {
+    _Atomic shm_ref distributions; /* struct distribution_list */
+    _Atomic uint32_t table_id;     /* 0 until a plan relies on the store's size */
+    _Atomic bool is_outdated;      /* a review has yet to invalidate the plans */
+    _Atomic uint64_t planned_rows; /* the size when that was last done */
+    _Atomic uint64_t writes;       /* about how many there have been; the next two are values of it */
+    _Atomic uint64_t review_at;
+    _Atomic uint64_t sampled_at;
+};
+
 struct store {
     alignas(CACHE_LINE) enum storage_kind kind;
     uint32_t id;
@@ -38,6 +49,8 @@ struct store {
     _Atomic int64_t free_count;                     /* a hint */
     _Atomic uint64_t draws;
     _Atomic uint32_t gaps_end; /* pages below it that loading left unmade are free; lowering it claims one */
+
+    alignas(CACHE_LINE) struct store_statistics statistics;
 };
 
 enum version_kind {

@@ -5,6 +5,7 @@
 #include "core/storage/garbage.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
+#include "core/storage/statistics.h"
 #include "core/storage/version.h"
 #include "core/storage/write_set.h"
 #include "shm/heap.h"
@@ -69,6 +70,7 @@ static bool note_version(struct session *session, struct store *store, row_id id
     if (!write_set_note(session, store, id))
         return false;
     CRASH_POINT(row_noted_not_linked);
+    statistics_count_write(session, store);
     return true;
 }
 

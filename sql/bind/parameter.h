@@ -23,10 +23,6 @@ struct literal {
     struct value value;
 };
 
-/* Sorts values, none of them NULL, into classes that deserve a plan each. Class 0 is that of the usual
- * values, which the plan made without values serves. It runs at every bind, so it must be quick. */
-typedef unsigned (*parameter_classifier)(const void *context, const struct literal *literal);
-
 struct bind_parameter {
     struct type type; /* that its value is converted to; TYPE_UNKNOWN until it has one */
 
@@ -39,18 +35,7 @@ struct bind_parameter {
     /* Set before binding, for a variant. */
     struct type own_type;         /* it is bound as a literal of this type would be; or TYPE_UNKNOWN */
     struct type refused_type;     /* a literal of this type does not compile here; or TYPE_UNKNOWN */
-    const struct literal *sample; /* its value, while compiling; NULL if that is NULL or not known */
-
-    /* See parameter_sample(). */
-    parameter_classifier classify;
-    const void *classifier_context;
-    unsigned value_class;
+    const struct literal *sample; /* while compiling: a value to estimate by, or NULL */
 };
-
-/* For a planner that would plan otherwise for some values. From now on the plan serves only one class of
- * this parameter's values. Returns one of them, to estimate by and never to compute with; or NULL for the
- * usual class. `context` must last as long as the plan. A parameter has one classifier, the first. */
-const struct literal *parameter_sample(struct bind_parameter *parameter, parameter_classifier classify,
-                                       const void *context);
 
 #endif

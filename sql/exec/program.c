@@ -51,6 +51,11 @@ bool program_reads_index(const struct program *program, uint32_t index_id)
     return id_list_contains(&program->planner.searched_indexes, index_id);
 }
 
+const struct premises *program_premises(const struct program *program)
+{
+    return &program->planner.premises;
+}
+
 void program_end(struct program *program)
 {
     while (program->active_stages) {

@@ -16,6 +16,7 @@
 struct bound_expr;
 struct bound_query;
 struct bound_source;
+struct premises;
 struct vti_cursor;
 
 struct program;
@@ -35,6 +36,9 @@ void program_end(struct program *program);
 
 /* Whether some plan in it searches the index with this object id. */
 bool program_reads_index(const struct program *program, uint32_t index_id);
+
+/* What its plans take for granted. */
+const struct premises *program_premises(const struct program *program);
 
 /* A row in hand stands for a FROM item that no query of the program scans: the target of a change, as
  * CHECK, a generated column, RETURNING or a SET clause sees it. Whatever is compiled after this call

@@ -21,6 +21,8 @@ static const struct stage_class *class_of(enum plan_kind kind)
         [PLAN_ROW_NUMBER] = &row_number_stage,
         [PLAN_RANK] = &rank_stage,
         [PLAN_APPEND] = &append_stage,
+        [PLAN_RUNS] = &runs_stage,
+        [PLAN_EACH_RUN] = &each_run_stage,
         [PLAN_LOOP_JOIN] = &loop_join_stage,
         [PLAN_RECURSIVE] = &recursive_stage,
         [PLAN_HASH_JOIN] = &hash_join_stage,

@@ -1,5 +1,5 @@
-/* Chooses how one relation is read. An index that narrows the search is always preferred to a scan: a
- * wrong guess then costs a small factor, where the other wrong guess grows with the table. */
+/* Chooses how one relation is read. An index that narrows the search is preferred to a scan unless
+ * statistics say otherwise: a wrong guess then costs a small factor, where the other grows with the table. */
 #include "sql/plan/cost.h"
 #include "sql/plan/index_match.h"
 
@@ -9,17 +9,17 @@ static bool is_found(const struct access *access)
 }
 
 static struct access best_index(const struct relation *relation, const struct restriction_list *restrictions,
-                                const struct position *position, const struct wanted_order *order)
+                                const struct position *position)
 {
     const struct catalog_table *table = relation->source->table;
     struct access best = {0};
     for (size_t i = 0; i < table->index_count; i++) {
         struct index_match match;
         index_match_find(&match, relation, table->indexes[i], restrictions, position);
-        if (!order && !index_match_narrows(&match))
+        if (!index_match_narrows(&match))
             continue;
-        struct access access = index_match_access(&match, order);
-        if ((!order || access.is_ordered) && (!is_found(&best) || access.cost < best.cost))
+        struct access access = index_match_access(&match);
+        if (!is_found(&best) || access.cost < best.cost)
             best = access;
     }
     return best;
@@ -31,7 +31,7 @@ static struct access search_alternatives(const struct relation *relation,
 {
     struct access all = {.disjunction = disjunction};
     for (size_t i = 0; i < disjunction->count; i++) {
-        struct access one = best_index(relation, &disjunction->alternatives[i], position, NULL);
+        struct access one = best_index(relation, &disjunction->alternatives[i], position);
         if (!is_found(&one))
             return one;
         all.cost += one.cost + one.rows * COST_HASH_INSERT;
@@ -41,23 +41,49 @@ static struct access search_alternatives(const struct relation *relation,
     return all.rows < relation->rows / 2 ? all : (struct access){0};
 }
 
-struct access access_choose(const struct relation *relation, const struct position *position,
-                            const struct wanted_order *order)
+static struct access scan_of(const struct relation *relation)
+{
+    bool is_stored = relation->kind == RELATION_TABLE || relation->kind == RELATION_TEMP;
+    double cost = COST_REOPEN + relation->rows * (is_stored ? COST_SCAN_ROW : COST_COMPUTED_ROW);
+    return (struct access){
+        .rows = relation->rows, .cost = cost, .start_cost = is_stored ? COST_REOPEN : cost};
+}
+
+/* A reader that stops early keeps the index, since a scan may meet all the wanted rows last. */
+static bool is_scan_better(const struct planner *planner, const struct relation *relation,
+                           const struct access *search)
+{
+    return search->is_measured && !search->is_dependent && !planner->may_stop_early &&
+           rule_is_on(planner, RULE_SCAN_OVER_INDEX) &&
+           relation->rows * (COST_SCAN_ROW + COST_FILTERED_ROW) < search->cost;
+}
+
+struct access access_choose(const struct planner *planner, const struct relation *relation,
+                            const struct position *position)
 {
     struct access best = {0};
     if (relation->kind == RELATION_TABLE)
-        best = best_index(relation, &relation->restrictions, position, order);
-    for (size_t i = 0; !order && i < relation->disjunction_count; i++) {
+        best = best_index(relation, &relation->restrictions, position);
+    for (size_t i = 0; i < relation->disjunction_count; i++) {
         struct access access = search_alternatives(relation, &relation->disjunctions[i], position);
         if (is_found(&access) && (!is_found(&best) || access.cost < best.cost))
             best = access;
     }
-    if (is_found(&best))
+    if (is_found(&best) && !is_scan_better(planner, relation, &best))
         return best;
+    struct access scan = scan_of(relation);
+    scan.spurns_index = is_found(&best);
+    return scan;
+}
 
-    bool is_stored = relation->kind == RELATION_TABLE || relation->kind == RELATION_TEMP;
-    double cost = COST_REOPEN + relation->rows * (is_stored ? COST_SCAN_ROW : COST_COMPUTED_ROW);
-    return (struct access){.rows = relation->rows, .cost = cost};
+struct access access_in_order(const struct relation *relation, const struct catalog_index *index,
+                              const struct position *position, const struct wanted_order *order)
+{
+    struct index_match match;
+    index_match_find(&match, relation, index, &relation->restrictions, position);
+    struct access access = index_match_access(&match);
+    index_match_order(&match, position, order, &access);
+    return access;
 }
 
 static struct plan *plan_index(struct planner *planner, const struct relation *relation,
@@ -79,7 +105,7 @@ static struct plan *plan_alternatives(struct planner *planner, const struct rela
     if (!searches || !term_list_add(arena, &identity, term_row(arena, relation->slot)))
         return NULL;
     for (size_t i = 0; i < disjunction->count; i++) {
-        struct access access = best_index(relation, &disjunction->alternatives[i], position, NULL);
+        struct access access = best_index(relation, &disjunction->alternatives[i], position);
         searches[i] = plan_index(planner, relation, &disjunction->alternatives[i], position, &access);
         if (!searches[i])
             return NULL;
@@ -141,6 +167,8 @@ struct plan *access_plan(struct planner *planner, const struct relation *relatio
     if (access->index)
         return plan_index(planner, relation, &relation->restrictions, position, access);
 
+    if (access->spurns_index)
+        rule_note(planner, RULE_SCAN_OVER_INDEX);
     enum plan_kind kind = relation->kind == RELATION_TEMP ? PLAN_TEMP_SCAN : PLAN_TABLE_SCAN;
     struct plan *scan = plan_create(planner->arena, kind, NULL, 0, relation->slot, NULL);
     if (!scan)

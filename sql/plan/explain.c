@@ -229,6 +229,8 @@ static bool print_step(const struct printer *printer, const struct plan *plan)
         return print(printer, "Number the rows");
     case PLAN_APPEND:
         return print(printer, "Append");
+    case PLAN_RUNS:
+        return print_terms(printer, "Runs of equal ", &plan->terms, ", ");
     case PLAN_RECURSIVE:
         return print(printer, plan->keeps_duplicates ? "Recursive union all" : "Recursive union");
     case PLAN_INTERSECT:
@@ -314,7 +316,7 @@ bool plan_explain(struct error *error, const struct plan *plan, int depth, struc
 {
     if (!stack_check(error))
         return false;
-    if (plan->kind != PLAN_PROJECT) {
+    if (plan->kind != PLAN_PROJECT && plan->kind != PLAN_EACH_RUN) {
         const struct printer printer = {error, text};
         if (!buffer_format(text, error, "%*s", 2 * depth, "") || !print_step(&printer, plan) ||
             !print(&printer, "\n"))

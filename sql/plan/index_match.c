@@ -115,13 +115,21 @@ static bool is_pinned(const struct index_match *match, size_t index)
     return index < match->equality_count && match->equalities[index]->kind != RESTRICTION_IN;
 }
 
-static bool has_one_value(const struct index_match *match, const struct term *term)
+static bool has_one_value(const struct index_match *match, const struct position *position,
+                          const struct term *term)
 {
-    for (size_t i = 0; i < match->equality_count; i++) {
-        if (is_pinned(match, i) && is_index_column(match, term, i))
+    const struct relation *relation = match->relation;
+    if (term->kind != TERM_FIELD || term->slot != relation->slot) {
+        struct reach reach = term_reach(relation->group, term);
+        return !term->is_volatile && reach_is_available(&reach, position);
+    }
+    for (size_t i = 0; i < relation->restrictions.count; i++) {
+        const struct restriction *restriction = &relation->restrictions.items[i];
+        if (restriction->column == term->position && reach_is_available(&restriction->reach, position) &&
+            (is_single_value(restriction) || restriction->kind == RESTRICTION_IS_NULL))
             return true;
     }
-    return term_is_fixed(term);
+    return false;
 }
 
 static bool can_meet_null(const struct index_match *match, size_t index)
@@ -130,47 +138,80 @@ static bool can_meet_null(const struct index_match *match, size_t index)
     return index >= match->equality_count + (has_range ? 1 : 0) && index_column(match, index)->is_nullable;
 }
 
-static bool gives_order(const struct index_match *match, const struct wanted_order *order, bool is_backward)
+static size_t count_ordered_keys(const struct index_match *match, const struct position *position,
+                                 const struct wanted_order *order, bool is_backward)
 {
     size_t index = 0;
+    bool has_ordered = false;
     for (size_t i = 0; i < order->count; i++) {
         const struct order_key *key = &order->keys[i];
-        if (has_one_value(match, key->term))
+        if (has_one_value(match, position, key->term))
             continue;
         while (is_pinned(match, index))
             index++;
-        if (index == match->index->column_count || !is_index_column(match, key->term, index))
-            return false;
-        bool is_descending = match->index->columns[index].descending != is_backward;
-        if (is_descending != key->is_descending ||
+        bool is_next = index < match->index->column_count && is_index_column(match, key->term, index);
+        bool is_descending = is_next && match->index->columns[index].descending != is_backward;
+        if (!is_next || is_descending != key->is_descending ||
             (is_descending != key->nulls_first && can_meet_null(match, index)))
-            return false;
+            return has_ordered ? i : 0;
+        has_ordered = true;
         index++;
     }
-    return true;
+    return order->count;
+}
+
+void index_match_order(const struct index_match *match, const struct position *position,
+                       const struct wanted_order *order, struct access *access)
+{
+    size_t forward = count_ordered_keys(match, position, order, false);
+    size_t backward = forward < order->count ? count_ordered_keys(match, position, order, true) : 0;
+    access->is_backward = backward > forward;
+    access->ordered_count = access->is_backward ? backward : forward;
 }
 
 /* ---- Cost ---- */
 
-static void count_restriction(const struct restriction *restriction, struct access *access)
+static bool uses_conjunct(const struct index_match *match, const struct conjunct *conjunct)
+{
+    for (size_t i = 0; i < match->equality_count; i++) {
+        if (match->equalities[i]->conjunct == conjunct)
+            return true;
+    }
+    return (match->low && match->low->conjunct == conjunct) ||
+           (match->high && match->high->conjunct == conjunct);
+}
+
+static void count_restriction(const struct index_match *match, const struct restriction *restriction,
+                              struct access *access)
 {
     if (!restriction)
         return;
-    access->rows *= restriction->selectivity;
+    const struct conjunct *partner = restriction->conjunct ? restriction->conjunct->partner : NULL;
+    const struct estimate *estimate = &restriction->estimate;
+    access->rows *=
+        partner && uses_conjunct(match, partner) ? estimate->selectivity : estimate->searched_share;
+    access->is_measured &= estimate->is_measured;
     access->is_dependent |= !reach_is_empty(&restriction->reach);
 }
 
-struct access index_match_access(const struct index_match *match, const struct wanted_order *order)
+static double cost_of_descent(const struct relation *table)
 {
-    struct access access = {.index = match->index, .rows = match->relation->rows};
+    if (!table->is_measured && table->rows <= TABLE_MIN_ROWS)
+        return COST_SMALL_INDEX_DESCENT;
+    return COST_INDEX_DESCENT + COST_INDEX_LEVEL * log2(1 + table->rows / TABLE_MIN_ROWS);
+}
+
+struct access index_match_access(const struct index_match *match)
+{
+    struct access access = {.index = match->index, .rows = match->relation->rows, .is_measured = true};
     double searches = 1;
     for (size_t i = 0; i < match->equality_count; i++) {
-        count_restriction(match->equalities[i], &access);
+        count_restriction(match, match->equalities[i], &access);
         searches *= fmax(1, (double)match->equalities[i]->values.count);
     }
-    count_restriction(match->low, &access);
-    count_restriction(match->high, &access);
-    count_restriction(match->like, &access);
+    count_restriction(match, match->low, &access);
+    count_restriction(match, match->high, &access);
+    count_restriction(match, match->like, &access);
 
     /* Only a unique key is sure to give one row, so it must come out cheapest. Among the others, the
      * index with more of its columns fixed does. */
@@ -179,13 +220,8 @@ struct access index_match_access(const struct index_match *match, const struct w
     else
         access.rows = fmax(access.rows, searches) + 1.0 / (double)(match->equality_count + 1);
     access.is_lookup = is_unique_search(match) && !has_list(match);
-    double descent = match->relation->rows > TABLE_MIN_ROWS ? COST_INDEX_DESCENT : COST_SMALL_INDEX_DESCENT;
-    access.cost = searches * descent + access.rows * COST_INDEX_ROW;
-    if (order) {
-        bool is_forward = gives_order(match, order, false);
-        access.is_backward = !is_forward && gives_order(match, order, true);
-        access.is_ordered = is_forward || access.is_backward;
-    }
+    access.start_cost = cost_of_descent(match->relation);
+    access.cost = searches * access.start_cost + access.rows * COST_INDEX_ROW;
     return access;
 }
 

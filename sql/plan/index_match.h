@@ -24,8 +24,12 @@ void index_match_find(struct index_match *match, const struct relation *relation
 /* Whether the search reads clearly less than the whole index. */
 bool index_match_narrows(const struct index_match *match);
 
-/* `order` may be NULL. */
-struct access index_match_access(const struct index_match *match, const struct wanted_order *order);
+struct access index_match_access(const struct index_match *match);
+
+/* Turns the access in the direction that gives most of the order. All that is joined at `position` must
+ * be a single row. */
+void index_match_order(const struct index_match *match, const struct position *position,
+                       const struct wanted_order *order, struct access *access);
 
 struct plan *index_match_plan(struct planner *planner, const struct index_match *match, bool is_backward);
 

@@ -3,6 +3,8 @@
  * guards_first(). */
 #include "sql/plan/join.h"
 
+#include "sql/plan/cost.h"
+
 /* The subquery of EXISTS or NOT EXISTS, if it has to run for each row. */
 static struct plan *correlated_existence_test(const struct term *condition)
 {
@@ -119,6 +121,7 @@ static struct plan *join_outer(struct planner *planner, struct plan *outer, cons
 {
     bool was_repeated = planner->is_repeated;
     planner->is_repeated |= !is_single;
+    relation->inner->repetitions = outer->rows > TABLE_MIN_ROWS ? outer->rows : 0;
     struct plan *inner = plan_join_group(planner, relation->inner, NULL);
     planner->is_repeated = was_repeated;
     return plan_join(planner->arena, JOIN_LEFT, outer, inner);
@@ -163,14 +166,14 @@ static struct plan *apply_the_rest(struct arena *arena, struct plan *plan, const
 
 struct plan *plan_join_group(struct planner *planner, struct join_group *group, struct wanted_order *wanted)
 {
-    struct join_order order = {.is_ordered = true};
+    struct join_order order = {.ordered_count = wanted ? wanted->count : 0};
     if (!planner_may_go_on(planner) || !join_group_simplify(planner, group) ||
         !join_group_prepare(planner, group))
         return NULL;
     if (group->relation_count > 0 && !join_order_choose(planner, group, wanted, &order))
         return NULL;
     if (wanted)
-        wanted->is_met = wanted->count > 0 && order.is_ordered;
+        wanted->met_count = order.ordered_count;
 
     struct plan *plan = plan_start(planner->arena, group);
     struct position position = {.sees_outside = true};

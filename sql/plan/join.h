@@ -6,6 +6,7 @@
 
 #include "sql/plan/planner.h"
 #include "sql/plan/relation_set.h"
+#include "sql/plan/rule.h"
 
 /* What a term reads, as seen from one group. */
 struct reach {
@@ -13,12 +14,19 @@ struct reach {
     bool is_correlated; /* it reads a slot that is filled outside the group */
 };
 
+struct estimate {
+    double selectivity;
+    double searched_share; /* of the rows that an index would read for this condition alone */
+    bool is_measured;      /* it comes from statistics, for the very values that the plan will meet */
+};
+
 struct conjunct {
     struct term *term;
     struct reach reach;
     struct reach sides[2]; /* of an equality */
-    double selectivity;
-    bool is_guarded; /* it can fail, and a condition on an outer row comes before it */
+    struct estimate estimate;
+    const struct conjunct *partner; /* if set, the selectivity is among the rows that pass this one */
+    bool is_guarded;                /* it can fail, and a condition on an outer row comes before it */
     bool is_placed;
 };
 
@@ -39,7 +47,7 @@ struct restriction {
     struct reach reach; /* of the values */
     struct term *term;
     struct conjunct *conjunct; /* that says exactly this; or NULL */
-    double selectivity;
+    struct estimate estimate;
 };
 
 struct restriction_list {
@@ -80,7 +88,10 @@ struct relation {
     size_t index;
     struct reach reach; /* what it needs before it can be read */
     double rows;
-    struct plan *plan; /* of the kinds that are read in only one way */
+    bool needs_no_statistics;
+    bool is_measured;                          /* `rows` is its true size, and its columns may be sampled */
+    const struct distribution **distributions; /* by column; each is fetched when it is first needed */
+    struct plan *plan;                         /* of the kinds that are read in only one way */
     struct conjunct **conjuncts;
     size_t conjunct_count;
     struct restriction_list restrictions;
@@ -93,6 +104,7 @@ struct join_group {
     struct relation **relations;
     size_t relation_count;
     struct term_list conditions;
+    double repetitions; /* for how many outer rows it is read, if that is known; else 0 */
 
     struct conjunct *conjuncts; /* one for each condition, when the group is planned */
     size_t conjunct_count;
@@ -104,11 +116,14 @@ struct order_key {
     bool nulls_first;
 };
 
+/* What the reader of a group would like. */
 struct wanted_order {
     struct order_key *keys;
     size_t count;
-    double rows; /* how many will be read */
-    bool is_met; /* the answer */
+    double rows;                    /* how many will be read; INFINITY for all */
+    const struct term_list *groups; /* if set, `rows` counts the groups that these keys make */
+    bool is_optional;               /* nothing is sorted if the order is not met */
+    size_t met_count;               /* the answer: the rows are in the order of so many keys */
 };
 
 /* What is known when a relation is read. */
@@ -133,10 +148,13 @@ struct access {
     const struct catalog_index *index;     /* NULL for a scan, and with `disjunction` */
     const struct disjunction *disjunction; /* an index search for each alternative */
     double cost;
+    double start_cost; /* the part of it that comes before the first row */
     double rows;
+    size_t ordered_count; /* how many of the wanted keys it orders by */
     bool is_lookup;
     bool is_backward;
-    bool is_ordered;   /* as was wanted */
+    bool is_measured;  /* `rows` is no guess */
+    bool spurns_index; /* a scan, although an index narrows the search */
     bool is_dependent; /* it searches by values from other rows */
 };
 
@@ -157,7 +175,7 @@ struct join_step {
 struct join_order {
     struct join_step *steps;
     double cost;
-    bool is_ordered;
+    size_t ordered_count;
 };
 
 /* from.c */
@@ -201,16 +219,26 @@ int conjunct_key_side(const struct conjunct *conjunct, const struct relation *re
 /* restriction.c */
 bool relation_find_restrictions(struct planner *planner, struct relation *relation);
 
+/* measure.c */
+void measure_tables(struct planner *planner, struct join_group *group);
+/* NULL unless the term stands for a column that has statistics. */
+const struct distribution *measure_column(struct planner *planner, const struct term *term);
+
 /* estimate.c */
 double estimate_table_rows(uint64_t rows);
-double estimate_selectivity(struct planner *planner, const struct term *condition);
-double estimate_rows_per_key(double rows);
+struct estimate estimate_condition(struct planner *planner, const struct term *condition);
+void estimate_conjuncts(struct planner *planner, struct join_group *group);
+/* How many different values the keys have among so many rows. */
+double estimate_groups(struct planner *planner, const struct term_list *keys, double rows);
 /* The first index that starts with this column, a unique one on it alone if there is one; or NULL. */
 const struct catalog_index *column_leading_index(const struct term *column);
 
-/* access.c: the cheapest access. With `order`, the cheapest that gives it, if any does. */
-struct access access_choose(const struct relation *relation, const struct position *position,
-                            const struct wanted_order *order);
+/* access.c */
+struct access access_choose(const struct planner *planner, const struct relation *relation,
+                            const struct position *position);
+/* Through this index, for as much of the order as it gives. */
+struct access access_in_order(const struct relation *relation, const struct catalog_index *index,
+                              const struct position *position, const struct wanted_order *order);
 /* Marks the conjuncts that the plan makes needless as placed. */
 struct plan *access_plan(struct planner *planner, const struct relation *relation,
                          const struct position *position, const struct access *access);

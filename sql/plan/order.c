@@ -18,9 +18,9 @@
 #define MAX_ROWS 1e30
 
 struct search {
-    const struct planner *planner;
+    struct planner *planner;
     const struct join_group *group;
-    const struct wanted_order *wanted; /* NULL if any order will do */
+    const struct wanted_order *wanted;
     struct join_order best;
     struct join_step *steps; /* of the attempt in progress */
     bool is_interrupted;
@@ -49,9 +49,9 @@ static struct effect weigh_conditions(const struct relation *relation, const str
         const struct conjunct *conjunct = relation->conjuncts[i];
         if (!conjunct_is_ready(conjunct, relation, position))
             continue;
-        effect.selectivity *= conjunct->selectivity;
+        effect.selectivity *= conjunct->estimate.selectivity;
         if (conjunct_is_ready(conjunct, relation, &(struct position){0})) {
-            effect.own_selectivity *= conjunct->selectivity;
+            effect.own_selectivity *= conjunct->estimate.selectivity;
         } else {
             effect.is_connected = true;
             effect.has_keys |= conjunct_key_side(conjunct, relation, position) >= 0;
@@ -94,14 +94,17 @@ static void consider_hashing(const struct search *search, const struct progress 
 {
     const struct relation *relation = step->relation;
     bool is_forced = must_hash(step, effect, progress);
-    if (!is_forced && (!effect->has_keys || progress->is_first))
+    double repetitions = relation->reach.is_correlated ? 0 : search->group->repetitions;
+    if (!is_forced && (!effect->has_keys || (progress->is_first && repetitions == 0)))
         return;
 
-    struct access access = access_choose(relation, &(struct position){0}, NULL);
+    struct access access = access_choose(search->planner, relation, &(struct position){0});
     double kept = fmin(access.rows, relation->rows * effect->own_selectivity);
     double build = access.cost + kept * COST_HASH_INSERT;
     if (is_forced && search->planner->is_repeated && !relation->reach.is_correlated)
         build /= REPETITIONS;
+    else if (repetitions > 0)
+        build /= repetitions;
     double pairs = effect->has_keys ? step->rows : progress->rows * kept;
     double cost = build + progress->rows * COST_HASH_PROBE + pairs * COST_JOINED_ROW;
     if (is_forced || cost < step->cost) {
@@ -111,21 +114,28 @@ static void consider_hashing(const struct search *search, const struct progress 
     }
 }
 
-static struct join_step weigh_step(const struct search *search, const struct progress *progress,
-                                   struct relation *relation, const struct wanted_order *order)
+static struct join_step weigh_loop(const struct progress *progress, struct relation *relation,
+                                   const struct effect *effect, struct access access)
 {
-    struct effect effect = weigh_conditions(relation, &progress->position);
-    struct join_step step = {.relation = relation,
-                             .access = access_choose(relation, &progress->position, order)};
-    double rows_each = fmin(relation->rows * effect.selectivity, step.access.rows);
+    struct join_step step = {.relation = relation, .access = access};
+    double rows_each = fmin(relation->rows * effect->selectivity, step.access.rows);
     step.rows = fmin(fmax(1, progress->rows * rows_each), MAX_ROWS);
     step.cost = progress->rows * step.access.cost + step.rows * COST_JOINED_ROW;
-    step.is_connected = effect.is_connected || step.access.is_lookup;
+    step.is_connected = effect->is_connected || step.access.is_lookup;
 
     /* An outer join never lessens the rows, so it comes after the relations that may. */
     if (relation->kind == RELATION_LEFT)
         step.is_connected = false;
-    if (!order && can_hash(search, relation, progress))
+    return step;
+}
+
+static struct join_step weigh_step(const struct search *search, const struct progress *progress,
+                                   struct relation *relation)
+{
+    struct effect effect = weigh_conditions(relation, &progress->position);
+    struct join_step step = weigh_loop(progress, relation, &effect,
+                                       access_choose(search->planner, relation, &progress->position));
+    if (can_hash(search, relation, progress))
         consider_hashing(search, progress, &effect, &step);
     return step;
 }
@@ -150,7 +160,7 @@ static struct join_step choose_next_step(const struct search *search, const stru
         struct relation *relation = search->group->relations[i];
         if (!can_come_next(relation, progress))
             continue;
-        struct join_step step = weigh_step(search, progress, relation, NULL);
+        struct join_step step = weigh_step(search, progress, relation);
         if (!best.relation || is_better_step(&step, &best))
             best = step;
     }
@@ -170,54 +180,180 @@ static void advance(struct progress *progress, const struct join_step *step)
     progress->is_single &= step->access.is_lookup;
 }
 
-static double cost_with_order(const struct wanted_order *wanted, double cost, double rows, bool is_ordered)
-{
-    if (!wanted)
-        return cost;
-    if (is_ordered)
-        return cost * fmin(1, (wanted->rows + 1) / rows);
-    return cost + rows * log2(2 + fmin(rows, wanted->rows)) * COST_SORT_COMPARISON;
-}
+/* ---- Whole orders ---- */
 
-static void try_start(struct search *search, const struct join_step *first)
+/* The first steps of an attempt, which are given. All but the last find a single row. */
+struct opening {
+    size_t count;
+    struct progress progress; /* after them */
+};
+
+/* Chooses the steps after the opening, for a `share` of its rows. False if there are none that work. */
+static bool complete(struct search *search, const struct opening *opening, double share, struct progress *end)
 {
-    size_t count = search->group->relation_count;
-    struct progress progress = no_progress();
-    double cost = 0;
-    for (size_t i = 0; i < count; i++) {
+    *end = opening->progress;
+    end->rows = fmax(1, end->rows * share);
+    for (size_t i = opening->count; i < search->group->relation_count; i++) {
         search->is_interrupted = search->is_interrupted || !planner_may_go_on(search->planner);
         if (search->is_interrupted)
-            return;
-        search->steps[i] = i == 0 ? *first : choose_next_step(search, &progress);
+            return false;
+        search->steps[i] = choose_next_step(search, end);
         if (!search->steps[i].relation)
-            return;
-        cost += search->steps[i].cost;
-        advance(&progress, &search->steps[i]);
+            return false;
+        advance(end, &search->steps[i]);
     }
-    bool is_ordered = first->access.is_ordered || progress.is_single;
-    cost = cost_with_order(search->wanted, cost, progress.rows, is_ordered);
+    return true;
+}
+
+static double count_runs(const struct search *search, size_t ordered_count, double rows)
+{
+    double runs = 1;
+    for (size_t i = 0; i < ordered_count; i++)
+        runs *= estimate_groups(search->planner, &(struct term_list){&search->wanted->keys[i].term, 1}, rows);
+    return fmin(runs, rows);
+}
+
+/* How much of the join is run before its reader has enough. A run that has to be sorted is read whole. */
+static double share_needed(const struct search *search, size_t ordered_count, double rows)
+{
+    const struct wanted_order *wanted = search->wanted;
+    if (wanted->rows >= rows || (wanted->count > 0 && ordered_count == 0))
+        return 1;
+    double units = wanted->groups ? estimate_groups(search->planner, wanted->groups, rows) : rows;
+    double share = (wanted->rows + 1) / units;
+    if (ordered_count < wanted->count || wanted->groups)
+        share += 1 / count_runs(search, ordered_count, rows);
+    return fmin(1, share);
+}
+
+static double cost_of_missing_order(const struct search *search, size_t ordered_count, double rows,
+                                    double share)
+{
+    const struct wanted_order *wanted = search->wanted;
+    if (ordered_count == wanted->count)
+        return 0;
+    double runs = count_runs(search, ordered_count, rows);
+    double units = wanted->groups ? estimate_groups(search->planner, wanted->groups, rows) : rows;
+    double cost = wanted->groups && ordered_count == 0 ? units * COST_SCATTERED_GROUP : 0;
+    if (!wanted->is_optional)
+        cost += units * share * log2(2 + fmin(units / runs, wanted->rows)) * COST_SORT_COMPARISON;
+    return cost;
+}
+
+static bool has_hash_step(const struct search *search, size_t first)
+{
+    for (size_t i = first; i < search->group->relation_count; i++) {
+        if (search->steps[i].method == STEP_HASH)
+            return true;
+    }
+    return false;
+}
+
+/* A reader that stops early saves on loops, but not on filling hash tables, so those are chosen again. */
+static bool shorten(struct search *search, const struct opening *opening, double share)
+{
+    bool chooses_again = has_hash_step(search, opening->count) && rule_try(search->planner, RULE_STOP_EARLY);
+    size_t end = chooses_again ? opening->count : search->group->relation_count;
+    for (size_t i = opening->count - 1; i < end; i++) {
+        struct join_step *step = &search->steps[i];
+        double start_cost = i < opening->count ? step->access.start_cost : 0;
+        if (step->method == STEP_LOOP)
+            step->cost = start_cost + (step->cost - start_cost) * share;
+        step->rows = fmax(1, step->rows * share);
+    }
+    struct progress ignored;
+    return !chooses_again || complete(search, opening, share, &ignored);
+}
+
+static void try_opening(struct search *search, struct opening opening, const struct join_step *last)
+{
+    search->steps[opening.count++] = *last;
+    advance(&opening.progress, last);
+    struct progress end;
+    if (!complete(search, &opening, 1, &end))
+        return;
+
+    size_t ordered_count = end.is_single ? search->wanted->count : last->access.ordered_count;
+    double share = share_needed(search, ordered_count, end.rows);
+    if (share < 1 && !shorten(search, &opening, share))
+        return;
+    size_t count = search->group->relation_count;
+    double cost = cost_of_missing_order(search, ordered_count, end.rows, share);
+    for (size_t i = 0; i < count; i++)
+        cost += search->steps[i].cost;
     if (search->best.steps[0].relation && cost >= search->best.cost)
         return;
     memcpy(search->best.steps, search->steps, count * sizeof *search->steps);
     search->best.cost = cost;
-    search->best.is_ordered = is_ordered;
+    search->best.ordered_count = ordered_count;
 }
 
-static void try_ordered_start(struct search *search)
+static void try_start(struct search *search, const struct join_step *first)
 {
-    const struct progress start = no_progress();
+    try_opening(search, (struct opening){0, no_progress()}, first);
+}
+
+/* On a guess, walking an index for its order must not displace a search for a key. */
+static bool is_worth_walking(const struct join_step *ordered, const struct join_step *unordered)
+{
+    const struct access *search = &unordered->access;
+    return unordered->method == STEP_LOOP && (ordered->access.rows <= search->rows || search->is_measured ||
+                                              search->rows > sqrt(ordered->relation->rows));
+}
+
+static bool is_order_allowed(const struct search *search, const struct access *access)
+{
+    if (search->wanted->groups)
+        return access->ordered_count > 0 && rule_is_on(search->planner, RULE_GROUP_IN_RUNS);
+    return access->ordered_count == search->wanted->count ||
+           (access->ordered_count > 0 && rule_is_on(search->planner, RULE_SORT_IN_RUNS));
+}
+
+static void try_indexes_in_order(struct search *search, const struct opening *opening, struct relation *table)
+{
+    const struct progress *progress = &opening->progress;
+    const struct catalog_table *definition = table->source->table;
+    for (size_t i = 0; i < definition->index_count; i++) {
+        struct access access =
+            access_in_order(table, definition->indexes[i], &progress->position, search->wanted);
+        if (!is_order_allowed(search, &access))
+            continue;
+        struct effect effect = weigh_conditions(table, &progress->position);
+        struct join_step ordered = weigh_loop(progress, table, &effect, access);
+        struct join_step unordered = weigh_step(search, progress, table);
+        if (is_worth_walking(&ordered, &unordered))
+            try_opening(search, *opening, &ordered);
+    }
+}
+
+/* Adds a table to the opening that is sure to give one row at most. */
+static bool extend_by_lookup(struct search *search, struct opening *opening)
+{
     for (size_t i = 0; i < search->group->relation_count; i++) {
-        struct relation *relation = search->group->relations[i];
-        if (relation->kind != RELATION_TABLE)
+        struct relation *table = search->group->relations[i];
+        if (table->kind != RELATION_TABLE || !can_come_next(table, &opening->progress))
             continue;
-        struct join_step step = weigh_step(search, &start, relation, search->wanted);
-        if (!step.access.is_ordered)
-            continue;
-        /* Walking a whole index for its order must not displace a search for a key. */
-        struct join_step unordered = weigh_step(search, &start, relation, NULL);
-        if (unordered.method == STEP_LOOP &&
-            (step.access.rows <= unordered.access.rows || unordered.access.rows > sqrt(relation->rows)))
-            try_start(search, &step);
+        struct join_step step = weigh_step(search, &opening->progress, table);
+        if (step.method == STEP_LOOP && step.access.is_lookup) {
+            search->steps[opening->count++] = step;
+            advance(&opening->progress, &step);
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The order of a join is that of its first table with several rows. */
+static void try_ordered_starts(struct search *search)
+{
+    size_t count = search->group->relation_count;
+    struct opening opening = {0, no_progress()};
+    while (opening.count + 1 < count && extend_by_lookup(search, &opening))
+        continue;
+    for (size_t i = 0; i < count; i++) {
+        struct relation *table = search->group->relations[i];
+        if (table->kind == RELATION_TABLE && can_come_next(table, &opening.progress))
+            try_indexes_in_order(search, &opening, table);
     }
 }
 
@@ -232,7 +368,7 @@ static void try_best_starts(struct search *search)
             struct relation *relation = search->group->relations[i];
             if (relation_set_has(&tried, i) || !can_come_next(relation, &start))
                 continue;
-            struct join_step step = weigh_step(search, &start, relation, NULL);
+            struct join_step step = weigh_step(search, &start, relation);
             if (!best.relation || is_better_step(&step, &best))
                 best = step;
         }
@@ -249,7 +385,7 @@ static bool try_target_start(struct search *search)
     const struct progress start = no_progress();
     for (size_t i = 0; i < search->group->relation_count; i++) {
         if (is_module_target(search, search->group->relations[i])) {
-            struct join_step step = weigh_step(search, &start, search->group->relations[i], NULL);
+            struct join_step step = weigh_step(search, &start, search->group->relations[i]);
             try_start(search, &step);
             return true;
         }
@@ -260,16 +396,17 @@ static bool try_target_start(struct search *search)
 bool join_order_choose(struct planner *planner, const struct join_group *group,
                        const struct wanted_order *wanted, struct join_order *out)
 {
+    static const struct wanted_order all_in_any_order = {.rows = INFINITY};
     struct search search = {
-        .planner = planner, .group = group, .wanted = wanted && wanted->count > 0 ? wanted : NULL};
+        .planner = planner, .group = group, .wanted = wanted ? wanted : &all_in_any_order};
     search.steps = ARENA_ARRAY(planner->arena, struct join_step, 2 * group->relation_count);
     if (!search.steps)
         return false;
     search.best.steps = search.steps + group->relation_count;
 
     if (!try_target_start(&search)) {
-        if (search.wanted)
-            try_ordered_start(&search);
+        if (search.wanted->count > 0)
+            try_ordered_starts(&search);
         try_best_starts(&search);
     }
     if (search.is_interrupted)

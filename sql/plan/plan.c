@@ -89,6 +89,20 @@ struct plan *plan_limit(struct arena *arena, struct plan *input, struct plan_bou
     return plan;
 }
 
+struct plan *plan_runs(struct arena *arena, struct plan *input, const struct term_list *keys)
+{
+    if (!input || keys->count == 0)
+        return input;
+    return plan_above(arena, PLAN_RUNS, input, NULL, keys);
+}
+
+struct plan *plan_each_run(struct arena *arena, struct plan *step)
+{
+    if (!step || step->inputs[0]->kind != PLAN_RUNS)
+        return step;
+    return plan_above(arena, PLAN_EACH_RUN, step, NULL, NULL);
+}
+
 static struct plan *create_join(struct arena *arena, enum plan_kind method, enum join_kind kind,
                                 struct plan *outer, struct plan *inner, const struct term_list *keys)
 {

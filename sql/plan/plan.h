@@ -24,6 +24,8 @@ enum plan_kind {
     PLAN_ROW_NUMBER, /* adds `slot`, the numbers of a `window` without keys */
     PLAN_RANK,       /* the same with keys; brings back the rows whose identities its input has sorted */
     PLAN_APPEND,     /* its inputs, which fill one and the same slot, in turn */
+    PLAN_RUNS,       /* ends early where `terms` change, and goes on from there when it is opened again */
+    PLAN_EACH_RUN,   /* opens its input again and again, until the PLAN_RUNS below that has no more */
     PLAN_LOOP_JOIN,  /* `join`: runs input 1 for each row of input 0 */
     PLAN_RECURSIVE,  /* input 0, then input 1 for round after round; `with`, `keeps_duplicates` */
 
@@ -159,6 +161,12 @@ struct plan *plan_one_row(struct arena *arena);
 /* Each returns `input` itself if there is nothing to do. */
 struct plan *plan_filter(struct arena *arena, struct plan *input, const struct term_list *conditions);
 struct plan *plan_limit(struct arena *arena, struct plan *input, struct plan_bounds bounds);
+
+/* A sort or grouping of rows that are in the order of some of its keys can take them a few runs of equal
+ * keys at a time. Put the first of these below it, and the second above. Neither does anything without keys.
+ */
+struct plan *plan_runs(struct arena *arena, struct plan *input, const struct term_list *keys);
+struct plan *plan_each_run(struct arena *arena, struct plan *step);
 
 /* Joins to an `inner` plan that reads the rows of `outer` by itself. */
 struct plan *plan_join(struct arena *arena, enum join_kind kind, struct plan *outer, struct plan *inner);

@@ -9,7 +9,8 @@
 
 bool planner_may_go_on(const struct planner *planner)
 {
-    return stack_check(planner->arena->error) && session_check_interrupt(planner->session);
+    return !planner->has_failed && stack_check(planner->arena->error) &&
+           session_check_interrupt(planner->session);
 }
 
 bool planner_set_origin(struct planner *planner, const struct bound_column *column,
@@ -134,7 +135,7 @@ static bool plan_with_outputs(struct planner *planner, const struct bound_query 
     if (planner->target && !term_list_add(arena, &out->outputs, slot_column(arena, slot, slot->width - 1)))
         return false;
     out->plan = plan_query(planner, query, slot, &(struct term_list){0});
-    if (!out->plan)
+    if (!out->plan || planner->has_failed)
         return false;
 
     /* A last projection is left to the reader, who evaluates it only for the rows that are fetched. */

@@ -4,6 +4,7 @@
 #define SQL_PLAN_PLANNER_H
 
 #include "sql/plan/plan.h"
+#include "sql/plan/premise.h"
 
 /* Where the value of a bound column comes from. */
 struct column_origin {
@@ -20,10 +21,13 @@ struct planner {
     size_t origin_count;
     struct slot_list hands;
     struct id_list searched_indexes; /* by object id */
+    struct premises premises;
+    bool has_failed; /* in an estimate, which cannot say so itself */
 
     struct with_query *with_queries;
     struct term *let_value;  /* of the innermost LET */
     bool is_repeated;        /* what is being planned runs for many rows of something else */
+    bool may_stop_early;     /* its reader may not want all its rows */
     unsigned working_reads;  /* grows whenever the working table of a recursive query is read */
     unsigned sequence_draws; /* grows with each NEXT VALUE FOR */
     unsigned subquery_count;
@@ -50,7 +54,7 @@ bool planner_plan_query(struct planner *planner, const struct bound_query *query
 /* ---- Between the parts of the planner ---- */
 
 /* planner.c */
-/* Fails if the stack is low, or the statement has been cancelled or has timed out. */
+/* Fails if an estimate has, if the stack is low, or if the statement has been cancelled or has timed out. */
 bool planner_may_go_on(const struct planner *planner);
 bool planner_set_origin(struct planner *planner, const struct bound_column *column,
                         struct column_origin origin);
@@ -79,7 +83,7 @@ struct term *lower_any_as_condition(struct planner *planner, const struct bound_
 struct plan *plan_query(struct planner *planner, const struct bound_query *query, struct slot *slot,
                         const struct term_list *filters);
 bool lower_bounds(struct planner *planner, const struct bound_query *query, struct plan_bounds *bounds);
-/* Sorts by the query's ORDER BY, and applies its bounds. */
+/* Sorts by the query's ORDER BY, and applies its bounds. `input` may come from plan_runs(). */
 struct plan *plan_sorted(struct planner *planner, const struct bound_query *query, struct plan *input,
                          struct slot *slot, const struct term_list *items);
 struct plan *plan_distinct(struct planner *planner, struct plan *input, struct slot *slot, size_t width);

@@ -217,7 +217,6 @@ static bool prepare_relation(struct planner *planner, struct relation *relation)
 
     switch (relation->kind) {
     case RELATION_TABLE:
-        relation->rows = estimate_table_rows(store_estimate_rows(relation->store));
         return true;
     case RELATION_TEMP:
         relation->rows = estimate_table_rows(relation->source->temp->live_rows);
@@ -243,12 +242,12 @@ bool join_group_prepare(struct planner *planner, struct join_group *group)
         group->relations[i]->index = i;
     if (!describe_conjuncts(planner, group))
         return false;
+    measure_tables(planner, group);
     for (size_t i = 0; i < group->relation_count; i++) {
         if (!planner_may_go_on(planner) || !prepare_relation(planner, group->relations[i]))
             return false;
     }
-    for (size_t i = 0; i < group->conjunct_count; i++)
-        group->conjuncts[i].selectivity = estimate_selectivity(planner, group->conjuncts[i].term);
+    estimate_conjuncts(planner, group);
     for (size_t i = 0; i < group->relation_count; i++) {
         if (!relation_find_restrictions(planner, group->relations[i]))
             return false;

@@ -21,7 +21,7 @@ struct plan *plan_sorted(struct planner *planner, const struct bound_query *quer
         return NULL;
     sort->order = query->order;
     sort->order_count = query->order_count;
-    return plan_limit(planner->arena, sort, sort->bounds);
+    return plan_limit(planner->arena, plan_each_run(planner->arena, sort), sort->bounds);
 }
 
 struct plan *plan_distinct(struct planner *planner, struct plan *input, struct slot *slot, size_t width)

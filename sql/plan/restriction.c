@@ -11,13 +11,11 @@ struct finder {
 /* The position of the relation's column that `term` is, or stands for in a comparison. */
 static bool find_column(const struct relation *relation, const struct term *term, size_t *position)
 {
-    const struct term *column = term;
-    if (term->kind == TERM_CAST && !term->can_fail)
-        column = term->operands.items[0];
-    if (!term_is_column(column) || column->slot != relation->slot)
+    const struct term *column = term_searched_column(term);
+    if (!column || column->slot != relation->slot)
         return false;
     *position = column->position;
-    return column == term || type_can_search(column->type, term->type);
+    return true;
 }
 
 static bool add_restriction(struct finder *finder, struct term *condition, const struct term *subject,
@@ -39,8 +37,8 @@ static bool add_restriction(struct finder *finder, struct term *condition, const
     restriction.reach = term_reach(relation->group, &values);
     restriction.term = condition;
     restriction.conjunct = finder->conjunct;
-    restriction.selectivity =
-        finder->conjunct ? finder->conjunct->selectivity : estimate_selectivity(finder->planner, condition);
+    restriction.estimate =
+        finder->conjunct ? finder->conjunct->estimate : estimate_condition(finder->planner, condition);
     struct restriction *item = ARENA_APPEND(arena, finder->found->items, finder->found->count);
     if (item)
         *item = restriction;

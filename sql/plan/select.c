@@ -4,12 +4,12 @@
  * of its FROM items are read. */
 #include <math.h>
 
-#include "sql/bind/parameter.h"
 #include "sql/plan/join.h"
 
-/* A FETCH FIRST ? is taken to ask for this many rows, unless it is given LIMIT_CLASS_RATIO times as many. */
+/* A FETCH FIRST ? is taken to ask for this many rows until its value is known. */
 #define USUAL_LIMIT 10
-#define LIMIT_CLASS_RATIO 100
+/* Their groups take too little memory for runs to save any. */
+#define FEW_ROWS_TO_GROUP 1000
 /* Deeper filters are not moved, which also bounds the recursion that inspects them. */
 #define SUBSTITUTION_MAX_DEPTH 32
 
@@ -28,7 +28,7 @@ struct block {
     struct term_list items;
     struct term_list late_filters; /* of `slot` */
     struct plan_bounds bounds;
-    bool is_ordered; /* without a sort */
+    size_t ordered_count; /* the keys of ORDER BY that the rows are in the order of, without a sort */
 };
 
 static bool lower_grouping(struct block *block)
@@ -167,43 +167,57 @@ static bool lower_block(struct block *block, const struct term_list *filters)
            lower_bounds(planner, block->query, &block->bounds);
 }
 
-static unsigned classify_row_count(const void *context, const struct literal *count)
+static bool is_ordered(const struct block *block)
 {
-    (void)context;
-    int64_t rows = type_is_integer(count->type) ? count->value.integer : 0;
-    unsigned magnitude = 0;
-    for (; rows / LIMIT_CLASS_RATIO >= USUAL_LIMIT; rows /= LIMIT_CLASS_RATIO)
-        magnitude++;
-    return magnitude;
+    return block->ordered_count == block->query->order_count;
 }
 
-static double rows_of_bound(const struct term *bound)
+/* How many rows the reader takes. */
+static double count_wanted_rows(const struct block *block)
 {
-    if (!bound)
-        return 0;
-    if (bound->kind == TERM_CONSTANT)
-        return (double)bound->constant.integer;
-    const struct literal *sample = parameter_sample(bound->place, classify_row_count, NULL);
-    return sample ? (double)sample->value.integer : USUAL_LIMIT;
+    double rows = USUAL_LIMIT;
+    if (block->windows || !block->bounds.limit)
+        return INFINITY;
+    const struct join_group *from = block->from;
+    bool matters = block->query->order_count > 0 || block->groups || from->relation_count > 1;
+    premise_count_rows(block->planner, &(struct selection){.kind = SELECTION_BOUNDS, .bounds = block->bounds},
+                       matters, &rows);
+    return rows;
+}
+
+/* What an item is made of below the grouping: one of the keys, or else NULL. */
+static struct term *ungrouped_term(const struct block *block, struct term *item)
+{
+    if (!block->groups)
+        return item;
+    bool is_key =
+        item->kind == TERM_CELL && item->slot == block->groups && item->position < block->keys.count;
+    return is_key ? block->keys.items[item->position] : NULL;
+}
+
+/* As much of ORDER BY as the rows of FROM could bring with them. */
+static bool describe_order(const struct block *block, struct wanted_order *order)
+{
+    const struct bound_query *query = block->query;
+    *order = (struct wanted_order){.rows = count_wanted_rows(block)};
+    order->keys = ARENA_ARRAY(block->planner->arena, struct order_key, query->order_count + 1);
+    for (size_t i = 0; order->keys && !block->windows && i < query->order_count; i++) {
+        const struct bound_order *key = &query->order[i];
+        struct term *term = ungrouped_term(block, block->items.items[key->position]);
+        if (!term)
+            break;
+        order->keys[order->count++] = (struct order_key){term, key->is_descending, key->nulls_first};
+    }
+    return order->keys != NULL;
 }
 
 static struct plan *plan_ungrouped_rows(struct block *block)
 {
-    const struct bound_query *query = block->query;
-    struct wanted_order order = {.count = block->windows ? 0 : query->order_count, .rows = INFINITY};
-    order.keys = ARENA_ARRAY(block->planner->arena, struct order_key, order.count);
-    if (!order.keys)
+    struct wanted_order order;
+    if (!describe_order(block, &order))
         return NULL;
-    for (size_t i = 0; i < order.count; i++) {
-        const struct bound_order *key = &query->order[i];
-        order.keys[i] =
-            (struct order_key){block->items.items[key->position], key->is_descending, key->nulls_first};
-    }
-    if (block->bounds.limit && order.count > 0)
-        order.rows = rows_of_bound(block->bounds.limit) + rows_of_bound(block->bounds.offset);
-
     struct plan *plan = plan_join_group(block->planner, block->from, &order);
-    block->is_ordered |= order.is_met;
+    block->ordered_count = order.met_count;
     return plan;
 }
 
@@ -238,11 +252,11 @@ static bool plan_extreme_row(struct block *block, const struct plan_aggregate *a
 
     bool is_maximum = aggregate->bound->kind == AGGREGATE_MAX;
     struct order_key key = {aggregate->argument, is_maximum, is_maximum};
-    struct wanted_order order = {.keys = &key, .count = 1, .rows = 1};
+    struct wanted_order order = {.keys = &key, .count = 1, .rows = 1, .is_optional = true};
     block->from->conditions = with_value;
     struct plan *plan = plan_join_group(block->planner, block->from, &order);
     block->from->conditions = conditions;
-    if (!plan || !order.is_met)
+    if (!plan || order.met_count == 0)
         return plan != NULL;
 
     struct term *one = term_constant(arena, type_of(TYPE_BIGINT), (struct value){.integer = 1});
@@ -250,9 +264,39 @@ static bool plan_extreme_row(struct block *block, const struct plan_aggregate *a
     return *out != NULL;
 }
 
+/* Rows in the order of some keys are grouped a few runs at a time, so the first groups come at once. */
+static struct plan *plan_rows_in_runs(struct block *block)
+{
+    struct planner *planner = block->planner;
+    struct wanted_order order;
+    if (!describe_order(block, &order))
+        return NULL;
+    bool follows_order_by = order.count > 0;
+    if (!follows_order_by) {
+        order.keys[order.count++] = (struct order_key){block->keys.items[0], false, false};
+        order.is_optional = true;
+        order.rows = block->query->order_count > 0 ? INFINITY : order.rows;
+    }
+    order.groups = &block->keys;
+    struct plan *plan = plan_join_group(planner, block->from, &order);
+    bool has_use = follows_order_by || block->bounds.limit || (plan && plan->rows > FEW_ROWS_TO_GROUP);
+    if (order.met_count == 0 || !has_use || !rule_try(planner, RULE_GROUP_IN_RUNS))
+        return plan;
+
+    block->ordered_count = follows_order_by ? order.met_count : 0;
+    struct term_list keys = {0};
+    for (size_t i = 0; i < order.met_count; i++) {
+        if (!term_list_add(planner->arena, &keys, order.keys[i].term))
+            return NULL;
+    }
+    return plan_runs(planner->arena, plan, &keys);
+}
+
 static struct plan *plan_rows_to_group(struct block *block)
 {
     struct planner *planner = block->planner;
+    if (block->keys.count > 0 && !block->select->is_rollup)
+        return plan_rows_in_runs(block);
     if (!wants_only_extremes(block))
         return plan_join_group(planner, block->from, NULL);
 
@@ -279,9 +323,24 @@ static struct plan *plan_groups(struct block *block)
     plan->grouping.aggregates = block->aggregates;
     plan->grouping.aggregate_count = block->select->aggregate_count;
     plan->grouping.is_rollup = block->select->is_rollup;
-    plan->rows = block->keys.count == 0 ? 1 : fmax(1, plan->rows / 10);
-    block->is_ordered |= block->keys.count == 0;
-    return plan_filter(arena, plan, &block->having);
+    plan->rows = estimate_groups(block->planner, &block->keys, plan->rows);
+    if (block->keys.count == 0)
+        block->ordered_count = block->query->order_count;
+    return plan_filter(arena, plan_each_run(arena, plan), &block->having);
+}
+
+/* Sorts by ORDER BY, for which `items` are the terms. */
+static struct plan *plan_rest_of_order(struct block *block, struct plan *rows, const struct term_list *items)
+{
+    struct planner *planner = block->planner;
+    size_t count =
+        block->ordered_count > 0 && rule_try(planner, RULE_SORT_IN_RUNS) ? block->ordered_count : 0;
+    struct term_list keys = {0};
+    for (size_t i = 0; i < count; i++) {
+        if (!term_list_add(planner->arena, &keys, items->items[block->query->order[i].position]))
+            return NULL;
+    }
+    return plan_sorted(planner, block->query, plan_runs(planner->arena, rows, &keys), block->slot, items);
 }
 
 static struct plan *plan_distinct_result(struct block *block, struct plan *rows)
@@ -290,18 +349,18 @@ static struct plan *plan_distinct_result(struct block *block, struct plan *rows)
     struct arena *arena = planner->arena;
     const struct bound_query *query = block->query;
     struct slot *slot =
-        block->is_ordered ? block->slot : slot_create(arena, NULL, query->columns, block->items.count);
+        is_ordered(block) ? block->slot : slot_create(arena, NULL, query->columns, block->items.count);
     if (!slot)
         return NULL;
     struct plan *plan = plan_above(arena, PLAN_PROJECT, rows, slot, &block->items);
     plan = plan_distinct(planner, plan, slot, query->column_count);
-    if (block->is_ordered)
+    if (is_ordered(block))
         return plan_limit(arena, plan, block->bounds);
 
     struct term_list columns = {0};
     if (!plan || !slot_columns(arena, slot, slot->width, &columns))
         return NULL;
-    return plan_sorted(planner, query, plan, block->slot, &columns);
+    return plan_rest_of_order(block, plan, &columns);
 }
 
 static struct plan *plan_result(struct block *block, struct plan *rows)
@@ -309,10 +368,17 @@ static struct plan *plan_result(struct block *block, struct plan *rows)
     struct arena *arena = block->planner->arena;
     if (block->select->is_distinct)
         return plan_distinct_result(block, rows);
-    if (!block->is_ordered)
-        return plan_sorted(block->planner, block->query, rows, block->slot, &block->items);
+    if (!is_ordered(block))
+        return plan_rest_of_order(block, rows, &block->items);
     return plan_above(arena, PLAN_PROJECT, plan_limit(arena, rows, block->bounds), block->slot,
                       &block->items);
+}
+
+/* Rows in no particular order, of which the reader may want only a few. */
+static bool may_stop_early(const struct block *block)
+{
+    return !block->groups && block->query->order_count == 0 &&
+           (block->bounds.limit || block->planner->may_stop_early);
 }
 
 struct plan *plan_select(struct planner *planner, const struct bound_query *query, struct slot *slot,
@@ -325,11 +391,13 @@ struct plan *plan_select(struct planner *planner, const struct bound_query *quer
     block->query = query;
     block->select = &query->select;
     block->slot = slot;
-    block->is_ordered = query->order_count == 0;
     if (!lower_block(block, filters))
         return NULL;
 
+    bool could_stop_early = planner->may_stop_early;
+    planner->may_stop_early = may_stop_early(block);
     struct plan *rows = block->groups ? plan_groups(block) : plan_ungrouped_rows(block);
+    planner->may_stop_early = could_stop_early;
     rows = plan_windows(planner->arena, rows, block->windows, block->select->window_count);
     return rows ? plan_filter(planner->arena, plan_result(block, rows), &block->late_filters) : NULL;
 }

@@ -35,8 +35,11 @@ static struct term *finish_subquery(struct planner *planner, const struct bound_
     bool was_repeated = planner->is_repeated;
     unsigned working_reads = planner->working_reads;
     unsigned sequence_draws = planner->sequence_draws;
+    bool could_stop_early = planner->may_stop_early;
     planner->is_repeated = subquery->is_correlated;
+    planner->may_stop_early = term->kind == TERM_EXISTS;
     struct plan *plan = plan_query(planner, query, slot, filters);
+    planner->may_stop_early = could_stop_early;
     planner->is_repeated = was_repeated;
     if (!plan)
         return NULL;

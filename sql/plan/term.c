@@ -229,6 +229,14 @@ struct term *term_connect(struct arena *arena, enum term_kind kind, const struct
     return term_finish(arena, term);
 }
 
+const struct term *term_searched_column(const struct term *term)
+{
+    if (term_is_column(term))
+        return term;
+    const struct term *column = term->kind == TERM_CAST && !term->can_fail ? term->operands.items[0] : NULL;
+    return column && term_is_column(column) && type_can_search(column->type, term->type) ? column : NULL;
+}
+
 struct term *term_substitute(struct arena *arena, struct term *term, const struct slot *slot,
                              struct term *const *replacements)
 {

@@ -95,7 +95,7 @@ struct term {
         struct value constant;
         struct {
             size_t parameter;
-            struct bind_parameter *place; /* for parameter_sample() */
+            struct bind_parameter *place; /* for its sample */
         };
         struct { /* TERM_FIELD, TERM_CELL and TERM_ROW */
             struct slot *slot;
@@ -191,6 +191,10 @@ struct term *term_connect(struct arena *arena, enum term_kind kind, const struct
 /* The term with `replacements[i]` for column i of `slot`. It must have no subquery. */
 struct term *term_substitute(struct arena *arena, struct term *term, const struct slot *slot,
                              struct term *const *replacements);
+
+/* The column that the term is, or that it only converts for a comparison which an index could make; or
+ * NULL. */
+const struct term *term_searched_column(const struct term *term);
 
 /* Whether the term has one value for any two rows of `slot` that are equal. Ask before moving it below a
  * step that merges such rows, or giving it a value in place of an equal one. */

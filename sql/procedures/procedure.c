@@ -1,7 +1,6 @@
 /* The procedures of SYSCS_UTIL. */
 #include "sql/procedures/procedure.h"
 
-#include "core/depend/change.h"
 #include "core/log/log.h"
 
 static bool empty_statement_cache(pdk_stmt *stmt, const struct value *arguments)
@@ -34,16 +33,11 @@ struct catalog_table *procedure_table(pdk_stmt *stmt, const struct value *argume
     return NULL;
 }
 
-/* The planner reads sizes as they are, so all that is needed is to have the table's statements planned
- * again. The third argument, an index, makes no difference. */
+/* The third argument, an index, makes no difference. */
 static bool update_statistics(pdk_stmt *stmt, const struct value *arguments)
 {
     const struct catalog_table *table = procedure_table(stmt, arguments);
-    if (!table)
-        return false;
-    struct change change = {provider_object(table->object.id), EDGE_INDEXES, REASON_UPDATE_STATISTICS,
-                            table->object.schema_name, table->object.name};
-    return depend_invalidate(stmt->session, &stmt->txn, &change, stmt->session->options.invalidation);
+    return table && review_start_over(stmt, table, EDGE_INDEXES);
 }
 
 /* Hides the column named by the third argument, and all after it. With this a dump restores a view or

@@ -181,11 +181,9 @@ bool parameter_accepts(const struct bind_parameter *place, const struct typed_va
 {
     if (given->value.is_null)
         return place->own_type.id == TYPE_UNKNOWN;
-    if (place->role == PARAMETER_STORED && !place->classify)
+    if (place->role == PARAMETER_STORED)
         return true;
 
     struct literal literal = literal_of(place, given);
-    if (place->classify && place->classify(place->classifier_context, &literal) != place->value_class)
-        return false;
     return literal_has_its_type(place, &literal);
 }

@@ -3,6 +3,7 @@
 
 #include "sql/parse/parse.h"
 #include "sql/plan/dml/dml.h"
+#include "sql/plan/premise.h"
 #include "sql/statement/statement.h"
 #include "sql/vti/registry.h"
 
@@ -159,6 +160,18 @@ static bool compile_explain(struct statement_plan *plan, struct binder *binder,
     return columns && set_columns(plan, columns, 1);
 }
 
+static bool take_premises(struct statement_plan *plan)
+{
+    struct program *program = plan->dml ? dml_program(plan->dml) : plan->program;
+    const struct premises *premises = program_premises(program);
+    plan->premises = premises->count > 0 ? premises : NULL;
+    for (size_t i = 0; i < premises->table_count; i++) {
+        if (!depend_on_object(&plan->dependencies, premises->tables[i], EDGE_STATISTICS))
+            return false;
+    }
+    return true;
+}
+
 static bool take_findings(struct statement_plan *plan, const struct binder *binder)
 {
     plan->parameters = binder->parameters;
@@ -167,7 +180,8 @@ static bool take_findings(struct statement_plan *plan, const struct binder *bind
     /* While the plan is valid, it means the same in every catalog since the one that it was compiled in. */
     bool may_fill_own_column = binder->catalog->session->depend.change_count > 0 && plan_updates_rows(plan);
     plan->oldest_safe_stamp = may_fill_own_column ? UINT64_MAX : binder->catalog->view.stamp;
-    return binder_list_dependencies(binder, &plan->dependencies);
+    return binder_list_dependencies(binder, &plan->dependencies) &&
+           (plan->form == PLAN_CALL || take_premises(plan));
 }
 
 /* A trigger's action sees its table's transition rows, and the columns that it saw when it was created. */

@@ -32,6 +32,7 @@ struct statement_plan {
     struct type *column_types;
     struct bound_column **columns;
     struct bind_parameter *parameters;
+    const struct premises *premises; /* NULL if the values of its parameters make no difference */
     struct statement_plan *next_variant;
 
     /* In a view older than this, call schema_check() before running. */

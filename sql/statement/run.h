@@ -87,6 +87,9 @@ HOT_PATH bool run_change(pdk_stmt *stmt)
     if (!load_arguments(stmt, false) ||
         !dml_execute(stmt->plan->dml, &stmt->execution, &stmt->dependent, &result))
         return false;
+    /* Not inside another statement, which would find its plan invalid and start again. */
+    if (UNLIKELY(stmt->session->txn.table_to_review != 0) && !stmt->key.is_nested && !review_table(stmt))
+        return false;
     stmt->changes = result.changes;
     stmt->generated_key = (struct identity_value){result.has_generated_key, result.generated_key};
     if (stmt->plan->column_count > 0) {
@@ -100,6 +103,8 @@ HOT_PATH bool run_change(pdk_stmt *stmt)
 HOT_PATH bool attempt(pdk_stmt *stmt)
 {
     if (!ensure_valid_plan(stmt) || (UNLIKELY(stmt->must_choose_variant) && !variant_choose(stmt)))
+        return false;
+    if (UNLIKELY(stmt->plan->premises != NULL) && !variant_fit(stmt))
         return false;
     if (UNLIKELY(stmt->key.reads_latest))
         txn_read_latest(stmt->session, &stmt->txn);

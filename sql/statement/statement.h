@@ -141,11 +141,20 @@ bool parameter_convert(pdk_stmt *stmt, struct parameter *parameter); /* raises 0
 void parameters_clear(pdk_stmt *stmt);
 void parameters_destroy(pdk_stmt *stmt);
 
-/* ---- variants.c ---- Neither may be called while the result set is open. */
+/* ---- variants.c ---- None may be called while the result set is open. */
 
 /* Makes stmt->plan one that serves the bound values. The base plan must be valid in stmt->txn. */
 bool variant_choose(pdk_stmt *stmt);
+/* Then, if that plan has premises, one that also suits the number of rows that the values select. */
+bool variant_fit(pdk_stmt *stmt);
 void variant_use(pdk_stmt *stmt, struct statement_plan *plan);
+
+/* ---- review.c ---- */
+
+/* Holds the review that the statement's writes have made due. */
+bool review_table(pdk_stmt *stmt) __attribute__((cold));
+/* Has the table sampled afresh, and invalidates the statements with an edge of these types to it. */
+bool review_start_over(pdk_stmt *stmt, const struct catalog_table *table, edge_types hit);
 
 /* ---- explain.c ---- */
 

@@ -3,10 +3,15 @@
  * A variant is compiled only while the base plan is valid, from the same text, so it has the same
  * dependencies. It is therefore no dependent of its own, counts as no compilation, and goes when the base
  * plan does. They hang from the base plan in a list, the most recently used first. */
+#include <math.h>
+
+#include "sql/plan/premise.h"
 #include "sql/statement/literal.h"
-#include "sql/statement/statement.h"
+#include "sql/statement/run.h"
 
 #define MAX_VARIANTS 16
+/* With that many, a plan whose premises are off by this factor is likely to cost less than compiling. */
+#define TOLERANCE_WHEN_FULL 64.0
 
 /* The search for a new variant. The arrays have an item for each parameter. */
 struct search {
@@ -45,7 +50,7 @@ static void make_request(struct search *search, const struct statement_plan *pla
         const struct typed_value *given = given_value(search->stmt, i);
         struct bind_parameter *asked = &search->request[i];
         *asked = plan->parameters[i];
-        asked->classify = NULL;
+        asked->sample = NULL;
         search->optional_types[i] = no_type;
         if (given->value.is_null)
             continue;
@@ -206,5 +211,88 @@ bool variant_choose(pdk_stmt *stmt)
     variant_use(stmt, plan);
     drop_surplus_variants(stmt);
     stmt->must_choose_variant = false;
+    return true;
+}
+
+/* ---- Variants for other numbers of rows ---- */
+
+static double misfit_of(const pdk_stmt *stmt, const struct statement_plan *plan)
+{
+    return plan->premises ? premises_misfit(plan->premises, stmt->session, stmt->arguments) : 1;
+}
+
+static bool takes_same_arguments(const pdk_stmt *stmt, const struct statement_plan *plan)
+{
+    for (size_t i = 0; i < stmt->parameter_count; i++) {
+        if (!type_equal(plan->parameters[i].type, stmt->parameters[i].type))
+            return false;
+    }
+    return serves_values(stmt, plan);
+}
+
+/* NULL if none is good enough. */
+static struct statement_plan *find_best_fit(const pdk_stmt *stmt)
+{
+    struct statement_plan *best = NULL;
+    double least_misfit = INFINITY;
+    size_t count = 0;
+    for (struct statement_plan *plan = stmt->base_plan; plan; plan = plan->next_variant, count++) {
+        double misfit = takes_same_arguments(stmt, plan) ? misfit_of(stmt, plan) : INFINITY;
+        if (misfit <= PREMISE_TOLERANCE)
+            return plan;
+        if (misfit < least_misfit) {
+            least_misfit = misfit;
+            best = plan;
+        }
+    }
+    return count > MAX_VARIANTS && least_misfit <= TOLERANCE_WHEN_FULL ? best : NULL;
+}
+
+/* The current plan once more, with the arguments as samples. */
+static struct statement_plan *add_fitted_variant(pdk_stmt *stmt)
+{
+    size_t count = stmt->parameter_count;
+    struct bind_parameter *request =
+        arena_copy(&stmt->arena, stmt->plan->parameters, count * sizeof *request);
+    struct literal *samples = request ? ARENA_ARRAY(&stmt->arena, struct literal, count) : NULL;
+    if (!samples)
+        return NULL;
+    for (size_t i = 0; i < count; i++) {
+        samples[i] = (struct literal){stmt->parameters[i].type, stmt->arguments[i]};
+        request[i].sample = &samples[i];
+    }
+    struct statement_plan *variant = plan_compile(stmt, request);
+    if (!variant)
+        return NULL;
+    variant->next_variant = stmt->base_plan->next_variant;
+    stmt->base_plan->next_variant = variant;
+    return variant;
+}
+
+static bool has_all_values(const pdk_stmt *stmt)
+{
+    for (size_t i = 0; i < stmt->parameter_count; i++) {
+        if (stmt->parameters[i].state == PARAMETER_UNBOUND)
+            return false;
+    }
+    return true;
+}
+
+bool variant_fit(pdk_stmt *stmt)
+{
+    if (stmt->plan->form == PLAN_EXPLAIN && !has_all_values(stmt))
+        return true;
+    if (!load_arguments(stmt, false))
+        return false;
+    if (misfit_of(stmt, stmt->plan) <= PREMISE_TOLERANCE)
+        return true;
+
+    struct statement_plan *plan = find_best_fit(stmt);
+    if (!plan)
+        plan = add_fitted_variant(stmt);
+    if (!plan)
+        return false;
+    variant_use(stmt, plan);
+    drop_surplus_variants(stmt);
     return true;
 }

@@ -155,7 +155,7 @@ static void large_limit_gets_a_plan_of_its_own(void **state)
     pdk_conn *conn = test_open(NULL);
     test_exec(conn, "CREATE TABLE t (n INT PRIMARY KEY, m INT); CREATE INDEX t_m ON t (m);"
                     "INSERT INTO t SELECT value, value FROM TABLE(series(1, 3000)) s");
-    const char *query = "EXPLAIN SELECT * FROM t WHERE m > 1500 ORDER BY n LIMIT %s";
+    const char *query = "EXPLAIN SELECT * FROM t WHERE m > 2700 ORDER BY n LIMIT %s";
     const char *few = test_rows(conn, scratch_format(query, "10"));
     const char *many = test_rows(conn, scratch_format(query, "100000"));
     assert_null(strstr(few, "Top-N"));

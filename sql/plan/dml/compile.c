@@ -339,6 +339,11 @@ void dml_destroy(struct dml *dml)
     arena_destroy(&dml->scratch);
 }
 
+struct program *dml_program(const struct dml *dml)
+{
+    return dml->program;
+}
+
 const struct bound_list *dml_returning(const struct dml *dml)
 {
     return &dml->bound->returning;

@@ -15,6 +15,8 @@ struct dml *dml_compile(struct binder *binder, const struct ast_statement *synta
                         struct dependency_list *dependencies);
 void dml_destroy(struct dml *dml); /* before the arena; NULL is fine */
 
+struct program *dml_program(const struct dml *dml);
+
 /* The columns of RETURNING; there are none without it. */
 const struct bound_list *dml_returning(const struct dml *dml);
 
