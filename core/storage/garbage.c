@@ -12,7 +12,8 @@
 #define NOTES_PER_CHUNK 126
 #define MOST_UNPRUNED_BYTES ((uint64_t)256 << 10)
 #define PASS_INTERVAL (10 * MILLISECOND)
-#define FEWEST_CHUNKS_FOR_FULL_PASS 16
+#define FEWEST_CHUNKS_FOR_FULL_PASS 256
+#define DROP_PATIENCE (50 * MICROSECOND)
 #define GRACE_ATTEMPTS 20
 #define GRACE_PAUSE (50 * MICROSECOND)
 
@@ -196,13 +197,35 @@ static bool tend_deferred(struct session *session)
     return shared->deferred_garbage != 0;
 }
 
+/* Freeing a large table or index takes milliseconds, which the next writer would pay if it were handed over.
+ * Most statements that are in the way end in far less. */
+static void try_to_free_dropped_storage(struct session *session)
+{
+    uint64_t deadline = clock_now() + DROP_PATIENCE;
+    const struct garbage_chunk *chunk = own_chunk(session);
+    do {
+        prune_own_notes(session);
+    } while (chunk && chunk->count > 0 && clock_now() < deadline);
+    while (!rcu_reclaim(&session->peer) && clock_now() < deadline)
+        caa_cpu_relax();
+}
+
 bool garbage_maintain(struct session *session)
 {
+    struct txn *txn = &session->txn;
+    if (txn->dropped_storage)
+        try_to_free_dropped_storage(session);
+
     /* A connection that goes idle now must not sit on a table's worth of memory. */
-    if (session->txn.dropped_storage || session->txn.garbage_bytes > MOST_UNPRUNED_BYTES) {
-        session->txn.dropped_storage = false;
+    if (txn->dropped_storage || txn->garbage_bytes > MOST_UNPRUNED_BYTES) {
+        txn->dropped_storage = false;
         garbage_flush(session);
         rcu_reclaim_or_hand_over(&session->peer);
+    }
+    if (txn->held_back_pruning) {
+        txn->held_back_pruning = false;
+        if (session->shared->txn.deferred_garbage)
+            run_pass(session, false);
     }
     return atomic_load_explicit(&session->shared->txn.deferred_garbage, memory_order_relaxed) &&
            tend_deferred(session);

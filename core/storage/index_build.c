@@ -13,9 +13,10 @@
 #include "shm/rcu.h"
 
 #define LOADED_ROWS_PER_BATCH 256
+#define PREFETCH_DISTANCE 8 /* rows; updates scatter a table's versions over the region */
 
 /* Latched, so that no version is cut out just before its entry goes in. */
-static bool enter_row(struct session *session, struct store *store, struct index *index, row_id id)
+static bool enter_latched_row(struct session *session, struct store *store, struct index *index, row_id id)
 {
     struct chain chain;
     enum chain_outcome outcome = chain_latch(&chain, session, store, id, CHAIN_WAIT_OR_FAIL);
@@ -32,6 +33,35 @@ static bool enter_row(struct session *session, struct store *store, struct index
     CRASH_POINT(index_partly_built);
     chain_unlatch(&chain);
     return is_entered;
+}
+
+static bool is_at_rest(const struct session *session, row_head head)
+{
+    const struct version *version = version_newest(session, head);
+    return version && !head_token(head) && !(version_stamp(version) & STAMP_IS_PENDING) &&
+           version_kind(version) == VERSION_DATA && !version_older(session, version);
+}
+
+/* Most rows have one committed version, and latching them would take their heads out of every other
+ * processor's cache. Such a version cannot be cut out while the head stays as it is. */
+static bool enter_row(struct session *session, struct store *store, struct index *index, row_id id)
+{
+    row_head head = heads_read(session, store, id);
+    if (!is_at_rest(session, head))
+        return enter_latched_row(session, store, index, id);
+
+    struct row row = {version_record(version_newest(session, head)), id};
+    bool is_contested = false;
+    CRASH_POINT(index_partly_built);
+    if (!index_entry_add(session, index, row, &is_contested))
+        return false;
+
+    /* Pairs with the latch of whoever cuts the version out: they find our entry, or we see their head. */
+    atomic_thread_fence(memory_order_seq_cst);
+    if (heads_read(session, store, id) == head)
+        return true;
+    index_entry_remove(session, index, row);
+    return enter_latched_row(session, store, index, id);
 }
 
 /* The key that is too long may be that of a row which has been deleted, and not pruned yet. */
@@ -51,9 +81,13 @@ static bool enter_page(struct session *session, struct store *store, struct inde
 {
     bool is_entered = true;
     rcu_enter(&session->peer);
-    for (uint64_t id = first; is_entered && id < end && id < first + ROWS_PER_PAGE; id++)
+    for (uint64_t id = first; is_entered && id < end && id < first + ROWS_PER_PAGE; id++) {
+        if (id + PREFETCH_DISTANCE < end)
+            __builtin_prefetch(
+                version_newest(session, heads_read(session, store, (row_id)(id + PREFETCH_DISTANCE))));
         is_entered = enter_row(session, store, index, (row_id)id) ||
                      prune_and_enter_again(session, store, index, (row_id)id);
+    }
     rcu_exit(&session->peer);
     return is_entered;
 }
@@ -69,6 +103,7 @@ static struct index *index_build(struct session *session, struct store *store, s
     struct index *index = publish(session, store, resource_row);
     if (!index)
         return NULL;
+    session->txn.held_back_pruning = true;
     uint64_t end = atomic_load(&store->row_count);
     for (uint64_t first = 0; first < end; first += ROWS_PER_PAGE) {
         if (!enter_page(session, store, index, first, end) || !heap_check_reserve(&session->peer) ||

@@ -182,6 +182,11 @@ static void remove_unless_needed(struct session *session, struct index *index, s
     (void)tree_remove(&session->peer, &index->tree, finish_entry(key, encoded.length, row.id));
 }
 
+void index_entry_remove(struct session *session, struct index *index, struct row row)
+{
+    remove_unless_needed(session, index, row, NULL);
+}
+
 void index_entries_remove(struct session *session, struct store *store, struct row row,
                           const struct version *remaining)
 {

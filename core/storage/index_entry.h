@@ -44,6 +44,8 @@ bool index_entry_add(struct session *session, struct index *index, struct row ro
 bool index_entries_add(struct session *session, struct store *store, struct row row,
                        const struct record *replaced);
 
+void index_entry_remove(struct session *session, struct index *index, struct row row);
+
 /* Removes the entries of `row` that none of the versions from `remaining` on still needs. */
 void index_entries_remove(struct session *session, struct store *store, struct row row,
                           const struct version *remaining);

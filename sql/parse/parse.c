@@ -2,9 +2,26 @@
  * recurses, so the depth of the input does not matter to the thread's stack. */
 #include "sql/parse/parse.h"
 
+#include <stdatomic.h>
+
 #include "core/base/memory.h"
 #include "grammar.h"
 #include "sql/parse/parser.h"
+
+/* The grammar's stack is too large for the allocator's fast path, so the process keeps one for the next
+ * parse. */
+static void *_Atomic spare_engine;
+
+static void *take_engine(struct error *error)
+{
+    void *engine = atomic_exchange(&spare_engine, NULL);
+    return engine ? engine : memory_allocate(error, grammar_size());
+}
+
+static void give_back_engine(void *engine)
+{
+    memory_free(atomic_exchange(&spare_engine, engine));
+}
 
 static struct token scan(const struct parser *parser, size_t offset)
 {
@@ -59,7 +76,7 @@ static void feed(struct parser *parser, void *engine, int code, struct token tok
 /* Parses up to a semicolon or the end of the text, and returns the offset after it. */
 static size_t run(struct parser *parser, int start_symbol)
 {
-    void *engine = memory_allocate(parser->arena->error, grammar_size());
+    void *engine = take_engine(parser->arena->error);
     if (!engine) {
         parser_note_failure(parser);
         return 0;
@@ -76,7 +93,7 @@ static size_t run(struct parser *parser, int start_symbol)
     if (!parser->failed)
         feed(parser, engine, 0, token);
 
-    memory_free(engine);
+    give_back_engine(engine);
     return token.end;
 }
 
