@@ -177,11 +177,20 @@ bool literal_has_its_type(const struct bind_parameter *place, const struct liter
            !literal_is_cut_by_guess(place, literal);
 }
 
+/* The commonest values, which are spared a closer look. */
+static bool is_plainly_served(const struct bind_parameter *place, const struct typed_value *given)
+{
+    if (place->role == PARAMETER_STORED)
+        return true;
+    return place->own_type.id == TYPE_UNKNOWN && type_is_text(given->type) && type_is_text(place->guess) &&
+           given->value.length <= place->guess.length;
+}
+
 bool parameter_accepts(const struct bind_parameter *place, const struct typed_value *given)
 {
     if (given->value.is_null)
         return place->own_type.id == TYPE_UNKNOWN;
-    if (place->role == PARAMETER_STORED)
+    if (is_plainly_served(place, given))
         return true;
 
     struct literal literal = literal_of(place, given);

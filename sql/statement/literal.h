@@ -23,7 +23,7 @@ bool literal_is_cut_by_guess(const struct bind_parameter *place, const struct li
  * nothing: so 2.0 can be bound to LIMIT ?, and 5 to ? || 'th'. */
 bool literal_has_its_type(const struct bind_parameter *place, const struct literal *literal);
 
-/* Whether a plan with this parameter serves the value, by its type and by its class. */
+/* Whether a plan with this parameter serves the type of the value. */
 bool parameter_accepts(const struct bind_parameter *place, const struct typed_value *given);
 
 #endif

@@ -48,13 +48,11 @@ struct statement_key {
 struct pdk_stmt {
     pdk_conn *conn;
     struct session *session;
-    /* Both are NULL only in a nested statement that has not run. */
-    struct statement_plan *base_plan; /* the last that compiled without values */
-    struct statement_plan *plan;      /* that or one of its variants */
-    bool must_choose_variant;         /* `plan` may not serve the values that are bound */
+    struct statement_plan *plan; /* `base_plan` or one of its variants */
 
     enum result_state result;
-    const struct value *row; /* the current one, or NULL */
+    bool must_choose_variant; /* `plan` may not serve the values that are bound */
+    const struct value *row;  /* the current one, or NULL */
     const struct value *listed;
     size_t listed_rows; /* of a RESULT_LIST: those still to come */
     pdk_stmt *next_open;
@@ -80,6 +78,8 @@ struct pdk_stmt {
     struct cursor cursor;  /* while a named cursor is open */
 
     struct statement_key key;
+    /* The last that compiled without values; NULL only in a nested statement that has not run. */
+    struct statement_plan *base_plan;
     uint64_t compile_count;
     int64_t syntax_error_at; /* of the last compilation, or -1 */
     pdk_stmt *next;          /* among the connection's statements */
