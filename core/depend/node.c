@@ -153,7 +153,7 @@ static bool remove_entry(struct session *session, const struct edge_entry *entry
     struct bytes bytes = {entry->bytes, ENTRY_BYTES};
     bool is_present = false;
     if (!tree_remove(&session->peer, edges, bytes))
-        tree_walk_prefix(&session->peer, edges, bytes, note_presence, &is_present);
+        tree_walk_prefix(&session->peer, edges, (struct horizon){0}, bytes, note_presence, &is_present);
     return !is_present;
 }
 
@@ -235,8 +235,8 @@ static void visit_prefix(struct session *session, provider_id provider, size_t l
 {
     struct edge_entry entry = make_entry(session, provider, 0);
     rcu_enter(&session->peer);
-    tree_walk_prefix(&session->peer, &session->shared->depend.edges, (struct bytes){entry.bytes, length},
-                     visit_entry, &walk);
+    tree_walk_prefix(&session->peer, &session->shared->depend.edges, (struct horizon){0},
+                     (struct bytes){entry.bytes, length}, visit_entry, &walk);
     rcu_exit(&session->peer);
 }
 
@@ -291,7 +291,8 @@ bool nodes_check(struct session *session)
 {
     struct entry_check check = {&session->peer, true};
     rcu_enter(&session->peer);
-    tree_walk_prefix(&session->peer, &session->shared->depend.edges, (struct bytes){0}, check_entry, &check);
+    tree_walk_prefix(&session->peer, &session->shared->depend.edges, (struct horizon){0}, (struct bytes){0},
+                     check_entry, &check);
     rcu_exit(&session->peer);
     return check.is_sound ||
            error_raise(session->error, "XX001", "an edge of the dependency graph leads to no statement");

@@ -35,6 +35,7 @@ struct txn_slot {
 
 struct txn_shared {
     alignas(CACHE_LINE) _Atomic uint64_t last_ticket;
+    _Atomic uint64_t last_zone_tag;
     alignas(CACHE_LINE) _Atomic shm_ref deferred_garbage; /* chunks that some snapshot held back */
     _Atomic uint32_t deferred_chunks;                     /* a hint */
     struct latch garbage_latch;                           /* guards taking from that list, and: */
@@ -90,6 +91,13 @@ struct row_guess {
     bool came_true;
 };
 
+/* The dead zones that a transaction has marked for itself. They hold for views that see this much. */
+struct own_zones {
+    uint64_t tag; /* 0 if there are none */
+    uint64_t stamp;
+    uint32_t writes;
+};
+
 struct counter_draw {
     uint32_t store_id;
     uint64_t draws;
@@ -103,6 +111,8 @@ struct txn {
     bool dropped_storage;   /* prune at once, since a whole table may be waiting */
     bool held_back_pruning; /* by a long build; catch up, rather than leave that to the writers */
     uint64_t garbage_bytes; /* replaced since the last pruning */
+    uint64_t dead_steps;    /* dead rows and entries read since the last pruning or marking */
+    struct own_zones own_zones;
     struct store *recent_stores[RECENT_STORES]; /* written by this transaction, by id modulo the size */
 
     struct snapshot snapshot; /* held from the first statement on, above READ COMMITTED */

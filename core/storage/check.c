@@ -78,7 +78,8 @@ bool check_index(struct session *session, const struct view *view, struct index 
     struct entry_count count = {.session = session, .view = view, .index = index};
     struct key_range everything = {.low_inclusive = true, .high_inclusive = true};
     rcu_enter(&session->peer);
-    index_walk_range(session, index, &everything, false, (struct bytes){0}, count_entry, &count);
+    index_walk_range(session, index, (struct horizon){0}, &everything, false, (struct bytes){0}, count_entry,
+                     &count);
     rcu_exit(&session->peer);
 
     if (count.is_out_of_order)

@@ -45,8 +45,8 @@ struct store *store_find(struct session *session, uint32_t id)
     struct directory_entry entry = make_entry(id, 0);
     shm_ref store = 0;
     rcu_enter(&session->peer);
-    tree_walk_prefix(&session->peer, &session->shared->stores, (struct bytes){entry.bytes, ID_BYTES},
-                     take_store, &store);
+    tree_walk_prefix(&session->peer, &session->shared->stores, (struct horizon){0},
+                     (struct bytes){entry.bytes, ID_BYTES}, take_store, &store);
     rcu_exit(&session->peer);
     return store ? shm_at(&session->peer, store) : NULL;
 }
@@ -102,8 +102,8 @@ void directory_for_each_store(struct session *session, bool (*visit)(void *conte
                               void *context)
 {
     rcu_enter(&session->peer);
-    tree_walk_prefix(&session->peer, &session->shared->stores, (struct bytes){0}, visit_store,
-                     &(struct store_visit){session, visit, context});
+    tree_walk_prefix(&session->peer, &session->shared->stores, (struct horizon){0}, (struct bytes){0},
+                     visit_store, &(struct store_visit){session, visit, context});
     rcu_exit(&session->peer);
 }
 

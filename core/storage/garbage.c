@@ -2,6 +2,7 @@
 
 #include "core/isolation/wait.h"
 #include "core/storage/chain.h"
+#include "core/storage/dead.h"
 #include "core/storage/heads.h"
 #include "shm/heap.h"
 #include "shm/inject.h"
@@ -37,7 +38,17 @@ static struct garbage_chunk *own_chunk(const struct session *session)
     return ref ? shm_at(&session->peer, ref) : NULL;
 }
 
-static void prune_chunk(struct session *session, struct garbage_chunk *chunk)
+/* `recent` has RECENT_STORES places. */
+static struct store *store_of_note(struct session *session, struct garbage_note note, struct store **recent)
+{
+    struct store **store = &recent[note.store_id % RECENT_STORES];
+    if (!*store || (*store)->id != note.store_id)
+        *store = store_find(session, note.store_id);
+    return *store;
+}
+
+/* The rows that must wait are marked as dead if they are many, or with `marks_all`. */
+static void prune_chunk(struct session *session, struct garbage_chunk *chunk, bool marks_all)
 {
     struct snapshot_set snapshots;
     snapshot_set_collect(session, &snapshots);
@@ -48,11 +59,18 @@ static void prune_chunk(struct session *session, struct garbage_chunk *chunk)
     rcu_enter(&session->peer);
     for (uint64_t i = 0; i < count; i++) {
         struct garbage_note note = chunk->notes[i];
-        struct store **store = &stores[note.store_id % RECENT_STORES];
-        if (!*store || (*store)->id != note.store_id)
-            *store = store_find(session, note.store_id);
-        if (*store && chain_prune(session, *store, note.row, note.stamp, &snapshots))
+        struct store *store = store_of_note(session, note, stores);
+        if (!store)
+            continue;
+        if (chain_prune(session, store, note.row, note.stamp, &snapshots))
             chunk->notes[kept++] = note;
+        else
+            dead_mark_if_gone(session, store, note.row);
+    }
+    for (uint64_t i = 0; (marks_all || kept > NOTES_PER_CHUNK / 2) && i < kept; i++) {
+        struct store *store = store_of_note(session, chunk->notes[i], stores);
+        if (store)
+            dead_mark_committed(session, store, chunk->notes[i].row);
     }
     rcu_exit(&session->peer);
     CRASH_POINT(garbage_pruned_not_dropped);
@@ -83,7 +101,7 @@ static struct garbage_chunk *chunk_with_room(struct session *session)
     if (chunk && atomic_load_explicit(&chunk->count, memory_order_relaxed) < NOTES_PER_CHUNK)
         return chunk;
     if (chunk) {
-        prune_chunk(session, chunk);
+        prune_chunk(session, chunk, false);
         if (chunk->count <= NOTES_PER_CHUNK / 2)
             return chunk;
         hand_over(session, chunk);
@@ -144,8 +162,9 @@ static void prune_own_notes(struct session *session)
 {
     struct garbage_chunk *chunk = own_chunk(session);
     if (chunk)
-        prune_chunk(session, chunk);
+        prune_chunk(session, chunk, true);
     session->txn.garbage_bytes = 0;
+    session->txn.dead_steps = 0;
 }
 
 void garbage_flush(struct session *session)
@@ -221,6 +240,8 @@ bool garbage_maintain(struct session *session)
         txn->dropped_storage = false;
         garbage_flush(session);
         rcu_reclaim_or_hand_over(&session->peer);
+    } else if (session->txn.dead_steps > DEAD_STEPS_TOLERATED) {
+        prune_own_notes(session);
     }
     if (txn->held_back_pruning) {
         txn->held_back_pruning = false;

@@ -32,6 +32,13 @@ static shm_ref provide_block(struct peer *peer, _Atomic shm_ref *place, size_t s
     return block;
 }
 
+static size_t level_size(uint32_t level)
+{
+    size_t pages = (size_t)1 << level;
+    size_t groups = (pages + PAGES_PER_GROUP - 1) / PAGES_PER_GROUP;
+    return pages * sizeof(shm_ref) + (pages + groups) * sizeof(dead_zone);
+}
+
 _Atomic row_head *heads_provide(struct session *session, struct store *store, row_id id)
 {
     _Atomic row_head *head = heads_find(session, store, id);
@@ -41,7 +48,7 @@ _Atomic row_head *heads_provide(struct session *session, struct store *store, ro
     struct peer *peer = &session->peer;
     uint32_t page = id / ROWS_PER_PAGE;
     uint32_t level = level_of_page(page);
-    shm_ref level_ref = provide_block(peer, &store->pages[level], sizeof(shm_ref) << level, 0);
+    shm_ref level_ref = provide_block(peer, &store->pages[level], level_size(level), 0);
     if (!level_ref)
         return NULL;
     _Atomic shm_ref *place = (_Atomic shm_ref *)shm_at(peer, level_ref) + (page - first_page_of_level(level));

@@ -36,6 +36,44 @@ static inline row_head heads_read(const struct session *session, const struct st
     return head ? atomic_load(head) : 0;
 }
 
+#define ROWS_PER_LABEL (ROWS_PER_PAGE / (LAST_LABEL + 1))
+#define PAGES_PER_GROUP (LAST_LABEL + 1U)
+
+/* A level's block holds the offsets of its pages, a dead zone for each, and one for each group of them. */
+struct heads_zones {
+    _Atomic dead_zone *page; /* both NULL if the level has not been made */
+    _Atomic dead_zone *group;
+    int label; /* of the page within its group */
+    uint32_t group_pages;
+};
+
+static inline struct heads_zones heads_zones(const struct session *session, const struct store *store,
+                                             uint32_t page)
+{
+    uint32_t level = level_of_page(page);
+    uint32_t pages = 1U << level;
+    uint32_t position = page - first_page_of_level(level);
+    struct heads_zones zones = {
+        .label = (int)(position % PAGES_PER_GROUP),
+        .group_pages = pages < PAGES_PER_GROUP ? pages : PAGES_PER_GROUP,
+    };
+    shm_ref level_ref = atomic_load_explicit(&store->pages[level], memory_order_acquire);
+    if (level_ref) {
+        _Atomic dead_zone *first = (_Atomic dead_zone *)shm_at(&session->peer, level_ref) + pages;
+        zones.page = first + position;
+        zones.group = first + pages + position / PAGES_PER_GROUP;
+    }
+    return zones;
+}
+
+/* After a new row has been linked. The page comes first, since the group's zone is made from the pages'. */
+static inline void heads_revive(const struct session *session, const struct store *store, row_id id)
+{
+    struct heads_zones zones = heads_zones(session, store, id / ROWS_PER_PAGE);
+    zone_revive(zones.page, (int)(id % ROWS_PER_PAGE / ROWS_PER_LABEL));
+    zone_revive(zones.group, zones.label);
+}
+
 /* Makes the row's page if need be. */
 _Atomic row_head *heads_provide(struct session *session, struct store *store, row_id id);
 

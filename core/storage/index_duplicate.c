@@ -41,7 +41,8 @@ struct row index_first_duplicate(struct session *session, const struct view *vie
     struct duplicate_search search = {.session = session, .view = view, .index = index};
     struct key_range everything = {.low_inclusive = true, .high_inclusive = true};
     rcu_enter(&session->peer);
-    index_walk_range(session, index, &everything, false, (struct bytes){0}, compare_with_previous, &search);
+    index_walk_range(session, index, (struct horizon){0}, &everything, false, (struct bytes){0},
+                     compare_with_previous, &search);
     rcu_exit(&session->peer);
     return search.duplicate;
 }

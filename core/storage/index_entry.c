@@ -163,23 +163,31 @@ bool index_entries_add(struct session *session, struct store *store, struct row 
     return true;
 }
 
+struct bytes index_entry_if_replaced(const struct session *session, const struct index *index, struct row row,
+                                     const struct version *newer)
+{
+    uint8_t *key = key_scratch(session, SCRATCH_WRITTEN);
+    struct row_key encoded;
+    bool stays = newer && version_kind(newer) == VERSION_DATA &&
+                 key_is_untouched(index, row.record, version_record(newer));
+    if (stays || !index_encode_key(session, index, row.record, key, &encoded))
+        return (struct bytes){0};
+    return finish_entry(key, encoded.length, row.id);
+}
+
 static void remove_unless_needed(struct session *session, struct index *index, struct row row,
                                  const struct version *remaining)
 {
-    if (remaining && version_kind(remaining) == VERSION_DATA &&
-        key_is_untouched(index, row.record, version_record(remaining)))
+    struct bytes entry = index_entry_if_replaced(session, index, row, remaining);
+    if (entry.length == 0)
         return;
-    uint8_t *key = key_scratch(session, SCRATCH_WRITTEN);
-    struct row_key encoded;
-    if (!index_encode_key(session, index, row.record, key, &encoded))
-        return;
+    struct bytes key = {entry.start, entry.length - ROW_ID_BYTES};
     for (; remaining; remaining = version_older(session, remaining)) {
         if (version_kind(remaining) == VERSION_DATA &&
-            index_record_has_key(session, index, version_record(remaining),
-                                 (struct bytes){key, encoded.length}))
+            index_record_has_key(session, index, version_record(remaining), key))
             return;
     }
-    (void)tree_remove(&session->peer, &index->tree, finish_entry(key, encoded.length, row.id));
+    (void)tree_remove(&session->peer, &index->tree, entry);
 }
 
 void index_entry_remove(struct session *session, struct index *index, struct row row)

@@ -46,6 +46,10 @@ bool index_entries_add(struct session *session, struct store *store, struct row 
 
 void index_entry_remove(struct session *session, struct index *index, struct row row);
 
+/* The entry of `row`, in SCRATCH_WRITTEN. No bytes if `newer`, which may be NULL, plainly has it too. */
+struct bytes index_entry_if_replaced(const struct session *session, const struct index *index, struct row row,
+                                     const struct version *newer);
+
 /* Removes the entries of `row` that none of the versions from `remaining` on still needs. */
 void index_entries_remove(struct session *session, struct store *store, struct row row,
                           const struct version *remaining);

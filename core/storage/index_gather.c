@@ -1,6 +1,7 @@
 /* Each pass asks for the memory that the next will read: nodes, then heads, then versions. */
 #include "core/storage/index_gather.h"
 
+#include "core/storage/dead.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/read_set.h"
@@ -12,6 +13,7 @@
 struct gatherer {
     struct session *session;
     struct store *store;
+    struct horizon horizon;
     struct index_gather *gather;
     size_t count;
     size_t limit; /* of `count`, for the key in hand */
@@ -48,7 +50,7 @@ static bool note_next_key(struct gatherer *gatherer, struct tree_place place)
     if (gatherer->limit > gather->capacity)
         return false;
     if (key.length > 0)
-        tree_walk_place(&gatherer->session->peer, place, key, note_entry, gatherer);
+        tree_walk_place(&gatherer->session->peer, place, gatherer->horizon, key, note_entry, gatherer);
     if (gather->sample_size > 0) {
         gather->has_more[gather->keys_done] = gatherer->has_more;
     } else if (gatherer->has_more) {
@@ -106,6 +108,7 @@ static void keep_visible_rows(const struct gatherer *gatherer, const struct view
         gather->rows[gather->row_count] = (struct row){record, gather->rows[i].id};
         gather->owners[gather->row_count++] = gather->owners[i];
     }
+    gatherer->session->txn.dead_steps += gatherer->count - gather->row_count;
 }
 
 static bool note_reads(struct session *session, struct index *index, const struct index_gather *gather)
@@ -128,6 +131,7 @@ bool index_gather(struct session *session, const struct view *view, struct index
     struct gatherer gatherer;
     gatherer.session = session;
     gatherer.store = store_of_index(session, index);
+    gatherer.horizon = horizon_of(session, view);
     gatherer.gather = gather;
     gatherer.count = 0;
     gather->row_count = 0;

@@ -1,5 +1,6 @@
 /* Probes: what an index holds now, past all snapshots. Keys are enforced with these. */
 #include "core/isolation/wait.h"
+#include "core/storage/dead.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/read_set.h"
@@ -79,6 +80,7 @@ static struct finding examine_and_note_writer(struct probe *probe, struct bytes 
     }
     if (finding.settled && !version_is_own(probe->session, finding.settled))
         probe->saw_recent_commit |= version_stamp(finding.settled) > probe->began_at;
+    probe->session->txn.dead_steps += finding.presence == KEY_ABSENT;
     probe->is_undecided |= finding.presence == KEY_UNDECIDED;
     return finding;
 }
@@ -101,7 +103,8 @@ static bool find_key(struct session *session, struct index *index, struct bytes 
     do {
         probe = (struct probe){session, index, ignored, .began_at = txn_last_stamp(session)};
         rcu_enter(&session->peer);
-        tree_walk_prefix(&session->peer, &index->tree, key, visit_until_found, &probe);
+        tree_walk_prefix(&session->peer, &index->tree, horizon_of_probe(session, probe.began_at), key,
+                         visit_until_found, &probe);
         rcu_exit(&session->peer);
     } while (!probe.found && !probe.is_undecided && probe.saw_recent_commit);
 
@@ -133,7 +136,8 @@ bool index_note_answer(struct session *session, struct index *index, struct byte
         return true;
     struct probe probe = {session, index, NO_ROW, .began_at = session->txn.snapshot.stamp};
     rcu_enter(&session->peer);
-    tree_walk_prefix(&session->peer, &index->tree, key, visit_until_recent, &probe);
+    tree_walk_prefix(&session->peer, &index->tree, horizon_of_probe(session, probe.began_at), key,
+                     visit_until_recent, &probe);
     rcu_exit(&session->peer);
     session->txn.saw_past_snapshot |= probe.saw_recent_commit;
     return probe.saw_recent_commit ||
@@ -184,7 +188,8 @@ bool index_current_rows(struct session *session, struct txn_statement *statement
         .arena = arena,
     };
     rcu_enter(&session->peer);
-    tree_walk_prefix(&session->peer, &index->tree, key, gather, &gathering);
+    tree_walk_prefix(&session->peer, &index->tree, horizon_of_probe(session, txn_last_stamp(session)), key,
+                     gather, &gathering);
     rcu_exit(&session->peer);
     *rows = gathering.rows;
     *count = gathering.count;

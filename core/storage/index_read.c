@@ -2,6 +2,7 @@
 #include <endian.h>
 #include <string.h>
 
+#include "core/storage/dead.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/index_range.h"
@@ -33,8 +34,9 @@ static bool visit_in_range(void *context, const struct tree_entry *entry)
     return !is_past_far_bound(walk, key) && walk->visit(walk->context, key, index_entry_row(entry));
 }
 
-void index_walk_range(struct session *session, struct index *index, const struct key_range *range,
-                      bool backward, struct bytes after, range_visitor *visit, void *context)
+void index_walk_range(struct session *session, struct index *index, struct horizon horizon,
+                      const struct key_range *range, bool backward, struct bytes after, range_visitor *visit,
+                      void *context)
 {
     struct range_walk walk = {
         .session = session,
@@ -50,7 +52,7 @@ void index_walk_range(struct session *session, struct index *index, const struct
         from = after;
         inclusive = false;
     }
-    tree_walk(&session->peer, &index->tree, from, inclusive, backward, visit_in_range, &walk);
+    tree_walk(&session->peer, &index->tree, horizon, from, inclusive, backward, visit_in_range, &walk);
 }
 
 struct collection {
@@ -73,6 +75,8 @@ static bool collect(struct collection *collection, struct bytes key, row_id id)
     const struct record *record = version_visible_record(session, collection->view, head);
     if (record && index_record_has_key(session, collection->index, record, key))
         collection->rows[collection->count++] = (struct row){record, id};
+    else
+        session->txn.dead_steps++;
     return collection->count < collection->capacity;
 }
 
@@ -115,7 +119,8 @@ bool index_lookup(struct session *session, const struct view *view, struct index
     if (guess->came_true)
         prefetch_guessed_row(session, index, number - guess->distance);
     if (capacity > 0)
-        tree_walk_prefix(&session->peer, &index->tree, key, collect_match, &collection);
+        tree_walk_prefix(&session->peer, &index->tree, horizon_of(session, view), key, collect_match,
+                         &collection);
     rcu_exit(&session->peer);
 
     if (collection.count > 0)
@@ -150,8 +155,8 @@ bool index_scan_next(struct index_scan *scan, struct row *rows, size_t capacity,
 
     struct bytes after = {(const uint8_t *)scan->resume.bytes, scan->resume.length};
     rcu_enter(&session->peer);
-    index_walk_range(session, scan->index, &scan->range, scan->backward, after, collect_in_range,
-                     &collection);
+    index_walk_range(session, scan->index, horizon_of(session, scan->view), &scan->range, scan->backward,
+                     after, collect_in_range, &collection);
     rcu_exit(&session->peer);
     *count = collection.count;
     scan->is_done = collection.count < capacity;

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "core/storage/dead.h"
 #include "core/storage/directory.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_build.h"
@@ -105,6 +106,7 @@ static void list_free_rows_of_page(struct session *session, struct store *store,
         store->free_count += ROWS_PER_PAGE;
         if (store->gaps_end == 0)
             store->gaps_end = page + 1;
+        dead_mark_committed(session, store, first);
         return;
     }
     uint64_t rest = store->row_count - first;

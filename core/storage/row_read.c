@@ -1,4 +1,5 @@
 /* Reading rows. Nothing here waits, or writes outside the connection's own slot. */
+#include "core/storage/dead.h"
 #include "core/storage/heads.h"
 #include "core/storage/read_set.h"
 #include "core/storage/version.h"
@@ -84,17 +85,50 @@ static size_t collect_visible(const struct row_scan *scan, const _Atomic row_hea
     return (size_t)(next - rows);
 }
 
+/* Moves the scan past the dead zone that it stands in, if any. Else returns how far it can read. */
+static uint64_t skip_dead_rows(struct row_scan *scan, uint32_t page)
+{
+    uint64_t page_start = (uint64_t)page * ROWS_PER_PAGE;
+    struct heads_zones zones = heads_zones(scan->session, scan->store, page);
+    if (!zones.page) {
+        scan->next = (uint64_t)first_page_of_level(level_of_page(page) + 1) * ROWS_PER_PAGE;
+        return scan->next;
+    }
+
+    struct horizon horizon = horizon_of(scan->session, scan->view);
+    dead_zone pages = zone_within(atomic_load(zones.group), horizon);
+    if (zone_covers(pages, zones.label)) {
+        int end = zone_last(pages) < (int)zones.group_pages ? zone_last(pages) + 1 : (int)zones.group_pages;
+        scan->next = page_start + (uint64_t)(end - zones.label) * ROWS_PER_PAGE;
+        return scan->next;
+    }
+
+    dead_zone rows = zone_within(atomic_load(zones.page), horizon);
+    int label = (int)((scan->next - page_start) / ROWS_PER_LABEL);
+    if (zone_covers(rows, label))
+        scan->next = page_start + (uint64_t)(zone_last(rows) + 1) * ROWS_PER_LABEL;
+    else if (zone_first(rows) > label)
+        return page_start + (uint64_t)zone_first(rows) * ROWS_PER_LABEL;
+    return page_start + ROWS_PER_PAGE;
+}
+
 static size_t scan_page(struct row_scan *scan, uint64_t end, struct row *rows, size_t capacity)
 {
-    row_id first = (row_id)scan->next;
-    row_id page_start = first - first % ROWS_PER_PAGE;
-    if (end > (uint64_t)page_start + ROWS_PER_PAGE)
-        end = (uint64_t)page_start + ROWS_PER_PAGE;
-    if (end - first > capacity)
+    uint32_t page_number = (uint32_t)(scan->next / ROWS_PER_PAGE);
+    uint64_t readable_end = skip_dead_rows(scan, page_number);
+    uint64_t first = scan->next;
+    if (end > readable_end)
+        end = readable_end;
+    if (end > first + capacity)
         end = first + capacity;
+    if (end <= first)
+        return 0;
+
     scan->next = end;
-    const _Atomic row_head *page = heads_find(scan->session, scan->store, page_start);
-    return page ? collect_visible(scan, page, first, (row_id)end, rows) : 0;
+    const _Atomic row_head *page = heads_find(scan->session, scan->store, page_number * ROWS_PER_PAGE);
+    size_t count = page ? collect_visible(scan, page, (row_id)first, (row_id)end, rows) : 0;
+    scan->session->txn.dead_steps += end - first - count;
+    return count;
 }
 
 size_t row_scan_next(struct row_scan *scan, struct row *rows, size_t capacity)

@@ -92,6 +92,7 @@ bool row_insert(struct session *session, struct store *store, struct record *rec
     rcu_enter(&session->peer);
     atomic_store(head, head_make(shm_ref_of(&session->peer, version), 0));
     CRASH_POINT(row_linked_not_indexed);
+    heads_revive(session, store, new_id);
     bool is_indexed = index_entries_add(session, store, (struct row){record, new_id}, NULL);
     rcu_exit(&session->peer);
     return is_indexed;

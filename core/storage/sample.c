@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "core/base/memory.h"
+#include "core/storage/dead.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/value/compare.h"
@@ -104,8 +105,8 @@ static void count_distinct_in_index(struct session *session, struct index *index
         record_read(records[i], column, &value);
         if (!value.is_null &&
             key_append(key, &length, column->place.type, &value, index->columns[0].descending))
-            tree_walk_prefix(&session->peer, &index->tree, (struct bytes){key, length}, count_entry,
-                             &entries);
+            tree_walk_prefix(&session->peer, &index->tree, horizon_of_probe(session, txn_last_stamp(session)),
+                             (struct bytes){key, length}, count_entry, &entries);
         probes += entries > 0;
         values += entries > 0 ? 1 / (double)entries : 0;
     }

@@ -1,4 +1,5 @@
 /* Changing the tree. Each change is built aside and published by one compare-and-swap. */
+#include "core/tree/mark.h"
 #include "core/tree/node.h"
 #include "shm/heap.h"
 #include "shm/inject.h"
@@ -33,7 +34,7 @@ enum attempt {
 static tree_word make_node(struct peer *peer, uint32_t capacity_bits, const uint8_t *path, size_t depth)
 {
     /* From the reserve: removing an entry may have to finish another writer's copy. */
-    size_t words_size = sizeof(tree_word) << capacity_bits;
+    size_t words_size = (sizeof(tree_word) << capacity_bits) + sizeof(dead_zone);
     shm_ref ref = heap_try_allocate_reserved(peer, words_size + sizeof(struct tree_leaf) + depth);
     if (!ref)
         return 0;
@@ -238,6 +239,8 @@ bool tree_insert(struct peer *peer, struct tree *tree, struct bytes entry, size_
         else
             return error_raise(peer->error, "XX000", "an index entry is a prefix of another");
     }
+    if (attempt == ATTEMPT_DONE && atomic_load(&tree->zone_claims) != 0)
+        tree_revive_path(peer, tree, entry);
     if (shared_length)
         *shared_length = descent.matched;
     return attempt == ATTEMPT_DONE;

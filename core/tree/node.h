@@ -1,6 +1,7 @@
 /* The tree's nodes. A node is a small open-addressed table of words, one for each next byte (its
- * label), followed by its depth and the whole path that leads to it. A word holds its own label, so
- * one compare-and-swap adds a child. A word that has had a label keeps it, so probing needs no lock.
+ * label), followed by its dead zone, its depth and the whole path that leads to it. A word holds its own
+ * label, so one compare-and-swap adds a child. A word that has had a label keeps it, so probing needs no
+ * lock.
  *
  *     63..56 label | 55..8 payload | 7..3 size | 2..1 kind | 0 frozen
  *
@@ -90,11 +91,16 @@ static inline struct tree_node node_of(const struct peer *peer, tree_word word)
         .capacity = 1U << word_size(word),
         .depth = (uint32_t)(word_payload(word) >> REGION_OFFSET_BITS),
     };
-    const struct tree_leaf *path = (const struct tree_leaf *)(node.words + node.capacity);
+    const struct tree_leaf *path = (const struct tree_leaf *)(node.words + node.capacity + 1);
     node.path = path->bytes;
     if (node.depth == DEPTH_TOO_LARGE_FOR_WORD)
         node.depth = path->length;
     return node;
+}
+
+static inline _Atomic dead_zone *node_zone(const struct tree_node *node)
+{
+    return &node->words[node->capacity];
 }
 
 /* The place of `label`, or the unlabelled place where it would go, or NULL if the node is full. */
@@ -157,6 +163,47 @@ static inline size_t path_mismatch(const struct tree_node *node, struct bytes ot
 static inline size_t node_settles(const struct tree_node *node)
 {
     return node->words ? node->depth + 1 : 0;
+}
+
+#define NO_LABEL (-1)
+
+struct label_set {
+    uint64_t bits[LABEL_COUNT / 64];
+};
+
+/* The labels under which the node may have a child. */
+static inline void label_set_fill(struct label_set *set, const struct tree_node *node)
+{
+    bool is_direct = node->capacity == LABEL_COUNT;
+    memset(set->bits, is_direct ? 0xFF : 0, sizeof set->bits);
+    for (uint32_t i = 0; !is_direct && i < node->capacity; i++) {
+        tree_word word = atomic_load(&node->words[i]);
+        if (word_kind(word) != WORD_EMPTY)
+            set->bits[word_label(word) / 64] |= (uint64_t)1 << (word_label(word) % 64);
+    }
+}
+
+static inline void label_set_remove(struct label_set *set, int first, int last)
+{
+    for (int word = first / 64; word <= last / 64; word++) {
+        uint64_t from_first = word == first / 64 ? UINT64_MAX << first % 64 : UINT64_MAX;
+        uint64_t to_last = word == last / 64 ? UINT64_MAX >> (63 - last % 64) : UINT64_MAX;
+        set->bits[word] &= ~(from_first & to_last);
+    }
+}
+
+/* The nearest member from `label` on, which may lie just outside 0..255; or NO_LABEL. */
+static inline int label_set_find(const struct label_set *set, int label, bool backward)
+{
+    while (label >= 0 && label < LABEL_COUNT) {
+        uint64_t bits = set->bits[label / 64];
+        int bit = label % 64;
+        uint64_t ahead = backward ? bits << (63 - bit) : bits >> bit;
+        if (ahead)
+            return label + (backward ? -__builtin_clzll(ahead) : __builtin_ctzll(ahead));
+        label += backward ? -(bit + 1) : 64 - bit;
+    }
+    return NO_LABEL;
 }
 
 #endif

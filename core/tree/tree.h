@@ -5,13 +5,14 @@
 #ifndef CORE_TREE_TREE_H
 #define CORE_TREE_TREE_H
 
-#include "shm/peer.h"
+#include "core/tree/zone.h"
 
 #define TREE_MAX_ENTRY_LENGTH 16400
 
 /* A zeroed tree is empty. */
 struct tree {
     _Atomic uint64_t root;
+    _Atomic uint64_t zone_claims; /* raised by markers; see tree_revive_path() */
 };
 
 struct bytes {
@@ -45,13 +46,13 @@ void tree_entry_copy(const struct tree_entry *entry, uint8_t *out);
 typedef bool tree_visitor(void *context, const struct tree_entry *entry);
 
 /* Visits in order, or in reverse order, from `from` on. Entries that start with `from` are visited
- * if `inclusive`, and skipped otherwise. */
-void tree_walk(struct peer *peer, struct tree *tree, struct bytes from, bool inclusive, bool backward,
-               tree_visitor *visit, void *context);
+ * if `inclusive`, and skipped otherwise. A walk may leave out entries that are dead at its horizon. */
+void tree_walk(struct peer *peer, struct tree *tree, struct horizon horizon, struct bytes from,
+               bool inclusive, bool backward, tree_visitor *visit, void *context);
 
 /* Visits the entries that start with `prefix`, in order. */
-void tree_walk_prefix(struct peer *peer, struct tree *tree, struct bytes prefix, tree_visitor *visit,
-                      void *context);
+void tree_walk_prefix(struct peer *peer, struct tree *tree, struct horizon horizon, struct bytes prefix,
+                      tree_visitor *visit, void *context);
 
 /* The same in two steps, for many prefixes, whose cache misses then overlap. A place and the entries met
  * from it stay valid throughout the read section. */
@@ -62,8 +63,8 @@ struct tree_place {
 
 void tree_find_places(struct peer *peer, struct tree *tree, const struct bytes *prefixes, size_t count,
                       struct tree_place *places);
-void tree_walk_place(struct peer *peer, struct tree_place place, struct bytes prefix, tree_visitor *visit,
-                     void *context);
+void tree_walk_place(struct peer *peer, struct tree_place place, struct horizon horizon, struct bytes prefix,
+                     tree_visitor *visit, void *context);
 
 /* Frees a tree that nobody else can reach. Can be run again after a death. */
 void tree_destroy(struct peer *peer, struct tree *tree);

@@ -4,19 +4,19 @@
 /* Keys can nest thousands of nodes deep, so the walk keeps only the deepest frames, and finds its way
  * back from a node's path when it has used them up. */
 #define WALK_FRAMES 16
-#define NO_LABEL (-1)
 /* The children of a larger node are too many to ask for at once. */
 #define PREFETCHED_CHILDREN 16
 
 struct frame {
     struct tree_node node;
     int next_label; /* may lie just outside 0..255 */
-    uint64_t labels[LABEL_COUNT / 64];
+    struct label_set labels;
 };
 
 struct walk {
     struct peer *peer;
     tree_word start;
+    struct horizon horizon;
     bool backward;
     tree_visitor *visit;
     void *context;
@@ -45,35 +45,15 @@ static void push_from(struct walk *walk, const struct tree_node *node, int first
     struct frame *frame = &walk->frames[walk->top];
     frame->node = *node;
     frame->next_label = first_label;
-    bool is_direct = node->capacity == LABEL_COUNT;
-    memset(frame->labels, is_direct ? 0xFF : 0, sizeof frame->labels);
-    for (uint32_t i = 0; !is_direct && i < node->capacity; i++) {
-        tree_word word = atomic_load(&node->words[i]);
-        if (word_kind(word) != WORD_EMPTY)
-            frame->labels[word_label(word) / 64] |= (uint64_t)1 << (word_label(word) % 64);
-    }
+    label_set_fill(&frame->labels, node);
+    dead_zone zone = zone_within(atomic_load(node_zone(node)), walk->horizon);
+    if (zone)
+        label_set_remove(&frame->labels, zone_first(zone), zone_last(zone));
 }
 
 static void push_whole(struct walk *walk, const struct tree_node *node)
 {
     push_from(walk, node, walk->backward ? LABEL_COUNT - 1 : 0);
-}
-
-static int take_label(struct frame *frame, bool backward)
-{
-    int label = frame->next_label;
-    while (label >= 0 && label < LABEL_COUNT) {
-        uint64_t bits = frame->labels[label / 64];
-        int bit = label % 64;
-        uint64_t ahead = backward ? bits << (63 - bit) : bits >> bit;
-        if (ahead) {
-            label += backward ? -__builtin_clzll(ahead) : __builtin_ctzll(ahead);
-            frame->next_label = backward ? label - 1 : label + 1;
-            return label;
-        }
-        label += backward ? -(bit + 1) : 64 - bit;
-    }
-    return NO_LABEL;
 }
 
 static bool comes_later(const struct walk *walk, uint8_t byte, uint8_t bound)
@@ -132,9 +112,10 @@ static bool pop(struct walk *walk)
 static bool step(struct walk *walk)
 {
     struct frame *frame = &walk->frames[walk->top];
-    int label = take_label(frame, walk->backward);
+    int label = label_set_find(&frame->labels, frame->next_label, walk->backward);
     if (label == NO_LABEL)
         return pop(walk);
+    frame->next_label = walk->backward ? label - 1 : label + 1;
 
     tree_word word = 0;
     (void)node_probe(&frame->node, (uint8_t)label, &word);
@@ -150,13 +131,14 @@ static bool step(struct walk *walk)
     return walk->visit(walk->context, &entry);
 }
 
-static void walk_from_word(struct peer *peer, tree_word start, struct bytes from, bool inclusive,
-                           bool backward, tree_visitor *visit, void *context)
+static void walk_from_word(struct peer *peer, tree_word start, struct horizon horizon, struct bytes from,
+                           bool inclusive, bool backward, tree_visitor *visit, void *context)
 {
     /* Field by field: the frames need no clearing. */
     struct walk walk;
     walk.peer = peer;
     walk.start = start;
+    walk.horizon = horizon;
     walk.backward = backward;
     walk.visit = visit;
     walk.context = context;
@@ -169,14 +151,14 @@ static void walk_from_word(struct peer *peer, tree_word start, struct bytes from
         goes_on = step(&walk);
 }
 
-void tree_walk(struct peer *peer, struct tree *tree, struct bytes from, bool inclusive, bool backward,
-               tree_visitor *visit, void *context)
+void tree_walk(struct peer *peer, struct tree *tree, struct horizon horizon, struct bytes from,
+               bool inclusive, bool backward, tree_visitor *visit, void *context)
 {
-    walk_from_word(peer, atomic_load(&tree->root), from, inclusive, backward, visit, context);
+    walk_from_word(peer, atomic_load(&tree->root), horizon, from, inclusive, backward, visit, context);
 }
 
-void tree_walk_prefix(struct peer *peer, struct tree *tree, struct bytes prefix, tree_visitor *visit,
-                      void *context)
+void tree_walk_prefix(struct peer *peer, struct tree *tree, struct horizon horizon, struct bytes prefix,
+                      tree_visitor *visit, void *context)
 {
     struct tree_node parent = {0};
     tree_word word = atomic_load(&tree->root);
@@ -184,7 +166,7 @@ void tree_walk_prefix(struct peer *peer, struct tree *tree, struct bytes prefix,
         struct tree_node node = node_of(peer, word);
         size_t matched = path_mismatch(&node, prefix, node_settles(&parent));
         if (matched == prefix.length)
-            walk_from_word(peer, word, (struct bytes){0}, true, false, visit, context);
+            walk_from_word(peer, word, horizon, (struct bytes){0}, true, false, visit, context);
         if (matched == prefix.length || matched < node.depth)
             return;
         parent = node;
@@ -255,15 +237,15 @@ void tree_find_places(struct peer *peer, struct tree *tree, const struct bytes *
         prefetch_children(peer, places[i].word);
 }
 
-void tree_walk_place(struct peer *peer, struct tree_place place, struct bytes prefix, tree_visitor *visit,
-                     void *context)
+void tree_walk_place(struct peer *peer, struct tree_place place, struct horizon horizon, struct bytes prefix,
+                     tree_visitor *visit, void *context)
 {
     if (word_kind(place.word) == WORD_EMPTY)
         return;
     if (word_kind(place.word) == WORD_NODE) {
         struct tree_node node = node_of(peer, place.word);
         if (path_mismatch(&node, prefix, 0) == prefix.length)
-            walk_from_word(peer, place.word, (struct bytes){0}, true, false, visit, context);
+            walk_from_word(peer, place.word, horizon, (struct bytes){0}, true, false, visit, context);
         return;
     }
     struct tree_node parent = place.parent ? node_of(peer, place.parent) : (struct tree_node){0};

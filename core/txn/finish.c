@@ -6,6 +6,7 @@
 #include "core/isolation/wait.h"
 #include "core/log/log.h"
 #include "core/storage/chain.h"
+#include "core/storage/dead.h"
 #include "core/storage/garbage.h"
 #include "core/storage/gate.h"
 #include "core/storage/write_set.h"
@@ -20,10 +21,12 @@
 static void undo_write(struct session *session, const struct write *write, uint32_t first, bool keep_locks)
 {
     struct store *store = write_set_store(session, write);
-    if (store && write_is_of_row(write))
+    if (store && write_is_of_row(write)) {
         chain_undo(session, store, write->row, first, keep_locks);
-    else if (store && write->row == WRITE_OF_GATE && !keep_locks)
+        dead_mark_if_gone(session, store, write->row);
+    } else if (store && write->row == WRITE_OF_GATE && !keep_locks) {
         gate_open_if_held(session, store);
+    }
 }
 
 /* Newest first, so that a store's rows are gone before the store, and before its gate opens. */
@@ -47,6 +50,7 @@ static void undo(struct session *session, struct txn_mark mark, bool keep_locks)
 {
     struct txn *txn = &session->txn;
     if (txn->write_count > mark.writes) {
+        dead_forget_own_writes(session, mark.writes);
         undo_writes(session, mark.writes, keep_locks);
         if (!keep_locks)
             write_set_truncate(session, mark.writes);
@@ -74,6 +78,7 @@ static void release(struct session *session, uint64_t commit_stamp)
 {
     struct txn *txn = &session->txn;
     gate_withdraw_announcements(session);
+    dead_forget_own_writes(session, 0);
     if (txn->is_serializable)
         serial_finish(session);
     wait_wake_waiters(session);

@@ -77,8 +77,9 @@ static void validate_read(struct validation *validation, const struct read_range
     /* An index that has gone since leaves only the whole store to check. */
     struct index *index = read->index_id ? index_find(session, store, read->index_id) : NULL;
     if (index) {
-        index_walk_range(session, index, &read->range, false, (struct bytes){0}, entry_is_unchanged,
-                         validation);
+        struct horizon dead_before_snapshot = {.stamp = session->txn.snapshot.stamp};
+        index_walk_range(session, index, dead_before_snapshot, &read->range, false, (struct bytes){0},
+                         entry_is_unchanged, validation);
         return;
     }
     uint64_t end = store->row_count;

@@ -1,6 +1,7 @@
 /* Beginning, ending and restarting statements. */
 #include "core/isolation/snapshot.h"
 #include "core/isolation/wait.h"
+#include "core/storage/dead.h"
 #include "core/storage/gate.h"
 #include "core/storage/heads.h"
 #include "core/storage/read_set.h"
@@ -55,6 +56,7 @@ void txn_begin_statement(struct session *session, struct txn_statement *statemen
         txn->has_work = true;
     }
     session->peer.limits.waited = 0;
+    dead_mark_own_writes_if_due(session);
     txn_begin_catalog_read(session, statement);
     statement->is_first = is_first;
 }

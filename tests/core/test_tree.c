@@ -92,9 +92,10 @@ static void expect_walk(struct peer *peer, struct tree *tree, struct bytes from,
     }
     rcu_enter(peer);
     if (kind == WALK_PREFIX)
-        tree_walk_prefix(peer, tree, from, meet, &expectation);
+        tree_walk_prefix(peer, tree, (struct horizon){0}, from, meet, &expectation);
     else
-        tree_walk(peer, tree, from, inclusive, kind == WALK_BACKWARD, meet, &expectation);
+        tree_walk(peer, tree, (struct horizon){0}, from, inclusive, kind == WALK_BACKWARD, meet,
+                  &expectation);
     rcu_exit(peer);
     check(expectation.met == expectation.count);
 }

@@ -10,7 +10,8 @@
 static void write_in_bulk(pdk_conn *conn)
 {
     static char blob[1 << 20];
-    bank_exec(conn, "drop table if exists bulk; create table bulk (id int, content blob)");
+    bank_exec(conn, "drop table if exists bulk; create table bulk (id int, content blob); create index by_id "
+                    "on bulk (id)");
     pdk_stmt *stmt = test_prepare(conn, "insert into bulk values (0, ?)");
     pdk_bind_blob(stmt, 1, blob, sizeof blob);
     for (int i = 0; i < 5; i++)
@@ -22,6 +23,7 @@ static void write_in_bulk(pdk_conn *conn)
     stmt = test_prepare(conn, "select id from bulk");
     check(pdk_step(stmt) == PDK_ROW);
     bank_exec(conn, "update bulk set id = -id");
+    bank_exec(conn, "insert into bulk (id) values 7");
     pdk_finalize(stmt);
     bank_exec(conn, "drop table bulk");
 }
