@@ -42,7 +42,7 @@ GRAMMAR := sql/parse/grammar.y $(sort $(wildcard sql/parse/grammar/*.y))
 GRAMMAR_OUTPUT := $(GENERATED)/grammar.c
 LIBRARY_SOURCES := $(filter-out sql/programs/%,$(call sources_in,shm core sql))
 LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES) $(GRAMMAR_OUTPUT))
-SHELL_OBJECTS := $(call objects_of,$(call sources_in,sql/programs/shell))
+COMMAND_OBJECTS := $(call objects_of,$(call sources_in,$(addprefix sql/programs/,shell load bench stress)))
 BANK_SOURCES := $(wildcard sql/programs/stress/bank*.c)
 
 .PHONY: all objects
@@ -76,7 +76,7 @@ $(OUT)/libpaddock.a: $(OUT)/obj/paddock.o
 	rm -f $@
 	$(AR) rcs $@ $<
 
-$(OUT)/paddock: $(SHELL_OBJECTS) $(OUT)/libpaddock.a
+$(OUT)/paddock: $(OUT)/obj/sql/programs/main.o $(COMMAND_OBJECTS) $(OUT)/libpaddock.a
 	$(LINK) $^ -ledit $(PROGRAM_LIBS) -o $@
 
 # Tests reach inside the library, so they link its objects as they are.

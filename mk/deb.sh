@@ -10,9 +10,7 @@ soversion=$3
 output=$(realpath "$4")
 root=debian/paddock
 
-mkdir -p "$work/$root/DEBIAN" "$work/$root/usr/share/doc/paddock"
-cp -r docs/. "$work/$root/usr/share/doc/paddock"
-rm -f "$work/$root/usr/share/doc/paddock/paddock.1"
+mkdir -p "$work/$root/DEBIAN"
 cd "$work"
 
 library=$(echo "$root"/usr/lib/*/"libpaddock.so.$version")
@@ -38,7 +36,8 @@ Section: database
 Priority: optional
 Description: embedded SQL database that many processes open at once
  Paddock keeps rows, indexes and the catalog in shared memory, and needs no
- server. This package holds the library, its headers and the shell.
+ server. This package holds the library, its headers, the shell with its
+ benchmark and stress commands, and the manual.
 END
 
 chmod -R u=rwX,go=rX "$root"

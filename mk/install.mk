@@ -5,6 +5,7 @@ BINDIR ?= $(PREFIX)/bin
 LIBDIR ?= $(PREFIX)/lib
 INCLUDEDIR ?= $(PREFIX)/include
 MANDIR ?= $(PREFIX)/share/man
+DOCDIR ?= $(PREFIX)/share/doc/paddock
 
 MAN_PAGE := docs/paddock.1
 SHARED_LIBRARY := libpaddock.so.$(VERSION)
@@ -13,6 +14,9 @@ SHARED_LIBRARY := libpaddock.so.$(VERSION)
 install: all
 	install -D -m 755 $(OUT)/paddock '$(DESTDIR)$(BINDIR)/paddock'
 	install -D -m 644 $(MAN_PAGE) '$(DESTDIR)$(MANDIR)/man1/paddock.1'
+	install -D -m 644 -t '$(DESTDIR)$(DOCDIR)' docs/*.md
+	install -D -m 644 -t '$(DESTDIR)$(DOCDIR)/charts' docs/charts/*
+	install -D -m 644 -t '$(DESTDIR)$(DOCDIR)/examples/bank' examples/bank/*.sql
 	install -D -m 644 sql/paddock.h '$(DESTDIR)$(INCLUDEDIR)/paddock.h'
 	install -D -m 644 -t '$(DESTDIR)$(INCLUDEDIR)/paddock' sql/paddock/*.h
 	install -D -m 644 $(OUT)/libpaddock.a '$(DESTDIR)$(LIBDIR)/libpaddock.a'
@@ -27,7 +31,8 @@ install: all
 uninstall:
 	rm -f '$(DESTDIR)$(BINDIR)/paddock' '$(DESTDIR)$(MANDIR)/man1/paddock.1' '$(DESTDIR)$(INCLUDEDIR)/paddock.h' \
 		'$(DESTDIR)$(LIBDIR)/pkgconfig/paddock.pc' '$(DESTDIR)$(LIBDIR)'/libpaddock.*
-	rm -rf '$(DESTDIR)$(INCLUDEDIR)/paddock'
+	rm -f $(patsubst docs/%,'$(DESTDIR)$(DOCDIR)/%',$(wildcard docs/*.md))
+	rm -rf '$(DESTDIR)$(INCLUDEDIR)/paddock' '$(DESTDIR)$(DOCDIR)/charts' '$(DESTDIR)$(DOCDIR)/examples/bank'
 
 DEB_WORK := $(OUT)/deb
 DEB_LIBDIR = /usr/lib/$(shell dpkg-architecture -qDEB_HOST_MULTIARCH)

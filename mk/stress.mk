@@ -2,8 +2,8 @@
 
 SECONDS ?= 60
 
-$(OUT)/paddock-stress: $(OUT)/obj/tests/stress/stress.o $(OUT)/obj/internal.a
-	$(LINK) $^ -lcmocka $(PROGRAM_LIBS) -o $@
+$(OUT)/paddock-stress: $(OUT)/obj/sql/programs/stress_main.o $(COMMAND_OBJECTS) $(OUT)/libpaddock.a
+	$(LINK) $^ -ledit $(PROGRAM_LIBS) -o $@
 
 $(OUT)/paddock-kill-cost: $(OUT)/obj/tests/stress/kill_cost.o $(OUT)/obj/internal.a
 	$(LINK) $^ -lcmocka $(PROGRAM_LIBS) -o $@

@@ -1,6 +1,7 @@
 """Paddock as users install it: from the .deb, with `make install`, and with pip from a git URL."""
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -59,6 +60,23 @@ class Packages(unittest.TestCase):
         self.assertIn("[libpaddock.so.0]", self.run_command("readelf", "-d", "counter"))
         self.assertEqual(len(list(prefix.glob("share/man/man1/paddock.1*"))), 1)
         self.expect_processes_to_share_a_database(prefix / "bin/paddock", "./counter")
+        self.expect_the_manual_on_workloads_to_hold(prefix)
+
+    def expect_the_manual_on_workloads_to_hold(self, prefix):
+        manual = (prefix / "share/doc/paddock/workloads.md").read_text()
+        shutil.copytree(prefix / "share/doc/paddock/examples/bank", self.folder, dirs_exist_ok=True)
+        self.environment["PATH"] = f"{prefix}/bin:{self.environment['PATH']}"
+        examples = "".join(path.read_text() for path in self.folder.glob("*.sql"))
+        for script in re.findall(r"^```sql\n(.*?)^```", manual, re.M | re.S):
+            self.assertIn(script, examples)
+
+        [commands] = re.findall(r"^```sh\n(.*?)^```", manual, re.M | re.S)
+        output = self.run_command("sh", "-ec", commands.replace("--duration 5", "--duration 0.5"))
+        self.assertRegex(output, r"(?s)Recompilations +│ +[1-9][\d,]* │ +[1-9].*\nok: [1-9]\d* transactions")
+        self.assertIn("<svg", (self.folder / "report.html").read_text())
+
+        careless = "\n".join(re.findall(r"^\$ (.*)", manual, re.M))
+        self.assertRegex(self.run_command("sh", "-c", careless + '; echo "status $?"'), r"(?s)TOTAL.*status 1\n")
 
     def test_make_install_and_uninstall(self):
         prefix = self.folder / "prefix"

@@ -15,9 +15,14 @@ class StressTest(unittest.TestCase):
                               capture_output=True, text=True)
         self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
         self.assertGreaterEqual(int(re.search(r"under (\d+) kills", done.stdout)[1]), kills)
+        return done.stdout
 
     def test_random_kills_under_mixed_ddl_and_dml(self):
         self.survive(10000 if IS_FULL else 450)
+
+    def test_daemons_and_closed_streams_lose_no_commit(self):
+        report = self.survive(2000 if IS_FULL else 80, "--threads", "1", "--processes", "2")
+        self.assertRegex(report, r" [1-9]\d* by daemons, [1-9]\d* without standard streams")
 
     def test_random_kills_with_group_commit(self):
         self.survive(1000 if IS_FULL else 100, "--options", "durability=full", "--processes", "3")

@@ -1,5 +1,5 @@
 /* The subcommands of the `paddock` program, and what they share. To add one, define a struct command
- * in a file of its own and list it here and in main.c. */
+ * in a file of its own and list it in sql/programs/main.c. */
 #ifndef SQL_PROGRAMS_SHELL_COMMAND_H
 #define SQL_PROGRAMS_SHELL_COMMAND_H
 

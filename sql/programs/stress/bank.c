@@ -7,6 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "sql/programs/load/random.h"
@@ -15,17 +16,34 @@
 #define LONGEST_MEMO 300000
 
 static pid_t founder;
+static char *fault_note;
+
+void bank_note_faults_in(struct side_log *log)
+{
+    fault_note = log->unheard_fault;
+}
 
 void bank_fail(const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    vfprintf(stderr, format, arguments);
-    fputc('\n', stderr);
+    char fault[BANK_LONGEST_FAULT];
+    vsnprintf(fault_note ? fault_note : fault, sizeof fault, format, arguments);
     va_end(arguments);
+    if (!fault_note)
+        fprintf(stderr, "%s\n", fault);
     if (getpid() == founder)
         exit(EXIT_FAILURE);
     _exit(EXIT_FAILURE);
+}
+
+/* A kill of the whole process group may reach the child a moment before it reaches its parent. */
+void bank_await_child(pid_t child)
+{
+    int status = 0;
+    bank_check(waitpid(child, &status, 0) == child);
+    if (status != 0 && !(WIFSIGNALED(status) && WTERMSIG(status) == SIGKILL))
+        bank_fail("a clerk's child has failed, with wait status %#x", status);
 }
 
 struct side_log *side_log_create(void)
@@ -76,7 +94,8 @@ int64_t bank_int(pdk_conn *conn, const char *format, ...)
 
 void bank_create(pdk_conn *conn)
 {
-    if (bank_int(conn, "select count(*) from sys.systables where tablename = 'ACCOUNTS'") > 0)
+    if (bank_int(conn, "select count(*) from sys.systables t join sys.sysschemas s on s.schemaid = t.schemaid"
+                       " where t.tablename = 'ACCOUNTS' and s.schemaname = current schema") > 0)
         return;
     bank_exec(conn,
               "begin;"
@@ -155,6 +174,16 @@ void bank_audit(pdk_conn *conn, const struct side_log *log)
     bank_audit_renamed_tables(conn);
 }
 
+pdk_conn *clerk_connect(const struct clerk *clerk)
+{
+    pdk_conn *conn = NULL;
+    pdk_status status = pdk_open(clerk->path, clerk->options, &conn);
+    require(conn, status == PDK_OK, "opening");
+    if (clerk->schema)
+        bank_exec(conn, "set schema %s", clerk->schema);
+    return conn;
+}
+
 void clerk_open(struct clerk *clerk)
 {
     static const char *const texts[CLERK_STATEMENTS] = {
@@ -164,8 +193,7 @@ void clerk_open(struct clerk *clerk)
         [CLERK_PROGRESS] = "update progress set number = number + 1, moved = moved + ? where clerk = ?",
         [CLERK_GENERATION] = "select number from latest",
     };
-    pdk_status status = pdk_open(clerk->path, clerk->options, &clerk->conn);
-    require(clerk->conn, status == PDK_OK, "opening");
+    clerk->conn = clerk_connect(clerk);
     bank_create(clerk->conn);
     for (int i = 0; i < CLERK_STATEMENTS; i++)
         require(clerk->conn, pdk_prepare(clerk->conn, texts[i], &clerk->statements[i]) == PDK_OK, texts[i]);

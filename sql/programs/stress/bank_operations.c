@@ -3,7 +3,6 @@
 #include <sched.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/wait.h>
 #include <unistd.h>
 
 #include "sql/programs/load/random.h"
@@ -107,7 +106,9 @@ static void read_slowly(struct clerk *clerk)
 
 static void begin_ddl(struct clerk *clerk)
 {
-    bank_exec(clerk->conn, "set invalidation %s", pick(clerk, 2) ? "ordered" : "immediate");
+    const char *mode = pick(clerk, 2) ? "ordered" : "immediate";
+    if (!clerk->keeps_invalidation)
+        bank_exec(clerk->conn, "set invalidation %s", mode);
     clerk->log->schema_changes++;
 }
 
@@ -192,8 +193,7 @@ static void act_as_forked_child(struct clerk *clerk)
     /* ASan's allocator may have been locked by another thread at the fork. */
 #ifndef __SANITIZE_ADDRESS__
     pdk_close(clerk->conn);
-    pdk_conn *own = NULL;
-    bank_check(pdk_open(clerk->path, clerk->options, &own) == PDK_OK);
+    pdk_conn *own = clerk_connect(clerk);
     bank_check(bank_int(own, "select sum(balance) from accounts") == 0);
     pdk_close(own);
 #endif
@@ -207,8 +207,7 @@ static void fork_in_a_transaction(struct clerk *clerk)
     bank_check(pid >= 0);
     if (pid == 0)
         act_as_forked_child(clerk);
-    int status = 0;
-    bank_check(waitpid(pid, &status, 0) == pid && status == 0);
+    bank_await_child(pid);
     bank_exec(clerk->conn, "update progress set moved = moved - 1 where clerk = %d; commit", clerk->id);
 }
 
