@@ -1,5 +1,6 @@
 #include "core/base/arena.h"
 
+#include <inttypes.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -11,6 +12,7 @@
 #define FIRST_BLOCK_SIZE ((size_t)4096)
 #define LARGEST_BLOCK_SIZE ((size_t)1 << 20)
 #define LARGEST_SPARE_SIZE ((size_t)128 << 10)
+#define SMALLEST_LOOSE_SIZE ((size_t)16 << 10)
 #define FIRST_ARRAY_CAPACITY 4
 
 struct arena_block {
@@ -24,10 +26,47 @@ void arena_create(struct arena *arena, struct error *error)
     *arena = (struct arena){.error = error};
 }
 
+void arena_create_like(struct arena *arena, const struct arena *other)
+{
+    *arena = (struct arena){.error = other->error, .budget = other->budget};
+}
+
+static bool check_budget(const struct arena *arena, size_t more)
+{
+    const struct arena_budget *budget = arena->budget;
+    if (!budget || *budget->limit == 0 || budget->used + more <= *budget->limit)
+        return true;
+    return error_raise(arena->error, "53200",
+                       "the statement needs more than its %" PRIu64
+                       " MB of private memory; let it sort, group or "
+                       "join fewer rows, or raise statement_memory",
+                       *budget->limit >> 20);
+}
+
+/* `block` may be NULL, and survives a failure. It does not shrink. */
+static struct arena_block *resize_block(struct arena *arena, struct arena_block *block, size_t size)
+{
+    size_t more = size - (block ? block->size : 0);
+    block = check_budget(arena, more) ? memory_resize(arena->error, block, sizeof *block + size) : NULL;
+    if (!block)
+        return NULL;
+    block->size = size;
+    if (arena->budget)
+        arena->budget->used += more;
+    return block;
+}
+
+static void free_block(struct arena *arena, struct arena_block *block)
+{
+    if (block && arena->budget)
+        arena->budget->used -= block->size;
+    memory_free(block);
+}
+
 void arena_destroy(struct arena *arena)
 {
     arena_reset(arena);
-    memory_free(arena->spare);
+    free_block(arena, arena->spare);
     arena->spare = NULL;
 }
 
@@ -43,10 +82,7 @@ static struct arena_block *obtain_block(struct arena *arena, size_t needed)
         size = LARGEST_BLOCK_SIZE;
     if (size < needed)
         size = needed;
-    block = memory_allocate(arena->error, sizeof *block + size);
-    if (block)
-        block->size = size;
-    return block;
+    return resize_block(arena, NULL, size);
 }
 
 void *arena_allocate(struct arena *arena, size_t size)
@@ -133,13 +169,60 @@ void *arena_append(struct arena *arena, void *array, size_t *count, size_t item_
     return memset(items + (*count)++ * item_size, 0, item_size);
 }
 
+static struct arena_block **link_to_loose(struct arena *arena, const void *array)
+{
+    struct arena_block **link = &arena->loose;
+    while ((*link)->bytes != array)
+        link = &(*link)->older;
+    return link;
+}
+
+static void *allocate_loose(struct arena *arena, size_t size)
+{
+    /* A reset looks no further if there is no ordinary block. */
+    struct arena_block *block = arena_allocate(arena, 0) ? resize_block(arena, NULL, size) : NULL;
+    if (!block)
+        return NULL;
+    block->older = arena->loose;
+    arena->loose = block;
+    return block->bytes;
+}
+
+void *arena_resize(struct arena *arena, void *array, size_t old_size, size_t size)
+{
+    if (old_size >= SMALLEST_LOOSE_SIZE) {
+        struct arena_block **link = link_to_loose(arena, array);
+        struct arena_block *block = resize_block(arena, *link, size);
+        if (block)
+            *link = block;
+        return block ? block->bytes : NULL;
+    }
+    void *grown = size >= SMALLEST_LOOSE_SIZE ? allocate_loose(arena, size) : arena_allocate(arena, size);
+    if (grown && old_size > 0)
+        memcpy(grown, array, old_size);
+    return grown;
+}
+
+static void free_loose(struct arena *arena, struct arena_block **link)
+{
+    struct arena_block *block = *link;
+    *link = block->older;
+    free_block(arena, block);
+}
+
+void arena_release(struct arena *arena, void *array, size_t size)
+{
+    if (size >= SMALLEST_LOOSE_SIZE)
+        free_loose(arena, link_to_loose(arena, array));
+}
+
 static void release_block(struct arena *arena, struct arena_block *block)
 {
     if (block->size <= LARGEST_SPARE_SIZE && (!arena->spare || arena->spare->size < block->size)) {
-        memory_free(arena->spare);
+        free_block(arena, arena->spare);
         arena->spare = block;
     } else {
-        memory_free(block);
+        free_block(arena, block);
     }
 }
 
@@ -150,6 +233,8 @@ void arena_rewind(struct arena *arena, struct arena_mark mark)
         arena->block = block->older;
         release_block(arena, block);
     }
+    while (!mark.block && arena->loose)
+        free_loose(arena, &arena->loose);
     arena->next = mark.next;
     arena->end = mark.block ? mark.block->bytes + mark.block->size : NULL;
 }

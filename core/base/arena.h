@@ -4,13 +4,22 @@
 #define CORE_BASE_ARENA_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 #include "shm/error.h"
 
+/* What several arenas may hold together. Past the limit they raise 53200. */
+struct arena_budget {
+    size_t used;
+    const uint64_t *limit; /* in bytes; 0 for none */
+};
+
 struct arena {
     struct error *error;
-    struct arena_block *block; /* the newest; it links to the older ones */
-    struct arena_block *spare; /* kept by a rewind, so that a steady loop allocates nothing */
+    struct arena_budget *budget; /* or NULL; set it while the arena is new */
+    struct arena_block *block;   /* the newest; it links to the older ones */
+    struct arena_block *spare;   /* kept by a rewind, so that a steady loop allocates nothing */
+    struct arena_block *loose;   /* the blocks of large arrays, one for each */
     char *next;
     char *end;
 };
@@ -20,7 +29,8 @@ struct arena_mark {
     char *next;
 };
 
-void arena_create(struct arena *arena, struct error *error); /* allocates nothing yet */
+void arena_create(struct arena *arena, struct error *error);            /* allocates nothing yet */
+void arena_create_like(struct arena *arena, const struct arena *other); /* with its error and budget */
 void arena_destroy(struct arena *arena);
 
 /* Aligned to 8 bytes. */
@@ -38,6 +48,11 @@ char *arena_format(struct arena *arena, const char *format, ...) __attribute__((
 void *arena_append(struct arena *arena, void *array, size_t *count, size_t item_size);
 #define ARENA_APPEND(arena, array, count)                                                                    \
     ((__typeof__(array))arena_append((arena), &(array), &(count), sizeof(__typeof__(*(array)))))
+
+/* For an array that may grow large, and whose old memory should then be freed. It starts as NULL and 0, stays
+ * as it is after a failure, and goes when the arena is reset. Do not rewind to a mark that is older. */
+void *arena_resize(struct arena *arena, void *array, size_t old_size, size_t size);
+void arena_release(struct arena *arena, void *array, size_t size);
 
 static inline struct arena_mark arena_mark(const struct arena *arena)
 {

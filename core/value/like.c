@@ -1,11 +1,13 @@
 #include "core/value/like.h"
 
+#include <endian.h>
 #include <string.h>
 
 #include "core/value/utf8.h"
 
 #define ANY_RUN ((char)0xff)
 #define ANY_CHARACTER ((char)0xfe)
+#define SHORT_TEXT_LENGTH 256
 
 static bool check_escape(struct error *error, const struct value *escape)
 {
@@ -72,12 +74,40 @@ static const char *match_here(const char *piece, const char *piece_end, const ch
     return text;
 }
 
-/* The same for the earliest match at or after `text`. */
+/* memmem() takes longer to set up than a short text takes to search. This tests eight places at once for the
+ * literal's first and last bytes. */
+static const char *find_literal(const char *text, const char *end, const char *literal, size_t length)
+{
+    const uint64_t ones = 0x0101010101010101U;
+    if (length < 2 || end - text > SHORT_TEXT_LENGTH)
+        return memmem(text, (size_t)(end - text), literal, length);
+    const uint64_t firsts = ones * (uint8_t)literal[0];
+    const uint64_t lasts = ones * (uint8_t)literal[length - 1];
+    for (; (size_t)(end - text) >= length - 1 + sizeof ones; text += sizeof ones) {
+        uint64_t heads;
+        uint64_t tails;
+        memcpy(&heads, text, sizeof heads);
+        memcpy(&tails, text + length - 1, sizeof tails);
+        uint64_t differences = le64toh((heads ^ firsts) | (tails ^ lasts));
+        for (uint64_t zeros = (differences - ones) & ~differences & ones << 7; zeros; zeros &= zeros - 1) {
+            const char *place = text + __builtin_ctzll(zeros) / 8;
+            if (memcmp(place, literal, length) == 0)
+                return place;
+        }
+    }
+    for (; (size_t)(end - text) >= length; text++) {
+        if (*text == literal[0] && memcmp(text, literal, length) == 0)
+            return text;
+    }
+    return NULL;
+}
+
+/* The same as match_here(), for the earliest match at or after `text`. */
 static const char *match_earliest(const char *piece, const char *piece_end, const char *text, const char *end)
 {
     size_t literal = literal_length(piece, piece_end);
     while (text && end - text >= piece_end - piece) {
-        text = memmem(text, (size_t)(end - text), piece, literal);
+        text = find_literal(text, end, piece, literal);
         if (!text)
             break;
         const char *match_end = match_here(piece + literal, piece_end, text + literal, end);

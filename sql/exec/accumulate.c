@@ -12,6 +12,7 @@ enum quick_kind {
     QUICK_NONE,
     QUICK_COUNT,
     QUICK_SUM_INTEGER,
+    QUICK_SUM_DECIMAL,
     QUICK_SUM_REAL,
     QUICK_MEAN_REAL,
     QUICK_MIN_INTEGER,
@@ -38,6 +39,8 @@ static enum quick_kind quick_kind_of(const struct plan_aggregate *aggregate)
     if (kind == AGGREGATE_COUNT_ROWS || kind == AGGREGATE_COUNT)
         return QUICK_COUNT;
     enum value_form form = type_form(aggregate->argument->type);
+    if (form == FORM_DECIMAL && (kind == AGGREGATE_SUM || kind == AGGREGATE_AVG))
+        return QUICK_SUM_DECIMAL;
     if (form != FORM_INTEGER && form != FORM_REAL)
         return QUICK_NONE;
     switch (kind) {
@@ -112,6 +115,30 @@ SPECIALISED void add_all_quickly(enum quick_kind kind, size_t position, struct v
     *accumulator_in(groups[0], position) = total;
 }
 
+/* False if a sum passes 128 bits. */
+static bool add_all_decimals(size_t position, struct value *const *groups, bool is_one_group,
+                             struct vector values, size_t count)
+{
+    bool overflows = false;
+    struct sum total = is_one_group ? accumulator_in(groups[0], position)->sum : (struct sum){0};
+    for (size_t i = 0; i < count; i++) {
+        const struct value *value = vector_at(values, i);
+        if (value->is_null)
+            continue;
+        if (is_one_group) {
+            overflows |= __builtin_add_overflow(total.exact, value->decimal, &total.exact);
+            total.count++;
+        } else {
+            struct sum *sum = &accumulator_in(groups[i], position)->sum;
+            overflows |= __builtin_add_overflow(sum->exact, value->decimal, &sum->exact);
+            sum->count++;
+        }
+    }
+    if (is_one_group)
+        accumulator_in(groups[0], position)->sum = total;
+    return !overflows;
+}
+
 static bool add_to_extreme(const struct accumulation *accumulation, struct value *best,
                            const struct value *value)
 {
@@ -181,6 +208,9 @@ bool accumulate(const struct accumulation *accumulation, struct value *const *gr
     case QUICK_SUM_INTEGER:
         add_all_quickly(QUICK_SUM_INTEGER, position, groups, is_one_group, values, count);
         return true;
+    case QUICK_SUM_DECIMAL:
+        return add_all_decimals(position, groups, is_one_group, values, count) ||
+               error_out_of_range(accumulation->program->error, accumulation->aggregate->bound->result->type);
     case QUICK_SUM_REAL:
         add_all_quickly(QUICK_SUM_REAL, position, groups, is_one_group, values, count);
         return true;

@@ -78,26 +78,31 @@ static bool create_seen_tables(struct grouping *grouping)
 static bool blank_out_repeats(struct grouping *grouping, struct key_table *seen, struct value *const *groups,
                               bool is_one_group, struct vector *values, size_t count)
 {
-    struct value *fresh = arena_allocate(&grouping->stage.program->scratch, count * sizeof *fresh);
+    struct arena *scratch = &grouping->stage.program->scratch;
+    struct value *fresh = arena_allocate(scratch, count * sizeof *fresh);
     if (!fresh)
         return false;
+    for (size_t i = 0; i < count; i++)
+        fresh[i] = (struct value){.integer = (intptr_t)groups[is_one_group ? 0 : i]};
+    size_t next_new = seen->count;
+    const struct vector pairs[] = {*values, {.values = fresh, .stride = 1}};
+    struct value **entries = key_table_add_all(seen, pairs, count, scratch);
+    if (!entries)
+        return false;
     for (size_t i = 0; i < count; i++) {
-        const struct value key[] = {*vector_at(*values, i),
-                                    {.integer = (intptr_t)groups[is_one_group ? 0 : i]}};
-        size_t known = seen->count;
-        if (!key[0].is_null && !key_table_add(seen, key))
-            return false;
-        fresh[i] = key[0];
-        fresh[i].is_null = seen->count == known;
+        bool is_new = next_new < seen->count && entries[i] == seen->entries[next_new];
+        next_new += is_new;
+        fresh[i] = *vector_at(*values, i);
+        fresh[i].is_null |= !is_new;
     }
-    *values = (struct vector){fresh, 1};
+    *values = (struct vector){.values = fresh, .stride = 1};
     return true;
 }
 
 static bool add_to_level(struct grouping *grouping, struct key_table *level, const struct vector *keys,
                          const struct vector *arguments, size_t count)
 {
-    bool is_one_group = level->key_count == 0;
+    bool is_one_group = level->shape.count == 0;
     struct value *const *groups =
         is_one_group ? level->entries
                      : key_table_add_all(level, keys, count, &grouping->stage.program->scratch);
@@ -123,8 +128,11 @@ static struct vector *evaluate_arguments(struct stage *stage, const struct batch
     struct vector *arguments = arena_allocate(&program->scratch, count * sizeof *arguments);
     for (size_t i = 0; arguments && i < count; i++) {
         struct term *argument = stage->plan->grouping.aggregates[i].argument;
-        arguments[i] = (struct vector){&any_value, 0};
-        if (argument && !vector_evaluate(program, argument, batch, &program->scratch, &arguments[i]))
+        arguments[i] = (struct vector){.values = &any_value};
+        if (i > 0 && argument && !argument->is_volatile &&
+            argument == stage->plan->grouping.aggregates[i - 1].argument)
+            arguments[i] = arguments[i - 1];
+        else if (argument && !vector_evaluate(program, argument, batch, &program->scratch, &arguments[i]))
             return NULL;
     }
     return arguments;

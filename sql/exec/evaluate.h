@@ -4,6 +4,9 @@
 
 #include "sql/exec/stage.h"
 
+/* Longer IN lists are hashed. */
+#define LIST_MAX_SCANNED 8
+
 bool term_compute(struct program *program, struct term *term, struct arena *arena, struct value *out);
 
 static inline void field_read(const struct record *record, const struct record_column *column,

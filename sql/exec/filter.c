@@ -44,10 +44,14 @@ SPECIALISED size_t keep_within(struct row *rows, size_t count, struct column_pla
     return (size_t)(kept - rows);
 }
 
+/* An integer or a decimal that is stored in 32 or 64 bits. */
 static bool is_integer_field_of(const struct term *term, const struct slot *slot)
 {
-    return term->kind == TERM_FIELD && term->slot == slot && !term->stored->place.is_added &&
-           term->form == FORM_INTEGER && record_width(term->type) >= sizeof(int32_t);
+    if (term->kind != TERM_FIELD || term->slot != slot || term->stored->place.is_added)
+        return false;
+    uint32_t width = record_width(term->type);
+    return (term->form == FORM_INTEGER || term->form == FORM_DECIMAL) &&
+           (width == sizeof(int32_t) || width == sizeof(int64_t));
 }
 
 /* The commonest condition has a loop of its own: an integer column of the one table being scanned
@@ -70,10 +74,17 @@ static bool filter_by_bound(struct program *program, const struct term *conditio
         return false;
     const struct column_place *place = &condition->operands.items[side]->stored->place;
     unsigned outcomes = side == 0 ? condition->outcomes : outcomes_mirrored(condition->outcomes);
+    /* Stored digits never reach the ends of 64 bits, so a bound beyond those compares like them. */
+    if (condition->form == FORM_DECIMAL && !bound.is_null) {
+        decimal_digits digits = bound.decimal;
+        bound.integer = digits < 0 ? INT64_MIN : INT64_MAX;
+        if (digits == (int64_t)digits)
+            bound.integer = (int64_t)digits;
+    }
     struct interval interval;
     if (bound.is_null || !interval_of(outcomes, bound.integer, &interval))
         batch->count = 0;
-    else if (type_layout(place->type) == LAYOUT_INT64)
+    else if (record_width(place->type) == sizeof(int64_t))
         batch->count = keep_within(batch->lanes[0].rows, batch->count, *place, true, interval);
     else
         batch->count = keep_within(batch->lanes[0].rows, batch->count, *place, false, interval);

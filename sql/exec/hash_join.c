@@ -1,31 +1,16 @@
 /* The hash join. It keeps the rows of input 1, the build side, by their keys, and streams input 0 past
  * them, in its order. With no keys, every pair is a candidate. Records are not copied. */
-#include "sql/exec/key_table.h"
-
-struct build_row {
-    struct build_row *next_with_key;
-    struct build_row *next; /* of all, for a full join */
-    bool has_matched;
-    struct row rows[]; /* one for each slot of the build side */
-};
-
-/* The payload of a key. */
-struct match_chain {
-    struct build_row *first;
-    struct build_row *last;
-};
+#include "sql/exec/sieve.h"
 
 struct hash_join {
     struct stage stage;
     const struct slot_list *build_slots;
     bool is_built;
-    bool has_repeated_keys;
-    struct key_table table;
-    struct build_row *unvisited; /* a full join's rows that its last phase has yet to look at */
-    struct build_row **list_end;
+    struct join_table table;
+    size_t visited; /* the entries that the last phase of a full join has looked at */
 
-    struct batch *probe;           /* NULL when another is needed */
-    struct build_row **candidates; /* for each of its rows: those that it has yet to meet */
+    struct batch *probe;      /* NULL when another is needed */
+    entry_number *candidates; /* for each of its rows: those that it has yet to meet */
     size_t candidate_capacity;
     bool has_unmatched_probes; /* some row had no candidate to begin with */
     size_t probe_row;
@@ -36,7 +21,7 @@ struct hash_join {
     size_t pair_limit;
     uint16_t *probe_positions;
     size_t position_capacity;
-    struct build_row **partners; /* NULL for none */
+    entry_number *partners; /* 0 for none */
     size_t partner_capacity;
     struct lane *lanes;
     struct row *rows;
@@ -45,47 +30,13 @@ struct hash_join {
 
 /* ---- Building ---- */
 
-static bool add_build_row(struct hash_join *join, struct value *entry)
-{
-    struct arena *arena = &join->stage.arena;
-    const struct slot_list *slots = join->build_slots;
-    bool can_match = !key_has_null(&join->table, entry);
-    if (!can_match && join->stage.plan->join.kind != JOIN_FULL)
-        return true;
-
-    struct build_row *row = arena_allocate(arena, sizeof *row + slots->count * sizeof(struct row));
-    if (!row)
-        return false;
-    *row = (struct build_row){0};
-    for (size_t i = 0; i < slots->count; i++) {
-        if (!slot_keep_row(slots->items[i], arena, &row->rows[i]))
-            return false;
-    }
-    *join->list_end = row;
-    join->list_end = &row->next;
-    if (can_match) {
-        struct match_chain *chain = key_table_payload(&join->table, entry);
-        join->has_repeated_keys |= chain->last != NULL;
-        *(chain->last ? &chain->last->next_with_key : &chain->first) = row;
-        chain->last = row;
-    }
-    return true;
-}
-
 static bool add_build_batch(struct hash_join *join, const struct batch *batch)
 {
     struct program *program = join->stage.program;
     struct arena_mark mark = arena_mark(&program->scratch);
     const struct vector *keys = vectors_evaluate(program, &join->stage.plan->join.build_keys, batch);
-    struct value **entries =
-        keys ? key_table_add_all(&join->table, keys, batch->count, &program->scratch) : NULL;
-    if (!entries)
+    if (!keys || !join_table_add(&join->table, keys, batch))
         return false;
-    for (size_t i = 0; i < batch->count; i++) {
-        batch_stand_on(batch, i);
-        if (!add_build_row(join, entries[i]))
-            return false;
-    }
     arena_rewind(&program->scratch, mark);
     return true;
 }
@@ -94,17 +45,15 @@ static bool build(struct hash_join *join)
 {
     struct stage *stage = &join->stage;
     arena_reset(&stage->arena);
-    join->has_repeated_keys = false;
-    join->unvisited = NULL;
-    join->list_end = &join->unvisited;
-    if (!key_table_create(&join->table, &stage->arena, &stage->plan->join.build_keys,
-                          sizeof(struct match_chain)) ||
+    join->visited = 0;
+    if (!join_table_create(&join->table, &stage->arena, &stage->plan->join.build_keys, join->build_slots) ||
         !stage_open(stage->inputs[1]))
         return false;
+    join->table.keeps_null_keys = stage->plan->join.kind == JOIN_FULL;
     for (;;) {
         const struct batch *batch = stage_next(stage->inputs[1]);
         if (!batch || batch->count == 0) {
-            join->is_built = batch != NULL;
+            join->is_built = batch && join_table_index(&join->table, stage->program);
             return join->is_built;
         }
         if (!add_build_batch(join, batch))
@@ -112,28 +61,33 @@ static bool build(struct hash_join *join)
     }
 }
 
+const struct join_table *hash_join_table(const struct stage *stage)
+{
+    const struct hash_join *join = (const struct hash_join *)stage;
+    return join->is_built ? &join->table : NULL;
+}
+
 /* ---- Probing ---- */
+
+static struct join_entry *entry_at(const struct hash_join *join, entry_number number)
+{
+    return join_table_entry(&join->table, number);
+}
 
 static bool find_candidates(struct hash_join *join, const struct batch *probe)
 {
     struct program *program = join->stage.program;
     struct arena_mark mark = arena_mark(&program->scratch);
     join->candidates = program_reserve(program, join->candidates, &join->candidate_capacity, probe->count,
-                                       sizeof(struct build_row *));
+                                       sizeof(entry_number));
     const struct vector *keys =
         join->candidates ? vectors_evaluate(program, &join->stage.plan->terms, probe) : NULL;
-    struct value **entries =
-        keys ? key_table_find_all(&join->table, keys, probe->count, &program->scratch) : NULL;
-    if (!entries)
+    if (!keys)
         return false;
-    struct build_row **candidates = join->candidates;
-    const struct key_table table = join->table;
+    join_table_find(&join->table, keys, probe->count, join->candidates);
     bool has_unmatched = false;
-    for (size_t i = 0, count = probe->count; i < count; i++) {
-        candidates[i] =
-            entries[i] ? ((struct match_chain *)key_table_payload(&table, entries[i]))->first : NULL;
-        has_unmatched |= candidates[i] == NULL;
-    }
+    for (size_t i = 0, count = probe->count; i < count; i++)
+        has_unmatched |= join->candidates[i] == 0;
     join->has_unmatched_probes = has_unmatched;
     arena_rewind(&program->scratch, mark);
     return true;
@@ -156,13 +110,13 @@ static bool fetch_probe(struct hash_join *join)
 }
 
 /* Moves *candidate on to the first that meets the join's other conditions with the probe row. */
-static bool skip_to_match(struct hash_join *join, size_t probe_row, struct build_row **candidate)
+static bool skip_to_match(struct hash_join *join, size_t probe_row, entry_number *candidate)
 {
     struct program *program = join->stage.program;
     batch_stand_on(join->probe, probe_row);
-    for (; *candidate; *candidate = (*candidate)->next_with_key) {
+    for (; *candidate; *candidate = entry_at(join, *candidate)->next_with_key) {
         for (size_t i = 0; i < join->build_slots->count; i++)
-            join->build_slots->items[i]->current = (*candidate)->rows[i];
+            join->build_slots->items[i]->current = entry_at(join, *candidate)->rows[i];
         bool holds = false;
         if (!program_step(program) || !conditions_hold(program, &join->stage.plan->join.conditions, &holds))
             return false;
@@ -178,7 +132,7 @@ static bool reserve_pairs(struct hash_join *join, size_t count)
     join->probe_positions =
         program_reserve(program, join->probe_positions, &join->position_capacity, count, sizeof(uint16_t));
     join->partners =
-        program_reserve(program, join->partners, &join->partner_capacity, count, sizeof(struct build_row *));
+        program_reserve(program, join->partners, &join->partner_capacity, count, sizeof(entry_number));
     return join->probe_positions && join->partners;
 }
 
@@ -193,7 +147,7 @@ static struct batch *keep_by_existence(struct hash_join *join)
         if (plan->join.conditions.count > 0 && !skip_to_match(join, i, &join->candidates[i]))
             return NULL;
         join->probe_positions[kept] = (uint16_t)i;
-        kept += (join->candidates[i] != NULL) == (plan->join.kind == JOIN_SEMI);
+        kept += (join->candidates[i] != 0) == (plan->join.kind == JOIN_SEMI);
     }
     batch_keep(probe, join->probe_positions, kept);
     join->probe = NULL;
@@ -203,21 +157,19 @@ static struct batch *keep_by_existence(struct hash_join *join)
 /* An inner join on its keys alone. */
 static size_t pair_by_keys(struct hash_join *join, size_t limit)
 {
-    struct build_row **candidates = join->candidates;
-    struct build_row **partners = join->partners;
+    entry_number *candidates = join->candidates;
+    entry_number *partners = join->partners;
     uint16_t *positions = join->probe_positions;
     const size_t probe_count = join->probe->count;
     size_t row = join->probe_row;
     size_t count = 0;
     while (row < probe_count && count < limit) {
-        struct build_row *partner = candidates[row];
+        entry_number partner = candidates[row];
         positions[count] = (uint16_t)row;
         partners[count] = partner;
-        count += partner != NULL;
-        if (partner && partner->next_with_key)
-            candidates[row] = partner->next_with_key;
-        else
-            row++;
+        count += partner != 0;
+        candidates[row] = partner ? entry_at(join, partner)->next_with_key : 0;
+        row += candidates[row] == 0;
     }
     join->probe_row = row;
     return count;
@@ -227,33 +179,34 @@ static bool pair_in_general(struct hash_join *join, size_t limit, size_t *count)
 {
     const struct plan *plan = join->stage.plan;
     while (join->probe_row < join->probe->count && *count < limit) {
-        struct build_row **candidate = &join->candidates[join->probe_row];
+        entry_number *candidate = &join->candidates[join->probe_row];
         if (plan->join.conditions.count > 0 && !skip_to_match(join, join->probe_row, candidate))
             return false;
-        struct build_row *partner = *candidate;
+        entry_number partner = *candidate;
         if (partner || (plan->join.kind != JOIN_INNER && !join->has_matched)) {
             join->probe_positions[*count] = (uint16_t)join->probe_row;
             join->partners[(*count)++] = partner;
         }
         if (partner) {
-            partner->has_matched = true;
-            *candidate = partner->next_with_key;
+            entry_at(join, partner)->has_matched = true;
+            *candidate = entry_at(join, partner)->next_with_key;
         }
-        join->has_matched = *candidate != NULL;
+        join->has_matched = *candidate != 0;
         join->probe_row += *candidate ? 0 : 1;
     }
     return true;
 }
 
-static void gather_partners(struct build_row *const *partners, size_t count, size_t slot, struct row *rows)
+static void gather_partners(const struct join_table table, const entry_number *partners, size_t count,
+                            size_t slot, struct row *rows)
 {
     for (size_t i = 0; i < count; i++)
-        rows[i] = partners[i] ? partners[i]->rows[slot] : (struct row){0};
+        rows[i] = partners[i] ? join_table_entry(&table, partners[i])->rows[slot] : (struct row){0};
 }
 
 /* Makes a batch of the pairs. Without `positions`, the probe batch is already one row for each pair. */
 static struct batch *gather_pairs(struct hash_join *join, const struct batch *probe,
-                                  const uint16_t *positions, struct build_row *const *partners, size_t count)
+                                  const uint16_t *positions, const entry_number *partners, size_t count)
 {
     struct stage *stage = &join->stage;
     size_t lane_count = probe->lane_count + join->build_slots->count;
@@ -270,7 +223,7 @@ static struct batch *gather_pairs(struct hash_join *join, const struct batch *pr
     }
     for (size_t slot = 0; slot < join->build_slots->count; slot++) {
         struct row *rows = join->rows + (probe->lane_count + slot) * count;
-        gather_partners(partners, count, slot, rows);
+        gather_partners(join->table, partners, count, slot, rows);
         join->lanes[probe->lane_count + slot] = (struct lane){join->build_slots->items[slot], rows};
     }
     stage->batch = (struct batch){count, join->lanes, lane_count};
@@ -281,7 +234,7 @@ static struct batch *gather_pairs(struct hash_join *join, const struct batch *pr
 static struct batch *extend_probe(struct hash_join *join)
 {
     struct batch *probe = join->probe;
-    struct build_row **partners = join->candidates;
+    entry_number *partners = join->candidates;
     join->probe = NULL;
     if (!join->has_unmatched_probes || join->stage.plan->join.kind == JOIN_LEFT)
         return gather_pairs(join, probe, NULL, partners, probe->count);
@@ -291,10 +244,10 @@ static struct batch *extend_probe(struct hash_join *join)
     uint16_t *positions = join->probe_positions;
     size_t kept = 0;
     for (size_t i = 0, count = probe->count; i < count; i++) {
-        struct build_row *partner = partners[i];
+        entry_number partner = partners[i];
         positions[kept] = (uint16_t)i;
         partners[kept] = partner;
-        kept += partner != NULL;
+        kept += partner != 0;
     }
     batch_keep(probe, positions, kept);
     return gather_pairs(join, probe, NULL, partners, kept);
@@ -312,7 +265,7 @@ static size_t next_pair_limit(struct hash_join *join, size_t at_least)
 static struct batch *next_pairs(struct hash_join *join)
 {
     const struct plan *plan = join->stage.plan;
-    if (!join->has_repeated_keys && plan->join.conditions.count == 0 && plan->join.kind != JOIN_FULL)
+    if (!join->table.has_repeated_keys && plan->join.conditions.count == 0 && plan->join.kind != JOIN_FULL)
         return extend_probe(join);
 
     const struct batch *probe = join->probe;
@@ -335,9 +288,10 @@ static struct batch *next_unmatched_build_rows(struct hash_join *join)
     size_t count = 0;
     if (!reserve_pairs(join, limit))
         return NULL;
-    for (; join->unvisited && count < limit; join->unvisited = join->unvisited->next) {
-        if (!join->unvisited->has_matched)
-            join->partners[count++] = join->unvisited;
+    while (join->visited < join->table.count && count < limit) {
+        entry_number number = (entry_number)++join->visited;
+        if (!entry_at(join, number)->has_matched)
+            join->partners[count++] = number;
     }
     slots_clear(&join->stage.plan->inputs[0]->slots);
     return gather_pairs(join, &(struct batch){0}, NULL, join->partners, count);

@@ -2,10 +2,8 @@
  * costs little and spares most lookups a mispredicted second probe. */
 #include "sql/exec/key_table.h"
 
-#include <string.h>
-
 #define FIRST_BUCKET_COUNT 32
-#define SMALL_BUCKET_COUNT 32768 /* fit the cache */
+#define SMALL_BUCKET_COUNT 16384 /* fit the cache */
 
 static size_t most_entries(size_t bucket_count)
 {
@@ -14,14 +12,21 @@ static size_t most_entries(size_t bucket_count)
 
 static bool allocate_buckets(struct key_table *table, size_t bucket_count)
 {
-    struct key_bucket *buckets = ARENA_ARRAY(table->arena, struct key_bucket, bucket_count);
+    size_t old_count = table->buckets ? table->mask + 1 : 0;
     struct value **entries =
-        arena_allocate(table->arena, most_entries(bucket_count) * sizeof(struct value *));
-    if (!buckets || !entries)
+        arena_resize(table->arena, table->entries, most_entries(old_count) * sizeof(struct value *),
+                     most_entries(bucket_count) * sizeof(struct value *));
+    if (!entries)
         return false;
+    table->entries = entries;
+    struct key_bucket *buckets = arena_resize(table->arena, NULL, 0, bucket_count * sizeof *buckets);
+    if (!buckets)
+        return false;
+    memset(buckets, 0, bucket_count * sizeof *buckets);
+
     size_t mask = bucket_count - 1;
     unsigned shift = (unsigned)__builtin_clzll(mask);
-    for (size_t old = 0; table->count > 0 && old <= table->mask; old++) {
+    for (size_t old = 0; old < old_count; old++) {
         if (!table->buckets[old].entry)
             continue;
         size_t index = table->buckets[old].hash >> shift;
@@ -29,10 +34,8 @@ static bool allocate_buckets(struct key_table *table, size_t bucket_count)
             index = (index + 1) & mask;
         buckets[index] = table->buckets[old];
     }
-    if (table->count > 0)
-        memcpy(entries, table->entries, table->count * sizeof(struct value *));
+    arena_release(table->arena, table->buckets, old_count * sizeof *buckets);
     table->buckets = buckets;
-    table->entries = entries;
     table->mask = mask;
     table->shift = shift;
     return true;
@@ -41,84 +44,61 @@ static bool allocate_buckets(struct key_table *table, size_t bucket_count)
 bool key_table_create(struct key_table *table, struct arena *arena, const struct term_list *keys,
                       size_t payload_size)
 {
-    *table = (struct key_table){.arena = arena, .key_count = keys->count, .payload_size = payload_size};
-    table->types = arena_allocate(arena, keys->count * sizeof *table->types);
-    if (!table->types)
-        return false;
-    for (size_t i = 0; i < keys->count; i++)
-        table->types[i] = keys->items[i]->type;
-    table->is_integer = keys->count == 1 && type_form(table->types[0]) == FORM_INTEGER;
-    return allocate_buckets(table, FIRST_BUCKET_COUNT);
-}
-
-/* One to one. The golden ratio spreads keys that are evenly spaced, as most are, without collisions. */
-static inline uint64_t hash_lone_integer(int64_t integer)
-{
-    return (uint64_t)integer * 0x9e3779b97f4a7c15U;
-}
-
-static uint64_t hash_key(const struct key_table *table, const struct value *key)
-{
-    if (table->is_integer)
-        return hash_lone_integer(key->integer);
-    uint64_t hash = 0;
-    for (size_t i = 0; i < table->key_count; i++) {
-        if (type_form(table->types[i]) == FORM_INTEGER && !key[i].is_null)
-            hash = hash_integer(key[i].integer, hash + i);
-        else
-            hash = value_hash(table->types[i], &key[i], hash + i);
-    }
-    return hash;
-}
-
-static bool keys_equal(const struct key_table *table, const struct value *left, const struct value *right)
-{
-    for (size_t i = 0; i < table->key_count; i++) {
-        bool is_plain = type_form(table->types[i]) == FORM_INTEGER && !left[i].is_null && !right[i].is_null;
-        if (is_plain ? left[i].integer != right[i].integer
-                     : value_compare(table->types[i], &left[i], &right[i]) != 0)
-            return false;
-    }
-    return true;
+    *table = (struct key_table){.arena = arena, .payload_size = payload_size};
+    table->single_key = arena_allocate(arena, keys->count * sizeof *table->single_key);
+    return table->single_key && key_shape_create(&table->shape, arena, keys) &&
+           allocate_buckets(table, FIRST_BUCKET_COUNT);
 }
 
 /* The key's bucket, or the free one where it belongs. */
-static struct key_bucket *find_bucket(const struct key_table *table, const struct value *key, uint64_t hash)
+SPECIALISED struct key_bucket *find_bucket(const struct key_table *table, bool is_integer,
+                                           const struct vector *keys, size_t row, uint64_t hash)
 {
     for (size_t index = hash >> table->shift;; index = (index + 1) & table->mask) {
         struct key_bucket *bucket = &table->buckets[index];
-        if (!bucket->entry ||
-            (bucket->hash == hash && (table->is_integer || keys_equal(table, bucket->entry, key))))
+        if ((bucket->hash == hash && is_integer) || !bucket->entry ||
+            (bucket->hash == hash && key_equals_row(&table->shape, bucket->entry, keys, row)))
             return bucket;
     }
 }
 
-static inline struct value *find_integer(const struct key_table *table, const struct value *key)
+/* Returns whether all were found. */
+SPECIALISED bool find_as(const struct key_table *table, bool is_integer, const struct vector *keys,
+                         const uint64_t *hashes, size_t count, struct value **entries)
 {
-    if (key->is_null)
-        return table->null_entry;
-    uint64_t hash = hash_lone_integer(key->integer);
-    size_t index = hash >> table->shift;
-    while (table->buckets[index].hash != hash && table->buckets[index].entry)
-        index = (index + 1) & table->mask;
-    return table->buckets[index].entry;
+    const struct key_table fixed = *table; /* known not to change as `entries` is written */
+    for (size_t i = 0; fixed.mask >= SMALL_BUCKET_COUNT && i < count; i++)
+        __builtin_prefetch(&fixed.buckets[hashes[i] >> fixed.shift]);
+    for (size_t i = 0; fixed.mask >= SMALL_BUCKET_COUNT && i < count; i++)
+        __builtin_prefetch(fixed.buckets[hashes[i] >> fixed.shift].entry);
+
+    bool has_all = true;
+    for (size_t i = 0; i < count; i++) {
+        bool has_no_bucket = is_integer && vector_at(keys[0], i)->is_null;
+        entries[i] =
+            has_no_bucket ? fixed.null_entry : find_bucket(&fixed, is_integer, keys, i, hashes[i])->entry;
+        has_all &= entries[i] != NULL;
+    }
+    return has_all;
 }
 
-struct value *key_table_find(const struct key_table *table, const struct value *key)
+static bool find_entries(const struct key_table *table, const struct vector *keys, size_t count,
+                         uint64_t *hashes, struct value **entries)
 {
-    return table->is_integer ? find_integer(table, key)
-                             : find_bucket(table, key, hash_key(table, key))->entry;
+    keys_hash(&table->shape, keys, count, hashes);
+    return table->shape.is_integer ? find_as(table, true, keys, hashes, count, entries)
+                                   : find_as(table, false, keys, hashes, count, entries);
 }
 
-static struct value *create_entry(struct key_table *table, const struct value *key)
+static struct value *create_entry(struct key_table *table, const struct vector *keys, size_t row)
 {
     struct value *entry =
-        arena_allocate(table->arena, table->key_count * sizeof *entry + table->payload_size);
+        arena_allocate(table->arena, table->shape.count * sizeof *entry + table->payload_size);
     if (!entry)
         return NULL;
-    for (size_t i = 0; i < table->key_count; i++) {
-        entry[i] = key[i];
-        if (!value_keep(table->arena, table->types[i], &entry[i]))
+    for (size_t i = 0; i < table->shape.count; i++) {
+        entry[i] = *vector_at(keys[i], row);
+        if (!keys[i].is_lasting && !value_keep(table->arena, table->shape.types[i], &entry[i]))
             return NULL;
     }
     if (table->first_payload)
@@ -129,61 +109,30 @@ static struct value *create_entry(struct key_table *table, const struct value *k
     return entry;
 }
 
-struct value *key_table_add(struct key_table *table, const struct value *key)
+static struct value *add_entry(struct key_table *table, const struct vector *keys, size_t row, uint64_t hash)
 {
     size_t bucket_count = table->mask + 1;
     if (table->count == most_entries(bucket_count) && !allocate_buckets(table, 2 * bucket_count))
         return NULL;
-    if (table->is_integer && key->is_null) {
+    if (table->shape.is_integer && vector_at(keys[0], row)->is_null) {
         if (!table->null_entry)
-            table->null_entry = create_entry(table, key);
+            table->null_entry = create_entry(table, keys, row);
         return table->null_entry;
     }
-    uint64_t hash = hash_key(table, key);
-    struct key_bucket *bucket = find_bucket(table, key, hash);
+    struct key_bucket *bucket = find_bucket(table, table->shape.is_integer, keys, row, hash);
     if (!bucket->entry)
-        *bucket = (struct key_bucket){hash, create_entry(table, key)};
+        *bucket = (struct key_bucket){hash, create_entry(table, keys, row)};
     return bucket->entry;
-}
-
-/* Returns whether all were found. */
-static bool find_integers(const struct key_table *table, struct vector keys, size_t count,
-                          struct value **entries)
-{
-    const struct key_table fixed = *table; /* known not to change as `entries` is written */
-    for (size_t i = 0; fixed.mask >= SMALL_BUCKET_COUNT && i < count; i++)
-        __builtin_prefetch(&fixed.buckets[hash_lone_integer(vector_at(keys, i)->integer) >> fixed.shift]);
-
-    bool has_all = true;
-    for (size_t i = 0; i < count; i++) {
-        entries[i] = find_integer(&fixed, vector_at(keys, i));
-        has_all &= entries[i] != NULL;
-    }
-    return has_all;
-}
-
-static void gather_key(const struct key_table *table, const struct vector *keys, size_t row,
-                       struct value *key)
-{
-    for (size_t i = 0; i < table->key_count; i++)
-        key[i] = *vector_at(keys[i], row);
 }
 
 struct value **key_table_find_all(const struct key_table *table, const struct vector *keys, size_t count,
                                   struct arena *scratch)
 {
     struct value **entries = arena_allocate(scratch, count * sizeof(struct value *));
-    struct value *key = arena_allocate(scratch, table->key_count * sizeof *key);
-    if (!entries || !key)
+    uint64_t *hashes = entries ? arena_allocate(scratch, count * sizeof *hashes) : NULL;
+    if (!hashes)
         return NULL;
-    if (table->is_integer) {
-        find_integers(table, keys[0], count, entries);
-        return entries;
-    }
-    for (size_t i = 0; i < count; i++) {
-        gather_key(table, keys, i, key);
-        entries[i] = key_table_find(table, key);
-    }
+    find_entries(table, keys, count, hashes, entries);
     return entries;
 }
 
@@ -191,18 +140,39 @@ struct value **key_table_add_all(struct key_table *table, const struct vector *k
                                  struct arena *scratch)
 {
     struct value **entries = arena_allocate(scratch, count * sizeof(struct value *));
-    struct value *key = arena_allocate(scratch, table->key_count * sizeof *key);
-    if (!entries || !key)
+    uint64_t *hashes = entries ? arena_allocate(scratch, count * sizeof *hashes) : NULL;
+    if (!hashes)
         return NULL;
-    if (table->is_integer && find_integers(table, keys[0], count, entries))
+    if (find_entries(table, keys, count, hashes, entries))
         return entries;
     for (size_t i = 0; i < count; i++) {
-        if (table->is_integer && entries[i])
-            continue;
-        gather_key(table, keys, i, key);
-        entries[i] = key_table_add(table, key);
+        if (!entries[i])
+            entries[i] = add_entry(table, keys, i, hashes[i]);
         if (!entries[i])
             return NULL;
     }
     return entries;
+}
+
+static const struct vector *as_vectors(const struct key_table *table, const struct value *key)
+{
+    for (size_t i = 0; i < table->shape.count; i++)
+        table->single_key[i] = (struct vector){.values = &key[i]};
+    return table->single_key;
+}
+
+struct value *key_table_find(const struct key_table *table, const struct value *key)
+{
+    uint64_t hash = 0;
+    struct value *entry = NULL;
+    find_entries(table, as_vectors(table, key), 1, &hash, &entry);
+    return entry;
+}
+
+struct value *key_table_add(struct key_table *table, const struct value *key)
+{
+    uint64_t hash = 0;
+    const struct vector *keys = as_vectors(table, key);
+    keys_hash(&table->shape, keys, 1, &hash);
+    return add_entry(table, keys, 0, hash);
 }

@@ -1,11 +1,11 @@
-/* Hash tables keyed by rows of values, in which NULL equals NULL. They serve joins, groups, DISTINCT,
+/* Hash tables keyed by rows of values, in which NULL equals NULL. They serve groups, DISTINCT,
  * the set operations and IN.
  *
  * An entry is an array of values: a copy of its key, and then a payload. Entries never move. */
 #ifndef SQL_EXEC_KEY_TABLE_H
 #define SQL_EXEC_KEY_TABLE_H
 
-#include "sql/exec/vector.h"
+#include "sql/exec/key_shape.h"
 
 struct key_bucket {
     uint64_t hash;
@@ -14,14 +14,12 @@ struct key_bucket {
 
 struct key_table {
     struct arena *arena; /* holds all of the table; resetting it is the way to destroy it */
-    struct type *types;
-    size_t key_count;
+    struct key_shape shape;
+    struct vector *single_key; /* room to hand over one key as vectors */
     size_t payload_size;
     const void *first_payload; /* what a new entry starts with; NULL for zeros */
 
-    /* With one integer key, equal hashes mean equal keys, and NULL has no bucket. */
-    bool is_integer;
-    struct value *null_entry;
+    struct value *null_entry; /* a lone integer key that is NULL has no bucket */
 
     struct key_bucket *buckets;
     size_t mask;
@@ -47,16 +45,7 @@ struct value **key_table_add_all(struct key_table *table, const struct vector *k
 
 static inline void *key_table_payload(const struct key_table *table, struct value *entry)
 {
-    return entry + table->key_count;
-}
-
-static inline bool key_has_null(const struct key_table *table, const struct value *key)
-{
-    for (size_t i = 0; i < table->key_count; i++) {
-        if (key[i].is_null)
-            return true;
-    }
-    return false;
+    return entry + table->shape.count;
 }
 
 #endif

@@ -20,7 +20,7 @@ struct program *program_create(struct session *session, struct arena *arena)
     program->error = session->error;
     program->arena = arena;
     program->planner = (struct planner){.session = session, .arena = arena};
-    arena_create(&program->scratch, session->error);
+    arena_create_like(&program->scratch, arena);
     return program;
 }
 

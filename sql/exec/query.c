@@ -24,7 +24,7 @@ struct query *query_compile(struct program *program, const struct bound_query *b
     query->has_row_limit = bound->limit != NULL;
     query->purpose = PDK_STATEMENT_QUERY;
     query->lookup = find_lookup(query->planned.plan);
-    arena_create(&query->arena, program->error);
+    arena_create_like(&query->arena, program->arena);
     query->next = program->queries;
     program->queries = query;
     return query;

@@ -156,7 +156,7 @@ static bool cut_to_wanted(struct sort *sort)
         return false;
     sort->count = sort->wanted;
     struct arena old = stage->arena;
-    arena_create(&stage->arena, old.error);
+    arena_create_like(&stage->arena, &old);
     bool succeeded = true;
     for (size_t i = 0; succeeded && i < sort->count; i++) {
         sort->items[i].tuple = keep_tuple(stage->plan, &stage->arena, sort->items[i].tuple);

@@ -1,5 +1,7 @@
 #include "sql/exec/stage.h"
 
+#include "sql/exec/sieve.h"
+
 #define FIRST_BATCH_ROWS 8
 #define BATCH_GROWTH 8
 
@@ -45,7 +47,7 @@ static struct stage *allocate_stage(struct program *program, const struct stage_
     stage->class = class;
     stage->program = program;
     stage->inputs = (struct stage **)(memory + class->size);
-    arena_create(&stage->arena, program->error);
+    arena_create_like(&stage->arena, program->arena);
     stage->next = program->stages;
     program->stages = stage;
     return stage;
@@ -68,6 +70,18 @@ struct stage *stage_create(struct program *program, const struct plan *plan)
         if (!stage->inputs[i])
             return NULL;
     }
+    return plan->kind != PLAN_HASH_JOIN || sieve_install(stage) ? stage : NULL;
+}
+
+struct stage *stage_interpose(const struct stage_class *class, const struct plan *plan, struct stage **place)
+{
+    struct stage *stage = allocate_stage((*place)->program, class, 1);
+    if (!stage)
+        return NULL;
+    stage->plan = plan;
+    stage->is_interposed = true;
+    stage->inputs[0] = *place;
+    *place = stage;
     return stage;
 }
 

@@ -62,6 +62,7 @@ struct stage {
     size_t lane_capacity;
     size_t batch_rows; /* of the last batch */
 
+    bool is_interposed; /* it is no step of the plan, and passes on the batches of its one input */
     bool is_active;
     struct stage *next_active;
     struct stage *next;
@@ -79,6 +80,9 @@ extern const struct stage_class runs_stage, each_run_stage;
 
 /* The stages of a whole plan. */
 struct stage *stage_create(struct program *program, const struct plan *plan);
+
+/* Puts a new stage in `*place`, with the one that was there as its input. */
+struct stage *stage_interpose(const struct stage_class *class, const struct plan *plan, struct stage **place);
 
 /* A stage with no plan of its own, which only holds something for the length of a run. It is made in
  * `*place` on first use. */

@@ -1,9 +1,6 @@
 /* Subqueries and IN lists. What depends on no row is worked out once in a run, and kept. */
 #include "sql/exec/key_table.h"
 
-/* Longer lists are hashed. */
-#define LIST_MAX_SCANNED 8
-
 /* What is kept of the values that ANY or IN compares with. */
 struct runner {
     struct stage stage;
@@ -132,6 +129,22 @@ static bool next_results(struct runner *runner, const struct term *term, struct 
     return *count == 0 || vector_evaluate(program, term->subquery->result, batch, &program->scratch, results);
 }
 
+static bool add_all_to_summary(struct runner *runner, const struct term *term, struct vector values,
+                               size_t count)
+{
+    if (is_hashed(term)) {
+        runner->has_rows = true;
+        for (size_t i = 0; i < count; i++)
+            runner->has_null |= vector_at(values, i)->is_null;
+        return key_table_add_all(&runner->set, &values, count, &runner->stage.program->scratch) != NULL;
+    }
+    for (size_t i = 0; i < count; i++) {
+        if (!add_to_summary(runner, term, vector_at(values, i)))
+            return false;
+    }
+    return true;
+}
+
 static bool summarise_subquery(struct runner *runner, const struct term *term)
 {
     struct arena *scratch = &runner->stage.program->scratch;
@@ -142,10 +155,8 @@ static bool summarise_subquery(struct runner *runner, const struct term *term)
         struct vector results;
         if (!next_results(runner, term, &results, &count))
             return false;
-        for (size_t i = 0; i < count; i++) {
-            if (!add_to_summary(runner, term, vector_at(results, i)))
-                return false;
-        }
+        if (count > 0 && !add_all_to_summary(runner, term, results, count))
+            return false;
         arena_rewind(scratch, mark);
     }
     runner->is_known = true;
@@ -233,5 +244,34 @@ bool list_contains(struct program *program, struct term *list, const struct valu
             return false;
         fold_comparison(list, OUTCOME_EQUAL, value, &item, out);
     }
+    return true;
+}
+
+/* ---- Sets, for a batch ---- */
+
+bool subquery_is_set(const struct term *any)
+{
+    return !any->subquery->is_correlated && is_hashed(any);
+}
+
+bool set_contains_all(struct program *program, struct term *term, struct vector values, size_t count,
+                      struct value *out)
+{
+    bool is_list = term->kind == TERM_IN_LIST;
+    struct runner *runner = (struct runner *)stage_hold(program, &runner_stage,
+                                                        is_list ? &term->item_set : &term->subquery->runner);
+    if (!runner ||
+        (!runner->is_known && !(is_list ? summarise_list(runner, term) : summarise_subquery(runner, term))))
+        return false;
+    struct arena_mark mark = arena_mark(&program->scratch);
+    struct value **entries = key_table_find_all(&runner->set, &values, count, &program->scratch);
+    if (!entries)
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        bool is_null = vector_at(values, i)->is_null;
+        bool is_found = !is_null && (entries[i] != NULL);
+        value_set_truth(&out[i], is_found, !is_found && runner->has_rows && (is_null | runner->has_null));
+    }
+    arena_rewind(&program->scratch, mark);
     return true;
 }

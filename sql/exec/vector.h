@@ -10,7 +10,8 @@
 /* The value of a NULL is arbitrary. */
 struct vector {
     const struct value *values;
-    size_t stride; /* 0 if all rows share one value, else 1 */
+    uint32_t stride; /* 0 if all rows share one value, else 1 */
+    bool is_lasting; /* the bytes are in records, and so need no copy to outlast the batch */
 };
 
 static inline const struct value *vector_at(struct vector vector, size_t index)
@@ -29,5 +30,12 @@ bool vector_evaluate(struct program *program, struct term *term, const struct ba
 /* One vector for each term, in the program's scratch arena. */
 struct vector *vectors_evaluate(struct program *program, const struct term_list *terms,
                                 const struct batch *batch);
+
+/* subquery.c */
+/* Whether the ANY is an IN whose rows are to be hashed. */
+bool subquery_is_set(const struct term *any);
+/* The truth of such an ANY, or of an IN list that is fixed and long, for each of `count` values. */
+bool set_contains_all(struct program *program, struct term *term, struct vector values, size_t count,
+                      struct value *out);
 
 #endif
