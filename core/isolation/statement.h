@@ -14,6 +14,8 @@ struct txn_statement {
     struct view view;         /* the rows it sees, which exclude its own writes */
     struct txn_mark start;
     uint32_t restarts;
+
+    /* Not set for a read of the catalog alone, which never restarts. */
     uint32_t announced; /* how many stores its transaction had announced before it */
     bool is_first;      /* it took the transaction's snapshot, on which nothing else rests yet */
 };

@@ -33,8 +33,6 @@ void txn_begin_catalog_read(struct session *session, struct txn_statement *state
 {
     statement->start = txn_mark(session);
     statement->restarts = 0;
-    statement->announced = atomic_load_explicit(&session->slot->txn.announced_count, memory_order_relaxed);
-    statement->is_first = false;
     session->txn.open_statements++;
     take_view(session, statement);
 }
@@ -49,8 +47,10 @@ void txn_renew_snapshot(struct session *session)
 void txn_begin_statement(struct session *session, struct txn_statement *statement)
 {
     struct txn *txn = &session->txn;
-    bool is_first = session->options.isolation != ISOLATION_READ_COMMITTED && !txn->snapshot.is_held;
-    if (is_first) {
+    statement->announced = atomic_load_explicit(&session->slot->txn.announced_count, memory_order_relaxed);
+    statement->is_first = false;
+    if (session->options.isolation != ISOLATION_READ_COMMITTED && !txn->snapshot.is_held) {
+        statement->is_first = true;
         txn_renew_snapshot(session);
         txn->is_serializable = session->options.isolation == ISOLATION_SERIALIZABLE;
         txn->has_work = true;
@@ -58,7 +58,6 @@ void txn_begin_statement(struct session *session, struct txn_statement *statemen
     session->peer.limits.waited = 0;
     dead_mark_own_writes_if_due(session);
     txn_begin_catalog_read(session, statement);
-    statement->is_first = is_first;
 }
 
 void txn_forget_snapshot(struct session *session)

@@ -41,7 +41,9 @@ static inline bool transaction_autocommit(pdk_conn *conn)
 {
     if (!transaction_is_automatic(conn))
         return true;
-    if (UNLIKELY(conn->state.open_results || conn->state.participants || txn_needs_validation(conn->session)))
+    if (UNLIKELY(conn->state.open_results || conn->state.participants))
+        return transaction_commit(conn);
+    if (conn->session->txn.has_work && UNLIKELY(txn_needs_validation(conn->session)))
         return transaction_commit(conn);
     if (UNLIKELY(!txn_commit(conn->session))) {
         transaction_roll_back(conn);

@@ -3,7 +3,6 @@
 #define SQL_CONNECTION_STATE_H
 
 #include "core/base/arena.h"
-#include "core/depend/list.h"
 #include "core/state/options.h"
 #include "sql/paddock.h"
 
@@ -46,7 +45,7 @@ struct api_state {
     enum isolation opened_isolation; /* the option's, for SET ISOLATION RESET */
 
     /* What the plans of a serializable transaction rely on. It lies in the read set with this number. */
-    struct dependency_list schema_reads;
+    struct schema_read *schema_reads;
     uint64_t schema_read_set;
 
     struct vti_participant *participants; /* the modules that take part in the transaction */

@@ -37,7 +37,7 @@ static bool needs_its_snapshot(const struct ddl *ddl)
     }
     if (kind == AST_LOCK_TABLE || kind == AST_DECLARE_TEMP_TABLE)
         return false;
-    return ddl->session->depend.change_count == ddl->statement->start.schema_changes;
+    return ddl->session->txn.write_count == ddl->statement->start.writes;
 }
 
 static void settle_failure(const struct ddl *ddl)

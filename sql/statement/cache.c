@@ -16,8 +16,8 @@
 static bool keys_are_equal(const struct statement_key *left, const struct statement_key *right)
 {
     return left->length == right->length && left->trigger_id == right->trigger_id &&
-           left->is_nested == right->is_nested && left->reads_latest == right->reads_latest &&
-           memcmp(left->sql, right->sql, left->length) == 0 && strcmp(left->schema, right->schema) == 0;
+           left->is_nested == right->is_nested && memcmp(left->sql, right->sql, left->length) == 0 &&
+           strcmp(left->schema, right->schema) == 0;
 }
 
 static struct statement_cache *cache_for(pdk_conn *conn, const struct statement_key *key)

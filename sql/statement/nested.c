@@ -12,8 +12,7 @@ pdk_stmt *nested_open(pdk_conn *conn, const struct nested_source *source)
                                 .length = strlen(source->sql),
                                 .schema = source->schema,
                                 .trigger_id = source->trigger_id,
-                                .is_nested = true,
-                                .reads_latest = source->reads_latest};
+                                .is_nested = true};
     /* DDL's own queries run once. */
     return source->trigger_id ? cache_take(conn, &key) : statement_create(conn, &key);
 }

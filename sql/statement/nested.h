@@ -16,7 +16,6 @@ struct nested_source {
     const char *sql;
     const char *schema;  /* for unqualified names */
     uint32_t trigger_id; /* the trigger that it belongs to, or 0; part of the cache's key */
-    bool reads_latest;   /* see txn_read_latest() */
 };
 
 /* Copies the source. Compiles nothing yet. */

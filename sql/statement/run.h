@@ -106,8 +106,6 @@ HOT_PATH bool attempt(pdk_stmt *stmt)
         return false;
     if (UNLIKELY(stmt->plan->premises != NULL) && !variant_fit(stmt))
         return false;
-    if (UNLIKELY(stmt->key.reads_latest))
-        txn_read_latest(stmt->session, &stmt->txn);
     if (UNLIKELY(stmt->txn.view.stamp < stmt->plan->oldest_safe_stamp) && !schema_check(stmt))
         return false;
     if (UNLIKELY(stmt->session->txn.is_serializable) && !schema_note_read(stmt))

@@ -109,6 +109,13 @@ void schema_review_compile_error(pdk_stmt *stmt)
         error_add_context(session->error, "%s", raised.message);
 }
 
+/* A copy of a plan's meaning. The names in it may have gone with the plan, and are not used. */
+struct schema_read {
+    struct schema_read *older;
+    size_t count;
+    struct dependency items[];
+};
+
 static uint64_t current_read_set(const pdk_conn *conn)
 {
     return conn->session->txn.forgotten_read_sets + 1;
@@ -131,18 +138,29 @@ bool schema_note_read(pdk_stmt *stmt)
     if (!list_meaning(plan))
         return false;
 
-    if (state->schema_read_set != read_set)
-        dependency_list_create(&state->schema_reads, &stmt->session->txn.read_arena);
+    size_t size = plan->meaning.count * sizeof(struct dependency);
+    struct schema_read *read = arena_allocate(&stmt->session->txn.read_arena, sizeof *read + size);
+    if (!read)
+        return false;
+    read->older = state->schema_read_set == read_set ? state->schema_reads : NULL;
+    read->count = plan->meaning.count;
+    if (size > 0)
+        memcpy(read->items, plan->meaning.items, size);
+    state->schema_reads = read;
     state->schema_read_set = read_set;
-    for (size_t i = 0; i < plan->meaning.count; i++) {
-        /* Without its names, which go with the plan. */
-        const struct dependency *item = &plan->meaning.items[i];
-        struct dependency read = {.provider = item->provider, .types = item->types};
-        if (!dependency_list_add(&state->schema_reads, read))
-            return false;
-    }
     plan->noted_in_read_set = read_set;
     return true;
+}
+
+static bool validate_read(const struct catalog *now, struct schema_read *read)
+{
+    struct dependency_list meaning = {.items = read->items, .count = read->count};
+    struct arena_mark mark = arena_mark(now->arena);
+    const char *changed = NULL;
+    bool is_valid = schema_find_change(now, &meaning, &changed) &&
+                    (!changed || txn_raise_outdated(now->session, changed));
+    arena_rewind(now->arena, mark);
+    return is_valid;
 }
 
 bool schema_validate_reads(pdk_conn *conn)
@@ -154,9 +172,9 @@ bool schema_validate_reads(pdk_conn *conn)
     struct catalog_visit visit;
     connection_begin_visit(conn, &visit);
     struct catalog now = catalog_open(session, &visit.statement, &session->txn.read_arena);
-    const char *changed = NULL;
-    bool is_valid = schema_find_change(&now, &conn->state.schema_reads, &changed) &&
-                    (!changed || txn_raise_outdated(session, changed));
+    bool is_valid = true;
+    for (struct schema_read *read = conn->state.schema_reads; read && is_valid; read = read->older)
+        is_valid = validate_read(&now, read);
     connection_end_visit(conn, &visit);
     return is_valid;
 }

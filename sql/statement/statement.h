@@ -42,7 +42,6 @@ struct statement_key {
     const char *schema;
     uint32_t trigger_id;
     bool is_nested;
-    bool reads_latest;
 };
 
 struct pdk_stmt {
