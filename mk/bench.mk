@@ -22,10 +22,14 @@ $(OUT)/paddock-demo: $(call objects_of,bench/demo/demo.c bench/support.c) $(OUT)
 
 test-prerequisites: $(OUT)/paddock-bench $(OUT)/paddock-demo
 
-.PHONY: bench demo
+.PHONY: bench bench-figures demo
 bench:
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(OUT)/paddock-bench
 	$(OUT)/paddock-bench --svg $(OUT)/charts $(BENCH)
+
+bench-figures:
+	@$(MAKE) -s $(SUBMAKE_FLAGS) $(OUT)/paddock-bench
+	$(PYTHON) bench/update_figures.py $(OUT)/paddock-bench README.md docs/performance.md
 
 demo:
 	@$(PACKAGES) install build

@@ -3,6 +3,7 @@
 import json
 import os
 import subprocess
+import sys
 import tempfile
 import unittest
 from pathlib import Path
@@ -61,6 +62,16 @@ class Bench(unittest.TestCase):
         tables = self.bench("-w", "tpcc,view-churn,index-churn,trigger-churn,column-churn", "--markdown")
         self.assertRegex(tables, r"\| TPC-C-like transaction \| 2 \| [\d.k]+ \| [\d.k]+ \([\d.k]+×\)")
         self.assertRegex(tables, r"\| An index built and dropped \| flat out \| \S+% at \S+/s \(\S+\) \|")
+
+    def test_a_table_of_the_manual_is_rewritten_from_its_command(self):
+        command = "    build/paddock-bench -e paddock -w read -r 100 \\\n        -d 0.05 -n 1 --markdown\n\n"
+        with tempfile.TemporaryDirectory() as folder:
+            page = Path(folder, "page.md")
+            page.write_text(f"{command}| old |\n| --- |\n\nAfter\n")
+            subprocess.run([sys.executable, "bench/update_figures.py", BUILD / "paddock-bench", page],
+                           check=True, capture_output=True, timeout=400)
+            self.assertRegex(page.read_text().removeprefix(command),
+                             r"^\| Workload .*\n.*\n\| Point read \| 2 \| \S+ \|\n\nAfter\n$")
 
     def test_a_bad_flag_is_named(self):
         for flag in ("--rows=0", "--workload=nap", "--durability=some", "--ddl-rate=fast", "--invalidation=all"):
