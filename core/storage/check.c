@@ -7,6 +7,7 @@
 #include "core/storage/index_entry.h"
 #include "core/storage/index_range.h"
 #include "core/storage/resource.h"
+#include "core/storage/tally.h"
 #include "shm/rcu.h"
 
 static bool chain_is_in_order(const struct session *session, row_head head)
@@ -44,6 +45,10 @@ bool check_store(struct session *session, const struct view *view, struct store 
             return error_raise(session->error, "XX001", "the versions of row %" PRIu64 " are out of order",
                                id);
     }
+    uint64_t tally = 0;
+    if (tally_read(session, view, store, &tally) && tally != *rows)
+        return error_raise(session->error, "XX001", "it has %" PRIu64 " rows, but its tally says %" PRIu64,
+                           *rows, tally);
     return true;
 }
 

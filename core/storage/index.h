@@ -61,16 +61,32 @@ struct index_scan {
     struct session *session;
     const struct view *view;
     struct index *index;
-    struct key_range range; /* the caller keeps the bytes */
+    const struct key_range *ranges; /* the caller keeps them */
+    size_t range_count;
+    size_t ranges_done;
     bool backward;
-    bool is_done;
     struct buffer resume; /* the last entry returned */
 };
 
-bool index_scan_open(struct index_scan *scan, struct session *session, const struct view *view,
-                     struct index *index, const struct key_range *range, bool backward);
+/* The ranges ascend and do not overlap. */
+bool index_scan_open_all(struct index_scan *scan, struct session *session, const struct view *view,
+                         struct index *index, const struct key_range *ranges, size_t range_count,
+                         bool backward);
+
+static inline bool index_scan_open(struct index_scan *scan, struct session *session, const struct view *view,
+                                   struct index *index, const struct key_range *range, bool backward)
+{
+    return index_scan_open_all(scan, session, view, index, range, 1, backward);
+}
+
 /* Fills `rows` in key order; fewer than `capacity` only at the end. */
 bool index_scan_next(struct index_scan *scan, struct row *rows, size_t capacity, size_t *count);
+/* The same with only the first row for each value of the leading columns. */
+bool index_scan_next_distinct(struct index_scan *scan, size_t column_count, struct row *rows, size_t capacity,
+                              size_t *count);
+/* For a scan of one range that has given some rows: keeps those of `rows` that it has yet to give, and puts
+ * them in its order. They are of the same store and view. */
+bool index_scan_arrange(const struct index_scan *scan, struct arena *arena, struct row *rows, size_t *count);
 void index_scan_destroy(struct index_scan *scan);
 
 /* The calls below look past snapshots, at what is committed now and at all the transaction's own

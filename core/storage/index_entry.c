@@ -20,11 +20,12 @@ static void read_key_column(const struct session *session, const struct key_colu
     record_read(record, &added, value);
 }
 
-bool index_encode_key(const struct session *session, const struct index *index, const struct record *record,
-                      uint8_t *key, struct row_key *out)
+static inline bool encode_columns(const struct session *session, const struct index *index,
+                                  size_t column_count, const struct record *record, uint8_t *key,
+                                  struct row_key *out)
 {
     *out = (struct row_key){0};
-    for (uint32_t i = 0; i < index->column_count; i++) {
+    for (size_t i = 0; i < column_count; i++) {
         const struct key_column *column = &index->columns[i];
         struct value value;
         read_key_column(session, column, record, &value);
@@ -35,6 +36,12 @@ bool index_encode_key(const struct session *session, const struct index *index, 
     return true;
 }
 
+bool index_encode_key(const struct session *session, const struct index *index, const struct record *record,
+                      uint8_t *key, struct row_key *out)
+{
+    return encode_columns(session, index, index->column_count, record, key, out);
+}
+
 bool index_record_has_key(const struct session *session, const struct index *index,
                           const struct record *record, struct bytes key)
 {
@@ -42,6 +49,25 @@ bool index_record_has_key(const struct session *session, const struct index *ind
     struct row_key encoded;
     return index_encode_key(session, index, record, own, &encoded) && encoded.length == key.length &&
            memcmp(own, key.start, key.length) == 0;
+}
+
+bool index_record_has_entry(const struct session *session, const struct index *index,
+                            const struct record *record, const struct tree_entry *entry)
+{
+    uint8_t *own = key_scratch(session, SCRATCH_COMPARED);
+    struct row_key encoded;
+    return index_encode_key(session, index, record, own, &encoded) &&
+           encoded.length + ROW_ID_BYTES == tree_entry_length(entry) &&
+           tree_entry_compare(entry, (struct bytes){own, encoded.length}) == 0;
+}
+
+size_t index_key_prefix_length(const struct session *session, const struct index *index,
+                               const struct record *record, size_t column_count)
+{
+    struct row_key encoded;
+    (void)encode_columns(session, index, column_count, record, key_scratch(session, SCRATCH_COMPARED),
+                         &encoded);
+    return encoded.length;
 }
 
 static bool column_is_identical(const struct key_column *column, const struct record *left,

@@ -28,9 +28,14 @@ struct row_key {
 bool index_encode_key(const struct session *session, const struct index *index, const struct record *record,
                       uint8_t *key, struct row_key *out);
 
-/* Uses SCRATCH_COMPARED. */
+/* These three use SCRATCH_COMPARED. */
 bool index_record_has_key(const struct session *session, const struct index *index,
                           const struct record *record, struct bytes key);
+bool index_record_has_entry(const struct session *session, const struct index *index,
+                            const struct record *record, const struct tree_entry *entry);
+/* The bytes that the leading columns take in the key of a record that has an entry. */
+size_t index_key_prefix_length(const struct session *session, const struct index *index,
+                               const struct record *record, size_t column_count);
 
 row_id index_entry_row(const struct tree_entry *entry);
 

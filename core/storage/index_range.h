@@ -12,4 +12,18 @@ void index_walk_range(struct session *session, struct index *index, struct horiz
                       const struct key_range *range, bool backward, struct bytes after, range_visitor *visit,
                       void *context);
 
+/* The same in two parts, for a visitor that needs no copy of the key and tests for the far end itself. */
+void index_walk_from(struct session *session, struct index *index, struct horizon horizon,
+                     const struct key_range *range, bool backward, struct bytes after, tree_visitor *visit,
+                     void *context);
+
+static inline bool index_entry_is_past(const struct tree_entry *entry, const struct key_range *range,
+                                       bool backward)
+{
+    int order = tree_entry_compare(entry, backward ? range->low : range->high);
+    if (order == 0)
+        return !(backward ? range->low_inclusive : range->high_inclusive);
+    return backward ? order < 0 : order > 0;
+}
+
 #endif

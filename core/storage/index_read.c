@@ -11,55 +11,45 @@
 
 struct range_walk {
     const struct session *session;
-    struct bytes far_bound;
-    bool far_inclusive;
+    const struct key_range *range;
     bool backward;
     range_visitor *visit;
     void *context;
 };
 
-static bool is_past_far_bound(const struct range_walk *walk, struct bytes key)
+void index_walk_from(struct session *session, struct index *index, struct horizon horizon,
+                     const struct key_range *range, bool backward, struct bytes after, tree_visitor *visit,
+                     void *context)
 {
-    size_t length = key.length < walk->far_bound.length ? key.length : walk->far_bound.length;
-    int order = length ? memcmp(key.start, walk->far_bound.start, length) : 0;
-    if (order == 0)
-        return !walk->far_inclusive;
-    return walk->backward ? order < 0 : order > 0;
-}
-
-static bool visit_in_range(void *context, const struct tree_entry *entry)
-{
-    const struct range_walk *walk = context;
-    struct bytes key = index_entry_key(walk->session, entry);
-    return !is_past_far_bound(walk, key) && walk->visit(walk->context, key, index_entry_row(entry));
-}
-
-void index_walk_range(struct session *session, struct index *index, struct horizon horizon,
-                      const struct key_range *range, bool backward, struct bytes after, range_visitor *visit,
-                      void *context)
-{
-    struct range_walk walk = {
-        .session = session,
-        .far_bound = backward ? range->low : range->high,
-        .far_inclusive = backward ? range->low_inclusive : range->high_inclusive,
-        .backward = backward,
-        .visit = visit,
-        .context = context,
-    };
     struct bytes from = backward ? range->high : range->low;
     bool inclusive = backward ? range->high_inclusive : range->low_inclusive;
     if (after.length > 0) {
         from = after;
         inclusive = false;
     }
-    tree_walk(&session->peer, &index->tree, horizon, from, inclusive, backward, visit_in_range, &walk);
+    tree_walk(&session->peer, &index->tree, horizon, from, inclusive, backward, visit, context);
+}
+
+static bool visit_in_range(void *context, const struct tree_entry *entry)
+{
+    const struct range_walk *walk = context;
+    return !index_entry_is_past(entry, walk->range, walk->backward) &&
+           walk->visit(walk->context, index_entry_key(walk->session, entry), index_entry_row(entry));
+}
+
+void index_walk_range(struct session *session, struct index *index, struct horizon horizon,
+                      const struct key_range *range, bool backward, struct bytes after, range_visitor *visit,
+                      void *context)
+{
+    struct range_walk walk = {session, range, backward, visit, context};
+    index_walk_from(session, index, horizon, range, backward, after, visit_in_range, &walk);
 }
 
 struct collection {
     struct session *session;
     const struct view *view;
     struct index *index;
-    struct bytes key; /* the one looked up, or the last one collected by a scan */
+    struct bytes key;
     struct row *rows;
     size_t capacity;
     size_t count;
@@ -128,48 +118,4 @@ bool index_lookup(struct session *session, const struct view *view, struct index
     *count = collection.count;
     return !session->txn.is_serializable ||
            read_set_note_range(session, index, &(struct key_range){key, key, true, true});
-}
-
-bool index_scan_open(struct index_scan *scan, struct session *session, const struct view *view,
-                     struct index *index, const struct key_range *range, bool backward)
-{
-    *scan = (struct index_scan){session, view, index, *range, backward, false, scan->resume};
-    scan->resume.length = 0;
-    return !session->txn.is_serializable || read_set_note_range(session, index, range);
-}
-
-static bool collect_in_range(void *context, struct bytes key, row_id id)
-{
-    struct collection *collection = context;
-    collection->key = key;
-    return collect(collection, key, id);
-}
-
-bool index_scan_next(struct index_scan *scan, struct row *rows, size_t capacity, size_t *count)
-{
-    struct session *session = scan->session;
-    struct collection collection = {session, scan->view, scan->index, {0}, rows, capacity, 0};
-    *count = 0;
-    if (scan->is_done || capacity == 0)
-        return true;
-
-    struct bytes after = {(const uint8_t *)scan->resume.bytes, scan->resume.length};
-    rcu_enter(&session->peer);
-    index_walk_range(session, scan->index, horizon_of(session, scan->view), &scan->range, scan->backward,
-                     after, collect_in_range, &collection);
-    rcu_exit(&session->peer);
-    *count = collection.count;
-    scan->is_done = collection.count < capacity;
-    if (scan->is_done)
-        return true;
-
-    /* The row's id still follows the key in the walk's buffer. */
-    scan->resume.length = 0;
-    return buffer_append(&scan->resume, session->error, collection.key.start,
-                         collection.key.length + ROW_ID_BYTES);
-}
-
-void index_scan_destroy(struct index_scan *scan)
-{
-    buffer_destroy(&scan->resume);
 }

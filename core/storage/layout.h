@@ -49,6 +49,8 @@ struct store {
     _Atomic int64_t free_count;                     /* a hint */
     _Atomic uint64_t draws;
     _Atomic uint32_t gaps_end; /* pages below it that loading left unmade are free; lowering it claims one */
+    _Atomic int64_t tally;     /* see tally.h; committers write these two */
+    _Atomic uint64_t tallied_at; /* the stamp of the latest that has */
 
     alignas(CACHE_LINE) struct store_statistics statistics;
 };

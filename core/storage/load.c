@@ -57,6 +57,8 @@ bool load_put_row(struct session *session, struct store *store, row_id id, struc
     atomic_store_explicit(head, head_make(shm_ref_of(&session->peer, version), 0), memory_order_relaxed);
     if (old)
         heap_free(&session->peer, old);
+    else
+        store->tally++;
     if (id >= atomic_load_explicit(&store->row_count, memory_order_relaxed))
         atomic_store_explicit(&store->row_count, (uint64_t)id + 1, memory_order_relaxed);
     return store->id != RESOURCE_STORE_ID ||
@@ -88,6 +90,7 @@ bool load_delete_row(struct session *session, struct store *store, row_id id)
     }
     atomic_store_explicit(heads_find(session, store, id), 0, memory_order_relaxed);
     heap_free(peer, shm_ref_of(peer, version));
+    store->tally--;
     return true;
 }
 

@@ -40,6 +40,21 @@ static inline size_t tree_entry_length(const struct tree_entry *entry)
     return entry->head.length + entry->tail_length;
 }
 
+/* As memcmp() would, over the length of the shorter. Keys are mostly too short to be worth a call. */
+static inline int tree_entry_compare(const struct tree_entry *entry, struct bytes other)
+{
+    size_t position = 0;
+    for (; position < entry->head.length && position < other.length; position++) {
+        if (entry->head.start[position] != other.start[position])
+            return entry->head.start[position] - other.start[position];
+    }
+    for (size_t i = 0; i < entry->tail_length && position < other.length; i++, position++) {
+        if (entry->tail[i] != other.start[position])
+            return entry->tail[i] - other.start[position];
+    }
+    return 0;
+}
+
 void tree_entry_copy(const struct tree_entry *entry, uint8_t *out);
 
 /* Returns false to stop the walk. May change the tree. */

@@ -6,6 +6,7 @@
 #define WALK_FRAMES 16
 /* The children of a larger node are too many to ask for at once. */
 #define PREFETCHED_CHILDREN 16
+#define LABELS_AHEAD 8 /* in those, a walk asks for one child at a time */
 
 struct frame {
     struct tree_node node;
@@ -51,8 +52,22 @@ static void push_from(struct walk *walk, const struct tree_node *node, int first
         label_set_remove(&frame->labels, zone_first(zone), zone_last(zone));
 }
 
+static void prefetch_word(const struct peer *peer, const _Atomic tree_word *place)
+{
+    tree_word word = atomic_load_explicit(place, memory_order_relaxed);
+    if (word_kind(word) == WORD_NODE || word_kind(word) == WORD_LEAF)
+        __builtin_prefetch(shm_at(peer, word_ref(word)));
+}
+
+static void prefetch_words(const struct peer *peer, const struct tree_node *node, uint32_t most)
+{
+    for (uint32_t i = 0; node->capacity <= most && i < node->capacity; i++)
+        prefetch_word(peer, &node->words[i]);
+}
+
 static void push_whole(struct walk *walk, const struct tree_node *node)
 {
+    prefetch_words(walk->peer, node, 2 * PREFETCHED_CHILDREN);
     push_from(walk, node, walk->backward ? LABEL_COUNT - 1 : 0);
 }
 
@@ -121,6 +136,10 @@ static bool step(struct walk *walk)
     (void)node_probe(&frame->node, (uint8_t)label, &word);
     if (word_kind(word) == WORD_EMPTY)
         return true;
+    if (word_kind(word) != WORD_INLINE && frame->node.capacity > 2 * PREFETCHED_CHILDREN) {
+        uint32_t ahead = (uint32_t)(walk->backward ? label - LABELS_AHEAD : label + LABELS_AHEAD);
+        prefetch_word(walk->peer, &frame->node.words[ahead & (frame->node.capacity - 1)]);
+    }
     if (word_kind(word) == WORD_NODE) {
         struct tree_node child = node_of(walk->peer, word);
         push_whole(walk, &child);
@@ -215,11 +234,7 @@ static void prefetch_children(const struct peer *peer, tree_word word)
     if (word_kind(word) != WORD_NODE)
         return;
     struct tree_node node = node_of(peer, word);
-    for (uint32_t i = 0; node.capacity <= PREFETCHED_CHILDREN && i < node.capacity; i++) {
-        tree_word child = atomic_load_explicit(&node.words[i], memory_order_relaxed);
-        if (word_kind(child) == WORD_NODE || word_kind(child) == WORD_LEAF)
-            __builtin_prefetch(shm_at(peer, word_ref(child)));
-    }
+    prefetch_words(peer, &node, PREFETCHED_CHILDREN);
 }
 
 void tree_find_places(struct peer *peer, struct tree *tree, const struct bytes *prefixes, size_t count,

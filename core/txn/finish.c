@@ -9,6 +9,7 @@
 #include "core/storage/dead.h"
 #include "core/storage/garbage.h"
 #include "core/storage/gate.h"
+#include "core/storage/tally.h"
 #include "core/storage/write_set.h"
 #include "core/txn/serial.h"
 #include "core/txn/slot.h"
@@ -113,15 +114,21 @@ void txn_roll_back(struct session *session)
 static void stamp_writes(struct session *session, uint64_t stamp, bool is_first_try)
 {
     bool has_gates = false;
+    struct tally_change tally = {0};
     struct write_cursor cursor = write_set_open(session, 0);
     for (struct write *write; (write = write_set_next(session, &cursor));) {
         struct store *store = write_set_store(session, write);
         has_gates |= write->row == WRITE_OF_GATE;
+        if (store && !is_first_try)
+            tally_give_up(store);
+        else if (store && write_is_of_row(write))
+            tally_note_row(session, &tally, store, write->row, stamp);
         if (store && write_is_of_row(write) && !chain_stamp(session, store, write->row, stamp) &&
             is_first_try)
             write->row = WRITE_IS_SETTLED;
         CRASH_POINT(commit_partly_stamped);
     }
+    tally_apply(&tally, stamp);
 
     cursor = write_set_open(session, 0);
     for (const struct write *write; has_gates && (write = write_set_next(session, &cursor));) {

@@ -64,52 +64,37 @@ struct index_reader {
     struct row found[LOOKUP_ROWS]; /* by a lookup, which leaves no ranges */
     size_t found_count;
 
-    struct key_range *ranges;
-    size_t range_count;
-    size_t ranges_started;
     struct index_scan scan;
-    bool is_in_range;
+    bool is_scanning;
 };
 
 static bool open_index_scan(struct stage *stage)
 {
     struct index_reader *reader = (struct index_reader *)stage;
+    struct program *program = stage->program;
     const struct index_search *search = stage->plan->table.search;
     arena_reset(&stage->arena);
-    reader->range_count = 0;
-    reader->ranges_started = 0;
-    reader->is_in_range = false;
+    reader->is_scanning = false;
     if (search->is_lookup) {
-        if (!search_look_up(stage->program, stage->plan, &stage->arena, reader->found, &reader->found_count))
+        if (!search_look_up(program, stage->plan, &stage->arena, reader->found, &reader->found_count))
             return false;
         if (reader->found_count < LOOKUP_ROWS)
             return true;
     }
     reader->found_count = 0;
-    return search_ranges(stage->program, search, &stage->arena, &reader->ranges, &reader->range_count);
-}
-
-static bool start_next_range(struct index_reader *reader)
-{
-    struct program *program = reader->stage.program;
-    const struct index_search *search = reader->stage.plan->table.search;
-    size_t started = reader->ranges_started++;
-    const struct key_range *range =
-        &reader->ranges[search->is_backward ? reader->range_count - 1 - started : started];
-    return index_scan_open(&reader->scan, program->session, program->execution->view, search->index, range,
-                           search->is_backward);
-}
-
-static bool has_ranges_left(const struct index_reader *reader)
-{
-    return reader->is_in_range || reader->ranges_started < reader->range_count;
+    reader->is_scanning = true;
+    struct key_range *ranges = NULL;
+    size_t count = 0;
+    return search_ranges(program, search, &stage->arena, &ranges, &count) &&
+           index_scan_open_all(&reader->scan, program->session, program->execution->view, search->index,
+                               ranges, count, search->is_backward);
 }
 
 static struct batch *next_of_index_scan(struct stage *stage)
 {
     struct index_reader *reader = (struct index_reader *)stage;
-    if (!has_ranges_left(reader)) {
-        size_t count = reader->found_count;
+    size_t count = reader->found_count;
+    if (!reader->is_scanning) {
         reader->found_count = 0;
         if (count > 0)
             stage->lane.slot->current = reader->found[0];
@@ -117,17 +102,19 @@ static struct batch *next_of_index_scan(struct stage *stage)
         return stage_yield(stage, count);
     }
     size_t capacity = stage_begin_batch(stage);
-    size_t count = 0;
-    while (count < capacity && has_ranges_left(reader)) {
-        size_t added = 0;
-        if ((!reader->is_in_range && !start_next_range(reader)) ||
-            !index_scan_next(&reader->scan, stage->lane.rows + count, capacity - count, &added))
-            return NULL;
-        count += added;
-        reader->is_in_range = count == capacity;
-    }
+    size_t distinct_columns = stage->plan->table.search->distinct_columns;
+    struct row *rows = stage->lane.rows;
+    bool is_read = distinct_columns > 0
+                       ? index_scan_next_distinct(&reader->scan, distinct_columns, rows, capacity, &count)
+                       : index_scan_next(&reader->scan, rows, capacity, &count);
+    reader->is_scanning = count == capacity;
     stage->batch.lane_count = 1;
-    return capacity > 0 ? stage_yield(stage, count) : NULL;
+    return is_read && capacity > 0 ? stage_yield(stage, count) : NULL;
+}
+
+const struct index_scan *index_scan_of(const struct stage *stage)
+{
+    return &((const struct index_reader *)stage)->scan;
 }
 
 static void destroy_index_scan(struct stage *stage)

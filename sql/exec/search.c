@@ -18,9 +18,15 @@ struct range_end {
     struct value value;
 };
 
+/* The values that one column may equal, in its type. A NULL among them matches NULL. */
+struct choices {
+    struct value *values;
+    size_t count;
+};
+
 struct search_values {
     const struct index_search *search;
-    struct value *equal[INDEX_MAX_COLUMNS]; /* each column's choices */
+    struct choices equal[INDEX_MAX_COLUMNS];
     struct range_end low;
     struct range_end high;
     bool is_empty;
@@ -83,7 +89,8 @@ bool search_has_one_key(const struct index_search *search)
         if (search->equalities[i].choices.count != 1)
             return false;
     }
-    return search->equality_count > 0 && !search->has_range && !search->is_backward;
+    return search->equality_count > 0 && !search->has_range && !search->is_backward &&
+           search->distinct_columns == 0;
 }
 
 static __attribute__((noinline)) struct bytes *encode_keys(const struct index_search *search,
@@ -122,27 +129,50 @@ struct bytes *search_keys(struct program *program, const struct index_search *se
 
 /* ---- Ranges ---- */
 
+/* False if no value lies within that end. */
+static bool fit_end(const struct index_search *search, bool is_low, const struct term *term,
+                    const struct value *value, struct range_end *end)
+{
+    if (value->is_null)
+        return false;
+    struct type type = catalog_column_type(search->columns[search->equality_count]);
+    enum fit fit = value_fit(term->type, value, type, &end->value);
+    end->is_set = fit != FIT_ABOVE_ALL && fit != FIT_BELOW_ALL;
+    end->is_inclusive = fit == FIT_EXACT ? (is_low ? &search->low : &search->high)->is_inclusive
+                                         : fit == (is_low ? FIT_ROUNDED_UP : FIT_ROUNDED_DOWN);
+    return fit != (is_low ? FIT_ABOVE_ALL : FIT_BELOW_ALL);
+}
+
+static bool is_looser(const struct index_search *search, bool is_low, const struct range_end *end,
+                      const struct range_end *other)
+{
+    if (!end->is_set || !other->is_set)
+        return !end->is_set;
+    struct type type = catalog_column_type(search->columns[search->equality_count]);
+    int order = value_compare(type, &end->value, &other->value);
+    return order == 0 ? end->is_inclusive : (order < 0) == is_low;
+}
+
 static bool evaluate_bound(struct program *program, struct search_values *values, bool is_low,
                            struct arena *arena)
 {
     const struct index_search *search = values->search;
     const struct search_bound *bound = is_low ? &search->low : &search->high;
-    struct range_end *end = is_low ? &values->low : &values->high;
-    struct value value;
-    if (!bound->term)
-        return true;
-    if (!term_evaluate(program, bound->term, arena, &value))
-        return false;
-    if (value.is_null) {
-        values->is_empty = true;
-        return true;
+    struct range_end *loosest = is_low ? &values->low : &values->high;
+    bool admits_values = false;
+    for (size_t i = 0; bound->term && i <= bound->others.count; i++) {
+        struct term *term = i == 0 ? bound->term : bound->others.items[i - 1];
+        struct value value;
+        struct range_end end;
+        if (!term_evaluate(program, term, arena, &value))
+            return false;
+        if (!fit_end(search, is_low, term, &value, &end))
+            continue;
+        if (!admits_values || is_looser(search, is_low, &end, loosest))
+            *loosest = end;
+        admits_values = true;
     }
-    struct type type = catalog_column_type(search->columns[search->equality_count]);
-    enum fit fit = value_fit(bound->term->type, &value, type, &end->value);
-    values->is_empty |= fit == (is_low ? FIT_ABOVE_ALL : FIT_BELOW_ALL);
-    end->is_set = fit != FIT_ABOVE_ALL && fit != FIT_BELOW_ALL;
-    end->is_inclusive =
-        fit == FIT_EXACT ? bound->is_inclusive : fit == (is_low ? FIT_ROUNDED_UP : FIT_ROUNDED_DOWN);
+    values->is_empty |= bound->term && !admits_values;
     return true;
 }
 
@@ -162,13 +192,91 @@ static bool evaluate_like_bounds(struct program *program, struct search_values *
     return true;
 }
 
+/* There is room for it. A value that no row can equal is left out. */
+static void add_choice(struct choices *choices, struct type column, struct type type,
+                       const struct value *value)
+{
+    if (!value->is_null && value_fit(type, value, column, &choices->values[choices->count]) == FIT_EXACT)
+        choices->values[choices->count++].is_null = false;
+}
+
+static bool choose_from_list(struct program *program, const struct term_list *list, struct type column,
+                             struct arena *arena, struct choices *choices)
+{
+    choices->values = arena_allocate(arena, (list->count + 1) * sizeof *choices->values);
+    if (!choices->values)
+        return false;
+    if (list->count == 0)
+        choices->values[choices->count++] = (struct value){.is_null = true};
+    for (size_t i = 0; i < list->count; i++) {
+        struct value value;
+        if (!term_evaluate(program, list->items[i], arena, &value))
+            return false;
+        add_choice(choices, column, list->items[i]->type, &value);
+    }
+    return true;
+}
+
+static bool choose_from_subquery(struct program *program, struct term *any, struct type column,
+                                 struct arena *arena, struct choices *choices)
+{
+    struct value *const *values = NULL;
+    size_t count = 0;
+    if (!subquery_values(program, any, &values, &count))
+        return false;
+    choices->values = arena_allocate(arena, count * sizeof *choices->values);
+    for (size_t i = 0; choices->values && i < count; i++)
+        add_choice(choices, column, any->subquery->result->type, values[i]);
+    return choices->values != NULL;
+}
+
+static bool collect_first_column(struct program *program, const struct index_search *search,
+                                 struct index_scan *scan, struct arena *arena, struct choices *choices)
+{
+    for (;;) {
+        struct row row;
+        size_t found = 0;
+        if (!program_step(program) || !index_scan_next_distinct(scan, 1, &row, 1, &found))
+            return false;
+        if (found == 0)
+            return true;
+        struct value *value = ARENA_APPEND(arena, choices->values, choices->count);
+        if (!value)
+            return false;
+        field_read(row.record, &search->columns[0]->stored, value);
+    }
+}
+
+static bool choose_every_value(struct program *program, const struct index_search *search,
+                               struct arena *arena, struct choices *choices)
+{
+    static const struct key_range everything = {.low_inclusive = true, .high_inclusive = true};
+    struct index_scan scan = {0};
+    bool succeeded = index_scan_open(&scan, program->session, program->execution->view, search->index,
+                                     &everything, false) &&
+                     collect_first_column(program, search, &scan, arena, choices);
+    index_scan_destroy(&scan);
+    return succeeded;
+}
+
+static bool evaluate_equality(struct program *program, const struct index_search *search, size_t column,
+                              struct arena *arena, struct choices *choices)
+{
+    const struct search_equality *equality = &search->equalities[column];
+    struct type type = catalog_column_type(search->columns[column]);
+    *choices = (struct choices){0};
+    if (equality->is_every_value)
+        return choose_every_value(program, search, arena, choices);
+    if (equality->subquery)
+        return choose_from_subquery(program, equality->subquery, type, arena, choices);
+    return choose_from_list(program, &equality->choices, type, arena, choices);
+}
+
 static bool evaluate_search(struct program *program, struct search_values *values, struct arena *arena)
 {
     const struct index_search *search = values->search;
     for (size_t i = 0; i < search->equality_count; i++) {
-        const struct term_list *choices = &search->equalities[i].choices;
-        values->equal[i] = arena_allocate(arena, choices->count * sizeof(struct value));
-        if (!values->equal[i] || !terms_evaluate(program, choices, arena, values->equal[i]))
+        if (!evaluate_equality(program, search, i, arena, &values->equal[i]))
             return false;
     }
     if (search->like)
@@ -176,19 +284,15 @@ static bool evaluate_search(struct program *program, struct search_values *value
     return evaluate_bound(program, values, true, arena) && evaluate_bound(program, values, false, arena);
 }
 
-/* The key of the leading columns, with the given choice of the one that has several. */
+/* The key of the leading columns. `choice` numbers the combinations of their values. */
 static bool build_prefix(struct key *key, const struct search_values *values, size_t choice)
 {
-    const struct index_search *search = values->search;
     key->length = 0;
-    for (size_t i = 0; i < search->equality_count; i++) {
-        const struct term_list *choices = &search->equalities[i].choices;
-        size_t index = choices->count > 1 ? choice : 0;
-        bool can_match = choices->count == 0
-                             ? append_value(key, search, i, &(struct value){.is_null = true})
-                             : append_equal(key, search, i, choices->items[index], &values->equal[i][index]);
-        if (!can_match)
+    for (size_t i = 0; i < values->search->equality_count; i++) {
+        const struct choices *choices = &values->equal[i];
+        if (!append_value(key, values->search, i, &choices->values[choice % choices->count]))
             return false;
+        choice /= choices->count;
     }
     return true;
 }
@@ -249,7 +353,11 @@ static size_t sort_without_repeats(struct key_range *ranges, size_t count)
 bool search_ranges(struct program *program, const struct index_search *search, struct arena *arena,
                    struct key_range **ranges, size_t *count)
 {
-    struct search_values values = {.search = search};
+    /* Field by field: the choices need no clearing. */
+    struct search_values values;
+    values.search = search;
+    values.low = values.high = (struct range_end){0};
+    values.is_empty = false;
     *count = 0;
     if (!evaluate_search(program, &values, arena))
         return false;
@@ -261,10 +369,8 @@ bool search_ranges(struct program *program, const struct index_search *search, s
         values.high = (struct range_end){.is_set = true, .value.is_null = true};
 
     size_t choice_count = 1;
-    for (size_t i = 0; i < search->equality_count; i++) {
-        if (search->equalities[i].choices.count > 1)
-            choice_count = search->equalities[i].choices.count;
-    }
+    for (size_t i = 0; i < search->equality_count; i++)
+        choice_count *= values.equal[i].count;
     *ranges = arena_allocate(arena, choice_count * sizeof **ranges);
     if (!*ranges || !build_ranges(&values, choice_count, arena, *ranges, count))
         return false;

@@ -140,8 +140,14 @@ bool bounds_evaluate(struct program *program, const struct plan_bounds *bounds, 
 {
     *offset = 0;
     *limit = UINT64_MAX;
-    return evaluate_bound(program, bounds->offset, "OFFSET", "2201X", offset) &&
-           evaluate_bound(program, bounds->limit, "FETCH or LIMIT", "2201W", limit);
+    if (!evaluate_bound(program, bounds->offset, "OFFSET", "2201X", offset) ||
+        !evaluate_bound(program, bounds->limit, "FETCH or LIMIT", "2201W", limit))
+        return false;
+    if (bounds->skips_nothing) {
+        *limit += *offset;
+        *offset = 0;
+    }
+    return true;
 }
 
 static bool open_limit(struct stage *stage)

@@ -211,6 +211,16 @@ bool subquery_evaluate(struct program *program, struct term *term, struct arena 
     return true;
 }
 
+bool subquery_values(struct program *program, struct term *any, struct value *const **values, size_t *count)
+{
+    struct runner *runner = (struct runner *)stage_hold(program, &runner_stage, &any->subquery->runner);
+    if (!runner || (!runner->is_known && !summarise_subquery(runner, any)))
+        return false;
+    *values = runner->set.entries;
+    *count = runner->set.count;
+    return true;
+}
+
 /* ---- IN lists ---- */
 
 static bool summarise_list(struct runner *runner, const struct term *list)

@@ -1,5 +1,7 @@
 /* Chooses how one relation is read. An index that narrows the search is preferred to a scan unless
  * statistics say otherwise: a wrong guess then costs a small factor, where the other grows with the table. */
+#include <math.h>
+
 #include "sql/plan/cost.h"
 #include "sql/plan/index_match.h"
 
@@ -76,14 +78,38 @@ struct access access_choose(const struct planner *planner, const struct relation
     return scan;
 }
 
-struct access access_in_order(const struct relation *relation, const struct catalog_index *index,
-                              const struct position *position, const struct wanted_order *order)
+static struct access access_for_order(const struct index_match *match, const struct position *position,
+                                      const struct wanted_order *order)
+{
+    struct access access = index_match_access(match);
+    index_match_order(match, position, order, &access);
+    return access;
+}
+
+/* The search that races a walk for a few rows, if one reads fewer rows than the whole walk would. */
+static const struct catalog_index *find_rival(const struct relation *relation,
+                                              const struct position *position, const struct access *walk)
+{
+    struct access search = best_index(relation, &relation->restrictions, position);
+    return search.index != walk->index && 2 * search.rows < walk->rows ? search.index : NULL;
+}
+
+struct access access_in_order(const struct planner *planner, const struct relation *relation,
+                              const struct catalog_index *index, const struct position *position,
+                              const struct wanted_order *order)
 {
     struct index_match match;
     index_match_find(&match, relation, index, &relation->restrictions, position);
-    struct access access = index_match_access(&match);
-    index_match_order(&match, position, order, &access);
-    return access;
+    struct access access = access_for_order(&match, position, order);
+    if (!index_match_has_list(&match)) {
+        if (access.ordered_count > 0 && isfinite(order->rows) && rule_is_on(planner, RULE_RACE))
+            access.rival = find_rival(relation, position, &access);
+        return access;
+    }
+    if (access.ordered_count > 0 || !rule_is_on(planner, RULE_MERGE_LIST))
+        return access;
+    match.merges_lists = true;
+    return access_for_order(&match, position, order);
 }
 
 static struct plan *plan_index(struct planner *planner, const struct relation *relation,
@@ -92,7 +118,24 @@ static struct plan *plan_index(struct planner *planner, const struct relation *r
 {
     struct index_match match;
     index_match_find(&match, relation, access->index, restrictions, position);
-    return index_match_plan(planner, &match, access->is_backward);
+    index_match_place_conjuncts(&match);
+    if (access->is_merged)
+        rule_note(planner, RULE_MERGE_LIST);
+    if (access->distinct_columns > 0)
+        rule_note(planner, RULE_SKIP_SCAN);
+    return index_match_plan(planner, &match, access);
+}
+
+/* The rival's conditions stay to be tested, since the walk knows nothing of them. */
+static struct plan *plan_race(struct planner *planner, const struct relation *relation,
+                              const struct position *position, const struct access *access)
+{
+    struct index_match rival;
+    index_match_find(&rival, relation, access->rival, &relation->restrictions, position);
+    struct plan *inputs[] = {plan_index(planner, relation, &relation->restrictions, position, access),
+                             index_match_plan(planner, &rival, &(struct access){0})};
+    rule_note(planner, RULE_RACE);
+    return plan_create(planner->arena, PLAN_RACE, inputs, COUNT_OF(inputs), relation->slot, NULL);
 }
 
 /* A row that several alternatives find is passed on once. The OR itself is still tested afterwards. */
@@ -164,6 +207,8 @@ struct plan *access_plan(struct planner *planner, const struct relation *relatio
         return plan_module(planner, relation, position);
     if (access->disjunction)
         return plan_alternatives(planner, relation, position, access->disjunction);
+    if (access->rival)
+        return plan_race(planner, relation, position, access);
     if (access->index)
         return plan_index(planner, relation, &relation->restrictions, position, access);
 

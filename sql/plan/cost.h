@@ -15,10 +15,11 @@
  * than a hash table: if the indexed one grows, that stays fast. */
 #define COST_SMALL_INDEX_DESCENT 1.0
 #define COST_INDEX_ROW 5.0
+#define COST_MERGED_RANGE 30.0
 #define COST_HASH_INSERT 8.0
 #define COST_HASH_PROBE 2.0
 #define COST_JOINED_ROW 1.0
-#define COST_SCATTERED_GROUP 8.0 /* more for a group that stays in a hash table to the end */
+#define COST_SCATTERED_GROUP 3.0 /* more for a group that stays in a hash table to the end */
 #define COST_SORT_COMPARISON 1.5
 
 #endif

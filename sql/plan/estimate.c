@@ -146,7 +146,8 @@ static bool read_range(const struct term *condition, struct range *range)
     for (size_t side = 0; condition->kind == TERM_COMPARE && side < 2; side++) {
         unsigned outcomes = side == 0 ? condition->outcomes : outcomes_mirrored(condition->outcomes);
         unsigned direction = outcomes & ~(unsigned)OUTCOME_EQUAL;
-        struct search_bound bound = {condition->operands.items[1 - side], (outcomes & OUTCOME_EQUAL) != 0};
+        struct search_bound bound = {.term = condition->operands.items[1 - side],
+                                     .is_inclusive = (outcomes & OUTCOME_EQUAL) != 0};
         *range = (struct range){.subject = condition->operands.items[side]};
         if (rows_behind(range->subject) == 0 || bound.term->slots.count > 0 ||
             (direction != OUTCOME_LESS && direction != OUTCOME_GREATER))
@@ -180,6 +181,14 @@ static struct estimate estimate_like(struct planner *planner, const struct term 
     if (estimate.searched_share > EXCLUSION_SELECTIVITY * (1 - selection.column->null_share))
         estimate.selectivity = fmin(estimate.selectivity, LIKE_SELECTIVITY);
     return estimate;
+}
+
+static struct estimate estimate_any(struct planner *planner, const struct term *any)
+{
+    double values = any->outcomes == OUTCOME_EQUAL ? count_values(planner, any->operands.items[0]) : 0;
+    if (values == 0 || any->subquery->is_correlated)
+        return guess(USUAL_SELECTIVITY);
+    return guess(fmin(USUAL_SELECTIVITY, any->subquery->plan->rows / values));
 }
 
 static struct estimate estimate_null_test(struct planner *planner, const struct term *test)
@@ -262,6 +271,8 @@ struct estimate estimate_condition(struct planner *planner, const struct term *c
     case TERM_IN_LIST:
         return estimate_values(planner, operands->items[0],
                                (struct term_list){operands->items + 1, operands->count - 1});
+    case TERM_ANY:
+        return estimate_any(planner, condition);
     case TERM_LIKE:
         return estimate_like(planner, condition);
     case TERM_IS_NULL:

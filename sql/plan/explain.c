@@ -51,13 +51,27 @@ static bool print_key_column(const struct printer *printer, const struct catalog
     return print(printer, before) && print(printer, column->name);
 }
 
-static bool print_equality(const struct printer *printer, const struct term_list *choices)
+static bool print_equality(const struct printer *printer, const struct search_equality *equality)
 {
+    const struct term_list *choices = &equality->choices;
+    if (equality->is_every_value)
+        return print(printer, " takes each value");
+    if (equality->subquery)
+        return buffer_format(printer->text, printer->error, " IN (subquery %u)",
+                             equality->subquery->subquery->number);
     if (choices->count == 0)
         return print(printer, " IS NULL");
     if (choices->count == 1)
         return print_term(printer, " = ", choices->items[0]);
     return print_terms(printer, " IN (", choices, ", ") && print(printer, ")");
+}
+
+static bool print_bound(const struct printer *printer, const char *comparison,
+                        const struct search_bound *bound)
+{
+    if (!print_term(printer, comparison, bound->term))
+        return false;
+    return print_terms(printer, " or ", &bound->others, " or ");
 }
 
 static bool print_range(const struct printer *printer, const struct index_search *search, bool *is_first)
@@ -72,10 +86,10 @@ static bool print_range(const struct printer *printer, const struct index_search
     if (!low->term && !high->term)
         return print_key_column(printer, column, is_first) && print(printer, " IS NOT NULL");
     if (low->term && (!print_key_column(printer, column, is_first) ||
-                      !print_term(printer, low->is_inclusive ? " >= " : " > ", low->term)))
+                      !print_bound(printer, low->is_inclusive ? " >= " : " > ", low)))
         return false;
     return !high->term || (print_key_column(printer, column, is_first) &&
-                           print_term(printer, high->is_inclusive ? " <= " : " < ", high->term));
+                           print_bound(printer, high->is_inclusive ? " <= " : " < ", high));
 }
 
 /* The index of a constraint has a generated name, so its columns say more. */
@@ -91,17 +105,25 @@ static bool print_index_name(const struct printer *printer, const struct index_s
     return print(printer, ")");
 }
 
+static const char *index_scan_name(const struct plan *plan)
+{
+    if (plan->kind == PLAN_INDEX_MERGE)
+        return "Index merge ";
+    if (plan->table.search->distinct_columns > 0)
+        return "Index skip scan ";
+    return plan->table.search->is_lookup ? "Index lookup " : "Index scan ";
+}
+
 static bool print_index_scan(const struct printer *printer, const struct plan *plan)
 {
     const struct index_search *search = plan->table.search;
-    if (!print_source(printer, search->is_lookup ? "Index lookup " : "Index scan ", plan->table.source) ||
-        !print(printer, " using ") || !print_index_name(printer, search) ||
-        (search->is_backward && !print(printer, " backward")))
+    if (!print_source(printer, index_scan_name(plan), plan->table.source) || !print(printer, " using ") ||
+        !print_index_name(printer, search) || (search->is_backward && !print(printer, " backward")))
         return false;
     bool is_first = true;
     for (size_t i = 0; i < search->equality_count; i++) {
         if (!print_key_column(printer, search->columns[i], &is_first) ||
-            !print_equality(printer, &search->equalities[i].choices))
+            !print_equality(printer, &search->equalities[i]))
             return false;
     }
     return !search->has_range || print_range(printer, search, &is_first);
@@ -197,6 +219,8 @@ static bool print_limit(const struct printer *printer, const struct plan_bounds 
 {
     if (bounds->limit && !print_term(printer, "Limit ", bounds->limit))
         return false;
+    if (bounds->skips_nothing)
+        return !bounds->offset || print_term(printer, " + ", bounds->offset);
     return !bounds->offset || print_term(printer, bounds->limit ? " offset " : "Offset ", bounds->offset);
 }
 
@@ -209,6 +233,7 @@ static bool print_step(const struct printer *printer, const struct plan *plan)
     case PLAN_TEMP_SCAN:
         return print_source(printer, "Table scan ", plan->table.source);
     case PLAN_INDEX_SCAN:
+    case PLAN_INDEX_MERGE:
         return print_index_scan(printer, plan);
     case PLAN_MODULE_SCAN:
         return print_module_scan(printer, plan);
@@ -229,6 +254,10 @@ static bool print_step(const struct printer *printer, const struct plan *plan)
         return print(printer, "Number the rows");
     case PLAN_APPEND:
         return print(printer, "Append");
+    case PLAN_RACE:
+        return print(printer, "Race");
+    case PLAN_COUNT:
+        return print_source(printer, "Row count of ", plan->table.source) && print(printer, ", or else");
     case PLAN_RUNS:
         return print_terms(printer, "Runs of equal ", &plan->terms, ", ");
     case PLAN_RECURSIVE:
@@ -290,7 +319,7 @@ static bool explain_subqueries(struct error *error, const struct plan *plan, int
 {
     if (!explain_subqueries_in(error, &plan->terms, depth, text))
         return false;
-    if (plan->kind == PLAN_INDEX_SCAN)
+    if (plan->kind == PLAN_INDEX_SCAN || plan->kind == PLAN_INDEX_MERGE)
         return explain_search_subqueries(error, plan->table.search, depth, text);
     if (plan->kind == PLAN_HASH_JOIN) {
         return explain_subqueries_in(error, &plan->join.build_keys, depth, text) &&

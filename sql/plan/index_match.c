@@ -4,6 +4,10 @@
 
 #include "sql/plan/cost.h"
 
+#define MAX_COMBINED_SEARCHES 10000
+/* With more, a search for each row of something else is better served by a hash table. */
+#define MAX_REPEATED_SKIPS 16
+
 static const struct catalog_column *index_column(const struct index_match *match, size_t index)
 {
     return catalog_column_with_id(match->relation->source->table, match->index->columns[index].column_id);
@@ -20,13 +24,39 @@ static bool is_single_value(const struct restriction *restriction)
     return restriction->kind == RESTRICTION_COMPARE && restriction->outcomes == OUTCOME_EQUAL;
 }
 
-static bool has_list(const struct index_match *match)
+static bool is_list(const struct restriction *restriction)
+{
+    return restriction->value_count > 0;
+}
+
+bool index_match_has_list(const struct index_match *match)
 {
     for (size_t i = 0; i < match->equality_count; i++) {
-        if (match->equalities[i]->kind == RESTRICTION_IN)
+        if (is_list(match->equalities[i]))
             return true;
     }
     return false;
+}
+
+double index_match_count_searches(const struct index_match *match)
+{
+    double searches = 1;
+    for (size_t i = 0; i < match->equality_count; i++)
+        searches *= fmax(1, match->equalities[i]->value_count);
+    return searches;
+}
+
+/* A second list multiplies the searches, so it must save more rows than that. */
+static bool can_take_list(const struct index_match *match, const struct restriction *list)
+{
+    if (list->kind == RESTRICTION_EVERY_VALUE)
+        return false;
+    double rows = match->relation->rows;
+    for (size_t i = 0; i < match->equality_count; i++)
+        rows *= match->equalities[i]->estimate.searched_share;
+    double searches = index_match_count_searches(match) * list->value_count;
+    return !index_match_has_list(match) ||
+           (searches <= MAX_COMBINED_SEARCHES && searches * COST_INDEX_DESCENT < rows * COST_INDEX_ROW);
 }
 
 static const struct restriction *find_equality(const struct index_match *match,
@@ -42,7 +72,7 @@ static const struct restriction *find_equality(const struct index_match *match,
         if (is_single_value(restriction))
             return restriction;
         if (restriction->kind == RESTRICTION_IS_NULL ||
-            (restriction->kind == RESTRICTION_IN && !has_list(match)))
+            (is_list(restriction) && can_take_list(match, restriction)))
             found = restriction;
     }
     return found;
@@ -61,14 +91,13 @@ static void consider_bound(struct index_match *match, const struct restriction *
         match->high = restriction;
 }
 
-void index_match_find(struct index_match *match, const struct relation *relation,
-                      const struct catalog_index *index, const struct restriction_list *restrictions,
-                      const struct position *position)
+/* Goes on from the equalities that it has. */
+static void match_columns(struct index_match *match, const struct restriction_list *restrictions,
+                          const struct position *position)
 {
-    match->relation = relation;
-    match->index = index;
+    const struct catalog_index *index = match->index;
     match->low = match->high = match->like = match->not_null = NULL;
-    for (match->equality_count = 0; match->equality_count < index->column_count; match->equality_count++) {
+    for (; match->equality_count < index->column_count; match->equality_count++) {
         match->equalities[match->equality_count] = find_equality(match, restrictions, position);
         if (!match->equalities[match->equality_count])
             break;
@@ -85,9 +114,44 @@ void index_match_find(struct index_match *match, const struct relation *relation
         match->low = match->high = NULL;
 }
 
+static bool has_bound(const struct index_match *match)
+{
+    return match->low || match->high || match->like;
+}
+
 bool index_match_narrows(const struct index_match *match)
 {
-    return match->equality_count > 0 || match->low || match->high || match->like;
+    return match->equality_count > 0 || has_bound(match);
+}
+
+static void try_skipping_first_column(struct index_match *match, const struct restriction_list *restrictions,
+                                      const struct position *position)
+{
+    for (size_t i = 0; i < restrictions->count; i++) {
+        const struct restriction *every_value = &restrictions->items[i];
+        if (every_value->kind != RESTRICTION_EVERY_VALUE || !restricts(match, every_value, 0))
+            continue;
+        struct index_match skipping = *match;
+        skipping.equalities[skipping.equality_count++] = every_value;
+        match_columns(&skipping, restrictions, position);
+        if ((skipping.equality_count > 1 || has_bound(&skipping)) &&
+            (every_value->value_count <= MAX_REPEATED_SKIPS || !index_match_access(&skipping).is_dependent))
+            *match = skipping;
+        return;
+    }
+}
+
+void index_match_find(struct index_match *match, const struct relation *relation,
+                      const struct catalog_index *index, const struct restriction_list *restrictions,
+                      const struct position *position)
+{
+    match->relation = relation;
+    match->index = index;
+    match->equality_count = 0;
+    match->merges_lists = false;
+    match_columns(match, restrictions, position);
+    if (!index_match_narrows(match))
+        try_skipping_first_column(match, restrictions, position);
 }
 
 /* Whether each search finds one row at most. */
@@ -96,7 +160,8 @@ static bool is_unique_search(const struct index_match *match)
     if (match->index->uniqueness == UNIQUE_NO || match->equality_count < match->index->column_count)
         return false;
     for (size_t i = 0; i < match->equality_count; i++) {
-        if (match->equalities[i]->kind == RESTRICTION_IS_NULL)
+        enum restriction_kind kind = match->equalities[i]->kind;
+        if (kind == RESTRICTION_IS_NULL || kind == RESTRICTION_EVERY_VALUE)
             return false;
     }
     return true;
@@ -112,7 +177,7 @@ static bool is_index_column(const struct index_match *match, const struct term *
 
 static bool is_pinned(const struct index_match *match, size_t index)
 {
-    return index < match->equality_count && match->equalities[index]->kind != RESTRICTION_IN;
+    return index < match->equality_count && (match->merges_lists || !is_list(match->equalities[index]));
 }
 
 static bool has_one_value(const struct index_match *match, const struct position *position,
@@ -134,8 +199,11 @@ static bool has_one_value(const struct index_match *match, const struct position
 
 static bool can_meet_null(const struct index_match *match, size_t index)
 {
-    bool has_range = match->low || match->high || match->like || match->not_null;
-    return index >= match->equality_count + (has_range ? 1 : 0) && index_column(match, index)->is_nullable;
+    bool has_range = has_bound(match) || match->not_null;
+    bool is_restricted = index < match->equality_count
+                             ? match->equalities[index]->kind != RESTRICTION_EVERY_VALUE
+                             : index == match->equality_count && has_range;
+    return !is_restricted && index_column(match, index)->is_nullable;
 }
 
 static size_t count_ordered_keys(const struct index_match *match, const struct position *position,
@@ -204,11 +272,9 @@ static double cost_of_descent(const struct relation *table)
 struct access index_match_access(const struct index_match *match)
 {
     struct access access = {.index = match->index, .rows = match->relation->rows, .is_measured = true};
-    double searches = 1;
-    for (size_t i = 0; i < match->equality_count; i++) {
+    double searches = index_match_count_searches(match);
+    for (size_t i = 0; i < match->equality_count; i++)
         count_restriction(match, match->equalities[i], &access);
-        searches *= fmax(1, (double)match->equalities[i]->values.count);
-    }
     count_restriction(match, match->low, &access);
     count_restriction(match, match->high, &access);
     count_restriction(match, match->like, &access);
@@ -219,9 +285,15 @@ struct access index_match_access(const struct index_match *match)
         access.rows = searches;
     else
         access.rows = fmax(access.rows, searches) + 1.0 / (double)(match->equality_count + 1);
-    access.is_lookup = is_unique_search(match) && !has_list(match);
+    access.is_lookup = is_unique_search(match) && !index_match_has_list(match);
     access.start_cost = cost_of_descent(match->relation);
     access.cost = searches * access.start_cost + access.rows * COST_INDEX_ROW;
+    if (match->merges_lists) {
+        access.is_merged = true;
+        access.start_cost = searches * (access.start_cost + COST_MERGED_RANGE);
+        access.cost =
+            access.start_cost + access.rows * (COST_INDEX_ROW + log2(1 + searches) * COST_SORT_COMPARISON);
+    }
     return access;
 }
 
@@ -233,15 +305,40 @@ static void mark_placed(const struct restriction *restriction)
         restriction->conjunct->is_placed = true;
 }
 
-static struct search_bound take_bound(const struct restriction *restriction)
+/* A bound of text that is too long for a key is dropped, so that condition must stay. */
+static void mark_bound_placed(const struct restriction *bound)
 {
-    if (!restriction)
+    if (bound && !type_has_bytes(bound->values.items[0]->type))
+        mark_placed(bound);
+}
+
+void index_match_place_conjuncts(const struct index_match *match)
+{
+    for (size_t i = 0; i < match->equality_count; i++)
+        mark_placed(match->equalities[i]);
+    mark_bound_placed(match->low);
+    mark_bound_placed(match->high);
+    mark_placed(match->not_null);
+}
+
+static struct search_bound bound_of(const struct restriction *bound)
+{
+    if (!bound)
         return (struct search_bound){0};
-    /* A bound of text that is too long for a key is dropped, so that condition must stay. */
-    struct term *value = restriction->values.items[0];
-    if (!type_has_bytes(value->type))
-        mark_placed(restriction);
-    return (struct search_bound){value, (restriction->outcomes & OUTCOME_EQUAL) != 0};
+    const struct term_list *values = &bound->values;
+    return (struct search_bound){
+        values->items[0], (bound->outcomes & OUTCOME_EQUAL) != 0, {values->items + 1, values->count - 1}};
+}
+
+static struct search_equality equality_of(const struct planner *planner, const struct restriction *equality)
+{
+    if (equality->kind == RESTRICTION_EVERY_VALUE) {
+        rule_note(planner, RULE_SKIP_FIRST_COLUMN);
+        return (struct search_equality){.is_every_value = true};
+    }
+    if (equality->kind == RESTRICTION_IN_SUBQUERY)
+        return (struct search_equality){.subquery = equality->term};
+    return (struct search_equality){.choices = equality->values};
 }
 
 static bool note_searched(struct planner *planner, const struct catalog_index *index)
@@ -276,26 +373,26 @@ static struct index_search *create_search(struct planner *planner, const struct 
     return NULL;
 }
 
-struct plan *index_match_plan(struct planner *planner, const struct index_match *match, bool is_backward)
+struct plan *index_match_plan(struct planner *planner, const struct index_match *match,
+                              const struct access *access)
 {
     struct index_search *search = create_search(planner, match);
     if (!search)
         return NULL;
     search->equality_count = match->equality_count;
-    for (size_t i = 0; i < match->equality_count; i++) {
-        search->equalities[i].choices = match->equalities[i]->values;
-        mark_placed(match->equalities[i]);
-    }
-    search->has_range = match->low || match->high || match->like || match->not_null;
-    search->low = take_bound(match->low);
-    search->high = take_bound(match->high);
+    for (size_t i = 0; i < match->equality_count; i++)
+        search->equalities[i] = equality_of(planner, match->equalities[i]);
+    search->has_range = has_bound(match) || match->not_null;
+    search->low = bound_of(match->low);
+    search->high = bound_of(match->high);
     search->like = match->like ? match->like->term : NULL;
-    mark_placed(match->not_null);
-    search->is_backward = is_backward;
-    search->is_lookup = is_unique_search(match) && !has_list(match);
+    search->distinct_columns = access->distinct_columns;
+    search->is_backward = access->is_backward;
+    search->is_lookup = is_unique_search(match) && !index_match_has_list(match);
 
     const struct relation *relation = match->relation;
-    struct plan *plan = plan_create(planner->arena, PLAN_INDEX_SCAN, NULL, 0, relation->slot, NULL);
+    enum plan_kind kind = access->is_merged ? PLAN_INDEX_MERGE : PLAN_INDEX_SCAN;
+    struct plan *plan = plan_create(planner->arena, kind, NULL, 0, relation->slot, NULL);
     if (!plan)
         return NULL;
     plan->table.source = relation->source;

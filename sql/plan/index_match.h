@@ -9,6 +9,7 @@ struct index_match {
     const struct catalog_index *index;
     const struct restriction *equalities[INDEX_MAX_COLUMNS];
     size_t equality_count;
+    bool merges_lists; /* the rows for their values are merged, and not given one after the other */
 
     /* Of the next column; each may be NULL. */
     const struct restriction *low;
@@ -24,6 +25,9 @@ void index_match_find(struct index_match *match, const struct relation *relation
 /* Whether the search reads clearly less than the whole index. */
 bool index_match_narrows(const struct index_match *match);
 
+bool index_match_has_list(const struct index_match *match);
+double index_match_count_searches(const struct index_match *match);
+
 struct access index_match_access(const struct index_match *match);
 
 /* Turns the access in the direction that gives most of the order. All that is joined at `position` must
@@ -31,6 +35,10 @@ struct access index_match_access(const struct index_match *match);
 void index_match_order(const struct index_match *match, const struct position *position,
                        const struct wanted_order *order, struct access *access);
 
-struct plan *index_match_plan(struct planner *planner, const struct index_match *match, bool is_backward);
+struct plan *index_match_plan(struct planner *planner, const struct index_match *match,
+                              const struct access *access);
+
+/* Marks the conjuncts that its plan makes needless as placed. */
+void index_match_place_conjuncts(const struct index_match *match);
 
 #endif

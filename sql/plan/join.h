@@ -33,6 +33,8 @@ struct conjunct {
 enum restriction_kind {
     RESTRICTION_COMPARE,
     RESTRICTION_IN,
+    RESTRICTION_IN_SUBQUERY,
+    RESTRICTION_EVERY_VALUE, /* always true */
     RESTRICTION_IS_NULL,
     RESTRICTION_IS_NOT_NULL,
     RESTRICTION_LIKE,
@@ -43,8 +45,9 @@ struct restriction {
     enum restriction_kind kind;
     size_t column;
     unsigned outcomes;
-    struct term_list values;
-    struct reach reach; /* of the values */
+    struct term_list values; /* a comparison with several holds for one of them */
+    double value_count;      /* about how many a list has, of any kind; else 0 */
+    struct reach reach;      /* of the values */
     struct term *term;
     struct conjunct *conjunct; /* that says exactly this; or NULL */
     struct estimate estimate;
@@ -79,7 +82,8 @@ struct relation {
     const struct bound_source *source; /* NULL for the outer joins, and for an IN subquery */
     const struct bound_query *query;
     struct store *store;
-    struct term_list inputs; /* a module's arguments, or a query's outer columns */
+    const struct demand *demand; /* on `query`, if the group's conditions can all go into it; or NULL */
+    struct term_list inputs;     /* a module's arguments, or a query's outer columns */
     struct join_group *outer;
     struct join_group *inner;
     struct term_list conditions;
@@ -116,14 +120,23 @@ struct order_key {
     bool nulls_first;
 };
 
+/* That one row will do for each value of `keys`: any one, or else the one with the least or the greatest
+ * `extreme`. */
+struct sought_rows {
+    struct term_list keys;
+    const struct term *extreme;
+    bool is_maximum;
+};
+
 /* What the reader of a group would like. */
 struct wanted_order {
     struct order_key *keys;
     size_t count;
-    double rows;                    /* how many will be read; INFINITY for all */
-    const struct term_list *groups; /* if set, `rows` counts the groups that these keys make */
-    bool is_optional;               /* nothing is sorted if the order is not met */
-    size_t met_count;               /* the answer: the rows are in the order of so many keys */
+    double rows;                      /* how many will be read; INFINITY for all */
+    const struct term_list *groups;   /* if set, `rows` counts the groups that these keys make */
+    const struct sought_rows *sought; /* NULL if every row counts */
+    bool is_optional;                 /* nothing is sorted if the order is not met */
+    size_t met_count;                 /* the answer: the rows are in the order of so many keys */
 };
 
 /* What is known when a relation is read. */
@@ -150,7 +163,10 @@ struct access {
     double cost;
     double start_cost; /* the part of it that comes before the first row */
     double rows;
-    size_t ordered_count; /* how many of the wanted keys it orders by */
+    size_t ordered_count;              /* how many of the wanted keys it orders by */
+    size_t distinct_columns;           /* of a skip scan */
+    const struct catalog_index *rival; /* a search that races a walk for the order; or NULL */
+    bool is_merged;
     bool is_lookup;
     bool is_backward;
     bool is_measured;  /* `rows` is no guess */
@@ -219,6 +235,11 @@ int conjunct_key_side(const struct conjunct *conjunct, const struct relation *re
 /* restriction.c */
 bool relation_find_restrictions(struct planner *planner, struct relation *relation);
 
+/* implied_restriction.c */
+bool relation_imply_restrictions(struct planner *planner, struct relation *table);
+struct term *relation_index_column(struct planner *planner, const struct relation *table,
+                                   const struct catalog_index *index, size_t position);
+
 /* measure.c */
 void measure_tables(struct planner *planner, struct join_group *group);
 /* NULL unless the term stands for a column that has statistics. */
@@ -237,11 +258,17 @@ const struct catalog_index *column_leading_index(const struct term *column);
 struct access access_choose(const struct planner *planner, const struct relation *relation,
                             const struct position *position);
 /* Through this index, for as much of the order as it gives. */
-struct access access_in_order(const struct relation *relation, const struct catalog_index *index,
-                              const struct position *position, const struct wanted_order *order);
+struct access access_in_order(const struct planner *planner, const struct relation *relation,
+                              const struct catalog_index *index, const struct position *position,
+                              const struct wanted_order *order);
 /* Marks the conjuncts that the plan makes needless as placed. */
 struct plan *access_plan(struct planner *planner, const struct relation *relation,
                          const struct position *position, const struct access *access);
+
+/* skip_scan.c: for a group of one table, whose reader has `sought` rows. False if the index cannot do it. */
+bool access_by_skipping(struct planner *planner, const struct relation *table,
+                        const struct catalog_index *index, const struct wanted_order *wanted,
+                        struct access *out);
 
 /* order.c */
 bool join_order_choose(struct planner *planner, const struct join_group *group,

@@ -226,15 +226,17 @@ static double share_needed(const struct search *search, size_t ordered_count, do
     return fmin(1, share);
 }
 
-static double cost_of_missing_order(const struct search *search, size_t ordered_count, double rows,
-                                    double share)
+/* What is left for the steps above: to drop repeats, to group and to sort. */
+static double cost_to_reader(const struct search *search, size_t ordered_count, double rows, double share)
 {
     const struct wanted_order *wanted = search->wanted;
+    double cost = wanted->sought ? rows * share * COST_HASH_PROBE : 0;
     if (ordered_count == wanted->count)
-        return 0;
+        return cost;
     double runs = count_runs(search, ordered_count, rows);
     double units = wanted->groups ? estimate_groups(search->planner, wanted->groups, rows) : rows;
-    double cost = wanted->groups && ordered_count == 0 ? units * COST_SCATTERED_GROUP : 0;
+    if (wanted->groups && ordered_count == 0)
+        cost += units * COST_SCATTERED_GROUP;
     if (!wanted->is_optional)
         cost += units * share * log2(2 + fmin(units / runs, wanted->rows)) * COST_SORT_COMPARISON;
     return cost;
@@ -278,7 +280,7 @@ static void try_opening(struct search *search, struct opening opening, const str
     if (share < 1 && !shorten(search, &opening, share))
         return;
     size_t count = search->group->relation_count;
-    double cost = cost_of_missing_order(search, ordered_count, end.rows, share);
+    double cost = cost_to_reader(search, ordered_count, end.rows, share);
     for (size_t i = 0; i < count; i++)
         cost += search->steps[i].cost;
     if (search->best.steps[0].relation && cost >= search->best.cost)
@@ -314,8 +316,8 @@ static void try_indexes_in_order(struct search *search, const struct opening *op
     const struct progress *progress = &opening->progress;
     const struct catalog_table *definition = table->source->table;
     for (size_t i = 0; i < definition->index_count; i++) {
-        struct access access =
-            access_in_order(table, definition->indexes[i], &progress->position, search->wanted);
+        struct access access = access_in_order(search->planner, table, definition->indexes[i],
+                                               &progress->position, search->wanted);
         if (!is_order_allowed(search, &access))
             continue;
         struct effect effect = weigh_conditions(table, &progress->position);
@@ -354,6 +356,22 @@ static void try_ordered_starts(struct search *search)
         struct relation *table = search->group->relations[i];
         if (table->kind == RELATION_TABLE && can_come_next(table, &opening.progress))
             try_indexes_in_order(search, &opening, table);
+    }
+}
+
+static void try_skip_scans(struct search *search, struct relation *table)
+{
+    const struct progress start = no_progress();
+    for (size_t i = 0; table->is_measured && i < table->source->table->index_count; i++) {
+        struct access access;
+        if (!access_by_skipping(search->planner, table, table->source->table->indexes[i], search->wanted,
+                                &access))
+            continue;
+        if (!is_order_allowed(search, &access))
+            access.ordered_count = 0;
+        struct effect effect = weigh_conditions(table, &start.position);
+        struct join_step step = weigh_loop(&start, table, &effect, access);
+        try_start(search, &step);
     }
 }
 
@@ -407,6 +425,8 @@ bool join_order_choose(struct planner *planner, const struct join_group *group,
     if (!try_target_start(&search)) {
         if (search.wanted->count > 0)
             try_ordered_starts(&search);
+        if (search.wanted->sought && group->relation_count == 1 && rule_is_on(planner, RULE_SKIP_SCAN))
+            try_skip_scans(&search, group->relations[0]);
         try_best_starts(&search);
     }
     if (search.is_interrupted)

@@ -84,8 +84,8 @@ struct plan *plan_limit(struct arena *arena, struct plan *input, struct plan_bou
     plan->bounds = bounds;
     if (bounds.limit)
         plan_make_lazy(input);
-    if (bounds.limit && bounds.limit->kind == TERM_CONSTANT)
-        plan->rows = fmax(1, fmin(plan->rows, (double)bounds.limit->constant.integer));
+    if (bounds.limit)
+        plan->rows = fmax(1, fmin(plan->rows, bounds.rows));
     return plan;
 }
 

@@ -11,6 +11,7 @@ enum plan_kind {
     PLAN_TABLE_SCAN,  /* `table` */
     PLAN_TEMP_SCAN,   /* `table` */
     PLAN_INDEX_SCAN,  /* `table`, with its `search` */
+    PLAN_INDEX_MERGE, /* the same, in the order of the columns after the equalities */
     PLAN_MODULE_SCAN, /* `module`; `terms` are its arguments */
     PLAN_VALUES,      /* `terms`, row after row */
     PLAN_SHARED,      /* the rows of `with`, which are computed once for all its readers */
@@ -24,6 +25,8 @@ enum plan_kind {
     PLAN_ROW_NUMBER, /* adds `slot`, the numbers of a `window` without keys */
     PLAN_RANK,       /* the same with keys; brings back the rows whose identities its input has sorted */
     PLAN_APPEND,     /* its inputs, which fill one and the same slot, in turn */
+    PLAN_RACE,       /* an index scan; input 1, another, finds all of its rows that will be wanted */
+    PLAN_COUNT,      /* the tally of `table` into `slot`; where there is none, the same from its input */
     PLAN_RUNS,       /* ends early where `terms` change, and goes on from there when it is opened again */
     PLAN_EACH_RUN,   /* opens its input again and again, until the PLAN_RUNS below that has no more */
     PLAN_LOOP_JOIN,  /* `join`: runs input 1 for each row of input 0 */
@@ -39,12 +42,15 @@ enum plan_kind {
 
 /* What one index column must equal. */
 struct search_equality {
-    struct term_list choices; /* none for IS NULL */
+    struct term_list choices; /* none for IS NULL, and with the next two */
+    struct term *subquery;    /* an uncorrelated = ANY, whose values are the choices */
+    bool is_every_value;      /* of the first column: all that it has are the choices */
 };
 
 struct search_bound {
     struct term *term; /* or NULL */
     bool is_inclusive;
+    struct term_list others; /* the loosest of all is the bound */
 };
 
 /* Equalities on the leading columns of an index, and perhaps a range of the next. */
@@ -53,7 +59,7 @@ struct index_search {
     struct index *index;
     const struct catalog_column **columns; /* of the index */
 
-    struct search_equality *equalities; /* at most one of them has several choices */
+    struct search_equality *equalities;
     size_t equality_count;
 
     bool has_range; /* it excludes NULL, even without a bound */
@@ -61,6 +67,7 @@ struct index_search {
     struct search_bound high;
     struct term *like; /* gives the bounds instead */
 
+    size_t distinct_columns; /* unless 0, only the first row for each value of so many columns */
     bool is_backward;
     bool is_lookup; /* one whole unique key */
 };
@@ -88,6 +95,15 @@ struct plan_aggregate {
 struct plan_bounds {
     struct term *offset; /* each may be NULL */
     struct term *limit;
+    double rows;        /* about how many the limit lets through or skips */
+    bool skips_nothing; /* the offset only adds to the limit, since a step above skips the rows */
+};
+
+/* That a query's reader will take only its first rows in some order. */
+struct demand {
+    const struct bound_order *order;
+    size_t order_count;
+    struct plan_bounds bounds;
 };
 
 /* A WITH query that is read from elsewhere in the plan. */

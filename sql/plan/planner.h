@@ -82,9 +82,13 @@ struct term *lower_any_as_condition(struct planner *planner, const struct bound_
  * that no term reads yet may be left NULL. */
 struct plan *plan_query(struct planner *planner, const struct bound_query *query, struct slot *slot,
                         const struct term_list *filters);
-bool lower_bounds(struct planner *planner, const struct bound_query *query, struct plan_bounds *bounds);
-/* Sorts by the query's ORDER BY, and applies its bounds. `input` may come from plan_runs(). */
-struct plan *plan_sorted(struct planner *planner, const struct bound_query *query, struct plan *input,
+/* The same, but it may leave out rows that `demand`, which may be NULL, has no use for. */
+struct plan *plan_query_for(struct planner *planner, const struct bound_query *query, struct slot *slot,
+                            const struct term_list *filters, const struct demand *demand);
+/* The query's own ORDER BY, OFFSET and FETCH. */
+bool lower_demand(struct planner *planner, const struct bound_query *query, struct demand *demand);
+/* Sorts, and applies the bounds. `input` may come from plan_runs(). */
+struct plan *plan_sorted(struct planner *planner, const struct demand *demand, struct plan *input,
                          struct slot *slot, const struct term_list *items);
 struct plan *plan_distinct(struct planner *planner, struct plan *input, struct slot *slot, size_t width);
 
@@ -100,8 +104,9 @@ struct plan_window *lower_windows(struct planner *planner, const struct bound_se
 struct plan *plan_windows(struct arena *arena, struct plan *rows, const struct plan_window *windows,
                           size_t count);
 
-/* select.c: plan_query() for a SELECT, whose OFFSET and FETCH come after `filters`. */
+/* select.c: plan_query_for() for a SELECT, whose OFFSET and FETCH come after `filters`. With a demand, it has
+ * no order or bounds of its own. */
 struct plan *plan_select(struct planner *planner, const struct bound_query *query, struct slot *slot,
-                         const struct term_list *filters);
+                         const struct term_list *filters, const struct demand *demand);
 
 #endif

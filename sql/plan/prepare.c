@@ -130,7 +130,8 @@ static struct plan *plan_derived(struct planner *planner, struct relation *relat
         if (!term_list_add(planner->arena, &filters, conjunct->term))
             return NULL;
     }
-    struct plan *plan = plan_query(planner, relation->query, relation->slot, &filters);
+    const struct demand *demand = filters.count == relation->group->conjunct_count ? relation->demand : NULL;
+    struct plan *plan = plan_query_for(planner, relation->query, relation->slot, &filters, demand);
     return relation->source ? plan : plan_distinct(planner, plan, relation->slot, 1);
 }
 

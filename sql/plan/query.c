@@ -5,22 +5,31 @@
 
 /* A recursive query is taken to give this many rows for each that it starts from. */
 #define RECURSION_GROWTH 10
+/* A FETCH FIRST ? is taken to ask for this many rows until its value is known. */
+#define USUAL_LIMIT 10
 
-bool lower_bounds(struct planner *planner, const struct bound_query *query, struct plan_bounds *bounds)
+bool lower_demand(struct planner *planner, const struct bound_query *query, struct demand *demand)
 {
-    bounds->offset = query->offset ? lower_expr(planner, query->offset) : NULL;
-    bounds->limit = query->limit ? lower_expr(planner, query->limit) : NULL;
-    return (bounds->offset || !query->offset) && (bounds->limit || !query->limit);
+    struct term *offset = query->offset ? lower_expr(planner, query->offset) : NULL;
+    struct term *limit = query->limit ? lower_expr(planner, query->limit) : NULL;
+    *demand = (struct demand){query->order, query->order_count, {.offset = offset, .limit = limit}};
+    if (limit) {
+        const struct selection first_rows = {.kind = SELECTION_BOUNDS, .bounds = demand->bounds};
+        demand->bounds.rows = USUAL_LIMIT;
+        premise_count_rows(planner, &first_rows, true, &demand->bounds.rows);
+    }
+    return (offset || !query->offset) && (limit || !query->limit);
 }
 
-struct plan *plan_sorted(struct planner *planner, const struct bound_query *query, struct plan *input,
+struct plan *plan_sorted(struct planner *planner, const struct demand *demand, struct plan *input,
                          struct slot *slot, const struct term_list *items)
 {
     struct plan *sort = plan_above(planner->arena, PLAN_SORT, input, slot, items);
-    if (!sort || !lower_bounds(planner, query, &sort->bounds))
+    if (!sort)
         return NULL;
-    sort->order = query->order;
-    sort->order_count = query->order_count;
+    sort->bounds = demand->bounds;
+    sort->order = demand->order;
+    sort->order_count = demand->order_count;
     return plan_limit(planner->arena, plan_each_run(planner->arena, sort), sort->bounds);
 }
 
@@ -58,7 +67,8 @@ static bool merges_equal_rows(const struct bound_query *query)
 }
 
 static struct plan *plan_set_operation(struct planner *planner, const struct bound_query *query,
-                                       struct slot *slot, const struct term_list *filters)
+                                       struct slot *slot, const struct term_list *filters,
+                                       const struct demand *demand)
 {
     struct arena *arena = planner->arena;
     bool compares_rows = merges_equal_rows(query);
@@ -67,7 +77,7 @@ static struct plan *plan_set_operation(struct planner *planner, const struct bou
     if (!inputs || (compares_rows && !slot_columns(arena, slot, query->column_count, &keys)))
         return NULL;
     for (size_t i = 0; i < query->input_count; i++) {
-        inputs[i] = plan_query(planner, query->inputs[i], slot, filters);
+        inputs[i] = plan_query_for(planner, query->inputs[i], slot, filters, compares_rows ? NULL : demand);
         if (!inputs[i])
             return NULL;
     }
@@ -115,7 +125,7 @@ static struct plan *plan_recursive(struct planner *planner, const struct bound_q
 }
 
 static struct plan *plan_body(struct planner *planner, const struct bound_query *query, struct slot *slot,
-                              const struct term_list *filters)
+                              const struct term_list *filters, const struct demand *demand)
 {
     switch (query->kind) {
     case QUERY_VALUES:
@@ -123,25 +133,29 @@ static struct plan *plan_body(struct planner *planner, const struct bound_query 
     case QUERY_RECURSIVE:
         return plan_recursive(planner, query, slot);
     default:
-        return plan_set_operation(planner, query, slot, filters);
+        return plan_set_operation(planner, query, slot, filters, demand);
     }
 }
 
+/* The first rows of a UNION ALL are among the first rows of its inputs. */
 static struct plan *plan_ordered_body(struct planner *planner, const struct bound_query *query,
-                                      struct slot *slot, const struct term_list *filters)
+                                      struct slot *slot, const struct term_list *filters,
+                                      const struct demand *demand)
 {
     struct arena *arena = planner->arena;
-    if (query->order_count == 0) {
-        struct plan_bounds bounds;
-        if (!lower_bounds(planner, query, &bounds))
-            return NULL;
-        return plan_limit(arena, plan_body(planner, query, slot, filters), bounds);
-    }
+    struct demand own;
+    if (!lower_demand(planner, query, &own))
+        return NULL;
+    if (own.bounds.limit)
+        demand = &own;
+    if (own.order_count == 0)
+        return plan_limit(arena, plan_body(planner, query, slot, filters, demand), own.bounds);
+
     struct term_list items = {0};
     struct slot *unsorted = slot_create(arena, NULL, query->columns, query->column_count);
     if (!unsorted || !slot_columns(arena, unsorted, unsorted->width, &items))
         return NULL;
-    return plan_sorted(planner, query, plan_body(planner, query, unsorted, filters), slot, &items);
+    return plan_sorted(planner, &own, plan_body(planner, query, unsorted, filters, demand), slot, &items);
 }
 
 static bool takes_filters(const struct bound_query *query)
@@ -174,6 +188,12 @@ static bool can_be_pushed(const struct term *filter, const struct bound_query *q
 struct plan *plan_query(struct planner *planner, const struct bound_query *query, struct slot *slot,
                         const struct term_list *filters)
 {
+    return plan_query_for(planner, query, slot, filters, NULL);
+}
+
+struct plan *plan_query_for(struct planner *planner, const struct bound_query *query, struct slot *slot,
+                            const struct term_list *filters, const struct demand *demand)
+{
     if (!planner_may_go_on(planner))
         return NULL;
     struct term_list pushed = {0};
@@ -183,7 +203,10 @@ struct plan *plan_query(struct planner *planner, const struct bound_query *query
         if (!term_list_add(planner->arena, is_pushed ? &pushed : &kept, filters->items[i]))
             return NULL;
     }
-    struct plan *plan = query->kind == QUERY_SELECT ? plan_select(planner, query, slot, &pushed)
-                                                    : plan_ordered_body(planner, query, slot, &pushed);
+    if (kept.count > 0 || query->order_count > 0 || query->offset || query->limit)
+        demand = NULL;
+    struct plan *plan = query->kind == QUERY_SELECT
+                            ? plan_select(planner, query, slot, &pushed, demand)
+                            : plan_ordered_body(planner, query, slot, &pushed, demand);
     return plan_filter(planner->arena, plan, &kept);
 }

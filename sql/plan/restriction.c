@@ -72,6 +72,13 @@ static bool examine(struct finder *finder, struct term *condition)
         return examine_comparison(finder, condition);
     case TERM_IN_LIST:
         restriction.kind = RESTRICTION_IN;
+        restriction.value_count = (double)condition->operands.count - 1;
+        break;
+    case TERM_ANY:
+        if (finder->conjunct || condition->outcomes != OUTCOME_EQUAL || condition->subquery->is_correlated)
+            return true;
+        restriction.kind = RESTRICTION_IN_SUBQUERY;
+        restriction.value_count = condition->subquery->plan->rows;
         break;
     case TERM_LIKE:
         if (has_no_prefix(condition))
@@ -143,5 +150,5 @@ bool relation_find_restrictions(struct planner *planner, struct relation *relati
         if (!succeeded)
             return false;
     }
-    return true;
+    return !has_indexes || relation_imply_restrictions(planner, relation);
 }

@@ -2,34 +2,10 @@
  *
  * Every expression is lowered before the join is planned, because only then is it known which columns
  * of its FROM items are read. */
-#include <math.h>
+#include "sql/plan/block.h"
 
-#include "sql/plan/join.h"
-
-/* A FETCH FIRST ? is taken to ask for this many rows until its value is known. */
-#define USUAL_LIMIT 10
-/* Their groups take too little memory for runs to save any. */
-#define FEW_ROWS_TO_GROUP 1000
 /* Deeper filters are not moved, which also bounds the recursion that inspects them. */
 #define SUBSTITUTION_MAX_DEPTH 32
-
-struct block {
-    struct planner *planner;
-    const struct bound_query *query;
-    const struct bound_select *select;
-    struct slot *slot;
-
-    struct join_group *from;
-    struct slot *groups;
-    struct term_list keys;
-    struct plan_aggregate *aggregates;
-    struct term_list having;
-    struct plan_window *windows; /* NULL if there are none */
-    struct term_list items;
-    struct term_list late_filters; /* of `slot` */
-    struct plan_bounds bounds;
-    size_t ordered_count; /* the keys of ORDER BY that the rows are in the order of, without a sort */
-};
 
 static bool lower_grouping(struct block *block)
 {
@@ -164,169 +140,22 @@ static bool lower_block(struct block *block, const struct term_list *filters)
             return false;
     }
     return lower_items(block) && place_filters(block, filters) &&
-           lower_bounds(planner, block->query, &block->bounds);
+           lower_demand(planner, block->query, &block->result);
 }
 
 static bool is_ordered(const struct block *block)
 {
-    return block->ordered_count == block->query->order_count;
-}
-
-/* How many rows the reader takes. */
-static double count_wanted_rows(const struct block *block)
-{
-    double rows = USUAL_LIMIT;
-    if (block->windows || !block->bounds.limit)
-        return INFINITY;
-    const struct join_group *from = block->from;
-    bool matters = block->query->order_count > 0 || block->groups || from->relation_count > 1;
-    premise_count_rows(block->planner, &(struct selection){.kind = SELECTION_BOUNDS, .bounds = block->bounds},
-                       matters, &rows);
-    return rows;
-}
-
-/* What an item is made of below the grouping: one of the keys, or else NULL. */
-static struct term *ungrouped_term(const struct block *block, struct term *item)
-{
-    if (!block->groups)
-        return item;
-    bool is_key =
-        item->kind == TERM_CELL && item->slot == block->groups && item->position < block->keys.count;
-    return is_key ? block->keys.items[item->position] : NULL;
-}
-
-/* As much of ORDER BY as the rows of FROM could bring with them. */
-static bool describe_order(const struct block *block, struct wanted_order *order)
-{
-    const struct bound_query *query = block->query;
-    *order = (struct wanted_order){.rows = count_wanted_rows(block)};
-    order->keys = ARENA_ARRAY(block->planner->arena, struct order_key, query->order_count + 1);
-    for (size_t i = 0; order->keys && !block->windows && i < query->order_count; i++) {
-        const struct bound_order *key = &query->order[i];
-        struct term *term = ungrouped_term(block, block->items.items[key->position]);
-        if (!term)
-            break;
-        order->keys[order->count++] = (struct order_key){term, key->is_descending, key->nulls_first};
-    }
-    return order->keys != NULL;
+    return block->ordered_count == block->result.order_count;
 }
 
 static struct plan *plan_ungrouped_rows(struct block *block)
 {
-    struct wanted_order order;
-    if (!describe_order(block, &order))
+    struct wanted_order wanted;
+    if (!block_describe_wanted(block, &wanted) || !block_pass_on_demand(block, &wanted))
         return NULL;
-    struct plan *plan = plan_join_group(block->planner, block->from, &order);
-    block->ordered_count = order.met_count;
+    struct plan *plan = plan_join_group(block->planner, block->from, &wanted);
+    block->ordered_count = wanted.met_count;
     return plan;
-}
-
-static bool wants_only_extremes(const struct block *block)
-{
-    const struct join_group *from = block->from;
-    if (block->keys.count > 0 || block->select->aggregate_count == 0 || from->relation_count != 1 ||
-        from->relations[0]->kind != RELATION_TABLE)
-        return false;
-    for (size_t i = 0; i < from->conditions.count; i++) {
-        if (from->conditions.items[i]->is_volatile)
-            return false;
-    }
-    for (size_t i = 0; i < block->select->aggregate_count; i++) {
-        const struct plan_aggregate *aggregate = &block->aggregates[i];
-        if ((aggregate->bound->kind != AGGREGATE_MIN && aggregate->bound->kind != AGGREGATE_MAX) ||
-            aggregate->argument->kind != TERM_FIELD)
-            return false;
-    }
-    return true;
-}
-
-/* The one row that decides a MIN or MAX. Leaves *out NULL if no index leads to it. */
-static bool plan_extreme_row(struct block *block, const struct plan_aggregate *aggregate, struct plan **out)
-{
-    struct arena *arena = block->planner->arena;
-    struct term_list conditions = block->from->conditions;
-    struct term_list with_value = {0};
-    if (!term_list_add_all(arena, &with_value, &conditions) ||
-        !term_list_add(arena, &with_value, term_predicate(arena, TERM_IS_NOT_NULL, aggregate->argument)))
-        return false;
-
-    bool is_maximum = aggregate->bound->kind == AGGREGATE_MAX;
-    struct order_key key = {aggregate->argument, is_maximum, is_maximum};
-    struct wanted_order order = {.keys = &key, .count = 1, .rows = 1, .is_optional = true};
-    block->from->conditions = with_value;
-    struct plan *plan = plan_join_group(block->planner, block->from, &order);
-    block->from->conditions = conditions;
-    if (!plan || order.met_count == 0)
-        return plan != NULL;
-
-    struct term *one = term_constant(arena, type_of(TYPE_BIGINT), (struct value){.integer = 1});
-    *out = one ? plan_limit(arena, plan, (struct plan_bounds){.limit = one}) : NULL;
-    return *out != NULL;
-}
-
-/* Rows in the order of some keys are grouped a few runs at a time, so the first groups come at once. */
-static struct plan *plan_rows_in_runs(struct block *block)
-{
-    struct planner *planner = block->planner;
-    struct wanted_order order;
-    if (!describe_order(block, &order))
-        return NULL;
-    bool follows_order_by = order.count > 0;
-    if (!follows_order_by) {
-        order.keys[order.count++] = (struct order_key){block->keys.items[0], false, false};
-        order.is_optional = true;
-        order.rows = block->query->order_count > 0 ? INFINITY : order.rows;
-    }
-    order.groups = &block->keys;
-    struct plan *plan = plan_join_group(planner, block->from, &order);
-    bool has_use = follows_order_by || block->bounds.limit || (plan && plan->rows > FEW_ROWS_TO_GROUP);
-    if (order.met_count == 0 || !has_use || !rule_try(planner, RULE_GROUP_IN_RUNS))
-        return plan;
-
-    block->ordered_count = follows_order_by ? order.met_count : 0;
-    struct term_list keys = {0};
-    for (size_t i = 0; i < order.met_count; i++) {
-        if (!term_list_add(planner->arena, &keys, order.keys[i].term))
-            return NULL;
-    }
-    return plan_runs(planner->arena, plan, &keys);
-}
-
-static struct plan *plan_rows_to_group(struct block *block)
-{
-    struct planner *planner = block->planner;
-    if (block->keys.count > 0 && !block->select->is_rollup)
-        return plan_rows_in_runs(block);
-    if (!wants_only_extremes(block))
-        return plan_join_group(planner, block->from, NULL);
-
-    size_t count = block->select->aggregate_count;
-    struct plan **rows = ARENA_ARRAY(planner->arena, struct plan *, count);
-    if (!rows)
-        return NULL;
-    for (size_t i = 0; i < count; i++) {
-        if (!plan_extreme_row(block, &block->aggregates[i], &rows[i]))
-            return NULL;
-        if (!rows[i])
-            return plan_join_group(planner, block->from, NULL);
-    }
-    return count == 1 ? rows[0] : plan_create(planner->arena, PLAN_APPEND, rows, count, NULL, NULL);
-}
-
-static struct plan *plan_groups(struct block *block)
-{
-    struct arena *arena = block->planner->arena;
-    struct plan *plan =
-        plan_above(arena, PLAN_AGGREGATE, plan_rows_to_group(block), block->groups, &block->keys);
-    if (!plan)
-        return NULL;
-    plan->grouping.aggregates = block->aggregates;
-    plan->grouping.aggregate_count = block->select->aggregate_count;
-    plan->grouping.is_rollup = block->select->is_rollup;
-    plan->rows = estimate_groups(block->planner, &block->keys, plan->rows);
-    if (block->keys.count == 0)
-        block->ordered_count = block->query->order_count;
-    return plan_filter(arena, plan_each_run(arena, plan), &block->having);
 }
 
 /* Sorts by ORDER BY, for which `items` are the terms. */
@@ -337,10 +166,10 @@ static struct plan *plan_rest_of_order(struct block *block, struct plan *rows, c
         block->ordered_count > 0 && rule_try(planner, RULE_SORT_IN_RUNS) ? block->ordered_count : 0;
     struct term_list keys = {0};
     for (size_t i = 0; i < count; i++) {
-        if (!term_list_add(planner->arena, &keys, items->items[block->query->order[i].position]))
+        if (!term_list_add(planner->arena, &keys, items->items[block->result.order[i].position]))
             return NULL;
     }
-    return plan_sorted(planner, block->query, plan_runs(planner->arena, rows, &keys), block->slot, items);
+    return plan_sorted(planner, &block->result, plan_runs(planner->arena, rows, &keys), block->slot, items);
 }
 
 static struct plan *plan_distinct_result(struct block *block, struct plan *rows)
@@ -355,7 +184,7 @@ static struct plan *plan_distinct_result(struct block *block, struct plan *rows)
     struct plan *plan = plan_above(arena, PLAN_PROJECT, rows, slot, &block->items);
     plan = plan_distinct(planner, plan, slot, query->column_count);
     if (is_ordered(block))
-        return plan_limit(arena, plan, block->bounds);
+        return plan_limit(arena, plan, block->result.bounds);
 
     struct term_list columns = {0};
     if (!plan || !slot_columns(arena, slot, slot->width, &columns))
@@ -370,19 +199,19 @@ static struct plan *plan_result(struct block *block, struct plan *rows)
         return plan_distinct_result(block, rows);
     if (!is_ordered(block))
         return plan_rest_of_order(block, rows, &block->items);
-    return plan_above(arena, PLAN_PROJECT, plan_limit(arena, rows, block->bounds), block->slot,
+    return plan_above(arena, PLAN_PROJECT, plan_limit(arena, rows, block->result.bounds), block->slot,
                       &block->items);
 }
 
 /* Rows in no particular order, of which the reader may want only a few. */
 static bool may_stop_early(const struct block *block)
 {
-    return !block->groups && block->query->order_count == 0 &&
-           (block->bounds.limit || block->planner->may_stop_early);
+    return !block->groups && block->result.order_count == 0 &&
+           (block->result.bounds.limit || block->planner->may_stop_early);
 }
 
 struct plan *plan_select(struct planner *planner, const struct bound_query *query, struct slot *slot,
-                         const struct term_list *filters)
+                         const struct term_list *filters, const struct demand *demand)
 {
     struct block *block = ARENA_NEW(planner->arena, struct block);
     if (!block)
@@ -393,10 +222,14 @@ struct plan *plan_select(struct planner *planner, const struct bound_query *quer
     block->slot = slot;
     if (!lower_block(block, filters))
         return NULL;
+    if (demand && block->late_filters.count == 0 && rule_try(planner, RULE_PASS_ON_LIMIT)) {
+        block->result = *demand;
+        block->result.bounds.skips_nothing = true;
+    }
 
     bool could_stop_early = planner->may_stop_early;
     planner->may_stop_early = may_stop_early(block);
-    struct plan *rows = block->groups ? plan_groups(block) : plan_ungrouped_rows(block);
+    struct plan *rows = block->groups ? block_plan_groups(block) : plan_ungrouped_rows(block);
     planner->may_stop_early = could_stop_early;
     rows = plan_windows(planner->arena, rows, block->windows, block->select->window_count);
     return rows ? plan_filter(planner->arena, plan_result(block, rows), &block->late_filters) : NULL;

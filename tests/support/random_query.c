@@ -459,6 +459,85 @@ static void write_ordered_columns(struct random_query *query)
     query->is_ordered = true;
 }
 
+/* The rows after a given one, as keyset pagination asks for them. */
+static void write_keyset_condition(struct random_query *query, const char *first, const char *second)
+{
+    const char *comparison = ONE_OF(query, "<", ">");
+    put(query, "(%s %s ", first, comparison);
+    write_number_or_parameter(query);
+    put(query, " OR (%s = ", first);
+    write_number_or_parameter(query);
+    put(query, " AND %s %s ", second, comparison);
+    write_number_or_parameter(query);
+    put(query, "))");
+}
+
+static void write_searchable_condition(struct random_query *query, const char *first, const char *second)
+{
+    const char *column = ONE_OF(query, first, second);
+    switch (below(query, 6)) {
+    case 0:
+        write_keyset_condition(query, first, second);
+        break;
+    case 1:
+        put(query, "%s IN (%d, %d, ", column, below(query, 4), below(query, 12));
+        write_number_or_parameter(query);
+        put(query, ")");
+        break;
+    case 2:
+        put(query, "(%s = %d OR %s IN (SELECT a FROM t1))", first, below(query, 12),
+            ONE_OF(query, "id", second));
+        break;
+    case 3:
+        put(query, "%s IS %sNULL", column, one_in(query, 2) ? "NOT " : "");
+        break;
+    default:
+        put(query, "%s", column);
+        write_comparison(query);
+        write_number_or_parameter(query);
+    }
+}
+
+/* Of the largest table, by two columns that an index may well start with. */
+static void write_indexed_select(struct random_query *query)
+{
+    static const char *const columns[] = {"a", "b", "c", "d", "id"};
+    int position = below(query, 3);
+    const char *first = columns[position];
+    const char *second = columns[position + 1];
+    const char *other = columns[below(query, 5)];
+    int kind = below(query, 6);
+    if (kind == 0)
+        put(query, "SELECT DISTINCT %s, %s", first, ONE_OF(query, second, "0"));
+    else if (kind == 1)
+        put(query, "SELECT %s, %s%s)", first, ONE_OF(query, "MIN(", "MAX(", "COUNT(DISTINCT ", "SUM("),
+            second);
+    else
+        put(query, "SELECT %s, %s", ONE_OF(query, first, second, "id"), other);
+    put(query, " FROM t%d", RANDOM_TABLE_COUNT - 1);
+    for (int i = 0, count = below(query, 3); i < count; i++) {
+        put(query, " %s ", i == 0 ? "WHERE" : "AND");
+        write_searchable_condition(query, first, second);
+    }
+    if (kind == 1)
+        put(query, " GROUP BY %s", first);
+}
+
+static void write_indexed_query(struct random_query *query)
+{
+    bool is_derived = one_in(query, 6);
+    put(query, "%s", is_derived ? "SELECT * FROM (" : "");
+    write_indexed_select(query);
+    if (one_in(query, 5)) {
+        put(query, " UNION ALL ");
+        write_indexed_select(query);
+    }
+    put(query, "%s", is_derived ? ") AS x1" : "");
+    query->is_ordered = !one_in(query, 4);
+    if (query->is_ordered)
+        write_order(query, 2, !one_in(query, 4));
+}
+
 static void start(struct random_query *query)
 {
     *query = (struct random_query){.seed = query->seed, .is_skewed = query->is_skewed, .work = 1};
@@ -467,6 +546,10 @@ static void start(struct random_query *query)
 void random_query_next(struct random_query *query)
 {
     start(query);
+    if (one_in(query, 4)) {
+        write_indexed_query(query);
+        return;
+    }
     if (one_in(query, 6)) {
         write_ordered_columns(query);
         return;

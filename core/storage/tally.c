@@ -1,0 +1,68 @@
+#include "core/storage/tally.h"
+
+#include "core/storage/heads.h"
+#include "core/storage/version.h"
+
+/* As a stamp, it is later than every view. */
+#define TALLY_IS_LOST UINT64_MAX
+
+static bool is_row(const struct session *session, struct version *version)
+{
+    version = version_skip_locks(session, version);
+    return version && version_kind(version) == VERSION_DATA;
+}
+
+void tally_note_row(struct session *session, struct tally_change *change, struct store *store, row_id id,
+                    uint64_t stamp)
+{
+    struct version *newest = version_newest(session, heads_read(session, store, id));
+    struct version *before = newest;
+    while (version_is_own(session, before))
+        before = version_older(session, before);
+    int added = before == newest ? 0 : is_row(session, newest) - is_row(session, before);
+    if (added == 0)
+        return;
+    if (change->store != store)
+        tally_apply(change, stamp);
+    change->store = store;
+    change->rows += added;
+}
+
+void tally_apply(struct tally_change *change, uint64_t stamp)
+{
+    if (change->rows == 0)
+        return;
+    /* The stamp first: whoever sees the new number then sees that it is too new. */
+    struct store *store = change->store;
+    uint64_t seen = atomic_load(&store->tallied_at);
+    while (seen < stamp && !atomic_compare_exchange_weak(&store->tallied_at, &seen, stamp))
+        continue;
+    atomic_fetch_add(&store->tally, change->rows);
+    change->rows = 0;
+}
+
+void tally_give_up(struct store *store)
+{
+    atomic_store(&store->tallied_at, TALLY_IS_LOST);
+}
+
+static bool is_being_stamped(const struct session *session, const struct view *view)
+{
+    uint32_t slot_count = peer_slots_touched(&session->peer);
+    for (uint32_t i = 0; i < slot_count; i++) {
+        uint64_t stamp = atomic_load(&session_slot_at(session, i)->txn.commit_stamp);
+        if (stamp != 0 && stamp <= view->stamp)
+            return true;
+    }
+    return false;
+}
+
+bool tally_read(const struct session *session, const struct view *view, const struct store *store,
+                uint64_t *rows)
+{
+    bool sees_own_writes = view->own_commit != 0 || (view->own_writes > 0 && session->txn.write_count > 0);
+    if (sees_own_writes || is_being_stamped(session, view))
+        return false;
+    *rows = (uint64_t)atomic_load(&store->tally);
+    return atomic_load(&store->tallied_at) <= view->stamp;
+}

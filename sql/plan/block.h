@@ -1,0 +1,35 @@
+/* One SELECT while it is being planned. */
+#ifndef SQL_PLAN_BLOCK_H
+#define SQL_PLAN_BLOCK_H
+
+#include "sql/plan/join.h"
+
+struct block {
+    struct planner *planner;
+    const struct bound_select *select;
+    const struct bound_query *query;
+    struct slot *slot;
+
+    struct join_group *from;
+    struct slot *groups;
+    struct term_list keys;
+    struct plan_aggregate *aggregates;
+    struct term_list having;
+    struct plan_window *windows; /* NULL if there are none */
+    struct term_list items;
+    struct term_list late_filters; /* of `slot` */
+
+    struct demand result; /* its own ORDER BY, OFFSET and FETCH, or else its reader's */
+    size_t ordered_count; /* the keys of that order that the rows have without a sort */
+};
+
+/* wanted.c */
+/* What the block would like of the rows of its FROM. There is room for one more key. */
+bool block_describe_wanted(const struct block *block, struct wanted_order *wanted);
+/* Tells a derived table that is all of FROM how few of its rows are needed. */
+bool block_pass_on_demand(struct block *block, const struct wanted_order *wanted);
+
+/* group.c: FROM, GROUP BY and HAVING. */
+struct plan *block_plan_groups(struct block *block);
+
+#endif

@@ -1,0 +1,92 @@
+/* What a SELECT wants of the rows of its FROM: in which order, how many, and whether repeats count. */
+#include <math.h>
+
+#include "sql/plan/block.h"
+
+/* What an item is made of below the grouping: one of the keys, or else NULL. */
+static struct term *ungrouped_term(const struct block *block, struct term *item)
+{
+    if (!block->groups)
+        return item;
+    bool is_key =
+        item->kind == TERM_CELL && item->slot == block->groups && item->position < block->keys.count;
+    return is_key ? block->keys.items[item->position] : NULL;
+}
+
+static bool is_extreme(const struct plan_aggregate *aggregate)
+{
+    return aggregate->bound->kind == AGGREGATE_MIN || aggregate->bound->kind == AGGREGATE_MAX;
+}
+
+static bool counts_repeats(const struct block *block)
+{
+    if (!block->groups)
+        return !block->select->is_distinct || block->windows;
+    for (size_t i = 0; i < block->select->aggregate_count; i++) {
+        const struct plan_aggregate *aggregate = &block->aggregates[i];
+        if (aggregate->bound->kind == AGGREGATE_USER ||
+            !(aggregate->bound->is_distinct || is_extreme(aggregate)))
+            return true;
+    }
+    return false;
+}
+
+static struct sought_rows *describe_sought_rows(const struct block *block)
+{
+    struct arena *arena = block->planner->arena;
+    struct sought_rows *sought = ARENA_NEW(arena, struct sought_rows);
+    if (!sought || !term_list_add_all(arena, &sought->keys, block->groups ? &block->keys : &block->items))
+        return NULL;
+    for (size_t i = 0; block->groups && i < block->select->aggregate_count; i++) {
+        const struct plan_aggregate *aggregate = &block->aggregates[i];
+        if (is_extreme(aggregate) && !sought->extreme && block->keys.count > 0) {
+            sought->extreme = aggregate->argument;
+            sought->is_maximum = aggregate->bound->kind == AGGREGATE_MAX;
+        } else if (!term_list_add(arena, &sought->keys, aggregate->argument)) {
+            return NULL;
+        }
+    }
+    return sought;
+}
+
+bool block_describe_wanted(const struct block *block, struct wanted_order *wanted)
+{
+    const struct demand *result = &block->result;
+    *wanted = (struct wanted_order){.rows = result->bounds.limit && !block->windows ? result->bounds.rows
+                                                                                    : INFINITY};
+    wanted->keys = ARENA_ARRAY(block->planner->arena, struct order_key, result->order_count + 1);
+    if (!wanted->keys)
+        return false;
+    for (size_t i = 0; !block->windows && i < result->order_count; i++) {
+        const struct bound_order *key = &result->order[i];
+        struct term *term = ungrouped_term(block, block->items.items[key->position]);
+        if (!term)
+            break;
+        wanted->keys[wanted->count++] = (struct order_key){term, key->is_descending, key->nulls_first};
+    }
+    if (block->from->relation_count != 1 || counts_repeats(block))
+        return true;
+    wanted->sought = describe_sought_rows(block);
+    return wanted->sought != NULL;
+}
+
+bool block_pass_on_demand(struct block *block, const struct wanted_order *wanted)
+{
+    struct relation *derived = block->from->relation_count == 1 ? block->from->relations[0] : NULL;
+    if (!derived || derived->kind != RELATION_QUERY || isinf(wanted->rows) || block->select->is_distinct)
+        return true;
+    struct arena *arena = block->planner->arena;
+    struct demand *demand = ARENA_NEW(arena, struct demand);
+    struct bound_order *order = demand ? ARENA_ARRAY(arena, struct bound_order, wanted->count) : NULL;
+    if (!order)
+        return false;
+    for (size_t i = 0; i < wanted->count; i++) {
+        const struct order_key *key = &wanted->keys[i];
+        if (key->term->kind != TERM_CELL || key->term->slot != derived->slot)
+            return true;
+        order[i] = (struct bound_order){key->term->position, key->is_descending, key->nulls_first};
+    }
+    *demand = (struct demand){order, wanted->count, block->result.bounds};
+    derived->demand = demand;
+    return true;
+}
