@@ -17,7 +17,7 @@ static inline size_t label_fit(const char *text, size_t limit)
 static inline size_t label_copy(char *out, size_t size, const char *text)
 {
     size_t length = label_fit(text, size - 1);
-    if (length > 0)
+    if (text)
         memcpy(out, text, length);
     out[length] = '\0';
     return length;
