@@ -130,6 +130,30 @@ class ScriptTest(WorkloadTest):
         self.write("own.sql", "\ufeffcreate table own (n int);\r\ninsert into own values :scale;\r\ndrop table own")
         self.assertGreater(self.bench("-f", "own.sql")["transactions"], 0)
 
+    def test_the_rehearsal_refuses_no_script_that_would_work(self):
+        for script in (
+            "create table t_:client_id (n int); insert into t_:client_id values :scale; drop table t_:client_id;",
+            "begin; create index i on shelves (crates); rollback;",
+            "delete from shelves where id > 1; create unique index i on shelves (crates); drop index i;",
+            "declare global temporary table t (n int) not logged; insert into session.t values 1; drop table session.t",
+            "set isolation snapshot; begin; lock table notes in share mode; savepoint s; rollback to savepoint s; end",
+        ):
+            with self.subTest(script):
+                self.write("fine.sql", script)
+                self.assertEqual(self.bench("-f", "fine.sql", seconds=0.05)["errors"], 0)
+
+    def test_a_file_behind_a_virtual_table_is_not_changed_unasked(self):
+        self.write("log.csv", "n\n1\n")
+        self.sql("create virtual table log using csv('log.csv');"
+                 "create trigger logged after insert on notes for each row insert into log values '2'")
+        for script in ("delete from log;", "insert into notes values (1, 'a');"):
+            self.write("log.sql", script)
+            self.bench("-f", "log.sql", status=1)
+            self.assertIn("log.sql, line 1: the virtual table APP.LOG", self.errors)
+        self.write("log.sql", "update shelves set crates = (select count(*) from log) where id = 1;")
+        self.bench("-f", "log.sql")
+        self.assertEqual((self.directory / "log.csv").read_text(), "n\n1\n")
+
 
 if __name__ == "__main__":
     unittest.main()

@@ -11,10 +11,14 @@
 #define MARK_HEIGHT 7.0
 #define MOST_TICKS 5
 
+/* Only latency has more than the first. One long stall shows in the maximum alone. */
 enum series {
     SERIES_MAIN,
-    SERIES_TAIL /* only latency has one */
+    SERIES_TAIL,
+    SERIES_WORST
 };
+
+static const char *const series_classes[] = {"main", "tail", "worst"};
 
 struct chart {
     FILE *page;
@@ -29,8 +33,9 @@ struct chart {
 
 static double value_of(enum chart_kind kind, enum series series, const struct sample *sample)
 {
+    const double latencies[] = {sample->median, sample->p99, sample->max};
     if (kind == CHART_LATENCY)
-        return log10(fmax(series == SERIES_TAIL ? sample->p99 : sample->median, 0.001));
+        return log10(fmax(latencies[series], 0.001));
     return kind == CHART_THROUGHPUT ? sample->throughput : sample->recompilations;
 }
 
@@ -62,7 +67,7 @@ static void choose_scale(struct chart *chart, const struct bench_report *report)
             chart->seconds = fmax(chart->seconds, sample->end);
             if (has_value(chart->kind, sample)) {
                 least = fmin(least, value_of(chart->kind, SERIES_MAIN, sample));
-                most = fmax(most, value_of(chart->kind, SERIES_TAIL, sample));
+                most = fmax(most, value_of(chart->kind, SERIES_WORST, sample));
             }
         }
     }
@@ -124,7 +129,7 @@ static void draw_ddl(const struct chart *chart, const struct bench_result *resul
 /* The line has a gap where no transaction ended, and a point that stands alone shows as a dot. */
 static void draw_series(const struct chart *chart, const struct bench_result *result, enum series series)
 {
-    fprintf(chart->page, "<path class='%s' d='", series == SERIES_TAIL ? "tail" : "main");
+    fprintf(chart->page, "<path class='%s' d='", series_classes[series]);
     bool is_drawing = false;
     for (size_t i = 0; i < result->sample_count; i++) {
         const struct sample *sample = &result->samples[i];
@@ -149,8 +154,10 @@ void chart_draw(FILE *page, enum chart_kind kind, const struct bench_report *rep
             HEIGHT, result->mode);
     draw_ddl(&chart, result);
     draw_axes(&chart);
-    if (kind == CHART_LATENCY)
+    if (kind == CHART_LATENCY) {
+        draw_series(&chart, result, SERIES_WORST);
         draw_series(&chart, result, SERIES_TAIL);
+    }
     draw_series(&chart, result, SERIES_MAIN);
     fputs("</svg>\n", page);
 }

@@ -50,6 +50,7 @@ static struct sample sample_between(const struct bench_run *run, const struct re
         .throughput = (double)added.count / seconds,
         .median = histogram_percentile(&added, 0.5) / (double)MICROSECOND,
         .p99 = histogram_percentile(&added, 0.99) / (double)MICROSECOND,
+        .max = histogram_percentile(&added, 1) / (double)MICROSECOND,
         .recompilations = (double)(later->recompilations - earlier->recompilations) / seconds,
         .has_ddl = later->is_in_ddl || later->ddl_runs > earlier->ddl_runs,
     };

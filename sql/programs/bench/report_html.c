@@ -28,7 +28,7 @@ static const char head[] =
     "svg text { font-size: 12px; fill: var(--faint); }\n"
     "svg path { fill: none; stroke-width: 1.6; stroke-linejoin: round; stroke-linecap: round; }\n"
     "svg .grid { stroke: var(--rule); stroke-width: 1; }\n"
-    ".main { stroke: var(--main); }\n.tail { stroke: var(--tail); }\n"
+    ".main { stroke: var(--main); }\n.tail { stroke: var(--tail); }\n.worst { stroke: var(--faint); }\n"
     ".ddl { fill: var(--ddl); }\n.during-ddl { fill: var(--ddl); opacity: .12; }\n"
     ".wide { overflow-x: auto; }\n.wide table { width: 100%; font-size: .9em; }\n"
     "table { border-collapse: collapse; font-variant-numeric: tabular-nums; }\n"
@@ -100,6 +100,7 @@ static void write_charts(const struct bench_report *report, FILE *page, enum cha
     if (kind == CHART_LATENCY) {
         write_key(page, "main", "p50");
         write_key(page, "tail", "p99");
+        write_key(page, "faint", "max");
     }
     if (report->workload->ddl)
         write_key(page, "ddl", "DDL ran");

@@ -63,6 +63,7 @@ static void print_timeline(const struct bench_result *result)
         print_number(", ", "transactions_per_second", sample->throughput, false);
         print_number(", ", "p50_us", sample->median, false);
         print_number(", ", "p99_us", sample->p99, false);
+        print_number(", ", "max_us", sample->max, false);
         print_number(", ", "recompilations_per_second", sample->recompilations, false);
         printf(", \"ddl\": %s}", sample->has_ddl ? "true" : "false");
     }

@@ -66,6 +66,7 @@ struct sample {
     double throughput;
     double median;
     double p99;
+    double max;
     double recompilations; /* a second */
     bool has_ddl;
 };

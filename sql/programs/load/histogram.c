@@ -49,11 +49,14 @@ void histogram_merge(struct histogram *total, const struct histogram *part)
 void histogram_difference(struct histogram *added, const struct histogram *later,
                           const struct histogram *earlier)
 {
-    for (size_t bucket = 0; bucket < HISTOGRAM_BUCKETS; bucket++)
+    added->max = 0;
+    for (size_t bucket = 0; bucket < HISTOGRAM_BUCKETS; bucket++) {
         added->buckets[bucket] = later->buckets[bucket] - earlier->buckets[bucket];
+        if (added->buckets[bucket] > 0)
+            added->max = middle_of(bucket);
+    }
     added->count = later->count - earlier->count;
     added->sum = later->sum - earlier->sum;
-    added->max = later->max;
 }
 
 double histogram_mean(const struct histogram *histogram)

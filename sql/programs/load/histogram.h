@@ -28,7 +28,8 @@ struct histogram {
 
 void histogram_add(struct histogram *histogram, uint64_t nanoseconds);
 void histogram_merge(struct histogram *total, const struct histogram *part);
-/* What was added since `earlier` was merged from the same sources. The maximum stays that of the whole. */
+/* What was added since `earlier` was merged from the same sources. Its maximum is as rough as a percentile.
+ */
 void histogram_difference(struct histogram *added, const struct histogram *later,
                           const struct histogram *earlier);
 

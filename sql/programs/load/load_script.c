@@ -26,6 +26,7 @@ struct reader {
     struct load_script *script;
     struct variables *variables;
     size_t first_number;
+    size_t step_capacity;
     const char *next;
     size_t line;      /* of `next` */
     bool may_capture; /* the last step is SQL without its semicolon */
@@ -50,7 +51,10 @@ static char *copy_trimmed(const char *text, size_t length)
 static struct step *add_step(struct reader *reader, enum step_kind kind, const char *source, size_t length)
 {
     struct load_script *script = reader->script;
-    script->steps = resize_array(script->steps, script->step_count + 1, sizeof *script->steps);
+    if (script->step_count == reader->step_capacity) {
+        reader->step_capacity = 2 * reader->step_capacity + 1;
+        script->steps = resize_array(script->steps, reader->step_capacity, sizeof *script->steps);
+    }
     script->steps[script->step_count] = (struct step){
         .kind = kind,
         .number = reader->first_number + script->step_count,
@@ -136,6 +140,8 @@ static void add_placeholder(struct step *step, struct text *sql, size_t slot)
 {
     size_t count = ++step->placeholder_count;
     step->placeholders = resize_array(step->placeholders, count, sizeof *step->placeholders);
+    /* As in log_:client_id, where it is part of a name. */
+    step->takes_literals |= sql->length > 0 && sql->bytes[sql->length - 1] == '_';
     step->placeholders[count - 1] = (struct placeholder){.offset = sql->length, .slot = slot};
     text_append_character(sql, '?');
 }

@@ -38,7 +38,7 @@ struct step {
     char *sql;
     struct placeholder *placeholders;
     size_t placeholder_count;
-    bool takes_literals; /* DDL has no parameters: values are written into it, and it is compiled each time */
+    bool takes_literals; /* it can have no parameters: values are written in, and it is compiled each time */
     enum capture capture;
     char *capture_prefix;
 };

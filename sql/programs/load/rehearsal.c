@@ -10,7 +10,8 @@ struct rehearsal {
     struct client client;
     bool is_check;
     bool has_run_ddl;
-    bool has_skipped_ddl;          /* so a name that is unknown here may be known in the run */
+    bool has_skipped_writes;
+    bool is_unsure_of_schema;      /* so a name that is unknown here may be known in the run */
     const struct step *open_begin; /* of a transaction that certainly has not ended */
 };
 
@@ -50,6 +51,89 @@ static void follow_transactions(struct rehearsal *rehearsal, const struct step *
         rehearsal->open_begin = step->is_conditional ? NULL : step;
     else if (sql_starts_with(step->sql, "commit") || sql_starts_with(step->sql, "rollback"))
         rehearsal->open_begin = NULL;
+    rehearsal->is_unsure_of_schema |= rehearsal->has_run_ddl && sql_starts_with(step->sql, "rollback");
+}
+
+static bool changes_rows(pdk_statement_kind kind)
+{
+    return kind == PDK_STATEMENT_INSERT || kind == PDK_STATEMENT_UPDATE || kind == PDK_STATEMENT_DELETE ||
+           kind == PDK_STATEMENT_MERGE;
+}
+
+static const pdk_edge *find_edge(const pdk_edges *edges, pdk_object_kind dependent, pdk_object_kind provider)
+{
+    for (size_t i = 0; i < edges->count; i++) {
+        if (edges->items[i].dependent_kind == dependent && edges->items[i].provider_kind == provider)
+            return &edges->items[i];
+    }
+    return NULL;
+}
+
+static bool writes_a_table(const pdk_edges *edges)
+{
+    for (size_t i = 0; i < edges->count; i++) {
+        if (edges->items[i].type == PDK_EDGE_WRITES || edges->items[i].provider_kind == PDK_OBJECT_TEMP_TABLE)
+            return true;
+    }
+    return false;
+}
+
+/* The file behind a virtual table is not copied with the database. Edges do not tell what a trigger writes,
+ * so any trigger that uses a virtual table counts. */
+static bool stays_within_the_copy(struct client *client, pdk_stmt *stmt)
+{
+    if (option_value(client->workload->call, "in-place"))
+        return true;
+    pdk_object statement = {.kind = PDK_OBJECT_STATEMENT, .id = pdk_statement_id(stmt)};
+    pdk_edges *own = NULL;
+    pdk_edges *all = NULL;
+    bool stays = pdk_list_edges(client->conn, &(pdk_edge_filter){.dependent = &statement}, &own) == PDK_OK;
+    if (stays && find_edge(own, PDK_OBJECT_STATEMENT, PDK_OBJECT_TRIGGER))
+        stays = pdk_list_edges(client->conn, NULL, &all) == PDK_OK;
+
+    const pdk_edge *outside = NULL;
+    if (!stays)
+        fault_from_database(&client->fault, client->conn);
+    else if (all)
+        outside = find_edge(all, PDK_OBJECT_TRIGGER, PDK_OBJECT_VIRTUAL_TABLE);
+    else if (!writes_a_table(own))
+        outside = find_edge(own, PDK_OBJECT_STATEMENT, PDK_OBJECT_VIRTUAL_TABLE);
+    if (outside)
+        stays =
+            fault_raise(&client->fault, "25006",
+                        "the virtual table %s has no temporary copy; to let it be changed, add --in-place",
+                        outside->provider);
+    pdk_edges_free(own);
+    pdk_edges_free(all);
+    return stays;
+}
+
+/* The last three: rows break a new foreign key, CHECK or NOT NULL. */
+static bool is_about_rows(const char *sqlstate)
+{
+    static const char *const starts[] = {"22", "23", "X0Y45", "X0Y59", "X0Y80"};
+    for (size_t i = 0; i < COUNT_OF(starts); i++) {
+        if (strncmp(sqlstate, starts[i], strlen(starts[i])) == 0)
+            return true;
+    }
+    return false;
+}
+
+static bool rehearse_ddl(struct rehearsal *rehearsal, const struct step *step, pdk_stmt *stmt)
+{
+    struct client *client = &rehearsal->client;
+    rehearsal->is_unsure_of_schema |= step->is_conditional || pdk_parameter_count(stmt) > 0;
+    if (rehearsal->is_unsure_of_schema)
+        return true;
+    rehearsal->has_run_ddl = true;
+    if (pdk_execute(stmt) == PDK_OK)
+        return true;
+
+    const char *sqlstate = pdk_sqlstate(client->conn);
+    bool may_need_other_rows = rehearsal->has_skipped_writes && is_about_rows(sqlstate);
+    rehearsal->is_unsure_of_schema = true;
+    return may_need_other_rows || workload_allows(client->workload, sqlstate) ||
+           fault_from_database(&client->fault, client->conn);
 }
 
 static bool rehearse_compiled(struct rehearsal *rehearsal, const struct step *step, pdk_stmt *stmt)
@@ -65,16 +149,13 @@ static bool rehearse_compiled(struct rehearsal *rehearsal, const struct step *st
         client_capture(client, step, stmt, false);
     follow_transactions(rehearsal, step);
 
+    if (changes_rows(kind)) {
+        rehearsal->has_skipped_writes = true;
+        return stays_within_the_copy(client, stmt);
+    }
     bool sets_schema =
         sql_starts_with(step->sql, "set schema") || sql_starts_with(step->sql, "set current schema");
-    if (kind != PDK_STATEMENT_DDL && !step->takes_literals && !sets_schema)
-        return true;
-    rehearsal->has_skipped_ddl |= step->is_conditional || pdk_parameter_count(stmt) > 0;
-    if (rehearsal->has_skipped_ddl)
-        return true;
-    rehearsal->has_run_ddl = true;
-    return pdk_execute(stmt) == PDK_OK || workload_allows(client->workload, pdk_sqlstate(client->conn)) ||
-           fault_from_database(&client->fault, client->conn);
+    return (kind != PDK_STATEMENT_DDL && !sets_schema) || rehearse_ddl(rehearsal, step, stmt);
 }
 
 /* Without its columns, a query may have set any variable. */
@@ -94,7 +175,7 @@ static bool rehearse_sql(struct rehearsal *rehearsal, const struct step *step)
             return false;
         has_unknown_value |= value.type == SCALAR_NULL;
     }
-    rehearsal->has_skipped_ddl |= step->takes_literals && (has_unknown_value || step->is_conditional);
+    rehearsal->is_unsure_of_schema |= step->takes_literals && (has_unknown_value || step->is_conditional);
     if (step->takes_literals && has_unknown_value)
         return true;
 
@@ -103,7 +184,7 @@ static bool rehearse_sql(struct rehearsal *rehearsal, const struct step *step)
         if (step->capture != CAPTURE_NOTHING)
             forget_variables(&client->variables);
         return strcmp(client->fault.sqlstate, SYNTAX_ERROR) != 0 &&
-               (rehearsal->has_skipped_ddl || workload_allows(client->workload, client->fault.sqlstate));
+               (rehearsal->is_unsure_of_schema || workload_allows(client->workload, client->fault.sqlstate));
     }
     bool succeeded = rehearse_compiled(rehearsal, step, stmt);
     pdk_finalize(stmt);
