@@ -3,8 +3,15 @@
 #define CORE_BASE_BUFFER_H
 
 #include <stddef.h>
+#include <stdint.h>
 
 #include "core/base/memory.h"
+
+/* A stretch of memory that belongs to somebody else. */
+struct bytes {
+    const uint8_t *start;
+    size_t length;
+};
 
 struct buffer {
     char *bytes;

@@ -7,6 +7,7 @@
 
 #include "core/catalog/encoding.h"
 #include "core/storage/read_set.h"
+#include "core/value/record_write.h"
 #include "core/value/verify.h"
 
 #define SCAN_BATCH 16
@@ -145,12 +146,12 @@ bool stores_verify_loaded(const struct catalog *catalog)
 static struct record *build_record(struct session *session, enum catalog_store store,
                                    const struct value *values)
 {
-    uint32_t length;
-    if (!record_measure(session->error, shape_of(store), values, NULL, &length))
+    struct record_draft draft;
+    if (!record_draft(session->error, shape_of(store), values, NULL, RECORD_COPIES, &draft))
         return NULL;
-    struct record *record = row_allocate(session, length);
+    struct record *record = row_allocate(session, draft.size);
     if (record)
-        record_write(shape_of(store), values, NULL, record);
+        record_write(&draft, record);
     return record;
 }
 

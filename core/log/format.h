@@ -109,6 +109,7 @@ enum change_code {
     CHANGE_PATCH = 3,   /* row, offset, length, bytes */
     CHANGE_DELETE = 4,  /* row */
     CHANGE_COUNTER = 5, /* the counter has been drawn at least this often */
+    CHANGE_REBUILD = 6, /* row, new length, count, so many (start, length, old start), length, other bytes */
 };
 
 #endif

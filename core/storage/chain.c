@@ -5,6 +5,7 @@
 #include "core/storage/garbage.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
+#include "core/storage/lender.h"
 #include "core/storage/resource.h"
 #include "shm/inject.h"
 #include "shm/rcu.h"
@@ -129,7 +130,11 @@ static void cut(const struct chain *chain, struct version *newer, const struct v
     for (struct version *gone = first; gone != rest; gone = version_older(session, gone)) {
         if (version_kind(gone) == VERSION_DATA)
             remove_entries(chain, gone);
-        rcu_retire(&session->peer, shm_ref_of(&session->peer, gone));
+        const struct version *lender = lender_left_by(&session->peer, gone, chain_newest(chain), rest);
+        if (lender)
+            rcu_retire(&session->peer, shm_ref_of(&session->peer, lender));
+        if (!lender_is_needed(&session->peer, gone, chain_newest(chain), rest))
+            rcu_retire(&session->peer, shm_ref_of(&session->peer, gone));
     }
 }
 
@@ -141,7 +146,7 @@ static bool is_own_since(const struct session *session, const struct version *ve
 static void turn_into_lock(const struct chain *chain, struct version *version)
 {
     bool had_entries = version_kind(version) == VERSION_DATA;
-    version->tag = version_tag(version_write_number(version), VERSION_LOCK);
+    version_set_pending(version, chain->session->peer.index, version_write_number(version), VERSION_LOCK);
     CRASH_POINT(version_made_a_lock_still_indexed);
     if (had_entries)
         remove_entries(chain, version);
@@ -170,7 +175,9 @@ static void undo_without_latch(struct session *session, struct store *store, row
     for (; is_to_be_undone(session, version, first); version = version_older(session, version)) {
         if (store->id == RESOURCE_STORE_ID && version_kind(version) == VERSION_DATA)
             resource_release(session, version_record(version));
-        version->tag = version_tag(version_write_number(has_earlier_write ? rest : version), VERSION_LOCK);
+        if (version_is_own(session, version))
+            version_set_pending(version, session->peer.index,
+                                version_write_number(has_earlier_write ? rest : version), VERSION_LOCK);
     }
     if (has_earlier_write || (keep_lock && rest))
         return;
@@ -179,10 +186,10 @@ static void undo_without_latch(struct session *session, struct store *store, row
     /* The newest goes last: while it is pending, a cleaner can find the others behind it. */
     version = version_older(session, newest);
     for (; is_to_be_undone(session, version, first); version = version_older(session, version)) {
-        atomic_store_explicit(&version->stamp, stamp, memory_order_release);
+        version_set_stamp(version, stamp);
         CRASH_POINT(undone_versions_partly_released);
     }
-    atomic_store_explicit(&newest->stamp, stamp, memory_order_release);
+    version_set_stamp(newest, stamp);
     garbage_note(session, store->id, id, stamp);
 }
 
@@ -224,10 +231,10 @@ bool chain_stamp(struct session *session, struct store *store, row_id id, uint64
          older = version_older(session, older)) {
         if (!version_is_own(session, older) && version_stamp(older) != stamp)
             break;
-        atomic_store_explicit(&older->stamp, stamp, memory_order_release);
+        version_set_stamp(older, stamp);
         CRASH_POINT(row_partly_stamped);
     }
-    atomic_store_explicit(&newest->stamp, stamp, memory_order_release);
+    version_set_stamp(newest, stamp);
     return replaces;
 }
 

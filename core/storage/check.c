@@ -27,6 +27,20 @@ static bool chain_is_in_order(const struct session *session, row_head head)
     return true;
 }
 
+static bool loans_of_chain_are_sound(const struct session *session, row_head head)
+{
+    const struct version *version = version_newest(session, head);
+    for (; version; version = version_older(session, version)) {
+        struct loans loans;
+        loans_read(version_record(version), &loans);
+        if (loans.lender &&
+            (record_borrows(loans.lender) || !loans_are_sound(&loans, record_size(loans.lender)) ||
+             loans_record_size(&loans) != record_size(version_record(version))))
+            return false;
+    }
+    return true;
+}
+
 bool check_store(struct session *session, const struct view *view, struct store *store, uint64_t *rows)
 {
     uint64_t end = store->row_count;
@@ -39,11 +53,15 @@ bool check_store(struct session *session, const struct view *view, struct store 
         rcu_enter(&session->peer);
         row_head head = heads_read(session, store, (row_id)id);
         bool is_in_order = chain_is_in_order(session, head);
+        bool has_its_bytes = is_in_order && loans_of_chain_are_sound(session, head);
         *rows += is_in_order && version_visible_record(session, view, head);
         rcu_exit(&session->peer);
         if (!is_in_order)
             return error_raise(session->error, "XX001", "the versions of row %" PRIu64 " are out of order",
                                id);
+        if (!has_its_bytes)
+            return error_raise(session->error, "XX001",
+                               "row %" PRIu64 " has lost bytes that its versions share", id);
     }
     uint64_t tally = 0;
     if (tally_read(session, view, store, &tally) && tally != *rows)

@@ -1,5 +1,6 @@
 #include "core/storage/heads.h"
 
+#include "core/storage/lender.h"
 #include "core/storage/version.h"
 #include "shm/heap.h"
 #include "shm/inject.h"
@@ -142,9 +143,13 @@ static void free_versions(struct peer *peer, _Atomic row_head *heads)
     for (uint32_t i = 0; i < ROWS_PER_PAGE; i++) {
         shm_ref ref = head_ref(atomic_load_explicit(&heads[i], memory_order_relaxed));
         while (ref) {
-            shm_ref older = ((struct version *)shm_at(peer, ref))->older;
+            const struct version *version = shm_at(peer, ref);
+            shm_ref older = version_older_ref(version);
+            const struct version *lender = lender_left_by(peer, version, NULL, NULL);
             atomic_store_explicit(&heads[i], head_make(older, 0), memory_order_relaxed);
             atomic_signal_fence(memory_order_seq_cst);
+            if (lender)
+                heap_free(peer, shm_ref_of(peer, lender));
             heap_free(peer, ref);
             ref = older;
         }

@@ -77,9 +77,9 @@ static bool column_is_identical(const struct key_column *column, const struct re
     if (place->is_added || record_is_null(left, place) != record_is_null(right, place))
         return false;
     if (column->width == sizeof(int32_t))
-        return record_int32(left, place->offset) == record_int32(right, place->offset);
+        return load_int32(record_fixed(left, place)) == load_int32(record_fixed(right, place));
     if (column->width > 0)
-        return memcmp(left->bytes + place->offset, right->bytes + place->offset, column->width) == 0;
+        return memcmp(record_fixed(left, place), record_fixed(right, place), column->width) == 0;
 
     struct value left_value;
     struct value right_value;

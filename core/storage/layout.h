@@ -41,6 +41,7 @@ struct store {
     row_id resource_row;
     _Atomic uint32_t gate;              /* the slot, plus one, of the DDL that shuts out writers */
     _Atomic bool may_be_shared;         /* set behind the gate; cleared by a writer that finds no sharer */
+    bool has_loaded_loans;              /* see load_rebuild_row() */
     _Atomic shm_ref indexes;            /* struct index_list, replaced whole */
     _Atomic shm_ref pages[PAGE_LEVELS]; /* level n holds the offsets of 2^n pages of heads */
 
@@ -63,18 +64,18 @@ enum version_kind {
 
 /* Until its commit a version's stamp is this bit and its writer's slot. */
 #define STAMP_IS_PENDING ((uint64_t)1 << 63)
-/* Below every snapshot. */
-#define STAMP_LOADED ((uint64_t)1)
+/* Below every snapshot. Like every commit's stamp, it is a multiple of 8. */
+#define STAMP_LOADED ((uint64_t)8)
 
-#define VERSION_KIND_BITS 2
-#define MAX_WRITES ((uint32_t)1 << (32 - VERSION_KIND_BITS))
+#define MAX_WRITES ((uint32_t)1 << 30)
 
-/* The record follows `tag` directly. Nothing in it changes once the version is linked. */
+/* The record follows the header directly, and nothing in it changes once the version is linked. A row's
+ * first version needs no `older`, and usually has a compact header: the low six bytes of `state` alone.
+ * Use the functions of version.h. */
 struct version {
-    _Atomic uint64_t stamp; /* its writer, or that writer's cleaner, sets it at commit */
-    _Atomic shm_ref older;  /* changed under the row's latch */
-    _Atomic uint32_t tag;   /* its number in its transaction's write set, and below that its kind */
-    uint32_t record_length;
+    _Atomic uint64_t state;        /* its writer, or that writer's cleaner, changes it */
+    _Atomic shm_ref older;         /* changed under the row's latch */
+    _Atomic uint32_t write_number; /* in its transaction's write set */
 };
 
 struct index_list {

@@ -6,6 +6,7 @@
 #include "core/storage/directory.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_build.h"
+#include "core/storage/lender.h"
 #include "core/storage/resource.h"
 #include "core/storage/version.h"
 #include "shm/heap.h"
@@ -34,62 +35,125 @@ static bool open_resource(struct session *session, struct store *resources, stru
     return directory_add_store(session, resource.store_id, row.id) != NULL;
 }
 
-bool load_put_row(struct session *session, struct store *store, row_id id, struct bytes record)
+static struct record *allocate(struct session *session, uint32_t size)
 {
-    if (id >= MAX_ROWS || record.length > RECORD_MAX_LENGTH)
+    shm_ref ref = heap_allocate(&session->peer, version_footprint(HEADER_COMPACT, size));
+    return ref ? version_create(shm_at(&session->peer, ref), HEADER_COMPACT, size, STAMP_LOADED) : NULL;
+}
+
+/* Frees what the row had, but for what `record` borrows. With NULL the row is left empty. */
+static void replace(struct session *session, _Atomic row_head *head, const struct record *record)
+{
+    struct peer *peer = &session->peer;
+    const struct version *old = version_newest(session, atomic_load_explicit(head, memory_order_relaxed));
+    const struct version *version = record ? version_of_record(record) : NULL;
+    atomic_store_explicit(head, version ? head_make(shm_ref_of(peer, version), 0) : 0, memory_order_relaxed);
+    if (!old)
+        return;
+    const struct version *lender = lender_left_by(peer, old, version, NULL);
+    if (lender)
+        heap_free(peer, shm_ref_of(peer, lender));
+    if (!versions_hold(peer, version, NULL, old))
+        heap_free(peer, shm_ref_of(peer, old));
+}
+
+/* NULL if there is no such row. */
+static struct record *loaded_record(struct session *session, const struct store *store, row_id id)
+{
+    const struct version *version = version_newest(session, heads_read(session, store, id));
+    return version ? version_record(version) : NULL;
+}
+
+bool load_put_row(struct session *session, struct store *store, row_id id, struct bytes bytes)
+{
+    if (id >= MAX_ROWS || bytes.length > RECORD_MAX_LENGTH)
         return raise_misfit(session, store, id);
     _Atomic row_head *head = heads_provide(session, store, id);
     if (!head)
         return false;
-    shm_ref old = head_ref(atomic_load_explicit(head, memory_order_relaxed));
-    if (old && store->id == RESOURCE_STORE_ID)
+    if (store->id == RESOURCE_STORE_ID && head_ref(atomic_load_explicit(head, memory_order_relaxed)))
         return raise_misfit(session, store, id);
-    struct version *version =
-        version_at(session, heap_allocate(&session->peer, sizeof *version + record.length));
-    if (!version)
+    struct record *record = allocate(session, (uint32_t)bytes.length);
+    if (!record)
         return false;
 
-    atomic_init(&version->stamp, STAMP_LOADED);
-    atomic_init(&version->older, 0);
-    atomic_init(&version->tag, version_tag(0, VERSION_DATA));
-    version->record_length = (uint32_t)record.length;
-    memcpy(version_record(version)->bytes, record.start, record.length);
-    atomic_store_explicit(head, head_make(shm_ref_of(&session->peer, version), 0), memory_order_relaxed);
-    if (old)
-        heap_free(&session->peer, old);
-    else
+    memcpy(record->bytes, bytes.start, bytes.length);
+    record_recognise(record);
+    if (!head_ref(atomic_load_explicit(head, memory_order_relaxed)))
         store->tally++;
+    replace(session, head, record);
     if (id >= atomic_load_explicit(&store->row_count, memory_order_relaxed))
         atomic_store_explicit(&store->row_count, (uint64_t)id + 1, memory_order_relaxed);
-    return store->id != RESOURCE_STORE_ID ||
-           open_resource(session, store, (struct row){version_record(version), id});
+    return store->id != RESOURCE_STORE_ID || open_resource(session, store, (struct row){record, id});
 }
 
+/* Nobody else has the lender, so borrowed bytes are patched where they lie. */
 bool load_patch_row(struct session *session, struct store *store, row_id id, uint64_t offset,
                     struct bytes patch)
 {
-    struct version *version = version_newest(session, heads_read(session, store, id));
-    if (!version || store->id == RESOURCE_STORE_ID || offset > version->record_length ||
-        patch.length > version->record_length - offset)
+    struct record *record = loaded_record(session, store, id);
+    if (!record || store->id == RESOURCE_STORE_ID || offset > record_length(record) ||
+        patch.length > record_length(record) - offset)
         return raise_misfit(session, store, id);
-    memcpy(version_record(version)->bytes + offset, patch.start, patch.length);
+    for (size_t done = 0; done < patch.length;) {
+        struct bytes stretch = record_stretch(record, (uint32_t)(offset + done));
+        size_t step = stretch.length < patch.length - done ? stretch.length : patch.length - done;
+        memcpy((uint8_t *)stretch.start, patch.start + done, step);
+        done += step;
+    }
+    record_recognise(record);
+    return true;
+}
+
+static struct record *end_loans(struct session *session, _Atomic row_head *head,
+                                const struct record *borrower)
+{
+    struct record *record = allocate(session, record_length(borrower));
+    if (!record)
+        return NULL;
+    record_copy_out(borrower, 0, record_length(borrower), record->bytes);
+    record_recognise(record);
+    replace(session, head, record);
+    return record;
+}
+
+/* The row borrows as it did when it was written, or replaying would copy a large value for every update.
+ * Later patches can move values across the edges of its loans, so load_finish() puts it in one piece. */
+bool load_rebuild_row(struct session *session, struct store *store, row_id id, struct loans *loans,
+                      struct bytes own)
+{
+    const struct record *old = loaded_record(session, store, id);
+    if (!old || store->id == RESOURCE_STORE_ID || !loans_are_sound(loans, record_length(old)) ||
+        own.length != loans->length - loans_total(loans))
+        return raise_misfit(session, store, id);
+    _Atomic row_head *head = heads_find(session, store, id);
+    loans->lender = old;
+    if (record_borrows(old) && !loans_move_to_lender(loans))
+        loans->lender = end_loans(session, head, old);
+    struct record *record = loans->lender ? allocate(session, loans_record_size(loans)) : NULL;
+    if (!record)
+        return false;
+
+    memcpy(record->bytes, own.start, own.length);
+    loans_attach(loans, record);
+    replace(session, head, record);
+    store->has_loaded_loans = true;
     return true;
 }
 
 bool load_delete_row(struct session *session, struct store *store, row_id id)
 {
     struct peer *peer = &session->peer;
-    struct version *version = version_newest(session, heads_read(session, store, id));
-    if (!version)
+    const struct record *record = loaded_record(session, store, id);
+    if (!record)
         return raise_misfit(session, store, id);
     if (store->id == RESOURCE_STORE_ID) {
         rcu_enter(peer);
-        resource_release(session, version_record(version));
+        resource_release(session, record);
         rcu_exit(peer);
         (void)rcu_reclaim(peer);
     }
-    atomic_store_explicit(heads_find(session, store, id), 0, memory_order_relaxed);
-    heap_free(peer, shm_ref_of(peer, version));
+    replace(session, heads_find(session, store, id), NULL);
     store->tally--;
     return true;
 }
@@ -127,6 +191,26 @@ static bool list_free_rows(void *session, struct store *store)
     return true;
 }
 
+struct loan_ending {
+    struct session *session;
+    bool is_done;
+};
+
+static bool end_loans_of_store(void *context, struct store *store)
+{
+    struct loan_ending *ending = context;
+    struct session *session = ending->session;
+    for (uint64_t id = 0; store->has_loaded_loans && ending->is_done && id < store->row_count; id++) {
+        _Atomic row_head *head = heads_find(session, store, (row_id)id);
+        const struct record *record = loaded_record(session, store, (row_id)id);
+        if (!head)
+            id += ROWS_PER_PAGE - 1;
+        else if (record && record_borrows(record))
+            ending->is_done = end_loans(session, head, record) != NULL;
+    }
+    return ending->is_done;
+}
+
 static bool build_indexes(struct session *session)
 {
     struct view everything = {.stamp = STAMP_LOADED};
@@ -145,6 +229,10 @@ static bool build_indexes(struct session *session)
 
 bool load_finish(struct session *session)
 {
+    struct loan_ending ending = {session, true};
+    directory_for_each_store(session, end_loans_of_store, &ending);
+    if (!ending.is_done)
+        return false;
     directory_for_each_store(session, list_free_rows, session);
     return build_indexes(session);
 }

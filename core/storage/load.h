@@ -6,9 +6,12 @@
 #include "core/storage/layout.h"
 
 bool load_begin(struct session *session);
-bool load_put_row(struct session *session, struct store *store, row_id id, struct bytes record);
+bool load_put_row(struct session *session, struct store *store, row_id id, struct bytes bytes);
 bool load_patch_row(struct session *session, struct store *store, row_id id, uint64_t offset,
                     struct bytes patch);
+/* The loans are from the row as it is, and `own` is the rest of its new bytes. */
+bool load_rebuild_row(struct session *session, struct store *store, row_id id, struct loans *loans,
+                      struct bytes own);
 bool load_delete_row(struct session *session, struct store *store, row_id id);
 void load_counter(struct store *store, uint64_t draws);
 bool load_finish(struct session *session);

@@ -26,7 +26,7 @@ struct __attribute__((packed)) stored_column {
 
 bool resource_read(const struct record *record, struct resource *resource)
 {
-    if (record->length < sizeof *resource)
+    if (record_size(record) < sizeof *resource)
         return false;
     memcpy(resource, record->bytes, sizeof *resource);
     return resource->kind <= STORAGE_INDEX && resource->store_id > RESOURCE_STORE_ID;
@@ -143,7 +143,7 @@ struct index *resource_make_index(struct session *session, struct store *store, 
 
     /* The block ends with a copy of the stored columns, where the missing values point. */
     size_t fixed_size = sizeof(struct index) + resource.column_count * sizeof(struct key_column);
-    size_t stored_size = row.record->length - sizeof resource;
+    size_t stored_size = record_size(row.record) - sizeof resource;
     shm_ref ref = heap_allocate_zeroed(peer, fixed_size + stored_size);
     if (!ref)
         return NULL;

@@ -31,10 +31,14 @@ bool row_scan_open(struct row_scan *scan, struct session *session, const struct 
 /* Fills `rows` and returns how many; fewer than `capacity` only at the end. */
 size_t row_scan_next(struct row_scan *scan, struct row *rows, size_t capacity);
 
-/* Room in the region for a record, with its length set. Fill it and hand it to row_insert() or
+/* Room in the region for a record, with its size set. Fill it and hand it to row_insert() or
  * row_update(), which own it from then on even if they fail, or give it back with row_discard(). */
-struct record *row_allocate(struct session *session, uint32_t length);
+struct record *row_allocate(struct session *session, uint32_t size);
+struct record *row_allocate_new(struct session *session, uint32_t size); /* smaller; for row_insert() only */
 void row_discard(struct session *session, struct record *record);
+
+/* Before a commit. Raises 40001 if its stamp might not fit what row_allocate_new() gave. */
+bool row_check_stamp_fits(struct session *session);
 
 /* These keep the indexes in step, but leave uniqueness to index_check_unique(). `id` may be NULL. */
 bool row_insert(struct session *session, struct store *store, struct record *record, row_id *id);

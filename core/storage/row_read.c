@@ -76,8 +76,9 @@ static size_t collect_visible(const struct row_scan *scan, const _Atomic row_hea
         if (!head_ref(head))
             continue;
         const struct version *newest = (const struct version *)(base + head_ref(head));
-        const struct record *record = version_is_plainly_visible(newest, stamp)
-                                          ? version_record(newest)
+        uint64_t state = version_state(newest);
+        const struct record *record = state_is_plainly_visible(state, stamp)
+                                          ? state_record(newest, state)
                                           : version_search_visible(scan->session, scan->view, newest);
         if (record)
             *next++ = (struct row){record, id};

@@ -28,17 +28,35 @@ enum step {
     STEP_STALE
 };
 
-struct record *row_allocate(struct session *session, uint32_t length)
+static inline struct record *allocate(struct session *session, enum version_header header, uint32_t size)
 {
-    size_t size = sizeof(struct version) + length;
-    shm_ref ref = heap_allocate(&session->peer, size);
+    size_t footprint = version_footprint(header, size);
+    shm_ref ref = heap_allocate(&session->peer, footprint);
     if (!ref && error_is(session->error, "53200") && garbage_collect_everything(session))
-        ref = heap_allocate(&session->peer, size);
-    if (!ref)
-        return NULL;
-    struct version *version = shm_at(&session->peer, ref);
-    version->record_length = length;
-    return version_record(version);
+        ref = heap_allocate(&session->peer, footprint);
+    return ref ? version_create(shm_at(&session->peer, ref), header, size, 0) : NULL;
+}
+
+struct record *row_allocate(struct session *session, uint32_t size)
+{
+    return allocate(session, HEADER_FULL, size);
+}
+
+struct record *row_allocate_new(struct session *session, uint32_t size)
+{
+    struct txn *txn = &session->txn;
+    if (txn->open_statements > 1 || txn->last_stamp_seen > LAST_COMPACT_WRITE)
+        return row_allocate(session, size);
+    txn->has_compact_versions = true;
+    return allocate(session, HEADER_COMPACT, size);
+}
+
+bool row_check_stamp_fits(struct session *session)
+{
+    return !session->txn.has_compact_versions || txn_last_stamp(session) <= LAST_COMPACT_COMMIT ||
+           error_raise(
+               session->error, "40001",
+               "the transaction was open for 16 TB of others' commits and was rolled back; run it again");
 }
 
 static void discard(struct session *session, struct version *version)
@@ -54,9 +72,10 @@ void row_discard(struct session *session, struct record *record)
 
 static struct version *allocate_without_record(struct session *session)
 {
-    struct version *version = version_at(session, heap_allocate_reserved(&session->peer, sizeof *version));
+    struct version *version =
+        version_at(session, heap_allocate_reserved(&session->peer, version_footprint(HEADER_FULL, 0)));
     if (version)
-        version->record_length = 0;
+        version_create(version, HEADER_FULL, 0, 0);
     return version;
 }
 
@@ -64,9 +83,9 @@ static struct version *allocate_without_record(struct session *session)
 static bool note_version(struct session *session, struct store *store, row_id id, struct version *version,
                          enum version_kind kind, shm_ref older)
 {
-    atomic_init(&version->stamp, own_pending_stamp(session));
-    atomic_init(&version->older, older);
-    atomic_init(&version->tag, version_tag(session->txn.write_count, kind));
+    version_set_pending(version, session->peer.index, session->txn.write_count, kind);
+    if (older)
+        atomic_init(&version->older, older);
     if (!write_set_note(session, store, id))
         return false;
     CRASH_POINT(row_noted_not_linked);
@@ -98,6 +117,14 @@ bool row_insert(struct session *session, struct store *store, struct record *rec
     return is_indexed;
 }
 
+static uint32_t garbage_left(const struct version *replaced, const struct version *version)
+{
+    const struct record *record = version_record(replaced);
+    if (!record_borrows(version_record(version)))
+        return record_length(record);
+    return record_borrows(record) ? record_size(record) : 0;
+}
+
 static enum step link_version(struct session *session, struct change *change, _Atomic row_head *head,
                               row_head seen_head, const struct version *current)
 {
@@ -116,7 +143,7 @@ static enum step link_version(struct session *session, struct change *change, _A
     CRASH_POINT(row_replaced_not_indexed);
     change->version = NULL;
     session->txn.has_garbage = true;
-    session->txn.garbage_bytes += current->record_length;
+    session->txn.garbage_bytes += garbage_left(current, version);
     if (change->kind != VERSION_DATA)
         return STEP_DONE;
     struct row row = {version_record(version), change->seen.id};

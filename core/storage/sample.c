@@ -48,11 +48,11 @@ static size_t pick_records(const struct session *session, const struct store *st
             pick_version(session, store, i * ids / capacity, (i + 1) * ids / capacity);
         __builtin_prefetch(version);
         if (version)
-            records[picked++] = version_record(version);
+            records[picked++] = (const struct record *)version; /* not read until all are asked for */
     }
     size_t live = 0;
     for (size_t i = 0; i < picked; i++) {
-        const struct version *version = version_skip_locks(session, version_of_record(records[i]));
+        const struct version *version = version_skip_locks(session, (struct version *)records[i]);
         if (version && version_kind(version) == VERSION_DATA)
             records[live++] = version_record(version);
     }

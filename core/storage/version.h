@@ -1,9 +1,37 @@
 /* Row versions: a chain per row, newest first. Only one transaction's versions can be pending, and
- * they are at the front. Chains are followed inside a read section. */
+ * they are at the front. Chains are followed inside a read section.
+ *
+ * A version's state is:   63..5 payload | 4..3 kind | 2 pending | 1 the record has a prefix | 0 full header
+ *
+ * The payload is the commit stamp in eighths or, while it is pending, the writer's slot and above that the
+ * write number. In a compact header it ends at bit 47, and the record begins there. */
 #ifndef CORE_STORAGE_VERSION_H
 #define CORE_STORAGE_VERSION_H
 
 #include "core/storage/layout.h"
+
+#define VERSION_IS_FULL ((uint64_t)1)
+#define VERSION_HAS_PREFIX ((uint64_t)2)
+#define VERSION_IS_PENDING ((uint64_t)4)
+#define VERSION_KIND_SHIFT 3
+#define VERSION_KIND_BITS ((uint64_t)3 << VERSION_KIND_SHIFT)
+#define VERSION_PAYLOAD_SHIFT 5
+#define STAMP_UNIT 8U
+
+#define COMPACT_HEADER_SIZE 6U
+#define FULL_HEADER_SIZE 20U
+#define COMPACT_STATE_BITS (((uint64_t)1 << 8 * COMPACT_HEADER_SIZE) - 1)
+
+/* A compact header holds stamps below 64 TB of log. None is made after half of that, and a transaction that
+ * made one cannot commit after three quarters. */
+#define COMPACT_STAMPS_END (((COMPACT_STATE_BITS >> VERSION_PAYLOAD_SHIFT) + 1) * STAMP_UNIT)
+#define LAST_COMPACT_WRITE (COMPACT_STAMPS_END / 2)
+#define LAST_COMPACT_COMMIT (COMPACT_STAMPS_END / 4 * 3)
+
+enum version_header {
+    HEADER_COMPACT,
+    HEADER_FULL
+};
 
 static inline shm_ref head_ref(row_head head)
 {
@@ -30,40 +58,122 @@ static inline struct version *version_newest(const struct session *session, row_
     return version_at(session, head_ref(head));
 }
 
+static inline uint64_t version_state(const struct version *version)
+{
+    return atomic_load_explicit(&version->state, memory_order_acquire);
+}
+
+static inline uint64_t state_bits(uint64_t state)
+{
+    return state & VERSION_IS_FULL ? UINT64_MAX : COMPACT_STATE_BITS;
+}
+
+static inline uint64_t state_payload(uint64_t state)
+{
+    return (state & state_bits(state)) >> VERSION_PAYLOAD_SHIFT;
+}
+
+static inline shm_ref version_older_ref(const struct version *version)
+{
+    if (!(version_state(version) & VERSION_IS_FULL))
+        return 0;
+    return atomic_load_explicit(&version->older, memory_order_acquire);
+}
+
 static inline struct version *version_older(const struct session *session, const struct version *version)
 {
-    return version_at(session, atomic_load_explicit(&version->older, memory_order_acquire));
+    return version_at(session, version_older_ref(version));
 }
 
 static inline uint64_t version_stamp(const struct version *version)
 {
-    return atomic_load_explicit(&version->stamp, memory_order_acquire);
+    uint64_t state = version_state(version);
+    if (state & VERSION_IS_PENDING)
+        return STAMP_IS_PENDING | (state_payload(state) & ((1U << TOKEN_SLOT_BITS) - 1));
+    return state_payload(state) * STAMP_UNIT;
 }
 
 static inline enum version_kind version_kind(const struct version *version)
 {
-    uint32_t tag = atomic_load_explicit(&version->tag, memory_order_relaxed);
-    return (enum version_kind)(tag & ((1U << VERSION_KIND_BITS) - 1));
+    return (enum version_kind)((version_state(version) & VERSION_KIND_BITS) >> VERSION_KIND_SHIFT);
 }
 
+/* A compact header forgets it at the commit. That matters only to a statement that was open at the write
+ * and outlives the commit, so none is made beside another open statement. */
 static inline uint32_t version_write_number(const struct version *version)
 {
-    return atomic_load_explicit(&version->tag, memory_order_relaxed) >> VERSION_KIND_BITS;
+    uint64_t state = version_state(version);
+    if (state & VERSION_IS_FULL)
+        return atomic_load_explicit(&version->write_number, memory_order_relaxed);
+    return state & VERSION_IS_PENDING ? (uint32_t)(state_payload(state) >> TOKEN_SLOT_BITS) : 0;
 }
 
-static inline uint32_t version_tag(uint32_t write_number, enum version_kind kind)
+static inline size_t state_header_size(uint64_t state)
 {
-    return write_number << VERSION_KIND_BITS | kind;
+    return COMPACT_HEADER_SIZE + (state & VERSION_IS_FULL) * (FULL_HEADER_SIZE - COMPACT_HEADER_SIZE);
+}
+
+static inline struct record *state_record(const struct version *version, uint64_t state)
+{
+    size_t prefix = (state & VERSION_HAS_PREFIX) * (sizeof(uint32_t) / VERSION_HAS_PREFIX);
+    return (struct record *)((const char *)version + state_header_size(state) + prefix);
 }
 
 static inline struct record *version_record(const struct version *version)
 {
-    return (struct record *)&version->record_length;
+    return state_record(version, version_state(version));
 }
 
+/* Versions are aligned, so the record's address tells which header it follows. */
 static inline struct version *version_of_record(const struct record *record)
 {
-    return (struct version *)((const char *)record - offsetof(struct version, record_length));
+    char *room = record_room(record);
+    bool is_compact = (uintptr_t)room % alignof(struct version) == COMPACT_HEADER_SIZE;
+    return (struct version *)(room - (is_compact ? COMPACT_HEADER_SIZE : FULL_HEADER_SIZE));
+}
+
+static inline size_t version_footprint(enum version_header header, uint32_t size)
+{
+    return (header == HEADER_FULL ? FULL_HEADER_SIZE : COMPACT_HEADER_SIZE) + record_footprint(size);
+}
+
+/* Starts a version in a block of version_footprint() bytes. It holds data, and has the stamp given. */
+static inline struct record *version_create(void *block, enum version_header header, uint32_t size,
+                                            uint64_t stamp)
+{
+    struct version *version = block;
+    uint64_t state =
+        (header == HEADER_FULL ? VERSION_IS_FULL : 0) | (record_prefix(size) ? VERSION_HAS_PREFIX : 0);
+    atomic_store_explicit(&version->state, state | stamp / STAMP_UNIT << VERSION_PAYLOAD_SHIFT,
+                          memory_order_relaxed);
+    if (header == HEADER_FULL) {
+        atomic_init(&version->older, 0);
+        atomic_init(&version->write_number, 0);
+    }
+    return record_create((char *)block + state_header_size(state), size);
+}
+
+/* Replaces all of the state but its two lowest bits, and writes back what belongs to the record. */
+static inline void version_set_state(struct version *version, uint64_t flags, uint64_t payload)
+{
+    uint64_t state = atomic_load_explicit(&version->state, memory_order_relaxed);
+    uint64_t kept = state & (~state_bits(state) | VERSION_IS_FULL | VERSION_HAS_PREFIX);
+    atomic_store_explicit(&version->state, kept | flags | payload << VERSION_PAYLOAD_SHIFT,
+                          memory_order_release);
+}
+
+static inline void version_set_pending(struct version *version, uint32_t slot, uint32_t write_number,
+                                       enum version_kind kind)
+{
+    if (version_state(version) & VERSION_IS_FULL)
+        atomic_store_explicit(&version->write_number, write_number, memory_order_relaxed);
+    version_set_state(version, VERSION_IS_PENDING | (uint64_t)kind << VERSION_KIND_SHIFT,
+                      (uint64_t)write_number << TOKEN_SLOT_BITS | slot);
+}
+
+static inline void version_set_stamp(struct version *version, uint64_t stamp)
+{
+    version_set_state(version, version_state(version) & VERSION_KIND_BITS, stamp / STAMP_UNIT);
 }
 
 static inline uint64_t own_pending_stamp(const struct session *session)
@@ -96,9 +206,9 @@ uint64_t version_settled_stamp(const struct session *session, const struct versi
 const struct record *version_search_visible(const struct session *session, const struct view *view,
                                             const struct version *newest);
 
-static inline bool version_is_plainly_visible(const struct version *version, uint64_t stamp)
+static inline bool state_is_plainly_visible(uint64_t state, uint64_t stamp)
 {
-    return version_stamp(version) <= stamp && version_kind(version) == VERSION_DATA;
+    return !(state & (VERSION_IS_PENDING | VERSION_KIND_BITS)) && state_payload(state) <= stamp / STAMP_UNIT;
 }
 
 static inline const struct record *version_visible_record(const struct session *session,
@@ -107,8 +217,9 @@ static inline const struct record *version_visible_record(const struct session *
     const struct version *newest = version_newest(session, head);
     if (!newest)
         return NULL;
-    if (version_is_plainly_visible(newest, view->stamp))
-        return version_record(newest);
+    uint64_t state = version_state(newest);
+    if (state_is_plainly_visible(state, view->stamp))
+        return state_record(newest, state);
     return version_search_visible(session, view, newest);
 }
 

@@ -9,12 +9,18 @@ struct temp_version {
     struct temp_version *older;
     uint64_t written;
     bool is_deletion;
-    struct record record;
+    uint8_t record_prefix;
+    uint8_t room[]; /* for its record */
 };
 
 static struct temp_version *version_of(struct record *record)
 {
-    return (struct temp_version *)((char *)record - offsetof(struct temp_version, record));
+    return (struct temp_version *)((char *)record_room(record) - offsetof(struct temp_version, room));
+}
+
+static const struct record *record_of(const struct temp_version *version)
+{
+    return (const struct record *)(version->room + version->record_prefix);
 }
 
 static void free_versions(struct temp_version *version)
@@ -44,7 +50,7 @@ size_t temp_scan_next(struct temp_scan *scan, struct row *rows, size_t capacity)
         while (version && version->written > scan->visible_writes)
             version = version->older;
         if (version && !version->is_deletion)
-            rows[count++] = (struct row){&version->record, (row_id)scan->next};
+            rows[count++] = (struct row){record_of(version), (row_id)scan->next};
     }
     return count;
 }
@@ -53,7 +59,7 @@ const struct record *temp_row_read(const struct temp_table *table, row_id id)
 {
     const struct temp_version *version =
         id >= table->first_row && id < table->row_count ? table->rows[id] : NULL;
-    return version && !version->is_deletion ? &version->record : NULL;
+    return version && !version->is_deletion ? record_of(version) : NULL;
 }
 
 static bool is_last_writer(const struct temp_session *temp, const struct txn_statement *statement)
@@ -76,12 +82,13 @@ void temp_begin_write(struct session *session, const struct txn_statement *state
 
 struct record *temp_row_allocate(struct session *session, uint32_t length)
 {
-    struct temp_version *version = memory_allocate(session->error, sizeof(*version) + length);
+    struct temp_version *version =
+        memory_allocate(session->error, offsetof(struct temp_version, room) + record_footprint(length));
     if (!version)
         return NULL;
     version->is_deletion = false;
-    version->record.length = length;
-    return &version->record;
+    version->record_prefix = (uint8_t)record_prefix(length);
+    return record_create(version->room, length);
 }
 
 void temp_row_discard(struct record *record)

@@ -5,6 +5,7 @@
 #ifndef CORE_TREE_TREE_H
 #define CORE_TREE_TREE_H
 
+#include "core/base/buffer.h"
 #include "core/tree/zone.h"
 
 #define TREE_MAX_ENTRY_LENGTH 16400
@@ -13,11 +14,6 @@
 struct tree {
     _Atomic uint64_t root;
     _Atomic uint64_t zone_claims; /* raised by markers; see tree_revive_path() */
-};
-
-struct bytes {
-    const uint8_t *start;
-    size_t length;
 };
 
 /* Adding an entry that is there already succeeds. Unless `shared_length` is NULL, it receives the

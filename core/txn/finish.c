@@ -89,6 +89,7 @@ static void release(struct session *session, uint64_t commit_stamp)
         snapshot_release(session, &txn->snapshot);
     }
     txn->has_work = false;
+    txn->has_compact_versions = false;
     txn->means_to_change = false;
     txn->contested_count = 0;
     txn->draw_count = 0;
@@ -159,6 +160,8 @@ static void turn_writes_into_garbage(struct session *session, uint64_t stamp)
 static bool commit_point(struct session *session, uint64_t *stamp)
 {
     struct txn *txn = &session->txn;
+    if (!row_check_stamp_fits(session))
+        return false;
     if (session->depend.change_count > 0 && !depend_prepare_commit(session))
         return false;
     if (txn->newest_snapshot)

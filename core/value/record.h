@@ -5,26 +5,21 @@
  *
  *     flag and null bits | fixed-width base columns | u32 end of each variable-width one | their bytes
  *
- * Columns added later follow, only when the first bit is set, and are found from the record's end:
+ * Columns added later are tagged. They follow only when the first bit is set, and are found from the end:
  *
  *     their bytes | (u32 column id, u32 start with the top bit for NULL) by ascending id | u32 count
  *
- * A record that lacks an added column reads as that column's `missing` value. Nothing is aligned. */
+ * A record that lacks an added column reads as that column's `missing` value. Nothing is aligned.
+ *
+ * A row that is mostly NULL is written as a sparse record, marked by the count's top bit. Its base is just
+ * the flag and null bits, and the base columns that have a value are tagged too. */
 #ifndef CORE_VALUE_RECORD_H
 #define CORE_VALUE_RECORD_H
 
-#include <string.h>
-
 #include "core/value/decimal.h"
+#include "core/value/loan.h"
 #include "core/value/type.h"
 #include "shm/error.h"
-
-#define RECORD_MAX_LENGTH ((uint32_t)1 << 30)
-
-struct record {
-    uint32_t length; /* of `bytes` */
-    uint8_t bytes[];
-};
 
 /* All that is needed to read one column. Holds no pointer, so it can be copied into the region. */
 struct column_place {
@@ -61,22 +56,13 @@ void record_lay_out(struct record_column *columns, size_t count, struct record_b
 /* Variable-width values point into the record. */
 void record_read(const struct record *record, const struct record_column *column, struct value *out);
 
-/* For a record from a file: whether reading this column stays inside it, and whether its added columns
- * are in order and inside it. */
+/* Sets the form of a record whose bytes came from a file. */
+void record_recognise(struct record *record);
+
+/* For such a record: whether reading this column stays inside it, and whether its tags are in order and
+ * inside it. */
 bool record_holds(const struct record *record, const struct column_place *place);
-bool record_added_part_is_sound(const struct record *record);
-
-/* Writing takes two steps, so that the record is built where it will stay. `old` is the record being
- * replaced, or NULL: the columns in it that are newer than the shape are carried over. Measuring
- * raises 54000 past RECORD_MAX_LENGTH. */
-bool record_measure(struct error *error, const struct record_shape *shape, const struct value *values,
-                    const struct record *old, uint32_t *length);
-void record_write(const struct record_shape *shape, const struct value *values, const struct record *old,
-                  struct record *out);
-
-/* Whether record_overwrite() can set this column: it is a fixed-width base column. */
-bool record_can_overwrite(const struct column_place *place);
-void record_overwrite(struct record *record, const struct column_place *place, const struct value *value);
+bool record_tags_are_sound(const struct record *record);
 
 /* Readers of base columns, for scans that choose one by layout before their loop. NULL reads as zero
  * or as no bytes. */
@@ -111,93 +97,108 @@ static inline uint32_t record_width(struct type type)
     }
 }
 
-static inline int64_t record_int16(const struct record *record, uint32_t offset)
+static inline int64_t load_int16(const uint8_t *bytes)
 {
-    int16_t integer;
-    memcpy(&integer, record->bytes + offset, sizeof(integer));
-    return integer;
+    int16_t number;
+    memcpy(&number, bytes, sizeof number);
+    return number;
 }
 
-static inline int64_t record_int32(const struct record *record, uint32_t offset)
+static inline int64_t load_int32(const uint8_t *bytes)
 {
-    int32_t integer;
-    memcpy(&integer, record->bytes + offset, sizeof(integer));
-    return integer;
+    int32_t number;
+    memcpy(&number, bytes, sizeof number);
+    return number;
 }
 
-static inline int64_t record_int64(const struct record *record, uint32_t offset)
+static inline int64_t load_int64(const uint8_t *bytes)
 {
-    int64_t integer;
-    memcpy(&integer, record->bytes + offset, sizeof(integer));
-    return integer;
+    int64_t number;
+    memcpy(&number, bytes, sizeof number);
+    return number;
 }
 
-static inline uint32_t record_uint32(const struct record *record, uint32_t offset)
+static inline double load_float(const uint8_t *bytes)
 {
-    return (uint32_t)record_int32(record, offset);
+    float number;
+    memcpy(&number, bytes, sizeof number);
+    return number;
 }
 
-static inline double record_float(const struct record *record, uint32_t offset)
+static inline double load_double(const uint8_t *bytes)
 {
-    float real;
-    memcpy(&real, record->bytes + offset, sizeof(real));
-    return real;
-}
-
-static inline double record_double(const struct record *record, uint32_t offset)
-{
-    double real;
-    memcpy(&real, record->bytes + offset, sizeof(real));
-    return real;
+    double number;
+    memcpy(&number, bytes, sizeof number);
+    return number;
 }
 
 /* Any fixed-width type, whose layout is given. Leaves `is_null` alone. */
-static inline void record_read_fixed(const struct record *record, enum type_layout layout, struct type type,
-                                     uint32_t offset, struct value *out)
+static inline void load_fixed(const uint8_t *bytes, enum type_layout layout, struct type type,
+                              struct value *out)
 {
     switch (layout) {
     case LAYOUT_INT16:
-        out->integer = record_int16(record, offset);
+        out->integer = load_int16(bytes);
         break;
     case LAYOUT_INT32:
-        out->integer = record_int32(record, offset);
+        out->integer = load_int32(bytes);
         break;
     case LAYOUT_INT64:
-        out->integer = record_int64(record, offset);
+        out->integer = load_int64(bytes);
         break;
     case LAYOUT_FLOAT:
-        out->real = record_float(record, offset);
+        out->real = load_float(bytes);
         break;
     case LAYOUT_DOUBLE:
-        out->real = record_double(record, offset);
+        out->real = load_double(bytes);
         break;
     case LAYOUT_DECIMAL:
         if (type.precision <= DECIMAL_NARROW_PRECISION)
-            out->decimal = record_int64(record, offset);
+            out->decimal = load_int64(bytes);
         else
-            memcpy(&out->decimal, record->bytes + offset, sizeof(out->decimal));
+            memcpy(&out->decimal, bytes, sizeof(out->decimal));
         break;
     case LAYOUT_WIDE:
-        memcpy(&out->decimal, record->bytes + offset, sizeof(out->decimal));
+        memcpy(&out->decimal, bytes, sizeof(out->decimal));
         break;
     case LAYOUT_TIMESTAMP:
-        out->seconds = record_int64(record, offset);
-        out->nanoseconds = record_uint32(record, offset + sizeof(out->seconds));
+        out->seconds = load_int64(bytes);
+        out->nanoseconds = load_uint32(bytes + sizeof(out->seconds));
         break;
     default:
-        out->integer = record->bytes[offset];
+        out->integer = bytes[0];
     }
+}
+
+/* The slow ways of the two functions below. They take no pointer to the place, which lets a loop keep it in
+ * registers. */
+extern const uint8_t record_zeros[sizeof(decimal_digits)];
+__attribute__((pure)) const uint8_t *record_find_fixed(const struct record *record, uint32_t id);
+__attribute__((pure)) struct bytes record_find_variable(const struct record *record, uint32_t id,
+                                                        uint32_t offset, uint32_t first_offset);
+
+/* Where a fixed-width column's value lies, for load_int32() and its like. */
+static inline const uint8_t *record_fixed(const struct record *record, const struct column_place *place)
+{
+    if (__builtin_expect(!record_is_sparse(record), true))
+        return record->bytes + place->offset;
+    return record_is_null(record, place) ? record_zeros : record_find_fixed(record, place->id);
 }
 
 /* LAYOUT_VARIABLE. Leaves `is_null` alone. */
 static inline void record_read_variable(const struct record *record, const struct column_place *place,
                                         struct value *out)
 {
-    uint32_t start = place->first_offset;
-    if (start == 0)
-        start = record_uint32(record, place->offset - sizeof(uint32_t));
-    out->bytes = (const char *)record->bytes + start;
-    out->length = record_uint32(record, place->offset) - start;
+    struct bytes bytes = {record_zeros, 0};
+    if (__builtin_expect(!(record->form & (RECORD_IS_SPARSE | RECORD_BORROWS)), true)) {
+        const uint8_t *end = record->bytes + place->offset;
+        uint32_t start = place->first_offset ? place->first_offset : load_uint32(end - sizeof(uint32_t));
+        bytes = (struct bytes){record->bytes + start, load_uint32(end) - start};
+    } else if (!record_is_null(record, place)) {
+        bytes = record_find_variable(record, place->id, place->offset, place->first_offset);
+    }
+    out->bytes = (const char *)bytes.start;
+    out->length = bytes.length;
 }
 
 /* `layout` is the column's. A loop that passes a constant is compiled for that layout alone. */
@@ -208,7 +209,7 @@ static inline void record_read_base_as(const struct record *record, enum type_la
     if (layout == LAYOUT_VARIABLE)
         record_read_variable(record, place, out);
     else
-        record_read_fixed(record, layout, place->type, place->offset, out);
+        load_fixed(record_fixed(record, place), layout, place->type, out);
 }
 
 static inline void record_read_base(const struct record *record, const struct column_place *place,

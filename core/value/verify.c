@@ -39,7 +39,8 @@ bool verify_shape(const struct record_shape *shape)
         if (!verify_type(column->place.type))
             return false;
         if (column->place.is_added ? !verify_value(column->place.type, &column->missing)
-                                   : has_added || !lies_in_base(&column->place, &shape->base))
+                                   : has_added || !lies_in_base(&column->place, &shape->base) ||
+                                         column->place.null_bit >= shape->next_column_id)
             return false;
         has_added = column->place.is_added;
     }
@@ -48,7 +49,8 @@ bool verify_shape(const struct record_shape *shape)
 
 bool verify_record(const struct record *record, const struct record_shape *shape)
 {
-    if (record->length < length_without_bytes(&shape->base) || !record_added_part_is_sound(record))
+    bool has_base = record_is_sparse(record) || record_length(record) >= length_without_bytes(&shape->base);
+    if (!has_base || !record_tags_are_sound(record))
         return false;
     for (size_t i = 0; i < shape->column_count; i++) {
         const struct record_column *column = &shape->columns[i];

@@ -1,6 +1,7 @@
 /* DDL's passes over the rows that a table has already: checking a new rule, and filling a new column. */
 #include "core/catalog/counter.h"
 #include "core/value/format.h"
+#include "core/value/record_write.h"
 #include "sql/ddl/parts.h"
 
 #define BATCH_ROWS 256
@@ -160,14 +161,14 @@ static bool fill_row(struct pass *pass, struct row row)
     for (size_t i = 0; i < shape->column_count; i++)
         record_read(row.record, &shape->columns[i], &pass->values[i]);
 
-    uint32_t length;
+    struct record_draft draft;
     if (!compute_new_value(pass, row, &pass->values[pass->column - pass->table->columns]) ||
-        !record_measure(session->error, shape, pass->values, row.record, &length))
+        !record_draft(session->error, shape, pass->values, row.record, RECORD_MAY_BORROW, &draft))
         return false;
-    struct record *record = row_allocate(session, length);
+    struct record *record = row_allocate(session, draft.size);
     if (!record)
         return false;
-    record_write(shape, pass->values, row.record, record);
+    record_write(&draft, record);
     return row_update(session, ddl_store_of(pass->ddl, pass->table), row, record);
 }
 

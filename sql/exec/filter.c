@@ -37,7 +37,8 @@ SPECIALISED size_t keep_within(struct row *rows, size_t count, struct column_pla
         const struct record *record = row->record;
         if (!record || (record->bytes[null_byte] & null_mask))
             continue;
-        int64_t integer = is_wide ? record_int64(record, place.offset) : record_int32(record, place.offset);
+        const uint8_t *bytes = record_fixed(record, &place);
+        int64_t integer = is_wide ? load_int64(bytes) : load_int32(bytes);
         *kept = *row;
         kept += (uint64_t)integer - interval.low <= interval.span;
     }

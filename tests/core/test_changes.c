@@ -14,8 +14,8 @@ struct sample {
 /* All numbers here fit in one byte: store, id, code, row, offset, length, and then the bytes. */
 static void expect_patch_to_restore(uint32_t length, size_t first, size_t last)
 {
-    struct sample old = {{length}};
-    struct sample new = {{length}};
+    struct sample old = {{(uint8_t)length}};
+    struct sample new = {{(uint8_t)length}};
     new.bytes[first] = 1;
     new.bytes[last] = 2;
     struct error error;

@@ -44,8 +44,8 @@ static void forge_row(uint32_t store, row_id row, struct bytes contents)
 {
     struct error error;
     struct buffer changes = {0};
-    struct record *record = calloc(1, sizeof *record + contents.length);
-    record->length = (uint32_t)contents.length;
+    void *room = calloc(1, record_footprint((uint32_t)contents.length));
+    struct record *record = record_create(room, (uint32_t)contents.length);
     if (contents.start)
         memcpy(record->bytes, contents.start, contents.length);
     check(changes_write_row(&(struct change_writer){&changes, &error, 0}, store, row,
@@ -56,7 +56,7 @@ static void forge_row(uint32_t store, row_id row, struct bytes contents)
     int64_t end = write_block((int64_t)(size - sizeof(struct checkpoint_block)), header->checksum, &changes);
     write_block(end, header->checksum, &(struct buffer){0});
     free(header);
-    free(record);
+    free(room);
     buffer_destroy(&changes);
 }
 

@@ -6,7 +6,7 @@
 #include "core/value/compare.h"
 #include "core/value/convert.h"
 #include "core/value/key.h"
-#include "core/value/record.h"
+#include "core/value/record_write.h"
 #include "tests/support/support.h"
 
 #define MOST_COLUMNS 1012
@@ -102,22 +102,31 @@ static struct table *with_added_columns(const struct table *original, size_t cou
 static struct value *random_row(const struct table *table)
 {
     struct value *values = ARENA_ARRAY(&arena, struct value, table->shape.column_count);
-    for (size_t i = 0; i < table->shape.column_count; i++)
-        values[i] = random_value(table->columns[i].place.type);
+    bool is_mostly_null = random_below(2);
+    for (size_t i = 0; i < table->shape.column_count; i++) {
+        bool is_null = is_mostly_null && random_below(8) > 0;
+        values[i] = is_null ? (struct value){.is_null = true} : random_value(table->columns[i].place.type);
+    }
     return values;
 }
 
 /* Allocated to the byte, so that a sanitizer sees any overrun. */
+static struct record *write_draft(const struct record_draft *draft)
+{
+    void *room = malloc(record_footprint(draft->size));
+    assert_non_null(room);
+    struct record *record = record_create(room, draft->size);
+    record_write(draft, record);
+    assert_true(record_tags_are_sound(record));
+    return record;
+}
+
 static struct record *write_row(const struct table *table, const struct value *values,
                                 const struct record *old)
 {
-    uint32_t length = 0;
-    assert_true(record_measure(&error, &table->shape, values, old, &length));
-    struct record *record = malloc(sizeof(*record) + length);
-    assert_non_null(record);
-    record_write(&table->shape, values, old, record);
-    assert_int_equal(record->length, length);
-    return record;
+    struct record_draft draft;
+    assert_true(record_draft(&error, &table->shape, values, old, RECORD_MAY_BORROW, &draft));
+    return write_draft(&draft);
 }
 
 static void expect_column(const struct record *record, const struct record_column *column,
@@ -137,7 +146,7 @@ static void rows_of_every_width_read_back(void **state)
         struct record *record = write_row(table, values, NULL);
         for (size_t i = 0; i < table->shape.column_count; i++)
             expect_column(record, &table->columns[i], &values[i]);
-        free(record);
+        free(record_room(record));
     }
 }
 
@@ -159,7 +168,7 @@ static void dropped_base_columns_are_written_as_null(void **state)
             expect_column(record, &whole->columns[i],
                           is_kept ? &values[kept++] : &(struct value){.is_null = true});
         }
-        free(record);
+        free(record_room(record));
     }
 }
 
@@ -170,13 +179,13 @@ static void older_rows_show_an_added_columns_missing_value(void **state)
     struct record *record = write_row(before, random_row(before), NULL);
     for (size_t i = 3; i < after->shape.column_count; i++)
         expect_column(record, &after->columns[i], &after->columns[i].missing);
-    free(record);
+    free(record_room(record));
 }
 
 static void an_older_shape_carries_newer_columns_over(void **state)
 {
     for (int round = 0; round < 300; round++) {
-        struct table *older = with_added_columns(create_table(4), random_below(4));
+        struct table *older = with_added_columns(create_table(round % 2 ? 4 : 40), random_below(4));
         struct table *newer = with_added_columns(older, 1 + random_below(4));
         struct value *first = random_row(newer);
         struct value *second = random_row(older);
@@ -187,8 +196,8 @@ static void an_older_shape_carries_newer_columns_over(void **state)
             expect_column(replacement, &newer->columns[i],
                           i < older->shape.column_count ? &second[i] : &first[i]);
         }
-        free(old);
-        free(replacement);
+        free(record_room(old));
+        free(record_room(replacement));
     }
 }
 
@@ -199,14 +208,67 @@ static void overwriting_changes_one_column(void **state)
     struct record *record = write_row(table, values, NULL);
     for (size_t i = 0; i < table->shape.column_count; i++) {
         const struct column_place *place = &table->columns[i].place;
-        if (record_can_overwrite(place)) {
-            values[i] = random_value(place->type);
+        struct value value = random_value(place->type);
+        if (record_can_overwrite(place) && record_has_place_for(record, place, &value)) {
+            values[i] = value;
             record_overwrite(record, place, &values[i]);
         }
     }
     for (size_t i = 0; i < table->shape.column_count; i++)
         expect_column(record, &table->columns[i], &values[i]);
-    free(record);
+    free(record_room(record));
+}
+
+static struct value random_large_value(struct type type)
+{
+    if (!type_has_bytes(type) || random_below(3) == 0)
+        return random_value(type);
+    size_t length = random_below(3000);
+    char *bytes = arena_allocate(&arena, length + 1);
+    for (size_t i = 0; i < length; i++)
+        bytes[i] = (char)random_bits(8);
+    return (struct value){.bytes = bytes, .length = length};
+}
+
+/* As an UPDATE of one column does. */
+static struct record *update_one_column(const struct table *table, struct value *expected,
+                                        const struct record *old)
+{
+    size_t changed = random_below(table->shape.column_count);
+    const struct column_place *place = &table->columns[changed].place;
+    expected[changed] = random_large_value(place->type);
+    if (record_can_overwrite(place) && record_has_place_for(old, place, &expected[changed])) {
+        struct record_draft draft;
+        record_draft_copy(&table->shape, old, RECORD_MAY_BORROW, &draft);
+        struct record *record = write_draft(&draft);
+        record_overwrite(record, place, &expected[changed]);
+        return record;
+    }
+    struct value *values = ARENA_ARRAY(&arena, struct value, table->shape.column_count);
+    for (size_t i = 0; i < table->shape.column_count; i++)
+        record_read(old, &table->columns[i], &values[i]);
+    values[changed] = expected[changed];
+    return write_row(table, values, old);
+}
+
+static void updates_read_back_whatever_they_borrow(void **state)
+{
+    struct record *records[60];
+    size_t borrowers = 0;
+    for (int round = 0; round < 60; round++) {
+        struct table *table = with_added_columns(create_table(1 + random_below(90)), random_below(12));
+        struct value *expected = random_row(table);
+        records[0] = write_row(table, expected, NULL);
+        for (size_t step = 1; step < COUNT_OF(records); step++) {
+            records[step] = update_one_column(table, expected, records[step - 1]);
+            borrowers += record_borrows(records[step]);
+            for (size_t i = 0; i < table->shape.column_count; i++)
+                expect_column(records[step], &table->columns[i], &expected[i]);
+        }
+        for (size_t step = 0; step < COUNT_OF(records); step++)
+            free(record_room(records[step]));
+    }
+    assert_true(borrowers > 500);
 }
 
 static void an_oversized_row_is_refused(void **state)
@@ -214,8 +276,9 @@ static void an_oversized_row_is_refused(void **state)
     struct record_column column = {.place = {1, type_of(TYPE_BLOB)}};
     struct record_shape shape = {.columns = &column, 1, 2};
     record_lay_out(&column, 1, &shape.base);
-    uint32_t length;
-    assert_false(record_measure(&error, &shape, &(struct value){.length = RECORD_MAX_LENGTH}, NULL, &length));
+    struct record_draft draft;
+    struct value largest = {.length = RECORD_MAX_LENGTH};
+    assert_false(record_draft(&error, &shape, &largest, NULL, RECORD_COPIES, &draft));
     assert_string_equal(error.sqlstate, "54000");
 }
 
@@ -268,6 +331,7 @@ int main(void)
         cmocka_unit_test(older_rows_show_an_added_columns_missing_value),
         cmocka_unit_test(an_older_shape_carries_newer_columns_over),
         cmocka_unit_test(overwriting_changes_one_column),
+        cmocka_unit_test(updates_read_back_whatever_they_borrow),
         cmocka_unit_test(an_oversized_row_is_refused),
         cmocka_unit_test(keys_sort_and_hash_as_their_values_do),
         cmocka_unit_test(a_key_stops_at_its_limit),

@@ -1,8 +1,7 @@
 /* Writing rows to stored and temp tables. A statement does not see its own writes, so each row can be
  * written as soon as it is read, and its record is built in the place where it will stay. */
-#include <string.h>
-
 #include "core/temp/rows.h"
+#include "core/value/record_write.h"
 #include "sql/exec/dml/run.h"
 
 static bool check_row(struct dml_run *run, const struct writer *writer)
@@ -27,15 +26,19 @@ static bool check_row(struct dml_run *run, const struct writer *writer)
     return true;
 }
 
+static void read_unchanged_values(const struct writer *writer, const struct record *old)
+{
+    const struct record_shape *shape = &writer->table->shape;
+    for (size_t i = 0; i < shape->column_count; i++) {
+        if (!writer->is_changed[i])
+            record_read(old, &shape->columns[i], &writer->values[i]);
+    }
+}
+
 bool writer_complete_row(struct dml_run *run, struct writer *writer, struct row old)
 {
-    if (writer->needs_all_values) {
-        const struct record_shape *shape = &writer->table->shape;
-        for (size_t i = 0; i < shape->column_count; i++) {
-            if (!writer->is_changed[i])
-                record_read(old.record, &shape->columns[i], &writer->values[i]);
-        }
-    }
+    if (writer->needs_all_values)
+        read_unchanged_values(writer, old.record);
     if (writer->hand) {
         hand_hold_values(writer->hand, writer->values);
         if (!inputs_evaluate(run, writer->generated, NULL, writer->values))
@@ -44,32 +47,46 @@ bool writer_complete_row(struct dml_run *run, struct writer *writer, struct row 
     return check_row(run, writer);
 }
 
-static bool measure_record(struct dml_run *run, const struct writer *writer, const struct record *old,
-                           uint32_t *length)
+static bool has_places_for_changes(const struct writer *writer, const struct record *old)
 {
-    if (!writer->overwrites)
-        return record_measure(run->session->error, &writer->table->shape, writer->values, old, length);
-    *length = old->length;
+    for (size_t i = 0; record_is_sparse(old) && i < writer->changed_count; i++) {
+        size_t position = writer->changed[i];
+        if (!record_has_place_for(old, &writer->table->shape.columns[position].place,
+                                  &writer->values[position]))
+            return false;
+    }
     return true;
 }
 
-static void fill_record(const struct writer *writer, const struct record *old, struct record *record)
+static bool draft_record(struct dml_run *run, const struct writer *writer, const struct record *old,
+                         struct record_draft *draft)
 {
     const struct record_shape *shape = &writer->table->shape;
-    if (!writer->overwrites) {
-        record_write(shape, writer->values, old, record);
-        return;
+    enum record_reuse reuse = writer->temp ? RECORD_COPIES : RECORD_MAY_BORROW;
+    if (writer->overwrites && has_places_for_changes(writer, old)) {
+        record_draft_copy(shape, old, reuse, draft);
+        return true;
     }
-    memcpy(record->bytes, old->bytes, old->length);
-    for (size_t i = 0; i < writer->changed_count; i++) {
+    if (writer->overwrites && !writer->needs_all_values)
+        read_unchanged_values(writer, old);
+    return record_draft(run->session->error, shape, writer->values, old, reuse, draft);
+}
+
+static void fill_record(const struct writer *writer, const struct record_draft *draft, struct record *record)
+{
+    record_write(draft, record);
+    for (size_t i = 0; !draft->values && i < writer->changed_count; i++) {
         size_t position = writer->changed[i];
-        record_overwrite(record, &shape->columns[position].place, &writer->values[position]);
+        record_overwrite(record, &draft->shape->columns[position].place, &writer->values[position]);
     }
 }
 
-static struct record *allocate_record(struct dml_run *run, const struct writer *writer, uint32_t length)
+static struct record *allocate_record(struct dml_run *run, const struct writer *writer, struct row old,
+                                      uint32_t size)
 {
-    return writer->temp ? temp_row_allocate(run->session, length) : row_allocate(run->session, length);
+    if (writer->temp)
+        return temp_row_allocate(run->session, size);
+    return old.record ? row_allocate(run->session, size) : row_allocate_new(run->session, size);
 }
 
 static bool check_first_change(struct dml_run *run, const struct writer *writer, struct row old)
@@ -144,14 +161,14 @@ static bool hold_row(struct dml_run *run, struct writer *writer, struct row old)
 {
     struct record *record = NULL;
     if (writer->event != TRIGGER_ON_DELETE) {
-        uint32_t length;
-        if (!measure_record(run, writer, old.record, &length))
+        struct record_draft draft;
+        if (!draft_record(run, writer, old.record, &draft))
             return false;
-        record = arena_allocate(run->execution->arena, sizeof(*record) + length);
-        if (!record)
+        void *room = arena_allocate(run->execution->arena, record_footprint(draft.size));
+        if (!room)
             return false;
-        record->length = length;
-        fill_record(writer, old.record, record);
+        record = record_create(room, draft.size);
+        fill_record(writer, &draft, record);
     }
     return remember_change(run, &writer->state.held, (struct row_change){old, record});
 }
@@ -165,13 +182,13 @@ bool writer_write_row(struct dml_run *run, struct writer *writer, struct row old
 
     struct record *record = NULL;
     if (writer->event != TRIGGER_ON_DELETE) {
-        uint32_t length;
-        if (!measure_record(run, writer, old.record, &length))
+        struct record_draft draft;
+        if (!draft_record(run, writer, old.record, &draft))
             return false;
-        record = allocate_record(run, writer, length);
+        record = allocate_record(run, writer, old, draft.size);
         if (!record)
             return false;
-        fill_record(writer, old.record, record);
+        fill_record(writer, &draft, record);
     }
     return store_record(run, writer, old, record);
 }
@@ -182,10 +199,10 @@ static bool store_held_row(struct dml_run *run, struct writer *writer, struct ro
         return false;
     struct record *record = NULL;
     if (change.new_record) {
-        record = allocate_record(run, writer, change.new_record->length);
+        record = allocate_record(run, writer, change.old, record_size(change.new_record));
         if (!record)
             return false;
-        memcpy(record->bytes, change.new_record->bytes, record->length);
+        record_clone(change.new_record, record);
     }
     return store_record(run, writer, change.old, record);
 }

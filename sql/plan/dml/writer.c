@@ -1,5 +1,6 @@
 /* Planning a writer: which of its table's generated columns, constraints and triggers a change of
  * certain columns concerns. The statement depends on each of those. */
+#include "core/value/record_write.h"
 #include "sql/plan/dml/planner.h"
 
 bool writer_changes_any(const struct writer *writer, const struct id_list *columns)
