@@ -91,7 +91,7 @@ class BenchTest(WorkloadTest):
         sql = "values '</code></table><script>alert(\"1\")</script><img src=x onerror=''y''> &amp; <!--'"
         self.write("<b>.sql", sql + ";\nvalues cast('<i>' || trim(char(cast(:scale as int))) as int);")
         self.bench("-f", "<b>.sql", "-f", "look.sql", "--ddl", "redefine.sql", "--ddl-rate", "50", "--html", "r.html",
-                   status=1)
+                   seconds=0.5, status=1)
         page = Page((self.directory / "r.html").read_text())
         for text in (sql, "<b>.sql", "22018"):
             self.assertIn(text, page.text)

@@ -21,7 +21,7 @@ class StressTest(unittest.TestCase):
         self.survive(10000 if IS_FULL else 450)
 
     def test_daemons_and_closed_streams_lose_no_commit(self):
-        report = self.survive(2000 if IS_FULL else 80, "--threads", "1", "--processes", "2")
+        report = self.survive(2000 if IS_FULL else 300, "--threads", "1", "--processes", "2")
         self.assertRegex(report, r" [1-9]\d* by daemons, [1-9]\d* without standard streams")
 
     def test_random_kills_with_group_commit(self):
