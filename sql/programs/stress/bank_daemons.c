@@ -11,23 +11,27 @@
 #include "sql/programs/stress/bank.h"
 
 #define MOST_TRANSFERS 6
+#define MOST_OWN_FILES 12
 
 static bool toss(struct clerk *clerk)
 {
     return random_below(&clerk->seed, 2) == 0;
 }
 
-/* The new connection's descriptors get the numbers that the inherited handle remembers. */
+/* The numbers that the inherited handle remembers go to the daemon's own files or to its new connection. */
 static void daemonize(struct clerk *clerk)
 {
     pdk_conn *inherited = clerk->conn;
     closefrom(STDIN_FILENO);
-    if (toss(clerk)) {
-        for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++)
-            bank_check(open("/dev/null", O_RDWR) == fd);
-    }
+    int own_files = (int)random_below(&clerk->seed, MOST_OWN_FILES);
+    for (int fd = 0; fd < own_files; fd++)
+        bank_check(open("/dev/null", O_RDWR) == fd);
     clerk_open(clerk);
     pdk_close(inherited);
+    for (int fd = 0; fd < own_files; fd++) {
+        if (fcntl(fd, F_GETFD) < 0)
+            bank_fail("closing an inherited handle closed the daemon's own descriptor %d", fd);
+    }
 }
 
 static void close_standard_streams(struct clerk *clerk)
