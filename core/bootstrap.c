@@ -1,31 +1,42 @@
-/* A new database's catalog: its stores, and the schemas that Derby starts with. */
+/* A new database's catalog: its stores, and the schemas that it starts with. */
 #include "core/bootstrap.h"
-
-#include <string.h>
 
 #include "core/catalog/stores.h"
 #include "core/txn/txn.h"
 
 #define FIRST_SCHEMA_ID 10
 
-/* A schema's id follows from its place here. */
-static const char *const first_schemas[] = {
-    DEFAULT_SCHEMA_NAME, "SYS",     "SYSIBM", "SYSCS_DIAG", "SYSCS_UTIL", "SYSCAT", "SYSFUN",
-    "SYSPROC",           "SYSSTAT", "NULLID", "SQLJ",
+static const char *const system_schemas[] = {
+    "SYS",     "SYSIBM",  "SYSCS_DIAG", "SYSCS_UTIL", "SYSCAT", "SYSFUN",
+    "SYSPROC", "SYSSTAT", "NULLID",     "SQLJ",       NULL,
 };
 
-static bool create_schemas(const struct catalog *catalog)
+static bool create_schema(const struct catalog *catalog, uint32_t id, const char *name)
 {
-    for (uint32_t i = 0; i < COUNT_OF(first_schemas); i++) {
-        const char *name = first_schemas[i];
-        struct catalog_schema schema = {
-            .object = {.id = FIRST_SCHEMA_ID + i, .kind = OBJECT_SCHEMA, .schema_name = "", .name = name},
-            .is_system = strcmp(name, DEFAULT_SCHEMA_NAME) != 0,
-        };
-        if (!catalog_create(catalog, &schema.object))
+    struct catalog_schema schema = {
+        .object = {.id = id, .kind = OBJECT_SCHEMA, .schema_name = "", .name = name},
+        .is_system = id != FIRST_SCHEMA_ID,
+    };
+    return catalog_create(catalog, &schema.object);
+}
+
+static bool create_listed_schemas(const struct catalog *catalog, uint32_t *last_id, const char *const *names)
+{
+    for (; *names; names++) {
+        if (!create_schema(catalog, ++*last_id, *names))
             return false;
     }
     return true;
+}
+
+/* A schema's id follows from the order here. */
+static bool create_schemas(const struct catalog *catalog)
+{
+    const struct dialect *dialect = session_dialect(catalog->session);
+    uint32_t id = FIRST_SCHEMA_ID;
+    return create_schema(catalog, id, dialect->default_schema) &&
+           create_listed_schemas(catalog, &id, system_schemas) &&
+           create_listed_schemas(catalog, &id, dialect->system_schemas);
 }
 
 static bool verify_loaded(struct session *session)

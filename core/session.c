@@ -166,6 +166,16 @@ static struct session *open_to_read(struct error *error, int directory_fd, const
     return NULL;
 }
 
+static bool check_dialect(const struct session *session)
+{
+    const struct dialect *asked = session->options.dialect;
+    const struct dialect *own = session_dialect(session);
+    return !asked || asked == own ||
+           error_raise(session->error, "XJ028",
+                       "the database was created with dialect=%s, so it cannot be opened with dialect=%s",
+                       own->name, asked->name);
+}
+
 struct session *session_open(struct error *error, const char *path, const struct options *options)
 {
     int directory_fd = directory_open(error, path, options->create);
@@ -174,7 +184,12 @@ struct session *session_open(struct error *error, const char *path, const struct
     struct session *session = options->read_only ? open_to_read(error, directory_fd, options)
                                                  : open_in(error, directory_fd, options);
     file_close(&directory_fd);
-    return session;
+    if (!session || check_dialect(session))
+        return session;
+    struct error refusal = *error;
+    session_close(session);
+    *error = refusal;
+    return NULL;
 }
 
 void session_close(struct session *session)

@@ -13,6 +13,9 @@ struct error {
      * like an error, to the one place that restarts statements, and never reaches a user. */
     bool restart;
     char message[ERROR_MESSAGE_SIZE];
+    /* Of the connection whose error this is; see core/value/dialect.h. Nothing here touches it, so an error
+     * of one's own must start zeroed if values are converted or SQL is parsed with it. */
+    const struct value_settings *settings;
 };
 
 void error_clear(struct error *error);

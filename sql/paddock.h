@@ -61,7 +61,13 @@ typedef enum {
     PDK_TYPE_BLOB = 15,
     PDK_TYPE_DATE = 16,
     PDK_TYPE_TIME = 17,
-    PDK_TYPE_TIMESTAMP = 18
+    PDK_TYPE_TIMESTAMP = 18,
+    /* PostgreSQL's types. Without a limit, the size of the first four is 2147483647. */
+    PDK_TYPE_VARYING = 19, /* varchar */
+    PDK_TYPE_BPCHAR = 20,  /* char */
+    PDK_TYPE_TEXT = 21,
+    PDK_TYPE_BYTEA = 22,
+    PDK_TYPE_NUMERIC = 23, /* with the size 0, each value has its own scale */
 } pdk_type_id;
 
 typedef struct {
@@ -98,6 +104,9 @@ pdk_status pdk_open_interruptible(const char *path, const char *options, pdk_int
 
 /* Rolls back, and finalizes the statements that are still open. */
 void pdk_close(pdk_conn *conn);
+
+/* The SQL that the database speaks: "derby" or "postgres". NULL if the connection did not open. */
+const char *pdk_dialect(const pdk_conn *conn);
 
 /* On by default; switching it on commits. BEGIN suspends it for one transaction.
  * COMMIT and ROLLBACK with nothing pending succeed. */
@@ -145,6 +154,8 @@ typedef struct {
 /* Finds the first statement in `length` bytes of text, without checking its syntax. A comment that
  * is not closed counts as part of a statement. */
 pdk_span pdk_split(const char *sql, size_t length);
+/* The same in the connection's dialect, which may have more kinds of quotes. With NULL, in Derby's. */
+pdk_span pdk_split_for(const pdk_conn *conn, const char *sql, size_t length);
 
 /* ---- Statements ---- */
 

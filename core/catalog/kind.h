@@ -2,7 +2,7 @@
 #ifndef CORE_CATALOG_KIND_H
 #define CORE_CATALOG_KIND_H
 
-#define DEFAULT_SCHEMA_NAME "APP"
+#define USER_NAME "APP"
 #define TEMP_SCHEMA_NAME "SESSION"
 
 /* The numbers are stored in database files. */

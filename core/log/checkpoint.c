@@ -49,7 +49,7 @@ static bool write_checkpoint(struct session *session)
     struct snapshot snapshot;
     snapshot_take(session, &snapshot, NULL);
     struct view view = {.stamp = snapshot.stamp};
-    struct file_header header = file_header_make(CHECKPOINT_MAGIC, log->database_id, view.stamp);
+    struct file_header header = checkpoint_header_make(log->dialect, log->database_id, view.stamp);
     bool is_written =
         checkpoint_file_write(session, session->peer.directory_fd, NEW_CHECKPOINT_NAME, &header, &view);
     snapshot_release(session, &snapshot);

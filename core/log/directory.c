@@ -151,7 +151,8 @@ bool directory_create_database(struct session *session, int directory_fd, const 
     if (getrandom(&database_id, sizeof database_id, 0) != sizeof database_id)
         return error_raise_errno(error, "cannot draw a random id for the database");
 
-    struct file_header header = file_header_make(CHECKPOINT_MAGIC, database_id, FIRST_POSITION);
+    struct file_header header =
+        checkpoint_header_make(session->shared->log.dialect, database_id, FIRST_POSITION);
     if (!segment_remove_outside(error, directory_fd, UINT64_MAX, UINT64_MAX) ||
         !checkpoint_file_write(session, directory_fd, FIRST_CHECKPOINT_NAME, &header, view))
         return false;

@@ -8,6 +8,8 @@
 #define XXH_INLINE_ALL
 #include <xxhash.h>
 
+#include "core/value/dialect.h"
+
 #define SEGMENT_DIGITS 16
 
 uint64_t format_hash(const void *bytes, size_t length, uint64_t seed)
@@ -20,13 +22,26 @@ uint64_t log_hash_content(enum log_kind kind, const void *payload, size_t length
     return format_hash(payload, kind == LOG_PART ? 0 : length, (uint64_t)length << LOG_KIND_BITS | kind);
 }
 
-struct file_header file_header_make(const char *magic, uint64_t database_id, uint64_t position)
+static struct file_header make_header(const char *magic, uint32_t dialect, uint64_t database_id,
+                                      uint64_t position)
 {
-    struct file_header header = {
-        .format_version = FORMAT_VERSION, .database_id = database_id, .position = position};
+    struct file_header header = {.format_version = FORMAT_VERSION,
+                                 .dialect = dialect,
+                                 .database_id = database_id,
+                                 .position = position};
     memcpy(header.magic, magic, sizeof header.magic);
     header.checksum = format_hash(&header, offsetof(struct file_header, checksum), 0);
     return header;
+}
+
+struct file_header file_header_make(const char *magic, uint64_t database_id, uint64_t position)
+{
+    return make_header(magic, 0, database_id, position);
+}
+
+struct file_header checkpoint_header_make(uint32_t dialect, uint64_t database_id, uint64_t stamp)
+{
+    return make_header(CHECKPOINT_MAGIC, dialect, database_id, stamp);
 }
 
 bool file_header_check(struct error *error, const struct file_header *header, const char *magic,
@@ -38,7 +53,8 @@ bool file_header_check(struct error *error, const struct file_header *header, co
                            "the database's file %s has format version %u, and this Paddock reads only up to "
                            "%d; upgrade Paddock",
                            file_name, header->format_version, FORMAT_VERSION);
-    if (!has_magic || header->checksum != format_hash(header, offsetof(struct file_header, checksum), 0))
+    if (!has_magic || header->dialect >= DIALECT_COUNT ||
+        header->checksum != format_hash(header, offsetof(struct file_header, checksum), 0))
         return error_raise(error, "XX001",
                            "the header of the database's file %s is damaged; restore a backup", file_name);
     return true;

@@ -10,7 +10,7 @@
 
 _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "files are written in the machine's byte order");
 
-#define FORMAT_VERSION 1
+#define FORMAT_VERSION 2
 
 #define CHECKPOINT_NAME "checkpoint"
 #define NEW_CHECKPOINT_NAME "checkpoint.new"
@@ -25,7 +25,7 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "files are written in 
 struct file_header {
     char magic[8];
     uint32_t format_version;
-    uint32_t unused;
+    uint32_t dialect; /* of a checkpoint: enum dialect_id */
     uint64_t database_id;
     uint64_t position; /* of a segment: where it starts; of a checkpoint: its stamp */
     uint64_t reserved[3];
@@ -33,6 +33,7 @@ struct file_header {
 };
 
 struct file_header file_header_make(const char *magic, uint64_t database_id, uint64_t position);
+struct file_header checkpoint_header_make(uint32_t dialect, uint64_t database_id, uint64_t stamp);
 bool file_header_check(struct error *error, const struct file_header *header, const char *magic,
                        const char *file_name);
 

@@ -33,6 +33,8 @@ static bool create_if_missing(struct session *session)
         return error_raise(session->error, "XX001", "the database's checkpoint is missing; restore a backup");
     if (!session->options.create)
         return error_raise(session->error, "XJ004", "the database was never completely created");
+    if (session->options.dialect)
+        session->shared->log.dialect = (uint32_t)(session->options.dialect - dialects);
     return directory_create_database(session, directory_fd, NULL);
 }
 
@@ -119,6 +121,7 @@ bool log_recover(struct session *session)
 
     struct log_shared *log = &session->shared->log;
     log->database_id = checkpoint.database_id;
+    log->dialect = checkpoint.dialect;
     log->checkpoint_stamp = checkpoint.position;
     log->checkpoint_tried = checkpoint.position;
     log->ready_until = segment_start_of(scan.end) + SEGMENT_SIZE;

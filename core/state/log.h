@@ -25,6 +25,7 @@ struct log_shared {
     _Atomic uint64_t tail; /* moving it past a record commits that record */
 
     alignas(CACHE_LINE) uint64_t database_id; /* random, and repeated in every file */
+    uint32_t dialect;                         /* enum dialect_id; the checkpoint has it */
     _Atomic int sync_failure;                 /* the errno of a failed sync; no commit is taken after one */
     struct latch segment_latch;
     _Atomic uint64_t ready_until; /* segment files exist up to here; written under `segment_latch` */

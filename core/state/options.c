@@ -107,6 +107,15 @@ static bool parse_path(const struct setting *setting, char *path, size_t size)
     return true;
 }
 
+static bool parse_dialect(const struct setting *setting, const struct dialect **dialect)
+{
+    for (*dialect = dialects; *dialect < dialects + DIALECT_COUNT; ++*dialect) {
+        if (is_word(setting->value, (*dialect)->name))
+            return true;
+    }
+    return raise_bad_value(setting, "derby or postgres");
+}
+
 static bool apply_choice(const struct setting *setting, struct options *options, bool *is_known)
 {
     static const char *const durabilities[] = {"full", "process", NULL};
@@ -150,6 +159,8 @@ static bool apply(const struct setting *setting, struct options *options)
         return parse_size(setting, SMALLEST_REGION, "a size from 4MB to 1TB", &options->max_size);
     if (is_word(setting->key, "checkpoint_size"))
         return parse_size(setting, 0, "a size such as 32MB", &options->checkpoint_size);
+    if (is_word(setting->key, "dialect"))
+        return parse_dialect(setting, &options->dialect);
     if (is_word(setting->key, "shm_dir"))
         return parse_path(setting, options->shm_dir, sizeof options->shm_dir);
 
@@ -158,7 +169,7 @@ static bool apply(const struct setting *setting, struct options *options)
     if (is_known)
         return is_valid;
     return error_raise(setting->error, "XJ028",
-                       "unknown option '%.*s'; the options are durability, isolation, invalidation, "
+                       "unknown option '%.*s'; the options are dialect, durability, isolation, invalidation, "
                        "lock_timeout, statement_timeout, checkpoint_size, create, read_only, max_size, "
                        "max_connections and shm_dir",
                        setting->key.length, setting->key.start);

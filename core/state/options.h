@@ -5,7 +5,7 @@
 #include <limits.h>
 #include <stdint.h>
 
-#include "shm/error.h"
+#include "core/value/dialect.h"
 
 enum durability {
     DURABILITY_FULL,
@@ -35,6 +35,7 @@ struct options {
     uint64_t checkpoint_size;   /* the least log, in bytes, that starts a checkpoint */
     bool create;                /* create the database if it is not there */
     bool read_only;
+    const struct dialect *dialect; /* NULL for that of the database, or Derby's for a new one */
 
     /* Of pdk_open_interruptible(). */
     bool (*interrupt_handler)(void *context);

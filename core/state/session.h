@@ -33,6 +33,11 @@ static inline bool session_is_inherited(const struct session *session)
     return process_mark_is_inherited(session->peer.process);
 }
 
+static inline const struct dialect *session_dialect(const struct session *session)
+{
+    return &dialects[session->shared->log.dialect];
+}
+
 /* Stands before every change to the database. */
 static inline bool session_check_writable(struct session *session)
 {

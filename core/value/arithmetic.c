@@ -1,9 +1,10 @@
-/* The result types of arithmetic, which are Derby's, and the checked operations. */
+/* The result types of arithmetic, and the checked operations. */
 #include "core/value/arithmetic.h"
 
 #include <math.h>
 
-#include "core/value/decimal.h"
+#include "core/value/dialect.h"
+#include "core/value/numeric.h"
 
 #define AVERAGE_MIN_SCALE 4
 #define QUOTIENT_MIN_SCALE 12
@@ -33,9 +34,18 @@ static bool integer_result(struct error *error, struct type type, bool overflowe
 bool floating_result(struct error *error, struct type type, double real, struct value *out)
 {
     double rounded = type.id == TYPE_REAL ? (float)real : real;
-    if (!isfinite(rounded) || (rounded == 0 && real != 0))
-        return error_out_of_range(error, type);
-    out->real = rounded + 0.0; /* never -0.0 */
+    if (!isnormal(rounded)) {
+        bool has_specials = dialect_of(error)->has_special_floats;
+        bool is_refused = !isfinite(rounded) && (isfinite(real) || !has_specials);
+        if (is_refused || (rounded == 0 && real != 0))
+            return error_out_of_range(error, type);
+        /* One NaN stands for all, so that keys and hashes can go by the bits. */
+        if (isnan(rounded))
+            rounded = NAN;
+        else if (!has_specials)
+            rounded += 0.0; /* never -0.0 */
+    }
+    out->real = rounded;
     out->is_null = false;
     return true;
 }
@@ -95,16 +105,25 @@ static bool modulo_integers(struct error *error, const struct arithmetic *arithm
     return integer_result(error, arithmetic->result, false, remainder, out);
 }
 
+/* Only an infinite operand may give an infinite result. */
+static bool real_result(struct error *error, const struct arithmetic *arithmetic, const struct value *left,
+                        const struct value *right, double real, struct value *out)
+{
+    if (isinf(real) && isfinite(left->real) && isfinite(right->real))
+        return error_out_of_range(error, arithmetic->result);
+    return floating_result(error, arithmetic->result, real, out);
+}
+
 static bool add_reals(struct error *error, const struct arithmetic *arithmetic, const struct value *left,
                       const struct value *right, struct value *out)
 {
-    return floating_result(error, arithmetic->result, left->real + right->real, out);
+    return real_result(error, arithmetic, left, right, left->real + right->real, out);
 }
 
 static bool subtract_reals(struct error *error, const struct arithmetic *arithmetic, const struct value *left,
                            const struct value *right, struct value *out)
 {
-    return floating_result(error, arithmetic->result, left->real - right->real, out);
+    return real_result(error, arithmetic, left, right, left->real - right->real, out);
 }
 
 static bool multiply_reals(struct error *error, const struct arithmetic *arithmetic, const struct value *left,
@@ -113,18 +132,18 @@ static bool multiply_reals(struct error *error, const struct arithmetic *arithme
     double product = left->real * right->real;
     if (product == 0 && left->real != 0 && right->real != 0)
         return error_out_of_range(error, arithmetic->result);
-    return floating_result(error, arithmetic->result, product, out);
+    return real_result(error, arithmetic, left, right, product, out);
 }
 
 static bool divide_reals(struct error *error, const struct arithmetic *arithmetic, const struct value *left,
                          const struct value *right, struct value *out)
 {
-    if (right->real == 0)
+    if (right->real == 0 && !isnan(left->real))
         return error_division_by_zero(error);
     double quotient = left->real / right->real;
-    if (quotient == 0 && left->real != 0)
+    if (quotient == 0 && left->real != 0 && !isinf(right->real))
         return error_out_of_range(error, arithmetic->result);
-    return floating_result(error, arithmetic->result, quotient, out);
+    return real_result(error, arithmetic, left, right, quotient, out);
 }
 
 typedef bool (*decimal_operation)(struct decimal left, struct decimal right, unsigned scale,
@@ -167,10 +186,66 @@ static bool divide_decimals(struct error *error, const struct arithmetic *arithm
     return apply_to_decimals(error, arithmetic, decimal_divide, left->decimal, right->decimal, out);
 }
 
+bool numeric_result(struct error *error, bool is_computed, const struct decimal *number, struct value *out)
+{
+    if (!is_computed)
+        return error_raise(error, "22003", "the value has more than the %d digits that a numeric can have",
+                           NUMERIC_DIGITS);
+    *out = numeric_value(*number);
+    return true;
+}
+
+static bool add_numerics(struct error *error, const struct arithmetic *arithmetic, const struct value *left,
+                         const struct value *right, struct value *out)
+{
+    (void)arithmetic;
+    struct decimal sum;
+    return numeric_result(error, numeric_add(numeric_of(left), numeric_of(right), &sum), &sum, out);
+}
+
+static bool subtract_numerics(struct error *error, const struct arithmetic *arithmetic,
+                              const struct value *left, const struct value *right, struct value *out)
+{
+    struct value negated = {.decimal = -right->decimal, .scale = right->scale};
+    return add_numerics(error, arithmetic, left, &negated, out);
+}
+
+static bool multiply_numerics(struct error *error, const struct arithmetic *arithmetic,
+                              const struct value *left, const struct value *right, struct value *out)
+{
+    (void)arithmetic;
+    struct decimal product;
+    return numeric_result(error, numeric_multiply(numeric_of(left), numeric_of(right), &product), &product,
+                          out);
+}
+
+static bool divide_numerics(struct error *error, const struct arithmetic *arithmetic,
+                            const struct value *left, const struct value *right, struct value *out)
+{
+    (void)arithmetic;
+    struct decimal quotient;
+    if (right->decimal == 0)
+        return error_division_by_zero(error);
+    return numeric_result(error, numeric_divide(numeric_of(left), numeric_of(right), &quotient), &quotient,
+                          out);
+}
+
+static bool modulo_numerics(struct error *error, const struct arithmetic *arithmetic,
+                            const struct value *left, const struct value *right, struct value *out)
+{
+    (void)arithmetic;
+    struct decimal remainder;
+    if (right->decimal == 0)
+        return error_division_by_zero(error);
+    return numeric_result(error, numeric_modulo(numeric_of(left), numeric_of(right), &remainder), &remainder,
+                          out);
+}
+
 static const arithmetic_function functions[][ARITHMETIC_MODULO + 1] = {
     [FORM_INTEGER] = {add_integers, subtract_integers, multiply_integers, divide_integers, modulo_integers},
     [FORM_REAL] = {add_reals, subtract_reals, multiply_reals, divide_reals},
     [FORM_DECIMAL] = {add_decimals, subtract_decimals, multiply_decimals, divide_decimals},
+    [FORM_OWN] = {add_numerics, subtract_numerics, multiply_numerics, divide_numerics, modulo_numerics},
 };
 
 static int larger(int left, int right)
@@ -236,6 +311,17 @@ static struct type infer_operand(struct type type, struct type other)
     return capped_decimal(other.precision + 2 * room, scale);
 }
 
+struct type common_operand_type(const struct dialect *dialect, struct type left, struct type right)
+{
+    struct type common = left.id > right.id ? left : right;
+    struct type other = left.id > right.id ? right : left;
+    if (common.id == TYPE_NUMERIC)
+        common = type_is_floating(other) ? other : type_of(TYPE_NUMERIC);
+    if (common.id == TYPE_REAL && left.id != right.id && dialect->widens_real_operands)
+        return type_of(TYPE_DOUBLE);
+    return common;
+}
+
 bool arithmetic_resolve(struct error *error, enum arithmetic_operator operation, struct type left,
                         struct type right, struct arithmetic *out)
 {
@@ -244,7 +330,7 @@ bool arithmetic_resolve(struct error *error, enum arithmetic_operator operation,
                            operator_names[operation]);
     out->left = infer_operand(left, right);
     out->right = infer_operand(right, left);
-    out->result = out->left.id > out->right.id ? out->left : out->right;
+    out->result = common_operand_type(dialect_of(error), out->left, out->right);
 
     bool numeric = type_is_numeric(out->left) && type_is_numeric(out->right);
     out->apply = numeric ? functions[type_form(out->result)][operation] : NULL;
@@ -269,6 +355,8 @@ bool value_negate(struct error *error, struct type type, const struct value *val
         return floating_result(error, type, -value->real, out);
     if (type.id == TYPE_DECIMAL)
         return decimal_result(error, type, true, -value->decimal, out);
+    if (type.id == TYPE_NUMERIC)
+        return numeric_result(error, true, &(struct decimal){-value->decimal, value->scale}, out);
     int64_t negated;
     bool overflowed = __builtin_sub_overflow((int64_t)0, value->integer, &negated);
     return integer_result(error, type, overflowed, negated, out);
@@ -277,7 +365,7 @@ bool value_negate(struct error *error, struct type type, const struct value *val
 struct type type_of_sum(struct type type)
 {
     if (type.id != TYPE_DECIMAL)
-        return type;
+        return type_unlimited(type);
     int whole = type_nominal(type).precision - type.scale;
     return type_with_headroom(type_decimal(DECIMAL_MAX_PRECISION, type.scale),
                               capped_decimal(2 * whole + type.scale, type.scale));
@@ -286,16 +374,28 @@ struct type type_of_sum(struct type type)
 struct type type_of_average(struct type type)
 {
     if (type.id != TYPE_DECIMAL)
-        return type;
+        return type_unlimited(type);
     int scale = larger(type.scale, AVERAGE_MIN_SCALE);
     int added_digits = scale - type.scale + 1;
     return type_with_headroom(capped_decimal(type.precision + added_digits, scale),
                               capped_decimal(type_nominal(type).precision + added_digits, scale));
 }
 
+static bool sum_add_numeric(struct error *error, struct sum *sum, const struct value *value)
+{
+    struct decimal total;
+    if (!numeric_add((struct decimal){sum->exact, sum->scale}, numeric_of(value), &total))
+        return error_out_of_range(error, type_of(TYPE_NUMERIC));
+    sum->exact = total.digits;
+    sum->scale = total.scale;
+    return true;
+}
+
 bool sum_add(struct error *error, struct sum *sum, struct type type, const struct value *value)
 {
     sum->count++;
+    if (type.id == TYPE_NUMERIC)
+        return sum_add_numeric(error, sum, value);
     if (type_is_floating(type))
         sum->real += value->real;
     else if (__builtin_add_overflow(sum->exact, decimal_of(type, value).digits, &sum->exact))
@@ -310,6 +410,8 @@ bool sum_total(struct error *error, const struct sum *sum, struct type type, str
         return true;
     if (type_is_floating(type))
         return floating_result(error, type, sum->real, out);
+    if (type.id == TYPE_NUMERIC)
+        return numeric_result(error, true, &(struct decimal){sum->exact, sum->scale}, out);
     if (type.id == TYPE_DECIMAL)
         return decimal_result(error, type_of_sum(type), true, sum->exact, out);
     return integer_result(error, type, sum->exact != (int64_t)sum->exact, (int64_t)sum->exact, out);
@@ -322,6 +424,10 @@ bool sum_average(struct error *error, const struct sum *sum, struct type type, s
         return true;
     if (type_is_floating(type))
         return floating_result(error, type, sum->real / (double)sum->count, out);
+    if (type.id == TYPE_NUMERIC) {
+        struct value total = {.decimal = sum->exact, .scale = (uint8_t)sum->scale};
+        return divide_numerics(error, NULL, &total, &(struct value){.decimal = sum->numeric_count}, out);
+    }
     if (type.id != TYPE_DECIMAL)
         return integer_result(error, type, false, (int64_t)(sum->exact / sum->count), out);
 

@@ -3,6 +3,8 @@
 #ifndef CORE_VALUE_ARITHMETIC_H
 #define CORE_VALUE_ARITHMETIC_H
 
+#include "core/value/decimal.h"
+#include "core/value/dialect.h"
 #include "core/value/type.h"
 
 enum arithmetic_operator {
@@ -10,7 +12,7 @@ enum arithmetic_operator {
     ARITHMETIC_SUBTRACT,
     ARITHMETIC_MULTIPLY,
     ARITHMETIC_DIVIDE,
-    ARITHMETIC_MODULO, /* integers only */
+    ARITHMETIC_MODULO, /* integers and NUMERIC only */
 };
 
 struct arithmetic;
@@ -30,6 +32,9 @@ struct arithmetic {
 bool arithmetic_resolve(struct error *error, enum arithmetic_operator operation, struct type left,
                         struct type right, struct arithmetic *out);
 
+/* The type in which two numbers are computed with. */
+struct type common_operand_type(const struct dialect *dialect, struct type left, struct type right);
+
 /* The result has the operand's numeric type. */
 bool value_negate(struct error *error, struct type type, const struct value *value, struct value *out);
 
@@ -45,8 +50,12 @@ static inline bool integer_fits(struct type type, int64_t integer)
 bool error_out_of_range(struct error *error, struct type type) __attribute__((cold));
 bool error_division_by_zero(struct error *error) __attribute__((cold));
 
-/* Rounds to `type`, REAL or DOUBLE. Raises 22003 for NaN, infinity and what is too large or small. */
+/* Rounds to `type`, REAL or DOUBLE. Raises 22003 for what is too large or small, and for NaN and
+ * infinity unless the dialect has them. */
 bool floating_result(struct error *error, struct type type, double real, struct value *out);
+
+/* Finishes an operation of numeric.h. Raises 22003 unless it `is_computed`. */
+bool numeric_result(struct error *error, bool is_computed, const struct decimal *number, struct value *out);
 
 /* The state of SUM or AVG; zeroed when empty. Only the final result has to fit its type. A loop may
  * add integers to `exact`, or floating values to `real`, and count them, by itself. */
@@ -55,7 +64,13 @@ struct sum {
         decimal_digits exact;
         double real;
     };
-    int64_t count;
+    union {
+        int64_t count;
+        struct { /* of NUMERICs. Integers leave the scale 0, so their sum can also be finished as one. */
+            uint64_t numeric_count : 56;
+            uint64_t scale : 8;
+        };
+    };
 };
 
 /* `type` is always the numeric type of the argument. As in Derby, both keep an integer type. */

@@ -40,7 +40,7 @@ static int compare_integers(struct type type, const struct value *left, const st
 static int compare_reals(struct type type, const struct value *left, const struct value *right)
 {
     (void)type;
-    return THREE_WAY(left->real, right->real);
+    return order_of_reals(left->real, right->real);
 }
 
 static int compare_decimals(struct type type, const struct value *left, const struct value *right)
@@ -142,7 +142,7 @@ bool value_identical(struct type type, const struct value *left, const struct va
         return left->length == right->length &&
                (left->length == 0 || memcmp(left->bytes, right->bytes, left->length) == 0);
     if (type_form(type) == FORM_OWN)
-        return memcmp(&left->decimal, &right->decimal, type_value_size(type)) == 0;
+        return memcmp(left, right, type_value_size(type)) == 0;
     return value_compare(type, left, right) == 0;
 }
 

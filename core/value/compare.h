@@ -1,5 +1,5 @@
-/* Comparing and hashing values. Text compares by code point and binary by byte, both as if the shorter
- * were padded with spaces. Values that compare equal hash equally. Unless a function says otherwise,
+/* Comparing and hashing values. Text compares by code point and binary by byte, in FORM_BYTES as if the
+ * shorter were padded with spaces. Values that compare equal hash equally. Unless a function says otherwise,
  * its values are not NULL and have one form (and one scale, for DECIMAL). */
 #ifndef CORE_VALUE_COMPARE_H
 #define CORE_VALUE_COMPARE_H
@@ -39,6 +39,14 @@ static inline struct value text_without_spaces(struct value text)
     for (; text.length > 0 && text.bytes[0] == ' '; text.length--)
         text.bytes++;
     return text;
+}
+
+/* -1, 0 or 1. */
+static inline int order_of_reals(double left, double right)
+{
+    if (__builtin_expect(__builtin_isunordered(left, right), false))
+        return (__builtin_isnan(left) != 0) - (__builtin_isnan(right) != 0);
+    return (left > right) - (left < right);
 }
 
 /* The hash of FORM_INTEGER values. Both its high and its low bits are well mixed. */

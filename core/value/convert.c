@@ -47,11 +47,12 @@ bool cast_refuse(const struct value_context *context, enum conversion conversion
 bool cast_to_text(const struct value_context *context, enum conversion conversion, struct type from,
                   const struct value *value, struct type to, struct value *out)
 {
-    (void)conversion;
     struct value text;
-    /* Not even CAST cuts a number or a date short. */
+    /* In Derby's types not even CAST cuts a number or a date short. */
+    if (conversion != CONVERT_CAST || !type_class_of(to)->sizes_are_limits)
+        conversion = CONVERT_ASSIGN;
     return type_class_of(from)->format(context, from, value, &text) &&
-           type_class_of(to)->parse(context, CONVERT_ASSIGN, type_of(TYPE_CLOB), &text, to, out);
+           type_class_of(to)->parse(context, conversion, type_of(TYPE_CLOB), &text, to, out);
 }
 
 static struct cast ask_class(const struct type_class *class, struct type from, struct type to)
@@ -59,7 +60,7 @@ static struct cast ask_class(const struct type_class *class, struct type from, s
     return class->find_cast ? class->find_cast(from, to) : (struct cast){0};
 }
 
-struct cast cast_find(struct type from, struct type to)
+static struct cast find_by_classes(struct type from, struct type to)
 {
     struct cast cast = ask_class(type_class_of(to), from, to);
     if (!cast.apply)
@@ -74,6 +75,21 @@ struct cast cast_find(struct type from, struct type to)
     if (type_is_text(to) && from.id != TYPE_UNKNOWN)
         return (struct cast){cast_to_text, CAST_EXPLICIT};
     return (struct cast){cast_refuse, CAST_INTERNAL};
+}
+
+static bool is_postgres_text(struct type type)
+{
+    return type_is_text(type) && type_class_of(type)->sizes_are_limits;
+}
+
+/* Whatever a class says of text, PostgreSQL's is stored from any type, and read as another only by CAST. */
+struct cast cast_find(struct type from, struct type to)
+{
+    struct cast cast = find_by_classes(from, to);
+    if (cast.apply != cast_refuse && type_is_text(from) != type_is_text(to) &&
+        (is_postgres_text(from) || is_postgres_text(to)))
+        cast.level = type_is_text(to) ? CAST_ASSIGNMENT : CAST_EXPLICIT;
+    return cast;
 }
 
 bool conversion_is_needed(enum conversion conversion, struct type from, struct type to)
@@ -96,11 +112,6 @@ bool value_convert_in(const struct value_context *context, enum conversion conve
     return cast_find(from, to).apply(context, conversion, from, &source, to, out);
 }
 
-static bool is_common_number(struct type type)
-{
-    return type_is_numeric(type) && type_form(type) != FORM_OWN;
-}
-
 /* Casts between numbers are made row after row, so they skip the search. */
 bool value_convert(struct arena *arena, enum conversion conversion, struct type from,
                    const struct value *value, struct type to, struct value *out)
@@ -110,7 +121,7 @@ bool value_convert(struct arena *arena, enum conversion conversion, struct type 
         return out->is_null || integer_fits(to, out->integer) || error_out_of_range(arena->error, to);
     }
     struct value_context context = value_context_of(arena);
-    if (!value->is_null && is_common_number(from) && is_common_number(to))
+    if (!value->is_null && type_is_numeric(from) && type_is_numeric(to))
         return number_cast(&context, conversion, from, value, to, out);
     return value_convert_in(&context, conversion, from, value, to, out);
 }

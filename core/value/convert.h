@@ -4,17 +4,20 @@
 #define CORE_VALUE_CONVERT_H
 
 #include "core/base/arena.h"
+#include "core/value/dialect.h"
 #include "core/value/type.h"
 
-/* What a type's conversions and text forms may use. Settings that they depend on belong here too. */
+/* What a type's conversions and text forms may use. */
 struct value_context {
     struct error *error;
     struct arena *arena; /* for results */
+    const struct value_settings *settings;
 };
 
 static inline struct value_context value_context_of(struct arena *arena)
 {
-    return (struct value_context){.error = arena->error, .arena = arena};
+    return (struct value_context){
+        .error = arena->error, .arena = arena, .settings = value_settings_of(arena->error)};
 }
 
 enum conversion {
@@ -33,8 +36,8 @@ enum conversion {
 /* False when value_convert() would give every value back unchanged. */
 bool conversion_is_needed(enum conversion conversion, struct type from, struct type to);
 
-/* Fractions are cut off, as in Derby. Raises 22003 (range), 22001 (length), 22018 (not a number or
- * boolean), 22007 (not a date or time) or 42846 (no such conversion). */
+/* Fractions are cut off or rounded, as the dialect says. Raises 22003 (range), 22001 (length), 22018 (not a
+ * number or boolean), 22007 (not a date or time) or 42846 (no such conversion). */
 bool value_convert(struct arena *arena, enum conversion conversion, struct type from,
                    const struct value *value, struct type to, struct value *out);
 

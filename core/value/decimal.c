@@ -3,12 +3,7 @@
 
 #include <string.h>
 
-typedef unsigned __int128 uint128;
-
-struct wide {
-    uint128 high;
-    uint128 low;
-};
+#include "core/value/wide.h"
 
 #define TEN_TO_19 10000000000000000000U
 
@@ -42,76 +37,9 @@ decimal_digits decimal_power_of_ten(unsigned exponent)
     return (decimal_digits)TEN_TO_19 * small_powers[exponent - 19];
 }
 
-static uint128 magnitude(decimal_digits digits)
-{
-    return digits < 0 ? -(uint128)digits : (uint128)digits;
-}
-
 bool decimal_fits(decimal_digits digits, unsigned precision)
 {
     return magnitude(digits) < (uint128)decimal_power_of_ten(precision);
-}
-
-static struct wide wide_product(uint128 left, uint128 right)
-{
-    uint128 left_low = (uint64_t)left;
-    uint128 right_low = (uint64_t)right;
-    uint128 low = left_low * right_low;
-    uint128 cross = (left >> 64) * right_low + (low >> 64);
-    uint128 other_cross = left_low * (right >> 64) + (uint64_t)cross;
-    return (struct wide){
-        .high = (left >> 64) * (right >> 64) + (cross >> 64) + (other_cross >> 64),
-        .low = (other_cross << 64) | (uint64_t)low,
-    };
-}
-
-/* The divisor is below 2^127, so the remainder can be doubled. */
-static struct wide wide_quotient(struct wide dividend, uint128 divisor)
-{
-    if (dividend.high == 0)
-        return (struct wide){0, dividend.low / divisor};
-
-    struct wide quotient = {dividend.high / divisor, 0};
-    uint128 remainder = dividend.high % divisor;
-    for (int bit = 127; bit >= 0; bit--) {
-        remainder = (remainder << 1) | ((dividend.low >> bit) & 1);
-        if (remainder >= divisor) {
-            remainder -= divisor;
-            quotient.low |= (uint128)1 << bit;
-        }
-    }
-    return quotient;
-}
-
-/* Multiplies by a power of ten, which may be negative. False if 256 bits are too few. */
-static bool wide_shift(struct wide *number, int exponent)
-{
-    while (exponent != 0) {
-        int step = exponent > 0 ? exponent : -exponent;
-        step = step < DECIMAL_WORKING_DIGITS ? step : DECIMAL_WORKING_DIGITS;
-        uint128 power = (uint128)decimal_power_of_ten((unsigned)step);
-        if (exponent < 0) {
-            *number = wide_quotient(*number, power);
-            exponent += step;
-            continue;
-        }
-        struct wide product = wide_product(number->low, power);
-        uint128 upper;
-        if (__builtin_mul_overflow(number->high, power, &upper) ||
-            __builtin_add_overflow(product.high, upper, &product.high))
-            return false;
-        *number = product;
-        exponent -= step;
-    }
-    return true;
-}
-
-static bool wide_narrow(struct wide number, bool negative, decimal_digits *out)
-{
-    if (number.high != 0 || number.low >= (uint128)decimal_power_of_ten(DECIMAL_WORKING_DIGITS))
-        return false;
-    *out = negative ? -(decimal_digits)number.low : (decimal_digits)number.low;
-    return true;
 }
 
 bool decimal_rescale(struct decimal number, unsigned scale, decimal_digits *out)
@@ -152,6 +80,15 @@ bool decimal_divide(struct decimal left, struct decimal right, unsigned scale, d
     return wide_shift(&dividend, (int)(scale + right.scale) - (int)left.scale) &&
            wide_narrow(wide_quotient(dividend, magnitude(right.digits)),
                        (left.digits < 0) != (right.digits < 0), out);
+}
+
+bool decimal_round(struct decimal number, unsigned scale, decimal_digits *out)
+{
+    if (scale >= number.scale)
+        return decimal_rescale(number, scale, out);
+    decimal_digits unit = decimal_power_of_ten(number.scale - scale);
+    *out = (number.digits + (number.digits < 0 ? -unit / 2 : unit / 2)) / unit;
+    return true;
 }
 
 int decimal_compare(struct decimal left, struct decimal right)

@@ -19,6 +19,8 @@ struct decimal {
 /* A value of any exact type. */
 static inline struct decimal decimal_of(struct type type, const struct value *value)
 {
+    if (type.id == TYPE_NUMERIC)
+        return (struct decimal){value->decimal, value->scale};
     return (struct decimal){type.id == TYPE_DECIMAL ? value->decimal : value->integer, type.scale};
 }
 
@@ -30,6 +32,9 @@ bool decimal_rescale(struct decimal number, unsigned scale, decimal_digits *out)
 bool decimal_add(struct decimal left, struct decimal right, unsigned scale, decimal_digits *out);
 bool decimal_multiply(struct decimal left, struct decimal right, unsigned scale, decimal_digits *out);
 bool decimal_divide(struct decimal left, struct decimal right, unsigned scale, decimal_digits *out);
+
+/* As decimal_rescale(), but to the nearest, and a half away from zero. */
+bool decimal_round(struct decimal number, unsigned scale, decimal_digits *out);
 
 int decimal_compare(struct decimal left, struct decimal right);
 

@@ -4,7 +4,7 @@
 
 #include "core/value/arithmetic.h"
 #include "core/value/convert.h"
-#include "core/value/numeral.h"
+#include "core/value/numeric.h"
 
 static enum fit out_of_range(bool negative)
 {
@@ -22,6 +22,10 @@ static enum fit fit_floating(struct type from, const struct value *value, struct
     }
 
     double wanted = value->real;
+    if (!isfinite(wanted)) {
+        *out = *value;
+        return FIT_EXACT;
+    }
     if (single && fabs(wanted) > FLT_MAX)
         return out_of_range(wanted < 0);
     *out = (struct value){.real = single ? (float)wanted : wanted};
@@ -48,10 +52,25 @@ static enum fit fit_digits(decimal_digits digits, bool negative, bool exact, str
     return negative ? FIT_ROUNDED_UP : FIT_ROUNDED_DOWN;
 }
 
+static enum fit fit_numeral_to_numeric(const struct numeral *numeral, struct value *out)
+{
+    struct decimal cut = {.scale = (unsigned)(NUMERIC_DIGITS - (numeral->point > 0 ? numeral->point : 0))};
+    if (numeral->point > NUMERIC_DIGITS || !numeral_to_decimal(numeral, cut.scale, &cut.digits))
+        return out_of_range(numeral->negative);
+    *out = numeric_value(numeric_trimmed(cut));
+    if (numeral_is_exact_at(numeral, cut.scale))
+        return FIT_EXACT;
+    return numeral->negative ? FIT_ROUNDED_UP : FIT_ROUNDED_DOWN;
+}
+
 static enum fit fit_floating_to_exact(struct type from, double real, struct type column, struct value *out)
 {
+    if (!isfinite(real))
+        return out_of_range(real < 0);
     struct numeral numeral;
     numeral_from_floating(real, from.id == TYPE_REAL, &numeral);
+    if (column.id == TYPE_NUMERIC)
+        return fit_numeral_to_numeric(&numeral, out);
     decimal_digits digits;
     if (!numeral_to_decimal(&numeral, column.scale, &digits))
         return out_of_range(real < 0);
@@ -70,6 +89,10 @@ enum fit value_fit(struct type from, const struct value *value, struct type colu
         return fit_floating_to_exact(from, value->real, column, out);
 
     struct decimal wanted = decimal_of(from, value);
+    if (column.id == TYPE_NUMERIC) {
+        *out = numeric_value(wanted);
+        return FIT_EXACT;
+    }
     struct decimal cut = {.scale = column.scale};
     if (!decimal_rescale(wanted, column.scale, &cut.digits))
         return out_of_range(wanted.digits < 0);
@@ -82,5 +105,5 @@ bool type_can_search(struct type column, struct type compared)
         return type_precision(column) <= (compared.id == TYPE_REAL ? FLT_DIG : DBL_DIG);
     if (type_is_numeric(column))
         return type_is_numeric(compared);
-    return column.id == compared.id || (type_form(column) == FORM_BYTES && type_form(compared) == FORM_BYTES);
+    return type_orders_match(column, compared);
 }

@@ -3,6 +3,7 @@
 #include <endian.h>
 #include <string.h>
 
+#include "core/value/dialect.h"
 #include "core/value/utf8.h"
 
 #define ANY_RUN ((char)0xff)
@@ -36,6 +37,14 @@ static size_t literal_length(const char *pattern, const char *end)
 bool like_compile(struct arena *arena, const struct value *pattern, const struct value *escape,
                   struct like_pattern *out)
 {
+    static const struct value backslash = {.bytes = "\\", .length = 1};
+    bool escapes_freely = dialect_of(arena->error)->like_escapes_freely;
+    if (escapes_freely && escape && escape->is_null) {
+        *out = (struct like_pattern){0};
+        return true;
+    }
+    if (escapes_freely && (!escape || escape->length == 0))
+        escape = escape ? NULL : &backslash;
     if (escape && !check_escape(arena->error, escape))
         return false;
     char *bytes = arena_allocate(arena, pattern->length + 1);
@@ -47,7 +56,11 @@ bool like_compile(struct arena *arena, const struct value *pattern, const struct
     for (const char *cursor = pattern->bytes; cursor < end; cursor++) {
         if (is_escape_at(cursor, end, escape)) {
             cursor += escape->length;
-            if (cursor == end || (*cursor != '%' && *cursor != '_' && !is_escape_at(cursor, end, escape)))
+            if (cursor == end && escapes_freely)
+                return error_raise(arena->error, "22025",
+                                   "a LIKE pattern cannot end with its escape character");
+            if (cursor == end ||
+                (!escapes_freely && *cursor != '%' && *cursor != '_' && !is_escape_at(cursor, end, escape)))
                 return error_raise(arena->error, "22025",
                                    "in a LIKE pattern the escape character must come before %%, _ or itself");
             bytes[length++] = *cursor;

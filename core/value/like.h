@@ -13,7 +13,8 @@ struct like_pattern {
 };
 
 /* `escape` is a null pointer without ESCAPE. Raises 22019 unless it is one character, 22501 if it is
- * SQL NULL, and 22025 if the pattern has it before anything but %, _ or itself. */
+ * SQL NULL, and 22025 if the pattern has it before anything but %, _ or itself. Where the dialect escapes
+ * freely, it may be empty or come before anything, and SQL NULL leaves out->bytes NULL. */
 bool like_compile(struct arena *arena, const struct value *pattern, const struct value *escape,
                   struct like_pattern *out);
 

@@ -12,6 +12,12 @@ bool number_cast(const struct value_context *context, enum conversion conversion
                  const struct value *value, struct type to, struct value *out);
 struct cast number_find_cast(struct type from, struct type to);
 
+bool number_format_exact(const struct value_context *context, struct type type, const struct value *value,
+                         struct value *text);
+
+/* Of NaN or an infinity. */
+const char *special_number_name(double real);
+
 /* Whether a DECIMAL may come out with more digits than its precision; see decimal.h. */
 static inline bool keeps_working_digits(enum conversion conversion, struct type to)
 {

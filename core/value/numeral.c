@@ -93,6 +93,7 @@ bool numeral_from_text(const char *text, size_t length, struct numeral *out)
         if (!take_exponent(&text, end, &exponent))
             return false;
     }
+    out->written_exponent = exponent;
     numeral_finish(out, exponent);
     return text == end;
 }
@@ -103,6 +104,7 @@ static void numeral_from_decimal(struct decimal number, struct numeral *out)
     size_t length = decimal_format(number, text);
     numeral_start(out, false);
     numeral_from_text(text, length, out);
+    out->written_scale = 0;
 }
 
 /* Most numbers that people store have few decimals, and are found without printing and reading. */
@@ -122,10 +124,10 @@ static bool find_short_decimal(double real, struct numeral *out)
     return false;
 }
 
-static void round_to_digits(double real, int count, struct numeral *out)
+void numeral_from_rounded(long double real, int count, struct numeral *out)
 {
     char text[64];
-    snprintf(text, sizeof(text), "%.*e", count - 1, fabs(real));
+    snprintf(text, sizeof(text), "%.*Le", count - 1, fabsl(real));
     const char *exponent = strrchr(text, 'e');
 
     numeral_start(out, real < 0);
@@ -146,7 +148,7 @@ void numeral_from_floating(double real, bool single, struct numeral *out)
     if (fabs(real) < (single ? FLT_MIN : DBL_MIN))
         count = 2; /* as Java has it: the smallest double is 4.9E-324 */
     for (; count <= DBL_DECIMAL_DIG; count++) {
-        round_to_digits(real, count, out);
+        numeral_from_rounded(real, count, out);
         if (numeral_to_floating(out, single) == real)
             return;
     }

@@ -17,6 +17,7 @@ struct numeral {
     bool has_point;
     bool has_exponent;
     int written_scale;
+    int written_exponent;
     char digits[NUMERAL_MAX_DIGITS];
 };
 
@@ -24,6 +25,9 @@ struct numeral {
 bool numeral_from_text(const char *text, size_t length, struct numeral *out);
 /* The fewest digits that read back as the same number, in single precision if so asked. */
 void numeral_from_floating(double real, bool single, struct numeral *out);
+
+/* Rounded to `count` digits. */
+void numeral_from_rounded(long double real, int count, struct numeral *out);
 
 /* Cuts toward zero. False if that takes more than DECIMAL_WORKING_DIGITS. */
 bool numeral_to_decimal(const struct numeral *numeral, unsigned scale, decimal_digits *out);

@@ -90,6 +90,8 @@ static inline uint32_t record_width(struct type type)
         return type.precision <= DECIMAL_NARROW_PRECISION ? 8 : 16;
     case LAYOUT_WIDE:
         return 16;
+    case LAYOUT_SCALED:
+        return 17;
     case LAYOUT_TIMESTAMP:
         return 12;
     default:
@@ -160,6 +162,10 @@ static inline void load_fixed(const uint8_t *bytes, enum type_layout layout, str
         break;
     case LAYOUT_WIDE:
         memcpy(&out->decimal, bytes, sizeof(out->decimal));
+        break;
+    case LAYOUT_SCALED:
+        memcpy(&out->decimal, bytes, sizeof(out->decimal));
+        out->scale = bytes[sizeof(out->decimal)];
         break;
     case LAYOUT_TIMESTAMP:
         out->seconds = load_int64(bytes);

@@ -202,6 +202,10 @@ static inline void write_fixed(uint8_t *out, struct type type, const struct valu
     case LAYOUT_WIDE:
         memcpy(out, &value->decimal, sizeof(value->decimal));
         break;
+    case LAYOUT_SCALED:
+        memcpy(out, &value->decimal, sizeof(value->decimal));
+        STORE_AS(uint8_t, out + sizeof(value->decimal), value->scale);
+        break;
     case LAYOUT_TIMESTAMP:
         STORE_AS(int64_t, out, value->seconds);
         STORE_AS(uint32_t, out + sizeof(int64_t), value->nanoseconds);

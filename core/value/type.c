@@ -38,6 +38,8 @@ size_t type_value_size(struct type type)
     case LAYOUT_DECIMAL:
     case LAYOUT_WIDE:
         return sizeof(decimal_digits);
+    case LAYOUT_SCALED:
+        return offsetof(struct value, scale) + 1;
     case LAYOUT_TIMESTAMP:
         return sizeof(int64_t) + sizeof(uint32_t);
     default:
@@ -50,6 +52,18 @@ struct type type_of(enum type_id id)
     struct type type = type_classes[id]->bare;
     type.id = (uint8_t)id;
     return type;
+}
+
+struct type type_unlimited(struct type type)
+{
+    return type_class_of(type)->sizes_are_limits ? type_of(type.id) : type;
+}
+
+bool type_orders_match(struct type left, struct type right)
+{
+    if (left.id == right.id)
+        return true;
+    return type_is_string(left) && type_is_string(right) && type_form(left) == type_form(right);
 }
 
 bool type_declare(struct error *error, enum type_id id, uint64_t size, uint64_t scale, struct type *out)
@@ -66,6 +80,8 @@ uint32_t type_max_length(enum type_id id)
 
 unsigned type_precision(struct type type)
 {
+    if (type.id == TYPE_NUMERIC && type.precision == 0)
+        return type_class_of(type)->digits;
     if (type_family(type) == FAMILY_DECIMAL)
         return type.precision;
     return type_is_numeric(type) ? type_class_of(type)->digits : type_text_length(type);
@@ -118,6 +134,23 @@ bool type_is_castable(struct type from, struct type to)
     return casts_at(CAST_EXPLICIT, from, to);
 }
 
+static int number_rank(struct type type)
+{
+    return type.id == TYPE_NUMERIC ? TYPE_DECIMAL : type.id;
+}
+
+bool type_is_coercible(struct type from, struct type to)
+{
+    if (type_is_numeric(from) && type_is_numeric(to))
+        return number_rank(from) <= number_rank(to);
+    return from.id == to.id || casts_at(CAST_IMPLICIT, from, to);
+}
+
+bool type_is_preferred(struct type type)
+{
+    return type_class_of(type)->is_preferred;
+}
+
 static bool gives_way(struct type type, struct type other)
 {
     if (type.id != TYPE_UNKNOWN && other.id != TYPE_UNKNOWN && type_is_text(type) != type_is_text(other))
@@ -129,6 +162,8 @@ static struct type higher_type(struct type left, struct type right)
 {
     struct type lower = gives_way(left, right) ? left : right;
     struct type higher = gives_way(left, right) ? right : left;
+    if (!type_equal(left, right))
+        higher = type_unlimited(higher);
     const struct type_class *class = type_class_of(higher);
     return class->combine && lower.id != TYPE_UNKNOWN ? class->combine(higher, lower) : higher;
 }

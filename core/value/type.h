@@ -36,6 +36,7 @@ enum type_layout {
     LAYOUT_DOUBLE,
     LAYOUT_DECIMAL,   /* `decimal`, in 8 bytes or 16 by the precision */
     LAYOUT_WIDE,      /* all 16 bytes of the union, whatever they mean */
+    LAYOUT_SCALED,    /* `decimal` and `scale` */
     LAYOUT_TIMESTAMP, /* `seconds` and `nanoseconds` */
     LAYOUT_VARIABLE,  /* `bytes` and `length` */
 };
@@ -43,7 +44,7 @@ enum type_layout {
 /* How values compare, and so how they hash and what their keys are. A loop may handle a form by itself. */
 enum value_form {
     FORM_INTEGER,
-    FORM_REAL, /* never NaN */
+    FORM_REAL, /* NaN is the highest, and equals itself */
     FORM_DECIMAL,
     FORM_BYTES, /* as if padded with spaces */
     FORM_TIMESTAMP,
@@ -114,6 +115,23 @@ static inline bool type_is_datetime(struct type type)
     return type_family(type) == FAMILY_DATETIME;
 }
 
+static inline bool type_is_array(struct type type)
+{
+    return (type.id & TYPE_ARRAY_BIT) != 0;
+}
+
+static inline struct type type_array_of(struct type element)
+{
+    element.id |= TYPE_ARRAY_BIT;
+    return element;
+}
+
+static inline struct type type_element_of(struct type array)
+{
+    array.id &= (uint8_t)~TYPE_ARRAY_BIT;
+    return array;
+}
+
 /* The value points to bytes held elsewhere. */
 static inline bool type_has_bytes(struct type type)
 {
@@ -123,7 +141,8 @@ static inline bool type_has_bytes(struct type type)
 /* Values are filled up with spaces to the type's length. */
 static inline bool type_is_padded(struct type type)
 {
-    return type.id == TYPE_CHAR || type.id == TYPE_BINARY;
+    return type.id == TYPE_CHAR || type.id == TYPE_BINARY ||
+           (type.id == TYPE_BPCHAR && type.length < LOB_MAX_LENGTH);
 }
 
 static inline bool type_is_lob(struct type type)
@@ -148,6 +167,12 @@ static inline bool type_equal(struct type left, struct type right)
 
 /* The type as it is when nothing follows its name: DECIMAL(5,0), CHAR(1), the longest VARCHAR or LOB. */
 struct type type_of(enum type_id id);
+
+/* For a type whose sizes are only limits, the one that has none. Any other is returned as it is. */
+struct type type_unlimited(struct type type);
+
+/* Whether the two have one order, so that a key of one can be searched for among those of the other. */
+bool type_orders_match(struct type left, struct type right);
 
 static inline struct type type_decimal(unsigned precision, unsigned scale)
 {
@@ -193,6 +218,11 @@ struct type_name type_name(struct type type);
 bool type_is_comparable(struct type left, struct type right); /* else 42818 */
 bool type_is_assignable(struct type from, struct type to);    /* else 42821 */
 bool type_is_castable(struct type from, struct type to);      /* else 42846 */
+
+/* Whether an argument is converted without a CAST. Numbers go only toward DOUBLE. */
+bool type_is_coercible(struct type from, struct type to);
+/* Among signatures that could take an argument, one that has the preferred type of its family wins. */
+bool type_is_preferred(struct type type);
 
 /* The type to which both sides of a comparison or IN are converted (CONVERT_COMPARE). False, with
  * nothing raised, when they are not comparable. Two unknown types give an unknown one. */

@@ -42,6 +42,8 @@ struct type_class {
     uint8_t digits;                  /* numbers of one size */
     uint32_t text_length;            /* the most characters in a value's text form */
     bool is_unordered;               /* see type_is_long() */
+    bool is_preferred;               /* see type_is_preferred() */
+    bool sizes_are_limits;           /* the bare type holds the values of all sizes */
     const struct value_order *order; /* FORM_OWN needs it; an unordered type takes a common form instead */
 
     /* Reads valid UTF-8, and fits the result to the sizes of `to`. */
@@ -96,6 +98,18 @@ bool cast_refuse(const struct value_context *context, enum conversion conversion
 /* By way of the source's `format`. */
 bool cast_to_text(const struct value_context *context, enum conversion conversion, struct type from,
                   const struct value *value, struct type to, struct value *out);
+
+/* The order of plain bytes, where a string comes before all that start with it. */
+extern const struct value_order unpadded_order;
+
+/* Cuts text or binary to the length of `to`, or pads it. */
+bool string_resize(const struct value_context *context, enum conversion conversion, struct type from,
+                   const struct value *value, struct type to, struct value *out);
+bool text_copy_out(const struct value_context *context, struct type type, const struct value *value,
+                   struct value *text);
+bool text_holds(struct type type, const struct value *value);
+bool literal_write_quoted(struct buffer *buffer, struct error *error, struct type type,
+                          const struct value *text);
 
 /* The text form as it is. */
 bool literal_write_bare(struct buffer *buffer, struct error *error, struct type type,

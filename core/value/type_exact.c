@@ -4,7 +4,7 @@
 #include "core/value/arithmetic.h"
 #include "core/value/number.h"
 
-static bool format_exact(const struct value_context *context, struct type type, const struct value *value,
+bool number_format_exact(const struct value_context *context, struct type type, const struct value *value,
                          struct value *text)
 {
     char *digits = text_allocate(context, DECIMAL_TEXT_SIZE, text);
@@ -28,7 +28,7 @@ static bool integer_takes_unchanged(enum conversion conversion, struct type from
 }
 
 #define INTEGER_OPERATIONS                                                                                   \
-    .parse = number_parse, .format = format_exact, .write_literal = literal_write_bare,                      \
+    .parse = number_parse, .format = number_format_exact, .write_literal = literal_write_bare,               \
     .holds = holds_integer, .find_cast = number_find_cast, .takes_unchanged = integer_takes_unchanged
 
 const struct type_class smallint_class = {
@@ -105,7 +105,7 @@ const struct type_class decimal_class = {
     .name = "DECIMAL",
     .bare = {.precision = DECIMAL_DEFAULT_PRECISION},
     .parse = number_parse,
-    .format = format_exact,
+    .format = number_format_exact,
     .write_literal = literal_write_bare,
     .holds = holds_decimal,
     .find_cast = number_find_cast,

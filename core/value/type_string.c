@@ -1,7 +1,8 @@
-/* The text types, and the binary ones, whose text form is lower-case hexadecimal. */
+/* Derby's text types, and its binary ones, whose text form is lower-case hexadecimal. */
 #include <stdio.h>
 #include <string.h>
 
+#include "core/value/bytea.h"
 #include "core/value/type_class.h"
 #include "core/value/utf8.h"
 
@@ -38,7 +39,7 @@ static struct type combine_strings(struct type own, struct type other)
 
 static bool string_takes_unchanged(enum conversion conversion, struct type from, struct type to)
 {
-    if (type_family(from) != type_family(to))
+    if (type_family(from) != type_family(to) || type_form(from) != type_form(to))
         return false;
     if (conversion == CONVERT_COMPARE)
         return true;
@@ -72,8 +73,7 @@ static bool pad(struct arena *arena, struct type to, struct value *value)
     return true;
 }
 
-/* Cuts or pads text or binary to the length of `to`. */
-static bool resize(const struct value_context *context, enum conversion conversion, struct type from,
+bool string_resize(const struct value_context *context, enum conversion conversion, struct type from,
                    const struct value *value, struct type to, struct value *out)
 {
     (void)from;
@@ -95,8 +95,8 @@ static bool resize(const struct value_context *context, enum conversion conversi
 
 /* ---- Text ---- */
 
-static bool format_text(const struct value_context *context, struct type type, const struct value *value,
-                        struct value *text)
+bool text_copy_out(const struct value_context *context, struct type type, const struct value *value,
+                   struct value *text)
 {
     (void)type;
     const char *copy = value->length > 0 ? arena_copy_text(context->arena, value->bytes, value->length) : "";
@@ -104,14 +104,14 @@ static bool format_text(const struct value_context *context, struct type type, c
     return copy != NULL;
 }
 
-static bool write_text_literal(struct buffer *buffer, struct error *error, struct type type,
-                               const struct value *text)
+bool literal_write_quoted(struct buffer *buffer, struct error *error, struct type type,
+                          const struct value *text)
 {
     (void)type;
     return buffer_append_quoted(buffer, error, text->bytes, text->length, '\'');
 }
 
-static bool holds_text(struct type type, const struct value *value)
+bool text_holds(struct type type, const struct value *value)
 {
     return utf8_valid_length(value->bytes, value->length) == value->length &&
            utf8_count(value->bytes, value->length) <= type.length;
@@ -119,7 +119,7 @@ static bool holds_text(struct type type, const struct value *value)
 
 static struct cast find_text_cast(struct type from, struct type to)
 {
-    return (struct cast){type_is_text(from) && type_is_text(to) ? resize : NULL, CAST_IMPLICIT};
+    return (struct cast){type_is_text(from) && type_is_text(to) ? string_resize : NULL, CAST_IMPLICIT};
 }
 
 static uint32_t measure_text(struct type type)
@@ -128,9 +128,9 @@ static uint32_t measure_text(struct type type)
 }
 
 #define TEXT_OPERATIONS                                                                                      \
-    .parse = resize, .format = format_text, .write_literal = write_text_literal, .holds = holds_text,        \
-    .find_cast = find_text_cast, .takes_unchanged = string_takes_unchanged, .combine = combine_strings,      \
-    .has_sound_sizes = has_sound_length, .measure_text = measure_text
+    .parse = string_resize, .format = text_copy_out, .write_literal = literal_write_quoted,                  \
+    .holds = text_holds, .find_cast = find_text_cast, .takes_unchanged = string_takes_unchanged,             \
+    .combine = combine_strings, .has_sound_sizes = has_sound_length, .measure_text = measure_text
 
 const struct type_class char_class = {
     .name = "CHAR",
@@ -170,14 +170,6 @@ const struct type_class clob_class = {
 
 /* ---- Binary ---- */
 
-static int hexadecimal_digit(char character)
-{
-    if (character >= '0' && character <= '9')
-        return character - '0';
-    int letter = character | 0x20;
-    return letter >= 'a' && letter <= 'f' ? letter - 'a' + 10 : -1;
-}
-
 static bool read_hexadecimal(struct arena *arena, const char *digits, size_t length, struct value *out)
 {
     char *bytes = arena_allocate(arena, length / 2 + 1);
@@ -200,24 +192,19 @@ static bool parse_binary(const struct value_context *context, enum conversion co
 {
     struct value bytes = {0};
     return read_hexadecimal(context->arena, value->bytes, value->length, &bytes) &&
-           resize(context, conversion, from, &bytes, to, out);
+           string_resize(context, conversion, from, &bytes, to, out);
 }
 
 static bool format_binary(const struct value_context *context, struct type type, const struct value *value,
                           struct value *text)
 {
     (void)type;
-    static const char digits[] = "0123456789abcdef";
     char *out = text_allocate(context, 2 * value->length + 1, text);
     if (!out)
         return false;
-    for (size_t i = 0; i < value->length; i++) {
-        unsigned char byte = (unsigned char)value->bytes[i];
-        *out++ = digits[byte >> 4];
-        *out++ = digits[byte & 0xf];
-    }
-    *out = '\0';
+    bytea_write_hexadecimal(value, out);
     text->length = 2 * value->length;
+    out[text->length] = '\0';
     return true;
 }
 
@@ -243,8 +230,8 @@ static struct cast find_binary_cast(struct type from, struct type to)
     if (!type_is_binary(from) || !type_is_binary(to))
         return (struct cast){0};
     if (type_is_lob(from) == type_is_lob(to))
-        return (struct cast){resize, CAST_IMPLICIT};
-    return (struct cast){resize, type_is_lob(to) ? CAST_EXPLICIT : CAST_INTERNAL};
+        return (struct cast){string_resize, CAST_IMPLICIT};
+    return (struct cast){string_resize, type_is_lob(to) ? CAST_EXPLICIT : CAST_INTERNAL};
 }
 
 static void write_bit_data_name(struct type type, struct type_name *out)

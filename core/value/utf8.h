@@ -17,6 +17,34 @@ size_t utf8_skip(const char *text, size_t length, size_t count);
 /* The precision for a "%.*s" that quotes the start of a user's text in a message. */
 int utf8_excerpt(const char *text, size_t length);
 
+/* From 0 to 15, or -1. */
+static inline int hexadecimal_digit(char character)
+{
+    if (character >= '0' && character <= '9')
+        return character - '0';
+    int letter = character | 0x20;
+    return letter >= 'a' && letter <= 'f' ? letter - 'a' + 10 : -1;
+}
+
+/* Unlike toupper() and tolower(), independent of the application's locale. */
+static inline char ascii_upper(char character)
+{
+    return (char)(character >= 'a' && character <= 'z' ? character - 'a' + 'A' : character);
+}
+
+static inline char ascii_lower(char character)
+{
+    return (char)(character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character);
+}
+
+/* Equal but for the case of ASCII letters. */
+static inline bool ascii_names_match(const char *left, const char *right)
+{
+    for (; *left && ascii_lower(*left) == ascii_lower(*right); left++)
+        right++;
+    return *left == *right;
+}
+
 static inline size_t utf8_character_length(char first_byte)
 {
     unsigned char byte = (unsigned char)first_byte;

@@ -15,10 +15,12 @@ enum type_id {
     TYPE_ID_END
 };
 
+#define TYPE_ARRAY_BIT 128 /* set in the number of an array, beside that of its element */
+
 struct type {
     uint8_t id;        /* enum type_id */
-    uint8_t precision; /* DECIMAL */
-    uint8_t scale;     /* DECIMAL */
+    uint8_t precision; /* DECIMAL and NUMERIC */
+    uint8_t scale;     /* likewise */
     uint8_t headroom;  /* a computed DECIMAL; see type_with_headroom(). Never stored. */
     uint32_t length;   /* the most characters of a text type, or bytes of a binary one */
 };
@@ -30,7 +32,7 @@ struct value {
     union {
         /* BOOLEAN (0 or 1), the integers, DATE (days since 1970), TIME (seconds since midnight) */
         int64_t integer;
-        double real; /* DOUBLE, and REAL rounded to single precision; never NaN or infinite */
+        double real; /* DOUBLE, and REAL rounded to single precision; see floating_result() */
         decimal_digits decimal;
         struct { /* valid UTF-8 or binary, with no NUL after it; CHAR is stored with its padding */
             const char *bytes;
@@ -41,6 +43,7 @@ struct value {
             uint32_t nanoseconds;
         };
     };
+    uint8_t scale; /* of a NUMERIC, whose digits are in `decimal`; see numeric.h */
     bool is_null;
 };
 

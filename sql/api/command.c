@@ -38,7 +38,7 @@ static const char *named_schema(pdk_stmt *stmt)
 {
     const struct ast_set_schema *syntax = &stmt->plan->syntax->set_schema;
     if (!syntax->parameter)
-        return syntax->name ? syntax->name : DEFAULT_SCHEMA_NAME;
+        return syntax->name ? syntax->name : session_dialect(stmt->session)->default_schema;
     const struct value *value = &stmt->arguments[0];
     if (value->is_null || value->length >= CONNECTION_NAME_SIZE || memchr(value->bytes, 0, value->length)) {
         error_set(&stmt->conn->error, "42815", "the parameter of SET SCHEMA is not a name");
@@ -51,7 +51,8 @@ static bool set_schema(pdk_stmt *stmt)
 {
     const char *name = named_schema(stmt);
     /* The default schema is created again on demand, so it may be chosen even when it has been dropped. */
-    bool is_found = name && (strcmp(name, DEFAULT_SCHEMA_NAME) == 0 || check_schema_exists(stmt, name));
+    bool is_found = name && (strcmp(name, session_dialect(stmt->session)->default_schema) == 0 ||
+                             check_schema_exists(stmt, name));
     if (is_found)
         memcpy(stmt->conn->schema, name, strlen(name) + 1);
     arena_reset(&stmt->arena);

@@ -15,7 +15,8 @@
 
 /* Carries the error when there is no memory for a connection. Never written. */
 static const pdk_conn unallocated = {
-    .state = {.error_position = -1, .reported = {"53200", false, "out of memory in this process"}}};
+    .state = {.error_position = -1,
+              .reported = {.sqlstate = "53200", .message = "out of memory in this process"}}};
 
 const char *pdk_version(void)
 {
@@ -27,15 +28,16 @@ static void initialize(pdk_conn *conn)
     struct api_state *state = &conn->state;
     error_clear(&conn->error);
     error_clear(&state->reported);
-    memcpy(conn->schema, DEFAULT_SCHEMA_NAME, sizeof DEFAULT_SCHEMA_NAME);
+    conn->value_settings = default_value_settings;
+    conn->error.settings = &conn->value_settings;
     arena_create(&state->scratch, &conn->error);
     conn->builtin_modules = builtin_modules;
     conn->procedures = builtin_procedures;
     state->error_position = -1;
     state->autocommit = true;
     state->cache.limit = DEFAULT_CACHE_SIZE;
-    state->execution = (struct connection_state){
-        .handle = conn, .current_schema = conn->schema, .user = DEFAULT_SCHEMA_NAME};
+    state->execution =
+        (struct connection_state){.handle = conn, .current_schema = conn->schema, .user = USER_NAME};
 }
 
 static bool open_session(pdk_conn *conn, const char *path, const char *option_text,
@@ -53,7 +55,11 @@ static bool open_session(pdk_conn *conn, const char *path, const char *option_te
     int cancellation = cancellation_disable();
     conn->session = session_open(&conn->error, path, &options);
     cancellation_restore(cancellation);
-    return conn->session != NULL;
+    if (!conn->session)
+        return false;
+    conn->value_settings.dialect = session_dialect(conn->session);
+    connection_use_default_schema(conn);
+    return true;
 }
 
 pdk_status pdk_open(const char *path, const char *options, pdk_conn **out)
@@ -117,6 +123,11 @@ void pdk_close(pdk_conn *conn)
     arena_destroy(&conn->state.scratch);
     memory_free(conn->hidden_columns.uses);
     memory_free(conn);
+}
+
+const char *pdk_dialect(const pdk_conn *conn)
+{
+    return conn && conn->session ? conn->value_settings.dialect->name : NULL;
 }
 
 void pdk_cancel(pdk_conn *conn)

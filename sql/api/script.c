@@ -9,13 +9,19 @@
 
 pdk_span pdk_split(const char *sql, size_t length)
 {
+    return pdk_split_for(NULL, sql, length);
+}
+
+pdk_span pdk_split_for(const pdk_conn *conn, const char *sql, size_t length)
+{
     if (!sql)
         return (pdk_span){0};
-    struct token token = token_scan(sql, length, 0);
+    const struct dialect *dialect = conn ? dialect_of(&conn->error) : default_value_settings.dialect;
+    struct token token = token_scan(dialect, sql, length, 0);
     pdk_span span = {.start = token.start, .end = token.start};
     while (token.kind != TOKEN_END && token.kind != TOKEN_SEMICOLON) {
         span.end = token.end > token.start ? token.end : token.start + 1;
-        token = token_scan(sql, length, span.end);
+        token = token_scan(dialect, sql, length, span.end);
     }
     span.is_complete = token.kind == TOKEN_SEMICOLON;
     span.next = span.is_complete ? token.end : length;
@@ -46,7 +52,7 @@ static bool run_script(pdk_conn *conn, const char *sql, int64_t *error_at)
         return run_to_end(conn, sql, length, error_at);
 
     for (size_t offset = 0; offset < length;) {
-        pdk_span span = pdk_split(sql + offset, length - offset);
+        pdk_span span = pdk_split_for(conn, sql + offset, length - offset);
         size_t start = offset + span.start;
         if (!wait_check_cancel(&conn->session->peer))
             return false;

@@ -16,6 +16,7 @@ struct binder *binder_create(const struct catalog *catalog, struct pdk_conn *con
     binder->catalog = catalog;
     binder->arena = arena;
     binder->error = arena->error;
+    binder->dialect = dialect_of(arena->error);
     binder->default_schema = default_schema;
     binder->connection = connection;
     binder->parameter_count = parameter_count;
@@ -34,6 +35,8 @@ bool binder_finish(struct binder *binder)
         if (binder->parameters[i].type.id == TYPE_UNKNOWN)
             return error_raise(binder->error, "42X34",
                                "the type of parameter %zu cannot be inferred; write CAST(? AS type)", i + 1);
+        binder->parameters[i].is_placed = false;
+        binder->parameters[i].reads_text_as_guess = binder->dialect->has_untyped_literals;
         binder->parameters[i].shows_precision |= binder->shows_precision;
     }
     return true;
@@ -66,7 +69,16 @@ struct bound_column *bind_new_column(struct binder *binder, const char *name, st
 bool bind_name_by_position(struct binder *binder, struct bound_column *column, size_t position)
 {
     column->is_named = false;
-    column->name = arena_format(binder->arena, "%zu", position + 1);
+    column->name = binder->dialect->unnamed_column ? binder->dialect->unnamed_column
+                                                   : arena_format(binder->arena, "%zu", position + 1);
+    return column->name != NULL;
+}
+
+bool bind_name_values_column(struct binder *binder, struct bound_column *column, size_t position)
+{
+    const char *prefix = binder->dialect->values_column_prefix;
+    column->is_named = *prefix != '\0';
+    column->name = arena_format(binder->arena, "%s%zu", prefix, position + 1);
     return column->name != NULL;
 }
 

@@ -61,6 +61,7 @@ struct binder {
     const struct catalog *catalog;
     struct arena *arena;
     struct error *error;
+    const struct dialect *dialect;
     const char *default_schema;
     struct pdk_conn *connection; /* for its temp tables, and for modules */
     struct cursor *cursor;       /* the one that WHERE CURRENT OF names; the caller finds it */

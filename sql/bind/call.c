@@ -1,8 +1,10 @@
-/* Function calls. A name means the first of: a form that the binder builds itself, an aggregate, a
- * built-in function, a function registered from C. */
+/* Function calls. A name means the first of: a form that the binder builds itself, an aggregate, one
+ * of Derby's functions or one registered from C, a function with signatures, a type to cast to. Where the
+ * dialect overloads functions, those with signatures take the place of Derby's. */
 #include "core/base/memory.h"
 #include "sql/bind/internal.h"
 #include "sql/parse/parse.h"
+#include "sql/parse/type_names.h"
 #include "sql/vti/function.h"
 
 #include <string.h>
@@ -69,22 +71,26 @@ static struct bound_expr *bind_context(const struct clause *clause, const struct
     return expr;
 }
 
-static __attribute__((noinline)) bool resolve_builtin(struct binder *binder, struct bound_expr *expr,
-                                                      const char *name)
+static struct function_argument *describe_arguments(struct binder *binder, const struct bound_expr *expr)
 {
     struct function_argument *arguments =
         ARENA_ARRAY(binder->arena, struct function_argument, expr->operand_count + 1);
-    struct function_call *call = arguments ? ARENA_NEW(binder->arena, struct function_call) : NULL;
-    if (!call)
-        return false;
-    for (size_t i = 0; i < expr->operand_count; i++) {
+    for (size_t i = 0; arguments && i < expr->operand_count; i++) {
         const struct bound_expr *operand = expr->operands[i];
         arguments[i].type = operand->type;
         arguments[i].constant = operand->kind == EXPR_CONSTANT ? &operand->constant : NULL;
+        arguments[i].is_parameter = operand->kind == EXPR_PARAMETER;
     }
-    if (!function_resolve(binder->error, function_find(name), arguments, expr->operand_count, call))
-        return false;
+    return arguments;
+}
 
+/* Converts the operands for a resolved call. */
+static struct bound_expr *adopt_call(const struct clause *clause, struct bound_expr *expr,
+                                     struct function_call *call)
+{
+    struct binder *binder = clause->binder;
+    call->connection = binder->connection;
+    expr->kind = EXPR_FUNCTION;
     expr->function = call;
     expr->type = call->result;
     expr->is_nullable |= !call->is_strict;
@@ -94,17 +100,38 @@ static __attribute__((noinline)) bool resolve_builtin(struct binder *binder, str
         binder->shows_precision |= type.id == TYPE_DECIMAL;
         expr->operands[i] = bind_convert(binder, argument, type, CONVERT_WIDEN);
         if (!expr->operands[i])
-            return false;
+            return NULL;
     }
-    return true;
+    bool may_vary = call->is_volatile || (call->is_stable && clause->place == BIND_IN_GENERATION);
+    return !may_vary || bind_check_may_vary(clause, call->name) ? expr : NULL;
+}
+
+__attribute__((noinline)) struct bound_expr *bind_overload(const struct clause *clause,
+                                                           struct bound_expr *expr, const char *name)
+{
+    struct arena *arena = clause->binder->arena;
+    struct function_argument *arguments = expr ? describe_arguments(clause->binder, expr) : NULL;
+    struct function_call *call = arguments ? ARENA_NEW(arena, struct function_call) : NULL;
+    if (!call || !overload_resolve(arena, name, arguments, expr->operand_count, call))
+        return NULL;
+    expr->is_nullable = true;
+    return adopt_call(clause, expr, call);
+}
+
+static __attribute__((noinline)) struct bound_expr *resolve_builtin(const struct clause *clause,
+                                                                    struct bound_expr *expr, const char *name)
+{
+    struct arena *arena = clause->binder->arena;
+    struct function_argument *arguments = expr ? describe_arguments(clause->binder, expr) : NULL;
+    struct function_call *call = arguments ? ARENA_NEW(arena, struct function_call) : NULL;
+    if (!call || !function_resolve(arena, function_find(name), arguments, expr->operand_count, call))
+        return NULL;
+    return adopt_call(clause, expr, call);
 }
 
 struct bound_expr *bind_builtin(const struct clause *clause, const struct ast_expr *syntax, const char *name)
 {
-    struct bound_expr *expr = bind_operands(clause, syntax, EXPR_FUNCTION, UNKNOWN_TYPE);
-    if (!expr || !resolve_builtin(clause->binder, expr, name))
-        return NULL;
-    return !expr->function->is_volatile || bind_check_may_vary(clause, name) ? expr : NULL;
+    return resolve_builtin(clause, bind_operands(clause, syntax, EXPR_FUNCTION, UNKNOWN_TYPE), name);
 }
 
 bool bind_user_arguments(struct binder *binder, const struct user_function *function,
@@ -154,6 +181,26 @@ static struct bound_expr *refuse_unknown(struct binder *binder, struct ast_name 
                      QUALIFIED(name.schema, name.name));
 }
 
+static struct bound_expr *bind_overloaded_call(const struct clause *clause, const struct ast_expr *syntax)
+{
+    if (!check_plain_call(clause->binder, syntax))
+        return NULL;
+    return bind_overload(clause, bind_operands(clause, syntax, EXPR_FUNCTION, UNKNOWN_TYPE),
+                         syntax->function.name.name);
+}
+
+static struct bound_expr *bind_unregistered(const struct clause *clause, const struct ast_expr *syntax)
+{
+    const char *name = syntax->function.name.name;
+    if (overload_exists(name))
+        return bind_overloaded_call(clause, syntax);
+    if (syntax->operands.count != 1 || type_named(name) == TYPE_UNKNOWN ||
+        !clause->binder->dialect->overloads_functions)
+        return refuse_unknown(clause->binder, syntax->function.name);
+    return bind_explicit_cast(clause->binder, bind_scalar(clause, syntax->operands.items[0]),
+                              type_of(type_named(name)));
+}
+
 static struct bound_expr *bind_registered(const struct clause *clause, const struct ast_expr *syntax)
 {
     struct binder *binder = clause->binder;
@@ -161,7 +208,7 @@ static struct bound_expr *bind_registered(const struct clause *clause, const str
     if (!user_function_find(binder->arena, syntax->function.name.name, &function))
         return NULL;
     if (!function)
-        return refuse_unknown(binder, syntax->function.name);
+        return bind_unregistered(clause, syntax);
     if (function->is_aggregate)
         return bind_aggregate(clause, syntax, function);
     return check_plain_call(binder, syntax) ? bind_user_call(clause, syntax, function) : NULL;
@@ -188,7 +235,9 @@ struct bound_expr *bind_call(const struct clause *clause, const struct ast_expr 
         return bind_window_call(clause, syntax);
     if (bind_is_aggregate_name(name))
         return bind_aggregate(clause, syntax, NULL);
-    if (function_find(name))
+    if (syntax->function.is_operator || (binder->dialect->overloads_functions && overload_exists(name)))
+        return bind_overloaded_call(clause, syntax);
+    if (function_find(name) && !binder->dialect->overloads_functions)
         return check_plain_call(binder, syntax) ? bind_builtin(clause, syntax, name) : NULL;
     return bind_registered(clause, syntax);
 }

@@ -1,4 +1,4 @@
-/* Giving types to NULL and ?, and making conversions explicit. */
+/* Giving types to NULL, ? and untyped literals, and making conversions explicit. */
 #include "core/base/stack.h"
 #include "sql/bind/internal.h"
 
@@ -10,28 +10,70 @@ static bool operand_is_result(const struct bound_expr *expr, size_t position)
     return expr->kind != EXPR_LET || position == 1;
 }
 
-/* With `is_arbitrary`, nothing suggested the type, which is good enough only for a NULL. */
-static bool settle(struct binder *binder, struct bound_expr *expr, struct type type, bool is_arbitrary)
+/* Turns the node into a cast of what it was. */
+static bool wrap_in_cast(struct binder *binder, struct bound_expr *expr, struct type type,
+                         enum conversion conversion)
+{
+    struct bound_expr *cast = bind_cast_node(binder, expr_copy(binder->arena, expr), type, conversion);
+    if (cast)
+        *expr = *cast;
+    return cast != NULL;
+}
+
+static enum conversion conversion_for(enum parameter_role role)
+{
+    return role == PARAMETER_CAST ? CONVERT_CAST : CONVERT_ASSIGN;
+}
+
+/* The first place of a parameter gives it its type, and any other converts from that. So no place may
+ * round the value for itself alone. */
+static bool settle_parameter(struct binder *binder, struct bound_expr *expr, struct type type,
+                             enum parameter_role role)
+{
+    struct bind_parameter *place = expr->place;
+    if (!place->is_placed) {
+        place->is_placed = true;
+        place->type = type_is_string(type) && role == PARAMETER_STORED ? type : type_unlimited(type);
+        place->guess = place->type;
+        place->role = role;
+    } else if (place->role != role || place->type.id != type.id) {
+        place->role = PARAMETER_ARGUMENT;
+    }
+    expr->type = place->type;
+    return type_equal(place->type, type) || wrap_in_cast(binder, expr, type, conversion_for(role));
+}
+
+static bool settle_literal(struct binder *binder, struct bound_expr *expr, struct type type,
+                           enum parameter_role role)
+{
+    expr->type = type;
+    return value_convert(binder->arena, conversion_for(role), type_of(TYPE_TEXT), &expr->constant, type,
+                         &expr->constant);
+}
+
+/* With `is_arbitrary`, nothing suggested the type, which in Derby is good enough only for a NULL. */
+static bool settle(struct binder *binder, struct bound_expr *expr, struct type type, enum parameter_role role,
+                   bool is_arbitrary)
 {
     if (!stack_check(binder->error))
         return false;
 
-    if (expr->kind == EXPR_PARAMETER) {
-        if (is_arbitrary)
-            return error_raise(binder->error, "42X34",
-                               "the type of parameter %zu cannot be inferred; write CAST(? AS type)",
-                               expr->parameter + 1);
-        expr->place->type = type;
-        expr->place->guess = type;
-        expr->place->role = PARAMETER_OPERAND;
-    }
+    if (expr->kind == EXPR_PARAMETER && is_arbitrary && !binder->dialect->has_untyped_literals)
+        return error_raise(binder->error, "42X34",
+                           "the type of parameter %zu cannot be inferred; write CAST(? AS type)",
+                           expr->parameter + 1);
+    if (expr->kind == EXPR_PARAMETER)
+        return settle_parameter(binder, expr, type, is_arbitrary ? PARAMETER_ARGUMENT : role);
+    if (expr->kind == EXPR_CONSTANT)
+        return settle_literal(binder, expr, type, role);
     if (expr->kind == EXPR_NEGATE && !is_arbitrary && !type_is_numeric(type))
         return error_raise(binder->error, "42X37", "a minus sign cannot be applied to %s",
                            type_id_name(type.id));
 
     expr->type = type;
     for (size_t i = 0; i < expr->operand_count; i++) {
-        if (operand_is_result(expr, i) && !settle(binder, expr->operands[i], type, is_arbitrary))
+        if (operand_is_result(expr, i) &&
+            !settle(binder, expr->operands[i], type, PARAMETER_OPERAND, is_arbitrary))
             return false;
     }
     return true;
@@ -39,26 +81,22 @@ static bool settle(struct binder *binder, struct bound_expr *expr, struct type t
 
 struct bound_expr *bind_settle(struct binder *binder, struct bound_expr *expr, struct type type)
 {
-    if (!expr || !expr_is_untyped(expr) || type.id == TYPE_UNKNOWN)
-        return expr;
-    return settle(binder, expr, type, false) ? expr : NULL;
+    return bind_settle_as(binder, expr, type, PARAMETER_OPERAND);
 }
 
 struct bound_expr *bind_settle_as(struct binder *binder, struct bound_expr *expr, struct type type,
                                   enum parameter_role role)
 {
-    bool is_bare_parameter = expr && expr->kind == EXPR_PARAMETER && expr_is_untyped(expr);
-    expr = bind_settle(binder, expr, type);
-    if (expr && is_bare_parameter)
-        expr->place->role = role;
-    return expr;
+    if (!expr || !expr_is_untyped(expr) || type.id == TYPE_UNKNOWN)
+        return expr;
+    return settle(binder, expr, type, role, false) ? expr : NULL;
 }
 
 struct bound_expr *bind_settle_alone(struct binder *binder, struct bound_expr *expr)
 {
     if (!expr || !expr_is_untyped(expr))
         return expr;
-    return settle(binder, expr, type_of(TYPE_VARCHAR), true) ? expr : NULL;
+    return settle(binder, expr, type_of(binder->dialect->types.text), PARAMETER_OPERAND, true) ? expr : NULL;
 }
 
 /* A constant that does not convert is left for the execution to refuse, since it may never be reached. */
@@ -130,7 +168,7 @@ struct type bind_comparand_type(struct type type)
         return type_of(TYPE_VARCHAR);
     if (type.id == TYPE_BINARY || type.id == TYPE_VARBINARY)
         return type_of(TYPE_VARBINARY);
-    type = type_nominal(type);
+    type = type_unlimited(type_nominal(type));
     if (type.id != TYPE_DECIMAL || type.precision >= DECIMAL_MAX_PRECISION)
         return type;
 
@@ -148,17 +186,32 @@ struct bound_expr *bind_settle_comparand(struct binder *binder, struct bound_exp
 
 bool bind_check_comparable(struct binder *binder, struct type left, struct type right, struct type *common)
 {
-    if (type_for_comparison(left, right, common))
-        return true;
-    return error_raise(binder->error, "42818", "%s cannot be compared with %s; CAST one of them",
-                       type_name(left).text, type_name(right).text);
+    if (!type_for_comparison(left, right, common))
+        return error_raise(binder->error, "42818", "%s cannot be compared with %s; CAST one of them",
+                           type_name(left).text, type_name(right).text);
+    if (common->id == TYPE_REAL && type_is_numeric(left) && type_is_numeric(right))
+        *common = common_operand_type(binder->dialect, left, right);
+    return true;
+}
+
+bool bind_dominant_type(const struct binder *binder, struct type left, struct type right, struct type *out)
+{
+    if (!type_dominant(left, right, out))
+        return false;
+    if (binder->dialect->widens_real_operands && out->id == TYPE_DOUBLE && left.id != TYPE_DOUBLE &&
+        right.id != TYPE_DOUBLE)
+        *out = type_of(TYPE_REAL);
+    return true;
 }
 
 /* Gives a numeric constant the other side's type if that changes no comparison, so that the other side
  * needs no cast. */
-static void fit_constant(struct bound_expr *constant, const struct bound_expr *other)
+static void fit_constant(const struct binder *binder, struct bound_expr *constant,
+                         const struct bound_expr *other)
 {
     if (constant->kind != EXPR_CONSTANT || other->kind == EXPR_CONSTANT || constant->constant.is_null)
+        return;
+    if (other->type.id == TYPE_REAL && binder->dialect->widens_real_operands)
         return;
     struct type compared;
     if (!type_is_numeric(constant->type) || !type_is_numeric(other->type) ||
@@ -169,7 +222,7 @@ static void fit_constant(struct bound_expr *constant, const struct bound_expr *o
     struct value fitted = {0};
     if (value_fit(constant->type, &constant->constant, other->type, &fitted) == FIT_EXACT) {
         constant->constant = fitted;
-        constant->type = other->type;
+        constant->type = type_unlimited(other->type);
     }
 }
 
@@ -193,19 +246,19 @@ static bool settle_comparands(struct binder *binder, struct bound_expr **exprs, 
         return false;
 
     for (size_t i = 0; i < count && model.id == TYPE_UNKNOWN; i++) {
-        if (exprs[i]->kind == EXPR_CONSTANT)
-            model = type_of(TYPE_VARCHAR);
+        if (exprs[i]->kind == EXPR_CONSTANT || binder->dialect->has_untyped_literals)
+            model = type_of(binder->dialect->types.text);
     }
     if (model.id == TYPE_UNKNOWN)
         return error_raise(binder->error, "42X35",
                            "both sides of a comparison are parameters; write CAST(? AS type) for one");
 
     /* The value that a list tests is compared with several types. */
-    if (count > 2 && exprs[0]->kind != EXPR_CONSTANT &&
+    if (count > 2 && !expr_is_null_constant(exprs[0]) &&
         !bind_settle(binder, exprs[0], bind_comparand_type(model)))
         return false;
     for (size_t i = 0; i < count; i++) {
-        bool is_null = exprs[i]->kind == EXPR_CONSTANT;
+        bool is_null = expr_is_null_constant(exprs[i]);
         if (!(is_null ? bind_settle(binder, exprs[i], model)
                       : bind_settle_comparand(binder, exprs[i], model)))
             return false;
@@ -218,9 +271,9 @@ bool bind_type_comparands(struct binder *binder, struct bound_expr **exprs, size
     if (!settle_comparands(binder, exprs, count))
         return false;
     if (count == 2)
-        fit_constant(exprs[0], exprs[1]);
+        fit_constant(binder, exprs[0], exprs[1]);
     for (size_t i = 1; i < count; i++)
-        fit_constant(exprs[i], exprs[0]);
+        fit_constant(binder, exprs[i], exprs[0]);
     return true;
 }
 

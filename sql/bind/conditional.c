@@ -64,6 +64,16 @@ struct bound_expr *bind_between(const struct clause *clause, const struct ast_ex
     return bind_hold_value(binder, value, expr_connect(binder->arena, EXPR_AND, bounds, 2));
 }
 
+struct bound_expr *bind_between_symmetric(const struct clause *clause, const struct ast_expr *syntax)
+{
+    struct ast_expr *const *written = syntax->operands.items;
+    struct ast_expr *swapped[] = {written[0], written[2], written[1]};
+    struct ast_expr reversed = {.operands = {swapped, 3}};
+    struct bound_expr *ways[2] = {bind_between(clause, syntax)};
+    ways[1] = ways[0] ? bind_between(clause, &reversed) : NULL;
+    return expr_connect(clause->binder->arena, EXPR_OR, ways, 2);
+}
+
 /* Steps through the results of a CASE or COALESCE; see first_result(). */
 static size_t next_result(const struct bound_expr *expr, size_t position)
 {
@@ -96,7 +106,7 @@ static bool find_result_type(struct binder *binder, struct bound_expr *expr)
         struct type earlier = type;
         struct type result = expr->operands[i]->type;
         /* CASE alone also mixes BOOLEAN with text, which can be compared but has no dominant type. */
-        if (!type_dominant(earlier, result, &type) &&
+        if (!bind_dominant_type(binder, earlier, result, &type) &&
             !(is_case && type_for_comparison(earlier, result, &type)))
             return error_raise(
                 binder->error, is_case ? "42X89" : "42815", "%s cannot give both %s and %s; CAST one of them",
@@ -106,16 +116,29 @@ static bool find_result_type(struct binder *binder, struct bound_expr *expr)
     return true;
 }
 
+/* Untyped literals that have only each other to go by are text. */
+static bool settle_results_alone(struct binder *binder, struct bound_expr *expr)
+{
+    for (size_t i = first_result(expr); i < expr->operand_count; i = next_result(expr, i)) {
+        struct bound_expr *result = expr->operands[i];
+        if (result->kind == EXPR_CONSTANT && !result->constant.is_null && !bind_settle_alone(binder, result))
+            return false;
+    }
+    return true;
+}
+
 /* A ? among text results may be longer than any of them. */
 static bool settle_text_parameters(struct binder *binder, struct bound_expr *expr)
 {
+    if (expr_is_untyped(expr) && binder->dialect->has_untyped_literals)
+        return settle_results_alone(binder, expr) && find_result_type(binder, expr);
     if (!type_is_string(expr->type))
         return true;
 
     bool has_parameter = false;
     for (size_t i = first_result(expr); i < expr->operand_count; i = next_result(expr, i)) {
         struct bound_expr *result = expr->operands[i];
-        if (!expr_is_untyped(result) || result->kind == EXPR_CONSTANT)
+        if (!expr_is_untyped(result) || expr_is_null_constant(result))
             continue;
         has_parameter = true;
         if (!bind_settle(binder, result, bind_comparand_type(expr->type)))
@@ -225,7 +248,7 @@ struct bound_expr *bind_simple_case(const struct clause *clause, const struct as
 
 struct bound_expr *bind_coalesce(const struct clause *clause, const struct ast_expr *syntax)
 {
-    if (syntax->operands.count < 2)
+    if (syntax->operands.count < (clause->binder->dialect->overloads_functions ? 1 : 2))
         return bind_fail(clause->binder, "42605", "%s takes two or more arguments",
                          syntax->function.name.name);
     struct bound_expr *expr = bind_operands(clause, syntax, EXPR_COALESCE, UNKNOWN_TYPE);

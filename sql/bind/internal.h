@@ -1,7 +1,8 @@
 /* What the binder's files share. A function that takes a bound expression or query also takes NULL, the
  * result of a failure, and then fails too.
  *
- * A bare NULL or ? starts out with TYPE_UNKNOWN, and so does what is built from nothing else. Whoever
+ * A bare NULL or ? starts out with TYPE_UNKNOWN, and so does what is built from nothing else. Where the
+ * dialect has untyped literals, so does a string, which is a constant that holds its text. Whoever
  * uses such an expression *settles* its type. No finished tree has an unknown type in it. */
 #ifndef SQL_BIND_INTERNAL_H
 #define SQL_BIND_INTERNAL_H
@@ -67,6 +68,7 @@ struct bound_column *bind_new_column(struct binder *binder, const char *name, st
 /* A new column that is like `model` in all but its id and its source. */
 struct bound_column *bind_column_like(struct binder *binder, const struct bound_column *model);
 bool bind_name_by_position(struct binder *binder, struct bound_column *column, size_t position);
+bool bind_name_values_column(struct binder *binder, struct bound_column *column, size_t position);
 bool bind_count_expansion(struct binder *binder);
 bool bind_check_names_differ(struct binder *binder, const struct ast_identifiers *names, const char *sqlstate,
                              const char *where);
@@ -83,12 +85,17 @@ static inline bool expr_is_untyped(const struct bound_expr *expr)
     return expr->type.id == TYPE_UNKNOWN;
 }
 
+static inline bool expr_is_null_constant(const struct bound_expr *expr)
+{
+    return expr->kind == EXPR_CONSTANT && expr->constant.is_null;
+}
+
 /* Gives an untyped expression this type, and leaves any other as it is. */
 struct bound_expr *bind_settle(struct binder *binder, struct bound_expr *expr, struct type type);
 /* The same, where a bare ? has another role than that of an operand. */
 struct bound_expr *bind_settle_as(struct binder *binder, struct bound_expr *expr, struct type type,
                                   enum parameter_role role);
-/* The same where nothing suggests a type: a NULL becomes VARCHAR, and a ? raises 42X34. */
+/* The same where nothing suggests a type: it becomes text, or in Derby a ? raises 42X34. */
 struct bound_expr *bind_settle_alone(struct binder *binder, struct bound_expr *expr);
 /* Settles, folds or wraps in a cast. The result may keep a narrower type of the same representation. */
 struct bound_expr *bind_convert(struct binder *binder, struct bound_expr *expr, struct type type,
@@ -109,6 +116,15 @@ bool bind_make_comparable(struct binder *binder, struct bound_expr **exprs, size
 /* Raises X0X67 for a type that cannot be sorted or grouped. */
 bool bind_check_sortable(struct binder *binder, struct type type, const char *where);
 
+/* As type_dominant(), in the binder's dialect. */
+bool bind_dominant_type(const struct binder *binder, struct type left, struct type right, struct type *out);
+
+/* column_name.c */
+
+/* The name that PostgreSQL gives a result column for its expression; *name is NULL if there is none. */
+bool bind_name_of_expr(struct binder *binder, const struct ast_expr *syntax, const struct bound_expr *expr,
+                       const char **name);
+
 /* scalar.c */
 
 struct bound_expr *bind_scalar(const struct clause *clause, const struct ast_expr *syntax);
@@ -121,6 +137,8 @@ struct bound_expr *bind_boolean(const struct clause *clause, const struct ast_ex
 /* The condition of WHERE, ON or HAVING. */
 struct bound_expr *bind_filter(const struct clause *clause, const struct ast_expr *syntax,
                                const char *sqlstate);
+/* What CAST does with a bound operand. */
+struct bound_expr *bind_explicit_cast(struct binder *binder, struct bound_expr *operand, struct type type);
 /* Refuses `what` in a CHECK or a generation clause, whose value must follow from its row alone. */
 bool bind_check_may_vary(const struct clause *clause, const char *what);
 
@@ -145,6 +163,7 @@ struct bound_expr *bind_in_list(const struct clause *clause, const struct ast_ex
 struct bound_expr *bind_mention(struct binder *binder, const struct bound_expr *value);
 struct bound_expr *bind_hold_value(struct binder *binder, struct bound_expr *value, struct bound_expr *body);
 struct bound_expr *bind_between(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_between_symmetric(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_searched_case(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_simple_case(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_case_value(const struct clause *clause, const struct ast_expr *syntax);
@@ -157,6 +176,8 @@ struct bound_expr *bind_first_not_null(struct binder *binder, struct bound_expr 
 
 struct bound_expr *bind_call(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_builtin(const struct clause *clause, const struct ast_expr *syntax, const char *name);
+/* Makes `expr`, whose operands are bound, a call of the function or operator with the best signature. */
+struct bound_expr *bind_overload(const struct clause *clause, struct bound_expr *expr, const char *name);
 bool bind_check_argument_count(struct binder *binder, const struct ast_expr *syntax, size_t count);
 bool bind_user_arguments(struct binder *binder, const struct user_function *function,
                          struct bound_expr **arguments);

@@ -147,6 +147,12 @@ static struct bound_source *source_of_object(struct binder *binder, struct catal
     return source;
 }
 
+static struct ast_name builtin_name(struct binder *binder, struct ast_name name)
+{
+    return (struct ast_name){dialect_name_of_builtin(binder->arena, name.schema),
+                             dialect_name_of_builtin(binder->arena, name.name)};
+}
+
 static struct bound_source *follow_name(struct binder *binder, struct ast_name name)
 {
     for (size_t step = 0; step < MAX_SYNONYM_CHAIN; step++) {
@@ -155,8 +161,11 @@ static struct bound_source *follow_name(struct binder *binder, struct ast_name n
             return NULL;
         if (temp)
             return source_of_temp_table(binder, temp);
-        if (vti_is_system_table(binder->connection, name.schema, name.name))
-            return source_of_system_table(binder, name);
+        struct ast_name builtin = builtin_name(binder, name);
+        if (!builtin.schema || !builtin.name)
+            return NULL;
+        if (vti_is_system_table(binder->connection, builtin.schema, builtin.name))
+            return source_of_system_table(binder, builtin);
 
         struct catalog_object *object = NULL;
         if (!bind_find_object(binder, NAMESPACE_TABLE, name, &object))

@@ -30,7 +30,9 @@ struct bind_parameter {
     enum parameter_role role;
     struct type guess;
     struct type compared_with;
-    bool shows_precision; /* a result may depend on the precision of a DECIMAL, and not just its scale */
+    bool reads_text_as_guess; /* as it would an untyped literal; otherwise text may spell any number */
+    bool is_placed;           /* by this compilation; a numbered parameter may have more places */
+    bool shows_precision;     /* a result may depend on the precision of a DECIMAL, and not just its scale */
 
     /* Set before binding, for a variant. */
     struct type own_type;         /* it is bound as a literal of this type would be; or TYPE_UNKNOWN */

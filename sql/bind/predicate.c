@@ -59,7 +59,8 @@ struct bound_expr *bind_not(const struct clause *clause, const struct ast_expr *
 struct bound_expr *bind_is_null(const struct clause *clause, const struct ast_expr *syntax)
 {
     struct bound_expr *operand = bind_scalar(clause, syntax->operands.items[0]);
-    return expr_is_null(clause->binder->arena, bind_settle(clause->binder, operand, type_of(TYPE_VARCHAR)));
+    return expr_is_null(clause->binder->arena,
+                        bind_settle(clause->binder, operand, type_of(clause->binder->dialect->types.text)));
 }
 
 struct bound_expr *bind_truth_test(const struct clause *clause, const struct ast_expr *syntax)
@@ -92,10 +93,12 @@ struct bound_expr *bind_like(const struct clause *clause, const struct ast_expr 
     struct bound_expr *expr = bind_operands(clause, syntax, EXPR_LIKE, BOOLEAN_TYPE);
     if (!expr)
         return NULL;
+    if (expr->operands[0]->type.id == TYPE_BYTEA)
+        return bind_overload(clause, expr, "~~");
 
     for (size_t i = 0; i < expr->operand_count; i++) {
         const struct bound_expr *operand =
-            bind_settle_comparand(binder, expr->operands[i], type_of(TYPE_VARCHAR));
+            bind_settle_comparand(binder, expr->operands[i], type_of(binder->dialect->types.text));
         if (!operand)
             return NULL;
         if (!type_is_text(operand->type))

@@ -28,7 +28,7 @@ static bool settle_column(struct binder *binder, struct bound_query *query, size
         if (!settle_column(binder, query->inputs[i], position, type))
             return false;
     }
-    query->columns[position]->type = type.id == TYPE_UNKNOWN ? type_of(TYPE_VARCHAR) : type;
+    query->columns[position]->type = type.id == TYPE_UNKNOWN ? type_of(binder->dialect->types.text) : type;
     return true;
 }
 

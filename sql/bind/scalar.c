@@ -52,7 +52,9 @@ static struct bound_expr *bind_literal(const struct clause *clause, const struct
     case AST_LITERAL_BOOLEAN:
         return expr_boolean(binder->arena, text[0] == 't');
     case AST_LITERAL_STRING:
-        return expr_constant(binder->arena, type_of_text_literal(text, length), value);
+        return expr_constant(
+            binder->arena,
+            binder->dialect->has_untyped_literals ? UNKNOWN_TYPE : type_of_text_literal(text, length), value);
     case AST_LITERAL_BINARY:
         return expr_constant(binder->arena, type_of_binary_literal(length), value);
     default:
@@ -104,7 +106,10 @@ static struct bound_expr *bind_column(const struct clause *clause, const struct 
 static struct bound_expr *bind_signed_operand(const struct clause *clause, const struct ast_expr *syntax)
 {
     struct bound_expr *operand = bind_scalar(clause, syntax->operands.items[0]);
-    if (!operand || expr_is_untyped(operand) || type_is_numeric(operand->type))
+    if (operand && clause->binder->dialect->has_untyped_literals && !expr_is_null_constant(operand))
+        operand = bind_settle_as(clause->binder, operand, type_of(TYPE_DOUBLE), PARAMETER_ARGUMENT);
+    if (!operand || expr_is_untyped(operand) || type_is_numeric(operand->type) ||
+        clause->binder->dialect->overloads_functions)
         return operand;
     return bind_fail(clause->binder, "42X37", "a sign cannot be applied to %s",
                      type_id_name(operand->type.id));
@@ -126,9 +131,32 @@ static bool fold_negation(struct binder *binder, struct bound_expr *operand)
     return true;
 }
 
+static struct bound_expr *bind_prefix_operator(const struct clause *clause, const char *symbol,
+                                               struct bound_expr *operand)
+{
+    struct bound_expr *expr = expr_create(clause->binder->arena, EXPR_FUNCTION, UNKNOWN_TYPE, 1);
+    if (!expr)
+        return NULL;
+    expr->operands[0] = operand;
+    return bind_overload(clause, expr, symbol);
+}
+
+static bool may_be_number(const struct bound_expr *expr)
+{
+    return expr_is_untyped(expr) || type_is_numeric(expr->type);
+}
+
+static struct bound_expr *bind_plus(const struct clause *clause, const struct ast_expr *syntax)
+{
+    struct bound_expr *operand = bind_signed_operand(clause, syntax);
+    return !operand || may_be_number(operand) ? operand : bind_prefix_operator(clause, "+", operand);
+}
+
 static struct bound_expr *bind_negation(const struct clause *clause, const struct ast_expr *syntax)
 {
     struct bound_expr *operand = bind_signed_operand(clause, syntax);
+    if (operand && !may_be_number(operand))
+        return bind_prefix_operator(clause, "-", operand);
     if (!operand || fold_negation(clause->binder, operand))
         return operand;
 
@@ -142,7 +170,7 @@ static struct bound_expr *bind_negation(const struct clause *clause, const struc
 
 static bool is_untyped_null(const struct bound_expr *expr)
 {
-    return expr->kind == EXPR_CONSTANT && expr_is_untyped(expr);
+    return expr_is_null_constant(expr) && expr_is_untyped(expr);
 }
 
 static __attribute__((noinline)) struct bound_expr *resolve_arithmetic(struct binder *binder,
@@ -151,6 +179,15 @@ static __attribute__((noinline)) struct bound_expr *resolve_arithmetic(struct bi
     struct bound_expr **operands = expr->operands;
     if (is_untyped_null(operands[0]) && is_untyped_null(operands[1]))
         return operands[0];
+    if (binder->dialect->has_untyped_literals && expr_is_untyped(operands[0]) &&
+        expr_is_untyped(operands[1])) {
+        /* The values of parameters may bring their types. Until then they are taken as numerics. */
+        for (size_t i = 0; i < 2; i++) {
+            if (operands[i]->kind == EXPR_PARAMETER &&
+                !bind_settle_as(binder, operands[i], type_of(TYPE_NUMERIC), PARAMETER_ARGUMENT))
+                return NULL;
+        }
+    }
 
     struct arithmetic *arithmetic = ARENA_NEW(binder->arena, struct arithmetic);
     if (!arithmetic ||
@@ -172,12 +209,19 @@ static struct bound_expr *bind_arithmetic(const struct clause *clause, const str
         [AST_OP_MULTIPLY] = ARITHMETIC_MULTIPLY, [AST_OP_DIVIDE] = ARITHMETIC_DIVIDE,
         [AST_OP_MODULO] = ARITHMETIC_MODULO,
     };
+    static const char *const symbols[] = {
+        [AST_OP_ADD] = "+",    [AST_OP_SUBTRACT] = "-", [AST_OP_MULTIPLY] = "*",
+        [AST_OP_DIVIDE] = "/", [AST_OP_MODULO] = "%",
+    };
     if (syntax->op == AST_OP_CONCATENATE)
         return bind_builtin(clause, syntax, "||");
 
     struct bound_expr *expr = bind_operands(clause, syntax, EXPR_ARITHMETIC, UNKNOWN_TYPE);
     if (!expr)
         return NULL;
+    if (clause->binder->dialect->overloads_functions &&
+        !(may_be_number(expr->operands[0]) && may_be_number(expr->operands[1])))
+        return bind_overload(clause, expr, symbols[syntax->op]);
     expr->operation = operations[syntax->op];
     return resolve_arithmetic(clause->binder, expr);
 }
@@ -188,20 +232,29 @@ static __attribute__((noinline)) struct bound_expr *refuse_cast(struct binder *b
     return bind_fail(binder, "42846", "%s cannot be cast to %s", type_name(from).text, type_name(to).text);
 }
 
+static bool is_castable(const struct binder *binder, struct type from, struct type to)
+{
+    bool is_truth_and_integer = (from.id == TYPE_BOOLEAN && to.id == TYPE_INTEGER) ||
+                                (from.id == TYPE_INTEGER && to.id == TYPE_BOOLEAN);
+    return type_is_castable(from, to) || (is_truth_and_integer && binder->dialect->casts_boolean_integer);
+}
+
+struct bound_expr *bind_explicit_cast(struct binder *binder, struct bound_expr *operand, struct type type)
+{
+    bool may_be_cut = operand && operand->kind != EXPR_CONSTANT && type_has_bytes(type);
+    operand = may_be_cut ? bind_settle_as(binder, operand, bind_comparand_type(type), PARAMETER_ARGUMENT)
+                         : bind_settle_as(binder, operand, type, PARAMETER_CAST);
+    if (!operand ||
+        (type_equal(operand->type, type) && !conversion_is_needed(CONVERT_CAST, operand->type, type)))
+        return operand;
+    if (!is_castable(binder, operand->type, type))
+        return refuse_cast(binder, operand->type, type);
+    return bind_cast_node(binder, operand, type, CONVERT_CAST);
+}
+
 static struct bound_expr *bind_cast(const struct clause *clause, const struct ast_expr *syntax)
 {
-    struct binder *binder = clause->binder;
-    struct bound_expr *operand = bind_scalar(clause, syntax->operands.items[0]);
-    bool may_be_cut = operand && operand->kind != EXPR_CONSTANT && type_has_bytes(syntax->type);
-    operand = may_be_cut
-                  ? bind_settle_as(binder, operand, bind_comparand_type(syntax->type), PARAMETER_ARGUMENT)
-                  : bind_settle_as(binder, operand, syntax->type, PARAMETER_CAST);
-    if (!operand || (type_equal(operand->type, syntax->type) &&
-                     !conversion_is_needed(CONVERT_CAST, operand->type, syntax->type)))
-        return operand;
-    if (!type_is_castable(operand->type, syntax->type))
-        return refuse_cast(binder, operand->type, syntax->type);
-    return bind_cast_node(binder, operand, syntax->type, CONVERT_CAST);
+    return bind_explicit_cast(clause->binder, bind_scalar(clause, syntax->operands.items[0]), syntax->type);
 }
 
 typedef struct bound_expr *expr_binder(const struct clause *clause, const struct ast_expr *syntax);
@@ -214,7 +267,7 @@ static expr_binder *const expr_binders[] = {
     [AST_EXPR_DEFAULT] = refuse_default,
     [AST_EXPR_COLUMN] = bind_column,
     [AST_EXPR_NEGATE] = bind_negation,
-    [AST_EXPR_PLUS] = bind_signed_operand,
+    [AST_EXPR_PLUS] = bind_plus,
     [AST_EXPR_ARITHMETIC] = bind_arithmetic,
     [AST_EXPR_COMPARE] = bind_compare,
     [AST_EXPR_AND] = bind_connective,
@@ -225,6 +278,7 @@ static expr_binder *const expr_binders[] = {
     [AST_EXPR_IS_FALSE] = bind_truth_test,
     [AST_EXPR_IS_DISTINCT] = bind_is_distinct,
     [AST_EXPR_BETWEEN] = bind_between,
+    [AST_EXPR_BETWEEN_SYMMETRIC] = bind_between_symmetric,
     [AST_EXPR_LIKE] = bind_like,
     [AST_EXPR_IN_LIST] = bind_in_list,
     [AST_EXPR_IN_QUERY] = bind_quantified,

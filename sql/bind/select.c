@@ -40,6 +40,9 @@ static bool bind_item(const struct clause *clause, const struct ast_select_item 
     else if (!name && expr && expr->kind == EXPR_TRANSITION)
         name =
             catalog_column_with_id(clause->binder->trigger->table, expr->transition.column->place.id)->name;
+    if (!name && expr && clause->binder->dialect->unnamed_column &&
+        !bind_name_of_expr(clause->binder, item->expr, expr, &name))
+        return false;
     if (!bind_list_add(clause->binder, list, expr, name))
         return false;
 

@@ -14,7 +14,7 @@ bool bind_check_same_width(struct binder *binder, const struct bound_query *left
 bool bind_widen_column(struct binder *binder, size_t position, struct type added, struct type *type)
 {
     struct type earlier = *type;
-    if (type_dominant(earlier, added, type))
+    if (bind_dominant_type(binder, earlier, added, type))
         return true;
     return error_raise(binder->error, "42X61", "column %zu cannot hold both %s and %s; CAST one of them",
                        position + 1, type_name(earlier).text, type_name(added).text);

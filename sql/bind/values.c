@@ -72,7 +72,7 @@ static __attribute__((noinline)) bool add_columns(struct binder *binder, struct 
         if (!stored_types && !unify_column(binder, query, i, &type))
             return false;
         struct bound_column *column = bind_new_column(binder, NULL, type, false);
-        if (!column || !bind_name_by_position(binder, column, i))
+        if (!column || !bind_name_values_column(binder, column, i))
             return false;
         for (size_t row = 0; row < query->row_count; row++)
             column->is_nullable |= query->cells[row * query->column_count + i]->is_nullable;

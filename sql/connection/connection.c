@@ -1,12 +1,16 @@
 /* Entering and leaving a connection for the length of a public call. */
 #include "sql/connection/connection.h"
 
+#include <string.h>
+
 #include "shm/cancellation.h"
 #include "shm/wait.h"
 
 pdk_status connection_report(pdk_conn *conn)
 {
     conn->state.reported = conn->error;
+    memcpy(conn->state.reported.sqlstate, dialect_sqlstate(dialect_of(&conn->error), conn->error.sqlstate),
+           sizeof conn->error.sqlstate);
     conn->state.error_position = -1;
     return PDK_ERROR;
 }
@@ -43,6 +47,12 @@ bool connection_enter(pdk_conn *conn)
     connection_forget_cancel(conn);
     conn->session->peer.limits.waited = 0;
     return true;
+}
+
+void connection_use_default_schema(pdk_conn *conn)
+{
+    const char *name = conn->value_settings.dialect->default_schema;
+    memcpy(conn->schema, name, strlen(name) + 1);
 }
 
 void connection_raise_shield(pdk_conn *conn)

@@ -39,6 +39,7 @@ struct pdk_conn {
 
     /* SET SCHEMA's. A statement is compiled, and recompiled, in the schema it was prepared in. */
     char schema[CONNECTION_NAME_SIZE];
+    struct value_settings value_settings;
     struct error error; /* session->error points here */
 };
 
@@ -47,6 +48,8 @@ struct pdk_conn {
  * conn->error the one that pdk_sqlstate() shows. */
 bool connection_enter(pdk_conn *conn);
 pdk_status connection_leave(pdk_conn *conn, bool succeeded);
+
+void connection_use_default_schema(pdk_conn *conn);
 
 void connection_raise_shield(pdk_conn *conn);
 void connection_lower_shield(pdk_conn *conn);

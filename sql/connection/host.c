@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "core/value/arithmetic.h"
 #include "core/value/datetime.h"
 #include "core/value/format.h"
 #include "core/value/utf8.h"
@@ -34,10 +35,10 @@ bool host_declare_type(struct error *error, pdk_type declared, struct type *out)
 
 bool host_double(struct error *error, double value, struct typed_value *out)
 {
-    if (!isfinite(value))
+    if (!isfinite(value) && !dialect_of(error)->has_special_floats)
         return error_raise(error, "22003", "a DOUBLE cannot be infinite or NaN");
-    *out = (struct typed_value){{.id = TYPE_DOUBLE}, {.real = value + 0.0}}; /* never -0.0 */
-    return true;
+    *out = (struct typed_value){.type = {.id = TYPE_DOUBLE}};
+    return floating_result(error, out->type, value, &out->value);
 }
 
 bool host_blob(struct error *error, const void *bytes, size_t length, struct typed_value *out)
@@ -80,7 +81,7 @@ bool host_assign(struct arena *arena, const struct typed_value *given, struct ty
     }
     if (type_is_text(given->type) && !type_is_text(to))
         return value_parse(arena, given->value.bytes, given->value.length, to, out);
-    if (type_is_text(to) && !type_is_string(given->type)) {
+    if (type_is_text(to) && !type_is_string(given->type) && given->type.id != TYPE_BOOLEAN) {
         struct value text = {0};
         text.bytes = host_read_text(arena, given->type, &given->value, &text.length);
         return text.bytes && value_convert(arena, CONVERT_ASSIGN, type_of(TYPE_CLOB), &text, to, out);

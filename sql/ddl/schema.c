@@ -81,6 +81,6 @@ bool ddl_drop_schema(struct ddl *ddl)
         return false;
 
     if (strcmp(ddl->conn->schema, name) == 0)
-        memcpy(ddl->conn->schema, DEFAULT_SCHEMA_NAME, sizeof DEFAULT_SCHEMA_NAME);
+        connection_use_default_schema(ddl->conn);
     return true;
 }

@@ -24,11 +24,11 @@ static int compare_references(const void *left, const void *right)
 }
 
 /* An expression's span includes the parentheses around it, which have to stay. */
-static struct ast_span span_of_name(const char *text, struct ast_span span)
+static struct ast_span span_of_name(const struct dialect *dialect, const char *text, struct ast_span span)
 {
     struct ast_span name = {span.end, span.end};
-    for (struct token token = token_scan(text, span.end, span.start); token.kind != TOKEN_END;
-         token = token_scan(text, span.end, token.end)) {
+    for (struct token token = token_scan(dialect, text, span.end, span.start); token.kind != TOKEN_END;
+         token = token_scan(dialect, text, span.end, token.end)) {
         if (token.kind == TOKEN_SYMBOL)
             continue;
         if (token.start < name.start)
@@ -67,7 +67,7 @@ static bool append_table(struct rewriter *rewriter, const struct bind_transition
 
 static bool replace_reference(struct rewriter *rewriter, const struct bind_transition_reference *reference)
 {
-    struct ast_span name = span_of_name(rewriter->text, reference->span);
+    struct ast_span name = span_of_name(dialect_of(rewriter->error), rewriter->text, reference->span);
     if (!copy_up_to(rewriter, name.start))
         return false;
     rewriter->copied = name.end;

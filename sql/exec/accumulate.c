@@ -65,9 +65,9 @@ SPECIALISED bool is_better(enum quick_kind kind, const struct value *value, cons
     case QUICK_MAX_INTEGER:
         return value->integer > best->integer;
     case QUICK_MIN_REAL:
-        return value->real < best->real;
+        return order_of_reals(value->real, best->real) < 0;
     default:
-        return value->real > best->real;
+        return order_of_reals(value->real, best->real) > 0;
     }
 }
 

@@ -16,7 +16,7 @@ SPECIALISED void compare_as(enum value_form form, const struct kernel *kernel, s
         if (form == FORM_INTEGER)
             order = order_of_integers(first->integer, second->integer);
         else if (form == FORM_REAL)
-            order = (first->real > second->real) - (first->real < second->real);
+            order = order_of_reals(first->real, second->real);
         else if (form == FORM_DECIMAL)
             order = (first->decimal > second->decimal) - (first->decimal < second->decimal);
         else if (!has_null)

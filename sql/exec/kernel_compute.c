@@ -141,7 +141,7 @@ bool kernel_arithmetic(const struct kernel *kernel)
         return operate_on(FORM_INTEGER, kernel, left, right);
     if (stays_in_family(types, FAMILY_FLOATING) && type_layout(types->result) == LAYOUT_DOUBLE)
         return operate_on(FORM_REAL, kernel, left, right);
-    if (stays_in_family(types, FAMILY_DECIMAL))
+    if (stays_in_family(types, FAMILY_DECIMAL) && types->result.id != TYPE_NUMERIC)
         return operate_on_decimals(kernel, left, right);
     return operate_as(FORM_OWN, kernel->term->bound->operation, kernel, left, right);
 }
@@ -178,7 +178,8 @@ bool kernel_cast(const struct kernel *kernel)
         return false;
     const struct type from = kernel->term->operands.items[0]->type;
     const struct type to = kernel->term->type;
-    if (type_is_exact(from) && type_family(to) == FAMILY_DECIMAL && scale_factor(from.scale, to.scale) != 0)
+    if (type_is_exact(from) && from.id != TYPE_NUMERIC && type_form(to) == FORM_DECIMAL &&
+        scale_factor(from.scale, to.scale) != 0)
         return widen_to_decimal(kernel, operand, scale_factor(from.scale, to.scale));
 
     const bool makes_double =

@@ -9,6 +9,25 @@
 typedef bool (*function_resolver)(struct error *error, const struct function_argument *arguments,
                                   struct function_call *call);
 
+#define SIGNATURE_MAX_ARGUMENTS 8
+
+/* Beside the ids of types, a signature may have these. An untyped argument for the first two is text. */
+enum pseudo_type {
+    ANY_TYPE = UINT8_MAX + 1, /* left as it is */
+    ANY_AS_TEXT,              /* anything but an array, cast to text */
+    /* All the elements of a call, and those of its arrays, are converted to one type that holds them. */
+    ANY_ELEMENT,
+    ANY_ARRAY,
+};
+
+#define ARRAY_OF(id) ((id) | TYPE_ARRAY_BIT)
+
+/* One of Derby's functions has a range of argument counts, and a resolver that does all the typing.
+ *
+ * Any other function or operator has a row for each signature, in a table that overloads.def lists:
+ *     {"lpad", .takes = {TYPE_TEXT, TYPE_INTEGER, TYPE_TEXT}, .optional = 1, .gives = TYPE_TEXT, .evaluate =
+ * pad}, An operator's name is its symbol, and with one argument it is a prefix. A resolver is optional here.
+ * It runs last, and finds the types that the signature gives. */
 struct builtin_function {
     const char *name;
     uint8_t min_arguments;
@@ -21,12 +40,28 @@ struct builtin_function {
         double (*unary)(double);
         double (*binary)(double, double);
     };
+
+    uint16_t takes[SIGNATURE_MAX_ARGUMENTS];
+    uint16_t gives;
+    uint8_t optional; /* how many of the last arguments may be left out */
+    bool is_variadic; /* the last may be repeated */
+    bool takes_nulls; /* these three as in struct function_call */
+    bool is_volatile;
+    bool is_stable;
 };
 
 extern const struct builtin_function conversion_functions[];
 extern const struct builtin_function datetime_functions[];
 extern const struct builtin_function numeric_functions[];
 extern const struct builtin_function text_functions[];
+
+#define OVERLOADS(table) extern const struct builtin_function table[];
+#include "sql/function/overloads.def"
+#undef OVERLOADS
+
+/* Fills in the call from the row, with the arguments' own types. */
+bool function_start_call(struct arena *arena, const struct builtin_function *function,
+                         const struct function_argument *arguments, size_t count, struct function_call *call);
 
 /* Raises `sqlstate` about argument `index`, saying that it should be `wanted`, and is false. */
 bool argument_refuse(struct error *error, const struct function_call *call, size_t index,

@@ -194,16 +194,16 @@ static bool evaluate_timestamp(struct arena *arena, const struct function_call *
 }
 
 const struct builtin_function conversion_functions[] = {
-    {"BIGINT", 1, 1, resolve_number, evaluate_cast, {TYPE_BIGINT}},
-    {"CHAR", 1, 2, resolve_text, evaluate_cast, {TYPE_CHAR}},
-    {"DATE", 1, 1, resolve_date, evaluate_date, {0}},
-    {"DOUBLE", 1, 1, resolve_number, evaluate_cast, {TYPE_DOUBLE}},
-    {"FROM_UTF8", 1, 1, resolve_from_utf8, evaluate_from_utf8, {0}},
-    {"INT", 1, 1, resolve_number, evaluate_cast, {TYPE_INTEGER}},
-    {"INTEGER", 1, 1, resolve_number, evaluate_cast, {TYPE_INTEGER}},
-    {"SMALLINT", 1, 1, resolve_number, evaluate_cast, {TYPE_SMALLINT}},
-    {"TIME", 1, 1, resolve_time, evaluate_cast, {0}},
-    {"TIMESTAMP", 1, 2, resolve_timestamp, evaluate_timestamp, {0}},
-    {"VARCHAR", 1, 2, resolve_text, evaluate_cast, {TYPE_VARCHAR}},
+    {"BIGINT", 1, 1, resolve_number, evaluate_cast, .variant = TYPE_BIGINT},
+    {"CHAR", 1, 2, resolve_text, evaluate_cast, .variant = TYPE_CHAR},
+    {"DATE", 1, 1, resolve_date, evaluate_date, .variant = 0},
+    {"DOUBLE", 1, 1, resolve_number, evaluate_cast, .variant = TYPE_DOUBLE},
+    {"FROM_UTF8", 1, 1, resolve_from_utf8, evaluate_from_utf8, .variant = 0},
+    {"INT", 1, 1, resolve_number, evaluate_cast, .variant = TYPE_INTEGER},
+    {"INTEGER", 1, 1, resolve_number, evaluate_cast, .variant = TYPE_INTEGER},
+    {"SMALLINT", 1, 1, resolve_number, evaluate_cast, .variant = TYPE_SMALLINT},
+    {"TIME", 1, 1, resolve_time, evaluate_cast, .variant = 0},
+    {"TIMESTAMP", 1, 2, resolve_timestamp, evaluate_timestamp, .variant = 0},
+    {"VARCHAR", 1, 2, resolve_text, evaluate_cast, .variant = TYPE_VARCHAR},
     {0},
 };

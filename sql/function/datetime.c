@@ -114,13 +114,13 @@ static bool evaluate_difference(struct arena *arena, const struct function_call 
 }
 
 const struct builtin_function datetime_functions[] = {
-    {"DAY", 1, 1, resolve_field, evaluate_field, {FIELD_DAY}},
-    {"HOUR", 1, 1, resolve_field, evaluate_field, {FIELD_HOUR}},
-    {"MINUTE", 1, 1, resolve_field, evaluate_field, {FIELD_MINUTE}},
-    {"MONTH", 1, 1, resolve_field, evaluate_field, {FIELD_MONTH}},
-    {"SECOND", 1, 1, resolve_field, evaluate_field, {FIELD_SECOND}},
-    {"TIMESTAMPADD", 3, 3, resolve_add, evaluate_add, {0}},
-    {"TIMESTAMPDIFF", 3, 3, resolve_difference, evaluate_difference, {0}},
-    {"YEAR", 1, 1, resolve_field, evaluate_field, {FIELD_YEAR}},
+    {"DAY", 1, 1, resolve_field, evaluate_field, .variant = FIELD_DAY},
+    {"HOUR", 1, 1, resolve_field, evaluate_field, .variant = FIELD_HOUR},
+    {"MINUTE", 1, 1, resolve_field, evaluate_field, .variant = FIELD_MINUTE},
+    {"MONTH", 1, 1, resolve_field, evaluate_field, .variant = FIELD_MONTH},
+    {"SECOND", 1, 1, resolve_field, evaluate_field, .variant = FIELD_SECOND},
+    {"TIMESTAMPADD", 3, 3, resolve_add, evaluate_add, .variant = 0},
+    {"TIMESTAMPDIFF", 3, 3, resolve_difference, evaluate_difference, .variant = 0},
+    {"YEAR", 1, 1, resolve_field, evaluate_field, .variant = FIELD_YEAR},
     {0},
 };

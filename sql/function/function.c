@@ -34,22 +34,32 @@ static bool wrong_argument_count(struct error *error, const struct builtin_funct
                        function->min_arguments, function->max_arguments, count);
 }
 
-bool function_resolve(struct error *error, const struct builtin_function *function,
+bool function_resolve(struct arena *arena, const struct builtin_function *function,
                       const struct function_argument *arguments, size_t count, struct function_call *out)
 {
     if (count < function->min_arguments || count > function->max_arguments)
-        return wrong_argument_count(error, function, count);
+        return wrong_argument_count(arena->error, function, count);
+    return function_start_call(arena, function, arguments, count, out) &&
+           function->resolve(arena->error, arguments, out);
+}
 
-    *out = (struct function_call){
+bool function_start_call(struct arena *arena, const struct builtin_function *function,
+                         const struct function_argument *arguments, size_t count, struct function_call *call)
+{
+    *call = (struct function_call){
         .function = function,
         .name = function->name,
         .argument_count = count,
+        .argument_types = ARENA_ARRAY(arena, struct type, count + FUNCTION_MAX_ARGUMENTS),
         .evaluate = function->evaluate,
-        .is_strict = true,
+        .plan_arena = arena,
+        .is_strict = !function->takes_nulls,
+        .is_volatile = function->is_volatile,
+        .is_stable = function->is_stable,
     };
-    for (size_t i = 0; i < count; i++)
-        out->argument_types[i] = arguments[i].type;
-    return function->resolve(error, arguments, out);
+    for (size_t i = 0; call->argument_types && i < count; i++)
+        call->argument_types[i] = arguments[i].type;
+    return call->argument_types != NULL;
 }
 
 bool function_evaluate(struct arena *arena, const struct function_call *call, const struct value *arguments,

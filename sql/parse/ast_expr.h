@@ -1,6 +1,7 @@
 /* The syntax tree: names and expressions. A tree lives in the arena it was parsed into and does not
- * point into the SQL text. Identifiers are NUL-terminated, without quotes, and upper-cased unless
- * they were quoted. What was not written is NULL, 0, false or an empty list. */
+ * point into the SQL text. Identifiers are NUL-terminated, without quotes, and folded unless
+ * they were quoted. The names of functions and modules fold to upper case in every dialect. What was not
+ * written is NULL, 0, false or an empty list. */
 #ifndef SQL_PARSE_AST_EXPR_H
 #define SQL_PARSE_AST_EXPR_H
 
@@ -80,39 +81,42 @@ enum ast_operator {
  *   EXTRACT(YEAR FROM d)                         YEAR(d)
  *   {d '..'}, DATE '..'                          DATE('..'); also TIME, TIMESTAMP
  *   TIMESTAMPADD(SQL_TSI_DAY, n, t)              TIMESTAMPADD('SQL_TSI_DAY', n, t); also TIMESTAMPDIFF
+ *   a @> b, ~a                                   "@>"(a, b), "~"(a); these have `is_operator`
+ *   POSITION(a IN b), OVERLAY(a PLACING b ...)   POSITION(b, a), OVERLAY(a, b, ...)
  *   {fn f(..)}                                   f(..)
  * So do COALESCE, VALUE, NULLIF, ROW_NUMBER and the aggregates. */
 enum ast_expr_kind {
     AST_EXPR_NULL,
-    AST_EXPR_LITERAL,       /* `literal` */
-    AST_EXPR_PARAMETER,     /* `parameter` */
-    AST_EXPR_DEFAULT,       /* parsed wherever an expression is; the binder refuses a misplaced one */
-    AST_EXPR_COLUMN,        /* `column` */
-    AST_EXPR_NEGATE,        /* [value] */
-    AST_EXPR_PLUS,          /* [value]: unary plus */
-    AST_EXPR_ARITHMETIC,    /* [left, right], `op` from ADD to CONCATENATE */
-    AST_EXPR_COMPARE,       /* [left, right], `op` from EQUAL on */
-    AST_EXPR_AND,           /* [two or more] */
-    AST_EXPR_OR,            /* [two or more] */
-    AST_EXPR_NOT,           /* [value] */
-    AST_EXPR_IS_NULL,       /* [value], not; also IS UNKNOWN */
-    AST_EXPR_IS_TRUE,       /* [value], not */
-    AST_EXPR_IS_FALSE,      /* [value], not */
-    AST_EXPR_IS_DISTINCT,   /* [left, right], not */
-    AST_EXPR_BETWEEN,       /* [value, low, high], not */
-    AST_EXPR_LIKE,          /* [value, pattern, escape if any], not */
-    AST_EXPR_IN_LIST,       /* [value, one or more items], not */
-    AST_EXPR_IN_QUERY,      /* [value], `query`, not */
-    AST_EXPR_ANY,           /* [value], `op`, `query`; also SOME */
-    AST_EXPR_ALL,           /* [value], `op`, `query` */
-    AST_EXPR_EXISTS,        /* `query` */
-    AST_EXPR_SUBQUERY,      /* `query` */
-    AST_EXPR_SEARCHED_CASE, /* [when, then, ..., else]; a missing ELSE is an AST_EXPR_NULL */
-    AST_EXPR_SIMPLE_CASE,   /* [value, when, then, ..., else]; likewise */
-    AST_EXPR_CASE_VALUE,    /* the value of the simple CASE, in a `when` that is a test */
-    AST_EXPR_CAST,          /* [value], `type` */
-    AST_EXPR_FUNCTION,      /* [arguments], `function` */
-    AST_EXPR_NEXT_VALUE,    /* `sequence` */
+    AST_EXPR_LITERAL,           /* `literal` */
+    AST_EXPR_PARAMETER,         /* `parameter` */
+    AST_EXPR_DEFAULT,           /* parsed wherever an expression is; the binder refuses a misplaced one */
+    AST_EXPR_COLUMN,            /* `column` */
+    AST_EXPR_NEGATE,            /* [value] */
+    AST_EXPR_PLUS,              /* [value]: unary plus */
+    AST_EXPR_ARITHMETIC,        /* [left, right], `op` from ADD to CONCATENATE */
+    AST_EXPR_COMPARE,           /* [left, right], `op` from EQUAL on */
+    AST_EXPR_AND,               /* [two or more] */
+    AST_EXPR_OR,                /* [two or more] */
+    AST_EXPR_NOT,               /* [value] */
+    AST_EXPR_IS_NULL,           /* [value], not; also IS UNKNOWN */
+    AST_EXPR_IS_TRUE,           /* [value], not */
+    AST_EXPR_IS_FALSE,          /* [value], not */
+    AST_EXPR_IS_DISTINCT,       /* [left, right], not */
+    AST_EXPR_BETWEEN,           /* [value, low, high], not */
+    AST_EXPR_BETWEEN_SYMMETRIC, /* likewise, with the bounds in either order */
+    AST_EXPR_LIKE,              /* [value, pattern, escape if any], not */
+    AST_EXPR_IN_LIST,           /* [value, one or more items], not */
+    AST_EXPR_IN_QUERY,          /* [value], `query`, not */
+    AST_EXPR_ANY,               /* [value], `op`, `query`; also SOME */
+    AST_EXPR_ALL,               /* [value], `op`, `query` */
+    AST_EXPR_EXISTS,            /* `query` */
+    AST_EXPR_SUBQUERY,          /* `query` */
+    AST_EXPR_SEARCHED_CASE,     /* [when, then, ..., else]; a missing ELSE is an AST_EXPR_NULL */
+    AST_EXPR_SIMPLE_CASE,       /* [value, when, then, ..., else]; likewise */
+    AST_EXPR_CASE_VALUE,        /* the value of the simple CASE, in a `when` that is a test */
+    AST_EXPR_CAST,              /* [value], `type` */
+    AST_EXPR_FUNCTION,          /* [arguments], `function` */
+    AST_EXPR_NEXT_VALUE,        /* `sequence` */
 };
 
 struct ast_expr {
@@ -129,7 +133,7 @@ struct ast_expr {
             const char *text; /* with a NUL after it */
             size_t length;    /* in bytes */
         } literal;
-        size_t parameter; /* from 0, in the order of the text */
+        size_t parameter; /* from 0: in the order of the text, or by its number */
         struct {
             struct ast_name table; /* table.name is NULL when unqualified */
             const char *name;
@@ -138,6 +142,7 @@ struct ast_expr {
         struct {
             struct ast_name name;
             struct ast_window *over;
+            bool is_operator; /* the name is its symbol */
             bool distinct;
             bool star; /* COUNT(*) */
         } function;

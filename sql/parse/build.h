@@ -50,6 +50,9 @@ const char *build_identifier(struct parser *parser, struct lexeme word);
 const char *build_string_name(struct parser *parser, struct lexeme string);
 struct path build_path(struct parser *parser, struct path path, struct lexeme word);
 struct ast_name build_name(struct parser *parser, struct path path);
+const char *build_builtin_name(struct parser *parser, const char *name);
+struct ast_name build_function_name(struct parser *parser, struct path path);
+void build_check_not_reserved(struct parser *parser, const char *name, uint32_t start);
 struct ast_name build_module_name(struct parser *parser, struct path path);
 struct ast_expr *build_column(struct parser *parser, struct path path);
 struct ast_expr *build_column_reference(struct parser *parser, struct path path);
@@ -61,7 +64,9 @@ int64_t build_size(struct parser *parser, struct lexeme digits);
 int64_t build_size_in_unit(struct parser *parser, int64_t size, struct lexeme unit);
 struct type build_type(struct parser *parser, enum type_id id, int64_t size, int64_t scale);
 struct type build_float_type(struct parser *parser, int64_t bits);
-struct type build_unknown_type(struct parser *parser, struct lexeme word);
+struct type build_char_type(struct parser *parser, int64_t length);
+struct type build_named_type(struct parser *parser, struct lexeme word, int64_t size, int64_t scale);
+void build_check_type_schema(struct parser *parser, struct lexeme schema);
 
 /* build_literal.c */
 int64_t build_integer(struct parser *parser, struct lexeme digits, bool negative);
@@ -95,6 +100,15 @@ struct ast_expr *build_case_value(struct parser *parser);
 struct ast_expr *build_case_tests(struct parser *parser, struct ast_expr *earlier, struct ast_expr *next);
 struct ast_expr *build_case(struct parser *parser, struct lexeme first, struct ast_expr *value,
                             struct ast_exprs whens, struct ast_expr *otherwise);
+
+/* build_operator.c. `left` is NULL for a prefix operator. */
+struct ast_expr *build_named_operator(struct parser *parser, struct lexeme symbol, struct ast_expr *left,
+                                      struct ast_expr *right);
+struct ast_expr *build_cast(struct parser *parser, struct ast_expr *value, struct type type);
+struct ast_expr *build_ilike(struct parser *parser, bool negated, struct ast_expr *text,
+                             struct ast_expr *pattern, struct ast_expr *escape);
+struct ast_expr *build_collated(struct parser *parser, struct ast_expr *value, struct path collation);
+struct ast_expr *build_test(struct parser *parser, struct ast_expr *test);
 
 /* build_call.c */
 struct ast_expr *build_call(struct parser *parser, struct path name, struct ast_exprs arguments);

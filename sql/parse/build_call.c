@@ -28,7 +28,7 @@ static void turn_unit_into_string(struct ast_expr *unit)
 struct ast_expr *build_call(struct parser *parser, struct path name, struct ast_exprs arguments)
 {
     struct ast_expr *call = build_leaf(parser, AST_EXPR_FUNCTION, name.span.start);
-    call->function.name = build_name(parser, name);
+    call->function.name = build_function_name(parser, name);
     call->operands = arguments;
     call->depth = parser_deepen(parser, exprs_depth(arguments));
 

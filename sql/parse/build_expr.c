@@ -44,10 +44,29 @@ struct ast_exprs build_prepended(struct parser *parser, struct ast_expr *first, 
     return rest;
 }
 
+/* $1 is 0. */
+static size_t parameter_number(struct parser *parser, struct lexeme token)
+{
+    int64_t number = build_size(parser, (struct lexeme){.start = token.start + 1, .end = token.end});
+    if (number >= 1 && number <= PARSE_MAX_PARAMETER_NUMBER)
+        return (size_t)number - 1;
+    parser_fail(parser, token.start, "42P02", "parameters are numbered from $1 to $%d",
+                PARSE_MAX_PARAMETER_NUMBER);
+    return 0;
+}
+
 struct ast_expr *build_parameter(struct parser *parser, struct lexeme token)
 {
     struct ast_expr *expr = build_leaf(parser, AST_EXPR_PARAMETER, token.start);
-    expr->parameter = parser->parameter_count++;
+    bool is_numbered = parser->text[token.start] == '$';
+    parser->has_numbered_parameter |= is_numbered;
+    parser->has_unnumbered_parameter |= !is_numbered;
+    if (parser->has_numbered_parameter && parser->has_unnumbered_parameter)
+        parser_fail(parser, token.start, "42X01", "syntax error: a statement cannot have both ? and $1");
+
+    expr->parameter = is_numbered ? parameter_number(parser, token) : parser->parameter_count;
+    if (expr->parameter >= parser->parameter_count)
+        parser->parameter_count = expr->parameter + 1;
     return expr;
 }
 

@@ -36,6 +36,9 @@ static struct ast_expr *literal_of(struct parser *parser, enum ast_literal_kind 
 static struct ast_expr *number_literal(struct parser *parser, enum ast_literal_kind kind, struct lexeme token)
 {
     size_t length = token.end - token.start;
+    if (parser->dialect->has_postgres_tokens && parser->token.start == token.end &&
+        parser->token.code == TK_ID)
+        parser_fail(parser, token.end, "42X01", "syntax error: a word follows a number without a space");
     const char *text = arena_copy_text(parser->arena, parser->text + token.start, length);
     return literal_of(parser, kind, token.start, text, length);
 }
@@ -43,23 +46,15 @@ static struct ast_expr *number_literal(struct parser *parser, enum ast_literal_k
 static struct ast_expr *string_literal(struct parser *parser, struct lexeme token)
 {
     size_t length = 0;
-    char *text = token_unquote(parser->arena, parser->text + token.start, token.end - token.start, &length);
+    char *text = token_string(parser->arena, parser->text + token.start, token.end - token.start, &length);
     return literal_of(parser, AST_LITERAL_STRING, token.start, text, length);
-}
-
-static int hex_digit(char character)
-{
-    char upper = ascii_upper(character);
-    if (upper >= '0' && upper <= '9')
-        return upper - '0';
-    return upper >= 'A' && upper <= 'F' ? upper - 'A' + 10 : -1;
 }
 
 static bool decode_hex(const char *digits, size_t count, char *bytes)
 {
     for (size_t i = 0; i < count / 2; i++) {
-        int high = hex_digit(digits[2 * i]);
-        int low = hex_digit(digits[2 * i + 1]);
+        int high = hexadecimal_digit(digits[2 * i]);
+        int low = hexadecimal_digit(digits[2 * i + 1]);
         if (high < 0 || low < 0)
             return false;
         bytes[i] = (char)(high * 16 + low);
@@ -69,6 +64,8 @@ static bool decode_hex(const char *digits, size_t count, char *bytes)
 
 static struct ast_expr *binary_literal(struct parser *parser, struct lexeme token)
 {
+    if (parser->dialect->has_postgres_tokens)
+        parser_fail(parser, token.start, "0A000", "bit strings are not supported");
     size_t digit_count = token.end - token.start - strlen("X''");
     char *bytes = arena_allocate_zeroed(parser->arena, digit_count / 2 + 1, 1);
     if (bytes && !decode_hex(parser->text + token.start + strlen("X'"), digit_count, bytes))
@@ -123,7 +120,7 @@ struct ast_expr *build_signed(struct parser *parser, enum ast_expr_kind kind, st
     return literal_of(parser, value->literal.kind, sign.start, text, value->literal.length + 1);
 }
 
-/* DATE '...' and the escape {d '...'}, and their like. */
+/* DATE '...' and the escape {d '...'}, and their like. With untyped literals, any type's name casts one. */
 struct ast_expr *build_typed_literal(struct parser *parser, struct path type, struct lexeme string)
 {
     static const struct {
@@ -136,6 +133,11 @@ struct ast_expr *build_typed_literal(struct parser *parser, struct path type, st
 
     bool is_escape = parser->consumed_end > string.end;
     struct lexeme word = {.start = type.span.start, .end = type.span.end};
+    if (parser->dialect->has_untyped_literals && !parser->failed) {
+        struct ast_expr *cast = build_cast(parser, text, build_named_type(parser, word, SIZE_NOT_GIVEN, 0));
+        cast->span = (struct ast_span){word.start, string.end};
+        return cast;
+    }
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         if (lexeme_is(parser, word, is_escape ? types[i].escape : types[i].name))
             return build_builtin(parser, types[i].name, word.start, text, NULL, NULL);

@@ -32,8 +32,7 @@ const char *build_identifier(struct parser *parser, struct lexeme word)
 const char *build_string_name(struct parser *parser, struct lexeme string)
 {
     size_t length = 0;
-    char *name =
-        token_unquote(parser->arena, parser->text + string.start, string.end - string.start, &length);
+    char *name = token_string(parser->arena, parser->text + string.start, string.end - string.start, &length);
     return checked_identifier(parser, name, string.start);
 }
 
@@ -71,10 +70,35 @@ static const char *part_from_end(struct path path, size_t index)
     return index == 0 ? "" : NULL;
 }
 
+/* `start` is where the name is written. */
+void build_check_not_reserved(struct parser *parser, const char *name, uint32_t start)
+{
+    if (ascii_lower(parser->text[start]) == name[0] && dialect_reserves(parser->dialect, name))
+        parser_fail(parser, start, "42X01", "syntax error: unexpected reserved word \"%s\"", name);
+}
+
 struct ast_name build_name(struct parser *parser, struct path path)
 {
     limit_parts(parser, path, 2);
+    if (path.parts.count == 1)
+        build_check_not_reserved(parser, path.parts.items[0], path.span.start);
     return (struct ast_name){part_from_end(path, 1), part_from_end(path, 0)};
+}
+
+const char *build_builtin_name(struct parser *parser, const char *name)
+{
+    const char *builtin_name = name ? dialect_name_of_builtin(parser->arena, name) : NULL;
+    if (name && !builtin_name)
+        parser_note_failure(parser);
+    return builtin_name ? builtin_name : name;
+}
+
+struct ast_name build_function_name(struct parser *parser, struct path path)
+{
+    limit_parts(parser, path, 2);
+    const char *schema = part_from_end(path, 1);
+    bool is_builtin = !schema || strcmp(schema, "pg_catalog") == 0;
+    return (struct ast_name){is_builtin ? NULL : schema, build_builtin_name(parser, part_from_end(path, 0))};
 }
 
 /* Derby names a module by its Java class, which can have any number of parts. */
@@ -86,7 +110,7 @@ struct ast_name build_module_name(struct parser *parser, struct path path)
         if (!name.schema)
             parser_note_failure(parser);
     }
-    return name;
+    return (struct ast_name){build_builtin_name(parser, name.schema), build_builtin_name(parser, name.name)};
 }
 
 struct ast_expr *build_column(struct parser *parser, struct path path)

@@ -2,10 +2,9 @@
 #include "core/base/memory.h"
 #include "core/value/type.h"
 #include "sql/parse/build.h"
+#include "sql/parse/type_names.h"
 
 #define SIZE_CEILING ((int64_t)1 << 32) /* beyond every type's limit, and safe to multiply by a unit */
-#define REAL_MAX_BITS 23
-#define DOUBLE_MAX_BITS 52
 
 int64_t build_size(struct parser *parser, struct lexeme digits)
 {
@@ -39,21 +38,32 @@ struct type build_type(struct parser *parser, enum type_id id, int64_t size, int
 
 struct type build_float_type(struct parser *parser, int64_t bits)
 {
-    if (bits < 1 || bits > DOUBLE_MAX_BITS)
+    if (bits < 1 || bits > parser->dialect->double_bits)
         parser_fail(parser, parser->consumed_end - 1, "42X48", "the precision of FLOAT must be from 1 to %d",
-                    DOUBLE_MAX_BITS);
-    return type_of(bits <= REAL_MAX_BITS ? TYPE_REAL : TYPE_DOUBLE);
+                    parser->dialect->double_bits);
+    return type_of(bits <= parser->dialect->real_bits ? TYPE_REAL : TYPE_DOUBLE);
 }
 
-struct type build_unknown_type(struct parser *parser, struct lexeme word)
+struct type build_char_type(struct parser *parser, int64_t length)
 {
-    static const char *const unsupported[] = {"NATIONAL", "NCHAR", "NCLOB", "NVARCHAR", "XML"};
+    return build_type(parser, parser->dialect->types.character, length == SIZE_NOT_GIVEN ? 1 : length, 0);
+}
+
+struct type build_named_type(struct parser *parser, struct lexeme word, int64_t size, int64_t scale)
+{
     const char *name = build_identifier(parser, word);
-    for (size_t i = 0; i < COUNT_OF(unsupported); i++) {
-        if (lexeme_is(parser, word, unsupported[i]))
-            parser_fail(parser, word.start, "0A000", "the type %s is not supported; use VARCHAR or CLOB",
-                        name);
-    }
+    enum type_id id = type_named(name);
+    if (id != TYPE_UNKNOWN)
+        return build_type(parser, id, size, scale);
+    if (type_name_is_unsupported(name))
+        parser_fail(parser, word.start, "0A000", "the type %s is not supported", name);
     parser_fail(parser, word.start, "42X94", "there is no type named %s", name);
     return type_of(TYPE_INTEGER);
+}
+
+void build_check_type_schema(struct parser *parser, struct lexeme schema)
+{
+    if (!lexeme_is(parser, schema, "PG_CATALOG"))
+        parser_fail(parser, schema.start, "42X94", "there is no such type in %s",
+                    build_identifier(parser, schema));
 }

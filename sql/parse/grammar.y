@@ -49,13 +49,18 @@ size_t grammar_size(void)
     SHARE SMALLINT SQLID START STATEMENT SUBSTRING SYNONYM TEMPORARY TEXT THEN TIME TIMESTAMP TRAILING
     TRANSACTION TRIGGER TRIM TRUNCATE TYPE UNKNOWN UPDATE VALUE VARCHAR VARYING VIEW VIRTUAL WHEN WORK.
 
+%token LBRACKET RBRACKET COLON NAMED_ARGUMENT.
+
 %left UNION EXCEPT.
 %left INTERSECT.
 %left OR.
 %left AND.
 %right NOT.
+%left OPERATOR OPERATOR_WORD. // any other of PostgreSQL's, || among them
 %left PLUS MINUS.
 %left STAR SLASH PERCENT CONCATENATE. // as in Derby, || binds like *
+%left CARET.
+%left COLLATE.
 %right SIGN.
 // In `((SELECT ...))` the outer parentheses belong to the query, not to an expression or a table.
 %left RP.

@@ -9,11 +9,13 @@
 
 #define KEYWORD_SIZE 20
 
-/* In the order of strcmp(), for the binary search. */
-static const struct keyword {
+struct keyword {
     char word[KEYWORD_SIZE];
     int code;
-} keywords[] = {
+};
+
+/* Both tables are in the order of strcmp(), for the binary search. */
+static const struct keyword keywords[] = {
     {"ACTION", TK_ACTION},
     {"ADD", TK_ADD},
     {"AFTER", TK_AFTER},
@@ -223,16 +225,25 @@ static const struct keyword {
     {"WORK", TK_WORK},
 };
 
-static int find(const char upper[KEYWORD_SIZE])
+/* Words that Derby's dialect must leave free as names, even where the grammar could take them as keywords. */
+static const struct keyword postgres_keywords[] = {
+    {"COLLATE", TK_COLLATE},        {"ILIKE", TK_ILIKE},
+    {"ISNULL", TK_ISNULL},          {"NOTNULL", TK_NOTNULL},
+    {"OPERATOR", TK_OPERATOR_WORD}, {"OVERLAY", TK_OVERLAY},
+    {"PLACING", TK_PLACING},        {"POSITION", TK_POSITION},
+    {"SIMILAR", TK_SIMILAR},        {"SYMMETRIC", TK_SYMMETRIC},
+};
+
+static int find(const struct keyword *table, size_t count, const char upper[KEYWORD_SIZE])
 {
     size_t low = 0;
-    size_t high = COUNT_OF(keywords);
+    size_t high = count;
     while (low < high) {
         size_t middle = (low + high) / 2;
-        const char *word = keywords[middle].word;
+        const char *word = table[middle].word;
         int order = upper[0] != word[0] ? upper[0] - word[0] : strcmp(upper, word);
         if (order == 0)
-            return keywords[middle].code;
+            return table[middle].code;
         if (order < 0)
             high = middle;
         else
@@ -241,7 +252,7 @@ static int find(const char upper[KEYWORD_SIZE])
     return TK_ID;
 }
 
-int keyword_code(const char *word, size_t length)
+int keyword_code(const struct dialect *dialect, const char *word, size_t length)
 {
     if (length < 2 || length >= KEYWORD_SIZE)
         return TK_ID;
@@ -252,7 +263,10 @@ int keyword_code(const char *word, size_t length)
             return TK_ID;
         upper[i] = ascii_upper(word[i]);
     }
-    return find(upper);
+    int code = find(keywords, COUNT_OF(keywords), upper);
+    if (code == TK_ID && dialect->has_postgres_tokens)
+        return find(postgres_keywords, COUNT_OF(postgres_keywords), upper);
+    return code;
 }
 
 const char *token_keyword(size_t index)

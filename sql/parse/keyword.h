@@ -2,15 +2,10 @@
 #ifndef SQL_PARSE_KEYWORD_H
 #define SQL_PARSE_KEYWORD_H
 
-#include <stddef.h>
+#include "core/value/dialect.h"
+#include "core/value/utf8.h"
 
 /* The grammar's terminal for a word in any case: TK_ID unless it is a keyword. */
-int keyword_code(const char *word, size_t length);
-
-/* Unlike toupper(), independent of the application's locale. */
-static inline char ascii_upper(char character)
-{
-    return (char)(character >= 'a' && character <= 'z' ? character - 'a' + 'A' : character);
-}
+int keyword_code(const struct dialect *dialect, const char *word, size_t length);
 
 #endif

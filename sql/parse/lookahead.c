@@ -27,10 +27,10 @@ static bool starts_call(const struct parser *parser, struct token token)
     if (!terminal_can_be_identifier(token.code))
         return false;
     for (;;) {
-        token = token_scan(parser->text, parser->length, token.end);
+        token = token_scan(parser->dialect, parser->text, parser->length, token.end);
         if (token.code != TK_DOT)
             return token.code == TK_LP;
-        token = token_scan(parser->text, parser->length, token.end);
+        token = token_scan(parser->dialect, parser->text, parser->length, token.end);
         if (token.kind != TOKEN_WORD && token.kind != TOKEN_QUOTED_IDENTIFIER)
             return false;
     }
@@ -41,19 +41,37 @@ static int keyword_if(bool condition, struct token token)
     return condition ? token.code : TK_ID;
 }
 
+/* PostgreSQL takes any word after AS as a column's name. */
+static bool is_column_label(const struct parser *parser, int previous, struct token token, struct token next)
+{
+    if (previous != TK_AS || !parser->dialect->has_postgres_tokens || terminal_can_be_identifier(token.code))
+        return false;
+    return next.code == TK_COMMA || next.code == TK_FROM || next.code == TK_RP || next.code == TK_UNION ||
+           next.code == 0;
+}
+
 int lookahead_terminal(const struct parser *parser, int previous, struct token token, struct token next)
 {
-    if (token.kind == TOKEN_WORD && (previous == TK_DOT || next.code == TK_DOT))
+    if (token.kind == TOKEN_WORD &&
+        (previous == TK_DOT || next.code == TK_DOT || is_column_label(parser, previous, token, next)))
         return TK_ID;
 
     switch (token.code) {
     case TK_ANY:
     case TK_CAST:
     case TK_EXTRACT:
+    case TK_OPERATOR_WORD:
+    case TK_OVERLAY:
+    case TK_POSITION:
     case TK_ROLLUP:
     case TK_SUBSTRING:
     case TK_TRIM:
         return keyword_if(next.code == TK_LP, token);
+    case TK_LEFT:
+    case TK_RIGHT:
+        return keyword_if(next.code != TK_LP, token);
+    case TK_FOR:
+        return next.code == TK_BIT ? TK_FOR_BIT : TK_FOR;
     case TK_CURRENT:
         return keyword_if(can_follow_current(next.code), token);
     case TK_IF:

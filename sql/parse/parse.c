@@ -25,7 +25,7 @@ static void give_back_engine(void *engine)
 
 static struct token scan(const struct parser *parser, size_t offset)
 {
-    return token_scan(parser->text, parser->length, offset);
+    return token_scan(parser->dialect, parser->text, parser->length, offset);
 }
 
 static bool ends_statement(struct token token)
@@ -110,7 +110,8 @@ static void expect_end(struct parser *parser, size_t offset)
 struct ast_statement *parse_only_statement(struct arena *arena, const char *text, size_t length,
                                            size_t *error_offset)
 {
-    struct parser parser = {.arena = arena, .text = text, .length = length};
+    struct parser parser = {
+        .arena = arena, .dialect = dialect_of(arena->error), .text = text, .length = length};
     expect_end(&parser, run(&parser, TK_START_STATEMENT));
     if (error_offset)
         *error_offset = parser.error_offset;
@@ -119,14 +120,16 @@ struct ast_statement *parse_only_statement(struct arena *arena, const char *text
 
 struct ast_expr *parse_expression(struct arena *arena, const char *text, size_t length)
 {
-    struct parser parser = {.arena = arena, .text = text, .length = length};
+    struct parser parser = {
+        .arena = arena, .dialect = dialect_of(arena->error), .text = text, .length = length};
     expect_end(&parser, run(&parser, TK_START_EXPRESSION));
     return parser.failed ? NULL : parser.result.expr;
 }
 
 struct ast_query *parse_query(struct arena *arena, const char *text, size_t length)
 {
-    struct parser parser = {.arena = arena, .text = text, .length = length};
+    struct parser parser = {
+        .arena = arena, .dialect = dialect_of(arena->error), .text = text, .length = length};
     expect_end(&parser, run(&parser, TK_START_QUERY));
     return parser.failed ? NULL : parser.result.query;
 }

@@ -8,6 +8,7 @@
 
 #define PARSE_MAX_STATEMENT_BYTES (64u << 20) /* 54000 */
 #define PARSE_MAX_IDENTIFIER_LENGTH 128       /* in characters; 42622 */
+#define PARSE_MAX_PARAMETER_NUMBER 65535      /* after $; 42P02 */
 #define PARSE_MAX_DEPTH 1000                  /* of a tree; 54001 */
 
 /* `text` is one statement, or none, which gives an AST_EMPTY; semicolons may stand around it. On failure

@@ -65,7 +65,7 @@ void parser_fail_syntax(struct parser *parser)
     }
 
     const char *spelling = parser->text + token.start;
-    bool is_word = token_scan(parser->text, token.end, token.start).kind == TOKEN_WORD;
+    bool is_word = token_scan(parser->dialect, parser->text, token.end, token.start).kind == TOKEN_WORD;
     bool is_reserved = is_word && !terminal_can_be_identifier(token.code);
     parser_fail(parser, token.start, "42X01", "syntax error: unexpected %s\"%.*s\"",
                 is_reserved ? "reserved word " : "", utf8_excerpt(spelling, token.end - token.start),

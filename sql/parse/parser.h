@@ -44,6 +44,7 @@ enum once {
 
 struct parser {
     struct arena *arena;
+    const struct dialect *dialect;
     const char *text;
     size_t length;
 
@@ -54,6 +55,8 @@ struct parser {
     size_t error_offset;
 
     size_t parameter_count;
+    bool has_numbered_parameter;
+    bool has_unnumbered_parameter;
     bool if_exists;
     bool if_not_exists;
     bool seen[ONCE_COUNT];

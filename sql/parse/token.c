@@ -8,35 +8,10 @@
 #include "grammar.h"
 #include "sql/parse/keyword.h"
 #include "sql/parse/parser.h"
+#include "sql/parse/scan.h"
 
 #define BYTE_ORDER_MARK 0xfeff
 #define SHARP_S 0xdf
-
-struct source {
-    const char *text;
-    size_t length;
-};
-
-/* NUL past the end, which no rule accepts. */
-static char byte_at(struct source source, size_t offset)
-{
-    return (char)(offset < source.length ? source.text[offset] : '\0');
-}
-
-static bool is_ascii(char byte)
-{
-    return (unsigned char)byte < 0x80;
-}
-
-static bool is_digit(char byte)
-{
-    return byte >= '0' && byte <= '9';
-}
-
-static bool is_ascii_word_start(char byte)
-{
-    return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z') || byte == '_';
-}
 
 /* The size in bytes of the character at `offset`, or 0 if it is not UTF-8. */
 static size_t decode(struct source source, size_t offset, int32_t *character)
@@ -57,11 +32,6 @@ static bool continues_word(int32_t character)
 {
     utf8proc_category_t category = utf8proc_category(character);
     return category >= UTF8PROC_CATEGORY_LU && category <= UTF8PROC_CATEGORY_NL;
-}
-
-static struct token make_token(enum token_kind kind, int code, size_t start, size_t end)
-{
-    return (struct token){.kind = kind, .code = code, .start = start, .end = end};
 }
 
 /* For the tokens whose bytes were skipped rather than read. */
@@ -193,21 +163,21 @@ static size_t word_character_size(struct source source, size_t offset)
     return continues_word(character) ? size : 0;
 }
 
-static struct token scan_word(struct source source, size_t start)
+static struct token scan_word(const struct dialect *dialect, struct source source, size_t start)
 {
     size_t end = start;
     for (size_t size = 0; (size = word_character_size(source, end)) > 0;)
         end += size;
-    return make_token(TOKEN_WORD, keyword_code(source.text + start, end - start), start, end);
+    return make_token(TOKEN_WORD, keyword_code(dialect, source.text + start, end - start), start, end);
 }
 
-static struct token scan_beyond_ascii(struct source source, size_t start)
+static struct token scan_beyond_ascii(const struct dialect *dialect, struct source source, size_t start)
 {
     int32_t character = 0;
     size_t size = decode(source, start, &character);
     if (size == 0)
         return make_token(TOKEN_BAD_ENCODING, 0, start, start + 1);
-    return is_letter(character) ? scan_word(source, start)
+    return is_letter(character) ? scan_word(dialect, source, start)
                                 : make_token(TOKEN_ILLEGAL, 0, start, start + size);
 }
 
@@ -215,6 +185,8 @@ static int two_byte_symbol(char first, char second)
 {
     if (first == '|' && second == '|')
         return TK_CONCATENATE;
+    if (first == ':' && second == ':')
+        return TK_TYPECAST;
     if (first == '<' && second == '>')
         return TK_NOT_EQUAL;
     if (second != '=')
@@ -241,7 +213,7 @@ static struct token scan_symbol(struct source source, size_t start)
     return make_token(code ? TOKEN_SYMBOL : TOKEN_ILLEGAL, code, start, start + 1);
 }
 
-struct token token_scan(const char *text, size_t length, size_t offset)
+struct token token_scan(const struct dialect *dialect, const char *text, size_t length, size_t offset)
 {
     struct source source = {text, length};
     struct token blanks = skip_blanks(source, offset);
@@ -249,11 +221,19 @@ struct token token_scan(const char *text, size_t length, size_t offset)
     if (blanks.kind != TOKEN_END || start >= length)
         return blanks;
 
+    if (dialect->has_postgres_tokens) {
+        struct token token = scan_postgres_token(source, start);
+        if (token.kind != TOKEN_END)
+            return token.kind == TOKEN_SYMBOL ? token : check_encoding(source, token);
+    }
+
     char first = text[start];
+    if (first == '$' && is_digit(byte_at(source, start + 1)))
+        return make_token(TOKEN_PARAMETER, TK_PARAMETER, start, skip_digits(source, start + 1));
     if (ascii_upper(first) == 'X' && byte_at(source, start + 1) == '\'')
         return scan_quoted(source, make_token(TOKEN_BINARY_STRING, TK_BINARY_STRING, start, 0), start + 1);
     if (is_ascii_word_start(first))
-        return scan_word(source, start);
+        return scan_word(dialect, source, start);
     if (is_digit(first) || (first == '.' && is_digit(byte_at(source, start + 1))))
         return scan_number(source, start);
 
@@ -269,25 +249,8 @@ struct token token_scan(const char *text, size_t length, size_t offset)
     case '\0':
         return make_token(TOKEN_BAD_ENCODING, 0, start, start + 1);
     default:
-        return is_ascii(first) ? scan_symbol(source, start) : scan_beyond_ascii(source, start);
+        return is_ascii(first) ? scan_symbol(source, start) : scan_beyond_ascii(dialect, source, start);
     }
-}
-
-char *token_unquote(struct arena *arena, const char *quoted, size_t length, size_t *unquoted_length)
-{
-    char *text = arena_allocate(arena, length - 1);
-    if (!text)
-        return NULL;
-
-    size_t used = 0;
-    for (size_t i = 1; i < length - 1; i++) {
-        text[used++] = quoted[i];
-        if (quoted[i] == quoted[0])
-            i++;
-    }
-    text[used] = '\0';
-    *unquoted_length = used;
-    return text;
 }
 
 static char *upper_case_word(struct arena *arena, struct source word)
@@ -314,11 +277,32 @@ static char *upper_case_word(struct arena *arena, struct source word)
     return text;
 }
 
+static char *lower_case_word(struct arena *arena, struct source word)
+{
+    char *text = arena_copy_text(arena, word.text, word.length);
+    for (size_t i = 0; text && i < word.length; i++)
+        text[i] = ascii_lower(text[i]);
+    return text;
+}
+
+static void cut_name(char *name, size_t most_bytes)
+{
+    if (strnlen(name, most_bytes + 1) > most_bytes)
+        name[utf8_valid_length(name, most_bytes)] = '\0';
+}
+
 char *token_identifier(struct arena *arena, const char *text, struct token token)
 {
     struct source spelling = {text + token.start, token.end - token.start};
     size_t length = 0;
-    if (spelling.text[0] == '"')
-        return token_unquote(arena, spelling.text, spelling.length, &length);
-    return upper_case_word(arena, spelling);
+    const struct dialect *dialect = dialect_of(arena->error);
+    char *name = NULL;
+    if (spelling.text[spelling.length - 1] == '"')
+        name = token_string(arena, spelling.text, spelling.length, &length);
+    else
+        name = dialect->folds_to_lower_case ? lower_case_word(arena, spelling)
+                                            : upper_case_word(arena, spelling);
+    if (name && dialect->name_bytes > 0)
+        cut_name(name, dialect->name_bytes);
+    return name;
 }

@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 #include "core/base/arena.h"
+#include "core/value/dialect.h"
 
 enum token_kind {
     TOKEN_END,
@@ -30,13 +31,13 @@ struct token {
 };
 
 /* The first token at or after `offset`, past blanks and comments. Go on from its `end`. */
-struct token token_scan(const char *text, size_t length, size_t offset);
+struct token token_scan(const struct dialect *dialect, const char *text, size_t length, size_t offset);
 
-/* The identifier that a word or a quoted identifier spells. */
+/* The identifier that a word or a quoted identifier spells, in the arena's dialect. */
 char *token_identifier(struct arena *arena, const char *text, struct token token);
 
-/* What stands between the quotes of a string or quoted identifier, with doubled quotes made single. */
-char *token_unquote(struct arena *arena, const char *quoted, size_t length, size_t *unquoted_length);
+/* The text that a string of any kind, or a quoted identifier, spells. Raises an error for a bad escape. */
+char *token_string(struct arena *arena, const char *quoted, size_t length, size_t *text_length);
 
 /* The keywords in alphabetical order, then NULL. */
 const char *token_keyword(size_t index);

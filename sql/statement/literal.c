@@ -25,6 +25,7 @@ static bool read_exact_with_exponent(const struct numeral *numeral, struct liter
 bool literal_read_number(const struct value *text, struct literal *out)
 {
     struct error ignored;
+    ignored.settings = NULL;
     struct value digits = text_without_spaces(*text);
     if (!value_parse_number_literal(&ignored, digits.bytes, digits.length, &out->type, &out->value))
         return false;
@@ -40,7 +41,7 @@ bool literal_read_number(const struct value *text, struct literal *out)
 struct literal literal_of(const struct bind_parameter *place, const struct typed_value *given)
 {
     struct literal literal;
-    if (type_is_text(given->type) && type_is_numeric(place->guess) &&
+    if (type_is_text(given->type) && type_is_numeric(place->guess) && !place->reads_text_as_guess &&
         literal_read_number(&given->value, &literal))
         return literal;
 
@@ -127,7 +128,7 @@ static struct type type_for_bytes(const struct bind_parameter *place, const stru
     struct type guess = place->guess;
     size_t length = literal->value.length;
     if (type_is_binary(literal->type) && type_is_text(guess) && place->role != PARAMETER_COMPARED)
-        return varying_type(TYPE_VARBINARY, length);
+        return varying_type(place->reads_text_as_guess ? TYPE_BYTEA : TYPE_VARBINARY, length);
     if (!type_has_bytes(guess) || length <= guess.length)
         return no_type;
 

@@ -245,8 +245,20 @@ pdk_status pdk_bind_text(pdk_stmt *stmt, int param, const char *utf8, size_t len
     return bind_checked(stmt, parameter, host_text(&stmt->conn->error, utf8, length, &given), &given);
 }
 
+static pdk_status bind_numeric(pdk_stmt *stmt, int param, const char *digits, size_t length)
+{
+    struct typed_value given = {.type = type_of(TYPE_NUMERIC)};
+    struct parameter *parameter = find_parameter(stmt, param);
+    if (!parameter)
+        return PDK_ERROR;
+    bool is_valid = value_parse(&stmt->conn->state.scratch, digits, length, given.type, &given.value);
+    return bind_checked(stmt, parameter, is_valid, &given);
+}
+
 pdk_status pdk_bind_decimal(pdk_stmt *stmt, int param, const char *digits, size_t length)
 {
+    if (stmt && digits && dialect_of(&stmt->conn->error)->types.decimal == TYPE_NUMERIC)
+        return bind_numeric(stmt, param, digits, length);
     struct literal number;
     bool is_exact = digits &&
                     literal_read_number(&(struct value){.bytes = digits, .length = length}, &number) &&

@@ -76,11 +76,11 @@ static const char *make_folded_key(enum entry_kind kind, const char *name, struc
     if (!name)
         return "the name is missing";
     size_t length = strlen(name);
-    struct token token = token_scan(name, length, 0);
+    struct token token = token_scan(default_value_settings.dialect, name, length, 0);
     if (token.kind != TOKEN_WORD || token.start != 0 || token.end != length)
         return "the name is not an SQL identifier";
 
-    struct error error;
+    struct error error = {0};
     struct arena arena;
     arena_create(&arena, &error);
     const char *folded = token_identifier(&arena, name, token);

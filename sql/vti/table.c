@@ -39,7 +39,8 @@ static bool add_column(struct declaration *declaration, const char *name, struct
 {
     struct vti_table *table = &declaration->table;
     struct arena *arena = declaration->arena;
-    if (!check_new_column(arena->error, table, name))
+    name = name ? dialect_name_for_sql(arena, name) : "";
+    if (!name || !check_new_column(arena->error, table, name))
         return false;
     size_t name_count = table->column_count;
     size_t type_count = table->column_count;

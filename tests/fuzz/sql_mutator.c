@@ -165,9 +165,9 @@ static struct token choose_token(struct phrase *phrase, const char *text, size_t
 {
     struct token chosen = {TOKEN_END};
     size_t seen = 0;
-    struct token token = token_scan(text, length, 0);
+    struct token token = token_scan(default_value_settings.dialect, text, length, 0);
     for (; token.kind != TOKEN_END && token.kind < TOKEN_UNTERMINATED;
-         token = token_scan(text, length, token.end)) {
+         token = token_scan(default_value_settings.dialect, text, length, token.end)) {
         if (replacement_for(token) && random_below(phrase, ++seen) == 0)
             chosen = token;
     }

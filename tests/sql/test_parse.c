@@ -160,7 +160,8 @@ static void every_unreserved_keyword_works_as_a_name(void **state)
     for (size_t i = 0; token_keyword(i); i++) {
         const char *word = token_keyword(i);
         assert_true(i == 0 || strcmp(token_keyword(i - 1), word) < 0);
-        if (!terminal_can_be_identifier(token_scan(word, strlen(word), 0).code))
+        if (!terminal_can_be_identifier(
+                token_scan(default_value_settings.dialect, word, strlen(word), 0).code))
             continue;
         unreserved++;
         parse(arena_format(&arena, "create table %1$s (%1$s int, unique (%1$s))", word));
@@ -362,7 +363,7 @@ static void bad_text_is_refused_with_its_cause(void **state)
     expect_refused("values @", "42X01");
     expect_refused("values x'abc'", "42606");
     expect_refused("create table t (a char(99999999999999999999))", "42611");
-    expect_refused("create table t (a money)", "42X94");
+    expect_refused("create table t (a currency)", "42X94");
     expect_refused("create table t (a int default 1 generated always as identity)", "42613");
     expect_refused("create sequence s start with 9223372036854775808", "42X49");
     expect_refused("create trigger g after update on t referencing old as a old as b values 1", "42Y92");

@@ -16,6 +16,8 @@
  *     SELECT * FROM nowhere;
  *     > ERROR 42X05 NOWHERE                after the SQLSTATE, optionally a part of the message
  *
+ * A script whose first line is "-- dialect=postgres" gets a database of that dialect.
+ *
  * A step with no outcome must succeed and give no rows. The other steps start with a dot:
  *
  *     .connection NAME [OPTIONS]    switches to a connection, opening it if it is new; first is "main"

@@ -7,6 +7,8 @@
 
 #include "tests/support/support.h"
 
+#define POSTGRES_HEADING "-- dialect=postgres\n"
+
 struct reader {
     const char *path;
     const char *next;
@@ -28,7 +30,7 @@ static bool is_at_comment(const struct reader *reader)
     return *text == '\n' || *text == '\0' || strncmp(text, "--", 2) == 0;
 }
 
-static const char *take_step(struct reader *reader)
+static const char *take_step(struct reader *reader, const pdk_conn *conn)
 {
     const char *start = reader->next;
     int first_line = reader->line;
@@ -37,7 +39,7 @@ static const char *take_step(struct reader *reader)
         test_fail_at(reader->path, first_line, "this outcome follows no step");
     if (!script_step_has_sql(line))
         return line;
-    while (!pdk_split(start, (size_t)(reader->next - start)).is_complete) {
+    while (!pdk_split_for(conn, start, (size_t)(reader->next - start)).is_complete) {
         if (*reader->next == '\0')
             test_fail_at(reader->path, first_line, "this statement has no end");
         take_line(reader);
@@ -118,7 +120,7 @@ static void print_outcome(FILE *out, const char *text)
 static bool run_step(struct reader *reader, struct script_player *player, enum script_mode mode)
 {
     int line = reader->line;
-    const char *step = take_step(reader);
+    const char *step = take_step(reader, player->conn);
     const char *expected = without_trailing_spaces(expand_directory(take_expected(reader)));
     if (mode == SCRIPT_PRINT) {
         (void)puts(step);
@@ -138,12 +140,17 @@ static bool run_step(struct reader *reader, struct script_player *player, enum s
     return agrees;
 }
 
+static const char *dialect_option(const char *script)
+{
+    return strncmp(script, POSTGRES_HEADING, strlen(POSTGRES_HEADING)) == 0 ? "dialect=postgres" : "";
+}
+
 int script_run(const char *path, enum script_mode mode)
 {
     struct reader reader = {path, scratch_read_file(path), 1};
     struct script_player player = {0};
     int differences = 0;
-    script_play(&player, ".connection main");
+    script_play(&player, scratch_format(".connection main lock_timeout=100;%s", dialect_option(reader.next)));
     while (*reader.next != '\0') {
         if (!is_at_comment(&reader)) {
             differences += !run_step(&reader, &player, mode);

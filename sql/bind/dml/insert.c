@@ -102,7 +102,8 @@ static bool bind_conflict_update(struct binder *binder, const struct ast_on_conf
     if (!scope || !conflict->update || !conflict->excluded)
         return false;
     if (!bind_scope_add(binder, scope, target, NULL, false) ||
-        !bind_scope_add(binder, scope, conflict->excluded, "EXCLUDED", true))
+        !bind_scope_add(binder, scope, conflict->excluded,
+                        binder->dialect->folds_to_lower_case ? "excluded" : "EXCLUDED", true))
         return false;
     if (!bind_set_list(binder, scope, target, &syntax->assignments, conflict->update))
         return false;

@@ -76,7 +76,7 @@ static const char *column_name(struct arena *arena, const struct value *heading,
     size_t length = trimmed.length;
     if (length == 0)
         return arena_format(arena, "COLUMN%zu", position + 1);
-    struct token token = token_scan(text, length, 0);
+    struct token token = token_scan(dialect_of(arena->error), text, length, 0);
     if (token.kind == TOKEN_WORD && token.start == 0 && token.end == length)
         return token_identifier(arena, text, token);
     return arena_copy_text(arena, text, length);

@@ -13,7 +13,7 @@ static bool describe_schema(struct sys_rows *rows, struct catalog_object *object
     const struct value row[COUNT_OF(schema_columns)] = {
         sys_number(object->id),
         sys_text(object->name),
-        sys_text(DEFAULT_SCHEMA_NAME),
+        sys_text(USER_NAME),
         sys_number(CATALOG_AS(schema, object)->is_system),
     };
     return sys_add_row(rows, row);

@@ -52,13 +52,21 @@ predicate(A) ::= predicate(V) IS not_opt(N) truth(K).
 predicate(A) ::= predicate(L) IS not_opt(N) DISTINCT FROM value(R).
     { A = build_predicate(parser, AST_EXPR_IS_DISTINCT, N, L, R, NULL); }
 predicate(A) ::= predicate(V) not_opt(N) BETWEEN value(L) AND value(H).
-    { A = build_predicate(parser, AST_EXPR_BETWEEN, N, V, L, H); }
+    { A = build_test(parser, build_predicate(parser, AST_EXPR_BETWEEN, N, V, L, H)); }
+predicate(A) ::= predicate(V) not_opt(N) BETWEEN SYMMETRIC value(L) AND value(H).
+    { A = build_test(parser, build_predicate(parser, AST_EXPR_BETWEEN_SYMMETRIC, N, V, L, H)); }
 predicate(A) ::= predicate(V) not_opt(N) LIKE value(P) escape_opt(E).
-    { A = build_predicate(parser, AST_EXPR_LIKE, N, V, P, E); }
+    { A = build_test(parser, build_predicate(parser, AST_EXPR_LIKE, N, V, P, E)); }
+predicate(A) ::= predicate(V) not_opt(N) ILIKE value(P) escape_opt(E).
+    { A = build_ilike(parser, N, V, P, E); }
+predicate(A) ::= predicate(A) not_opt SIMILAR(T) TO.
+    { parser_fail(parser, T.start, "0A000", "SIMILAR TO is not supported; use ~ or LIKE"); }
+predicate(A) ::= predicate(V) ISNULL|NOTNULL(T).
+    { A = build_predicate(parser, AST_EXPR_IS_NULL, T.code == TK_NOTNULL, V, NULL, NULL); }
 predicate(A) ::= predicate(V) not_opt(N) IN LP exprs(L) RP.
-    { A = build_in_list(parser, N, V, L); }
+    { A = build_test(parser, build_in_list(parser, N, V, L)); }
 predicate(A) ::= predicate(V) not_opt(N) IN subquery(Q).
-    { A = build_quantified(parser, AST_EXPR_IN_QUERY, AST_OP_EQUAL, V, Q); A->negated = N; }
+    { A = build_quantified(parser, AST_EXPR_IN_QUERY, AST_OP_EQUAL, V, Q); A->negated = N; A = build_test(parser, A); }
 
 %type value {struct ast_expr *}
 value(A) ::= primary(A).
@@ -68,8 +76,17 @@ value(A) ::= value(L) STAR value(R).        { A = build_operator(parser, AST_OP_
 value(A) ::= value(L) SLASH value(R).       { A = build_operator(parser, AST_OP_DIVIDE, L, R); }
 value(A) ::= value(L) PERCENT value(R).     { A = build_operator(parser, AST_OP_MODULO, L, R); }
 value(A) ::= value(L) CONCATENATE value(R). { A = build_operator(parser, AST_OP_CONCATENATE, L, R); }
+value(A) ::= value(L) CARET(O) value(R).    { A = build_named_operator(parser, O, L, R); }
+value(A) ::= value(V) COLLATE path(C).      { A = build_collated(parser, V, C); }
 value(A) ::= MINUS(T) value(V). [SIGN]      { A = build_signed(parser, AST_EXPR_NEGATE, T, V); }
 value(A) ::= PLUS(T) value(V). [SIGN]       { A = build_signed(parser, AST_EXPR_PLUS, T, V); }
+
+value(A) ::= value(L) operator(O) value(R). [OPERATOR] { A = build_named_operator(parser, O, L, R); }
+value(A) ::= OPERATOR(O) value(R).                     { A = build_named_operator(parser, O, NULL, R); }
+
+operator(A) ::= OPERATOR(A).
+operator(A) ::= OPERATOR_WORD LP OPERATOR(O) RP.        { A = O; }
+operator(A) ::= OPERATOR_WORD LP ID DOT OPERATOR(O) RP. { A = O; }
 
 %token_class literal INTEGER_LITERAL|DECIMAL_LITERAL|APPROXIMATE_LITERAL|STRING|BINARY_STRING|TRUE|FALSE.
 
@@ -92,6 +109,8 @@ primary(A) ::= LBRACE(T) FN call(C) RBRACE.
     { A = build_escaped_call(parser, T, C); }
 primary(A) ::= CAST(T) LP expr(E) AS data_type(Y) RP.
     { A = build_prefix(parser, AST_EXPR_CAST, T, E); A->type = Y; }
+primary(A) ::= primary(V) TYPECAST data_type(Y).
+    { A = build_cast(parser, V, Y); }
 primary(A) ::= NEXT_VALUE(T) VALUE FOR name(N).
     { A = build_leaf(parser, AST_EXPR_NEXT_VALUE, T.start); A->sequence = N; }
 primary(A) ::= CASE(T) whens(W) else_opt(E) END.
@@ -155,6 +174,20 @@ call(A) ::= SUBSTRING(T) LP expr(S) COMMA|FROM expr(F) RP.
     { A = build_builtin(parser, "SUBSTRING", T.start, S, F, NULL); }
 call(A) ::= SUBSTRING(T) LP expr(S) COMMA|FROM expr(F) COMMA|FOR expr(N) RP.
     { A = build_builtin(parser, "SUBSTRING", T.start, S, F, N); }
+call(A) ::= SUBSTRING(T) LP expr(S) FOR expr(N) RP.
+    { A = build_builtin(parser, "SUBSTRING", T.start, S, build_one(parser), N); }
+call(A) ::= SUBSTRING(T) LP expr(S) FOR expr(N) FROM expr(F) RP.
+    { A = build_builtin(parser, "SUBSTRING", T.start, S, F, N); }
+call(A) ::= POSITION(T) LP value(P) IN value(S) RP.
+    { A = build_builtin(parser, "POSITION", T.start, S, P, NULL); }
+call(A) ::= OVERLAY(T) LP expr(S) COMMA|PLACING expr(P) COMMA|FROM expr(F) RP.
+    { A = build_builtin(parser, "OVERLAY", T.start, S, P, F); }
+call(A) ::= OVERLAY(T) LP expr(S) COMMA|PLACING expr(P) COMMA|FROM expr(F) COMMA|FOR expr(N) RP.
+    { A = build_builtin(parser, "OVERLAY", T.start, S, P, F); build_add_operand(parser, A, N); }
+call(A) ::= TRIM(T) LP expr(S) COMMA expr(C) RP.
+    { A = build_builtin(parser, "TRIM", T.start, S, C, NULL); }
+call(A) ::= TRIM(T) LP trim_side(F) expr(S) RP.
+    { A = build_builtin(parser, F, T.start, S, NULL, NULL); }
 call(A) ::= TRIM(T) LP expr(S) RP.
     { A = build_builtin(parser, "TRIM", T.start, S, NULL, NULL); }
 call(A) ::= TRIM(T) LP FROM expr(S) RP.

@@ -34,8 +34,11 @@ table_element ::= table_constraint.
 
 column_definition ::= column_start column_options. { define_column_end(parser); }
 
-column_start ::= identifier(N) data_type(T).  { define_column(parser, N, T); }
-column_start ::= identifier(N) generation(E). { define_column(parser, N, (struct type){0}); define_generation(parser, E); }
+column_start ::= column_name(N) data_type(T).  { define_column(parser, N, T); }
+column_start ::= column_name(N) generation(E). { define_column(parser, N, (struct type){0}); define_generation(parser, E); }
+
+%type column_name {const char *}
+column_name(A) ::= word(W). { A = build_identifier(parser, W); build_check_not_reserved(parser, A, W.start); }
 
 column_options ::= .
 column_options ::= column_options column_option.

@@ -13,22 +13,27 @@ data_type(A) ::= DOUBLE PRECISION. { A = type_of(TYPE_DOUBLE); }
 data_type(A) ::= DATE.             { A = type_of(TYPE_DATE); }
 data_type(A) ::= TIME.             { A = type_of(TYPE_TIME); }
 data_type(A) ::= TIMESTAMP.        { A = type_of(TYPE_TIMESTAMP); }
-data_type(A) ::= TEXT.             { A = type_of(TYPE_VARCHAR); }
+data_type(A) ::= TEXT.             { A = type_of(parser->dialect->types.text); }
 
 data_type(A) ::= FLOAT LP size(P) RP.                 { A = build_float_type(parser, P); }
-data_type(A) ::= DECIMAL length(P).                   { A = build_type(parser, TYPE_DECIMAL, P, 0); }
-data_type(A) ::= DECIMAL LP size(P) COMMA size(S) RP. { A = build_type(parser, TYPE_DECIMAL, P, S); }
+data_type(A) ::= DECIMAL length(P).                   { A = build_type(parser, parser->dialect->types.decimal, P, 0); }
+data_type(A) ::= DECIMAL LP size(P) COMMA size(S) RP. { A = build_type(parser, parser->dialect->types.decimal, P, S); }
 
-data_type(A) ::= CHAR length(N).                 { A = build_type(parser, TYPE_CHAR, N, 0); }
-data_type(A) ::= CHAR length(N) FOR BIT DATA.    { A = build_type(parser, TYPE_BINARY, N, 0); }
-data_type(A) ::= varchar length(N).              { A = build_type(parser, TYPE_VARCHAR, N, 0); }
-data_type(A) ::= varchar length(N) FOR BIT DATA. { A = build_type(parser, TYPE_VARBINARY, N, 0); }
+data_type(A) ::= CHAR length(N).                 { A = build_char_type(parser, N); }
+data_type(A) ::= CHAR length(N) FOR_BIT BIT DATA.    { A = build_type(parser, TYPE_BINARY, N, 0); }
+data_type(A) ::= varchar length(N).              { A = build_type(parser, parser->dialect->types.varchar, N, 0); }
+data_type(A) ::= varchar length(N) FOR_BIT BIT DATA. { A = build_type(parser, TYPE_VARBINARY, N, 0); }
 data_type(A) ::= LONG VARCHAR.                   { A = type_of(TYPE_LONG_VARCHAR); }
-data_type(A) ::= LONG VARCHAR FOR BIT DATA.      { A = type_of(TYPE_LONG_VARBINARY); }
+data_type(A) ::= LONG VARCHAR FOR_BIT BIT DATA.      { A = type_of(TYPE_LONG_VARBINARY); }
 data_type(A) ::= clob lob_length(N).             { A = build_type(parser, TYPE_CLOB, N, 0); }
 data_type(A) ::= blob lob_length(N).             { A = build_type(parser, TYPE_BLOB, N, 0); }
 
-data_type(A) ::= ID(W). { A = build_unknown_type(parser, W); }
+// The types of one word are listed in type_names.c.
+data_type(A) ::= type_word(W) length(N).                   { A = build_named_type(parser, W, N, 0); }
+data_type(A) ::= type_word(W) LP size(P) COMMA size(S) RP. { A = build_named_type(parser, W, P, S); }
+
+type_word(A) ::= ID(A).
+type_word(A) ::= ID(S) DOT ID(W). { A = W; build_check_type_schema(parser, S); }
 
 varchar ::= VARCHAR.
 varchar ::= CHAR VARYING.

@@ -184,12 +184,12 @@ static PyObject *read_bytes(pdk_stmt *stmt, int column, pdk_type_id type)
 {
     size_t length = 0;
     const char *bytes = pdk_column_bytes(stmt, column, &length);
-    if (!bytes && type == PDK_TYPE_DECIMAL)
+    if (!bytes)
         return PyErr_NoMemory();
 
-    if (type == PDK_TYPE_DECIMAL)
+    if (type == PDK_TYPE_DECIMAL || type == PDK_TYPE_NUMERIC)
         return PyObject_CallFunction(decimal_class, "s#", bytes, (Py_ssize_t)length);
-    if (type >= PDK_TYPE_BINARY)
+    if ((type >= PDK_TYPE_BINARY && type <= PDK_TYPE_BLOB) || type == PDK_TYPE_BYTEA)
         return PyBytes_FromStringAndSize(bytes, (Py_ssize_t)length);
     return PyUnicode_DecodeUTF8(bytes, (Py_ssize_t)length, NULL);
 }
@@ -247,7 +247,7 @@ static PyObject *number_if(bool applies, uint32_t number)
 static PyObject *describe_column(pdk_stmt *stmt, int column)
 {
     pdk_type type = pdk_column_type(stmt, column);
-    bool is_decimal = type.id == PDK_TYPE_DECIMAL;
+    bool is_decimal = type.id == PDK_TYPE_DECIMAL || (type.id == PDK_TYPE_NUMERIC && type.size > 0);
     bool has_length = type.id >= PDK_TYPE_CHAR && type.id <= PDK_TYPE_BLOB;
     return Py_BuildValue("ssONNNO", pdk_column_name(stmt, column), pdk_type_name(type.id), Py_None,
                          number_if(has_length, type.size), number_if(is_decimal, type.size),

@@ -55,12 +55,13 @@ void append_type_name(struct text *text, pdk_type type);
 
 static inline bool is_number_type(pdk_type_id type)
 {
-    return type >= PDK_TYPE_SMALLINT && type <= PDK_TYPE_DOUBLE;
+    return (type >= PDK_TYPE_SMALLINT && type <= PDK_TYPE_DOUBLE) || type == PDK_TYPE_NUMERIC;
 }
 
 static inline bool is_text_type(pdk_type_id type)
 {
-    return type >= PDK_TYPE_CHAR && type <= PDK_TYPE_CLOB;
+    return (type >= PDK_TYPE_CHAR && type <= PDK_TYPE_CLOB) ||
+           (type >= PDK_TYPE_VARYING && type <= PDK_TYPE_TEXT);
 }
 
 static inline bool is_binary_type(pdk_type_id type)

@@ -105,7 +105,8 @@ void script_run_pending(struct script *script, bool is_last)
     size_t done = 0;
     while (done < pending->length && !script_should_stop(script->shell)) {
         char *text = pending->bytes + done;
-        pdk_span span = pdk_split(text, pending->length - done);
+        const struct shell_connection *current = script->shell->current;
+        pdk_span span = pdk_split_for(current ? current->conn : NULL, text, pending->length - done);
         if (!span.is_complete && !is_last && span.end > span.start)
             break;
 

@@ -1,0 +1,89 @@
+/* The table of dialects. All that differs between them is a named property here: no stage asks which
+ * dialect it is in. Derby's value of a truth is false, so a new one is set in PostgreSQL's row alone. */
+#ifndef CORE_VALUE_DIALECT_H
+#define CORE_VALUE_DIALECT_H
+
+#include "core/value/value.h"
+#include "shm/error.h"
+
+/* The numbers are stored in database files. */
+enum dialect_id {
+    DIALECT_DERBY = 0,
+    DIALECT_POSTGRES = 1,
+    DIALECT_COUNT
+};
+
+struct sqlstate_pair {
+    char raised[6];
+    char reported[6];
+};
+
+struct dialect {
+    const char *name;
+
+    /* Names */
+    const char *default_schema;
+    const char *const *system_schemas; /* beside Derby's; ends with NULL */
+    const char *const *reserved_words; /* beside the grammar's; ends with NULL */
+    bool folds_to_lower_case;          /* ASCII letters only; otherwise all letters go to upper case */
+    uint8_t name_bytes;                /* a longer name is cut; 0 for no cutting */
+    const char *unnamed_column;        /* if set, a result column is named by its expression, or else this */
+    const char *values_column_prefix;  /* before the position, in the names of the columns of VALUES */
+
+    /* Text of statements */
+    bool has_postgres_tokens; /* E'', dollar quotes, any operator, brackets, and the words of keyword.c */
+    bool like_escapes_freely; /* a backslash unless ESCAPE says otherwise, and before any character */
+
+    /* Typing */
+    struct {
+        uint8_t text, varchar, character, decimal, binary; /* enum type_id */
+    } types;                                               /* what these words mean */
+    uint8_t real_bits;                                     /* FLOAT(n) is a REAL up to here */
+    uint8_t double_bits;                                   /* and a DOUBLE up to here */
+    bool has_untyped_literals;  /* a string takes its type from its place, and is text if that has none */
+    bool overloads_functions;   /* calls and operators go by the signatures in sql/function first */
+    bool widens_real_operands;  /* a REAL is computed and compared with other numbers as a DOUBLE */
+    bool casts_boolean_integer; /* in both directions */
+
+    /* Values */
+    bool rounds_fractions;        /* when a number loses digits; otherwise they are cut off */
+    bool has_special_floats;      /* NaN, the infinities and minus zero */
+    bool has_postgres_text_forms; /* t and f, 1e+20; an integer is read from digits alone */
+
+    const struct sqlstate_pair *sqlstates; /* what users are shown instead; ends with an empty pair */
+};
+
+extern const struct dialect dialects[DIALECT_COUNT] __attribute__((visibility("hidden")));
+
+/* What the meaning and the text of values depend on. A connection has one, and its error points to it, so
+ * whatever is given an error or an arena can read it. */
+struct value_settings {
+    const struct dialect *dialect;
+    const struct time_zone *time_zone; /* NULL for UTC */
+};
+
+extern const struct value_settings default_value_settings __attribute__((visibility("hidden")));
+
+static inline const struct value_settings *value_settings_of(const struct error *error)
+{
+    return error->settings ? error->settings : &default_value_settings;
+}
+
+static inline const struct dialect *dialect_of(const struct error *error)
+{
+    return value_settings_of(error)->dialect;
+}
+
+/* The SQLSTATE that users are shown for one that the engine raised. */
+const char *dialect_sqlstate(const struct dialect *dialect, const char *raised);
+
+bool dialect_reserves(const struct dialect *dialect, const char *name);
+
+/* What is built in or registered from C is known by a name in upper case. Where names fold to lower case,
+ * the first turns such a name into the one that SQL uses, and the second turns it back. A name of mixed
+ * case stays as it is. Both return NULL if the arena fails. */
+struct arena;
+const char *dialect_name_for_sql(struct arena *arena, const char *builtin_name);
+const char *dialect_name_of_builtin(struct arena *arena, const char *sql_name);
+
+#endif
