@@ -26,6 +26,7 @@ test-prerequisites: $(OUT)/paddock-bench $(OUT)/paddock-demo
 bench:
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(OUT)/paddock-bench
 	$(OUT)/paddock-bench --svg $(OUT)/charts $(BENCH)
+	$(if $(BENCH),,@$(MAKE) -s $(SUBMAKE_FLAGS) bench-shapes)
 
 bench-figures:
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(OUT)/paddock-bench

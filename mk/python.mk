@@ -17,10 +17,13 @@ $(PYTHON_FILES): $(PYTHON_OUT)/%: sql/programs/python/%
 
 test-prerequisites: $(if $(filter sanitize,$(FLAVOUR)),,$(PYTHON_PACKAGE))
 
-.PHONY: python bench-python
+.PHONY: python bench-python bench-shapes
 python:
 	@$(PACKAGES) check build python
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(PYTHON_PACKAGE)
 
 bench-python: python
 	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) bench/python_point_read.py $(BENCH)
+
+bench-shapes: python
+	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) -B bench/application/compare.py $(BENCH)

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/storage/lead.h"
 #include "core/storage/resource.h"
 #include "shm/inject.h"
 
@@ -136,6 +137,7 @@ bool index_entry_add(struct session *session, struct index *index, struct row ro
         return error_raise(session->error, "54008", "an index key is longer than the limit of %d bytes",
                            KEY_MAX_LENGTH);
 
+    lead_note(index, row);
     size_t shared_length = 0;
     if (!tree_insert(&session->peer, &index->tree, finish_entry(key, encoded.length, row.id), &shared_length))
         return false;

@@ -8,6 +8,7 @@
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/index_range.h"
+#include "core/storage/lead.h"
 #include "core/storage/read_set.h"
 #include "shm/rcu.h"
 
@@ -96,10 +97,10 @@ static bool note_entry(void *context, const struct tree_entry *entry)
         return false;
 
     size_t position = harvest->noted++;
-    harvest->entries[position] = *entry;
     harvest->ids[position] = index_entry_row(entry);
     harvest->heads[position] = heads_find(scan->session, harvest->store, harvest->ids[position]);
     __builtin_prefetch((const void *)harvest->heads[position]);
+    harvest->entries[position] = *entry;
     if (harvest->noted == BATCH_ENTRIES || harvest->count + harvest->noted == harvest->capacity)
         check_noted_entries(harvest);
     return harvest->count < harvest->capacity;
@@ -184,28 +185,41 @@ static int compare_placed_rows(const void *left, const void *right)
     return compare_bytes(((const struct placed_row *)left)->entry, ((const struct placed_row *)right)->entry);
 }
 
-static bool is_yet_to_come(const struct index_scan *scan, struct bytes entry)
+static bool is_beyond_resume_point(const struct index_scan *scan, struct bytes entry)
 {
     int order = compare_bytes(entry, resume_point(scan));
-    return (scan->backward ? order < 0 : order > 0) &&
-           !index_entry_is_past(&(struct tree_entry){.head = entry}, current_range(scan), scan->backward);
+    return scan->backward ? order < 0 : order > 0;
 }
 
-/* Leaves the entry empty if the scan would not reach the row. */
-static bool place_row(const struct index_scan *scan, struct arena *arena, struct placed_row *placed)
+/* The row's entry, in SCRATCH_COMPARED; no bytes unless the scan has yet to give it. */
+static struct bytes entry_to_come(const struct index_scan *scan, struct row row)
 {
     uint8_t *key = key_scratch(scan->session, SCRATCH_COMPARED);
     struct row_key encoded;
-    placed->entry.length = 0;
-    if (!index_encode_key(scan->session, scan->index, placed->row.record, key, &encoded))
-        return true;
-    row_id big_endian = htobe32(placed->row.id);
+    if (scan->ranges_done == scan->range_count ||
+        !index_encode_key(scan->session, scan->index, row.record, key, &encoded))
+        return (struct bytes){0};
+    row_id big_endian = htobe32(row.id);
     memcpy(key + encoded.length, &big_endian, ROW_ID_BYTES);
-    struct bytes entry = {key, encoded.length + ROW_ID_BYTES};
-    if (!is_yet_to_come(scan, entry))
+    struct tree_entry entry = {.head = {key, encoded.length + ROW_ID_BYTES}};
+    bool is_to_come = is_beyond_resume_point(scan, entry.head) &&
+                      !index_entry_is_past(&entry, current_range(scan), scan->backward);
+    return is_to_come ? entry.head : (struct bytes){0};
+}
+
+bool index_scan_leap(struct index_scan *scan, const struct row *rows, size_t count, size_t *passed)
+{
+    if (!lead_is_known(scan->index) || scan->ranges_done == scan->range_count)
         return true;
-    placed->entry = (struct bytes){arena_copy(arena, key, entry.length), entry.length};
-    return placed->entry.start != NULL;
+    while (*passed + 1 < count && entry_to_come(scan, rows[*passed]).length == 0)
+        ++*passed;
+    uint8_t *key = key_scratch(scan->session, SCRATCH_COMPARED);
+    size_t length = 0;
+    if (!lead_key_before(scan->index, rows[*passed].id, scan->backward, key, &length) ||
+        !is_beyond_resume_point(scan, (struct bytes){key, length}))
+        return true;
+    scan->resume.length = 0;
+    return buffer_append(&scan->resume, scan->session->error, key, length);
 }
 
 bool index_scan_arrange(const struct index_scan *scan, struct arena *arena, struct row *rows, size_t *count)
@@ -214,11 +228,14 @@ bool index_scan_arrange(const struct index_scan *scan, struct arena *arena, stru
     if (!placed)
         return false;
     size_t kept = 0;
-    for (size_t i = 0; i < *count && scan->ranges_done < scan->range_count; i++) {
-        placed[kept].row = rows[i];
-        if (!place_row(scan, arena, &placed[kept]))
+    for (size_t i = 0; i < *count; i++) {
+        struct bytes entry = entry_to_come(scan, rows[i]);
+        if (entry.length == 0)
+            continue;
+        entry.start = arena_copy(arena, entry.start, entry.length);
+        if (!entry.start)
             return false;
-        kept += placed[kept].entry.length > 0;
+        placed[kept++] = (struct placed_row){entry, rows[i]};
     }
     qsort(placed, kept, sizeof *placed, compare_placed_rows);
     for (size_t i = 0; i < kept; i++)

@@ -99,6 +99,8 @@ struct index {
     row_id resource_row;
     enum uniqueness uniqueness;
     _Atomic bool was_contested; /* two entries have had one key at some time */
+    _Atomic int64_t most_lead;  /* see lead.h; writers widen these two */
+    _Atomic int64_t least_lead;
     uint32_t column_count;
     struct key_column columns[];
 };

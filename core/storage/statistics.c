@@ -5,6 +5,7 @@
 #include "core/storage/layout.h"
 #include "core/storage/sample.h"
 #include "shm/heap.h"
+#include "shm/inject.h"
 #include "shm/rcu.h"
 
 /* One write in 2^this is counted for all, so that writers seldom meet on the counter. */
@@ -90,6 +91,7 @@ static void try_to_publish(struct session *session, struct store *store, const s
             list->items[list->count++] = old->items[i];
     }
     list->items[list->count++] = *added;
+    CRASH_POINT(statistics_built_not_published);
 
     shm_ref old_ref = old ? shm_ref_of(peer, old) : 0;
     if (!atomic_compare_exchange_strong(&store->statistics.distributions, &old_ref, ref))
@@ -195,6 +197,7 @@ void statistics_forget(struct session *session, struct store *store)
     shm_ref forgotten = atomic_exchange(&store->statistics.distributions, 0);
     if (forgotten)
         rcu_retire(&session->peer, forgotten);
+    CRASH_POINT(statistics_forgotten_not_invalidated);
 }
 
 void statistics_end_review(struct session *session, struct store *store)

@@ -2,6 +2,7 @@
 
 #include "core/storage/heads.h"
 #include "core/storage/version.h"
+#include "shm/inject.h"
 
 /* As a stamp, it is later than every view. */
 #define TALLY_IS_LOST UINT64_MAX
@@ -37,6 +38,7 @@ void tally_apply(struct tally_change *change, uint64_t stamp)
     uint64_t seen = atomic_load(&store->tallied_at);
     while (seen < stamp && !atomic_compare_exchange_weak(&store->tallied_at, &seen, stamp))
         continue;
+    CRASH_POINT(tally_stamped_not_added);
     atomic_fetch_add(&store->tally, change->rows);
     change->rows = 0;
 }

@@ -1,7 +1,7 @@
 /* COUNT(*) of a whole table, from its tally. Where that cannot answer, the input counts. */
 #include "core/storage/read_set.h"
 #include "core/storage/tally.h"
-#include "sql/exec/stage.h"
+#include "sql/exec/evaluate.h"
 
 struct counter {
     struct stage stage;
@@ -17,7 +17,8 @@ static bool open_counter(struct stage *stage)
     struct session *session = stage->program->session;
     const struct store *store = stage->plan->table.store;
     uint64_t rows = 0;
-    counter->is_tallied = tally_read(session, stage->program->execution->view, store, &rows);
+    counter->is_tallied = tally_read(session, stage->program->execution->view, store, &rows) &&
+                          integer_fits(stage->plan->slot->columns[0]->type, (int64_t)rows);
     if (!counter->is_tallied)
         return stage_open_input(stage);
     counter->count = (struct value){.integer = (int64_t)rows};

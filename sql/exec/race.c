@@ -1,10 +1,9 @@
 /* A walk through an index for its order is quick only if rows that pass the filter above it come soon, which
  * no estimate can promise. So once it has gone on for a while, a search for those rows runs beside it, row
- * for row. If the search ends first, its rows are put in the walk's order and take the walk's place. */
+ * for row. If the search ends first, its rows are put in the walk's order and take the walk's place. Until
+ * then, the walk leaps over the rows that the search shows to be unwanted. */
 #include "core/base/memory.h"
 #include "sql/exec/scan.h"
-
-#define HEAD_START_ROWS 64
 
 struct race {
     struct stage stage;
@@ -15,6 +14,7 @@ struct race {
     struct row *found;
     size_t found_count;
     size_t found_capacity;
+    size_t passed_found; /* by the walk */
     size_t next_found;
 };
 
@@ -25,6 +25,7 @@ static bool open_race(struct stage *stage)
     race->is_search_open = false;
     race->has_search_won = false;
     race->found_count = 0;
+    race->passed_found = 0;
     race->next_found = 0;
     return stage_open_input(stage);
 }
@@ -69,15 +70,31 @@ static struct batch *next_of_found(struct race *race)
     return capacity > 0 ? stage_yield(stage, count) : NULL;
 }
 
+/* The entries of one whole key are in the order of their rows' ids. */
+static bool finds_rows_by_id(const struct index_search *search)
+{
+    for (size_t i = 0; i < search->equality_count; i++) {
+        const struct search_equality *equality = &search->equalities[i];
+        if (equality->choices.count > 1 || equality->subquery || equality->is_every_value)
+            return false;
+    }
+    return search->equality_count == search->definition->column_count;
+}
+
 static struct batch *next_of_race(struct stage *stage)
 {
     struct race *race = (struct race *)stage;
-    while (!race->has_search_won && race->found_count + HEAD_START_ROWS < race->rows_walked) {
+    while (!race->has_search_won &&
+           (double)race->found_count + stage->plan->head_start < (double)race->rows_walked) {
         if (!advance_search(race))
             return NULL;
     }
     if (race->has_search_won)
         return next_of_found(race);
+    if (race->found_count > 0 && finds_rows_by_id(stage->plan->inputs[1]->table.search) &&
+        !index_scan_leap(index_scan_of(stage->inputs[0]), race->found, race->found_count,
+                         &race->passed_found))
+        return NULL;
     struct batch *batch = stage_next(stage->inputs[0]);
     if (batch)
         race->rows_walked += batch->count;

@@ -112,9 +112,9 @@ static struct batch *next_of_index_scan(struct stage *stage)
     return is_read && capacity > 0 ? stage_yield(stage, count) : NULL;
 }
 
-const struct index_scan *index_scan_of(const struct stage *stage)
+struct index_scan *index_scan_of(struct stage *stage)
 {
-    return &((const struct index_reader *)stage)->scan;
+    return &((struct index_reader *)stage)->scan;
 }
 
 static void destroy_index_scan(struct stage *stage)

@@ -22,7 +22,7 @@ struct bytes *search_keys(struct program *program, const struct index_search *se
                           const struct batch *batch, struct arena *arena);
 
 /* Of a stage that scans an index. */
-const struct index_scan *index_scan_of(const struct stage *stage);
+struct index_scan *index_scan_of(struct stage *stage);
 
 void module_scan_set_purpose(struct stage *stage, pdk_statement_kind purpose);
 struct vti_cursor *module_scan_cursor(const struct stage *stage);

@@ -256,7 +256,7 @@ static bool resolve_case(struct error *error, const struct function_argument *ar
 static char ascii_to_case(char character, bool upper)
 {
     char first = upper ? 'a' : 'A';
-    return (char)(character >= first && character < first + 26 ? character ^ 0x20 : character);
+    return (char)(character ^ ((unsigned char)(character - first) < 26) << 5);
 }
 
 /* One character for one, so that the result keeps the argument's type; the sharp s stays as it is. */
@@ -272,7 +272,9 @@ static bool evaluate_case(struct arena *arena, const struct function_call *call,
         return false;
 
     size_t written = 0;
-    for (size_t i = 0; i < length; i += utf8_character_length(text[i])) {
+    for (; written < length && (unsigned char)text[written] < 0x80; written++)
+        bytes[written] = ascii_to_case(text[written], upper);
+    for (size_t i = written; i < length; i += utf8_character_length(text[i])) {
         if ((unsigned char)text[i] < 0x80) {
             bytes[written++] = ascii_to_case(text[i], upper);
             continue;

@@ -5,6 +5,8 @@
 #include "sql/plan/cost.h"
 #include "sql/plan/index_match.h"
 
+#define LEAST_HEAD_START 64
+
 static bool is_found(const struct access *access)
 {
     return access->index || access->disjunction;
@@ -86,12 +88,16 @@ static struct access access_for_order(const struct index_match *match, const str
     return access;
 }
 
-/* The search that races a walk for a few rows, if one reads fewer rows than the whole walk would. */
-static const struct catalog_index *find_rival(const struct relation *relation,
-                                              const struct position *position, const struct access *walk)
+/* Lets a search race a walk for a few rows, once that has taken clearly longer than it should. */
+static void find_rival(const struct relation *relation, const struct position *position,
+                       const struct wanted_order *order, struct access *walk)
 {
     struct access search = best_index(relation, &relation->restrictions, position);
-    return search.index != walk->index && 2 * search.rows < walk->rows ? search.index : NULL;
+    if (!search.index || search.index == walk->index || search.is_lookup || search.rows >= walk->rows)
+        return;
+    double expected_rows = order->rows * walk->rows / search.rows;
+    walk->rival = search.index;
+    walk->head_start = fmax(LEAST_HEAD_START, fmin(2 * expected_rows, search.rows));
 }
 
 struct access access_in_order(const struct planner *planner, const struct relation *relation,
@@ -103,7 +109,7 @@ struct access access_in_order(const struct planner *planner, const struct relati
     struct access access = access_for_order(&match, position, order);
     if (!index_match_has_list(&match)) {
         if (access.ordered_count > 0 && isfinite(order->rows) && rule_is_on(planner, RULE_RACE))
-            access.rival = find_rival(relation, position, &access);
+            find_rival(relation, position, order, &access);
         return access;
     }
     if (access.ordered_count > 0 || !rule_is_on(planner, RULE_MERGE_LIST))
@@ -132,10 +138,15 @@ static struct plan *plan_race(struct planner *planner, const struct relation *re
 {
     struct index_match rival;
     index_match_find(&rival, relation, access->rival, &relation->restrictions, position);
-    struct plan *inputs[] = {plan_index(planner, relation, &relation->restrictions, position, access),
-                             index_match_plan(planner, &rival, &(struct access){0})};
+    struct plan *inputs[] = {
+        plan_index(planner, relation, &relation->restrictions, position, access),
+        index_match_plan(planner, &rival, &(struct access){.is_backward = access->is_backward})};
     rule_note(planner, RULE_RACE);
-    return plan_create(planner->arena, PLAN_RACE, inputs, COUNT_OF(inputs), relation->slot, NULL);
+    struct plan *race =
+        plan_create(planner->arena, PLAN_RACE, inputs, COUNT_OF(inputs), relation->slot, NULL);
+    if (race)
+        race->head_start = access->head_start;
+    return race;
 }
 
 /* A row that several alternatives find is passed on once. The OR itself is still tested afterwards. */

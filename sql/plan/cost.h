@@ -15,6 +15,7 @@
  * than a hash table: if the indexed one grows, that stays fast. */
 #define COST_SMALL_INDEX_DESCENT 1.0
 #define COST_INDEX_ROW 5.0
+#define COST_INDEX_LEAF 5.0
 #define COST_MERGED_RANGE 30.0
 #define COST_HASH_INSERT 8.0
 #define COST_HASH_PROBE 2.0

@@ -269,6 +269,14 @@ static double cost_of_descent(const struct relation *table)
     return COST_INDEX_DESCENT + COST_INDEX_LEVEL * log2(1 + table->rows / TABLE_MIN_ROWS);
 }
 
+/* Values of any length that differ from row to row each take a leaf of the tree, in no order in memory. */
+static double cost_of_row(const struct index_match *match)
+{
+    bool has_leaves =
+        has_bound(match) && type_has_bytes(catalog_column_type(index_column(match, match->equality_count)));
+    return COST_INDEX_ROW + (has_leaves ? COST_INDEX_LEAF : 0);
+}
+
 struct access index_match_access(const struct index_match *match)
 {
     struct access access = {.index = match->index, .rows = match->relation->rows, .is_measured = true};
@@ -287,7 +295,7 @@ struct access index_match_access(const struct index_match *match)
         access.rows = fmax(access.rows, searches) + 1.0 / (double)(match->equality_count + 1);
     access.is_lookup = is_unique_search(match) && !index_match_has_list(match);
     access.start_cost = cost_of_descent(match->relation);
-    access.cost = searches * access.start_cost + access.rows * COST_INDEX_ROW;
+    access.cost = searches * access.start_cost + access.rows * cost_of_row(match);
     if (match->merges_lists) {
         access.is_merged = true;
         access.start_cost = searches * (access.start_cost + COST_MERGED_RANGE);

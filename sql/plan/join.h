@@ -166,6 +166,7 @@ struct access {
     size_t ordered_count;              /* how many of the wanted keys it orders by */
     size_t distinct_columns;           /* of a skip scan */
     const struct catalog_index *rival; /* a search that races a walk for the order; or NULL */
+    double head_start;                 /* of that walk */
     bool is_merged;
     bool is_lookup;
     bool is_backward;

@@ -188,18 +188,30 @@ struct opening {
     struct progress progress; /* after them */
 };
 
-/* Chooses the steps after the opening, for a `share` of its rows. False if there are none that work. */
+static double cost_of_steps(const struct search *search, size_t count)
+{
+    double cost = 0;
+    for (size_t i = 0; i < count; i++)
+        cost += search->steps[i].cost;
+    return cost;
+}
+
+/* Chooses the steps after the opening, for a `share` of its rows. False if there are none that work, or that
+ * can beat the best so far. */
 static bool complete(struct search *search, const struct opening *opening, double share, struct progress *end)
 {
     *end = opening->progress;
     end->rows = fmax(1, end->rows * share);
+    bool has_rival = search->best.steps[0].relation && isinf(search->wanted->rows);
+    double allowance = has_rival ? search->best.cost - cost_of_steps(search, opening->count) : INFINITY;
     for (size_t i = opening->count; i < search->group->relation_count; i++) {
         search->is_interrupted = search->is_interrupted || !planner_may_go_on(search->planner);
-        if (search->is_interrupted)
+        if (search->is_interrupted || allowance <= 0)
             return false;
         search->steps[i] = choose_next_step(search, end);
         if (!search->steps[i].relation)
             return false;
+        allowance -= search->steps[i].cost;
         advance(end, &search->steps[i]);
     }
     return true;
@@ -280,9 +292,7 @@ static void try_opening(struct search *search, struct opening opening, const str
     if (share < 1 && !shorten(search, &opening, share))
         return;
     size_t count = search->group->relation_count;
-    double cost = cost_to_reader(search, ordered_count, end.rows, share);
-    for (size_t i = 0; i < count; i++)
-        cost += search->steps[i].cost;
+    double cost = cost_of_steps(search, count) + cost_to_reader(search, ordered_count, end.rows, share);
     if (search->best.steps[0].relation && cost >= search->best.cost)
         return;
     memcpy(search->best.steps, search->steps, count * sizeof *search->steps);

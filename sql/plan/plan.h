@@ -131,6 +131,7 @@ struct plan {
 
     union {
         const struct bound_window *window;
+        double head_start; /* the rows that the first input of a race reads alone */
         struct {
             const struct bound_source *source;
             struct store *store;

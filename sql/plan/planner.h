@@ -101,6 +101,10 @@ struct plan_window {
 
 /* One for each window of `select`, which has some. */
 struct plan_window *lower_windows(struct planner *planner, const struct bound_select *select);
+/* Whether the filter reads, of the `items` that go into `slot`, only what every window is partitioned by. It
+ * has passed term_treats_equals_alike(), which bounds its depth. */
+bool windows_let_pass(const struct plan_window *windows, size_t count, const struct term *filter,
+                      const struct slot *slot, const struct term_list *items);
 struct plan *plan_windows(struct arena *arena, struct plan *rows, const struct plan_window *windows,
                           size_t count);
 

@@ -162,9 +162,8 @@ static bool takes_filters(const struct bound_query *query)
 {
     if (query->offset || query->limit)
         return false;
-    if (query->kind == QUERY_SELECT)
-        return query->select.window_count == 0;
-    return query->kind != QUERY_VALUES && query->kind != QUERY_RECURSIVE && query->order_count == 0;
+    return query->kind == QUERY_SELECT ||
+           (query->kind != QUERY_VALUES && query->kind != QUERY_RECURSIVE && query->order_count == 0);
 }
 
 /* Further down, a filter meets rows that the query would have held back, so it must not fail on them, nor

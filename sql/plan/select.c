@@ -118,9 +118,29 @@ static bool move_having_below_groups(struct block *block)
     return true;
 }
 
+/* Of the filters, those that keep or drop whole partitions go below the windows. The others wait. */
+static bool pass_windows(struct block *block, const struct term_list *filters, struct term_list *passed)
+{
+    for (size_t i = 0; i < filters->count; i++) {
+        struct term *filter = filters->items[i];
+        bool passes = term_treats_equals_alike(filter, block->slot) &&
+                      windows_let_pass(block->windows, block->select->window_count, filter, block->slot,
+                                       &block->items) &&
+                      rule_try(block->planner, RULE_FILTER_BELOW_WINDOW);
+        if (!term_list_add(block->planner->arena, passes ? passed : &block->late_filters, filter))
+            return false;
+    }
+    return true;
+}
+
 static bool place_filters(struct block *block, const struct term_list *filters)
 {
     struct arena *arena = block->planner->arena;
+    struct term_list passed = {0};
+    if (block->windows && !pass_windows(block, filters, &passed))
+        return false;
+    if (block->windows)
+        filters = &passed;
     struct term_list *below = block->groups ? &block->having : &block->from->conditions;
     if (!move_filters(arena, filters, block->slot, &block->items, below, &block->late_filters))
         return false;

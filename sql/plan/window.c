@@ -15,6 +15,31 @@ struct plan_window *lower_windows(struct planner *planner, const struct bound_se
     return windows;
 }
 
+static bool is_partitioned_by(const struct plan_window *window, const struct term *term)
+{
+    for (size_t i = 0; i < window->bound->partition_count; i++) {
+        if (window->keys.items[i] == term)
+            return true;
+    }
+    return false;
+}
+
+bool windows_let_pass(const struct plan_window *windows, size_t count, const struct term *filter,
+                      const struct slot *slot, const struct term_list *items)
+{
+    if (!slot_list_contains(&filter->slots, slot))
+        return true;
+    for (size_t i = 0; term_is_column(filter) && i < count; i++) {
+        if (!is_partitioned_by(&windows[i], items->items[filter->position]))
+            return false;
+    }
+    for (size_t i = 0; i < filter->operands.count; i++) {
+        if (!windows_let_pass(windows, count, filter->operands.items[i], slot, items))
+            return false;
+    }
+    return true;
+}
+
 static struct plan *sort_for_window(struct arena *arena, struct plan *rows, const struct plan_window *window)
 {
     struct term_list terms = {0};

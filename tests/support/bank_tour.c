@@ -18,6 +18,9 @@ static void write_in_bulk(pdk_conn *conn)
         test_run(stmt);
     pdk_finalize(stmt);
     bank_exec(conn, "delete from bulk; insert into bulk (id) select value from table(series(1, 3000)) s");
+    bank_exec(
+        conn,
+        "select id from bulk where id < 3; call syscs_util.syscs_update_statistics(null, 'BULK', null)");
 
     /* An open cursor holds the old versions back, until the next DDL after it finds them free. */
     stmt = test_prepare(conn, "select id from bulk");

@@ -523,8 +523,20 @@ static void write_indexed_select(struct random_query *query)
         put(query, " GROUP BY %s", first);
 }
 
+static void write_filtered_window(struct random_query *query)
+{
+    put(query, "SELECT * FROM (SELECT id, a, b, RANK() OVER (PARTITION BY %s ORDER BY c NULLS LAST) AS place",
+        ONE_OF(query, "a", "b", "b, a"));
+    put(query, " FROM t%d) AS x1 WHERE place < 9 AND ", RANDOM_TABLE_COUNT - 1);
+    write_searchable_condition(query, "a", "b");
+}
+
 static void write_indexed_query(struct random_query *query)
 {
+    if (one_in(query, 12)) {
+        write_filtered_window(query);
+        return;
+    }
     bool is_derived = one_in(query, 6);
     put(query, "%s", is_derived ? "SELECT * FROM (" : "");
     write_indexed_select(query);

@@ -1,0 +1,56 @@
+#include "core/storage/lead.h"
+
+#include "core/value/convert.h"
+
+/* Both bounds are kept as distances that only grow, so that zero means no entries yet. */
+#define LEAD_ORIGIN ((int64_t)1 << 61)
+#define LARGEST_KEY ((int64_t)1 << 60)
+#define UNBOUNDED INT64_MAX
+/* A bound moves further than it must, by this part of their distance, so that it moves seldom. */
+#define SLACK_DIVISOR 8
+
+static bool keeps_leads(const struct index *index)
+{
+    const struct key_column *column = &index->columns[0];
+    return index->uniqueness != UNIQUE_NO && index->column_count == 1 && !column->descending &&
+           !column->place.is_added && type_is_integer(column->place.type);
+}
+
+static void widen(_Atomic int64_t *bound, const _Atomic int64_t *opposite, int64_t needed)
+{
+    int64_t seen = atomic_load(bound);
+    if (seen >= needed)
+        return;
+    int64_t other = atomic_load(opposite);
+    int64_t distance = needed == UNBOUNDED || other == UNBOUNDED ? 0 : needed - 2 * LEAD_ORIGIN + other;
+    if (distance > 0)
+        needed += distance / SLACK_DIVISOR;
+    while (seen < needed && !atomic_compare_exchange_weak(bound, &seen, needed))
+        continue;
+}
+
+void lead_note(struct index *index, struct row row)
+{
+    if (!keeps_leads(index))
+        return;
+    struct value key;
+    record_read_base(row.record, &index->columns[0].place, &key);
+    bool is_bounded = !key.is_null && key.integer > -LARGEST_KEY && key.integer < LARGEST_KEY;
+    int64_t lead = is_bounded ? key.integer - row.id : 0;
+    widen(&index->most_lead, &index->least_lead, is_bounded ? LEAD_ORIGIN + lead : UNBOUNDED);
+    widen(&index->least_lead, &index->most_lead, is_bounded ? LEAD_ORIGIN - lead : UNBOUNDED);
+}
+
+bool lead_key_before(const struct index *index, row_id id, bool backward, uint8_t *key, size_t *length)
+{
+    int64_t bound = atomic_load(backward ? &index->most_lead : &index->least_lead);
+    if (bound == 0 || bound == UNBOUNDED)
+        return false;
+    int64_t lead = backward ? bound - LEAD_ORIGIN + 1 : LEAD_ORIGIN - bound - 1;
+    struct type type = index->columns[0].place.type;
+    struct value fitted = {0};
+    *length = 0;
+    return value_fit(type_of(TYPE_BIGINT), &(struct value){.integer = id + lead}, type, &fitted) ==
+               FIT_EXACT &&
+           key_append(key, length, type, &fitted, false);
+}
