@@ -12,6 +12,7 @@
 #include "shm/layout.h"
 
 #define NO_LIMIT UINT64_MAX
+#define SMALLEST_STATEMENT_MEMORY ((uint64_t)64 << 20)
 #define CGROUP_ROOT "/sys/fs/cgroup"
 
 static uint64_t least(uint64_t first, uint64_t second)
@@ -94,4 +95,16 @@ uint64_t memory_limit_for_region(void)
     size = least(size, cgroup_limit() / 4 * 3);
     size = least(size, free_address_space(page_size) / 2);
     return size < SMALLEST_REGION ? SMALLEST_REGION : size;
+}
+
+uint64_t memory_limit_for_statement(void)
+{
+    static _Atomic uint64_t known; /* racing threads only repeat the work */
+    uint64_t size = known;
+    if (size == 0) {
+        size = memory_limit_for_region() / 4;
+        size = size < SMALLEST_STATEMENT_MEMORY ? SMALLEST_STATEMENT_MEMORY : size;
+        known = size;
+    }
+    return size;
 }

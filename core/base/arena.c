@@ -51,8 +51,11 @@ static struct arena_block *resize_block(struct arena *arena, struct arena_block 
     if (!block)
         return NULL;
     block->size = size;
-    if (arena->budget)
-        arena->budget->used += more;
+    struct arena_budget *budget = arena->budget;
+    if (budget) {
+        budget->used += more;
+        budget->peak = budget->used > budget->peak ? budget->used : budget->peak;
+    }
     return block;
 }
 

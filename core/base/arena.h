@@ -11,6 +11,7 @@
 /* What several arenas may hold together. Past the limit they raise 53200. */
 struct arena_budget {
     size_t used;
+    size_t peak;
     const uint64_t *limit; /* in bytes; 0 for none */
 };
 

@@ -7,6 +7,7 @@
 
 #include "core/base/memory.h"
 #include "shm/layout.h"
+#include "shm/memory_limit.h"
 
 #define MEGABYTE ((uint64_t)1 << 20)
 #define LONGEST_TIMEOUT ((uint64_t)INT32_MAX)
@@ -116,6 +117,13 @@ static bool parse_dialect(const struct setting *setting, const struct dialect **
     return raise_bad_value(setting, "derby or postgres");
 }
 
+static bool parse_statement_memory(const struct setting *setting, uint64_t *size)
+{
+    *size = 0;
+    return is_word(setting->value, "0") ||
+           parse_size(setting, MEGABYTE, "a size from 1MB to 1TB, or 0 for no limit", size);
+}
+
 static bool apply_choice(const struct setting *setting, struct options *options, bool *is_known)
 {
     static const char *const durabilities[] = {"full", "process", NULL};
@@ -161,6 +169,8 @@ static bool apply(const struct setting *setting, struct options *options)
         return parse_size(setting, 0, "a size such as 32MB", &options->checkpoint_size);
     if (is_word(setting->key, "dialect"))
         return parse_dialect(setting, &options->dialect);
+    if (is_word(setting->key, "statement_memory"))
+        return parse_statement_memory(setting, &options->statement_memory);
     if (is_word(setting->key, "shm_dir"))
         return parse_path(setting, options->shm_dir, sizeof options->shm_dir);
 
@@ -170,8 +180,8 @@ static bool apply(const struct setting *setting, struct options *options)
         return is_valid;
     return error_raise(setting->error, "XJ028",
                        "unknown option '%.*s'; the options are dialect, durability, isolation, invalidation, "
-                       "lock_timeout, statement_timeout, checkpoint_size, create, read_only, max_size, "
-                       "max_connections and shm_dir",
+                       "lock_timeout, statement_timeout, statement_memory, checkpoint_size, create, "
+                       "read_only, max_size, max_connections and shm_dir",
                        setting->key.length, setting->key.start);
 }
 
@@ -180,6 +190,7 @@ bool options_parse(struct error *error, const char *text, struct options *option
     *options = (struct options){
         .lock_timeout = DEFAULT_LOCK_TIMEOUT,
         .checkpoint_size = DEFAULT_CHECKPOINT_SIZE,
+        .statement_memory = memory_limit_for_statement(),
         .create = true,
         .max_connections = DEFAULT_CONNECTIONS,
         .shm_dir = "/dev/shm",
@@ -197,5 +208,18 @@ bool options_parse(struct error *error, const char *text, struct options *option
     }
     if (options->read_only)
         options->create = false;
+    options->opened_statement_memory = options->statement_memory;
+    return true;
+}
+
+bool options_set_statement_memory(struct error *error, const char *text, struct options *options)
+{
+    const char *key = "statement_memory";
+    uint64_t size = options->opened_statement_memory;
+    if (text &&
+        !parse_statement_memory(
+            &(struct setting){error, trim(key, key + strlen(key)), trim(text, text + strlen(text))}, &size))
+        return false;
+    options->statement_memory = size;
     return true;
 }

@@ -32,8 +32,10 @@ struct options {
     enum invalidation_mode invalidation;
     uint64_t lock_timeout;      /* milliseconds */
     uint64_t statement_timeout; /* milliseconds; 0 for none */
-    uint64_t checkpoint_size;   /* the least log, in bytes, that starts a checkpoint */
-    bool create;                /* create the database if it is not there */
+    uint64_t statement_memory;  /* bytes; 0 for no limit */
+    uint64_t opened_statement_memory;
+    uint64_t checkpoint_size; /* the least log, in bytes, that starts a checkpoint */
+    bool create;              /* create the database if it is not there */
     bool read_only;
     const struct dialect *dialect; /* NULL for that of the database, or Derby's for a new one */
 
@@ -49,5 +51,8 @@ struct options {
 
 /* Parses "key=value;key=value", or NULL for the defaults. Raises XJ028 naming the bad option. */
 bool options_parse(struct error *error, const char *text, struct options *options);
+
+/* To a size such as 64MB, or with NULL back to what it was opened with. */
+bool options_set_statement_memory(struct error *error, const char *text, struct options *options);
 
 #endif

@@ -89,6 +89,8 @@ bool command_run(pdk_stmt *stmt)
         return set_schema(stmt);
     case AST_SET_ISOLATION:
         return set_isolation(conn, syntax->isolation);
+    case AST_SET_STATEMENT_MEMORY:
+        return options_set_statement_memory(&conn->error, syntax->memory_size, &stmt->session->options);
     case AST_SET_INVALIDATION:
         stmt->session->options.invalidation =
             syntax->immediate_invalidation ? INVALIDATION_IMMEDIATE : INVALIDATION_ORDERED;

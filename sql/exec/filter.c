@@ -110,6 +110,7 @@ static bool filter_by_vector(struct program *program, struct term *condition, st
 
 bool batch_filter(struct program *program, const struct term_list *conditions, struct batch *batch)
 {
+    program->rows_filtered += batch->count;
     if (batch->count == 1) {
         bool holds = false;
         batch_stand_on(batch, 0);

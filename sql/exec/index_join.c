@@ -4,12 +4,13 @@
  * A key with more rows than a batch holds is left to the inner stage itself, as in a plain loop. */
 #include "core/storage/index_gather.h"
 #include "sql/exec/filter.h"
+#include "sql/exec/meter.h"
 #include "sql/exec/scan.h"
 #include "sql/plan/rule.h"
 
 /* Rounds start small and double, since the reader may want only a few rows. */
-#define FIRST_ROUND_KEYS 4
-#define ROWS_PER_KEY 8
+#define FIRST_ROUND_KEYS 2
+#define ROWS_PER_KEY 16
 /* The entries that EXISTS reads for each key, with and without conditions, before it asks the inner stage. */
 #define FILTERED_SAMPLE 4
 #define UNFILTERED_SAMPLE 1
@@ -153,10 +154,17 @@ static bool find_matches(struct index_join *join, size_t sample_size, struct ind
     matches->rows = arena_allocate(arena, (capacity + key_count) * sizeof *matches->rows);
     matches->owners = arena_allocate(arena, (capacity + key_count) * sizeof *matches->owners);
     matches->has_more = arena_allocate(arena, key_count * sizeof *matches->has_more);
+    uint64_t start = meter_start(join->scan);
     if (!matches->rows || !matches->owners || !matches->has_more || !program_step(program) ||
         !index_gather(program->session, program->execution->view, join->scan->table.search->index, matches))
         return false;
-    return join->conditions.count == 0 || matches->row_count == 0 || filter_matches(join, matches);
+    meter_add(join->scan, matches->keys_done, matches->row_count, start);
+    if (join->conditions.count == 0)
+        return true;
+    if (matches->row_count > 0 && !filter_matches(join, matches))
+        return false;
+    meter_add(join->stage.plan->inputs[1], matches->keys_done, matches->row_count, start);
+    return true;
 }
 
 /* ---- Semi and anti joins ---- */

@@ -1,5 +1,6 @@
 /* The life of a program, and its scalar expressions and rows in hand. */
 #include "sql/exec/evaluate.h"
+#include "sql/exec/meter.h"
 #include "sql/exec/query.h"
 
 struct scalar {
@@ -44,6 +45,14 @@ void program_begin(struct program *program, const struct execution *execution)
     if (program->execution)
         program_end(program);
     program->execution = execution;
+}
+
+void program_start_metering(struct program *program)
+{
+    program->is_metered = true;
+    for (struct query *query = program->queries; query; query = query->next)
+        query->lookup = NULL;
+    meters_reset(program);
 }
 
 bool program_reads_index(const struct program *program, uint32_t index_id)
@@ -110,5 +119,6 @@ bool scalar_evaluate(struct scalar *scalar, struct arena *arena, struct value *o
 
 bool scalar_explain(const struct scalar *scalar, int depth, struct buffer *text)
 {
-    return term_explain_subqueries(scalar->program->error, scalar->term, depth, text);
+    const struct printer printer = {scalar->program->error, text, scalar->program->is_metered};
+    return term_explain_subqueries(&printer, scalar->term, depth);
 }

@@ -32,6 +32,8 @@ void program_destroy(struct program *program); /* before the arena; NULL is fine
 /* Allocates nothing. Subqueries that depend on no row are run at most once between begin and end. */
 void program_begin(struct program *program, const struct execution *execution);
 /* Closes every query and frees what the run held. Call it after a failure too; twice is harmless. */
+/* Call before each run of a program that is to be explained with what its steps did. */
+void program_start_metering(struct program *program);
 void program_end(struct program *program);
 
 /* Whether some plan in it searches the index with this object id. */

@@ -195,11 +195,11 @@ void query_close(struct query *query)
 
 bool query_explain(const struct query *query, int depth, struct buffer *text)
 {
-    struct error *error = query->program->error;
-    if (!plan_explain(error, query->planned.plan, depth, text))
+    const struct printer printer = {query->program->error, text, query->program->is_metered};
+    if (!plan_explain(&printer, query->planned.plan, depth))
         return false;
     for (size_t i = 0; i < query->planned.outputs.count; i++) {
-        if (!term_explain_subqueries(error, query->planned.outputs.items[i], depth, text))
+        if (!term_explain_subqueries(&printer, query->planned.outputs.items[i], depth))
             return false;
     }
     return true;

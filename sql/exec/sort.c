@@ -124,11 +124,12 @@ static bool sort_items(struct sort *sort)
 
 /* ---- Loading ---- */
 
-static bool keep_identified_row(struct slot *slot, struct arena *arena, struct value *identity)
+static bool keep_identified_row(const struct slot *slot, struct arena *arena, struct value *identity)
 {
     struct row kept;
-    slot->current = row_of_value(identity);
-    if (!slot_keep_row(slot, arena, &kept))
+    struct slot holder = *slot; /* the steps below may still stand on the slot's own row */
+    holder.current = row_of_value(identity);
+    if (!slot_keep_row(&holder, arena, &kept))
         return false;
     *identity = value_of_row(kept);
     return true;

@@ -1,5 +1,6 @@
 #include "sql/exec/stage.h"
 
+#include "sql/exec/meter.h"
 #include "sql/exec/sieve.h"
 
 #define FIRST_BATCH_ROWS 8
@@ -22,6 +23,7 @@ static const struct stage_class *class_of(enum plan_kind kind)
         [PLAN_DISTINCT] = &set_filter_stage,
         [PLAN_ROW_NUMBER] = &row_number_stage,
         [PLAN_RANK] = &rank_stage,
+        [PLAN_RESTORE] = &restore_stage,
         [PLAN_APPEND] = &append_stage,
         [PLAN_INDEX_MERGE] = &index_merge_stage,
         [PLAN_RACE] = &race_stage,
@@ -33,6 +35,7 @@ static const struct stage_class *class_of(enum plan_kind kind)
         [PLAN_HASH_JOIN] = &hash_join_stage,
         [PLAN_INTERSECT] = &set_filter_stage,
         [PLAN_EXCEPT] = &set_filter_stage,
+        [PLAN_REMEMBER] = &remember_stage,
         [PLAN_AGGREGATE] = &aggregate_stage,
         [PLAN_SORT] = &sort_stage,
     };
@@ -73,6 +76,8 @@ struct stage *stage_create(struct program *program, const struct plan *plan)
         if (!stage->inputs[i])
             return NULL;
     }
+    if (program->is_metered && !meter_install(stage))
+        return NULL;
     return plan->kind != PLAN_HASH_JOIN || sieve_install(stage) ? stage : NULL;
 }
 

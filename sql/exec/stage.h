@@ -21,7 +21,9 @@ struct program {
     struct arena *arena;
     const struct execution *execution; /* NULL between runs */
     struct arena scratch;              /* for one batch; whoever uses it marks and rewinds it */
+    bool is_metered;
     unsigned steps;
+    uint64_t rows_filtered; /* a measure of work done */
 
     struct stage *stages;
     struct stage *active_stages; /* those that this run has used */
@@ -52,6 +54,7 @@ struct stage_class {
 
 struct stage {
     const struct stage_class *class;
+    const struct stage_class *metered; /* its real class, if `class` is a meter */
     struct program *program;
     const struct plan *plan;
     struct stage **inputs;
@@ -71,7 +74,7 @@ struct stage {
 extern const struct stage_class one_row_stage, table_scan_stage, temp_scan_stage, index_scan_stage,
     module_scan_stage, values_stage, shared_stage, working_stage, filter_stage, project_stage, limit_stage,
     row_number_stage, rank_stage, append_stage, loop_join_stage, recursive_stage, hash_join_stage,
-    index_join_stage, set_filter_stage, aggregate_stage, sort_stage;
+    index_join_stage, set_filter_stage, aggregate_stage, sort_stage, remember_stage, restore_stage;
 
 /* Whether the index_join_stage can run this nested-loop join. */
 bool join_can_gather(struct program *program, const struct plan *join);

@@ -91,6 +91,34 @@ const struct stage_class project_stage = {
     .next = next_of_projection,
 };
 
+/* ---- Rows whose identities were sorted ---- */
+
+static struct batch *next_of_restore(struct stage *stage)
+{
+    struct batch *input = stage_next(stage->inputs[0]);
+    if (!input || input->count == 0)
+        return input;
+    const struct slot_list *slots = &stage->plan->slots;
+    arena_reset(&stage->arena);
+    struct lane *lanes = ARENA_ARRAY(&stage->arena, struct lane, slots->count);
+    for (size_t lane = 0; lanes && lane < slots->count; lane++) {
+        struct row *rows = ARENA_ARRAY(&stage->arena, struct row, input->count);
+        if (!rows)
+            return NULL;
+        for (size_t i = 0; i < input->count; i++)
+            rows[i] = row_of_value(&row_values(input->lanes[0].rows[i])[stage->plan->order_count + lane]);
+        lanes[lane] = (struct lane){slots->items[lane], rows};
+    }
+    stage->batch = (struct batch){input->count, lanes, slots->count};
+    return lanes ? &stage->batch : NULL;
+}
+
+const struct stage_class restore_stage = {
+    .size = sizeof(struct stage),
+    .open = stage_open_input,
+    .next = next_of_restore,
+};
+
 /* ---- Append ---- */
 
 static struct batch *next_of_append(struct stage *stage)

@@ -1,11 +1,13 @@
 /* Subqueries and IN lists. What depends on no row is worked out once in a run, and kept. */
 #include "sql/exec/key_table.h"
+#include "sql/plan/cost.h"
 
 /* What is kept of the values that ANY or IN compares with. */
 struct runner {
     struct stage stage;
     struct stage *rows;
     bool is_known;
+    double search_cost; /* what searching for single values has cost in this run */
 
     struct value result;  /* of a scalar subquery or EXISTS */
     struct key_table set; /* for equality */
@@ -17,7 +19,9 @@ struct runner {
 
 static void forget(struct stage *stage)
 {
-    ((struct runner *)stage)->is_known = false;
+    struct runner *runner = (struct runner *)stage;
+    runner->is_known = false;
+    runner->search_cost = 0;
 }
 
 static const struct stage_class runner_stage = {.size = sizeof(struct runner), .release = forget};
@@ -192,6 +196,23 @@ static bool search_subquery(struct runner *runner, const struct term *term, cons
     return true;
 }
 
+static bool is_still_searched(const struct subquery *subquery)
+{
+    const struct runner *runner = (const struct runner *)subquery->runner;
+    return subquery->search && (!runner || (!runner->is_known && runner->search_cost < subquery->cost));
+}
+
+static bool search_for_value(struct runner *runner, const struct term *term, struct arena *arena,
+                             struct value *out)
+{
+    struct program *program = runner->stage.program;
+    uint64_t rows_before = program->rows_filtered;
+    bool succeeded = term_compute(program, term->subquery->search, arena, out);
+    runner->search_cost +=
+        COST_SINGLE_SEARCH + COST_INDEX_ROW * (double)(program->rows_filtered - rows_before);
+    return succeeded;
+}
+
 bool subquery_evaluate(struct program *program, struct term *term, struct arena *arena, struct value *out)
 {
     struct runner *runner = (struct runner *)stage_hold(program, &runner_stage, &term->subquery->runner);
@@ -205,6 +226,8 @@ bool subquery_evaluate(struct program *program, struct term *term, struct arena 
         return false;
     if (term->subquery->is_correlated)
         return search_subquery(runner, term, &value, out);
+    if (is_still_searched(term->subquery))
+        return search_for_value(runner, term, arena, out);
     if (!runner->is_known && !summarise_subquery(runner, term))
         return false;
     consult_summary(runner, term, &value, out);
@@ -261,7 +284,7 @@ bool list_contains(struct program *program, struct term *list, const struct valu
 
 bool subquery_is_set(const struct term *any)
 {
-    return !any->subquery->is_correlated && is_hashed(any);
+    return !any->subquery->is_correlated && is_hashed(any) && !is_still_searched(any->subquery);
 }
 
 bool set_contains_all(struct program *program, struct term *term, struct vector values, size_t count,

@@ -260,6 +260,27 @@ static char ascii_to_case(char character, bool upper)
 }
 
 /* One character for one, so that the result keeps the argument's type; the sharp s stays as it is. */
+/* Changes the text's first words, eight bytes at a time, as long as they are ASCII. Returns how far it got.
+ */
+static size_t ascii_words_to_case(const char *text, size_t length, bool upper, char *out)
+{
+    const uint64_t ones = 0x0101010101010101U;
+    const uint64_t high_bits = ones << 7;
+    const unsigned first = upper ? 'a' : 'A';
+    const unsigned last = upper ? 'z' : 'Z';
+    size_t done = 0;
+    for (uint64_t word; length - done >= sizeof word; done += sizeof word) {
+        memcpy(&word, text + done, sizeof word);
+        if (word & high_bits)
+            break;
+        uint64_t from_first = word + ones * (0x80 - first);
+        uint64_t past_last = word + ones * (0x7f - last);
+        word ^= (from_first & ~past_last & high_bits) >> 2;
+        memcpy(out + done, &word, sizeof word);
+    }
+    return done;
+}
+
 static bool evaluate_case(struct arena *arena, const struct function_call *call,
                           const struct value *arguments, struct value *out)
 {
@@ -271,7 +292,7 @@ static bool evaluate_case(struct arena *arena, const struct function_call *call,
     if (!bytes)
         return false;
 
-    size_t written = 0;
+    size_t written = ascii_words_to_case(text, length, upper, bytes);
     for (; written < length && (unsigned char)text[written] < 0x80; written++)
         bytes[written] = ascii_to_case(text[written], upper);
     for (size_t i = written; i < length; i += utf8_character_length(text[i])) {

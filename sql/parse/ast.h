@@ -125,6 +125,7 @@ enum ast_statement_kind {
     AST_DELETE,                /* delete_from */
     AST_MERGE,                 /* merge */
     AST_CALL,                  /* call */
+    AST_EXPLAIN_ANALYZE,       /* explained */
     AST_EXPLAIN,               /* explained */
     AST_CREATE_SCHEMA,         /* create_schema */
     AST_CREATE_TABLE,          /* create_table */
@@ -149,6 +150,7 @@ enum ast_statement_kind {
     AST_ROLLBACK_TO_SAVEPOINT, /* savepoint */
     AST_SET_SCHEMA,            /* set_schema */
     AST_SET_ISOLATION,         /* isolation */
+    AST_SET_STATEMENT_MEMORY,  /* memory_size */
     AST_SET_INVALIDATION,      /* immediate_invalidation */
 };
 
@@ -195,6 +197,7 @@ struct ast_statement {
         struct ast_set_constraints set_constraints;
         enum ast_isolation isolation;
         bool immediate_invalidation;
+        const char *memory_size; /* NULL for DEFAULT */
     };
 };
 

@@ -4,6 +4,7 @@
 
 #include "sql/plan/cost.h"
 #include "sql/plan/index_match.h"
+#include "sql/plan/rewrite.h"
 
 #define LEAST_HEAD_START 64
 
@@ -65,6 +66,8 @@ static bool is_scan_better(const struct planner *planner, const struct relation 
 struct access access_choose(const struct planner *planner, const struct relation *relation,
                             const struct position *position)
 {
+    if (relation->keyed)
+        return keyed_query_access(relation, position, scan_of(relation));
     struct access best = {0};
     if (relation->kind == RELATION_TABLE)
         best = best_index(relation, &relation->restrictions, position);

@@ -17,6 +17,7 @@
 #define COST_INDEX_ROW 5.0
 #define COST_INDEX_LEAF 5.0
 #define COST_MERGED_RANGE 30.0
+#define COST_SINGLE_SEARCH 30.0 /* running a subquery for one key */
 #define COST_HASH_INSERT 8.0
 #define COST_HASH_PROBE 2.0
 #define COST_JOINED_ROW 1.0

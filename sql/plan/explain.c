@@ -1,15 +1,9 @@
-/* EXPLAIN: a line for each step of a plan, with its inputs indented below it. */
+/* EXPLAIN: the words for one step of a plan. */
 #include <string.h>
 
-#include "core/base/stack.h"
 #include "sql/plan/plan.h"
 #include "sql/vti/function.h"
 #include "sql/vti/vti.h"
-
-struct printer {
-    struct error *error;
-    struct buffer *text;
-};
 
 static bool print(const struct printer *printer, const char *words)
 {
@@ -224,7 +218,7 @@ static bool print_limit(const struct printer *printer, const struct plan_bounds 
     return !bounds->offset || print_term(printer, bounds->limit ? " offset " : "Offset ", bounds->offset);
 }
 
-static bool print_step(const struct printer *printer, const struct plan *plan)
+bool print_step(const struct printer *printer, const struct plan *plan)
 {
     switch (plan->kind) {
     case PLAN_ONE_ROW:
@@ -266,6 +260,8 @@ static bool print_step(const struct printer *printer, const struct plan *plan)
         return print(printer, plan->keeps_duplicates ? "Intersect all" : "Intersect");
     case PLAN_EXCEPT:
         return print(printer, plan->keeps_duplicates ? "Except all" : "Except");
+    case PLAN_REMEMBER:
+        return print_terms(printer, "Remember for each ", &plan->terms, ", ");
     case PLAN_AGGREGATE:
         return print_grouping(printer, plan);
     case PLAN_SORT:
@@ -273,90 +269,4 @@ static bool print_step(const struct printer *printer, const struct plan *plan)
     default:
         return print_join(printer, plan);
     }
-}
-
-/* ---- The tree ---- */
-
-bool term_explain_subqueries(struct error *error, const struct term *term, int depth, struct buffer *text)
-{
-    if (!term || !term->has_subquery)
-        return true;
-    for (size_t i = 0; i < term->operands.count; i++) {
-        if (!stack_check(error) || !term_explain_subqueries(error, term->operands.items[i], depth, text))
-            return false;
-    }
-    if (term->kind != TERM_SUBQUERY && term->kind != TERM_EXISTS && term->kind != TERM_ANY)
-        return true;
-    const struct subquery *subquery = term->subquery;
-    return buffer_format(text, error, "%*sSubquery %u, run %s\n", 2 * depth, "", subquery->number,
-                         subquery->is_correlated ? "for each row" : "once") &&
-           plan_explain(error, subquery->plan, depth + 1, text) &&
-           term_explain_subqueries(error, subquery->result, depth + 1, text);
-}
-
-static bool explain_subqueries_in(struct error *error, const struct term_list *terms, int depth,
-                                  struct buffer *text)
-{
-    for (size_t i = 0; i < terms->count; i++) {
-        if (!term_explain_subqueries(error, terms->items[i], depth, text))
-            return false;
-    }
-    return true;
-}
-
-static bool explain_search_subqueries(struct error *error, const struct index_search *search, int depth,
-                                      struct buffer *text)
-{
-    for (size_t i = 0; i < search->equality_count; i++) {
-        if (!explain_subqueries_in(error, &search->equalities[i].choices, depth, text))
-            return false;
-    }
-    return term_explain_subqueries(error, search->low.term, depth, text) &&
-           term_explain_subqueries(error, search->high.term, depth, text);
-}
-
-static bool explain_subqueries(struct error *error, const struct plan *plan, int depth, struct buffer *text)
-{
-    if (!explain_subqueries_in(error, &plan->terms, depth, text))
-        return false;
-    if (plan->kind == PLAN_INDEX_SCAN || plan->kind == PLAN_INDEX_MERGE)
-        return explain_search_subqueries(error, plan->table.search, depth, text);
-    if (plan->kind == PLAN_HASH_JOIN) {
-        return explain_subqueries_in(error, &plan->join.build_keys, depth, text) &&
-               explain_subqueries_in(error, &plan->join.conditions, depth, text);
-    }
-    for (size_t i = 0; plan->kind == PLAN_AGGREGATE && i < plan->grouping.aggregate_count; i++) {
-        if (!term_explain_subqueries(error, plan->grouping.aggregates[i].argument, depth, text))
-            return false;
-    }
-    return true;
-}
-
-/* A shared query is shown below its first reader only: readers can multiply from one to the next. */
-static bool explain_shared(struct error *error, const struct plan *reader, int depth, struct buffer *text)
-{
-    struct with_query *with = reader->with;
-    if (!with->shown_below)
-        with->shown_below = reader;
-    return with->shown_below != reader || plan_explain(error, with->plan, depth, text);
-}
-
-bool plan_explain(struct error *error, const struct plan *plan, int depth, struct buffer *text)
-{
-    if (!stack_check(error))
-        return false;
-    if (plan->kind != PLAN_PROJECT && plan->kind != PLAN_EACH_RUN) {
-        const struct printer printer = {error, text};
-        if (!buffer_format(text, error, "%*s", 2 * depth, "") || !print_step(&printer, plan) ||
-            !print(&printer, "\n"))
-            return false;
-        depth++;
-    }
-    for (size_t i = 0; i < plan->input_count; i++) {
-        if (!plan_explain(error, plan->inputs[i], depth, text))
-            return false;
-    }
-    if (plan->kind == PLAN_SHARED)
-        return explain_shared(error, plan, depth, text);
-    return explain_subqueries(error, plan, depth, text);
 }

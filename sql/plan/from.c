@@ -85,13 +85,15 @@ static bool add_exists(struct planner *planner, struct join_group *group, const 
 {
     struct implied_ins implied;
     struct term *column = NULL;
-    if (!list_implied_ins(planner->arena, exists, &implied))
+    if (!list_implied_ins(planner, exists, &implied))
         return false;
     for (size_t i = 0; !column && i < implied.count; i++) {
         if (!find_column_to_drive(planner, group, implied.items[i], &column) ||
             (column && !join_subquery(planner, group, implied.items[i]->subquery, column)))
             return false;
     }
+    if (column)
+        rule_note(planner, RULE_EXISTS_AS_IN);
     return (column && implied.is_equivalent) ||
            term_list_add(planner->arena, &group->conditions, lower_expr(planner, exists));
 }
@@ -279,6 +281,7 @@ static bool add_join(struct planner *planner, struct join_group *group, const st
     struct relation *join = add_relation(planner, group, RELATION_LEFT, NULL);
     if (!join)
         return false;
+    join->outer_join = source;
     join->inner = create_side(planner, join, source->right);
     return join->inner && add_condition(planner, join->inner, source->condition);
 }

@@ -349,22 +349,11 @@ static struct search_equality equality_of(const struct planner *planner, const s
     return (struct search_equality){.choices = equality->values};
 }
 
-static bool note_searched(struct planner *planner, const struct catalog_index *index)
-{
-    struct id_list *searched = &planner->searched_indexes;
-    if (id_list_contains(searched, index->object.id))
-        return true;
-    uint32_t *id = ARENA_APPEND(planner->arena, searched->ids, searched->count);
-    if (id)
-        *id = index->object.id;
-    return id != NULL;
-}
-
 static struct index_search *create_search(struct planner *planner, const struct index_match *match)
 {
     const struct catalog_index *definition = match->index;
     struct index_search *search = ARENA_NEW(planner->arena, struct index_search);
-    if (!search || !note_searched(planner, definition))
+    if (!search || !planner_rely_on_index(planner, definition))
         return NULL;
     search->definition = definition;
     search->columns = ARENA_ARRAY(planner->arena, const struct catalog_column *, definition->column_count);

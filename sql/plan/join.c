@@ -4,6 +4,7 @@
 #include "sql/plan/join.h"
 
 #include "sql/plan/cost.h"
+#include "sql/plan/rewrite.h"
 
 /* The subquery of EXISTS or NOT EXISTS, if it has to run for each row. */
 static struct plan *correlated_existence_test(const struct term *condition)
@@ -75,15 +76,42 @@ static struct plan *apply_ready(struct arena *arena, struct plan *plan, const st
 {
     const struct join_group *group = relation->group;
     struct term_list conditions = {0};
+    double rows = plan ? plan->rows : 0;
     for (size_t i = 0; plan && i < group->conjunct_count; i++) {
         struct conjunct *conjunct = &group->conjuncts[i];
         bool is_wanted =
             position->sees_outside || relation_set_has(&conjunct->reach.relations, relation->index);
-        if (is_wanted && conjunct_is_ready(conjunct, relation, position) &&
-            !take(arena, conjunct, &conditions))
+        if (!is_wanted || !conjunct_is_ready(conjunct, relation, position))
+            continue;
+        if (!take(arena, conjunct, &conditions))
+            return NULL;
+        rows *= conjunct->estimate.selectivity;
+    }
+    plan = plan ? apply_conditions(arena, plan, &conditions) : NULL;
+    if (plan)
+        plan->rows = rows;
+    return plan;
+}
+
+static struct plan *plan_reading(struct planner *planner, const struct join_step *step,
+                                 const struct position *position)
+{
+    struct plan *plan = access_plan(planner, step->relation, position, &step->access);
+    if (plan)
+        plan->rows = step->access.rows;
+    return apply_ready(planner->arena, plan, step->relation, position);
+}
+
+static struct plan *apply_postponed(struct arena *arena, struct plan *plan, const struct relation *relation)
+{
+    const struct join_group *group = relation->group;
+    struct term_list conditions = {0};
+    for (size_t i = 0; plan && i < group->conjunct_count; i++) {
+        struct conjunct *conjunct = &group->conjuncts[i];
+        if (conjunct->tested_after == relation && !conjunct->is_placed && !take(arena, conjunct, &conditions))
             return NULL;
     }
-    return plan ? apply_conditions(arena, plan, &conditions) : NULL;
+    return conditions.count > 0 ? apply_conditions(arena, plan, &conditions) : plan;
 }
 
 static struct plan *join_by_hash(struct planner *planner, struct plan *outer, const struct join_step *step,
@@ -92,8 +120,7 @@ static struct plan *join_by_hash(struct planner *planner, struct plan *outer, co
     struct arena *arena = planner->arena;
     const struct relation *relation = step->relation;
     const struct position alone = {0};
-    struct plan *build =
-        apply_ready(arena, access_plan(planner, relation, &alone, &step->access), relation, &alone);
+    struct plan *build = plan_reading(planner, step, &alone);
     if (!build)
         return NULL;
 
@@ -136,8 +163,9 @@ static struct plan *join_step(struct planner *planner, struct plan *outer, const
         return apply_ready(arena, join_outer(planner, outer, relation, is_single), relation, position);
     if (step->method == STEP_HASH)
         return join_by_hash(planner, outer, step, position);
-    struct plan *inner = access_plan(planner, relation, position, &step->access);
-    return plan_join(arena, JOIN_INNER, outer, apply_ready(arena, inner, relation, position));
+    if (step->access.is_keyed)
+        return apply_ready(arena, join_keyed_query(planner, outer, relation), relation, position);
+    return plan_join(arena, JOIN_INNER, outer, plan_reading(planner, step, position));
 }
 
 /* Conditions that name no relation decide whether the join runs at all, unless they can fail: then they
@@ -174,6 +202,8 @@ struct plan *plan_join_group(struct planner *planner, struct join_group *group, 
         return NULL;
     if (wanted)
         wanted->met_count = order.ordered_count;
+    planner->cost += order.cost;
+    postpone_subqueries(planner, group, &order);
 
     struct plan *plan = plan_start(planner->arena, group);
     struct position position = {.sees_outside = true};
@@ -181,6 +211,9 @@ struct plan *plan_join_group(struct planner *planner, struct join_group *group, 
     for (size_t i = 0; plan && i < group->relation_count; i++) {
         const struct join_step *step = &order.steps[i];
         plan = join_step(planner, plan, step, &position, is_single);
+        if (plan)
+            plan->rows = step->rows;
+        plan = apply_postponed(planner->arena, plan, step->relation);
         if (plan)
             plan->rows = step->rows;
         relation_set_add(&position.joined, step->relation->index);

@@ -25,8 +25,9 @@ struct conjunct {
     struct reach reach;
     struct reach sides[2]; /* of an equality */
     struct estimate estimate;
-    const struct conjunct *partner; /* if set, the selectivity is among the rows that pass this one */
-    bool is_guarded;                /* it can fail, and a condition on an outer row comes before it */
+    const struct conjunct *partner;      /* if set, the selectivity is among the rows that pass this one */
+    bool is_guarded;                     /* it can fail, and a condition on an outer row comes before it */
+    const struct relation *tested_after; /* if set, it is not ready until that is joined */
     bool is_placed;
 };
 
@@ -75,6 +76,22 @@ enum relation_kind {
     RELATION_FULL, /* `outer` FULL JOIN `inner` ON `conditions` */
 };
 
+/* A derived table's second plan, for one value of its join key. */
+struct keyed_query {
+    struct plan *plan;
+    struct term_list conditions; /* the equalities that it applies */
+    struct term_list values;     /* their other sides */
+    struct reach reach;          /* of those */
+    double cost;
+    double whole_cost; /* of the first plan */
+};
+
+/* A condition that follows from another. */
+struct derived_filter {
+    const struct term *source;
+    const struct term *filter;
+};
+
 struct relation {
     enum relation_kind kind;
     struct join_group *group;
@@ -84,6 +101,7 @@ struct relation {
     struct store *store;
     const struct demand *demand; /* on `query`, if the group's conditions can all go into it; or NULL */
     struct term_list inputs;     /* a module's arguments, or a query's outer columns */
+    const struct bound_source *outer_join; /* of RELATION_LEFT */
     struct join_group *outer;
     struct join_group *inner;
     struct term_list conditions;
@@ -96,6 +114,7 @@ struct relation {
     bool is_measured;                          /* `rows` is its true size, and its columns may be sampled */
     const struct distribution **distributions; /* by column; each is fetched when it is first needed */
     struct plan *plan;                         /* of the kinds that are read in only one way */
+    struct keyed_query *keyed;                 /* or NULL */
     struct conjunct **conjuncts;
     size_t conjunct_count;
     struct restriction_list restrictions;
@@ -109,6 +128,8 @@ struct join_group {
     size_t relation_count;
     struct term_list conditions;
     double repetitions; /* for how many outer rows it is read, if that is known; else 0 */
+    struct derived_filter *derived_filters;
+    size_t derived_filter_count;
 
     struct conjunct *conjuncts; /* one for each condition, when the group is planned */
     size_t conjunct_count;
@@ -172,6 +193,7 @@ struct access {
     bool is_backward;
     bool is_measured;  /* `rows` is no guess */
     bool spurns_index; /* a scan, although an index narrows the search */
+    bool is_keyed;     /* by the relation's keyed query */
     bool is_dependent; /* it searches by values from other rows */
 };
 
@@ -207,7 +229,13 @@ bool check_repeatable(struct error *error, struct bound_expr *expr, bool *is_rep
 
 /* searched_in.c: whether an ANY can be answered by searching an index, and the forms that do so. In a
  * condition, unknown counts as false. */
-bool check_searched_in(struct error *error, const struct bound_expr *any, bool *is_searched);
+enum in_search {
+    IN_SEARCH_NEVER,
+    IN_SEARCH_AT_FIRST, /* the value comes from rows, of which there may be many */
+    IN_SEARCH_ALWAYS,
+};
+
+bool check_searched_in(struct error *error, const struct bound_expr *any, enum in_search *search);
 struct bound_expr *searched_in_as_condition(struct arena *arena, const struct bound_expr *in);
 struct bound_expr *searched_in_as_value(struct arena *arena, const struct bound_expr *in);
 
@@ -218,7 +246,7 @@ struct implied_ins {
     bool is_equivalent; /* the EXISTS says no more than the only item */
 };
 
-bool list_implied_ins(struct arena *arena, const struct bound_expr *exists, struct implied_ins *out);
+bool list_implied_ins(struct planner *planner, const struct bound_expr *exists, struct implied_ins *out);
 
 /* rewrite.c: changes the group into a simpler one with the same rows. */
 bool join_group_simplify(struct planner *planner, struct join_group *group);
@@ -226,6 +254,8 @@ bool join_group_simplify(struct planner *planner, struct join_group *group);
 /* prepare.c */
 struct reach term_reach(const struct join_group *group, const struct term *term);
 bool join_group_prepare(struct planner *planner, struct join_group *group);
+/* Hands a derived table the conditions that concern it alone, and lists them in `filters`. */
+struct plan *plan_whole_query(struct planner *planner, struct relation *relation, struct term_list *filters);
 /* Whether the conjunct can be tested once `relation` is read at `position`. */
 bool conjunct_is_ready(const struct conjunct *conjunct, const struct relation *relation,
                        const struct position *position);

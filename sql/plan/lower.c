@@ -170,7 +170,7 @@ static struct term *join_into_list(struct arena *arena, struct term *const *firs
     return term_connect(arena, TERM_IN_LIST, &operands);
 }
 
-static struct term *connect_alternatives(struct arena *arena, const struct term_list *alternatives)
+struct term *connect_alternatives(struct arena *arena, const struct term_list *alternatives)
 {
     struct term_list joined = {0};
     for (size_t first = 0, end = 0; first < alternatives->count; first = end) {

@@ -24,18 +24,20 @@ enum plan_kind {
     PLAN_DISTINCT,   /* the first row for each value of `terms` */
     PLAN_ROW_NUMBER, /* adds `slot`, the numbers of a `window` without keys */
     PLAN_RANK,       /* the same with keys; brings back the rows whose identities its input has sorted */
-    PLAN_APPEND,     /* its inputs, which fill one and the same slot, in turn */
-    PLAN_RACE,       /* an index scan; input 1, another, finds all of its rows that will be wanted */
-    PLAN_COUNT,      /* the tally of `table` into `slot`; where there is none, the same from its input */
-    PLAN_RUNS,       /* ends early where `terms` change, and goes on from there when it is opened again */
-    PLAN_EACH_RUN,   /* opens its input again and again, until the PLAN_RUNS below that has no more */
-    PLAN_LOOP_JOIN,  /* `join`: runs input 1 for each row of input 0 */
-    PLAN_RECURSIVE,  /* input 0, then input 1 for round after round; `with`, `keeps_duplicates` */
+    PLAN_RESTORE,  /* the rows of `slots`, whose identities follow `order_count` keys in its input's tuples */
+    PLAN_APPEND,   /* its inputs, which fill one and the same slot, in turn */
+    PLAN_RACE,     /* an index scan; input 1, another, finds all of its rows that will be wanted */
+    PLAN_COUNT,    /* the tally of `table` into `slot`; where there is none, the same from its input */
+    PLAN_RUNS,     /* ends early where `terms` change, and goes on from there when it is opened again */
+    PLAN_EACH_RUN, /* opens its input again and again, until the PLAN_RUNS below that has no more */
+    PLAN_LOOP_JOIN, /* `join`: runs input 1 for each row of input 0 */
+    PLAN_RECURSIVE, /* input 0, then input 1 for round after round; `with`, `keeps_duplicates` */
 
     /* Steps that first read their last input to its end. */
     PLAN_HASH_JOIN, /* `join`; `terms` are input 0's keys */
     PLAN_INTERSECT, /* by `terms`; `keeps_duplicates` */
     PLAN_EXCEPT,    /* likewise */
+    PLAN_REMEMBER,  /* its input's rows, which are kept for each value of `terms` */
     PLAN_AGGREGATE, /* `grouping`; `terms` are the keys; `slot` gets the keys and then the results */
     PLAN_SORT,      /* computes `terms` into `slot`, and orders that by `order`; `bounds` is a hint */
 };
@@ -116,6 +118,13 @@ struct with_query {
     struct stage *keeper;           /* the executor's */
 };
 
+/* What a step did under EXPLAIN ANALYZE. The time includes that of its inputs. */
+struct meter_reading {
+    uint64_t runs;
+    uint64_t rows;
+    uint64_t nanoseconds;
+};
+
 struct plan {
     enum plan_kind kind;
     struct plan **inputs;
@@ -124,7 +133,8 @@ struct plan {
     struct slot *slot;
     struct slot_list slots; /* all that it fills for the steps above it */
 
-    double rows; /* an estimate */
+    double rows;                   /* an estimate, for one run */
+    struct meter_reading *reading; /* the executor's; NULL unless the step is metered */
     unsigned depth;
     bool can_fail; /* on a row that it reads ahead */
     bool is_lazy;  /* it must not read ahead */
@@ -194,8 +204,15 @@ struct plan *plan_hash_join(struct arena *arena, enum join_kind kind, struct pla
 void plan_make_lazy(struct plan *plan);
 
 /* EXPLAIN. */
-bool plan_explain(struct error *error, const struct plan *plan, int depth, struct buffer *text);
-bool term_explain_subqueries(struct error *error, const struct term *term, int depth, struct buffer *text);
+struct printer {
+    struct error *error;
+    struct buffer *text;
+    bool shows_readings;
+};
+
+bool plan_explain(const struct printer *printer, const struct plan *plan, int depth);
+bool term_explain_subqueries(const struct printer *printer, const struct term *term, int depth);
+bool print_step(const struct printer *printer, const struct plan *plan);
 const char *outcomes_symbol(unsigned outcomes);
 bool term_format(struct error *error, const struct term *term, struct buffer *text);
 bool term_list_format(struct error *error, const struct term_list *terms, const char *separator,

@@ -13,6 +13,17 @@ bool planner_may_go_on(const struct planner *planner)
            session_check_interrupt(planner->session);
 }
 
+bool planner_rely_on_index(struct planner *planner, const struct catalog_index *index)
+{
+    struct id_list *searched = &planner->searched_indexes;
+    if (id_list_contains(searched, index->object.id))
+        return true;
+    uint32_t *id = ARENA_APPEND(planner->arena, searched->ids, searched->count);
+    if (id)
+        *id = index->object.id;
+    return id != NULL;
+}
+
 bool planner_set_origin(struct planner *planner, const struct bound_column *column,
                         struct column_origin origin)
 {
@@ -47,15 +58,22 @@ struct slot *planner_slot_for(struct planner *planner, const char *name, struct 
     return slot && make_origin(planner, slot) ? slot : NULL;
 }
 
+struct slot *planner_slot_of(const struct planner *planner, const struct bound_column *column)
+{
+    const struct column_origin *origin =
+        column->id < planner->origin_count ? &planner->origins[column->id] : NULL;
+    return origin && origin->slot && origin->slot->columns[origin->position] == column ? origin->slot : NULL;
+}
+
 struct term *planner_column(struct planner *planner, const struct bound_column *column)
 {
-    if (column->id < planner->origin_count) {
-        const struct column_origin *origin = &planner->origins[column->id];
-        if (origin->term)
-            return origin->term;
-        if (origin->slot && origin->slot->columns[origin->position] == column)
-            return slot_column(planner->arena, origin->slot, origin->position);
+    struct slot *slot = planner_slot_of(planner, column);
+    if (slot) {
+        slot->mentions++;
+        return slot_column(planner->arena, slot, planner->origins[column->id].position);
     }
+    if (column->id < planner->origin_count && planner->origins[column->id].term)
+        return planner->origins[column->id].term;
     for (size_t i = planner->hands.count; i-- > 0;) {
         struct slot *hand = planner->hands.items[i];
         if (column->position < hand->width && hand->columns[column->position] == column)

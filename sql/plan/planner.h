@@ -31,6 +31,8 @@ struct planner {
     unsigned working_reads;  /* grows whenever the working table of a recursive query is read */
     unsigned sequence_draws; /* grows with each NEXT VALUE FOR */
     unsigned subquery_count;
+    unsigned derived_depth;       /* of the derived tables that are being planned */
+    double cost;                  /* of all the joins so far, so that a query's is what planning it adds */
     unsigned merged_computations; /* the depth of the computing views that are being merged */
 
     const struct bound_query *target_query;
@@ -56,11 +58,14 @@ bool planner_plan_query(struct planner *planner, const struct bound_query *query
 /* planner.c */
 /* Fails if an estimate has, if the stack is low, or if the statement has been cancelled or has timed out. */
 bool planner_may_go_on(const struct planner *planner);
+bool planner_rely_on_index(struct planner *planner, const struct catalog_index *index);
 bool planner_set_origin(struct planner *planner, const struct bound_column *column,
                         struct column_origin origin);
 /* A slot that is the origin of `columns`. */
 struct slot *planner_slot_for(struct planner *planner, const char *name, struct bound_column *const *columns,
                               size_t count);
+/* NULL for a column of a merged view or of a hand. */
+struct slot *planner_slot_of(const struct planner *planner, const struct bound_column *column);
 struct term *planner_column(struct planner *planner, const struct bound_column *column);
 /* Appends the terms that `query` takes from the queries around it. */
 bool planner_outer_terms(struct planner *planner, const struct bound_query *query, struct term_list *terms);
@@ -71,6 +76,8 @@ bool lower_exprs(struct planner *planner, struct bound_expr *const *exprs, size_
                  struct term_list *terms);
 /* Appends the operands of an AND, or else the term itself. */
 bool split_conjuncts(struct arena *arena, struct term *term, struct term_list *conjuncts);
+/* An OR, or an IN list as far as the alternatives allow. */
+struct term *connect_alternatives(struct arena *arena, const struct term_list *alternatives);
 unsigned outcomes_of(enum expr_comparison comparison);
 
 /* subquery.c */
@@ -91,6 +98,12 @@ bool lower_demand(struct planner *planner, const struct bound_query *query, stru
 struct plan *plan_sorted(struct planner *planner, const struct demand *demand, struct plan *input,
                          struct slot *slot, const struct term_list *items);
 struct plan *plan_distinct(struct planner *planner, struct plan *input, struct slot *slot, size_t width);
+
+/* rewrite_late_columns.c: whether to sort first and compute the other columns afterwards, and that plan. */
+bool has_late_columns(const struct planner *planner, const struct demand *demand,
+                      const struct term_list *items);
+struct plan *plan_late_columns(struct planner *planner, const struct demand *demand, struct plan *input,
+                               struct slot *slot, const struct term_list *items);
 
 /* window.c */
 struct plan_window {

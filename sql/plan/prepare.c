@@ -2,7 +2,7 @@
  * the relations that can be read in only one way. */
 #include "core/base/stack.h"
 #include "core/temp/temp.h"
-#include "sql/plan/join.h"
+#include "sql/plan/rewrite.h"
 #include "sql/vti/vti.h"
 
 /* The rows that one round of a recursive query is taken to add. */
@@ -56,7 +56,7 @@ static bool extend_by_relation(struct error *error, const struct join_group *gro
 bool conjunct_is_ready(const struct conjunct *conjunct, const struct relation *relation,
                        const struct position *position)
 {
-    if (conjunct->is_guarded && !position->sees_outside)
+    if (conjunct->tested_after || (conjunct->is_guarded && !position->sees_outside))
         return false;
     struct position after = *position;
     relation_set_add(&after.joined, relation->index);
@@ -118,20 +118,18 @@ static bool collect_conjuncts(struct planner *planner, struct relation *relation
     return true;
 }
 
-/* Hands the query the conditions that concern it alone. */
-static struct plan *plan_derived(struct planner *planner, struct relation *relation)
+struct plan *plan_whole_query(struct planner *planner, struct relation *relation, struct term_list *filters)
 {
-    struct term_list filters = {0};
     for (size_t i = 0; i < relation->conjunct_count; i++) {
         struct conjunct *conjunct = relation->conjuncts[i];
         if (!conjunct_is_ready(conjunct, relation, &(struct position){0}))
             continue;
         conjunct->is_placed = true;
-        if (!term_list_add(planner->arena, &filters, conjunct->term))
+        if (!term_list_add(planner->arena, filters, conjunct->term))
             return NULL;
     }
-    const struct demand *demand = filters.count == relation->group->conjunct_count ? relation->demand : NULL;
-    struct plan *plan = plan_query_for(planner, relation->query, relation->slot, &filters, demand);
+    const struct demand *demand = filters->count == relation->group->conjunct_count ? relation->demand : NULL;
+    struct plan *plan = plan_query_for(planner, relation->query, relation->slot, filters, demand);
     return relation->source ? plan : plan_distinct(planner, plan, relation->slot, 1);
 }
 
@@ -195,7 +193,7 @@ static bool plan_fixed_relation(struct planner *planner, struct relation *relati
     unsigned working_reads = planner->working_reads;
     planner->is_repeated = !reach_is_empty(&relation->reach);
     if (relation->kind == RELATION_QUERY)
-        relation->plan = plan_derived(planner, relation);
+        relation->plan = plan_derived_table(planner, relation);
     else if (relation->kind == RELATION_FULL)
         relation->plan = plan_full_join(planner, relation);
     else
@@ -249,6 +247,7 @@ bool join_group_prepare(struct planner *planner, struct join_group *group)
             return false;
     }
     estimate_conjuncts(planner, group);
+    discount_derived_filters(group);
     for (size_t i = 0; i < group->relation_count; i++) {
         if (!relation_find_restrictions(planner, group->relations[i]))
             return false;

@@ -24,6 +24,8 @@ bool lower_demand(struct planner *planner, const struct bound_query *query, stru
 struct plan *plan_sorted(struct planner *planner, const struct demand *demand, struct plan *input,
                          struct slot *slot, const struct term_list *items)
 {
+    if (input && has_late_columns(planner, demand, items))
+        return plan_late_columns(planner, demand, input, slot, items);
     struct plan *sort = plan_above(planner->arena, PLAN_SORT, input, slot, items);
     if (!sort)
         return NULL;

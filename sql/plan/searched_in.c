@@ -3,19 +3,24 @@
  *
  *     CASE WHEN EXISTS (... AND c = x) THEN TRUE
  *          WHEN EXISTS (... AND c IS NULL) OR (x IS NULL AND EXISTS (...)) THEN NULL
- *          ELSE FALSE END */
+ *          ELSE FALSE END
+ *
+ * Where x comes from rows, the executor searches for the first few and reads the subquery if more follow. */
 #include <string.h>
 
 #include "sql/bind/walk.h"
 #include "sql/plan/join.h"
 
-static enum walk_step stop_at_varying(struct walker *walker, struct bound_expr **slot)
+static enum walk_step classify_value(struct walker *walker, struct bound_expr **slot)
 {
-    (void)walker;
+    enum in_search *search = walker->context;
     const struct bound_expr *expr = *slot;
-    bool varies = expr->kind == EXPR_COLUMN || expr->kind == EXPR_LET_VALUE || expr->subquery ||
-                  expr_node_is_volatile(expr);
-    return varies ? WALK_STOP : WALK_DESCEND;
+    if (expr->kind == EXPR_COLUMN)
+        *search = IN_SEARCH_AT_FIRST;
+    if (expr->kind != EXPR_LET_VALUE && !expr->subquery && !expr_node_is_volatile(expr))
+        return WALK_DESCEND;
+    *search = IN_SEARCH_NEVER;
+    return WALK_STOP;
 }
 
 static bool selects_indexed_column(const struct bound_query *query)
@@ -82,13 +87,17 @@ struct bound_expr *searched_in_as_value(struct arena *arena, const struct bound_
     return choice;
 }
 
-bool check_searched_in(struct error *error, const struct bound_expr *any, bool *is_searched)
+bool check_searched_in(struct error *error, const struct bound_expr *any, enum in_search *search)
 {
-    *is_searched = false;
+    bool is_repeatable = false;
+    *search = IN_SEARCH_NEVER;
     if (any->comparison != EXPR_EQUAL || !selects_indexed_column(any->subquery))
         return true;
-    struct walker value = {.error = error, .visit_expr = stop_at_varying};
-    if (!walk_expr(&value, &any->operands[0]))
+    if (!check_repeatable(error, any->subquery->select.where, &is_repeatable))
         return false;
-    return value.has_stopped || check_repeatable(error, any->subquery->select.where, is_searched);
+    if (!is_repeatable)
+        return true;
+    *search = IN_SEARCH_ALWAYS;
+    struct walker value = {.error = error, .context = search, .visit_expr = classify_value};
+    return walk_expr(&value, &any->operands[0]);
 }

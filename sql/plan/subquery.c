@@ -1,5 +1,8 @@
 /* Plans the subqueries of expressions. */
-#include "sql/plan/join.h"
+#include "sql/plan/rewrite.h"
+
+/* A subquery that costs less than this is read rather than searched. */
+#define LEAST_SEARCHED_COST 200.0
 
 /* Gives the term the slots that its subquery reads from outside, and tells whether there are any. */
 static bool note_correlation(struct planner *planner, const struct bound_query *query, struct term *term)
@@ -28,6 +31,20 @@ static struct term *create_subquery_term(struct planner *planner, const struct b
     return term;
 }
 
+static struct plan *remember_results(struct planner *planner, const struct bound_query *query,
+                                     struct plan *plan)
+{
+    struct term_list keys = {0};
+    return planner_outer_terms(planner, query, &keys) ? plan_remembered(planner, query, plan, &keys) : NULL;
+}
+
+/* Whether it is a limit that lets the first row through. */
+static bool is_idle_limit(const struct plan *plan)
+{
+    return plan->kind == PLAN_LIMIT && !plan->bounds.offset && plan->bounds.limit->kind == TERM_CONSTANT &&
+           plan->bounds.limit->constant.integer > 0;
+}
+
 static struct term *finish_subquery(struct planner *planner, const struct bound_query *query,
                                     struct term *term, struct slot *slot, const struct term_list *filters)
 {
@@ -38,7 +55,9 @@ static struct term *finish_subquery(struct planner *planner, const struct bound_
     bool could_stop_early = planner->may_stop_early;
     planner->is_repeated = subquery->is_correlated;
     planner->may_stop_early = term->kind == TERM_EXISTS;
+    double cost_before = planner->cost;
     struct plan *plan = plan_query(planner, query, slot, filters);
+    subquery->cost = planner->cost - cost_before;
     planner->may_stop_early = could_stop_early;
     planner->is_repeated = was_repeated;
     if (!plan)
@@ -52,6 +71,12 @@ static struct term *finish_subquery(struct planner *planner, const struct bound_
         subquery->result = subquery->result ? plan->terms.items[0] : NULL;
         plan = plan->inputs[0];
     }
+    if (term->kind == TERM_EXISTS && is_idle_limit(plan))
+        plan = plan->inputs[0];
+    if (term->kind == TERM_SUBQUERY && subquery->is_correlated && !term->is_volatile)
+        plan = remember_results(planner, query, plan);
+    if (!plan)
+        return NULL;
     if (term->kind == TERM_EXISTS || (term->kind == TERM_ANY && subquery->is_correlated))
         plan_make_lazy(plan);
     subquery->plan = plan;
@@ -89,43 +114,63 @@ static struct term *plan_subquery(struct planner *planner, const struct bound_ex
     return finish_subquery(planner, expr->subquery, term, slot, &(struct term_list){0});
 }
 
-static struct term *lower_rewritten(struct planner *planner, const struct bound_expr *expr)
+typedef struct bound_expr *(*searched_form)(struct arena *arena, const struct bound_expr *in);
+
+static struct term *lower_searched(struct planner *planner, const struct bound_expr *in, searched_form form)
 {
-    return expr ? lower_expr(planner, expr) : NULL;
+    const struct bound_expr *searched = form(planner->arena, in);
+    return searched ? lower_expr(planner, searched) : NULL;
+}
+
+/* Gives an uncorrelated IN the search that answers for its first values. */
+static struct term *add_search(struct planner *planner, const struct bound_expr *in, searched_form form,
+                               struct term *any)
+{
+    if (!any || any->subquery->is_correlated || any->subquery->cost < LEAST_SEARCHED_COST ||
+        !rule_try(planner, RULE_SEARCHED_IN))
+        return any;
+    double cost_before = planner->cost;
+    any->subquery->search = lower_searched(planner, in, form);
+    planner->cost = cost_before;
+    return any->subquery->search ? any : NULL;
 }
 
 struct term *lower_subquery(struct planner *planner, const struct bound_expr *expr)
 {
     struct term *operand = NULL;
+    enum in_search search = IN_SEARCH_NEVER;
     if (expr->kind == EXPR_ANY) {
-        bool is_searched = false;
-        if (!check_searched_in(planner->arena->error, expr, &is_searched))
+        if (!check_searched_in(planner->arena->error, expr, &search))
             return NULL;
-        if (is_searched)
-            return lower_rewritten(planner, searched_in_as_value(planner->arena, expr));
+        if (search == IN_SEARCH_ALWAYS)
+            return lower_searched(planner, expr, searched_in_as_value);
         operand = lower_expr(planner, expr->operands[0]);
         if (!operand)
             return NULL;
     }
     struct term *term = create_subquery_term(planner, expr, subquery_kind(expr));
-    return term ? plan_subquery(planner, expr, term, operand) : NULL;
+    term = term ? plan_subquery(planner, expr, term, operand) : NULL;
+    return search == IN_SEARCH_AT_FIRST ? add_search(planner, expr, searched_in_as_value, term) : term;
 }
 
 struct term *lower_any_as_condition(struct planner *planner, const struct bound_expr *expr)
 {
     struct arena *arena = planner->arena;
-    bool is_searched = false;
-    if (!check_searched_in(arena->error, expr, &is_searched))
+    enum in_search search = IN_SEARCH_NEVER;
+    if (!check_searched_in(arena->error, expr, &search))
         return NULL;
-    if (is_searched)
-        return lower_rewritten(planner, searched_in_as_condition(arena, expr));
+    if (search == IN_SEARCH_ALWAYS)
+        return lower_searched(planner, expr, searched_in_as_condition);
 
     struct term *operand = lower_expr(planner, expr->operands[0]);
     struct term *term = operand ? create_subquery_term(planner, expr, TERM_ANY) : NULL;
     if (!term)
         return NULL;
-    if (!term->subquery->is_correlated || operand->is_volatile || operand->has_subquery)
-        return plan_subquery(planner, expr, term, operand);
+    if (!term->subquery->is_correlated || operand->is_volatile || operand->has_subquery) {
+        term = plan_subquery(planner, expr, term, operand);
+        return search == IN_SEARCH_AT_FIRST ? add_search(planner, expr, searched_in_as_condition, term)
+                                            : term;
+    }
 
     struct slot *slot = create_subquery_slot(planner, expr->subquery);
     if (!slot || !slot_list_merge(arena, &term->slots, &operand->slots))

@@ -18,6 +18,7 @@ struct slot {
     struct term **terms; /* for each column: the term that reads it, or NULL if nothing does */
     size_t width;
 
+    int mentions;              /* how often the query's text names its columns */
     struct relation *relation; /* the FROM item that fills it, if one does */
 };
 
@@ -75,6 +76,11 @@ struct subquery {
     struct plan *plan;
     struct term *result; /* NULL for EXISTS */
     bool is_correlated;
+
+    /* An IN that an index can answer is asked that way until it has cost as much as reading all the rows. */
+    struct term *search; /* or NULL */
+    double cost;         /* of reading all the rows once */
+
     unsigned number;      /* for EXPLAIN */
     struct stage *runner; /* the executor's */
 };
@@ -195,6 +201,9 @@ struct term *term_substitute(struct arena *arena, struct term *term, const struc
 /* The column that the term is, or that it only converts for a comparison which an index could make; or
  * NULL. */
 const struct term *term_searched_column(const struct term *term);
+
+/* Whether they are written alike, and so have the same value on the same rows. May miss some that are. */
+bool term_equal(const struct term *left, const struct term *right);
 
 /* Whether the term has one value for any two rows of `slot` that are equal. Ask before moving it below a
  * step that merges such rows, or giving it a value in place of an equal one. */

@@ -9,7 +9,8 @@
 
 pdk_statement_kind plan_kind(const struct statement_plan *plan)
 {
-    switch (plan->syntax->kind) {
+    const struct ast_statement *syntax = plan->syntax;
+    switch (syntax->kind == AST_EXPLAIN_ANALYZE ? syntax->explained->kind : syntax->kind) {
     case AST_QUERY:
     case AST_EXPLAIN:
         return PDK_STATEMENT_QUERY;
@@ -46,6 +47,7 @@ static enum plan_form form_of(enum ast_statement_kind kind)
     case AST_MERGE:
         return PLAN_CHANGE;
     case AST_EXPLAIN:
+    case AST_EXPLAIN_ANALYZE:
         return PLAN_EXPLAIN;
     case AST_CALL:
         return PLAN_CALL;
@@ -273,7 +275,7 @@ struct statement_plan *plan_compile_in(pdk_stmt *stmt, const struct catalog *cat
     struct statement_plan *plan = memory_allocate_zeroed(&stmt->conn->error, sizeof *plan);
     if (!plan)
         return NULL;
-    arena_create(&plan->arena, &stmt->conn->error);
+    arena_create_like(&plan->arena, &stmt->arena);
     dependency_list_create(&plan->dependencies, &plan->arena);
     plan->registry_generation = registry_generation();
     if (build(plan, stmt, catalog, request))

@@ -20,7 +20,9 @@ pdk_stmt *statement_create(pdk_conn *conn, const struct statement_key *key)
     stmt->conn = conn;
     stmt->session = conn->session;
     stmt->is_holdable = true;
+    stmt->budget.limit = &conn->session->options.statement_memory;
     arena_create(&stmt->arena, &conn->error);
+    stmt->arena.budget = &stmt->budget;
     arena_create(&stmt->texts, &conn->error);
     stmt->execution = (struct execution){.session = conn->session,
                                          .statement = &stmt->txn,

@@ -68,8 +68,9 @@ struct pdk_stmt {
     struct dependent dependent;
     struct execution execution;
     struct statement_clock clock;
-    struct arena arena; /* for one execution */
-    struct arena texts; /* for one row's pdk_column_text() */
+    struct arena_budget budget; /* of its plans and its executions */
+    struct arena arena;         /* for one execution */
+    struct arena texts;         /* for one row's pdk_column_text() */
 
     char *cursor_name; /* or NULL */
     bool is_holdable;

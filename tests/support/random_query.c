@@ -17,6 +17,8 @@ enum shape {
 };
 
 static void write_condition(struct random_query *query, int depth);
+static void write_table(struct random_query *query);
+static void write_equality(struct random_query *query, int left, int right);
 static void write_select(struct random_query *query, enum shape shape, int depth);
 static void write_compound(struct random_query *query, int depth);
 
@@ -198,10 +200,51 @@ static void write_simple_condition(struct random_query *query)
     }
 }
 
+/* An OR of ANDs, which may all start with the same condition. */
+static void write_alternatives(struct random_query *query)
+{
+    bool has_factor = one_in(query, 2);
+    uint64_t factor_seed = query->seed;
+    for (int i = 0, count = 2 + below(query, 2); i < count; i++) {
+        put(query, "%s", i > 0 ? " OR " : "");
+        uint64_t seed = query->seed;
+        query->seed = has_factor ? factor_seed : ~seed;
+        write_simple_condition(query);
+        query->seed = seed;
+        for (int left = below(query, 3); left > 0; left--) {
+            put(query, " AND ");
+            write_simple_condition(query);
+        }
+    }
+}
+
+/* A subquery of one table, as applications write them. */
+static void write_plain_subquery(struct random_query *query)
+{
+    int outer = own_alias(query);
+    int inner = ++query->alias_count;
+    bool is_in = one_in(query, 2);
+    if (is_in)
+        write_column_of(query, outer);
+    put(query, " %s%s (SELECT ", one_in(query, 3) ? "NOT " : "", is_in ? "IN" : "EXISTS");
+    write_column_of(query, inner);
+    put(query, " FROM ");
+    write_table(query);
+    put(query, " AS x%d WHERE ", inner);
+    if (!is_in) {
+        write_equality(query, inner, outer);
+        put(query, " AND ");
+    }
+    write_column_of(query, inner);
+    write_comparison(query);
+    write_number_or_parameter(query);
+    put(query, "%s)", !is_in && one_in(query, 3) ? " LIMIT 1" : "");
+}
+
 static void write_condition(struct random_query *query, int depth)
 {
     put(query, "(");
-    switch (depth <= 0 ? 0 : below(query, 12)) {
+    switch (depth <= 0 ? 0 : below(query, 15)) {
     case 1:
     case 2:
     case 3:
@@ -229,6 +272,13 @@ static void write_condition(struct random_query *query, int depth)
         put(query, " %sIN (", one_in(query, 3) ? "NOT " : "");
         write_select(query, SHAPE_INTEGER, depth - 1);
         put(query, ")");
+        break;
+    case 9:
+        write_alternatives(query);
+        break;
+    case 10:
+    case 11:
+        write_plain_subquery(query);
         break;
     default:
         write_simple_condition(query);
@@ -550,6 +600,16 @@ static void write_indexed_query(struct random_query *query)
         write_order(query, 2, !one_in(query, 4));
 }
 
+/* A page of rows, with a subquery for each. Rows that tie are alike in every column. */
+static void write_page_with_subquery(struct random_query *query)
+{
+    put(query, "SELECT x1.%s, x1.id, (SELECT %s(x0.id) FROM t2 AS x0 WHERE x0.a = x1.b)",
+        ONE_OF(query, "a", "d", "s"), ONE_OF(query, "COUNT", "MAX"));
+    write_from_and_where(query, 0);
+    put(query, " ORDER BY 1 NULLS LAST, 2 NULLS LAST, x1.b NULLS LAST LIMIT %d", below(query, 20));
+    query->is_ordered = true;
+}
+
 static void start(struct random_query *query)
 {
     *query = (struct random_query){.seed = query->seed, .is_skewed = query->is_skewed, .work = 1};
@@ -560,6 +620,10 @@ void random_query_next(struct random_query *query)
     start(query);
     if (one_in(query, 4)) {
         write_indexed_query(query);
+        return;
+    }
+    if (one_in(query, 20)) {
+        write_page_with_subquery(query);
         return;
     }
     if (one_in(query, 6)) {

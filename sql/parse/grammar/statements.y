@@ -6,6 +6,8 @@ statement(A) ::= action(A).
 statement(A) ::= here(S) create_trigger(C). { A = build_statement_end(parser, C, S); }
 statement(A) ::= here(S) EXPLAIN action(C).
     { A = build_statement(parser, AST_EXPLAIN); A->explained = C; build_statement_end(parser, A, S); }
+statement(A) ::= here(S) EXPLAIN ANALYZE action(C).
+    { A = build_statement(parser, AST_EXPLAIN_ANALYZE); A->explained = C; build_statement_end(parser, A, S); }
 
 // What a trigger can do, and EXPLAIN describe.
 %type action {struct ast_statement *}
@@ -167,6 +169,10 @@ isolation(A) ::= ID(F) ID(L). { A = build_isolation(parser, F, L); }
 
 command(A) ::= SET INVALIDATION equal_opt ORDERED|IMMEDIATE(M).
     { A = build_statement(parser, AST_SET_INVALIDATION); A->immediate_invalidation = M.code == TK_IMMEDIATE; }
+
+command(A) ::= SET STATEMENT_MEMORY equal_opt STRING(S).
+    { A = build_statement(parser, AST_SET_STATEMENT_MEMORY); A->memory_size = build_string_name(parser, S); }
+command(A) ::= SET STATEMENT_MEMORY equal_opt DEFAULT. { A = build_statement(parser, AST_SET_STATEMENT_MEMORY); }
 
 command(A) ::= SET CONSTRAINTS constraint_choice(C) DEFERRED|IMMEDIATE(M).
     { A = C; A->set_constraints.deferred = M.code == TK_DEFERRED; }

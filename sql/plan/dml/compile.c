@@ -322,7 +322,7 @@ struct dml *dml_compile(struct binder *binder, const struct ast_statement *synta
                                   .session = binder->catalog->session,
                                   .dependencies = dependencies};
     dml->connection = binder->connection;
-    arena_create(&dml->scratch, binder->error);
+    arena_create_like(&dml->scratch, binder->arena);
     dml->program = program_create(planner.session, binder->arena);
     if (!dml->program || !plan_change(&planner)) {
         dml_destroy(dml);

@@ -22,5 +22,6 @@ const struct bound_list *dml_returning(const struct dml *dml);
 
 /* Appends the plan as lines that each end in a newline. */
 bool dml_explain(const struct dml *dml, struct buffer *text);
+void dml_start_metering(struct dml *dml);
 
 #endif

@@ -105,6 +105,12 @@ static bool explain_writer(struct explainer out, const struct dml *dml, const st
            explain_triggers(out, indent, &writer->after);
 }
 
+void dml_start_metering(struct dml *dml)
+{
+    dml->is_lookup = false;
+    program_start_metering(dml->program);
+}
+
 bool dml_explain(const struct dml *dml, struct buffer *text)
 {
     struct explainer out = {text, dml->scratch.error};

@@ -198,12 +198,12 @@ EXPLAIN SELECT name FROM customer c WHERE EXISTS (SELECT * FROM session.picked p
 >   Index lookup APP.CUSTOMER as C using key (ID): ID = subquery.ID
 EXPLAIN SELECT name FROM customer c
     WHERE EXISTS (SELECT * FROM session.picked p WHERE p.region = c.region AND c.id = p.id);
-> Nested-loop join
->   Distinct
->     Table scan SESSION.PICKED as P
->   Hash semi join on C.REGION = P.REGION AND C.ID = P.ID
+> Hash semi join on C.REGION = P.REGION AND C.ID = P.ID
+>   Nested-loop join
+>     Distinct
+>       Table scan SESSION.PICKED as P
 >     Index lookup APP.CUSTOMER as C using key (ID): ID = subquery.ID
->     Table scan SESSION.PICKED as P
+>   Table scan SESSION.PICKED as P
 EXPLAIN SELECT name FROM customer c WHERE EXISTS (SELECT MAX(p.id) FROM session.picked p WHERE p.id = c.id);
 > Nested-loop semi join
 >   Table scan APP.CUSTOMER as C
