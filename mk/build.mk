@@ -30,7 +30,7 @@ WARNINGS := -Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvl
 COMPILE = $(CC) $(LANGUAGE_FLAGS) $(CPPFLAGS) $(FLAVOUR_FLAGS) -fPIC -fvisibility=hidden -MMD -MP
 LINK = $(CC) $(FLAVOUR_FLAGS) $(LDFLAGS)
 
-LIBRARY_LIBS := -lurcu-common -lutf8proc -lxxhash -lm -lpthread
+LIBRARY_LIBS := -lurcu-common -lutf8proc -lpcre2-8 -lmd -lxxhash -lm -lpthread
 # ASan brings its own allocator.
 JEMALLOC := $(if $(filter sanitize fuzz,$(FLAVOUR)),,-Wl,--push-state,--no-as-needed -ljemalloc -Wl,--pop-state)
 PROGRAM_LIBS := $(LIBRARY_LIBS) $(JEMALLOC)

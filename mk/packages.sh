@@ -14,6 +14,8 @@ build   liburcu-dev      header   urcu/rcuhlist.h
 build   libjemalloc-dev  header   jemalloc/jemalloc.h
 build   libxxhash-dev    header   xxhash.h
 build   libutf8proc-dev  header   utf8proc.h
+build   libpcre2-dev     header   pcre2posix.h
+build   libmd-dev        header   sha2.h
 build   libedit-dev      header   histedit.h
 test    libcmocka-dev    header   cmocka.h
 test    libsqlite3-dev   header   sqlite3.h

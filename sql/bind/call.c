@@ -90,6 +90,7 @@ static struct bound_expr *adopt_call(const struct clause *clause, struct bound_e
 {
     struct binder *binder = clause->binder;
     call->connection = binder->connection;
+    call->session = binder->catalog->session;
     expr->kind = EXPR_FUNCTION;
     expr->function = call;
     expr->type = call->result;

@@ -75,6 +75,15 @@ bool argument_as_number(struct error *error, struct function_call *call, size_t 
 /* Text, or a boolean, date or time in its text form. */
 bool argument_as_text(struct error *error, struct function_call *call, size_t index);
 
+/* 53 random bits, as a fraction of one. */
+double random_fraction(void);
+
+/* Makes `out` a copy, in the arena, of what the buffer holds if `is_built`. Destroys the buffer. */
+struct buffer;
+bool result_from_buffer(struct arena *arena, struct buffer *buffer, bool is_built, struct value *out);
+/* As buffer_append(), but raises 54000 once the buffer is larger than a value can be. */
+bool result_append(struct buffer *buffer, struct error *error, const char *bytes, size_t length);
+
 /* Room for a text or binary result, which `out` is made to point to. Raises 54000 if it is too large. */
 char *result_allocate(struct arena *arena, size_t length, struct value *out);
 

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "core/base/memory.h"
+#include "core/base/buffer.h"
 #include "sql/function/builtin.h"
 
 const struct builtin_function *function_find(const char *name)
@@ -108,13 +108,32 @@ bool argument_as_text(struct error *error, struct function_call *call, size_t in
     return true;
 }
 
+static bool check_result_length(struct error *error, size_t length)
+{
+    return length <= VALUE_MAX_BYTES ||
+           error_raise(error, "54000", "a result of %zu bytes is over the limit of %zu", length,
+                       VALUE_MAX_BYTES);
+}
+
+bool result_append(struct buffer *buffer, struct error *error, const char *bytes, size_t length)
+{
+    return length == 0 || (check_result_length(error, buffer->length + length) &&
+                           buffer_append(buffer, error, bytes, length));
+}
+
+bool result_from_buffer(struct arena *arena, struct buffer *buffer, bool is_built, struct value *out)
+{
+    char *bytes = is_built ? result_allocate(arena, buffer->length, out) : NULL;
+    if (bytes && buffer->length > 0)
+        memcpy(bytes, buffer->bytes, buffer->length);
+    buffer_destroy(buffer);
+    return bytes != NULL;
+}
+
 char *result_allocate(struct arena *arena, size_t length, struct value *out)
 {
-    if (length > VALUE_MAX_BYTES) {
-        error_set(arena->error, "54000", "a result of %zu bytes is over the limit of %zu", length,
-                  VALUE_MAX_BYTES);
+    if (!check_result_length(arena->error, length))
         return NULL;
-    }
     char *bytes = arena_allocate(arena, length + 1);
     *out = (struct value){.bytes = bytes, .length = length};
     return bytes;

@@ -39,6 +39,7 @@ struct function_call {
     struct type result;
     function_evaluator evaluate;
     struct pdk_conn *connection; /* that the plan belongs to */
+    struct session *session;     /* its session, for long loops to check for an interrupt */
     struct arena *plan_arena;    /* for a resolver to make `state` in */
     void *state;                 /* the function's own, such as a compiled pattern */
     bool is_strict;   /* a NULL argument gives NULL, and the evaluator must not be called with one */

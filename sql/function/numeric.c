@@ -242,20 +242,21 @@ static uint64_t seeded_random_bits(int64_t seed)
 }
 
 /* The clock is stirred in every time, so that forked processes do not repeat each other. */
-static uint64_t fresh_random_bits(void)
+double random_fraction(void)
 {
     static THREAD_LOCAL uint64_t state;
     struct timespec now = {0};
     clock_gettime(CLOCK_REALTIME, &now);
     state = hash_integer(now.tv_nsec ^ (int64_t)((uint64_t)now.tv_sec << 30), state + (uintptr_t)&state);
-    return state >> 11;
+    return ldexp((double)(state >> 11), -53);
 }
 
 static bool evaluate_random(struct arena *arena, const struct function_call *call,
                             const struct value *arguments, struct value *out)
 {
-    uint64_t bits = call->argument_count > 0 ? seeded_random_bits(arguments[0].integer) : fresh_random_bits();
-    return double_result(arena, call, ldexp((double)bits, -53), out);
+    if (call->argument_count == 0)
+        return double_result(arena, call, random_fraction(), out);
+    return double_result(arena, call, ldexp((double)seeded_random_bits(arguments[0].integer), -53), out);
 }
 
 const struct builtin_function numeric_functions[] = {
