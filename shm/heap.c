@@ -9,8 +9,7 @@
 #include "shm/loose.h"
 #include "shm/mapping.h"
 #include "shm/poison.h"
-#include "shm/runs.h"
-#include "shm/size_class.h"
+#include "shm/pool.h"
 
 #define REFILL_BYTES 8192U
 #define MOST_REFILL_BLOCKS 128U
@@ -107,7 +106,8 @@ static inline bool is_cached(const struct peer *peer, size_t size)
 static bool raise_full(struct peer *peer)
 {
     const struct heap_shared *heap = &peer->header->heap;
-    uint64_t unbacked = (uint64_t)(heap->run_limit - heap->backed_runs) * RUN_SIZE;
+    uint32_t backed_runs = heap->grown_runs - heap->returned_runs;
+    uint64_t unbacked = (uint64_t)(heap->run_limit - backed_runs) * RUN_SIZE;
     uint64_t free_space = mapping_free_space(peer->mapping);
     if (free_space >= unbacked)
         return error_raise(peer->error, "53200",
@@ -116,7 +116,7 @@ static bool raise_full(struct peer *peer)
                            peer->header->max_size >> 20);
     return error_raise(peer->error, "53200",
                        "shared memory is full (%" PRIu64 " MB available in %s); enlarge it or set shm_dir",
-                       (heap->backed_runs * RUN_SIZE + free_space) >> 20, mapping_directory(peer->mapping));
+                       (backed_runs * RUN_SIZE + free_space) >> 20, mapping_directory(peer->mapping));
 }
 
 static shm_ref allocate_from_pool(struct peer *peer, size_t size, bool may_use_reserve)
@@ -182,7 +182,7 @@ bool heap_check_reserve(struct peer *peer)
 {
     if (!runs_lock(peer))
         return false;
-    bool is_whole = peer->uses_reserve || runs_leave_the_reserve(peer, 0);
+    bool is_whole = peer->uses_reserve || pool_leaves_the_reserve(peer, 0);
     runs_unlock(peer);
     return is_whole || raise_full(peer);
 }
@@ -208,22 +208,27 @@ static void return_unreturned(struct peer *peer)
 {
     for (shm_ref block; (block = peer->slot->unreturned);) {
         peer->slot->unreturned = *block_link(peer, block);
-        if (run_state(peer, run_of_block(peer, block)).kind == RUN_LOOSE)
+        union run_state state = run_state(peer, run_of_block(peer, block));
+        if (state.kind == RUN_LOOSE)
             loose_return_block(peer, block);
+        else if (run_has_blocks(state))
+            runs_return_block(peer, block);
         else
             runs_return_extent(peer, block);
     }
 }
 
-static void free_without_class(struct peer *peer, shm_ref block, union run_state state)
+static void free_past_the_cache(struct peer *peer, shm_ref block, union run_state state)
 {
     if (state.kind == RUN_EXTENT_HEAD)
         poison_fresh_block(shm_at(peer, block), state.extent_runs * RUN_SIZE);
+    if (state.kind == RUN_DRAINING)
+        poison_freed_block(shm_at(peer, block), size_of_class(state.size_class));
     *block_link(peer, block) = peer->slot->unreturned;
     peer->slot->unreturned = block;
 
-    /* A loose block is too small to be worth a wait. */
-    if (state.kind == RUN_LOOSE ? runs_lock_within(peer, 0) : lock_if_soon_free(peer)) {
+    /* Only an extent is worth a wait. */
+    if (state.kind == RUN_EXTENT_HEAD ? lock_if_soon_free(peer) : runs_lock_within(peer, 0)) {
         return_unreturned(peer);
         runs_unlock(peer);
     }
@@ -233,7 +238,7 @@ void heap_free(struct peer *peer, shm_ref block)
 {
     union run_state state = run_state(peer, run_of_block(peer, block));
     if (state.kind != RUN_BLOCKS) {
-        free_without_class(peer, block, state);
+        free_past_the_cache(peer, block, state);
         return;
     }
 

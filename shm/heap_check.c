@@ -1,8 +1,7 @@
 /* Measuring and verifying the heap. */
 #include "shm/heap.h"
 #include "shm/loose.h"
-#include "shm/runs.h"
-#include "shm/size_class.h"
+#include "shm/pool.h"
 
 uint64_t heap_bytes_in_use(const struct peer *peer)
 {
@@ -12,17 +11,19 @@ uint64_t heap_bytes_in_use(const struct peer *peer)
 void heap_measure(struct peer *peer, struct heap_usage *usage)
 {
     const struct heap_shared *heap = &peer->header->heap;
-    uint32_t backed = heap->backed_runs;
+    uint32_t grown = heap->grown_runs;
     *usage = (struct heap_usage){
         .max_bytes = peer->header->max_size,
-        .backed_bytes = heap->runs + backed * (RUN_SIZE + sizeof(struct run)),
+        .backed_bytes = heap->runs + grown * sizeof(struct run),
     };
-    for (uint32_t index = 0; index < backed; index++) {
+    for (uint32_t index = 0; index < grown; index++) {
         union run_state state = run_state(peer, index);
-        if (state.kind == RUN_FREE)
+        if (state.kind != RUN_RETURNED)
+            usage->backed_bytes += RUN_SIZE;
+        if (run_is_free(state))
             continue;
         usage->run_bytes += RUN_SIZE;
-        if (state.kind == RUN_BLOCKS)
+        if (run_has_blocks(state))
             usage->block_bytes += (uint64_t)state.used * size_of_class(state.size_class);
         else if (state.kind == RUN_LOOSE)
             usage->block_bytes += state.used ? (uint64_t)state.carved * LOOSE_UNIT : 0;
@@ -53,7 +54,7 @@ static uint32_t count_listed_runs(const struct peer *peer)
     uint32_t count = 0;
     for (uint32_t size_class = 0; size_class < HEAP_CLASS_COUNT; size_class++) {
         uint32_t entry = heap->partial[size_class];
-        for (; entry && entry <= heap->backed_runs && count <= heap->backed_runs; count++)
+        for (; entry && entry <= heap->grown_runs && count <= heap->grown_runs; count++)
             entry = run_at(peer, entry - 1)->next;
     }
     return count;
@@ -63,15 +64,19 @@ static bool check_runs(struct peer *peer)
 {
     const struct heap_shared *heap = &peer->header->heap;
     uint32_t used = 0;
+    uint32_t returned = 0;
     uint32_t partial = 0;
+    uint64_t gap_bytes = 0;
     uint32_t extent_end = 0;
-    for (uint32_t index = 0; index < heap->backed_runs; index++) {
+    for (uint32_t index = 0; index < heap->grown_runs; index++) {
         union run_state state = run_state(peer, index);
-        bool is_sound = (state.kind == RUN_FREE) == runs_is_marked_free(peer, index) &&
-                        (state.kind == RUN_EXTENT_TAIL) == (index < extent_end);
-        if (is_sound && state.kind == RUN_BLOCKS) {
+        bool is_sound = pool_agrees(peer, index) && (state.kind == RUN_EXTENT_TAIL) == (index < extent_end);
+        if (is_sound && run_has_blocks(state))
             is_sound = state.size_class < HEAP_CLASS_COUNT && free_list_is_sound(peer, index, state);
-            partial += is_sound && state.used < RUN_SIZE / size_of_class(state.size_class);
+        if (is_sound && run_has_blocks(state)) {
+            uint32_t free_blocks = run_capacity(state.size_class) - state.used;
+            partial += state.kind == RUN_BLOCKS && free_blocks > 0;
+            gap_bytes += (uint64_t)free_blocks * size_of_class(state.size_class);
         }
         if (is_sound && state.kind == RUN_LOOSE)
             is_sound = state.used <= state.carved && state.carved <= RUN_SIZE / LOOSE_UNIT;
@@ -79,9 +84,11 @@ static bool check_runs(struct peer *peer)
             return error_raise(peer->error, "XX001", "run %u of the shared heap is damaged", index);
         if (state.kind == RUN_EXTENT_HEAD)
             extent_end = index + state.extent_runs;
-        used += state.kind != RUN_FREE;
+        used += !run_is_free(state);
+        returned += state.kind == RUN_RETURNED;
     }
-    if (used != heap->used_runs || partial != count_listed_runs(peer))
+    if (used != heap->used_runs || returned != heap->returned_runs || gap_bytes != heap->gap_bytes ||
+        partial != count_listed_runs(peer))
         return error_raise(peer->error, "XX001", "the shared heap's lists do not match its runs");
     return true;
 }

@@ -40,21 +40,43 @@ struct peer_slot {
 
     alignas(CACHE_LINE) _Atomic shm_ref oldest_retired; /* a queue of chunks of retired blocks */
     _Atomic shm_ref cached[HEAP_CLASS_COUNT];           /* free blocks, linked by their first word */
-    _Atomic shm_ref unreturned; /* the same for extents and loose blocks, which wait for the heap's latch */
+    _Atomic shm_ref unreturned; /* the same for blocks that are not cached, and wait for the heap's latch */
+};
+
+/* A bit for each run; see shm/pool.h. */
+enum run_map {
+    MAP_OF_IDLE,
+    MAP_OF_FREE,
+    RUN_MAP_COUNT
 };
 
 /* Guarded by `latch`. Only the runs' state words are the truth; the rest is derived from them. */
 struct heap_shared {
+    alignas(CACHE_LINE) shm_ref runs; /* struct run[] */
+    shm_ref first_run;                /* where run 0 starts */
+    uint32_t run_limit;               /* the runs that fit in max_size */
+    _Atomic uint32_t grown_runs;      /* no higher run has ever had memory */
+    struct {
+        shm_ref bits;
+        uint32_t lowest; /* no bit below it is set */
+    } maps[RUN_MAP_COUNT];
+
+    /* On another line, since every heap_free() reads the above. */
     alignas(CACHE_LINE) struct latch latch;
-    shm_ref runs;       /* struct run[] */
-    shm_ref free_map;   /* a bit for each free run */
-    shm_ref first_run;  /* where run 0 starts */
-    uint32_t run_limit; /* the runs that fit in max_size */
-    _Atomic uint32_t backed_runs;
     _Atomic uint32_t used_runs;
-    uint32_t room_runs;          /* what max_size and the file system allowed when last asked */
-    uint32_t next_huge_page_try; /* in backed runs */
-    uint32_t lowest_free_run;
+    _Atomic uint32_t returned_runs;
+    _Atomic uint64_t gap_bytes; /* the free blocks of runs that are in use */
+    uint32_t room_runs;         /* what max_size and the file system allowed when last asked */
+    uint32_t huge_pages_to_skip;
+    bool may_be_draining;
+
+    /* Hints for shm/trim.c, some of them written without the latch. */
+    _Atomic uint32_t most_used_runs;
+    _Atomic uint32_t regretted_runs; /* lately taken back from the system after being returned */
+    uint32_t unneeded_runs;          /* the fewest that were idle in this period */
+    _Atomic uint64_t period_end;
+    _Atomic uint64_t lasting_gap_bytes;
+
     uint32_t partial[HEAP_CLASS_COUNT]; /* runs with a free block: index plus one */
     _Atomic shm_ref loose_run;          /* read without the latch; see shm/loose.h */
     _Atomic int64_t reserve;            /* bytes that only heap_allocate_reserved() may take */

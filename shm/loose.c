@@ -1,7 +1,7 @@
 #include "shm/loose.h"
 
 #include "shm/inject.h"
-#include "shm/runs.h"
+#include "shm/pool.h"
 
 #define UNITS_PER_RUN (RUN_SIZE / LOOSE_UNIT)
 
@@ -40,7 +40,7 @@ static void free_if_finished(struct peer *peer, shm_ref start)
     union run_state seen = {atomic_load(state_word(peer, start))};
     if (seen.used == 0 && start != atomic_load(current_run(peer)) &&
         atomic_compare_exchange_strong(state_word(peer, start), &seen.word, 0))
-        runs_release(peer, run_of_block(peer, start));
+        pool_put(peer, run_of_block(peer, start));
 }
 
 void loose_return_block(struct peer *peer, shm_ref block)

@@ -12,6 +12,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "shm/cancellation.h"
 #include "shm/file.h"
 #include "shm/inject.h"
 #include "shm/waiting.h"
@@ -218,6 +219,22 @@ bool mapping_survey(const char *directory, const struct file_id *database)
 bool mapping_reserve(const struct mapping *mapping, uint64_t offset, uint64_t size)
 {
     return file_reserve(mapping->fd, offset, size);
+}
+
+bool mapping_can_release(const struct mapping *mapping)
+{
+    return !mapping->cannot_release && file_is_held(mapping->fd);
+}
+
+bool mapping_release(struct mapping *mapping, uint64_t offset, uint64_t size)
+{
+    int cancellation = cancellation_disable();
+    int result =
+        fallocate(mapping->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE, (off_t)offset, (off_t)size);
+    if (result != 0 && errno != EINTR)
+        mapping->cannot_release = true;
+    cancellation_restore(cancellation);
+    return result == 0;
 }
 
 bool mapping_make_huge_page(const struct mapping *mapping, uint64_t offset)

@@ -17,6 +17,7 @@ struct mapping {
     uint64_t identity;
     int fd;
     uint32_t users;
+    _Atomic bool cannot_release;
     struct mapping *next;
     char directory[PATH_MAX];
     char path[PATH_MAX];
@@ -41,9 +42,14 @@ bool mapping_survey(const char *directory, const struct file_id *database);
 
 bool mapping_reserve(const struct mapping *mapping, uint64_t offset, uint64_t size);
 
+/* Gives the memory back, after which it must be reserved before it is touched. After a failure some of it may
+ * have gone, and this process does not try again. */
+bool mapping_can_release(const struct mapping *mapping);
+bool mapping_release(struct mapping *mapping, uint64_t offset, uint64_t size);
+
 #define HUGE_PAGE_SIZE ((uint64_t)2 << 20)
 
-/* Asks for a huge page at an aligned offset beyond all that is in use. It is touched in a third of the
+/* Asks for a huge page at an aligned offset, where nothing is in use. It is touched in a third of the
  * time, and a cache miss in it is a fifth cheaper. */
 bool mapping_make_huge_page(const struct mapping *mapping, uint64_t offset);
 

@@ -50,6 +50,8 @@ struct peer {
     int directory_fd;
     struct mapping *mapping;
 
+    uint64_t freed_bytes; /* given back to the runs since the layer above last cleared it */
+
     /* Hints that can be worked out again from the slot. */
     shm_ref newest_retired;
     uint32_t sealed_chunks;

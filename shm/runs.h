@@ -1,5 +1,5 @@
-/* The heap's common pool: runs of 64 KB, each free, cut into blocks of one class, part of an extent,
- * or loose (shm/loose.h).
+/* The heap's common part: runs of 64 KB, each free (shm/pool.h), cut into blocks of one class, part of an
+ * extent, or loose (shm/loose.h).
  *
  * All that is true of a run is in its state word, so every change is one store. The lists and counts
  * beside the words are rebuilt by whoever takes the heap latch from a dead owner. */
@@ -7,12 +7,15 @@
 #define SHM_RUNS_H
 
 #include "shm/peer.h"
+#include "shm/size_class.h"
 
 #define RUN_SIZE ((uint64_t)65536)
 
 enum run_kind {
-    RUN_FREE,
+    RUN_IDLE,
+    RUN_RETURNED,
     RUN_BLOCKS,
+    RUN_DRAINING, /* blocks, of which no more are handed out; see shm/trim.h */
     RUN_EXTENT_HEAD,
     RUN_EXTENT_TAIL,
     RUN_LOOSE
@@ -59,6 +62,31 @@ static inline union run_state run_state(const struct peer *peer, uint32_t index)
     return (union run_state){atomic_load_explicit(&run_at(peer, index)->state, memory_order_relaxed)};
 }
 
+static inline void run_set_state(struct peer *peer, uint32_t index, union run_state state)
+{
+    atomic_store_explicit(&run_at(peer, index)->state, state.word, memory_order_release);
+}
+
+static inline bool run_is_free(union run_state state)
+{
+    return state.kind == RUN_IDLE || state.kind == RUN_RETURNED;
+}
+
+static inline bool run_has_blocks(union run_state state)
+{
+    return state.kind == RUN_BLOCKS || state.kind == RUN_DRAINING;
+}
+
+static inline uint32_t run_capacity(uint32_t size_class)
+{
+    return (uint32_t)RUN_SIZE / size_of_class(size_class);
+}
+
+static inline uint64_t run_map_size(uint64_t runs)
+{
+    return (runs + 63) / 64 * sizeof(uint64_t);
+}
+
 /* A free block's first word is the next free block. */
 static inline shm_ref *block_link(const struct peer *peer, shm_ref block)
 {
@@ -89,8 +117,7 @@ void runs_return_block(struct peer *peer, shm_ref block);
 shm_ref runs_take_extent(struct peer *peer, size_t size, bool may_use_reserve);
 void runs_return_extent(struct peer *peer, shm_ref extent);
 shm_ref runs_take_loose(struct peer *peer);
-void runs_release(struct peer *peer, uint32_t index);
-bool runs_leave_the_reserve(struct peer *peer, uint64_t count); /* if so many more were taken */
-bool runs_is_marked_free(const struct peer *peer, uint32_t index);
+void runs_drain(struct peer *peer, uint32_t index); /* a partly used one */
+void runs_stop_draining(struct peer *peer);
 
 #endif

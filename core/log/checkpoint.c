@@ -43,6 +43,7 @@ static bool write_checkpoint(struct session *session)
 {
     struct log_shared *log = &session->shared->log;
     log->checkpoint_tried = txn_last_stamp(session);
+    log->is_oversized = false;
 
     /* Before the snapshot: a commit that has withdrawn its parts by now is one that the snapshot sees. */
     uint64_t oldest_needed = oldest_needed_position(session, txn_last_stamp(session));
@@ -75,7 +76,8 @@ static bool is_due(const struct session *session)
     uint64_t stamp = log->checkpoint_stamp;
     uint64_t tried = log->checkpoint_tried;
     uint64_t tail = txn_last_stamp(session);
-    return tail - stamp >= threshold && tail - tried >= threshold / RETRIES_PER_THRESHOLD;
+    return log->is_oversized ||
+           (tail - stamp >= threshold && tail - tried >= threshold / RETRIES_PER_THRESHOLD);
 }
 
 bool log_consider_checkpoint(struct session *session)

@@ -30,6 +30,7 @@ struct log_shared {
     struct latch segment_latch;
     _Atomic uint64_t ready_until; /* segment files exist up to here; written under `segment_latch` */
     struct latch checkpoint_latch;
+    _Atomic bool is_oversized;         /* see shrink.h; cleared when a checkpoint begins */
     _Atomic uint64_t checkpoint_stamp; /* written under `checkpoint_latch`, like the next */
     _Atomic uint64_t checkpoint_tried; /* the tail when the last checkpoint began */
 

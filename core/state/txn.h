@@ -33,7 +33,17 @@ struct txn_slot {
     _Atomic uint32_t announced[ANNOUNCED_STORES];
 };
 
+/* See core/storage/compact.h. Guarded by `latch`; a dead owner leaves nothing to repair. */
+struct compaction {
+    alignas(CACHE_LINE) struct latch latch;
+    _Atomic bool is_under_way;
+    uint32_t next_resource; /* the row that describes the store to go on with */
+    uint32_t next_page;
+    _Atomic shm_ref parked;
+};
+
 struct txn_shared {
+    struct compaction compaction;
     alignas(CACHE_LINE) _Atomic uint64_t last_ticket;
     _Atomic uint64_t last_zone_tag;
     alignas(CACHE_LINE) _Atomic shm_ref deferred_garbage; /* chunks that some snapshot held back */
@@ -107,6 +117,7 @@ struct txn {
     bool has_work;        /* there is something to commit or to let go of */
     bool means_to_change; /* see txn_note_intent_to_change() */
     uint32_t write_count;
+    uint64_t next_tending;     /* a stamp; see space_needs_tending() */
     bool has_compact_versions; /* see row_check_stamp_fits() */
     bool has_garbage;          /* some write replaced a version */
     bool dropped_storage;      /* prune at once, since a whole table may be waiting */

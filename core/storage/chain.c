@@ -208,6 +208,7 @@ void chain_undo(struct session *session, struct store *store, row_id id, uint32_
     for (; is_to_be_undone(session, rest, first); rest = version_older(session, rest)) {
         if (version_is_own(session, rest))
             earliest = rest;
+        session->txn.garbage_bytes += record_size(version_record(rest));
     }
 
     if (keep_lock && earliest && rest) {

@@ -11,7 +11,6 @@
 #include "shm/wait.h"
 
 #define NOTES_PER_CHUNK 126
-#define MOST_UNPRUNED_BYTES ((uint64_t)256 << 10)
 #define PASS_INTERVAL (10 * MILLISECOND)
 #define FEWEST_CHUNKS_FOR_FULL_PASS 256
 #define DROP_PATIENCE (50 * MICROSECOND)
@@ -252,6 +251,14 @@ bool garbage_maintain(struct session *session)
            tend_deferred(session);
 }
 
+void garbage_collect_now(struct session *session)
+{
+    run_pass(session, true);
+    for (int attempt = 0; attempt < GRACE_ATTEMPTS && !rcu_reclaim(&session->peer); attempt++)
+        sleep_for(GRACE_PAUSE);
+    heap_flush_cache(&session->peer, CLEANUP_PATIENCE);
+}
+
 bool garbage_collect_everything(struct session *session)
 {
     for (uint32_t slot = 0; slot < peer_slots_touched(&session->peer); slot++) {
@@ -264,10 +271,7 @@ bool garbage_collect_everything(struct session *session)
     struct heap_usage after;
     heap_measure(&session->peer, &before);
 
-    run_pass(session, true);
-    for (int attempt = 0; attempt < GRACE_ATTEMPTS && !rcu_reclaim(&session->peer); attempt++)
-        sleep_for(GRACE_PAUSE);
-    heap_flush_cache(&session->peer, CLEANUP_PATIENCE);
+    garbage_collect_now(session);
 
     heap_measure(&session->peer, &after);
     *session->error = failure;

@@ -166,7 +166,7 @@ static bool gather(void *context, const struct tree_entry *entry)
 
     row_head head = heads_read(session, store_of_index(session, gathering->probe.index), id);
     struct row visible = {version_visible_record(session, &gathering->view, head), id};
-    if (visible.record != version_record(finding.settled)) {
+    if (!row_records_are_one(visible.record, version_record(finding.settled))) {
         gathering->unseen = visible;
         gathering->has_unseen = true;
         return false;

@@ -41,7 +41,7 @@ struct store {
     row_id resource_row;
     _Atomic uint32_t gate;              /* the slot, plus one, of the DDL that shuts out writers */
     _Atomic bool may_be_shared;         /* set behind the gate; cleared by a writer that finds no sharer */
-    bool has_loaded_loans;              /* see load_rebuild_row() */
+    _Atomic bool has_loans;             /* some record has borrowed; only ever set */
     _Atomic shm_ref indexes;            /* struct index_list, replaced whole */
     _Atomic shm_ref pages[PAGE_LEVELS]; /* level n holds the offsets of 2^n pages of heads */
 

@@ -137,7 +137,7 @@ bool load_rebuild_row(struct session *session, struct store *store, row_id id, s
     memcpy(record->bytes, own.start, own.length);
     loans_attach(loans, record);
     replace(session, head, record);
-    store->has_loaded_loans = true;
+    store->has_loans = true;
     return true;
 }
 
@@ -200,7 +200,7 @@ static bool end_loans_of_store(void *context, struct store *store)
 {
     struct loan_ending *ending = context;
     struct session *session = ending->session;
-    for (uint64_t id = 0; store->has_loaded_loans && ending->is_done && id < store->row_count; id++) {
+    for (uint64_t id = 0; store->has_loans && ending->is_done && id < store->row_count; id++) {
         _Atomic row_head *head = heads_find(session, store, (row_id)id);
         const struct record *record = loaded_record(session, store, (row_id)id);
         if (!head)

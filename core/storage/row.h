@@ -17,6 +17,10 @@ struct row {
 const struct record *row_read(struct session *session, const struct view *view, struct store *store,
                               row_id id);
 
+/* Whether two records that were read from one row are of the same version. Their addresses may differ all the
+ * same, since compaction moves rows. Either may be NULL. */
+bool row_records_are_one(const struct record *left, const struct record *right);
+
 /* Holds nothing, so it needs no closing. */
 struct row_scan {
     struct session *session;

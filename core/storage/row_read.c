@@ -51,6 +51,18 @@ const struct record *row_read(struct session *session, const struct view *view, 
     return record;
 }
 
+bool row_records_are_one(const struct record *left, const struct record *right)
+{
+    if (left == right || !left || !right)
+        return left == right;
+    const struct version *left_version = version_of_record(left);
+    const struct version *right_version = version_of_record(right);
+    uint64_t stamp = version_stamp(left_version);
+    return !(stamp & STAMP_IS_PENDING) && stamp == version_stamp(right_version) &&
+           version_kind(left_version) == version_kind(right_version) &&
+           version_write_number(left_version) == version_write_number(right_version);
+}
+
 bool row_scan_open(struct row_scan *scan, struct session *session, const struct view *view,
                    struct store *store)
 {

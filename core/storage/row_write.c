@@ -125,6 +125,24 @@ static uint32_t garbage_left(const struct version *replaced, const struct versio
     return record_borrows(record) ? record_size(record) : 0;
 }
 
+/* Compaction may have moved the row since it was read, and the lender with it. A record that is linked only
+ * to lock the row is never read, and needs none. */
+static void prepare_loans(struct session *session, const struct change *change, const struct version *newest)
+{
+    struct record *record = version_record(change->version);
+    const struct version *seen = newest;
+    while (seen && !row_records_are_one(version_record(seen), change->seen.record))
+        seen = version_older(session, seen);
+    if (seen) {
+        const struct record *lender = record_lender(version_record(seen));
+        record_change_lender(record, lender ? lender : version_record(seen));
+    } else if (change->kind == VERSION_LOCK) {
+        record->form &= ~RECORD_BORROWS;
+    }
+    if (!atomic_load_explicit(&change->store->has_loans, memory_order_relaxed))
+        change->store->has_loans = true;
+}
+
 static enum step link_version(struct session *session, struct change *change, _Atomic row_head *head,
                               row_head seen_head, const struct version *current)
 {
@@ -134,6 +152,8 @@ static enum step link_version(struct session *session, struct change *change, _A
     if (!version ||
         !note_version(session, change->store, change->seen.id, version, change->kind, head_ref(seen_head)))
         return STEP_FAILED;
+    if (record_borrows(version_record(version)))
+        prepare_loans(session, change, version_newest(session, seen_head));
 
     if (!atomic_compare_exchange_strong(head, &seen_head,
                                         head_make(shm_ref_of(&session->peer, version), 0))) {
@@ -191,7 +211,9 @@ static enum step try_change(struct session *session, struct change *change)
     const struct version *current = version_skip_locks(session, newest);
     if (!current)
         return STEP_STALE;
-    if (!version_is_own(session, current) && version_record(current) != change->seen.record)
+    bool is_as_seen = version_record(current) == change->seen.record || version_is_own(session, current) ||
+                      row_records_are_one(version_record(current), change->seen.record);
+    if (!is_as_seen)
         return hold_stale_row(session, change, head, seen_head, current);
     if (version_kind(current) == VERSION_DELETED || (change->kind == VERSION_LOCK && is_held))
         return STEP_DONE;

@@ -13,8 +13,10 @@
 #include "core/storage/write_set.h"
 #include "core/txn/serial.h"
 #include "core/txn/slot.h"
+#include "core/txn/space.h"
 #include "shm/inject.h"
 #include "shm/rcu.h"
+#include "shm/trim.h"
 #include "shm/wait.h"
 
 #define SWEEP_INTERVAL (100 * MILLISECOND)
@@ -107,8 +109,11 @@ void txn_roll_back(struct session *session)
     release(session, 0);
     txn->has_garbage = false;
     txn->dropped_storage = false;
-    if (was_large)
+    if (was_large || txn->garbage_bytes > MOST_UNPRUNED_BYTES) {
+        garbage_flush(session);
         rcu_reclaim_or_hand_over(&session->peer);
+        trim_idle_runs(&session->peer);
+    }
 }
 
 /* Inside the read section that began before the commit, which keeps a dropped store in memory. */
@@ -198,7 +203,8 @@ static void maintain(struct session *session, uint64_t stamp)
 {
     if (garbage_maintain(session))
         sweep_now_and_then(session);
-    if (log_checkpoint_is_due(session, stamp)) {
+    bool may_shrink = space_needs_tending(session, stamp) && space_tend(session, stamp);
+    if (may_shrink || log_checkpoint_is_due(session, stamp)) {
         session_sweep_dead_peers(session);
         log_try_checkpoint(session);
     }

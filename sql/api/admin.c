@@ -5,6 +5,7 @@
 #include "core/catalog/check.h"
 #include "core/depend/node.h"
 #include "core/log/log.h"
+#include "core/txn/space.h"
 #include "shm/heap.h"
 #include "sql/connection/connection.h"
 
@@ -22,7 +23,7 @@ pdk_status pdk_checkpoint(pdk_conn *conn)
     pthread_testcancel();
     if (!connection_enter(conn))
         return PDK_ERROR;
-    return connection_leave(conn, session_check_writable(conn->session) && log_checkpoint(conn->session));
+    return connection_leave(conn, space_tidy_and_checkpoint(conn->session, 0));
 }
 
 static pdk_status check_structures(pdk_conn *conn, struct check_totals *totals)

@@ -2,6 +2,7 @@
 #include "sql/procedures/procedure.h"
 
 #include "core/log/log.h"
+#include "core/txn/space.h"
 
 static bool empty_statement_cache(pdk_stmt *stmt, const struct value *arguments)
 {
@@ -66,7 +67,7 @@ static bool hide_columns(pdk_stmt *stmt, const struct value *arguments)
 static bool checkpoint(pdk_stmt *stmt, const struct value *arguments)
 {
     (void)arguments;
-    return session_check_writable(stmt->session) && log_checkpoint(stmt->session);
+    return space_tidy_and_checkpoint(stmt->session, 1);
 }
 
 static bool back_up(pdk_stmt *stmt, const struct value *arguments)

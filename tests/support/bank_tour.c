@@ -31,6 +31,18 @@ static void write_in_bulk(pdk_conn *conn)
     bank_exec(conn, "drop table bulk");
 }
 
+/* Leaves runs nearly empty, has their rows moved and their memory returned, and takes it back. */
+static void delete_here_and_there(pdk_conn *conn)
+{
+    bank_exec(conn, "drop table if exists padded; create table padded (id int, padding char(250))");
+    bank_exec(conn, "insert into padded select value, 'x' from table(series(1, 1000)) s");
+    bank_exec(conn, "delete from padded where mod(id, 10) > 0");
+    bank_exec(conn, "call syscs_util.syscs_checkpoint_database()");
+    bank_exec(conn, "insert into padded select value, 'y' from table(series(1001, 1500)) s");
+    check(bank_int(conn, "select sum(id) from padded where padding = 'x'") == 50500);
+    bank_exec(conn, "drop table padded");
+}
+
 /* The update meets a key that another transaction is inserting, so it is undone for a restart. */
 static void restart_a_statement(pdk_conn *other)
 {
@@ -68,6 +80,7 @@ void clerk_tour(struct clerk *clerk, int rounds)
     clerk_transfer(clerk);
     if (rounds > 0) {
         write_in_bulk(clerk->conn);
+        delete_here_and_there(clerk->conn);
         restart_a_statement(clerk->conn);
         roll_back_past_a_latch(clerk->conn);
     }

@@ -94,7 +94,7 @@ static bool check_first_change(struct dml_run *run, const struct writer *writer,
     struct view view = txn_current_view(run->execution->statement);
     const struct record *current = writer->temp ? temp_row_read(writer->temp, old.id)
                                                 : row_read(run->session, &view, writer->store, old.id);
-    if (current == old.record)
+    if (writer->temp ? current == old.record : row_records_are_one(current, old.record))
         return true;
     return error_raise(run->session->error, "21000",
                        "a row of %s matches several source rows, and MERGE can change it only once",
