@@ -65,7 +65,7 @@ struct index_scan {
     size_t range_count;
     size_t ranges_done;
     bool backward;
-    struct buffer resume; /* the last entry returned */
+    struct buffer resume; /* it goes on after the entries that start with this */
 };
 
 /* The ranges ascend and do not overlap. */
@@ -84,12 +84,6 @@ bool index_scan_next(struct index_scan *scan, struct row *rows, size_t capacity,
 /* The same with only the first row for each value of the leading columns. */
 bool index_scan_next_distinct(struct index_scan *scan, size_t column_count, struct row *rows, size_t capacity,
                               size_t *count);
-/* For a scan of one range that has given some rows: keeps those of `rows` that it has yet to give, and puts
- * them in its order. They are of the same store and view. */
-bool index_scan_arrange(const struct index_scan *scan, struct arena *arena, struct row *rows, size_t *count);
-/* For such a scan whose reader wants only certain rows, of which `rows` are the first by id, in the scan's
- * direction: skips ahead, if ids tell where those lie. *passed starts at 0, and is kept between calls. */
-bool index_scan_leap(struct index_scan *scan, const struct row *rows, size_t count, size_t *passed);
 void index_scan_destroy(struct index_scan *scan);
 
 /* The calls below look past snapshots, at what is committed now and at all the transaction's own

@@ -26,4 +26,15 @@ static inline bool index_entry_is_past(const struct tree_entry *entry, const str
     return backward ? order < 0 : order > 0;
 }
 
+/* Of a scan that has not ended. */
+static inline const struct key_range *index_scan_range(const struct index_scan *scan)
+{
+    return &scan->ranges[scan->backward ? scan->range_count - 1 - scan->ranges_done : scan->ranges_done];
+}
+
+static inline struct bytes index_scan_resume_point(const struct index_scan *scan)
+{
+    return (struct bytes){(const uint8_t *)scan->resume.bytes, scan->resume.length};
+}
+
 #endif

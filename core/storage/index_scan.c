@@ -1,14 +1,9 @@
 /* Scanning ranges of an index. A row costs a cache miss for its head and another for its version, so
  * entries are noted a batch at a time, and the misses of all its rows overlap. */
-#include <endian.h>
-#include <stdlib.h>
-#include <string.h>
-
 #include "core/storage/dead.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/index_range.h"
-#include "core/storage/lead.h"
 #include "core/storage/read_set.h"
 #include "shm/rcu.h"
 
@@ -53,18 +48,6 @@ void index_scan_destroy(struct index_scan *scan)
     buffer_destroy(&scan->resume);
 }
 
-static const struct key_range *current_range(const struct index_scan *scan)
-{
-    return &scan->ranges[scan->backward ? scan->range_count - 1 - scan->ranges_done : scan->ranges_done];
-}
-
-static struct bytes resume_point(const struct index_scan *scan)
-{
-    return (struct bytes){(const uint8_t *)scan->resume.bytes, scan->resume.length};
-}
-
-/* ---- Rows ---- */
-
 /* An entry counts only if the visible version of its row has its key. */
 static void check_noted_entries(struct harvest *harvest)
 {
@@ -93,7 +76,7 @@ static bool note_entry(void *context, const struct tree_entry *entry)
 {
     struct harvest *harvest = context;
     const struct index_scan *scan = harvest->scan;
-    if (index_entry_is_past(entry, current_range(scan), scan->backward))
+    if (index_entry_is_past(entry, index_scan_range(scan), scan->backward))
         return false;
 
     size_t position = harvest->noted++;
@@ -118,8 +101,8 @@ static bool harvest_ranges(struct harvest *harvest)
     struct index_scan *scan = harvest->scan;
     struct horizon horizon = horizon_of(scan->session, scan->view);
     for (; scan->ranges_done < scan->range_count; scan->ranges_done++) {
-        index_walk_from(scan->session, scan->index, horizon, current_range(scan), scan->backward,
-                        resume_point(scan), note_entry, harvest);
+        index_walk_from(scan->session, scan->index, horizon, index_scan_range(scan), scan->backward,
+                        index_scan_resume_point(scan), note_entry, harvest);
         if (harvest->count == harvest->capacity)
             return resume_after(scan, harvest->last_checked);
         scan->resume.length = 0;
@@ -164,82 +147,5 @@ bool index_scan_next_distinct(struct index_scan *scan, size_t column_count, stru
         scan->resume.length =
             index_key_prefix_length(scan->session, scan->index, rows[*count].record, column_count);
     }
-    return true;
-}
-
-/* ---- Rows from elsewhere ---- */
-
-struct placed_row {
-    struct bytes entry;
-    struct row row;
-};
-
-static int compare_bytes(struct bytes left, struct bytes right)
-{
-    size_t length = left.length < right.length ? left.length : right.length;
-    return length > 0 ? memcmp(left.start, right.start, length) : 0;
-}
-
-static int compare_placed_rows(const void *left, const void *right)
-{
-    return compare_bytes(((const struct placed_row *)left)->entry, ((const struct placed_row *)right)->entry);
-}
-
-static bool is_beyond_resume_point(const struct index_scan *scan, struct bytes entry)
-{
-    int order = compare_bytes(entry, resume_point(scan));
-    return scan->backward ? order < 0 : order > 0;
-}
-
-/* The row's entry, in SCRATCH_COMPARED; no bytes unless the scan has yet to give it. */
-static struct bytes entry_to_come(const struct index_scan *scan, struct row row)
-{
-    uint8_t *key = key_scratch(scan->session, SCRATCH_COMPARED);
-    struct row_key encoded;
-    if (scan->ranges_done == scan->range_count ||
-        !index_encode_key(scan->session, scan->index, row.record, key, &encoded))
-        return (struct bytes){0};
-    row_id big_endian = htobe32(row.id);
-    memcpy(key + encoded.length, &big_endian, ROW_ID_BYTES);
-    struct tree_entry entry = {.head = {key, encoded.length + ROW_ID_BYTES}};
-    bool is_to_come = is_beyond_resume_point(scan, entry.head) &&
-                      !index_entry_is_past(&entry, current_range(scan), scan->backward);
-    return is_to_come ? entry.head : (struct bytes){0};
-}
-
-bool index_scan_leap(struct index_scan *scan, const struct row *rows, size_t count, size_t *passed)
-{
-    if (!lead_is_known(scan->index) || scan->ranges_done == scan->range_count)
-        return true;
-    while (*passed + 1 < count && entry_to_come(scan, rows[*passed]).length == 0)
-        ++*passed;
-    uint8_t *key = key_scratch(scan->session, SCRATCH_COMPARED);
-    size_t length = 0;
-    if (!lead_key_before(scan->index, rows[*passed].id, scan->backward, key, &length) ||
-        !is_beyond_resume_point(scan, (struct bytes){key, length}))
-        return true;
-    scan->resume.length = 0;
-    return buffer_append(&scan->resume, scan->session->error, key, length);
-}
-
-bool index_scan_arrange(const struct index_scan *scan, struct arena *arena, struct row *rows, size_t *count)
-{
-    struct placed_row *placed = ARENA_ARRAY(arena, struct placed_row, *count);
-    if (!placed)
-        return false;
-    size_t kept = 0;
-    for (size_t i = 0; i < *count; i++) {
-        struct bytes entry = entry_to_come(scan, rows[i]);
-        if (entry.length == 0)
-            continue;
-        entry.start = arena_copy(arena, entry.start, entry.length);
-        if (!entry.start)
-            return false;
-        placed[kept++] = (struct placed_row){entry, rows[i]};
-    }
-    qsort(placed, kept, sizeof *placed, compare_placed_rows);
-    for (size_t i = 0; i < kept; i++)
-        rows[i] = placed[scan->backward ? kept - 1 - i : i].row;
-    *count = kept;
     return true;
 }

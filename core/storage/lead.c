@@ -41,6 +41,15 @@ void lead_note(struct index *index, struct row row)
     widen(&index->least_lead, &index->most_lead, is_bounded ? LEAD_ORIGIN - lead : UNBOUNDED);
 }
 
+uint64_t lead_spread(const struct index *index)
+{
+    int64_t most = atomic_load(&index->most_lead);
+    int64_t least = atomic_load(&index->least_lead);
+    if (most == 0 || least == 0 || most == UNBOUNDED || least == UNBOUNDED)
+        return UINT64_MAX;
+    return (uint64_t)(most - 2 * LEAD_ORIGIN + least);
+}
+
 bool lead_key_before(const struct index *index, row_id id, bool backward, uint8_t *key, size_t *length)
 {
     int64_t bound = atomic_load(backward ? &index->most_lead : &index->least_lead);

@@ -9,10 +9,8 @@
 /* Before the row's entry is added. */
 void lead_note(struct index *index, struct row row);
 
-static inline bool lead_is_known(const struct index *index)
-{
-    return atomic_load_explicit(&index->most_lead, memory_order_relaxed) != 0;
-}
+/* How far apart the bounds are; UINT64_MAX if there are none. */
+uint64_t lead_spread(const struct index *index);
 
 /* A key that is below that of every row with an id from `id` up, or, `backward`, above that of every row with
  * an id from `id` down. False if there is none. */

@@ -2,11 +2,14 @@
  * statistics say otherwise: a wrong guess then costs a small factor, where the other grows with the table. */
 #include <math.h>
 
+#include "core/storage/index_shortcut.h"
 #include "sql/plan/cost.h"
 #include "sql/plan/index_match.h"
 #include "sql/plan/rewrite.h"
 
 #define LEAST_HEAD_START 64
+/* With fewer rows to spare, it is quicker to sort all that a search finds. */
+#define LEAST_ROWS_TO_LEAP 24
 
 static bool is_found(const struct access *access)
 {
@@ -91,16 +94,43 @@ static struct access access_for_order(const struct index_match *match, const str
     return access;
 }
 
-/* Lets a search race a walk for a few rows, once that has taken clearly longer than it should. */
-static void find_rival(const struct relation *relation, const struct position *position,
-                       const struct wanted_order *order, struct access *walk)
+/* The entries of one whole key are in the order of their rows' ids. */
+static bool finds_rows_by_id(const struct index_match *match)
 {
+    return match->equality_count == match->index->column_count && !index_match_has_list(match);
+}
+
+/* Where ids tell the order well enough, the walk leaps from the start, and costs what the search does. */
+static void consider_leaping(const struct planner *planner, const struct relation *relation,
+                             const struct access *search, struct access *walk)
+{
+    const struct index *index = index_find(planner->session, relation->store, walk->index->storage_id);
+    double doubt = index ? (double)index_leap_doubt(index) : INFINITY;
+    if (doubt > walk->head_start || 2 * search->rows > walk->rows)
+        return;
+    walk->head_start = 0;
+    walk->start_cost += COST_LEAP + doubt * COST_INDEX_ROW;
+    walk->cost = walk->start_cost + search->rows * (COST_INDEX_ROW + COST_LEAPT_ROW);
+    walk->rows = search->rows;
+}
+
+/* Lets a search race a walk for a few rows, once that has taken clearly longer than it should. */
+static void find_rival(const struct planner *planner, const struct index_match *walked,
+                       const struct position *position, const struct wanted_order *order, struct access *walk)
+{
+    const struct relation *relation = walked->relation;
     struct access search = best_index(relation, &relation->restrictions, position);
     if (!search.index || search.index == walk->index || search.is_lookup || search.rows >= walk->rows)
         return;
     double expected_rows = order->rows * walk->rows / search.rows;
     walk->rival = search.index;
     walk->head_start = fmax(LEAST_HEAD_START, fmin(2 * expected_rows, search.rows));
+
+    struct index_match searched;
+    index_match_find(&searched, relation, search.index, &relation->restrictions, position);
+    bool finds_many = relation->is_measured && search.rows > order->rows + LEAST_ROWS_TO_LEAP;
+    if (finds_many && finds_rows_by_id(&searched) && !index_match_narrows(walked))
+        consider_leaping(planner, relation, &search, walk);
 }
 
 struct access access_in_order(const struct planner *planner, const struct relation *relation,
@@ -112,7 +142,7 @@ struct access access_in_order(const struct planner *planner, const struct relati
     struct access access = access_for_order(&match, position, order);
     if (!index_match_has_list(&match)) {
         if (access.ordered_count > 0 && isfinite(order->rows) && rule_is_on(planner, RULE_RACE))
-            find_rival(relation, position, order, &access);
+            find_rival(planner, &match, position, order, &access);
         return access;
     }
     if (access.ordered_count > 0 || !rule_is_on(planner, RULE_MERGE_LIST))
@@ -147,8 +177,10 @@ static struct plan *plan_race(struct planner *planner, const struct relation *re
     rule_note(planner, RULE_RACE);
     struct plan *race =
         plan_create(planner->arena, PLAN_RACE, inputs, COUNT_OF(inputs), relation->slot, NULL);
-    if (race)
-        race->head_start = access->head_start;
+    if (!race)
+        return NULL;
+    race->race.head_start = access->head_start;
+    race->race.may_leap = finds_rows_by_id(&rival);
     return race;
 }
 

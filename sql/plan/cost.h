@@ -16,6 +16,8 @@
 #define COST_SMALL_INDEX_DESCENT 1.0
 #define COST_INDEX_ROW 5.0
 #define COST_INDEX_LEAF 5.0
+#define COST_LEAP 100.0
+#define COST_LEAPT_ROW 8.0
 #define COST_MERGED_RANGE 30.0
 #define COST_SINGLE_SEARCH 30.0 /* running a subquery for one key */
 #define COST_HASH_INSERT 8.0

@@ -141,7 +141,10 @@ struct plan {
 
     union {
         const struct bound_window *window;
-        double head_start; /* the rows that the first input of a race reads alone */
+        struct {
+            double head_start; /* the rows that input 0 reads alone */
+            bool may_leap;     /* input 1 finds its rows in the order of their ids */
+        } race;
         struct {
             const struct bound_source *source;
             struct store *store;

@@ -191,6 +191,12 @@ static void create_index(const struct engines *engines, const char *sql)
     test_exec(engines->aged, sql);
 }
 
+/* With skewed rows, ids nearly count up, as those of a busy table do. */
+static int id_of_row(const struct random_query *query, int table, int row)
+{
+    return query->is_skewed ? row ^ 3 : row * 7 % random_table_rows[table];
+}
+
 static void create_table(const struct engines *engines, struct random_query *query, int table, bool is_temp)
 {
     const char *columns = "id INTEGER NOT NULL, a INTEGER, b BIGINT, c SMALLINT, d DOUBLE, s VARCHAR(10)";
@@ -205,7 +211,7 @@ static void create_table(const struct engines *engines, struct random_query *que
                   scratch_format("DECLARE GLOBAL TEMPORARY TABLE t%d (%s) ON COMMIT PRESERVE ROWS", table,
                                  columns));
     for (int id = 0; id < random_table_rows[table]; id++) {
-        random_query_insert(query, table, id * 7 % random_table_rows[table]);
+        random_query_insert(query, table, id_of_row(query, table, id));
         run_everywhere(engines, query->text);
     }
 }

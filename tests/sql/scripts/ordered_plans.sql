@@ -152,17 +152,26 @@ SELECT id FROM event WHERE state = 'old' ORDER BY id DESC LIMIT 2;
 SELECT id FROM event WHERE state = 'done' ORDER BY id LIMIT 2;
 > 1001
 > 1002
--- Keys that are out of step with their rows are not leapt over.
+SELECT SUM(id) FROM (SELECT id FROM event WHERE state = 'old' ORDER BY id DESC LIMIT 600) latest;
+> 420300
+-- Keys that are out of step with their rows are not leapt over, also by a plan from before.
+.prepare latest SELECT id FROM event WHERE state = 'old' ORDER BY id DESC LIMIT 3;
+UPDATE event SET state = 'done' WHERE id = 999;
+UPDATE event SET id = 1979 - id WHERE id IN (980, 999);
+.execute latest
+> 1000
+> 999
+> 998
 UPDATE event SET id = 3000000 WHERE id = 7;
 UPDATE event SET id = 7 WHERE id = 4000;
 UPDATE event SET id = 4000 WHERE id = 8;
-SELECT id FROM event WHERE state = 'old' ORDER BY id DESC LIMIT 3;
+.execute latest
 > 3000000
 > 4000
 > 1000
 SELECT id FROM event WHERE state = 'done' ORDER BY id LIMIT 2;
 > 7
-> 1001
+> 980
 
 -- Each alternative of an OR is searched, also by a subquery or by the conditions beside the OR.
 EXPLAIN SELECT id FROM event WHERE state = 'new' OR id IN (SELECT event FROM note WHERE id < 6);
