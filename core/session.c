@@ -6,6 +6,7 @@
 #include "core/log/directory.h"
 #include "core/log/format.h"
 #include "core/log/log.h"
+#include "core/log/sync.h"
 #include "core/storage/directory.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/store.h"
@@ -192,6 +193,29 @@ struct session *session_open(struct error *error, const char *path, const struct
     return NULL;
 }
 
+/* Takes the door, and keeps it. */
+static bool is_last_to_leave(struct session *session)
+{
+    if (!door_take_to_leave(&session->peer) || peer_others_are_alive(&session->peer))
+        return false;
+    session_sweep_dead_peers(session);
+    return true;
+}
+
+/* Closing cannot fail. What is not synced here is no less durable than it was promised to be. */
+static void shut_down_if_last(struct session *session)
+{
+    if (!is_last_to_leave(session) || !log_files_are_prepared(session) || log_is_sealed(session))
+        return;
+
+    /* The slow work is done with the door open. Whoever comes in meanwhile is left to seal the log. */
+    door_release(&session->peer);
+    log_checkpoint_for_next_open(session);
+    log_sync_quietly(session);
+    if (is_last_to_leave(session))
+        (void)log_sync_and_seal(session);
+}
+
 void session_close(struct session *session)
 {
     if (!session)
@@ -199,12 +223,8 @@ void session_close(struct session *session)
     if (!session_is_inherited(session)) {
         txn_roll_back(session);
         slot_empty(session);
-        if (!peer_has_private_copy(&session->peer) && door_take_to_leave(&session->peer) &&
-            !peer_others_are_alive(&session->peer)) {
-            session_sweep_dead_peers(session);
-            if (log_files_are_prepared(session))
-                log_shut_down(session);
-        }
+        if (!peer_has_private_copy(&session->peer))
+            shut_down_if_last(session);
     }
     region_detach(&session->peer);
     destroy(session);

@@ -141,6 +141,11 @@ bool file_rename(int directory_fd, const char *from, const char *to)
     return file_is_held(directory_fd) && renameat(directory_fd, from, directory_fd, to) == 0;
 }
 
+bool file_link(int directory_fd, const char *from, const char *to)
+{
+    return file_is_held(directory_fd) && linkat(directory_fd, from, directory_fd, to, 0) == 0;
+}
+
 bool file_remove(int directory_fd, const char *name)
 {
     return file_is_held(directory_fd) && unlinkat(directory_fd, name, 0) == 0;

@@ -39,6 +39,7 @@ static inline bool file_id_equals(const struct file_id *first, const struct file
 
 /* Within one directory. */
 bool file_rename(int directory_fd, const char *from, const char *to);
+bool file_link(int directory_fd, const char *from, const char *to);
 bool file_remove(int directory_fd, const char *name);
 
 /* Calls `visit` with each name in the directory but "." and "..", until it returns false. */

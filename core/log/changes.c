@@ -274,6 +274,13 @@ static bool apply_change(struct session *session, struct store *store, struct ch
     }
 }
 
+/* A checkpoint's later slices have some of the log's commits in them. */
+static bool is_applied(const struct session *session, const struct store *store, const struct change *change)
+{
+    return store->overlaps_log && change->code != CHANGE_COUNTER &&
+           checkpoint_place(store->resource_row, (row_id)change->number) >= session->log.replayed_below;
+}
+
 bool changes_apply(struct session *session, struct bytes changes)
 {
     struct change_reader reader = {.rest = changes};
@@ -289,7 +296,7 @@ bool changes_apply(struct session *session, struct bytes changes)
         /* There is no store for rows of a table that their own transaction dropped again. */
         if (change.code == CHANGE_STORE)
             store = store_find(session, (uint32_t)change.number);
-        else if (store && !apply_change(session, store, &change))
+        else if (store && !is_applied(session, store, &change) && !apply_change(session, store, &change))
             return false;
     }
     return true;

@@ -1,121 +1,161 @@
-/* Checkpoints. There is no daemon: the committer that finds one due writes it, from a snapshot, while
- * the others go on. It is due when the log has grown larger than the data in memory, which bounds both
- * the disk space and the time to recover, and spares a bulk load from being written twice. */
+/* When checkpoints happen. There is no daemon: each commit that comes by takes a step of the one under way.
+ * One is due when the log has grown larger than the data in memory, which bounds both the disk space and
+ * the time to recover, and spares a bulk load from being written twice. */
 #include "core/isolation/snapshot.h"
-#include "core/log/checkpoint_file.h"
+#include "core/log/checkpoint_step.h"
 #include "core/log/directory.h"
 #include "core/log/log.h"
 #include "core/log/segment.h"
 #include "core/log/sync.h"
 #include "shm/file.h"
 #include "shm/heap.h"
-#include "shm/inject.h"
-#include "shm/latch.h"
 
 #define BYTES_BETWEEN_TESTS ((uint64_t)64 << 10)
 #define LEAST_LOG_FOR_CLOSING_CHECKPOINT ((uint64_t)4 << 20)
 #define RETRIES_PER_THRESHOLD 4
 
-/* A commit that is still to come may name parts from before the snapshot. */
-static uint64_t oldest_needed_position(const struct session *session, uint64_t stamp)
+#define SLICES_PER_HEAP 512
+#define SMALLEST_SLICE ((uint64_t)16 << 10)
+#define LARGEST_SLICE ((uint64_t)512 << 10)
+#define SLICE_OF_WHOLE_CHECKPOINT ((uint64_t)16 << 20)
+#define LARGEST_SHRUNK_AT_ONCE ((uint64_t)32 << 20)
+
+/* Bytes of checkpoint for each byte of log. */
+#define CHECKPOINT_SPEED 8
+
+static bool run_to_end(struct checkpoint_turn *turn, const struct checkpoint_pace *pace)
 {
-    uint64_t oldest = stamp;
-    for (uint32_t index = 0; index < peer_slots_touched(&session->peer); index++) {
-        uint64_t first_part = session_slot_at(session, index)->log.first_part;
-        if (first_part != 0 && first_part < oldest)
-            oldest = first_part;
-    }
-    return oldest;
+    bool is_well = checkpoint_step(turn, pace);
+    while (is_well && turn->progress.phase != CHECKPOINT_BEGIN)
+        is_well = wait_check_cancel(&turn->session->peer) && checkpoint_turn_keep(turn) &&
+                  checkpoint_step(turn, pace);
+    return is_well;
 }
 
-static bool install(struct session *session, uint64_t stamp, uint64_t oldest_needed)
+/* From one snapshot, so that it needs none of the log so far, which may be damaged. */
+static bool write_whole(struct checkpoint_turn *turn)
 {
-    int directory_fd = session->peer.directory_fd;
-    CRASH_POINT(checkpoint_written_not_renamed);
-    if (!file_rename(directory_fd, NEW_CHECKPOINT_NAME, CHECKPOINT_NAME) || !file_sync(directory_fd))
-        return error_raise_errno(session->error, "cannot put a new checkpoint in place");
-    CRASH_POINT(checkpoint_renamed_log_not_removed);
-    session->shared->log.checkpoint_stamp = stamp;
-    return segment_remove_outside(session->error, directory_fd, segment_start_of(oldest_needed), UINT64_MAX);
-}
-
-static bool write_checkpoint(struct session *session)
-{
-    struct log_shared *log = &session->shared->log;
-    log->checkpoint_tried = txn_last_stamp(session);
-    log->is_oversized = false;
-
-    /* Before the snapshot: a commit that has withdrawn its parts by now is one that the snapshot sees. */
-    uint64_t oldest_needed = oldest_needed_position(session, txn_last_stamp(session));
+    struct session *session = turn->session;
     struct snapshot snapshot;
+    struct checkpoint_pace pace = {SLICE_OF_WHOLE_CHECKPOINT, &snapshot, checkpoint_oldest_needed(session)};
     snapshot_take(session, &snapshot, NULL);
-    struct view view = {.stamp = snapshot.stamp};
-    struct file_header header = checkpoint_header_make(log->dialect, log->database_id, view.stamp);
-    bool is_written =
-        checkpoint_file_write(session, session->peer.directory_fd, NEW_CHECKPOINT_NAME, &header, &view);
+    turn->progress.phase = CHECKPOINT_BEGIN;
+    bool is_written = run_to_end(turn, &pace);
     snapshot_release(session, &snapshot);
-    return is_written && install(session, view.stamp, oldest_needed);
+    return is_written;
 }
 
 bool log_checkpoint(struct session *session)
 {
-    struct latch *latch = &session->shared->log.checkpoint_latch;
-    if (latch_await(&session->peer, latch, WAIT_CHECKPOINT) == LATCH_BUSY)
-        return false;
-    bool is_done = write_checkpoint(session);
-    latch_release(latch);
-    return is_done;
+    struct checkpoint_turn turn;
+    while (checkpoint_turn_await(session, &turn)) {
+        bool is_written = write_whole(&turn);
+        if (checkpoint_turn_end(&turn) || is_written)
+            return is_written;
+    }
+    return false;
 }
 
-static bool is_due(const struct session *session)
+bool log_checkpoint_is_due(const struct session *session)
 {
     const struct log_shared *log = &session->shared->log;
     uint64_t threshold = heap_bytes_in_use(&session->peer);
     if (threshold < session->options.checkpoint_size)
         threshold = session->options.checkpoint_size;
     uint64_t stamp = log->checkpoint_stamp;
-    uint64_t tried = log->checkpoint_tried;
+    uint64_t failed_at = log->checkpoint.failed_at;
     uint64_t tail = txn_last_stamp(session);
-    return log->is_oversized ||
-           (tail - stamp >= threshold && tail - tried >= threshold / RETRIES_PER_THRESHOLD);
+    bool has_outgrown = tail - stamp >= threshold && tail - failed_at >= threshold / RETRIES_PER_THRESHOLD;
+    return (has_outgrown || log->is_oversized) && !checkpoint_is_under_way(session);
 }
 
-bool log_consider_checkpoint(struct session *session)
+static uint64_t slice_size(const struct session *session)
+{
+    uint64_t size = heap_bytes_in_use(&session->peer) / SLICES_PER_HEAP;
+    if (size < SMALLEST_SLICE)
+        return SMALLEST_SLICE;
+    return size < LARGEST_SLICE ? size : LARGEST_SLICE;
+}
+
+/* One step, and for a large commit as many as its own size, or the log would outrun the checkpoint. */
+static void take_steps(struct checkpoint_turn *turn, uint64_t commit_size)
+{
+    struct session *session = turn->session;
+    struct checkpoint_shared *shared = &session->shared->log.checkpoint;
+    struct checkpoint_pace pace = {.slice = slice_size(session)};
+    if (turn->progress.phase == CHECKPOINT_BEGIN)
+        shared->next_step_at = txn_last_stamp(session);
+    uint64_t steps_left = 1 + 2 * commit_size / pace.slice;
+    do {
+        if (!checkpoint_step(turn, &pace))
+            shared->failed_at = txn_last_stamp(session);
+        shared->next_step_at += pace.slice / CHECKPOINT_SPEED;
+    } while (--steps_left > 0 && turn->progress.phase != CHECKPOINT_BEGIN && checkpoint_turn_keep(turn));
+}
+
+/* A database that has just been emptied may get no more commits, and is quick to write. */
+static bool shrinks_at_once(const struct session *session)
+{
+    return session->shared->log.is_oversized && heap_bytes_in_use(&session->peer) <= LARGEST_SHRUNK_AT_ONCE;
+}
+
+static bool needs_step(const struct session *session)
+{
+    if (checkpoint_is_under_way(session))
+        return txn_last_stamp(session) >= session->shared->log.checkpoint.next_step_at ||
+               shrinks_at_once(session);
+    return log_checkpoint_is_due(session);
+}
+
+static void advance_checkpoint(struct session *session)
+{
+    struct checkpoint_turn turn;
+    if (!checkpoint_turn_try_take(session, &turn))
+        return;
+    if (shrinks_at_once(session))
+        (void)write_whole(&turn);
+    else if (turn.progress.phase != CHECKPOINT_BEGIN || log_checkpoint_is_due(session))
+        take_steps(&turn, session->log.last_commit_size);
+    (void)checkpoint_turn_end(&turn);
+}
+
+void log_tend(struct session *session)
 {
     uint64_t tail = txn_last_stamp(session);
-    session->log.next_checkpoint_test = tail + BYTES_BETWEEN_TESTS;
+    session->log.next_tending = tail + BYTES_BETWEEN_TESTS;
 
     /* The commit has succeeded, so what fails here is not its error; the next one that needs the
      * segment reports that. Making it early keeps the others from waiting for it. */
     struct error commit_outcome = *session->error;
     segment_provide_early(session, tail + SEGMENT_SIZE / 4);
+    if (needs_step(session))
+        advance_checkpoint(session);
     *session->error = commit_outcome;
-    return is_due(session);
+
+    /* While another connection is at work, asking at every commit would cost each a system call. */
+    uint64_t next_step_at = session->shared->log.checkpoint.next_step_at;
+    if (checkpoint_is_under_way(session) && next_step_at < session->log.next_tending)
+        session->log.next_tending =
+            next_step_at > tail ? next_step_at : tail + SMALLEST_SLICE / CHECKPOINT_SPEED;
 }
 
-void log_try_checkpoint(struct session *session)
+bool log_is_sealed(const struct session *session)
 {
-    struct latch *latch = &session->shared->log.checkpoint_latch;
-    if (latch_try_acquire(&session->peer, latch) == LATCH_BUSY)
+    return txn_last_stamp(session) == session->shared->log.clean_tail;
+}
+
+void log_checkpoint_for_next_open(struct session *session)
+{
+    struct checkpoint_turn turn;
+    if (!checkpoint_turn_try_take(session, &turn))
         return;
-    struct error commit_outcome = *session->error;
-    if (is_due(session))
-        (void)write_checkpoint(session);
-    latch_release(latch);
-    *session->error = commit_outcome;
-}
-
-void log_shut_down(struct session *session)
-{
-    const struct log_shared *log = &session->shared->log;
-    uint64_t log_size = txn_last_stamp(session) - log->checkpoint_stamp;
-    bool has_written = txn_last_stamp(session) != log->clean_tail;
-
-    /* Closing cannot fail. What is not synced here is no less durable than it was promised to be. */
-    if (has_written && log_size >= LEAST_LOG_FOR_CLOSING_CHECKPOINT &&
-        log_size >= heap_bytes_in_use(&session->peer) / 4)
-        (void)log_checkpoint(session);
-    (void)log_sync_and_seal(session);
+    uint64_t stamp = session->shared->log.checkpoint_stamp;
+    uint64_t log_size = txn_last_stamp(session) - stamp;
+    bool pays =
+        log_size >= LEAST_LOG_FOR_CLOSING_CHECKPOINT && log_size >= heap_bytes_in_use(&session->peer) / 4;
+    if (pays || turn.progress.phase != CHECKPOINT_BEGIN)
+        (void)run_to_end(&turn, &(struct checkpoint_pace){.slice = SLICE_OF_WHOLE_CHECKPOINT});
+    (void)checkpoint_turn_end(&turn);
 }
 
 bool log_back_up(struct session *session, const char *path)

@@ -52,6 +52,7 @@ static bool append_part(struct commit *commit, const char *bytes, size_t length)
     if (!fill_part(commit, &entry, bytes, length))
         return false;
 
+    session->log.last_commit_size += length;
     commit->last_part = entry.position;
     if (!commit->first_part)
         commit->first_part = entry.position;
@@ -148,6 +149,7 @@ bool log_commit(struct session *session, uint64_t *stamp)
     struct buffer *changes = &session->log.changes;
     struct commit commit = {.session = session, .writer = {changes, session->error, 0}};
     changes->length = 0;
+    session->log.last_commit_size = 0;
 
     bool is_logged = encode_transaction(&commit);
     bool needs_stamp = commit.changes_rows || session->txn.draw_count > 0 || session->depend.change_count > 0;

@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "core/log/checkpoint_file.h"
+#include "core/log/checkpoint_writer.h"
 #include "core/log/segment.h"
 #include "shm/file.h"
 #include "shm/inject.h"
@@ -27,7 +27,8 @@ static bool classify(void *context, const char *name)
     uint64_t start = 0;
     bool is_segment = segment_name_parse(name, &start);
     bool is_ours = is_segment || strcmp(name, LOCK_FILE_NAME) == 0 || strcmp(name, NEW_SEGMENT_NAME) == 0 ||
-                   strcmp(name, FIRST_CHECKPOINT_NAME) == 0 || strcmp(name, NEW_CHECKPOINT_NAME) == 0;
+                   strcmp(name, FIRST_CHECKPOINT_NAME) == 0 ||
+                   strncmp(name, NEW_CHECKPOINT_NAME, strlen(NEW_CHECKPOINT_NAME)) == 0;
 
     /* A database may have a file system to itself. */
     if (strcmp(name, "lost+found") == 0)
@@ -154,7 +155,7 @@ bool directory_create_database(struct session *session, int directory_fd, const 
     struct file_header header =
         checkpoint_header_make(session->shared->log.dialect, database_id, FIRST_POSITION);
     if (!segment_remove_outside(error, directory_fd, UINT64_MAX, UINT64_MAX) ||
-        !checkpoint_file_write(session, directory_fd, FIRST_CHECKPOINT_NAME, &header, view))
+        !checkpoint_write_copy(session, directory_fd, FIRST_CHECKPOINT_NAME, &header, view))
         return false;
     if (!file_sync(directory_fd))
         return error_raise_errno(error, "cannot create the database");

@@ -13,7 +13,8 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "files are written in 
 #define FORMAT_VERSION 2
 
 #define CHECKPOINT_NAME "checkpoint"
-#define NEW_CHECKPOINT_NAME "checkpoint.new"
+#define NEW_CHECKPOINT_NAME "checkpoint.new" /* these two are followed by a dash and a number */
+#define OLD_CHECKPOINT_NAME "checkpoint.old"
 #define FIRST_CHECKPOINT_NAME "checkpoint.first" /* while it is there, creation is unfinished */
 #define NEW_SEGMENT_NAME "log.new"
 #define SEGMENT_PREFIX "log-"
@@ -97,11 +98,28 @@ static inline uint32_t log_checksum(uint64_t content_hash, uint64_t database_id,
 
 uint64_t format_hash(const void *bytes, size_t length, uint64_t seed);
 
-/* A checkpoint is a series of blocks of whole changes, and ends with an empty block. */
+/* A checkpoint is a series of blocks, each a mark or whole changes, and ends with an empty block. */
 struct checkpoint_block {
-    uint64_t length;
-    uint64_t checksum; /* of the changes, seeded with the block's offset plus the header's checksum */
+    uint64_t length;   /* plus BLOCK_IS_MARK */
+    uint64_t checksum; /* seeded with the sum of the block's offset, that flag and the header's checksum */
 };
+
+#define BLOCK_IS_MARK ((uint64_t)1 << 63)
+
+/* The rows from `place` up to the next mark's were read at `stamp`, and not at the header's. */
+struct checkpoint_mark {
+    uint64_t stamp;
+    uint64_t place;
+};
+
+#define PLACE_ROW_BITS 32
+#define PLACE_AFTER_ALL UINT64_MAX
+
+/* Rows are written in the order of their places. A store's is its row in the resource store. */
+static inline uint64_t checkpoint_place(uint32_t resource_row, uint32_t row)
+{
+    return (uint64_t)resource_row << PLACE_ROW_BITS | row;
+}
 
 /* A change is one of these bytes and its arguments, which are LEB128 numbers and bytes. */
 enum change_code {

@@ -14,18 +14,18 @@ bool log_await_sync(struct session *session, uint64_t stamp);
 /* For a cleaner: afterwards the slot has a commit stamp only if that commit happened. */
 void log_settle_slot(struct session *session);
 
-/* Whether the log has outgrown the data. Also makes the next segment ahead of time. */
-bool log_consider_checkpoint(struct session *session);
-
-static inline bool log_checkpoint_is_due(struct session *session, uint64_t stamp)
+static inline bool log_needs_tending(const struct session *session, uint64_t stamp)
 {
-    return stamp >= session->log.next_checkpoint_test && log_consider_checkpoint(session);
+    return stamp >= session->log.next_tending;
 }
 
-/* Writes the one that is due, unless somebody else does. Raises nothing. */
-void log_try_checkpoint(struct session *session);
+/* After a commit: makes the next segment ahead of time, and takes a step of a checkpoint. Raises nothing. */
+void log_tend(struct session *session);
 
-/* Now, after waiting for one that is under way. */
+/* Whether the log has outgrown the data, and no checkpoint has begun. */
+bool log_checkpoint_is_due(const struct session *session);
+
+/* A whole one, now, in the place of any that is under way. */
 bool log_checkpoint(struct session *session);
 
 /* Writes a consistent copy of what is committed into a directory that is new or empty. */
@@ -45,8 +45,11 @@ static inline bool log_files_are_prepared(const struct session *session)
 /* Reads the checkpoint and the log up to its tail, and raises XX001 on a wrong checksum. */
 bool log_check_files(struct session *session);
 
-/* For the last connection: syncs the log, and shortens the next open with a checkpoint if it pays. */
-void log_shut_down(struct session *session);
+/* Whether all of the log is on disk, and says so at its end. */
+bool log_is_sealed(const struct session *session);
+
+/* For the last connection: finishes the checkpoint that is under way, or writes one if that pays. */
+void log_checkpoint_for_next_open(struct session *session);
 
 /* Frees what is private. */
 void log_destroy_writer(struct session *session);

@@ -219,7 +219,10 @@ static bool take_record(struct reader *reader, const struct found_record *record
     if (*flaw != FLAW_NONE || (record->kind != LOG_COMMIT && record->kind != LOG_COMMIT_OF_PARTS))
         return true;
     reader->last_commit = record->end;
-    return !scan->consume || scan->consume(reader->session, changes);
+    if (!scan->consume)
+        return true;
+    reader->session->log.replayed_below = checkpoint_first_place_with(scan->checkpoint, record->end);
+    return scan->consume(reader->session, changes);
 }
 
 /* What lies beyond a flawed record. */

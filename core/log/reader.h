@@ -2,13 +2,14 @@
 #ifndef CORE_LOG_READER_H
 #define CORE_LOG_READER_H
 
-#include "core/log/checkpoint_file.h"
+#include "core/log/checkpoint_reader.h"
 
 struct log_scan {
     uint64_t database_id;
     uint64_t start;
-    uint64_t limit;            /* the tail of a live log; UINT64_MAX to find the end */
-    changes_consumer *consume; /* gets each commit's changes, unless NULL */
+    uint64_t limit;                         /* the tail of a live log; UINT64_MAX to find the end */
+    changes_consumer *consume;              /* gets each commit's changes, unless NULL */
+    struct checkpoint_contents *checkpoint; /* that they are applied to */
 
     uint64_t end;            /* after the last whole record */
     uint64_t last_synced;    /* the highest position that the log says was on disk */

@@ -5,14 +5,15 @@
 
 #include "core/base/memory.h"
 #include "core/log/changes.h"
+#include "core/log/checkpoint_step.h"
 #include "core/log/directory.h"
 #include "core/log/log.h"
 #include "core/log/reader.h"
 #include "core/log/segment.h"
+#include "core/storage/directory.h"
 #include "core/storage/load.h"
 #include "shm/file.h"
 #include "shm/inject.h"
-#include "shm/latch.h"
 
 static bool note_segment(void *context, const char *name)
 {
@@ -72,7 +73,8 @@ static bool mend_log(struct session *session, const struct log_ending *ending)
 {
     int directory_fd = session->peer.directory_fd;
     uint64_t last = segment_start_of(ending->end);
-    (void)file_remove(directory_fd, NEW_CHECKPOINT_NAME);
+    if (!checkpoint_remove_leftovers(session, UINT64_MAX))
+        return false;
     if (!ending->ends_cleanly && !segment_remove_outside(session->error, directory_fd, 0, last))
         return false;
 
@@ -99,20 +101,47 @@ bool log_prepare_files(struct session *session)
     return ending->is_mended;
 }
 
+static bool note_overlap(void *context, struct store *store)
+{
+    (void)context;
+    store->overlaps_log = store->id != RESOURCE_STORE_ID;
+    return true;
+}
+
+static bool replay(struct session *session, struct checkpoint_contents *checkpoint, struct log_scan *scan)
+{
+    CRASH_POINT(recovery_checkpoint_loaded_log_not_read);
+    directory_for_each_store(session, note_overlap, NULL);
+    *scan = (struct log_scan){
+        .database_id = checkpoint->header.database_id,
+        .start = checkpoint->header.position,
+        .limit = UINT64_MAX,
+        .consume = changes_apply,
+        .checkpoint = checkpoint,
+    };
+    if (!log_read(session, scan))
+        return false;
+    return scan->end >= checkpoint->last_stamp ||
+           error_raise(session->error, "XX001",
+                       "the database's log file %s is damaged or older than the checkpoint; restore a backup",
+                       segment_name_of(scan->end).text);
+}
+
+static bool load_files(struct session *session, struct file_header *header, struct log_scan *scan)
+{
+    struct checkpoint_contents checkpoint;
+    bool is_read = checkpoint_read(session, changes_apply, &checkpoint) && replay(session, &checkpoint, scan);
+    memory_free(checkpoint.marks);
+    *header = checkpoint.header;
+    return is_read;
+}
+
 bool log_recover(struct session *session)
 {
     struct file_header checkpoint;
-    if (!create_if_missing(session) || !load_begin(session) ||
-        !checkpoint_file_read(session, changes_apply, &checkpoint))
-        return false;
-    CRASH_POINT(recovery_checkpoint_loaded_log_not_read);
-    struct log_scan scan = {
-        .database_id = checkpoint.database_id,
-        .start = checkpoint.position,
-        .limit = UINT64_MAX,
-        .consume = changes_apply,
-    };
-    if (!log_read(session, &scan) || !load_finish(session))
+    struct log_scan scan;
+    if (!create_if_missing(session) || !load_begin(session) || !load_files(session, &checkpoint, &scan) ||
+        !load_finish(session))
         return false;
     session->shared->log_ending =
         (struct log_ending){scan.end, scan.first_unsynced, scan.ends_cleanly, false};
@@ -123,7 +152,6 @@ bool log_recover(struct session *session)
     log->database_id = checkpoint.database_id;
     log->dialect = checkpoint.dialect;
     log->checkpoint_stamp = checkpoint.position;
-    log->checkpoint_tried = checkpoint.position;
     log->ready_until = segment_start_of(scan.end) + SEGMENT_SIZE;
     log->durable_until = scan.ends_cleanly ? scan.last_synced : scan.end;
     log->clean_tail = scan.ends_cleanly ? scan.end : 0;
@@ -133,29 +161,30 @@ bool log_recover(struct session *session)
 
 static bool check_files(struct session *session)
 {
-    struct file_header checkpoint;
-    if (!checkpoint_file_read(session, NULL, &checkpoint))
-        return false;
+    struct checkpoint_contents checkpoint;
+    bool is_read = checkpoint_read(session, NULL, &checkpoint);
+    memory_free(checkpoint.marks);
     struct log_scan scan = {
         .database_id = session->shared->log.database_id,
-        .start = checkpoint.position,
+        .start = checkpoint.header.position,
         .limit = txn_last_stamp(session),
     };
-    return log_read(session, &scan);
+    return is_read && log_read(session, &scan);
 }
 
+/* A checkpoint that ends meanwhile removes the files that are being read. */
 bool log_check_files(struct session *session)
 {
-    /* The latch keeps a checkpoint from removing segments meanwhile. */
-    struct log_shared *log = &session->shared->log;
-    if (latch_await(&session->peer, &log->checkpoint_latch, WAIT_CHECKPOINT) == LATCH_BUSY)
-        return false;
-    bool is_sound = check_files(session);
-
-    /* A private copy's latch holds nobody back. A checkpoint that has removed a segment under it is newer
-     * than the copy, so a second look needs no segment. */
-    if (!is_sound && peer_has_private_copy(&session->peer) && error_is(session->error, "XX001"))
-        is_sound = check_files(session);
-    latch_release(&log->checkpoint_latch);
-    return is_sound;
+    for (;;) {
+        struct file_id before = {0};
+        struct file_id after = {0};
+        uint64_t stamp = checkpoint_stamp_on_disk(session);
+        (void)file_identify(session->peer.directory_fd, CHECKPOINT_NAME, &before);
+        if (check_files(session))
+            return true;
+        (void)file_identify(session->peer.directory_fd, CHECKPOINT_NAME, &after);
+        bool is_replaced = !file_id_equals(&before, &after) || checkpoint_stamp_on_disk(session) != stamp;
+        if (!is_replaced || !wait_check_interrupt(&session->peer))
+            return false;
+    }
 }

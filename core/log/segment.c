@@ -59,29 +59,34 @@ void segment_provide_early(struct session *session, uint64_t position)
 
 struct removal {
     int directory_fd;
-    uint64_t low;
-    uint64_t high;
+    struct segment_removal *wanted;
     int failure;
 };
 
 static bool remove_if_outside(void *context, const char *name)
 {
     struct removal *removal = context;
+    struct segment_removal *wanted = removal->wanted;
     uint64_t start = 0;
-    if (!segment_name_parse(name, &start) || (start >= removal->low && start <= removal->high))
+    if (!segment_name_parse(name, &start) || (start >= wanted->low && start <= wanted->high))
         return true;
     if (!file_remove(removal->directory_fd, name) && errno != ENOENT)
         removal->failure = errno;
     CRASH_POINT(segments_partly_removed);
-    return removal->failure == 0;
+    return --wanted->most > 0 && removal->failure == 0;
 }
 
-bool segment_remove_outside(struct error *error, int directory_fd, uint64_t low, uint64_t high)
+bool segment_remove_some(struct error *error, int directory_fd, struct segment_removal *wanted)
 {
-    struct removal removal = {directory_fd, low, high, 0};
+    struct removal removal = {directory_fd, wanted, 0};
     if (file_list_directory(directory_fd, remove_if_outside, &removal) && removal.failure == 0)
         return true;
     if (removal.failure)
         errno = removal.failure;
     return error_raise_errno(error, "cannot remove the database's unneeded log files");
+}
+
+bool segment_remove_outside(struct error *error, int directory_fd, uint64_t low, uint64_t high)
+{
+    return segment_remove_some(error, directory_fd, &(struct segment_removal){low, high, UINT64_MAX});
 }

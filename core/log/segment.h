@@ -17,4 +17,13 @@ void segment_provide_early(struct session *session, uint64_t position);
 /* Removes the segments that start below `low` or above `high`. */
 bool segment_remove_outside(struct error *error, int directory_fd, uint64_t low, uint64_t high);
 
+/* The same for a number of them, which it counts down. */
+struct segment_removal {
+    uint64_t low;
+    uint64_t high;
+    uint64_t most;
+};
+
+bool segment_remove_some(struct error *error, int directory_fd, struct segment_removal *wanted);
+
 #endif

@@ -52,13 +52,6 @@ static uint64_t first_unsynced(const struct log_shared *log)
     return parts != 0 && parts < first ? parts : first;
 }
 
-static void raise_durable_until(struct log_shared *log, uint64_t target)
-{
-    uint64_t seen = log->durable_until;
-    while (seen < target && !atomic_compare_exchange_weak(&log->durable_until, &seen, target))
-        ;
-}
-
 /* Whatever the cause, its SQLSTATE must not suggest that the commit was rolled back. */
 static bool raise_not_tried(struct session *session, uint64_t start)
 {
@@ -67,11 +60,10 @@ static bool raise_not_tried(struct session *session, uint64_t start)
     return error_raise(session->error, "58030", "%s", session->error->message);
 }
 
-bool log_sync_until(struct session *session, uint64_t target)
+bool log_sync_segment(struct session *session, uint64_t start)
 {
     struct log_shared *log = &session->shared->log;
-    uint64_t start = segment_start_of(first_unsynced(log));
-    for (; start < target && !log->sync_failure; start += SEGMENT_SIZE) {
+    if (start >= segment_start_of(first_unsynced(log)) && !log->sync_failure) {
         enum outcome outcome = sync_segment(session, start);
         if (outcome == SYNC_NOT_TRIED)
             return raise_not_tried(session, start);
@@ -80,10 +72,20 @@ bool log_sync_until(struct session *session, uint64_t target)
         if (outcome == SYNC_FAILED)
             log->sync_failure = errno;
     }
+    return !log->sync_failure || log_raise_sync_failure(session, log->sync_failure);
+}
+
+bool log_sync_until(struct session *session, uint64_t target)
+{
+    struct log_shared *log = &session->shared->log;
+    for (uint64_t start = segment_start_of(first_unsynced(log)); start < target; start += SEGMENT_SIZE) {
+        if (!log_sync_segment(session, start))
+            return false;
+    }
     if (log->sync_failure)
         return log_raise_sync_failure(session, log->sync_failure);
     CRASH_POINT(log_synced_not_announced);
-    raise_durable_until(log, target);
+    raise_position(&log->durable_until, target);
     return true;
 }
 
@@ -114,9 +116,16 @@ void log_note_sync(struct session *session, uint64_t from, uint64_t target)
 
         /* With no commit in between, nobody has a reason to sync this record. */
         if (entry.position == target)
-            raise_durable_until(log, log_entry_end(&entry));
+            raise_position(&log->durable_until, log_entry_end(&entry));
     }
     *session->error = outcome;
+}
+
+void log_sync_quietly(struct session *session)
+{
+    uint64_t target = txn_last_stamp(session);
+    if (session->shared->log.durable_until < target)
+        (void)log_sync_until(session, target);
 }
 
 bool log_sync_and_seal(struct session *session)
@@ -127,7 +136,8 @@ bool log_sync_and_seal(struct session *session)
         return true;
 
     struct log_entry entry = {LOG_SYNCED, &target, sizeof target, 0};
-    if (!log_sync_until(session, target) || !log_begin_append(session, &entry))
+    if ((log->durable_until < target && !log_sync_until(session, target)) ||
+        !log_begin_append(session, &entry))
         return false;
     log_end_append(session, &entry);
     if (!log_sync_until(session, log_entry_end(&entry)))

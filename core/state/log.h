@@ -4,6 +4,7 @@
 #define CORE_STATE_LOG_H
 
 #include "core/base/buffer.h"
+#include "core/state/checkpoint.h"
 #include "shm/descriptor.h"
 #include "shm/layout.h"
 
@@ -28,11 +29,9 @@ struct log_shared {
     uint32_t dialect;                         /* enum dialect_id; the checkpoint has it */
     _Atomic int sync_failure;                 /* the errno of a failed sync; no commit is taken after one */
     struct latch segment_latch;
-    _Atomic uint64_t ready_until; /* segment files exist up to here; written under `segment_latch` */
-    struct latch checkpoint_latch;
+    _Atomic uint64_t ready_until;      /* segment files exist up to here; written under `segment_latch` */
+    _Atomic uint64_t checkpoint_stamp; /* of the checkpoint on disk; only rises */
     _Atomic bool is_oversized;         /* see shrink.h; cleared when a checkpoint begins */
-    _Atomic uint64_t checkpoint_stamp; /* written under `checkpoint_latch`, like the next */
-    _Atomic uint64_t checkpoint_tried; /* the tail when the last checkpoint began */
 
     alignas(CACHE_LINE) _Atomic uint64_t durable_until; /* every commit up to here is on disk; only rises */
     _Atomic uint64_t clean_tail; /* while the tail is here, all is on disk and the log says so */
@@ -44,10 +43,19 @@ struct log_shared {
     uint32_t small_syncs;
 
     struct sync_group group;
+    struct checkpoint_shared checkpoint;
 };
 
+static inline void raise_position(_Atomic uint64_t *position, uint64_t target)
+{
+    uint64_t seen = *position;
+    while (seen < target && !atomic_compare_exchange_weak(position, &seen, target))
+        ;
+}
+
 struct log_slot {
-    _Atomic uint64_t first_part; /* no part of the commit in progress starts below this; or 0 */
+    _Atomic uint64_t first_part;              /* no part of the commit in progress starts below this; or 0 */
+    struct checkpoint_progress checkpoint[2]; /* outlives the connection; see checkpoint_turn.h */
 };
 
 /* See output.h. */
@@ -66,8 +74,10 @@ struct log_output {
 struct log_writer {
     struct log_output output;
     struct buffer changes;
-    uint64_t next_checkpoint_test;
-    uint64_t last_sync_end; /* when this connection last stopped waiting for a sync */
+    uint64_t next_tending;
+    uint64_t last_commit_size; /* 0 for a small one */
+    uint64_t replayed_below;   /* in recovery: the checkpoint's rows from this place on have the commit */
+    uint64_t last_sync_end;    /* when this connection last stopped waiting for a sync */
 };
 
 #endif

@@ -204,10 +204,11 @@ static void maintain(struct session *session, uint64_t stamp)
     if (garbage_maintain(session))
         sweep_now_and_then(session);
     bool may_shrink = space_needs_tending(session, stamp) && space_tend(session, stamp);
-    if (may_shrink || log_checkpoint_is_due(session, stamp)) {
+    if (!may_shrink && !log_needs_tending(session, stamp))
+        return;
+    if (log_checkpoint_is_due(session))
         session_sweep_dead_peers(session);
-        log_try_checkpoint(session);
-    }
+    log_tend(session);
 }
 
 bool txn_commit_work(struct session *session)

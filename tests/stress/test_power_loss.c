@@ -57,7 +57,7 @@ static void write_until_the_cut(struct child *parent, void *argument)
     pdk_stmt *insert = test_prepare(conn, "insert into commits values (?, ?)");
     for (;;) {
         commit_next(conn, insert, writer);
-        if (random_below(&writer->seed, 25) == 0)
+        if (random_below(&writer->seed, 40) == 0)
             expect_ok(conn, pdk_checkpoint(conn));
     }
 }
@@ -129,13 +129,13 @@ static int64_t cut_the_power_repeatedly(const char *options, int writer_count)
 
 static void full_durability_loses_nothing_acknowledged(void **state)
 {
-    assert_int_equal(cut_the_power_repeatedly("durability=full", 2), 0);
+    assert_int_equal(cut_the_power_repeatedly("durability=full;checkpoint_size=0", 2), 0);
 }
 
 /* That some commits are lost shows that the simulation bites. */
 static void process_durability_leaves_a_prefix(void **state)
 {
-    assert_true(cut_the_power_repeatedly("durability=process", 1) > 0);
+    assert_true(cut_the_power_repeatedly("durability=process;checkpoint_size=0", 1) > 0);
 }
 
 int main(void)
