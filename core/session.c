@@ -20,7 +20,7 @@
 #include "shm/wait.h"
 
 /* Raise it with any change to what lies in the region, or to the rules for changing that. */
-#define LAYOUT_NUMBER 9
+#define LAYOUT_NUMBER 10
 
 /* Tries at reading the files of a database that others are writing. */
 #define PRIVATE_COPY_ATTEMPTS 10
@@ -65,9 +65,12 @@ static bool fill_region(struct session *session)
     bool is_filled = log_recover(session) && check_has_catalog(session) && depend_create_shared(session) &&
                      catalog_bootstrap(session);
     peer->uses_reserve = false;
-    if (is_filled)
-        region_mark_filled(peer);
-    return is_filled;
+    if (!is_filled)
+        return false;
+    region_mark_filled(peer);
+    if (region_is_resident(peer))
+        (void)log_vouch_for_region(session);
+    return true;
 }
 
 /* The region may have been filled by a read-only connection, which leaves the files as it finds them. */
@@ -84,16 +87,22 @@ static void join_region(struct session *session)
     session_sweep_dead_peers(session);
 }
 
-static bool attach(struct session *session, int directory_fd)
+static struct region_options region_options_from(const struct options *options, const char *path)
 {
-    const struct options *options = &session->options;
-    struct region_options region = {
+    return (struct region_options){
         .directory = options->shm_dir,
         .max_size = options->max_size,
         .slot_count = (uint32_t)options->max_connections,
+        .database_path = path,
         .layout_version = layout_version(),
         .may_be_private = options->read_only,
+        .makes_resident = options->resident,
     };
+}
+
+static bool attach(struct session *session, int directory_fd, const char *path)
+{
+    struct region_options region = region_options_from(&session->options, path);
     bool is_first = false;
     bool is_attached = region_attach(&session->peer, directory_fd, &region, &is_first);
     if (!is_attached || (is_first && !fill_region(session))) {
@@ -131,7 +140,8 @@ static void set_limits(struct wait_limits *limits, const struct options *options
         limits->deadline = clock_now() + (timeout > DOOR_PATIENCE ? timeout : DOOR_PATIENCE);
 }
 
-static struct session *open_in(struct error *error, int directory_fd, const struct options *options)
+static struct session *open_in(struct error *error, int directory_fd, const char *path,
+                               const struct options *options)
 {
     struct session *session = memory_allocate_zeroed(error, sizeof *session);
     if (!session)
@@ -144,7 +154,7 @@ static struct session *open_in(struct error *error, int directory_fd, const stru
     arena_create(&session->txn.read_arena, error);
     session->txn.key_scratch = memory_allocate(error, KEY_SCRATCH_SIZE);
 
-    if (session->txn.key_scratch && attach(session, directory_fd))
+    if (session->txn.key_scratch && attach(session, directory_fd, path))
         return session;
     destroy(session);
     return NULL;
@@ -152,11 +162,12 @@ static struct session *open_in(struct error *error, int directory_fd, const stru
 
 /* One who may not write the lock file reads the files without a lock. A writer that removes or extends
  * one meanwhile can make them look damaged. */
-static struct session *open_to_read(struct error *error, int directory_fd, const struct options *options)
+static struct session *open_to_read(struct error *error, int directory_fd, const char *path,
+                                    const struct options *options)
 {
     for (int attempt = 0; attempt < PRIVATE_COPY_ATTEMPTS; attempt++) {
         bool was_in_use = region_is_in_use(directory_fd);
-        struct session *session = open_in(error, directory_fd, options);
+        struct session *session = open_in(error, directory_fd, path, options);
         if (session || !error_is(error, "XX001") || !(was_in_use || region_is_in_use(directory_fd)))
             return session;
     }
@@ -182,8 +193,8 @@ struct session *session_open(struct error *error, const char *path, const struct
     int directory_fd = directory_open(error, path, options->create);
     if (directory_fd < 0)
         return NULL;
-    struct session *session = options->read_only ? open_to_read(error, directory_fd, options)
-                                                 : open_in(error, directory_fd, options);
+    struct session *session = options->read_only ? open_to_read(error, directory_fd, path, options)
+                                                 : open_in(error, directory_fd, path, options);
     file_close(&directory_fd);
     if (!session || check_dialect(session))
         return session;
@@ -202,18 +213,30 @@ static bool is_last_to_leave(struct session *session)
     return true;
 }
 
+static bool needs_sealing(const struct session *session)
+{
+    return log_files_are_prepared(session) && !log_is_sealed(session);
+}
+
+/* The slow work is done with the door open. Whoever comes in meanwhile is left to seal the log. */
+static bool tidy_and_stay_last(struct session *session)
+{
+    bool is_resident = region_is_resident(&session->peer);
+    door_release(&session->peer);
+    if (!is_resident)
+        log_checkpoint_for_next_open(session);
+    log_sync_quietly(session);
+    return is_last_to_leave(session);
+}
+
 /* Closing cannot fail. What is not synced here is no less durable than it was promised to be. */
 static void shut_down_if_last(struct session *session)
 {
-    if (!is_last_to_leave(session) || !log_files_are_prepared(session) || log_is_sealed(session))
+    if (!is_last_to_leave(session))
         return;
-
-    /* The slow work is done with the door open. Whoever comes in meanwhile is left to seal the log. */
-    door_release(&session->peer);
-    log_checkpoint_for_next_open(session);
-    log_sync_quietly(session);
-    if (is_last_to_leave(session))
-        (void)log_sync_and_seal(session);
+    if (needs_sealing(session) && !(tidy_and_stay_last(session) && log_sync_and_seal(session)))
+        return;
+    session->peer.parks_region = region_is_resident(&session->peer) && log_vouch_for_region(session);
 }
 
 void session_close(struct session *session)
@@ -228,4 +251,20 @@ void session_close(struct session *session)
     }
     region_detach(&session->peer);
     destroy(session);
+}
+
+bool database_unload(struct error *error, const char *path, const struct options *options)
+{
+    struct region_options region = region_options_from(options, path);
+    int directory_fd = directory_open(error, path, false);
+    if (directory_fd < 0) {
+        region_collect_abandoned(&region);
+        return false;
+    }
+    struct peer peer = {.error = error};
+    set_limits(&peer.limits, options);
+    bool is_unloaded = region_unload(&peer, directory_fd, &region);
+    region_detach(&peer);
+    file_close(&directory_fd);
+    return is_unloaded;
 }

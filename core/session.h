@@ -10,4 +10,7 @@ struct session *session_open(struct error *error, const char *path, const struct
 /* Rolls back. In a forked child it frees private memory and touches nothing else. */
 void session_close(struct session *session);
 
+/* Undoes resident=true, and loads nothing to do so. */
+bool database_unload(struct error *error, const char *path, const struct options *options);
+
 #endif

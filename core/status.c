@@ -26,6 +26,7 @@ void status_of_database(struct session *session, struct database_status *status)
     snapshot_set_collect(session, &snapshots);
     *status = (struct database_status){
         .region_path = region_path(&session->peer),
+        .is_resident = region_is_resident(&session->peer),
         .max_connections = session->peer.header->slot_count,
         .durable_stamp = log->durable_until,
         .checkpoint_stamp = log->checkpoint_stamp,

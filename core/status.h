@@ -25,6 +25,7 @@ bool status_of_connection(const struct session *session, uint32_t slot, struct c
 
 struct database_status {
     const char *region_path;
+    bool is_resident;
     struct heap_usage memory;
     uint32_t connections;
     uint32_t max_connections;

@@ -136,6 +136,15 @@ bool file_identify(int fd, const char *name, struct file_id *id)
     return true;
 }
 
+bool path_identify(const char *path, struct file_id *id)
+{
+    struct stat status;
+    if (stat(path, &status) != 0)
+        return false;
+    *id = (struct file_id){status.st_dev, status.st_ino};
+    return true;
+}
+
 bool file_rename(int directory_fd, const char *from, const char *to)
 {
     return file_is_held(directory_fd) && renameat(directory_fd, from, directory_fd, to) == 0;

@@ -31,6 +31,7 @@ bool file_truncate(int fd, uint64_t size);
 
 /* Of `name` in a directory or, if that is "", of `fd` itself. */
 bool file_identify(int fd, const char *name, struct file_id *id);
+bool path_identify(const char *path, struct file_id *id);
 
 static inline bool file_id_equals(const struct file_id *first, const struct file_id *second)
 {

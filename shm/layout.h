@@ -3,6 +3,7 @@
 #ifndef SHM_LAYOUT_H
 #define SHM_LAYOUT_H
 
+#include <limits.h>
 #include <stdalign.h>
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -87,12 +88,44 @@ struct file_id {
     uint64_t inode;
 };
 
-/* Later versions must keep the fields up to `directory` where they are. */
+#define WITNESS_COUNT 2
+#define WITNESS_BYTES 64
+
+/* A place in one of the database's files. */
+struct witness {
+    char name[32];
+    uint64_t offset;
+};
+
+struct file_evidence {
+    struct file_id id;
+    uint64_t size;
+    uint64_t changed_at;
+    uint8_t bytes[WITNESS_BYTES];
+};
+
+struct evidence {
+    struct file_evidence directory;
+    struct file_evidence files[WITNESS_COUNT];
+    char boot_id[40];
+};
+
+/* Written under the door; see shm/residence.h. */
+struct residence {
+    _Atomic uint64_t parked;
+    char lock_path[PATH_MAX];
+    uint64_t changes;
+    struct witness witnesses[WITNESS_COUNT];
+    struct evidence evidence;
+};
+
+/* Later versions must keep the fields up to `residence.lock_path` where they are. */
 struct region_header {
     uint64_t magic;
     uint64_t layout_version;
     uint64_t identity;        /* random; the lock file repeats it */
     struct file_id directory; /* of the database; zeros in a private copy */
+    struct residence residence;
     uint64_t max_size;
     bool is_filled; /* written and read under the door */
     uint32_t slot_count;

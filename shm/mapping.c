@@ -15,6 +15,7 @@
 #include "shm/cancellation.h"
 #include "shm/file.h"
 #include "shm/inject.h"
+#include "shm/residence.h"
 #include "shm/waiting.h"
 
 /* Linux 6.1 has it, and older kernels refuse it. */
@@ -163,6 +164,12 @@ void mapping_close(struct mapping *mapping)
     discard(mapping);
 }
 
+bool mapping_is_linked(const struct mapping *mapping)
+{
+    struct stat status;
+    return fstat(mapping->fd, &status) == 0 && status.st_nlink > 0;
+}
+
 void mapping_unlink(const struct mapping *mapping)
 {
     /* It may be another user's in a sticky directory; that user's next open removes it. */
@@ -196,7 +203,8 @@ static bool survey_file(void *context, const char *name)
     struct stat status;
     if (fd >= 0 && fstat(fd, &status) == 0 && S_ISREG(status.st_mode) && status.st_size > 0) {
         if (flock(fd, LOCK_EX | LOCK_NB) == 0) {
-            (void)file_remove(survey->directory_fd, name);
+            if (serves(fd, survey->database) || !residence_is_awaited(fd))
+                (void)file_remove(survey->directory_fd, name);
             (void)flock(fd, LOCK_UN);
         } else if (errno == EWOULDBLOCK && !(status.st_mode & S_IWOTH)) {
             survey->is_served |= serves(fd, survey->database);

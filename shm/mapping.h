@@ -1,7 +1,7 @@
 /* A region's file and this process's mapping of it, shared by the process's connections.
  *
- * Every process that maps a region holds a shared flock on its file. A region that nobody holds was
- * left by processes that all died, and the next database to be opened removes it. */
+ * Every process that maps a region holds a shared flock on its file. A region that nobody holds is
+ * parked (shm/residence.h), or else abandoned, and then the next database to be loaded removes it. */
 #ifndef SHM_MAPPING_H
 #define SHM_MAPPING_H
 
@@ -35,9 +35,11 @@ struct mapping *mapping_create(struct error *error, int database_fd, const struc
 struct mapping *mapping_open(struct error *error, const struct region_address *address);
 void mapping_close(struct mapping *mapping);
 
+bool mapping_is_linked(const struct mapping *mapping);
 void mapping_unlink(const struct mapping *mapping);
 
-/* Removes the regions in `directory` that nobody holds. True if one that is held serves `database`. */
+/* Removes the regions in `directory` that are abandoned, or parked for `database`. True if one that is held
+ * serves `database`. */
 bool mapping_survey(const char *directory, const struct file_id *database);
 
 bool mapping_reserve(const struct mapping *mapping, uint64_t offset, uint64_t size);

@@ -42,6 +42,7 @@ struct peer {
     bool is_impatient;    /* set around a reader's use of the heap, which then never waits for its latch */
     bool found_heap_busy; /* why the last allocation from the common pool failed, if it did */
     bool gave_up_on_door;
+    bool parks_region; /* on leaving, if it is the last */
     struct wait_limits limits;
 
     struct process_mark process; /* a fork of the process that attached has nothing shared to touch */

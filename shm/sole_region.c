@@ -34,6 +34,11 @@ bool sole_region_claim(struct peer *peer, const char *shm_dir, bool lock_file_is
     return lock_file_raise_replaced(peer->error);
 }
 
+bool sole_region_try_claim(const struct peer *peer)
+{
+    return try_flock(peer, LOCK_EX) && try_flock(peer, LOCK_SH);
+}
+
 void sole_region_join(const struct peer *peer)
 {
     (void)try_flock(peer, LOCK_SH);

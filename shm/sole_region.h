@@ -14,6 +14,9 @@
  * database has users all the same. Removes the abandoned regions in `shm_dir` on the way. */
 bool sole_region_claim(struct peer *peer, const char *shm_dir, bool lock_file_is_new);
 
+/* The same for one that means to use a parked region. It raises nothing, and does not wait. */
+bool sole_region_try_claim(const struct peer *peer);
+
 /* For a connection that joins a region, and for any that leaves. */
 void sole_region_join(const struct peer *peer);
 void sole_region_leave(const struct peer *peer);

@@ -256,6 +256,13 @@ const char *pdk_column_text(pdk_stmt *stmt, int column);
  * pdk_column_text() gives it. */
 const void *pdk_column_bytes(pdk_stmt *stmt, int column, size_t *length);
 
+/* Filled in by a call that has no connection and returns PDK_ERROR. Messages about a file's content name the
+ * line. */
+typedef struct {
+    char sqlstate[6]; /* 22021 for bytes outside the encoding, 22P04 for bad quoting */
+    char message[1024];
+} pdk_file_error;
+
 PDK_END_API
 
 #include "paddock/admin.h"

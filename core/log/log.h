@@ -51,6 +51,10 @@ bool log_is_sealed(const struct session *session);
 /* For the last connection: finishes the checkpoint that is under way, or writes one if that pays. */
 void log_checkpoint_for_next_open(struct session *session);
 
+/* Under the door, while nobody writes: notes in the region how the files look. False if it cannot be
+ * said to match them. */
+bool log_vouch_for_region(struct session *session);
+
 /* Frees what is private. */
 void log_destroy_writer(struct session *session);
 

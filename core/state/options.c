@@ -12,7 +12,6 @@
 #define MEGABYTE ((uint64_t)1 << 20)
 #define LONGEST_TIMEOUT ((uint64_t)INT32_MAX)
 #define DEFAULT_LOCK_TIMEOUT 60000
-#define DEFAULT_CONNECTIONS 256
 #define DEFAULT_CHECKPOINT_SIZE (32 * MEGABYTE)
 
 struct text {
@@ -147,6 +146,9 @@ static bool apply_choice(const struct setting *setting, struct options *options,
     } else if (is_word(setting->key, "read_only")) {
         is_valid = parse_choice(setting, truths, "true or false", &choice);
         options->read_only = choice != 0;
+    } else if (is_word(setting->key, "resident")) {
+        is_valid = parse_choice(setting, truths, "true or false", &choice);
+        options->resident = choice != 0;
     } else {
         *is_known = false;
     }
@@ -181,7 +183,7 @@ static bool apply(const struct setting *setting, struct options *options)
     return error_raise(setting->error, "XJ028",
                        "unknown option '%.*s'; the options are dialect, durability, isolation, invalidation, "
                        "lock_timeout, statement_timeout, statement_memory, checkpoint_size, create, "
-                       "read_only, max_size, max_connections and shm_dir",
+                       "read_only, max_size, max_connections, shm_dir and resident",
                        setting->key.length, setting->key.start);
 }
 
@@ -192,8 +194,6 @@ bool options_parse(struct error *error, const char *text, struct options *option
         .checkpoint_size = DEFAULT_CHECKPOINT_SIZE,
         .statement_memory = memory_limit_for_statement(),
         .create = true,
-        .max_connections = DEFAULT_CONNECTIONS,
-        .shm_dir = "/dev/shm",
     };
     while (text && *text) {
         const char *end = strchrnul(text, ';');

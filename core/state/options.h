@@ -37,14 +37,15 @@ struct options {
     uint64_t checkpoint_size; /* the least log, in bytes, that starts a checkpoint */
     bool create;              /* create the database if it is not there */
     bool read_only;
+    bool resident;                 /* make the database so; false leaves it as it is */
     const struct dialect *dialect; /* NULL for that of the database, or Derby's for a new one */
 
     /* Of pdk_open_interruptible(). */
     bool (*interrupt_handler)(void *context);
     void *interrupt_context;
 
-    /* These take effect for the first connection, which builds the region. */
-    uint64_t max_size; /* 0 for what the process can afford */
+    /* These take effect for the first connection, which builds the region. Zeros are defaults. */
+    uint64_t max_size;
     uint64_t max_connections;
     char shm_dir[PATH_MAX];
 };

@@ -5,9 +5,12 @@
 #include "core/catalog/check.h"
 #include "core/depend/node.h"
 #include "core/log/log.h"
+#include "core/session.h"
 #include "core/txn/space.h"
+#include "shm/cancellation.h"
 #include "shm/heap.h"
 #include "sql/connection/connection.h"
+#include "sql/csv/common.h"
 
 pdk_status pdk_backup(pdk_conn *conn, const char *path)
 {
@@ -24,6 +27,23 @@ pdk_status pdk_checkpoint(pdk_conn *conn)
     if (!connection_enter(conn))
         return PDK_ERROR;
     return connection_leave(conn, space_tidy_and_checkpoint(conn->session, 0));
+}
+
+static bool unload(struct error *error, const char *path, const char *option_text)
+{
+    struct options options;
+    if (!path || *path == '\0')
+        return error_raise(error, "XJ081", "no path was given for the database");
+    return options_parse(error, option_text, &options) && database_unload(error, path, &options);
+}
+
+pdk_status pdk_unload(const char *path, const char *options, pdk_file_error *error)
+{
+    struct error failure = {0};
+    int cancellation = cancellation_disable();
+    bool is_unloaded = unload(&failure, path, options);
+    cancellation_restore(cancellation);
+    return is_unloaded ? PDK_OK : file_error_report(&failure, error);
 }
 
 static pdk_status check_structures(pdk_conn *conn, struct check_totals *totals)

@@ -26,6 +26,10 @@ pdk_status pdk_backup(pdk_conn *conn, const char *path);
 /* Writes a checkpoint now, and removes the log before it. Checkpoints also start by themselves. */
 pdk_status pdk_checkpoint(pdk_conn *conn);
 
+/* Undoes resident=true for the database in `path`. Its shared memory is freed now or, if it is in use, when
+ * the last connection closes. `options` are as for pdk_open(), and they and `error` may be NULL. */
+pdk_status pdk_unload(const char *path, const char *options, pdk_file_error *error);
+
 PDK_END_API
 
 #endif

@@ -6,12 +6,6 @@
 
 PDK_BEGIN_API
 
-/* Filled in by a call that returns PDK_ERROR. Messages about a file's content name the line. */
-typedef struct {
-    char sqlstate[6]; /* 22021 for bytes outside the encoding, 22P04 for bad quoting */
-    char message[1024];
-} pdk_file_error;
-
 /* ---- Lines of text ---- */
 
 typedef struct pdk_text_reader pdk_text_reader;

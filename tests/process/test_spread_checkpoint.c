@@ -32,7 +32,8 @@ static pdk_conn *open_with_rows(void)
     test_exec(conn, "create table brief (a int); insert into brief values 1;"
                     "create table t (id int primary key, amount int, body varchar(900));"
                     "create table pad (content blob); insert into pad values null");
-    bank_exec(conn, "insert into t select value, 0, cast('x' as char(250)) from table(series(1, %d)) s", ROWS);
+    bank_exec(conn, "insert into t select value, 0, cast('x' as char(250)) from table(series(1, %d)) s",
+              ROWS);
     expect_ok(conn, pdk_checkpoint(conn));
     return conn;
 }
@@ -65,12 +66,13 @@ static pdk_status try_round(pdk_conn *conn)
     for (int i = 0; i < 3; i++)
         ids[i] = 1 + (int)random_below(&seed, ROWS);
     const char *ddl = "drop table brief; create table brief (a int); insert into brief values 1;";
-    return pdk_exec(
-        conn, scratch_format("begin; update t set amount = amount + 7 where id = %d;"
-                             "update t set amount = amount - 7, body = substr(cast('y' as char(250)), 1, %d) where id = %d;"
-                             "insert into t select -id, amount, body from t where id = %d;"
-                             "delete from t where id = %d; update t set id = -id where id < 0; %s commit",
-                             ids[0], 1 + ids[2] % 250, ids[1], ids[2], ids[2], ids[0] % 16 == 0 ? ddl : ""));
+    const char *sql = scratch_format(
+        "begin; update t set amount = amount + 7 where id = %d;"
+        "update t set amount = amount - 7, body = substr(cast('y' as char(250)), 1, %d) where id = %d;"
+        "insert into t select -id, amount, body from t where id = %d; delete from t where id = %d;"
+        "update t set id = -id where id < 0; %s commit",
+        ids[0], 1 + ids[2] % 250, ids[1], ids[2], ids[2], ids[0] % 16 == 0 ? ddl : "");
+    return pdk_exec(conn, sql);
 }
 
 static void finish_the_checkpoint(pdk_conn *conn)

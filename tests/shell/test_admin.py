@@ -1,4 +1,7 @@
-"""`paddock status`, `check` and `backup`."""
+"""`paddock status`, `check`, `backup`, `load` and `unload`."""
+
+import json
+from pathlib import Path
 
 from program import ProgramTest
 
@@ -29,8 +32,25 @@ class AdminTest(ProgramTest):
         self.assertIn("not empty", errors)
         self.assertEqual(self.rows("SELECT * FROM t;", database="copy"), [[1, "precious"]])
 
+    def region(self):
+        return Path(json.loads(self.paddock("status", "db", "--json")[0])["region"])
+
+    def test_load_keeps_the_memory_until_unload(self):
+        self.assertRegex(self.paddock("status", "db")[0], "Resident: +no")
+        self.addCleanup(self.paddock, "unload", "db")
+        self.paddock("load", "db")
+        region = self.region()
+        self.sql("INSERT INTO t VALUES (2, 'more');")
+        self.assertRegex(self.paddock("status", "db")[0], "Resident: +yes")
+        self.assertEqual(self.region(), region)
+        self.assertTrue(region.exists())
+        self.paddock("unload", "db")
+        self.assertFalse(region.exists() or self.region().exists())
+        self.assertEqual(self.rows("SELECT COUNT(*) FROM t;"), [[2]])
+
     def test_none_of_them_creates_a_database(self):
-        for arguments in (["status", "typo"], ["check", "typo"], ["backup", "typo", "copy"]):
+        for arguments in (["status", "typo"], ["check", "typo"], ["backup", "typo", "copy"], ["load", "typo"],
+                          ["unload", "typo"]):
             _, errors = self.paddock(*arguments, status=1)
             self.assertIn("no database", errors)
         self.assertFalse((self.directory / "typo").exists())

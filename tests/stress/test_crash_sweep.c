@@ -145,6 +145,19 @@ static void death_while_cleaning_up_after_another_is_cleaned_up(void **state)
     verify_from_disk(0);
 }
 
+static void death_while_parking_or_resuming_a_region_is_recovered(void **state)
+{
+    static const enum crash_point points[] = {
+        CRASH_region_unparked_not_entered, CRASH_slot_claimed_not_cleaned, CRASH_commit_partly_stamped,
+        CRASH_slot_emptied_not_released, CRASH_region_vouched_for_not_parked};
+    test_close(test_open("resident=true"));
+    verify_from_disk(0);
+    for (size_t i = 0; i < sizeof points / sizeof *points; i++) {
+        check(run_victim((struct victim){points[i], 1, 0}));
+        verify_from_disk(points[i]);
+    }
+}
+
 static void the_sweep_has_reached_every_crash_point(void **state)
 {
     int missed = 0;
@@ -166,6 +179,7 @@ int main(void)
         sweep_test(death_while_creating_or_working_alone_is_recovered),
         sweep_test(death_while_recovering_is_recovered),
         sweep_test(death_while_cleaning_up_after_another_is_cleaned_up),
+        sweep_test(death_while_parking_or_resuming_a_region_is_recovered),
         cmocka_unit_test(the_sweep_has_reached_every_crash_point),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -16,7 +16,7 @@ struct peer *bare_attach(struct bare_peer *bare, uint64_t megabytes)
     struct peer *peer = &bare->peer;
     peer->error = &bare->error;
     peer->limits.lock_timeout = 60 * SECOND;
-    struct region_options options = {scratch_shm_directory(), megabytes << 20, 16, 1, false};
+    struct region_options options = {scratch_shm_directory(), megabytes << 20, 16, .layout_version = 1};
     int directory_fd = file_open(AT_FDCWD, scratch_directory(), O_RDONLY | O_DIRECTORY);
     bool is_first = false;
     if (!region_attach(peer, directory_fd, &options, &is_first))

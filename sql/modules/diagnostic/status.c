@@ -48,7 +48,7 @@ static const struct table_column status_columns[] = {
     {"REGION", TYPE_VARCHAR},        {"MAX_BYTES", TYPE_BIGINT},       {"RESERVED_BYTES", TYPE_BIGINT},
     {"USED_BYTES", TYPE_BIGINT},     {"CONNECTIONS", TYPE_INTEGER},    {"MAX_CONNECTIONS", TYPE_INTEGER},
     {"LAST_STAMP", TYPE_BIGINT},     {"OLDEST_SNAPSHOT", TYPE_BIGINT}, {"LOG_BYTES", TYPE_BIGINT},
-    {"UNSYNCED_BYTES", TYPE_BIGINT},
+    {"UNSYNCED_BYTES", TYPE_BIGINT}, {"RESIDENT", TYPE_BOOLEAN},
 };
 
 static bool take_status(pdk_call *call, struct taken_rows *rows)
@@ -67,6 +67,7 @@ static bool take_status(pdk_call *call, struct taken_rows *rows)
         number_value((int64_t)status.oldest_snapshot),
         number_value((int64_t)(status.last_stamp - status.checkpoint_stamp)),
         number_value((int64_t)(status.last_stamp - status.durable_stamp)),
+        number_value(status.is_resident),
     };
     return diagnostic_add_row(rows, values);
 }

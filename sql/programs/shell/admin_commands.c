@@ -1,4 +1,4 @@
-/* `paddock status`, `paddock check` and `paddock backup`. */
+/* `paddock status`, `check`, `backup`, `load` and `unload`. */
 #include <ctype.h>
 #include <inttypes.h>
 #include <stdio.h>
@@ -23,7 +23,8 @@ static double megabytes(const pdk_stmt *stmt, int column)
 static bool print_summary(pdk_conn *conn)
 {
     const char *sql = "SELECT region, used_bytes, reserved_bytes, max_bytes, log_bytes, unsynced_bytes, "
-                      "last_stamp - oldest_snapshot, connections, max_connections FROM syscs_diag.status";
+                      "last_stamp - oldest_snapshot, connections, max_connections, resident "
+                      "FROM syscs_diag.status";
     pdk_stmt *stmt = NULL;
     if (pdk_prepare(conn, sql, &stmt) != PDK_OK || pdk_step(stmt) != PDK_ROW)
         return report_database_error(conn);
@@ -34,6 +35,7 @@ static bool print_summary(pdk_conn *conn)
     if (region[0] != '/')
         fputs("NOTE: without write access, this is a private copy and shows no other connection\n", stderr);
     printf("Shared memory:    %s\n", region);
+    printf("Resident:         %s\n", pdk_column_int64(stmt, 9) ? "yes, until `paddock unload`" : "no");
     printf("Memory:           %.1f MB used, %.1f MB reserved, %.0f MB at most\n", megabytes(stmt, 1),
            megabytes(stmt, 2), megabytes(stmt, 3));
     printf("Log:              %.1f MB since the checkpoint, %.1f MB not synced\n", megabytes(stmt, 4),
@@ -151,4 +153,37 @@ const struct command backup_command = {
     .max_operands = 2,
     .summary = "Copy the database into the new directory DEST, beside running writers",
     .run = run_backup,
+};
+
+static int run_load(const struct invocation *call)
+{
+    pdk_conn *conn = open_database(call, DATABASE_MAKE_RESIDENT);
+    return finish(conn, conn != NULL);
+}
+
+const struct command load_command = {
+    .name = "load",
+    .operands = "DB",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "Keep the database in memory while nobody has it open",
+    .run = run_load,
+};
+
+static int run_unload(const struct invocation *call)
+{
+    pdk_file_error error;
+    if (pdk_unload(call->operands[0], text_string(&call->database_options), &error) == PDK_OK)
+        return EXIT_SUCCESS;
+    report_error(error.sqlstate, "%s", error.message);
+    return EXIT_FAILURE;
+}
+
+const struct command unload_command = {
+    .name = "unload",
+    .operands = "DB",
+    .min_operands = 1,
+    .max_operands = 1,
+    .summary = "Free a loaded database's memory, as soon as nobody has it open",
+    .run = run_unload,
 };

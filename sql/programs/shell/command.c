@@ -263,8 +263,9 @@ bool report_file_error(const char *path, const pdk_file_error *error)
 static pdk_status open_with(const struct invocation *call, enum database_use use, pdk_conn **conn)
 {
     struct text options = {0};
-    text_format(&options, "create=%s;read_only=%s;%s", use == DATABASE_CREATE ? "true" : "false",
-                use == DATABASE_READ ? "true" : "false", text_string(&call->database_options));
+    text_format(&options, "create=%s;read_only=%s;%s%s", use == DATABASE_CREATE ? "true" : "false",
+                use == DATABASE_READ ? "true" : "false",
+                use == DATABASE_MAKE_RESIDENT ? "resident=true;" : "", text_string(&call->database_options));
     pdk_status status = interruptible_open(call->operands[0], options.bytes, conn);
     text_destroy(&options);
     return status;

@@ -38,7 +38,8 @@ enum database_use {
     DATABASE_CREATE,
     DATABASE_JOIN,         /* for a command that must see what others do later */
     DATABASE_JOIN_OR_READ, /* read-only if the user may not write */
-    DATABASE_READ
+    DATABASE_READ,
+    DATABASE_MAKE_RESIDENT
 };
 
 struct command {
@@ -62,6 +63,8 @@ extern const struct command watch_command;
 extern const struct command status_command;
 extern const struct command check_command;
 extern const struct command backup_command;
+extern const struct command load_command;
+extern const struct command unload_command;
 
 /* Parses the arguments that follow the program's name, and runs the command. */
 int command_main(const struct command *command, int argc, char **argv);
