@@ -42,6 +42,18 @@ int file_create(int database_fd, int at_fd, const char *name)
     return fd;
 }
 
+int file_create_pipe(int database_fd, const char *name)
+{
+    struct stat directory;
+    if (!file_is_held(database_fd) || fstat(database_fd, &directory) != 0 ||
+        mkfifoat(database_fd, name, 0600) != 0)
+        return -1;
+    int fd = file_open(database_fd, name, O_RDWR | O_NONBLOCK | O_NOFOLLOW);
+    if (fd >= 0 && !share_like_directory(fd, &directory))
+        file_close(&fd);
+    return fd;
+}
+
 /* Past the limit the kernel would send SIGXFSZ. */
 static bool is_within_size_limit(uint64_t size)
 {

@@ -14,6 +14,9 @@
  * database's directory lets its group write, and then the group's too. */
 int file_create(int database_fd, int at_fd, const char *name);
 
+/* The same for a named pipe in the database's directory. It is open for both, and does not block. */
+int file_create_pipe(int database_fd, const char *name);
+
 bool file_write_at(int fd, const void *bytes, size_t size, uint64_t offset);
 
 /* Short only at the end of the file; -1 on failure. */

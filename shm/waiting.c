@@ -22,9 +22,11 @@ static const struct {
     [WAIT_NONE] = {"", "", ""},
     [WAIT_ROW_LOCK] = {"ROW LOCK", "a lock was not released", ROLLED_BACK},
     [WAIT_TABLE_LOCK] = {"TABLE LOCK", "a lock was not released", ROLLED_BACK},
-    [WAIT_COMMIT_ORDER] = {"COMMIT ORDER", "an earlier serializable commit was not finished", ROLLED_BACK},
+    [WAIT_ADVISORY_LOCK] = {"ADVISORY LOCK", "a lock was not released", ROLLED_BACK},
+    [WAIT_COMMIT_ORDER] = {"COMMIT ORDER", "an earlier commit was not finished", ROLLED_BACK},
     [WAIT_FILE_LOCK] = {"FILE LOCK", "the lock on the file was not released", ROLLED_BACK},
     [WAIT_ROW_LATCH] = {"ROW LATCH", "a row's latch was not released", ROLLED_BACK},
+    [WAIT_ADVISORY_LATCH] = {"ADVISORY LATCH", "the latch on advisory locks was not released", ROLLED_BACK},
     [WAIT_HEAP] = {"HEAP", "the latch on shared memory was not released", ROLLED_BACK},
     [WAIT_LOG] = {"LOG", "the log's latch was not released", ROLLED_BACK},
     [WAIT_LOG_ROOM] = {"LOG ROOM", "no room was made in the log", ROLLED_BACK},
@@ -32,6 +34,7 @@ static const struct {
     [WAIT_CHECKPOINT] = {"CHECKPOINT", "a checkpoint was not finished", ""},
     [WAIT_DOOR] = {"OPEN OR CLOSE", "another connection did not finish opening or closing the database", ""},
     [WAIT_EVENT] = {"EVENT", "", ""},
+    [WAIT_NOTIFICATION] = {"NOTIFICATION", "", ""},
     [WAIT_INPUT] = {"INPUT", "", ""},
 };
 

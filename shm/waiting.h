@@ -20,12 +20,14 @@ enum wait_reason {
     /* For a transaction. All such waits of a statement share one lock_timeout. */
     WAIT_ROW_LOCK,
     WAIT_TABLE_LOCK,
+    WAIT_ADVISORY_LOCK,
     WAIT_COMMIT_ORDER,
     WAIT_FILE_LOCK,
 
     /* For a step that takes a running peer little time. Each may last for what is left of lock_timeout,
      * and for LEAST_PATIENCE in any case, so that lock_timeout=0 does not fail on a busy machine. */
     WAIT_ROW_LATCH,
+    WAIT_ADVISORY_LATCH,
     WAIT_HEAP,
     WAIT_LOG,
     WAIT_LOG_ROOM,
@@ -35,6 +37,7 @@ enum wait_reason {
 
     /* For something that no connection owes, so lock_timeout does not apply. */
     WAIT_EVENT,
+    WAIT_NOTIFICATION,
     WAIT_INPUT,
 
     WAIT_REASON_COUNT

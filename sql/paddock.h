@@ -274,5 +274,6 @@ PDK_END_API
 #include "paddock/function.h"
 
 #include "paddock/module.h"
+#include "paddock/notify.h"
 
 #endif

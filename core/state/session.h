@@ -19,6 +19,7 @@ struct session {
     struct log_writer log;
     struct depend_session depend;
     struct temp_session temp;
+    struct signal_session signal;
 
     uint64_t rules_off; /* these two are sets of the planner's rules, which it alone interprets */
     uint64_t rules_applied;
@@ -44,6 +45,13 @@ static inline bool session_check_writable(struct session *session)
     return !session->options.read_only ||
            error_raise(session->error, "25502",
                        "the connection is read-only; it can change only temporary tables");
+}
+
+static inline bool session_check_not_private_copy(struct session *session, const char *need)
+{
+    return !peer_has_private_copy(&session->peer) ||
+           error_raise(session->error, "42501",
+                       "this connection has a private copy of the database; %s needs write access", need);
 }
 
 /* Raises XCL52 if the session was cancelled or is past its deadline. Long loops call it. */

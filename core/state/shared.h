@@ -5,6 +5,7 @@
 #include "core/state/depend.h"
 #include "core/state/log.h"
 #include "core/state/log_ending.h"
+#include "core/state/signal.h"
 #include "core/state/txn.h"
 #include "core/tree/tree.h"
 
@@ -13,6 +14,7 @@ struct session_slot {
     struct txn_slot txn;
     struct log_slot log;
     struct depend_slot depend;
+    struct signal_slot signal;
 };
 
 struct database_shared {
@@ -20,6 +22,7 @@ struct database_shared {
     struct log_ending log_ending;
     struct txn_shared txn;
     struct depend_shared depend;
+    struct signal_shared signal;
     alignas(CACHE_LINE) struct tree stores; /* entries are a store's id and then its offset */
     struct session_slot slots[];
 };

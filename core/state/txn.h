@@ -79,6 +79,7 @@ struct txn_mark {
     uint32_t writes;
     uint32_t schema_changes;
     uint64_t temp_writes; /* see temp_undo_statement() */
+    size_t effects;       /* see core/txn/effects.h */
 };
 
 /* A row that went into a unique index beside another entry with its key. */

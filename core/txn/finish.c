@@ -11,6 +11,10 @@
 #include "core/storage/gate.h"
 #include "core/storage/tally.h"
 #include "core/storage/write_set.h"
+#include "core/txn/advisory.h"
+#include "core/txn/effects.h"
+#include "core/txn/listen.h"
+#include "core/txn/notify.h"
 #include "core/txn/serial.h"
 #include "core/txn/slot.h"
 #include "core/txn/space.h"
@@ -49,6 +53,12 @@ static void undo_writes(struct session *session, uint32_t first, bool keep_locks
     }
 }
 
+static void end_effects(struct session *session, size_t first)
+{
+    advisory_release_from(session, first);
+    session->signal.effects.length = first;
+}
+
 static void undo(struct session *session, struct txn_mark mark, bool keep_locks)
 {
     struct txn *txn = &session->txn;
@@ -63,6 +73,8 @@ static void undo(struct session *session, struct txn_mark mark, bool keep_locks)
         txn->contested_count--;
     if (session->depend.change_count > mark.schema_changes)
         depend_roll_back(session, mark.schema_changes);
+    if (session->signal.effects.length > mark.effects)
+        end_effects(session, mark.effects);
 }
 
 void txn_undo_keeping_locks(struct session *session, struct txn_mark mark)
@@ -174,6 +186,8 @@ static bool commit_point(struct session *session, uint64_t *stamp)
 
     rcu_enter(&session->peer);
     bool is_logged = log_commit(session, stamp);
+    if (is_logged && effects_exist(session))
+        notify_commit(session);
     if (is_logged && *stamp != 0) {
         stamp_writes(session, *stamp, true);
         atomic_store_explicit(&session->slot->txn.commit_stamp, 0, memory_order_release);
@@ -211,21 +225,42 @@ static void maintain(struct session *session, uint64_t stamp)
     log_tend(session);
 }
 
+static bool prepare_effects(struct session *session)
+{
+    return !effects_exist(session) || (listen_prepare(session) && notify_prepare(session));
+}
+
+/* Once the commit can be seen, since a lock's next holder and a listener will look for it. */
+static void finish_effects(struct session *session, bool is_committed)
+{
+    if (is_committed) {
+        notify_commit(session);
+        listen_commit(session);
+        notify_mark_listeners(session);
+    } else {
+        notify_abandon(session);
+    }
+    end_effects(session, 0);
+    notify_wake_listeners(session);
+}
+
 bool txn_commit_work(struct session *session)
 {
     struct txn *txn = &session->txn;
     uint64_t stamp = 0;
     bool changes_something = txn->write_count > 0 || txn->draw_count > 0 || session->depend.change_count > 0;
     bool is_committed = (!txn_needs_validation(session) || txn_validate(session)) &&
-                        (!changes_something || commit_point(session, &stamp));
+                        prepare_effects(session) && (!changes_something || commit_point(session, &stamp));
+    if (stamp != 0 && session->depend.change_count > 0)
+        depend_broadcast(session);
+    if (effects_exist(session))
+        finish_effects(session, is_committed);
     if (stamp == 0) {
         bool meant_to_change = txn->means_to_change;
         txn_roll_back(session);
         return is_committed && (!meant_to_change || txn_await_durability(session));
     }
 
-    if (session->depend.change_count > 0)
-        depend_broadcast(session);
     release(session, stamp);
     CRASH_POINT(commit_released_not_synced);
     bool is_durable = session->options.durability == DURABILITY_PROCESS || log_await_sync(session, stamp);
@@ -248,6 +283,7 @@ void txn_settle_slot(struct session *session)
     slot->waiting_for = 0;
     drop_published_snapshots(slot);
     log_settle_slot(session);
+    notify_settle_slot(session);
     write_set_adopt(session);
 
     /* With no stamp, either nothing was committed or all was stamped, and then undo finds nothing. */
@@ -260,6 +296,7 @@ void txn_settle_slot(struct session *session)
     CRASH_POINT(dead_transaction_settled_not_released);
 
     slot->ticket = 0;
+    advisory_settle_slot(session);
     release(session, 0);
     session->txn.has_garbage = true;
     turn_writes_into_garbage(session, txn_last_stamp(session));

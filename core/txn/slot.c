@@ -5,6 +5,7 @@
 #include "core/log/format.h"
 #include "core/log/log.h"
 #include "core/txn/finish.h"
+#include "core/txn/listen.h"
 #include "shm/inject.h"
 
 void slot_enter(struct session *session)
@@ -19,6 +20,7 @@ void slot_empty(struct session *session)
 {
     txn_settle_slot(session);
     depend_clear_slot(session);
+    listen_clear_slot(session);
     CRASH_POINT(slot_settled_not_emptied);
     txn_empty_slot(session);
 }
@@ -27,6 +29,8 @@ void slot_destroy_private_state(struct session *session)
 {
     depend_destroy_session(session);
     log_destroy_writer(session);
+    listen_destroy_session(session);
+    buffer_destroy(&session->signal.effects);
     arena_destroy(&session->txn.read_arena);
     memory_free(session->txn.contested);
     memory_free(session->txn.draws);

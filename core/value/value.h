@@ -7,6 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "core/base/buffer.h"
+
 /* TYPE_UNKNOWN is a bare NULL, or a ? whose type has not been inferred yet. */
 enum type_id {
 #define TYPE(id, number, family, layout, form, class) id = (number),
@@ -46,5 +48,11 @@ struct value {
     uint8_t scale; /* of a NUMERIC, whose digits are in `decimal`; see numeric.h */
     bool is_null;
 };
+
+/* Of text or binary; none if it is NULL. */
+static inline struct bytes value_bytes_or_none(const struct value *value)
+{
+    return value->is_null ? (struct bytes){0} : (struct bytes){(const uint8_t *)value->bytes, value->length};
+}
 
 #endif

@@ -1,6 +1,7 @@
 /* Statements that act on the connection and not on data. */
 #include <string.h>
 
+#include "core/txn/advisory.h"
 #include "sql/api/execute.h"
 #include "sql/api/transaction.h"
 
@@ -67,13 +68,25 @@ static bool set_isolation(pdk_conn *conn, enum ast_isolation named)
     return true;
 }
 
+/* Before the transaction's first snapshot, which therefore shows all that the last holder did. */
+static bool lock_database(pdk_conn *conn)
+{
+    if (advisory_acquire(conn->session, (struct advisory_lock){.space = ADVISORY_DATABASE}))
+        return true;
+    struct error raised = conn->error;
+    transaction_roll_back(conn);
+    conn->error = raised;
+    return false;
+}
+
 bool command_run(pdk_stmt *stmt)
 {
     pdk_conn *conn = stmt->conn;
     const struct ast_statement *syntax = stmt->plan->syntax;
     switch (syntax->kind) {
     case AST_BEGIN:
-        return transaction_begin(conn, isolation_of(syntax->isolation, conn->state.isolation));
+        return transaction_begin(conn, isolation_of(syntax->isolation, conn->state.isolation)) &&
+               (!syntax->locks_database || lock_database(conn));
     case AST_COMMIT:
         return transaction_commit(conn);
     case AST_ROLLBACK:

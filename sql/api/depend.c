@@ -7,11 +7,10 @@
 #include "core/depend/inspect.h"
 #include "core/depend/label.h"
 #include "shm/wait.h"
+#include "sql/api/listener.h"
 #include "sql/statement/statement.h"
 
 /* How often a listener looks for a cancellation, and for a dead process's unfinished broadcast. */
-#define LISTENER_SLICE (50 * MILLISECOND)
-#define SLICES_BETWEEN_SWEEPS 10
 
 _Static_assert((int)PDK_OBJECT_WATCH == OBJECT_KIND_COUNT - 1, "pdk_object_kind mirrors enum object_kind");
 _Static_assert((int)PDK_REASON_INTERNAL_REQUEST == REASON_COUNT - 1, "pdk_reason mirrors enum reason");
@@ -275,39 +274,19 @@ static void fill_event(pdk_event *event, const struct event_copy *copy)
     label_copy(event->dependent, sizeof(event->dependent), copy->event.dependent);
 }
 
-static uint64_t deadline_after(int64_t milliseconds)
+static pdk_status await_event(struct listener *listener, uint64_t after, pdk_event *event)
 {
-    bool is_for_ever = milliseconds < 0 || (uint64_t)milliseconds > INT64_MAX / MILLISECOND;
-    return is_for_ever ? UINT64_MAX : clock_now() + (uint64_t)milliseconds * MILLISECOND;
-}
-
-static pdk_status await_event(pdk_conn *conn, uint64_t after, uint64_t deadline, struct wait *wait,
-                              pdk_event *event)
-{
-    struct session *session = conn->session;
+    struct session *session = listener->conn->session;
     struct event_copy copy;
-    for (unsigned slice = 1;; slice++) {
+    for (;;) {
         /* Waiting starts from here and not from `after`, since what lies between may all be a gap. */
         uint64_t newest = events_newest(session);
         if (events_read(session, after, &copy))
             break;
-
-        uint64_t now = clock_now();
-        if (now >= deadline)
-            return PDK_DONE;
-        if (peer_has_private_copy(&session->peer)) {
-            error_set(&conn->error, "42501",
-                      "no event comes to a private copy; waiting needs write access to the database");
-            return PDK_ERROR;
-        }
-        wait_show(wait, UNKNOWN_BLOCKER);
-        if (!wait_check_cancel(&session->peer)) {
-            error_set(&conn->error, "XCL52", "the wait for an event was cancelled");
-            return PDK_ERROR;
-        }
-        if (slice % SLICES_BETWEEN_SWEEPS == 0)
-            session_sweep_dead_peers(session);
-        events_wait(session, newest, deadline - now < LISTENER_SLICE ? deadline - now : LISTENER_SLICE);
+        pdk_status status = listener_next_slice(listener);
+        if (status != PDK_OK)
+            return status;
+        events_wait(session, newest, listener->slice);
     }
     fill_event(event, &copy);
     return PDK_ROW;
@@ -317,13 +296,9 @@ pdk_status pdk_next_event(pdk_conn *conn, uint64_t after, int64_t milliseconds, 
 {
     if (!connection_enter(conn))
         return PDK_ERROR;
-
-    pdk_status status = PDK_ERROR;
-    struct wait wait;
-    wait_begin(&wait, &conn->session->peer, WAIT_EVENT);
-    if (check_argument(conn, event, "event is NULL"))
-        status = await_event(conn, after, deadline_after(milliseconds), &wait, event);
-    wait_end(&wait);
-    connection_leave(conn, status != PDK_ERROR);
-    return status;
+    if (!check_argument(conn, event, "event is NULL"))
+        return connection_leave(conn, false);
+    struct listener listener;
+    listener_begin(&listener, conn, WAIT_EVENT, milliseconds);
+    return listener_leave(&listener, await_event(&listener, after, event));
 }

@@ -166,6 +166,7 @@ struct ast_statement {
     size_t parameter_count;
     bool if_exists;
     bool if_not_exists;
+    bool locks_database;  /* BEGIN IMMEDIATE */
     struct ast_with with; /* before an INSERT, UPDATE, DELETE or MERGE; a query holds its own */
     /* Only in a CREATE TRIGGER, for its rewrite: every AST_EXPR_COLUMN that is read and every
      * AST_TABLE_NAMED in WHEN and the action, at any depth, each list in the order of the text. */

@@ -47,6 +47,8 @@ enum transition {
 
 /* build_name.c */
 const char *build_identifier(struct parser *parser, struct lexeme word);
+/* Folded to lower case in every dialect, so that `LISTEN jobs` hears pg_notify('jobs', ...). */
+const char *build_lower_case_name(struct parser *parser, struct lexeme word);
 const char *build_string_name(struct parser *parser, struct lexeme string);
 struct path build_path(struct parser *parser, struct path path, struct lexeme word);
 struct ast_name build_name(struct parser *parser, struct path path);
@@ -72,6 +74,7 @@ void build_check_type_schema(struct parser *parser, struct lexeme schema);
 int64_t build_integer(struct parser *parser, struct lexeme digits, bool negative);
 struct ast_expr *build_literal(struct parser *parser, struct lexeme token);
 struct ast_expr *build_one(struct parser *parser);
+struct ast_expr *build_text(struct parser *parser, const char *text);
 struct ast_expr *build_signed(struct parser *parser, enum ast_expr_kind kind, struct lexeme sign,
                               struct ast_expr *value);
 struct ast_expr *build_typed_literal(struct parser *parser, struct path type, struct lexeme string);
@@ -159,6 +162,9 @@ struct ast_merge_clause *build_merge_clause(struct parser *parser, enum ast_merg
                                             struct ast_expr *condition);
 void build_add_merge_clause(struct parser *parser, struct ast_statement *merge,
                             const struct ast_merge_clause *clause);
+/* Trailing arguments may be NULL. */
+struct ast_statement *build_channel_call(struct parser *parser, const char *procedure,
+                                         struct ast_expr *channel, struct ast_expr *payload);
 struct ast_statement *build_savepoint(struct parser *parser, enum ast_statement_kind kind, const char *name);
 struct ast_statement *build_set_schema(struct parser *parser, const char *name, struct ast_expr *parameter);
 void build_add_constraint_name(struct parser *parser, struct ast_statement *statement, struct ast_name name);

@@ -93,6 +93,11 @@ struct ast_expr *build_literal(struct parser *parser, struct lexeme token)
     }
 }
 
+struct ast_expr *build_text(struct parser *parser, const char *text)
+{
+    return literal_of(parser, AST_LITERAL_STRING, parser->consumed_end, text, strlen(text));
+}
+
 struct ast_expr *build_one(struct parser *parser)
 {
     return literal_of(parser, AST_LITERAL_INTEGER, parser->consumed_end, "1", 1);

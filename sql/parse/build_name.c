@@ -29,6 +29,13 @@ const char *build_identifier(struct parser *parser, struct lexeme word)
     return checked_identifier(parser, token_identifier(parser->arena, parser->text, token), word.start);
 }
 
+const char *build_lower_case_name(struct parser *parser, struct lexeme word)
+{
+    struct token token = {.start = word.start, .end = word.end};
+    return checked_identifier(parser, token_folded_name(parser->arena, parser->text, token, true),
+                              word.start);
+}
+
 const char *build_string_name(struct parser *parser, struct lexeme string)
 {
     size_t length = 0;

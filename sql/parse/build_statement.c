@@ -99,6 +99,18 @@ void build_add_merge_clause(struct parser *parser, struct ast_statement *merge,
         parser_note_failure(parser);
 }
 
+struct ast_statement *build_channel_call(struct parser *parser, const char *procedure,
+                                         struct ast_expr *channel, struct ast_expr *payload)
+{
+    struct ast_statement *statement = build_statement(parser, AST_CALL);
+    statement->call.procedure = (struct ast_name){"SYSCS_UTIL", procedure};
+    if (channel)
+        PARSER_APPEND(parser, statement->call.arguments, channel);
+    if (payload)
+        PARSER_APPEND(parser, statement->call.arguments, payload);
+    return statement;
+}
+
 struct ast_statement *build_savepoint(struct parser *parser, enum ast_statement_kind kind, const char *name)
 {
     struct ast_statement *statement = build_statement(parser, kind);

@@ -291,7 +291,7 @@ static void cut_name(char *name, size_t most_bytes)
         name[utf8_valid_length(name, most_bytes)] = '\0';
 }
 
-char *token_identifier(struct arena *arena, const char *text, struct token token)
+char *token_folded_name(struct arena *arena, const char *text, struct token token, bool is_lower_case)
 {
     struct source spelling = {text + token.start, token.end - token.start};
     size_t length = 0;
@@ -300,9 +300,13 @@ char *token_identifier(struct arena *arena, const char *text, struct token token
     if (spelling.text[spelling.length - 1] == '"')
         name = token_string(arena, spelling.text, spelling.length, &length);
     else
-        name = dialect->folds_to_lower_case ? lower_case_word(arena, spelling)
-                                            : upper_case_word(arena, spelling);
+        name = is_lower_case ? lower_case_word(arena, spelling) : upper_case_word(arena, spelling);
     if (name && dialect->name_bytes > 0)
         cut_name(name, dialect->name_bytes);
     return name;
+}
+
+char *token_identifier(struct arena *arena, const char *text, struct token token)
+{
+    return token_folded_name(arena, text, token, dialect_of(arena->error)->folds_to_lower_case);
 }

@@ -35,6 +35,7 @@ struct token token_scan(const struct dialect *dialect, const char *text, size_t 
 
 /* The identifier that a word or a quoted identifier spells, in the arena's dialect. */
 char *token_identifier(struct arena *arena, const char *text, struct token token);
+char *token_folded_name(struct arena *arena, const char *text, struct token token, bool is_lower_case);
 
 /* The text that a string of any kind, or a quoted identifier, spells. Raises an error for a bad escape. */
 char *token_string(struct arena *arena, const char *quoted, size_t length, size_t *text_length);

@@ -2,6 +2,8 @@
 #include "sql/procedures/procedure.h"
 
 #include "core/log/log.h"
+#include "core/txn/listen.h"
+#include "core/txn/notify.h"
 #include "core/txn/space.h"
 
 static bool empty_statement_cache(pdk_stmt *stmt, const struct value *arguments)
@@ -78,6 +80,28 @@ static bool back_up(pdk_stmt *stmt, const struct value *arguments)
     return path && log_back_up(stmt->session, path);
 }
 
+static bool start_listening(pdk_stmt *stmt, const struct value *arguments)
+{
+    return listen_start(stmt->session, value_bytes_or_none(&arguments[0]));
+}
+
+static bool stop_listening(pdk_stmt *stmt, const struct value *arguments)
+{
+    struct bytes channel = value_bytes_or_none(&arguments[0]);
+    return listen_stop(stmt->session, &channel);
+}
+
+static bool stop_all_listening(pdk_stmt *stmt, const struct value *arguments)
+{
+    (void)arguments;
+    return listen_stop(stmt->session, NULL);
+}
+
+static bool notify(pdk_stmt *stmt, const struct value *arguments)
+{
+    return notify_send(stmt->session, value_bytes_or_none(&arguments[0]), value_bytes_or_none(&arguments[1]));
+}
+
 const struct procedure builtin_procedures[] = {
     {"SYSCS_BACKUP_DATABASE", "V", back_up},
     {"SYSCS_CHECKPOINT_DATABASE", "", checkpoint},
@@ -87,6 +111,10 @@ const struct procedure builtin_procedures[] = {
     {"SYSCS_HIDE_COLUMNS", "VVV", hide_columns},
     {"SYSCS_IMPORT_DATA", "VVVVVVVVS", transfer_import_data},
     {"SYSCS_IMPORT_TABLE", "VVVVVVS", transfer_import_table},
+    {"SYSCS_LISTEN", "V", start_listening},
+    {"SYSCS_NOTIFY", "VV", notify},
+    {"SYSCS_UNLISTEN", "V", stop_listening},
+    {"SYSCS_UNLISTEN_ALL", "", stop_all_listening},
     {"SYSCS_UPDATE_STATISTICS", "VVV", update_statistics},
     {NULL, NULL, NULL},
 };

@@ -75,6 +75,15 @@ static void roll_back_past_a_latch(pdk_conn *conn)
     check(bank_int(conn, "select k from keyed") == 1);
 }
 
+static void lock_and_notify(pdk_conn *conn)
+{
+    pdk_notification heard;
+    bank_exec(conn, "values pg_advisory_lock_shared(1); values pg_advisory_lock_shared(1)");
+    bank_exec(conn, "listen tour; begin; update keyed set k = k; notify tour; commit");
+    check(pdk_next_notification(conn, 0, &heard) == PDK_ROW);
+    bank_exec(conn, "unlisten *; values pg_advisory_unlock_all()");
+}
+
 void clerk_tour(struct clerk *clerk, int rounds)
 {
     clerk_transfer(clerk);
@@ -83,6 +92,7 @@ void clerk_tour(struct clerk *clerk, int rounds)
         delete_here_and_there(clerk->conn);
         restart_a_statement(clerk->conn);
         roll_back_past_a_latch(clerk->conn);
+        lock_and_notify(clerk->conn);
     }
     for (int round = 0; round < rounds; round++)
         clerk_do_everything(clerk);
