@@ -2,6 +2,7 @@
 #include "core/value/compare.h"
 #include "core/value/format.h"
 #include "core/value/key.h"
+#include "core/value/record_write.h"
 #include "core/value/verify.h"
 #include "tests/support/support.h"
 
@@ -86,11 +87,12 @@ static void check_record(struct type type, size_t index)
     struct record_shape shape = {.columns = &column, .column_count = 1, .next_column_id = 2};
     record_lay_out(&column, 1, &shape.base);
     struct value value = sample(type, index);
-    uint32_t length = 0;
-    assert_true(record_measure(&error, &shape, &value, NULL, &length));
-    struct record *record = arena_allocate(&arena, sizeof *record + length);
-    assert_non_null(record);
-    record_write(&shape, &value, NULL, record);
+    struct record_draft draft;
+    assert_true(record_draft(&error, &shape, &value, NULL, RECORD_COPIES, &draft));
+    void *room = arena_allocate(&arena, record_footprint(draft.size));
+    assert_non_null(room);
+    struct record *record = record_create(room, draft.size);
+    record_write(&draft, record);
     assert_true(verify_record(record, &shape));
 
     struct value stored = {0};
