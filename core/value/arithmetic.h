@@ -77,6 +77,18 @@ struct sum {
 struct type type_of_sum(struct type type);
 struct type type_of_average(struct type type);
 bool sum_add(struct error *error, struct sum *sum, struct type type, const struct value *value);
+/* For loops: adds a NUMERIC if it has the sum's scale and both are far from overflow, as most are. */
+static inline bool sum_add_alike(struct sum *sum, const struct value *value)
+{
+    const decimal_digits limit = (decimal_digits)1 << 120;
+    if (value->scale != sum->scale || value->decimal != (int64_t)value->decimal || sum->exact > limit ||
+        sum->exact < -limit)
+        return false;
+    sum->exact += value->decimal;
+    sum->count++;
+    return true;
+}
+
 /* NULL when nothing was added. */
 bool sum_total(struct error *error, const struct sum *sum, struct type type, struct value *out);
 bool sum_average(struct error *error, const struct sum *sum, struct type type, struct value *out);

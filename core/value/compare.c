@@ -108,8 +108,7 @@ static const struct value_order common_orders[] = {
 
 static const struct value_order *order_of(struct type type)
 {
-    enum value_form form = type_form(type);
-    return form == FORM_OWN ? type_class_of(type)->order : &common_orders[form];
+    return class_has_order(type) ? type_class_of(type)->order : &common_orders[type_form(type)];
 }
 
 value_comparator value_comparator_for(struct type type)

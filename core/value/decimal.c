@@ -5,9 +5,7 @@
 
 #include "core/value/wide.h"
 
-#define TEN_TO_19 10000000000000000000U
-
-static const uint64_t small_powers[] = {
+const uint64_t small_powers_of_ten[] = {
     1U,
     10U,
     100U,
@@ -27,15 +25,8 @@ static const uint64_t small_powers[] = {
     10000000000000000U,
     100000000000000000U,
     1000000000000000000U,
-    TEN_TO_19,
+    10000000000000000000U,
 };
-
-decimal_digits decimal_power_of_ten(unsigned exponent)
-{
-    if (exponent <= 19)
-        return small_powers[exponent];
-    return (decimal_digits)TEN_TO_19 * small_powers[exponent - 19];
-}
 
 bool decimal_fits(decimal_digits digits, unsigned precision)
 {

@@ -24,7 +24,18 @@ static inline struct decimal decimal_of(struct type type, const struct value *va
     return (struct decimal){type.id == TYPE_DECIMAL ? value->decimal : value->integer, type.scale};
 }
 
-decimal_digits decimal_power_of_ten(unsigned exponent); /* up to DECIMAL_WORKING_DIGITS */
+#define LARGEST_SMALL_POWER 19
+extern const uint64_t small_powers_of_ten[LARGEST_SMALL_POWER + 1] __attribute__((visibility("hidden")));
+
+/* Up to DECIMAL_WORKING_DIGITS. */
+static inline decimal_digits decimal_power_of_ten(unsigned exponent)
+{
+    if (exponent <= LARGEST_SMALL_POWER)
+        return small_powers_of_ten[exponent];
+    return (decimal_digits)small_powers_of_ten[LARGEST_SMALL_POWER] *
+           small_powers_of_ten[exponent - LARGEST_SMALL_POWER];
+}
+
 bool decimal_fits(decimal_digits digits, unsigned precision);
 
 /* Each gives the digits of its result at `scale`. A divisor is not zero. */

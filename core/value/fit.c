@@ -90,6 +90,9 @@ enum fit value_fit(struct type from, const struct value *value, struct type colu
 
     struct decimal wanted = decimal_of(from, value);
     if (column.id == TYPE_NUMERIC) {
+        /* Values of one scale compare fastest. */
+        if (wanted.scale < column.scale)
+            numeric_round(wanted, column.scale, ROUND_NEAREST, &wanted);
         *out = numeric_value(wanted);
         return FIT_EXACT;
     }

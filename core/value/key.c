@@ -141,7 +141,7 @@ static bool append_own(uint8_t *key, size_t *length, struct type type, const str
 static __attribute__((noinline)) bool append_any(uint8_t *key, size_t *length, struct type type,
                                                  const struct value *value, bool descending)
 {
-    if (type_form(type) == FORM_OWN && !value->is_null)
+    if (class_has_order(type) && !value->is_null)
         return append_own(key, length, type, value, descending);
 
     size_t width = value->is_null ? 0 : record_width(type);

@@ -48,7 +48,8 @@ enum value_form {
     FORM_DECIMAL,
     FORM_BYTES, /* as if padded with spaces */
     FORM_TIMESTAMP,
-    FORM_OWN, /* only the type's class knows */
+    FORM_UNPADDED, /* byte by byte; the class has this order */
+    FORM_OWN,      /* only the type's class knows */
 };
 
 /* A row of types.def, by type id. Hidden, so that reading it takes no detour through the linker's table. */

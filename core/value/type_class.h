@@ -37,14 +37,15 @@ struct value_order {
 
 struct type_class {
     const char *name;
-    struct type bare;                /* the sizes that it has when nothing follows its name */
-    uint32_t max_length;             /* text and binary */
-    uint8_t digits;                  /* numbers of one size */
-    uint32_t text_length;            /* the most characters in a value's text form */
-    bool is_unordered;               /* see type_is_long() */
-    bool is_preferred;               /* see type_is_preferred() */
-    bool sizes_are_limits;           /* the bare type holds the values of all sizes */
-    const struct value_order *order; /* FORM_OWN needs it; an unordered type takes a common form instead */
+    struct type bare;      /* the sizes that it has when nothing follows its name */
+    uint32_t max_length;   /* text and binary */
+    uint8_t digits;        /* numbers of one size */
+    uint32_t text_length;  /* the most characters in a value's text form */
+    bool is_unordered;     /* see type_is_long() */
+    bool is_preferred;     /* see type_is_preferred() */
+    bool sizes_are_limits; /* the bare type holds the values of all sizes */
+    const struct value_order
+        *order; /* for FORM_OWN and FORM_UNPADDED; an unordered type takes another form */
 
     /* Reads valid UTF-8, and fits the result to the sizes of `to`. */
     cast_function parse;
@@ -83,6 +84,11 @@ extern const struct type_class *const type_classes[UINT8_MAX + 1] __attribute__(
 static inline const struct type_class *type_class_of(struct type type)
 {
     return type_classes[type.id];
+}
+
+static inline bool class_has_order(struct type type)
+{
+    return type_form(type) == FORM_OWN || type_form(type) == FORM_UNPADDED;
 }
 
 /* The cast between two known types. Where there is none, it is cast_refuse() at CAST_INTERNAL. */

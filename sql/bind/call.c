@@ -177,6 +177,9 @@ static bool check_plain_call(struct binder *binder, const struct ast_expr *synta
 
 static struct bound_expr *refuse_unknown(struct binder *binder, struct ast_name name)
 {
+    name.name = dialect_name_for_sql(binder->arena, name.name);
+    if (!name.name)
+        return NULL;
     return bind_fail(binder, "42Y03",
                      "there is no function " QUALIFIED_FORMAT ", built in or registered in this process",
                      QUALIFIED(name.schema, name.name));

@@ -239,14 +239,25 @@ static bool find_common_type(struct binder *binder, struct bound_expr **exprs, s
     return true;
 }
 
+static bool settle_all_alone(struct binder *binder, struct bound_expr **exprs, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (!bind_settle_alone(binder, exprs[i]))
+            return false;
+    }
+    return true;
+}
+
 static bool settle_comparands(struct binder *binder, struct bound_expr **exprs, size_t count)
 {
     struct type model = exprs[0]->type;
     if (model.id == TYPE_UNKNOWN && !find_common_type(binder, exprs, count, &model))
         return false;
+    if (model.id == TYPE_UNKNOWN && binder->dialect->has_untyped_literals)
+        return settle_all_alone(binder, exprs, count);
 
     for (size_t i = 0; i < count && model.id == TYPE_UNKNOWN; i++) {
-        if (exprs[i]->kind == EXPR_CONSTANT || binder->dialect->has_untyped_literals)
+        if (exprs[i]->kind == EXPR_CONSTANT)
             model = type_of(binder->dialect->types.text);
     }
     if (model.id == TYPE_UNKNOWN)

@@ -13,6 +13,7 @@ enum quick_kind {
     QUICK_COUNT,
     QUICK_SUM_INTEGER,
     QUICK_SUM_DECIMAL,
+    QUICK_SUM_NUMERIC,
     QUICK_SUM_REAL,
     QUICK_MEAN_REAL,
     QUICK_MIN_INTEGER,
@@ -41,6 +42,8 @@ static enum quick_kind quick_kind_of(const struct plan_aggregate *aggregate)
     enum value_form form = type_form(aggregate->argument->type);
     if (form == FORM_DECIMAL && (kind == AGGREGATE_SUM || kind == AGGREGATE_AVG))
         return QUICK_SUM_DECIMAL;
+    if (aggregate->argument->type.id == TYPE_NUMERIC && (kind == AGGREGATE_SUM || kind == AGGREGATE_AVG))
+        return QUICK_SUM_NUMERIC;
     if (form != FORM_INTEGER && form != FORM_REAL)
         return QUICK_NONE;
     switch (kind) {
@@ -139,6 +142,19 @@ static bool add_all_decimals(size_t position, struct value *const *groups, bool 
     return !overflows;
 }
 
+static bool add_all_numerics(const struct accumulation *accumulation, struct value *const *groups,
+                             bool is_one_group, struct vector values, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        const struct value *value = vector_at(values, i);
+        struct sum *sum = &accumulator_in(groups[is_one_group ? 0 : i], accumulation->position)->sum;
+        if (!value->is_null && !sum_add_alike(sum, value) &&
+            !sum_add(accumulation->program->error, sum, accumulation->aggregate->argument->type, value))
+            return false;
+    }
+    return true;
+}
+
 static bool add_to_extreme(const struct accumulation *accumulation, struct value *best,
                            const struct value *value)
 {
@@ -211,6 +227,8 @@ bool accumulate(const struct accumulation *accumulation, struct value *const *gr
     case QUICK_SUM_DECIMAL:
         return add_all_decimals(position, groups, is_one_group, values, count) ||
                error_out_of_range(accumulation->program->error, accumulation->aggregate->bound->result->type);
+    case QUICK_SUM_NUMERIC:
+        return add_all_numerics(accumulation, groups, is_one_group, values, count);
     case QUICK_SUM_REAL:
         add_all_quickly(QUICK_SUM_REAL, position, groups, is_one_group, values, count);
         return true;

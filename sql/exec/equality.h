@@ -30,11 +30,11 @@ SPECIALISED struct string_words short_string_words(const char *bytes, size_t len
     return words;
 }
 
-SPECIALISED bool padded_strings_equal(const struct value *left, const struct value *right)
+SPECIALISED bool strings_equal(bool is_padded, const struct value *left, const struct value *right)
 {
     if (left->length != right->length) {
         const struct value *longer = left->length > right->length ? left : right;
-        return longer->bytes[longer->length - 1] == ' ' &&
+        return is_padded && longer->bytes[longer->length - 1] == ' ' &&
                bytes_compare_padded(left->bytes, left->length, right->bytes, right->length) == 0;
     }
     if (left->length > SHORT_STRING_LENGTH)
@@ -50,21 +50,21 @@ SPECIALISED bool values_equal(enum value_form form, struct type type, const stru
 {
     if (form == FORM_INTEGER)
         return left->integer == right->integer;
-    if (form == FORM_BYTES)
-        return padded_strings_equal(left, right);
+    if (form == FORM_BYTES || form == FORM_UNPADDED)
+        return strings_equal(form == FORM_BYTES, left, right);
     if (form == FORM_DECIMAL)
         return left->decimal == right->decimal;
     return value_compare(type, left, right) == 0;
 }
 
-/* `form` is that of `type`, or FORM_OWN unless that is FORM_INTEGER or FORM_BYTES. */
+/* `form` is that of `type`, or FORM_OWN unless that is FORM_INTEGER, FORM_BYTES or FORM_UNPADDED. */
 SPECIALISED uint64_t hash_of_value(enum value_form form, struct type type, const struct value *value,
                                    uint64_t seed)
 {
     if (form == FORM_INTEGER)
         return hash_integer(value->integer, seed);
-    size_t length = form == FORM_BYTES ? bytes_unpadded_length(value->bytes, value->length) : SIZE_MAX;
-    if (length > SHORT_STRING_LENGTH)
+    size_t length = form == FORM_BYTES ? bytes_unpadded_length(value->bytes, value->length) : value->length;
+    if (form == FORM_OWN || length > SHORT_STRING_LENGTH)
         return value_hash(type, value, seed);
     struct string_words words = short_string_words(value->bytes, length);
     return hash_integer((int64_t)(words.first * 0xc2b2ae3d27d4eb4fU + (words.last << 29 | words.last >> 35)),

@@ -7,6 +7,7 @@ SPECIALISED void compare_as(enum value_form form, const struct kernel *kernel, s
 {
     const struct term *term = kernel->term;
     const unsigned outcomes = term->outcomes;
+    const bool is_numeric = form == FORM_OWN && term->compared_type.id == TYPE_NUMERIC;
     struct value *out = kernel->out;
     for (size_t i = 0, count = kernel->batch->count; i < count; i++) {
         const struct value *first = vector_at(left, i);
@@ -17,7 +18,7 @@ SPECIALISED void compare_as(enum value_form form, const struct kernel *kernel, s
             order = order_of_integers(first->integer, second->integer);
         else if (form == FORM_REAL)
             order = order_of_reals(first->real, second->real);
-        else if (form == FORM_DECIMAL)
+        else if (form == FORM_DECIMAL || (is_numeric && first->scale == second->scale))
             order = (first->decimal > second->decimal) - (first->decimal < second->decimal);
         else if (!has_null)
             order = order_of_integers(term->compare(term->compared_type, first, second), 0);
@@ -27,13 +28,15 @@ SPECIALISED void compare_as(enum value_form form, const struct kernel *kernel, s
 
 static void equate_strings(const struct kernel *kernel, struct vector left, struct vector right)
 {
+    const bool is_padded = kernel->term->form == FORM_BYTES;
     const bool wants_equal = kernel->term->outcomes == OUTCOME_EQUAL;
     struct value *out = kernel->out;
     for (size_t i = 0, count = kernel->batch->count; i < count; i++) {
         const struct value *first = vector_at(left, i);
         const struct value *second = vector_at(right, i);
         bool has_null = first->is_null | second->is_null;
-        value_set_truth(&out[i], !has_null && padded_strings_equal(first, second) == wants_equal, has_null);
+        value_set_truth(&out[i], !has_null && strings_equal(is_padded, first, second) == wants_equal,
+                        has_null);
     }
 }
 
@@ -51,7 +54,8 @@ bool kernel_compare(const struct kernel *kernel)
         compare_as(FORM_REAL, kernel, left, right);
     else if (form == FORM_DECIMAL)
         compare_as(FORM_DECIMAL, kernel, left, right);
-    else if (form == FORM_BYTES && (outcomes == OUTCOME_EQUAL || outcomes == (OUTCOME_ALL ^ OUTCOME_EQUAL)))
+    else if ((form == FORM_BYTES || form == FORM_UNPADDED) &&
+             (outcomes == OUTCOME_EQUAL || outcomes == (OUTCOME_ALL ^ OUTCOME_EQUAL)))
         equate_strings(kernel, left, right);
     else
         compare_as(FORM_OWN, kernel, left, right);
@@ -96,6 +100,8 @@ static bool scan_list(const struct kernel *kernel, struct vector values)
         scan_list_as(FORM_INTEGER, kernel, &list, values);
     else if (term->form == FORM_BYTES)
         scan_list_as(FORM_BYTES, kernel, &list, values);
+    else if (term->form == FORM_UNPADDED)
+        scan_list_as(FORM_UNPADDED, kernel, &list, values);
     else
         scan_list_as(FORM_OWN, kernel, &list, values);
     return true;

@@ -124,6 +124,46 @@ static bool operate_on_decimals(const struct kernel *kernel, struct vector left,
     return operate_as(FORM_OWN, operation, kernel, left, right);
 }
 
+/* As narrow_operate(), where each value has its own scale. */
+SPECIALISED bool narrow_operate_scaled(enum arithmetic_operator operation, const struct value *left,
+                                       const struct value *right, struct value *out)
+{
+    bool multiplies = operation == ARITHMETIC_MULTIPLY;
+    unsigned larger_scale = left->scale > right->scale ? left->scale : right->scale;
+    unsigned scale = multiplies ? left->scale + right->scale : larger_scale;
+    if (!is_narrow(left->decimal) || !is_narrow(right->decimal) || scale > DECIMAL_NARROW_PRECISION)
+        return false;
+    struct factors factors = {0};
+    if (!multiplies)
+        factors = (struct factors){scale_factor(left->scale, scale), scale_factor(right->scale, scale)};
+    if (operation == ARITHMETIC_SUBTRACT)
+        factors.right = -factors.right;
+    int64_t digits = 0;
+    if (!narrow_operate(multiplies, factors, (int64_t)left->decimal, (int64_t)right->decimal, &digits))
+        return false;
+    out->decimal = digits;
+    out->scale = (uint8_t)scale;
+    return true;
+}
+
+static bool operate_on_numerics(const struct kernel *kernel, struct vector left, struct vector right)
+{
+    const struct arithmetic *arithmetic = kernel->term->bound->arithmetic;
+    const enum arithmetic_operator operation = kernel->term->bound->operation;
+    const bool may_be_narrow = operation != ARITHMETIC_DIVIDE && operation != ARITHMETIC_MODULO;
+    struct value *out = kernel->out;
+    for (size_t i = 0, count = kernel->batch->count; i < count; i++) {
+        const struct value *first = vector_at(left, i);
+        const struct value *second = vector_at(right, i);
+        out[i].is_null = first->is_null | second->is_null;
+        if (out[i].is_null || (may_be_narrow && narrow_operate_scaled(operation, first, second, &out[i])))
+            continue;
+        if (!arithmetic->apply(kernel->program->error, arithmetic, first, second, &out[i]))
+            return false;
+    }
+    return true;
+}
+
 static bool stays_in_family(const struct arithmetic *types, enum type_family family)
 {
     return type_family(types->left) == family && type_family(types->right) == family &&
@@ -141,7 +181,9 @@ bool kernel_arithmetic(const struct kernel *kernel)
         return operate_on(FORM_INTEGER, kernel, left, right);
     if (stays_in_family(types, FAMILY_FLOATING) && type_layout(types->result) == LAYOUT_DOUBLE)
         return operate_on(FORM_REAL, kernel, left, right);
-    if (stays_in_family(types, FAMILY_DECIMAL) && types->result.id != TYPE_NUMERIC)
+    if (types->result.id == TYPE_NUMERIC)
+        return operate_on_numerics(kernel, left, right);
+    if (stays_in_family(types, FAMILY_DECIMAL))
         return operate_on_decimals(kernel, left, right);
     return operate_as(FORM_OWN, kernel->term->bound->operation, kernel, left, right);
 }
@@ -184,10 +226,13 @@ bool kernel_cast(const struct kernel *kernel)
 
     const bool makes_double =
         type_is_integer(from) && type_is_floating(to) && type_layout(to) == LAYOUT_DOUBLE;
+    const bool makes_numeric = type_is_integer(from) && to.id == TYPE_NUMERIC && to.precision == 0;
     struct value *out = kernel->out;
     for (size_t i = 0, count = kernel->batch->count; i < count; i++) {
         const struct value *value = vector_at(operand, i);
-        if (makes_double) {
+        if (makes_numeric) {
+            out[i] = (struct value){.decimal = value->integer, .is_null = value->is_null};
+        } else if (makes_double) {
             out[i].real = (double)value->integer;
             out[i].is_null = value->is_null;
         } else if (!convert(kernel, value, &out[i])) {

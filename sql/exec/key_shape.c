@@ -39,6 +39,8 @@ void keys_hash(const struct key_shape *shape, const struct vector *keys, size_t 
             mix_in(FORM_INTEGER, type, keys[i], count, hashes);
         else if (type_form(type) == FORM_BYTES)
             mix_in(FORM_BYTES, type, keys[i], count, hashes);
+        else if (type_form(type) == FORM_UNPADDED)
+            mix_in(FORM_UNPADDED, type, keys[i], count, hashes);
         else
             mix_in(FORM_OWN, type, keys[i], count, hashes);
     }

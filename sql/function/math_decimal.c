@@ -150,15 +150,11 @@ static bool logarithm(struct arena *arena, const struct function_call *call, con
                           base.scale > number->scale ? base.scale : number->scale, out);
 }
 
-/* False unless the result has few enough digits to be exact. */
-static bool raise_exactly(struct decimal base, decimal_digits exponent, struct decimal *out)
+static bool raise_by_squaring(struct decimal base, decimal_digits exponent, struct decimal *out)
 {
-    base = numeric_trimmed(base);
-    *out = (struct decimal){1, 0};
-    for (; exponent > 0; exponent--) {
-        out->scale += base.scale;
-        if (out->scale > NUMERIC_DIGITS || __builtin_mul_overflow(out->digits, base.digits, &out->digits) ||
-            !decimal_fits(out->digits, NUMERIC_DIGITS))
+    for (*out = (struct decimal){1, 0}; exponent > 0; exponent /= 2) {
+        if ((exponent % 2 != 0 && !numeric_multiply(*out, base, out)) ||
+            (exponent > 1 && !numeric_multiply(base, base, &base)))
             return false;
     }
     return true;
@@ -167,9 +163,8 @@ static bool raise_exactly(struct decimal base, decimal_digits exponent, struct d
 static bool whole_power(struct arena *arena, const struct value *base, decimal_digits exponent,
                         long double estimate, struct value *out)
 {
-    const int most_steps = 128;
     struct decimal result;
-    if (exponent < 0 || exponent > most_steps || !raise_exactly(numeric_of(base), exponent, &result)) {
+    if (exponent < 0 || !raise_by_squaring(numeric_of(base), exponent, &result)) {
         if (!inexact_result(arena, estimate, 0, out))
             return false;
         result = numeric_of(out);

@@ -263,6 +263,29 @@ static bool translate(struct arena *arena, const struct function_call *call, con
     return result_from_buffer(arena, &result, is_built, out);
 }
 
+/* Rewrites a LIKE pattern with the given escape character as one with a backslash. */
+static bool rewrite_escapes(struct arena *arena, const struct function_call *call,
+                            const struct value *arguments, struct value *out)
+{
+    if (count_of(call, arguments[1]) > 1)
+        return error_raise(arena->error, "22025", "the ESCAPE of LIKE cannot be more than one character");
+    char *next = result_allocate(arena, 2 * arguments[0].length, out);
+    if (!next)
+        return false;
+    bool is_escaped = false;
+    for (struct value rest = arguments[0]; rest.length > 0; rest = without_head(call, rest, 1)) {
+        struct value character = head_of(call, rest, 1);
+        bool escapes = !is_escaped && find(arguments[1], character) == 0;
+        if (escapes || (!is_escaped && character.bytes[0] == '\\'))
+            *next++ = '\\';
+        if (!escapes)
+            next = put(next, character);
+        is_escaped = escapes;
+    }
+    out->length = (size_t)(next - out->bytes);
+    return true;
+}
+
 /* ---- Building ---- */
 
 /* Doubles what it has written, so that a short text takes few steps. */
@@ -432,6 +455,7 @@ const struct builtin_function string_overloads[] = {
     {"strpos", .takes = {TYPE_TEXT, TYPE_TEXT}, .gives = TYPE_INTEGER, .evaluate = position},
     {"starts_with", .takes = {TYPE_TEXT, TYPE_TEXT}, .gives = TYPE_BOOLEAN, .evaluate = starts_with},
     {"^@", .takes = {TYPE_TEXT, TYPE_TEXT}, .gives = TYPE_BOOLEAN, .evaluate = starts_with},
+    {"like_escape", .takes = {TYPE_TEXT, TYPE_TEXT}, .gives = TYPE_TEXT, .evaluate = rewrite_escapes},
     {"left", OF_TEXT_AND_COUNT, .evaluate = left_part},
     {"right", OF_TEXT_AND_COUNT, .evaluate = right_part},
     {"repeat", OF_TEXT_AND_COUNT, .evaluate = repeat},

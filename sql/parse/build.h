@@ -77,6 +77,9 @@ struct ast_expr *build_one(struct parser *parser);
 struct ast_expr *build_text(struct parser *parser, const char *text);
 struct ast_expr *build_signed(struct parser *parser, enum ast_expr_kind kind, struct lexeme sign,
                               struct ast_expr *value);
+struct ast_expr *build_literal_of_type(struct parser *parser, uint32_t start, struct type type,
+                                       struct lexeme string);
+struct ast_expr *build_sized_literal(struct parser *parser, struct ast_expr *call, struct lexeme string);
 struct ast_expr *build_typed_literal(struct parser *parser, struct path type, struct lexeme string);
 
 /* build_expr.c. Trailing operands may be NULL. */
@@ -108,8 +111,7 @@ struct ast_expr *build_case(struct parser *parser, struct lexeme first, struct a
 struct ast_expr *build_named_operator(struct parser *parser, struct lexeme symbol, struct ast_expr *left,
                                       struct ast_expr *right);
 struct ast_expr *build_cast(struct parser *parser, struct ast_expr *value, struct type type);
-struct ast_expr *build_ilike(struct parser *parser, bool negated, struct ast_expr *text,
-                             struct ast_expr *pattern, struct ast_expr *escape);
+struct ast_expr *build_folded_like(struct parser *parser, struct ast_expr *expr);
 struct ast_expr *build_collated(struct parser *parser, struct ast_expr *value, struct path collation);
 struct ast_expr *build_test(struct parser *parser, struct ast_expr *test);
 

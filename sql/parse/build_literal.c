@@ -5,6 +5,7 @@
 #include "grammar.h"
 #include "sql/parse/build.h"
 #include "sql/parse/keyword.h"
+#include "sql/parse/type_names.h"
 
 int64_t build_integer(struct parser *parser, struct lexeme digits, bool negative)
 {
@@ -125,6 +126,44 @@ struct ast_expr *build_signed(struct parser *parser, enum ast_expr_kind kind, st
     return literal_of(parser, value->literal.kind, sign.start, text, value->literal.length + 1);
 }
 
+struct ast_expr *build_literal_of_type(struct parser *parser, uint32_t start, struct type type,
+                                       struct lexeme string)
+{
+    struct ast_expr *cast = build_cast(parser, string_literal(parser, string), type);
+    cast->span = (struct ast_span){start, string.end};
+    return cast;
+}
+
+/* numeric(5,2) '...' is a call until the string comes. */
+struct ast_expr *build_sized_literal(struct parser *parser, struct ast_expr *call, struct lexeme string)
+{
+    int64_t sizes[] = {SIZE_NOT_GIVEN, 0};
+    enum type_id id = parser->failed ? TYPE_UNKNOWN : type_named(call->function.name.name);
+    bool is_type = parser->dialect->has_untyped_literals && id != TYPE_UNKNOWN &&
+                   call->operands.count <= COUNT_OF(sizes);
+    for (size_t i = 0; is_type && i < call->operands.count; i++) {
+        const struct ast_expr *size = call->operands.items[i];
+        is_type = is_bare_number(parser, size) && size->literal.kind == AST_LITERAL_INTEGER;
+        if (is_type)
+            sizes[i] =
+                build_size(parser, (struct lexeme){.start = size->span.start,
+                                                   .end = size->span.start + (uint32_t)size->literal.length});
+    }
+    if (!is_type)
+        parser_fail(parser, string.start, "42X01", "syntax error: unexpected string");
+    return build_literal_of_type(parser, call->span.start, build_type(parser, id, sizes[0], sizes[1]),
+                                 string);
+}
+
+static struct type type_of_path(struct parser *parser, struct path path)
+{
+    struct token last = {.end = path.span.start};
+    while (last.end < path.span.end)
+        last = token_scan(parser->dialect, parser->text, path.span.end, last.end);
+    return build_named_type(parser, (struct lexeme){last.code, (uint32_t)last.start, (uint32_t)last.end},
+                            SIZE_NOT_GIVEN, 0);
+}
+
 /* DATE '...' and the escape {d '...'}, and their like. With untyped literals, any type's name casts one. */
 struct ast_expr *build_typed_literal(struct parser *parser, struct path type, struct lexeme string)
 {
@@ -138,11 +177,8 @@ struct ast_expr *build_typed_literal(struct parser *parser, struct path type, st
 
     bool is_escape = parser->consumed_end > string.end;
     struct lexeme word = {.start = type.span.start, .end = type.span.end};
-    if (parser->dialect->has_untyped_literals && !parser->failed) {
-        struct ast_expr *cast = build_cast(parser, text, build_named_type(parser, word, SIZE_NOT_GIVEN, 0));
-        cast->span = (struct ast_span){word.start, string.end};
-        return cast;
-    }
+    if (parser->dialect->has_untyped_literals && !parser->failed)
+        return build_literal_of_type(parser, word.start, type_of_path(parser, type), string);
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         if (lexeme_is(parser, word, is_escape ? types[i].escape : types[i].name))
             return build_builtin(parser, types[i].name, word.start, text, NULL, NULL);

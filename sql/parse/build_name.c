@@ -1,6 +1,7 @@
 /* Identifiers and dotted names. */
 #include <string.h>
 
+#include "core/catalog/kind.h"
 #include "core/value/utf8.h"
 #include "sql/parse/build.h"
 #include "sql/parse/keyword.h"
@@ -77,6 +78,14 @@ static const char *part_from_end(struct path path, size_t index)
     return index == 0 ? "" : NULL;
 }
 
+/* The schema of declared temp tables has one name in every dialect. */
+static const char *schema_part(const struct parser *parser, struct path path, size_t index)
+{
+    const char *schema = part_from_end(path, index);
+    return schema && parser->dialect->folds_to_lower_case && strcmp(schema, "session") == 0 ? TEMP_SCHEMA_NAME
+                                                                                            : schema;
+}
+
 /* `start` is where the name is written. */
 void build_check_not_reserved(struct parser *parser, const char *name, uint32_t start)
 {
@@ -89,7 +98,7 @@ struct ast_name build_name(struct parser *parser, struct path path)
     limit_parts(parser, path, 2);
     if (path.parts.count == 1)
         build_check_not_reserved(parser, path.parts.items[0], path.span.start);
-    return (struct ast_name){part_from_end(path, 1), part_from_end(path, 0)};
+    return (struct ast_name){schema_part(parser, path, 1), part_from_end(path, 0)};
 }
 
 const char *build_builtin_name(struct parser *parser, const char *name)
@@ -125,7 +134,7 @@ struct ast_expr *build_column(struct parser *parser, struct path path)
     limit_parts(parser, path, 3);
     struct ast_expr *expr = build_leaf(parser, AST_EXPR_COLUMN, path.span.start);
     expr->span = path.span;
-    expr->column.table = (struct ast_name){part_from_end(path, 2), part_from_end(path, 1)};
+    expr->column.table = (struct ast_name){schema_part(parser, path, 2), part_from_end(path, 1)};
     expr->column.name = part_from_end(path, 0);
     return expr;
 }

@@ -1,27 +1,59 @@
 /* PostgreSQL's operators, and the predicates that stand for others. */
 #include <string.h>
 
+#include "grammar.h"
 #include "sql/parse/build.h"
 
-static struct ast_expr *lower_cased(struct parser *parser, struct ast_expr *text)
+/* Makes an ILIKE of a LIKE, which may be the right side of a comparison. */
+struct ast_expr *build_folded_like(struct parser *parser, struct ast_expr *expr)
 {
-    return text ? build_builtin(parser, "LOWER", text->span.start, text, NULL, NULL) : NULL;
-}
-
-struct ast_expr *build_ilike(struct parser *parser, bool negated, struct ast_expr *text,
-                             struct ast_expr *pattern, struct ast_expr *escape)
-{
-    return build_predicate(parser, AST_EXPR_LIKE, negated, lower_cased(parser, text),
-                           lower_cased(parser, pattern), lower_cased(parser, escape));
+    if (parser->failed)
+        return expr;
+    struct ast_expr *like = expr->kind == AST_EXPR_LIKE ? expr : expr->operands.items[1];
+    /* The escape character has its case, so it is turned into a backslash first. */
+    struct ast_expr **operands = like->operands.items;
+    if (like->operands.count > 2) {
+        operands[1] =
+            build_builtin(parser, "LIKE_ESCAPE", operands[1]->span.start, operands[1], operands[2], NULL);
+        like->operands.count = 2;
+    }
+    for (size_t i = 0; i < like->operands.count; i++) {
+        struct ast_expr **text = &like->operands.items[i];
+        *text = build_builtin(parser, "LOWER", (*text)->span.start, *text, NULL, NULL);
+    }
+    expr->depth = parser_deepen(parser, expr->depth + 1U);
+    return expr;
 }
 
 struct ast_expr *build_named_operator(struct parser *parser, struct lexeme symbol, struct ast_expr *left,
                                       struct ast_expr *right)
 {
-    if (left && (lexeme_is(parser, symbol, "~~") || lexeme_is(parser, symbol, "!~~")))
-        return build_predicate(parser, AST_EXPR_LIKE, parser->text[symbol.start] == '!', left, right, NULL);
-    if (left && (lexeme_is(parser, symbol, "~~*") || lexeme_is(parser, symbol, "!~~*")))
-        return build_ilike(parser, parser->text[symbol.start] == '!', left, right, NULL);
+    /* OPERATOR(pg_catalog.=) names one that has a node of its own. */
+    static const int codes[] = {
+        [AST_OP_ADD] = TK_PLUS,
+        [AST_OP_SUBTRACT] = TK_MINUS,
+        [AST_OP_MULTIPLY] = TK_STAR,
+        [AST_OP_DIVIDE] = TK_SLASH,
+        [AST_OP_MODULO] = TK_PERCENT,
+        [AST_OP_EQUAL] = TK_EQUAL,
+        [AST_OP_NOT_EQUAL] = TK_NOT_EQUAL,
+        [AST_OP_LESS] = TK_LESS,
+        [AST_OP_LESS_EQUAL] = TK_LESS_EQUAL,
+        [AST_OP_GREATER] = TK_GREATER,
+        [AST_OP_GREATER_EQUAL] = TK_GREATER_EQUAL,
+    };
+    for (enum ast_operator op = 0; op <= AST_OP_GREATER_EQUAL; op++) {
+        if (codes[op] == symbol.code)
+            return build_operator(parser, op, left, right);
+    }
+
+    bool is_negated = parser->text[symbol.start] == '!';
+    struct lexeme positive = {.start = symbol.start + is_negated, .end = symbol.end};
+    if (left && lexeme_is(parser, positive, "~~"))
+        return build_predicate(parser, AST_EXPR_LIKE, is_negated, left, right, NULL);
+    if (left && lexeme_is(parser, positive, "~~*"))
+        return build_folded_like(parser,
+                                 build_predicate(parser, AST_EXPR_LIKE, is_negated, left, right, NULL));
 
     const char *name = arena_copy_text(parser->arena, parser->text + symbol.start, symbol.end - symbol.start);
     if (!name)

@@ -36,6 +36,13 @@ static bool starts_call(const struct parser *parser, struct token token)
     }
 }
 
+/* double precision '1.5', after its first word. */
+static bool starts_two_word_literal(const struct parser *parser, struct token next)
+{
+    return (next.code == TK_PRECISION || next.code == TK_VARYING) && parser->dialect->has_untyped_literals &&
+           token_scan(parser->dialect, parser->text, parser->length, next.end).code == TK_STRING;
+}
+
 static int keyword_if(bool condition, struct token token)
 {
     return condition ? token.code : TK_ID;
@@ -70,6 +77,9 @@ int lookahead_terminal(const struct parser *parser, int previous, struct token t
     case TK_LEFT:
     case TK_RIGHT:
         return keyword_if(next.code != TK_LP, token);
+    case TK_CHAR:
+    case TK_DOUBLE:
+        return starts_two_word_literal(parser, next) ? TK_TWO_WORD_TYPE : token.code;
     case TK_FOR:
         return next.code == TK_BIT ? TK_FOR_BIT : TK_FOR;
     case TK_CURRENT:

@@ -297,7 +297,7 @@ char *token_folded_name(struct arena *arena, const char *text, struct token toke
     size_t length = 0;
     const struct dialect *dialect = dialect_of(arena->error);
     char *name = NULL;
-    if (spelling.text[spelling.length - 1] == '"')
+    if (memchr(spelling.text, '"', spelling.length))
         name = token_string(arena, spelling.text, spelling.length, &length);
     else
         name = is_lower_case ? lower_case_word(arena, spelling) : upper_case_word(arena, spelling);

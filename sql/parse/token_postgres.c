@@ -5,6 +5,7 @@
 #include "sql/parse/keyword.h"
 #include "sql/parse/scan.h"
 
+#define SPACES " \t\r\n\f"
 #define OPERATOR_BYTES "+-*/<>=~!@#%^&|`?"
 #define UNUSUAL_OPERATOR_BYTES "~!@#%^&|`?"
 #define OPERATOR_MAX_LENGTH 63
@@ -31,7 +32,7 @@ static size_t skip_word(struct source source, size_t offset, bool takes_dollar)
 static size_t find_continuation(struct source source, size_t offset)
 {
     bool has_line_break = false;
-    for (; is_one_of(byte_at(source, offset), " \t\r\n\f"); offset++)
+    for (; is_one_of(byte_at(source, offset), SPACES); offset++)
         has_line_break |= is_one_of(source.text[offset], "\r\n");
     return has_line_break && byte_at(source, offset) == '\'' ? offset : 0;
 }
@@ -53,6 +54,28 @@ static struct token scan_quotes(struct source source, size_t start, size_t openi
         }
     }
     return make_token(TOKEN_UNTERMINATED, 0, start, source.length);
+}
+
+static size_t skip_spaces(struct source source, size_t offset)
+{
+    while (is_one_of(byte_at(source, offset), SPACES))
+        offset++;
+    return offset;
+}
+
+/* UESCAPE '!' is part of the token before it. */
+static struct token with_escape_clause(struct source source, struct token token)
+{
+    size_t offset = skip_spaces(source, token.end);
+    for (const char *letter = "UESCAPE"; *letter; letter++) {
+        if (ascii_upper(byte_at(source, offset++)) != *letter)
+            return token;
+    }
+    offset = skip_spaces(source, offset);
+    if (byte_at(source, offset) == '\'' && byte_at(source, offset + 2) == '\'' &&
+        !is_one_of(source.text[offset + 1], SPACES "0123456789abcdefABCDEF+'\""))
+        token.end = offset + strlen("'!'");
+    return token;
 }
 
 static struct token scan_dollar_quotes(struct source source, size_t start)
@@ -120,7 +143,7 @@ static struct token scan_word_or_prefixed_string(struct source source, size_t st
                                          : bits;
     }
     if (first == 'U' && second == '&' && is_one_of(byte_at(source, start + 2), "'\""))
-        return scan_quotes(source, start, start + 2, false);
+        return with_escape_clause(source, scan_quotes(source, start, start + 2, false));
     size_t end = skip_word(source, start, true);
     int code = keyword_code(&dialects[DIALECT_POSTGRES], source.text + start, end - start);
     return make_token(TOKEN_WORD, code, start, end);

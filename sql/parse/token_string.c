@@ -16,6 +16,7 @@ struct unquoting {
     const char *next;
     const char *end; /* the closing quote */
     char *out;
+    char escape;             /* NUL for none */
     uint32_t high_surrogate; /* that waits for its other half; or 0 */
 };
 
@@ -52,7 +53,7 @@ static bool take_unicode(struct unquoting *state, int digit_count)
         state->high_surrogate = 0;
     } else if (code - FIRST_HIGH_SURROGATE < SURROGATE_COUNT) {
         state->high_surrogate = code;
-        return (state->next < state->end && *state->next == '\\') || refuse_unicode(state);
+        return (state->next < state->end && *state->next == state->escape) || refuse_unicode(state);
     }
     if (code == 0 || !utf8proc_codepoint_valid((int32_t)code))
         return refuse_unicode(state);
@@ -60,7 +61,7 @@ static bool take_unicode(struct unquoting *state, int digit_count)
     return true;
 }
 
-/* Each of these two starts after the backslash. */
+/* Each of these two starts after the escape character. */
 
 static bool take_c_escape(struct unquoting *state)
 {
@@ -80,7 +81,7 @@ static bool take_c_escape(struct unquoting *state)
 
 static bool take_standard_escape(struct unquoting *state)
 {
-    if (*state->next == '\\' && !state->high_surrogate) {
+    if (*state->next == state->escape && !state->high_surrogate) {
         *state->out++ = *state->next++;
         return true;
     }
@@ -94,7 +95,7 @@ static bool unquote(struct unquoting *state, char prefix)
     char quote = *state->end;
     while (state->next < state->end) {
         char byte = *state->next++;
-        if (byte == '\\' && (prefix == 'E' || prefix == 'U')) {
+        if (byte == state->escape) {
             if (!(prefix == 'E' ? take_c_escape(state) : take_standard_escape(state)))
                 return false;
         } else if (byte != quote) {
@@ -115,6 +116,19 @@ static bool check_escaped_text(struct error *error, const char *text, size_t len
     return utf8_check(error, text, length);
 }
 
+/* What comes before a clause such as UESCAPE '!'. Without one it is all of the token. */
+static size_t length_without_clause(const char *quoted, size_t length)
+{
+    char quote = quoted[strlen("U&")];
+    const char *next = quoted + strlen("U&");
+    while (next < quoted + length && ascii_upper(*next) != 'U') {
+        bool opens = *next++ == quote;
+        if (opens)
+            next = (const char *)rawmemchr(next, quote) + 1;
+    }
+    return (size_t)((const char *)memrchr(quoted, quote, (size_t)(next - quoted)) - quoted) + 1;
+}
+
 char *token_string(struct arena *arena, const char *quoted, size_t length, size_t *text_length)
 {
     if (quoted[0] == '$') {
@@ -123,11 +137,14 @@ char *token_string(struct arena *arena, const char *quoted, size_t length, size_
         return arena_copy_text(arena, quoted + tag_length, *text_length);
     }
 
+    char prefix = ascii_upper(quoted[0]);
+    size_t own_length = prefix == 'U' ? length_without_clause(quoted, length) : length;
     char *text = arena_allocate(arena, length - 1);
-    const char *closing = quoted + length - 1;
+    const char *closing = quoted + own_length - 1;
     const char *opening = rawmemchr(quoted, *closing);
     struct unquoting state = {.error = arena->error, .next = opening + 1, .end = closing, .out = text};
-    char prefix = ascii_upper(quoted[0]);
+    if (prefix == 'E' || prefix == 'U')
+        state.escape = (char)(own_length < length ? quoted[length - 2] : '\\');
     if (!text || !unquote(&state, prefix))
         return NULL;
     *state.out = '\0';

@@ -11,7 +11,7 @@ static bool equal_means_identical(struct type type)
 {
     if (type_form(type) == FORM_BYTES)
         return type_is_padded(type);
-    return type_is_string(type) || (type_form(type) != FORM_REAL && type_form(type) != FORM_OWN);
+    return type_form(type) != FORM_REAL && type_form(type) != FORM_OWN;
 }
 
 /* Whether the pattern ends in a % that takes up all trailing spaces, as in 'ab%' but not in 'a_%'. */

@@ -17,7 +17,9 @@ static enum expense expense_of(const struct term *condition)
     const struct term *test = condition->kind == TERM_NOT ? condition->operands.items[0] : condition;
     if (condition->can_fail || test->kind == TERM_LIKE || test->kind == TERM_OR)
         return EXPENSE_COMPUTATION;
-    return test->form == FORM_BYTES || test->form == FORM_OWN ? EXPENSE_COMPARISON : EXPENSE_FIXED_WIDTH;
+    return test->form == FORM_BYTES || test->form == FORM_UNPADDED || test->form == FORM_OWN
+               ? EXPENSE_COMPARISON
+               : EXPENSE_FIXED_WIDTH;
 }
 
 /* `highest` is the greatest rank of the conditions before this one. */

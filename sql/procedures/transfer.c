@@ -157,7 +157,7 @@ static pdk_stmt *compile_insert(const struct import *import)
     for (size_t i = 0; is_written && i < import->column_count; i++)
         is_written = append_name(&sql, error, i == 0 ? " (" : ", ", import->columns[i]);
     for (size_t i = 0; is_written && i < import->column_count; i++)
-        is_written = buffer_append_text(&sql, error, i == 0 ? ") VALUES (?" : ", ?");
+        is_written = buffer_format(&sql, error, i == 0 ? ") VALUES ($%zu" : ", $%zu", i + 1);
     is_written = is_written && buffer_append_text(&sql, error, ")");
 
     pdk_stmt *insert = is_written ? compile(import->call->conn, sql.bytes) : NULL;

@@ -136,6 +136,8 @@ static struct type type_for_bytes(const struct bind_parameter *place, const stru
         length = type_is_text(guess) ? utf8_count(literal->value.bytes, length) : length / 2;
     if (length <= guess.length)
         return no_type;
+    if (place->reads_text_as_guess)
+        return type_of(type_is_text(guess) ? TYPE_TEXT : TYPE_BYTEA);
     if (type_is_long(guess))
         return varying_type(guess.id, length);
     return varying_type(type_is_text(guess) ? TYPE_VARCHAR : TYPE_VARBINARY, length);

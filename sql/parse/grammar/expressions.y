@@ -58,7 +58,7 @@ predicate(A) ::= predicate(V) not_opt(N) BETWEEN SYMMETRIC value(L) AND value(H)
 predicate(A) ::= predicate(V) not_opt(N) LIKE value(P) escape_opt(E).
     { A = build_test(parser, build_predicate(parser, AST_EXPR_LIKE, N, V, P, E)); }
 predicate(A) ::= predicate(V) not_opt(N) ILIKE value(P) escape_opt(E).
-    { A = build_ilike(parser, N, V, P, E); }
+    { A = build_folded_like(parser, build_test(parser, build_predicate(parser, AST_EXPR_LIKE, N, V, P, E))); }
 predicate(A) ::= predicate(A) not_opt SIMILAR(T) TO.
     { parser_fail(parser, T.start, "0A000", "SIMILAR TO is not supported; use ~ or LIKE"); }
 predicate(A) ::= predicate(V) ISNULL|NOTNULL(T).
@@ -84,9 +84,11 @@ value(A) ::= PLUS(T) value(V). [SIGN]       { A = build_signed(parser, AST_EXPR_
 value(A) ::= value(L) operator(O) value(R). [OPERATOR] { A = build_named_operator(parser, O, L, R); }
 value(A) ::= OPERATOR(O) value(R).                     { A = build_named_operator(parser, O, NULL, R); }
 
+%token_class symbol OPERATOR|CARET|PLUS|MINUS|STAR|SLASH|PERCENT|EQUAL|NOT_EQUAL|LESS|LESS_EQUAL|GREATER|GREATER_EQUAL.
+
 operator(A) ::= OPERATOR(A).
-operator(A) ::= OPERATOR_WORD LP OPERATOR(O) RP.        { A = O; }
-operator(A) ::= OPERATOR_WORD LP ID DOT OPERATOR(O) RP. { A = O; }
+operator(A) ::= OPERATOR_WORD LP symbol(O) RP.        { A = O; }
+operator(A) ::= OPERATOR_WORD LP ID DOT symbol(O) RP. { A = O; }
 
 %token_class literal INTEGER_LITERAL|DECIMAL_LITERAL|APPROXIMATE_LITERAL|STRING|BINARY_STRING|TRUE|FALSE.
 
@@ -103,6 +105,10 @@ primary(A) ::= call(A).
 
 primary(A) ::= path(P) STRING(S).
     { A = build_typed_literal(parser, P, S); }
+primary(A) ::= plain_call(C) STRING(S).
+    { A = build_sized_literal(parser, C, S); }
+primary(A) ::= TWO_WORD_TYPE(T) PRECISION|VARYING(W) STRING(S).
+    { A = build_literal_of_type(parser, T.start, type_of(W.code == TK_PRECISION ? TYPE_DOUBLE : TYPE_VARYING), S); }
 primary(A) ::= LBRACE(T) path(P) STRING(S) RBRACE.
     { A = build_typed_literal(parser, P, S); A->span = parser_span(parser, T.start); }
 primary(A) ::= LBRACE(T) FN call(C) RBRACE.
@@ -186,6 +192,10 @@ call(A) ::= OVERLAY(T) LP expr(S) COMMA|PLACING expr(P) COMMA|FROM expr(F) COMMA
     { A = build_builtin(parser, "OVERLAY", T.start, S, P, F); build_add_operand(parser, A, N); }
 call(A) ::= TRIM(T) LP expr(S) COMMA expr(C) RP.
     { A = build_builtin(parser, "TRIM", T.start, S, C, NULL); }
+call(A) ::= TRIM(T) LP trim_side(F) FROM expr(S) COMMA expr(C) RP.
+    { A = build_builtin(parser, F, T.start, S, C, NULL); }
+call(A) ::= TRIM(T) LP trim_side(F) expr(S) COMMA expr(C) RP.
+    { A = build_builtin(parser, F, T.start, S, C, NULL); }
 call(A) ::= TRIM(T) LP trim_side(F) expr(S) RP.
     { A = build_builtin(parser, F, T.start, S, NULL, NULL); }
 call(A) ::= TRIM(T) LP expr(S) RP.

@@ -113,8 +113,11 @@ and_opt(A) ::= AND expr(E). { A = E; }
 command(A) ::= procedure_call(A).
 command(A) ::= LBRACE procedure_call(C) RBRACE. { A = C; }
 
+%type routine_name {struct ast_name}
+routine_name(A) ::= path(P). { A = build_module_name(parser, P); }
+
 %type procedure_call {struct ast_statement *}
-procedure_call(A) ::= CALL name(N) LP exprs_opt(L) RP.
+procedure_call(A) ::= CALL routine_name(N) LP exprs_opt(L) RP.
     { A = build_statement(parser, AST_CALL); A->call = (struct ast_call){N, L}; }
 
 command(A) ::= LOCK TABLE name(N) IN SHARE|EXCLUSIVE(M) MODE.
