@@ -27,6 +27,7 @@ bench:
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(OUT)/paddock-bench
 	$(OUT)/paddock-bench --svg $(OUT)/charts $(BENCH)
 	$(if $(BENCH),,@$(MAKE) -s $(SUBMAKE_FLAGS) bench-shapes)
+	$(if $(BENCH),,@$(MAKE) -s $(SUBMAKE_FLAGS) bench-reports)
 
 bench-figures:
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(OUT)/paddock-bench

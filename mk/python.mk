@@ -17,13 +17,16 @@ $(PYTHON_FILES): $(PYTHON_OUT)/%: sql/programs/python/%
 
 test-prerequisites: $(if $(filter sanitize,$(FLAVOUR)),,$(PYTHON_PACKAGE))
 
-.PHONY: python bench-python bench-shapes
+.PHONY: python bench-python bench-reports bench-shapes
 python:
 	@$(PACKAGES) check build python
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(PYTHON_PACKAGE)
 
 bench-python: python
 	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) bench/python_point_read.py $(BENCH)
+
+bench-reports: python
+	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) -B bench/analytics/run_reports.py $(BENCH)
 
 bench-shapes: python
 	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) -B bench/application/compare.py $(BENCH)

@@ -92,11 +92,13 @@ static const char *match_here(const char *piece, const char *piece_end, const ch
 static const char *find_literal(const char *text, const char *end, const char *literal, size_t length)
 {
     const uint64_t ones = 0x0101010101010101U;
-    if (length < 2 || end - text > SHORT_TEXT_LENGTH)
+    const size_t window = length - 1 + sizeof ones;
+    if (length < 2 || end - text > SHORT_TEXT_LENGTH || (size_t)(end - text) < window)
         return memmem(text, (size_t)(end - text), literal, length);
     const uint64_t firsts = ones * (uint8_t)literal[0];
     const uint64_t lasts = ones * (uint8_t)literal[length - 1];
-    for (; (size_t)(end - text) >= length - 1 + sizeof ones; text += sizeof ones) {
+    for (const char *last = end - window;; text += sizeof ones) {
+        text = text < last ? text : last;
         uint64_t heads;
         uint64_t tails;
         memcpy(&heads, text, sizeof heads);
@@ -107,12 +109,9 @@ static const char *find_literal(const char *text, const char *end, const char *l
             if (memcmp(place, literal, length) == 0)
                 return place;
         }
+        if (text == last)
+            return NULL;
     }
-    for (; (size_t)(end - text) >= length; text++) {
-        if (*text == literal[0] && memcmp(text, literal, length) == 0)
-            return text;
-    }
-    return NULL;
 }
 
 /* The same as match_here(), for the earliest match at or after `text`. */

@@ -150,6 +150,7 @@ static struct batch *keep_by_existence(struct hash_join *join)
         kept += (join->candidates[i] != 0) == (plan->join.kind == JOIN_SEMI);
     }
     batch_keep(probe, join->probe_positions, kept);
+    slots_clear(join->build_slots);
     join->probe = NULL;
     return probe;
 }

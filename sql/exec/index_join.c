@@ -197,6 +197,7 @@ static bool keep_by_existence(struct index_join *join)
         }
     }
     batch_keep(join->outer, positions, kept);
+    slots_clear(&join->stage.plan->inputs[1]->slots);
     return true;
 }
 

@@ -260,6 +260,8 @@ void join_table_find(const struct join_table *table, const struct vector *keys, 
 {
     if (table->is_direct) {
         find_directly(table, keys[0], count, found);
+        for (size_t i = 0; table->count >= PREFETCH_MIN_ENTRIES && i < count; i++)
+            __builtin_prefetch(join_table_entry(table, found[i] ? found[i] : 1));
         return;
     }
     uint64_t hashes[BATCH_MAX_ROWS];

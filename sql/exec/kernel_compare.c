@@ -142,6 +142,12 @@ bool kernel_like(const struct kernel *kernel)
     if (!kernel_operand(kernel, 0, &texts) ||
         !like_pattern_of(kernel->program, kernel->term, kernel->arena, &pattern))
         return false;
+    /* A scan has asked only for the start of each record. */
+    for (size_t i = 0; i < kernel->batch->count; i++) {
+        const struct value *text = vector_at(texts, i);
+        if (!text->is_null && text->length > 0)
+            __builtin_prefetch(text->bytes + text->length - 1);
+    }
     for (size_t i = 0; i < kernel->batch->count; i++) {
         const struct value *text = vector_at(texts, i);
         bool is_unknown = text->is_null || !pattern.bytes;

@@ -37,6 +37,7 @@ static bool keep_by_existence(struct loop_join *join, struct batch *outer)
             join->positions[kept++] = (uint16_t)i;
     }
     batch_keep(outer, join->positions, kept);
+    slots_clear(&stage->plan->inputs[1]->slots);
     return true;
 }
 

@@ -1,6 +1,7 @@
 /* Running a query for its reader, a row at a time. A lookup by unique key needs no stages. */
 #include "sql/exec/query.h"
 
+#include "sql/exec/prefetch.h"
 #include "sql/exec/scan.h"
 
 static const struct plan *find_lookup(const struct plan *plan)
@@ -133,6 +134,12 @@ static bool fetch_batch(struct query *query)
     query->next_row = 0;
     if (!query->batch || query->batch->count == 0)
         query->state = QUERY_AT_END;
+    const struct term_list *outputs = &query->planned.outputs;
+    for (size_t i = 0; query->state != QUERY_AT_END && i < outputs->count; i++) {
+        if (outputs->items[i]->has_subquery &&
+            !subquery_prefetch(query->program, outputs->items[i], query->batch))
+            return false;
+    }
     return query->batch != NULL;
 }
 

@@ -116,15 +116,11 @@ struct bytes *search_keys(struct program *program, const struct index_search *se
                           const struct batch *batch, struct arena *arena)
 {
     struct vector columns[INDEX_MAX_COLUMNS];
-    struct arena_mark mark = arena_mark(&program->scratch);
     for (size_t i = 0; i < search->equality_count; i++) {
-        if (!vector_evaluate(program, search->equalities[i].choices.items[0], batch, &program->scratch,
-                             &columns[i]))
+        if (!vector_evaluate(program, search->equalities[i].choices.items[0], batch, arena, &columns[i]))
             return NULL;
     }
-    struct bytes *keys = encode_keys(search, columns, batch->count, arena);
-    arena_rewind(&program->scratch, mark);
-    return keys;
+    return encode_keys(search, columns, batch->count, arena);
 }
 
 /* ---- Ranges ---- */

@@ -1,6 +1,7 @@
 #include "sql/exec/vector.h"
 
 #include "sql/exec/kernel.h"
+#include "sql/exec/prefetch.h"
 #include "sql/plan/rule.h"
 
 /* Smaller batches are evaluated row by row. */
@@ -26,6 +27,8 @@ bool term_varies(const struct term *term, const struct batch *batch)
 
 bool kernel_row_by_row(const struct kernel *kernel)
 {
+    if (!subquery_prefetch(kernel->program, kernel->term, kernel->batch))
+        return false;
     for (size_t i = 0; i < kernel->batch->count; i++) {
         batch_stand_on(kernel->batch, i);
         if (!term_compute(kernel->program, kernel->term, kernel->arena, &kernel->out[i]))

@@ -3,8 +3,13 @@
  * guards_first(). */
 #include "sql/plan/join.h"
 
+#include <math.h>
+
 #include "sql/plan/cost.h"
 #include "sql/plan/rewrite.h"
+
+/* A semi or anti join is taken to read this many rows for each that it keeps. */
+#define ROWS_BEFORE_EXISTS 2
 
 /* The subquery of EXISTS or NOT EXISTS, if it has to run for each row. */
 static struct plan *correlated_existence_test(const struct term *condition)
@@ -87,10 +92,12 @@ static struct plan *apply_ready(struct arena *arena, struct plan *plan, const st
             return NULL;
         rows *= conjunct->estimate.selectivity;
     }
-    plan = plan ? apply_conditions(arena, plan, &conditions) : NULL;
-    if (plan)
-        plan->rows = rows;
-    return plan;
+    struct plan *top = plan ? apply_conditions(arena, plan, &conditions) : NULL;
+    for (struct plan *step = top; step && step != plan; step = step->inputs[0]) {
+        step->rows = fmin(rows, plan->rows);
+        rows *= step->kind == PLAN_FILTER ? 1 : ROWS_BEFORE_EXISTS;
+    }
+    return top;
 }
 
 static struct plan *plan_reading(struct planner *planner, const struct join_step *step,
@@ -151,7 +158,12 @@ static struct plan *join_outer(struct planner *planner, struct plan *outer, cons
     relation->inner->repetitions = outer->rows > TABLE_MIN_ROWS ? outer->rows : 0;
     struct plan *inner = plan_join_group(planner, relation->inner, NULL);
     planner->is_repeated = was_repeated;
-    return plan_join(planner->arena, JOIN_LEFT, outer, inner);
+    if (!inner || !relation->drops_matches)
+        return plan_join(planner->arena, JOIN_LEFT, outer, inner);
+
+    plan_make_lazy(inner);
+    struct plan *plan = plan_join(planner->arena, JOIN_ANTI, outer, inner);
+    return plan && slot_list_merge(planner->arena, &plan->slots, &inner->slots) ? plan : NULL;
 }
 
 static struct plan *join_step(struct planner *planner, struct plan *outer, const struct join_step *step,

@@ -102,6 +102,7 @@ struct relation {
     const struct demand *demand; /* on `query`, if the group's conditions can all go into it; or NULL */
     struct term_list inputs;     /* a module's arguments, or a query's outer columns */
     const struct bound_source *outer_join; /* of RELATION_LEFT */
+    bool drops_matches;                    /* it keeps only the rows for which `inner` has none */
     struct join_group *outer;
     struct join_group *inner;
     struct term_list conditions;

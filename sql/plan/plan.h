@@ -86,7 +86,7 @@ enum join_kind {
     JOIN_LEFT,
     JOIN_FULL, /* hash joins only */
     JOIN_SEMI,
-    JOIN_ANTI,
+    JOIN_ANTI, /* leaves the slots of input 1 empty */
 };
 
 struct plan_aggregate {

@@ -10,7 +10,8 @@ bool join_group_simplify(struct planner *planner, struct join_group *group)
 {
     return rewrite_outer_joins(planner, group) && rewrite_or_factors(planner, group) &&
            rewrite_or_filters(planner, group) && rewrite_unused_joins(planner, group) &&
-           rewrite_fixed_values(planner, group) && rewrite_cheap_first(planner, group);
+           rewrite_anti_joins(planner, group) && rewrite_fixed_values(planner, group) &&
+           rewrite_cheap_first(planner, group);
 }
 
 struct term_list term_conjuncts(struct term **place)

@@ -11,6 +11,7 @@ bool rewrite_outer_joins(struct planner *planner, struct join_group *group);
 bool rewrite_or_factors(struct planner *planner, struct join_group *group);
 bool rewrite_or_filters(struct planner *planner, struct join_group *group);
 bool rewrite_unused_joins(struct planner *planner, struct join_group *group);
+bool rewrite_anti_joins(struct planner *planner, struct join_group *group);
 bool rewrite_fixed_values(struct planner *planner, struct join_group *group);
 bool rewrite_cheap_first(struct planner *planner, struct join_group *group);
 

@@ -359,6 +359,10 @@ static void write_from_and_where(struct random_query *query, int depth)
         write_equality(query, query->scope[query->own_start - 1], own_alias(query));
         word = "AND";
     }
+    if (query->scope_end - query->own_start > 1 && one_in(query, 8)) {
+        put(query, " %s x%d.%s IS NULL", word, query->scope[query->scope_end - 1], ONE_OF(query, "id", "a"));
+        word = "AND";
+    }
     for (int left = below(query, 3); left > 0; left--, word = "AND") {
         put(query, " %s ", word);
         write_condition(query, depth);
