@@ -68,7 +68,7 @@ struct index_scan {
     struct buffer resume; /* it goes on after the entries that start with this */
 };
 
-/* The ranges ascend and do not overlap. */
+/* The ranges do not overlap. A backward scan reads the last first. */
 bool index_scan_open_all(struct index_scan *scan, struct session *session, const struct view *view,
                          struct index *index, const struct key_range *ranges, size_t range_count,
                          bool backward);

@@ -11,7 +11,7 @@
 bool search_look_up(struct program *program, const struct plan *scan, struct arena *arena,
                     struct row rows[LOOKUP_ROWS], size_t *count);
 
-/* The ranges of any search, in the order of their keys and with none twice. */
+/* The ranges of any search, in the order that it reads them forward, and with none twice. */
 bool search_ranges(struct program *program, const struct index_search *search, struct arena *arena,
                    struct key_range **ranges, size_t *count);
 

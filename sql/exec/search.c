@@ -90,7 +90,7 @@ bool search_has_one_key(const struct index_search *search)
             return false;
     }
     return search->equality_count > 0 && !search->has_range && !search->is_backward &&
-           search->distinct_columns == 0;
+           search->distinct_columns == 0 && !search->moves_nulls;
 }
 
 static __attribute__((noinline)) struct bytes *encode_keys(const struct index_search *search,
@@ -346,6 +346,35 @@ static size_t sort_without_repeats(struct key_range *ranges, size_t count)
     return kept;
 }
 
+/* Makes two ranges of each, which is a whole prefix: the NULLs of the next column, and its values. They are
+ * in the order that the index does not have. */
+static __attribute__((noinline)) bool move_nulls(const struct index_search *search, struct arena *arena,
+                                                 struct key_range **ranges, size_t *count)
+{
+    struct key_range *halves = arena_allocate(arena, 2 * *count * sizeof *halves);
+    if (!halves)
+        return false;
+    bool is_descending = search->definition->columns[search->equality_count].descending;
+    size_t half_count = 0;
+    struct key key;
+    for (size_t i = 0; i < *count; i++) {
+        struct bytes prefix = (*ranges)[i].low;
+        key.length = prefix.length;
+        memcpy(key.bytes, prefix.start, prefix.length);
+        if (!append_value(&key, search, search->equality_count, &(struct value){.is_null = true}))
+            continue;
+        struct bytes null = {arena_copy(arena, key.bytes, key.length), key.length};
+        if (!null.start)
+            return false;
+        struct key_range nulls = {null, null, true, true};
+        halves[half_count++] = is_descending ? (struct key_range){null, prefix, false, true} : nulls;
+        halves[half_count++] = is_descending ? nulls : (struct key_range){prefix, null, true, false};
+    }
+    *ranges = halves;
+    *count = half_count;
+    return true;
+}
+
 bool search_ranges(struct program *program, const struct index_search *search, struct arena *arena,
                    struct key_range **ranges, size_t *count)
 {
@@ -371,5 +400,5 @@ bool search_ranges(struct program *program, const struct index_search *search, s
     if (!*ranges || !build_ranges(&values, choice_count, arena, *ranges, count))
         return false;
     *count = sort_without_repeats(*ranges, *count);
-    return true;
+    return !search->moves_nulls || move_nulls(search, arena, ranges, count);
 }

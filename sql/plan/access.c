@@ -139,9 +139,11 @@ struct access access_in_order(const struct planner *planner, const struct relati
 {
     struct index_match match;
     index_match_find(&match, relation, index, &relation->restrictions, position);
+    match.may_move_nulls = rule_is_on(planner, RULE_MOVE_NULLS);
     struct access access = access_for_order(&match, position, order);
     if (!index_match_has_list(&match)) {
-        if (access.ordered_count > 0 && isfinite(order->rows) && rule_is_on(planner, RULE_RACE))
+        if (access.ordered_count > 0 && !access.moves_nulls && isfinite(order->rows) &&
+            rule_is_on(planner, RULE_RACE))
             find_rival(planner, &match, position, order, &access);
         return access;
     }
@@ -160,6 +162,8 @@ static struct plan *plan_index(struct planner *planner, const struct relation *r
     index_match_place_conjuncts(&match);
     if (access->is_merged)
         rule_note(planner, RULE_MERGE_LIST);
+    if (access->moves_nulls)
+        rule_note(planner, RULE_MOVE_NULLS);
     if (access->distinct_columns > 0)
         rule_note(planner, RULE_SKIP_SCAN);
     return index_match_plan(planner, &match, access);

@@ -19,6 +19,7 @@ struct block {
     struct term_list items;
     struct term_list late_filters; /* of `slot` */
 
+    bool is_existence_test;
     struct demand result; /* its own ORDER BY, OFFSET and FETCH, or else its reader's */
     size_t ordered_count; /* the keys of that order that the rows have without a sort */
 };

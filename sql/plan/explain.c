@@ -112,7 +112,8 @@ static bool print_index_scan(const struct printer *printer, const struct plan *p
 {
     const struct index_search *search = plan->table.search;
     if (!print_source(printer, index_scan_name(plan), plan->table.source) || !print(printer, " using ") ||
-        !print_index_name(printer, search) || (search->is_backward && !print(printer, " backward")))
+        !print_index_name(printer, search) || (search->is_backward && !print(printer, " backward")) ||
+        (search->moves_nulls && !print(printer, ", NULLs apart")))
         return false;
     bool is_first = true;
     for (size_t i = 0; i < search->equality_count; i++) {

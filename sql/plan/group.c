@@ -10,9 +10,13 @@
 static bool wants_only_extremes(const struct block *block)
 {
     const struct join_group *from = block->from;
-    if (block->keys.count > 0 || block->select->aggregate_count == 0 || from->relation_count != 1 ||
-        from->relations[0]->kind != RELATION_TABLE)
+    if (block->keys.count > 0 || block->select->aggregate_count == 0 || from->relation_count == 0)
         return false;
+    /* Only tables can be planned more than once. */
+    for (size_t i = 0; i < from->relation_count; i++) {
+        if (from->relations[i]->kind != RELATION_TABLE)
+            return false;
+    }
     for (size_t i = 0; i < from->conditions.count; i++) {
         if (from->conditions.items[i]->is_volatile)
             return false;

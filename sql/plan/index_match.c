@@ -4,6 +4,8 @@
 
 #include "sql/plan/cost.h"
 
+/* IS NOT NULL is worth a search if it leaves less than this. */
+#define MOSTLY_NULL_SHARE 0.25
 #define MAX_COMBINED_SEARCHES 10000
 /* With more, a search for each row of something else is better served by a hash table. */
 #define MAX_REPEATED_SKIPS 16
@@ -119,9 +121,16 @@ static bool has_bound(const struct index_match *match)
     return match->low || match->high || match->like;
 }
 
+static bool excludes_mostly_null(const struct index_match *match)
+{
+    const struct estimate *estimate = match->not_null ? &match->not_null->estimate : NULL;
+    return estimate && !has_bound(match) && estimate->is_measured &&
+           estimate->searched_share < MOSTLY_NULL_SHARE;
+}
+
 bool index_match_narrows(const struct index_match *match)
 {
-    return match->equality_count > 0 || has_bound(match);
+    return match->equality_count > 0 || has_bound(match) || excludes_mostly_null(match);
 }
 
 static void try_skipping_first_column(struct index_match *match, const struct restriction_list *restrictions,
@@ -149,6 +158,7 @@ void index_match_find(struct index_match *match, const struct relation *relation
     match->index = index;
     match->equality_count = 0;
     match->merges_lists = false;
+    match->may_move_nulls = false;
     match_columns(match, restrictions, position);
     if (!index_match_narrows(match))
         try_skipping_first_column(match, restrictions, position);
@@ -206,35 +216,54 @@ static bool can_meet_null(const struct index_match *match, size_t index)
     return !is_restricted && index_column(match, index)->is_nullable;
 }
 
-static size_t count_ordered_keys(const struct index_match *match, const struct position *position,
-                                 const struct wanted_order *order, bool is_backward)
+/* How far an index that is read in one direction follows an order. */
+struct agreement {
+    size_t key_count;
+    bool moves_nulls;
+};
+
+/* The NULLs of the column after the equalities can be read as a range of their own, at the other end. */
+static bool can_move_nulls(const struct index_match *match, size_t index)
 {
+    return index == match->equality_count && !match->merges_lists && match->may_move_nulls;
+}
+
+static struct agreement find_agreement(const struct index_match *match, const struct position *position,
+                                       const struct wanted_order *order, bool is_backward)
+{
+    struct agreement agreement = {0};
     size_t index = 0;
     bool has_ordered = false;
-    for (size_t i = 0; i < order->count; i++) {
-        const struct order_key *key = &order->keys[i];
+    for (; agreement.key_count < order->count; agreement.key_count++) {
+        const struct order_key *key = &order->keys[agreement.key_count];
         if (has_one_value(match, position, key->term))
             continue;
         while (is_pinned(match, index))
             index++;
-        bool is_next = index < match->index->column_count && is_index_column(match, key->term, index);
-        bool is_descending = is_next && match->index->columns[index].descending != is_backward;
-        if (!is_next || is_descending != key->is_descending ||
-            (is_descending != key->nulls_first && can_meet_null(match, index)))
-            return has_ordered ? i : 0;
+        bool is_next = index < match->index->column_count && is_index_column(match, key->term, index) &&
+                       (match->index->columns[index].descending != is_backward) == key->is_descending;
+        bool misplaces_nulls =
+            is_next && key->is_descending != key->nulls_first && can_meet_null(match, index);
+        if (!is_next || (misplaces_nulls && !can_move_nulls(match, index)))
+            return has_ordered ? agreement : (struct agreement){0};
+        agreement.moves_nulls |= misplaces_nulls;
         has_ordered = true;
         index++;
     }
-    return order->count;
+    return agreement;
 }
 
 void index_match_order(const struct index_match *match, const struct position *position,
                        const struct wanted_order *order, struct access *access)
 {
-    size_t forward = count_ordered_keys(match, position, order, false);
-    size_t backward = forward < order->count ? count_ordered_keys(match, position, order, true) : 0;
-    access->is_backward = backward > forward;
-    access->ordered_count = access->is_backward ? backward : forward;
+    struct agreement best = find_agreement(match, position, order, false);
+    struct agreement backward =
+        best.key_count < order->count ? find_agreement(match, position, order, true) : (struct agreement){0};
+    access->is_backward = backward.key_count > best.key_count;
+    if (access->is_backward)
+        best = backward;
+    access->ordered_count = best.key_count;
+    access->moves_nulls = best.moves_nulls;
 }
 
 /* ---- Cost ---- */
@@ -286,6 +315,8 @@ struct access index_match_access(const struct index_match *match)
     count_restriction(match, match->low, &access);
     count_restriction(match, match->high, &access);
     count_restriction(match, match->like, &access);
+    if (excludes_mostly_null(match))
+        count_restriction(match, match->not_null, &access);
 
     /* Only a unique key is sure to give one row, so it must come out cheapest. Among the others, the
      * index with more of its columns fixed does. */
@@ -385,6 +416,7 @@ struct plan *index_match_plan(struct planner *planner, const struct index_match 
     search->like = match->like ? match->like->term : NULL;
     search->distinct_columns = access->distinct_columns;
     search->is_backward = access->is_backward;
+    search->moves_nulls = access->moves_nulls;
     search->is_lookup = is_unique_search(match) && !index_match_has_list(match);
 
     const struct relation *relation = match->relation;

@@ -9,6 +9,7 @@ struct index_match {
     const struct catalog_index *index;
     const struct restriction *equalities[INDEX_MAX_COLUMNS];
     size_t equality_count;
+    bool may_move_nulls;
     bool merges_lists; /* the rows for their values are merged, and not given one after the other */
 
     /* Of the next column; each may be NULL. */

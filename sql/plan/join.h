@@ -156,6 +156,7 @@ struct wanted_order {
     size_t count;
     double rows;                      /* how many will be read; INFINITY for all */
     const struct term_list *groups;   /* if set, `rows` counts the groups that these keys make */
+    const struct term_list *distinct; /* likewise, for DISTINCT */
     const struct sought_rows *sought; /* NULL if every row counts */
     bool is_optional;                 /* nothing is sorted if the order is not met */
     size_t met_count;                 /* the answer: the rows are in the order of so many keys */
@@ -189,6 +190,7 @@ struct access {
     size_t distinct_columns;           /* of a skip scan */
     const struct catalog_index *rival; /* a search that races a walk for the order; or NULL */
     double head_start;                 /* of that walk */
+    bool moves_nulls;
     bool is_merged;
     bool is_lookup;
     bool is_backward;

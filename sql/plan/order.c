@@ -231,7 +231,8 @@ static double share_needed(const struct search *search, size_t ordered_count, do
     const struct wanted_order *wanted = search->wanted;
     if (wanted->rows >= rows || (wanted->count > 0 && ordered_count == 0))
         return 1;
-    double units = wanted->groups ? estimate_groups(search->planner, wanted->groups, rows) : rows;
+    const struct term_list *unit_keys = wanted->groups ? wanted->groups : wanted->distinct;
+    double units = unit_keys ? estimate_groups(search->planner, unit_keys, rows) : rows;
     double share = (wanted->rows + 1) / units;
     if (ordered_count < wanted->count || wanted->groups)
         share += 1 / count_runs(search, ordered_count, rows);

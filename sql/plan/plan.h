@@ -71,7 +71,8 @@ struct index_search {
 
     size_t distinct_columns; /* unless 0, only the first row for each value of so many columns */
     bool is_backward;
-    bool is_lookup; /* one whole unique key */
+    bool moves_nulls; /* of the column after the equalities, to the other end of its values */
+    bool is_lookup;   /* one whole unique key */
 };
 
 /* column <outcomes> term. With no term, OUTCOME_EQUAL is IS NULL and anything else IS NOT NULL. */
@@ -106,6 +107,7 @@ struct demand {
     const struct bound_order *order;
     size_t order_count;
     struct plan_bounds bounds;
+    bool is_distinct; /* equal rows count as one */
 };
 
 /* A WITH query that is read from elsewhere in the plan. */

@@ -35,6 +35,7 @@ struct planner {
     double cost;                  /* of all the joins so far, so that a query's is what planning it adds */
     unsigned merged_computations; /* the depth of the computing views that are being merged */
 
+    const struct bound_query *existence_test; /* that of the EXISTS last begun */
     const struct bound_query *target_query;
     const struct bound_source *target;
     struct slot *target_slot;

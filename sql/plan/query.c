@@ -12,7 +12,10 @@ bool lower_demand(struct planner *planner, const struct bound_query *query, stru
 {
     struct term *offset = query->offset ? lower_expr(planner, query->offset) : NULL;
     struct term *limit = query->limit ? lower_expr(planner, query->limit) : NULL;
-    *demand = (struct demand){query->order, query->order_count, {.offset = offset, .limit = limit}};
+    *demand = (struct demand){query->order,
+                              query->order_count,
+                              {.offset = offset, .limit = limit},
+                              query->kind == QUERY_SELECT && query->select.is_distinct};
     if (limit) {
         const struct selection first_rows = {.kind = SELECTION_BOUNDS, .bounds = demand->bounds};
         demand->bounds.rows = USUAL_LIMIT;
@@ -74,12 +77,15 @@ static struct plan *plan_set_operation(struct planner *planner, const struct bou
 {
     struct arena *arena = planner->arena;
     bool compares_rows = merges_equal_rows(query);
+    struct demand passed_on = demand ? *demand : (struct demand){0};
+    passed_on.is_distinct |= compares_rows;
     struct term_list keys = {0};
     struct plan **inputs = ARENA_ARRAY(arena, struct plan *, query->input_count);
     if (!inputs || (compares_rows && !slot_columns(arena, slot, query->column_count, &keys)))
         return NULL;
     for (size_t i = 0; i < query->input_count; i++) {
-        inputs[i] = plan_query_for(planner, query->inputs[i], slot, filters, compares_rows ? NULL : demand);
+        inputs[i] = plan_query_for(planner, query->inputs[i], slot, filters,
+                                   demand && query->kind == QUERY_UNION ? &passed_on : NULL);
         if (!inputs[i])
             return NULL;
     }
@@ -139,7 +145,7 @@ static struct plan *plan_body(struct planner *planner, const struct bound_query 
     }
 }
 
-/* The first rows of a UNION ALL are among the first rows of its inputs. */
+/* The first rows of a UNION are among the first rows of its inputs. */
 static struct plan *plan_ordered_body(struct planner *planner, const struct bound_query *query,
                                       struct slot *slot, const struct term_list *filters,
                                       const struct demand *demand)

@@ -215,7 +215,7 @@ static struct plan *plan_distinct_result(struct block *block, struct plan *rows)
 static struct plan *plan_result(struct block *block, struct plan *rows)
 {
     struct arena *arena = block->planner->arena;
-    if (block->select->is_distinct)
+    if (block->result.is_distinct)
         return plan_distinct_result(block, rows);
     if (!is_ordered(block))
         return plan_rest_of_order(block, rows, &block->items);
@@ -240,11 +240,13 @@ struct plan *plan_select(struct planner *planner, const struct bound_query *quer
     block->query = query;
     block->select = &query->select;
     block->slot = slot;
+    block->is_existence_test = query == planner->existence_test;
     if (!lower_block(block, filters))
         return NULL;
     if (demand && block->late_filters.count == 0 && rule_try(planner, RULE_PASS_ON_LIMIT)) {
         block->result = *demand;
         block->result.bounds.skips_nothing = true;
+        block->result.is_distinct |= block->select->is_distinct;
     }
 
     bool could_stop_early = planner->may_stop_early;

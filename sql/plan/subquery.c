@@ -55,6 +55,7 @@ static struct term *finish_subquery(struct planner *planner, const struct bound_
     bool could_stop_early = planner->may_stop_early;
     planner->is_repeated = subquery->is_correlated;
     planner->may_stop_early = term->kind == TERM_EXISTS;
+    planner->existence_test = term->kind == TERM_EXISTS ? query : NULL;
     double cost_before = planner->cost;
     struct plan *plan = plan_query(planner, query, slot, filters);
     subquery->cost = planner->cost - cost_before;

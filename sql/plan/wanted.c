@@ -3,6 +3,15 @@
 
 #include "sql/plan/block.h"
 
+static double count_wanted_rows(const struct block *block)
+{
+    if (block->windows)
+        return INFINITY;
+    if (block->result.bounds.limit)
+        return block->result.bounds.rows;
+    return block->is_existence_test && !block->groups && block->result.order_count == 0 ? 1 : INFINITY;
+}
+
 /* What an item is made of below the grouping: one of the keys, or else NULL. */
 static struct term *ungrouped_term(const struct block *block, struct term *item)
 {
@@ -21,7 +30,7 @@ static bool is_extreme(const struct plan_aggregate *aggregate)
 static bool counts_repeats(const struct block *block)
 {
     if (!block->groups)
-        return !block->select->is_distinct || block->windows;
+        return !block->result.is_distinct || block->windows;
     for (size_t i = 0; i < block->select->aggregate_count; i++) {
         const struct plan_aggregate *aggregate = &block->aggregates[i];
         if (aggregate->bound->kind == AGGREGATE_USER ||
@@ -52,8 +61,9 @@ static struct sought_rows *describe_sought_rows(const struct block *block)
 bool block_describe_wanted(const struct block *block, struct wanted_order *wanted)
 {
     const struct demand *result = &block->result;
-    *wanted = (struct wanted_order){.rows = result->bounds.limit && !block->windows ? result->bounds.rows
-                                                                                    : INFINITY};
+    *wanted = (struct wanted_order){.rows = count_wanted_rows(block)};
+    if (result->is_distinct && !block->groups)
+        wanted->distinct = &block->items;
     wanted->keys = ARENA_ARRAY(block->planner->arena, struct order_key, result->order_count + 1);
     if (!wanted->keys)
         return false;
@@ -73,7 +83,8 @@ bool block_describe_wanted(const struct block *block, struct wanted_order *wante
 bool block_pass_on_demand(struct block *block, const struct wanted_order *wanted)
 {
     struct relation *derived = block->from->relation_count == 1 ? block->from->relations[0] : NULL;
-    if (!derived || derived->kind != RELATION_QUERY || isinf(wanted->rows) || block->select->is_distinct)
+    if (!derived || derived->kind != RELATION_QUERY || isinf(wanted->rows) || !block->result.bounds.limit ||
+        block->result.is_distinct)
         return true;
     struct arena *arena = block->planner->arena;
     struct demand *demand = ARENA_NEW(arena, struct demand);
@@ -86,7 +97,7 @@ bool block_pass_on_demand(struct block *block, const struct wanted_order *wanted
             return true;
         order[i] = (struct bound_order){key->term->position, key->is_descending, key->nulls_first};
     }
-    *demand = (struct demand){order, wanted->count, block->result.bounds};
+    *demand = (struct demand){order, wanted->count, block->result.bounds, false};
     derived->demand = demand;
     return true;
 }

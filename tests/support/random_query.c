@@ -595,7 +595,7 @@ static void write_indexed_query(struct random_query *query)
     put(query, "%s", is_derived ? "SELECT * FROM (" : "");
     write_indexed_select(query);
     if (one_in(query, 5)) {
-        put(query, " UNION ALL ");
+        put(query, " UNION %s", ONE_OF(query, "ALL ", ""));
         write_indexed_select(query);
     }
     put(query, "%s", is_derived ? ") AS x1" : "");

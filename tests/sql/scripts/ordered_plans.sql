@@ -116,6 +116,57 @@ SELECT kind, MAX(at) FROM event GROUP BY kind ORDER BY 1;
 > NULL | 1999
 SELECT COUNT(DISTINCT kind) FROM event;
 > 4
+
+-- NULLs come at either end, and a column that is mostly NULL is searched for the rest.
+EXPLAIN SELECT kind FROM event ORDER BY kind NULLS FIRST LIMIT 2 OFFSET 1199;
+> Limit 2 offset 1199
+>   Index scan APP.EVENT using EVENT_KIND, NULLs apart
+SELECT kind FROM event ORDER BY kind NULLS FIRST LIMIT 2 OFFSET 1199;
+> NULL
+> 0
+SELECT kind, at FROM event ORDER BY kind DESC NULLS LAST, at DESC LIMIT 1;
+> 3 | 1999
+CREATE TABLE flag (id INT, raised INT);
+CREATE INDEX flag_raised ON flag (raised);
+INSERT INTO flag SELECT id, CASE WHEN MOD(id, 100) = 0 THEN id END FROM event;
+EXPLAIN SELECT id FROM flag WHERE raised IS NOT NULL;
+> Index scan APP.FLAG using FLAG_RAISED: RAISED IS NOT NULL
+
+-- An extreme is found through a join, and EXISTS wants only one row of its own.
+EXPLAIN SELECT MAX(e.at) FROM note n JOIN event e ON e.kind = n.event WHERE n.id = 4;
+> Aggregate MAX(E.AT)
+>   Limit 1
+>     Nested-loop join
+>       Index lookup APP.NOTE as N using key (ID): ID = 4
+>       Index scan APP.EVENT as E using EVENT_KIND backward: KIND = N.EVENT AND AT IS NOT NULL
+SELECT MAX(e.at), MIN(e.at) FROM note n JOIN event e ON e.kind = n.event WHERE n.id = 4;
+> 1999 | 0
+EXPLAIN SELECT 1 WHERE EXISTS (SELECT * FROM note n JOIN event e ON e.id = n.event);
+> Filter EXISTS (subquery 1)
+>   One row
+>   Subquery 1, run once
+>     Nested-loop join
+>       Table scan APP.NOTE as N
+>       Index lookup APP.EVENT as E using key (ID): ID = N.EVENT
+
+-- The inputs of a UNION give their first distinct rows.
+EXPLAIN SELECT kind FROM event UNION SELECT event FROM note ORDER BY 1 LIMIT 3;
+> Limit 3
+>   Top-N sort by KIND
+>     Distinct
+>       Append
+>         Limit 3
+>           Distinct
+>             Index skip scan APP.EVENT using EVENT_KIND
+>         Limit 3
+>           Distinct
+>             Index scan APP.NOTE using NOTE_EVENT
+SELECT kind FROM event UNION SELECT event FROM note ORDER BY 1 LIMIT 3;
+> 0
+> 1
+> 2
+
+-- The first column of an index need not be given.
 DROP INDEX event_at;
 EXPLAIN SELECT id FROM event WHERE at = 3;
 > Index scan APP.EVENT using EVENT_KIND: KIND takes each value AND AT = 3

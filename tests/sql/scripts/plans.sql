@@ -42,8 +42,7 @@ EXPLAIN SELECT * FROM customer ORDER BY id DESC LIMIT 3;
 EXPLAIN SELECT * FROM sale WHERE customer = ? ORDER BY day;
 > Index scan APP.SALE using SALE_CUSTOMER backward: CUSTOMER = ?1
 EXPLAIN SELECT * FROM customer ORDER BY name NULLS FIRST;
-> Sort by CUSTOMER.NAME NULLS FIRST
->   Table scan APP.CUSTOMER
+> Index scan APP.CUSTOMER using CUSTOMER_NAME, NULLs apart
 EXPLAIN SELECT * FROM customer WHERE name = ? ORDER BY id LIMIT 1;
 > Limit 1
 >   Top-N sort by CUSTOMER.ID
