@@ -38,8 +38,9 @@ static const struct plan *scan_below(const struct plan *inner)
 
 bool join_can_gather(struct program *program, const struct plan *join)
 {
-    const struct plan *scan = scan_below(join->inputs[1]);
-    if (scan->kind != PLAN_INDEX_SCAN || scan->is_lazy || join->is_lazy ||
+    const struct plan *inner = join->inputs[1];
+    const struct plan *scan = scan_below(inner);
+    if (scan->kind != PLAN_INDEX_SCAN || (inner->is_lazy && inner->can_fail) || join->is_lazy ||
         !search_has_one_key(scan->table.search))
         return false;
     const struct plan *outer = scan_below(join->inputs[0]);

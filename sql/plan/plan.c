@@ -84,6 +84,8 @@ struct plan *plan_limit(struct arena *arena, struct plan *input, struct plan_bou
     plan->bounds = bounds;
     if (bounds.limit)
         plan_make_lazy(input);
+    if (!bounds.offset && bounds.limit->kind == TERM_CONSTANT && bounds.limit->constant.integer == 1)
+        plan_expect_one_row(input);
     if (bounds.limit)
         plan->rows = fmax(1, fmin(plan->rows, bounds.rows));
     return plan;
@@ -170,4 +172,12 @@ void plan_make_lazy(struct plan *plan)
 {
     if (plan->can_fail)
         stop_reading_ahead(plan);
+}
+
+void plan_expect_one_row(struct plan *plan)
+{
+    plan->is_lazy |= plan->kind == PLAN_INDEX_SCAN;
+    for (size_t i = 0; (plan->kind == PLAN_PROJECT || plan->kind == PLAN_APPEND) && i < plan->input_count;
+         i++)
+        plan_expect_one_row(plan->inputs[i]);
 }

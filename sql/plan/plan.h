@@ -207,6 +207,8 @@ struct plan *plan_hash_join(struct arena *arena, enum join_kind kind, struct pla
 
 /* For a plan whose reader may stop early: keeps it from failing on rows that are never asked for. */
 void plan_make_lazy(struct plan *plan);
+/* For one whose reader takes only the first row: where that is an index's first, no more are read. */
+void plan_expect_one_row(struct plan *plan);
 
 /* EXPLAIN. */
 struct printer {

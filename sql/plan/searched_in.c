@@ -25,7 +25,9 @@ static enum walk_step classify_value(struct walker *walker, struct bound_expr **
 
 static bool selects_indexed_column(const struct bound_query *query)
 {
-    if (!query_is_simple_select(query) || query->select.source_count != 1)
+    struct bound_query with_repeats = *query;
+    with_repeats.select.is_distinct = false;
+    if (!query_is_simple_select(&with_repeats) || query->select.source_count != 1)
         return false;
     const struct bound_source *source = query->select.sources[0];
     const struct bound_expr *item = query->select.items[0];
@@ -55,6 +57,7 @@ static struct bound_expr *exists_where(struct arena *arena, const struct bound_q
     if (!narrowed)
         return NULL;
     narrowed->select.where = condition;
+    narrowed->select.is_distinct = false;
     return expr_exists(arena, narrowed);
 }
 

@@ -80,6 +80,8 @@ static struct term *finish_subquery(struct planner *planner, const struct bound_
         return NULL;
     if (term->kind == TERM_EXISTS || (term->kind == TERM_ANY && subquery->is_correlated))
         plan_make_lazy(plan);
+    if (term->kind == TERM_EXISTS)
+        plan_expect_one_row(plan);
     subquery->plan = plan;
     return term_finish(planner->arena, term);
 }

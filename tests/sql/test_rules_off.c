@@ -175,12 +175,12 @@ static void rewrites_keep_padded_text_apart(void **state)
         "SELECT t.id, g.c FROM t JOIN (SELECT s, COUNT(*) AS c FROM t GROUP BY s) g ON g.s = t.s "
         "WHERE (g.s LIKE 'a' AND t.i = 1) OR (g.s LIKE 'a ' AND t.i = 2) ORDER BY 1",
         NULL);
-    test_exec(conn, "CREATE TABLE few (s VARCHAR(20)); CREATE INDEX few_s ON few (s); INSERT INTO few VALUES "
-                    "'a', 'a  ', 'b'");
-    expect_no_difference(
-        conn, RULE_KEYED_QUERY,
-        "SELECT g.c FROM t JOIN (SELECT s, COUNT(*) AS c FROM few GROUP BY s) g ON g.s = t.s WHERE t.id = 3",
-        NULL);
+    test_exec(conn, "CREATE TABLE few (id INT PRIMARY KEY, s VARCHAR(20)); CREATE INDEX few_s ON few (s);"
+                    "INSERT INTO few VALUES (1, 'a'), (2, 'a  '), (3, 'b')");
+    expect_no_difference(conn, RULE_KEYED_QUERY,
+                         "SELECT g.c FROM few f JOIN (SELECT s, COUNT(*) AS c FROM few GROUP BY s) g ON g.s "
+                         "= f.s WHERE f.id = 2",
+                         NULL);
     expect_no_difference(conn, RULE_SEARCHED_IN,
                          "SELECT id, s NOT IN (SELECT s FROM t WHERE i = 2 AND id < 90) FROM t ORDER BY 1",
                          NULL);
