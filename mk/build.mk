@@ -55,6 +55,9 @@ $(GENERATED)/grammar.c: $(GRAMMAR)
 	cat $^ > $(@D)/grammar.y
 	lemon -q $(@D)/grammar.y
 
+# Makes make look at the header again once lemon has run, since its token numbers may have moved.
+$(GENERATED)/grammar.h: $(GENERATED)/grammar.c ;
+
 $(OUT)/obj/%.o: %.c | $(GRAMMAR_OUTPUT)
 	@mkdir -p $(@D)
 	$(COMPILE) $(OBJECT_FLAGS) $(WARNINGS) -c $< -o $@

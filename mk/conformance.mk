@@ -4,9 +4,10 @@
 CONFORMANCE ?= ../shared/conformance
 SHOW ?= 0
 
-CONFORMANCE_SETS := mission depend temp trigger sqllogictest nist derby
+CONFORMANCE_SETS := mission depend temp trigger sqllogictest nist derby postgres
 LEVEL_nist := 99.5
 LEVEL_derby := 98
+LEVEL_postgres := 30
 
 .PHONY: conformance
 conformance:

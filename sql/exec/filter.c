@@ -1,5 +1,7 @@
 #include "sql/exec/filter.h"
 
+#include "core/value/numeric.h"
+
 /* The integers from `low` to `low + span`. It wraps around, so that it can also be all but one. */
 struct interval {
     uint64_t low;
@@ -45,11 +47,33 @@ SPECIALISED size_t keep_within(struct row *rows, size_t count, struct column_pla
     return (size_t)(kept - rows);
 }
 
-/* An integer or a decimal that is stored in 32 or 64 bits. */
-static bool is_integer_field_of(const struct term *term, const struct slot *slot)
+/* The same for a NUMERIC, which mostly has the scale of the bound. */
+static size_t keep_numerics(struct row *rows, size_t count, struct column_place place, unsigned outcomes,
+                            struct value bound)
+{
+    struct row *kept = rows;
+    for (const struct row *row = rows; row < rows + count; row++) {
+        struct value value = {.is_null = true};
+        if (row->record)
+            record_read_base_as(row->record, LAYOUT_SCALED, &place, &value);
+        if (value.is_null)
+            continue;
+        int order = (value.decimal > bound.decimal) - (value.decimal < bound.decimal);
+        if (value.scale != bound.scale)
+            order = decimal_compare(numeric_of(&value), numeric_of(&bound));
+        *kept = *row;
+        kept += outcomes_accept(outcomes, order);
+    }
+    return (size_t)(kept - rows);
+}
+
+/* A NUMERIC, or an integer or a decimal that is stored in 32 or 64 bits. */
+static bool is_number_field_of(const struct term *term, const struct slot *slot)
 {
     if (term->kind != TERM_FIELD || term->slot != slot || term->stored->place.is_added)
         return false;
+    if (term->type.id == TYPE_NUMERIC)
+        return true;
     uint32_t width = record_width(term->type);
     return (term->form == FORM_INTEGER || term->form == FORM_DECIMAL) &&
            (width == sizeof(int32_t) || width == sizeof(int64_t));
@@ -60,7 +84,7 @@ static bool is_integer_field_of(const struct term *term, const struct slot *slot
 static int bounded_column(const struct term *condition, const struct batch *batch)
 {
     for (int side = 0; condition->kind == TERM_COMPARE && batch->lane_count == 1 && side < 2; side++) {
-        if (is_integer_field_of(condition->operands.items[side], batch->lanes[0].slot) &&
+        if (is_number_field_of(condition->operands.items[side], batch->lanes[0].slot) &&
             !term_varies(condition->operands.items[1 - side], batch))
             return side;
     }
@@ -75,6 +99,11 @@ static bool filter_by_bound(struct program *program, const struct term *conditio
         return false;
     const struct column_place *place = &condition->operands.items[side]->stored->place;
     unsigned outcomes = side == 0 ? condition->outcomes : outcomes_mirrored(condition->outcomes);
+    if (place->type.id == TYPE_NUMERIC) {
+        batch->count =
+            bound.is_null ? 0 : keep_numerics(batch->lanes[0].rows, batch->count, *place, outcomes, bound);
+        return true;
+    }
     /* Stored digits never reach the ends of 64 bits, so a bound beyond those compares like them. */
     if (condition->form == FORM_DECIMAL && !bound.is_null) {
         decimal_digits digits = bound.decimal;

@@ -63,6 +63,8 @@ static void read_fields(const struct row *rows, size_t count, const struct recor
         read_as(LAYOUT_DOUBLE, rows, count, column->place, out);
     } else if (is_base && layout == LAYOUT_DECIMAL) {
         read_as(LAYOUT_DECIMAL, rows, count, column->place, out);
+    } else if (is_base && layout == LAYOUT_SCALED) {
+        read_as(LAYOUT_SCALED, rows, count, column->place, out);
     } else if (is_base && layout == LAYOUT_VARIABLE) {
         read_as(LAYOUT_VARIABLE, rows, count, column->place, out);
     } else {

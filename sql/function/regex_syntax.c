@@ -5,6 +5,7 @@
 #include "core/base/memory.h"
 #include "core/value/utf8.h"
 
+#define PATTERN_MAX_BYTES 32768
 #define MOST_GROWTH 6 /* bytes written for each that is read */
 #define OPENING "(?C1)(?:"
 #define CLOSING ")(?C2)"
@@ -152,6 +153,9 @@ static bool translate_part(struct translation *state)
 bool regex_translate(struct arena *arena, const struct value *pattern, bool ignores_blanks, struct value *out,
                      enum regex_length *preferred)
 {
+    if (pattern->length > PATTERN_MAX_BYTES)
+        return error_raise(arena->error, "2201B", "a regular expression has at most %d bytes",
+                           PATTERN_MAX_BYTES);
     const char *text = pattern->length > 0 ? arena_copy_text(arena, pattern->bytes, pattern->length) : "";
     char *bytes =
         text ? arena_allocate(arena, pattern->length * MOST_GROWTH + sizeof OPENING "\n" CLOSING) : NULL;

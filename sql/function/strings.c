@@ -365,7 +365,7 @@ static char *put_in_case(char *out, int32_t character, bool is_upper)
 {
     const int32_t sharp_s = 0xdf; /* its capital is not used in words */
     if (character < 0x80) {
-        *out = (is_upper ? ascii_upper : ascii_lower)((char)character);
+        *out = (char)(is_upper ? ascii_upper((char)character) : ascii_lower((char)character));
         return out + 1;
     }
     if (character != sharp_s)

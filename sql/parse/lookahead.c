@@ -17,8 +17,8 @@ static bool can_follow_current(int code)
 static bool can_start_row_count(int code)
 {
     return code == TK_INTEGER_LITERAL || code == TK_DECIMAL_LITERAL || code == TK_APPROXIMATE_LITERAL ||
-           code == TK_PARAMETER || code == TK_PLUS || code == TK_MINUS || code == TK_LP || code == TK_ALL ||
-           code == TK_CAST || code == TK_NULL;
+           code == TK_PARAMETER || code == TK_QUESTION || code == TK_PLUS || code == TK_MINUS ||
+           code == TK_LP || code == TK_ALL || code == TK_CAST || code == TK_NULL;
 }
 
 /* Whether `name(`, or `a.b.name(`, starts at `token`. */
@@ -41,6 +41,13 @@ static bool starts_two_word_literal(const struct parser *parser, struct token ne
 {
     return (next.code == TK_PRECISION || next.code == TK_VARYING) && parser->dialect->has_untyped_literals &&
            token_scan(parser->dialect, parser->text, parser->length, next.end).code == TK_STRING;
+}
+
+/* Whether VALUES is the keyword, where a column may also have that name. */
+static bool starts_rows(int previous, struct token next)
+{
+    return previous == TK_START_STATEMENT || previous == TK_DEFAULT || next.code == TK_LP ||
+           next.kind == TOKEN_NUMBER || next.kind == TOKEN_STRING;
 }
 
 static int keyword_if(bool condition, struct token token)
@@ -80,6 +87,12 @@ int lookahead_terminal(const struct parser *parser, int previous, struct token t
     case TK_CHAR:
     case TK_DOUBLE:
         return starts_two_word_literal(parser, next) ? TK_TWO_WORD_TYPE : token.code;
+    case TK_EXISTS:
+        return keyword_if(!parser->dialect->has_postgres_tokens || next.code == TK_LP || previous == TK_IF ||
+                              previous == TK_NOT,
+                          token);
+    case TK_VALUES:
+        return keyword_if(!parser->dialect->has_postgres_tokens || starts_rows(previous, next), token);
     case TK_FOR:
         return next.code == TK_BIT ? TK_FOR_BIT : TK_FOR;
     case TK_CURRENT:

@@ -6,8 +6,8 @@
 #include "sql/parse/scan.h"
 
 #define SPACES " \t\r\n\f"
-#define OPERATOR_BYTES "+-*/<>=~!@#%^&|`?"
-#define UNUSUAL_OPERATOR_BYTES "~!@#%^&|`?"
+#define OPERATOR_BYTES "+-*/<>=~!@#%^&|`"
+#define UNUSUAL_OPERATOR_BYTES "~!@#%^&|`"
 #define OPERATOR_MAX_LENGTH 63
 
 static bool is_one_of(char byte, const char *bytes)
@@ -131,6 +131,15 @@ static struct token scan_operator(struct source source, size_t start)
     return make_token(TOKEN_SYMBOL, operator_code(source.text + start, end - start), start, end);
 }
 
+/* Alone it is an operator after an operand, and otherwise a parameter, as in Derby's dialect. */
+static struct token scan_question_mark(struct source source, size_t start)
+{
+    char second = byte_at(source, start + 1);
+    if (second == '&' || (second == '|' && byte_at(source, start + 2) != '|'))
+        return make_token(TOKEN_SYMBOL, TK_OPERATOR, start, start + 2);
+    return make_token(TOKEN_SYMBOL, TK_QUESTION, start, start + 1);
+}
+
 static struct token scan_word_or_prefixed_string(struct source source, size_t start)
 {
     char first = ascii_upper(source.text[start]);
@@ -163,6 +172,8 @@ struct token scan_postgres_token(struct source source, size_t start)
         return make_token(TOKEN_SYMBOL, first == '[' ? TK_LBRACKET : TK_RBRACKET, start, start + 1);
     if (first == ':' && second != ':')
         return make_token(TOKEN_SYMBOL, TK_COLON, start, start + 1);
+    if (first == '?')
+        return scan_question_mark(source, start);
     if (is_one_of(first, OPERATOR_BYTES))
         return scan_operator(source, start);
     return make_token(TOKEN_END, 0, start, start);

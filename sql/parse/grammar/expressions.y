@@ -86,7 +86,7 @@ value(A) ::= OPERATOR(O) value(R).                     { A = build_named_operato
 
 %token_class symbol OPERATOR|CARET|PLUS|MINUS|STAR|SLASH|PERCENT|EQUAL|NOT_EQUAL|LESS|LESS_EQUAL|GREATER|GREATER_EQUAL.
 
-operator(A) ::= OPERATOR(A).
+operator(A) ::= OPERATOR|QUESTION(A).
 operator(A) ::= OPERATOR_WORD LP symbol(O) RP.        { A = O; }
 operator(A) ::= OPERATOR_WORD LP ID DOT symbol(O) RP. { A = O; }
 
@@ -96,7 +96,7 @@ operator(A) ::= OPERATOR_WORD LP ID DOT symbol(O) RP. { A = O; }
 primary(A) ::= literal(T).              { A = build_literal(parser, T); }
 primary(A) ::= NULL(T).                 { A = build_leaf(parser, AST_EXPR_NULL, T.start); }
 primary(A) ::= DEFAULT(T).              { A = build_leaf(parser, AST_EXPR_DEFAULT, T.start); }
-primary(A) ::= PARAMETER(T).            { A = build_parameter(parser, T); }
+primary(A) ::= PARAMETER|QUESTION(T).   { A = build_parameter(parser, T); }
 primary(A) ::= path(P).                 { A = build_column_reference(parser, P); }
 primary(A) ::= LP(T) expr(E) RP.        { A = E; A->span = parser_span(parser, T.start); }
 primary(A) ::= subquery(Q). [SIGN]      { A = build_subquery(parser, AST_EXPR_SUBQUERY, Q->span.start, Q); }

@@ -42,3 +42,16 @@ SELECT greatest(1, 2.5, NULL), least('b', 'a'), int4 '7' /* a /* nested */ comme
 .reopen
 SELECT name::varchar(1), price FROM item WHERE id = 2;
 > k | 7.00
+
+-- So is ?, where an operand is expected. Functions with a syntax of their own leave their names free.
+CREATE TABLE position (operator int, overlay numeric(4,1));
+.prepare unnumbered INSERT INTO position (operator, overlay) VALUES (?+1, 2*?);
+.execute unnumbered 1 | 2
+INSERT INTO position SELECT value, value / 4.0 FROM TABLE(series(1, 20));
+.prepare bounded SELECT count(*) FROM position WHERE overlay>=? LIMIT ?;
+.execute bounded 3.95 | 1
+> 6
+SELECT count(*), sum(overlay * operator - 1) FROM position WHERE 4 < overlay;
+> 4 | 341.3
+SELECT values, exists FROM (VALUES (1, 2)) AS v (values, exists) WHERE values = 1;
+> 1 | 2
