@@ -68,6 +68,9 @@ typedef enum {
     PDK_TYPE_TEXT = 21,
     PDK_TYPE_BYTEA = 22,
     PDK_TYPE_NUMERIC = 23, /* with the size 0, each value has its own scale */
+    PDK_TYPE_JSON = 32,
+    PDK_TYPE_JSONB = 33,
+    PDK_TYPE_ARRAY = 128, /* added to the id of the element, whose size and scale an array has */
 } pdk_type_id;
 
 typedef struct {
@@ -228,6 +231,9 @@ pdk_status pdk_bind_text(pdk_stmt *stmt, int param, const char *utf8, size_t len
 pdk_status pdk_bind_blob(pdk_stmt *stmt, int param, const void *bytes, size_t length);
 /* `id` is PDK_TYPE_DATE, PDK_TYPE_TIME or PDK_TYPE_TIMESTAMP, and says which fields count. */
 pdk_status pdk_bind_datetime(pdk_stmt *stmt, int param, pdk_type_id id, const pdk_datetime *value);
+/* A value of any type from its text form, as CAST('text' AS type) gives it. Unlike plain text it brings its
+ * type, so it serves where the place suggests none: an array for unnest(?), or jsonb for SELECT ?. */
+pdk_status pdk_bind_typed(pdk_stmt *stmt, int param, pdk_type_id id, const char *utf8, size_t length);
 pdk_status pdk_clear_bindings(pdk_stmt *stmt);
 
 /* ---- Columns ----

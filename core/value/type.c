@@ -6,13 +6,14 @@
 #include "core/value/type_class.h"
 
 const struct type_traits type_traits[UINT8_MAX + 1] = {
-#define TYPE(id, number, family, layout, form, class) [id] = {family, layout, form},
+#define TYPE(id, number, family, layout, form, class)                                                        \
+    [id] = {family, layout, form}, [(id) | TYPE_ARRAY_BIT] = {FAMILY_NONE, LAYOUT_VARIABLE, FORM_OWN},
 #include "core/value/types.def"
 #undef TYPE
 };
 
 const struct type_class *const type_classes[UINT8_MAX + 1] = {
-#define TYPE(id, number, family, layout, form, class) [id] = &(class),
+#define TYPE(id, number, family, layout, form, class) [id] = &(class), [(id) | TYPE_ARRAY_BIT] = &array_class,
 #include "core/value/types.def"
 #undef TYPE
 };
@@ -22,12 +23,12 @@ const struct type_class unknown_class = {.name = "NULL", .text_length = 4};
 
 bool type_id_is_valid(int64_t number)
 {
-    return number > TYPE_UNKNOWN && number < TYPE_ID_END && type_classes[number];
+    return number > TYPE_UNKNOWN && number <= UINT8_MAX && number != TYPE_ARRAY_BIT && type_classes[number];
 }
 
 bool type_is_long(struct type type)
 {
-    return type_class_of(type)->is_unordered;
+    return type_class_of(type_element_of(type))->is_unordered;
 }
 
 size_t type_value_size(struct type type)
@@ -49,14 +50,14 @@ size_t type_value_size(struct type type)
 
 struct type type_of(enum type_id id)
 {
-    struct type type = type_classes[id]->bare;
+    struct type type = type_classes[id & ~TYPE_ARRAY_BIT]->bare;
     type.id = (uint8_t)id;
     return type;
 }
 
 struct type type_unlimited(struct type type)
 {
-    return type_class_of(type)->sizes_are_limits ? type_of(type.id) : type;
+    return type_class_of(type_element_of(type))->sizes_are_limits ? type_of(type.id) : type;
 }
 
 bool type_orders_match(struct type left, struct type right)
@@ -68,9 +69,11 @@ bool type_orders_match(struct type left, struct type right)
 
 bool type_declare(struct error *error, enum type_id id, uint64_t size, uint64_t scale, struct type *out)
 {
-    const struct type_class *class = type_classes[id];
-    *out = type_of(id);
-    return !class->declare || class->declare(error, size, scale, out);
+    const struct type_class *class = type_classes[id & ~TYPE_ARRAY_BIT];
+    *out = type_of(id & ~TYPE_ARRAY_BIT);
+    bool is_declared = !class->declare || class->declare(error, size, scale, out);
+    out->id = (uint8_t)id;
+    return is_declared;
 }
 
 uint32_t type_max_length(enum type_id id)
@@ -141,6 +144,8 @@ static int number_rank(struct type type)
 
 bool type_is_coercible(struct type from, struct type to)
 {
+    if (type_is_array(from) && type_is_array(to))
+        return type_is_coercible(type_element_of(from), type_element_of(to));
     if (type_is_numeric(from) && type_is_numeric(to))
         return number_rank(from) <= number_rank(to);
     return from.id == to.id || casts_at(CAST_IMPLICIT, from, to);
@@ -160,6 +165,8 @@ static bool gives_way(struct type type, struct type other)
 
 static struct type higher_type(struct type left, struct type right)
 {
+    if (type_is_array(left) && type_is_array(right))
+        return type_array_of(higher_type(type_element_of(left), type_element_of(right)));
     struct type lower = gives_way(left, right) ? left : right;
     struct type higher = gives_way(left, right) ? right : left;
     if (!type_equal(left, right))

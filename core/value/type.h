@@ -116,6 +116,11 @@ static inline bool type_is_datetime(struct type type)
     return type_family(type) == FAMILY_DATETIME;
 }
 
+static inline bool type_is_json(struct type type)
+{
+    return type.id == TYPE_JSON || type.id == TYPE_JSONB;
+}
+
 static inline bool type_is_array(struct type type)
 {
     return (type.id & TYPE_ARRAY_BIT) != 0;

@@ -78,6 +78,7 @@ struct type_class {
 #define TYPE(id, number, family, layout, form, class) extern const struct type_class class;
 #include "core/value/types.def"
 #undef TYPE
+extern const struct type_class array_class;
 
 extern const struct type_class *const type_classes[UINT8_MAX + 1] __attribute__((visibility("hidden")));
 

@@ -169,6 +169,10 @@ bool bind_list(struct binder *binder, struct scope *scope, const struct ast_sele
 
 /* These take NULL for an expression, and then return NULL. */
 
+/* The new value of an array column, from an AST_EXPR_SET_ELEMENT. */
+struct bound_expr *bind_set_element(struct binder *binder, struct scope *scope, struct bound_column *column,
+                                    const struct ast_expr *syntax);
+
 /* Converted as for storing in a column of `type`; 42821 if that cannot be. */
 struct bound_expr *bind_assignment(struct binder *binder, struct bound_expr *expr, struct type type);
 /* Raises 42818 if the two cannot be compared. */

@@ -4,13 +4,17 @@
 #include "sql/bind/internal.h"
 #include "sql/parse/type_names.h"
 
-/* A name shows through the casts and CASEs around it. */
+/* A name shows through the casts, subscripts and CASEs around it. */
 static const struct ast_expr *naming_part(const struct ast_expr *syntax)
 {
-    while (syntax->kind == AST_EXPR_CAST || syntax->kind == AST_EXPR_SEARCHED_CASE ||
-           syntax->kind == AST_EXPR_SIMPLE_CASE)
-        syntax = syntax->operands.items[syntax->operands.count - 1];
-    return syntax;
+    for (;;) {
+        if (syntax->kind == AST_EXPR_CAST || syntax->kind == AST_EXPR_SUBSCRIPT)
+            syntax = syntax->operands.items[0];
+        else if (syntax->kind == AST_EXPR_SEARCHED_CASE || syntax->kind == AST_EXPR_SIMPLE_CASE)
+            syntax = syntax->operands.items[syntax->operands.count - 1];
+        else
+            return syntax;
+    }
 }
 
 static const char *own_name(const struct ast_expr *syntax, const struct bound_expr *expr)
@@ -22,11 +26,14 @@ static const char *own_name(const struct ast_expr *syntax, const struct bound_ex
         if (syntax->function.is_operator)
             return NULL;
         return strcmp(syntax->function.name.name, "TRIM") == 0 ? "btrim" : syntax->function.name.name;
+    case AST_EXPR_ARRAY:
+    case AST_EXPR_ARRAY_QUERY:
+        return "array";
     case AST_EXPR_EXISTS:
         return "exists";
     case AST_EXPR_SUBQUERY:
         while (!expr->subquery && expr->operand_count > 0)
-            expr = expr->operands[expr->operand_count - 1];
+            expr = expr->operands[expr->kind == EXPR_FUNCTION ? 0 : expr->operand_count - 1];
         return expr->subquery ? expr->subquery->columns[0]->name : NULL;
     default:
         return NULL;

@@ -51,6 +51,7 @@ enum expr_kind {
     EXPR_COMPARE,     /* operand 0 `comparison` operand 1 */
     EXPR_IS_DISTINCT, /* the two differ, where NULL equals only NULL; never NULL itself */
     EXPR_IN_LIST,     /* operand 0 equals one of the others */
+    EXPR_IN_ARRAY,    /* operand 0 equals an element of operand 1 */
     EXPR_LIKE,        /* text, pattern and perhaps an escape character */
     EXPR_IS_NULL,
     EXPR_NOT, /* also stands for NOT IN, NOT LIKE, IS NOT NULL and NOT EXISTS */
@@ -63,11 +64,13 @@ enum expr_kind {
 
     /* BETWEEN, NULLIF and CASE x WHEN are spelled out as comparisons. Where x is more than a column,
      * constant or parameter, it is evaluated once by a LET. */
-    EXPR_LET,       /* evaluates operand 0 and holds it; the result is operand 1 */
-    EXPR_LET_VALUE, /* what is held by the nearest LET that has this node within its operand 1 */
+    EXPR_LET,         /* evaluates operand 0 and holds it; the result is operand 1 */
+    EXPR_LET_VALUE,   /* what is held by the nearest LET that has this node within its operand 1 */
+    EXPR_ANY_ELEMENT, /* a LET for each element of operand 0; the results are joined by OR */
 
-    EXPR_SUBQUERY, /* `subquery`: its one column; NULL for no row, 21000 for several */
-    EXPR_EXISTS,   /* `subquery` */
+    EXPR_ARRAY_QUERY, /* `subquery`: an array of its one column */
+    EXPR_SUBQUERY,    /* `subquery`: its one column; NULL for no row, 21000 for several */
+    EXPR_EXISTS,      /* `subquery` */
     /* operand 0 `comparison` ANY (`subquery`), whose one column is comparable as for EXPR_COMPARE.
      * IN is = ANY, and `x < ALL` is NOT (x >= ANY). */
     EXPR_ANY,

@@ -55,6 +55,7 @@ struct clause {
     struct block *block;                 /* NULL where aggregates are not allowed */
     const char *aggregate_sqlstate;      /* for refusing one, if it is not 42903 */
     const struct bound_expr *case_value; /* of the simple CASE whose WHEN is being bound */
+    struct bound_expr *element;          /* of the array whose ANY or ALL is being bound */
     bool allows_windows;
     bool is_in_aggregate;
 };
@@ -156,6 +157,17 @@ struct bound_expr *bind_like(const struct clause *clause, const struct ast_expr 
 /* in_list.c */
 
 struct bound_expr *bind_in_list(const struct clause *clause, const struct ast_expr *syntax);
+
+/* array.c */
+
+struct bound_expr *bind_array(const struct clause *clause, const struct ast_expr *syntax);
+/* ARRAY[...] directly under a CAST to `type`, which is applied to each element. */
+struct bound_expr *bind_array_as(const struct clause *clause, const struct ast_expr *syntax,
+                                 struct type type);
+struct bound_expr *bind_array_query(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_subscript(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_any_element(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_element(const struct clause *clause, const struct ast_expr *syntax);
 
 /* conditional.c */
 

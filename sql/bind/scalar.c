@@ -254,7 +254,11 @@ struct bound_expr *bind_explicit_cast(struct binder *binder, struct bound_expr *
 
 static struct bound_expr *bind_cast(const struct clause *clause, const struct ast_expr *syntax)
 {
-    return bind_explicit_cast(clause->binder, bind_scalar(clause, syntax->operands.items[0]), syntax->type);
+    const struct ast_expr *operand = syntax->operands.items[0];
+    struct type type = syntax->type;
+    if (operand->kind == AST_EXPR_ARRAY && type_is_array(type))
+        return bind_array_as(clause, operand, type);
+    return bind_explicit_cast(clause->binder, bind_scalar(clause, operand), type);
 }
 
 typedef struct bound_expr *expr_binder(const struct clause *clause, const struct ast_expr *syntax);
@@ -292,6 +296,11 @@ static expr_binder *const expr_binders[] = {
     [AST_EXPR_CAST] = bind_cast,
     [AST_EXPR_FUNCTION] = bind_call,
     [AST_EXPR_NEXT_VALUE] = bind_next_value,
+    [AST_EXPR_ARRAY] = bind_array,
+    [AST_EXPR_ARRAY_QUERY] = bind_array_query,
+    [AST_EXPR_SUBSCRIPT] = bind_subscript,
+    [AST_EXPR_ANY_ELEMENT] = bind_any_element,
+    [AST_EXPR_ELEMENT] = bind_element,
 };
 
 struct bound_expr *bind_scalar(const struct clause *clause, const struct ast_expr *syntax)

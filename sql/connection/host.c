@@ -17,7 +17,8 @@ const char *pdk_type_name(pdk_type_id id)
 
 pdk_type host_type(struct type type)
 {
-    return (pdk_type){(pdk_type_id)type.id, type_is_string(type) ? type.length : type.precision, type.scale};
+    return (pdk_type){(pdk_type_id)type.id,
+                      type_is_string(type_element_of(type)) ? type.length : type.precision, type.scale};
 }
 
 bool host_declare_type(struct error *error, pdk_type declared, struct type *out)

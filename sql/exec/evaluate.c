@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/catalog/counter.h"
+#include "core/value/array.h"
 #include "core/value/datetime.h"
 #include "sql/vti/function.h"
 
@@ -250,6 +251,24 @@ OPERATION compute_let(struct program *program, struct term *term, struct arena *
            term_compute(program, term->operands.items[1], arena, out);
 }
 
+OPERATION compute_any_element(struct program *program, struct term *term, struct arena *arena,
+                              struct value *out)
+{
+    struct value value;
+    if (!term_compute(program, term->operands.items[0], arena, &value))
+        return false;
+    struct array array = array_open(term->operands.items[0]->type, &value);
+    value_set_truth(out, false, value.is_null);
+    for (size_t i = 0; i < array.count && !value_is_true(out); i++) {
+        *term->held = array_element(&array, i);
+        if (!program_step(program) || !term_compute(program, term->operands.items[1], arena, &value))
+            return false;
+        if (value.is_null || value_is_true(&value))
+            *out = value;
+    }
+    return true;
+}
+
 OPERATION compute_leaf(struct program *program, struct term *term, struct arena *arena, struct value *out)
 {
     switch (term->kind) {
@@ -297,6 +316,7 @@ bool term_compute(struct program *program, struct term *term, struct arena *aren
     case TERM_IS_DISTINCT:
         return compute_comparison(program, term, arena, out);
     case TERM_IN_LIST:
+    case TERM_IN_ARRAY:
         return compute_in_list(program, term, arena, out);
     case TERM_LIKE:
         return compute_like(program, term, arena, out);
@@ -309,6 +329,8 @@ bool term_compute(struct program *program, struct term *term, struct arena *aren
         return compute_coalesce(program, term, arena, out);
     case TERM_LET:
         return compute_let(program, term, arena, out);
+    case TERM_ANY_ELEMENT:
+        return compute_any_element(program, term, arena, out);
     case TERM_SUBQUERY:
     case TERM_EXISTS:
     case TERM_ANY:

@@ -49,7 +49,7 @@ bool like_pattern_of(struct program *program, const struct term *like, struct ar
 bool subquery_evaluate(struct program *program, struct term *term, struct arena *arena, struct value *out);
 /* The different values of an uncorrelated = ANY subquery, which last as long as the run. */
 bool subquery_values(struct program *program, struct term *any, struct value *const **values, size_t *count);
-/* Whether `value` is among the items of an IN list. */
+/* Whether `value` is among the items of an IN list, or the elements of an array. */
 bool list_contains(struct program *program, struct term *list, const struct value *value, struct arena *arena,
                    struct value *out);
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/value/array.h"
 #include "sql/exec/scan.h"
 #include "sql/exec/vector.h"
 
@@ -213,6 +214,21 @@ static bool choose_from_list(struct program *program, const struct term_list *li
     return true;
 }
 
+static bool choose_from_array(struct program *program, struct term *term, struct type column,
+                              struct arena *arena, struct choices *choices)
+{
+    struct value value;
+    if (!term_evaluate(program, term, arena, &value))
+        return false;
+    struct array array = array_open(term->type, &value);
+    choices->values = arena_allocate(arena, (array.count + 1) * sizeof *choices->values);
+    for (size_t i = 0; choices->values && i < array.count; i++) {
+        struct value element = array_element(&array, i);
+        add_choice(choices, column, array.element, &element);
+    }
+    return choices->values != NULL;
+}
+
 static bool choose_from_subquery(struct program *program, struct term *any, struct type column,
                                  struct arena *arena, struct choices *choices)
 {
@@ -263,6 +279,8 @@ static bool evaluate_equality(struct program *program, const struct index_search
     *choices = (struct choices){0};
     if (equality->is_every_value)
         return choose_every_value(program, search, arena, choices);
+    if (equality->array)
+        return choose_from_array(program, equality->array, type, arena, choices);
     if (equality->subquery)
         return choose_from_subquery(program, equality->subquery, type, arena, choices);
     return choose_from_list(program, &equality->choices, type, arena, choices);

@@ -1,4 +1,5 @@
 /* Subqueries and IN lists. What depends on no row is worked out once in a run, and kept. */
+#include "core/value/array.h"
 #include "sql/exec/key_table.h"
 #include "sql/plan/cost.h"
 
@@ -38,8 +39,33 @@ static bool start_rows(struct runner *runner, const struct subquery *subquery)
 
 /* ---- EXISTS and scalar subqueries ---- */
 
+static bool gather_array(struct runner *runner, const struct term *term, struct arena *arena,
+                         struct value *out)
+{
+    if (!start_rows(runner, term->subquery))
+        return false;
+    struct array_builder builder = array_start(arena, term->type);
+    while (!builder.elements.has_failed) {
+        const struct batch *batch = stage_next(runner->rows);
+        if (!batch)
+            return false;
+        if (batch->count == 0)
+            break;
+        for (size_t i = 0; i < batch->count; i++) {
+            struct value element;
+            batch_stand_on(batch, i);
+            if (!term_compute(runner->stage.program, term->subquery->result, arena, &element))
+                return false;
+            array_add(&builder, &element);
+        }
+    }
+    return array_finish(&builder, out);
+}
+
 static bool run_scalar(struct runner *runner, const struct term *term, struct arena *arena, struct value *out)
 {
+    if (term->subquery->gathers_array)
+        return gather_array(runner, term, arena, out);
     struct program *program = runner->stage.program;
     const struct batch *batch = start_rows(runner, term->subquery) ? stage_next(runner->rows) : NULL;
     if (!batch)
@@ -84,7 +110,7 @@ static bool start_summary(struct runner *runner, struct term *sample)
 
 static bool is_hashed(const struct term *term)
 {
-    return term->kind == TERM_IN_LIST || term->outcomes == OUTCOME_EQUAL;
+    return term->kind != TERM_ANY || term->outcomes == OUTCOME_EQUAL;
 }
 
 static bool add_to_summary(struct runner *runner, const struct term *term, const struct value *value)
@@ -260,9 +286,57 @@ static bool summarise_list(struct runner *runner, const struct term *list)
     return true;
 }
 
+static bool summarise_array(struct runner *runner, const struct term *in, const struct array *array)
+{
+    if (!start_summary(runner, in->operands.items[0]))
+        return false;
+    for (size_t i = 0; i < array->count; i++) {
+        struct value element = array_element(array, i);
+        if (!add_to_summary(runner, in, &element))
+            return false;
+    }
+    runner->is_known = true;
+    return true;
+}
+
+static bool is_same_throughout(const struct term *array)
+{
+    while (array->kind == TERM_CAST)
+        array = array->operands.items[0];
+    return term_is_fixed(array) || (array->kind == TERM_SUBQUERY && !array->subquery->is_correlated);
+}
+
+static bool array_contains(struct program *program, struct term *in, const struct value *value,
+                           struct arena *arena, struct value *out)
+{
+    struct term *term = in->operands.items[1];
+    struct runner *runner = (struct runner *)in->item_set;
+    if (!runner || !runner->is_known) {
+        struct value whole;
+        if (!term_evaluate(program, term, arena, &whole))
+            return false;
+        struct array array = array_open(term->type, &whole);
+        if (array.count <= LIST_MAX_SCANNED || !is_same_throughout(term)) {
+            value_set_truth(out, false, whole.is_null);
+            for (size_t i = 0; i < array.count && !value_is_true(out); i++) {
+                struct value element = array_element(&array, i);
+                fold_comparison(in, OUTCOME_EQUAL, value, &element, out);
+            }
+            return true;
+        }
+        runner = (struct runner *)stage_hold(program, &runner_stage, &in->item_set);
+        if (!runner || !summarise_array(runner, in, &array))
+            return false;
+    }
+    consult_summary(runner, in, value, out);
+    return true;
+}
+
 bool list_contains(struct program *program, struct term *list, const struct value *value, struct arena *arena,
                    struct value *out)
 {
+    if (list->kind == TERM_IN_ARRAY)
+        return array_contains(program, list, value, arena, out);
     if (list->is_fixed_list && list->operands.count - 1 > LIST_MAX_SCANNED) {
         struct runner *runner = (struct runner *)stage_hold(program, &runner_stage, &list->item_set);
         if (!runner || (!runner->is_known && !summarise_list(runner, list)))

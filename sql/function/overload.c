@@ -80,19 +80,13 @@ static bool is_pseudo(unsigned wanted)
     return wanted >= ANY_TYPE;
 }
 
-static struct type type_wanted(unsigned wanted)
-{
-    struct type element = type_of(wanted & ~(unsigned)TYPE_ARRAY_BIT);
-    return wanted & TYPE_ARRAY_BIT ? type_array_of(element) : element;
-}
-
 static bool can_take(unsigned wanted, struct type given)
 {
     if (given.id == TYPE_UNKNOWN || wanted == ANY_TYPE || wanted == ANY_ELEMENT)
         return true;
     if (is_pseudo(wanted))
         return type_is_array(given) == (wanted == ANY_ARRAY);
-    return type_is_coercible(given, type_wanted(wanted));
+    return type_is_coercible(given, type_of(wanted));
 }
 
 /* What ANY_ELEMENT stands for. False if the arguments do not agree on it. */
@@ -266,9 +260,9 @@ static bool refuse(struct arena *arena, const struct choice *choice, const char 
 {
     const char *list = "";
     for (size_t i = 0; list && i < choice->count && strlen(list) < ERROR_MESSAGE_SIZE; i++) {
-        enum type_id id = choice->arguments[i].type.id;
+        struct type type = type_unlimited(choice->arguments[i].type);
         list = arena_format(arena, "%s%s%s", list, i > 0 ? ", " : "",
-                            id == TYPE_UNKNOWN ? "unknown" : type_id_name(id));
+                            type.id == TYPE_UNKNOWN ? "unknown" : type_name(type).text);
     }
     name = list ? dialect_name_for_sql(arena, name) : NULL;
     const char *kind = name && is_operator(name) ? "operator" : "function";
@@ -290,7 +284,7 @@ static struct type concrete_type(unsigned wanted, struct type given, struct type
     case ANY_ARRAY:
         return type_array_of(element);
     default:
-        return wanted == given.id ? given : type_wanted(wanted);
+        return wanted == given.id ? given : type_of(wanted);
     }
 }
 

@@ -38,6 +38,17 @@ struct trigger_clause {
     struct ast_identifiers columns;
 };
 
+struct subscript { /* [first] or [first:last], where a slice may lack either */
+    struct ast_expr *first;
+    struct ast_expr *last;
+    bool is_slice;
+};
+
+struct quantified_array { /* ANY (array) or ALL (array) */
+    bool is_all;
+    struct ast_expr *array;
+};
+
 enum transition {
     TRANSITION_OLD_ROW,
     TRANSITION_NEW_ROW,
@@ -114,6 +125,18 @@ struct ast_expr *build_cast(struct parser *parser, struct ast_expr *value, struc
 struct ast_expr *build_folded_like(struct parser *parser, struct ast_expr *expr);
 struct ast_expr *build_collated(struct parser *parser, struct ast_expr *value, struct path collation);
 struct ast_expr *build_test(struct parser *parser, struct ast_expr *test);
+
+/* build_array.c */
+void parser_refuse_dimensions(struct parser *parser);
+struct ast_expr *build_array(struct parser *parser, struct lexeme first, struct ast_exprs elements);
+struct ast_expr *build_subscript(struct parser *parser, struct ast_expr *value, struct subscript subscript);
+struct ast_expr *build_set_element(struct parser *parser, struct subscript subscript, struct ast_expr *value);
+/* Makes one assignment of those to the elements of one column. False if `next` is not such a repeat. */
+bool build_joins_assignment(struct parser *parser, struct ast_assignments earlier,
+                            struct ast_assignment next);
+struct ast_expr *build_element(struct parser *parser);
+struct ast_expr *build_any_element(struct parser *parser, struct quantified_array elements,
+                                   struct ast_expr *test);
 
 /* build_call.c */
 struct ast_expr *build_call(struct parser *parser, struct path name, struct ast_exprs arguments);

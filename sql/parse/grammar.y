@@ -66,6 +66,7 @@ size_t grammar_size(void)
 %right SIGN.
 // In `((SELECT ...))` the outer parentheses belong to the query, not to an expression or a table.
 %left RP.
+%left LBRACKET. // `int ARRAY[3]` is one type
 
 input ::= START_STATEMENT.                { parser->result.statement = build_statement(parser, AST_EMPTY); }
 input ::= START_STATEMENT statement(S).   { parser->result.statement = S; }

@@ -232,11 +232,10 @@ static const struct keyword keywords[] = {
 
 /* Words that Derby's dialect must leave free as names, even where the grammar could take them as keywords. */
 static const struct keyword postgres_keywords[] = {
-    {"COLLATE", TK_COLLATE},        {"ILIKE", TK_ILIKE},
-    {"ISNULL", TK_ISNULL},          {"NOTNULL", TK_NOTNULL},
-    {"OPERATOR", TK_OPERATOR_WORD}, {"OVERLAY", TK_OVERLAY},
-    {"PLACING", TK_PLACING},        {"POSITION", TK_POSITION},
-    {"SIMILAR", TK_SIMILAR},        {"SYMMETRIC", TK_SYMMETRIC},
+    {"ARRAY", TK_ARRAY},     {"COLLATE", TK_COLLATE},     {"ILIKE", TK_ILIKE},
+    {"ISNULL", TK_ISNULL},   {"NOTNULL", TK_NOTNULL},     {"OPERATOR", TK_OPERATOR_WORD},
+    {"OVERLAY", TK_OVERLAY}, {"PLACING", TK_PLACING},     {"POSITION", TK_POSITION},
+    {"SIMILAR", TK_SIMILAR}, {"SYMMETRIC", TK_SYMMETRIC},
 };
 
 static int find(const struct keyword *table, size_t count, const char upper[KEYWORD_SIZE])

@@ -31,6 +31,8 @@ static const struct {
     {"bpchar", TYPE_BPCHAR},
     {"char", TYPE_BPCHAR},
     {"bytea", TYPE_BYTEA},
+    {"json", TYPE_JSON},
+    {"jsonb", TYPE_JSONB},
     {"date", TYPE_DATE},
     {"time", TYPE_TIME},
     {"timestamp", TYPE_TIMESTAMP},

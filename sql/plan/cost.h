@@ -4,6 +4,7 @@
 
 /* A table without statistics may grow to this size unnoticed, so it is not taken to be smaller. */
 #define TABLE_MIN_ROWS 1000
+#define USUAL_ARRAY_LENGTH 10.0 /* in = ANY (?) */
 
 #define COST_SCAN_ROW 1.0
 #define COST_COMPUTED_ROW 5.0 /* of a module or a derived table */

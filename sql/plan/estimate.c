@@ -191,6 +191,12 @@ static struct estimate estimate_any(struct planner *planner, const struct term *
     return guess(fmin(USUAL_SELECTIVITY, any->subquery->plan->rows / values));
 }
 
+static struct estimate estimate_in_array(struct planner *planner, const struct term *in)
+{
+    double values = count_values(planner, in->operands.items[0]);
+    return guess(values > 0 ? fmin(USUAL_SELECTIVITY, USUAL_ARRAY_LENGTH / values) : USUAL_SELECTIVITY);
+}
+
 static struct estimate estimate_null_test(struct planner *planner, const struct term *test)
 {
     const struct distribution *column = measure_column(planner, test->operands.items[0]);
@@ -271,6 +277,8 @@ struct estimate estimate_condition(struct planner *planner, const struct term *c
     case TERM_IN_LIST:
         return estimate_values(planner, operands->items[0],
                                (struct term_list){operands->items + 1, operands->count - 1});
+    case TERM_IN_ARRAY:
+        return estimate_in_array(planner, condition);
     case TERM_ANY:
         return estimate_any(planner, condition);
     case TERM_LIKE:

@@ -50,6 +50,8 @@ static bool print_equality(const struct printer *printer, const struct search_eq
     const struct term_list *choices = &equality->choices;
     if (equality->is_every_value)
         return print(printer, " takes each value");
+    if (equality->array)
+        return print_term(printer, " = ANY (", equality->array) && print(printer, ")");
     if (equality->subquery)
         return buffer_format(printer->text, printer->error, " IN (subquery %u)",
                              equality->subquery->subquery->number);

@@ -137,7 +137,8 @@ static bool format_leaf(struct error *error, const struct term *term, struct buf
     case TERM_LET_VALUE:
         return buffer_append_text(text, error, "it");
     case TERM_SUBQUERY:
-        return buffer_format(text, error, "(subquery %u)", term->subquery->number);
+        return buffer_format(text, error, "%s(subquery %u)", term->subquery->gathers_array ? "ARRAY" : "",
+                             term->subquery->number);
     case TERM_EXISTS:
         return buffer_format(text, error, "EXISTS (subquery %u)", term->subquery->number);
     default:
@@ -161,6 +162,9 @@ static bool format_predicate(struct error *error, const struct term *term, struc
         return format_operand(error, term, 0, text) &&
                format_call(error, " IN ", &(struct term_list){operands->items + 1, operands->count - 1},
                            text);
+    case TERM_IN_ARRAY:
+        return format_operand(error, term, 0, text) &&
+               format_call(error, " = ANY ", &(struct term_list){operands->items + 1, 1}, text);
     case TERM_ANY:
         return format_operand(error, term, 0, text) &&
                buffer_format(text, error, " %s ANY (subquery %u)", outcomes_symbol(term->outcomes),
@@ -200,7 +204,9 @@ bool term_format(struct error *error, const struct term *term, struct buffer *te
     case TERM_CASE:
         return format_case(error, term, text);
     case TERM_LET:
-        return buffer_append_text(text, error, "(with it = ") &&
+    case TERM_ANY_ELEMENT:
+        return buffer_append_text(text, error,
+                                  term->kind == TERM_LET ? "(with it = " : "(with it = any of ") &&
                term_list_format(error, &term->operands, ": ", text) && buffer_append_text(text, error, ")");
     default:
         return is_infix(term) ? format_predicate(error, term, text) : format_leaf(error, term, text);

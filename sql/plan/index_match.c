@@ -375,6 +375,8 @@ static struct search_equality equality_of(const struct planner *planner, const s
         rule_note(planner, RULE_SKIP_FIRST_COLUMN);
         return (struct search_equality){.is_every_value = true};
     }
+    if (equality->kind == RESTRICTION_IN_ARRAY)
+        return (struct search_equality){.array = equality->values.items[0]};
     if (equality->kind == RESTRICTION_IN_SUBQUERY)
         return (struct search_equality){.subquery = equality->term};
     return (struct search_equality){.choices = equality->values};

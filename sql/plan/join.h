@@ -34,6 +34,7 @@ struct conjunct {
 enum restriction_kind {
     RESTRICTION_COMPARE,
     RESTRICTION_IN,
+    RESTRICTION_IN_ARRAY, /* its one value is the array */
     RESTRICTION_IN_SUBQUERY,
     RESTRICTION_EVERY_VALUE, /* always true */
     RESTRICTION_IS_NULL,

@@ -60,7 +60,7 @@ static struct term *lower_plain(struct planner *planner, const struct bound_expr
     if (kind == TERM_PARAMETER) {
         term->parameter = expr->parameter;
         term->place = expr->place;
-    } else if (kind != TERM_IN_LIST && kind != TERM_IS_DISTINCT) {
+    } else if (kind != TERM_IN_LIST && kind != TERM_IN_ARRAY && kind != TERM_IS_DISTINCT) {
         term->bound = expr;
     }
     return term_finish(planner->arena, term);
@@ -109,15 +109,17 @@ static struct term *lower_like(struct planner *planner, const struct bound_expr 
     return term_finish(planner->arena, term);
 }
 
-static struct term *lower_let(struct planner *planner, const struct bound_expr *expr)
+static struct term *lower_let(struct planner *planner, const struct bound_expr *expr, enum term_kind kind)
 {
     struct arena *arena = planner->arena;
     struct term *value = lower_expr(planner, expr->operands[0]);
     if (!value)
         return NULL;
     struct term *stand_in = value;
-    if (value->depth > REPEATABLE_DEPTH || value->is_volatile || value->has_subquery) {
-        stand_in = term_create(arena, TERM_LET_VALUE, value->type, 0);
+    if (kind == TERM_ANY_ELEMENT || value->depth > REPEATABLE_DEPTH || value->is_volatile ||
+        value->has_subquery) {
+        struct type type = kind == TERM_ANY_ELEMENT ? type_element_of(value->type) : value->type;
+        stand_in = term_create(arena, TERM_LET_VALUE, type, 0);
         if (!stand_in)
             return NULL;
         stand_in->held = ARENA_NEW(arena, struct value);
@@ -132,7 +134,7 @@ static struct term *lower_let(struct planner *planner, const struct bound_expr *
     if (!body || stand_in == value)
         return body;
 
-    struct term *let = term_create(arena, TERM_LET, expr->type, 2);
+    struct term *let = term_create(arena, kind, expr->type, 2);
     if (!let)
         return NULL;
     let->held = stand_in->held;
@@ -232,7 +234,7 @@ static enum term_kind plain_kind(enum expr_kind kind)
         [EXPR_FUNCTION] = TERM_FUNCTION,       [EXPR_USER_FUNCTION] = TERM_USER_FUNCTION,
         [EXPR_IS_DISTINCT] = TERM_IS_DISTINCT, [EXPR_IN_LIST] = TERM_IN_LIST,
         [EXPR_IS_NULL] = TERM_IS_NULL,         [EXPR_CASE] = TERM_CASE,
-        [EXPR_COALESCE] = TERM_COALESCE,
+        [EXPR_COALESCE] = TERM_COALESCE,       [EXPR_IN_ARRAY] = TERM_IN_ARRAY,
     };
     return kinds[kind];
 }
@@ -261,9 +263,12 @@ struct term *lower_expr(struct planner *planner, const struct bound_expr *expr)
     case EXPR_OR:
         return lower_connective(planner, expr, false);
     case EXPR_LET:
-        return lower_let(planner, expr);
+        return lower_let(planner, expr, TERM_LET);
     case EXPR_LET_VALUE:
         return planner->let_value;
+    case EXPR_ANY_ELEMENT:
+        return lower_let(planner, expr, TERM_ANY_ELEMENT);
+    case EXPR_ARRAY_QUERY:
     case EXPR_SUBQUERY:
     case EXPR_EXISTS:
     case EXPR_ANY:

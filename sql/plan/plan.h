@@ -44,7 +44,8 @@ enum plan_kind {
 
 /* What one index column must equal. */
 struct search_equality {
-    struct term_list choices; /* none for IS NULL, and with the next two */
+    struct term_list choices; /* none for IS NULL, and with the next three */
+    struct term *array;       /* whose elements are the choices */
     struct term *subquery;    /* an uncorrelated = ANY, whose values are the choices */
     bool is_every_value;      /* of the first column: all that it has are the choices */
 };

@@ -1,4 +1,5 @@
 /* Finds, among the conditions on a relation, those that an index or a module can use. */
+#include "sql/plan/cost.h"
 #include "sql/plan/join.h"
 
 struct finder {
@@ -73,6 +74,10 @@ static bool examine(struct finder *finder, struct term *condition)
     case TERM_IN_LIST:
         restriction.kind = RESTRICTION_IN;
         restriction.value_count = (double)condition->operands.count - 1;
+        break;
+    case TERM_IN_ARRAY:
+        restriction.kind = RESTRICTION_IN_ARRAY;
+        restriction.value_count = USUAL_ARRAY_LENGTH;
         break;
     case TERM_ANY:
         if (finder->conjunct || condition->outcomes != OUTCOME_EQUAL || condition->subquery->is_correlated)

@@ -27,6 +27,7 @@ static struct term *create_subquery_term(struct planner *planner, const struct b
     term->subquery = ARENA_NEW(planner->arena, struct subquery);
     if (!term->subquery || !note_correlation(planner, expr->subquery, term))
         return NULL;
+    term->subquery->gathers_array = expr->kind == EXPR_ARRAY_QUERY;
     term->subquery->number = ++planner->subquery_count;
     return term;
 }
@@ -74,7 +75,8 @@ static struct term *finish_subquery(struct planner *planner, const struct bound_
     }
     if (term->kind == TERM_EXISTS && is_idle_limit(plan))
         plan = plan->inputs[0];
-    if (term->kind == TERM_SUBQUERY && subquery->is_correlated && !term->is_volatile)
+    if (term->kind == TERM_SUBQUERY && subquery->is_correlated && !term->is_volatile &&
+        !subquery->gathers_array)
         plan = remember_results(planner, query, plan);
     if (!plan)
         return NULL;

@@ -171,7 +171,7 @@ struct term *term_finish(struct arena *arena, struct term *term)
     }
     describe_own_behaviour(term);
     if (term->kind == TERM_COMPARE || term->kind == TERM_IS_DISTINCT || term->kind == TERM_IN_LIST ||
-        term->kind == TERM_ANY)
+        term->kind == TERM_IN_ARRAY || term->kind == TERM_ANY)
         choose_comparator(term);
 
     for (size_t i = 0; i < term->operands.count; i++) {

@@ -49,6 +49,7 @@ enum term_kind {
     TERM_COMPARE,
     TERM_IS_DISTINCT,
     TERM_IN_LIST,
+    TERM_IN_ARRAY,
     TERM_LIKE,
     TERM_IS_NULL,
     TERM_IS_NOT_NULL,
@@ -59,6 +60,7 @@ enum term_kind {
     TERM_COALESCE,
     TERM_LET,
     TERM_LET_VALUE,
+    TERM_ANY_ELEMENT,
     TERM_SUBQUERY,
     TERM_EXISTS,
     TERM_ANY,
@@ -76,6 +78,7 @@ struct subquery {
     struct plan *plan;
     struct term *result; /* NULL for EXISTS */
     bool is_correlated;
+    bool gathers_array; /* a TERM_SUBQUERY that stands for ARRAY(query) */
 
     /* An IN that an index can answer is asked that way until it has cost as much as reading all the rows. */
     struct term *search; /* or NULL */
@@ -117,7 +120,7 @@ struct term {
             struct stage *item_set; /* the executor's */
         };
         struct like_pattern *pattern; /* NULL unless it is constant */
-        struct value *held;           /* TERM_LET and TERM_LET_VALUE */
+        struct value *held;           /* TERM_LET, TERM_LET_VALUE and TERM_ANY_ELEMENT */
         struct {                      /* the other kinds find their details in the bound expression */
             const struct bound_expr *bound;
             struct store *sequence_store;

@@ -22,6 +22,7 @@ static bool have_equal_details(const struct term *left, const struct term *right
     case TERM_NEGATE:
     case TERM_IS_DISTINCT:
     case TERM_IN_LIST:
+    case TERM_IN_ARRAY:
     case TERM_LIKE:
     case TERM_IS_NULL:
     case TERM_IS_NOT_NULL:

@@ -129,7 +129,7 @@ static struct type type_for_bytes(const struct bind_parameter *place, const stru
     size_t length = literal->value.length;
     if (type_is_binary(literal->type) && type_is_text(guess) && place->role != PARAMETER_COMPARED)
         return varying_type(place->reads_text_as_guess ? TYPE_BYTEA : TYPE_VARBINARY, length);
-    if (!type_has_bytes(guess) || length <= guess.length)
+    if (!type_is_string(guess) || length <= guess.length)
         return no_type;
 
     if (type_is_text(literal->type)) /* for a binary parameter it is hexadecimal */
@@ -153,8 +153,10 @@ struct type literal_needed_type(const struct bind_parameter *place, const struct
         return is_out_of_range(literal, place->guess) ? own_number_type(place, literal->type) : no_type;
     if (type_is_numeric(literal->type))
         return type_for_number(place, literal);
-    if (type_has_bytes(literal->type))
+    if (type_is_string(literal->type))
         return type_for_bytes(place, literal);
+    if (type_has_bytes(literal->type))
+        return literal->type.id != place->guess.id ? literal->type : no_type;
 
     bool is_other_datetime = type_is_datetime(literal->type) && type_is_datetime(place->guess) &&
                              literal->type.id != place->guess.id;

@@ -245,6 +245,27 @@ pdk_status pdk_bind_text(pdk_stmt *stmt, int param, const char *utf8, size_t len
     return bind_checked(stmt, parameter, host_text(&stmt->conn->error, utf8, length, &given), &given);
 }
 
+static bool parse_typed(struct arena *arena, pdk_type_id id, struct typed_value *given)
+{
+    struct typed_value text = *given;
+    return host_declare_type(arena->error, (pdk_type){.id = id}, &given->type) &&
+           host_assign(arena, &text, given->type, &given->value);
+}
+
+pdk_status pdk_bind_typed(pdk_stmt *stmt, int param, pdk_type_id id, const char *utf8, size_t length)
+{
+    struct typed_value given;
+    struct parameter *parameter = find_parameter(stmt, param);
+    if (!parameter)
+        return PDK_ERROR;
+    struct arena *scratch = &stmt->conn->state.scratch;
+    struct arena_mark mark = arena_mark(scratch);
+    bool is_valid = host_text(scratch->error, utf8, length, &given) && parse_typed(scratch, id, &given);
+    pdk_status status = bind_checked(stmt, parameter, is_valid, &given);
+    arena_rewind(scratch, mark);
+    return status;
+}
+
 static pdk_status bind_numeric(pdk_stmt *stmt, int param, const char *digits, size_t length)
 {
     struct typed_value given = {.type = type_of(TYPE_NUMERIC)};

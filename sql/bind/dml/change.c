@@ -162,6 +162,9 @@ struct bound_expr *bind_column_value(struct binder *binder, struct scope *scope,
     struct type type = target->columns[position]->type;
     if (syntax->kind == AST_EXPR_DEFAULT)
         return expr_create(binder->arena, EXPR_DEFAULT, type, 0);
+    if (syntax->kind == AST_EXPR_SET_ELEMENT)
+        return bind_assignment(binder, bind_set_element(binder, scope, target->columns[position], syntax),
+                               type);
     return bind_assignment(binder, bind_expr(binder, scope, syntax, BIND_IN_VALUE, type), type);
 }
 

@@ -79,7 +79,7 @@ row_choice(A) ::= WHERE CURRENT OF identifier(C). { A = (struct row_choice){.cur
 
 %type assignments {struct ast_assignments}
 assignments(A) ::= assignment(S).                      { START_LIST(A, S); }
-assignments(A) ::= assignments(A) COMMA assignment(S). { APPEND(A, S); }
+assignments(A) ::= assignments(A) COMMA assignment(S). { if (!build_joins_assignment(parser, A, S)) APPEND(A, S); }
 
 %type assignment {struct ast_assignment}
 assignment(A) ::= path(P) EQUAL expr(E). { A = (struct ast_assignment){build_column(parser, P), E}; }
