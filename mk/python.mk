@@ -17,7 +17,7 @@ $(PYTHON_FILES): $(PYTHON_OUT)/%: sql/programs/python/%
 
 test-prerequisites: $(if $(filter sanitize,$(FLAVOUR)),,$(PYTHON_PACKAGE))
 
-.PHONY: python bench-python bench-reports bench-shapes
+.PHONY: python bench-python bench-reports bench-shapes bench-space
 python:
 	@$(PACKAGES) check build python
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(PYTHON_PACKAGE)
@@ -27,6 +27,9 @@ bench-python: python
 
 bench-reports: python
 	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) -B bench/analytics/run_reports.py $(BENCH)
+
+bench-space: python
+	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) bench/space.py $(BENCH)
 
 bench-shapes: python
 	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) -B bench/application/compare.py $(BENCH)

@@ -45,6 +45,8 @@ static bool append_part(struct commit *commit, const char *bytes, size_t length)
     /* Published first, so that a checkpoint keeps the segments which this commit will name. */
     if (!commit->first_part)
         session->slot->log.first_part = txn_last_stamp(session);
+    if (length > LARGEST_MAPPED_PART)
+        output_end_burst(&session->log.output);
     if (!log_begin_append(session, &entry))
         return false;
     log_end_append(session, &entry);

@@ -25,14 +25,21 @@ static inline bool output_holds(const struct log_output *output, uint64_t positi
     return output->is_open && output->start == segment_start_of(position);
 }
 
+/* Making pages writable in the mapping costs more than a pwrite() of them, once they are more than a few. */
+#define LARGEST_MAPPED_PART ((size_t)16 << 10)
+
+static inline void output_end_burst(struct log_output *output)
+{
+    output->burst_length = 0;
+    output->window_end = 0;
+}
+
 /* Before each append. */
 static inline void output_note_append(struct log_output *output)
 {
     uint64_t now = caa_get_cycles();
-    if (now - output->last_append_time > LONGEST_PAUSE_IN_BURST_CYCLES) {
-        output->burst_length = 0;
-        output->window_end = 0;
-    }
+    if (now - output->last_append_time > LONGEST_PAUSE_IN_BURST_CYCLES)
+        output_end_burst(output);
     output->last_append_time = now;
     output->burst_length++;
 }

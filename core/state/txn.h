@@ -119,6 +119,7 @@ struct txn {
     bool means_to_change; /* see txn_note_intent_to_change() */
     uint32_t write_count;
     uint64_t next_tending;     /* a stamp; see space_needs_tending() */
+    uint32_t emptied_store;    /* see core/storage/purge.h; or 0 */
     bool has_compact_versions; /* see row_check_stamp_fits() */
     bool has_garbage;          /* some write replaced a version */
     bool dropped_storage;      /* prune at once, since a whole table may be waiting */

@@ -188,6 +188,28 @@ static bool lock(struct session *session, struct store *store, unsigned roles)
     return is_locked;
 }
 
+void gate_reopen(struct session *session, struct store *store)
+{
+    gate_open_if_held(session, store);
+    wait_wake_waiters(session);
+    write_set_take_back(session);
+    write_set_forget_stores(session);
+    session->txn.has_work = false;
+}
+
+bool gate_try_close(struct session *session, struct store *store)
+{
+    if (!write_set_note(session, store, WRITE_OF_GATE))
+        return false;
+    uint32_t holder = 0;
+    uint32_t straggler = 0;
+    if (atomic_compare_exchange_strong(&store->gate, &holder, own_gate(session)) &&
+        drain(session, store, ROLE_WRITER, 0, &straggler))
+        return true;
+    gate_reopen(session, store);
+    return false;
+}
+
 bool store_is_held_exclusively(const struct session *session, const struct store *store)
 {
     return store->gate == own_gate(session);

@@ -5,6 +5,11 @@
 #include "core/storage/layout.h"
 
 void gate_open_if_held(struct session *session, struct store *store);
+
+/* For a moment between transactions: shuts out writers if there are none, without waiting. */
+bool gate_try_close(struct session *session, struct store *store);
+void gate_reopen(struct session *session, struct store *store);
+
 void gate_withdraw_announcements(struct session *session);
 
 /* Keeps the first `count`. The others are of stores in which the transaction holds no row. */

@@ -1,6 +1,7 @@
 #include "core/storage/tally.h"
 
 #include "core/storage/heads.h"
+#include "core/storage/purge.h"
 #include "core/storage/version.h"
 #include "shm/inject.h"
 
@@ -24,12 +25,12 @@ void tally_note_row(struct session *session, struct tally_change *change, struct
     if (added == 0)
         return;
     if (change->store != store)
-        tally_apply(change, stamp);
+        tally_apply(session, change, stamp);
     change->store = store;
     change->rows += added;
 }
 
-void tally_apply(struct tally_change *change, uint64_t stamp)
+void tally_apply(struct session *session, struct tally_change *change, uint64_t stamp)
 {
     if (change->rows == 0)
         return;
@@ -39,7 +40,9 @@ void tally_apply(struct tally_change *change, uint64_t stamp)
     while (seen < stamp && !atomic_compare_exchange_weak(&store->tallied_at, &seen, stamp))
         continue;
     CRASH_POINT(tally_stamped_not_added);
-    atomic_fetch_add(&store->tally, change->rows);
+    int64_t before = atomic_fetch_add(&store->tally, change->rows);
+    if (before >= FEWEST_PURGED_ROWS && before + change->rows == 0)
+        session->txn.emptied_store = store->id;
     change->rows = 0;
 }
 

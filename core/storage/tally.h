@@ -16,7 +16,9 @@ struct tally_change {
 /* For each written row, inside a read section, just before it is stamped. */
 void tally_note_row(struct session *session, struct tally_change *change, struct store *store, row_id id,
                     uint64_t stamp);
-void tally_apply(struct tally_change *change, uint64_t stamp);
+
+/* Sets txn.emptied_store if that is worth a purge. */
+void tally_apply(struct session *session, struct tally_change *change, uint64_t stamp);
 
 /* For the stores of a committer that died, since nobody knows what it had added. Until the database is
  * next loaded, their rows are counted one by one. */

@@ -63,9 +63,10 @@ static inline uint64_t version_state(const struct version *version)
     return atomic_load_explicit(&version->state, memory_order_acquire);
 }
 
+/* With no branch, here and in state_record(), since a scan meets both headers in no order. */
 static inline uint64_t state_bits(uint64_t state)
 {
-    return state & VERSION_IS_FULL ? UINT64_MAX : COMPACT_STATE_BITS;
+    return COMPACT_STATE_BITS | -(state & VERSION_IS_FULL);
 }
 
 static inline uint64_t state_payload(uint64_t state)

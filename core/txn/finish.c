@@ -9,6 +9,7 @@
 #include "core/storage/dead.h"
 #include "core/storage/garbage.h"
 #include "core/storage/gate.h"
+#include "core/storage/purge.h"
 #include "core/storage/tally.h"
 #include "core/storage/write_set.h"
 #include "core/txn/advisory.h"
@@ -146,7 +147,7 @@ static void stamp_writes(struct session *session, uint64_t stamp, bool is_first_
             write->row = WRITE_IS_SETTLED;
         CRASH_POINT(commit_partly_stamped);
     }
-    tally_apply(&tally, stamp);
+    tally_apply(session, &tally, stamp);
 
     cursor = write_set_open(session, 0);
     for (const struct write *write; has_gates && (write = write_set_next(session, &cursor));) {
@@ -265,6 +266,8 @@ bool txn_commit_work(struct session *session)
     CRASH_POINT(commit_released_not_synced);
     bool is_durable = session->options.durability == DURABILITY_PROCESS || log_await_sync(session, stamp);
 
+    if (txn->emptied_store)
+        purge_emptied_store(session);
     turn_writes_into_garbage(session, stamp);
     maintain(session, stamp);
     return is_durable;

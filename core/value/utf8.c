@@ -6,6 +6,7 @@
 
 #define HIGH_BITS 0x8080808080808080U
 #define WORD_SIZE sizeof(uint64_t)
+#define BLOCK_SIZE (8 * WORD_SIZE)
 #define EXCERPT_BYTES 60
 
 static bool is_ascii_word(const char *text)
@@ -15,6 +16,23 @@ static bool is_ascii_word(const char *text)
     return (word & HIGH_BITS) == 0;
 }
 
+/* A whole number of blocks at the start that are ASCII. A compiler makes vector code of each. */
+static size_t ascii_blocks_length(const char *text, size_t length)
+{
+    size_t offset = 0;
+    for (; length - offset >= BLOCK_SIZE; offset += BLOCK_SIZE) {
+        uint64_t bits = 0;
+        for (size_t i = 0; i < BLOCK_SIZE; i += WORD_SIZE) {
+            uint64_t word;
+            memcpy(&word, text + offset + i, sizeof(word));
+            bits |= word;
+        }
+        if (bits & HIGH_BITS)
+            break;
+    }
+    return offset;
+}
+
 static bool is_continuation(char byte)
 {
     return ((unsigned char)byte & 0xc0) == 0x80;
@@ -22,7 +40,7 @@ static bool is_continuation(char byte)
 
 size_t utf8_valid_length(const char *text, size_t length)
 {
-    size_t offset = 0;
+    size_t offset = ascii_blocks_length(text, length);
     while (offset < length) {
         if (length - offset >= WORD_SIZE && is_ascii_word(text + offset)) {
             offset += WORD_SIZE;
@@ -51,7 +69,7 @@ bool utf8_check(struct error *error, const char *text, size_t length)
 
 size_t utf8_count(const char *text, size_t length)
 {
-    size_t offset = 0;
+    size_t offset = ascii_blocks_length(text, length);
     while (length - offset >= WORD_SIZE && is_ascii_word(text + offset))
         offset += WORD_SIZE;
     size_t count = offset;

@@ -68,6 +68,29 @@ static void emptying_a_table_frees_memory_and_disk_at_once(void **state)
     }
 }
 
+static void emptying_a_table_spares_the_index_entries_that_others_need(void **state)
+{
+    pdk_conn *conn = open_filled(2000, 10);
+    pdk_conn *other = test_open(NULL);
+    test_exec(other, "BEGIN; INSERT INTO t VALUES (5000, 0, '5000xxxxxxxx.')");
+    test_exec(conn, "DELETE FROM t");
+    test_exec(other, "COMMIT");
+    expect_rows(conn, "SELECT hits FROM t WHERE id = 5000", "0");
+
+    expect_ok(conn, try_to_fill(conn, 1, 2000, 10));
+    test_exec(other, "SET ISOLATION REPEATABLE READ; BEGIN; SELECT hits FROM t WHERE id = 1");
+    test_exec(conn, "DELETE FROM t");
+    expect_rows(other, "SELECT hits FROM t WHERE id = 7", "0");
+    test_exec(other, "COMMIT");
+
+    for (int round = 0; round < 2; round++) {
+        expect_ok(conn, try_to_fill(other, 1, 2000, 10));
+        expect_intact(conn, 2000);
+        expect_error(conn, "INSERT INTO t VALUES (7, 0, '')", "23505");
+        test_exec(conn, "DELETE FROM t");
+    }
+}
+
 static void rolling_back_frees_memory(void **state)
 {
     pdk_conn *conn = open_filled(0, 1);
@@ -191,6 +214,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         scratch_test(emptying_a_table_frees_memory_and_disk_at_once),
+        scratch_test(emptying_a_table_spares_the_index_entries_that_others_need),
         scratch_test(rolling_back_frees_memory),
         scratch_test(scattered_deletions_free_memory),
         scratch_test(scattered_deletions_free_memory_one_commit_at_a_time),

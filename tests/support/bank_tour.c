@@ -28,7 +28,7 @@ static void write_in_bulk(pdk_conn *conn)
     bank_exec(conn, "update bulk set id = -id");
     bank_exec(conn, "insert into bulk (id) values 7");
     pdk_finalize(stmt);
-    bank_exec(conn, "drop table bulk");
+    bank_exec(conn, "delete from bulk; drop table bulk");
 }
 
 /* Leaves runs nearly empty, has their rows moved and their memory returned, and takes it back. */
