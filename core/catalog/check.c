@@ -75,7 +75,8 @@ struct row_rule {
 static bool check_values(const struct check *check, const struct catalog_table *table,
                          const struct record *record)
 {
-    if (!verify_record(record, &table->shape))
+    if (!verify_record(record, &table->shape) || (!session_dialect(check->session)->has_special_floats &&
+                                                  !verify_floats_are_finite(record, &table->shape)))
         return error_raise(check->session->error, "XX001", "a row does not fit the table's columns");
     for (size_t i = 0; i < table->column_count; i++) {
         struct value value;

@@ -1,5 +1,7 @@
 #include "core/value/verify.h"
 
+#include <math.h>
+
 #include "core/value/type_class.h"
 
 bool verify_type(struct type type)
@@ -59,6 +61,18 @@ bool verify_record(const struct record *record, const struct record_shape *shape
         struct value value = {0};
         record_read(record, column, &value);
         if (!verify_value(column->place.type, &value))
+            return false;
+    }
+    return true;
+}
+
+bool verify_floats_are_finite(const struct record *record, const struct record_shape *shape)
+{
+    for (size_t i = 0; i < shape->column_count; i++) {
+        struct value value = {.is_null = true};
+        if (type_is_floating(shape->columns[i].place.type))
+            record_read(record, &shape->columns[i], &value);
+        if (!value.is_null && !isfinite(value.real))
             return false;
     }
     return true;

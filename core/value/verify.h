@@ -15,5 +15,7 @@ bool verify_shape(const struct record_shape *shape);
 
 /* Whether the record has the shape, which is sound, and every column holds a value of its type. */
 bool verify_record(const struct record *record, const struct record_shape *shape);
+/* For a sound record, in a dialect that has no NaN or infinity. */
+bool verify_floats_are_finite(const struct record *record, const struct record_shape *shape);
 
 #endif

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/base/buffer.h"
+#include "core/value/array.h"
 #include "core/value/utf8.h"
 #include "sql/function/builtin.h"
 #include "sql/function/regex_engine.h"
@@ -152,6 +153,47 @@ static bool first_group(struct arena *arena, const struct function_call *call, c
     return true;
 }
 
+/* ---- Arrays ---- */
+
+static bool list_groups(struct arena *arena, const struct function_call *call, const struct value *arguments,
+                        struct value *out)
+{
+    struct regex_search search;
+    *out = (struct value){.is_null = true};
+    return start_search(arena, call, arguments, given_argument(call, arguments, 2), NULL, &search) &&
+           regex_next(&search) && (!search.has_match || regex_list_groups(&search, out));
+}
+
+static void add_text_between(struct array_builder *parts, const struct value *text, size_t start, size_t end)
+{
+    array_add(parts, &(struct value){.bytes = end > start ? text->bytes + start : "", .length = end - start});
+}
+
+/* An empty match splits nothing at either end of the text, or straight after another match. */
+static bool split(struct arena *arena, const struct function_call *call, const struct value *arguments,
+                  struct value *out)
+{
+    struct regex_search search;
+    if (!start_search(arena, call, arguments, given_argument(call, arguments, 2), NULL, &search))
+        return false;
+    struct array_builder parts = array_start(arena, call->result);
+    size_t part_start = 0;
+    for (;;) {
+        if (!regex_next(&search))
+            return false;
+        if (!search.has_match)
+            break;
+        size_t start = offset_of(&search, &search.groups[0]);
+        size_t end = start + search.groups[0].length;
+        if (start < search.text.length && end > part_start) {
+            add_text_between(&parts, &search.text, part_start, start);
+            part_start = end;
+        }
+    }
+    add_text_between(&parts, &search.text, part_start, search.text.length);
+    return array_finish(&parts, out);
+}
+
 /* ---- Replacing ---- */
 
 static bool append_text_between(struct buffer *result, const struct regex_search *search, size_t start,
@@ -237,6 +279,10 @@ const struct builtin_function regex_overloads[] = {
      .gives = TYPE_TEXT, .evaluate = matched_text},
     {"regexp_instr", TAKES(TYPE_TEXT, TYPE_INTEGER, TYPE_INTEGER, TYPE_INTEGER, TYPE_TEXT, TYPE_INTEGER),
      .optional = 5, .gives = TYPE_INTEGER, .evaluate = matched_position},
+    {"regexp_match", TAKES(TYPE_TEXT, TYPE_TEXT), .optional = 1, .gives = ARRAY_OF(TYPE_TEXT),
+     .evaluate = list_groups},
+    {"regexp_split_to_array", TAKES(TYPE_TEXT, TYPE_TEXT), .optional = 1, .gives = ARRAY_OF(TYPE_TEXT),
+     .evaluate = split},
     {"substring", TAKES(TYPE_TEXT), .gives = TYPE_TEXT, .evaluate = first_group},
     {"regexp_replace", TAKES(TYPE_TEXT, TYPE_TEXT, TYPE_TEXT), .optional = 1, .gives = TYPE_TEXT,
      .evaluate = replace, .variant = 3},

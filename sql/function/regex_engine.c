@@ -9,6 +9,7 @@
 #include <pcre2.h>
 
 #include "core/state/session.h"
+#include "core/value/array.h"
 #include "core/value/compare.h"
 #include "core/value/utf8.h"
 #include "sql/function/regex_syntax.h"
@@ -279,6 +280,14 @@ bool regex_next(struct regex_search *search)
         take_groups(search, pcre2_get_ovector_pointer(matcher.data), (size_t)code);
     arena_rewind(search->arena, mark);
     return take_outcome(search, code);
+}
+
+bool regex_list_groups(const struct regex_search *search, struct value *out)
+{
+    struct array_builder groups = array_start(search->arena, type_array_of(type_of(TYPE_TEXT)));
+    for (size_t i = search->group_count > 0; i <= search->group_count; i++)
+        array_add(&groups, &search->groups[i]);
+    return array_finish(&groups, out);
 }
 
 bool regex_test(struct regex_search *search)

@@ -34,6 +34,8 @@ struct regex_search {
 
 /* Finds the next match, if there is one. */
 bool regex_next(struct regex_search *search);
+/* A text array of the groups of the current match, or of the whole match if there are none. */
+bool regex_list_groups(const struct regex_search *search, struct value *out);
 /* Sets only `has_match`, which is quicker, and has an answer for patterns that backtrack without end. */
 bool regex_test(struct regex_search *search);
 

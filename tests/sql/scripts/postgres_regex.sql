@@ -15,6 +15,10 @@ SELECT regexp_count('ababa', 'aba'), regexp_count('aaa', 'a', 2), regexp_substr(
 > 1 | 2 | 22 | b
 SELECT regexp_instr('éab', 'a'), regexp_instr('éab', 'a', 1, 1, 1), regexp_instr('a', 'b');
 > 2 | 3 | 0
+SELECT regexp_match('abc', '(B)(x)?(c)', 'i'), regexp_match('xyz', '.|...'), regexp_match('a', 'b');
+> {b,NULL,c} | {xyz} | NULL
+SELECT regexp_split_to_array(',a,,b,', ','), regexp_split_to_array('a b é', '\s*'), regexp_split_to_array('', 'a');
+> {"",a,"",b,""} | {a,b,é} | {""}
 
 -- A pattern may change from row to row.
 SELECT p FROM (VALUES ('a'), ('b'), ('^c'), ('c$'), ('x')) AS patterns (p) WHERE 'abc' ~ p ORDER BY p;
