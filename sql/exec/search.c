@@ -127,16 +127,15 @@ struct bytes *search_keys(struct program *program, const struct index_search *se
 /* ---- Ranges ---- */
 
 /* False if no value lies within that end. */
-static bool fit_end(const struct index_search *search, bool is_low, const struct term *term,
-                    const struct value *value, struct range_end *end)
+static bool fit_end(const struct index_search *search, bool is_low, bool is_inclusive,
+                    const struct term *term, const struct value *value, struct range_end *end)
 {
     if (value->is_null)
         return false;
     struct type type = catalog_column_type(search->columns[search->equality_count]);
     enum fit fit = value_fit(term->type, value, type, &end->value);
     end->is_set = fit != FIT_ABOVE_ALL && fit != FIT_BELOW_ALL;
-    end->is_inclusive = fit == FIT_EXACT ? (is_low ? &search->low : &search->high)->is_inclusive
-                                         : fit == (is_low ? FIT_ROUNDED_UP : FIT_ROUNDED_DOWN);
+    end->is_inclusive = fit == FIT_EXACT ? is_inclusive : fit == (is_low ? FIT_ROUNDED_UP : FIT_ROUNDED_DOWN);
     return fit != (is_low ? FIT_ABOVE_ALL : FIT_BELOW_ALL);
 }
 
@@ -150,26 +149,31 @@ static bool is_looser(const struct index_search *search, bool is_low, const stru
     return order == 0 ? end->is_inclusive : (order < 0) == is_low;
 }
 
-static bool evaluate_bound(struct program *program, struct search_values *values, bool is_low,
-                           struct arena *arena)
+/* Narrows that end of the range to the bound, if it is not within it already. */
+static bool apply_bound(struct program *program, struct search_values *values,
+                        const struct search_bound *bound, bool is_low, struct arena *arena)
 {
+    if (!bound->term)
+        return true;
     const struct index_search *search = values->search;
-    const struct search_bound *bound = is_low ? &search->low : &search->high;
-    struct range_end *loosest = is_low ? &values->low : &values->high;
+    struct range_end loosest = {0};
     bool admits_values = false;
-    for (size_t i = 0; bound->term && i <= bound->others.count; i++) {
+    for (size_t i = 0; i <= bound->others.count; i++) {
         struct term *term = i == 0 ? bound->term : bound->others.items[i - 1];
         struct value value;
         struct range_end end;
         if (!term_evaluate(program, term, arena, &value))
             return false;
-        if (!fit_end(search, is_low, term, &value, &end))
+        if (!fit_end(search, is_low, bound->is_inclusive, term, &value, &end))
             continue;
-        if (!admits_values || is_looser(search, is_low, &end, loosest))
-            *loosest = end;
+        if (!admits_values || is_looser(search, is_low, &end, &loosest))
+            loosest = end;
         admits_values = true;
     }
-    values->is_empty |= bound->term && !admits_values;
+    values->is_empty |= !admits_values;
+    struct range_end *current = is_low ? &values->low : &values->high;
+    if (is_looser(search, is_low, current, &loosest))
+        *current = loosest;
     return true;
 }
 
@@ -295,7 +299,10 @@ static bool evaluate_search(struct program *program, struct search_values *value
     }
     if (search->like)
         return evaluate_like_bounds(program, values, arena);
-    return evaluate_bound(program, values, true, arena) && evaluate_bound(program, values, false, arena);
+    return apply_bound(program, values, &search->low, true, arena) &&
+           apply_bound(program, values, &search->high, false, arena) &&
+           apply_bound(program, values, &search->second_low, true, arena) &&
+           apply_bound(program, values, &search->second_high, false, arena);
 }
 
 /* The key of the leading columns. `choice` numbers the combinations of their values. */

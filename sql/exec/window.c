@@ -4,7 +4,7 @@
 struct numbering {
     struct stage stage;
     int64_t numbers[WINDOW_NUMBER_COUNT]; /* of the last row */
-    const struct value *last_keys;        /* they stay in the sort below; NULL before the first row */
+    const struct value *last_keys;        /* NULL before the first row */
 };
 
 static bool open_numbering(struct stage *stage)
@@ -69,6 +69,12 @@ const struct stage_class row_number_stage = {
 
 /* ---- With keys: the input is a sort, whose tuples have the keys and then a row of each slot ---- */
 
+static const struct plan *sort_below(const struct plan *rank)
+{
+    const struct plan *input = rank->inputs[0];
+    return input->kind == PLAN_EACH_RUN ? input->inputs[0] : input;
+}
+
 static size_t count_equal_keys(const struct plan *sort, const struct value *left, const struct value *right)
 {
     for (size_t i = 0; i < sort->order_count; i++) {
@@ -85,7 +91,7 @@ static void advance_numbers(struct numbering *numbering, const struct value *key
     int64_t *numbers = numbering->numbers;
     size_t equal_count = plan->window->key_count;
     if (numbering->last_keys)
-        equal_count = count_equal_keys(plan->inputs[0], numbering->last_keys, keys);
+        equal_count = count_equal_keys(sort_below(plan), numbering->last_keys, keys);
     numbering->last_keys = keys;
 
     if (equal_count < plan->window->partition_count) {
@@ -101,7 +107,7 @@ static void advance_numbers(struct numbering *numbering, const struct value *key
 
 static bool restore_lanes(struct stage *stage, const struct row *sorted)
 {
-    const struct plan *sort = stage->plan->inputs[0];
+    const struct plan *sort = sort_below(stage->plan);
     for (size_t position = sort->order_count; position < sort->terms.count; position++) {
         struct row *rows = ARENA_ARRAY(&stage->arena, struct row, stage->batch.count);
         if (!rows)
@@ -114,22 +120,39 @@ static bool restore_lanes(struct stage *stage, const struct row *sorted)
     return true;
 }
 
+/* A sort that works in runs lets go of its rows before it gives the next. */
+static bool keep_last_keys(struct numbering *numbering, const struct plan *sort)
+{
+    struct arena *arena = &numbering->stage.arena;
+    struct value *keys = arena_copy(arena, numbering->last_keys, sort->order_count * sizeof *keys);
+    for (size_t i = 0; keys && i < sort->order_count; i++) {
+        if (!value_keep(arena, sort->terms.items[i]->type, &keys[i]))
+            return false;
+    }
+    numbering->last_keys = keys;
+    return keys != NULL;
+}
+
 static struct batch *next_of_rank(struct stage *stage)
 {
     struct numbering *numbering = (struct numbering *)stage;
-    const struct plan *sort = stage->plan->inputs[0];
+    const struct plan *sort = sort_below(stage->plan);
     struct batch *input = stage_next(stage->inputs[0]);
     if (!input || input->count == 0)
         return input;
     const struct row *sorted = input->lanes[0].rows;
+
+    /* The new batch takes the memory of the last keys. */
+    advance_numbers(numbering, row_values(sorted[0]));
     struct value *tuples = begin_numbered_batch(stage, input->count, sort->terms.count - sort->order_count);
     if (!tuples || !restore_lanes(stage, sorted))
         return NULL;
     for (size_t i = 0; i < input->count; i++) {
-        advance_numbers(numbering, row_values(sorted[i]));
+        if (i > 0)
+            advance_numbers(numbering, row_values(sorted[i]));
         write_numbers(numbering, tuples + i * WINDOW_NUMBER_COUNT);
     }
-    return &stage->batch;
+    return keep_last_keys(numbering, sort) ? &stage->batch : NULL;
 }
 
 const struct stage_class rank_stage = {

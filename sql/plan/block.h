@@ -27,6 +27,8 @@ struct block {
 /* wanted.c */
 /* What the block would like of the rows of its FROM. There is room for one more key. */
 bool block_describe_wanted(const struct block *block, struct wanted_order *wanted);
+/* How many keys of its order the rows have after its only window has sorted them. */
+size_t block_count_keys_of_window(const struct block *block);
 /* Tells a derived table that is all of FROM how few of its rows are needed. */
 bool block_pass_on_demand(struct block *block, const struct wanted_order *wanted);
 

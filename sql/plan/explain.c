@@ -62,30 +62,31 @@ static bool print_equality(const struct printer *printer, const struct search_eq
     return print_terms(printer, " IN (", choices, ", ") && print(printer, ")");
 }
 
-static bool print_bound(const struct printer *printer, const char *comparison,
-                        const struct search_bound *bound)
+static bool print_bound(const struct printer *printer, const struct catalog_column *column,
+                        const struct search_bound *bound, bool is_low, bool *is_first)
 {
-    if (!print_term(printer, comparison, bound->term))
-        return false;
-    return print_terms(printer, " or ", &bound->others, " or ");
+    if (!bound->term)
+        return true;
+    const char *comparison = bound->is_inclusive ? " <= " : " < ";
+    if (is_low)
+        comparison = bound->is_inclusive ? " >= " : " > ";
+    return print_key_column(printer, column, is_first) && print_term(printer, comparison, bound->term) &&
+           print_terms(printer, " or ", &bound->others, " or ");
 }
 
 static bool print_range(const struct printer *printer, const struct index_search *search, bool *is_first)
 {
     const struct catalog_column *column = search->columns[search->equality_count];
-    const struct search_bound *low = &search->low;
-    const struct search_bound *high = &search->high;
     if (search->like) {
         return print_key_column(printer, column, is_first) &&
                print_term(printer, " starts like ", search->like->operands.items[1]);
     }
-    if (!low->term && !high->term)
+    if (!search->low.term && !search->high.term)
         return print_key_column(printer, column, is_first) && print(printer, " IS NOT NULL");
-    if (low->term && (!print_key_column(printer, column, is_first) ||
-                      !print_bound(printer, low->is_inclusive ? " >= " : " > ", low)))
-        return false;
-    return !high->term || (print_key_column(printer, column, is_first) &&
-                           print_bound(printer, high->is_inclusive ? " <= " : " < ", high));
+    return print_bound(printer, column, &search->low, true, is_first) &&
+           print_bound(printer, column, &search->second_low, true, is_first) &&
+           print_bound(printer, column, &search->high, false, is_first) &&
+           print_bound(printer, column, &search->second_high, false, is_first);
 }
 
 /* The index of a constraint has a generated name, so its columns say more. */

@@ -87,10 +87,10 @@ static void consider_bound(struct index_match *match, const struct restriction *
         match->like = restriction;
     else if (restriction->kind == RESTRICTION_IS_NOT_NULL)
         match->not_null = restriction;
-    else if (direction == OUTCOME_GREATER && !match->low)
-        match->low = restriction;
-    else if (direction == OUTCOME_LESS && !match->high)
-        match->high = restriction;
+    else if (direction == OUTCOME_GREATER)
+        *(match->low ? &match->second_low : &match->low) = restriction;
+    else if (direction == OUTCOME_LESS)
+        *(match->high ? &match->second_high : &match->high) = restriction;
 }
 
 /* Goes on from the equalities that it has. */
@@ -99,6 +99,7 @@ static void match_columns(struct index_match *match, const struct restriction_li
 {
     const struct catalog_index *index = match->index;
     match->low = match->high = match->like = match->not_null = NULL;
+    match->second_low = match->second_high = NULL;
     for (; match->equality_count < index->column_count; match->equality_count++) {
         match->equalities[match->equality_count] = find_equality(match, restrictions, position);
         if (!match->equalities[match->equality_count])
@@ -113,7 +114,7 @@ static void match_columns(struct index_match *match, const struct restriction_li
     if (match->like && match->low && match->high)
         match->like = NULL;
     if (match->like)
-        match->low = match->high = NULL;
+        match->low = match->high = match->second_low = match->second_high = NULL;
 }
 
 static bool has_bound(const struct index_match *match)
@@ -314,6 +315,8 @@ struct access index_match_access(const struct index_match *match)
         count_restriction(match, match->equalities[i], &access);
     count_restriction(match, match->low, &access);
     count_restriction(match, match->high, &access);
+    count_restriction(match, match->second_low, &access);
+    count_restriction(match, match->second_high, &access);
     count_restriction(match, match->like, &access);
     if (excludes_mostly_null(match))
         count_restriction(match, match->not_null, &access);
@@ -415,6 +418,8 @@ struct plan *index_match_plan(struct planner *planner, const struct index_match 
     search->has_range = has_bound(match) || match->not_null;
     search->low = bound_of(match->low);
     search->high = bound_of(match->high);
+    search->second_low = bound_of(match->second_low);
+    search->second_high = bound_of(match->second_high);
     search->like = match->like ? match->like->term : NULL;
     search->distinct_columns = access->distinct_columns;
     search->is_backward = access->is_backward;

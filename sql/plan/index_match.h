@@ -15,6 +15,8 @@ struct index_match {
     /* Of the next column; each may be NULL. */
     const struct restriction *low;
     const struct restriction *high;
+    const struct restriction *second_low;
+    const struct restriction *second_high;
     const struct restriction *like;
     const struct restriction *not_null;
 };

@@ -68,6 +68,8 @@ struct index_search {
     bool has_range; /* it excludes NULL, even without a bound */
     struct search_bound low;
     struct search_bound high;
+    struct search_bound second_low; /* the tighter of the two on a side applies */
+    struct search_bound second_high;
     struct term *like; /* gives the bounds instead */
 
     size_t distinct_columns; /* unless 0, only the first row for each value of so many columns */

@@ -111,6 +111,7 @@ struct plan_window {
     const struct bound_window *bound;
     struct term_list keys;
     struct slot *numbers;
+    size_t ordered_count; /* the keys that its rows come in the order of */
 };
 
 /* One for each window of `select`, which has some. */

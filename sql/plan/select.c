@@ -174,7 +174,12 @@ static struct plan *plan_ungrouped_rows(struct block *block)
     if (!block_describe_wanted(block, &wanted) || !block_pass_on_demand(block, &wanted))
         return NULL;
     struct plan *plan = plan_join_group(block->planner, block->from, &wanted);
-    block->ordered_count = wanted.met_count;
+    if (!block->windows) {
+        block->ordered_count = wanted.met_count;
+    } else if (wanted.count > 0 && rule_try(block->planner, RULE_WINDOW_IN_RUNS)) {
+        block->windows[0].ordered_count = wanted.met_count;
+        block->ordered_count = block_count_keys_of_window(block);
+    }
     return plan;
 }
 

@@ -3,9 +3,36 @@
 
 #include "sql/plan/block.h"
 
+static const struct plan_window *only_window(const struct block *block)
+{
+    return block->select->window_count == 1 && !block->groups ? block->windows : NULL;
+}
+
+size_t block_count_keys_of_window(const struct block *block)
+{
+    const struct plan_window *window = only_window(block);
+    size_t count = 0;
+    for (; window && count < window->keys.count && count < block->result.order_count; count++) {
+        const struct bound_order *wanted = &block->result.order[count];
+        const struct bound_order *given = &window->bound->order[count];
+        if (block->items.items[wanted->position] != window->keys.items[count] ||
+            !term_is_column(window->keys.items[count]) || wanted->is_descending != given->is_descending ||
+            wanted->nulls_first != given->nulls_first)
+            break;
+    }
+    return count;
+}
+
+/* Whether the first rows of the result need all the rows of FROM. */
+static bool has_blocking_window(const struct block *block)
+{
+    return block->windows &&
+           (!only_window(block) || (block->result.order_count > 0 && block_count_keys_of_window(block) == 0));
+}
+
 static double count_wanted_rows(const struct block *block)
 {
-    if (block->windows)
+    if (has_blocking_window(block))
         return INFINITY;
     if (block->result.bounds.limit)
         return block->result.bounds.rows;
@@ -62,11 +89,18 @@ bool block_describe_wanted(const struct block *block, struct wanted_order *wante
 {
     const struct demand *result = &block->result;
     *wanted = (struct wanted_order){.rows = count_wanted_rows(block)};
-    if (result->is_distinct && !block->groups)
+    if (result->is_distinct && !block->groups && !block->windows)
         wanted->distinct = &block->items;
-    wanted->keys = ARENA_ARRAY(block->planner->arena, struct order_key, result->order_count + 1);
+    const struct plan_window *window = only_window(block);
+    size_t key_count = window ? window->keys.count : result->order_count;
+    wanted->keys = ARENA_ARRAY(block->planner->arena, struct order_key, key_count + 1);
     if (!wanted->keys)
         return false;
+    for (size_t i = 0; window && i < key_count; i++) {
+        const struct bound_order *key = &window->bound->order[i];
+        wanted->keys[wanted->count++] =
+            (struct order_key){window->keys.items[i], key->is_descending, key->nulls_first};
+    }
     for (size_t i = 0; !block->windows && i < result->order_count; i++) {
         const struct bound_order *key = &result->order[i];
         struct term *term = ungrouped_term(block, block->items.items[key->position]);
@@ -83,7 +117,7 @@ bool block_describe_wanted(const struct block *block, struct wanted_order *wante
 bool block_pass_on_demand(struct block *block, const struct wanted_order *wanted)
 {
     struct relation *derived = block->from->relation_count == 1 ? block->from->relations[0] : NULL;
-    if (!derived || derived->kind != RELATION_QUERY || isinf(wanted->rows) || !block->result.bounds.limit ||
+    if (!derived || derived->kind != RELATION_QUERY || block->windows || !block->result.bounds.limit ||
         block->result.is_distinct)
         return true;
     struct arena *arena = block->planner->arena;

@@ -50,12 +50,14 @@ static struct plan *sort_for_window(struct arena *arena, struct plan *rows, cons
             return NULL;
     }
     struct slot *sorted = slot_create(arena, NULL, NULL, 0);
-    struct plan *sort = sorted ? plan_above(arena, PLAN_SORT, rows, sorted, &terms) : NULL;
+    struct plan *runs =
+        plan_runs(arena, rows, &(struct term_list){window->keys.items, window->ordered_count});
+    struct plan *sort = sorted ? plan_above(arena, PLAN_SORT, runs, sorted, &terms) : NULL;
     if (!sort)
         return NULL;
     sort->order = window->bound->order;
     sort->order_count = window->keys.count;
-    return sort;
+    return plan_each_run(arena, sort);
 }
 
 static struct plan *plan_window(struct arena *arena, struct plan *rows, const struct plan_window *window)

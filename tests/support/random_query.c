@@ -585,10 +585,21 @@ static void write_filtered_window(struct random_query *query)
     write_searchable_condition(query, "a", "b");
 }
 
+static void write_first_ranks(struct random_query *query)
+{
+    const char *key = ONE_OF(query, "x1.id", "x1.a", "x1.b", "x1.s");
+    const char *direction = ONE_OF(query, "ASC NULLS LAST", "DESC NULLS FIRST");
+    put(query,
+        "SELECT %s, RANK() OVER (ORDER BY %s %s%s), x2.id FROM t%d AS x1 LEFT JOIN t2 AS x2 ON x2.a = x1.c",
+        key, key, direction, ONE_OF(query, "", ", x1.c NULLS LAST"), RANDOM_TABLE_COUNT - 1);
+    put(query, " ORDER BY 1 %s, 2, 3 NULLS LAST LIMIT %d", direction, below(query, 90));
+    query->is_ordered = true;
+}
+
 static void write_indexed_query(struct random_query *query)
 {
-    if (one_in(query, 12)) {
-        write_filtered_window(query);
+    if (one_in(query, 8)) {
+        (one_in(query, 2) ? write_filtered_window : write_first_ranks)(query);
         return;
     }
     bool is_derived = one_in(query, 6);

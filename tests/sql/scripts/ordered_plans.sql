@@ -97,6 +97,27 @@ EXPLAIN SELECT id FROM event WHERE at < ? OR (at = ? AND id < ?) ORDER BY at DES
 .execute page NULL | 100 | 301
 > 300
 
+-- Of two bounds on one side, the tighter applies.
+.prepare batch SELECT id FROM event WHERE id >= ? AND id > ? ORDER BY id LIMIT 1;
+.execute batch 10 | 500
+> 501
+.execute batch 500 | 10
+> 500
+.execute batch 500 | 500
+> 501
+.execute batch 500 | NULL
+
+-- A window's rows come from an index, and keep their order.
+EXPLAIN SELECT at, RANK() OVER (ORDER BY at) FROM event ORDER BY at LIMIT 2 OFFSET 100;
+> Limit 2 offset 100
+>   Number the rows
+>     Sort by EVENT.AT
+>       Runs of equal EVENT.AT
+>         Index scan APP.EVENT using EVENT_AT
+SELECT at, RANK() OVER (ORDER BY at) FROM event ORDER BY at LIMIT 2 OFFSET 100;
+> 33 | 99
+> 34 | 102
+
 -- Skip scans.
 EXPLAIN SELECT DISTINCT state FROM event ORDER BY 1;
 > Distinct
