@@ -17,6 +17,10 @@ struct harvest {
     size_t capacity;
     size_t count;
 
+    const struct key_range *range; /* the one being walked */
+    uint32_t page_number;          /* of the last row noted; the next is often on the same page */
+    const _Atomic row_head *page;
+
     size_t noted;
     struct tree_entry entries[BATCH_ENTRIES];
     const _Atomic row_head *heads[BATCH_ENTRIES];
@@ -71,17 +75,25 @@ static void check_noted_entries(struct harvest *harvest)
     harvest->noted = 0;
 }
 
+static const _Atomic row_head *find_head(struct harvest *harvest, row_id id)
+{
+    if (!harvest->page || harvest->page_number != id / ROWS_PER_PAGE) {
+        harvest->page_number = id / ROWS_PER_PAGE;
+        harvest->page = heads_find(harvest->scan->session, harvest->store, id - id % ROWS_PER_PAGE);
+    }
+    return harvest->page ? harvest->page + id % ROWS_PER_PAGE : NULL;
+}
+
 /* Never notes more entries than there is room for rows, so a walk stops on the last row that it gives. */
 static bool note_entry(void *context, const struct tree_entry *entry)
 {
     struct harvest *harvest = context;
-    const struct index_scan *scan = harvest->scan;
-    if (index_entry_is_past(entry, index_scan_range(scan), scan->backward))
+    if (index_entry_is_past(entry, harvest->range, harvest->scan->backward))
         return false;
 
     size_t position = harvest->noted++;
     harvest->ids[position] = index_entry_row(entry);
-    harvest->heads[position] = heads_find(scan->session, harvest->store, harvest->ids[position]);
+    harvest->heads[position] = find_head(harvest, harvest->ids[position]);
     __builtin_prefetch((const void *)harvest->heads[position]);
     harvest->entries[position] = *entry;
     if (harvest->noted == BATCH_ENTRIES || harvest->count + harvest->noted == harvest->capacity)
@@ -101,7 +113,8 @@ static bool harvest_ranges(struct harvest *harvest)
     struct index_scan *scan = harvest->scan;
     struct horizon horizon = horizon_of(scan->session, scan->view);
     for (; scan->ranges_done < scan->range_count; scan->ranges_done++) {
-        index_walk_from(scan->session, scan->index, horizon, index_scan_range(scan), scan->backward,
+        harvest->range = index_scan_range(scan);
+        index_walk_from(scan->session, scan->index, horizon, harvest->range, scan->backward,
                         index_scan_resume_point(scan), note_entry, harvest);
         if (harvest->count == harvest->capacity)
             return resume_after(scan, harvest->last_checked);
@@ -124,6 +137,7 @@ bool index_scan_next(struct index_scan *scan, struct row *rows, size_t capacity,
     harvest.rows = rows;
     harvest.capacity = capacity;
     harvest.count = 0;
+    harvest.page = NULL;
     harvest.noted = 0;
     harvest.last_checked = NULL;
 

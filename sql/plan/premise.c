@@ -110,15 +110,23 @@ static double selection_rows(const struct selection *selection, const struct ses
     return fmax(1, fmin(1, share) * selection->column->rows);
 }
 
+static double misfit_of(const struct premise *premise, double rows)
+{
+    double more = fmax(FEW_ROWS, fmax(rows, premise->rows));
+    double factor = more / fmax(FEW_ROWS, fmin(rows, premise->rows));
+
+    /* Around half of a table a scan overtakes an index, so a smaller factor matters there. */
+    const struct distribution *column = premise->selection.column;
+    return column && 2 * more > column->rows ? factor * factor : factor;
+}
+
 double premises_misfit(const struct premises *premises, const struct session *session,
                        const struct value *arguments)
 {
     double worst = 1;
     for (size_t i = 0; i < premises->count; i++) {
         const struct premise *premise = &premises->items[i];
-        double factor = fmax(FEW_ROWS, selection_rows(&premise->selection, session, arguments)) /
-                        fmax(FEW_ROWS, premise->rows);
-        worst = fmax(worst, fmax(factor, 1 / factor));
+        worst = fmax(worst, misfit_of(premise, selection_rows(&premise->selection, session, arguments)));
     }
     return worst;
 }

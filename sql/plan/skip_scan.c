@@ -6,6 +6,8 @@
 #include "sql/plan/index_match.h"
 
 #define NOT_IN_INDEX SIZE_MAX
+/* A jump starts from the row that the last one found, so none of their cache misses overlap. */
+#define JUMP_DESCENTS 2
 
 static size_t position_in_index(const struct catalog_index *index, const struct term *column)
 {
@@ -94,6 +96,6 @@ bool access_by_skipping(struct planner *planner, const struct relation *table,
     if (wanted->sought->extreme && !face_extreme(&match, wanted->sought, out))
         return false;
     out->rows = count_jumps(planner, &match, out);
-    out->cost = out->rows * (out->start_cost + COST_INDEX_ROW);
+    out->cost = out->rows * (JUMP_DESCENTS * out->start_cost + COST_INDEX_ROW);
     return !out->is_lookup;
 }
