@@ -62,7 +62,12 @@ static char *write_bare(char *out, const struct numeral *numeral, int point)
 static size_t write_postgres_floating(double real, bool single, char text[FLOATING_TEXT_SIZE])
 {
     struct numeral numeral;
-    numeral_from_floating(real, single, &numeral);
+    /* Derby gives the smallest numbers two digits where one would do. */
+    bool is_subnormal = fabs(real) < (single ? FLT_MIN : DBL_MIN);
+    if (is_subnormal)
+        numeral_from_rounded(real, 1, &numeral);
+    if (!is_subnormal || numeral_to_floating(&numeral, single) != real)
+        numeral_from_floating(real, single, &numeral);
 
     char *out = text;
     if (signbit(real))

@@ -79,11 +79,29 @@ static __attribute__((noinline)) struct bound_expr *split_by_class(struct binder
                            expr_connect(binder->arena, EXPR_OR, lists, list_count));
 }
 
+/* PostgreSQL gives a list of several constants the type of a REAL, although one alone is compared as a
+ * DOUBLE. */
+static bool round_items_to_real(struct binder *binder, struct bound_expr *list)
+{
+    struct type type = list->operands[0]->type;
+    if (type.id != TYPE_REAL || list->operand_count <= 2 || !binder->dialect->widens_real_operands)
+        return true;
+    for (size_t i = 1; i < list->operand_count; i++) {
+        struct bound_expr **item = &list->operands[i];
+        if ((*item)->kind == EXPR_CONSTANT && type_is_exact((*item)->type))
+            *item = bind_convert(binder, *item, type, CONVERT_WIDEN);
+        if (!*item)
+            return false;
+    }
+    return true;
+}
+
 struct bound_expr *bind_in_list(const struct clause *clause, const struct ast_expr *syntax)
 {
     struct binder *binder = clause->binder;
     struct bound_expr *list = bind_operands(clause, syntax, EXPR_IN_LIST, BOOLEAN_TYPE);
-    if (!list || !bind_type_comparands(binder, list->operands, list->operand_count))
+    if (!list || !round_items_to_real(binder, list) ||
+        !bind_type_comparands(binder, list->operands, list->operand_count))
         return NULL;
 
     unsigned first_class = comparison_class(list->operands[0]->type, list->operands[1]->type);

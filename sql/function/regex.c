@@ -265,6 +265,7 @@ static bool replace(struct arena *arena, const struct function_call *call, const
 }
 
 #define TAKES(...) .resolve = create_cache, .takes = {TYPE_TEXT, __VA_ARGS__}
+#define ON_PADDED .resolve = create_cache, .takes = {TYPE_BPCHAR, TYPE_TEXT}
 #define TEST .gives = TYPE_BOOLEAN, .evaluate = test
 
 const struct builtin_function regex_overloads[] = {
@@ -272,6 +273,11 @@ const struct builtin_function regex_overloads[] = {
     {"~*", TAKES(TYPE_TEXT), TEST, .variant = IGNORES_CASE},
     {"!~", TAKES(TYPE_TEXT), TEST, .variant = IS_NEGATED},
     {"!~*", TAKES(TYPE_TEXT), TEST, .variant = IS_NEGATED | IGNORES_CASE},
+    /* A char is matched with its padding. */
+    {"~", ON_PADDED, TEST},
+    {"~*", ON_PADDED, TEST, .variant = IGNORES_CASE},
+    {"!~", ON_PADDED, TEST, .variant = IS_NEGATED},
+    {"!~*", ON_PADDED, TEST, .variant = IS_NEGATED | IGNORES_CASE},
     {"regexp_like", TAKES(TYPE_TEXT, TYPE_TEXT), .optional = 1, TEST},
     {"regexp_count", TAKES(TYPE_TEXT, TYPE_INTEGER, TYPE_TEXT), .optional = 2, .gives = TYPE_INTEGER,
      .evaluate = count_matches},

@@ -466,6 +466,9 @@ const struct builtin_function string_overloads[] = {
     {"rpad", PADDING, .evaluate = pad, .variant = SIDE_RIGHT},
     {"reverse", OF_TEXT, .evaluate = reverse},
     {"lower", OF_TEXT, .evaluate = change_case, .variant = CASE_LOWER},
+    /* For ILIKE, where a char keeps its padding. */
+    {"like_fold", OF_TEXT, .evaluate = change_case, .variant = CASE_LOWER},
+    {"like_fold", .takes = {TYPE_BPCHAR}, .gives = TYPE_TEXT, .evaluate = change_case, .variant = CASE_LOWER},
     {"upper", OF_TEXT, .evaluate = change_case, .variant = CASE_UPPER},
     {"initcap", OF_TEXT, .evaluate = change_case, .variant = CASE_WORDS},
     {"ascii", .takes = {TYPE_TEXT}, .gives = TYPE_INTEGER, .evaluate = first_code},

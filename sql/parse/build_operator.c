@@ -19,7 +19,7 @@ struct ast_expr *build_folded_like(struct parser *parser, struct ast_expr *expr)
     }
     for (size_t i = 0; i < like->operands.count; i++) {
         struct ast_expr **text = &like->operands.items[i];
-        *text = build_builtin(parser, "LOWER", (*text)->span.start, *text, NULL, NULL);
+        *text = build_builtin(parser, i == 0 ? "LIKE_FOLD" : "LOWER", (*text)->span.start, *text, NULL, NULL);
     }
     expr->depth = parser_deepen(parser, expr->depth + 1U);
     return expr;

@@ -18,6 +18,8 @@ data_type(A) ::= TEXT.             { A = type_of(parser->dialect->types.text); }
 data_type(A) ::= FLOAT LP size(P) RP.                 { A = build_float_type(parser, P); }
 data_type(A) ::= DECIMAL length(P).                   { A = build_type(parser, parser->dialect->types.decimal, P, 0); }
 data_type(A) ::= DECIMAL LP size(P) COMMA size(S) RP. { A = build_type(parser, parser->dialect->types.decimal, P, S); }
+data_type(A) ::= DECIMAL LP size COMMA MINUS(T) size RP.
+    { A = type_of(TYPE_NUMERIC); parser_fail(parser, T.start, parser->dialect->has_postgres_tokens ? "0A000" : "42X01", "a scale cannot be negative"); }
 
 data_type(A) ::= CHAR length(N).                 { A = build_char_type(parser, N); }
 data_type(A) ::= CHAR length(N) FOR_BIT BIT DATA.    { A = build_type(parser, TYPE_BINARY, N, 0); }

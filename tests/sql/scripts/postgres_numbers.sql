@@ -91,12 +91,14 @@ SELECT i FROM amount WHERE r = 0.1 OR r = 0.5 OR r = 0 ORDER BY i;
 > 5
 SELECT i FROM amount WHERE r = '0.1';
 > 1
+SELECT i FROM amount WHERE r IN (0.1, 7);
+> 1
 SELECT min(r), max(r), sum(r) FROM amount;
 > -Infinity | NaN | NaN
 SELECT 'inf'::float8 - 'inf', 1 / 'inf'::float8, 'nan'::float8 / 0, -(0::float8), 0.1::real + 1, 0.1::real * 3::real;
 > NaN | 0 | NaN | -0 | 1.1000000014901161 | 0.3
-SELECT 1e15::float8, 123456789012345::float8, 1234567::real, 0.0001::float8, 1e-310::float8, 5e-324::float8, 1e23::float8;
-> 1e+15 | 123456789012345 | 1.234567e+06 | 0.0001 | 1e-310 | 4.9e-324 | 1e+23
+SELECT 1e15::float8, 123456789012345::float8, 1234567::real, 0.0001::float8, 1e-310::float8, 5e-324::float8, '1e-45'::real;
+> 1e+15 | 123456789012345 | 1.234567e+06 | 0.0001 | 1e-310 | 5e-324 | 1e-45
 SELECT 1e308::float8 * 10;
 > ERROR 22003
 SELECT '1e-400'::float8;

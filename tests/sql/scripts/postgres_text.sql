@@ -34,6 +34,8 @@ SELECT 1 || 2;
 > ERROR 42883
 SELECT 'a' || 1 || true || 1.50, 1 + 2 || 'b', 'a' || NULL;
 > a1true1.50 | 3b | NULL
+SELECT c LIKE 'a', c ILIKE 'A  ', c ~ 'a$', c ~* 'A $' FROM word WHERE t = 'a';
+> f | t | f | f
 
 -- Strings
 SELECT E'\x41\101\u00e9\U0001F600\'', $x$ $$ $x$, U&'\0041\+000042', U&'!0041\' UESCAPE '!', 'a'
