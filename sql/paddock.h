@@ -119,6 +119,14 @@ bool pdk_autocommit(const pdk_conn *conn);
 /* True from BEGIN, or from the first statement with autocommit off, until the transaction ends. */
 bool pdk_in_transaction(const pdk_conn *conn);
 
+/* In the PostgreSQL dialect: an error has left the transaction fit only for a rollback, and a commit is one.
+ */
+bool pdk_transaction_is_aborted(const pdk_conn *conn);
+
+/* What SHOW would give, also in an aborted transaction; NULL if there is no such setting. The text lasts
+ * until the next call on the connection. */
+const char *pdk_setting(pdk_conn *conn, const char *name);
+
 /* The same as the statements COMMIT and ROLLBACK. */
 pdk_status pdk_commit(pdk_conn *conn);
 pdk_status pdk_rollback(pdk_conn *conn);

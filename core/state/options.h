@@ -37,6 +37,7 @@ struct options {
     uint64_t checkpoint_size; /* the least log, in bytes, that starts a checkpoint */
     bool create;              /* create the database if it is not there */
     bool read_only;
+    bool is_transaction_read_only; /* no option, but SET TRANSACTION's */
     bool resident;                 /* make the database so; false leaves it as it is */
     const struct dialect *dialect; /* NULL for that of the database, or Derby's for a new one */
 

@@ -42,9 +42,9 @@ static inline const struct dialect *session_dialect(const struct session *sessio
 /* Stands before every change to the database. */
 static inline bool session_check_writable(struct session *session)
 {
-    return !session->options.read_only ||
-           error_raise(session->error, "25502",
-                       "the connection is read-only; it can change only temporary tables");
+    return !(session->options.read_only | session->options.is_transaction_read_only) ||
+           error_raise(session->error, "25502", "the %s is read-only; it can change only temporary tables",
+                       session->options.read_only ? "connection" : "transaction");
 }
 
 static inline bool session_check_not_private_copy(struct session *session, const char *need)

@@ -98,6 +98,9 @@ const struct dialect dialects[DIALECT_COUNT] = {
             .rounds_fractions = true,
             .has_special_floats = true,
             .has_postgres_text_forms = true,
+            .errors_abort_transactions = true,
+            .repeatable_read_is_snapshot = true,
+            .has_transaction_blocks = true,
             .sqlstates = postgres_sqlstates,
         },
 };

@@ -50,6 +50,11 @@ struct dialect {
     bool has_special_floats;      /* NaN, the infinities and minus zero */
     bool has_postgres_text_forms; /* t and f, 1e+20; an integer is read from digits alone */
 
+    /* Transactions */
+    bool errors_abort_transactions; /* which then take nothing but a rollback */
+    bool repeatable_read_is_snapshot;
+    bool has_transaction_blocks; /* SET TRANSACTION is for one; BEGIN and savepoint names may be repeated */
+
     const struct sqlstate_pair *sqlstates; /* what users are shown instead; ends with an empty pair */
 };
 

@@ -1,9 +1,12 @@
 /* Statements that act on the connection and not on data. */
+#include <ctype.h>
 #include <string.h>
 
 #include "core/txn/advisory.h"
 #include "sql/api/execute.h"
 #include "sql/api/transaction.h"
+#include "sql/connection/settings.h"
+#include "sql/statement/run.h"
 
 static enum isolation isolation_of(enum ast_isolation named, enum isolation otherwise)
 {
@@ -79,19 +82,101 @@ static bool lock_database(pdk_conn *conn)
     return false;
 }
 
-bool command_run(pdk_stmt *stmt)
+static bool set_modes(pdk_conn *conn, const struct ast_transaction *modes)
+{
+    const char *isolation =
+        setting_isolation_name(isolation_of(modes->isolation, conn->state.opened_isolation));
+    const char *isolation_setting =
+        modes->is_for_session ? "default_transaction_isolation" : "transaction_isolation";
+    const char *access_setting =
+        modes->is_for_session ? "default_transaction_read_only" : "transaction_read_only";
+    return (!modes->names_isolation || settings_set(conn, isolation_setting, isolation, false)) &&
+           (!modes->read_only || settings_set(conn, access_setting, modes->read_only, false));
+}
+
+static bool begin(pdk_conn *conn, const struct ast_transaction *syntax)
+{
+    struct ast_transaction rest = *syntax;
+    bool is_repeated = conn->state.is_explicit && session_dialect(conn->session)->has_transaction_blocks;
+    if (!is_repeated) {
+        rest.names_isolation = false;
+        if (!transaction_begin(conn, isolation_of(syntax->isolation, conn->session->options.isolation)))
+            return false;
+    }
+    return set_modes(conn, &rest) && (!syntax->locks_database || lock_database(conn));
+}
+
+static bool end(pdk_conn *conn, const struct ast_statement *syntax)
+{
+    struct options *options = &conn->session->options;
+    enum isolation isolation = options->isolation;
+    bool is_read_only = options->is_transaction_read_only;
+    if (syntax->transaction.chains && transaction_is_automatic(conn))
+        return error_raise(&conn->error, "25P01", "AND CHAIN needs a transaction");
+    if (syntax->kind == AST_ROLLBACK)
+        transaction_roll_back(conn);
+    else if (!transaction_commit(conn))
+        return false;
+    if (!syntax->transaction.chains)
+        return true;
+    options->is_transaction_read_only = is_read_only;
+    return transaction_begin(conn, isolation);
+}
+
+/* Without transaction blocks, a level is the connection's from then on. */
+static bool set_transaction(pdk_conn *conn, const struct ast_transaction *syntax)
+{
+    struct ast_transaction rest = *syntax;
+    if (rest.names_isolation && !rest.is_for_session &&
+        !session_dialect(conn->session)->has_transaction_blocks) {
+        rest.names_isolation = false;
+        if (!set_isolation(conn, rest.isolation))
+            return false;
+    }
+    return set_modes(conn, &rest);
+}
+
+static bool append_value(struct buffer *text, struct error *error, const char *value, bool is_name)
+{
+    if (text->length > 0 && !buffer_append_text(text, error, ", "))
+        return false;
+    size_t length = strlen(value);
+    bool is_plain =
+        strspn(value, "abcdefghijklmnopqrstuvwxyz_0123456789") == length && !isdigit((uint8_t)*value);
+    if (is_name && (!is_plain || !dialect_of(error)->folds_to_lower_case))
+        return buffer_append_quoted(text, error, value, length, '"');
+    return buffer_append_text(text, error, value);
+}
+
+static bool set(pdk_conn *conn, const struct ast_setting *syntax)
+{
+    if (!syntax->name)
+        return settings_reset_all(conn);
+    const struct setting *setting = setting_find(syntax->name);
+    struct buffer text = {0};
+    bool succeeded = true;
+    for (size_t i = 0; succeeded && i < syntax->values.count; i++)
+        succeeded =
+            append_value(&text, &conn->error, syntax->values.items[i], setting && setting->is_list_of_names);
+    succeeded = succeeded && settings_set(conn, syntax->name, text.bytes, syntax->is_local);
+    buffer_destroy(&text);
+    return succeeded;
+}
+
+static bool run(pdk_stmt *stmt)
 {
     pdk_conn *conn = stmt->conn;
     const struct ast_statement *syntax = stmt->plan->syntax;
     switch (syntax->kind) {
     case AST_BEGIN:
-        return transaction_begin(conn, isolation_of(syntax->isolation, conn->state.isolation)) &&
-               (!syntax->locks_database || lock_database(conn));
+        return begin(conn, &syntax->transaction);
     case AST_COMMIT:
-        return transaction_commit(conn);
     case AST_ROLLBACK:
-        transaction_roll_back(conn);
-        return true;
+        return end(conn, syntax);
+    case AST_SET_TRANSACTION:
+        return set_transaction(conn, &syntax->transaction);
+    case AST_SET:
+        return set(conn, &syntax->setting);
     case AST_SAVEPOINT:
         return savepoint_set(conn, syntax->savepoint.name);
     case AST_RELEASE_SAVEPOINT:
@@ -111,4 +196,21 @@ bool command_run(pdk_stmt *stmt)
     default:
         return true; /* an empty statement */
     }
+}
+
+static bool may_follow_abort(enum ast_statement_kind kind)
+{
+    return kind == AST_COMMIT || kind == AST_ROLLBACK || kind == AST_ROLLBACK_TO_SAVEPOINT ||
+           kind == AST_EMPTY;
+}
+
+bool command_run(pdk_stmt *stmt)
+{
+    pdk_conn *conn = stmt->conn;
+    if (conn->state.is_aborted && !may_follow_abort(stmt->plan->syntax->kind))
+        return transaction_refuse_aborted(conn);
+    if (load_arguments(stmt, false) && run(stmt))
+        return true;
+    transaction_abort(conn);
+    return false;
 }

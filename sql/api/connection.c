@@ -7,6 +7,7 @@
 #include "sql/api/builtins.h"
 #include "sql/api/depend.h"
 #include "sql/api/transaction.h"
+#include "sql/connection/settings.h"
 #include "sql/procedures/procedure.h"
 #include "sql/vti/transaction.h"
 
@@ -99,6 +100,7 @@ static void close_session(pdk_conn *conn)
         statement_destroy(state->statements);
     watches_destroy(conn);
     savepoints_forget(conn, 0);
+    settings_destroy(conn);
     memory_free(state->savepoints);
     memory_free(state->cache.buckets);
     memory_free(state->trigger_cache.buckets);
@@ -152,6 +154,11 @@ pdk_status pdk_set_timeout(pdk_conn *conn, uint64_t milliseconds)
     conn->session->options.statement_timeout = milliseconds < LONGEST_TIMEOUT ? milliseconds : 0;
     conn->session->peer.limits.deadline = 0;
     return connection_leave(conn, true);
+}
+
+const char *pdk_setting(pdk_conn *conn, const char *name)
+{
+    return conn && conn->session && name ? settings_get(conn, name, conn->state.setting_text) : NULL;
 }
 
 const char *pdk_sqlstate(const pdk_conn *conn)

@@ -56,14 +56,17 @@ HOT_PATH bool execute(pdk_stmt *stmt)
         return false;
     if (stmt->plan->form == PLAN_COMMAND) {
         stmt->session->peer.limits.waited = 0;
-        return load_arguments(stmt, false) && command_run(stmt);
+        return command_run(stmt);
     }
+    if (UNLIKELY(conn->state.is_aborted))
+        return transaction_refuse_aborted(conn);
     if (UNLIKELY(conn->state.open_results != NULL) && !settle_beside_open_results(conn))
         return false;
 
     stmt->clock.is_read = false;
     conn->state.clock = &stmt->clock;
     conn->state.in_transaction = !transaction_is_automatic(conn);
+    conn->state.has_run_statement = conn->state.in_transaction;
     bool has_run = UNLIKELY(stmt->plan->form == PLAN_DDL) ? run_ddl(stmt) : execution_start(stmt);
     if (UNLIKELY(!has_run)) {
         transaction_settle_failure(conn);

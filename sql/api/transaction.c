@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "sql/connection/settings.h"
 #include "sql/statement/schema_view.h"
 #include "sql/vti/transaction.h"
 
@@ -9,6 +10,7 @@ struct savepoint {
     char *name;
     struct txn_mark mark;
     uint64_t module_mark;
+    size_t setting_changes;
 };
 
 void savepoints_forget(pdk_conn *conn, size_t keep)
@@ -23,17 +25,63 @@ static void end_transaction(pdk_conn *conn)
     savepoints_forget(conn, 0);
     conn->state.is_explicit = false;
     conn->state.in_transaction = false;
+    conn->state.has_run_statement = false;
+    conn->state.is_aborted = false;
     conn->state.ended_transactions++;
+    conn->session->options.is_transaction_read_only = conn->state.is_read_only_by_default;
     conn->session->options.isolation = conn->state.isolation;
 }
 
-void transaction_roll_back(pdk_conn *conn)
+static void undo_everything(pdk_conn *conn)
 {
     results_end_at_rollback(conn);
     txn_roll_back(conn->session);
     temp_roll_back(conn->session);
     vti_roll_back(conn);
+}
+
+void transaction_roll_back(pdk_conn *conn)
+{
+    undo_everything(conn);
+    settings_roll_back(conn, 0);
     end_transaction(conn);
+}
+
+static void undo_to_savepoint(pdk_conn *conn, size_t number)
+{
+    const struct savepoint *savepoint = &conn->state.savepoints[number - 1];
+    results_end_at_rollback(conn);
+    txn_roll_back_to(conn->session, savepoint->mark);
+    temp_roll_back_to_savepoint(conn->session, (int)number);
+    vti_undo(conn, savepoint->module_mark);
+    settings_roll_back(conn, savepoint->setting_changes);
+    savepoints_forget(conn, number);
+}
+
+static bool aborts_on_error(const pdk_conn *conn)
+{
+    return conn->state.in_transaction && session_dialect(conn->session)->errors_abort_transactions;
+}
+
+/* What cannot be kept is undone at once, so that nobody waits for its locks. */
+void transaction_abort(pdk_conn *conn)
+{
+    if (!aborts_on_error(conn))
+        return;
+    struct error raised = conn->error;
+    if (conn->state.savepoint_count > 0)
+        undo_to_savepoint(conn, conn->state.savepoint_count);
+    else
+        undo_everything(conn);
+    conn->state.is_aborted = true;
+    conn->error = raised;
+}
+
+bool transaction_refuse_aborted(pdk_conn *conn)
+{
+    return error_raise(
+        &conn->error, "25P02",
+        "the transaction is aborted by an earlier error; ROLLBACK, or ROLLBACK TO a savepoint");
 }
 
 static bool validate(pdk_conn *conn)
@@ -44,12 +92,18 @@ static bool validate(pdk_conn *conn)
 
 bool transaction_commit(pdk_conn *conn)
 {
+    if (conn->state.is_aborted) {
+        transaction_roll_back(conn);
+        return true;
+    }
     results_end_at_commit(conn);
     if (!vti_prepare_commit(conn) || !validate(conn) || !txn_commit(conn->session)) {
         transaction_roll_back(conn);
         return false;
     }
     temp_commit(conn->session, results_read, conn);
+    if (conn->state.setting_change_count > 0)
+        settings_commit(conn);
     end_transaction(conn);
     return !conn->state.participants || vti_commit(conn);
 }
@@ -67,7 +121,9 @@ void transaction_settle_failure(pdk_conn *conn)
         connection_forget_cancel(conn);
     if (says_it_is_there_already(&raised) && !txn_await_durability(conn->session))
         raised = conn->error;
-    if (error_is(&raised, "40")) {
+    if (aborts_on_error(conn)) {
+        transaction_abort(conn);
+    } else if (error_is(&raised, "40")) {
         transaction_roll_back(conn);
     } else if (transaction_is_automatic(conn)) {
         /* Nothing is left to commit. Committing lets go of the locks and spares the holdable cursors. */
@@ -81,7 +137,9 @@ pdk_stmt *transaction_prepare(pdk_conn *conn, const char *sql, size_t length, bo
                               int64_t *error_at)
 {
     pdk_stmt *stmt = statement_prepare(conn, sql, length, uses_cache, error_at);
-    if (!stmt && error_is(&conn->error, "40"))
+    if (!stmt && conn->state.is_aborted && *error_at < 0)
+        (void)transaction_refuse_aborted(conn);
+    else if (!stmt && (error_is(&conn->error, "40") || aborts_on_error(conn)))
         transaction_settle_failure(conn);
     return stmt;
 }
@@ -170,10 +228,11 @@ bool savepoint_set(pdk_conn *conn, const char *name)
     struct api_state *state = &conn->state;
     if (!check_savepoints_allowed(conn))
         return false;
-    if (strncmp(name, "SYS", strlen("SYS")) == 0)
+    bool takes_any_name = session_dialect(conn->session)->has_transaction_blocks;
+    if (!takes_any_name && strncmp(name, "SYS", strlen("SYS")) == 0)
         return error_raise(&conn->error, "42939", "savepoint %s: names that start with SYS are reserved",
                            name);
-    if (savepoint_number(conn, name) > 0)
+    if (!takes_any_name && savepoint_number(conn, name) > 0)
         return error_raise(&conn->error, "3B501", "this transaction has a savepoint %s already", name);
     if (!memory_reserve(&conn->error, &state->savepoints, &state->savepoint_capacity,
                         state->savepoint_count + 1, sizeof *state->savepoints))
@@ -182,7 +241,7 @@ bool savepoint_set(pdk_conn *conn, const char *name)
     if (!copy)
         return false;
     state->savepoints[state->savepoint_count++] =
-        (struct savepoint){copy, txn_mark(conn->session), vti_mark(conn)};
+        (struct savepoint){copy, txn_mark(conn->session), vti_mark(conn), state->setting_change_count};
     state->in_transaction = true;
     temp_set_savepoint(conn->session);
     return true;
@@ -203,12 +262,8 @@ bool savepoint_roll_back(pdk_conn *conn, const char *name)
     size_t number = 0;
     if (!find_savepoint(conn, name, &number))
         return false;
-    const struct savepoint *savepoint = &conn->state.savepoints[number - 1];
-    results_end_at_rollback(conn);
-    txn_roll_back_to(conn->session, savepoint->mark);
-    temp_roll_back_to_savepoint(conn->session, (int)number);
-    vti_undo(conn, savepoint->module_mark);
-    savepoints_forget(conn, number);
+    undo_to_savepoint(conn, number);
+    conn->state.is_aborted = false;
     return true;
 }
 
@@ -244,4 +299,9 @@ bool pdk_autocommit(const pdk_conn *conn)
 bool pdk_in_transaction(const pdk_conn *conn)
 {
     return conn && conn->state.in_transaction;
+}
+
+bool pdk_transaction_is_aborted(const pdk_conn *conn)
+{
+    return conn && conn->state.is_aborted;
 }

@@ -6,12 +6,6 @@
 #include "core/temp/temp.h"
 #include "sql/statement/statement.h"
 
-/* Whether each statement is a transaction of its own. */
-static inline bool transaction_is_automatic(const pdk_conn *conn)
-{
-    return conn->state.autocommit && !conn->state.is_explicit;
-}
-
 bool transaction_begin(pdk_conn *conn, enum isolation isolation);
 bool transaction_commit(pdk_conn *conn); /* a failure has rolled back, unless it says otherwise */
 void transaction_roll_back(pdk_conn *conn);
@@ -19,7 +13,13 @@ void transaction_roll_back(pdk_conn *conn);
 /* What becomes of the transaction once a statement has failed and been undone. Keeps the error. */
 void transaction_settle_failure(pdk_conn *conn) __attribute__((cold));
 
-/* statement_prepare(), which rolls the transaction back if it fails with 40001. */
+/* Raises 25P02. */
+bool transaction_refuse_aborted(pdk_conn *conn) __attribute__((cold));
+
+/* After a failure outside any statement, in a dialect where that aborts the transaction. Keeps the error. */
+void transaction_abort(pdk_conn *conn);
+
+/* statement_prepare(), whose failure counts for the transaction as a statement's does. */
 pdk_stmt *transaction_prepare(pdk_conn *conn, const char *sql, size_t length, bool uses_cache,
                               int64_t *error_at);
 

@@ -43,6 +43,12 @@ struct pdk_conn {
     struct error error; /* session->error points here */
 };
 
+/* Whether each statement is a transaction of its own. */
+static inline bool transaction_is_automatic(const pdk_conn *conn)
+{
+    return conn->state.autocommit && !conn->state.is_explicit;
+}
+
 /* Every public call that reaches the engine stands between these two. Entering fails for a NULL, unopened
  * or inherited connection and inside a callback; return PDK_ERROR then. Leaving after a failure makes
  * conn->error the one that pdk_sqlstate() shows. */

@@ -6,6 +6,8 @@
 #include "core/state/options.h"
 #include "sql/paddock.h"
 
+#define SETTING_TEXT_SIZE 128
+
 /* What a connection remembers from one statement to the next. */
 struct connection_state {
     struct pdk_conn *handle;    /* for modules and registered functions */
@@ -25,12 +27,15 @@ struct statement_cache {
 };
 
 struct api_state {
-    bool is_busy;                /* a public call is running, so another one comes from a callback */
-    bool shields_thread;         /* that call has disabled the thread's cancellation, */
-    int cancellation;            /* and restores this state when it returns */
-    bool autocommit;             /* the setting */
-    bool is_explicit;            /* BEGIN has suspended it */
-    bool in_transaction;         /* only ever set while it is off or suspended */
+    bool is_busy;           /* a public call is running, so another one comes from a callback */
+    bool shields_thread;    /* that call has disabled the thread's cancellation, */
+    int cancellation;       /* and restores this state when it returns */
+    bool autocommit;        /* the setting */
+    bool is_explicit;       /* BEGIN has suspended it */
+    bool in_transaction;    /* only ever set while it is off or suspended */
+    bool has_run_statement; /* in that transaction */
+    bool is_aborted;        /* an error has left it fit only for a rollback */
+    bool is_read_only_by_default;
     uint64_t ended_transactions; /* not counting automatic ones */
 
     pdk_stmt *open_results; /* the queries that hold a snapshot */
@@ -43,6 +48,12 @@ struct api_state {
     size_t savepoint_capacity;
     enum isolation isolation;        /* SET ISOLATION's; BEGIN may give one transaction another */
     enum isolation opened_isolation; /* the option's, for SET ISOLATION RESET */
+
+    struct variable *variables; /* see settings.h */
+    struct setting_change *setting_changes;
+    size_t setting_change_count;
+    size_t setting_change_capacity;
+    char setting_text[SETTING_TEXT_SIZE]; /* for pdk_setting() */
 
     /* What the plans of a serializable transaction rely on. It lies in the read set with this number. */
     struct schema_read *schema_reads;

@@ -111,6 +111,21 @@ struct ast_set_constraints {
     bool deferred;
 };
 
+struct ast_transaction {
+    bool names_isolation;
+    enum ast_isolation isolation;
+    const char *read_only; /* "on", "off", or NULL if it is not named */
+    bool is_for_session;   /* SET SESSION CHARACTERISTICS */
+    bool locks_database;   /* BEGIN IMMEDIATE */
+    bool chains;           /* COMMIT AND CHAIN */
+};
+
+struct ast_setting {
+    const char *name;              /* NULL in RESET ALL */
+    struct ast_identifiers values; /* none for DEFAULT */
+    bool is_local;
+};
+
 struct ast_call {
     struct ast_name procedure;
     struct ast_exprs arguments;
@@ -142,12 +157,14 @@ enum ast_statement_kind {
     AST_TRUNCATE,              /* truncate */
     AST_SET_CONSTRAINTS,       /* set_constraints */
     AST_LOCK_TABLE,            /* lock_table */
-    AST_BEGIN,                 /* isolation, of BEGIN ISOLATION LEVEL ... */
-    AST_COMMIT,                /* none */
-    AST_ROLLBACK,              /* none */
+    AST_BEGIN,                 /* transaction */
+    AST_COMMIT,                /* transaction */
+    AST_ROLLBACK,              /* transaction */
     AST_SAVEPOINT,             /* savepoint */
     AST_RELEASE_SAVEPOINT,     /* savepoint */
     AST_ROLLBACK_TO_SAVEPOINT, /* savepoint */
+    AST_SET_TRANSACTION,       /* transaction */
+    AST_SET,                   /* setting */
     AST_SET_SCHEMA,            /* set_schema */
     AST_SET_ISOLATION,         /* isolation */
     AST_SET_STATEMENT_MEMORY,  /* memory_size */
@@ -166,7 +183,6 @@ struct ast_statement {
     size_t parameter_count;
     bool if_exists;
     bool if_not_exists;
-    bool locks_database;  /* BEGIN IMMEDIATE */
     struct ast_with with; /* before an INSERT, UPDATE, DELETE or MERGE; a query holds its own */
     /* Only in a CREATE TRIGGER, for its rewrite: every AST_EXPR_COLUMN that is read and every
      * AST_TABLE_NAMED in WHEN and the action, at any depth, each list in the order of the text. */
@@ -197,6 +213,8 @@ struct ast_statement {
         struct ast_set_schema set_schema;
         struct ast_set_constraints set_constraints;
         enum ast_isolation isolation;
+        struct ast_transaction transaction;
+        struct ast_setting setting;
         bool immediate_invalidation;
         const char *memory_size; /* NULL for DEFAULT */
     };

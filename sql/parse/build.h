@@ -178,7 +178,6 @@ struct ast_statement *build_statement_end(struct parser *parser, struct ast_stat
                                           uint32_t start);
 struct ast_statement *build_cursor(struct parser *parser, struct ast_query *query,
                                    enum ast_updatability updatability);
-enum ast_isolation build_isolation(struct parser *parser, struct lexeme first, struct lexeme last);
 struct ast_statement *build_insert(struct parser *parser, struct ast_table *target, struct ast_exprs columns,
                                    struct ast_query *source);
 struct ast_statement *build_merge(struct parser *parser, struct ast_table *target, struct ast_table *source,
@@ -233,5 +232,23 @@ struct ast_statement *build_drop(struct parser *parser, enum ast_object_kind obj
 struct ast_statement *build_rename(struct parser *parser, enum ast_object_kind object, struct ast_name name,
                                    const char *column, struct ast_name new_name);
 struct ast_statement *build_rename_column(struct parser *parser, struct path column, const char *new_name);
+
+/* build_setting.c */
+void build_expect_word(struct parser *parser, struct lexeme word, const char *upper_case);
+const char *build_setting_name(struct parser *parser, struct path path);
+const char *build_setting_word(struct parser *parser, struct lexeme word);
+const char *build_setting_string(struct parser *parser, struct lexeme string);
+const char *build_setting_text(struct parser *parser, struct lexeme first, struct lexeme last);
+struct ast_statement *build_setting(struct parser *parser, const char *name, struct ast_identifiers values);
+struct ast_statement *build_time_zone_setting(struct parser *parser, struct lexeme zone, const char *value);
+struct ast_statement *build_setting_scope(struct parser *parser, struct lexeme scope,
+                                          struct ast_statement *set);
+struct ast_statement *build_show(struct parser *parser, const char *name);
+/* For a level of one word, `first` and `last` are the same token. */
+enum ast_isolation build_isolation(struct parser *parser, struct lexeme first, struct lexeme last);
+struct ast_statement *build_transaction(struct parser *parser, enum ast_statement_kind kind,
+                                        struct ast_span modes);
+struct ast_statement *build_default_modes(struct parser *parser, struct lexeme session,
+                                          struct lexeme characteristics, struct ast_span modes);
 
 #endif

@@ -30,39 +30,6 @@ struct ast_statement *build_cursor(struct parser *parser, struct ast_query *quer
     return statement;
 }
 
-/* For a level of one word, `first` and `last` are the same token. */
-enum ast_isolation build_isolation(struct parser *parser, struct lexeme first, struct lexeme last)
-{
-    static const struct {
-        const char *first;
-        const char *second;
-        enum ast_isolation isolation;
-    } levels[] = {
-        {"UR", NULL, AST_ISOLATION_READ_UNCOMMITTED},
-        {"CS", NULL, AST_ISOLATION_READ_COMMITTED},
-        {"READ", "UNCOMMITTED", AST_ISOLATION_READ_UNCOMMITTED},
-        {"READ", "COMMITTED", AST_ISOLATION_READ_COMMITTED},
-        {"DIRTY", "READ", AST_ISOLATION_READ_UNCOMMITTED},
-        {"CURSOR", "STABILITY", AST_ISOLATION_READ_COMMITTED},
-        {"RS", NULL, AST_ISOLATION_SNAPSHOT},
-        {"SNAPSHOT", NULL, AST_ISOLATION_SNAPSHOT},
-        {"RR", NULL, AST_ISOLATION_SERIALIZABLE},
-        {"SERIALIZABLE", NULL, AST_ISOLATION_SERIALIZABLE},
-        {"REPEATABLE", "READ", AST_ISOLATION_SERIALIZABLE},
-        {"RESET", NULL, AST_ISOLATION_UNSPECIFIED},
-    };
-
-    bool is_one_word = first.start == last.start;
-    for (size_t i = 0; i < COUNT_OF(levels); i++) {
-        bool rest_matches = levels[i].second ? lexeme_is(parser, last, levels[i].second) : is_one_word;
-        if (rest_matches && lexeme_is(parser, first, levels[i].first))
-            return levels[i].isolation;
-    }
-    parser_fail(parser, first.start, "42X01",
-                "syntax error: expected READ COMMITTED, SNAPSHOT, SERIALIZABLE, UR, CS, RS or RR");
-    return AST_ISOLATION_UNSPECIFIED;
-}
-
 struct ast_statement *build_insert(struct parser *parser, struct ast_table *target, struct ast_exprs columns,
                                    struct ast_query *source)
 {

@@ -16,6 +16,7 @@ struct keyword {
 
 /* Both tables are in the order of strcmp(), for the binary search. */
 static const struct keyword keywords[] = {
+    {"ABORT", TK_ABORT},
     {"ACTION", TK_ACTION},
     {"ADD", TK_ADD},
     {"AFTER", TK_AFTER},
@@ -135,6 +136,7 @@ static const struct keyword keywords[] = {
     {"MERGE", TK_MERGE},
     {"MINVALUE", TK_MINVALUE},
     {"MODE", TK_MODE},
+    {"NAMES", TK_NAMES},
     {"NATURAL", TK_NATURAL},
     {"NEW", TK_NEW},
     {"NEW_TABLE", TK_NEW_TABLE},
@@ -171,6 +173,7 @@ static const struct keyword keywords[] = {
     {"RELEASE", TK_RELEASE},
     {"RENAME", TK_RENAME},
     {"REPLACE", TK_REPLACE},
+    {"RESET", TK_RESET},
     {"RESTART", TK_RESTART},
     {"RESTRICT", TK_RESTRICT},
     {"RETAIN", TK_RETAIN},
@@ -188,6 +191,7 @@ static const struct keyword keywords[] = {
     {"SESSION_USER", TK_USER},
     {"SET", TK_SET},
     {"SHARE", TK_SHARE},
+    {"SHOW", TK_SHOW},
     {"SMALLINT", TK_SMALLINT},
     {"SOME", TK_ANY},
     {"SQLID", TK_SQLID},

@@ -12,4 +12,4 @@ channel(A) ::= word(W). { A = build_text(parser, build_lower_case_name(parser, W
 
 // As in SQLite, the last two take turns with each other.
 command(A) ::= BEGIN DEFERRED work_opt.            { A = build_statement(parser, AST_BEGIN); }
-command(A) ::= BEGIN IMMEDIATE|EXCLUSIVE work_opt. { A = build_statement(parser, AST_BEGIN); A->locks_database = true; }
+command(A) ::= BEGIN IMMEDIATE|EXCLUSIVE work_opt. { A = build_statement(parser, AST_BEGIN); A->transaction.locks_database = true; }

@@ -125,10 +125,17 @@ command(A) ::= LOCK TABLE name(N) IN SHARE|EXCLUSIVE(M) MODE.
 
 // Transactions
 
-command(A) ::= begin.                              { A = build_statement(parser, AST_BEGIN); }
-command(A) ::= begin ISOLATION LEVEL isolation(L). { A = build_statement(parser, AST_BEGIN); A->isolation = L; }
-command(A) ::= COMMIT work_opt.                    { A = build_statement(parser, AST_COMMIT); }
-command(A) ::= ROLLBACK work_opt.                  { A = build_statement(parser, AST_ROLLBACK); }
+command(A) ::= begin.          { A = build_statement(parser, AST_BEGIN); }
+command(A) ::= begin modes(M). { A = build_transaction(parser, AST_BEGIN, M); }
+
+command(A) ::= COMMIT|END work_opt chain_opt(C).     { A = build_statement(parser, AST_COMMIT); A->transaction.chains = C; }
+command(A) ::= ROLLBACK work_opt chain_opt(C).       { A = build_statement(parser, AST_ROLLBACK); A->transaction.chains = C; }
+command(A) ::= ABORT work_opt chain_opt(C).          { A = build_statement(parser, AST_ROLLBACK); A->transaction.chains = C; }
+
+%type chain_opt {bool}
+chain_opt(A) ::= .             { A = false; }
+chain_opt(A) ::= AND ID(C).    { A = true; build_expect_word(parser, C, "CHAIN"); }
+chain_opt(A) ::= AND NO ID(C). { A = false; build_expect_word(parser, C, "CHAIN"); }
 
 begin ::= BEGIN work_opt.
 begin ::= START TRANSACTION.
@@ -164,7 +171,6 @@ command(A) ::= set_isolation isolation(L). { A = build_statement(parser, AST_SET
 
 set_isolation ::= SET ISOLATION equal_opt.
 set_isolation ::= SET CURRENT ISOLATION equal_opt.
-set_isolation ::= SET TRANSACTION ISOLATION LEVEL.
 
 %type isolation {enum ast_isolation}
 isolation(A) ::= ID(F).       { A = build_isolation(parser, F, F); }
