@@ -42,6 +42,13 @@ struct compaction {
     _Atomic shm_ref parked;
 };
 
+/* Which of the deferred chunks are being worked off. */
+enum garbage_pass {
+    PASS_NONE,
+    PASS_RELEASED, /* those older than every snapshot */
+    PASS_FULL
+};
+
 struct txn_shared {
     struct compaction compaction;
     alignas(CACHE_LINE) _Atomic uint64_t last_ticket;
@@ -50,6 +57,9 @@ struct txn_shared {
     _Atomic uint32_t deferred_chunks;                     /* a hint */
     struct latch garbage_latch;                           /* guards taking from that list, and: */
     _Atomic uint32_t deferred_after_last_pass;
+    uint32_t deferred_after_last_step;
+    _Atomic enum garbage_pass pass;
+    _Atomic shm_ref pass_cursor; /* the last chunk that the pass has left on the list, or 0 */
     uint64_t oldest_at_last_pass;
     _Atomic uint64_t next_pass_time;
     struct latch deadlock_latch; /* lets one member of a cycle at a time find it */

@@ -13,6 +13,8 @@
 #define NOTES_PER_CHUNK 126
 #define PASS_INTERVAL (10 * MILLISECOND)
 #define FEWEST_CHUNKS_FOR_FULL_PASS 256
+#define CHUNKS_PER_STEP 16
+#define SKIPS_PER_CHUNK 64 /* chunks passed over that cost as much as one worked off */
 #define DROP_PATIENCE (50 * MICROSECOND)
 #define GRACE_ATTEMPTS 20
 #define GRACE_PAUSE (50 * MICROSECOND)
@@ -139,22 +141,30 @@ static bool unlink_deferred(struct session *session, _Atomic shm_ref *link, shm_
     return true;
 }
 
-/* Takes the notes of deferred chunks as its own, which prunes them and packs what is left. */
-static void work_off_deferred(struct session *session, uint64_t until_stamp)
+/* Takes the notes of deferred chunks as its own, which prunes them and packs what is left. Goes on from the
+ * cursor for about `most_chunks`, and is true at the end of the list. */
+static bool work_off_deferred(struct session *session, uint64_t until_stamp, uint64_t most_chunks)
 {
-    _Atomic shm_ref *link = &session->shared->txn.deferred_garbage;
-    for (shm_ref ref = *link; ref;) {
+    struct txn_shared *shared = &session->shared->txn;
+    struct garbage_chunk *passed = shared->pass_cursor ? shm_at(&session->peer, shared->pass_cursor) : NULL;
+    _Atomic shm_ref *link = passed ? &passed->next : &shared->deferred_garbage;
+    shm_ref ref = *link;
+    for (uint64_t cost = 0; ref && cost / SKIPS_PER_CHUNK < most_chunks; cost++) {
         struct garbage_chunk *chunk = shm_at(&session->peer, ref);
         shm_ref next = chunk->next;
         if (chunk->last_stamp <= until_stamp) {
             for (uint64_t i = 0; i < chunk->count; i++)
                 garbage_note(session, chunk->notes[i].store_id, chunk->notes[i].row, chunk->notes[i].stamp);
             chunk->count = 0;
+            cost += SKIPS_PER_CHUNK;
         }
-        if (chunk->count > 0 || !unlink_deferred(session, link, ref))
+        if (chunk->count > 0 || !unlink_deferred(session, link, ref)) {
             link = &chunk->next;
+            shared->pass_cursor = ref;
+        }
         ref = next;
     }
+    return ref == 0;
 }
 
 static void prune_own_notes(struct session *session)
@@ -183,22 +193,64 @@ static bool needs_full_pass(const struct txn_shared *shared)
            2 * (int32_t)shared->deferred_after_last_pass + FEWEST_CHUNKS_FOR_FULL_PASS;
 }
 
-static void run_pass(struct session *session, bool is_full)
+/* The cursor is forgotten first, since its chunk may be freed from here on. */
+static void begin_pass(struct txn_shared *shared, enum garbage_pass pass, uint64_t oldest)
+{
+    shared->pass_cursor = 0;
+    shared->oldest_at_last_pass = oldest;
+    CRASH_POINT(garbage_pass_reset_not_begun);
+    shared->pass = pass;
+}
+
+/* Under the latch, which it releases. */
+static void continue_pass(struct session *session, uint64_t oldest, uint64_t most_chunks)
 {
     struct txn_shared *shared = &session->shared->txn;
-    if (latch_try_acquire(&session->peer, &shared->garbage_latch) == LATCH_BUSY)
-        return;
-    struct snapshot_set snapshots;
-    snapshot_set_collect(session, &snapshots);
-    if (is_full || snapshots.oldest != shared->oldest_at_last_pass)
-        work_off_deferred(session, is_full ? UINT64_MAX : snapshots.oldest);
-    shared->oldest_at_last_pass = snapshots.oldest;
-    shared->next_pass_time = clock_now() + PASS_INTERVAL;
-    if (is_full || shared->deferred_chunks < shared->deferred_after_last_pass)
-        shared->deferred_after_last_pass = shared->deferred_chunks;
+    bool is_full = shared->pass == PASS_FULL;
+    if (shared->pass == PASS_NONE || work_off_deferred(session, is_full ? UINT64_MAX : oldest, most_chunks)) {
+        shared->pass = PASS_NONE;
+        shared->next_pass_time = clock_now() + PASS_INTERVAL;
+        if (is_full || shared->deferred_chunks < shared->deferred_after_last_pass)
+            shared->deferred_after_last_pass = shared->deferred_chunks;
+    }
+    shared->deferred_after_last_step = shared->deferred_chunks;
     latch_release(&shared->garbage_latch);
     garbage_flush(session);
     rcu_reclaim_or_hand_over(&session->peer);
+}
+
+static bool lock_deferred(struct session *session, uint64_t *oldest)
+{
+    if (latch_try_acquire(&session->peer, &session->shared->txn.garbage_latch) == LATCH_BUSY)
+        return false;
+    struct snapshot_set snapshots;
+    snapshot_set_collect(session, &snapshots);
+    *oldest = snapshots.oldest;
+    return true;
+}
+
+static void run_whole_pass(struct session *session, enum garbage_pass pass)
+{
+    uint64_t oldest = 0;
+    if (!lock_deferred(session, &oldest))
+        return;
+    begin_pass(&session->shared->txn, pass, oldest);
+    continue_pass(session, oldest, UINT64_MAX);
+}
+
+/* A step outdoes what has been deferred since the last, so every pass ends. */
+static void take_step(struct session *session)
+{
+    struct txn_shared *shared = &session->shared->txn;
+    uint64_t oldest = 0;
+    if (!lock_deferred(session, &oldest))
+        return;
+    int32_t growth = (int32_t)(shared->deferred_chunks - shared->deferred_after_last_step);
+    if (shared->pass == PASS_NONE && needs_full_pass(shared))
+        begin_pass(shared, PASS_FULL, oldest);
+    else if (shared->pass == PASS_NONE && oldest != shared->oldest_at_last_pass)
+        begin_pass(shared, PASS_RELEASED, oldest);
+    continue_pass(session, oldest, CHUNKS_PER_STEP + (growth > 0 ? 2 * (uint64_t)growth : 0));
 }
 
 static bool tend_deferred(struct session *session)
@@ -208,10 +260,11 @@ static bool tend_deferred(struct session *session)
 
     /* A time far ahead was written by a process in another time namespace. */
     uint64_t due = atomic_load_explicit(&shared->next_pass_time, memory_order_relaxed);
-    if (now < due && due - now <= PASS_INTERVAL)
+    if (now >= due || due - now > PASS_INTERVAL)
+        shared->next_pass_time = now + PASS_INTERVAL;
+    else if (shared->pass == PASS_NONE || latch_owner(&shared->garbage_latch) != 0)
         return false;
-    shared->next_pass_time = now + PASS_INTERVAL;
-    run_pass(session, needs_full_pass(shared));
+    take_step(session);
     return shared->deferred_garbage != 0;
 }
 
@@ -245,7 +298,7 @@ bool garbage_maintain(struct session *session)
     if (txn->held_back_pruning) {
         txn->held_back_pruning = false;
         if (session->shared->txn.deferred_garbage)
-            run_pass(session, false);
+            run_whole_pass(session, PASS_RELEASED);
     }
     return atomic_load_explicit(&session->shared->txn.deferred_garbage, memory_order_relaxed) &&
            tend_deferred(session);
@@ -253,7 +306,7 @@ bool garbage_maintain(struct session *session)
 
 void garbage_collect_now(struct session *session)
 {
-    run_pass(session, true);
+    run_whole_pass(session, PASS_FULL);
     for (int attempt = 0; attempt < GRACE_ATTEMPTS && !rcu_reclaim(&session->peer); attempt++)
         sleep_for(GRACE_PAUSE);
     heap_flush_cache(&session->peer, CLEANUP_PATIENCE);

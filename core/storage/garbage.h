@@ -1,7 +1,7 @@
 /* Pruning. A commit notes the rows that it replaced in its slot, and prunes them a chunk at a time.
  * Chunks that a snapshot holds back go to a shared list, which later commits of any connection work
- * off. A note is dropped once a later commit has one for the same row, so the list is bounded by the
- * number of rows however long a reader stays. */
+ * off a step at a time. A note is dropped once a later commit has one for the same row, so the list is
+ * bounded by the number of rows however long a reader stays. */
 #ifndef CORE_STORAGE_GARBAGE_H
 #define CORE_STORAGE_GARBAGE_H
 
