@@ -1,6 +1,8 @@
-# `make stress [SECONDS=60] [STRESS='--seed 7']`, `make kill-cost` and `make test-full`.
+# `make stress [SECONDS=60] [STRESS='--seed 7']`, `make kill-cost`, `make soak [MINUTES=20] [CHART=file]` and `make test-full`.
 
 SECONDS ?= 60
+MINUTES ?= 20
+CHART ?= $(OUT)/soak.svg
 
 $(OUT)/paddock-stress: $(OUT)/obj/sql/programs/stress_main.o $(COMMAND_OBJECTS) $(OUT)/libpaddock.a
 	$(LINK) $^ -ledit $(PROGRAM_LIBS) -o $@
@@ -12,7 +14,7 @@ test-prerequisites: $(OUT)/paddock-stress $(OUT)/paddock-kill-cost
 
 STRESS_FLAVOUR := $(if $(filter release,$(FLAVOUR)),testing,$(FLAVOUR))
 
-.PHONY: stress kill-cost test-full
+.PHONY: stress kill-cost soak test-full
 stress:
 	@$(MAKE) -s $(SUBMAKE_FLAGS) FLAVOUR=$(STRESS_FLAVOUR) build/$(STRESS_FLAVOUR)/paddock-stress
 	build/$(STRESS_FLAVOUR)/paddock-stress --seconds $(SECONDS) $(STRESS)
@@ -20,6 +22,9 @@ stress:
 kill-cost:
 	@$(MAKE) -s $(SUBMAKE_FLAGS) FLAVOUR=testing build/testing/paddock-kill-cost
 	build/testing/paddock-kill-cost
+
+soak: all python
+	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) -B tests/soak/soak.py --minutes $(MINUTES) --paddock $(OUT)/paddock --chart $(CHART)
 
 # The same tests at the sizes that docs/reliability.md quotes.
 test-full:
