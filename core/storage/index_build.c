@@ -1,8 +1,6 @@
 /* Building an index beside running writers. The index is published first and filled afterwards, while
  * a writer links its version first and reads the list of indexes afterwards, so every version is
  * entered by at least one of the two. */
-#include "core/storage/index_build.h"
-
 #include "core/storage/chain.h"
 #include "core/storage/directory.h"
 #include "core/storage/heads.h"
@@ -12,7 +10,6 @@
 #include "shm/inject.h"
 #include "shm/rcu.h"
 
-#define LOADED_ROWS_PER_BATCH 256
 #define PREFETCH_DISTANCE 8 /* rows; updates scatter a table's versions over the region */
 
 /* Latched, so that no version is cut out just before its entry goes in. */
@@ -92,16 +89,10 @@ static bool enter_page(struct session *session, struct store *store, struct inde
     return is_entered;
 }
 
-static struct index *publish(struct session *session, struct store *store, struct row resource_row)
-{
-    struct index *index = resource_make_index(session, store, resource_row);
-    return index && directory_add_index(session, store, index) ? index : NULL;
-}
-
 static struct index *index_build(struct session *session, struct store *store, struct row resource_row)
 {
-    struct index *index = publish(session, store, resource_row);
-    if (!index)
+    struct index *index = resource_make_index(session, store, resource_row);
+    if (!index || !directory_add_index(session, store, index))
         return NULL;
     session->txn.held_back_pruning = true;
     uint64_t end = atomic_load(&store->row_count);
@@ -111,43 +102,6 @@ static struct index *index_build(struct session *session, struct store *store, s
             return NULL;
     }
     return index;
-}
-
-static bool raise_misfit(struct session *session, const struct index *index, struct row row)
-{
-    return error_raise(session->error, "XX001", "row %u of store %u does not fit its index; restore a backup",
-                       row.id, store_of_index(session, index)->id);
-}
-
-static bool enter_loaded_row(struct session *session, struct index *index, struct row row)
-{
-    for (uint32_t i = 0; i < index->column_count; i++) {
-        if (!record_holds(row.record, &index->columns[i].place))
-            return raise_misfit(session, index, row);
-    }
-    bool is_contested = false;
-    if (index_entry_add(session, index, row, &is_contested))
-        return true;
-    bool key_is_too_long = strcmp(session->error->sqlstate, "54008") == 0;
-    return key_is_too_long && raise_misfit(session, index, row);
-}
-
-bool index_load(struct session *session, struct store *store, struct row resource_row)
-{
-    struct index *index = publish(session, store, resource_row);
-    struct view everything = {.stamp = STAMP_LOADED};
-    struct row_scan scan = {.session = session, .view = &everything, .store = store};
-    struct row rows[LOADED_ROWS_PER_BATCH];
-    bool is_entered = index != NULL;
-    for (size_t count = LOADED_ROWS_PER_BATCH; is_entered && count == LOADED_ROWS_PER_BATCH;) {
-        count = row_scan_next(&scan, rows, LOADED_ROWS_PER_BATCH);
-        rcu_enter(&session->peer);
-        for (size_t i = 0; is_entered && i < count; i++)
-            is_entered = enter_loaded_row(session, index, rows[i]);
-        rcu_exit(&session->peer);
-        is_entered = is_entered && wait_check_cancel(&session->peer);
-    }
-    return is_entered;
 }
 
 struct index *index_create(struct session *session, struct store *store, uint32_t id,

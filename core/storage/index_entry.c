@@ -122,13 +122,6 @@ struct bytes index_entry_key(const struct session *session, const struct tree_en
     return (struct bytes){copy, tree_entry_length(entry) - ROW_ID_BYTES};
 }
 
-static struct bytes finish_entry(uint8_t *key, size_t key_length, row_id id)
-{
-    row_id big_endian = htobe32(id);
-    memcpy(key + key_length, &big_endian, ROW_ID_BYTES);
-    return (struct bytes){key, key_length + ROW_ID_BYTES};
-}
-
 bool index_entry_add(struct session *session, struct index *index, struct row row, bool *is_contested)
 {
     uint8_t *key = key_scratch(session, SCRATCH_WRITTEN);
@@ -139,11 +132,10 @@ bool index_entry_add(struct session *session, struct index *index, struct row ro
 
     lead_note(index, row);
     size_t shared_length = 0;
-    if (!tree_insert(&session->peer, &index->tree, finish_entry(key, encoded.length, row.id), &shared_length))
+    if (!tree_insert(&session->peer, &index->tree, index_entry_finish(key, encoded.length, row.id),
+                     &shared_length))
         return false;
-    bool is_exempt =
-        index->uniqueness == UNIQUE_NO || (index->uniqueness == UNIQUE_UNLESS_NULL && encoded.has_null);
-    *is_contested = !is_exempt && shared_length >= encoded.length;
+    *is_contested = index_demands_unique(index, &encoded) && shared_length >= encoded.length;
     if (*is_contested && !index->was_contested)
         index->was_contested = true;
     return true;
@@ -200,7 +192,7 @@ struct bytes index_entry_if_replaced(const struct session *session, const struct
                  key_is_untouched(index, row.record, version_record(newer));
     if (stays || !index_encode_key(session, index, row.record, key, &encoded))
         return (struct bytes){0};
-    return finish_entry(key, encoded.length, row.id);
+    return index_entry_finish(key, encoded.length, row.id);
 }
 
 static void remove_unless_needed(struct session *session, struct index *index, struct row row,

@@ -2,6 +2,9 @@
 #ifndef CORE_STORAGE_INDEX_ENTRY_H
 #define CORE_STORAGE_INDEX_ENTRY_H
 
+#include <endian.h>
+#include <string.h>
+
 #include "core/storage/version.h"
 
 #define ROW_ID_BYTES sizeof(row_id)
@@ -27,6 +30,18 @@ struct row_key {
 /* False, raising nothing, if the key is too long. */
 bool index_encode_key(const struct session *session, const struct index *index, const struct record *record,
                       uint8_t *key, struct row_key *out);
+
+static inline struct bytes index_entry_finish(uint8_t *key, size_t key_length, row_id id)
+{
+    row_id big_endian = htobe32(id);
+    memcpy(key + key_length, &big_endian, ROW_ID_BYTES);
+    return (struct bytes){key, key_length + ROW_ID_BYTES};
+}
+
+static inline bool index_demands_unique(const struct index *index, const struct row_key *key)
+{
+    return index->uniqueness != UNIQUE_NO && (index->uniqueness != UNIQUE_UNLESS_NULL || !key->has_null);
+}
 
 /* These three use SCRATCH_COMPARED. */
 bool index_record_has_key(const struct session *session, const struct index *index,

@@ -5,7 +5,7 @@
 #include "core/storage/dead.h"
 #include "core/storage/directory.h"
 #include "core/storage/heads.h"
-#include "core/storage/index_build.h"
+#include "core/storage/index_load.h"
 #include "core/storage/lender.h"
 #include "core/storage/resource.h"
 #include "core/storage/version.h"

@@ -1,12 +1,10 @@
 /* Changing the tree. Each change is built aside and published by one compare-and-swap. */
+#include "core/tree/make.h"
 #include "core/tree/mark.h"
-#include "core/tree/node.h"
 #include "shm/heap.h"
 #include "shm/inject.h"
 #include "shm/rcu.h"
 
-#define LARGEST_PROBED_CAPACITY_BITS 6
-#define DIRECT_CAPACITY_BITS 8
 #define SHRINK_RATIO 16
 #define REMOVAL_ATTEMPTS_WITHOUT_MEMORY 3
 
@@ -30,49 +28,6 @@ enum attempt {
     ATTEMPT_AGAIN,
     ATTEMPT_NO_MEMORY
 };
-
-static tree_word make_node(struct peer *peer, uint32_t capacity_bits, const uint8_t *path, size_t depth)
-{
-    /* From the reserve: removing an entry may have to finish another writer's copy. */
-    size_t words_size = (sizeof(tree_word) << capacity_bits) + sizeof(dead_zone);
-    shm_ref ref = heap_try_allocate_reserved(peer, words_size + sizeof(struct tree_leaf) + depth);
-    if (!ref)
-        return 0;
-    memset(shm_at(peer, ref), 0, words_size);
-    struct tree_leaf *stored_path = shm_at(peer, ref + words_size);
-    stored_path->length = (uint16_t)depth;
-    memcpy(stored_path->bytes, path, depth);
-
-    uint64_t short_depth = depth < DEPTH_TOO_LARGE_FOR_WORD ? depth : DEPTH_TOO_LARGE_FOR_WORD;
-    return word_make(WORD_NODE, capacity_bits, short_depth << REGION_OFFSET_BITS | ref);
-}
-
-static void add_to_unpublished(const struct tree_node *node, uint8_t label, tree_word word)
-{
-    tree_word unused = 0;
-    _Atomic tree_word *place = node_probe(node, label, &unused);
-    if (place)
-        atomic_store_explicit(place, word_relabel(word, label), memory_order_relaxed);
-}
-
-/* A word for the entry at a place that settles its first `settled` bytes. */
-static tree_word make_entry(struct peer *peer, const struct tree_entry *entry, size_t settled)
-{
-    size_t length = tree_entry_length(entry);
-    if (length - settled <= INLINE_BYTES) {
-        uint64_t rest = 0;
-        for (size_t position = length; position > settled; position--)
-            rest = rest << 8 | entry_byte(entry, position - 1);
-        return word_make(WORD_INLINE, (uint32_t)(length - settled), rest);
-    }
-    shm_ref ref = heap_try_allocate_reserved(peer, sizeof(struct tree_leaf) + length);
-    if (!ref)
-        return 0;
-    struct tree_leaf *leaf = shm_at(peer, ref);
-    leaf->length = (uint16_t)length;
-    tree_entry_copy(entry, leaf->bytes);
-    return word_make(WORD_LEAF, 0, ref);
-}
 
 static void free_unpublished(struct peer *peer, tree_word word)
 {
@@ -103,12 +58,7 @@ static uint32_t freeze(const struct tree_node *node, tree_word *any_child)
 
 static tree_word copy_frozen(struct peer *peer, const struct tree_node *node, uint32_t children)
 {
-    uint32_t capacity_bits = 1;
-    while (1U << capacity_bits <= children + children / 4)
-        capacity_bits++;
-    if (capacity_bits > LARGEST_PROBED_CAPACITY_BITS)
-        capacity_bits = DIRECT_CAPACITY_BITS;
-
+    uint32_t capacity_bits = capacity_bits_for(children + children / 4 + 1);
     tree_word copy = make_node(peer, capacity_bits, node->path, node->depth);
     if (!copy)
         return 0;
