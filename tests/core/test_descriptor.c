@@ -104,7 +104,8 @@ static void changed_byte_gives_a_usable_table_or_an_error(void **state)
             assert_string_equal(error.sqlstate, "XX001");
         for (size_t i = 0; damaged && i < damaged->column_count; i++) {
             assert_non_null(damaged->columns[i].name);
-            assert_in_range(damaged->columns[i].stored.place.type.id, 0, TYPE_TIMESTAMP);
+            uint8_t type_id = damaged->columns[i].stored.place.type.id;
+            assert_true(type_id == TYPE_UNKNOWN || type_id_is_valid(type_id));
             assert_ptr_equal(catalog_column_with_id(damaged, damaged->columns[i].stored.place.id),
                              &damaged->columns[i]);
         }

@@ -65,7 +65,7 @@ class SeveralGoals(ToolTest):
         super().setUp()
         shutil.copy(ROOT / "Makefile", self.folder)
         shutil.copytree(ROOT / "mk", self.folder / "mk")
-        for source in ("mk/packages.sh", "sql/parse/grammar.y", "sql/programs/shell/main.c", "core/a.c", "core/b.c"):
+        for source in ("mk/packages.sh", "sql/parse/grammar.y", "sql/programs/main.c", "core/a.c", "core/b.c"):
             self.write(source, "")
         self.write("tools/cc", """#!/bin/sh
             while [ $# -gt 0 ] && [ "$1" != -o ]; do shift; done
