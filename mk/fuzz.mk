@@ -2,7 +2,7 @@
 # `make fuzz-short` is CI's run: a fixed seed and a fixed number of inputs. FUZZERS=sql chooses among them.
 # A finding is saved in build/fuzz/findings/; `build/fuzz/fuzz_sql FILE` runs it again.
 
-FUZZERS ?= sql log checkpoint
+FUZZERS ?= sql log checkpoint json array
 FUZZ_CC ?= clang
 FUZZ_OUT := build/fuzz
 FUZZ_SUPPORT := tests/fuzz/harness.c $(addprefix tests/support/,child.c files.c scratch.c)
@@ -10,10 +10,14 @@ FUZZ_WRAPPED := clock_gettime time getrandom realloc open mkdir realpath rename 
 
 FUZZ_OPTIONS = -timeout=30 -entropic=0 -rss_limit_mb=3000 -artifact_prefix=$(abspath $(FUZZ_OUT))/findings/$*- $(FUZZ_OPTIONS_$*)
 FUZZ_OPTIONS_sql := -max_len=1500 -len_control=0 -dict=$(FUZZ_OUT)/seeds/sql.dict
+FUZZ_OPTIONS_json := -max_len=200
+FUZZ_OPTIONS_array := -max_len=200
 # Addresses reach hashes and compared values. Where a container forbids fixing them, runs differ slightly.
 FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
 FUZZ_REPEATABLE := -seed=1 -use_cmp=0 -reload=0 -verbosity=0 -print_funcs=0 -print_final_stats=1
 FUZZ_RUNS_sql := 3000
+FUZZ_RUNS_json := 20000
+FUZZ_RUNS_array := 20000
 FUZZ_RUNS_log := 500
 FUZZ_RUNS_checkpoint := 500
 
@@ -21,6 +25,7 @@ $(FUZZ_OUT)/fuzz_%: $(call objects_of,tests/fuzz/fuzz_%.c $(FUZZ_SUPPORT)) $(LIB
 	$(LINK) -fsanitize=fuzzer $(FUZZ_WRAPPED:%=-Wl,--wrap=%) $^ -lcmocka $(PROGRAM_LIBS) -o $@
 
 $(FUZZ_OUT)/fuzz_sql: $(call objects_of,tests/fuzz/sql_mutator.c)
+$(FUZZ_OUT)/fuzz_json $(FUZZ_OUT)/fuzz_array: $(call objects_of,tests/fuzz/value_checks.c)
 
 .PHONY: fuzz fuzz-short fuzzers
 fuzz: $(FUZZERS:%=fuzz-for-a-time-%)

@@ -44,6 +44,8 @@ bool bind_name_of_expr(struct binder *binder, const struct ast_expr *syntax, con
                        const char **name)
 {
     *name = own_name(naming_part(syntax), expr);
+    while (syntax->kind == AST_EXPR_SUBSCRIPT)
+        syntax = syntax->operands.items[0];
     if (!*name && syntax->kind == AST_EXPR_CAST)
         *name = type_short_name(expr->type);
     if (!*name && (syntax->kind == AST_EXPR_SEARCHED_CASE || syntax->kind == AST_EXPR_SIMPLE_CASE))

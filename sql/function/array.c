@@ -147,9 +147,10 @@ static bool first_position(struct arena *arena, const struct function_call *call
 {
     struct array array = array_argument(call, arguments, 0);
     struct value start = call->argument_count > 2 ? arguments[2] : (struct value){.integer = 1};
-    if (start.is_null && array.count > 0)
+    bool may_be_there = arguments[1].is_null ? find(&array, &null, 0) < array.count : array.count > 0;
+    if (start.is_null && may_be_there)
         return error_raise(arena->error, "22004", "the position to start from cannot be NULL");
-    size_t found = find(&array, &arguments[1], start.integer > 1 ? (size_t)start.integer - 1 : 0);
+    size_t found = find(&array, &arguments[1], !start.is_null && start.integer > 1 ? (size_t)start.integer - 1 : 0);
     *out = (struct value){.integer = (int64_t)found + 1, .is_null = found == array.count};
     return true;
 }

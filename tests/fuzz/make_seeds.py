@@ -51,6 +51,12 @@ def sql_seeds():
     yield from statements_of(Path("tests/fuzz/seeds.sql")).splitlines()
 
 
+def literal_seeds(script):
+    """The string literals of each statement, one to a line."""
+    for statement in statements_of(Path("tests/sql/scripts", script)).splitlines():
+        yield "\n".join(re.findall(r"'([^']*)'", statement)).encode()
+
+
 def write_seeds(folder, seeds):
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
@@ -64,6 +70,8 @@ def main(folder):
     (stamp,) = struct.unpack_from("<Q", checkpoint, STAMP_OFFSET)
     next_segment = struct.pack("<II", 4, 0)
     write_seeds(folder / "sql", (seed.encode() for seed in sql_seeds()))
+    write_seeds(folder / "json", literal_seeds("json.sql"))
+    write_seeds(folder / "array", literal_seeds("arrays.sql"))
     write_seeds(folder / "checkpoint", [checkpoint])
     write_seeds(folder / "log", [log[stamp:], log[stamp:stamp + 2048], next_segment + log[stamp:stamp + 512]])
     (folder / "sql.dict").write_text("".join(f'"{word}"\n' for word in sql_words()))
