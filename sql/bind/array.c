@@ -80,54 +80,87 @@ static struct bound_expr *as_position(struct binder *binder, struct bound_expr *
     return bind_convert(binder, position, type_of(TYPE_INTEGER), CONVERT_ASSIGN);
 }
 
+static struct bound_expr *as_step(struct binder *binder, struct bound_expr *step)
+{
+    if (step && !expr_is_untyped(step) && !type_is_text(step->type) && !type_is_integer(step->type))
+        return bind_fail(binder, "42804", "the subscript of a jsonb must be an integer or text, not %s",
+                         type_name(step->type).text);
+    return step;
+}
+
+/* Checks and converts the operands from `first` on, which are subscripts of operand 0. */
+static bool type_subscripts(struct binder *binder, struct bound_expr *expr, size_t first, bool has_slice)
+{
+    struct type type = expr->operands[0]->type;
+    if (!type_is_array(type) && (type.id != TYPE_JSONB || has_slice))
+        return error_raise(binder->error, "42804", "a value of type %s cannot take a %s",
+                           type_name(type).text, has_slice ? "slice" : "subscript");
+    for (size_t i = first; i < expr->operand_count; i++) {
+        expr->operands[i] = (type_is_array(type) ? as_position : as_step)(binder, expr->operands[i]);
+        if (!expr->operands[i])
+            return false;
+    }
+    return true;
+}
+
+static bool is_slice(const struct ast_expr *subscript)
+{
+    return subscript->operands.count > 2;
+}
+
 struct bound_expr *bind_subscript(const struct clause *clause, const struct ast_expr *syntax)
 {
-    struct binder *binder = clause->binder;
     struct bound_expr *expr = bind_operands(clause, syntax, EXPR_FUNCTION, UNKNOWN_TYPE);
-    if (!expr)
+    if (!expr || !type_subscripts(clause->binder, expr, 1, is_slice(syntax)))
         return NULL;
-    struct type type = expr->operands[0]->type;
-    bool is_slice = expr->operand_count > 2;
-    if (type.id == TYPE_JSONB && !is_slice)
-        return bind_overload(clause, expr, "[]");
-    if (!type_is_array(type))
-        return bind_fail(binder, "42804", "a value of type %s cannot take a %s", type_name(type).text,
-                         is_slice ? "slice" : "subscript");
+    return bind_overload(clause, expr, is_slice(syntax) ? "[:]" : "[]");
+}
 
-    for (size_t i = 1; i < expr->operand_count; i++) {
-        expr->operands[i] = as_position(binder, expr->operands[i]);
-        if (!expr->operands[i])
-            return NULL;
+/* A call whose operands are left for the old value and the new, and then are the subscripts of `place`. */
+static struct bound_expr *start_assignment(struct binder *binder, struct scope *scope,
+                                           const struct ast_expr *place)
+{
+    size_t count = 2;
+    for (const struct ast_expr *part = place; part->kind == AST_EXPR_SUBSCRIPT;
+         part = part->operands.items[0])
+        count += part->operands.count - 1;
+    struct bound_expr *expr = expr_create(binder->arena, EXPR_FUNCTION, UNKNOWN_TYPE, count);
+    for (; expr && place->kind == AST_EXPR_SUBSCRIPT; place = place->operands.items[0]) {
+        for (size_t i = place->operands.count - 1; i > 0; i--) {
+            expr->operands[--count] =
+                bind_expr(binder, scope, place->operands.items[i], BIND_IN_VALUE, UNKNOWN_TYPE);
+            if (!expr->operands[count])
+                return NULL;
+        }
     }
-    return bind_overload(clause, expr, is_slice ? "[:]" : "[]");
+    return expr;
 }
 
 struct bound_expr *bind_set_element(struct binder *binder, struct scope *scope, struct bound_column *column,
                                     const struct ast_expr *syntax)
 {
-    if (column->type.id == TYPE_JSONB)
-        return bind_fail(binder, "0A000",
-                         "assignment to a subscript of jsonb is not supported; use jsonb_set");
-    if (!type_is_array(column->type))
-        return bind_fail(binder, "42804", "column %s is not an array", column->name);
-    struct bound_expr *expr = expr_create(binder->arena, EXPR_FUNCTION, UNKNOWN_TYPE, 3);
-    if (!expr || !stack_check(binder->error))
-        return NULL;
-
     struct ast_expr *const *parts = syntax->operands.items;
-    struct type element = type_element_of(column->type);
+    bool has_slice = false;
+    for (const struct ast_expr *part = parts[0]; part->kind == AST_EXPR_SUBSCRIPT;
+         part = part->operands.items[0])
+        has_slice |= is_slice(part);
+    if (type_is_array(column->type) && parts[0]->operands.items[0]->kind == AST_EXPR_SUBSCRIPT)
+        return refuse_dimensions(binder);
+
+    struct bound_expr *expr = stack_check(binder->error) ? start_assignment(binder, scope, parts[0]) : NULL;
+    if (!expr)
+        return NULL;
     expr->operands[0] = syntax->operands.count > 2 ? bind_set_element(binder, scope, column, parts[2])
                                                    : expr_column(binder->arena, column);
-    if (!expr->operands[0])
+    if (!expr->operands[0] || !type_subscripts(binder, expr, 2, has_slice))
         return NULL;
-    expr->operands[1] = as_position(binder, bind_expr(binder, scope, parts[0], BIND_IN_VALUE, UNKNOWN_TYPE));
+    struct type type = has_slice ? column->type : type_element_of(column->type);
+    expr->operands[1] =
+        bind_assignment(binder, bind_expr(binder, scope, parts[1], BIND_IN_VALUE, type), type);
     if (!expr->operands[1])
         return NULL;
-    expr->operands[2] =
-        bind_assignment(binder, bind_expr(binder, scope, parts[1], BIND_IN_VALUE, element), element);
-    if (!expr->operands[2])
-        return NULL;
-    return bind_overload(&(struct clause){.binder = binder, .scope = scope}, expr, "[]=");
+    return bind_overload(&(struct clause){.binder = binder, .scope = scope}, expr,
+                         has_slice ? "[:]=" : "[]=");
 }
 
 /* ---- ANY and ALL ---- */

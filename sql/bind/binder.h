@@ -169,7 +169,7 @@ bool bind_list(struct binder *binder, struct scope *scope, const struct ast_sele
 
 /* These take NULL for an expression, and then return NULL. */
 
-/* The new value of an array column, from an AST_EXPR_SET_ELEMENT. */
+/* The new value of an array or jsonb column, from an AST_EXPR_SET_ELEMENT. */
 struct bound_expr *bind_set_element(struct binder *binder, struct scope *scope, struct bound_column *column,
                                     const struct ast_expr *syntax);
 

@@ -1,5 +1,5 @@
 /* The functions and operators of arrays. The binder calls those named with brackets for ARRAY[a, b], a[i],
- * a[i:j] and SET a[i] = x. */
+ * a[i:j] and assignment to those. */
 #include "core/value/array.h"
 
 #include <stdlib.h>
@@ -71,25 +71,51 @@ static bool slice(struct arena *arena, const struct function_call *call, const s
     return array_finish(&builder, out);
 }
 
-static bool set_element(struct arena *arena, const struct function_call *call, const struct value *arguments,
-                        struct value *out)
+/* SET a[first:last] = source. */
+static bool overwrite(struct arena *arena, const struct array *array, const struct array *source,
+                      int64_t first, int64_t last, struct value *out)
 {
-    if (arguments[1].is_null)
-        return error_raise(arena->error, "22004", "the subscript in an assignment cannot be NULL");
-    if (arguments[1].integer < 1)
+    if (first < 1)
         return array_refuse_lower_bound(arena->error);
-    if (arguments[1].integer > ARRAY_MAX_ELEMENTS)
+    if (last > ARRAY_MAX_ELEMENTS)
         return array_refuse_size(arena->error);
+    if (last < first || (size_t)(last - first) >= source->count)
+        return error_raise(arena->error, "2202E",
+                           "the slice must have from 1 to %zu elements, as the value has", source->count);
 
-    struct array array = array_argument(call, arguments, 0);
-    struct array_builder builder = array_start(arena, call->result);
-    size_t position = (size_t)arguments[1].integer - 1;
-    array_add_range(&builder, &array, 0, position < array.count ? position : array.count);
-    for (size_t i = array.count; i < position; i++)
+    struct array_builder builder = array_start(arena, type_array_of(array->element));
+    size_t start = (size_t)first - 1;
+    array_add_range(&builder, array, 0, start < array->count ? start : array->count);
+    for (size_t i = array->count; i < start; i++)
         array_add(&builder, &null);
-    array_add(&builder, &arguments[2]);
-    array_add_range(&builder, &array, position + 1, array.count);
+    array_add_range(&builder, source, 0, (size_t)last - start);
+    array_add_range(&builder, array, (size_t)last, array->count);
     return array_finish(&builder, out);
+}
+
+/* The arguments are the array, the value and a subscript, or for a slice two. */
+static bool assign(struct arena *arena, const struct function_call *call, const struct value *arguments,
+                   struct value *out)
+{
+    const struct value *first = &arguments[2];
+    const struct value *last = &arguments[call->argument_count - 1];
+    if (first->is_null || last->is_null)
+        return error_raise(arena->error, "22004", "the subscript in an assignment cannot be NULL");
+
+    struct value value = arguments[1];
+    bool is_slice = first != last;
+    if (!is_slice) {
+        struct array_builder single = array_start(arena, call->result);
+        array_add(&single, &arguments[1]);
+        if (!array_finish(&single, &value))
+            return false;
+    }
+    struct array array = array_argument(call, arguments, 0);
+    struct array source = array_open(call->result, &value);
+    bool goes_to_end = is_slice && last->integer == INT32_MAX;
+    *out = arguments[0];
+    return value.is_null || overwrite(arena, &array, &source, first->integer,
+                                      goes_to_end ? (int64_t)array.count : last->integer, out);
 }
 
 /* Without a third argument it removes. */
@@ -150,7 +176,8 @@ static bool first_position(struct arena *arena, const struct function_call *call
     bool may_be_there = arguments[1].is_null ? find(&array, &null, 0) < array.count : array.count > 0;
     if (start.is_null && may_be_there)
         return error_raise(arena->error, "22004", "the position to start from cannot be NULL");
-    size_t found = find(&array, &arguments[1], !start.is_null && start.integer > 1 ? (size_t)start.integer - 1 : 0);
+    size_t found =
+        find(&array, &arguments[1], !start.is_null && start.integer > 1 ? (size_t)start.integer - 1 : 0);
     *out = (struct value){.integer = (int64_t)found + 1, .is_null = found == array.count};
     return true;
 }
@@ -285,6 +312,7 @@ static bool split_text(struct arena *arena, const struct function_call *call, co
     return array_finish(&builder, out);
 }
 
+#define ASSIGNING .gives = ANY_ARRAY, .takes_nulls = true, .evaluate = assign
 #define CONCATENATING .gives = ANY_ARRAY, .takes_nulls = true, .evaluate = concatenate
 #define MEASURING(wanted) .gives = TYPE_INTEGER, .evaluate = measure, .variant = (wanted)
 #define SEARCHING .takes_nulls = true, .resolve = check_comparable
@@ -296,8 +324,8 @@ const struct builtin_function array_overloads[] = {
     {"[,]", .takes = {ANY_ELEMENT}, .is_variadic = true, CONCATENATING},
     {"[]", .takes = {ANY_ARRAY, TYPE_INTEGER}, .gives = ANY_ELEMENT, .evaluate = subscript},
     {"[:]", .takes = {ANY_ARRAY, TYPE_INTEGER, TYPE_INTEGER}, .gives = ANY_ARRAY, .evaluate = slice},
-    {"[]=", .takes = {ANY_ARRAY, TYPE_INTEGER, ANY_ELEMENT}, .gives = ANY_ARRAY, .takes_nulls = true,
-     .evaluate = set_element},
+    {"[]=", .takes = {ANY_ARRAY, ANY_ELEMENT, TYPE_INTEGER}, ASSIGNING},
+    {"[:]=", .takes = {ANY_ARRAY, ANY_ARRAY, TYPE_INTEGER, TYPE_INTEGER}, ASSIGNING},
 
     {"||", .takes = {ANY_ARRAY, ANY_ARRAY}, CONCATENATING},
     {"||", .takes = {ANY_ARRAY, ANY_ELEMENT}, CONCATENATING},

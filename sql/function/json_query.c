@@ -90,14 +90,13 @@ static bool get_by_path(struct arena *arena, const struct function_call *call, c
 }
 
 /* A subscript is a step of a path, even if it is an integer. */
-static bool type_subscript(struct error *error, const struct function_argument *arguments,
-                           struct function_call *call)
+static bool take_as_text(struct error *error, const struct function_argument *arguments,
+                         struct function_call *call)
 {
-    struct type type = arguments[1].type;
+    (void)error;
+    (void)arguments;
     call->argument_types[1] = type_of(TYPE_TEXT);
-    return type.id == TYPE_UNKNOWN || type_is_text(type) || type_is_integer(type) ||
-           error_raise(error, "42804", "the subscript of a jsonb must be an integer or text, not %s",
-                       type_name(type).text);
+    return true;
 }
 
 static bool get_kind(struct arena *arena, const struct function_call *call, const struct value *arguments,
@@ -273,7 +272,7 @@ static bool test_containment(struct arena *arena, const struct function_call *ca
 const struct builtin_function json_query_overloads[] = {
     READERS("json", TYPE_JSON),
     READERS("jsonb", TYPE_JSONB),
-    {"[]", .takes = {TYPE_JSONB, ANY_TYPE}, .gives = TYPE_JSONB, .resolve = type_subscript,
+    {"[]", .takes = {TYPE_JSONB, ANY_TYPE}, .gives = TYPE_JSONB, .resolve = take_as_text,
      .evaluate = get_by_path},
     {"?", TESTING(TYPE_TEXT, test_key)},
     {"?|", TESTING(TEXT_ARRAY, test_keys), .variant = false},

@@ -121,8 +121,8 @@ enum ast_expr_kind {
     AST_EXPR_ARRAY_QUERY,       /* `query` */
     AST_EXPR_SUBSCRIPT,         /* [value, subscript], or for a slice [value, first, last] */
     AST_EXPR_ANY_ELEMENT,       /* [test, array], not; ALL is NOT ANY of the opposite test */
-    AST_EXPR_ELEMENT,           /* the array's element, in that test */
-    AST_EXPR_SET_ELEMENT,       /* only after SET: [subscript, value, the column's earlier one if any] */
+    AST_EXPR_ELEMENT,           /* the array's element in that test; or the column in the next one's place */
+    AST_EXPR_SET_ELEMENT, /* only after SET: [subscripted place, value, the column's earlier one if any] */
 };
 
 struct ast_expr {

@@ -130,7 +130,7 @@ struct ast_expr *build_test(struct parser *parser, struct ast_expr *test);
 void parser_refuse_dimensions(struct parser *parser);
 struct ast_expr *build_array(struct parser *parser, struct lexeme first, struct ast_exprs elements);
 struct ast_expr *build_subscript(struct parser *parser, struct ast_expr *value, struct subscript subscript);
-struct ast_expr *build_set_element(struct parser *parser, struct subscript subscript, struct ast_expr *value);
+struct ast_expr *build_set_element(struct parser *parser, struct ast_expr *place, struct ast_expr *value);
 /* Makes one assignment of those to the elements of one column. False if `next` is not such a repeat. */
 bool build_joins_assignment(struct parser *parser, struct ast_assignments earlier,
                             struct ast_assignment next);

@@ -36,12 +36,9 @@ struct ast_expr *build_subscript(struct parser *parser, struct ast_expr *value, 
                            bound_or(parser, subscript.last, "2147483647"));
 }
 
-struct ast_expr *build_set_element(struct parser *parser, struct subscript subscript, struct ast_expr *value)
+struct ast_expr *build_set_element(struct parser *parser, struct ast_expr *place, struct ast_expr *value)
 {
-    if (!subscript.is_slice)
-        return build_predicate(parser, AST_EXPR_SET_ELEMENT, false, subscript.first, value, NULL);
-    parser_fail(parser, value->span.start, "0A000", "assignment to a slice is not supported");
-    return value;
+    return build_predicate(parser, AST_EXPR_SET_ELEMENT, false, place, value, NULL);
 }
 
 bool build_joins_assignment(struct parser *parser, struct ast_assignments earlier, struct ast_assignment next)

@@ -43,7 +43,8 @@ static void check_order(struct type type, const struct value *left, const struct
     int order = sign_of(value_compare(type, left, right));
     expect(order == -sign_of(value_compare(type, right, left)), "the opposite order");
     expect(order != 0 || value_hash(type, left, 0) == value_hash(type, right, 0), "equal hashes");
-    if (key_append(keys[0], &lengths[0], type, left, false) && key_append(keys[1], &lengths[1], type, right, false))
+    if (key_append(keys[0], &lengths[0], type, left, false) &&
+        key_append(keys[1], &lengths[1], type, right, false))
         expect(order == sign_of(memcmp(keys[0], keys[1], lengths[0] < lengths[1] ? lengths[0] : lengths[1])),
                "keys in the order of their values");
 }
@@ -62,7 +63,8 @@ void check_lines_as_values(struct type type, const uint8_t *data, size_t size)
 
         struct value value;
         if (!value_parse(&arena, line, length, type, &value)) {
-            expect(error_is(&error, "22") || error_is(&error, "54") || error_is(&error, "0A"), "an error about the data");
+            expect(error_is(&error, "22") || error_is(&error, "54") || error_is(&error, "0A"),
+                   "an error about the data");
             error_clear(&error);
             continue;
         }

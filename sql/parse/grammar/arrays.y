@@ -30,8 +30,12 @@ subscript(A) ::= LBRACKET slice_bound(L) COLON slice_bound(H) RBRACKET. { A = (s
 slice_bound(A) ::= . { A = NULL; }
 slice_bound(A) ::= expr(A).
 
-assignment(A) ::= path(P) subscript(S) EQUAL expr(E).
+assignment(A) ::= path(P) subscripts(S) EQUAL expr(E).
     { A = (struct ast_assignment){build_column(parser, P), build_set_element(parser, S, E)}; }
+
+%type subscripts {struct ast_expr *}
+subscripts(A) ::= subscript(S).               { A = build_subscript(parser, build_element(parser), S); }
+subscripts(A) ::= subscripts(V) subscript(S). { A = build_subscript(parser, V, S); }
 
 %type elements {struct quantified_array}
 elements(A) ::= quantifier(K) LP expr(E) RP. { A = (struct quantified_array){K == AST_EXPR_ALL, E}; }

@@ -87,6 +87,12 @@ UPDATE post SET scores[1] = 7 WHERE id = 3 RETURNING scores;
 > {7}
 INSERT INTO post VALUES (5, '{8,9}', NULL) ON CONFLICT (id) DO UPDATE SET scores[2] = excluded.scores[2] RETURNING scores;
 > {3,9}
+UPDATE post SET scores[2:3] = '{5,6,7}', tags[:] = '{a}' WHERE id = 5 RETURNING scores, tags;
+> {3,5,6} | {a}
+UPDATE post SET scores[1:3] = '{5}';
+> ERROR 2202E
+UPDATE post SET scores[1][1] = 5;
+> ERROR 0A000
 UPDATE post SET tags[1] = 'toolong';
 > ERROR 22001
 UPDATE post SET scores[0] = 1;

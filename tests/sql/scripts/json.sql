@@ -73,3 +73,17 @@ SELECT '1'::jsonb - 'a';
 > ERROR 22023
 SELECT jsonb_strip_nulls('{"a":null,"b":[null,{"c":null}]}'), replace(jsonb_pretty('{"a":[1,{}],"b":2}'), E'\n', '/');
 > {"b": [null, {}]} | {/    "a": [/        1,/        {/        }/    ],/    "b": 2/}
+
+-- Assignment by subscript
+CREATE TABLE note (body jsonb);
+INSERT INTO note VALUES (NULL);
+UPDATE note SET body['a'][2]['b'] = '1', body['c'] = NULL RETURNING body;
+> {"a": [null, null, {"b": 1}], "c": null}
+UPDATE note SET body['a'][-3] = body['a'][2] RETURNING body;
+> {"a": [{"b": 1}, null, {"b": 1}], "c": null}
+UPDATE note SET body['a'][-4] = '1';
+> ERROR 22023
+UPDATE note SET body['c']['d'] = '1';
+> ERROR 22023
+UPDATE note SET body['a'][2000000000] = '1';
+> ERROR 54000
