@@ -179,7 +179,7 @@ static bool join_region(struct peer *peer, const struct region_options *options,
     if (!mapping)
         return false;
     const struct region_header *header = (const struct region_header *)mapping->map.base;
-    if (!is_named_by(header, note) || residence_is_parked(header)) {
+    if (!is_named_by(header, note)) {
         error_set(peer->error, "08004", "%s is not this database's shared memory", mapping->path);
         mapping_close(mapping);
         return false;
@@ -216,10 +216,8 @@ static bool resume_region(struct peer *peer, const struct region_options *option
     /* Another database's opener may have removed it just before we held it. */
     bool is_parked = is_named_by(peer->header, note) && residence_is_parked(peer->header);
     if (is_parked && mapping_is_linked(mapping) && is_as_asked(peer, options) &&
-        residence_matches_files(peer) && sole_region_try_claim(peer)) {
-        residence_unpark(peer);
+        residence_matches_files(peer) && sole_region_try_claim(peer))
         return true;
-    }
     if (is_parked)
         mapping_unlink(mapping);
     drop_mapping(peer);

@@ -75,7 +75,9 @@ bool residence_note_files(struct peer *peer, const struct witness witnesses[WITN
     struct residence *residence = &peer->header->residence;
     if (residence->changes == changes)
         return true;
+    residence->parked = 0;
     memcpy(residence->witnesses, witnesses, sizeof residence->witnesses);
+    CRASH_POINT(region_unparked_files_not_noted);
     if (!gather(peer, &residence->evidence))
         return false;
     residence->changes = changes;
@@ -86,12 +88,6 @@ void residence_park(struct peer *peer)
 {
     CRASH_POINT(region_vouched_for_not_parked);
     peer->header->residence.parked = PARKED_MAGIC;
-}
-
-void residence_unpark(struct peer *peer)
-{
-    peer->header->residence.parked = 0;
-    CRASH_POINT(region_unparked_not_entered);
 }
 
 bool residence_is_parked(const struct region_header *header)

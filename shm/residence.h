@@ -1,5 +1,6 @@
 /* Regions that outlive their last user. That user *parks* the region, with a record of how the files looked.
- * The next opener uses it only if it is parked and they still look so; after any other end it is rebuilt.
+ * An opener that finds nobody alive uses it only if they still look so. Every commit changes them first, so
+ * that holds after a death too if nothing was committed, and the dead are then cleaned up as usual.
  * All but residence_is_awaited() need the door. */
 #ifndef SHM_RESIDENCE_H
 #define SHM_RESIDENCE_H
@@ -14,10 +15,9 @@ bool residence_note_path(struct peer *peer, const char *database_path);
  * so that a file which is replaced under a reader is not vouched for. */
 bool residence_note_files(struct peer *peer, const struct witness witnesses[WITNESS_COUNT], uint64_t changes);
 
-/* The last store of the last user, and the first of the next. */
 void residence_park(struct peer *peer);
-void residence_unpark(struct peer *peer);
 
+/* It stays so while it is in use, until the files are next noted. */
 bool residence_is_parked(const struct region_header *header);
 bool residence_matches_files(const struct peer *peer);
 

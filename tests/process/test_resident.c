@@ -184,6 +184,22 @@ static void death_of_the_last_user_rebuilds_the_region(void **state)
     assert_true(exists(run_and_close(NULL, "values 1")));
 }
 
+static void die_before_a_commit(struct child *parent, void *argument)
+{
+    test_exec(test_open(NULL), "begin; update t set a = 5; insert into t values 2");
+    (void)raise(SIGKILL);
+}
+
+static void death_without_a_commit_keeps_the_region(void **state)
+{
+    const char *region = park_with_a_row();
+    struct child child = child_start(die_before_a_commit, NULL);
+    child_expect_killed(&child);
+    load_another_database();
+    expect_text(run_and_close("lock_timeout=0", "update t set a = a + 1"), region);
+    expect_sum_at("db", "2");
+}
+
 static void region_is_not_kept_after_a_failed_sync(void **state)
 {
     const char *region = park_with_a_row();
@@ -262,6 +278,7 @@ int main(void)
         scratch_test(region_of_another_boot_or_version_is_rebuilt),
         scratch_test(other_settings_rebuild_the_region),
         scratch_test(death_of_the_last_user_rebuilds_the_region),
+        scratch_test(death_without_a_commit_keeps_the_region),
         scratch_test(region_is_not_kept_after_a_failed_sync),
         scratch_test(lock_file_that_comes_back_does_not_revive_its_region),
         scratch_test(lost_lock_file_ends_the_residence),

@@ -148,7 +148,7 @@ static void death_while_cleaning_up_after_another_is_cleaned_up(void **state)
 static void death_while_parking_or_resuming_a_region_is_recovered(void **state)
 {
     static const enum crash_point points[] = {
-        CRASH_region_unparked_not_entered, CRASH_slot_claimed_not_cleaned, CRASH_commit_partly_stamped,
+        CRASH_region_unparked_files_not_noted, CRASH_slot_claimed_not_cleaned, CRASH_commit_partly_stamped,
         CRASH_slot_emptied_not_released, CRASH_region_vouched_for_not_parked};
     test_close(test_open("resident=true"));
     verify_from_disk(0);
