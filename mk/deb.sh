@@ -31,7 +31,7 @@ Version: $version
 Architecture: $(dpkg --print-architecture)
 Maintainer: The Paddock project
 Installed-Size: $(du -sk "$root/usr" | cut -f1)
-Depends: ${depends#shlibs:Depends=}
+Depends: ${depends#shlibs:Depends=}, tzdata
 Section: database
 Priority: optional
 Description: embedded SQL database that many processes open at once

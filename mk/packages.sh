@@ -17,6 +17,7 @@ build   libutf8proc-dev  header   utf8proc.h
 build   libpcre2-dev     header   pcre2posix.h
 build   libmd-dev        header   sha2.h
 build   libedit-dev      header   histedit.h
+build   tzdata           file     /usr/share/zoneinfo/Europe/Paris
 test    libcmocka-dev    header   cmocka.h
 test    libsqlite3-dev   header   sqlite3.h
 test    pkg-config       command  pkg-config
@@ -64,6 +65,7 @@ is_present() {
     case $1 in
     command) has_command "$2" ;;
     debian) has_command "$2" || ! has_command apt-get ;;
+    file) test -f "$2" ;;
     header) has_header "$2" ;;
     fuzzer) has_libfuzzer "$2" ;;
     python) has_python_header "$2" ;;

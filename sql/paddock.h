@@ -67,7 +67,12 @@ typedef enum {
     PDK_TYPE_BPCHAR = 20,  /* char */
     PDK_TYPE_TEXT = 21,
     PDK_TYPE_BYTEA = 22,
-    PDK_TYPE_NUMERIC = 23, /* with the size 0, each value has its own scale */
+    PDK_TYPE_NUMERIC = 23,         /* with the size 0, each value has its own scale */
+    PDK_TYPE_LOCAL_TIME = 24,      /* time, to the microsecond */
+    PDK_TYPE_LOCAL_TIMESTAMP = 25, /* timestamp, likewise */
+    PDK_TYPE_TIMESTAMPTZ = 26,
+    PDK_TYPE_INTERVAL = 27,
+    PDK_TYPE_UUID = 28,
     PDK_TYPE_JSON = 32,
     PDK_TYPE_JSONB = 33,
     PDK_TYPE_ARRAY = 128, /* added to the id of the element, whose size and scale an array has */
@@ -78,15 +83,25 @@ typedef struct {
     /* The most characters of a text type, bytes of a binary type or digits of a DECIMAL. Where a
      * program declares a type, 0 stands for the largest size (for CHAR and BINARY, for 1). */
     uint32_t size;
-    uint32_t scale; /* a DECIMAL's digits after the point */
+    uint32_t scale; /* a DECIMAL's digits after the point; those of a time or interval if its size is 6 */
 } pdk_type;
 
-/* A DATE leaves the time of day 0; a TIME leaves the date 1970-01-01. There are no time zones. */
+/* A DATE leaves the time of day 0; a TIME leaves the date 1970-01-01. A timestamptz is in UTC. */
 typedef struct {
     int year, month, day;
     int hour, minute, second;
     uint32_t nanosecond;
 } pdk_datetime;
+
+/* The three are kept apart, and each has its own sign. */
+typedef struct {
+    int32_t months, days;
+    int64_t microseconds;
+} pdk_interval;
+
+typedef struct {
+    uint8_t bytes[16]; /* in the order in which they are written */
+} pdk_uuid;
 
 /* As SQL spells it, without the size: "VARCHAR", "CHAR FOR BIT DATA". */
 const char *pdk_type_name(pdk_type_id id);
@@ -237,8 +252,11 @@ pdk_status pdk_bind_decimal(pdk_stmt *stmt, int param, const char *digits, size_
 /* Text for a binary parameter is read as hex. A NULL pointer with length 0 binds SQL NULL. */
 pdk_status pdk_bind_text(pdk_stmt *stmt, int param, const char *utf8, size_t length);
 pdk_status pdk_bind_blob(pdk_stmt *stmt, int param, const void *bytes, size_t length);
-/* `id` is PDK_TYPE_DATE, PDK_TYPE_TIME or PDK_TYPE_TIMESTAMP, and says which fields count. */
+/* `id` is PDK_TYPE_DATE, PDK_TYPE_TIME, PDK_TYPE_TIMESTAMP or PDK_TYPE_TIMESTAMPTZ, and says which fields
+ * count. A time or timestamp becomes the dialect's own, unless `id` is one of the two PDK_TYPE_LOCAL ones. */
 pdk_status pdk_bind_datetime(pdk_stmt *stmt, int param, pdk_type_id id, const pdk_datetime *value);
+pdk_status pdk_bind_interval(pdk_stmt *stmt, int param, pdk_interval value);
+pdk_status pdk_bind_uuid(pdk_stmt *stmt, int param, pdk_uuid value);
 /* A value of any type from its text form, as CAST('text' AS type) gives it. Unlike plain text it brings its
  * type, so it serves where the place suggests none: an array for unnest(?), or jsonb for SELECT ?. */
 pdk_status pdk_bind_typed(pdk_stmt *stmt, int param, pdk_type_id id, const char *utf8, size_t length);
@@ -261,6 +279,8 @@ bool pdk_column_bool(const pdk_stmt *stmt, int column);
 int64_t pdk_column_int64(const pdk_stmt *stmt, int column);
 double pdk_column_double(const pdk_stmt *stmt, int column);
 bool pdk_column_datetime(const pdk_stmt *stmt, int column, pdk_datetime *out); /* false for NULL */
+pdk_interval pdk_column_interval(const pdk_stmt *stmt, int column);
+pdk_uuid pdk_column_uuid(const pdk_stmt *stmt, int column);
 
 /* Any type as UTF-8 with a NUL after it. CHAR keeps its padding, booleans are true/false, binary is
  * lower-case hex, dates are ISO, and a DECIMAL is exact. */

@@ -5,6 +5,7 @@
 
 #include "core/value/dialect.h"
 #include "core/value/numeric.h"
+#include "core/value/times.h"
 
 #define AVERAGE_MIN_SCALE 4
 #define QUOTIENT_MIN_SCALE 12
@@ -396,6 +397,9 @@ bool sum_add(struct error *error, struct sum *sum, struct type type, const struc
     sum->count++;
     if (type.id == TYPE_NUMERIC)
         return sum_add_numeric(error, sum, value);
+    if (type.id == TYPE_INTERVAL)
+        return interval_add(sum->interval, value->interval, &sum->interval) ||
+               error_interval_out_of_range(error);
     if (type_is_floating(type))
         sum->real += value->real;
     else if (__builtin_add_overflow(sum->exact, decimal_of(type, value).digits, &sum->exact))
@@ -410,6 +414,10 @@ bool sum_total(struct error *error, const struct sum *sum, struct type type, str
         return true;
     if (type_is_floating(type))
         return floating_result(error, type, sum->real, out);
+    if (type.id == TYPE_INTERVAL) {
+        *out = (struct value){.interval = sum->interval};
+        return true;
+    }
     if (type.id == TYPE_NUMERIC)
         return numeric_result(error, true, &(struct decimal){sum->exact, sum->scale}, out);
     if (type.id == TYPE_DECIMAL)
@@ -424,6 +432,11 @@ bool sum_average(struct error *error, const struct sum *sum, struct type type, s
         return true;
     if (type_is_floating(type))
         return floating_result(error, type, sum->real / (double)sum->count, out);
+    if (type.id == TYPE_INTERVAL) {
+        out->is_null = false;
+        return interval_divide(sum->interval, (double)sum->count, &out->interval) ||
+               error_interval_out_of_range(error);
+    }
     if (type.id == TYPE_NUMERIC) {
         struct value total = {.decimal = sum->exact, .scale = (uint8_t)sum->scale};
         return divide_numerics(error, NULL, &total, &(struct value){.decimal = sum->numeric_count}, out);

@@ -63,6 +63,7 @@ struct sum {
     union {
         decimal_digits exact;
         double real;
+        struct interval interval;
     };
     union {
         int64_t count;
@@ -73,7 +74,7 @@ struct sum {
     };
 };
 
-/* `type` is always the numeric type of the argument. As in Derby, both keep an integer type. */
+/* `type` is always that of the argument: a number or an interval. As in Derby, both keep an integer type. */
 struct type type_of_sum(struct type type);
 struct type type_of_average(struct type type);
 bool sum_add(struct error *error, struct sum *sum, struct type type, const struct value *value);

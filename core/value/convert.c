@@ -100,6 +100,12 @@ bool conversion_is_needed(enum conversion conversion, struct type from, struct t
     return class->takes_unchanged ? !class->takes_unchanged(conversion, from, to) : !type_equal(from, to);
 }
 
+bool conversion_varies(struct type from, const struct value *value, struct type to)
+{
+    const struct type_class *class = type_class_of(type_class_of(to)->cast_varies ? to : from);
+    return class->cast_varies && !(value && value->is_null) && class->cast_varies(from, value, to);
+}
+
 bool value_convert_in(const struct value_context *context, enum conversion conversion, struct type from,
                       const struct value *value, struct type to, struct value *out)
 {

@@ -36,6 +36,10 @@ enum conversion {
 /* False when value_convert() would give every value back unchanged. */
 bool conversion_is_needed(enum conversion conversion, struct type from, struct type to);
 
+/* Whether the result depends on the connection's time zone or on the time, so that no plan or index may keep
+ * it. Without a `value`, text is taken not to say "now". */
+bool conversion_varies(struct type from, const struct value *value, struct type to);
+
 /* Fractions are cut off or rounded, as the dialect says. Raises 22003 (range), 22001 (length), 22018 (not a
  * number or boolean), 22007 (not a date or time) or 42846 (no such conversion). */
 bool value_convert(struct arena *arena, enum conversion conversion, struct type from,

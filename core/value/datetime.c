@@ -1,13 +1,13 @@
-/* The calendar, the text form of dates and times, and arithmetic on timestamps. */
+/* The fields and the text form of dates and times, and arithmetic on timestamps. */
 #include "core/value/datetime.h"
 
 #include <string.h>
 #include <time.h>
 
 #include "core/base/memory.h"
+#include "core/time/moment.h"
 
 #define MAX_YEAR 9999
-#define DAYS_PER_400_YEARS 146097
 
 typedef __int128 nanosecond_count;
 
@@ -28,41 +28,9 @@ static const struct {
     [INTERVAL_YEAR] = {"YEAR", 0, 12},
 };
 
-/* `month` may be 13, for the length of the year. */
-static int days_before_month(int year, int month)
+static struct calendar_date date_of(const struct datetime_fields *fields)
 {
-    static const int in_common_year[] = {0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365};
-    bool is_leap = year % 4 == 0 && (year % 100 != 0 || year % 400 == 0);
-    return in_common_year[month - 1] + (is_leap && month > 2);
-}
-
-static int days_in_month(int year, int month)
-{
-    return days_before_month(year, month + 1) - days_before_month(year, month);
-}
-
-static int64_t first_day_of_year(int year)
-{
-    int64_t past = year - 1;
-    return DATE_MIN_DAYS + past * 365 + past / 4 - past / 100 + past / 400;
-}
-
-static int64_t days_of(const struct datetime_fields *fields)
-{
-    return first_day_of_year(fields->year) + days_before_month(fields->year, fields->month) + fields->day - 1;
-}
-
-static void split_days(int64_t days, struct datetime_fields *out)
-{
-    /* Both estimates are right or one too low. */
-    out->year = (int)((days - DATE_MIN_DAYS) * 400 / DAYS_PER_400_YEARS) + 1;
-    if (first_day_of_year(out->year + 1) <= days)
-        out->year++;
-    int day_of_year = (int)(days - first_day_of_year(out->year));
-    out->month = day_of_year / 32 + 1;
-    if (days_before_month(out->year, out->month + 1) <= day_of_year)
-        out->month++;
-    out->day = day_of_year - days_before_month(out->year, out->month) + 1;
+    return (struct calendar_date){fields->year, fields->month, fields->day};
 }
 
 void datetime_split(enum type_id id, const struct value *value, struct datetime_fields *out)
@@ -74,8 +42,16 @@ void datetime_split(enum type_id id, const struct value *value, struct datetime_
         days = timestamp_date(value);
         seconds = timestamp_time(value);
         out->nanosecond = value->nanoseconds;
+    } else if (id != TYPE_DATE && id != TYPE_TIME) {
+        days = id == TYPE_LOCAL_TIME ? 0 : moment_day(value->integer);
+        int64_t micros = value->integer - days * MICROS_PER_DAY;
+        seconds = micros / MICROS_PER_SECOND;
+        out->nanosecond = (uint32_t)(micros % MICROS_PER_SECOND) * NANOSECONDS_PER_MICROSECOND;
     }
-    split_days(days, out);
+    struct calendar_date date = calendar_date_of(days);
+    out->year = date.year;
+    out->month = date.month;
+    out->day = date.day;
     out->hour = (int)(seconds / 3600);
     out->minute = (int)(seconds / 60 % 60);
     out->second = (int)(seconds % 60);
@@ -89,26 +65,29 @@ static bool is_within(int number, int low, int high)
 bool datetime_join(struct error *error, enum type_id id, const struct datetime_fields *fields,
                    struct value *out)
 {
-    if (id != TYPE_TIME && !(is_within(fields->year, 1, MAX_YEAR) && is_within(fields->month, 1, 12) &&
-                             is_within(fields->day, 1, days_in_month(fields->year, fields->month))))
+    bool has_date = id != TYPE_TIME && id != TYPE_LOCAL_TIME;
+    if (has_date && !(is_within(fields->year, 1, MAX_YEAR) && calendar_has(date_of(fields))))
         return error_raise(error, "22008", "there is no day %d of month %d in the year %d", fields->day,
                            fields->month, fields->year);
+    int64_t days = has_date ? calendar_day(date_of(fields)) : 0;
     if (id == TYPE_DATE) {
-        *out = (struct value){.integer = days_of(fields)};
+        *out = (struct value){.integer = days};
         return true;
     }
 
     if (!is_within(fields->hour, 0, 23) || !is_within(fields->minute, 0, 59) ||
         !is_within(fields->second, 0, 59) ||
-        (id == TYPE_TIMESTAMP && fields->nanosecond >= NANOSECONDS_PER_SECOND))
+        (id != TYPE_TIME && fields->nanosecond >= NANOSECONDS_PER_SECOND))
         return error_raise(error, "22008", "there is no time of day %02d:%02d:%02d", fields->hour,
                            fields->minute, fields->second);
-    int seconds = (fields->hour * 60 + fields->minute) * 60 + fields->second;
+    int64_t seconds = days * SECONDS_PER_DAY + (fields->hour * 60 + fields->minute) * 60 + fields->second;
     if (id == TYPE_TIME)
         *out = (struct value){.integer = seconds};
+    else if (id == TYPE_TIMESTAMP)
+        *out = (struct value){.seconds = seconds, .nanoseconds = fields->nanosecond};
     else
-        *out = (struct value){.seconds = days_of(fields) * SECONDS_PER_DAY + seconds,
-                              .nanoseconds = fields->nanosecond};
+        *out = (struct value){.integer = seconds * MICROS_PER_SECOND +
+                                         fields->nanosecond / NANOSECONDS_PER_MICROSECOND};
     return true;
 }
 
@@ -204,11 +183,8 @@ static bool add_months(const struct value *timestamp, __int128 count, struct val
     if (month < 12 || month / 12 > MAX_YEAR)
         return false;
 
-    fields.year = (int)(month / 12);
-    fields.month = (int)(month % 12) + 1;
-    if (fields.day > days_in_month(fields.year, fields.month))
-        fields.day = days_in_month(fields.year, fields.month);
-    *out = (struct value){.seconds = days_of(&fields) * SECONDS_PER_DAY + timestamp_time(timestamp),
+    int64_t days = calendar_day(calendar_add_months(date_of(&fields), (int64_t)count));
+    *out = (struct value){.seconds = days * SECONDS_PER_DAY + timestamp_time(timestamp),
                           .nanoseconds = timestamp->nanoseconds};
     return true;
 }

@@ -2,13 +2,12 @@
 #ifndef CORE_VALUE_DATETIME_H
 #define CORE_VALUE_DATETIME_H
 
+#include "core/time/calendar.h"
 #include "core/value/value.h"
 #include "shm/error.h"
 
-#define SECONDS_PER_DAY 86400
 #define NANOSECONDS_PER_SECOND 1000000000
-#define DATE_MIN_DAYS (-719162) /* 0001-01-01 */
-#define DATE_MAX_DAYS 2932896   /* 9999-12-31 */
+#define NANOSECONDS_PER_MICROSECOND 1000
 #define DATETIME_TEXT_SIZE 32
 
 struct datetime_fields {
@@ -17,7 +16,8 @@ struct datetime_fields {
     uint32_t nanosecond;
 };
 
-/* `id` is TYPE_DATE, TYPE_TIME or TYPE_TIMESTAMP throughout. A TIME's date is 1970-01-01. */
+/* `id` is TYPE_DATE, TYPE_TIME or TYPE_TIMESTAMP throughout, but these two also take the types of times.h,
+ * with a timestamptz in UTC. A time's date is 1970-01-01. */
 void datetime_split(enum type_id id, const struct value *value, struct datetime_fields *out);
 /* Ignores the fields that the type lacks, and raises 22008 if another is out of range. */
 bool datetime_join(struct error *error, enum type_id id, const struct datetime_fields *fields,

@@ -71,7 +71,8 @@ const struct dialect dialects[DIALECT_COUNT] = {
             .system_schemas = no_words,
             .reserved_words = no_words,
             .values_column_prefix = "",
-            .types = {TYPE_VARCHAR, TYPE_VARCHAR, TYPE_CHAR, TYPE_DECIMAL, TYPE_VARBINARY},
+            .types = {TYPE_VARCHAR, TYPE_VARCHAR, TYPE_CHAR, TYPE_DECIMAL, TYPE_VARBINARY, TYPE_TIME,
+                      TYPE_TIMESTAMP},
             .real_bits = 23,
             .double_bits = 52,
             .sqlstates = no_sqlstates,
@@ -88,7 +89,8 @@ const struct dialect dialects[DIALECT_COUNT] = {
             .values_column_prefix = "column",
             .has_postgres_tokens = true,
             .like_escapes_freely = true,
-            .types = {TYPE_TEXT, TYPE_VARYING, TYPE_BPCHAR, TYPE_NUMERIC, TYPE_BYTEA},
+            .types = {TYPE_TEXT, TYPE_VARYING, TYPE_BPCHAR, TYPE_NUMERIC, TYPE_BYTEA, TYPE_LOCAL_TIME,
+                      TYPE_LOCAL_TIMESTAMP},
             .real_bits = 24,
             .double_bits = 53,
             .has_untyped_literals = true,
@@ -105,7 +107,8 @@ const struct dialect dialects[DIALECT_COUNT] = {
         },
 };
 
-const struct value_settings default_value_settings = {.dialect = &dialects[DIALECT_DERBY]};
+const struct value_settings default_value_settings = {.dialect = &dialects[DIALECT_DERBY],
+                                                      .time_zone = ZONE_UTC};
 
 const char *dialect_sqlstate(const struct dialect *dialect, const char *raised)
 {

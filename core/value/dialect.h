@@ -3,6 +3,7 @@
 #ifndef CORE_VALUE_DIALECT_H
 #define CORE_VALUE_DIALECT_H
 
+#include "core/time/zone.h"
 #include "core/value/value.h"
 #include "shm/error.h"
 
@@ -36,10 +37,10 @@ struct dialect {
 
     /* Typing */
     struct {
-        uint8_t text, varchar, character, decimal, binary; /* enum type_id */
-    } types;                                               /* what these words mean */
-    uint8_t real_bits;                                     /* FLOAT(n) is a REAL up to here */
-    uint8_t double_bits;                                   /* and a DOUBLE up to here */
+        uint8_t text, varchar, character, decimal, binary, time, timestamp; /* enum type_id */
+    } types;                                                                /* what these words mean */
+    uint8_t real_bits;          /* FLOAT(n) is a REAL up to here */
+    uint8_t double_bits;        /* and a DOUBLE up to here */
     bool has_untyped_literals;  /* a string takes its type from its place, and is text if that has none */
     bool overloads_functions;   /* calls and operators go by the signatures in sql/function first */
     bool widens_real_operands;  /* a REAL is computed and compared with other numbers as a DOUBLE */
@@ -64,7 +65,10 @@ extern const struct dialect dialects[DIALECT_COUNT] __attribute__((visibility("h
  * whatever is given an error or an arena can read it. */
 struct value_settings {
     const struct dialect *dialect;
-    const struct time_zone *time_zone; /* NULL for UTC */
+    struct time_zone time_zone;
+    /* Instants, or 0 while there is none; read them through times.h. */
+    int64_t transaction_start; /* of one that can span statements */
+    int64_t *statement_start;  /* NULL while none runs */
 };
 
 extern const struct value_settings default_value_settings __attribute__((visibility("hidden")));

@@ -61,6 +61,8 @@ struct type_class {
     /* Optional. The target's class is asked first and then the source's, so a new type brings its casts in
      * both directions. If neither has one, a type converts to itself, and by CAST to and from text. */
     struct cast (*find_cast)(struct type from, struct type to);
+    /* Optional; see conversion_varies(). It is asked about casts in both directions. */
+    bool (*cast_varies)(struct type from, const struct value *value, struct type to);
     /* Optional: whether converting to this type leaves every value alone. Without it, only if the two are
      * equal. */
     bool (*takes_unchanged)(enum conversion conversion, struct type from, struct type to);
@@ -105,6 +107,9 @@ bool cast_refuse(const struct value_context *context, enum conversion conversion
 /* By way of the source's `format`. */
 bool cast_to_text(const struct value_context *context, enum conversion conversion, struct type from,
                   const struct value *value, struct type to, struct value *out);
+
+/* For a type whose every pattern of bits is a value. */
+bool any_bits_hold(struct type type, const struct value *value);
 
 /* The order of plain bytes, where a string comes before all that start with it. */
 extern const struct value_order unpadded_order;

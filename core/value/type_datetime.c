@@ -1,11 +1,12 @@
-/* DATE, TIME and TIMESTAMP. The calendar is in datetime.c. */
+/* DATE, TIME and TIMESTAMP. PostgreSQL shares the first, and has its own of the others. */
 #include "core/value/datetime.h"
-#include "core/value/type_class.h"
+#include "core/value/times.h"
 
 static bool parse_datetime(const struct value_context *context, enum conversion conversion, struct type from,
                            const struct value *value, struct type to, struct value *out)
 {
-    (void)from;
+    if (to.id == TYPE_DATE && context->settings->dialect->has_postgres_text_forms)
+        return moment_read(context, conversion, from, value, to, out);
     struct value text = conversion == CONVERT_CAST ? text_trimmed(*value) : *value;
     return datetime_parse(context->error, to.id, text.bytes, text.length, out);
 }
@@ -70,13 +71,18 @@ static bool cast_to_timestamp(const struct value_context *context, enum conversi
     return true;
 }
 
+static bool is_one_of_these(struct type type)
+{
+    return type.id == TYPE_DATE || type.id == TYPE_TIME || type.id == TYPE_TIMESTAMP;
+}
+
 static struct cast find_datetime_cast(struct type from, struct type to)
 {
     if (type_is_text(from))
         return (struct cast){parse_datetime, type_is_long(from) ? CAST_INTERNAL : CAST_IMPLICIT};
     if (type_is_text(to))
         return (struct cast){cast_to_text, type_is_long(to) ? CAST_INTERNAL : CAST_IMPLICIT};
-    if (from.id == to.id || !type_is_datetime(from) || !type_is_datetime(to))
+    if (from.id == to.id || !is_one_of_these(from) || !is_one_of_these(to))
         return (struct cast){0};
     if (from.id == TYPE_TIMESTAMP)
         return (struct cast){cast_from_timestamp, CAST_EXPLICIT};
@@ -85,7 +91,7 @@ static struct cast find_datetime_cast(struct type from, struct type to)
 
 #define DATETIME_OPERATIONS                                                                                  \
     .parse = parse_datetime, .format = format_datetime, .write_literal = write_datetime_literal,             \
-    .holds = holds_datetime, .find_cast = find_datetime_cast
+    .holds = holds_datetime, .find_cast = find_datetime_cast, .cast_varies = moment_cast_varies
 
 const struct type_class date_class = {.name = "DATE", .text_length = 10, DATETIME_OPERATIONS};
 const struct type_class time_class = {.name = "TIME", .text_length = 8, DATETIME_OPERATIONS};

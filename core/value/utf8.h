@@ -4,6 +4,7 @@
 
 #include <stddef.h>
 
+#include "core/base/ascii.h"
 #include "shm/error.h"
 
 /* How many bytes at the start are valid: `length` when all are. */
@@ -24,25 +25,6 @@ static inline int hexadecimal_digit(char character)
         return character - '0';
     int letter = character | 0x20;
     return letter >= 'a' && letter <= 'f' ? letter - 'a' + 10 : -1;
-}
-
-/* Unlike toupper() and tolower(), independent of the application's locale. */
-static inline char ascii_upper(char character)
-{
-    return (char)(character >= 'a' && character <= 'z' ? character - 'a' + 'A' : character);
-}
-
-static inline char ascii_lower(char character)
-{
-    return (char)(character >= 'A' && character <= 'Z' ? character - 'A' + 'a' : character);
-}
-
-/* Equal but for the case of ASCII letters. */
-static inline bool ascii_names_match(const char *left, const char *right)
-{
-    for (; *left && ascii_lower(*left) == ascii_lower(*right); left++)
-        right++;
-    return *left == *right;
 }
 
 static inline size_t utf8_character_length(char first_byte)

@@ -8,6 +8,9 @@
 #include <stdint.h>
 
 #include "core/base/buffer.h"
+#include "core/time/interval.h"
+
+#define UUID_SIZE 16
 
 /* TYPE_UNKNOWN is a bare NULL, or a ? whose type has not been inferred yet. */
 enum type_id {
@@ -32,10 +35,13 @@ typedef __int128 decimal_digits __attribute__((aligned(8)));
 
 struct value {
     union {
-        /* BOOLEAN (0 or 1), the integers, DATE (days since 1970), TIME (seconds since midnight) */
+        /* BOOLEAN (0 or 1), the integers, DATE (days since 1970), TIME (seconds since midnight); see also
+         * times.h */
         int64_t integer;
         double real; /* DOUBLE, and REAL rounded to single precision; see floating_result() */
         decimal_digits decimal;
+        struct interval interval;
+        uint8_t uuid[UUID_SIZE];
         struct { /* valid UTF-8 or binary, with no NUL after it; CHAR is stored with its padding */
             const char *bytes;
             size_t length;

@@ -12,6 +12,13 @@ bool verify_type(struct type type)
     return class->has_sound_sizes ? class->has_sound_sizes(type) : true;
 }
 
+bool any_bits_hold(struct type type, const struct value *value)
+{
+    (void)type;
+    (void)value;
+    return true;
+}
+
 bool verify_value(struct type type, const struct value *value)
 {
     return value->is_null || type_class_of(type)->holds(type, value);

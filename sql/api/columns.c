@@ -107,6 +107,17 @@ double pdk_column_double(const pdk_stmt *stmt, int column)
     return cast(stmt, column, TYPE_DOUBLE).real;
 }
 
+pdk_interval pdk_column_interval(const pdk_stmt *stmt, int column)
+{
+    return present_value(stmt, column) ? host_read_interval(cast(stmt, column, TYPE_INTERVAL))
+                                       : (pdk_interval){0};
+}
+
+pdk_uuid pdk_column_uuid(const pdk_stmt *stmt, int column)
+{
+    return present_value(stmt, column) ? host_read_uuid(cast(stmt, column, TYPE_UUID)) : (pdk_uuid){0};
+}
+
 bool pdk_column_datetime(const pdk_stmt *stmt, int column, pdk_datetime *out)
 {
     const struct value *value = present_value(stmt, column);

@@ -65,8 +65,12 @@ HOT_PATH bool execute(pdk_stmt *stmt)
 
     stmt->clock.is_read = false;
     conn->state.clock = &stmt->clock;
+    stmt->clock.start = 0;
+    conn->value_settings.statement_start = &stmt->clock.start;
     conn->state.in_transaction = !transaction_is_automatic(conn);
     conn->state.has_run_statement = conn->state.in_transaction;
+    if (conn->state.in_transaction)
+        connection_note_transaction_start(conn);
     bool has_run = UNLIKELY(stmt->plan->form == PLAN_DDL) ? run_ddl(stmt) : execution_start(stmt);
     if (UNLIKELY(!has_run)) {
         transaction_settle_failure(conn);
@@ -95,6 +99,7 @@ static __attribute__((cold, noinline)) pdk_status abandon_result(pdk_stmt *stmt)
 HOT_PATH pdk_status step(pdk_stmt *stmt)
 {
     arena_reset(&stmt->texts);
+    stmt->conn->value_settings.statement_start = &stmt->clock.start;
     if (UNLIKELY(!execution_fetch(stmt)))
         return abandon_result(stmt);
     if (stmt->row)

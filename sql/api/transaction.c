@@ -27,6 +27,7 @@ static void end_transaction(pdk_conn *conn)
     conn->state.in_transaction = false;
     conn->state.has_run_statement = false;
     conn->state.is_aborted = false;
+    conn->value_settings.transaction_start = 0;
     conn->state.ended_transactions++;
     conn->session->options.is_transaction_read_only = conn->state.is_read_only_by_default;
     conn->session->options.isolation = conn->state.isolation;
@@ -163,6 +164,7 @@ bool transaction_begin(pdk_conn *conn, enum isolation isolation)
     if (state->autocommit && conn->session->txn.has_work && !transaction_commit(conn))
         return false;
     state->is_explicit = true;
+    connection_note_transaction_start(conn);
     state->in_transaction = true;
     conn->session->options.isolation = isolation;
     return true;

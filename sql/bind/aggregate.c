@@ -107,6 +107,10 @@ static bool type_aggregate(struct binder *binder, struct bound_aggregate *aggreg
 
     struct type type = aggregate->arguments[0]->type;
     bool is_extreme = aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX;
+    if (type.id == TYPE_INTERVAL && (aggregate->kind == AGGREGATE_SUM || aggregate->kind == AGGREGATE_AVG)) {
+        *result = type_of(TYPE_INTERVAL);
+        return true;
+    }
     if (is_extreme ? type_is_long(type) : !type_is_numeric(type))
         return error_raise(binder->error, "42Y22", "aggregate %s cannot take %s", name,
                            type_id_name(type.id));

@@ -231,7 +231,8 @@ struct bound_expr *bind_call(const struct clause *clause, const struct ast_expr 
             return check_plain_call(binder, syntax) ? special_forms[i].bind(clause, syntax) : NULL;
     }
     for (size_t i = 0; i < COUNT_OF(context_functions); i++) {
-        if (strcmp(name, context_functions[i].name) == 0)
+        if (strcmp(name, context_functions[i].name) == 0 &&
+            !(binder->dialect->overloads_functions && overload_exists(name)))
             return check_plain_call(binder, syntax) ? bind_context(clause, syntax, &context_functions[i])
                                                     : NULL;
     }

@@ -46,9 +46,15 @@ static bool settle_parameter(struct binder *binder, struct bound_expr *expr, str
 static bool settle_literal(struct binder *binder, struct bound_expr *expr, struct type type,
                            enum parameter_role role)
 {
+    struct value converted;
+    expr->type = type_of(TYPE_TEXT);
+    if (!value_convert(binder->arena, conversion_for(role), expr->type, &expr->constant, type, &converted))
+        return false;
+    if (conversion_varies(expr->type, &expr->constant, type))
+        return wrap_in_cast(binder, expr, type, conversion_for(role));
+    expr->constant = converted;
     expr->type = type;
-    return value_convert(binder->arena, conversion_for(role), type_of(TYPE_TEXT), &expr->constant, type,
-                         &expr->constant);
+    return true;
 }
 
 /* With `is_arbitrary`, nothing suggested the type, which in Derby is good enough only for a NULL. */
@@ -123,7 +129,8 @@ struct bound_expr *bind_cast_node(struct binder *binder, struct bound_expr *expr
         return NULL;
 
     bool is_folded = false;
-    if (expr->kind == EXPR_CONSTANT && !try_fold(binder, expr, type, conversion, &is_folded))
+    if (expr->kind == EXPR_CONSTANT && !conversion_varies(expr->type, &expr->constant, type) &&
+        !try_fold(binder, expr, type, conversion, &is_folded))
         return NULL;
     if (is_folded)
         return expr;

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "core/time/moment.h"
 #include "shm/cancellation.h"
 #include "shm/wait.h"
 
@@ -53,6 +54,12 @@ void connection_use_default_schema(pdk_conn *conn)
 {
     const char *name = conn->value_settings.dialect->default_schema;
     memcpy(conn->schema, name, strlen(name) + 1);
+}
+
+void connection_note_transaction_start(pdk_conn *conn)
+{
+    if (conn->value_settings.transaction_start == 0)
+        conn->value_settings.transaction_start = moment_now();
 }
 
 void connection_raise_shield(pdk_conn *conn)

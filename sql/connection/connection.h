@@ -71,9 +71,13 @@ static inline void connection_shield_thread(pdk_conn *conn)
 static inline void connection_end_call(pdk_conn *conn)
 {
     conn->state.is_busy = false;
+    conn->value_settings.statement_start = NULL;
     if (__builtin_expect(conn->state.shields_thread, false))
         connection_lower_shield(conn);
 }
+
+/* For now(). Only the first call in a transaction counts. */
+void connection_note_transaction_start(pdk_conn *conn);
 
 /* Parts of entering, for the calls that must be quick. */
 pdk_status connection_refuse(pdk_conn *conn) __attribute__((cold));

@@ -64,14 +64,17 @@ bool host_text(struct error *error, const char *text, size_t length, struct type
 
 bool host_datetime(struct error *error, pdk_type_id id, const pdk_datetime *fields, struct typed_value *out)
 {
-    if (id != PDK_TYPE_DATE && id != PDK_TYPE_TIME && id != PDK_TYPE_TIMESTAMP)
+    if (!type_id_is_valid(id) || !type_is_datetime((struct type){.id = (uint8_t)id}))
         return error_raise(error, "XJ021", "%s is not DATE, TIME or TIMESTAMP", pdk_type_name(id));
     if (!fields)
         return error_raise(error, "XJ081", "the date or time is a NULL pointer");
     struct datetime_fields own = {fields->year,   fields->month,  fields->day,       fields->hour,
                                   fields->minute, fields->second, fields->nanosecond};
     *out = (struct typed_value){.type = {.id = (uint8_t)id}};
-    return datetime_join(error, (enum type_id)id, &own, &out->value);
+    if (id == PDK_TYPE_TIME || id == PDK_TYPE_TIMESTAMP)
+        out->type.id =
+            id == PDK_TYPE_TIME ? dialect_of(error)->types.time : dialect_of(error)->types.timestamp;
+    return datetime_join(error, out->type.id, &own, &out->value);
 }
 
 bool host_assign(struct arena *arena, const struct typed_value *given, struct type to, struct value *out)
@@ -107,7 +110,7 @@ bool host_cast(struct arena *arena, struct type from, const struct value *value,
 bool host_read_datetime(struct arena *arena, struct type type, const struct value *value, pdk_datetime *out)
 {
     struct value moment = *value;
-    enum type_id id = type_is_datetime(type) ? (enum type_id)type.id : TYPE_TIMESTAMP;
+    enum type_id id = type_is_datetime(type) ? type.id : dialect_of(arena->error)->types.timestamp;
     if (!out)
         return error_raise(arena->error, "XJ081", "the place for the date or time is a NULL pointer");
     if (!type_is_datetime(type) && !host_cast(arena, type, value, id, &moment))

@@ -3,6 +3,8 @@
 #ifndef SQL_CONNECTION_HOST_H
 #define SQL_CONNECTION_HOST_H
 
+#include <string.h>
+
 #include "core/value/convert.h"
 #include "sql/paddock.h"
 
@@ -27,6 +29,32 @@ static inline struct typed_value host_bool(bool value)
 static inline struct typed_value host_int64(int64_t value)
 {
     return (struct typed_value){{.id = TYPE_BIGINT}, {.integer = value}};
+}
+
+static inline struct typed_value host_interval(pdk_interval value)
+{
+    return (struct typed_value){
+        {.id = TYPE_INTERVAL},
+        {.interval = {.micros = value.microseconds, .days = value.days, .months = value.months}}};
+}
+
+static inline struct typed_value host_uuid(pdk_uuid value)
+{
+    struct typed_value typed = {.type = {.id = TYPE_UUID}};
+    memcpy(typed.value.uuid, value.bytes, UUID_SIZE);
+    return typed;
+}
+
+static inline pdk_interval host_read_interval(struct value value)
+{
+    return (pdk_interval){value.interval.months, value.interval.days, value.interval.micros};
+}
+
+static inline pdk_uuid host_read_uuid(struct value value)
+{
+    pdk_uuid uuid;
+    memcpy(uuid.bytes, value.uuid, UUID_SIZE);
+    return uuid;
 }
 
 /* These refuse what no SQL value can be: NaN, bad UTF-8, a 30th of February. Bytes are not copied. */

@@ -214,6 +214,18 @@ static const char *show_lock_timeout(const pdk_conn *conn, char *room)
 
 /* ---- The zone and the path ---- */
 
+static bool apply_time_zone(pdk_conn *conn, const struct setting *setting, const char *value)
+{
+    (void)setting;
+    return zone_find_setting(&conn->error, value, &conn->value_settings.time_zone);
+}
+
+static const char *show_time_zone(const pdk_conn *conn, char *room)
+{
+    (void)room;
+    return conn->value_settings.time_zone.name;
+}
+
 static bool apply_search_path(pdk_conn *conn, const struct setting *setting, const char *value)
 {
     (void)setting;
@@ -228,6 +240,7 @@ static bool apply_search_path(pdk_conn *conn, const struct setting *setting, con
 
 const struct setting known_settings[] = {
     {"search_path", "\"$user\", public", .apply = apply_search_path, .is_list_of_names = true},
+    {"TimeZone", .apply = apply_time_zone, .show = show_time_zone},
     {"transaction_isolation", .apply = apply_isolation, .show = show_isolation,
      .may_change = may_change_isolation, .is_always_local = true},
     {"transaction_read_only", .apply = apply_read_only, .show = show_read_only,

@@ -20,6 +20,7 @@ struct transition {
 struct statement_clock {
     bool is_read; /* clear it for each execution */
     struct value timestamp;
+    int64_t start; /* what the connection's value_settings point to; clear it too */
 };
 
 struct execution {

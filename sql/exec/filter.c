@@ -3,18 +3,18 @@
 #include "core/value/numeric.h"
 
 /* The integers from `low` to `low + span`. It wraps around, so that it can also be all but one. */
-struct interval {
+struct integer_range {
     uint64_t low;
     uint64_t span;
 };
 
 /* False if no integer compares as asked. */
-static bool interval_of(unsigned outcomes, int64_t bound, struct interval *out)
+static bool range_of(unsigned outcomes, int64_t bound, struct integer_range *out)
 {
     uint64_t after = (uint64_t)bound + 1;
     uint64_t before = (uint64_t)bound - 1;
     if (outcomes == (OUTCOME_LESS | OUTCOME_GREATER)) {
-        *out = (struct interval){after, before - after};
+        *out = (struct integer_range){after, before - after};
         return true;
     }
     bool has_bound = outcomes & OUTCOME_EQUAL;
@@ -24,13 +24,13 @@ static bool interval_of(unsigned outcomes, int64_t bound, struct interval *out)
         low = (uint64_t)INT64_MIN;
     if (outcomes & OUTCOME_GREATER)
         high = INT64_MAX;
-    *out = (struct interval){low, high - low};
+    *out = (struct integer_range){low, high - low};
     return has_bound || bound != (outcomes == OUTCOME_LESS ? INT64_MIN : INT64_MAX);
 }
 
 /* Reads, tests and moves each row in one go, with no branch on its value. */
 SPECIALISED size_t keep_within(struct row *rows, size_t count, struct column_place place, bool is_wide,
-                               struct interval interval)
+                               struct integer_range range)
 {
     const size_t null_byte = place.null_bit / 8;
     const unsigned null_mask = 1U << (place.null_bit % 8);
@@ -42,7 +42,7 @@ SPECIALISED size_t keep_within(struct row *rows, size_t count, struct column_pla
         const uint8_t *bytes = record_fixed(record, &place);
         int64_t integer = is_wide ? load_int64(bytes) : load_int32(bytes);
         *kept = *row;
-        kept += (uint64_t)integer - interval.low <= interval.span;
+        kept += (uint64_t)integer - range.low <= range.span;
     }
     return (size_t)(kept - rows);
 }
@@ -111,13 +111,13 @@ static bool filter_by_bound(struct program *program, const struct term *conditio
         if (digits == (int64_t)digits)
             bound.integer = (int64_t)digits;
     }
-    struct interval interval;
-    if (bound.is_null || !interval_of(outcomes, bound.integer, &interval))
+    struct integer_range range;
+    if (bound.is_null || !range_of(outcomes, bound.integer, &range))
         batch->count = 0;
     else if (record_width(place->type) == sizeof(int64_t))
-        batch->count = keep_within(batch->lanes[0].rows, batch->count, *place, true, interval);
+        batch->count = keep_within(batch->lanes[0].rows, batch->count, *place, true, range);
     else
-        batch->count = keep_within(batch->lanes[0].rows, batch->count, *place, false, interval);
+        batch->count = keep_within(batch->lanes[0].rows, batch->count, *place, false, range);
     return true;
 }
 

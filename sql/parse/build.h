@@ -240,7 +240,7 @@ const char *build_setting_word(struct parser *parser, struct lexeme word);
 const char *build_setting_string(struct parser *parser, struct lexeme string);
 const char *build_setting_text(struct parser *parser, struct lexeme first, struct lexeme last);
 struct ast_statement *build_setting(struct parser *parser, const char *name, struct ast_identifiers values);
-struct ast_statement *build_time_zone_setting(struct parser *parser, struct lexeme zone, const char *value);
+struct ast_statement *build_time_zone_setting(struct parser *parser, const char *value);
 struct ast_statement *build_setting_scope(struct parser *parser, struct lexeme scope,
                                           struct ast_statement *set);
 struct ast_statement *build_show(struct parser *parser, const char *name);
@@ -250,5 +250,15 @@ struct ast_statement *build_transaction(struct parser *parser, enum ast_statemen
                                         struct ast_span modes);
 struct ast_statement *build_default_modes(struct parser *parser, struct lexeme session,
                                           struct lexeme characteristics, struct ast_span modes);
+
+/* build_time.c */
+struct type build_time_type(struct parser *parser, struct lexeme word, int64_t digits, bool has_zone);
+/* UNIT_NONE unless that stretch of the text is a field, from YEAR to SECOND. */
+enum time_unit interval_field_of(const struct parser *parser, uint32_t start, uint32_t end);
+struct type build_interval_type(struct parser *parser, struct lexeme first, struct lexeme last,
+                                int64_t digits);
+struct ast_expr *build_named_argument(struct parser *parser, struct ast_expr *call, const char *name,
+                                      struct ast_expr *value);
+struct ast_expr *build_finish_named_call(struct parser *parser, struct ast_expr *call);
 
 #endif

@@ -53,6 +53,8 @@ struct ast_expr *build_extract(struct parser *parser, struct lexeme first, const
                                struct ast_expr *value)
 {
     static const char *const fields[] = {"YEAR", "MONTH", "DAY", "HOUR", "MINUTE", "SECOND"};
+    if (parser->dialect->overloads_functions)
+        return build_builtin(parser, "EXTRACT", first.start, build_text(parser, field), value, NULL);
     for (size_t i = 0; i < COUNT_OF(fields); i++) {
         if (strcmp(field, fields[i]) == 0)
             return build_builtin(parser, field, first.start, value, NULL, NULL);

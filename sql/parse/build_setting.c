@@ -62,10 +62,9 @@ struct ast_statement *build_setting(struct parser *parser, const char *name, str
     return statement;
 }
 
-struct ast_statement *build_time_zone_setting(struct parser *parser, struct lexeme zone, const char *value)
+struct ast_statement *build_time_zone_setting(struct parser *parser, const char *value)
 {
     struct ast_identifiers values = {0};
-    build_expect_word(parser, zone, "ZONE");
     if (value && strcasecmp(value, "local") != 0)
         PARSER_APPEND(parser, values, value);
     return build_setting(parser, "TimeZone", values);

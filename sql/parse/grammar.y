@@ -38,6 +38,7 @@ size_t grammar_size(void)
 // that can follow an optional alias or start an expression: those are reserved, or told apart by the
 // next token in lookahead.c.
 %fallback ID
+    AT INTERVAL_TYPE WITHOUT ZONE
     ACTION ADD AFTER ALTER ALWAYS ANALYZE ANY ASC AUTHORIZATION BEFORE BEGIN BIGINT BINARY BIT BLOB BOOLEAN
     BOTH BY CALL CASCADE CAST CHAR CLOB COLUMN COMMIT CONFLICT CONSTRAINTS CURRENT CURSORS CYCLE DATA DATE
     DB2SQL DECIMAL DECLARE DEFERRABLE DEFERRED DELETE DESC DO DOUBLE DROP EACH END ENFORCED ESCAPE EXCLUSIVE
@@ -62,6 +63,7 @@ size_t grammar_size(void)
 %left PLUS MINUS.
 %left STAR SLASH PERCENT CONCATENATE. // as in Derby, || binds like *
 %left CARET.
+%left AT.
 %left COLLATE.
 %right SIGN.
 // In `((SELECT ...))` the outer parentheses belong to the query, not to an expression or a table.

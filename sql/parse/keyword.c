@@ -28,6 +28,7 @@ static const struct keyword keywords[] = {
     {"ANY", TK_ANY},
     {"AS", TK_AS},
     {"ASC", TK_ASC},
+    {"AT", TK_AT},
     {"AUTHORIZATION", TK_AUTHORIZATION},
     {"BEFORE", TK_BEFORE},
     {"BEGIN", TK_BEGIN},
@@ -112,6 +113,7 @@ static const struct keyword keywords[] = {
     {"INT", TK_INTEGER},
     {"INTEGER", TK_INTEGER},
     {"INTERSECT", TK_INTERSECT},
+    {"INTERVAL", TK_INTERVAL_TYPE},
     {"INTO", TK_INTO},
     {"INVALIDATION", TK_INVALIDATION},
     {"IS", TK_IS},
@@ -231,15 +233,18 @@ static const struct keyword keywords[] = {
     {"WHERE", TK_WHERE},
     {"WINDOW", TK_WINDOW},
     {"WITH", TK_WITH},
+    {"WITHOUT", TK_WITHOUT},
     {"WORK", TK_WORK},
+    {"ZONE", TK_ZONE},
 };
 
 /* Words that Derby's dialect must leave free as names, even where the grammar could take them as keywords. */
 static const struct keyword postgres_keywords[] = {
-    {"ARRAY", TK_ARRAY},     {"COLLATE", TK_COLLATE},     {"ILIKE", TK_ILIKE},
-    {"ISNULL", TK_ISNULL},   {"NOTNULL", TK_NOTNULL},     {"OPERATOR", TK_OPERATOR_WORD},
-    {"OVERLAY", TK_OVERLAY}, {"PLACING", TK_PLACING},     {"POSITION", TK_POSITION},
-    {"SIMILAR", TK_SIMILAR}, {"SYMMETRIC", TK_SYMMETRIC},
+    {"ARRAY", TK_ARRAY},         {"COLLATE", TK_COLLATE},        {"ILIKE", TK_ILIKE},
+    {"ISNULL", TK_ISNULL},       {"LOCALTIME", TK_LOCALTIME},    {"LOCALTIMESTAMP", TK_LOCALTIMESTAMP},
+    {"NOTNULL", TK_NOTNULL},     {"OPERATOR", TK_OPERATOR_WORD}, {"OVERLAY", TK_OVERLAY},
+    {"PLACING", TK_PLACING},     {"POSITION", TK_POSITION},      {"SIMILAR", TK_SIMILAR},
+    {"SYMMETRIC", TK_SYMMETRIC},
 };
 
 static int find(const struct keyword *table, size_t count, const char upper[KEYWORD_SIZE])

@@ -104,6 +104,13 @@ int lookahead_terminal(const struct parser *parser, int previous, struct token t
         return keyword_if(can_start_row_count(next.code), token);
     case TK_OVER:
         return keyword_if(next.code == TK_LP || terminal_can_be_identifier(next.code), token);
+    case TK_AT:
+    case TK_INTERVAL_TYPE:
+    case TK_TIME:
+    case TK_TIMESTAMP:
+    case TK_WITH:
+    case TK_WITHOUT:
+        return lookahead_time_terminal(parser, token, next);
     case TK_NEXT:
         return next.code == TK_VALUE ? TK_NEXT_VALUE : TK_NEXT;
     case TK_NEW:

@@ -170,6 +170,8 @@ struct token scan_postgres_token(struct source source, size_t start)
         return scan_dollar_quotes(source, start);
     if (first == '[' || first == ']')
         return make_token(TOKEN_SYMBOL, first == '[' ? TK_LBRACKET : TK_RBRACKET, start, start + 1);
+    if (first == ':' && second == '=')
+        return make_token(TOKEN_SYMBOL, TK_NAMED_ARGUMENT, start, start + 2);
     if (first == ':' && second != ':')
         return make_token(TOKEN_SYMBOL, TK_COLON, start, start + 1);
     if (first == '?')

@@ -34,8 +34,11 @@ static const struct {
     {"json", TYPE_JSON},
     {"jsonb", TYPE_JSONB},
     {"date", TYPE_DATE},
-    {"time", TYPE_TIME},
-    {"timestamp", TYPE_TIMESTAMP},
+    {"time", TYPE_LOCAL_TIME},
+    {"timestamp", TYPE_LOCAL_TIMESTAMP},
+    {"timestamptz", TYPE_TIMESTAMPTZ},
+    {"interval", TYPE_INTERVAL},
+    {"uuid", TYPE_UUID},
     /* clang-format on */
 };
 

@@ -158,9 +158,11 @@ struct type literal_needed_type(const struct bind_parameter *place, const struct
     if (type_has_bytes(literal->type))
         return literal->type.id != place->guess.id ? literal->type : no_type;
 
-    bool is_other_datetime = type_is_datetime(literal->type) && type_is_datetime(place->guess) &&
-                             literal->type.id != place->guess.id;
-    return is_other_datetime || type_is_text(place->guess) ? literal->type : no_type;
+    /* Derby's values suggest their type only among their own kind. */
+    bool suggests_type = literal->type.id > TYPE_TIMESTAMP ||
+                         (type_is_datetime(literal->type) && type_is_datetime(place->guess));
+    bool is_other_type = suggests_type && literal->type.id != place->guess.id;
+    return is_other_type || type_is_text(place->guess) ? literal->type : no_type;
 }
 
 bool literal_is_cut_by_guess(const struct bind_parameter *place, const struct literal *literal)

@@ -308,6 +308,20 @@ pdk_status pdk_bind_datetime(pdk_stmt *stmt, int param, pdk_type_id id, const pd
     return bind_checked(stmt, parameter, host_datetime(&stmt->conn->error, id, value, &given), &given);
 }
 
+pdk_status pdk_bind_interval(pdk_stmt *stmt, int param, pdk_interval value)
+{
+    struct typed_value given = host_interval(value);
+    struct parameter *parameter = find_parameter(stmt, param);
+    return parameter ? bind_checked(stmt, parameter, true, &given) : PDK_ERROR;
+}
+
+pdk_status pdk_bind_uuid(pdk_stmt *stmt, int param, pdk_uuid value)
+{
+    struct typed_value given = host_uuid(value);
+    struct parameter *parameter = find_parameter(stmt, param);
+    return parameter ? bind_checked(stmt, parameter, true, &given) : PDK_ERROR;
+}
+
 pdk_status pdk_clear_bindings(pdk_stmt *stmt)
 {
     if (!statement_is_usable(stmt))

@@ -42,6 +42,8 @@ pdk_stmt *statement_create(pdk_conn *conn, const struct statement_key *key)
 void statement_destroy(pdk_stmt *stmt)
 {
     result_close(stmt);
+    if (stmt->conn->value_settings.statement_start == &stmt->clock.start)
+        stmt->conn->value_settings.statement_start = NULL;
     dependent_drop(stmt->session, &stmt->dependent);
     plan_destroy(stmt->base_plan);
     parameters_destroy(stmt);

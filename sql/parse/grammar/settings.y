@@ -10,8 +10,8 @@ command(A) ::= SET word(S) word(C) AS TRANSACTION modes(M). { A = build_default_
 %type setting {struct ast_statement *}
 setting(A) ::= path(N) EQUAL|TO setting_values(V). { A = build_setting(parser, build_setting_name(parser, N), V); }
 setting(A) ::= path(N) EQUAL|TO DEFAULT.           { A = build_setting(parser, build_setting_name(parser, N), NO_IDENTIFIERS); }
-setting(A) ::= TIME ID(Z) zone_value(V).           { A = build_time_zone_setting(parser, Z, V); }
-setting(A) ::= TIME ID(Z) DEFAULT.                 { A = build_time_zone_setting(parser, Z, NULL); }
+setting(A) ::= TIME ZONE zone_value(V).            { A = build_time_zone_setting(parser, V); }
+setting(A) ::= TIME ZONE DEFAULT.                  { A = build_time_zone_setting(parser, NULL); }
 setting(A) ::= NAMES setting_values(V).            { A = build_setting(parser, "client_encoding", V); }
 setting(A) ::= TRANSACTION modes(M).               { A = build_transaction(parser, AST_SET_TRANSACTION, M); }
 
@@ -29,7 +29,7 @@ setting_value(A) ::= PLUS|MINUS(S) INTEGER_LITERAL|DECIMAL_LITERAL(N). { A = bui
 %type zone_value {const char *}
 zone_value(A) ::= setting_value(A).
 zone_value(A) ::= word(I) STRING(S).             { A = build_setting_text(parser, I, S); }
-zone_value(A) ::= word(I) STRING(S) ID TO ID.    { A = build_setting_text(parser, I, S); }
+zone_value(A) ::= INTERVAL_LITERAL(I) STRING(S) interval_fields. { A = build_setting_text(parser, I, S); }
 
 command(A) ::= RESET named_setting(N). { A = build_setting(parser, N, NO_IDENTIFIERS); }
 command(A) ::= RESET ALL.              { A = build_setting(parser, NULL, NO_IDENTIFIERS); }
@@ -37,7 +37,7 @@ command(A) ::= SHOW named_setting(N).  { A = build_show(parser, N); }
 
 %type named_setting {const char *}
 named_setting(A) ::= path(N).                     { A = build_setting_name(parser, N); }
-named_setting(A) ::= TIME ID(Z).                  { A = build_time_zone_setting(parser, Z, NULL)->setting.name; }
+named_setting(A) ::= TIME ZONE.                   { A = "TimeZone"; }
 named_setting(A) ::= TRANSACTION ISOLATION LEVEL. { A = "transaction_isolation"; }
 
 // Isolation levels and READ ONLY, in any order and with or without commas: one token of lookahead cannot tell

@@ -11,8 +11,6 @@ data_type(A) ::= FLOAT.            { A = type_of(TYPE_DOUBLE); }
 data_type(A) ::= DOUBLE.           { A = type_of(TYPE_DOUBLE); }
 data_type(A) ::= DOUBLE PRECISION. { A = type_of(TYPE_DOUBLE); }
 data_type(A) ::= DATE.             { A = type_of(TYPE_DATE); }
-data_type(A) ::= TIME.             { A = type_of(TYPE_TIME); }
-data_type(A) ::= TIMESTAMP.        { A = type_of(TYPE_TIMESTAMP); }
 data_type(A) ::= TEXT.             { A = type_of(parser->dialect->types.text); }
 
 data_type(A) ::= FLOAT LP size(P) RP.                 { A = build_float_type(parser, P); }

@@ -58,4 +58,21 @@ PyObject *describe_columns(pdk_stmt *stmt);
 /* Method tables hold every calling convention as one type. */
 #define METHOD(function) ((PyCFunction)(void (*)(void))(function))
 
+/* Whether binding succeeded; raises its error if not. */
+bool bound(pdk_stmt *stmt, pdk_status status);
+
+/* ---- times.c ---- */
+
+bool times_start(void);
+bool is_time_value(PyObject *value); /* of any class in the datetime module */
+bool bind_time_value(pdk_stmt *stmt, int number, PyObject *value);
+PyObject *read_moment(pdk_stmt *stmt, int column, pdk_type_id type);
+PyObject *read_interval(pdk_stmt *stmt, int column);
+
+/* ---- uuids.c ---- */
+
+bool is_uuid(PyObject *value);
+bool bind_uuid(pdk_stmt *stmt, int number, PyObject *value);
+PyObject *read_uuid(pdk_stmt *stmt, int column);
+
 #endif

@@ -1,16 +1,11 @@
 /* Python objects to parameters, and columns to Python objects. */
 #include "sql/programs/python/module.h"
 
-#include <datetime.h>
-
-#define NANOSECONDS_PER_MICROSECOND 1000
-
 static PyObject *decimal_class;
 
 bool values_start(void)
 {
-    PyDateTime_IMPORT;
-    PyObject *module = PyDateTimeAPI ? PyImport_ImportModule("decimal") : NULL;
+    PyObject *module = times_start() ? PyImport_ImportModule("decimal") : NULL;
     if (!module)
         return false;
     decimal_class = PyObject_GetAttrString(module, "Decimal");
@@ -18,7 +13,7 @@ bool values_start(void)
     return decimal_class != NULL;
 }
 
-static bool bound(pdk_stmt *stmt, pdk_status status)
+bool bound(pdk_stmt *stmt, pdk_status status)
 {
     return status != PDK_ERROR || check_status(pdk_connection(stmt), status);
 }
@@ -61,44 +56,6 @@ static bool bind_buffer(pdk_stmt *stmt, int number, PyObject *value)
     return bound(stmt, status);
 }
 
-static bool expect_no_zone(int number, PyObject *zone)
-{
-    return zone == Py_None ||
-           raise_sqlstate("22007",
-                          "parameter %d has a time zone, which Paddock cannot store; convert it, for example "
-                          "with value.astimezone(timezone.utc).replace(tzinfo=None)",
-                          number);
-}
-
-static bool bind_date(pdk_stmt *stmt, int number, PyObject *value)
-{
-    pdk_datetime moment = {
-        .year = PyDateTime_GET_YEAR(value),
-        .month = PyDateTime_GET_MONTH(value),
-        .day = PyDateTime_GET_DAY(value),
-    };
-    if (!PyDateTime_Check(value))
-        return bound(stmt, pdk_bind_datetime(stmt, number, PDK_TYPE_DATE, &moment));
-
-    moment.hour = PyDateTime_DATE_GET_HOUR(value);
-    moment.minute = PyDateTime_DATE_GET_MINUTE(value);
-    moment.second = PyDateTime_DATE_GET_SECOND(value);
-    moment.nanosecond = (uint32_t)PyDateTime_DATE_GET_MICROSECOND(value) * NANOSECONDS_PER_MICROSECOND;
-    return expect_no_zone(number, PyDateTime_DATE_GET_TZINFO(value)) &&
-           bound(stmt, pdk_bind_datetime(stmt, number, PDK_TYPE_TIMESTAMP, &moment));
-}
-
-static bool bind_time(pdk_stmt *stmt, int number, PyObject *value)
-{
-    pdk_datetime moment = {
-        .hour = PyDateTime_TIME_GET_HOUR(value),
-        .minute = PyDateTime_TIME_GET_MINUTE(value),
-        .second = PyDateTime_TIME_GET_SECOND(value),
-    };
-    return expect_no_zone(number, PyDateTime_TIME_GET_TZINFO(value)) &&
-           bound(stmt, pdk_bind_datetime(stmt, number, PDK_TYPE_TIME, &moment));
-}
-
 static bool bind_value(pdk_stmt *stmt, int number, PyObject *value)
 {
     if (PyBool_Check(value))
@@ -113,10 +70,8 @@ static bool bind_value(pdk_stmt *stmt, int number, PyObject *value)
         return bound(stmt, pdk_bind_double(stmt, number, PyFloat_AS_DOUBLE(value)));
     if (PyObject_TypeCheck(value, (PyTypeObject *)decimal_class))
         return bind_digits(stmt, number, PyObject_Str(value));
-    if (PyDate_Check(value))
-        return bind_date(stmt, number, value);
-    if (PyTime_Check(value))
-        return bind_time(stmt, number, value);
+    if (is_time_value(value))
+        return bind_time_value(stmt, number, value);
     if (PyBytes_Check(value))
         return bound(stmt,
                      pdk_bind_blob(stmt, number, PyBytes_AS_STRING(value), (size_t)PyBytes_GET_SIZE(value)));
@@ -124,6 +79,8 @@ static bool bind_value(pdk_stmt *stmt, int number, PyObject *value)
         return bind_buffer(stmt, number, value);
     if (PyIndex_Check(value))
         return bind_integer(stmt, number, value);
+    if (is_uuid(value))
+        return bind_uuid(stmt, number, value);
     return raise_sqlstate("07006", "parameter %d is of type %s, which has no SQL type", number,
                           Py_TYPE(value)->tp_name);
 }
@@ -168,18 +125,6 @@ bool bind_parameters(pdk_stmt *stmt, PyObject *parameters)
     return is_bound;
 }
 
-static PyObject *read_moment(pdk_stmt *stmt, int column, pdk_type_id type)
-{
-    pdk_datetime at = {0};
-    pdk_column_datetime(stmt, column, &at);
-    if (type == PDK_TYPE_DATE)
-        return PyDate_FromDate(at.year, at.month, at.day);
-    if (type == PDK_TYPE_TIME)
-        return PyTime_FromTime(at.hour, at.minute, at.second, 0);
-    return PyDateTime_FromDateAndTime(at.year, at.month, at.day, at.hour, at.minute, at.second,
-                                      (int)(at.nanosecond / NANOSECONDS_PER_MICROSECOND));
-}
-
 static PyObject *read_bytes(pdk_stmt *stmt, int column, pdk_type_id type)
 {
     size_t length = 0;
@@ -213,7 +158,14 @@ static PyObject *read_column(pdk_stmt *stmt, int column)
     case PDK_TYPE_DATE:
     case PDK_TYPE_TIME:
     case PDK_TYPE_TIMESTAMP:
+    case PDK_TYPE_LOCAL_TIME:
+    case PDK_TYPE_LOCAL_TIMESTAMP:
+    case PDK_TYPE_TIMESTAMPTZ:
         return read_moment(stmt, column, type);
+    case PDK_TYPE_INTERVAL:
+        return read_interval(stmt, column);
+    case PDK_TYPE_UUID:
+        return read_uuid(stmt, column);
     default:
         return read_bytes(stmt, column, type);
     }

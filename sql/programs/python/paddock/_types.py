@@ -19,7 +19,8 @@ class TypeGroup:
 STRING = TypeGroup("CHAR", "VARCHAR", "LONG VARCHAR", "CLOB")
 BINARY = TypeGroup("CHAR FOR BIT DATA", "VARCHAR FOR BIT DATA", "LONG VARCHAR FOR BIT DATA", "BLOB")
 NUMBER = TypeGroup("BOOLEAN", "SMALLINT", "INTEGER", "BIGINT", "DECIMAL", "REAL", "DOUBLE")
-DATETIME = TypeGroup("DATE", "TIME", "TIMESTAMP")
+DATETIME = TypeGroup("DATE", "TIME", "TIMESTAMP", "time without time zone", "timestamp without time zone",
+                     "timestamp with time zone", "interval")
 ROWID = TypeGroup()
 
 Binary = bytes
