@@ -2,7 +2,7 @@
 # `make fuzz-short` is CI's run: a fixed seed and a fixed number of inputs. FUZZERS=sql chooses among them.
 # A finding is saved in build/fuzz/findings/; `build/fuzz/fuzz_sql FILE` runs it again.
 
-FUZZERS ?= sql log checkpoint json array
+FUZZERS ?= sql log checkpoint times json array
 FUZZ_CC ?= clang
 FUZZ_OUT := build/fuzz
 FUZZ_SUPPORT := tests/fuzz/harness.c $(addprefix tests/support/,child.c files.c scratch.c)
@@ -12,12 +12,14 @@ FUZZ_OPTIONS = -timeout=30 -entropic=0 -rss_limit_mb=3000 -artifact_prefix=$(abs
 FUZZ_OPTIONS_sql := -max_len=1500 -len_control=0 -dict=$(FUZZ_OUT)/seeds/sql.dict
 FUZZ_OPTIONS_json := -max_len=200
 FUZZ_OPTIONS_array := -max_len=200
+FUZZ_OPTIONS_times := -max_len=400
 # Addresses reach hashes and compared values. Where a container forbids fixing them, runs differ slightly.
 FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
 FUZZ_REPEATABLE := -seed=1 -use_cmp=0 -reload=0 -verbosity=0 -print_funcs=0 -print_final_stats=1
 FUZZ_RUNS_sql := 3000
 FUZZ_RUNS_json := 20000
 FUZZ_RUNS_array := 20000
+FUZZ_RUNS_times := 50000
 FUZZ_RUNS_log := 500
 FUZZ_RUNS_checkpoint := 500
 

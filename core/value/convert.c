@@ -102,6 +102,8 @@ bool conversion_is_needed(enum conversion conversion, struct type from, struct t
 
 bool conversion_varies(struct type from, const struct value *value, struct type to)
 {
+    if (type_is_array(from) || type_is_array(to))
+        return conversion_varies(type_element_of(from), NULL, type_element_of(to));
     const struct type_class *class = type_class_of(type_class_of(to)->cast_varies ? to : from);
     return class->cast_varies && !(value && value->is_null) && class->cast_varies(from, value, to);
 }

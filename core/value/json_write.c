@@ -65,7 +65,7 @@ static void write_scalar(struct builder *builder, struct type type, const struct
         type.id == TYPE_BOOLEAN || type_is_exact(type) || (type_is_floating(type) && isfinite(value->real));
     if (is_bare && !as_string)
         builder_add_value(builder, &text);
-    else if (type_layout(type) == LAYOUT_TIMESTAMP)
+    else if (type.id == TYPE_TIMESTAMP || type.id == TYPE_LOCAL_TIMESTAMP || type.id == TYPE_TIMESTAMPTZ)
         write_timestamp(builder, &text);
     else
         json_write_string(builder, &text);

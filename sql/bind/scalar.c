@@ -1,6 +1,7 @@
 /* Binding an expression: the dispatch on its kind, the leaves, arithmetic and CAST. */
 #include "core/base/stack.h"
 #include "sql/bind/scope.h"
+#include "sql/bind/walk.h"
 
 bool bind_check_may_vary(const struct clause *clause, const char *what)
 {
@@ -339,16 +340,39 @@ static struct clause clause_at(struct binder *binder, struct scope *scope, enum 
     return (struct clause){.binder = binder, .scope = scope, .name = names[place], .place = place};
 }
 
+static enum walk_step refuse_varying_cast(struct walker *walker, struct bound_expr **slot)
+{
+    const struct bound_expr *cast = *slot;
+    if (cast->kind != EXPR_CAST)
+        return WALK_DESCEND;
+    const struct bound_expr *operand = cast->operands[0];
+    if (!conversion_varies(operand->type, operand->kind == EXPR_CONSTANT ? &operand->constant : NULL,
+                           cast->type))
+        return WALK_DESCEND;
+    error_set(walker->error, "42XA2",
+              "a stored value cannot depend on the time or on the connection's zone, as this cast from %s to "
+              "%s does; write an offset, or use AT TIME ZONE",
+              type_name(operand->type).text, type_name(cast->type).text);
+    return WALK_FAIL;
+}
+
+static struct bound_expr *check_casts(const struct clause *clause, struct bound_expr *expr)
+{
+    struct walker walker = {.error = clause->binder->error, .visit_expr = refuse_varying_cast};
+    return clause->place != BIND_IN_GENERATION || walk_expr(&walker, &expr) ? expr : NULL;
+}
+
 struct bound_expr *bind_expr(struct binder *binder, struct scope *scope, const struct ast_expr *syntax,
                              enum bind_place place, struct type expected)
 {
     struct clause clause = clause_at(binder, scope, place);
-    return bind_settle_as(binder, bind_scalar(&clause, syntax), expected, PARAMETER_STORED);
+    return check_casts(&clause,
+                       bind_settle_as(binder, bind_scalar(&clause, syntax), expected, PARAMETER_STORED));
 }
 
 struct bound_expr *bind_condition(struct binder *binder, struct scope *scope, const struct ast_expr *syntax,
                                   enum bind_place place)
 {
     struct clause clause = clause_at(binder, scope, place);
-    return bind_filter(&clause, syntax, "42X19");
+    return check_casts(&clause, bind_filter(&clause, syntax, "42X19"));
 }

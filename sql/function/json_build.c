@@ -71,7 +71,7 @@ static bool note_if_stable(struct error *error, const struct function_argument *
 {
     (void)error;
     for (size_t i = 0; i < call->argument_count; i++)
-        call->is_stable |= type_layout(type_element_of(arguments[i].type)) == LAYOUT_TIMESTAMP;
+        call->is_stable |= type_element_of(arguments[i].type).id == TYPE_TIMESTAMPTZ;
     return true;
 }
 

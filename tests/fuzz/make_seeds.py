@@ -57,6 +57,13 @@ def literal_seeds(script):
         yield "\n".join(re.findall(r"'([^']*)'", statement)).encode()
 
 
+def time_seeds():
+    strings = re.findall(r"'([^'\n]*)'", Path("tests/sql/scripts/postgres_times.sql").read_text())
+    for text, following in zip(strings, strings[1:]):
+        yield f"{text}\n{following}"
+        yield f"{text}\nAAA3BBB,M3.2.0/1,J300"
+
+
 def write_seeds(folder, seeds):
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
@@ -72,6 +79,7 @@ def main(folder):
     write_seeds(folder / "sql", (seed.encode() for seed in sql_seeds()))
     write_seeds(folder / "json", literal_seeds("json.sql"))
     write_seeds(folder / "array", literal_seeds("arrays.sql"))
+    write_seeds(folder / "times", (seed.encode() for seed in time_seeds()))
     write_seeds(folder / "checkpoint", [checkpoint])
     write_seeds(folder / "log", [log[stamp:], log[stamp:stamp + 2048], next_segment + log[stamp:stamp + 512]])
     (folder / "sql.dict").write_text("".join(f'"{word}"\n' for word in sql_words()))
