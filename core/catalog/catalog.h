@@ -60,6 +60,10 @@ bool catalog_load_table_parts(const struct catalog *catalog, struct catalog_tabl
 /* A table's indexes, constraints and triggers, in creation order. */
 bool catalog_list_owned(const struct catalog *catalog, uint32_t owner_id, struct object_list *list);
 
+/* Constraints of different tables can share a name, where the dialect allows it. */
+bool catalog_list_named(const struct catalog *catalog, enum object_namespace space, uint32_t schema_id,
+                        const char *name, struct object_list *list);
+
 /* Up to `limit` objects of a schema, by namespace and name. */
 bool catalog_list_schema(const struct catalog *catalog, uint32_t schema_id, size_t limit,
                          struct object_list *list);
@@ -68,6 +72,10 @@ bool catalog_list_schema(const struct catalog *catalog, uint32_t schema_id, size
  * (1u << kind) set in `kinds`. */
 bool catalog_find_next(const struct catalog *catalog, uint32_t after_id, uint32_t kinds,
                        struct catalog_object **found);
+
+/* The sequences that a column owns, or with an id of 0 any column of the table. */
+bool catalog_list_sequences_of(const struct catalog *catalog, uint32_t table_id, uint32_t column_id,
+                               struct object_list *list);
 
 /* A stored object's dependency on another, or on one of its columns. */
 struct catalog_edge {

@@ -2,6 +2,8 @@
 
 #include <inttypes.h>
 
+#include "core/catalog/key_values.h"
+#include "core/catalog/reference.h"
 #include "core/catalog/stores.h"
 #include "core/storage/check.h"
 #include "core/value/verify.h"
@@ -69,6 +71,8 @@ static bool check_edges(const struct check *check, const struct catalog_object *
 struct row_rule {
     const struct catalog_table *table;
     const struct catalog_constraint *foreign_key;
+    struct reference_end child;
+    struct reference_end parent;
     struct index *parent_index;
 };
 
@@ -90,24 +94,17 @@ static bool check_values(const struct check *check, const struct catalog_table *
 
 static bool check_parent(const struct check *check, const struct row_rule *rule, const struct record *record)
 {
-    const struct id_list *columns = &rule->foreign_key->columns;
-    size_t length = 0;
-    bool fits = true;
-    for (size_t i = 0; i < columns->count; i++) {
-        const struct catalog_column *column = catalog_column_with_id(rule->table, columns->ids[i]);
-        if (!column)
-            return error_raise(check->session->error, "XX001", "a foreign key names a column that is gone");
-        struct value value;
-        record_read(record, &column->stored, &value);
-        if (value.is_null)
-            return true;
-        fits = fits && key_append(check->key, &length, catalog_column_type(column), &value, false);
-    }
+    struct arena *arena = check->catalog->arena;
+    struct arena_mark mark = arena_mark(arena);
+    struct bytes key;
+    if (!reference_build_key(arena, rule->child, record, rule->parent, check->key, &key))
+        return false;
+    arena_rewind(arena, mark);
 
     struct row parent;
-    size_t count = 0;
-    if (fits && !index_lookup(check->session, &check->catalog->view, rule->parent_index,
-                              (struct bytes){check->key, length}, &parent, 1, &count))
+    size_t count = !rule->foreign_key->matches_fully || !reference_is_partly_null(rule->child, record);
+    if (key.length > 0 &&
+        !index_lookup(check->session, &check->catalog->view, rule->parent_index, key, &parent, 1, &count))
         return false;
     return count == 1 || error_raise(check->session->error, "XX001", "a row has no parent for foreign key %s",
                                      rule->foreign_key->object.name);
@@ -128,26 +125,38 @@ static bool check_rows(const struct check *check, struct store *store, const str
     return is_sound;
 }
 
+static bool has_its_columns(const struct catalog_table *table, const struct catalog_index *index)
+{
+    for (size_t i = 0; i < index->column_count; i++)
+        if (!catalog_column_with_id(table, index->columns[i].column_id))
+            return false;
+    return true;
+}
+
 static bool check_foreign_key(const struct check *check, const struct catalog_table *table,
                               struct store *store, const struct catalog_constraint *foreign_key)
 {
-    const struct catalog *catalog = check->catalog;
-    struct catalog_object *parent = catalog_get(catalog, foreign_key->referenced_table_id, OBJECT_TABLE);
-    struct catalog_object *key =
-        parent ? catalog_get(catalog, foreign_key->referenced_constraint_id, OBJECT_CONSTRAINT) : NULL;
-    struct catalog_object *index =
-        key ? catalog_get(catalog, CATALOG_AS(constraint, key)->index_id, OBJECT_INDEX) : NULL;
-    if (!index)
+    struct catalog_table *parent =
+        CATALOG_AS(table, catalog_get(check->catalog, foreign_key->referenced_table_id, OBJECT_TABLE));
+    if (!parent || !catalog_load_indexes(check->catalog, parent))
         return false;
-    struct row_rule rule = {table, foreign_key, NULL};
-    rule.parent_index =
-        expect_index(check, CATALOG_AS(table, parent)->store_id, CATALOG_AS(index, index)->storage_id);
-    return rule.parent_index && check_rows(check, store, &rule);
+    const struct catalog_index *own = catalog_index_with_id(table, foreign_key->index_id);
+    const struct catalog_index *key = catalog_referenced_index(parent, foreign_key);
+    if (!own || !key || own->column_count != key->column_count || !has_its_columns(parent, key))
+        return error_raise(check->session->error, "XX001", "foreign key %s does not match its parent's key",
+                           foreign_key->object.name);
+
+    struct row_rule rule = {table, foreign_key, {table, own}, {parent, key}, NULL};
+    rule.parent_index = expect_index(check, parent->store_id, key->storage_id);
+    return rule.parent_index && (foreign_key->is_not_valid || check_rows(check, store, &rule));
 }
 
 static bool check_table_indexes(const struct check *check, const struct catalog_table *table, uint64_t rows)
 {
     for (size_t i = 0; i < table->index_count; i++) {
+        if (!has_its_columns(table, table->indexes[i]))
+            return error_raise(check->session->error, "XX001", "index %s names a column that is gone",
+                               table->indexes[i]->object.name);
         struct index *index = expect_index(check, table->store_id, table->indexes[i]->storage_id);
         if (!index || !check_index(check->session, &check->catalog->view, index, rows)) {
             error_add_context(check->session->error, "index %s", table->indexes[i]->object.name);
@@ -158,14 +167,29 @@ static bool check_table_indexes(const struct check *check, const struct catalog_
     return true;
 }
 
-static bool check_table(const struct check *check, struct catalog_table *table)
+static bool check_sequences_exist(const struct check *check, const struct catalog_table *table)
 {
+    for (size_t i = 0; i < table->column_count; i++) {
+        const struct id_list *sequences = &table->columns[i].sequences;
+        for (size_t k = 0; k < sequences->count; k++)
+            if (!catalog_get(check->catalog, sequences->ids[k], OBJECT_SEQUENCE))
+                return false;
+    }
+    return true;
+}
+
+static bool check_table(const struct check *check, struct catalog_table *declared)
+{
+    if (!catalog_load_table_parts(check->catalog, declared) || !check_sequences_exist(check, declared))
+        return false;
+    const struct catalog_table *table = catalog_with_key_values(check->catalog->arena, declared);
+    if (!table)
+        return false;
     if (!verify_shape(&table->shape))
         return error_raise(check->session->error, "XX001", "the description of its columns is damaged");
     struct store *store = expect_store(check, table->store_id);
     uint64_t rows = 0;
-    if (!store || !catalog_load_table_parts(check->catalog, table) ||
-        !check_store(check->session, &check->catalog->view, store, &rows) ||
+    if (!store || !check_store(check->session, &check->catalog->view, store, &rows) ||
         !check_table_indexes(check, table, rows) ||
         !check_rows(check, store, &(struct row_rule){.table = table}))
         return false;

@@ -1,5 +1,9 @@
-/* A counter's values are a pure function of the number drawn, so drawing is one atomic add. */
+/* A counter's values are a pure function of the number drawn, so drawing is one atomic add.
+ * A settable one keeps its last value as the store's position instead, counted from the one before `first`.
+ */
 #include "core/catalog/counter.h"
+
+#include <inttypes.h>
 
 typedef __int128 wide;
 
@@ -24,20 +28,91 @@ static bool value_of_draw(const struct catalog_counter *counter, uint64_t number
     return true;
 }
 
-bool catalog_counter_next(struct session *session, struct store *store, const struct catalog_counter *counter,
-                          const struct catalog_object *owner, int64_t *value)
+static uint64_t position_of(const struct catalog_counter *counter, int64_t last)
 {
-    uint64_t number;
-    if (!store_draw(session, store, &number))
-        return false;
-    if (value_of_draw(counter, number, value))
+    return (uint64_t)last - (uint64_t)counter->first + 1;
+}
+
+static int64_t value_at(const struct catalog_counter *counter, uint64_t position)
+{
+    return (int64_t)((uint64_t)counter->first - 1 + position);
+}
+
+/* The count is read first: once it is above 0, the position is no longer the one that the store began with.
+ */
+static bool read_position(const struct store *store, uint64_t *position)
+{
+    bool has_moved = store_draw_count(store) > 0;
+    *position = store_position(store);
+    return has_moved || *position != 0;
+}
+
+static bool value_after(const struct store *store, const struct catalog_counter *counter, uint64_t *position,
+                        int64_t *value)
+{
+    wide next = read_position(store, position) ? (wide)value_at(counter, *position) + counter->increment
+                                               : counter->first;
+    if (next >= counter->minimum && next <= counter->maximum) {
+        *value = (int64_t)next;
         return true;
+    }
+    *value = counter->increment > 0 ? counter->minimum : counter->maximum;
+    return counter->cycles;
+}
+
+static bool raise_spent(struct session *session, const struct catalog_object *owner)
+{
     return error_raise(session->error, "2200H", "%s '%s.%s' does not cycle and has no more values",
                        owner->kind == OBJECT_SEQUENCE ? "sequence" : "the identity column of",
                        owner->schema_name, owner->name);
 }
 
+bool catalog_counter_next(struct session *session, struct store *store, const struct catalog_counter *counter,
+                          const struct catalog_object *owner, int64_t *value)
+{
+    uint64_t number;
+    if (!counter->is_settable)
+        return store_draw(session, store, &number) &&
+               (value_of_draw(counter, number, value) || raise_spent(session, owner));
+
+    for (bool has_moved = false; !has_moved;) {
+        uint64_t position;
+        if (!value_after(store, counter, &position, value))
+            return raise_spent(session, owner);
+        if (!store_move(session, store, position, position_of(counter, *value), &has_moved))
+            return false;
+    }
+    return true;
+}
+
 bool catalog_counter_peek(const struct store *store, const struct catalog_counter *counter, int64_t *value)
 {
-    return value_of_draw(counter, store_draw_count(store), value);
+    uint64_t position;
+    return counter->is_settable ? value_after(store, counter, &position, value)
+                                : value_of_draw(counter, store_draw_count(store), value);
+}
+
+bool catalog_counter_set(struct session *session, struct store *store, const struct catalog_counter *counter,
+                         const struct catalog_object *owner, int64_t value, bool is_next)
+{
+    int64_t last = value;
+    if (value < counter->minimum || value > counter->maximum ||
+        (is_next && __builtin_sub_overflow(value, counter->increment, &last)))
+        return error_raise(session->error, "22003",
+                           "sequence '%s.%s' cannot be set to %" PRId64 ": it runs from %" PRId64
+                           " to %" PRId64,
+                           owner->schema_name, owner->name, value, counter->minimum, counter->maximum);
+    for (bool has_moved = false; !has_moved;) {
+        if (!store_move(session, store, store_position(store), position_of(counter, last), &has_moved))
+            return false;
+    }
+    return true;
+}
+
+bool catalog_counter_last(const struct store *store, const struct catalog_counter *counter, int64_t *value)
+{
+    uint64_t position;
+    bool has_moved = read_position(store, &position);
+    *value = value_at(counter, position);
+    return has_moved;
 }

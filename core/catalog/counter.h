@@ -12,4 +12,12 @@ bool catalog_counter_next(struct session *session, struct store *store, const st
 /* The value that the next draw would give. False, with nothing raised, if the counter has run out. */
 bool catalog_counter_peek(const struct store *store, const struct catalog_counter *counter, int64_t *value);
 
+/* For a settable counter: makes `value` the last one drawn, or with `is_next` the next. It takes effect at
+ * once, and no rollback undoes it. Raises 22003 for a value outside the counter's bounds. */
+bool catalog_counter_set(struct session *session, struct store *store, const struct catalog_counter *counter,
+                         const struct catalog_object *owner, int64_t value, bool is_next);
+
+/* For a settable counter: the last value drawn or set. False if there has been none. */
+bool catalog_counter_last(const struct store *store, const struct catalog_counter *counter, int64_t *value);
+
 #endif

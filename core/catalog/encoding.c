@@ -274,6 +274,18 @@ static bool has_ascending_columns(const struct catalog_table *table)
     return previous < table->shape.next_column_id;
 }
 
+static bool has_sound_key_values(const struct catalog_table *table)
+{
+    uint32_t previous = KEY_VALUE_FIRST_ID - 1;
+    for (size_t i = 0; i < table->key_value_count; i++) {
+        const struct catalog_column *value = &table->key_values[i];
+        if (catalog_column_id(value) <= previous || !value->generation_text || !value->stored.place.is_added)
+            return false;
+        previous = catalog_column_id(value);
+    }
+    return table->key_value_count == 0 || previous <= table->last_key_value_id;
+}
+
 static bool is_sound_constraint(const struct catalog_constraint *constraint)
 {
     if (constraint->kind == CONSTRAINT_CHECK)
@@ -287,7 +299,8 @@ static bool finish(struct decoder *decoder, struct catalog_object *object)
     switch (object->kind) {
     case OBJECT_TABLE:
     case OBJECT_TEMP_TABLE:
-        if (!has_ascending_columns(CATALOG_AS(table, object)))
+        if (!has_ascending_columns(CATALOG_AS(table, object)) ||
+            !has_sound_key_values(CATALOG_AS(table, object)))
             return damaged(decoder);
         return catalog_refresh_shape(decoder->arena, CATALOG_AS(table, object));
     case OBJECT_INDEX:

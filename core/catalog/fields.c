@@ -42,7 +42,8 @@ FIELD_TABLE(counter,
     {NUMBER(increment)},
     {NUMBER(minimum)},
     {NUMBER(maximum)},
-    {FLAG(cycles)});
+    {FLAG(cycles)},
+    {FLAG(is_settable)});
 #undef OWNER
 
 #define OWNER struct record_column
@@ -65,13 +66,17 @@ FIELD_TABLE(column,
     {TEXT(generation_text)},
     {ARRAY(generation_reads.ids, generation_reads.count, id_item)},
     {NUMBER(identity), .maximum = IDENTITY_BY_DEFAULT},
-    {STRUCT(counter, counter)});
+    {STRUCT(counter, counter)},
+    {ARRAY(sequences.ids, sequences.count, id_item)},
+    {TEXT(comment)},
+    {TEXT(guard_text)});
 #undef OWNER
 
 #define OWNER struct catalog_key_column
 FIELD_TABLE(key_column,
     {NUMBER(column_id), REQUIRED},
-    {FLAG(descending)});
+    {FLAG(descending)},
+    {FLAG(moves_nulls)});
 #undef OWNER
 
 #define OWNER struct catalog_column_use
@@ -84,13 +89,15 @@ FIELD_TABLE(column_use,
 FIELD_TABLE(view_column,
     {TEXT(name), REQUIRED},
     {STRUCT(type, sql_type)},
-    {FLAG(is_nullable)});
+    {FLAG(is_nullable)},
+    {TEXT(comment)});
 #undef OWNER
 
 #define OWNER struct catalog_schema
 FIELD_TABLE(schema,
     {TEXT(object.schema_name), REQUIRED},
-    {FLAG(is_system)});
+    {FLAG(is_system)},
+    {TEXT(object.comment)});
 #undef OWNER
 
 #define OWNER struct catalog_table
@@ -100,7 +107,10 @@ FIELD_TABLE(table,
     {ARRAY(columns, column_count, column), REQUIRED},
     {NUMBER(shape.base.first_end)},
     {NUMBER(shape.base.variable_count)},
-    {NUMBER(shape.next_column_id), REQUIRED});
+    {NUMBER(shape.next_column_id), REQUIRED},
+    {TEXT(object.comment)},
+    {ARRAY(key_values, key_value_count, column)},
+    {NUMBER(last_key_value_id)});
 #undef OWNER
 
 #define OWNER struct catalog_view
@@ -109,21 +119,24 @@ FIELD_TABLE(view,
     {TEXT(query_text), REQUIRED},
     {TEXT(default_schema), REQUIRED},
     {ARRAY(columns, column_count, view_column), REQUIRED},
-    {ARRAY(column_uses.uses, column_uses.count, column_use)});
+    {ARRAY(column_uses.uses, column_uses.count, column_use)},
+    {TEXT(object.comment)});
 #undef OWNER
 
 #define OWNER struct catalog_synonym
 FIELD_TABLE(synonym,
     {TEXT(object.schema_name), REQUIRED},
     {TEXT(target_schema), REQUIRED},
-    {TEXT(target_name), REQUIRED});
+    {TEXT(target_name), REQUIRED},
+    {TEXT(object.comment)});
 #undef OWNER
 
 #define OWNER struct catalog_virtual_table
 FIELD_TABLE(virtual_table,
     {TEXT(object.schema_name), REQUIRED},
     {TEXT(module_name), REQUIRED},
-    {ARRAY(arguments.texts, arguments.count, text_item)});
+    {ARRAY(arguments.texts, arguments.count, text_item)},
+    {TEXT(object.comment)});
 #undef OWNER
 
 #define OWNER struct catalog_index
@@ -132,7 +145,10 @@ FIELD_TABLE(table_index,
     {NUMBER(storage_id), REQUIRED},
     {ARRAY(columns, column_count, key_column), REQUIRED},
     {NUMBER(uniqueness), .maximum = UNIQUE_UNLESS_NULL},
-    {NUMBER(constraint_id)});
+    {NUMBER(constraint_id)},
+    {TEXT(object.comment)},
+    {ARRAY(included.ids, included.count, id_item)},
+    {FLAG(is_partial)});
 #undef OWNER
 
 #define OWNER struct catalog_constraint
@@ -145,7 +161,14 @@ FIELD_TABLE(constraint,
     {NUMBER(referenced_table_id)},
     {NUMBER(referenced_constraint_id)},
     {NUMBER(on_delete), .maximum = REFERENTIAL_SET_DEFAULT},
-    {NUMBER(on_update), .maximum = REFERENTIAL_SET_DEFAULT});
+    {NUMBER(on_update), .maximum = REFERENTIAL_SET_DEFAULT},
+    {TEXT(object.comment)},
+    {ARRAY(reset_columns.ids, reset_columns.count, id_item)},
+    {FLAG(matches_fully)},
+    {FLAG(is_deferrable)},
+    {FLAG(is_initially_deferred)},
+    {FLAG(is_not_valid)},
+    {FLAG(may_vary)});
 #undef OWNER
 
 #define OWNER struct catalog_trigger
@@ -163,14 +186,18 @@ FIELD_TABLE(trigger,
     {TEXT(rewritten_when_text)},
     {TEXT(rewritten_action_text), REQUIRED},
     {ARRAY(column_uses.uses, column_uses.count, column_use)},
-    {NUMBER(created)});
+    {NUMBER(created)},
+    {TEXT(object.comment)});
 #undef OWNER
 
 #define OWNER struct catalog_sequence
 FIELD_TABLE(sequence,
     {TEXT(object.schema_name), REQUIRED},
     {STRUCT(type, sql_type), REQUIRED},
-    {STRUCT(counter, counter), REQUIRED});
+    {STRUCT(counter, counter), REQUIRED},
+    {TEXT(object.comment)},
+    {STRUCT(owner, column_use)},
+    {FLAG(is_identity)});
 #undef OWNER
 /* clang-format on */
 

@@ -1,4 +1,5 @@
 /* Reading the catalog. */
+#include "core/catalog/key_values.h"
 #include "core/catalog/stores.h"
 
 static bool decode_if_found(const struct catalog *catalog, struct row row, struct catalog_object **found)
@@ -72,6 +73,13 @@ bool catalog_list_owned(const struct catalog *catalog, uint32_t owner_id, struct
     return list_objects(catalog, key_of_id(OBJECTS_BY_OWNER, owner_id), SIZE_MAX, list);
 }
 
+bool catalog_list_named(const struct catalog *catalog, enum object_namespace space, uint32_t schema_id,
+                        const char *name, struct object_list *list)
+{
+    return list_objects(catalog, (struct catalog_key){OBJECTS_BY_NAME, {schema_id, space}, 2, name}, SIZE_MAX,
+                        list);
+}
+
 bool catalog_list_schema(const struct catalog *catalog, uint32_t schema_id, size_t limit,
                          struct object_list *list)
 {
@@ -103,15 +111,30 @@ bool catalog_list_providers(const struct catalog *catalog, uint32_t dependent_id
     return list_edges(catalog, key_of_id(EDGES_BY_DEPENDENT, dependent_id), list);
 }
 
-/* A table's parts */
-
-static bool add_index(struct arena *arena, struct catalog_table *table, struct catalog_object *object)
+bool catalog_list_sequences_of(const struct catalog *catalog, uint32_t table_id, uint32_t column_id,
+                               struct object_list *list)
 {
-    struct catalog_index **slot = ARENA_APPEND(arena, table->indexes, table->index_count);
-    if (slot)
-        *slot = CATALOG_AS(index, object);
-    return slot != NULL;
+    struct edge_list edges;
+    *list = (struct object_list){0};
+    if (!catalog_list_dependents(catalog, table_id, &edges))
+        return false;
+    for (size_t i = 0; i < edges.count; i++) {
+        struct catalog_object *dependent;
+        if (edges.edges[i].column_id == 0 || (column_id && edges.edges[i].column_id != column_id))
+            continue;
+        if (!catalog_find_by_id(catalog, edges.edges[i].dependent_id, &dependent))
+            return false;
+        if (!dependent || dependent->kind != OBJECT_SEQUENCE)
+            continue;
+        struct catalog_object **slot = ARENA_APPEND(catalog->arena, list->objects, list->count);
+        if (!slot)
+            return false;
+        *slot = dependent;
+    }
+    return true;
 }
+
+/* A table's parts */
 
 static bool add_constraint(struct arena *arena, struct catalog_table *table, struct catalog_object *object)
 {
@@ -133,7 +156,7 @@ static bool add_part(struct arena *arena, struct catalog_table *table, struct ca
 {
     switch (part->kind) {
     case OBJECT_INDEX:
-        return add_index(arena, table, part);
+        return catalog_attach_index(arena, table, CATALOG_AS(index, part));
     case OBJECT_CONSTRAINT:
         return add_constraint(arena, table, part);
     case OBJECT_TRIGGER:
@@ -172,16 +195,18 @@ static bool insert_referencing(struct arena *arena, struct catalog_table *table,
     return true;
 }
 
-/* The stored dependents of a key are the foreign keys that refer to it. */
+/* The constraints among the stored dependents of a key are the foreign keys that refer to it. */
 static bool load_references_to(const struct catalog *catalog, struct catalog_table *table, uint32_t key_id)
 {
     struct edge_list edges;
     if (!catalog_list_dependents(catalog, key_id, &edges))
         return false;
     for (size_t i = 0; i < edges.count; i++) {
-        struct catalog_object *dependent =
-            catalog_get(catalog, edges.edges[i].dependent_id, OBJECT_CONSTRAINT);
-        if (!dependent || !insert_referencing(catalog->arena, table, CATALOG_AS(constraint, dependent)))
+        struct catalog_object *dependent;
+        if (!catalog_find_by_id(catalog, edges.edges[i].dependent_id, &dependent))
+            return false;
+        if (dependent && dependent->kind == OBJECT_CONSTRAINT &&
+            !insert_referencing(catalog->arena, table, CATALOG_AS(constraint, dependent)))
             return false;
     }
     return true;
@@ -198,6 +223,12 @@ bool catalog_load_table_parts(const struct catalog *catalog, struct catalog_tabl
         const struct catalog_constraint *key = table->constraints[i];
         bool is_key = key->kind == CONSTRAINT_PRIMARY_KEY || key->kind == CONSTRAINT_UNIQUE;
         if (is_key && !load_references_to(catalog, table, key->object.id))
+            return false;
+    }
+    for (size_t i = 0; i < table->index_count; i++) {
+        const struct catalog_index *index = table->indexes[i];
+        if (index->uniqueness != UNIQUE_NO && !index->constraint_id &&
+            !load_references_to(catalog, table, index->object.id))
             return false;
     }
     table->has_parts_loaded = true;

@@ -43,13 +43,16 @@ struct catalog_column *catalog_column_with_id(const struct catalog_table *table,
         else
             high = middle;
     }
+    for (size_t i = 0; i < table->key_value_count; i++)
+        if (catalog_column_id(&table->key_values[i]) == column_id)
+            return &table->key_values[i];
     return NULL;
 }
 
 struct catalog_column *catalog_identity_column(const struct catalog_table *table)
 {
     for (size_t i = 0; i < table->column_count; i++)
-        if (table->columns[i].identity != IDENTITY_NONE)
+        if (table->columns[i].counter.store_id != 0)
             return &table->columns[i];
     return NULL;
 }
@@ -59,6 +62,9 @@ struct catalog_index *catalog_index_with_id(const struct catalog_table *table, u
     for (size_t i = 0; i < table->index_count; i++)
         if (table->indexes[i]->object.id == index_id)
             return table->indexes[i];
+    for (size_t i = 0; i < table->computed_index_count; i++)
+        if (table->computed_indexes[i]->object.id == index_id)
+            return table->computed_indexes[i];
     return NULL;
 }
 
@@ -68,6 +74,22 @@ struct catalog_constraint *catalog_constraint_with_id(const struct catalog_table
         if (table->constraints[i]->object.id == id)
             return table->constraints[i];
     return NULL;
+}
+
+struct catalog_constraint *catalog_constraint_named(const struct catalog_table *table, const char *name)
+{
+    for (size_t i = 0; i < table->constraint_count; i++)
+        if (strcmp(table->constraints[i]->object.name, name) == 0)
+            return table->constraints[i];
+    return NULL;
+}
+
+bool id_list_add(struct arena *arena, struct id_list *list, uint32_t id)
+{
+    uint32_t *slot = ARENA_APPEND(arena, list->ids, list->count);
+    if (slot)
+        *slot = id;
+    return slot != NULL;
 }
 
 bool id_list_contains(const struct id_list *list, uint32_t id)

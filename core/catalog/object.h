@@ -11,6 +11,7 @@
 
 #define TABLE_MAX_COLUMNS 1012
 #define SYNONYM_MAX_CHAIN 1000
+#define KEY_VALUE_FIRST_ID ((uint32_t)1 << 28) /* above every column's id; see key_values.h */
 
 /* Within a schema, a name is unique in its namespace. */
 enum object_namespace {
@@ -29,6 +30,7 @@ struct catalog_object {
     uint32_t owner_id;       /* the table of an index, constraint or trigger; else 0 */
     const char *schema_name; /* "" for a schema */
     const char *name;
+    const char *comment; /* or NULL */
 };
 
 struct id_list {
@@ -55,6 +57,7 @@ struct catalog_counter {
     int64_t minimum;
     int64_t maximum;
     bool cycles;
+    bool is_settable; /* its store keeps the last value itself, so that setval() can put it anywhere */
 };
 
 enum identity_kind {
@@ -71,12 +74,17 @@ struct catalog_column {
     const char *generation_text;     /* the expression of GENERATED ALWAYS AS, or NULL */
     struct id_list generation_reads; /* the columns that it reads */
     enum identity_kind identity;
-    struct catalog_counter counter; /* of an identity column */
+    struct catalog_counter counter; /* of an identity column that has no sequence */
+    /* The sequences that the default names, in order; or the one of an identity column. */
+    struct id_list sequences;
+    const char *comment;
+    const char *guard_text; /* of a key value: it is NULL unless this condition is true */
 };
 
 struct catalog_key_column {
     uint32_t column_id;
     bool descending;
+    bool moves_nulls; /* declared with NULL at the other end; only shown, since the planner knows the order */
 };
 
 struct catalog_index {
@@ -85,7 +93,9 @@ struct catalog_index {
     struct catalog_key_column *columns;
     size_t column_count;
     enum uniqueness uniqueness;
-    uint32_t constraint_id; /* the constraint that it backs, or 0 */
+    uint32_t constraint_id;  /* the constraint that it backs, or 0 */
+    struct id_list included; /* INCLUDE; only shown, since an index leads to the whole row */
+    bool is_partial;         /* columns[0] is then a key value, whose guard is the WHERE clause */
 };
 
 enum constraint_kind {
@@ -110,12 +120,18 @@ struct catalog_constraint {
     uint32_t index_id;      /* the object id of its ascending index on `columns`; 0 for a check */
     const char *check_text;
 
-    /* A foreign key's columns match those of the referenced key one for one, with the same type ids,
-     * precisions and scales, so a key built for one index serves the other. */
+    /* A foreign key's columns match those of the referenced key one for one; see reference.h. */
     uint32_t referenced_table_id;
-    uint32_t referenced_constraint_id;
+    uint32_t referenced_constraint_id; /* or the id of a unique index */
     enum referential_action on_delete;
     enum referential_action on_update;
+    struct id_list reset_columns; /* all that ON DELETE SET NULL or SET DEFAULT sets; empty for the key */
+    bool matches_fully;           /* its columns are all NULL, or none is */
+
+    bool is_deferrable;
+    bool is_initially_deferred;
+    bool is_not_valid; /* rows that are older than it may break it */
+    bool may_vary;     /* a check that a row can come to break without being changed */
 };
 
 /* A column that stored text names. When the text is bound again, a base table shows only the columns
@@ -160,9 +176,16 @@ struct catalog_table {
     size_t column_count;
     struct record_shape shape; /* shape.columns[i] is a copy of columns[i].stored */
 
+    /* See key_values.h. */
+    struct catalog_column *key_values; /* by ascending id */
+    size_t key_value_count;
+    uint32_t last_key_value_id; /* 0 if it has never had one */
+
     /* Empty until catalog_load_indexes() or catalog_load_table_parts(). Each is in creation order. */
-    struct catalog_index **indexes;
+    struct catalog_index **indexes; /* those on plain columns and all rows */
     size_t index_count;
+    struct catalog_index **computed_indexes; /* those with a key value */
+    size_t computed_index_count;
     struct catalog_constraint **constraints;
     size_t constraint_count;
     struct catalog_trigger **triggers;
@@ -177,6 +200,7 @@ struct catalog_view_column {
     const char *name;
     struct type type; /* when the view was created; bind the query for today's */
     bool is_nullable;
+    const char *comment;
 };
 
 struct catalog_view {
@@ -199,6 +223,8 @@ struct catalog_sequence {
     struct catalog_object object;
     struct type type;
     struct catalog_counter counter;
+    struct catalog_column_use owner; /* the column that it is dropped with; else zeros */
+    bool is_identity;                /* of that column */
 };
 
 struct catalog_virtual_table {
@@ -222,13 +248,16 @@ static inline struct type catalog_column_type(const struct catalog_column *colum
     return column->stored.place.type;
 }
 
-/* These return NULL if there is none. A column's position is `column - table->columns`. */
+/* These return NULL if there is none. A column's position is `column - table->columns`.
+ * By id, key values and computed indexes are found too. */
 struct catalog_column *catalog_column_named(const struct catalog_table *table, const char *name);
 struct catalog_column *catalog_column_with_id(const struct catalog_table *table, uint32_t column_id);
-struct catalog_column *catalog_identity_column(const struct catalog_table *table);
+struct catalog_column *catalog_identity_column(const struct catalog_table *table); /* with a counter */
 struct catalog_index *catalog_index_with_id(const struct catalog_table *table, uint32_t index_id);
 struct catalog_constraint *catalog_constraint_with_id(const struct catalog_table *table, uint32_t id);
+struct catalog_constraint *catalog_constraint_named(const struct catalog_table *table, const char *name);
 
+bool id_list_add(struct arena *arena, struct id_list *list, uint32_t id);
 bool id_list_contains(const struct id_list *list, uint32_t id);
 bool catalog_uses_column(const struct catalog_column_uses *uses, uint32_t table_id, uint32_t column_id);
 

@@ -181,12 +181,15 @@ bool changes_write_row(struct change_writer *writer, uint32_t store_id, row_id r
     return write_put(writer, store_id, row, record);
 }
 
-bool changes_write_counter(struct change_writer *writer, uint32_t store_id, uint64_t draws)
+bool changes_write_counter(struct change_writer *writer, uint32_t store_id, uint64_t draws, uint64_t position)
 {
-    uint8_t *next = begin_change(writer, store_id, CHANGE_COUNTER, 0);
-    if (next)
-        end_change(writer, put_number(next, draws));
-    return next != NULL;
+    uint8_t *next =
+        begin_change(writer, store_id, position ? CHANGE_POSITION : CHANGE_COUNTER, sizeof position);
+    if (!next)
+        return false;
+    next = put_number(next, draws);
+    end_change(writer, position ? put_number(next, position) : next);
+    return true;
 }
 
 struct change_reader {
@@ -227,6 +230,7 @@ struct change {
     enum change_code code;
     uint64_t number; /* the store, the row or the draws */
     uint64_t offset;
+    uint64_t position;
     struct loans loans;
     struct bytes bytes;
 };
@@ -244,10 +248,12 @@ static void take_loans(struct change_reader *reader, struct loans *loans)
 
 static void take_change(struct change_reader *reader, struct change *change)
 {
-    enum change_code code = (enum change_code)take_number(reader, CHANGE_REBUILD);
+    enum change_code code = (enum change_code)take_number(reader, CHANGE_POSITION);
     reader->is_malformed |= code < CHANGE_STORE;
     change->code = code;
-    change->number = take_number(reader, code == CHANGE_COUNTER ? UINT64_MAX : UINT32_MAX);
+    change->number =
+        take_number(reader, code == CHANGE_COUNTER || code == CHANGE_POSITION ? UINT64_MAX : UINT32_MAX);
+    change->position = code == CHANGE_POSITION ? take_number(reader, UINT64_MAX) : 0;
     if (code == CHANGE_PATCH)
         change->offset = take_number(reader, RECORD_MAX_LENGTH);
     if (code == CHANGE_REBUILD)
@@ -269,7 +275,7 @@ static bool apply_change(struct session *session, struct store *store, struct ch
     case CHANGE_DELETE:
         return load_delete_row(session, store, row);
     default:
-        load_counter(store, change->number);
+        load_counter(store, change->number, change->position);
         return true;
     }
 }

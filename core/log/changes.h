@@ -13,7 +13,8 @@ struct change_writer {
 /* `record` is NULL for a deletion. With `old`, only the part that differs may be written. */
 bool changes_write_row(struct change_writer *writer, uint32_t store_id, row_id row,
                        const struct record *record, const struct record *old);
-bool changes_write_counter(struct change_writer *writer, uint32_t store_id, uint64_t draws);
+bool changes_write_counter(struct change_writer *writer, uint32_t store_id, uint64_t draws,
+                           uint64_t position);
 
 /* Applies them to a region that is being loaded. Raises XX001 if they make no sense. */
 bool changes_apply(struct session *session, struct bytes changes);

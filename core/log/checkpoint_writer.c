@@ -84,7 +84,8 @@ static bool write_store(struct checkpoint_writer *writer, struct store *store, r
     writer->stores_visited++;
     if (store->id != RESOURCE_STORE_ID)
         writer->cursor->place = checkpoint_place(store->resource_row + 1, 0);
-    return store->draws == 0 || changes_write_counter(&writer->changes, store->id, store->draws);
+    uint64_t draws = store->draws; /* before the position; see store_move() */
+    return draws == 0 || changes_write_counter(&writer->changes, store->id, draws, store->position);
 }
 
 /* A store that was created since the first slice is in the log, whole. */

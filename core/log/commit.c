@@ -111,7 +111,7 @@ static bool encode_transaction(struct commit *commit)
     }
     for (size_t i = 0; i < session->txn.draw_count; i++) {
         const struct counter_draw *draw = &session->txn.draws[i];
-        if (!changes_write_counter(&commit->writer, draw->store_id, draw->draws))
+        if (!changes_write_counter(&commit->writer, draw->store_id, draw->draws, draw->position))
             return false;
     }
     bool is_small = !commit->first_part && commit->writer.buffer->length <= LARGEST_SMALL_COMMIT;

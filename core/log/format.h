@@ -123,12 +123,13 @@ static inline uint64_t checkpoint_place(uint32_t resource_row, uint32_t row)
 
 /* A change is one of these bytes and its arguments, which are LEB128 numbers and bytes. */
 enum change_code {
-    CHANGE_STORE = 1,   /* id: the store of the changes that follow */
-    CHANGE_PUT = 2,     /* row, length, record */
-    CHANGE_PATCH = 3,   /* row, offset, length, bytes */
-    CHANGE_DELETE = 4,  /* row */
-    CHANGE_COUNTER = 5, /* the counter has been drawn at least this often */
-    CHANGE_REBUILD = 6, /* row, new length, count, so many (start, length, old start), length, other bytes */
+    CHANGE_STORE = 1,    /* id: the store of the changes that follow */
+    CHANGE_PUT = 2,      /* row, length, record */
+    CHANGE_PATCH = 3,    /* row, offset, length, bytes */
+    CHANGE_DELETE = 4,   /* row */
+    CHANGE_COUNTER = 5,  /* the counter has been drawn at least this often */
+    CHANGE_REBUILD = 6,  /* row, new length, count, so many (start, length, old start), length, other bytes */
+    CHANGE_POSITION = 7, /* as CHANGE_COUNTER, and then where the counter stood */
 };
 
 #endif

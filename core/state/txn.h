@@ -122,6 +122,7 @@ struct own_zones {
 struct counter_draw {
     uint32_t store_id;
     uint64_t draws;
+    uint64_t position;
 };
 
 struct txn {

@@ -95,9 +95,20 @@ static bool count_entry(void *context, struct bytes key, row_id id)
     return !count->is_out_of_order;
 }
 
+static uint64_t count_left_out(struct session *session, const struct view *view, const struct index *index)
+{
+    struct row_scan scan = {.session = session, .view = view, .store = store_of_index(session, index)};
+    struct row row;
+    uint64_t count = 0;
+    while (index->columns[0].is_filter && row_scan_next(&scan, &row, 1) == 1)
+        count += index_leaves_out(session, index, row.record);
+    return count;
+}
+
 /* Entries are distinct, and a row has one key, so equal counts mean that no row is missing. */
 bool check_index(struct session *session, const struct view *view, struct index *index, uint64_t rows)
 {
+    rows -= count_left_out(session, view, index);
     struct entry_count count = {.session = session, .view = view, .index = index};
     struct key_range everything = {.low_inclusive = true, .high_inclusive = true};
     rcu_enter(&session->peer);

@@ -22,6 +22,7 @@ enum uniqueness {
 struct index_column {
     struct record_column column;
     bool descending;
+    bool is_filter; /* only the first: a row that has NULL here gets no entry */
 };
 
 /* Builds the index beside running writers. For a unique one, go on with index_find_duplicate(). */

@@ -43,6 +43,14 @@ bool index_encode_key(const struct session *session, const struct index *index, 
     return encode_columns(session, index, index->column_count, record, key, out);
 }
 
+bool index_leaves_out(const struct session *session, const struct index *index, const struct record *record)
+{
+    struct value filter = {.is_null = false};
+    if (index->columns[0].is_filter)
+        read_key_column(session, &index->columns[0], record, &filter);
+    return filter.is_null;
+}
+
 bool index_record_has_key(const struct session *session, const struct index *index,
                           const struct record *record, struct bytes key)
 {
@@ -124,6 +132,8 @@ struct bytes index_entry_key(const struct session *session, const struct tree_en
 
 bool index_entry_add(struct session *session, struct index *index, struct row row, bool *is_contested)
 {
+    if (index_leaves_out(session, index, row.record))
+        return true;
     uint8_t *key = key_scratch(session, SCRATCH_WRITTEN);
     struct row_key encoded;
     if (!index_encode_key(session, index, row.record, key, &encoded))
@@ -190,7 +200,8 @@ struct bytes index_entry_if_replaced(const struct session *session, const struct
     struct row_key encoded;
     bool stays = newer && version_kind(newer) == VERSION_DATA &&
                  key_is_untouched(index, row.record, version_record(newer));
-    if (stays || !index_encode_key(session, index, row.record, key, &encoded))
+    if (stays || index_leaves_out(session, index, row.record) ||
+        !index_encode_key(session, index, row.record, key, &encoded))
         return (struct bytes){0};
     return index_entry_finish(key, encoded.length, row.id);
 }

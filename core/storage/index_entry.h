@@ -27,6 +27,9 @@ struct row_key {
     bool has_null;
 };
 
+/* Whether it is a partial index, and has no entry for this record. */
+bool index_leaves_out(const struct session *session, const struct index *index, const struct record *record);
+
 /* False, raising nothing, if the key is too long. */
 bool index_encode_key(const struct session *session, const struct index *index, const struct record *record,
                       uint8_t *key, struct row_key *out);

@@ -50,6 +50,7 @@ struct store {
     _Atomic uint64_t free_rows;                     /* a change count, and below it an id plus one */
     _Atomic int64_t free_count;                     /* a hint */
     _Atomic uint64_t draws;
+    _Atomic uint64_t position; /* see store_move() */
     _Atomic uint32_t gaps_end; /* pages below it that loading left unmade are free; lowering it claims one */
     _Atomic int64_t tally;     /* see tally.h; committers write these two */
     _Atomic uint64_t tallied_at; /* the stamp of the latest that has */
@@ -87,6 +88,7 @@ struct index_list {
 struct key_column {
     struct column_place place;
     bool descending;
+    bool is_filter;
     uint8_t width;         /* of a fixed-width base column; else 0 */
     struct value missing;  /* with no pointer: see `missing_bytes` */
     shm_ref missing_bytes; /* text or binary, within the index's own block */

@@ -158,10 +158,12 @@ bool load_delete_row(struct session *session, struct store *store, row_id id)
     return true;
 }
 
-void load_counter(struct store *store, uint64_t draws)
+void load_counter(struct store *store, uint64_t draws, uint64_t position)
 {
-    if (draws > store->draws)
-        store->draws = draws;
+    if (draws <= store->draws)
+        return;
+    store->draws = draws;
+    store->position = position;
 }
 
 /* A page without a row is left unmade, so memory follows the rows and not their ids. */

@@ -13,7 +13,7 @@ bool load_patch_row(struct session *session, struct store *store, row_id id, uin
 bool load_rebuild_row(struct session *session, struct store *store, row_id id, struct loans *loans,
                       struct bytes own);
 bool load_delete_row(struct session *session, struct store *store, row_id id);
-void load_counter(struct store *store, uint64_t draws);
+void load_counter(struct store *store, uint64_t draws, uint64_t position);
 bool load_finish(struct session *session);
 
 #endif

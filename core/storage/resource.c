@@ -8,6 +8,9 @@
 #include "core/value/type.h"
 #include "shm/heap.h"
 
+#define COLUMN_DESCENDS 1
+#define COLUMN_IS_FILTER 2
+
 /* An index's column in its resource record. The bytes of the missing value follow it. */
 struct __attribute__((packed)) stored_column {
     uint32_t id;
@@ -19,7 +22,7 @@ struct __attribute__((packed)) stored_column {
     uint16_t null_bit;
     uint32_t offset;
     uint32_t first_offset;
-    uint8_t descending;
+    uint8_t flags;
     uint8_t missing_is_null;
     uint32_t missing_length;
 };
@@ -56,7 +59,7 @@ static uint8_t *write_column(uint8_t *next, const struct index_column *column)
         .null_bit = place->null_bit,
         .offset = place->offset,
         .first_offset = place->first_offset,
-        .descending = column->descending,
+        .flags = (column->descending ? COLUMN_DESCENDS : 0) | (column->is_filter ? COLUMN_IS_FILTER : 0),
         .missing_is_null = !place->is_added || column->column.missing.is_null,
         .missing_length = (uint32_t)missing.length,
     };
@@ -112,7 +115,8 @@ static bool read_column(const struct peer *peer, struct bytes *rest, struct key_
                         .length = stored.type_length};
     *column = (struct key_column){
         .place = {stored.id, type, stored.is_added, stored.null_bit, stored.offset, stored.first_offset},
-        .descending = stored.descending,
+        .descending = stored.flags & COLUMN_DESCENDS,
+        .is_filter = stored.flags & COLUMN_IS_FILTER,
         .width = (uint8_t)record_width(type),
         .missing.is_null = stored.missing_is_null,
     };

@@ -113,7 +113,7 @@ static struct counter_draw *note_draw(struct session *session, const struct stor
                         sizeof *txn->draws))
         return NULL;
     txn->has_work = true;
-    txn->draws[txn->draw_count].store_id = store->id;
+    txn->draws[txn->draw_count] = (struct counter_draw){.store_id = store->id};
     return &txn->draws[txn->draw_count++];
 }
 
@@ -130,4 +130,24 @@ bool store_draw(struct session *session, struct store *store, uint64_t *number)
 uint64_t store_draw_count(const struct store *store)
 {
     return store->draws;
+}
+
+/* The position is read again after the count, so that the record with the highest count has a position that
+ * is as new as every move which it counts. A death between the two stores loses only an uncommitted move. */
+bool store_move(struct session *session, struct store *store, uint64_t from, uint64_t to, bool *has_moved)
+{
+    struct counter_draw *draw = session_check_writable(session) ? note_draw(session, store) : NULL;
+    if (!draw)
+        return false;
+    *has_moved = atomic_compare_exchange_strong(&store->position, &from, to);
+    if (*has_moved) {
+        draw->draws = atomic_fetch_add(&store->draws, 1) + 1;
+        draw->position = atomic_load(&store->position);
+    }
+    return true;
+}
+
+uint64_t store_position(const struct store *store)
+{
+    return store->position;
 }

@@ -53,4 +53,9 @@ bool store_lock_shared(struct session *session, struct store *store);
 bool store_draw(struct session *session, struct store *store, uint64_t *number);
 uint64_t store_draw_count(const struct store *store);
 
+/* A word beside the counter, which starts as 0. It moves only if it is still `from`, and that counts as a
+ * draw. Recovery restores a position that is no older than any which a committed transaction set. */
+bool store_move(struct session *session, struct store *store, uint64_t from, uint64_t to, bool *has_moved);
+uint64_t store_position(const struct store *store);
+
 #endif

@@ -5,7 +5,9 @@
 #include "core/base/arena.h"
 
 static const char *const no_words[] = {NULL};
-static const struct sqlstate_pair no_sqlstates[] = {{"", ""}};
+
+/* Derby has one code for every name that is taken. */
+static const struct sqlstate_pair derby_sqlstates[] = {{"42701", "X0Y32"}, {"42710", "X0Y32"}, {"", ""}};
 
 static const char *const postgres_schemas[] = {"pg_catalog", "information_schema", NULL};
 
@@ -59,6 +61,10 @@ static const struct sqlstate_pair postgres_sqlstates[] = {
     {"42X90", "42P16"}, {"X0Y58", "42P16"}, {"42Z20", "42P16"}, {"42Z23", "428C9"}, {"42XA3", "428C9"},
     {"42XA2", "42P17"}, {"42XA4", "42P17"}, {"X0Y41", "42830"}, {"X0Y43", "42830"}, {"X0Y44", "42830"},
     {"X0Y42", "42804"}, {"X0Y46", "42P01"}, {"X0Y23", "2BP01"}, {"X0Y25", "2BP01"}, {"X0Y54", "2BP01"},
+    {"42X93", "42703"}, {"42X92", "42701"}, {"42X97", "42601"}, {"42Z26", "42601"}, {"42XA7", "42601"},
+    {"42Z21", "22023"}, {"42Z22", "22023"}, {"42Z29", "55000"}, {"42837", "55000"}, {"42XA0", "42804"},
+    {"42XA6", "42601"}, {"42Y39", "0A000"}, {"XCL48", "0A000"}, {"XCL49", "0A000"}, {"42X70", "42601"},
+    {"42916", "42P17"}, {"X0Y91", "42809"},
     {"", ""},
 };
 /* clang-format on */
@@ -75,7 +81,7 @@ const struct dialect dialects[DIALECT_COUNT] = {
                       TYPE_TIMESTAMP},
             .real_bits = 23,
             .double_bits = 52,
-            .sqlstates = no_sqlstates,
+            .sqlstates = derby_sqlstates,
         },
     [DIALECT_POSTGRES] =
         {
@@ -103,6 +109,24 @@ const struct dialect dialects[DIALECT_COUNT] = {
             .errors_abort_transactions = true,
             .repeatable_read_is_snapshot = true,
             .has_transaction_blocks = true,
+            .definitions =
+                {
+                    .needs_schema = true,
+                    .shares_relation_names = true,
+                    .names_parts_by_table = true,
+                    .has_distinct_nulls = true,
+                    .has_lenient_keys = true,
+                    .has_lenient_references = true,
+                    .has_lenient_checks = true,
+                    .takes_any_default = true,
+                    .counts_from_one = true,
+                    .identity_has_sequence = true,
+                    .changes_any_type = true,
+                    .text_follows_renames = true,
+                    .drops_parts_with_column = true,
+                    .names_results_loosely = true,
+                    .replaces_view_by_adding = true,
+                },
             .sqlstates = postgres_sqlstates,
         },
 };

@@ -19,6 +19,26 @@ struct sqlstate_pair {
     char reported[6];
 };
 
+/* What CREATE, ALTER and DROP do. */
+struct definition_rules {
+    bool needs_schema;          /* a schema is not created by its first object */
+    bool shares_relation_names; /* between tables, views, indexes and sequences */
+    bool names_parts_by_table;  /* t_pkey; a constraint's name is unique in its table only, and is its index's
+                                 */
+    bool has_distinct_nulls;    /* in a unique index */
+    bool has_lenient_keys;      /* two may be alike, a primary key sets NOT NULL, and any can be deferrable */
+    bool has_lenient_references; /* to a unique index too, in any order of columns, and from other types */
+    bool has_lenient_checks;     /* a column's may read other columns, and any may read the clock */
+    bool takes_any_default;      /* that can be assigned */
+    bool counts_from_one; /* a sequence is a BIGINT and stays on its side of zero, unless told otherwise */
+    bool identity_has_sequence;   /* with a name, so a table can have several */
+    bool changes_any_type;        /* otherwise a column can only grow longer */
+    bool text_follows_renames;    /* views and checks are rewritten, instead of standing in the way */
+    bool drops_parts_with_column; /* its table's indexes and constraints; all else needs CASCADE */
+    bool names_results_loosely;   /* a list of names may be short, and a table made by a query allows NULL */
+    bool replaces_view_by_adding; /* columns at its end, whatever depends on it */
+};
+
 struct dialect {
     const char *name;
 
@@ -55,6 +75,7 @@ struct dialect {
     bool errors_abort_transactions; /* which then take nothing but a rollback */
     bool repeatable_read_is_snapshot;
     bool has_transaction_blocks; /* SET TRANSACTION is for one; BEGIN and savepoint names may be repeated */
+    struct definition_rules definitions;
 
     const struct sqlstate_pair *sqlstates; /* what users are shown instead; ends with an empty pair */
 };

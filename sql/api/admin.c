@@ -87,6 +87,11 @@ static bool write_query(struct condition *condition, struct error *error, const 
            buffer_format(query, error, " WHERE NOT (%s\n)", text);
 }
 
+static bool holds_for_every_row(const struct catalog_constraint *check)
+{
+    return check->kind == CONSTRAINT_CHECK && !check->is_not_valid && !check->may_vary;
+}
+
 static bool read_next_condition(const struct catalog *catalog, struct condition *condition)
 {
     struct catalog_object *object = NULL;
@@ -95,7 +100,7 @@ static bool read_next_condition(const struct catalog *catalog, struct condition 
         if (!catalog_find_next(catalog, condition->id, 1U << OBJECT_CONSTRAINT, &object))
             return false;
         condition->id = object ? object->id : 0;
-    } while (object && CATALOG_AS(constraint, object)->kind != CONSTRAINT_CHECK);
+    } while (object && !holds_for_every_row(CATALOG_AS(constraint, object)));
     if (!object)
         return true;
 

@@ -124,6 +124,7 @@ void pdk_close(pdk_conn *conn)
     cancellation_restore(cancellation);
     arena_destroy(&conn->state.scratch);
     memory_free(conn->hidden_columns.uses);
+    memory_free(conn->drawn.items);
     memory_free(conn);
 }
 

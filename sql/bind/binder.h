@@ -56,6 +56,28 @@ struct bind_trigger {
     size_t reference_count;
 };
 
+/* Where the text itself names something, for DDL that has to rewrite it. */
+enum bind_reference_kind {
+    BIND_REFERENCE_TABLE,    /* a name in FROM */
+    BIND_REFERENCE_COLUMN,   /* of any source; `object` is NULL unless that is a table */
+    BIND_REFERENCE_SEQUENCE, /* the string in a call such as nextval('s') */
+};
+
+struct bind_reference {
+    enum bind_reference_kind kind;
+    struct ast_span span;
+    const struct catalog_object *object;
+    bool has_alias;               /* of a table */
+    const struct ast_expr *named; /* the rest is of a column */
+    uint32_t column_id;
+    uint32_t bound_id; /* the same again if the text is bound again, and means the same */
+};
+
+struct bind_references {
+    struct bind_reference *items;
+    size_t count;
+};
+
 struct binder {
     /* The caller may set these after binder_create(). */
     const struct catalog *catalog;
@@ -68,6 +90,8 @@ struct binder {
     struct bind_trigger *trigger;
     const struct catalog_column_uses *visible_columns; /* for stored text; NULL shows every column */
     const struct catalog_column_uses *hidden_columns;  /* for text that is being restored; or NULL */
+    struct bind_references *references;                /* to be filled in; or NULL */
+    struct id_list given_sequences; /* what the next calls such as nextval('s') mean, whatever they say */
 
     /* What binding has found so far. */
     uint32_t column_count;
@@ -92,6 +116,9 @@ bool binder_finish(struct binder *binder);
 
 /* Notes a dependency that the caller found by itself, such as a column that an INSERT names. */
 bool binder_add_use(struct binder *binder, struct bind_use use);
+
+/* Does nothing unless binder->references is set. */
+bool binder_add_reference(struct binder *binder, struct bind_reference reference);
 
 /* Adds all the uses to a prepared statement's list. Stored tables get EDGE_INDEXES; EDGE_WRITES is the
  * caller's to add. */
@@ -166,6 +193,9 @@ struct bound_list {
 
 bool bind_list(struct binder *binder, struct scope *scope, const struct ast_select_items *syntax,
                struct bound_list *out);
+
+/* A draw from the sequence, as by nextval(). */
+struct bound_expr *bind_sequence_draw(struct binder *binder, uint32_t sequence_id);
 
 /* These take NULL for an expression, and then return NULL. */
 

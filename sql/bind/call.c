@@ -58,10 +58,17 @@ bool bind_check_argument_count(struct binder *binder, const struct ast_expr *syn
                        syntax->function.name.name, COUNTED(count), syntax->operands.count);
 }
 
+static bool check_call_may_vary(const struct clause *clause, const char *name)
+{
+    if (clause->place == BIND_IN_CHECK && clause->binder->dialect->definitions.has_lenient_checks)
+        return true;
+    return bind_check_may_vary(clause, name);
+}
+
 static struct bound_expr *bind_context(const struct clause *clause, const struct ast_expr *syntax,
                                        const struct context_function *function)
 {
-    if (!bind_check_argument_count(clause->binder, syntax, 0) || !bind_check_may_vary(clause, function->name))
+    if (!bind_check_argument_count(clause->binder, syntax, 0) || !check_call_may_vary(clause, function->name))
         return NULL;
     struct bound_expr *expr = expr_create(clause->binder->arena, EXPR_CONTEXT, function->type, 0);
     if (!expr)
@@ -104,7 +111,7 @@ static struct bound_expr *adopt_call(const struct clause *clause, struct bound_e
             return NULL;
     }
     bool may_vary = call->is_volatile || (call->is_stable && clause->place == BIND_IN_GENERATION);
-    return !may_vary || bind_check_may_vary(clause, call->name) ? expr : NULL;
+    return !may_vary || check_call_may_vary(clause, call->name) ? expr : NULL;
 }
 
 __attribute__((noinline)) struct bound_expr *bind_overload(const struct clause *clause,
@@ -156,7 +163,7 @@ static struct bound_expr *bind_user_call(const struct clause *clause, const stru
 {
     if (!bind_check_argument_count(clause->binder, syntax, function->argument_count))
         return NULL;
-    if (!function->is_deterministic && !bind_check_may_vary(clause, function->name))
+    if (!function->is_deterministic && !check_call_may_vary(clause, function->name))
         return NULL;
 
     struct bound_expr *expr = bind_operands(clause, syntax, EXPR_USER_FUNCTION, function->result_type);
@@ -196,6 +203,10 @@ static struct bound_expr *bind_overloaded_call(const struct clause *clause, cons
 static struct bound_expr *bind_unregistered(const struct clause *clause, const struct ast_expr *syntax)
 {
     const char *name = syntax->function.name.name;
+    if (bind_is_sequence_call(name))
+        return check_plain_call(clause->binder, syntax) && check_call_may_vary(clause, name)
+                   ? bind_sequence_call(clause, syntax)
+                   : NULL;
     if (overload_exists(name))
         return bind_overloaded_call(clause, syntax);
     if (syntax->operands.count != 1 || type_named(name) == TYPE_UNKNOWN ||

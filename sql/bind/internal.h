@@ -196,6 +196,8 @@ bool bind_user_arguments(struct binder *binder, const struct user_function *func
 
 /* sequence.c */
 
+bool bind_is_sequence_call(const char *name); /* these two are in sequence_call.c */
+struct bound_expr *bind_sequence_call(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_next_value(const struct clause *clause, const struct ast_expr *syntax);
 /* Raises 42XAH if a NEXT VALUE was bound since state->next_value_count was `count_before`. */
 bool bind_check_no_next_value(struct binder *binder, size_t count_before, const char *where);

@@ -184,6 +184,21 @@ static bool find_qualified(struct binder *binder, struct scope *scope, const str
     return true;
 }
 
+static bool note_reference(struct binder *binder, const struct ast_expr *syntax, struct scope_match match)
+{
+    const struct bound_column *column = match.column->shared_value ? NULL : match.column->column;
+    const struct catalog_table *table = column ? match.table->definition : NULL;
+    struct bind_reference reference = {
+        .kind = BIND_REFERENCE_COLUMN,
+        .span = syntax->span,
+        .object = table ? &table->object : NULL,
+        .named = syntax,
+        .column_id = table ? catalog_column_id(&table->columns[column->position]) : 0,
+        .bound_id = column ? column->id : UINT32_MAX,
+    };
+    return binder_add_reference(binder, reference);
+}
+
 struct bound_expr *scope_resolve(struct binder *binder, struct scope *scope, const struct ast_expr *syntax)
 {
     struct ast_name table = syntax->column.table;
@@ -195,7 +210,7 @@ struct bound_expr *scope_resolve(struct binder *binder, struct scope *scope, con
         return NULL;
 
     if (match.column)
-        return scope_use_column(binder, match);
+        return note_reference(binder, syntax, match) ? scope_use_column(binder, match) : NULL;
     if (!table.name)
         return bind_fail(binder, "42X04", "column %s is not in any table that can be used here", name);
     if (has_table)

@@ -49,7 +49,15 @@ static struct bound_source *bind_single_table(struct binder *binder, struct scop
         return bind_common_table(binder, common_table);
     if (bind_is_transition_table(binder, syntax->name))
         return bind_transition_table(binder, syntax);
-    return bind_source_named(binder, syntax->name);
+
+    struct bound_source *source = bind_source_named(binder, syntax->name);
+    if (!source || !source->object)
+        return source;
+    struct bind_reference reference = {.kind = BIND_REFERENCE_TABLE,
+                                       .span = syntax->name_span,
+                                       .object = source->object,
+                                       .has_alias = syntax->alias != NULL};
+    return binder_add_reference(binder, reference) ? source : NULL;
 }
 
 /* A column list names columns by position, so it depends on all of them. */

@@ -54,6 +54,17 @@ bool binder_add_use(struct binder *binder, struct bind_use use)
     return hash_index_add(binder->arena, index, search.hash, binder->use_count - 1);
 }
 
+bool binder_add_reference(struct binder *binder, struct bind_reference reference)
+{
+    struct bind_references *list = binder->references;
+    if (!list || binder->state->view_depth > 0)
+        return true;
+    struct bind_reference *added = ARENA_APPEND(binder->arena, list->items, list->count);
+    if (added)
+        *added = reference;
+    return added != NULL;
+}
+
 bool bind_use_object(struct binder *binder, struct catalog_object *object)
 {
     return binder_add_use(binder, (struct bind_use){.kind = BIND_USE_OBJECT, .object = object});

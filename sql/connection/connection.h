@@ -17,6 +17,17 @@ struct identity_value {
     int64_t value;
 };
 
+/* What nextval() and setval() have given a connection, for currval() and lastval(). */
+struct drawn_values {
+    struct drawn_value {
+        uint32_t sequence_id;
+        int64_t value;
+    } * items; /* by ascending id */
+    size_t count;
+    size_t capacity;
+    uint32_t last_sequence_id; /* of the latest nextval(), or 0 */
+};
+
 struct pdk_conn {
     struct session *session; /* NULL if opening failed */
 
@@ -24,6 +35,7 @@ struct pdk_conn {
     struct trigger_context *trigger;
 
     struct identity_value last_identity; /* IDENTITY_VAL_LOCAL(); INSERT sets it */
+    struct drawn_values drawn;
 
     /* SYSCS_HIDE_COLUMNS adds to these; they are hidden from the next DDL if it is a view or trigger. */
     struct catalog_column_uses hidden_columns;

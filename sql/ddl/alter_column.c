@@ -1,11 +1,9 @@
-/* ALTER TABLE ... ALTER COLUMN. No form rewrites a row. */
-#include "core/catalog/counter.h"
-#include "core/value/type.h"
+/* ALTER TABLE ... ALTER COLUMN, but for its type. No form rewrites a row. */
 #include "sql/ddl/parts.h"
 
-static const struct catalog_constraint *find_constraint_on(const struct catalog_table *table,
-                                                           const struct catalog_column *column,
-                                                           enum constraint_kind kind)
+const struct catalog_constraint *column_find_constraint(const struct catalog_table *table,
+                                                        const struct catalog_column *column,
+                                                        enum constraint_kind kind)
 {
     for (size_t i = 0; i < table->constraint_count; i++) {
         const struct catalog_constraint *constraint = table->constraints[i];
@@ -21,63 +19,22 @@ static bool note_column(struct ddl *ddl, const struct catalog_table *table,
     return ddl_note(ddl, &table->object, catalog_column_id(column), EDGE_COLUMN, REASON_ALTER_TABLE);
 }
 
-/* Both ends of a foreign key must keep one type. */
-static bool check_in_no_foreign_key(struct ddl *ddl, const struct catalog_table *table,
-                                    const struct catalog_column *column)
+bool column_set_not_null(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column)
 {
-    const struct catalog_constraint *own = find_constraint_on(table, column, CONSTRAINT_FOREIGN_KEY);
-    if (own)
-        return error_raise(ddl->error, "42Z18",
-                           "the type of column '%s' cannot change: it is part of foreign key "
-                           "'%s'",
-                           column->name, own->object.name);
-
-    for (size_t i = 0; i < table->referencing_count; i++) {
-        const struct catalog_constraint *foreign_key = table->referencing[i];
-        const struct catalog_constraint *key =
-            catalog_constraint_with_id(table, foreign_key->referenced_constraint_id);
-        if (id_list_contains(&key->columns, catalog_column_id(column)))
-            return error_raise(ddl->error, "42Z19",
-                               "the type of column '%s' cannot change: foreign key '%s' refers "
-                               "to it",
-                               column->name, foreign_key->object.name);
-    }
-    return true;
+    if (column->is_nullable && !rows_check_not_null(ddl, table, column, "X0Y80"))
+        return false;
+    column->is_nullable = false;
+    return note_column(ddl, table, column);
 }
 
-static bool set_type(struct ddl *ddl, struct catalog_table *table, struct catalog_column *column,
-                     struct type type)
+static bool allow_null(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column)
 {
-    struct type old = catalog_column_type(column);
-    if (type.id != old.id)
-        return error_raise(ddl->error, "42Z15",
-                           "column '%s' cannot change from %s to %s; add a new column instead", column->name,
-                           type_name(old).text, type_name(type).text);
-    if (type.id != TYPE_VARCHAR && type.id != TYPE_VARBINARY && !type_is_lob(type))
-        return error_raise(ddl->error, "42Z16",
-                           "only the length of a VARCHAR, CLOB or BLOB column can change, and "
-                           "'%s' is %s",
-                           column->name, type_name(old).text);
-    if (type.length < old.length)
-        return error_raise(ddl->error, "42Z17", "column '%s' is %s and cannot become shorter", column->name,
-                           type_name(old).text);
-
-    column->stored.place.type = type;
-    return check_in_no_foreign_key(ddl, table, column) && note_column(ddl, table, column);
-}
-
-static bool set_nullability(struct ddl *ddl, struct catalog_table *table, struct catalog_column *column,
-                            bool is_nullable)
-{
-    if (is_nullable && column->identity != IDENTITY_NONE)
+    if (column->identity != IDENTITY_NONE)
         return error_raise(ddl->error, "42Z26", "the identity column '%s' cannot allow NULL", column->name);
-    if (is_nullable && find_constraint_on(table, column, CONSTRAINT_PRIMARY_KEY))
+    if (column_find_constraint(table, column, CONSTRAINT_PRIMARY_KEY))
         return error_raise(ddl->error, "42Z20",
                            "column '%s' cannot allow NULL: it is part of the primary key", column->name);
-    if (!is_nullable && column->is_nullable && !rows_check_not_null(ddl, table, column, "X0Y80"))
-        return false;
-
-    column->is_nullable = is_nullable;
+    column->is_nullable = true;
     return note_column(ddl, table, column);
 }
 
@@ -89,69 +46,87 @@ static bool set_default(struct ddl *ddl, struct catalog_column *column, const st
     return column_set_default(ddl, column, syntax);
 }
 
-/* Values are a function of the draws so far, so a changed rule needs a store with no draws. */
-static bool replace_counter(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
-                            const struct ast_alter_table *syntax)
+static bool add_identity(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
+                         const struct ast_column *syntax)
 {
-    const struct ast_sequence_options *options = &syntax->column.identity_options;
-    const struct catalog_counter old = column->counter;
-    struct catalog_counter *counter = &column->counter;
-    bool is_spent = !catalog_counter_peek(store_find(ddl->session, old.store_id), &old, &counter->first);
-
-    if (syntax->action == AST_ALTER_RESTART) {
-        counter->start = options->start.given ? options->start.value : old.start;
-        counter->first = counter->start;
-        is_spent = false;
-    } else if (syntax->action == AST_ALTER_SET_INCREMENT) {
-        counter->increment = options->increment.value;
-    } else {
-        counter->cycles = options->cycle;
-    }
-    if (is_spent)
-        counter->first = counter->increment > 0 ? counter->maximum : counter->minimum;
-
-    int64_t last_value;
-    return counter_check_identity(ddl, column->name, catalog_column_type(column), counter) &&
-           counter_drop_store(ddl, &old) && counter_create_store(ddl, counter) &&
-           (!is_spent || catalog_counter_next(ddl->session, store_find(ddl->session, counter->store_id),
-                                              counter, &table->object, &last_value));
+    bool is_plain = column->identity == IDENTITY_NONE && !column->default_text && !column->generation_text;
+    bool was_nullable = column->is_nullable;
+    if (!column_define_identity(ddl, table, column, syntax))
+        return false;
+    if (was_nullable || !is_plain)
+        return error_raise(
+            ddl->error, "55000",
+            "column '%s' must be NOT NULL, and have no default or identity yet, to get an identity",
+            column->name);
+    return ddl_lock_writers(ddl, table) && column_create_sequence(ddl, table, column, syntax);
 }
 
-static bool alter_identity(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
-                           const struct ast_alter_table *syntax)
+static bool set_identity(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
+                         const struct ast_column *syntax)
 {
-    bool sets_kind = syntax->action == AST_ALTER_SET_GENERATED;
+    bool sets_kind = syntax->identity != AST_IDENTITY_NONE;
     if (column->identity == IDENTITY_NONE)
         return error_raise(ddl->error, sets_kind ? "42Z29" : "42837", "column '%s' is not an identity column",
                            column->name);
-    if (!ddl_lock_writers(ddl, table))
+    if (sets_kind)
+        column->identity = syntax->identity == AST_IDENTITY_ALWAYS ? IDENTITY_ALWAYS : IDENTITY_BY_DEFAULT;
+    return ddl_lock_writers(ddl, table) && identity_alter(ddl, table, column, &syntax->identity_options);
+}
+
+/* The table is stored first, so that it no longer depends on the sequence. */
+static bool drop_identity(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
+                          bool is_conditional)
+{
+    if (column->identity == IDENTITY_NONE)
+        return is_conditional ||
+               error_raise(ddl->error, "55000", "column '%s' is not an identity column", column->name);
+
+    const struct catalog_column old = *column;
+    column->identity = IDENTITY_NONE;
+    column->counter = (struct catalog_counter){0};
+    column->sequences = (struct id_list){0};
+    if (!ddl_lock_writers(ddl, table) || !ddl_store_table(ddl, table))
         return false;
-    if (!sets_kind)
-        return replace_counter(ddl, table, column, syntax);
-    column->identity = syntax->column.identity == AST_IDENTITY_ALWAYS ? IDENTITY_ALWAYS : IDENTITY_BY_DEFAULT;
-    return true;
+    if (old.sequences.count == 0)
+        return counter_drop_store(ddl, &old.counter);
+    struct catalog_object *sequence = catalog_get(&ddl->catalog, old.sequences.ids[0], OBJECT_SEQUENCE);
+    return sequence && ddl_drop_object(ddl, sequence, false);
+}
+
+static bool drop_expression(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
+                            bool is_conditional)
+{
+    if (!column->generation_text)
+        return is_conditional ||
+               error_raise(ddl->error, "55000", "column '%s' is not generated", column->name);
+    column->generation_text = NULL;
+    column->generation_reads = (struct id_list){0};
+    return ddl_lock_writers(ddl, table);
 }
 
 static bool change_descriptor(struct ddl *ddl, struct catalog_table *table, struct catalog_column *column,
-                              const struct ast_alter_table *syntax)
+                              const struct ast_alteration *syntax)
 {
     switch (syntax->action) {
-    case AST_ALTER_SET_TYPE:
-        return set_type(ddl, table, column, syntax->column.type);
     case AST_ALTER_SET_NULLABILITY:
-        return set_nullability(ddl, table, column, !syntax->column.not_null);
+        return syntax->column.not_null ? column_set_not_null(ddl, table, column)
+                                       : allow_null(ddl, table, column);
     case AST_ALTER_SET_DEFAULT:
         return set_default(ddl, column, syntax->column.default_value);
+    case AST_ALTER_ADD_IDENTITY:
+        return add_identity(ddl, table, column, &syntax->column);
+    case AST_ALTER_DROP_IDENTITY:
+        return drop_identity(ddl, table, column, syntax->is_conditional);
+    case AST_ALTER_DROP_EXPRESSION:
+        return drop_expression(ddl, table, column, syntax->is_conditional);
     default:
-        return alter_identity(ddl, table, column, syntax);
+        return set_identity(ddl, table, column, &syntax->column);
     }
 }
 
-bool alter_column(struct ddl *ddl, struct catalog_table *table)
+bool alter_column(struct ddl *ddl, struct catalog_table *table, const struct ast_alteration *syntax)
 {
-    const struct ast_alter_table *syntax = &ddl->syntax->alter_table;
     struct catalog_column *column = ddl_find_column(ddl, table, syntax->column.name);
-    return column && change_descriptor(ddl, table, column, syntax) &&
-           catalog_update(&ddl->catalog, &table->object) &&
+    return column && change_descriptor(ddl, table, column, syntax) && ddl_store_table(ddl, table) &&
            ddl_note(ddl, &table->object, 0, EDGE_WRITES, REASON_ALTER_TABLE);
 }

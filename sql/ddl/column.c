@@ -52,19 +52,34 @@ static bool default_suits(const struct ast_expr *syntax, const struct bound_expr
     return expr->type.id == column.id;
 }
 
+static bool list_sequences(struct ddl *ddl, const struct bind_references *references, struct id_list *list)
+{
+    for (size_t i = 0; i < references->count; i++) {
+        const struct bind_reference *reference = &references->items[i];
+        if (reference->kind == BIND_REFERENCE_SEQUENCE &&
+            !id_list_add(ddl->arena, list, reference->object->id))
+            return false;
+    }
+    return true;
+}
+
 bool column_set_default(struct ddl *ddl, struct catalog_column *column, const struct ast_expr *syntax)
 {
     column->default_text = NULL;
+    column->sequences = (struct id_list){0};
     if (!syntax || syntax->kind == AST_EXPR_NULL)
         return true;
 
     struct type type = catalog_column_type(column);
     struct row_expression value;
-    if (!row_expression_bind(ddl, NULL, syntax, BIND_IN_DEFAULT, type, &value))
+    if (!row_expression_bind(ddl, NULL, syntax, BIND_IN_DEFAULT, type, &value) ||
+        !list_sequences(ddl, &value.references, &column->sequences))
         return false;
     column->default_text = ddl_span_text(ddl, syntax->span);
     if (!column->default_text)
         return false;
+    if (ddl->rules->takes_any_default || column->sequences.count > 0)
+        return row_expression_of_column(ddl, NULL, column, &value);
     if (default_suits(syntax, value.bound, type))
         return true;
 
@@ -74,17 +89,21 @@ bool column_set_default(struct ddl *ddl, struct catalog_column *column, const st
                        column->name, type_name(type).text);
 }
 
-static bool define_identity(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
+bool column_define_identity(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
                             const struct ast_column *syntax)
 {
     const struct catalog_column *other = catalog_identity_column(table);
     if (other)
         return error_raise(ddl->error, "428C1", "table '%s' can have only one identity column, and has '%s'",
                            table->object.name, other->name);
+    if (!type_is_integer(catalog_column_type(column)))
+        return error_raise(ddl->error, "42Z22",
+                           "the identity column '%s' must be SMALLINT, INTEGER or BIGINT", column->name);
     column->identity = syntax->identity == AST_IDENTITY_ALWAYS ? IDENTITY_ALWAYS : IDENTITY_BY_DEFAULT;
     column->is_nullable = false;
-    return counter_define_identity(ddl, syntax, &column->counter) &&
-           counter_create_store(ddl, &column->counter);
+    return ddl->rules->identity_has_sequence ||
+           (counter_define_identity(ddl, column, &syntax->identity_options) &&
+            counter_create_store(ddl, &column->counter));
 }
 
 static bool define_generation(struct ddl *ddl, struct catalog_column *column, const struct ast_column *syntax)
@@ -102,7 +121,7 @@ static bool define_generation(struct ddl *ddl, struct catalog_column *column, co
 
 bool column_define(struct ddl *ddl, struct catalog_table *table, const struct ast_column *syntax)
 {
-    if (table->column_count >= TABLE_MAX_COLUMNS || table->shape.next_column_id > PROVIDER_PART_MASK)
+    if (table->column_count >= TABLE_MAX_COLUMNS || table->shape.next_column_id >= KEY_VALUE_FIRST_ID)
         return error_raise(ddl->error, "54011", "table '%s' cannot have more than %d columns",
                            table->object.name, TABLE_MAX_COLUMNS);
 
@@ -113,7 +132,7 @@ bool column_define(struct ddl *ddl, struct catalog_table *table, const struct as
         .is_nullable = !syntax->not_null,
     };
     if (syntax->identity != AST_IDENTITY_NONE)
-        return define_identity(ddl, table, column, syntax);
+        return column_define_identity(ddl, table, column, syntax);
     if (syntax->generated)
         return define_generation(ddl, column, syntax);
     return column_set_default(ddl, column, syntax->default_value);
@@ -153,5 +172,21 @@ bool column_bind_generation(struct ddl *ddl, struct catalog_table *table, struct
     if (given.id == TYPE_UNKNOWN)
         return error_raise(ddl->error, "42X07", "the generated column '%s' needs a type", column->name);
     column->stored.place.type = given;
+    return true;
+}
+
+bool columns_lay_out(struct ddl *ddl, struct catalog_table *table)
+{
+    struct record_column *places = ARENA_ARRAY(ddl->arena, struct record_column, table->column_count);
+    if (!places)
+        return false;
+    for (size_t i = 0; i < table->column_count; i++)
+        places[i] = table->columns[i].stored;
+    record_lay_out(places, table->column_count, &table->shape.base);
+    for (size_t i = 0; i < table->column_count; i++)
+        table->columns[i].stored = places[i];
+
+    table->shape.columns = places;
+    table->shape.column_count = table->column_count;
     return true;
 }

@@ -1,28 +1,22 @@
 /* Adding constraints to a table. A constraint has a stored edge to each of its columns. */
 #include <string.h>
 
+#include "core/catalog/key_values.h"
 #include "sql/ddl/parts.h"
-#include "sql/ddl/statements.h"
 
 static bool is_being_created(const struct ddl *ddl, const struct catalog_table *table)
 {
     return table->object.id == ddl->new_table_id;
 }
 
-static bool name_constraint(struct ddl *ddl, const struct catalog_table *table, struct ast_name name,
-                            struct catalog_object *object)
+static bool begin_constraint(struct ddl *ddl, const struct catalog_table *table, struct ast_name name,
+                             struct catalog_object *object)
 {
-    if (!name.name)
-        return ddl_name_unnamed_part(ddl, OBJECT_CONSTRAINT, table, object);
     if (name.schema && strcmp(name.schema, table->object.schema_name) != 0)
         return error_raise(ddl->error, "42X85", "constraint '%s' must be in schema '%s', like its table",
                            name.name, table->object.schema_name);
 
-    *object = table->object;
-    object->kind = OBJECT_CONSTRAINT;
-    object->owner_id = table->object.id;
-    object->name = name.name;
-    return store_next_id(ddl->session, &object->id);
+    return part_begin(ddl, OBJECT_CONSTRAINT, table, name.name, object);
 }
 
 static bool resolve_key_columns(struct ddl *ddl, const struct catalog_table *table,
@@ -37,10 +31,9 @@ static bool resolve_key_columns(struct ddl *ddl, const struct catalog_table *tab
         if (id_list_contains(key, catalog_column_id(column)))
             return error_raise(ddl->error, "42X92", "a constraint names column '%s' more than once",
                                column->name);
-        uint32_t *id = ARENA_APPEND(ddl->arena, key->ids, key->count);
-        if (!id || !index_check_key_column(ddl, column, i))
+        if (!index_check_key_column(ddl, column, i) ||
+            !id_list_add(ddl->arena, key, catalog_column_id(column)))
             return false;
-        *id = catalog_column_id(column);
     }
     return true;
 }
@@ -61,11 +54,23 @@ static bool store_constraint(struct ddl *ddl, struct catalog_table *table,
     return true;
 }
 
+static bool name_index(struct ddl *ddl, const struct catalog_table *table,
+                       const struct catalog_constraint *constraint, struct catalog_object *index)
+{
+    if (!part_begin(ddl, OBJECT_INDEX, table, constraint->object.name, index))
+        return false;
+    if (ddl->rules->names_parts_by_table && constraint->kind != CONSTRAINT_FOREIGN_KEY)
+        return ddl_check_name_free(ddl, index, index->name);
+    return part_name_by_number(ddl, index);
+}
+
 static bool store_with_index(struct ddl *ddl, struct catalog_table *table,
-                             struct catalog_constraint *constraint, enum uniqueness uniqueness)
+                             const struct ast_constraint *syntax, struct catalog_constraint *constraint,
+                             enum uniqueness uniqueness)
 {
     struct catalog_index *index = ARENA_NEW(ddl->arena, struct catalog_index);
-    if (!index || !ddl_name_unnamed_part(ddl, OBJECT_INDEX, table, &index->object))
+    if (!index || !name_index(ddl, table, constraint, &index->object) ||
+        !index_resolve_included(ddl, table, &syntax->included, &index->included))
         return false;
     index->uniqueness = uniqueness;
     index->constraint_id = constraint->object.id;
@@ -88,16 +93,28 @@ static bool have_same_members(const struct id_list *left, const struct id_list *
     return left->count == right->count;
 }
 
-static bool check_key_is_new(struct ddl *ddl, const struct catalog_table *table,
-                             const struct catalog_constraint *key)
+static const struct catalog_constraint *find_key_on(const struct catalog_table *table,
+                                                    const struct id_list *columns)
 {
     for (size_t i = 0; i < table->constraint_count; i++) {
         const struct catalog_constraint *other = table->constraints[i];
         bool is_key = other->kind == CONSTRAINT_PRIMARY_KEY || other->kind == CONSTRAINT_UNIQUE;
-        if (is_key && have_same_members(&key->columns, &other->columns))
-            return error_raise(ddl->error, "42Z93", "constraints '%s' and '%s' have the same columns",
-                               other->object.name, key->object.name);
-        if (key->kind == CONSTRAINT_PRIMARY_KEY && other->kind == CONSTRAINT_PRIMARY_KEY)
+        if (is_key && have_same_members(columns, &other->columns))
+            return other;
+    }
+    return NULL;
+}
+
+static bool check_key_is_new(struct ddl *ddl, const struct catalog_table *table,
+                             const struct catalog_constraint *key)
+{
+    const struct catalog_constraint *twin =
+        ddl->rules->has_lenient_keys ? NULL : find_key_on(table, &key->columns);
+    if (twin)
+        return error_raise(ddl->error, "42Z93", "constraints '%s' and '%s' have the same columns",
+                           twin->object.name, key->object.name);
+    for (size_t i = 0; key->kind == CONSTRAINT_PRIMARY_KEY && i < table->constraint_count; i++) {
+        if (table->constraints[i]->kind == CONSTRAINT_PRIMARY_KEY)
             return error_raise(ddl->error, is_being_created(ddl, table) ? "42X90" : "X0Y58",
                                "table '%s' can have only one primary key", table->object.name);
     }
@@ -106,7 +123,7 @@ static bool check_key_is_new(struct ddl *ddl, const struct catalog_table *table,
 
 static bool check_none_nullable(struct ddl *ddl, const struct catalog_table *table, const struct id_list *key)
 {
-    for (size_t i = 0; i < key->count; i++) {
+    for (size_t i = 0; !ddl->rules->has_lenient_keys && i < key->count; i++) {
         const struct catalog_column *column = catalog_column_with_id(table, key->ids[i]);
         if (column->is_nullable)
             return error_raise(ddl->error, "42831",
@@ -117,15 +134,88 @@ static bool check_none_nullable(struct ddl *ddl, const struct catalog_table *tab
     return true;
 }
 
+static bool forbid_nulls(struct ddl *ddl, struct catalog_table *table, const struct id_list *key)
+{
+    for (size_t i = 0; i < key->count; i++) {
+        struct catalog_column *column = catalog_column_with_id(table, key->ids[i]);
+        if (column->is_nullable &&
+            !(column_set_not_null(ddl, table, column) && catalog_update(&ddl->catalog, &table->object)))
+            return false;
+    }
+    return true;
+}
+
+static bool check_may_back_key(struct ddl *ddl, const struct catalog_table *table,
+                               const struct catalog_object *object)
+{
+    const struct catalog_index *index = CATALOG_AS(index, object);
+    bool may = object->kind == OBJECT_INDEX && object->owner_id == table->object.id &&
+               !index->constraint_id && index->uniqueness != UNIQUE_NO && !catalog_index_is_computed(index);
+    for (size_t i = 0; may && i < index->column_count; i++)
+        may = !index->columns[i].descending && !index->columns[i].moves_nulls;
+    if (!may)
+        return error_raise(ddl->error, "42809",
+                           "'%s' cannot back a key: that takes a unique index of '%s' on plain, ascending "
+                           "columns and all rows, which backs no other",
+                           object->name, table->object.name);
+
+    struct object_list dependents = {0};
+    return ddl_list_dependents(ddl, object->id, 0, &dependents) &&
+           (dependents.count == 0 || ddl_refuse_for_dependents(ddl, object, NULL, &dependents));
+}
+
+/* USING INDEX. The index takes the constraint's name, or gives it its own. */
+static bool adopt_index(struct ddl *ddl, struct catalog_table *table, const char *name,
+                        struct catalog_constraint *key)
+{
+    struct catalog_object *object;
+    if (!ddl_find(ddl, NAMESPACE_INDEX, (struct ast_name){table->object.schema_name, name}, &object))
+        return false;
+    if (!object)
+        return error_raise(ddl->error, "42X65", "index '%s' does not exist", name);
+    if (!check_may_back_key(ddl, table, object))
+        return false;
+
+    struct catalog_index *index = catalog_index_with_id(table, object->id);
+    for (size_t i = 0; i < index->column_count; i++)
+        if (!id_list_add(ddl->arena, &key->columns, index->columns[i].column_id))
+            return false;
+    key->object.name = key->object.name ? key->object.name : name;
+    key->index_id = object->id;
+    index->constraint_id = key->object.id;
+    if (strcmp(key->object.name, name) != 0 && !ddl_check_name_free(ddl, object, key->object.name))
+        return false;
+    return check_key_is_new(ddl, table, key) && store_constraint(ddl, table, key) &&
+           object_rename(ddl, &index->object, key->object.name) &&
+           ddl_note(ddl, &table->object, 0, EDGE_INDEXES | EDGE_WRITES, REASON_CREATE_CONSTRAINT);
+}
+
 static bool add_key(struct ddl *ddl, struct catalog_table *table, const struct ast_constraint *syntax,
                     struct catalog_constraint *key)
 {
     bool is_primary = syntax->kind == AST_CONSTRAINT_PRIMARY_KEY;
     key->kind = is_primary ? CONSTRAINT_PRIMARY_KEY : CONSTRAINT_UNIQUE;
-    return resolve_key_columns(ddl, table, &syntax->columns, &key->columns) &&
+    if (syntax->index)
+        return adopt_index(ddl, table, syntax->index, key) &&
+               (!is_primary || forbid_nulls(ddl, table, &key->columns));
+    if (!resolve_key_columns(ddl, table, &syntax->columns, &key->columns))
+        return false;
+
+    /* As in `id INT PRIMARY KEY UNIQUE`. */
+    bool may_be_needless = ddl->rules->has_lenient_keys && is_being_created(ddl, table) && !is_primary &&
+                           !key->object.name && key->columns.count == 1 && !syntax->nulls_clash;
+    const struct catalog_constraint *twin = may_be_needless ? find_key_on(table, &key->columns) : NULL;
+    if (twin && twin->is_deferrable == key->is_deferrable)
+        return true;
+
+    const struct ast_identifiers none = {0};
+    return part_name(ddl, &key->object, table, is_primary ? &none : &syntax->columns,
+                     is_primary ? "pkey" : "key") &&
            (!is_primary || check_none_nullable(ddl, table, &key->columns)) &&
            check_key_is_new(ddl, table, key) &&
-           store_with_index(ddl, table, key, is_primary ? UNIQUE_ALWAYS : UNIQUE_UNLESS_NULL);
+           store_with_index(ddl, table, syntax, key,
+                            is_primary || syntax->nulls_clash ? UNIQUE_ALWAYS : UNIQUE_UNLESS_NULL) &&
+           (!is_primary || forbid_nulls(ddl, table, &key->columns));
 }
 
 static bool check_reads_own_column(struct ddl *ddl, const struct catalog_table *table, const char *own,
@@ -142,20 +232,33 @@ static bool check_reads_own_column(struct ddl *ddl, const struct catalog_table *
     return true;
 }
 
+static bool name_check(struct ddl *ddl, const struct catalog_table *table, struct catalog_constraint *check)
+{
+    struct ast_identifiers only_column = {0};
+    if (check->columns.count == 1)
+        only_column =
+            (struct ast_identifiers){&catalog_column_with_id(table, check->columns.ids[0])->name, 1};
+    return part_name(ddl, &check->object, table, &only_column, "check");
+}
+
 static bool add_check(struct ddl *ddl, struct catalog_table *table, const struct ast_constraint *syntax,
                       struct catalog_constraint *check)
 {
     struct row_expression condition;
+    bool is_volatile;
     if (!row_expression_bind(ddl, table, syntax->check, BIND_IN_CHECK, (struct type){0}, &condition) ||
-        (syntax->on_column &&
-         !check_reads_own_column(ddl, table, syntax->columns.items[0], &condition.reads)))
+        !row_expression_varies(ddl, &condition, &is_volatile, &check->may_vary))
+        return false;
+    if (syntax->on_column && !ddl->rules->has_lenient_checks &&
+        !check_reads_own_column(ddl, table, syntax->columns.items[0], &condition.reads))
         return false;
 
     check->kind = CONSTRAINT_CHECK;
     check->columns = condition.reads;
     check->check_text = ddl_span_text(ddl, syntax->check->span);
-    return check->check_text && store_constraint(ddl, table, check) &&
-           rows_check_condition(ddl, table, check, &condition) &&
+    return check->check_text && name_check(ddl, table, check) && store_constraint(ddl, table, check) &&
+           (check->is_not_valid ? ddl_lock_writers(ddl, table)
+                                : rows_check_condition(ddl, table, check, &condition)) &&
            ddl_note(ddl, &table->object, 0, EDGE_WRITES, REASON_CREATE_CONSTRAINT);
 }
 
@@ -164,23 +267,27 @@ static bool add_foreign_key(struct ddl *ddl, struct catalog_table *table, const 
 {
     struct catalog_table *parent;
     constraint->kind = CONSTRAINT_FOREIGN_KEY;
-    return foreign_key_find_parent(ddl, table, syntax->referenced_table, &parent) &&
+    return part_name(ddl, &constraint->object, table, &syntax->columns, "fkey") &&
+           foreign_key_find_parent(ddl, table, syntax->referenced_table, &parent) &&
            resolve_key_columns(ddl, table, &syntax->columns, &constraint->columns) &&
            foreign_key_resolve(ddl, table, syntax, constraint, parent) &&
-           store_with_index(ddl, table, constraint, UNIQUE_NO) &&
+           store_with_index(ddl, table, syntax, constraint, UNIQUE_NO) &&
            foreign_key_attach(ddl, table, constraint, parent);
 }
 
 static bool add_constraint(struct ddl *ddl, struct catalog_table *table, const struct ast_constraint *syntax)
 {
-    if (syntax->deferrable || syntax->initially_deferred)
+    if (syntax->deferrable && (!ddl->rules->has_lenient_keys || syntax->kind == AST_CONSTRAINT_CHECK))
         return error_raise(ddl->error, "0A000",
                            "deferrable constraints are not supported; a constraint is "
                            "checked at the end of each statement");
 
     struct catalog_constraint *constraint = ARENA_NEW(ddl->arena, struct catalog_constraint);
-    if (!constraint || !name_constraint(ddl, table, syntax->name, &constraint->object))
+    if (!constraint || !begin_constraint(ddl, table, syntax->name, &constraint->object))
         return false;
+    constraint->is_deferrable = syntax->deferrable;
+    constraint->is_initially_deferred = syntax->initially_deferred;
+    constraint->is_not_valid = syntax->not_valid && !is_being_created(ddl, table);
     if (syntax->kind == AST_CONSTRAINT_CHECK)
         return add_check(ddl, table, syntax, constraint);
     if (syntax->kind == AST_CONSTRAINT_FOREIGN_KEY)
@@ -214,19 +321,4 @@ bool constraints_add(struct ddl *ddl, struct catalog_table *table, const struct 
 {
     return check_names_differ(ddl, syntax) && add_some(ddl, table, syntax, false) &&
            add_some(ddl, table, syntax, true);
-}
-
-/* ALL means all that are deferrable, and none is. */
-bool ddl_set_constraints(struct ddl *ddl)
-{
-    const struct ast_set_constraints *syntax = &ddl->syntax->set_constraints;
-    struct catalog_object *constraint;
-    for (size_t i = 0; i < syntax->count; i++) {
-        if (!ddl_find_existing(ddl, OBJECT_CONSTRAINT, syntax->names[i], "42X94", &constraint))
-            return false;
-        if (syntax->deferred)
-            return error_raise(ddl->error, "X0Y91", "constraint '%s' is not deferrable",
-                               syntax->names[i].name);
-    }
-    return true;
 }

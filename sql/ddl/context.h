@@ -15,12 +15,19 @@ struct ddl {
     const struct ast_statement *syntax;
     const char *text;
     const char *schema; /* for unqualified names */
+    const struct definition_rules *rules;
     struct error *error;
     struct arena *arena; /* freed when the run ends */
     struct catalog catalog;
-    const char *operation; /* for messages: "DROP TABLE" */
-    uint32_t new_table_id; /* the table being created: it is empty, and nobody else can see it */
+    const char *operation;  /* for messages: "DROP TABLE" */
+    uint32_t new_table_id;  /* the table being created: it is empty, and nobody else can see it */
+    struct id_list dropped; /* the objects that a DROP lists: they may depend on each other */
 };
+
+/* ---- ddl.c ---- */
+
+/* Runs a statement that this one is made of. `text` may be NULL, for a failure to write it. */
+bool ddl_run_part(struct ddl *ddl, const char *text);
 
 /* ---- names.c ---- */
 
@@ -32,11 +39,11 @@ bool ddl_find(struct ddl *ddl, enum object_namespace space, struct ast_name name
               struct catalog_object **found);
 
 /* The same for an object that has to exist: raises 42Y07 for a missing schema, and else `sqlstate`.
- * With IF EXISTS it raises neither, and *found is NULL. What is found shares the namespace of `kind`. */
+ * With IF EXISTS it raises neither, and *found is NULL. What is found may be of another kind. */
 bool ddl_find_existing(struct ddl *ddl, enum object_kind kind, struct ast_name name, const char *sqlstate,
                        struct catalog_object **found);
 
-/* Fills in a new object's id, kind, schema and name, and creates the schema if it is missing. Raises
+/* Fills in a new object's id, kind, schema and name, and creates the schema if it may. Raises
  * 42X62 for a system schema and X0Y32 for a name in use; with IF NOT EXISTS that leaves object->id 0. */
 bool ddl_name_new_object(struct ddl *ddl, enum object_kind kind, struct ast_name name,
                          struct catalog_object *object);
@@ -44,9 +51,15 @@ bool ddl_name_new_object(struct ddl *ddl, enum object_kind kind, struct ast_name
 /* Raises X0Y32 if the namespace of `object` has the name already. */
 bool ddl_check_name_free(struct ddl *ddl, const struct catalog_object *object, const char *name);
 
-/* Names a part of the table that the user left unnamed: SQL and 15 digits. */
-bool ddl_name_unnamed_part(struct ddl *ddl, enum object_kind kind, const struct catalog_table *table,
-                           struct catalog_object *object);
+/* "schema.name", as SQL text. */
+const char *ddl_spell(struct ddl *ddl, const char *schema, const char *name);
+
+/* Raises 42809: `object` is not what the statement works on. */
+bool ddl_refuse_kind(struct ddl *ddl, const struct catalog_object *object);
+
+/* The object that has the name in the namespace of `object`, or in one that shares its names; or NULL. */
+bool ddl_find_holder(struct ddl *ddl, const struct catalog_object *object, const char *name,
+                     struct catalog_object **holder);
 
 /* Raises 42X62 if the schema is a system schema. */
 bool ddl_check_user_schema(struct ddl *ddl, const char *schema);
@@ -59,6 +72,9 @@ bool ddl_check_user_schema(struct ddl *ddl, const char *schema);
 bool ddl_find_table(struct ddl *ddl, struct ast_name name, const char *missing_sqlstate,
                     struct catalog_table **table);
 struct catalog_table *ddl_get_table(struct ddl *ddl, uint32_t id);
+
+/* catalog_update(), and the edges to the sequences that its defaults name. */
+bool ddl_store_table(struct ddl *ddl, const struct catalog_table *table);
 
 /* Raises 42X14 if there is none. */
 struct catalog_column *ddl_find_column(struct ddl *ddl, const struct catalog_table *table, const char *name);
@@ -92,6 +108,9 @@ bool ddl_create_object(struct ddl *ddl, const struct catalog_object *object, enu
 /* A stored edge; `column_id` may be 0. */
 bool ddl_add_edge(struct ddl *ddl, uint32_t dependent_id, uint32_t provider, uint32_t column_id);
 
+/* Removes the edges to a dependent from objects of one kind, or with OBJECT_NONE from all. */
+bool ddl_remove_edges_to(struct ddl *ddl, uint32_t dependent_id, enum object_kind provider_kind);
+
 /* For a view or a trigger: the columns of stored tables that the bound text names directly, to be put in
  * its descriptor; and, once it is created, its edges to all that the text names directly. Both add to
  * what is there. */
@@ -111,8 +130,8 @@ bool ddl_refuse_for_dependents(struct ddl *ddl, const struct catalog_object *pro
  * this needs. Its dependents are dropped too with `cascade`; without it they are named in an error. */
 bool ddl_drop_object(struct ddl *ddl, struct catalog_object *object, bool cascade);
 
-/* Drops each with CASCADE, unless it went with an earlier one. */
-bool ddl_drop_all(struct ddl *ddl, const struct object_list *objects);
+/* Drops each, unless it went with an earlier one. */
+bool ddl_drop_each(struct ddl *ddl, const struct object_list *objects, bool cascade);
 
 /* ---- trigger.c ---- */
 

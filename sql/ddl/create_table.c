@@ -9,10 +9,12 @@
 static bool column_from_result(struct ddl *ddl, const struct bound_column *result, const char *name,
                                struct ast_column *column)
 {
-    *column = (struct ast_column){.name = name, .type = result->type, .not_null = !result->is_nullable};
+    bool is_loose = ddl->rules->names_results_loosely;
+    *column = (struct ast_column){
+        .name = name, .type = result->type, .not_null = !result->is_nullable && !is_loose};
     if (column->type.id == TYPE_UNKNOWN)
         return error_raise(ddl->error, "42X07", "the query gives column '%s' no type; use CAST", name);
-    if (type_is_string(column->type) && column->type.length == 0)
+    if (!is_loose && type_is_string(column->type) && column->type.length == 0)
         column->type.length = 1;
     return true;
 }
@@ -37,22 +39,6 @@ static bool columns_of_query(struct ddl *ddl, const struct ast_create_table *syn
     return true;
 }
 
-static bool lay_out(struct ddl *ddl, struct catalog_table *table)
-{
-    struct record_column *places = ARENA_ARRAY(ddl->arena, struct record_column, table->column_count);
-    if (!places)
-        return false;
-    for (size_t i = 0; i < table->column_count; i++)
-        places[i] = table->columns[i].stored;
-    record_lay_out(places, table->column_count, &table->shape.base);
-    for (size_t i = 0; i < table->column_count; i++)
-        table->columns[i].stored = places[i];
-
-    table->shape.columns = places;
-    table->shape.column_count = table->column_count;
-    return true;
-}
-
 /* A clause can settle its column's type, and with that the layout. */
 static bool bind_generations(struct ddl *ddl, struct catalog_table *table, const struct ast_columns *columns)
 {
@@ -64,7 +50,7 @@ static bool bind_generations(struct ddl *ddl, struct catalog_table *table, const
             return false;
         has_any = true;
     }
-    return !has_any || lay_out(ddl, table);
+    return !has_any || columns_lay_out(ddl, table);
 }
 
 static void imply_not_null(struct catalog_table *table, const struct ast_constraints *constraints)
@@ -79,12 +65,48 @@ static void imply_not_null(struct catalog_table *table, const struct ast_constra
     }
 }
 
-static bool define_columns(struct ddl *ddl, const struct ast_create_table *syntax,
-                           struct catalog_table *table)
+/* What a new table is made from. */
+struct makings {
+    const struct ast_create_table *syntax;
+    struct ast_columns columns;    /* its own, those of its query, and those that LIKE brings */
+    struct catalog_table **models; /* one for each LIKE */
+};
+
+static bool list_columns(struct ddl *ddl, struct makings *makings)
 {
-    struct ast_columns columns = syntax->columns;
-    if (syntax->query && !columns_of_query(ddl, syntax, &columns))
+    const struct ast_create_table *syntax = makings->syntax;
+    struct ast_columns *columns = &makings->columns;
+    if (syntax->query)
+        return columns_of_query(ddl, syntax, columns);
+    makings->models = ARENA_ARRAY(ddl->arena, struct catalog_table *, syntax->likes.count + 1);
+    if (!makings->models)
         return false;
+
+    size_t next_like = 0;
+    for (size_t position = 0;; position++) {
+        for (; next_like < syntax->likes.count && syntax->likes.items[next_like].position == position;
+             next_like++) {
+            const struct ast_like *like = &syntax->likes.items[next_like];
+            makings->models[next_like] = like_find_model(ddl, like);
+            if (!makings->models[next_like] ||
+                !like_list_columns(ddl, like, makings->models[next_like], columns))
+                return false;
+        }
+        if (position == syntax->columns.count)
+            return true;
+        struct ast_column *column = ARENA_APPEND(ddl->arena, columns->items, columns->count);
+        if (!column)
+            return false;
+        *column = syntax->columns.items[position];
+    }
+}
+
+static bool define_columns(struct ddl *ddl, struct makings *makings, struct catalog_table *table)
+{
+    const struct ast_create_table *syntax = makings->syntax;
+    if (!list_columns(ddl, makings))
+        return false;
+    const struct ast_columns columns = makings->columns;
     if (columns.count == 0)
         return error_raise(ddl->error, "42X01", "table '%s' needs at least one column", table->object.name);
 
@@ -102,7 +124,31 @@ static bool define_columns(struct ddl *ddl, const struct ast_create_table *synta
             return false;
     }
     imply_not_null(table, &syntax->constraints);
-    return lay_out(ddl, table) && bind_generations(ddl, table, &columns);
+    for (size_t i = 0; i < syntax->likes.count; i++)
+        if (!like_copy_values(ddl, &syntax->likes.items[i], makings->models[i], table))
+            return false;
+    return columns_lay_out(ddl, table) && bind_generations(ddl, table, &columns);
+}
+
+static bool store_new_table(struct ddl *ddl, const struct makings *makings, struct catalog_table *table)
+{
+    for (size_t i = 0; i < table->column_count; i++)
+        if (!column_create_sequence(ddl, table, &table->columns[i], &makings->columns.items[i]))
+            return false;
+    return store_next_id(ddl->session, &table->store_id) &&
+           ddl_create_object(ddl, &table->object, REASON_CREATE_TABLE) &&
+           store_create(ddl->session, table->store_id) && sequences_link_to_defaults(ddl, table);
+}
+
+static bool add_parts(struct ddl *ddl, const struct makings *makings, struct catalog_table *table)
+{
+    const struct ast_likes *likes = &makings->syntax->likes;
+    for (size_t i = 0; i < likes->count; i++)
+        if (!like_copy_parts(ddl, &likes->items[i], makings->models[i], table))
+            return false;
+    if (likes->count > 0)
+        table = ddl_get_table(ddl, table->object.id);
+    return table && constraints_add(ddl, table, &makings->syntax->constraints);
 }
 
 bool ddl_create_table(struct ddl *ddl)
@@ -118,16 +164,17 @@ bool ddl_create_table(struct ddl *ddl)
         return false;
     if (existing)
         return true;
+    if (syntax->on_commit != AST_ON_COMMIT_UNSPECIFIED)
+        return error_raise(ddl->error, "42P16", "ON COMMIT is only for a temp table");
 
     /* A faulty definition is reported ahead of a name that is taken, as in Derby. */
-    if (!define_columns(ddl, syntax, &table) ||
+    struct makings makings = {.syntax = syntax};
+    if (!define_columns(ddl, &makings, &table) ||
         !ddl_name_new_object(ddl, OBJECT_TABLE, syntax->name, &table.object))
         return false;
 
     ddl->new_table_id = table.object.id;
-    if (!store_next_id(ddl->session, &table.store_id) ||
-        !ddl_create_object(ddl, &table.object, REASON_CREATE_TABLE) ||
-        !store_create(ddl->session, table.store_id) || !constraints_add(ddl, &table, &syntax->constraints))
+    if (!store_new_table(ddl, &makings, &table) || !add_parts(ddl, &makings, &table))
         return false;
     return !syntax->query || syntax->with_no_data || table_fill_from_query(ddl, &table, syntax->query);
 }
@@ -140,9 +187,14 @@ static const char *find_unsupported_in_temp(const struct ast_create_table *synta
         return "constraints other than NOT NULL";
     if (syntax->query && !syntax->with_no_data)
         return "rows from a query; use WITH NO DATA and then INSERT";
-    for (size_t i = 0; i < syntax->columns.count; i++)
-        if (syntax->columns.items[i].identity != AST_IDENTITY_NONE || syntax->columns.items[i].generated)
+    for (size_t i = 0; i < syntax->columns.count; i++) {
+        const struct ast_column *column = &syntax->columns.items[i];
+        if (column->identity != AST_IDENTITY_NONE || column->generated || column->is_serial)
             return "identity or generated columns";
+    }
+    for (size_t i = 0; i < syntax->likes.count; i++)
+        if (syntax->likes.items[i].parts != 0)
+            return "more from LIKE than its columns";
     return NULL;
 }
 
@@ -172,5 +224,6 @@ bool ddl_declare_temp_table(struct ddl *ddl)
     struct catalog_table table = {
         .object = {.kind = OBJECT_TEMP_TABLE, .schema_name = TEMP_SCHEMA_NAME, .name = syntax->name.name},
     };
-    return define_columns(ddl, syntax, &table) && hand_to_session(ddl, &table, syntax->preserve_rows);
+    return define_columns(ddl, &(struct makings){.syntax = syntax}, &table) &&
+           hand_to_session(ddl, &table, syntax->on_commit == AST_ON_COMMIT_PRESERVE_ROWS);
 }

@@ -1,7 +1,10 @@
 /* Sets up one run of a DDL statement and hands it to the function for its kind. */
 #include "sql/ddl/statements.h"
 
+#include <string.h>
+
 #include "core/base/memory.h"
+#include "sql/parse/parse.h"
 
 struct statement_kind {
     bool (*run)(struct ddl *ddl);
@@ -19,12 +22,22 @@ static const struct statement_kind statement_kinds[] = {
     [AST_CREATE_SEQUENCE] = {ddl_create_sequence, "CREATE SEQUENCE"},
     [AST_CREATE_TRIGGER] = {ddl_create_trigger, "CREATE TRIGGER"},
     [AST_ALTER_TABLE] = {ddl_alter_table, "ALTER TABLE"},
+    [AST_ALTER_SEQUENCE] = {ddl_alter_sequence, "ALTER SEQUENCE"},
+    [AST_COMMENT] = {ddl_comment, "COMMENT ON"},
     [AST_DROP] = {ddl_drop, "DROP"},
     [AST_RENAME] = {ddl_rename, "RENAME"},
     [AST_TRUNCATE] = {ddl_truncate, "TRUNCATE TABLE"},
     [AST_LOCK_TABLE] = {ddl_lock_table, "LOCK TABLE"},
     [AST_SET_CONSTRAINTS] = {ddl_set_constraints, "SET CONSTRAINTS"},
 };
+
+bool ddl_run_part(struct ddl *ddl, const char *text)
+{
+    struct ddl part = *ddl;
+    part.text = text;
+    part.syntax = text ? parse_only_statement(ddl->arena, text, strlen(text), NULL) : NULL;
+    return part.syntax && statement_kinds[part.syntax->kind].run(&part);
+}
 
 /* What DDL has changed it keeps locked, so a snapshot that is taken later agrees with it, and shows the rows
  * of the writers that it waited for. That does not go for a query inside it, or for finding nothing to do. */
@@ -58,6 +71,10 @@ bool ddl_execute(const struct ddl_request *request)
 {
     const struct statement_kind *kind = &statement_kinds[request->syntax->kind];
     struct session *session = request->execution->session;
+    if (request->syntax->is_temporary)
+        return error_raise(session->error, "0A000",
+                           "CREATE TEMP is not supported; use DECLARE GLOBAL TEMPORARY TABLE");
+
     struct arena arena;
     arena_create(&arena, session->error);
 
@@ -69,6 +86,7 @@ bool ddl_execute(const struct ddl_request *request)
         .syntax = request->syntax,
         .text = request->text,
         .schema = request->schema,
+        .rules = &dialect_of(session->error)->definitions,
         .error = session->error,
         .arena = &arena,
         .catalog = catalog_open(session, request->execution->statement, &arena),

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "core/base/stack.h"
+#include "core/catalog/key_values.h"
 #include "core/temp/temp.h"
 #include "sql/ddl/parts.h"
 #include "sql/ddl/statements.h"
@@ -33,18 +34,18 @@ static bool note_drop(struct ddl *ddl, const struct catalog_object *object, enum
     return ddl_note(ddl, object, 0, EDGES_ALL, reason) && ddl_note_name(ddl, object, reason);
 }
 
-bool ddl_drop_all(struct ddl *ddl, const struct object_list *objects)
+bool ddl_drop_each(struct ddl *ddl, const struct object_list *objects, bool cascade)
 {
     for (size_t i = 0; i < objects->count; i++) {
         struct catalog_object *object;
         if (!catalog_find_by_id(&ddl->catalog, objects->objects[i]->id, &object) ||
-            (object && !ddl_drop_object(ddl, object, true)))
+            (object && !ddl_drop_object(ddl, object, cascade)))
             return false;
     }
     return true;
 }
 
-/* The foreign keys that refer to a table count among its dependents; its own parts do not. */
+/* The foreign keys that refer to a table count among its dependents; its own parts and sequences do not. */
 static bool list_table_dependents(struct ddl *ddl, const struct catalog_table *table,
                                   struct object_list *list)
 {
@@ -53,10 +54,14 @@ static bool list_table_dependents(struct ddl *ddl, const struct catalog_table *t
             return false;
     if (!ddl_list_dependents(ddl, table->object.id, 0, list))
         return false;
+    for (size_t i = 0; i < table->index_count; i++)
+        if (!table->indexes[i]->constraint_id &&
+            !ddl_list_dependents(ddl, table->indexes[i]->object.id, 0, list))
+            return false;
 
     size_t kept = 0;
     for (size_t i = 0; i < list->count; i++)
-        if (list->objects[i]->owner_id != table->object.id)
+        if (list->objects[i]->owner_id != table->object.id && list->objects[i]->kind != OBJECT_SEQUENCE)
             list->objects[kept++] = list->objects[i];
     list->count = kept;
     return true;
@@ -105,15 +110,18 @@ static bool remove_table(struct ddl *ddl, const struct catalog_table *table)
            (!identity || counter_drop_store(ddl, &identity->counter));
 }
 
-static bool remove_index(struct ddl *ddl, const struct catalog_table *table,
-                         const struct catalog_index *index, enum reason reason)
+static bool remove_index(struct ddl *ddl, struct catalog_table *table, const struct catalog_index *index,
+                         enum reason reason)
 {
+    key_values_remove(table, index);
+    if (catalog_index_is_computed(index) && !catalog_update(&ddl->catalog, &table->object))
+        return false;
     return ddl_note(ddl, &table->object, 0, EDGE_INDEXES | EDGE_WRITES, reason) &&
            catalog_drop(&ddl->catalog, &index->object) &&
            index_drop(ddl->session, ddl->statement, index_storage(ddl, table, index));
 }
 
-static bool remove_constraint(struct ddl *ddl, const struct catalog_table *table,
+static bool remove_constraint(struct ddl *ddl, struct catalog_table *table,
                               const struct catalog_constraint *constraint)
 {
     if (is_foreign_key(&constraint->object) &&
@@ -130,8 +138,7 @@ static bool remove_constraint(struct ddl *ddl, const struct catalog_table *table
 }
 
 /* `table` is the object itself, its owner, or NULL. */
-static bool remove_object(struct ddl *ddl, const struct catalog_object *object,
-                          const struct catalog_table *table)
+static bool remove_object(struct ddl *ddl, const struct catalog_object *object, struct catalog_table *table)
 {
     switch (object->kind) {
     case OBJECT_TABLE:
@@ -173,6 +180,35 @@ static bool lock_for_drop(struct ddl *ddl, const struct catalog_object *object,
     return ddl_lock_rows(ddl, table);
 }
 
+static bool check_none_is_left(struct ddl *ddl, const struct catalog_object *object,
+                               const struct object_list *dependents)
+{
+    struct object_list left = {ARENA_ARRAY(ddl->arena, struct catalog_object *, dependents->count + 1), 0};
+    for (size_t i = 0; left.objects && i < dependents->count; i++) {
+        struct catalog_object *dependent = dependents->objects[i];
+        if (!id_list_contains(&ddl->dropped, dependent->id) &&
+            !id_list_contains(&ddl->dropped, dependent->owner_id))
+            left.objects[left.count++] = dependent;
+    }
+    return left.objects && (left.count == 0 || ddl_refuse_for_dependents(ddl, object, NULL, &left));
+}
+
+/* A table outlives a sequence, and loses just the defaults that name it. */
+static bool release_dependents(struct ddl *ddl, const struct catalog_object *object,
+                               struct object_list *dependents)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < dependents->count; i++) {
+        struct catalog_object *dependent = dependents->objects[i];
+        if (object->kind != OBJECT_SEQUENCE || dependent->kind != OBJECT_TABLE)
+            dependents->objects[kept++] = dependent;
+        else if (!sequence_leave_defaults(ddl, object->id, dependent->id))
+            return false;
+    }
+    dependents->count = kept;
+    return ddl_drop_each(ddl, dependents, true);
+}
+
 bool ddl_drop_object(struct ddl *ddl, struct catalog_object *object, bool cascade)
 {
     if (!stack_check(ddl->error))
@@ -186,14 +222,17 @@ bool ddl_drop_object(struct ddl *ddl, struct catalog_object *object, bool cascad
     }
 
     struct object_list dependents = {0};
-    if (!list_dependents(ddl, object, &dependents))
+    struct object_list sequences = {0};
+    if (!list_dependents(ddl, object, &dependents) ||
+        (!cascade && !check_none_is_left(ddl, object, &dependents)) ||
+        (object->kind == OBJECT_TABLE &&
+         !catalog_list_sequences_of(&ddl->catalog, object->id, 0, &sequences)))
         return false;
-    if (dependents.count > 0 && !cascade)
-        return ddl_refuse_for_dependents(ddl, object, NULL, &dependents);
 
     return ddl_check_not_in_use(ddl, object) && lock_for_drop(ddl, object, table) &&
-           note_drop(ddl, object, reason_to_drop(object->kind)) && ddl_drop_all(ddl, &dependents) &&
-           remove_object(ddl, object, table);
+           note_drop(ddl, object, reason_to_drop(object->kind)) &&
+           release_dependents(ddl, object, &dependents) && remove_object(ddl, object, table) &&
+           ddl_drop_each(ddl, &sequences, cascade);
 }
 
 /* The statement */
@@ -217,6 +256,8 @@ static bool check_kind(struct ddl *ddl, enum object_kind wanted, const struct ca
 {
     if (object->kind == wanted || (wanted == OBJECT_TABLE && object->kind == OBJECT_VIRTUAL_TABLE))
         return true;
+    if (ddl->rules->shares_relation_names)
+        return ddl_refuse_kind(ddl, object);
     const char *sqlstate = "42Y55";
     if (wanted == OBJECT_VIEW)
         sqlstate = "X0Y16";
@@ -228,6 +269,9 @@ static bool check_kind(struct ddl *ddl, enum object_kind wanted, const struct ca
 
 static bool check_not_backing(struct ddl *ddl, const struct catalog_object *object)
 {
+    if (object->kind == OBJECT_SEQUENCE && CATALOG_AS(sequence, object)->is_identity)
+        return error_raise(ddl->error, "X0Y25",
+                           "sequence '%s' belongs to an identity column; use DROP IDENTITY", object->name);
     if (object->kind != OBJECT_INDEX || !CATALOG_AS(index, object)->constraint_id)
         return true;
     struct catalog_object *constraint =
@@ -243,6 +287,35 @@ static bool drop_temp_table(struct ddl *ddl, struct temp_table *table)
     return true;
 }
 
+/* A temp table is dropped at once; any other object is added to `list`. */
+static bool choose(struct ddl *ddl, const struct droppable *droppable, struct ast_name name,
+                   struct object_list *list)
+{
+    const char *schema = ddl_schema_of(ddl, name);
+    if (droppable->kind == OBJECT_TABLE) {
+        bool in_session = strcmp(schema, TEMP_SCHEMA_NAME) == 0;
+        struct temp_table *temp = in_session ? temp_find(ddl->session, name.name) : NULL;
+        if (temp && ddl->syntax->drop.names.count > 1)
+            return error_raise(ddl->error, "42995", "the declared temp table '%s' must be dropped alone",
+                               name.name);
+        if (temp)
+            return drop_temp_table(ddl, temp);
+        if (vti_is_system_table(ddl->conn, schema, name.name))
+            return error_raise(ddl->error, "X0Y56", "DROP TABLE is not allowed on the system table '%s.%s'",
+                               schema, name.name);
+    }
+
+    struct catalog_object *object;
+    if (!ddl_check_user_schema(ddl, schema) ||
+        !ddl_find_existing(ddl, droppable->kind, name, droppable->missing_sqlstate, &object))
+        return false;
+    if (!object)
+        return true;
+    list->objects[list->count++] = object;
+    return check_kind(ddl, droppable->kind, object) && check_not_backing(ddl, object) &&
+           id_list_add(ddl->arena, &ddl->dropped, object->id);
+}
+
 bool ddl_drop(struct ddl *ddl)
 {
     const struct ast_drop *syntax = &ddl->syntax->drop;
@@ -250,22 +323,10 @@ bool ddl_drop(struct ddl *ddl)
         return ddl_drop_schema(ddl);
 
     const struct droppable *droppable = &droppables[syntax->object];
-    const char *schema = ddl_schema_of(ddl, syntax->name);
+    struct object_list chosen = {ARENA_ARRAY(ddl->arena, struct catalog_object *, syntax->names.count), 0};
     ddl->operation = droppable->operation;
-    if (droppable->kind == OBJECT_TABLE) {
-        bool in_session = strcmp(schema, TEMP_SCHEMA_NAME) == 0;
-        struct temp_table *temp = in_session ? temp_find(ddl->session, syntax->name.name) : NULL;
-        if (temp)
-            return drop_temp_table(ddl, temp);
-        if (vti_is_system_table(ddl->conn, schema, syntax->name.name))
-            return error_raise(ddl->error, "X0Y56", "DROP TABLE is not allowed on the system table '%s.%s'",
-                               schema, syntax->name.name);
-    }
-
-    struct catalog_object *object;
-    if (!ddl_check_user_schema(ddl, schema) ||
-        !ddl_find_existing(ddl, droppable->kind, syntax->name, droppable->missing_sqlstate, &object))
-        return false;
-    return !object || (check_kind(ddl, droppable->kind, object) && check_not_backing(ddl, object) &&
-                       ddl_drop_object(ddl, object, syntax->behaviour == AST_DROP_CASCADE));
+    for (size_t i = 0; chosen.objects && i < syntax->names.count; i++)
+        if (!choose(ddl, droppable, syntax->names.items[i], &chosen))
+            return false;
+    return chosen.objects && ddl_drop_each(ddl, &chosen, syntax->behaviour == AST_DROP_CASCADE);
 }

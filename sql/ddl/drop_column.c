@@ -1,9 +1,8 @@
 /* ALTER TABLE ... DROP COLUMN. The values stay in the rows, unread, until each row is next rewritten. */
 #include <string.h>
 
+#include "core/catalog/key_values.h"
 #include "sql/ddl/parts.h"
-
-static bool drop_one(struct ddl *ddl, struct catalog_table *table, uint32_t column_id, bool cascade);
 
 static bool refuse(struct ddl *ddl, const struct catalog_table *table, const char *column, const char *why,
                    const char *name)
@@ -20,47 +19,38 @@ static const struct catalog_column *find_generated_from(const struct catalog_tab
     return NULL;
 }
 
-/* No generated column reads another, so this goes one level deep. */
-static bool drop_generated_from(struct ddl *ddl, struct catalog_table *table, uint32_t column_id,
-                                bool cascade)
-{
-    for (;;) {
-        const struct catalog_column *generated = find_generated_from(table, column_id);
-        if (!generated)
-            return true;
-        if (!cascade)
-            return refuse(ddl, table, catalog_column_with_id(table, column_id)->name,
-                          "it is read by the generated column", generated->name);
-        if (!drop_one(ddl, table, catalog_column_id(generated), true))
-            return false;
-    }
-}
-
-static bool take_out_of_key(struct catalog_index *index, uint32_t column_id)
+static void take_out_of_key(struct catalog_index *index, uint32_t column_id)
 {
     size_t kept = 0;
     for (size_t i = 0; i < index->column_count; i++)
         if (index->columns[i].column_id != column_id)
             index->columns[kept++] = index->columns[i];
-    bool was_in_key = kept < index->column_count;
     index->column_count = kept;
-    return was_in_key;
 }
 
 static bool rebuild_index(struct ddl *ddl, const struct catalog_table *table, struct catalog_index *index)
 {
     return index_drop(ddl->session, ddl->statement, index_storage(ddl, table, index)) &&
-           index_build_anew(ddl, table, index) && catalog_update(&ddl->catalog, &index->object) &&
+           index_build_anew(ddl, table, index) &&
            ddl_note(ddl, &index->object, 0, EDGES_ALL, REASON_DROP_COLUMN) &&
            ddl_note(ddl, &table->object, 0, EDGE_INDEXES | EDGE_WRITES, REASON_DROP_COLUMN);
 }
 
-/* An index goes on with its other columns, unless it is unique: they need not be. */
+/* In Derby an index goes on with its other columns, unless it is unique: they need not be. */
 static bool adjust_index(struct ddl *ddl, const struct catalog_table *table, struct catalog_index *index,
                          const struct catalog_column *column, bool cascade)
 {
-    if (!take_out_of_key(index, catalog_column_id(column)))
+    uint32_t id = catalog_column_id(column);
+    bool is_included = id_list_contains(&index->included, id);
+    if (!is_included && !catalog_index_reads(table, index, id))
         return true;
+    if (index->constraint_id)
+        return ddl_drop_object(ddl, &catalog_constraint_with_id(table, index->constraint_id)->object,
+                               cascade);
+    if (ddl->rules->drops_parts_with_column || is_included || catalog_index_is_computed(index))
+        return ddl_drop_object(ddl, &index->object, cascade);
+
+    take_out_of_key(index, id);
     if (index->column_count > 0 && index->uniqueness == UNIQUE_NO)
         return rebuild_index(ddl, table, index);
     if (index->column_count > 0 && !cascade)
@@ -93,30 +83,81 @@ static bool note_drop(struct ddl *ddl, const struct catalog_table *table, const 
            ddl_note_column_name(ddl, table, column->name, REASON_DROP_COLUMN);
 }
 
-static bool drop_one(struct ddl *ddl, struct catalog_table *table, uint32_t column_id, bool cascade)
+static bool is_foreign_key(const struct catalog_object *object)
 {
-    if (!drop_generated_from(ddl, table, column_id, cascade))
+    return object->kind == OBJECT_CONSTRAINT &&
+           CATALOG_AS(constraint, object)->kind == CONSTRAINT_FOREIGN_KEY;
+}
+
+/* Its sequences are left for later. Foreign keys come first, since one may refer to a key that follows it. */
+static bool drop_dependents(struct ddl *ddl, const struct catalog_table *table,
+                            const struct catalog_column *column, bool cascade)
+{
+    struct object_list all = {0};
+    if (!ddl_list_dependents(ddl, table->object.id, catalog_column_id(column), &all))
+        return false;
+    struct object_list others = {ARENA_ARRAY(ddl->arena, struct catalog_object *, all.count + 1), 0};
+    struct object_list keys = {ARENA_ARRAY(ddl->arena, struct catalog_object *, all.count + 1), 0};
+    struct object_list references = {ARENA_ARRAY(ddl->arena, struct catalog_object *, all.count + 1), 0};
+    if (!others.objects || !keys.objects || !references.objects)
         return false;
 
+    for (size_t i = 0; i < all.count; i++) {
+        struct catalog_object *object = all.objects[i];
+        struct object_list *list = &others;
+        if (object->kind == OBJECT_CONSTRAINT && ddl->rules->drops_parts_with_column)
+            list = is_foreign_key(object) ? &references : &keys;
+        if (object->kind != OBJECT_SEQUENCE)
+            list->objects[list->count++] = object;
+    }
+    if (others.count > 0 && !cascade)
+        return ddl_refuse_for_dependents(ddl, &table->object, column->name, &others);
+    return ddl_drop_each(ddl, &others, true) && ddl_drop_each(ddl, &references, cascade) &&
+           ddl_drop_each(ddl, &keys, cascade);
+}
+
+/* The table is read again, because dropping an index can change it. */
+static bool remove_from_descriptor(struct ddl *ddl, uint32_t table_id, uint32_t column_id)
+{
+    struct catalog_table *table = CATALOG_AS(table, catalog_get(&ddl->catalog, table_id, OBJECT_TABLE));
+    if (!table)
+        return false;
     struct catalog_column *column = catalog_column_with_id(table, column_id);
-    if (table->column_count == 1)
-        return refuse(ddl, table, column->name, "no column would be left in", table->object.name);
-
-    struct object_list dependents = {0};
-    if (!ddl_list_dependents(ddl, table->object.id, column_id, &dependents))
+    if (column->counter.store_id != 0 && !counter_drop_store(ddl, &column->counter))
         return false;
-    if (dependents.count > 0 && !cascade)
-        return ddl_refuse_for_dependents(ddl, &table->object, column->name, &dependents);
-
-    if (!note_drop(ddl, table, column) || !ddl_drop_all(ddl, &dependents) ||
-        !adjust_indexes(ddl, table, column, cascade) ||
-        (column->identity != IDENTITY_NONE && !counter_drop_store(ddl, &column->counter)))
-        return false;
-
     table->column_count--;
     size_t following = table->column_count - (size_t)(column - table->columns);
     memmove(column, column + 1, following * sizeof *column);
-    return true;
+    return ddl_store_table(ddl, table);
+}
+
+static bool drop_one(struct ddl *ddl, const struct catalog_table *table, const struct catalog_column *column,
+                     bool cascade)
+{
+    if (table->column_count == 1)
+        return refuse(ddl, table, column->name, "no column would be left in", table->object.name);
+    struct object_list sequences;
+    return catalog_list_sequences_of(&ddl->catalog, table->object.id, catalog_column_id(column),
+                                     &sequences) &&
+           drop_dependents(ddl, table, column, cascade) && note_drop(ddl, table, column) &&
+           adjust_indexes(ddl, table, column, cascade) &&
+           remove_from_descriptor(ddl, table->object.id, catalog_column_id(column)) &&
+           ddl_drop_each(ddl, &sequences, cascade);
+}
+
+/* No generated column reads another, so this goes one level deep. */
+static bool drop_with_generated(struct ddl *ddl, const struct catalog_table *table, uint32_t column_id,
+                                bool cascade)
+{
+    for (const struct catalog_column *generated; (generated = find_generated_from(table, column_id));) {
+        if (!cascade)
+            return refuse(ddl, table, catalog_column_with_id(table, column_id)->name,
+                          "it is read by the generated column", generated->name);
+        table = drop_one(ddl, table, generated, true) ? ddl_get_table(ddl, table->object.id) : NULL;
+        if (!table)
+            return false;
+    }
+    return drop_one(ddl, table, catalog_column_with_id(table, column_id), cascade);
 }
 
 /* A transaction that has read the values may have put them elsewhere, and must not drop any that it missed.
@@ -126,15 +167,15 @@ static bool lock_for_drop(struct ddl *ddl, const struct catalog_table *table)
     return ddl_is_bound_to_snapshot(ddl) ? ddl_lock_rows(ddl, table) : ddl_lock_definition(ddl, table);
 }
 
-bool drop_column(struct ddl *ddl, struct catalog_table *table)
+bool drop_column(struct ddl *ddl, struct catalog_table *table, const struct ast_alteration *syntax)
 {
-    const struct ast_alter_table *syntax = &ddl->syntax->alter_table;
     ddl->operation = "DROP COLUMN";
-    if (syntax->if_column_exists && !catalog_column_named(table, syntax->column.name))
+    if (syntax->is_conditional && !catalog_column_named(table, syntax->column.name))
         return true;
 
+    bool cascade = syntax->behaviour == AST_DROP_UNSPECIFIED ? !ddl->rules->drops_parts_with_column
+                                                             : syntax->behaviour == AST_DROP_CASCADE;
     const struct catalog_column *column = ddl_find_column(ddl, table, syntax->column.name);
     return column && lock_for_drop(ddl, table) &&
-           drop_one(ddl, table, catalog_column_id(column), syntax->behaviour != AST_DROP_RESTRICT) &&
-           catalog_update(&ddl->catalog, &table->object);
+           drop_with_generated(ddl, table, catalog_column_id(column), cascade);
 }

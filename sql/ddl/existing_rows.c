@@ -1,5 +1,7 @@
-/* DDL's passes over the rows that a table has already: checking a new rule, and filling a new column. */
+/* DDL's passes over the rows that a table has already: checking a new rule, and computing new values. */
 #include "core/catalog/counter.h"
+#include "core/catalog/key_values.h"
+#include "core/catalog/reference.h"
 #include "core/value/format.h"
 #include "core/value/record_write.h"
 #include "sql/ddl/parts.h"
@@ -15,8 +17,13 @@ struct pass {
     const struct catalog_column *column;
     const struct catalog_constraint *constraint;
     const char *sqlstate;
-    struct row_evaluator *evaluator;
+    struct row_evaluator *evaluator; /* one; or to compute values, one for each column of `target` */
+    const struct catalog_table *target;
+    const struct catalog_column *counted; /* a new identity column that has a counter */
+    struct reference_end child;
+    struct reference_end parent;
     struct index *parent_index;
+    struct arena scratch;
     uint8_t *key;
     struct value *values;
 };
@@ -91,7 +98,7 @@ static bool raise_violation(struct pass *pass, struct row row, const char *sqlst
 {
     const char *key = rows_describe_key(pass->ddl, pass->table, &pass->constraint->columns, row.record);
     return key &&
-           error_raise(pass->ddl->error, sqlstate, "constraint '%s' cannot be added: a row of '%s.%s' %s %s",
+           error_raise(pass->ddl->error, sqlstate, "constraint '%s' does not hold: a row of '%s.%s' %s %s",
                        pass->constraint->object.name, pass->table->object.schema_name,
                        pass->table->object.name, fault, key);
 }
@@ -113,72 +120,114 @@ bool rows_check_condition(struct ddl *ddl, const struct catalog_table *table,
 
 static bool require_parent(struct pass *pass, struct row row)
 {
-    const struct id_list *columns = &pass->constraint->columns;
-    size_t length = 0;
-    bool fits = true;
-    for (size_t i = 0; i < columns->count; i++) {
-        const struct catalog_column *column = catalog_column_with_id(pass->table, columns->ids[i]);
-        struct value value;
-        record_read(row.record, &column->stored, &value);
-        if (value.is_null)
-            return true;
-        fits = fits && key_append(pass->key, &length, catalog_column_type(column), &value, false);
-    }
+    struct bytes key;
+    arena_reset(&pass->scratch);
+    if (!reference_build_key(&pass->scratch, pass->child, row.record, pass->parent, pass->key, &key))
+        return false;
 
-    bool found = false;
-    if (fits &&
-        !index_has_key(pass->ddl->session, pass->parent_index, (struct bytes){pass->key, length}, &found))
+    bool found = !pass->constraint->matches_fully || !reference_is_partly_null(pass->child, row.record);
+    if (key.length > 0 && !index_has_key(pass->ddl->session, pass->parent_index, key, &found))
         return false;
     return found || raise_violation(pass, row, "X0Y45", "has no parent with the key");
 }
 
 bool rows_check_parents(struct ddl *ddl, const struct catalog_table *table,
-                        const struct catalog_constraint *foreign_key, struct index *parent_index)
+                        const struct catalog_constraint *foreign_key, const struct catalog_table *parent)
 {
     if (table->object.id == ddl->new_table_id)
         return true;
-    struct pass pass = {ddl, table, require_parent, .constraint = foreign_key, .parent_index = parent_index};
+    struct pass pass = {ddl, table, require_parent, .constraint = foreign_key};
+    pass.child = (struct reference_end){table, catalog_index_with_id(table, foreign_key->index_id)};
+    pass.parent = (struct reference_end){parent, catalog_referenced_index(parent, foreign_key)};
+    pass.parent_index = index_storage(ddl, parent, pass.parent.index);
     pass.key = arena_allocate(ddl->arena, KEY_MAX_LENGTH);
-    return pass.key && visit_rows(&pass);
+    arena_create(&pass.scratch, ddl->error);
+    bool hold = pass.key && ddl_lock_rows(ddl, parent) && visit_rows(&pass);
+    arena_destroy(&pass.scratch);
+    return hold;
 }
 
-static bool compute_new_value(struct pass *pass, struct row row, struct value *value)
+static bool compute_value(struct pass *pass, struct row row, size_t position)
 {
-    if (pass->evaluator)
-        return row_evaluator_run(pass->evaluator, row.record, value);
-
     struct session *session = pass->ddl->session;
-    const struct catalog_counter *counter = &pass->column->counter;
+    const struct catalog_column *column = &pass->target->columns[position];
+    struct value *value = &pass->values[position];
+    if (pass->evaluator[position].scalar)
+        return row_evaluator_run(&pass->evaluator[position], row.record, value);
+    if (column != pass->counted) {
+        record_read(row.record, &pass->table->columns[position].stored, value);
+        return true;
+    }
     value->is_null = false;
-    return catalog_counter_next(session, store_find(session, counter->store_id), counter,
+    return catalog_counter_next(session, store_find(session, column->counter.store_id), &column->counter,
                                 &pass->table->object, &value->integer);
 }
 
-static bool fill_row(struct pass *pass, struct row row)
+static bool rewrite_row(struct pass *pass, struct row row)
 {
     struct session *session = pass->ddl->session;
-    const struct record_shape *shape = &pass->table->shape;
-    for (size_t i = 0; i < shape->column_count; i++)
-        record_read(row.record, &shape->columns[i], &pass->values[i]);
+    const struct catalog_table *target = pass->target;
+    for (size_t i = 0; i < target->column_count; i++)
+        if (!compute_value(pass, row, i))
+            return false;
 
+    bool is_in_place = target->store_id == pass->table->store_id;
     struct record_draft draft;
-    if (!compute_new_value(pass, row, &pass->values[pass->column - pass->table->columns]) ||
-        !record_draft(session->error, shape, pass->values, row.record, RECORD_MAY_BORROW, &draft))
+    if (!record_draft(session->error, &target->shape, pass->values, is_in_place ? row.record : NULL,
+                      is_in_place ? RECORD_MAY_BORROW : RECORD_COPIES, &draft))
         return false;
-    struct record *record = row_allocate(session, draft.size);
+    struct record *record =
+        is_in_place ? row_allocate(session, draft.size) : row_allocate_new(session, draft.size);
     if (!record)
         return false;
     record_write(&draft, record);
-    return row_update(session, ddl_store_of(pass->ddl, pass->table), row, record);
+    struct store *store = ddl_store_of(pass->ddl, target);
+    return is_in_place ? row_update(session, store, row, record) : row_insert(session, store, record, NULL);
 }
 
-bool rows_fill_column(struct ddl *ddl, const struct catalog_table *table, const struct catalog_column *column,
-                      const struct row_expression *value)
+static bool rewrite_rows(struct pass *pass, const struct row_expression *values)
 {
-    struct pass pass = {ddl, table, fill_row, .column = column};
-    pass.values = ARENA_ARRAY(ddl->arena, struct value, table->column_count);
-    if (!pass.values || !ddl_lock_writers(ddl, table) ||
-        !store_begin_write(ddl->session, ddl_store_of(ddl, table)))
+    struct ddl *ddl = pass->ddl;
+    size_t count = pass->target->column_count;
+    pass->values = ARENA_ARRAY(ddl->arena, struct value, count);
+    pass->evaluator = ARENA_ARRAY(ddl->arena, struct row_evaluator, count);
+    if (!pass->values || !pass->evaluator || !ddl_lock_writers(ddl, pass->table) ||
+        !store_begin_write(ddl->session, ddl_store_of(ddl, pass->target)))
         return false;
-    return value ? visit_rows_with(pass, value) : visit_rows(&pass);
+
+    size_t opened = 0;
+    bool succeeded = true;
+    for (; succeeded && opened < count; opened++)
+        succeeded =
+            !values[opened].bound || row_evaluator_open(ddl, &values[opened], &pass->evaluator[opened]);
+    succeeded = succeeded && visit_rows(pass);
+    for (size_t i = 0; i < opened; i++)
+        if (values[i].bound)
+            row_evaluator_close(&pass->evaluator[i]);
+    return succeeded;
+}
+
+bool rows_fill(struct ddl *ddl, struct catalog_table *table, const struct id_list *columns)
+{
+    struct catalog_table *whole = catalog_with_key_values(ddl->arena, table);
+    struct row_expression *values =
+        whole ? ARENA_ARRAY(ddl->arena, struct row_expression, whole->column_count) : NULL;
+    if (!values)
+        return false;
+
+    struct pass pass = {ddl, whole, rewrite_row, .target = whole};
+    for (size_t i = 0; i < columns->count; i++) {
+        const struct catalog_column *column = catalog_column_with_id(whole, columns->ids[i]);
+        if (column->counter.store_id != 0)
+            pass.counted = column;
+        else if (!row_expression_of_column(ddl, table, column, &values[column - whole->columns]))
+            return false;
+    }
+    return rewrite_rows(&pass, values);
+}
+
+bool rows_copy(struct ddl *ddl, const struct catalog_table *from, const struct catalog_table *to,
+               const struct row_expression *values)
+{
+    return rewrite_rows(&(struct pass){ddl, from, rewrite_row, .target = to}, values);
 }

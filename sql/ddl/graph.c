@@ -53,6 +53,23 @@ bool ddl_add_edge(struct ddl *ddl, uint32_t dependent_id, uint32_t provider, uin
     return catalog_add_edge(&ddl->catalog, edge);
 }
 
+bool ddl_remove_edges_to(struct ddl *ddl, uint32_t dependent_id, enum object_kind provider_kind)
+{
+    struct edge_list edges;
+    if (!catalog_list_providers(&ddl->catalog, dependent_id, &edges))
+        return false;
+    for (size_t i = 0; i < edges.count; i++) {
+        struct catalog_object *provider = NULL;
+        if (provider_kind != OBJECT_NONE &&
+            !catalog_find_by_id(&ddl->catalog, edges.edges[i].provider_id, &provider))
+            return false;
+        bool is_spared = provider && provider->kind != provider_kind;
+        if (!is_spared && !catalog_remove_edge(&ddl->catalog, edges.edges[i]))
+            return false;
+    }
+    return true;
+}
+
 static bool names_stored_object(const struct bind_use *use)
 {
     return use->is_direct && use->object && use->object->kind != OBJECT_TEMP_TABLE &&
@@ -90,16 +107,26 @@ bool ddl_add_edges_of_text(struct ddl *ddl, uint32_t dependent_id, const struct 
     return true;
 }
 
+static bool is_among_first(const struct object_list *list, size_t count, uint32_t id)
+{
+    for (size_t i = 0; i < count; i++)
+        if (list->objects[i]->id == id)
+            return true;
+    return false;
+}
+
 bool ddl_list_dependents(struct ddl *ddl, uint32_t provider, uint32_t column_id, struct object_list *list)
 {
     struct edge_list edges;
     if (!catalog_list_dependents(&ddl->catalog, provider, &edges))
         return false;
 
+    size_t earlier_count = list->count;
     uint32_t last_id = 0;
     for (size_t i = 0; i < edges.count; i++) {
         const struct catalog_edge *edge = &edges.edges[i];
-        if (edge->dependent_id == last_id || (column_id && edge->column_id != column_id))
+        if (edge->dependent_id == last_id || (column_id && edge->column_id != column_id) ||
+            is_among_first(list, earlier_count, edge->dependent_id))
             continue;
         last_id = edge->dependent_id;
         struct catalog_object **slot = ARENA_APPEND(ddl->arena, list->objects, list->count);

@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+#include "core/base/memory.h"
+#include "sql/parse/parse.h"
+
 const char *ddl_schema_of(const struct ddl *ddl, struct ast_name name)
 {
     return name.schema ? name.schema : ddl->schema;
@@ -20,13 +23,35 @@ const char *ddl_span_text(struct ddl *ddl, struct ast_span span)
     return arena_copy_text(ddl->arena, start, length);
 }
 
+const char *ddl_spell(struct ddl *ddl, const char *schema, const char *name)
+{
+    const char *first = parse_spell_name(ddl->arena, schema);
+    const char *second = first ? parse_spell_name(ddl->arena, name) : NULL;
+    return second ? arena_format(ddl->arena, "%s.%s", first, second) : NULL;
+}
+
+static bool find_in_schema(struct ddl *ddl, enum object_namespace space, uint32_t schema_id, const char *name,
+                           struct catalog_object **found)
+{
+    static const enum object_namespace relations[] = {NAMESPACE_TABLE, NAMESPACE_INDEX, NAMESPACE_SEQUENCE};
+    bool is_shared = ddl->rules->shares_relation_names &&
+                     (space == NAMESPACE_TABLE || space == NAMESPACE_INDEX || space == NAMESPACE_SEQUENCE);
+    if (!catalog_find(&ddl->catalog, space, schema_id, name, found))
+        return false;
+    for (size_t i = 0; is_shared && !*found && i < COUNT_OF(relations); i++) {
+        if (relations[i] != space && !catalog_find(&ddl->catalog, relations[i], schema_id, name, found))
+            return false;
+    }
+    return true;
+}
+
 static bool find_with_schema(struct ddl *ddl, enum object_namespace space, struct ast_name name,
                              struct catalog_schema **schema, struct catalog_object **found)
 {
     *found = NULL;
     if (!catalog_find_schema(&ddl->catalog, ddl_schema_of(ddl, name), schema))
         return false;
-    return !*schema || catalog_find(&ddl->catalog, space, (*schema)->object.id, name.name, found);
+    return !*schema || find_in_schema(ddl, space, (*schema)->object.id, name.name, found);
 }
 
 bool ddl_find(struct ddl *ddl, enum object_namespace space, struct ast_name name,
@@ -61,23 +86,45 @@ bool ddl_check_user_schema(struct ddl *ddl, const char *schema)
                        ddl->operation, schema);
 }
 
+bool ddl_refuse_kind(struct ddl *ddl, const struct catalog_object *object)
+{
+    return error_raise(ddl->error, "42809", "%s cannot be done on '%s.%s', which is a %s", ddl->operation,
+                       object->schema_name, object->name, object_kind_name(object->kind));
+}
+
 static bool raise_name_taken(struct ddl *ddl, enum object_kind new_kind, const struct catalog_object *holder)
 {
-    bool is_x0y68 = new_kind == OBJECT_SYNONYM || new_kind == OBJECT_SEQUENCE;
-    return error_raise(ddl->error, is_x0y68 ? "X0Y68" : "X0Y32", "%s '%s' already exists in schema '%s'",
+    const char *sqlstate = new_kind == OBJECT_CONSTRAINT || new_kind == OBJECT_TRIGGER ? "42710" : "X0Y32";
+    if (!ddl->rules->shares_relation_names && (new_kind == OBJECT_SYNONYM || new_kind == OBJECT_SEQUENCE))
+        sqlstate = "X0Y68";
+    return error_raise(ddl->error, sqlstate, "%s '%s' already exists in schema '%s'",
                        object_kind_name(holder->kind), holder->name, holder->schema_name);
 }
 
-static bool find_holder(struct ddl *ddl, const struct catalog_object *object, const char *name,
-                        struct catalog_object **holder)
+bool ddl_find_holder(struct ddl *ddl, const struct catalog_object *object, const char *name,
+                     struct catalog_object **holder)
 {
-    return catalog_find(&ddl->catalog, object_kind_namespace(object->kind), object->schema_id, name, holder);
+    return find_in_schema(ddl, object_kind_namespace(object->kind), object->schema_id, name, holder);
+}
+
+static bool find_constraint_of_table(struct ddl *ddl, const struct catalog_object *constraint,
+                                     const char *name, struct catalog_object **holder)
+{
+    struct object_list namesakes;
+    *holder = NULL;
+    if (!catalog_list_named(&ddl->catalog, NAMESPACE_CONSTRAINT, constraint->schema_id, name, &namesakes))
+        return false;
+    for (size_t i = 0; i < namesakes.count; i++)
+        if (namesakes.objects[i]->owner_id == constraint->owner_id)
+            *holder = namesakes.objects[i];
+    return true;
 }
 
 bool ddl_check_name_free(struct ddl *ddl, const struct catalog_object *object, const char *name)
 {
     struct catalog_object *holder;
-    if (!find_holder(ddl, object, name, &holder))
+    bool is_by_table = object->kind == OBJECT_CONSTRAINT && ddl->rules->names_parts_by_table;
+    if (!(is_by_table ? find_constraint_of_table : ddl_find_holder)(ddl, object, name, &holder))
         return false;
     return !holder || raise_name_taken(ddl, object->kind, holder);
 }
@@ -95,29 +142,12 @@ bool ddl_name_new_object(struct ddl *ddl, enum object_kind kind, struct ast_name
     *object = (struct catalog_object){.kind = kind, .schema_name = schema_name, .name = name.name};
     if (holder)
         return ddl->syntax->if_not_exists || raise_name_taken(ddl, kind, holder);
+    if (!schema && ddl->rules->needs_schema)
+        return error_raise(ddl->error, "42Y07", "schema '%s' does not exist", schema_name);
     if (!schema)
         schema = schema_create(ddl, schema_name);
     if (!schema)
         return false;
     object->schema_id = schema->object.id;
     return store_next_id(ddl->session, &object->id);
-}
-
-/* A restored dump brings such names with it, so one may be taken. */
-bool ddl_name_unnamed_part(struct ddl *ddl, enum object_kind kind, const struct catalog_table *table,
-                           struct catalog_object *object)
-{
-    *object = table->object;
-    object->kind = kind;
-    object->owner_id = table->object.id;
-
-    struct catalog_object *holder;
-    do {
-        if (!store_next_id(ddl->session, &object->id))
-            return false;
-        object->name = arena_format(ddl->arena, "SQL%015u", object->id);
-        if (!object->name || !find_holder(ddl, object, object->name, &holder))
-            return false;
-    } while (holder);
-    return true;
 }

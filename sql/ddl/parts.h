@@ -8,6 +8,18 @@
 
 bool schema_name_is_reserved(const char *name);
 struct catalog_schema *schema_create(struct ddl *ddl, const char *name);
+bool schema_drop(struct ddl *ddl, const char *name, bool cascade);
+
+/* ---- part_names.c ---- */
+
+/* Fills in an index, constraint or sequence of the table, with a new id. `name` may be NULL. */
+bool part_begin(struct ddl *ddl, enum object_kind kind, const struct catalog_table *table, const char *name,
+                struct catalog_object *object);
+
+/* Names it if it has no name: table_columns_label, or where the dialect has no such names, by number. */
+bool part_name(struct ddl *ddl, struct catalog_object *object, const struct catalog_table *table,
+               const struct ast_identifiers *columns, const char *label);
+bool part_name_by_number(struct ddl *ddl, struct catalog_object *object); /* SQL and 15 digits */
 
 /* ---- result_columns.c ---- */
 
@@ -24,8 +36,15 @@ const char **result_column_names(struct ddl *ddl, const struct bound_query *quer
 
 /* ---- column.c ---- */
 
-/* Adds a column to the descriptor, which has room for it. A generation clause is only copied. */
+/* Adds a column to the descriptor, which has room for it. A generation clause is only copied, and a
+ * sequence is left to column_create_sequence(). */
 bool column_define(struct ddl *ddl, struct catalog_table *table, const struct ast_column *syntax);
+
+bool column_define_identity(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
+                            const struct ast_column *syntax);
+
+/* Gives the columns their places, as those of a new table. */
+bool columns_lay_out(struct ddl *ddl, struct catalog_table *table);
 
 /* Checks the clause against the table's columns, and settles what it reads and the column's type. */
 bool column_bind_generation(struct ddl *ddl, struct catalog_table *table, struct catalog_column *column,
@@ -34,6 +53,20 @@ bool column_bind_generation(struct ddl *ddl, struct catalog_table *table, struct
 /* `syntax` may be NULL, for no default. */
 bool column_set_default(struct ddl *ddl, struct catalog_column *column, const struct ast_expr *syntax);
 
+/* ---- like.c ---- */
+
+/* Finds what a LIKE names: a table, or a view as if it were one. */
+struct catalog_table *like_find_model(struct ddl *ddl, const struct ast_like *like);
+
+/* The model's columns as definitions; like_copy_values() then gives the defined columns the rest. */
+bool like_list_columns(struct ddl *ddl, const struct ast_like *like, const struct catalog_table *model,
+                       struct ast_columns *columns);
+bool like_copy_values(struct ddl *ddl, const struct ast_like *like, const struct catalog_table *model,
+                      struct catalog_table *table);
+/* Its constraints and indexes, once the table is stored. */
+bool like_copy_parts(struct ddl *ddl, const struct ast_like *like, struct catalog_table *model,
+                     const struct catalog_table *table);
+
 /* ---- row_expression.c ---- */
 
 /* A check, a generation clause or a default, bound over one row of a table. */
@@ -41,6 +74,7 @@ struct row_expression {
     struct bound_expr *bound;
     struct bound_source *source; /* NULL for a default */
     struct id_list reads;
+    struct bind_references references;
 };
 
 /* `table` is NULL for a default. `expected` is as for bind_expr(). */
@@ -50,6 +84,18 @@ bool row_expression_bind(struct ddl *ddl, struct catalog_table *table, const str
 /* The value for a column of `type`, converted as for storing. */
 bool row_expression_bind_value(struct ddl *ddl, struct catalog_table *table, const struct ast_expr *syntax,
                                struct type type, struct row_expression *out);
+
+/* A check, generation clause or guard that is stored; the spans of its references count from `text`. */
+bool row_expression_bind_text(struct ddl *ddl, struct catalog_table *table, const char *text,
+                              enum bind_place place, struct row_expression *out);
+
+/* What an INSERT gives the column by itself: its generation clause, its sequence or its default. */
+bool row_expression_of_column(struct ddl *ddl, struct catalog_table *table,
+                              const struct catalog_column *column, struct row_expression *out);
+
+/* Whether it can give another value on the same row: at each evaluation, or in another statement. */
+bool row_expression_varies(struct ddl *ddl, struct row_expression *expression, bool *by_evaluation,
+                           bool *by_statement);
 
 struct row_evaluator {
     struct execution execution;
@@ -71,11 +117,15 @@ bool rows_check_not_null(struct ddl *ddl, const struct catalog_table *table,
 bool rows_check_condition(struct ddl *ddl, const struct catalog_table *table,
                           const struct catalog_constraint *check, const struct row_expression *condition);
 bool rows_check_parents(struct ddl *ddl, const struct catalog_table *table,
-                        const struct catalog_constraint *foreign_key, struct index *parent_index);
+                        const struct catalog_constraint *foreign_key, const struct catalog_table *parent);
 
-/* Gives every row its value of a new column; `value` is NULL for an identity column. */
-bool rows_fill_column(struct ddl *ddl, const struct catalog_table *table, const struct catalog_column *column,
-                      const struct row_expression *value);
+/* Gives every row its values of these new columns or key values, none of which reads another. */
+bool rows_fill(struct ddl *ddl, struct catalog_table *table, const struct id_list *columns);
+
+/* Copies the rows to the empty store of `to`, which has the same columns. Column i is computed by values[i],
+ * or if that is not bound, is left as it is. Key values are left out. */
+bool rows_copy(struct ddl *ddl, const struct catalog_table *from, const struct catalog_table *to,
+               const struct row_expression *values);
 
 /* "(1, 'a')", for a message. */
 const char *rows_describe_key(struct ddl *ddl, const struct catalog_table *table,
@@ -83,13 +133,19 @@ const char *rows_describe_key(struct ddl *ddl, const struct catalog_table *table
 
 /* ---- index.c ---- */
 
-/* Builds storage for the descriptor, under a new storage id. */
-struct index *index_build_anew(struct ddl *ddl, const struct catalog_table *table,
-                               struct catalog_index *index);
+/* Builds storage for the descriptor under a new storage id, and stores it. A duplicate key raises 23505. */
+bool index_build_anew(struct ddl *ddl, const struct catalog_table *table, struct catalog_index *index);
+
+/* The same for all the indexes of a table that has a new store. */
+bool indexes_build_anew(struct ddl *ddl, const struct catalog_table *table);
 
 /* Builds and stores a named index. A duplicate key raises 23505 in the name of `shown`. */
 bool index_add(struct ddl *ddl, struct catalog_table *table, struct catalog_index *index,
                const struct catalog_object *shown);
+
+/* The columns of an INCLUDE clause. */
+bool index_resolve_included(struct ddl *ddl, const struct catalog_table *table,
+                            const struct ast_identifiers *names, struct id_list *included);
 
 struct index *index_storage(const struct ddl *ddl, const struct catalog_table *table,
                             const struct catalog_index *index);
@@ -97,10 +153,26 @@ struct index *index_storage(const struct ddl *ddl, const struct catalog_table *t
 /* Raises X0X67 or 54008 for what cannot be a key. */
 bool index_check_key_column(struct ddl *ddl, const struct catalog_column *column, size_t position);
 
+/* ---- key_value.c: see core/catalog/key_values.h ---- */
+
+/* Adds one to the table's descriptor, and returns it. `expr` is NULL for the filter of a partial index, and
+ * `where` is NULL for an index of all rows. */
+struct catalog_column *key_value_add(struct ddl *ddl, struct catalog_table *table,
+                                     const struct ast_expr *expr, const struct ast_expr *where);
+
+/* Settles its type and what it reads, from its texts. */
+bool key_value_bind(struct ddl *ddl, struct catalog_table *table, struct catalog_column *value);
+
+/* Takes those of an index out of the table's descriptor. */
+void key_values_remove(struct catalog_table *table, const struct catalog_index *index);
+
 /* ---- constraint.c and foreign_key.c ---- */
 
 /* Keys and checks first and foreign keys last, so that one may refer to a key that follows it. */
 bool constraints_add(struct ddl *ddl, struct catalog_table *table, const struct ast_constraints *syntax);
+
+/* Raises 42X86 if the table has none of this name. */
+struct catalog_constraint *constraint_find(struct ddl *ddl, struct catalog_table *table, const char *name);
 
 /* The parent may turn out to be `table` itself. */
 bool foreign_key_find_parent(struct ddl *ddl, struct catalog_table *table, struct ast_name name,
@@ -110,7 +182,12 @@ bool foreign_key_find_parent(struct ddl *ddl, struct catalog_table *table, struc
 bool foreign_key_resolve(struct ddl *ddl, struct catalog_table *table, const struct ast_constraint *syntax,
                          struct catalog_constraint *constraint, const struct catalog_table *parent);
 
-/* Ties a stored foreign key to its parent, and checks the rows that are there. */
+/* Raises X0Y42 or X0Y44 unless the types of its columns can refer to the parent's. */
+bool foreign_key_check_types(struct ddl *ddl, const struct catalog_table *table,
+                             const struct catalog_constraint *constraint, const struct catalog_table *parent,
+                             bool is_listed);
+
+/* Ties a stored foreign key to its parent, and unless it is NOT VALID checks the rows that are there. */
 bool foreign_key_attach(struct ddl *ddl, const struct catalog_table *table,
                         const struct catalog_constraint *constraint, const struct catalog_table *parent);
 
@@ -118,20 +195,69 @@ bool foreign_key_attach(struct ddl *ddl, const struct catalog_table *table,
 bool foreign_key_note_parent(struct ddl *ddl, const struct catalog_constraint *constraint,
                              enum reason reason);
 
-/* ---- sequence.c ---- */
+/* ---- counter.c ---- */
 
 /* These fill in a counter but for its store, which counter_create_store() then makes. */
-bool counter_define_identity(struct ddl *ddl, const struct ast_column *syntax,
-                             struct catalog_counter *counter);
-bool counter_check_identity(struct ddl *ddl, const char *column, struct type type,
-                            const struct catalog_counter *counter);
+bool counter_define_identity(struct ddl *ddl, struct catalog_column *column,
+                             const struct ast_sequence_options *options);
+bool counter_define_sequence(struct ddl *ddl, const struct ast_sequence_options *options,
+                             struct catalog_sequence *sequence);
 bool counter_create_store(struct ddl *ddl, struct catalog_counter *counter);
 bool counter_drop_store(struct ddl *ddl, const struct catalog_counter *counter);
 
-/* ---- alter_column.c and drop_column.c ---- */
+/* These change the descriptor, and replace the store if need be. */
+bool counter_alter_identity(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
+                            const struct ast_sequence_options *options);
+bool counter_alter_sequence(struct ddl *ddl, const struct ast_sequence_options *options,
+                            struct catalog_sequence *sequence);
 
-bool alter_column(struct ddl *ddl, struct catalog_table *table);
-bool drop_column(struct ddl *ddl, struct catalog_table *table);
+/* ---- sequence.c ---- */
+
+/* Creates the sequence of a serial or identity column, if it needs one. The table has its id and name. */
+bool column_create_sequence(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
+                            const struct ast_column *syntax);
+
+/* Alters and stores it. */
+bool sequence_alter(struct ddl *ddl, struct catalog_sequence *sequence,
+                    const struct ast_sequence_options *options);
+/* The same for the counter or the sequence of an identity column. The caller stores the table. */
+bool identity_alter(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
+                    const struct ast_sequence_options *options);
+
+/* Adds the table's edges to the sequences that its columns draw from. */
+bool sequences_link_to_defaults(struct ddl *ddl, const struct catalog_table *table);
+
+/* Takes away the table's defaults that name the sequence, which is being dropped. */
+bool sequence_leave_defaults(struct ddl *ddl, uint32_t sequence_id, uint32_t table_id);
+
+/* ---- The actions of ALTER TABLE. Each leaves `table` out of date. ---- */
+
+bool add_column(struct ddl *ddl, struct catalog_table *table, const struct ast_alteration *syntax,
+                bool *is_added);
+bool alter_column(struct ddl *ddl, struct catalog_table *table, const struct ast_alteration *syntax);
+bool alter_constraint(struct ddl *ddl, struct catalog_table *table, const struct ast_alteration *syntax);
+bool drop_column(struct ddl *ddl, struct catalog_table *table, const struct ast_alteration *syntax);
+/* Does all the changes of type among them, in one pass over the rows. */
+bool change_types(struct ddl *ddl, struct catalog_table *table, const struct ast_alterations *alterations);
+
+/* The first constraint of this kind that has the column, or NULL. */
+const struct catalog_constraint *column_find_constraint(const struct catalog_table *table,
+                                                        const struct catalog_column *column,
+                                                        enum constraint_kind kind);
+
+/* Checks the rows and makes the notes; the caller stores the table. */
+bool column_set_not_null(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column);
+
+/* ---- rename.c ---- */
+
+/* Stores the object under a name that is free, and makes the notes. */
+bool object_rename(struct ddl *ddl, struct catalog_object *object, const char *name);
+
+/* ---- view.c ---- */
+
+/* Raises 42X14 if there is none. */
+struct catalog_view_column *view_find_column(struct ddl *ddl, const struct catalog_view *view,
+                                             const char *name);
 
 /* ---- synonym.c ---- */
 

@@ -14,10 +14,11 @@ static bool names_every_column(const struct bound_query *query)
 static bool check_shape(struct ddl *ddl, const struct bound_query *query, const struct result_naming *naming)
 {
     size_t listed = naming->listed->count;
-    if (listed > 0 && listed != query->column_count)
+    bool may_be_short = ddl->rules->names_results_loosely && listed < query->column_count;
+    if (listed > 0 && listed != query->column_count && !may_be_short)
         return error_raise(ddl->error, naming->count_sqlstate, "%s lists %zu columns, but its query has %zu",
                            ddl->operation, listed, query->column_count);
-    if (listed == 0 && !names_every_column(query))
+    if (listed == 0 && !may_be_short && !names_every_column(query))
         return error_raise(ddl->error, naming->unnamed_sqlstate,
                            "%s needs a name for every column; add a column list, or AS to each expression",
                            ddl->operation);
@@ -41,6 +42,6 @@ const char **result_column_names(struct ddl *ddl, const struct bound_query *quer
     if (!names || !check_shape(ddl, query, naming))
         return NULL;
     for (size_t i = 0; i < query->column_count; i++)
-        names[i] = naming->listed->count > 0 ? naming->listed->items[i] : query->columns[i]->name;
+        names[i] = i < naming->listed->count ? naming->listed->items[i] : query->columns[i]->name;
     return check_distinct(ddl, names, query->column_count, naming->duplicate_sqlstate) ? names : NULL;
 }

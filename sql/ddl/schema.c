@@ -57,15 +57,12 @@ static bool drop_contents(struct ddl *ddl, const struct catalog_object *schema)
 {
     struct object_list contents;
     return catalog_list_schema(&ddl->catalog, schema->id, SIZE_MAX, &contents) &&
-           ddl_drop_all(ddl, &contents);
+           ddl_drop_each(ddl, &contents, true);
 }
 
-bool ddl_drop_schema(struct ddl *ddl)
+bool schema_drop(struct ddl *ddl, const char *name, bool cascade)
 {
-    const struct ast_drop *syntax = &ddl->syntax->drop;
-    const char *name = syntax->name.name;
     struct catalog_schema *schema;
-    ddl->operation = "DROP SCHEMA";
     if (!catalog_find_schema(&ddl->catalog, name, &schema))
         return false;
     if (!schema)
@@ -74,13 +71,22 @@ bool ddl_drop_schema(struct ddl *ddl)
         return error_raise(ddl->error, "42Y67", "schema '%s' is the system's and cannot be dropped", name);
 
     const struct catalog_object *object = &schema->object;
-    bool is_empty =
-        syntax->behaviour == AST_DROP_CASCADE ? drop_contents(ddl, object) : check_empty(ddl, object);
+    bool is_empty = cascade ? drop_contents(ddl, object) : check_empty(ddl, object);
     if (!is_empty || !ddl_note(ddl, object, 0, EDGES_ALL, REASON_DROP_SCHEMA) ||
         !ddl_note_name(ddl, object, REASON_DROP_SCHEMA) || !catalog_drop(&ddl->catalog, object))
         return false;
 
     if (strcmp(ddl->conn->schema, name) == 0)
         connection_use_default_schema(ddl->conn);
+    return true;
+}
+
+bool ddl_drop_schema(struct ddl *ddl)
+{
+    const struct ast_drop *syntax = &ddl->syntax->drop;
+    ddl->operation = "DROP SCHEMA";
+    for (size_t i = 0; i < syntax->names.count; i++)
+        if (!schema_drop(ddl, syntax->names.items[i].name, syntax->behaviour == AST_DROP_CASCADE))
+            return false;
     return true;
 }

@@ -1,109 +1,162 @@
-/* CREATE SEQUENCE, and the counters that sequences and identity columns draw from. */
-#include <inttypes.h>
-
-#include "core/value/type.h"
+/* CREATE SEQUENCE and ALTER SEQUENCE, and the sequences of serial and identity columns.
+ *
+ * A sequence depends on the column that owns it, and a table on the sequences that its columns draw from. */
 #include "sql/ddl/parts.h"
 #include "sql/ddl/statements.h"
+#include "sql/ddl/stored_text.h"
 
-static int64_t highest_of(struct type type)
+static bool find_owner(struct ddl *ddl, const struct ast_sequence_options *options,
+                       struct catalog_sequence *sequence)
 {
-    if (type.id == TYPE_SMALLINT)
-        return INT16_MAX;
-    return type.id == TYPE_INTEGER ? INT32_MAX : INT64_MAX;
+    if (sequence->is_identity)
+        return error_raise(ddl->error, "0A000", "sequence '%s' cannot leave its identity column",
+                           sequence->object.name);
+    sequence->owner = (struct catalog_column_use){0};
+    if (!options->owner_column)
+        return true;
+
+    struct catalog_table *table;
+    if (!ddl_find_table(ddl, options->owner, "42Y55", &table))
+        return false;
+    if (!table)
+        return error_raise(ddl->error, "42Y55", "table '%s' does not exist", options->owner.name);
+    if (table->object.schema_id != sequence->object.schema_id)
+        return error_raise(ddl->error, "55000",
+                           "sequence '%s' must be in the schema of the table that owns it",
+                           sequence->object.name);
+    const struct catalog_column *column = ddl_find_column(ddl, table, options->owner_column);
+    if (column)
+        sequence->owner = (struct catalog_column_use){table->object.id, catalog_column_id(column)};
+    return column != NULL;
 }
 
-static bool type_holds(struct type type, int64_t number)
+static bool link_to_owner(struct ddl *ddl, const struct catalog_sequence *sequence)
 {
-    return number <= highest_of(type) && number >= -highest_of(type) - 1;
+    return sequence->owner.table_id == 0 ||
+           ddl_add_edge(ddl, sequence->object.id, sequence->owner.table_id, sequence->owner.column_id);
 }
 
-static int64_t given_or(struct ast_optional_integer option, int64_t otherwise)
+static bool store_new_sequence(struct ddl *ddl, struct catalog_sequence *sequence)
 {
-    return option.given ? option.value : otherwise;
-}
-
-static struct catalog_counter counter_of(const struct ast_sequence_options *options, struct type type)
-{
-    return (struct catalog_counter){
-        .increment = given_or(options->increment, 1),
-        .minimum = given_or(options->minimum, -highest_of(type) - 1),
-        .maximum = given_or(options->maximum, highest_of(type)),
-        .cycles = options->cycle,
-    };
-}
-
-static bool check_bounds(struct ddl *ddl, struct type type, const struct catalog_counter *counter)
-{
-    if (!type_holds(type, counter->minimum) || !type_holds(type, counter->maximum))
-        return error_raise(ddl->error, "42XAE", "MINVALUE and MAXVALUE must be values of type %s",
-                           type_name(type).text);
-    if (counter->minimum >= counter->maximum)
-        return error_raise(ddl->error, "42XAF", "MINVALUE %" PRId64 " must be below MAXVALUE %" PRId64,
-                           counter->minimum, counter->maximum);
-    if (counter->start < counter->minimum || counter->start > counter->maximum)
-        return error_raise(ddl->error, "42XAG", "START WITH %" PRId64 " must be from %" PRId64 " to %" PRId64,
-                           counter->start, counter->minimum, counter->maximum);
-    return true;
-}
-
-bool counter_check_identity(struct ddl *ddl, const char *column, struct type type,
-                            const struct catalog_counter *counter)
-{
-    if (counter->increment == 0)
-        return error_raise(ddl->error, "42Z21", "the identity column '%s' cannot have an increment of 0",
-                           column);
-    if (!type_holds(type, counter->start) || !type_holds(type, counter->increment))
-        return error_raise(ddl->error, "22003",
-                           "the start or increment of column '%s' is outside the range of %s", column,
-                           type_name(type).text);
-    return check_bounds(ddl, type, counter);
-}
-
-bool counter_define_identity(struct ddl *ddl, const struct ast_column *syntax,
-                             struct catalog_counter *counter)
-{
-    if (!type_is_integer(syntax->type))
-        return error_raise(ddl->error, "42Z22",
-                           "the identity column '%s' must be SMALLINT, INTEGER or BIGINT", syntax->name);
-    *counter = counter_of(&syntax->identity_options, syntax->type);
-    counter->start = given_or(syntax->identity_options.start, 1);
-    counter->first = counter->start;
-    return counter_check_identity(ddl, syntax->name, syntax->type, counter);
-}
-
-bool counter_create_store(struct ddl *ddl, struct catalog_counter *counter)
-{
-    return store_next_id(ddl->session, &counter->store_id) && store_create(ddl->session, counter->store_id);
-}
-
-bool counter_drop_store(struct ddl *ddl, const struct catalog_counter *counter)
-{
-    return store_drop(ddl->session, ddl->statement, store_find(ddl->session, counter->store_id));
-}
-
-static bool define_sequence(struct ddl *ddl, const struct ast_sequence_options *options,
-                            struct catalog_sequence *sequence)
-{
-    sequence->type = options->type.id == TYPE_UNKNOWN ? type_of(TYPE_INTEGER) : options->type;
-    if (!type_is_integer(sequence->type))
-        return error_raise(ddl->error, "42X01", "a sequence must be SMALLINT, INTEGER or BIGINT");
-
-    struct catalog_counter *counter = &sequence->counter;
-    *counter = counter_of(options, sequence->type);
-    if (counter->increment == 0)
-        return error_raise(ddl->error, "42XAC", "INCREMENT BY cannot be 0");
-    counter->start = given_or(options->start, counter->increment > 0 ? counter->minimum : counter->maximum);
-    counter->first = counter->start;
-    return check_bounds(ddl, sequence->type, counter);
+    return counter_create_store(ddl, &sequence->counter) &&
+           ddl_create_object(ddl, &sequence->object, REASON_CREATE_SEQUENCE) && link_to_owner(ddl, sequence);
 }
 
 bool ddl_create_sequence(struct ddl *ddl)
 {
-    const struct ast_create_sequence *syntax = &ddl->syntax->create_sequence;
+    const struct ast_sequence *syntax = &ddl->syntax->sequence;
     struct catalog_sequence sequence = {0};
-    if (!define_sequence(ddl, &syntax->options, &sequence) ||
+    if (!counter_define_sequence(ddl, &syntax->options, &sequence) ||
         !ddl_name_new_object(ddl, OBJECT_SEQUENCE, syntax->name, &sequence.object))
         return false;
-    return sequence.object.id == 0 || (counter_create_store(ddl, &sequence.counter) &&
-                                       ddl_create_object(ddl, &sequence.object, REASON_CREATE_SEQUENCE));
+    if (sequence.object.id == 0)
+        return true;
+    return (!syntax->options.sets_owner || find_owner(ddl, &syntax->options, &sequence)) &&
+           store_new_sequence(ddl, &sequence);
+}
+
+bool column_create_sequence(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
+                            const struct ast_column *syntax)
+{
+    bool is_identity = column->identity != IDENTITY_NONE && ddl->rules->identity_has_sequence;
+    if (!is_identity && !syntax->is_serial)
+        return true;
+
+    struct ast_sequence_options options = syntax->identity_options;
+    options.type = catalog_column_type(column);
+    if (syntax->is_serial)
+        options.start = (struct ast_optional_integer){true, 1};
+    struct catalog_sequence sequence = {.owner = {table->object.id, catalog_column_id(column)},
+                                        .is_identity = is_identity};
+    if (!counter_define_sequence(ddl, &options, &sequence) ||
+        !part_begin(ddl, OBJECT_SEQUENCE, table, options.name.name, &sequence.object) ||
+        !part_name(ddl, &sequence.object, table, &(struct ast_identifiers){&column->name, 1}, "seq") ||
+        !ddl_check_name_free(ddl, &sequence.object, sequence.object.name) ||
+        !store_new_sequence(ddl, &sequence) ||
+        !id_list_add(ddl->arena, &column->sequences, sequence.object.id))
+        return false;
+    if (is_identity)
+        return true;
+
+    const char *name = text_of_sequence_name(ddl, sequence.object.schema_name, sequence.object.name);
+    const char *cast = dialect_of(ddl->error)->has_postgres_tokens ? "::regclass" : "";
+    column->default_text = name ? arena_format(ddl->arena, "nextval(%s%s)", name, cast) : NULL;
+    return column->default_text != NULL;
+}
+
+static bool store_sequence(struct ddl *ddl, const struct catalog_sequence *sequence)
+{
+    return catalog_update(&ddl->catalog, &sequence->object) &&
+           ddl_note(ddl, &sequence->object, 0, EDGES_ALL, REASON_ALTER_TABLE);
+}
+
+static bool changes_counter(const struct ast_sequence_options *options)
+{
+    return options->type.id != TYPE_UNKNOWN || options->start.given || options->increment.given ||
+           options->minimum.given || options->maximum.given || options->cycle.given || options->cache.given ||
+           options->no_minimum || options->no_maximum || options->restarts;
+}
+
+bool sequence_alter(struct ddl *ddl, struct catalog_sequence *sequence,
+                    const struct ast_sequence_options *options)
+{
+    if (!ddl_check_not_in_use(ddl, &sequence->object) || !catalog_lock(&ddl->catalog, sequence->object.id))
+        return false;
+    if (options->sets_owner &&
+        !(find_owner(ddl, options, sequence) && ddl_remove_edges_to(ddl, sequence->object.id, OBJECT_TABLE) &&
+          link_to_owner(ddl, sequence)))
+        return false;
+    return (!changes_counter(options) || counter_alter_sequence(ddl, options, sequence)) &&
+           store_sequence(ddl, sequence);
+}
+
+bool identity_alter(struct ddl *ddl, const struct catalog_table *table, struct catalog_column *column,
+                    const struct ast_sequence_options *options)
+{
+    if (!changes_counter(options))
+        return true;
+    if (column->sequences.count == 0)
+        return counter_alter_identity(ddl, table, column, options);
+    struct catalog_object *sequence = catalog_get(&ddl->catalog, column->sequences.ids[0], OBJECT_SEQUENCE);
+    return sequence && sequence_alter(ddl, CATALOG_AS(sequence, sequence), options);
+}
+
+bool ddl_alter_sequence(struct ddl *ddl)
+{
+    const struct ast_sequence *syntax = &ddl->syntax->sequence;
+    struct catalog_object *sequence;
+    if (!ddl_find_existing(ddl, OBJECT_SEQUENCE, syntax->name, "42Y55", &sequence))
+        return false;
+    if (!sequence)
+        return true;
+    return sequence->kind == OBJECT_SEQUENCE
+               ? sequence_alter(ddl, CATALOG_AS(sequence, sequence), &syntax->options)
+               : ddl_refuse_kind(ddl, sequence);
+}
+
+bool sequences_link_to_defaults(struct ddl *ddl, const struct catalog_table *table)
+{
+    for (size_t i = 0; i < table->column_count; i++) {
+        const struct id_list *sequences = &table->columns[i].sequences;
+        for (size_t k = 0; k < sequences->count; k++)
+            if (!ddl_add_edge(ddl, table->object.id, sequences->ids[k], 0))
+                return false;
+    }
+    return true;
+}
+
+bool sequence_leave_defaults(struct ddl *ddl, uint32_t sequence_id, uint32_t table_id)
+{
+    struct catalog_table *table = ddl_get_table(ddl, table_id);
+    if (!table)
+        return false;
+    for (size_t i = 0; i < table->column_count; i++) {
+        struct catalog_column *column = &table->columns[i];
+        if (!id_list_contains(&column->sequences, sequence_id))
+            continue;
+        column->default_text = NULL;
+        column->identity = IDENTITY_NONE;
+        column->sequences = (struct id_list){0};
+    }
+    return ddl_store_table(ddl, table) && ddl_note(ddl, &table->object, 0, EDGE_WRITES, REASON_DROP_SEQUENCE);
 }

@@ -14,6 +14,8 @@ bool ddl_create_view(struct ddl *ddl);
 bool ddl_create_synonym(struct ddl *ddl);
 bool ddl_create_sequence(struct ddl *ddl);
 bool ddl_alter_table(struct ddl *ddl);
+bool ddl_alter_sequence(struct ddl *ddl);
+bool ddl_comment(struct ddl *ddl);
 bool ddl_drop(struct ddl *ddl);
 bool ddl_rename(struct ddl *ddl);
 bool ddl_truncate(struct ddl *ddl);

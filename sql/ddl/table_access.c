@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "core/temp/temp.h"
+#include "sql/ddl/parts.h"
 #include "sql/ddl/statements.h"
 #include "sql/statement/statement.h"
 
@@ -41,6 +42,13 @@ struct catalog_table *ddl_get_table(struct ddl *ddl, uint32_t id)
 {
     struct catalog_table *table = CATALOG_AS(table, catalog_get(&ddl->catalog, id, OBJECT_TABLE));
     return table && catalog_load_table_parts(&ddl->catalog, table) ? table : NULL;
+}
+
+bool ddl_store_table(struct ddl *ddl, const struct catalog_table *table)
+{
+    return catalog_update(&ddl->catalog, &table->object) &&
+           ddl_remove_edges_to(ddl, table->object.id, OBJECT_SEQUENCE) &&
+           sequences_link_to_defaults(ddl, table);
 }
 
 struct catalog_column *ddl_find_column(struct ddl *ddl, const struct catalog_table *table, const char *name)

@@ -4,6 +4,19 @@
 #include "core/value/type.h"
 #include "sql/ddl/parts.h"
 #include "sql/ddl/statements.h"
+#include "sql/ddl/stored_text.h"
+#include "sql/parse/parse.h"
+
+struct catalog_view_column *view_find_column(struct ddl *ddl, const struct catalog_view *view,
+                                             const char *name)
+{
+    for (size_t i = 0; i < view->column_count; i++)
+        if (strcmp(view->columns[i].name, name) == 0)
+            return &view->columns[i];
+    error_set(ddl->error, "42X14", "'%s' is not a column of view '%s.%s'", name, view->object.schema_name,
+              view->object.name);
+    return NULL;
+}
 
 static bool describe_columns(struct ddl *ddl, const struct bound_query *query, struct catalog_view *view)
 {
@@ -15,8 +28,8 @@ static bool describe_columns(struct ddl *ddl, const struct bound_query *query, s
     if (!view->columns)
         return false;
     for (size_t i = 0; i < view->column_count; i++)
-        view->columns[i] =
-            (struct catalog_view_column){names[i], query->columns[i]->type, query->columns[i]->is_nullable};
+        view->columns[i] = (struct catalog_view_column){names[i], query->columns[i]->type,
+                                                        query->columns[i]->is_nullable, NULL};
     return true;
 }
 
@@ -75,14 +88,18 @@ static bool check_dependents_survive(struct ddl *ddl, const struct catalog_view 
            (dependents.count == 0 || ddl_refuse_for_dependents(ddl, &old->object, NULL, &dependents));
 }
 
-static bool remove_edges_to(struct ddl *ddl, uint32_t dependent_id)
+static bool check_only_adds_columns(struct ddl *ddl, const struct catalog_view *old,
+                                    struct catalog_view *view)
 {
-    struct edge_list edges;
-    if (!catalog_list_providers(&ddl->catalog, dependent_id, &edges))
-        return false;
-    for (size_t i = 0; i < edges.count; i++)
-        if (!catalog_remove_edge(&ddl->catalog, edges.edges[i]))
-            return false;
+    for (size_t i = 0; i < old->column_count; i++) {
+        const struct catalog_view_column *column = &old->columns[i];
+        if (i == view->column_count || strcmp(column->name, view->columns[i].name) != 0 ||
+            !type_equal(column->type, view->columns[i].type))
+            return error_raise(ddl->error, "42P16",
+                               "view '%s' must keep its column '%s', in its place and as %s",
+                               old->object.name, column->name, type_name(column->type).text);
+        view->columns[i].comment = column->comment;
+    }
     return true;
 }
 
@@ -90,16 +107,48 @@ static bool remove_edges_to(struct ddl *ddl, uint32_t dependent_id)
 static bool replace_view(struct ddl *ddl, struct binder *binder, const struct catalog_view *old)
 {
     struct catalog_view view = {.object = old->object};
-    return ddl_check_not_in_use(ddl, &old->object) && define_view(ddl, binder, &view) &&
-           check_not_circular(ddl, binder, &view.object) && check_dependents_survive(ddl, old, &view) &&
+    if (!ddl_check_not_in_use(ddl, &old->object) || !define_view(ddl, binder, &view) ||
+        !check_not_circular(ddl, binder, &view.object))
+        return false;
+    if (ddl->rules->replaces_view_by_adding ? !check_only_adds_columns(ddl, old, &view)
+                                            : !check_dependents_survive(ddl, old, &view))
+        return false;
+
+    struct text_change change = {.kind = TEXT_COLUMNS_ADDED, .object = &old->object};
+    return (view.column_count == old->column_count || texts_prepare(ddl, &change)) &&
            catalog_update(&ddl->catalog, &view.object) &&
            ddl_note(ddl, &view.object, 0, EDGES_ALL, REASON_CREATE_VIEW) &&
-           remove_edges_to(ddl, view.object.id) && ddl_add_edges_of_text(ddl, view.object.id, binder);
+           ddl_remove_edges_to(ddl, view.object.id, OBJECT_NONE) &&
+           ddl_add_edges_of_text(ddl, view.object.id, binder) && texts_follow(ddl, &change);
+}
+
+/* It stands for a view of a recursive WITH query of its own name. */
+static bool create_recursive_view(struct ddl *ddl, const struct ast_create_view *syntax)
+{
+    if (syntax->columns.count == 0)
+        return error_raise(ddl->error, "42X01", "syntax error: a recursive view needs a list of columns");
+    const char *columns = "";
+    for (size_t i = 0; columns && i < syntax->columns.count; i++) {
+        const char *column = parse_spell_name(ddl->arena, syntax->columns.items[i]);
+        columns = column ? arena_format(ddl->arena, "%s%s%s", columns, i ? ", " : "", column) : NULL;
+    }
+    const char *name = parse_spell_name(ddl->arena, syntax->name.name);
+    const char *whole_name = ddl_spell(ddl, ddl_schema_of(ddl, syntax->name), syntax->name.name);
+    const char *query = ddl_span_text(ddl, syntax->query->span);
+    return columns && name && whole_name && query &&
+           ddl_run_part(ddl,
+                        arena_format(ddl->arena,
+                                     "CREATE %s VIEW %s AS WITH RECURSIVE %s (%s) AS (%s) SELECT %s FROM %s",
+                                     syntax->or_replace ? "OR REPLACE" : "", whole_name, name, columns, query,
+                                     columns, name));
 }
 
 bool ddl_create_view(struct ddl *ddl)
 {
     const struct ast_create_view *syntax = &ddl->syntax->create_view;
+    if (syntax->is_recursive)
+        return create_recursive_view(ddl, syntax);
+
     struct binder *binder = binder_create(&ddl->catalog, ddl->conn, ddl->schema, 0);
     struct catalog_object *existing;
     if (!binder || !ddl_check_user_schema(ddl, ddl_schema_of(ddl, syntax->name)) ||

@@ -37,7 +37,8 @@ struct ast_assignments {
 };
 
 struct ast_on_conflict {
-    struct ast_identifiers columns;     /* ON CONFLICT (columns) */
+    struct ast_index_columns keys; /* ON CONFLICT (keys) WHERE predicate */
+    struct ast_expr *predicate;
     struct ast_name constraint;         /* ON CONFLICT ON CONSTRAINT name */
     struct ast_assignments assignments; /* empty for DO NOTHING; the new row is the table EXCLUDED */
     struct ast_expr *where;
@@ -149,9 +150,11 @@ enum ast_statement_kind {
     AST_CREATE_INDEX,          /* create_index */
     AST_CREATE_VIEW,           /* create_view */
     AST_CREATE_SYNONYM,        /* create_synonym */
-    AST_CREATE_SEQUENCE,       /* create_sequence */
+    AST_CREATE_SEQUENCE,       /* sequence */
     AST_CREATE_TRIGGER,        /* create_trigger */
     AST_ALTER_TABLE,           /* alter_table */
+    AST_ALTER_SEQUENCE,        /* sequence */
+    AST_COMMENT,               /* comment */
     AST_DROP,                  /* drop */
     AST_RENAME,                /* rename */
     AST_TRUNCATE,              /* truncate */
@@ -183,6 +186,7 @@ struct ast_statement {
     size_t parameter_count;
     bool if_exists;
     bool if_not_exists;
+    bool is_temporary;    /* CREATE TEMP TABLE, VIEW or SEQUENCE */
     struct ast_with with; /* before an INSERT, UPDATE, DELETE or MERGE; a query holds its own */
     /* Only in a CREATE TRIGGER, for its rewrite: every AST_EXPR_COLUMN that is read and every
      * AST_TABLE_NAMED in WHEN and the action, at any depth, each list in the order of the text. */
@@ -202,12 +206,13 @@ struct ast_statement {
         struct ast_create_index create_index;
         struct ast_create_view create_view;
         struct ast_create_synonym create_synonym;
-        struct ast_create_sequence create_sequence;
+        struct ast_sequence sequence;
         struct ast_create_trigger create_trigger;
         struct ast_alter_table alter_table;
         struct ast_drop drop;
         struct ast_rename rename;
-        struct ast_name truncate;
+        struct ast_truncate truncate;
+        struct ast_comment comment;
         struct ast_lock_table lock_table;
         struct ast_savepoint savepoint;
         struct ast_set_schema set_schema;

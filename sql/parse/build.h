@@ -12,6 +12,16 @@ struct path { /* a.b.c */
     struct ast_span span;
 };
 
+struct creation { /* CREATE [OR REPLACE] [TEMP] */
+    bool or_replace;
+    bool is_temporary;
+};
+
+struct altered { /* ALTER TABLE name, ALTER VIEW name or ALTER INDEX name */
+    enum ast_object_kind object;
+    struct ast_name name;
+};
+
 struct special_register {
     const char *function;
     uint32_t start;
@@ -195,31 +205,42 @@ void build_add_constraint_name(struct parser *parser, struct ast_statement *stat
 
 /* build_table.c. The define_ functions add to parser->definition. */
 void define_column(struct parser *parser, const char *name, struct type type);
+void define_serial(struct parser *parser, const char *name, struct lexeme serial);
 void define_nullability(struct parser *parser, bool not_null);
 void define_default(struct parser *parser, struct ast_expr *value);
 void define_generation(struct parser *parser, struct ast_expr *expr);
 void define_identity(struct parser *parser, enum ast_identity identity);
 void define_option(struct parser *parser, enum once option, int64_t value);
+void define_owner(struct parser *parser, struct path column);
 void define_column_end(struct parser *parser);
+void define_like(struct parser *parser, struct ast_name table);
+void define_like_part(struct parser *parser, bool is_included, struct lexeme part);
+void define_on_commit(struct parser *parser, enum ast_on_commit on_commit);
 void define_constraint(struct parser *parser, struct ast_constraint *constraint);
 void define_deferrable(struct parser *parser, bool deferrable);
 void define_initially(struct parser *parser, bool deferred);
+void define_not_valid(struct parser *parser);
 struct ast_constraint *build_constraint(struct parser *parser, enum ast_constraint_kind kind);
 struct ast_constraint *build_foreign_key(struct parser *parser, struct ast_name table,
                                          struct ast_identifiers columns);
-struct ast_statement *build_create_table(struct parser *parser, enum ast_statement_kind kind,
+struct ast_statement *build_create_table(struct parser *parser, struct ast_statement *statement,
                                          struct ast_name name);
-struct ast_statement *build_create_table_as(struct parser *parser, struct ast_name name,
-                                            struct ast_identifiers columns, struct ast_query *query,
-                                            bool with_no_data);
-struct ast_statement *build_alteration(struct parser *parser, enum ast_alter_action action);
-struct ast_statement *build_drop_part(struct parser *parser, enum ast_alter_action action, bool if_exists,
+struct ast_alteration build_alteration(struct parser *parser, enum ast_alter_action action);
+struct ast_alteration build_drop_part(struct parser *parser, enum ast_alter_action action, bool if_exists,
                                       struct ast_name constraint, enum ast_drop_behaviour behaviour);
+/* For a word that is no keyword: a syntax error unless it is among the space-separated `words`. */
+void build_expect(struct parser *parser, struct lexeme word, const char *words);
 
 /* build_object.c */
+struct ast_statement *build_creation(struct parser *parser, enum ast_statement_kind kind,
+                                     struct creation creation);
 struct ast_statement *build_create_schema(struct parser *parser, const char *name, const char *authorization);
 struct ast_statement *build_create_virtual_table(struct parser *parser, struct ast_name name,
                                                  struct path module, struct ast_exprs arguments);
+struct ast_index_column build_index_column(struct parser *parser, struct ast_expr *key,
+                                           struct ast_index_column order);
+void build_check_operator_class(struct parser *parser, struct path name);
+void build_check_index_method(struct parser *parser, struct lexeme method);
 struct ast_statement *build_trigger(struct parser *parser, struct ast_name name, bool before,
                                     struct trigger_clause clause, struct ast_name table);
 void build_transition(struct parser *parser, struct ast_statement *trigger, enum transition transition,
@@ -227,11 +248,13 @@ void build_transition(struct parser *parser, struct ast_statement *trigger, enum
 struct ast_statement *build_trigger_end(struct parser *parser, struct ast_statement *trigger,
                                         bool for_each_row, struct ast_expr *when,
                                         struct ast_statement *action);
-struct ast_statement *build_drop(struct parser *parser, enum ast_object_kind object, struct ast_name name,
+struct ast_statement *build_drop(struct parser *parser, enum ast_object_kind object, struct ast_names names,
                                  enum ast_drop_behaviour behaviour);
 struct ast_statement *build_rename(struct parser *parser, enum ast_object_kind object, struct ast_name name,
-                                   const char *column, struct ast_name new_name);
+                                   const char *part, struct ast_name new_name);
 struct ast_statement *build_rename_column(struct parser *parser, struct path column, const char *new_name);
+struct ast_comment build_column_comment(struct parser *parser, struct path column);
+const char *build_comment_text(struct parser *parser, struct lexeme string);
 
 /* build_setting.c */
 void build_expect_word(struct parser *parser, struct lexeme word, const char *upper_case);

@@ -1,5 +1,19 @@
-/* Schemas, virtual tables and triggers; DROP and RENAME. */
+/* Schemas, indexes, virtual tables and triggers; DROP, RENAME and COMMENT ON. */
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "core/value/utf8.h"
 #include "sql/parse/build.h"
+
+struct ast_statement *build_creation(struct parser *parser, enum ast_statement_kind kind,
+                                     struct creation creation)
+{
+    struct ast_statement *statement = build_statement(parser, kind);
+    statement->is_temporary = creation.is_temporary;
+    if (creation.or_replace && kind != AST_CREATE_VIEW)
+        parser_fail(parser, 0, "42X01", "syntax error: only a view can be replaced");
+    return statement;
+}
 
 struct ast_statement *build_create_schema(struct parser *parser, const char *name, const char *authorization)
 {
@@ -19,6 +33,62 @@ struct ast_statement *build_create_virtual_table(struct parser *parser, struct a
         .call_span = parser_span(parser, module.span.start),
     };
     return statement;
+}
+
+struct ast_index_column build_index_column(struct parser *parser, struct ast_expr *key,
+                                           struct ast_index_column order)
+{
+    if (key->kind == AST_EXPR_COLUMN && !key->column.table.name)
+        return (struct ast_index_column){key->column.name, NULL, order.descending, order.nulls_first};
+    bool is_call = key->kind == AST_EXPR_FUNCTION || key->kind == AST_EXPR_CAST;
+    if (!is_call && parser->text[key->span.start] != '(')
+        parser_fail(parser, key->span.start, "42X01",
+                    "syntax error: a key is a column, a call, or an expression in parentheses");
+    return (struct ast_index_column){NULL, key, order.descending, order.nulls_first};
+}
+
+/* Each type has one order here, and text is ordered by its bytes, so these classes change nothing. */
+void build_check_operator_class(struct parser *parser, struct path name)
+{
+    static const char *const classes[] = {
+        "array_ops",
+        "bool_ops",
+        "bpchar_ops",
+        "bpchar_pattern_ops",
+        "bytea_ops",
+        "date_ops",
+        "enum_ops",
+        "float4_ops",
+        "float8_ops",
+        "int2_ops",
+        "int4_ops",
+        "int8_ops",
+        "interval_ops",
+        "jsonb_ops",
+        "numeric_ops",
+        "text_ops",
+        "text_pattern_ops",
+        "time_ops",
+        "timestamp_ops",
+        "timestamptz_ops",
+        "uuid_ops",
+        "varchar_ops",
+        "varchar_pattern_ops",
+    };
+    const char *wanted = build_name(parser, name).name;
+    for (size_t i = 0; i < COUNT_OF(classes); i++) {
+        if (ascii_names_match(classes[i], wanted))
+            return;
+    }
+    parser_fail(parser, name.span.start, "42X94", "there is no operator class named %s", wanted);
+}
+
+/* An ordered index answers all that a hash index does. */
+void build_check_index_method(struct parser *parser, struct lexeme method)
+{
+    const char *name = build_identifier(parser, method);
+    if (!ascii_names_match("btree", name) && !ascii_names_match("hash", name))
+        parser_fail(parser, method.start, "0A000", "%s indexes are not supported; use btree", name);
 }
 
 struct ast_statement *build_trigger(struct parser *parser, struct ast_name name, bool before,
@@ -73,19 +143,19 @@ struct ast_statement *build_trigger_end(struct parser *parser, struct ast_statem
     return trigger;
 }
 
-struct ast_statement *build_drop(struct parser *parser, enum ast_object_kind object, struct ast_name name,
+struct ast_statement *build_drop(struct parser *parser, enum ast_object_kind object, struct ast_names names,
                                  enum ast_drop_behaviour behaviour)
 {
     struct ast_statement *statement = build_statement(parser, AST_DROP);
-    statement->drop = (struct ast_drop){object, name, behaviour};
+    statement->drop = (struct ast_drop){object, names, behaviour};
     return statement;
 }
 
 struct ast_statement *build_rename(struct parser *parser, enum ast_object_kind object, struct ast_name name,
-                                   const char *column, struct ast_name new_name)
+                                   const char *part, struct ast_name new_name)
 {
     struct ast_statement *statement = build_statement(parser, AST_RENAME);
-    statement->rename = (struct ast_rename){object, name, column, new_name};
+    statement->rename = (struct ast_rename){object, name, part, new_name};
     return statement;
 }
 
@@ -97,4 +167,20 @@ struct ast_statement *build_rename_column(struct parser *parser, struct path col
                     old->column.name);
     return build_rename(parser, AST_OBJECT_COLUMN, old->column.table, old->column.name,
                         (struct ast_name){.name = new_name});
+}
+
+struct ast_comment build_column_comment(struct parser *parser, struct path column)
+{
+    const struct ast_expr *named = build_column(parser, column);
+    if (!named->column.table.name)
+        parser_fail(parser, column.span.start, "42X01", "COMMENT ON COLUMN needs the table, as in t.%s",
+                    named->column.name);
+    return (struct ast_comment){AST_OBJECT_COLUMN, named->column.table, named->column.name, NULL};
+}
+
+/* An empty comment is none. */
+const char *build_comment_text(struct parser *parser, struct lexeme string)
+{
+    const struct ast_expr *literal = build_literal(parser, string);
+    return !parser->failed && literal->literal.length > 0 ? literal->literal.text : NULL;
 }

@@ -1,4 +1,9 @@
 /* The definition of a table: its columns and constraints, and ALTER TABLE. */
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "core/value/type.h"
+#include "core/value/utf8.h"
 #include "sql/parse/build.h"
 
 static void forget_clauses(struct parser *parser, enum once first, enum once last)
@@ -32,6 +37,19 @@ static void define_value_source(struct parser *parser)
     parser->seen[ONCE_VALUE_SOURCE] = true;
 }
 
+void define_serial(struct parser *parser, const char *name, struct lexeme serial)
+{
+    enum type_id id = TYPE_INTEGER;
+    if (lexeme_is(parser, serial, "BIGSERIAL") || lexeme_is(parser, serial, "SERIAL8"))
+        id = TYPE_BIGINT;
+    else if (lexeme_is(parser, serial, "SMALLSERIAL") || lexeme_is(parser, serial, "SERIAL2"))
+        id = TYPE_SMALLINT;
+    define_column(parser, name, type_of(id));
+    define_value_source(parser);
+    define_nullability(parser, true);
+    parser->definition.column.is_serial = true;
+}
+
 void define_default(struct parser *parser, struct ast_expr *value)
 {
     define_value_source(parser);
@@ -53,17 +71,66 @@ void define_identity(struct parser *parser, enum ast_identity identity)
 void define_option(struct parser *parser, enum once option, int64_t value)
 {
     struct ast_sequence_options *options = &parser->definition.column.identity_options;
-    struct ast_optional_integer given = {true, value};
-
+    struct ast_optional_integer *places[ONCE_COUNT] = {
+        [ONCE_START] = &options->start,     [ONCE_INCREMENT] = &options->increment,
+        [ONCE_MINIMUM] = &options->minimum, [ONCE_MAXIMUM] = &options->maximum,
+        [ONCE_CACHE] = &options->cache,     [ONCE_RESTART] = &options->restart,
+        [ONCE_CYCLE] = &options->cycle,
+    };
     parser_once(parser, option);
-    if (option == ONCE_START)
-        options->start = given;
-    else if (option == ONCE_INCREMENT)
-        options->increment = given;
-    else if (option == ONCE_MINIMUM)
-        options->minimum = given;
-    else
-        options->maximum = given;
+    *places[option] = (struct ast_optional_integer){true, value};
+}
+
+void define_owner(struct parser *parser, struct path column)
+{
+    struct ast_sequence_options *options = &parser->definition.column.identity_options;
+    const struct ast_expr *owner = build_column(parser, column);
+    parser_once(parser, ONCE_OWNER);
+    options->sets_owner = true;
+    if (!owner->column.table.name) {
+        build_expect(parser, (struct lexeme){.start = column.span.start, .end = column.span.end}, "NONE");
+        return;
+    }
+    options->owner = owner->column.table;
+    options->owner_column = owner->column.name;
+}
+
+void define_like(struct parser *parser, struct ast_name table)
+{
+    PARSER_APPEND(parser, parser->definition.likes,
+                  (struct ast_like){table, parser->definition.columns.count, 0});
+}
+
+void define_like_part(struct parser *parser, bool is_included, struct lexeme part)
+{
+    static const struct {
+        const char *word;
+        unsigned parts;
+    } choices[] = {
+        {"ALL", AST_LIKE_ALL},
+        {"COMMENTS", AST_LIKE_COMMENTS},
+        {"CONSTRAINTS", AST_LIKE_CONSTRAINTS},
+        {"DEFAULTS", AST_LIKE_DEFAULTS},
+        {"GENERATED", AST_LIKE_GENERATED},
+        {"IDENTITY", AST_LIKE_IDENTITY},
+        {"INDEXES", AST_LIKE_INDEXES},
+    };
+    if (parser->failed)
+        return;
+    struct ast_like *like = &parser->definition.likes.items[parser->definition.likes.count - 1];
+    for (size_t i = 0; i < COUNT_OF(choices); i++) {
+        if (lexeme_is(parser, part, choices[i].word)) {
+            like->parts = is_included ? like->parts | choices[i].parts : like->parts & ~choices[i].parts;
+            return;
+        }
+    }
+    build_expect(parser, part, "COMPRESSION STATISTICS STORAGE");
+}
+
+void define_on_commit(struct parser *parser, enum ast_on_commit on_commit)
+{
+    parser_once(parser, ONCE_ON_COMMIT);
+    parser->definition.on_commit = on_commit;
 }
 
 void define_column_end(struct parser *parser)
@@ -129,42 +196,64 @@ void define_initially(struct parser *parser, bool deferred)
     check_deferral(parser, constraint);
 }
 
-struct ast_statement *build_create_table(struct parser *parser, enum ast_statement_kind kind,
+void define_not_valid(struct parser *parser)
+{
+    struct ast_constraint *constraint = open_constraint(parser, ONCE_NOT_VALID);
+    constraint->not_valid = true;
+    if (constraint->kind == AST_CONSTRAINT_PRIMARY_KEY || constraint->kind == AST_CONSTRAINT_UNIQUE)
+        parser_fail(parser, parser->consumed_end, "0A000", "a key cannot be NOT VALID");
+}
+
+struct ast_statement *build_create_table(struct parser *parser, struct ast_statement *statement,
                                          struct ast_name name)
 {
-    struct ast_statement *statement = build_statement(parser, kind);
-    statement->create_table.name = name;
-    statement->create_table.columns = parser->definition.columns;
-    statement->create_table.constraints = parser->definition.constraints;
+    statement->create_table = (struct ast_create_table){
+        .name = name,
+        .columns = parser->definition.columns,
+        .constraints = parser->definition.constraints,
+        .likes = parser->definition.likes,
+        .on_commit = parser->definition.on_commit,
+    };
     return statement;
 }
 
-struct ast_statement *build_create_table_as(struct parser *parser, struct ast_name name,
-                                            struct ast_identifiers columns, struct ast_query *query,
-                                            bool with_no_data)
+/* Takes what has been defined, so that the statement's next action starts afresh. */
+struct ast_alteration build_alteration(struct parser *parser, enum ast_alter_action action)
 {
-    struct ast_statement *statement = build_create_table(parser, AST_CREATE_TABLE, name);
-    statement->create_table.query = query;
-    statement->create_table.query_columns = columns;
-    statement->create_table.with_no_data = with_no_data;
-    return statement;
+    struct ast_alteration alteration = {
+        .action = action,
+        .column = parser->definition.column,
+        .constraints = parser->definition.constraints,
+        .is_conditional = parser->if_not_exists,
+    };
+    define_column(parser, NULL, (struct type){0});
+    parser->definition.constraints = (struct ast_constraints){0};
+    parser->if_not_exists = false;
+    return alteration;
 }
 
-struct ast_statement *build_alteration(struct parser *parser, enum ast_alter_action action)
-{
-    struct ast_statement *statement = build_statement(parser, AST_ALTER_TABLE);
-    statement->alter_table.action = action;
-    statement->alter_table.column = parser->definition.column;
-    statement->alter_table.constraints = parser->definition.constraints;
-    return statement;
-}
-
-struct ast_statement *build_drop_part(struct parser *parser, enum ast_alter_action action, bool if_exists,
+struct ast_alteration build_drop_part(struct parser *parser, enum ast_alter_action action, bool if_exists,
                                       struct ast_name constraint, enum ast_drop_behaviour behaviour)
 {
-    struct ast_statement *statement = build_alteration(parser, action);
-    statement->alter_table.if_column_exists = if_exists;
-    statement->alter_table.constraint_name = constraint;
-    statement->alter_table.behaviour = behaviour;
-    return statement;
+    struct ast_alteration alteration = build_alteration(parser, action);
+    alteration.is_conditional = if_exists;
+    alteration.constraint_name = constraint;
+    alteration.behaviour = behaviour;
+    return alteration;
+}
+
+void build_expect(struct parser *parser, struct lexeme word, const char *words)
+{
+    const char *spelling = parser->text + word.start;
+    size_t length = word.end - word.start;
+    for (const char *next = words; *next; next += strspn(next, " ")) {
+        size_t same = 0;
+        while (same < length && ascii_upper(spelling[same]) == next[same])
+            same++;
+        if (same == length && strcspn(next, " ") == length)
+            return;
+        next += strcspn(next, " ");
+    }
+    parser_fail(parser, word.start, "42X01", "syntax error: unexpected \"%.*s\"",
+                utf8_excerpt(spelling, length), spelling);
 }

@@ -95,6 +95,10 @@ int lookahead_terminal(const struct parser *parser, int previous, struct token t
         return keyword_if(!parser->dialect->has_postgres_tokens || starts_rows(previous, next), token);
     case TK_FOR:
         return next.code == TK_BIT ? TK_FOR_BIT : TK_FOR;
+    case TK_ONLY:
+        return keyword_if(parser->dialect->has_postgres_tokens || previous == TK_READ ||
+                              previous == TK_FETCH || previous == TK_ROW || previous == TK_ROWS,
+                          token);
     case TK_CURRENT:
         return keyword_if(can_follow_current(next.code), token);
     case TK_IF:

@@ -23,4 +23,10 @@ void parse_move_error(struct error *error, const char *text, size_t length, size
 struct ast_expr *parse_expression(struct arena *arena, const char *text, size_t length);
 struct ast_query *parse_query(struct arena *arena, const char *text, size_t length);
 
+/* A name that is given as a string, as in nextval('public."Order_seq"'). Raises 42602 if it is none. */
+bool parse_object_name(struct arena *arena, const char *text, size_t length, struct ast_name *name);
+
+/* The name as SQL text, in quotes only if it needs them. NULL if the arena fails. */
+const char *parse_spell_name(struct arena *arena, const char *name);
+
 #endif

@@ -64,6 +64,7 @@ void parser_fail_syntax(struct parser *parser)
         return;
     }
 
+    parser_refuse_unsupported(parser);
     const char *spelling = parser->text + token.start;
     bool is_word = token_scan(parser->dialect, parser->text, token.end, token.start).kind == TOKEN_WORD;
     bool is_reserved = is_word && !terminal_can_be_identifier(token.code);

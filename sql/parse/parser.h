@@ -27,6 +27,7 @@ enum once {
     /* From here on, once for each constraint. */
     ONCE_ON_DELETE,
     ONCE_ON_UPDATE,
+    ONCE_NOT_VALID,
     ONCE_DEFERRABLE,
     ONCE_INITIALLY,
     /* From here on, once for each column or sequence. */
@@ -38,6 +39,9 @@ enum once {
     ONCE_INCREMENT,
     ONCE_MINIMUM,
     ONCE_MAXIMUM,
+    ONCE_CACHE,
+    ONCE_RESTART,
+    ONCE_OWNER,
     ONCE_CYCLE,
     ONCE_COUNT,
 };
@@ -70,6 +74,8 @@ struct parser {
         struct ast_column column; /* the current one; a sequence borrows its identity options */
         struct ast_columns columns;
         struct ast_constraints constraints;
+        struct ast_likes likes;
+        enum ast_on_commit on_commit;
         bool constraint_is_open; /* the last constraint can still take DEFERRABLE and the like */
     } definition;
 
@@ -97,6 +103,8 @@ struct parser {
 void parser_fail(struct parser *parser, size_t offset, const char *sqlstate, const char *format, ...)
     __attribute__((format(printf, 4, 5)));
 void parser_fail_syntax(struct parser *parser); /* at the lookahead */
+/* Fails with 0A000 if the lookahead belongs to a definition that PostgreSQL has and Paddock has not. */
+void parser_refuse_unsupported(struct parser *parser);
 void parser_fail_depth(struct parser *parser);
 void parser_note_failure(struct parser *parser); /* the error has been raised already */
 

@@ -1,5 +1,5 @@
-/* Ids are never reused, and only a table's definition changes in place: any other object with the same id and
- * name is the same. DDL that alters another kind in place needs a comparison here. */
+/* Ids are never reused, so an object with the same id and name is the same, unless DDL has altered it in
+ * place. Each kind that can be altered so needs a comparison here. */
 #include "sql/statement/schema_compare.h"
 
 #include <string.h>
@@ -30,15 +30,43 @@ static bool is_same_text(const char *left, const char *right)
     return left == right || (left && right && strcmp(left, right) == 0);
 }
 
-/* TRUNCATE gives a table a new store. No statement's meaning depends on the name of an index. */
+static bool is_same_view(const struct catalog_view *then, const struct catalog_view *now)
+{
+    for (size_t i = 0; i < then->column_count && i < now->column_count; i++) {
+        if (!is_same_text(then->columns[i].name, now->columns[i].name))
+            return false;
+    }
+    return is_same_text(then->query_text, now->query_text) && then->column_count == now->column_count;
+}
+
+static bool is_same_counter(const struct catalog_counter *then, const struct catalog_counter *now)
+{
+    return then->store_id == now->store_id && then->increment == now->increment &&
+           then->minimum == now->minimum && then->maximum == now->maximum && then->cycles == now->cycles;
+}
+
+/* TRUNCATE and a change of type give a table a new store. No statement's meaning depends on the name of an
+ * index. */
 static bool is_same_object(struct versions object)
 {
     if (!object.then || !object.now)
         return object.then == object.now;
-    if (object.now->kind == OBJECT_TABLE &&
-        CATALOG_AS(table, object.then)->store_id != CATALOG_AS(table, object.now)->store_id)
+    if (object.now->kind == OBJECT_INDEX)
+        return true;
+    if (!is_same_text(object.then->name, object.now->name) || object.then->schema_id != object.now->schema_id)
         return false;
-    return object.now->kind == OBJECT_INDEX || is_same_text(object.then->name, object.now->name);
+
+    switch (object.now->kind) {
+    case OBJECT_TABLE:
+        return CATALOG_AS(table, object.then)->store_id == CATALOG_AS(table, object.now)->store_id;
+    case OBJECT_VIEW:
+        return is_same_view(CATALOG_AS(view, object.then), CATALOG_AS(view, object.now));
+    case OBJECT_SEQUENCE:
+        return is_same_counter(&CATALOG_AS(sequence, object.then)->counter,
+                               &CATALOG_AS(sequence, object.now)->counter);
+    default:
+        return true;
+    }
 }
 
 /* A column may have grown, or come to allow NULL: the older rows fit it all the same. */
@@ -86,6 +114,13 @@ static bool is_written_the_same(const struct catalog_column *one, const struct c
            one->counter.store_id == other->counter.store_id;
 }
 
+static bool has_constraint_like(const struct catalog_table *table, const struct catalog_constraint *one)
+{
+    const struct catalog_constraint *other = catalog_constraint_with_id(table, one->object.id);
+    return other && other->is_deferrable == one->is_deferrable &&
+           other->is_initially_deferred == one->is_initially_deferred;
+}
+
 static bool has_trigger(const struct catalog_table *table, uint32_t id)
 {
     for (size_t i = 0; i < table->trigger_count; i++) {
@@ -116,8 +151,10 @@ static bool rules_are_among(const struct catalog_table *one, const struct catalo
         const struct catalog_index *index = one->indexes[i];
         are_among = index->uniqueness == UNIQUE_NO || catalog_index_with_id(other, index->object.id);
     }
+    for (size_t i = 0; are_among && i < one->computed_index_count; i++)
+        are_among = catalog_index_with_id(other, one->computed_indexes[i]->object.id) != NULL;
     for (size_t i = 0; are_among && i < one->constraint_count; i++)
-        are_among = catalog_constraint_with_id(other, one->constraints[i]->object.id) != NULL;
+        are_among = has_constraint_like(other, one->constraints[i]);
     for (size_t i = 0; are_among && i < one->trigger_count; i++)
         are_among = has_trigger(other, one->triggers[i]->object.id);
     for (size_t i = 0; are_among && i < one->referencing_count; i++)

@@ -1,6 +1,4 @@
 /* Binding INSERT and its ON CONFLICT clause. */
-#include <string.h>
-
 #include "sql/bind/dml/internal.h"
 #include "sql/bind/internal.h"
 
@@ -34,65 +32,6 @@ static bool bind_source_rows(struct binder *binder, const struct ast_insert *syn
     return check_generated_columns(binder, change->target, action);
 }
 
-static bool names_contain(const struct ast_identifiers *names, const char *name)
-{
-    for (size_t i = 0; i < names->count; i++) {
-        if (strcmp(names->items[i], name) == 0)
-            return true;
-    }
-    return false;
-}
-
-static bool index_has_columns(const struct catalog_table *table, const struct catalog_index *index,
-                              const struct ast_identifiers *names)
-{
-    for (size_t i = 0; i < index->column_count; i++) {
-        if (!names_contain(names, catalog_column_with_id(table, index->columns[i].column_id)->name))
-            return false;
-    }
-    return index->column_count == names->count;
-}
-
-static bool index_is_arbiter(const struct catalog_table *table, const struct catalog_index *index,
-                             const struct ast_on_conflict *syntax)
-{
-    if (index->uniqueness == UNIQUE_NO)
-        return false;
-    if (syntax->constraint.name) {
-        const struct catalog_constraint *constraint = catalog_constraint_with_id(table, index->constraint_id);
-        return constraint && strcmp(constraint->object.name, syntax->constraint.name) == 0;
-    }
-    return syntax->columns.count == 0 || index_has_columns(table, index, &syntax->columns);
-}
-
-static bool find_arbiters(struct binder *binder, struct catalog_table *table,
-                          const struct ast_on_conflict *syntax, struct bound_conflict *conflict)
-{
-    if (!catalog_load_table_parts(binder->catalog, table))
-        return false;
-    for (size_t i = 0; i < table->index_count; i++) {
-        if (!index_is_arbiter(table, table->indexes[i], syntax))
-            continue;
-        struct catalog_index **arbiter =
-            ARENA_APPEND(binder->arena, conflict->arbiters, conflict->arbiter_count);
-        if (!arbiter)
-            return false;
-        *arbiter = table->indexes[i];
-    }
-    return true;
-}
-
-/* A trigger cannot outlive the key that its ON CONFLICT names, nor the names of that key's columns. */
-static bool use_named_key(struct binder *binder, struct catalog_table *table,
-                          const struct ast_on_conflict *syntax, struct catalog_index *index)
-{
-    for (size_t i = 0; i < syntax->columns.count; i++) {
-        if (!bind_use_column(binder, table, index->columns[i].column_id))
-            return false;
-    }
-    return !binder->trigger || bind_use_object(binder, &index->object);
-}
-
 static bool bind_conflict_update(struct binder *binder, const struct ast_on_conflict *syntax,
                                  struct bound_source *target, struct bound_conflict *conflict)
 {
@@ -121,15 +60,7 @@ static bool bind_conflict(struct binder *binder, const struct ast_on_conflict *s
         return error_raise(binder->error, "42P10", "ON CONFLICT needs keys, and a virtual table has none");
 
     change->conflict = ARENA_NEW(binder->arena, struct bound_conflict);
-    if (!change->conflict || !find_arbiters(binder, target->table, syntax, change->conflict))
-        return false;
-    bool names_a_key = syntax->constraint.name || syntax->columns.count > 0;
-    if (names_a_key && change->conflict->arbiter_count == 0)
-        return error_raise(
-            binder->error, "42P10",
-            "%s has no primary key, UNIQUE constraint or unique index that matches ON CONFLICT",
-            target->name);
-    if (names_a_key && !use_named_key(binder, target->table, syntax, change->conflict->arbiters[0]))
+    if (!change->conflict || !bind_arbiters(binder, target, syntax, change->conflict))
         return false;
     return syntax->assignments.count == 0 || bind_conflict_update(binder, syntax, target, change->conflict);
 }

@@ -30,4 +30,8 @@ bool bind_update(struct binder *binder, const struct ast_update *syntax, struct 
 bool bind_delete(struct binder *binder, const struct ast_delete *syntax, struct bound_change *change);
 bool bind_merge(struct binder *binder, const struct ast_merge *syntax, struct bound_change *change);
 
+/* arbiter.c: the unique indexes that ON CONFLICT means. Raises 42P10 if it names a key that there is not. */
+bool bind_arbiters(struct binder *binder, const struct bound_source *target,
+                   const struct ast_on_conflict *syntax, struct bound_conflict *conflict);
+
 #endif

@@ -3,6 +3,8 @@
  *
  * A key that is in order now can be upset by a later row of the statement; that row's own probe then
  * finds it. A key that is not in order is a *doubt*, looked at again when the statement ends. */
+#include <string.h>
+
 #include "sql/exec/dml/run.h"
 
 static bool add_event(struct dml_run *run, struct key_events *events, struct key_event event)
@@ -13,11 +15,17 @@ static bool add_event(struct dml_run *run, struct key_events *events, struct key
     return item != NULL;
 }
 
-static struct bytes key_of_event(const struct dml_run *run, struct key_event event)
+/* The key in the index of `probed`, one of the two ends, that matches the event's row. Empty for a NULL. */
+static bool key_of_event(struct dml_run *run, struct key_event event, const struct table_key *probed,
+                         struct bytes *key)
 {
-    if (event.is_in_parent)
-        return key_of_record(run, &event.key->parent, event.change.old.record);
-    return key_of_record(run, &event.key->child, event.change.new_record);
+    const struct table_key *own = event.is_in_parent ? &event.key->parent : &event.key->child;
+    const struct record *record = event.is_in_parent ? event.change.old.record : event.change.new_record;
+    if (!event.key->has_alike_ends)
+        return reference_build_key(&run->dml->scratch, table_key_end(own), record, table_key_end(probed),
+                                   run->dml->key_bytes, key);
+    *key = key_of_record(run, own, record);
+    return true;
 }
 
 static bool raise_violation(struct dml_run *run, struct key_event event)
@@ -47,7 +55,13 @@ static bool note_child_change(struct dml_run *run, struct key_event event)
 {
     if (keeps_key(&event.key->child, event.change))
         return true;
-    struct bytes key = key_of_event(run, event);
+    struct bytes key;
+    if (!key_of_event(run, event, &event.key->parent, &key))
+        return false;
+    if (key.length == 0 && event.key->constraint->matches_fully &&
+        reference_is_partly_null(table_key_end(&event.key->child), event.change.new_record))
+        return raise_violation(run, event);
+
     bool has_parent = true;
     if (key.length > 0 && !index_has_key(run->session, event.key->parent.index, key, &has_parent))
         return false;
@@ -74,7 +88,9 @@ static bool note_parent_change(struct dml_run *run, struct key_event event)
     if (foreign->follower)
         foreign->follower->state.is_reached = true;
 
-    struct bytes key = key_of_event(run, event);
+    struct bytes key;
+    if (!key_of_event(run, event, &foreign->child, &key))
+        return false;
     if (key.length == 0)
         return true;
 
@@ -101,13 +117,28 @@ bool foreign_keys_note_change(struct dml_run *run, const struct writer *writer, 
 
 /* A child follows the row that was its parent when the statement began, and not another that has held
  * the key since. So SET id = id + 1 moves each child once, and a cycle of updates ends. */
-static bool is_own_child(const struct dml_run *run, struct key_event event, struct row child)
+static bool check_own_child(struct dml_run *run, struct key_event event, struct row child, bool *is_own)
 {
     const struct foreign_key *key = event.key;
     const struct view *view = run->execution->view;
     const struct record *child_then = row_read(run->session, view, key->child.store, child.id);
     const struct record *parent_then = row_read(run->session, view, key->parent.store, event.change.old.id);
-    return child_then && parent_then && keys_are_equal(&key->child, child_then, &key->parent, parent_then);
+    *is_own = child_then && parent_then;
+    if (!*is_own || key->has_alike_ends) {
+        *is_own = *is_own && keys_are_equal(&key->child, child_then, &key->parent, parent_then);
+        return true;
+    }
+
+    struct arena *scratch = &run->dml->scratch;
+    struct bytes held = key_of_record(run, &key->parent, parent_then);
+    struct bytes wanted;
+    held.start = held.length > 0 ? arena_copy(scratch, held.start, held.length) : run->dml->key_bytes;
+    if (!held.start || !reference_build_key(scratch, table_key_end(&key->child), child_then,
+                                            table_key_end(&key->parent), run->dml->key_bytes, &wanted))
+        return false;
+    *is_own =
+        held.length > 0 && held.length == wanted.length && memcmp(held.start, wanted.start, held.length) == 0;
+    return true;
 }
 
 static bool take_parent_key(struct dml_run *run, const struct foreign_key *key, const struct record *parent)
@@ -141,15 +172,20 @@ bool foreign_key_follow_parent(struct dml_run *run, struct key_event event)
 {
     struct row *children;
     size_t count;
+    struct bytes key;
     arena_reset(&run->dml->scratch);
-    if (!index_current_rows(run->session, run->execution->statement, event.key->child.index,
-                            key_of_event(run, event), &run->dml->scratch, &children, &count))
+    if (!key_of_event(run, event, &event.key->child, &key) ||
+        !index_current_rows(run->session, run->execution->statement, event.key->child.index, key,
+                            &run->dml->scratch, &children, &count))
         return false;
 
     /* A default can be the very key that has gone, and SET NULL may find no column that can be NULL. */
     bool may_keep_key = event.key->action != REFERENTIAL_CASCADE;
     for (size_t i = 0; i < count; i++) {
-        if (!is_own_child(run, event, children[i]))
+        bool is_own;
+        if (!check_own_child(run, event, children[i], &is_own))
+            return false;
+        if (!is_own)
             may_keep_key = true;
         else if (!change_child(run, event, children[i]) || !keep_going(run, i + 1))
             return false;
@@ -157,19 +193,29 @@ bool foreign_key_follow_parent(struct dml_run *run, struct key_event event)
     return !may_keep_key || add_event(run, &run->doubts, event);
 }
 
+static bool probe(struct dml_run *run, struct key_event event, const struct table_key *end, bool *has_key)
+{
+    struct bytes key;
+    return key_of_event(run, event, end, &key) && index_has_key(run->session, end->index, key, has_key);
+}
+
+static bool note_answer(struct dml_run *run, struct key_event event, const struct table_key *end)
+{
+    struct bytes key;
+    return key_of_event(run, event, end, &key) && index_note_answer(run->session, end->index, key);
+}
+
 static bool settle_doubt(struct dml_run *run, struct key_event event)
 {
-    struct bytes key = key_of_event(run, event);
     bool has_parent;
     bool has_child = false;
-    if (!index_has_key(run->session, event.key->parent.index, key, &has_parent))
-        return false;
-    if (!has_parent && !index_has_key(run->session, event.key->child.index, key, &has_child))
+    if (!probe(run, event, &event.key->parent, &has_parent) ||
+        (!has_parent && !probe(run, event, &event.key->child, &has_child)))
         return false;
     if (!has_child)
         return true;
-    return index_note_answer(run->session, event.key->parent.index, key) &&
-           index_note_answer(run->session, event.key->child.index, key) && raise_violation(run, event);
+    return note_answer(run, event, &event.key->parent) && note_answer(run, event, &event.key->child) &&
+           raise_violation(run, event);
 }
 
 bool foreign_keys_check(struct dml_run *run)

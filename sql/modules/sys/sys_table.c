@@ -2,6 +2,7 @@
 #include "sql/modules/sys/sys_table.h"
 
 #include "core/catalog/counter.h"
+#include "core/catalog/key_values.h"
 #include "sql/vti/registry.h"
 
 /* The system's tables have no catalog entry; they are shown with ids from here, below FIRST_USER_ID. */
@@ -154,7 +155,8 @@ void sys_write_full_name(struct sys_writer *writer, const char *schema, const ch
 
 void sys_write_position(struct sys_writer *writer, const struct catalog_table *table, uint32_t column_id)
 {
-    ptrdiff_t position = catalog_column_with_id(table, column_id) - table->columns + 1;
+    ptrdiff_t position =
+        is_key_value_id(column_id) ? 0 : catalog_column_with_id(table, column_id) - table->columns + 1;
     if (!buffer_format(&writer->buffer, writer->rows->catalog.arena->error, "%td", position))
         writer->rows->has_failed = true;
 }

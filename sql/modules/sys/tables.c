@@ -106,7 +106,7 @@ static bool add_column_row(struct sys_rows *rows, uint32_t table_id, size_t posi
     static const char *const identities[] = {
         [IDENTITY_ALWAYS] = "ALWAYS", [IDENTITY_BY_DEFAULT] = "BY DEFAULT"};
     const struct catalog_counter *counter = &column->counter;
-    bool is_identity = column->identity != IDENTITY_NONE;
+    bool is_identity = counter->store_id != 0;
     const struct value row[COUNT_OF(column_columns)] = {
         sys_number(table_id),
         sys_text(column->name),

@@ -55,7 +55,9 @@ on_conflict_opt(A) ::= ON CONFLICT conflict(C) DO UPDATE SET assignments(L) wher
     { A = C; A->assignments = L; A->where = W; }
 
 %type conflict {struct ast_on_conflict *}
-conflict(A) ::= column_names_opt(C).   { A = PARSER_NEW(parser, on_conflict); A->columns = C; }
+conflict(A) ::= .                      { A = PARSER_NEW(parser, on_conflict); }
+conflict(A) ::= LP index_columns(K) RP where_opt(W).
+    { A = PARSER_NEW(parser, on_conflict); A->keys = K; A->predicate = W; }
 conflict(A) ::= ON CONSTRAINT name(N). { A = PARSER_NEW(parser, on_conflict); A->constraint = N; }
 
 %type returning_opt {struct ast_select_items}

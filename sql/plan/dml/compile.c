@@ -49,9 +49,9 @@ bool plan_default(struct dml_planner *planner, const struct catalog_table *table
                   struct input *input)
 {
     const struct catalog_column *column = table ? &table->columns[position] : NULL;
-    if (column && column->identity != IDENTITY_NONE)
+    if (column && column->counter.store_id != 0)
         return plan_identity(planner, table, position, input);
-    if (column && column->default_text)
+    if (column && (column->default_text || column->identity != IDENTITY_NONE))
         return plan_input(planner, bind_stored_default(planner->binder, column), position, input);
     *input = (struct input){.kind = INPUT_CONSTANT, .position = (uint32_t)position, .constant = &null_value};
     return true;
@@ -233,7 +233,7 @@ static bool is_updated(const struct dml *dml, const struct table_key *key)
 {
     for (size_t i = 0; i < dml->writer_count; i++) {
         const struct writer *writer = dml->writers[i];
-        if (writer->event == TRIGGER_ON_UPDATE && writer->table == key->table &&
+        if (writer->event == TRIGGER_ON_UPDATE && writer->table->object.id == key->table->object.id &&
             key_has_changed_column(writer, key->descriptor))
             return true;
     }

@@ -69,15 +69,14 @@ static bool plan_foreign_key(struct dml_planner *planner, const struct catalog_c
     const struct catalog_table *parent = child ? load_table(planner, constraint->referenced_table_id) : NULL;
     if (!parent)
         return false;
-    const struct catalog_constraint *referenced =
-        catalog_constraint_with_id(parent, constraint->referenced_constraint_id);
 
     key->constraint = constraint;
     planner->dml->has_foreign_keys = true;
-    return plan_table_key(planner, child, catalog_index_with_id(child, constraint->index_id), &key->child) &&
-           plan_table_key(planner, parent, catalog_index_with_id(parent, referenced->index_id),
-                          &key->parent) &&
-           plan_key_room(planner) && depend_on_object(planner->dependencies, &constraint->object, 0);
+    if (!plan_table_key(planner, child, catalog_index_with_id(child, constraint->index_id), &key->child) ||
+        !plan_table_key(planner, parent, catalog_referenced_index(parent, constraint), &key->parent))
+        return false;
+    key->has_alike_ends = reference_ends_are_alike(table_key_end(&key->child), table_key_end(&key->parent));
+    return plan_key_room(planner) && depend_on_object(planner->dependencies, &constraint->object, 0);
 }
 
 static bool plan_references(struct dml_planner *planner, struct writer *writer)
@@ -93,14 +92,16 @@ static bool plan_references(struct dml_planner *planner, struct writer *writer)
     return true;
 }
 
-static struct writer *find_follower(const struct dml *dml, const struct foreign_key *key, bool deletes)
+static struct writer *find_follower(const struct dml *dml, const struct foreign_key *key, bool is_delete)
 {
+    bool deletes = is_delete && key->action == REFERENTIAL_CASCADE;
     for (size_t i = 0; i < dml->writer_count; i++) {
         struct writer *writer = dml->writers[i];
-        if (deletes && writer->event == TRIGGER_ON_DELETE && writer->table == key->child.table)
+        if (deletes && writer->event == TRIGGER_ON_DELETE &&
+            writer->table->object.id == key->child.table->object.id)
             return writer;
         if (!deletes && writer->cause && writer->cause->object.id == key->constraint->object.id &&
-            writer->cause_action == key->action)
+            writer->cause_action == key->action && writer->changed_by_delete == is_delete)
             return writer;
     }
     return NULL;
@@ -121,15 +122,25 @@ static bool plan_resets(struct dml_planner *planner, const struct foreign_key *k
     return true;
 }
 
-/* As in Derby, SET NULL leaves alone the key's columns that cannot be NULL. */
+/* In Derby, SET NULL leaves alone the key's columns that cannot be NULL. */
+static bool action_sets(const struct dml_planner *planner, const struct foreign_key *key,
+                        const struct catalog_column *column, bool is_delete)
+{
+    const struct id_list *chosen = &key->constraint->reset_columns;
+    if (is_delete && chosen->count > 0)
+        return id_list_contains(chosen, catalog_column_id(column));
+    return key->action != REFERENTIAL_SET_NULL || column->is_nullable ||
+           planner->binder->dialect->definitions.has_lenient_references;
+}
+
 static struct writer *plan_updating_follower(struct dml_planner *planner, const struct foreign_key *key,
-                                             struct catalog_table *child)
+                                             struct catalog_table *child, bool is_delete)
 {
     size_t positions[INDEX_MAX_COLUMNS];
     size_t count = 0;
     for (size_t i = 0; i < key->child.descriptor->column_count; i++) {
         size_t position = key->child.positions[i];
-        if (key->action != REFERENTIAL_SET_NULL || child->columns[position].is_nullable)
+        if (action_sets(planner, key, &child->columns[position], is_delete))
             positions[count++] = position;
     }
 
@@ -138,6 +149,7 @@ static struct writer *plan_updating_follower(struct dml_planner *planner, const 
         return NULL;
     follower->cause = key->constraint;
     follower->cause_action = key->action;
+    follower->changed_by_delete = is_delete;
     if (key->action != REFERENTIAL_CASCADE && !plan_resets(planner, key, follower, positions, count))
         return NULL;
     return follower;
@@ -147,14 +159,15 @@ static bool plan_follower(struct dml_planner *planner, const struct writer *pare
 {
     if (key->action == REFERENTIAL_NO_ACTION || key->action == REFERENTIAL_RESTRICT)
         return true;
-    bool deletes = parent->event == TRIGGER_ON_DELETE && key->action == REFERENTIAL_CASCADE;
-    key->follower = find_follower(planner->dml, key, deletes);
+    bool is_delete = parent->event == TRIGGER_ON_DELETE;
+    bool deletes = is_delete && key->action == REFERENTIAL_CASCADE;
+    key->follower = find_follower(planner->dml, key, is_delete);
     if (key->follower)
         return true;
 
     struct catalog_table *child = load_table(planner, key->constraint->object.owner_id);
     key->follower = deletes ? plan_writer(planner, child, TRIGGER_ON_DELETE, NULL, 0)
-                            : plan_updating_follower(planner, key, child);
+                            : plan_updating_follower(planner, key, child, is_delete);
     if (!key->follower)
         return false;
     key->follower->distance = parent->distance + 1;
@@ -165,9 +178,8 @@ static bool plan_referrers(struct dml_planner *planner, struct writer *writer)
 {
     for (size_t i = 0; writer->event != TRIGGER_ON_INSERT && i < writer->table->referencing_count; i++) {
         const struct catalog_constraint *constraint = writer->table->referencing[i];
-        const struct catalog_constraint *referenced =
-            catalog_constraint_with_id(writer->table, constraint->referenced_constraint_id);
-        if (writer->event == TRIGGER_ON_UPDATE && !writer_changes_any(writer, &referenced->columns))
+        if (writer->event == TRIGGER_ON_UPDATE &&
+            !key_has_changed_column(writer, catalog_referenced_index(writer->table, constraint)))
             continue;
         struct foreign_key *key = ARENA_APPEND(planner->arena, writer->referrers, writer->referrer_count);
         if (!key || !plan_foreign_key(planner, constraint, key))

@@ -6,6 +6,7 @@
 #ifndef SQL_PLAN_DML_PLAN_H
 #define SQL_PLAN_DML_PLAN_H
 
+#include "core/catalog/reference.h"
 #include "sql/bind/dml/change.h"
 #include "sql/exec/trigger_context.h"
 #include "sql/plan/dml/dml.h"
@@ -51,6 +52,11 @@ struct table_key {
     size_t *positions; /* of its columns in the table */
 };
 
+static inline struct reference_end table_key_end(const struct table_key *key)
+{
+    return (struct reference_end){key->table, key->descriptor};
+}
+
 struct unique_key {
     struct table_key key;
     bool is_arbiter;      /* of ON CONFLICT, where the writer inserts */
@@ -64,6 +70,7 @@ struct foreign_key {
     const struct catalog_constraint *constraint;
     struct table_key child;
     struct table_key parent;
+    bool has_alike_ends; /* one key serves both indexes */
 
     /* From the parent's side. */
     enum referential_action action;
@@ -134,6 +141,7 @@ struct writer {
     /* Of a follower that updates: the foreign key and the action that it carries out. */
     const struct catalog_constraint *cause;
     enum referential_action cause_action;
+    bool changed_by_delete;
     struct input_list resets; /* the values of SET NULL or SET DEFAULT */
     uint32_t distance;        /* in foreign keys from the statement's target */
 };

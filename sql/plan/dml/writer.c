@@ -1,5 +1,6 @@
 /* Planning a writer: which of its table's generated columns, constraints and triggers a change of
  * certain columns concerns. The statement depends on each of those. */
+#include "core/catalog/key_values.h"
 #include "core/value/record_write.h"
 #include "sql/plan/dml/planner.h"
 
@@ -143,7 +144,7 @@ static bool plan_triggers(struct dml_planner *planner, struct writer *writer)
     return true;
 }
 
-/* Only an INSERT depends on which columns there are: an update carries over those it does not know. */
+/* An update carries over the columns that it does not know, unless there are key values after them. */
 static bool plan_storage(struct dml_planner *planner, struct writer *writer)
 {
     struct catalog_table *table = writer->table;
@@ -155,9 +156,13 @@ static bool plan_storage(struct dml_planner *planner, struct writer *writer)
     if (!writer->store)
         return error_raise(planner->session->error, "XX001", "the rows of %s are missing",
                            table->object.name);
-    edge_types edges = writer->event == TRIGGER_ON_INSERT ? EDGE_WRITES | EDGE_COLUMN_LIST : EDGE_WRITES;
-    return depend_on_object(planner->dependencies, &table->object, edges) &&
-           catalog_load_table_parts(planner->binder->catalog, table);
+    bool needs_all_columns = writer->event == TRIGGER_ON_INSERT || table->last_key_value_id != 0;
+    edge_types edges = needs_all_columns ? EDGE_WRITES | EDGE_COLUMN_LIST : EDGE_WRITES;
+    if (!depend_on_object(planner->dependencies, &table->object, edges) ||
+        !catalog_load_table_parts(planner->binder->catalog, table))
+        return false;
+    writer->table = catalog_with_key_values(planner->arena, table);
+    return writer->table != NULL;
 }
 
 static void choose_update_method(struct writer *writer)

@@ -1,0 +1,54 @@
+/* Definitions that PostgreSQL has and Paddock has not. The grammar has no rules for them, so each shows as a
+ * syntax error at a certain word, and is told from one here. */
+#include "core/base/memory.h"
+#include "grammar.h"
+#include "sql/parse/build.h"
+
+static const struct {
+    const char *word;
+    const char *feature;
+} features[] = {
+    {"AGGREGATE", "aggregates defined in SQL"},
+    {"CAST", "casts defined in SQL"},
+    {"COLLATION", "collations"},
+    {"DATABASE", "statements about whole databases"},
+    {"DISABLE", "disabled triggers and row security"},
+    {"DOMAIN", "domains"},
+    {"ENABLE", "disabled triggers and row security"},
+    {"EXCLUDE", "exclusion constraints"},
+    {"EXTENSION", "extensions"},
+    {"FOREIGN", "foreign tables"},
+    {"FUNCTION", "functions defined in SQL"},
+    {"INHERIT", "inherited tables"},
+    {"INHERITS", "inherited tables"},
+    {"MATERIALIZED", "materialized views"},
+    {"OF", "typed tables"},
+    {"OPERATOR", "operators defined in SQL"},
+    {"PARTITION", "partitioned tables"},
+    {"ATTACH", "partitioned tables"},
+    {"DETACH", "partitioned tables"},
+    {"POLICY", "row security policies"},
+    {"PROCEDURE", "procedures defined in SQL"},
+    {"PUBLICATION", "publications"},
+    {"ROLE", "roles"},
+    {"RULE", "rules"},
+    {"STATISTICS", "extended statistics"},
+    {"TABLESPACE", "tablespaces"},
+    {"USER", "roles"},
+};
+
+static bool starts_definition(const struct parser *parser)
+{
+    int first = token_scan(parser->dialect, parser->text, parser->length, 0).code;
+    return first == TK_CREATE || first == TK_ALTER || first == TK_DROP || first == TK_COMMENT;
+}
+
+void parser_refuse_unsupported(struct parser *parser)
+{
+    if (!parser->dialect->has_postgres_tokens || !starts_definition(parser))
+        return;
+    for (size_t i = 0; i < COUNT_OF(features); i++) {
+        if (lexeme_is(parser, parser->token, features[i].word))
+            parser_fail(parser, parser->token.start, "0A000", "%s are not supported", features[i].feature);
+    }
+}
