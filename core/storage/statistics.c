@@ -144,7 +144,10 @@ void statistics_count_write(struct session *session, struct store *store)
 
     struct store_statistics *statistics = &store->statistics;
     uint32_t table_id = atomic_load_explicit(&statistics->table_id, memory_order_relaxed);
-    if (table_id != 0 && (statistics->writes += 1U << COUNTED_WRITE_BITS) >= statistics->review_at)
+    if (table_id == 0)
+        return;
+    atomic_fetch_add(&statistics->writes, 1U << COUNTED_WRITE_BITS);
+    if (atomic_load(&statistics->writes) >= atomic_load(&statistics->review_at))
         session->txn.table_to_review = table_id;
 }
 
