@@ -97,7 +97,9 @@ bool log_prepare_files(struct session *session)
 {
     struct log_ending *ending = &session->shared->log_ending;
     if (!ending->is_mended)
-        ending->is_mended = mend_log(session, ending);
+        ending->is_mended =
+            mend_log(session, ending) &&
+            segment_upgrade(session->error, session->peer.directory_fd, segment_start_of(ending->end));
     return ending->is_mended;
 }
 

@@ -1,6 +1,7 @@
 #include "core/log/segment.h"
 
 #include <errno.h>
+#include <fcntl.h>
 
 #include "shm/file.h"
 #include "shm/inject.h"
@@ -22,6 +23,22 @@ bool segment_create(struct error *error, int directory_fd, uint64_t database_id,
     error_set_errno(error, "cannot create the database's log file %s", name.text);
     (void)file_remove(directory_fd, NEW_SEGMENT_NAME);
     return false;
+}
+
+bool segment_upgrade(struct error *error, int directory_fd, uint64_t start)
+{
+    struct file_header found;
+    struct segment_name name = segment_name_of(start);
+    int fd = file_open(directory_fd, name.text, O_RDWR);
+    bool is_current = fd >= 0 && file_read_at(fd, &found, sizeof found, 0) == sizeof found;
+
+    /* The header lies within one sector, so a power loss leaves the old one or the new. */
+    if (is_current && found.format_version < FORMAT_VERSION) {
+        struct file_header header = file_header_make(SEGMENT_MAGIC, found.database_id, start);
+        is_current = file_write_at(fd, &header, sizeof header, 0) && file_sync(fd);
+    }
+    file_close(&fd);
+    return is_current || error_raise_errno(error, "cannot upgrade the database's log file %s", name.text);
 }
 
 /* Under the segment latch, which it releases. Nothing is written beyond `ready_until`, so a dead owner's

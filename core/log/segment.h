@@ -8,6 +8,10 @@
 /* A segment gets its name only once it has its header and all its space, and is durable before use. */
 bool segment_create(struct error *error, int directory_fd, uint64_t database_id, uint64_t start);
 
+/* Gives a segment that an earlier release made the present format version, before anything is added to it.
+ * That release would misread the new records, and now refuses the file instead. */
+bool segment_upgrade(struct error *error, int directory_fd, uint64_t start);
+
 /* Makes sure that the segment which holds `position` exists. Not under the log latch. */
 bool segment_provide(struct session *session, uint64_t position);
 

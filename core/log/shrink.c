@@ -3,6 +3,7 @@
 #include <sys/stat.h>
 
 #include "core/isolation/statement.h"
+#include "core/log/checkpoint_turn.h"
 #include "core/log/format.h"
 #include "shm/heap.h"
 #include "shm/trim.h"
@@ -20,12 +21,20 @@ static uint64_t size_of_files(const struct session *session)
     return (uint64_t)checkpoint.st_size + (txn_last_stamp(session) - stamp);
 }
 
-bool log_consider_shrinking(struct session *session)
+bool log_consider_shrinking(struct session *session, uint64_t freed_bytes)
 {
     struct peer *peer = &session->peer;
-    if (!trim_has_halved(peer) || size_of_files(session) < 2 * heap_bytes_in_use(peer) + LASTING_BYTES)
+    struct log_shared *log = &session->shared->log;
+    if (trim_has_halved(peer) && size_of_files(session) >= 2 * heap_bytes_in_use(peer) + LASTING_BYTES) {
+        trim_forget_peak(peer);
+        log->is_oversized = true;
+        log->is_shrinking = true;
+    }
+    if (log->is_shrinking && !log->is_oversized && !checkpoint_is_under_way(session))
+        log->is_shrinking = false;
+    if (!log->is_shrinking)
         return false;
-    trim_forget_peak(peer);
-    session->shared->log.is_oversized = true;
+    session->log.last_commit_size += freed_bytes;
+    log->checkpoint.next_step_at = txn_last_stamp(session);
     return true;
 }

@@ -32,6 +32,7 @@ struct log_shared {
     _Atomic uint64_t ready_until;      /* segment files exist up to here; written under `segment_latch` */
     _Atomic uint64_t checkpoint_stamp; /* of the checkpoint on disk; only rises */
     _Atomic bool is_oversized;         /* see shrink.h; cleared when a checkpoint begins */
+    _Atomic bool is_shrinking;         /* a hint, which lasts until that checkpoint is over */
 
     alignas(CACHE_LINE) _Atomic uint64_t durable_until; /* every commit up to here is on disk; only rises */
     _Atomic uint64_t clean_tail; /* while the tail is here, all is on disk and the log says so */

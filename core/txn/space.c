@@ -13,16 +13,15 @@
 bool space_tend(struct session *session, uint64_t stamp)
 {
     struct peer *peer = &session->peer;
-    bool has_freed_much = peer->freed_bytes >= FREED_BYTES_BETWEEN_TENDINGS;
 
     /* A pass costs less than half the bytes that made it due, so one large deletion finishes its own. */
     compact_step(session, LEAST_COMPACTION_EFFORT + peer->freed_bytes / 2);
-    has_freed_much |= peer->freed_bytes >= FREED_BYTES_BETWEEN_TENDINGS;
     trim_idle_runs(peer);
 
+    uint64_t freed = peer->freed_bytes;
     peer->freed_bytes = 0;
     session->txn.next_tending = stamp + LOG_BYTES_BETWEEN_TENDINGS;
-    return has_freed_much && log_consider_shrinking(session);
+    return freed > 0 && log_consider_shrinking(session, freed);
 }
 
 bool space_tidy_and_checkpoint(struct session *session, uint32_t idle_statements)

@@ -13,7 +13,7 @@ static inline bool space_needs_tending(const struct session *session, uint64_t s
     return session->peer.freed_bytes >= FREED_BYTES_BETWEEN_TENDINGS || stamp >= session->txn.next_tending;
 }
 
-/* Raises nothing. True if it has made a checkpoint due. */
+/* Raises nothing. True if the commit should go on to tend the log. */
 bool space_tend(struct session *session, uint64_t stamp);
 
 /* Gives back all the memory that can be, however little that is, and writes a checkpoint. `idle_statements`

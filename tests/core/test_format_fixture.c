@@ -1,4 +1,7 @@
 /* Every version must open the databases in tests/fixtures/, and find in them what their SQL put there. */
+#include <stdlib.h>
+
+#include "core/log/format.h"
 #include "tests/support/files.h"
 #include "tests/support/support.h"
 
@@ -52,6 +55,17 @@ static void format_1_holds_its_rows_after_a_new_checkpoint(void **state)
     expect_contents(test_open("create=false"));
 }
 
+static void format_1_is_marked_as_newer_before_it_is_written(void **state)
+{
+    test_close(open_copy());
+    size_t size = 0;
+    struct file_header *header =
+        (struct file_header *)files_read(scratch_path("db/log-0000000000000000"), &size);
+    assert_int_equal(header->format_version, FORMAT_VERSION);
+    free(header);
+    expect_contents(test_open("create=false"));
+}
+
 static void format_1_enforces_its_constraints_and_dependencies(void **state)
 {
     pdk_conn *conn = open_copy();
@@ -89,6 +103,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         scratch_test(format_1_holds_its_rows),
         scratch_test(format_1_holds_its_rows_after_a_new_checkpoint),
+        scratch_test(format_1_is_marked_as_newer_before_it_is_written),
         scratch_test(format_1_enforces_its_constraints_and_dependencies),
         scratch_test(format_1_goes_on_where_it_stopped),
     };

@@ -119,6 +119,7 @@ static void scattered_deletions_free_memory_one_commit_at_a_time(void **state)
     }
     pdk_finalize(delete);
     assert_true(region_megabytes(conn) < 32);
+    assert_true(files_directory_bytes(scratch_path("db")) < 40 * MEGABYTE);
     expect_intact(conn, 1000);
 }
 
