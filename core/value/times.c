@@ -87,7 +87,7 @@ bool time_takes_unchanged(enum conversion conversion, struct type from, struct t
 
 __int128 time_round(struct type type, int64_t micros)
 {
-    if (type.precision == 0)
+    if (type.precision == 0 || type.scale >= TIME_DIGITS)
         return micros;
     int64_t unit = (int64_t)decimal_power_of_ten(TIME_DIGITS - type.scale);
     __int128 away = (__int128)micros + (micros < 0 ? -unit : unit) / 2;
