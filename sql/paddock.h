@@ -75,6 +75,7 @@ typedef enum {
     PDK_TYPE_UUID = 28,
     PDK_TYPE_JSON = 32,
     PDK_TYPE_JSONB = 33,
+    PDK_TYPE_ENUM = 34,   /* its size is the id of the type in the dependency graph */
     PDK_TYPE_ARRAY = 128, /* added to the id of the element, whose size and scale an array has */
 } pdk_type_id;
 

@@ -190,6 +190,20 @@ FIELD_TABLE(trigger,
     {TEXT(object.comment)});
 #undef OWNER
 
+#define OWNER struct enum_label
+FIELD_TABLE(label,
+    {TEXT(text), REQUIRED},
+    {NUMBER(rank)},
+    {NUMBER(number)});
+#undef OWNER
+
+#define OWNER struct catalog_enum
+FIELD_TABLE(enum_type,
+    {TEXT(object.schema_name), REQUIRED},
+    {ARRAY(labels.items, labels.count, label)},
+    {TEXT(object.comment)});
+#undef OWNER
+
 #define OWNER struct catalog_sequence
 FIELD_TABLE(sequence,
     {TEXT(object.schema_name), REQUIRED},
@@ -214,6 +228,7 @@ const struct field_table *fields_of_kind(enum object_kind kind)
         [OBJECT_TRIGGER] = &trigger,
         [OBJECT_SEQUENCE] = &sequence,
         [OBJECT_TEMP_TABLE] = &table,
+        [OBJECT_TYPE] = &enum_type,
     };
     return (size_t)kind < COUNT_OF(tables) ? tables[kind] : NULL;
 }

@@ -11,6 +11,7 @@ const char *object_kind_name(enum object_kind kind)
         [OBJECT_COLUMN] = "COLUMN",       [OBJECT_TEMP_TABLE] = "TEMP TABLE",
         [OBJECT_CURSOR] = "CURSOR",       [OBJECT_NAME] = "NAME",
         [OBJECT_STATEMENT] = "STATEMENT", [OBJECT_WATCH] = "WATCH",
+        [OBJECT_TYPE] = "TYPE",
     };
     return names[(unsigned)kind < OBJECT_KIND_COUNT ? kind : OBJECT_NONE];
 }

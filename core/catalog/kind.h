@@ -23,6 +23,7 @@ enum object_kind {
     OBJECT_NAME = 13,
     OBJECT_STATEMENT = 14,
     OBJECT_WATCH = 15,
+    OBJECT_TYPE = 16,
     OBJECT_KIND_COUNT
 };
 

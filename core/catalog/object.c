@@ -16,6 +16,8 @@ enum object_namespace object_kind_namespace(enum object_kind kind)
         return NAMESPACE_TRIGGER;
     case OBJECT_SEQUENCE:
         return NAMESPACE_SEQUENCE;
+    case OBJECT_TYPE:
+        return NAMESPACE_TYPE;
     default:
         return NAMESPACE_TABLE;
     }

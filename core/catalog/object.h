@@ -8,6 +8,7 @@
 
 #include "core/catalog/kind.h"
 #include "core/storage/index.h"
+#include "core/value/enum.h"
 
 #define TABLE_MAX_COLUMNS 1012
 #define SYNONYM_MAX_CHAIN 1000
@@ -21,6 +22,7 @@ enum object_namespace {
     NAMESPACE_CONSTRAINT = 4,
     NAMESPACE_TRIGGER = 5,
     NAMESPACE_SEQUENCE = 6,
+    NAMESPACE_TYPE = 7,
 };
 
 struct catalog_object {
@@ -225,6 +227,11 @@ struct catalog_sequence {
     struct catalog_counter counter;
     struct catalog_column_use owner; /* the column that it is dropped with; else zeros */
     bool is_identity;                /* of that column */
+};
+
+struct catalog_enum {
+    struct catalog_object object;
+    struct enum_labels labels;
 };
 
 struct catalog_virtual_table {

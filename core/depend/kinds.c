@@ -55,6 +55,9 @@ const char *reason_name(enum reason reason)
         [REASON_UPDATE_STATISTICS] = "UPDATE_STATISTICS",
         [REASON_USER_REQUEST] = "USER_REQUEST",
         [REASON_INTERNAL_REQUEST] = "INTERNAL_REQUEST",
+        [REASON_DROP_TYPE] = "DROP_TYPE",
+        [REASON_ALTER_TYPE] = "ALTER_TYPE",
+        [REASON_CREATE_TYPE] = "CREATE_TYPE",
     };
     return names[(unsigned)reason < REASON_COUNT ? reason : REASON_NONE];
 }

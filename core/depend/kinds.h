@@ -55,6 +55,9 @@ enum reason {
     REASON_UPDATE_STATISTICS,
     REASON_USER_REQUEST,
     REASON_INTERNAL_REQUEST, /* a change could not be ruled out */
+    REASON_DROP_TYPE,
+    REASON_ALTER_TYPE,
+    REASON_CREATE_TYPE,
     REASON_COUNT
 };
 

@@ -86,6 +86,7 @@ extern const struct dialect dialects[DIALECT_COUNT] __attribute__((visibility("h
  * whatever is given an error or an arena can read it. */
 struct value_settings {
     const struct dialect *dialect;
+    const struct enum_cache *enums; /* or NULL */
     struct time_zone time_zone;
     /* Instants, or 0 while there is none; read them through times.h. */
     int64_t transaction_start; /* of one that can span statements */

@@ -30,6 +30,7 @@ static void initialize(pdk_conn *conn)
     error_clear(&conn->error);
     error_clear(&state->reported);
     conn->value_settings = default_value_settings;
+    conn->value_settings.enums = &conn->enums;
     conn->error.settings = &conn->value_settings;
     arena_create(&state->scratch, &conn->error);
     conn->builtin_modules = builtin_modules;
@@ -125,6 +126,7 @@ void pdk_close(pdk_conn *conn)
     arena_destroy(&conn->state.scratch);
     memory_free(conn->hidden_columns.uses);
     memory_free(conn->drawn.items);
+    enum_cache_destroy(&conn->enums);
     memory_free(conn);
 }
 

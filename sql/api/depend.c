@@ -12,8 +12,8 @@
 
 /* How often a listener looks for a cancellation, and for a dead process's unfinished broadcast. */
 
-_Static_assert((int)PDK_OBJECT_WATCH == OBJECT_KIND_COUNT - 1, "pdk_object_kind mirrors enum object_kind");
-_Static_assert((int)PDK_REASON_INTERNAL_REQUEST == REASON_COUNT - 1, "pdk_reason mirrors enum reason");
+_Static_assert((int)PDK_OBJECT_TYPE == OBJECT_KIND_COUNT - 1, "pdk_object_kind mirrors enum object_kind");
+_Static_assert((int)PDK_REASON_CREATE_TYPE == REASON_COUNT - 1, "pdk_reason mirrors enum reason");
 _Static_assert((int)PDK_EDGE_ALL == EDGES_ALL, "pdk_edge_type mirrors enum edge_type");
 _Static_assert((int)PDK_IMMEDIATE == INVALIDATION_IMMEDIATE, "the modes have the same numbers");
 

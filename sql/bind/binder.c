@@ -63,7 +63,7 @@ struct bound_column *bind_new_column(struct binder *binder, const char *name, st
                                      bool is_nullable)
 {
     struct bound_column model = {.type = type, .is_nullable = is_nullable, .is_named = true, .name = name};
-    return bind_column_like(binder, &model);
+    return bind_use_labels(binder, type) ? bind_column_like(binder, &model) : NULL;
 }
 
 bool bind_name_by_position(struct binder *binder, struct bound_column *column, size_t position)

@@ -18,6 +18,7 @@ enum bind_use_kind {
     BIND_USE_COLUMN,      /* `object`, `column_id` */
     BIND_USE_COLUMN_LIST, /* `object`: which columns it has matters, as it does to `*` */
     BIND_USE_COLUMN_NAME, /* `object`, `name`: a new column of this name would change a meaning */
+    BIND_USE_LABELS,      /* `object`: an enum whose values it meets, without naming the type */
     BIND_USE_TABLE_NAME,  /* `schema`, `name`: so would a new table, temp table or synonym */
 };
 
@@ -61,6 +62,9 @@ enum bind_reference_kind {
     BIND_REFERENCE_TABLE,    /* a name in FROM */
     BIND_REFERENCE_COLUMN,   /* of any source; `object` is NULL unless that is a table */
     BIND_REFERENCE_SEQUENCE, /* the string in a call such as nextval('s') */
+    BIND_REFERENCE_TYPE,     /* the name of an enum */
+    BIND_REFERENCE_LABEL,    /* a string, `named`, that is read as a value of one */
+    BIND_REFERENCE_LABELS,   /* or as an array of those */
 };
 
 struct bind_reference {
@@ -198,6 +202,10 @@ bool bind_list(struct binder *binder, struct scope *scope, const struct ast_sele
 struct bound_expr *bind_sequence_draw(struct binder *binder, uint32_t sequence_id);
 
 /* These take NULL for an expression, and then return NULL. */
+
+/* Completes a type from the parser, if it is an enum or an array of one. Raises 42X94. Without a name, the
+ * type is complete already, and only its labels are loaded. */
+bool bind_type(struct binder *binder, const struct ast_type_name *syntax, struct type *type);
 
 /* The new value of an array or jsonb column, from an AST_EXPR_SET_ELEMENT. */
 struct bound_expr *bind_set_element(struct binder *binder, struct scope *scope, struct bound_column *column,

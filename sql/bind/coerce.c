@@ -48,7 +48,8 @@ static bool settle_literal(struct binder *binder, struct bound_expr *expr, struc
 {
     struct value converted;
     expr->type = type_of(TYPE_TEXT);
-    if (!value_convert(binder->arena, conversion_for(role), expr->type, &expr->constant, type, &converted))
+    if (!bind_note_label(binder, expr->literal, type) ||
+        !value_convert(binder->arena, conversion_for(role), expr->type, &expr->constant, type, &converted))
         return false;
     if (conversion_varies(expr->type, &expr->constant, type))
         return wrap_in_cast(binder, expr, type, conversion_for(role));
@@ -109,6 +110,8 @@ struct bound_expr *bind_settle_alone(struct binder *binder, struct bound_expr *e
 static bool try_fold(struct binder *binder, struct bound_expr *expr, struct type type,
                      enum conversion conversion, bool *is_folded)
 {
+    if (expr->literal && type_is_text(expr->type) && !bind_note_label(binder, expr->literal, type))
+        return false;
     struct value converted;
     *is_folded = value_convert(binder->arena, conversion, expr->type, &expr->constant, type, &converted);
     if (*is_folded) {

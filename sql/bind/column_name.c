@@ -47,7 +47,7 @@ bool bind_name_of_expr(struct binder *binder, const struct ast_expr *syntax, con
     while (syntax->kind == AST_EXPR_SUBSCRIPT)
         syntax = syntax->operands.items[0];
     if (!*name && syntax->kind == AST_EXPR_CAST)
-        *name = type_short_name(expr->type);
+        *name = syntax->type_name ? syntax->type_name->name.name : type_short_name(syntax->type);
     if (!*name && (syntax->kind == AST_EXPR_SEARCHED_CASE || syntax->kind == AST_EXPR_SIMPLE_CASE))
         *name = "case";
     if (!*name || naming_part(syntax)->kind != AST_EXPR_FUNCTION)

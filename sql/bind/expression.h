@@ -103,6 +103,7 @@ struct bound_expr {
     struct bound_expr **operands;
     size_t operand_count;
     struct bound_query *subquery;
+    const struct ast_expr *literal; /* of a constant that is a string as it was written */
 
     union {
         struct value constant;

@@ -32,6 +32,8 @@ struct binder_state {
     size_t working_reference_count; /* of the recursive queries that are being bound */
     bool has_bound_text_twice;      /* as a correlated WITH query is, for each of its readers */
 
+    struct object_list enums; /* whose labels have been loaded */
+
     size_t next_value_count;
     struct drawn_sequence *drawn_sequences; /* those that the current row draws from */
 };
@@ -168,6 +170,12 @@ struct bound_expr *bind_array_query(const struct clause *clause, const struct as
 struct bound_expr *bind_subscript(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_any_element(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_element(const struct clause *clause, const struct ast_expr *syntax);
+
+/* enum.c; both do nothing for other types */
+
+bool bind_use_labels(struct binder *binder, struct type type);
+/* Notes that a string is read as `type`. `literal` is NULL if the text does not spell it. */
+bool bind_note_label(struct binder *binder, const struct ast_expr *literal, struct type type);
 
 /* conditional.c */
 

@@ -1,5 +1,6 @@
 /* Binding an expression: the dispatch on its kind, the leaves, arithmetic and CAST. */
 #include "core/base/stack.h"
+#include "core/value/enum.h"
 #include "sql/bind/scope.h"
 #include "sql/bind/walk.h"
 
@@ -42,6 +43,17 @@ static struct type type_of_binary_literal(size_t length)
     return type_sized(length <= VARCHAR_MAX_LENGTH ? TYPE_VARBINARY : TYPE_BLOB, (uint32_t)length);
 }
 
+static struct bound_expr *bind_string(struct binder *binder, const struct ast_expr *syntax)
+{
+    struct value text = {.bytes = syntax->literal.text, .length = syntax->literal.length};
+    bool is_untyped = binder->dialect->has_untyped_literals;
+    struct bound_expr *expr = expr_constant(
+        binder->arena, is_untyped ? UNKNOWN_TYPE : type_of_text_literal(text.bytes, text.length), text);
+    if (expr)
+        expr->literal = syntax;
+    return expr;
+}
+
 static struct bound_expr *bind_literal(const struct clause *clause, const struct ast_expr *syntax)
 {
     struct binder *binder = clause->binder;
@@ -53,9 +65,7 @@ static struct bound_expr *bind_literal(const struct clause *clause, const struct
     case AST_LITERAL_BOOLEAN:
         return expr_boolean(binder->arena, text[0] == 't');
     case AST_LITERAL_STRING:
-        return expr_constant(
-            binder->arena,
-            binder->dialect->has_untyped_literals ? UNKNOWN_TYPE : type_of_text_literal(text, length), value);
+        return bind_string(binder, syntax);
     case AST_LITERAL_BINARY:
         return expr_constant(binder->arena, type_of_binary_literal(length), value);
     default:
@@ -257,9 +267,16 @@ static struct bound_expr *bind_cast(const struct clause *clause, const struct as
 {
     const struct ast_expr *operand = syntax->operands.items[0];
     struct type type = syntax->type;
+    if (!bind_type(clause->binder, syntax->type_name, &type))
+        return NULL;
     if (operand->kind == AST_EXPR_ARRAY && type_is_array(type))
         return bind_array_as(clause, operand, type);
-    return bind_explicit_cast(clause->binder, bind_scalar(clause, operand), type);
+    struct bound_expr *value = bind_scalar(clause, operand);
+    /* A stored result would not follow a renamed label. */
+    if (value && clause->place == BIND_IN_GENERATION && type_has_labels(value->type) &&
+        !type_has_labels(type) && !bind_check_may_vary(clause, "the text of an enum"))
+        return NULL;
+    return bind_explicit_cast(clause->binder, value, type);
 }
 
 typedef struct bound_expr *expr_binder(const struct clause *clause, const struct ast_expr *syntax);

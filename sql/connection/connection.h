@@ -5,6 +5,7 @@
 #include "core/catalog/object.h"
 #include "core/txn/slot.h"
 #include "core/txn/txn.h"
+#include "core/value/enum.h"
 #include "sql/connection/cursor.h"
 #include "sql/connection/state.h"
 #include "sql/paddock.h"
@@ -51,6 +52,7 @@ struct pdk_conn {
 
     /* SET SCHEMA's. A statement is compiled, and recompiled, in the schema it was prepared in. */
     char schema[CONNECTION_NAME_SIZE];
+    struct enum_cache enums;
     struct value_settings value_settings;
     struct error error; /* session->error points here */
 };

@@ -4,6 +4,7 @@
 
 #include "core/value/arithmetic.h"
 #include "core/value/datetime.h"
+#include "core/value/enum.h"
 #include "core/value/format.h"
 #include "core/value/utf8.h"
 
@@ -17,14 +18,14 @@ const char *pdk_type_name(pdk_type_id id)
 
 pdk_type host_type(struct type type)
 {
-    return (pdk_type){(pdk_type_id)type.id,
-                      type_is_string(type_element_of(type)) ? type.length : type.precision, type.scale};
+    bool has_length = type_is_string(type_element_of(type)) || type_has_labels(type);
+    return (pdk_type){(pdk_type_id)type.id, has_length ? type.length : type.precision, type.scale};
 }
 
 bool host_declare_type(struct error *error, pdk_type declared, struct type *out)
 {
-    if (!type_id_is_valid(declared.id))
-        return error_raise(error, "XJ021", "%d is not a type", (int)declared.id);
+    if (!type_id_is_valid(declared.id) || type_has_labels(type_of((enum type_id)declared.id)))
+        return error_raise(error, "XJ021", "%d is not a type that a program can declare", (int)declared.id);
     enum type_id id = (enum type_id)declared.id;
     if (declared.size > 0)
         return type_declare(error, id, declared.size, declared.scale, out);

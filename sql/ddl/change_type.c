@@ -105,7 +105,7 @@ static bool bind_new_value(struct ddl *ddl, struct retyping *retyping, const str
                            const struct ast_alteration *syntax)
 {
     struct type from = catalog_column_type(old);
-    struct type type = syntax->column.type;
+    struct type type = catalog_column_type(&retyping->table->columns[old - retyping->old->columns]);
     if (syntax->conversion && old->generation_text)
         return error_raise(ddl->error, "42611", "the generated column '%s' cannot be converted with USING",
                            old->name);
@@ -131,12 +131,15 @@ static bool plan_change(struct ddl *ddl, struct retyping *retyping, const struct
                            old->name);
 
     struct catalog_column *column = &retyping->table->columns[old - retyping->old->columns];
-    column->stored.place.type = syntax->column.type;
+    const struct ast_column *resolved = enums_resolve_column(ddl, &syntax->column);
+    if (!resolved)
+        return false;
+    column->stored.place.type = resolved->type;
     if (!id_list_add(ddl->arena, &retyping->changed, catalog_column_id(old)) ||
         !ddl_note(ddl, &retyping->old->object, catalog_column_id(old), EDGE_COLUMN, REASON_ALTER_TABLE))
         return false;
     if (!ddl->rules->changes_any_type && !syntax->conversion)
-        return check_only_grows(ddl, retyping->old, old, syntax->column.type);
+        return check_only_grows(ddl, retyping->old, old, resolved->type);
     if (column->counter.store_id != 0)
         return error_raise(ddl->error, "0A000",
                            "the identity column '%s' cannot be converted; drop its identity first",
@@ -283,5 +286,6 @@ bool change_types(struct ddl *ddl, struct catalog_table *table, const struct ast
     edge_types edges = retyping.needs_copy ? EDGE_INDEXES | EDGE_WRITES : EDGE_WRITES;
     return (retyping.needs_copy ? copy_rows(ddl, &retyping)
                                 : catalog_update(&ddl->catalog, &retyping.table->object)) &&
-           keep_constraints(ddl, &retyping) && ddl_note(ddl, &table->object, 0, edges, REASON_ALTER_TABLE);
+           enums_link_to_table(ddl, retyping.table) && keep_constraints(ddl, &retyping) &&
+           ddl_note(ddl, &table->object, 0, edges, REASON_ALTER_TABLE);
 }

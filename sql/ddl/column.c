@@ -47,7 +47,7 @@ static bool default_suits(const struct ast_expr *syntax, const struct bound_expr
         return type_is_text(expr->type) && column.length >= least_length_for(expr);
     if (type_is_binary(column))
         return type_is_binary(expr->type);
-    if (type_is_datetime(column) && syntax->kind == AST_EXPR_LITERAL)
+    if ((type_is_datetime(column) || column.id == TYPE_ENUM) && syntax->kind == AST_EXPR_LITERAL)
         return type_is_text(expr->type);
     return expr->type.id == column.id;
 }
@@ -121,6 +121,9 @@ static bool define_generation(struct ddl *ddl, struct catalog_column *column, co
 
 bool column_define(struct ddl *ddl, struct catalog_table *table, const struct ast_column *syntax)
 {
+    syntax = enums_resolve_column(ddl, syntax);
+    if (!syntax)
+        return false;
     if (table->column_count >= TABLE_MAX_COLUMNS || table->shape.next_column_id >= KEY_VALUE_FIRST_ID)
         return error_raise(ddl->error, "54011", "table '%s' cannot have more than %d columns",
                            table->object.name, TABLE_MAX_COLUMNS);
@@ -155,8 +158,9 @@ static bool check_reads_no_generated(struct ddl *ddl, const struct catalog_table
 bool column_bind_generation(struct ddl *ddl, struct catalog_table *table, struct catalog_column *column,
                             const struct ast_column *syntax)
 {
+    struct type type = syntax->type.id == TYPE_UNKNOWN ? syntax->type : catalog_column_type(column);
     struct row_expression value;
-    if (!row_expression_bind(ddl, table, syntax->generated, BIND_IN_GENERATION, syntax->type, &value))
+    if (!row_expression_bind(ddl, table, syntax->generated, BIND_IN_GENERATION, type, &value))
         return false;
     column->generation_reads = value.reads;
     if (!check_reads_no_generated(ddl, table, column))
@@ -164,7 +168,7 @@ bool column_bind_generation(struct ddl *ddl, struct catalog_table *table, struct
 
     struct type given = value.bound->type;
     if (syntax->type.id != TYPE_UNKNOWN)
-        return type_is_assignable(given, syntax->type) ||
+        return type_is_assignable(given, type) ||
                error_raise(ddl->error, "42XA0",
                            "the generation clause of '%s' gives %s, which cannot be stored "
                            "as %s",

@@ -9,6 +9,7 @@ static bool find_commented(struct ddl *ddl, const struct ast_comment *syntax, st
         [AST_OBJECT_CONSTRAINT] = OBJECT_TABLE,  [AST_OBJECT_INDEX] = OBJECT_INDEX,
         [AST_OBJECT_VIEW] = OBJECT_VIEW,         [AST_OBJECT_SYNONYM] = OBJECT_SYNONYM,
         [AST_OBJECT_SEQUENCE] = OBJECT_SEQUENCE, [AST_OBJECT_TRIGGER] = OBJECT_TRIGGER,
+        [AST_OBJECT_TYPE] = OBJECT_TYPE,
     };
     if (syntax->object == AST_OBJECT_SCHEMA) {
         return catalog_find(&ddl->catalog, NAMESPACE_SCHEMA, 0, syntax->name.name, object) &&

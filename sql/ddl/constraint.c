@@ -257,6 +257,7 @@ static bool add_check(struct ddl *ddl, struct catalog_table *table, const struct
     check->columns = condition.reads;
     check->check_text = ddl_span_text(ddl, syntax->check->span);
     return check->check_text && name_check(ddl, table, check) && store_constraint(ddl, table, check) &&
+           enums_link_to_text(ddl, check->object.id, &condition.references) &&
            (check->is_not_valid ? ddl_lock_writers(ddl, table)
                                 : rows_check_condition(ddl, table, check, &condition)) &&
            ddl_note(ddl, &table->object, 0, EDGE_WRITES, REASON_CREATE_CONSTRAINT);

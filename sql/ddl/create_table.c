@@ -137,7 +137,8 @@ static bool store_new_table(struct ddl *ddl, const struct makings *makings, stru
             return false;
     return store_next_id(ddl->session, &table->store_id) &&
            ddl_create_object(ddl, &table->object, REASON_CREATE_TABLE) &&
-           store_create(ddl->session, table->store_id) && sequences_link_to_defaults(ddl, table);
+           store_create(ddl->session, table->store_id) && sequences_link_to_defaults(ddl, table) &&
+           enums_link_to_table(ddl, table);
 }
 
 static bool add_parts(struct ddl *ddl, const struct makings *makings, struct catalog_table *table)

@@ -18,6 +18,8 @@ static enum reason reason_to_drop(enum object_kind kind)
         return REASON_DROP_SYNONYM;
     case OBJECT_SEQUENCE:
         return REASON_DROP_SEQUENCE;
+    case OBJECT_TYPE:
+        return REASON_DROP_TYPE;
     case OBJECT_INDEX:
         return REASON_DROP_INDEX;
     case OBJECT_CONSTRAINT:
@@ -200,9 +202,11 @@ static bool release_dependents(struct ddl *ddl, const struct catalog_object *obj
     size_t kept = 0;
     for (size_t i = 0; i < dependents->count; i++) {
         struct catalog_object *dependent = dependents->objects[i];
-        if (object->kind != OBJECT_SEQUENCE || dependent->kind != OBJECT_TABLE)
+        if ((object->kind != OBJECT_SEQUENCE && object->kind != OBJECT_TYPE) ||
+            dependent->kind != OBJECT_TABLE)
             dependents->objects[kept++] = dependent;
-        else if (!sequence_leave_defaults(ddl, object->id, dependent->id))
+        else if (!(object->kind == OBJECT_TYPE ? enum_drop_columns : sequence_leave_defaults)(ddl, object->id,
+                                                                                              dependent->id))
             return false;
     }
     dependents->count = kept;
@@ -250,6 +254,7 @@ static const struct droppable droppables[] = {
     [AST_OBJECT_SYNONYM] = {OBJECT_SYNONYM, "DROP SYNONYM", "42Y55"},
     [AST_OBJECT_SEQUENCE] = {OBJECT_SEQUENCE, "DROP SEQUENCE", "42Y55"},
     [AST_OBJECT_TRIGGER] = {OBJECT_TRIGGER, "DROP TRIGGER", "42X94"},
+    [AST_OBJECT_TYPE] = {OBJECT_TYPE, "DROP TYPE", "42X94"},
 };
 
 static bool check_kind(struct ddl *ddl, enum object_kind wanted, const struct catalog_object *object)

@@ -94,7 +94,9 @@ bool ddl_refuse_kind(struct ddl *ddl, const struct catalog_object *object)
 
 static bool raise_name_taken(struct ddl *ddl, enum object_kind new_kind, const struct catalog_object *holder)
 {
-    const char *sqlstate = new_kind == OBJECT_CONSTRAINT || new_kind == OBJECT_TRIGGER ? "42710" : "X0Y32";
+    const char *sqlstate =
+        new_kind == OBJECT_CONSTRAINT || new_kind == OBJECT_TRIGGER || new_kind == OBJECT_TYPE ? "42710"
+                                                                                               : "X0Y32";
     if (!ddl->rules->shares_relation_names && (new_kind == OBJECT_SYNONYM || new_kind == OBJECT_SEQUENCE))
         sqlstate = "X0Y68";
     return error_raise(ddl->error, sqlstate, "%s '%s' already exists in schema '%s'",

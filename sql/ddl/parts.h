@@ -268,4 +268,15 @@ bool synonym_find_table(struct ddl *ddl, const struct catalog_synonym *synonym, 
 
 bool table_fill_from_query(struct ddl *ddl, const struct catalog_table *table, const struct ast_query *query);
 
+/* ---- enum.c ---- */
+
+/* The column with its type completed; see bind_type(). */
+const struct ast_column *enums_resolve_column(struct ddl *ddl, const struct ast_column *syntax);
+/* So that messages can show the table's values. */
+bool enums_load_for_table(struct ddl *ddl, const struct catalog_table *table);
+/* A stored table depends on the enums of its columns, and a constraint on those that its text uses. */
+bool enums_link_to_table(struct ddl *ddl, const struct catalog_table *table);
+bool enums_link_to_text(struct ddl *ddl, uint32_t dependent_id, const struct bind_references *references);
+bool enum_drop_columns(struct ddl *ddl, uint32_t type_id, uint32_t table_id);
+
 #endif

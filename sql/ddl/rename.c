@@ -294,6 +294,8 @@ static bool find_renamed(struct ddl *ddl, const struct ast_rename *syntax, struc
     case AST_OBJECT_INDEX:
         return ddl_find_existing(ddl, OBJECT_INDEX, syntax->name,
                                  ddl->rules->shares_relation_names ? "42Y55" : "42X65", object);
+    case AST_OBJECT_TYPE:
+        return ddl_find_existing(ddl, OBJECT_TYPE, syntax->name, "42X94", object);
     case AST_OBJECT_VIEW:
     case AST_OBJECT_SEQUENCE: {
         enum object_kind kind = syntax->object == AST_OBJECT_VIEW ? OBJECT_VIEW : OBJECT_SEQUENCE;

@@ -5,6 +5,8 @@
 
 #include "core/base/buffer.h"
 #include "core/catalog/key_values.h"
+#include "core/value/array.h"
+#include "core/value/compare.h"
 #include "core/value/utf8.h"
 #include "sql/ddl/parts.h"
 #include "sql/parse/parse.h"
@@ -30,16 +32,21 @@ struct rewriter {
     const struct catalog_view *view; /* whose text it is, or NULL */
 };
 
+static const char *string_of(struct ddl *ddl, const char *text, size_t length)
+{
+    struct buffer string = {0};
+    const char *copy = NULL;
+    if (buffer_append_quoted(&string, ddl->error, text, length, '\''))
+        copy = arena_copy_text(ddl->arena, string.bytes, string.length);
+    buffer_destroy(&string);
+    return copy;
+}
+
 const char *text_of_sequence_name(struct ddl *ddl, const char *schema, const char *name)
 {
     bool is_usual = strcmp(schema, dialect_of(ddl->error)->default_schema) == 0;
     const char *spelled = is_usual ? parse_spell_name(ddl->arena, name) : ddl_spell(ddl, schema, name);
-    struct buffer string = {0};
-    const char *copy = NULL;
-    if (spelled && buffer_append_quoted(&string, ddl->error, spelled, strlen(spelled), '\''))
-        copy = arena_copy_text(ddl->arena, string.bytes, string.length);
-    buffer_destroy(&string);
-    return copy;
+    return spelled ? string_of(ddl, spelled, strlen(spelled)) : NULL;
 }
 
 static struct token scan(const struct rewriter *rewriter, size_t end, size_t offset)
@@ -130,6 +137,47 @@ static void respell_column(const struct rewriter *rewriter, const struct bind_re
         *out = ddl_spell(rewriter->ddl, table.name, name);
 }
 
+static bool rename_among_labels(struct arena *arena, const struct text_change *change, struct value *text)
+{
+    struct type type = type_array_of(type_of(TYPE_TEXT));
+    struct value old = {.bytes = change->old_name, .length = strlen(change->old_name)};
+    struct value new = {.bytes = change->new_name, .length = strlen(change->new_name)};
+    struct value value;
+    if (!value_parse(arena, text->bytes, text->length, type, &value))
+        return false;
+    struct array labels = array_open(type, &value);
+    struct array_builder builder = array_start(arena, type);
+    for (size_t i = 0; i < labels.count; i++) {
+        struct value label = array_element(&labels, i);
+        array_add(&builder, value_identical(labels.element, &label, &old) ? &new : &label);
+    }
+    return array_finish(&builder, &value) &&
+           value_convert(arena, CONVERT_CAST, type, &value, type_of(TYPE_TEXT), text);
+}
+
+static void respell_label(const struct rewriter *rewriter, const struct bind_reference *reference,
+                          const char **out)
+{
+    const struct text_change *change = rewriter->change;
+    struct value text = {.bytes = reference->named->literal.text, .length = reference->named->literal.length};
+    if (reference->kind == BIND_REFERENCE_LABELS)
+        *out = rename_among_labels(rewriter->ddl->arena, change, &text)
+                   ? string_of(rewriter->ddl, text.bytes, text.length)
+                   : NULL;
+    else if (strcmp(text.bytes, change->old_name) == 0)
+        *out = string_of(rewriter->ddl, change->new_name, strlen(change->new_name));
+}
+
+static void respell_enum(const struct rewriter *rewriter, const struct bind_reference *reference,
+                         const char **out)
+{
+    const struct text_change *change = rewriter->change;
+    if (reference->kind == BIND_REFERENCE_TYPE && change->kind == TEXT_OBJECT_RENAMED)
+        *out = ddl_spell(rewriter->ddl, change->new_schema, change->new_name);
+    else if (reference->kind != BIND_REFERENCE_TYPE && change->kind == TEXT_LABEL_RENAMED)
+        respell_label(rewriter, reference, out);
+}
+
 static void respell(const struct rewriter *rewriter, const struct bind_reference *reference,
                     struct token last, const char **out)
 {
@@ -138,6 +186,8 @@ static void respell(const struct rewriter *rewriter, const struct bind_reference
         respell_column(rewriter, reference, out);
     else if (reference->object->id != change->object->id)
         return;
+    else if (reference->object->kind == OBJECT_TYPE)
+        respell_enum(rewriter, reference, out);
     else if (reference->kind == BIND_REFERENCE_TABLE)
         respell_table(rewriter, reference, last, out);
     else
@@ -215,7 +265,7 @@ bool texts_rewrite_own(struct ddl *ddl, struct catalog_table *table, const struc
             return false;
         value->name = value->generation_text;
     }
-    if (!ddl->rules->text_follows_renames)
+    if (!ddl->rules->text_follows_renames && change->object->kind != OBJECT_TYPE)
         return true;
 
     for (size_t i = 0; i < table->column_count; i++)
@@ -230,13 +280,15 @@ bool texts_rewrite_own(struct ddl *ddl, struct catalog_table *table, const struc
     return true;
 }
 
-/* A default knows its sequences by id, so this only keeps what it shows true. */
+/* A default knows its sequences by id, so for those this only keeps what it shows true. */
 static bool rewrite_defaults(struct ddl *ddl, struct catalog_table *table, const struct text_change *change)
 {
     for (size_t i = 0; i < table->column_count; i++) {
         struct catalog_column *column = &table->columns[i];
         struct row_expression value;
-        if (!column->default_text || !id_list_contains(&column->sequences, change->object->id))
+        bool may_use_it =
+            change->object->kind == OBJECT_TYPE || id_list_contains(&column->sequences, change->object->id);
+        if (!column->default_text || !may_use_it)
             continue;
         if (!row_expression_of_column(ddl, table, column, &value))
             return false;
@@ -246,6 +298,24 @@ static bool rewrite_defaults(struct ddl *ddl, struct catalog_table *table, const
             return false;
     }
     return catalog_update(&ddl->catalog, &table->object);
+}
+
+/* A table may come among the dependents several times, through its constraints. */
+static bool rewrite_users_of_enum(struct ddl *ddl, const struct object_list *dependents,
+                                  const struct text_change *change)
+{
+    struct id_list done = {0};
+    for (size_t i = 0; i < dependents->count; i++) {
+        const struct catalog_object *dependent = dependents->objects[i];
+        uint32_t table_id = dependent->kind == OBJECT_TABLE ? dependent->id : dependent->owner_id;
+        if (table_id == 0 || id_list_contains(&done, table_id))
+            continue;
+        struct catalog_table *table = ddl_get_table(ddl, table_id);
+        if (!table || !id_list_add(ddl->arena, &done, table_id) || !texts_rewrite_own(ddl, table, change) ||
+            !rewrite_defaults(ddl, table, change))
+            return false;
+    }
+    return true;
 }
 
 /* Views */
@@ -286,7 +356,7 @@ bool texts_prepare(struct ddl *ddl, struct text_change *change)
         if (!bind_view_text(ddl, added->view->query_text, added))
             return false;
     }
-    return true;
+    return change->object->kind != OBJECT_TYPE || rewrite_users_of_enum(ddl, &dependents, change);
 }
 
 static bool has_natural_join(const struct rewriter *rewriter)
@@ -323,7 +393,7 @@ static bool rewrite_view(struct ddl *ddl, const struct text_change *change, cons
 {
     struct rewriter rewriter = {ddl, change, MANNER_DIRECT, old->view->query_text, old->view};
     const char *text = rewrite(&rewriter, &old->before);
-    bool is_same = change->kind == TEXT_OBJECT_RENAMED;
+    bool is_same = change->kind == TEXT_OBJECT_RENAMED || change->kind == TEXT_LABEL_RENAMED;
     if (!text || (change->kind == TEXT_COLUMN_RENAMED && !has_natural_join(&rewriter) &&
                   !check_means_the_same(ddl, old, text, &is_same)))
         return false;

@@ -11,6 +11,7 @@
 enum text_change_kind {
     TEXT_OBJECT_RENAMED, /* to new_schema.new_name */
     TEXT_COLUMN_RENAMED, /* from old_name to new_name; of a table or a view */
+    TEXT_LABEL_RENAMED,  /* from old_name to new_name */
     TEXT_COLUMNS_ADDED,  /* at the end of a view */
 };
 
@@ -27,7 +28,7 @@ struct text_change {
 };
 
 /* Call the first before the object is stored, and the second after. They rewrite the views that depend on it,
- * and the defaults that name a sequence. */
+ * the defaults that name a sequence, and all the texts of the tables that use an enum. */
 bool texts_prepare(struct ddl *ddl, struct text_change *change);
 bool texts_follow(struct ddl *ddl, const struct text_change *change);
 

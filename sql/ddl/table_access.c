@@ -35,7 +35,7 @@ bool ddl_find_table(struct ddl *ddl, struct ast_name name, const char *missing_s
         return refuse_kind(ddl, object->kind == OBJECT_SYNONYM ? missing_sqlstate : "42Y62", object);
 
     *table = CATALOG_AS(table, object);
-    return catalog_load_table_parts(&ddl->catalog, *table);
+    return catalog_load_table_parts(&ddl->catalog, *table) && enums_load_for_table(ddl, *table);
 }
 
 struct catalog_table *ddl_get_table(struct ddl *ddl, uint32_t id)
@@ -48,7 +48,7 @@ bool ddl_store_table(struct ddl *ddl, const struct catalog_table *table)
 {
     return catalog_update(&ddl->catalog, &table->object) &&
            ddl_remove_edges_to(ddl, table->object.id, OBJECT_SEQUENCE) &&
-           sequences_link_to_defaults(ddl, table);
+           sequences_link_to_defaults(ddl, table) && enums_link_to_table(ddl, table);
 }
 
 struct catalog_column *ddl_find_column(struct ddl *ddl, const struct catalog_table *table, const char *name)

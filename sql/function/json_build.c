@@ -1,6 +1,7 @@
 /* The functions and operators that make or change JSON. They write any valid text, and leave the normal form
  * of jsonb to json_finish(). */
 #include "core/value/compare.h"
+#include "core/value/enum.h"
 #include "sql/function/json.h"
 
 #define INDENT_WIDTH 4
@@ -71,7 +72,8 @@ static bool note_if_stable(struct error *error, const struct function_argument *
 {
     (void)error;
     for (size_t i = 0; i < call->argument_count; i++)
-        call->is_stable |= type_element_of(arguments[i].type).id == TYPE_TIMESTAMPTZ;
+        call->is_stable |=
+            type_element_of(arguments[i].type).id == TYPE_TIMESTAMPTZ || type_has_labels(arguments[i].type);
     return true;
 }
 

@@ -21,7 +21,8 @@ typedef enum {
     PDK_OBJECT_CURSOR = 12,
     PDK_OBJECT_NAME = 13, /* what a table name means, also while it means nothing */
     PDK_OBJECT_STATEMENT = 14,
-    PDK_OBJECT_WATCH = 15
+    PDK_OBJECT_WATCH = 15,
+    PDK_OBJECT_TYPE = 16
 } pdk_object_kind;
 
 /* What a dependent relies on. Where a call takes `types`, they are combined with |. */
@@ -63,7 +64,10 @@ typedef enum {
     PDK_REASON_CREATE_SEQUENCE = 23,
     PDK_REASON_UPDATE_STATISTICS = 24,
     PDK_REASON_USER_REQUEST = 25,
-    PDK_REASON_INTERNAL_REQUEST = 26
+    PDK_REASON_INTERNAL_REQUEST = 26,
+    PDK_REASON_DROP_TYPE = 27,
+    PDK_REASON_ALTER_TYPE = 28,
+    PDK_REASON_CREATE_TYPE = 29
 } pdk_reason;
 
 typedef enum {

@@ -153,6 +153,9 @@ enum ast_statement_kind {
     AST_CREATE_SEQUENCE,       /* sequence */
     AST_CREATE_TRIGGER,        /* create_trigger */
     AST_ALTER_TABLE,           /* alter_table */
+    AST_CREATE_TYPE,           /* enum_type */
+    AST_ADD_LABEL,             /* enum_type */
+    AST_RENAME_LABEL,          /* enum_type */
     AST_ALTER_SEQUENCE,        /* sequence */
     AST_COMMENT,               /* comment */
     AST_DROP,                  /* drop */
@@ -207,6 +210,7 @@ struct ast_statement {
         struct ast_create_view create_view;
         struct ast_create_synonym create_synonym;
         struct ast_sequence sequence;
+        struct ast_enum_type enum_type;
         struct ast_create_trigger create_trigger;
         struct ast_alter_table alter_table;
         struct ast_drop drop;

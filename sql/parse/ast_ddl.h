@@ -15,6 +15,7 @@ enum ast_object_kind {
     AST_OBJECT_SEQUENCE,
     AST_OBJECT_TRIGGER,
     AST_OBJECT_CONSTRAINT,
+    AST_OBJECT_TYPE,
 };
 
 struct ast_names {
@@ -102,6 +103,7 @@ enum ast_identity {
 struct ast_column {
     const char *name;
     struct type type; /* TYPE_UNKNOWN only for a generated column that leaves it out */
+    const struct ast_type_name *type_name;
     bool not_null;
     bool is_serial;
     struct ast_expr *default_value; /* DEFAULT NULL is an AST_EXPR_NULL */
@@ -230,6 +232,14 @@ struct ast_create_trigger {
     bool for_each_row;
     struct ast_expr *when;
     struct ast_statement *action; /* of any kind but CREATE TRIGGER and EXPLAIN */
+};
+
+struct ast_enum_type {
+    struct ast_name name;
+    struct ast_identifiers labels; /* of CREATE TYPE */
+    const char *label;             /* the new one */
+    const char *old_label;         /* that is renamed, or that the new one goes beside; or NULL */
+    bool goes_before;
 };
 
 struct ast_drop {

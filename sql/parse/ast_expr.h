@@ -18,6 +18,12 @@ struct ast_name {
     const char *name;
 };
 
+/* Goes with a TYPE_ENUM, which the parser takes any unknown type for. bind_type() finds out. */
+struct ast_type_name {
+    struct ast_name name;
+    struct ast_span span;
+};
+
 struct ast_identifiers {
     const char **items;
     size_t count;
@@ -144,7 +150,10 @@ struct ast_expr {
             struct ast_name table; /* table.name is NULL when unqualified */
             const char *name;
         } column;
-        struct type type; /* default length, precision and scale filled in, and all checked (42611) */
+        struct {
+            struct type type; /* default length, precision and scale filled in, and all checked (42611) */
+            const struct ast_type_name *type_name;
+        };
         struct {
             struct ast_name name;
             struct ast_window *over;

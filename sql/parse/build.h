@@ -88,8 +88,9 @@ int64_t build_size_in_unit(struct parser *parser, int64_t size, struct lexeme un
 struct type build_type(struct parser *parser, enum type_id id, int64_t size, int64_t scale);
 struct type build_float_type(struct parser *parser, int64_t bits);
 struct type build_char_type(struct parser *parser, int64_t length);
-struct type build_named_type(struct parser *parser, struct lexeme word, int64_t size, int64_t scale);
-void build_check_type_schema(struct parser *parser, struct lexeme schema);
+struct type build_named_type(struct parser *parser, struct path path, int64_t size, int64_t scale);
+const struct ast_type_name *build_type_name(const struct parser *parser, struct type type); /* or NULL */
+struct ast_statement *build_enum(struct parser *parser, enum ast_statement_kind kind, struct ast_name name);
 
 /* build_literal.c */
 int64_t build_integer(struct parser *parser, struct lexeme digits, bool negative);

@@ -155,15 +155,6 @@ struct ast_expr *build_sized_literal(struct parser *parser, struct ast_expr *cal
                                  string);
 }
 
-static struct type type_of_path(struct parser *parser, struct path path)
-{
-    struct token last = {.end = path.span.start};
-    while (last.end < path.span.end)
-        last = token_scan(parser->dialect, parser->text, path.span.end, last.end);
-    return build_named_type(parser, (struct lexeme){last.code, (uint32_t)last.start, (uint32_t)last.end},
-                            SIZE_NOT_GIVEN, 0);
-}
-
 /* DATE '...' and the escape {d '...'}, and their like. With untyped literals, any type's name casts one. */
 struct ast_expr *build_typed_literal(struct parser *parser, struct path type, struct lexeme string)
 {
@@ -178,7 +169,8 @@ struct ast_expr *build_typed_literal(struct parser *parser, struct path type, st
     bool is_escape = parser->consumed_end > string.end;
     struct lexeme word = {.start = type.span.start, .end = type.span.end};
     if (parser->dialect->has_untyped_literals && !parser->failed)
-        return build_literal_of_type(parser, word.start, type_of_path(parser, type), string);
+        return build_literal_of_type(parser, word.start, build_named_type(parser, type, SIZE_NOT_GIVEN, 0),
+                                     string);
     for (size_t i = 0; i < COUNT_OF(types); i++) {
         if (lexeme_is(parser, word, is_escape ? types[i].escape : types[i].name))
             return build_builtin(parser, types[i].name, word.start, text, NULL, NULL);

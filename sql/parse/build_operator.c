@@ -68,6 +68,7 @@ struct ast_expr *build_cast(struct parser *parser, struct ast_expr *value, struc
 {
     struct ast_expr *cast = build_predicate(parser, AST_EXPR_CAST, false, value, NULL, NULL);
     cast->type = type;
+    cast->type_name = build_type_name(parser, type);
     return cast;
 }
 

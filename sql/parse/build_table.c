@@ -14,7 +14,8 @@ static void forget_clauses(struct parser *parser, enum once first, enum once las
 
 void define_column(struct parser *parser, const char *name, struct type type)
 {
-    parser->definition.column = (struct ast_column){.name = name, .type = type};
+    parser->definition.column =
+        (struct ast_column){.name = name, .type = type, .type_name = build_type_name(parser, type)};
     parser->definition.constraint_is_open = false;
     forget_clauses(parser, ONCE_VALUE_SOURCE, ONCE_CYCLE);
 }

@@ -1,6 +1,7 @@
 /* Data types. */
 #include "core/base/memory.h"
-#include "core/value/type.h"
+#include "core/value/enum.h"
+#include "core/value/utf8.h"
 #include "sql/parse/build.h"
 #include "sql/parse/type_names.h"
 
@@ -49,21 +50,44 @@ struct type build_char_type(struct parser *parser, int64_t length)
     return build_type(parser, parser->dialect->types.character, length == SIZE_NOT_GIVEN ? 1 : length, 0);
 }
 
-struct type build_named_type(struct parser *parser, struct lexeme word, int64_t size, int64_t scale)
+/* What is built in is known in any case, unless quotes fix another than the dialect's. */
+static bool may_be_built_in(const struct parser *parser, struct ast_name name)
 {
-    const char *name = build_identifier(parser, word);
-    enum type_id id = type_named(name);
-    if (id != TYPE_UNKNOWN)
-        return build_type(parser, id, size, scale);
-    if (type_name_is_unsupported(name))
-        parser_fail(parser, word.start, "0A000", "the type %s is not supported", name);
-    parser_fail(parser, word.start, "42X94", "there is no type named %s", name);
-    return type_of(TYPE_INTEGER);
+    for (const char *letter = name.name; parser->dialect->folds_to_lower_case && *letter; letter++) {
+        if (*letter != ascii_lower(*letter))
+            return false;
+    }
+    return !name.schema || ascii_names_match(name.schema, "pg_catalog");
 }
 
-void build_check_type_schema(struct parser *parser, struct lexeme schema)
+struct type build_named_type(struct parser *parser, struct path path, int64_t size, int64_t scale)
 {
-    if (!lexeme_is(parser, schema, "PG_CATALOG"))
-        parser_fail(parser, schema.start, "42X94", "there is no such type in %s",
-                    build_identifier(parser, schema));
+    struct ast_type_name *written = PARSER_NEW(parser, type_name);
+    *written = (struct ast_type_name){build_name(parser, path), path.span};
+    if (parser->failed)
+        return type_of(TYPE_INTEGER);
+
+    const char *name = written->name.name;
+    bool is_built_in = may_be_built_in(parser, written->name);
+    if (is_built_in && type_named(name) != TYPE_UNKNOWN)
+        return build_type(parser, type_named(name), size, scale);
+    if (is_built_in && type_name_is_unsupported(name))
+        parser_fail(parser, path.span.start, "0A000", "the type %s is not supported", name);
+    if (size != SIZE_NOT_GIVEN)
+        parser_fail(parser, path.span.start, "42X94", "there is no type named %s that takes a size", name);
+    struct type type = type_sized(TYPE_ENUM, (uint32_t)parser->type_names.count);
+    PARSER_APPEND(parser, parser->type_names, written);
+    return type;
+}
+
+const struct ast_type_name *build_type_name(const struct parser *parser, struct type type)
+{
+    return type_has_labels(type) && !parser->failed ? parser->type_names.items[type.length] : NULL;
+}
+
+struct ast_statement *build_enum(struct parser *parser, enum ast_statement_kind kind, struct ast_name name)
+{
+    struct ast_statement *statement = build_statement(parser, kind);
+    statement->enum_type.name = name;
+    return statement;
 }

@@ -58,6 +58,12 @@ struct parser {
     bool failed;
     size_t error_offset;
 
+    /* The `length` of a TYPE_ENUM is its place here. */
+    struct {
+        const struct ast_type_name **items;
+        size_t count;
+    } type_names;
+
     size_t parameter_count;
     bool has_numbered_parameter;
     bool has_unnumbered_parameter;
@@ -95,6 +101,7 @@ struct parser {
         struct ast_select_item select_item;
         struct ast_statement statement;
         struct ast_table table;
+        struct ast_type_name type_name;
         struct ast_window window;
     } spare;
 };

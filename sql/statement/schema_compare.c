@@ -47,6 +47,16 @@ static bool is_same_counter(const struct catalog_counter *then, const struct cat
 
 /* TRUNCATE and a change of type give a table a new store. No statement's meaning depends on the name of an
  * index. */
+/* A new label changes the meaning of nothing that was there. */
+static bool keeps_labels(const struct enum_labels *then, const struct enum_labels *now)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < now->count && kept < then->count; i++)
+        kept += now->items[i].rank == then->items[kept].rank &&
+                is_same_text(now->items[i].text, then->items[kept].text);
+    return kept == then->count;
+}
+
 static bool is_same_object(struct versions object)
 {
     if (!object.then || !object.now)
@@ -59,6 +69,8 @@ static bool is_same_object(struct versions object)
     switch (object.now->kind) {
     case OBJECT_TABLE:
         return CATALOG_AS(table, object.then)->store_id == CATALOG_AS(table, object.now)->store_id;
+    case OBJECT_TYPE:
+        return keeps_labels(&CATALOG_AS(enum, object.then)->labels, &CATALOG_AS(enum, object.now)->labels);
     case OBJECT_VIEW:
         return is_same_view(CATALOG_AS(view, object.then), CATALOG_AS(view, object.now));
     case OBJECT_SEQUENCE:

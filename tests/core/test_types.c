@@ -62,7 +62,8 @@ static struct value sample(struct type type, size_t index)
 static void for_each_sample(void (*visit)(struct type type, size_t index))
 {
     for (int id = 0; id < TYPE_ID_END; id++) {
-        if (!type_id_is_valid(id))
+        /* An enum has values only with a catalog. */
+        if (!type_id_is_valid(id) || id == TYPE_ENUM)
             continue;
         assert_true(verify_type(type_of(id)));
         assert_non_null(samples[id][1]);

@@ -363,7 +363,7 @@ static void bad_text_is_refused_with_its_cause(void **state)
     expect_refused("values @", "42X01");
     expect_refused("values x'abc'", "42606");
     expect_refused("create table t (a char(99999999999999999999))", "42611");
-    expect_refused("create table t (a currency)", "42X94");
+    expect_refused("create table t (a currency(3))", "42X94");
     expect_refused("create table t (a int default 1 generated always as identity)", "42613");
     expect_refused("create sequence s start with 9223372036854775808", "42X49");
     expect_refused("create trigger g after update on t referencing old as a old as b values 1", "42Y92");

@@ -63,8 +63,12 @@ alteration(A) ::= ALTER CONSTRAINT name(N) new_deferral.
     { A = build_alteration(parser, AST_ALTER_SET_DEFERRAL); A.constraint_name = N; }
 alteration(A) ::= ALTER column_opt altered_column column_change(C).
     { A = build_alteration(parser, C); }
-alteration(A) ::= ALTER column_opt altered_column set_type data_type(T) collation_opt using_opt(U).
-    { A = build_alteration(parser, AST_ALTER_SET_TYPE); A.column.type = T; A.conversion = U; }
+alteration(A) ::= ALTER column_opt altered_column set_type data_type(T) collation_opt using_opt(U). {
+    A = build_alteration(parser, AST_ALTER_SET_TYPE);
+    A.column.type = T;
+    A.column.type_name = build_type_name(parser, T);
+    A.conversion = U;
+}
 alteration(A) ::= ALTER column_opt altered_column DROP computation(C) if_part_exists(I).
     { A = build_alteration(parser, C); A.is_conditional = I; }
 alteration(A) ::= idle_change.

@@ -114,7 +114,7 @@ primary(A) ::= LBRACE(T) path(P) STRING(S) RBRACE.
 primary(A) ::= LBRACE(T) FN call(C) RBRACE.
     { A = build_escaped_call(parser, T, C); }
 primary(A) ::= CAST(T) LP expr(E) AS data_type(Y) RP.
-    { A = build_prefix(parser, AST_EXPR_CAST, T, E); A->type = Y; }
+    { A = build_prefix(parser, AST_EXPR_CAST, T, E); A->type = Y; A->type_name = build_type_name(parser, Y); }
 primary(A) ::= primary(V) TYPECAST data_type(Y).
     { A = build_cast(parser, V, Y); }
 primary(A) ::= NEXT_VALUE(T) VALUE FOR name(N).

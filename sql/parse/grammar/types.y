@@ -29,11 +29,12 @@ data_type(A) ::= clob lob_length(N).             { A = build_type(parser, TYPE_C
 data_type(A) ::= blob lob_length(N).             { A = build_type(parser, TYPE_BLOB, N, 0); }
 
 // The types of one word are listed in type_names.c.
-data_type(A) ::= type_word(W) length(N).                   { A = build_named_type(parser, W, N, 0); }
-data_type(A) ::= type_word(W) LP size(P) COMMA size(S) RP. { A = build_named_type(parser, W, P, S); }
+data_type(A) ::= type_path(W) length(N).                   { A = build_named_type(parser, W, N, 0); }
+data_type(A) ::= type_path(W) LP size(P) COMMA size(S) RP. { A = build_named_type(parser, W, P, S); }
 
-type_word(A) ::= ID(A).
-type_word(A) ::= ID(S) DOT ID(W). { A = W; build_check_type_schema(parser, S); }
+%type type_path {struct path}
+type_path(A) ::= ID(W).                  { A = build_path(parser, (struct path){.span.start = W.start}, W); }
+type_path(A) ::= type_path(P) DOT ID(W). { A = build_path(parser, P, W); }
 
 varchar ::= VARCHAR.
 varchar ::= CHAR VARYING.

@@ -323,8 +323,8 @@ static void print_graph(const pdk_edges *edges, const uint64_t *root, enum graph
 
 static bool find_id_of_any_kind(pdk_conn *conn, pdk_object object, uint64_t *id)
 {
-    static const pdk_object_kind kinds[] = {PDK_OBJECT_TABLE, PDK_OBJECT_CONSTRAINT, PDK_OBJECT_INDEX,
-                                            PDK_OBJECT_TRIGGER, PDK_OBJECT_SEQUENCE};
+    static const pdk_object_kind kinds[] = {PDK_OBJECT_TABLE,   PDK_OBJECT_CONSTRAINT, PDK_OBJECT_INDEX,
+                                            PDK_OBJECT_TRIGGER, PDK_OBJECT_SEQUENCE,   PDK_OBJECT_TYPE};
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         object.kind = kinds[i];
         pdk_edges *edges;

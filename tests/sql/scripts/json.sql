@@ -87,3 +87,6 @@ UPDATE note SET body['c']['d'] = '1';
 > ERROR 22023
 UPDATE note SET body['a'][2000000000] = '1';
 > ERROR 54000
+SET TIME ZONE 'Asia/Kolkata';
+SELECT to_json(TIMESTAMPTZ '2024-02-29 01:02:03+00'), to_json(ARRAY[DATE '2024-02-29']), to_jsonb(INTERVAL '1 day');
+> "2024-02-29T06:32:03+05:30" | ["2024-02-29"] | "1 day"
