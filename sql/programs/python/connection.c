@@ -71,6 +71,7 @@ static PyObject *connection_new(PyTypeObject *type, PyObject *arguments, PyObjec
     if (!self)
         return NULL;
     self->row_factory = Py_NewRef(Py_None);
+    self->decodes_json = true;
 
     connection_release_gil(self);
     pdk_status status = pdk_open_interruptible(path, options, signal_handler_has_raised, self, &self->conn);
@@ -260,6 +261,7 @@ static PyGetSetDef properties[] = {
 };
 
 static PyMemberDef members[] = {
+    {"decode_json", T_BOOL, offsetof(struct connection, decodes_json), 0, "If false, JSON is read as text."},
     {"row_factory", T_OBJECT, offsetof(struct connection, row_factory), 0, "What new cursors start with."},
     {0},
 };

@@ -157,7 +157,7 @@ static bool keep_row(struct cursor *self, pdk_status status)
 {
     if (status != PDK_ROW)
         return check_status(self->connection->conn, status);
-    self->next_row = read_row(self->stmt);
+    self->next_row = read_row(self->stmt, self->connection->decodes_json);
     if (!self->next_row)
         pdk_reset(self->stmt);
     return self->next_row != NULL;

@@ -22,6 +22,7 @@ struct connection {
     PyThreadState *released_thread; /* while a call runs without the GIL */
     struct orphan *orphans;         /* of cursors that were collected while it was busy */
     PyObject *row_factory;
+    bool decodes_json;
 };
 
 extern PyTypeObject connection_type;
@@ -52,7 +53,7 @@ bool check_status(pdk_conn *conn, pdk_status status);
 /* values.c */
 bool values_start(void);
 bool bind_parameters(pdk_stmt *stmt, PyObject *parameters); /* which may be NULL */
-PyObject *read_row(pdk_stmt *stmt);
+PyObject *read_row(pdk_stmt *stmt, bool decodes_json);
 PyObject *describe_columns(pdk_stmt *stmt);
 
 /* Method tables hold every calling convention as one type. */
@@ -68,6 +69,12 @@ bool is_time_value(PyObject *value); /* of any class in the datetime module */
 bool bind_time_value(pdk_stmt *stmt, int number, PyObject *value);
 PyObject *read_moment(pdk_stmt *stmt, int column, pdk_type_id type);
 PyObject *read_interval(pdk_stmt *stmt, int column);
+
+/* ---- nested.c ---- */
+
+bool bind_nested(pdk_stmt *stmt, int number, PyObject *value); /* a list or a dict */
+bool is_nested(pdk_type_id type, bool decodes_json);
+PyObject *read_nested(pdk_stmt *stmt, int column, bool decodes_json);
 
 /* ---- uuids.c ---- */
 

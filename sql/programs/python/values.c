@@ -77,6 +77,8 @@ static bool bind_value(pdk_stmt *stmt, int number, PyObject *value)
                      pdk_bind_blob(stmt, number, PyBytes_AS_STRING(value), (size_t)PyBytes_GET_SIZE(value)));
     if (PyByteArray_Check(value) || PyMemoryView_Check(value))
         return bind_buffer(stmt, number, value);
+    if (PyList_Check(value) || PyDict_Check(value))
+        return bind_nested(stmt, number, value);
     if (PyIndex_Check(value))
         return bind_integer(stmt, number, value);
     if (is_uuid(value))
@@ -129,8 +131,10 @@ static PyObject *read_bytes(pdk_stmt *stmt, int column, pdk_type_id type)
 {
     size_t length = 0;
     const char *bytes = pdk_column_bytes(stmt, column, &length);
-    if (!bytes)
-        return PyErr_NoMemory();
+    if (!bytes) {
+        check_status(pdk_connection(stmt), PDK_ERROR);
+        return NULL;
+    }
 
     if (type == PDK_TYPE_DECIMAL || type == PDK_TYPE_NUMERIC)
         return PyObject_CallFunction(decimal_class, "s#", bytes, (Py_ssize_t)length);
@@ -139,7 +143,7 @@ static PyObject *read_bytes(pdk_stmt *stmt, int column, pdk_type_id type)
     return PyUnicode_DecodeUTF8(bytes, (Py_ssize_t)length, NULL);
 }
 
-static PyObject *read_column(pdk_stmt *stmt, int column)
+static PyObject *read_column(pdk_stmt *stmt, int column, bool decodes_json)
 {
     if (pdk_column_is_null(stmt, column))
         return Py_NewRef(Py_None);
@@ -167,16 +171,18 @@ static PyObject *read_column(pdk_stmt *stmt, int column)
     case PDK_TYPE_UUID:
         return read_uuid(stmt, column);
     default:
-        return read_bytes(stmt, column, type);
+        return is_nested(type, decodes_json) ? read_nested(stmt, column, decodes_json)
+                                             : read_bytes(stmt, column, type);
     }
 }
 
-static PyObject *tuple_of_columns(pdk_stmt *stmt, PyObject *(*item_of)(pdk_stmt *, int))
+static PyObject *tuple_of_columns(pdk_stmt *stmt, PyObject *(*item_of)(pdk_stmt *, int, bool),
+                                  bool decodes_json)
 {
     int count = pdk_column_count(stmt);
     PyObject *tuple = PyTuple_New(count);
     for (int column = 0; tuple && column < count; column++) {
-        PyObject *item = item_of(stmt, column);
+        PyObject *item = item_of(stmt, column, decodes_json);
         if (item)
             PyTuple_SET_ITEM(tuple, column, item);
         else
@@ -185,9 +191,9 @@ static PyObject *tuple_of_columns(pdk_stmt *stmt, PyObject *(*item_of)(pdk_stmt 
     return tuple;
 }
 
-PyObject *read_row(pdk_stmt *stmt)
+PyObject *read_row(pdk_stmt *stmt, bool decodes_json)
 {
-    return tuple_of_columns(stmt, read_column);
+    return tuple_of_columns(stmt, read_column, decodes_json);
 }
 
 static PyObject *number_if(bool applies, uint32_t number)
@@ -195,13 +201,18 @@ static PyObject *number_if(bool applies, uint32_t number)
     return applies ? PyLong_FromUnsignedLong(number) : Py_NewRef(Py_None);
 }
 
+static PyObject *name_of_type(pdk_type_id id)
+{
+    return PyUnicode_FromFormat("%s%s", pdk_type_name(id & ~PDK_TYPE_ARRAY), id & PDK_TYPE_ARRAY ? "[]" : "");
+}
+
 /* Name, type, display size, internal size, precision, scale, and whether it can be NULL. */
-static PyObject *describe_column(pdk_stmt *stmt, int column)
+static PyObject *describe_column(pdk_stmt *stmt, int column, bool Py_UNUSED(decodes_json))
 {
     pdk_type type = pdk_column_type(stmt, column);
     bool is_decimal = type.id == PDK_TYPE_DECIMAL || (type.id == PDK_TYPE_NUMERIC && type.size > 0);
     bool has_length = type.id >= PDK_TYPE_CHAR && type.id <= PDK_TYPE_BLOB;
-    return Py_BuildValue("ssONNNO", pdk_column_name(stmt, column), pdk_type_name(type.id), Py_None,
+    return Py_BuildValue("sNONNNO", pdk_column_name(stmt, column), name_of_type(type.id), Py_None,
                          number_if(has_length, type.size), number_if(is_decimal, type.size),
                          number_if(is_decimal, type.scale),
                          pdk_column_is_nullable(stmt, column) ? Py_True : Py_False);
@@ -209,5 +220,5 @@ static PyObject *describe_column(pdk_stmt *stmt, int column)
 
 PyObject *describe_columns(pdk_stmt *stmt)
 {
-    return pdk_column_count(stmt) > 0 ? tuple_of_columns(stmt, describe_column) : Py_NewRef(Py_None);
+    return pdk_column_count(stmt) > 0 ? tuple_of_columns(stmt, describe_column, false) : Py_NewRef(Py_None);
 }

@@ -23,6 +23,7 @@ class NotSupportedError(DatabaseError): ...
 @final
 class Connection:
     autocommit: bool
+    decode_json: bool
     row_factory: _RowFactory | None
     def __new__(cls, path: bytes, options: bytes, cached_statements: int) -> Connection: ...
     @property
