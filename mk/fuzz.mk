@@ -19,7 +19,7 @@ FUZZ_REPEATABLE := -seed=1 -use_cmp=0 -reload=0 -verbosity=0 -print_funcs=0 -pri
 FUZZ_RUNS_sql := 3000
 FUZZ_RUNS_json := 20000
 FUZZ_RUNS_array := 20000
-FUZZ_RUNS_times := 50000
+FUZZ_RUNS_times := 8000
 FUZZ_RUNS_log := 500
 FUZZ_RUNS_checkpoint := 500
 

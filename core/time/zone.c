@@ -83,13 +83,16 @@ bool zone_look_up(struct error *error, const char *name, size_t length, struct t
     *is_found = copy_name(name, length, out->name);
     if (!*is_found || strcmp(out->name, utc_zone.name) == 0)
         return true;
-    /* No file's name starts as a bare offset does. */
-    if (ascii_is_letter(name[0]) && !zone_file_find(error, out->name, &out->file))
+    bool is_rule = zone_rule_parse(out->name, &out->rule);
+    /* A rule is spared the search, which would be made for each row, unless it is like EST5EDT or Etc/GMT+3.
+     */
+    if (is_rule && (strchr(out->name, ',') || !(out->rule.has_daylight || strchr(out->name, '/'))))
+        return true;
+    if (!zone_file_find(error, out->name, &out->file))
         return false;
     if (out->file)
         memcpy(out->name, out->file->name, sizeof out->name);
-    else
-        *is_found = zone_rule_parse(out->name, &out->rule);
+    *is_found = is_rule || out->file;
     return true;
 }
 
@@ -143,7 +146,7 @@ bool zone_find_setting(struct error *error, const char *text, struct time_zone *
         return true;
     }
     if (fabs(seconds) > ZONE_MAX_OFFSET)
-        return error_raise(error, "22023", "a time zone's offset must be less than a week");
+        return error_raise(error, "22023", "a time zone's offset must be less than 16 hours");
     zone_of_offset((int32_t)seconds, out);
     return true;
 }

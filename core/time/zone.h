@@ -5,8 +5,6 @@
 
 #include "core/time/zone_file.h"
 
-#define ZONE_MAX_OFFSET (168 * 3600 - 1) /* in seconds */
-
 /* It owns nothing, and so may be copied. */
 struct time_zone {
     char name[ZONE_NAME_SIZE]; /* as SHOW timezone gives it */

@@ -14,7 +14,6 @@
 #define HEADER_SIZE 44
 #define COUNTS_OFFSET 20
 #define TYPE_SIZE 6
-#define MAX_OFFSET (26 * 3600)
 
 /* Any thread may push onto it. No lock is needed, so none can be caught by a fork. */
 static const struct zone_file *_Atomic loaded_files;
@@ -66,7 +65,7 @@ static bool read_type(const struct block *block, size_t index, struct zone_offse
     size_t first = type[TYPE_SIZE - 1];
     for (size_t i = 0; i + 1 < sizeof out->abbreviation && first + i < block->letter_count; i++)
         out->abbreviation[i] = (char)block->letters[first + i];
-    return out->seconds >= -MAX_OFFSET && out->seconds <= MAX_OFFSET;
+    return out->seconds >= -ZONE_MAX_OFFSET && out->seconds <= ZONE_MAX_OFFSET;
 }
 
 /* `footer` is the rule between two line feeds, and a NUL follows it. */

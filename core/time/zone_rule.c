@@ -1,5 +1,6 @@
 #include "core/time/zone_rule.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/base/ascii.h"
@@ -57,7 +58,7 @@ static bool read_offset(const char **text, struct zone_offset *out)
     if (!read_duration(text, &out->seconds))
         return false;
     out->seconds = -out->seconds;
-    return true;
+    return abs(out->seconds) <= ZONE_MAX_OFFSET;
 }
 
 static bool read_change_day(const char **text, struct zone_change *out)
@@ -94,7 +95,8 @@ bool zone_rule_parse(const char *text, struct zone_rule *out)
         return false;
     if (!*text)
         text = DEFAULT_CHANGES;
-    return read_change(&text, &out->to_daylight) && read_change(&text, &out->to_standard) && !*text;
+    return read_change(&text, &out->to_daylight) && read_change(&text, &out->to_standard) && !*text &&
+           out->daylight.seconds <= ZONE_MAX_OFFSET;
 }
 
 static int64_t day_of_change(const struct zone_change *change, int year)

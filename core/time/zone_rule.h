@@ -7,6 +7,7 @@
 #include <stdint.h>
 
 #define ZONE_ABBREVIATION_SIZE 12
+#define ZONE_MAX_OFFSET (16 * 3600 - 1) /* the most that the text of a timestamp may have */
 
 struct zone_offset {
     int32_t seconds;

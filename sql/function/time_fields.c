@@ -246,7 +246,7 @@ static bool date_bin(struct arena *arena, const struct function_call *call, cons
         name, .takes = {TYPE_TEXT, source}, .gives = result, .resolve = resolve_unit, .evaluate = extract,   \
               __VA_ARGS__                                                                                    \
     }
-#define TRUNCATION(type) "date_trunc", .gives = type, .resolve = resolve_unit, .evaluate = truncate_to_unit
+#define TRUNCATION(type) "date_trunc", .gives = (type), .resolve = resolve_unit, .evaluate = truncate_to_unit
 
 const struct builtin_function time_field_overloads[] = {
     FIELD("extract", TYPE_TIMESTAMPTZ, TYPE_NUMERIC, .is_stable = true),

@@ -156,7 +156,7 @@ static bool find_zone(struct error *error, struct type type, const struct value 
     if (value->interval.months != 0 || value->interval.days != 0 || seconds < -ZONE_MAX_OFFSET ||
         seconds > ZONE_MAX_OFFSET)
         return error_raise(error, "22023",
-                           "an interval that is a time zone has only hours, minutes and seconds");
+                           "an interval that is a time zone has no days or months, and less than 16 hours");
     zone_of_offset((int32_t)seconds, out);
     return true;
 }
@@ -182,7 +182,7 @@ static bool is_finite(struct arena *arena, const struct function_call *call, con
     return true;
 }
 
-#define NOW(type) .gives = type, .evaluate = read_clock, .is_stable = true
+#define NOW(type) .gives = (type), .evaluate = read_clock, .is_stable = true
 #define WITH_PRECISION .takes = {TYPE_INTEGER}, .optional = 1, .resolve = resolve_precision
 #define DATE_PARTS TYPE_INTEGER, TYPE_INTEGER, TYPE_INTEGER
 #define TIME_PARTS TYPE_INTEGER, TYPE_INTEGER, TYPE_DOUBLE

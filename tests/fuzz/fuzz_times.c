@@ -20,14 +20,12 @@ static void read_as(struct arena *arena, struct type type, struct value text)
         return;
     if (!verify_value(type, &value) || !value_format(&context, type, &value, &text))
         abort();
-    /* No offset of more than 15 hours, and no interval of the very least microseconds, can be read. */
-    if (!value_parse(arena, text.bytes, text.length, type_unlimited(type), &again)) {
-        if (!error_is(arena->error, "22009") &&
-            !(type.id == TYPE_INTERVAL && value.interval.micros == INT64_MIN))
-            abort();
-    } else if (!value_identical(type, &value, &again)) {
+    /* As in PostgreSQL, this one has no text that can be read. */
+    if (type.id == TYPE_INTERVAL && value.interval.micros == INT64_MIN)
+        return;
+    if (!value_parse(arena, text.bytes, text.length, type_unlimited(type), &again) ||
+        !value_identical(type, &value, &again))
         abort();
-    }
 }
 
 static void use_template(const struct moment_source *source, struct template template, struct value text)

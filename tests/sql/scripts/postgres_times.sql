@@ -107,3 +107,5 @@ SELECT '10:00'::time with time zone;
 > ERROR 0A000
 SELECT now() AT TIME ZONE 'localtime';
 > ERROR 22023
+SET TIME ZONE 'UTC+150';
+> ERROR 22023
