@@ -28,6 +28,19 @@ struct value array_element(const struct array *array, size_t position);
 /* Whether bytes from a file can be opened. */
 bool array_is_well_formed(struct type type, const struct value *value);
 
+/* For asking several times whether an array has a value. NULL finds NULL. */
+struct array_index {
+    struct array array;
+    struct value *sorted; /* or NULL, where sorting would cost more than it saves */
+};
+
+bool array_index_create(struct arena *arena, struct array array, size_t question_count,
+                        struct array_index *out);
+bool array_index_has(const struct array_index *index, const struct value *wanted);
+
+/* The first position from `first` on that has the value, or else the array's count. */
+size_t array_find(const struct array *array, const struct value *wanted, size_t first);
+
 /* As with a builder, only array_finish() needs checking. */
 struct array_builder {
     struct builder elements;

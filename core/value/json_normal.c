@@ -148,9 +148,17 @@ static struct number read_number(struct text token)
 
 static char digit_at(const struct number *number, int64_t index)
 {
-    if (index < 0 || index >= number->count)
-        return '0';
     return number->digits[index + (index >= number->whole_count)];
+}
+
+static void add_digits(struct builder *builder, const struct number *number, int64_t first, int64_t end)
+{
+    char *digits = builder_extend(builder, (size_t)(end - first));
+    if (!digits)
+        return;
+    memset(digits, '0', (size_t)(end - first));
+    for (int64_t i = first > 0 ? first : 0; i < end && i < number->count; i++)
+        digits[i - first] = digit_at(number, i);
 }
 
 static bool write_number(struct builder *builder, struct text token)
@@ -170,10 +178,10 @@ static bool write_number(struct builder *builder, struct text token)
 
     if (token.bytes[0] == '-' && !is_zero)
         builder_add_byte(builder, '-');
-    for (int64_t i = first; i < point || i < number.count; i++) {
-        if (i == point)
-            builder_add_byte(builder, '.');
-        builder_add_byte(builder, digit_at(&number, i));
+    add_digits(builder, &number, first, point);
+    if (point < number.count) {
+        builder_add_byte(builder, '.');
+        add_digits(builder, &number, point, number.count);
     }
     return true;
 }

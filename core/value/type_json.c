@@ -49,8 +49,20 @@ static bool cast_scalar(const struct value_context *context, enum conversion con
            value_convert_in(context, conversion, read, out, to, out);
 }
 
-static struct cast find_jsonb_cast(struct type from, struct type to)
+static bool cast_from_scalar(const struct value_context *context, enum conversion conversion,
+                             struct type from, const struct value *value, struct type to, struct value *out)
 {
+    (void)conversion;
+    struct builder builder = {.arena = context->arena};
+    json_write_value(&builder, from, value);
+    return json_finish(&builder, to, out);
+}
+
+static struct cast find_json_cast(struct type from, struct type to)
+{
+    /* For a parameter, since a number or a truth is JSON as it stands. */
+    if (type_is_numeric(from) || from.id == TYPE_BOOLEAN)
+        return (struct cast){cast_from_scalar, CAST_INTERNAL};
     if (from.id == TYPE_JSON && to.id == TYPE_JSONB)
         return (struct cast){parse_json, CAST_ASSIGNMENT};
     if (from.id == TYPE_JSONB && to.id == TYPE_JSON)
@@ -66,6 +78,7 @@ const struct type_class json_class = {
     .parse = parse_json,
     .format = text_copy_out,
     .holds = holds_json,
+    .find_cast = find_json_cast,
 };
 
 const struct type_class jsonb_class = {
@@ -75,5 +88,5 @@ const struct type_class jsonb_class = {
     .parse = parse_json,
     .format = text_copy_out,
     .holds = holds_jsonb,
-    .find_cast = find_jsonb_cast,
+    .find_cast = find_json_cast,
 };

@@ -2,15 +2,10 @@
  * a[i:j] and assignment to those. */
 #include "core/value/array.h"
 
-#include <stdlib.h>
-
 #include "core/value/compare.h"
 #include "core/value/format.h"
 #include "core/value/utf8.h"
 #include "sql/function/builtin.h"
-
-/* With more elements than this on both sides, one side is sorted. */
-#define MOST_SCANNED 16
 
 static const struct value null = {.is_null = true};
 
@@ -157,27 +152,16 @@ static bool measure(struct arena *arena, const struct function_call *call, const
 
 /* ---- Searching ---- */
 
-/* The array's count if the value is not there. NULL finds NULL. */
-static size_t find(const struct array *array, const struct value *wanted, size_t first)
-{
-    for (size_t i = first; i < array->count; i++) {
-        struct value element = array_element(array, i);
-        if (value_compare(array->element, &element, wanted) == 0)
-            return i;
-    }
-    return array->count;
-}
-
 static bool first_position(struct arena *arena, const struct function_call *call,
                            const struct value *arguments, struct value *out)
 {
     struct array array = array_argument(call, arguments, 0);
     struct value start = call->argument_count > 2 ? arguments[2] : (struct value){.integer = 1};
-    bool may_be_there = arguments[1].is_null ? find(&array, &null, 0) < array.count : array.count > 0;
+    bool may_be_there = arguments[1].is_null ? array_find(&array, &null, 0) < array.count : array.count > 0;
     if (start.is_null && may_be_there)
         return error_raise(arena->error, "22004", "the position to start from cannot be NULL");
-    size_t found =
-        find(&array, &arguments[1], !start.is_null && start.integer > 1 ? (size_t)start.integer - 1 : 0);
+    size_t found = array_find(&array, &arguments[1],
+                              !start.is_null && start.integer > 1 ? (size_t)start.integer - 1 : 0);
     *out = (struct value){.integer = (int64_t)found + 1, .is_null = found == array.count};
     return true;
 }
@@ -187,43 +171,11 @@ static bool all_positions(struct arena *arena, const struct function_call *call,
 {
     struct array array = array_argument(call, arguments, 0);
     struct array_builder builder = array_start(arena, call->result);
-    for (size_t i = find(&array, &arguments[1], 0); i < array.count; i = find(&array, &arguments[1], i + 1))
+    for (size_t i = array_find(&array, &arguments[1], 0); i < array.count;
+         i = array_find(&array, &arguments[1], i + 1))
         array_add(&builder, &(struct value){.integer = (int64_t)i + 1});
     *out = null;
     return arguments[0].is_null || array_finish(&builder, out);
-}
-
-static int compare_elements(const void *left, const void *right, void *type)
-{
-    return value_compare(*(const struct type *)type, left, right);
-}
-
-static struct value *sorted_elements(struct arena *arena, struct array *array)
-{
-    struct value *elements = ARENA_ARRAY(arena, struct value, array->count);
-    if (!elements)
-        return NULL;
-    for (size_t i = 0; i < array->count; i++)
-        elements[i] = array_element(array, i);
-    qsort_r(elements, array->count, sizeof *elements, compare_elements, &array->element);
-    return elements;
-}
-
-static bool sorted_contain(const struct array *array, const struct value *sorted, const struct value *wanted)
-{
-    size_t low = 0;
-    size_t high = array->count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        int order = value_compare(array->element, &sorted[middle], wanted);
-        if (order == 0)
-            return true;
-        if (order < 0)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return false;
 }
 
 enum inclusion {
@@ -236,19 +188,16 @@ static bool test_inclusion(struct arena *arena, const struct function_call *call
                            const struct value *arguments, struct value *out)
 {
     size_t whole_index = call->function->variant == INCLUSION_IS_CONTAINED;
-    struct array whole = array_argument(call, arguments, whole_index);
     struct array part = array_argument(call, arguments, 1 - whole_index);
-    bool is_large = whole.count > MOST_SCANNED && part.count > MOST_SCANNED;
-    const struct value *sorted = is_large ? sorted_elements(arena, &whole) : NULL;
-    if (is_large && !sorted)
+    struct array_index whole;
+    if (!array_index_create(arena, array_argument(call, arguments, whole_index), part.count, &whole))
         return false;
 
     bool needs_all = call->function->variant != INCLUSION_OVERLAPS;
     bool is_found = needs_all;
     for (size_t i = 0; i < part.count && is_found == needs_all; i++) {
         struct value element = array_element(&part, i);
-        is_found = !element.is_null && (sorted ? sorted_contain(&whole, sorted, &element)
-                                               : find(&whole, &element, 0) < whole.count);
+        is_found = !element.is_null && array_index_has(&whole, &element);
     }
     *out = (struct value){.integer = is_found};
     return true;

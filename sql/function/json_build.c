@@ -105,24 +105,14 @@ static bool check_container(struct error *error, const struct function_call *cal
                        json_kind_name(json_kind_of(json)));
 }
 
-/* Whether `text` is the value, or an element of it. */
-static bool is_listed(const struct value *text, struct type type, const struct value *value)
-{
-    if (!type_is_array(type))
-        return value_identical(type, text, value);
-    struct array array = array_open(type, value);
-    for (size_t i = 0; i < array.count; i++) {
-        struct value element = array_element(&array, i);
-        if (value_identical(array.element, text, &element))
-            return true;
-    }
-    return false;
-}
-
 static bool remove_keys(struct arena *arena, const struct function_call *call, const struct value *arguments,
                         struct value *out)
 {
-    if (!check_container(arena->error, call, &arguments[0]))
+    struct type type = call->argument_types[1];
+    struct array_index keys = {0};
+    if (!check_container(arena->error, call, &arguments[0]) ||
+        (type_is_array(type) &&
+         !array_index_create(arena, array_open(type, &arguments[1]), json_count(&arguments[0]), &keys)))
         return false;
     struct json_cursor cursor = json_open(&arguments[0]);
     struct builder builder = {.arena = arena};
@@ -132,7 +122,8 @@ static bool remove_keys(struct arena *arena, const struct function_call *call, c
         struct value text = {.is_null = true};
         if (json_kind_of(name) == JSON_STRING && !json_decode_string(arena, name, &text))
             return false;
-        if (text.is_null || !is_listed(&text, call->argument_types[1], &arguments[1]))
+        if (text.is_null || !(type_is_array(type) ? array_index_has(&keys, &text)
+                                                  : value_identical(type, &text, &arguments[1])))
             copy_current(&builder, &cursor);
     }
     builder_add_byte(&builder, cursor.is_object ? '}' : ']');

@@ -144,17 +144,43 @@ static bool test_key(struct arena *arena, const struct function_call *call, cons
     return succeeded;
 }
 
+/* The texts that has_string() finds, as an array of `type`. */
+static bool list_strings(struct arena *arena, const struct value *json, struct type type, struct value *out)
+{
+    struct array_builder builder = array_start(arena, type);
+    struct json_cursor cursor = json_open(json);
+    cursor.value = *json;
+    for (bool has_more = json_kind_of(json) == JSON_STRING || json_next(&cursor); has_more;
+         has_more = json_next(&cursor)) {
+        const struct value *string = cursor.is_object ? &cursor.key : &cursor.value;
+        struct value text;
+        if (json_kind_of(string) != JSON_STRING)
+            continue;
+        if (!json_decode_string(arena, string, &text))
+            return false;
+        array_add(&builder, &text);
+    }
+    return array_finish(&builder, out);
+}
+
 /* The variant tells whether all are needed. */
 static bool test_keys(struct arena *arena, const struct function_call *call, const struct value *arguments,
                       struct value *out)
 {
-    struct array keys = array_open(call->argument_types[1], &arguments[1]);
+    struct type type = call->argument_types[1];
+    struct array keys = array_open(type, &arguments[1]);
+    struct value strings;
+    struct array_index own;
+    if (!list_strings(arena, &arguments[0], type, &strings) ||
+        !array_index_create(arena, array_open(type, &strings), keys.count, &own))
+        return false;
+
     bool needs_all = call->function->variant;
     bool is_found = needs_all;
     for (size_t i = 0; i < keys.count && is_found == needs_all; i++) {
         struct value key = array_element(&keys, i);
-        if (!key.is_null && !has_string(arena, &arguments[0], &key, &is_found))
-            return false;
+        if (!key.is_null)
+            is_found = array_index_has(&own, &key);
     }
     *out = (struct value){.integer = is_found};
     return true;

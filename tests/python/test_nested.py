@@ -1,11 +1,12 @@
 """Lists, dicts and enums as parameters and results."""
 
 import datetime
+import subprocess
 import unittest
 import uuid
 from decimal import Decimal
 
-from base import DatabaseTest, paddock, value
+from base import PACKAGE_FOLDER, DatabaseTest, paddock, value
 
 UTC = datetime.timezone.utc
 ARRAYS = {
@@ -57,6 +58,7 @@ class NestedTest(DatabaseTest):
         self.assertEqual(value(self.db, "SELECT b #>> ? FROM t WHERE b @> ?", [1, 0], [1]), "é")
         self.assertEqual(value(self.db, "SELECT ? -> 'k'", {"k": 2.5}), 2.5)
         self.assertEqual(value(self.db, "SELECT ?::jsonb - ?", {"k": 1, "l": 2}, ["k"]), {"l": 2})
+        self.assertEqual(value(self.db, "SELECT count(*) FROM t WHERE b -> 0 = ?", 1), 1)
 
         self.db.decode_json = False
         cursor = self.db.execute("SELECT a, ARRAY[b] FROM t")
@@ -72,6 +74,19 @@ class NestedTest(DatabaseTest):
         self.assertEqual(value(self.db, query, ["fine"]), ["sad"])
         with self.raises(paddock.DataError, "22P02"):
             self.db.execute(query, [["ok"]])
+
+    def test_a_dump_restores_them(self):
+        self.db.executescript("""CREATE TYPE "Mood" AS ENUM ('it''s', 'ok'); ALTER TYPE "Mood" ADD VALUE '' BEFORE 'ok';
+                                 CREATE TABLE t (m "Mood", past "Mood"[], words text[], a json, b jsonb)""")
+        row = ("it's", ["ok", ""], ["\\'", None], {"z": "'", "a": 1}, ["\n"])
+        self.db.execute("INSERT INTO t VALUES (?, ?, ?, ?, ?)", row)
+        script = subprocess.check_output([PACKAGE_FOLDER.parent / "paddock", "dump", self.path, "-o",
+                                          f"shm_dir={self.options['shm_dir']}"], text=True)
+        self.path = self.folder / "copy"
+        copy = self.connect(dialect="postgres", autocommit=True)
+        copy.executescript(script)
+        self.assertEqual(copy.execute("SELECT * FROM t").fetchall(), [row])
+        self.assertEqual(value(copy, 'SELECT enum_range(NULL::"Mood")'), ["it's", "", "ok"])
 
     def test_what_has_no_sql_value_is_refused(self):
         for given in ([object()], {"a": object()}, {"a": float("nan")}):

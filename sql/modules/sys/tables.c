@@ -95,7 +95,14 @@ static const struct sys_column column_columns[] = {
 static struct value data_type_of(struct sys_rows *rows, struct type type, bool is_nullable)
 {
     struct sys_writer writer = {.rows = rows};
-    sys_write(&writer, type_name(type).text);
+    struct catalog_object *named = NULL;
+    if (type_has_labels(type) && !catalog_find_by_id(&rows->catalog, type.length, &named))
+        rows->has_failed = true;
+    if (named)
+        sys_write_full_name(&writer, named->schema_name, named->name);
+    else
+        sys_write(&writer, type_name(type_element_of(type)).text);
+    sys_write(&writer, type_is_array(type) ? "[]" : "");
     sys_write(&writer, is_nullable ? "" : " NOT NULL");
     return sys_finish(&writer);
 }
@@ -207,3 +214,30 @@ static bool describe_sequence(struct sys_rows *rows, struct catalog_object *obje
 
 const pdk_module syssequences_module =
     SYS_MODULE("SYSSEQUENCES", sequence_columns, SYS_KIND(OBJECT_SEQUENCE), .describe = describe_sequence);
+
+static const struct sys_column enum_columns[] = {
+    {"ENUMID", SYS_NUMBER},
+    {"ENUMNAME", SYS_NAME},
+    {"SCHEMAID", SYS_NUMBER},
+    {"LABELS", SYS_TEXT},
+};
+
+static bool describe_enum(struct sys_rows *rows, struct catalog_object *object)
+{
+    const struct enum_labels *labels = &CATALOG_AS(enum, object)->labels;
+    struct sys_writer writer = {.rows = rows};
+    sys_write(&writer, "(");
+    for (size_t i = 0; i < labels->count; i++) {
+        sys_write(&writer, i > 0 ? ", '" : "'");
+        for (const char *next = labels->items[i].text; *next; next++)
+            sys_write_bytes(&writer, *next == '\'' ? "''" : next, *next == '\'' ? 2 : 1);
+        sys_write(&writer, "'");
+    }
+    sys_write(&writer, ")");
+    const struct value row[COUNT_OF(enum_columns)] = {sys_number(object->id), sys_text(object->name),
+                                                      sys_number(object->schema_id), sys_finish(&writer)};
+    return sys_add_row(rows, row);
+}
+
+const pdk_module sysenums_module =
+    SYS_MODULE("SYSENUMS", enum_columns, SYS_KIND(OBJECT_TYPE), .describe = describe_enum);

@@ -31,6 +31,7 @@ static const struct part_query {
                    {"SCHEMANAME", "SEQUENCENAME", "SEQUENCEDATATYPE", NUMBER("CURRENTVALUE"),
                     NUMBER("INCREMENT"), NUMBER("MINIMUMVALUE"), NUMBER("MAXIMUMVALUE"),
                     FLAG("CYCLEOPTION = 'Y'")}},
+    [ENUMS] = {"SYSENUMS" WITH_SCHEMA, "ENUMID", "0", {"SCHEMANAME", "ENUMNAME", "LABELS"}},
     [CONSTRAINTS] = {"SYSCONSTRAINTS",
                      "CONSTRAINTID",
                      "0",

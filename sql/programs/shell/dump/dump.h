@@ -40,6 +40,12 @@ enum {
     SEQUENCE_COUNTER /* likewise */
 };
 enum {
+    ENUM_ID,
+    ENUM_SCHEMA,
+    ENUM_NAME,
+    ENUM_LABELS
+};
+enum {
     COUNTER_NEXT,
     COUNTER_INCREMENT,
     COUNTER_MINIMUM,
@@ -107,6 +113,7 @@ enum catalog_part {
     TABLES,
     COLUMNS,
     SEQUENCES,
+    ENUMS,
     CONSTRAINTS,
     CHECKS,
     FOREIGN_KEYS,
@@ -155,6 +162,7 @@ void dump_warn(struct dump *dump, const char *format, ...) __attribute__((format
 
 /* tables.c */
 void dump_schemas(struct dump *dump);
+void dump_enums(struct dump *dump);
 void dump_sequences(struct dump *dump);
 void dump_tables(struct dump *dump);
 void dump_keys_and_indexes(struct dump *dump);

@@ -33,6 +33,7 @@ static bool print_script(struct dump *dump)
 {
     print_opening(dump);
     dump_schemas(dump);
+    dump_enums(dump);
     dump_sequences(dump);
     dump_tables(dump);
     if (!dump_rows(dump)) {

@@ -93,6 +93,8 @@ void postgres_append_schema(const struct dump *dump, const char *schema, struct 
 
 const char *postgres_type(const char *type)
 {
+    if (type[0] == '"') /* an enum */
+        return type;
     if (strstr(type, "FOR BIT DATA") || strstr(type, "BLOB"))
         return "BYTEA";
     if (strstr(type, "CLOB") || strstr(type, "LONG VARCHAR"))

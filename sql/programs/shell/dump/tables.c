@@ -44,6 +44,16 @@ static void draw_last_value(struct dump *dump, const char *schema, const char *n
     text_destroy(&translated);
 }
 
+void dump_enums(struct dump *dump)
+{
+    const struct rows *enums = &dump->catalog[ENUMS];
+    for (size_t i = 0; i < enums->count; i++) {
+        char **type = enums->items[i];
+        dump_print(dump, "CREATE TYPE %q AS ENUM %s;\n", type[ENUM_SCHEMA], type[ENUM_NAME],
+                   type[ENUM_LABELS]);
+    }
+}
+
 void dump_sequences(struct dump *dump)
 {
     const struct rows *sequences = &dump->catalog[SEQUENCES];
