@@ -15,7 +15,7 @@ static bool create_schema(const struct catalog *catalog, uint32_t id, const char
 {
     struct catalog_schema schema = {
         .object = {.id = id, .kind = OBJECT_SCHEMA, .schema_name = "", .name = name},
-        .is_system = id != FIRST_SCHEMA_ID,
+        .is_system = id != FIRST_SCHEMA_ID && id != PRIVATE_SCHEMA_ID,
     };
     return catalog_create(catalog, &schema.object);
 }
@@ -32,6 +32,8 @@ static bool create_listed_schemas(const struct catalog *catalog, uint32_t *last_
 /* A schema's id follows from the order here. */
 static bool create_schemas(const struct catalog *catalog)
 {
+    if (catalog->session->is_companion)
+        return create_schema(catalog, PRIVATE_SCHEMA_ID, PRIVATE_SCHEMA_NAME);
     const struct dialect *dialect = session_dialect(catalog->session);
     uint32_t id = FIRST_SCHEMA_ID;
     return create_schema(catalog, id, dialect->default_schema) &&

@@ -9,6 +9,7 @@
 #include "core/log/sync.h"
 #include "core/storage/directory.h"
 #include "core/storage/index_entry.h"
+#include "core/storage/load.h"
 #include "core/storage/store.h"
 #include "core/temp/temp.h"
 #include "core/txn/slot.h"
@@ -48,7 +49,7 @@ static bool check_has_catalog(struct session *session)
            error_raise(session->error, "XJ004", "the database was never completely created");
 }
 
-static bool fill_region(struct session *session)
+static bool create_root(struct session *session)
 {
     struct peer *peer = &session->peer;
     peer->limits.deadline = 0;
@@ -59,6 +60,14 @@ static bool fill_region(struct session *session)
     if (!peer->header->root)
         return false;
     slot_enter(session);
+    return true;
+}
+
+static bool fill_region(struct session *session)
+{
+    struct peer *peer = &session->peer;
+    if (!create_root(session))
+        return false;
 
     /* A database that was full when it was closed must open, so that room can be made in it. */
     peer->uses_reserve = true;
@@ -140,8 +149,7 @@ static void set_limits(struct wait_limits *limits, const struct options *options
         limits->deadline = clock_now() + (timeout > DOOR_PATIENCE ? timeout : DOOR_PATIENCE);
 }
 
-static struct session *open_in(struct error *error, int directory_fd, const char *path,
-                               const struct options *options)
+static struct session *create(struct error *error, const struct options *options)
 {
     struct session *session = memory_allocate_zeroed(error, sizeof *session);
     if (!session)
@@ -153,11 +161,49 @@ static struct session *open_in(struct error *error, int directory_fd, const char
     session->peer.destroy_object = directory_destroy_object;
     arena_create(&session->txn.read_arena, error);
     session->txn.key_scratch = memory_allocate(error, KEY_SCRATCH_SIZE);
-
-    if (session->txn.key_scratch && attach(session, directory_fd, path))
+    if (session->txn.key_scratch)
         return session;
     destroy(session);
     return NULL;
+}
+
+static struct session *open_in(struct error *error, int directory_fd, const char *path,
+                               const struct options *options)
+{
+    struct session *session = create(error, options);
+    if (!session || attach(session, directory_fd, path))
+        return session;
+    destroy(session);
+    return NULL;
+}
+
+static bool fill_companion(struct session *companion, const struct session *owner)
+{
+    struct region_options region = region_options_from(&companion->options, "");
+    if (!region_create_private(&companion->peer, owner->peer.directory_fd, &region) ||
+        !create_root(companion))
+        return false;
+    companion->shared->log.dialect = owner->shared->log.dialect;
+    companion->shared->log.tail = FIRST_POSITION;
+    return load_begin(companion) && catalog_bootstrap(companion);
+}
+
+bool session_open_companion(struct session *session)
+{
+    struct options options = {.durability = DURABILITY_PROCESS};
+    memcpy(options.shm_dir, session->options.shm_dir, sizeof options.shm_dir);
+    struct session *companion = create(session->error, &options);
+    if (!companion)
+        return false;
+    companion->is_companion = true;
+    if (!fill_companion(companion, session)) {
+        region_detach(&companion->peer);
+        destroy(companion);
+        return false;
+    }
+    session->companion = companion;
+    session->txn.has_work = true;
+    return true;
 }
 
 /* One who may not write the lock file reads the files without a lock. A writer that removes or extends
@@ -248,6 +294,10 @@ void session_close(struct session *session)
         slot_empty(session);
         if (!peer_has_private_copy(&session->peer))
             shut_down_if_last(session);
+    }
+    if (session->companion) {
+        region_detach(&session->companion->peer);
+        destroy(session->companion);
     }
     region_detach(&session->peer);
     destroy(session);

@@ -33,7 +33,7 @@ static int open_lock_file(int database_fd)
     return fd;
 }
 
-static bool open_descriptors(struct peer *peer, int database_fd, bool may_be_private)
+static bool open_directory(struct peer *peer, int database_fd)
 {
     peer->lock_fd = -1;
     peer->directory_fd = -1;
@@ -41,8 +41,13 @@ static bool open_descriptors(struct peer *peer, int database_fd, bool may_be_pri
         return error_out_of_memory(peer->error);
     peer->process = process_mark();
     peer->directory_fd = file_open(database_fd, ".", O_RDONLY | O_DIRECTORY);
-    if (peer->directory_fd < 0)
-        return error_raise_errno(peer->error, "cannot open the database's directory");
+    return peer->directory_fd >= 0 || error_raise_errno(peer->error, "cannot open the database's directory");
+}
+
+static bool open_descriptors(struct peer *peer, int database_fd, bool may_be_private)
+{
+    if (!open_directory(peer, database_fd))
+        return false;
     peer->lock_fd = open_lock_file(database_fd);
     if (peer->lock_fd >= 0)
         return true;
@@ -268,6 +273,11 @@ bool region_attach(struct peer *peer, int database_fd, const struct region_optio
     return door_take_to_enter(peer) && read_note(peer, &note) &&
            find_region(peer, options, &note, is_first) && keep_resident(peer, options, &note) &&
            peer_claim_any_slot(peer);
+}
+
+bool region_create_private(struct peer *peer, int database_fd, const struct region_options *options)
+{
+    return open_directory(peer, database_fd) && create_private_copy(peer, options);
 }
 
 bool region_is_resident(const struct peer *peer)

@@ -24,6 +24,9 @@ struct region_options {
  * region_detach() whether it succeeds or not. */
 bool region_attach(struct peer *peer, int database_fd, const struct region_options *options, bool *is_first);
 
+/* In its place: a region for this peer alone, which belongs to no files. */
+bool region_create_private(struct peer *peer, int database_fd, const struct region_options *options);
+
 /* Lets others join. Until then they take the region for one whose builder has died. */
 void region_mark_filled(struct peer *peer);
 

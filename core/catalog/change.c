@@ -5,6 +5,7 @@
  * is unchanged, and whoever changes a target then verifies that its references are. Both have written
  * before they look, so at least one sees the other, and restarts. */
 #include "core/catalog/stores.h"
+#include "core/state/companion.h"
 
 static bool verify(const struct catalog *catalog, enum catalog_order order, uint32_t id)
 {
@@ -57,8 +58,19 @@ static bool find_object_row(const struct catalog *catalog, uint32_t id, struct r
            error_raise(catalog->session->error, "XX001", "the catalog lacks object %u; restore a backup", id);
 }
 
+static struct catalog catalog_to_change(const struct catalog *catalog, uint32_t id)
+{
+    if (id_is_private(id)) {
+        catalog->session->has_private_ddl = true;
+        catalog->session->private_schema_version++;
+    }
+    return catalog_of_id(catalog, id);
+}
+
 bool catalog_create(const struct catalog *catalog, const struct catalog_object *object)
 {
+    struct catalog holder = catalog_to_change(catalog, object->id);
+    catalog = &holder;
     struct record *record = stores_object_record(catalog->session, object);
     return record && row_insert(catalog->session, objects(catalog), record, NULL) &&
            verify_name(catalog, object) && verify_target(catalog, object->schema_id) &&
@@ -67,6 +79,8 @@ bool catalog_create(const struct catalog *catalog, const struct catalog_object *
 
 bool catalog_update(const struct catalog *catalog, const struct catalog_object *object)
 {
+    struct catalog holder = catalog_to_change(catalog, object->id);
+    catalog = &holder;
     struct row row;
     if (!find_object_row(catalog, object->id, &row))
         return false;
@@ -77,6 +91,8 @@ bool catalog_update(const struct catalog *catalog, const struct catalog_object *
 
 bool catalog_lock(const struct catalog *catalog, uint32_t id)
 {
+    struct catalog holder = catalog_to_change(catalog, id);
+    catalog = &holder;
     struct row row;
     return find_object_row(catalog, id, &row) && row_lock(catalog->session, objects(catalog), row) &&
            verify_references(catalog, id);
@@ -95,6 +111,8 @@ static bool delete_edges(const struct catalog *catalog, struct catalog_key key)
 
 bool catalog_drop(const struct catalog *catalog, const struct catalog_object *object)
 {
+    struct catalog holder = catalog_to_change(catalog, object->id);
+    catalog = &holder;
     struct row row;
     if (!find_object_row(catalog, object->id, &row) || !row_delete(catalog->session, objects(catalog), row))
         return false;
@@ -113,6 +131,13 @@ static struct catalog_key key_of_edge(struct catalog_edge edge)
 
 bool catalog_add_edge(const struct catalog *catalog, struct catalog_edge edge)
 {
+    /* Others cannot see a temp object, so it cannot stand in the way of their DDL. */
+    if (id_is_private(edge.dependent_id) != id_is_private(edge.provider_id))
+        return id_is_private(edge.dependent_id) ||
+               error_raise(catalog->session->error, "42P16", "a lasting object cannot depend on a temp one");
+
+    struct catalog holder = catalog_to_change(catalog, edge.dependent_id);
+    catalog = &holder;
     struct catalog_key key = key_of_edge(edge);
     struct row existing;
     if (!stores_find_row(catalog, &key, &existing))
@@ -127,5 +152,7 @@ bool catalog_add_edge(const struct catalog *catalog, struct catalog_edge edge)
 
 bool catalog_remove_edge(const struct catalog *catalog, struct catalog_edge edge)
 {
+    struct catalog holder = catalog_to_change(catalog, edge.dependent_id);
+    catalog = &holder;
     return delete_edges(catalog, key_of_edge(edge));
 }

@@ -163,7 +163,8 @@ static bool decode_number(struct decoder *decoder, const struct field *field, st
     if (payload.length != field->size)
         return damaged(decoder);
     uint64_t number = load_number((const char *)payload.start, payload.length);
-    if (number == 0 || (field->maximum && number > field->maximum))
+    if (number == 0 || (field->maximum && number > field->maximum) ||
+        (field->is_valid && !field->is_valid((int64_t)number)))
         return damaged(decoder);
     memcpy(member, payload.start, payload.length);
     return true;

@@ -28,7 +28,7 @@ FIELD_TABLE(text_item, {.form = FIELD_TEXT, REQUIRED});
 /* clang-format off */
 #define OWNER struct type
 FIELD_TABLE(sql_type,
-    {NUMBER(id), .maximum = (TYPE_ID_END - 1) | TYPE_ARRAY_BIT},
+    {NUMBER(id), .is_valid = type_id_is_valid},
     {NUMBER(precision)},
     {NUMBER(scale)},
     {NUMBER(length)});

@@ -18,6 +18,7 @@ struct field {
     size_t offset;
     size_t size;                       /* FIELD_NUMBER */
     uint64_t maximum;                  /* FIELD_NUMBER; 0 for none */
+    bool (*is_valid)(int64_t number);  /* FIELD_NUMBER; may be NULL */
     size_t count_offset;               /* FIELD_ARRAY */
     const struct field_table *members; /* FIELD_STRUCT and FIELD_ARRAY */
 };

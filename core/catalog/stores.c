@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "core/catalog/encoding.h"
+#include "core/state/companion.h"
 #include "core/storage/read_set.h"
 #include "core/value/record_write.h"
 #include "core/value/verify.h"
@@ -331,8 +332,16 @@ bool catalog_observe_all(struct session *session)
            read_set_note_any_range(session, stores_index(session, OBJECTS_BY_ID), &everything);
 }
 
+static struct catalog catalog_of_key(const struct catalog *catalog, const struct catalog_key *key)
+{
+    bool is_private_schema = key->numbers[0] == 0 && key->name && strcmp(key->name, PRIVATE_SCHEMA_NAME) == 0;
+    return catalog_of_id(catalog, is_private_schema ? PRIVATE_SCHEMA_ID : key->numbers[0]);
+}
+
 bool stores_find_row(const struct catalog *catalog, const struct catalog_key *key, struct row *row)
 {
+    struct catalog holder = catalog_of_key(catalog, key);
+    catalog = &holder;
     struct key_bytes built;
     struct row_list found = {.rows = row};
     if (!build_key(catalog->session->error, key, &built) ||
@@ -347,6 +356,8 @@ bool stores_find_row(const struct catalog *catalog, const struct catalog_key *ke
 bool stores_list_rows(const struct catalog *catalog, const struct catalog_key *key, size_t limit,
                       struct row_list *list)
 {
+    struct catalog holder = catalog_of_key(catalog, key);
+    catalog = &holder;
     struct key_bytes built;
     return build_key(catalog->session->error, key, &built) &&
            list_rows(catalog, stores_index(catalog->session, key->order), bytes_of(&built), limit, list) &&
@@ -400,6 +411,9 @@ static bool sees_all(const struct catalog *catalog, struct store *store, const s
 
 bool stores_verify_unchanged(const struct catalog *catalog, const struct catalog_key *key)
 {
+    if (catalog->session->is_companion || id_is_private(key->numbers[0]))
+        return true;
+
     struct session *session = catalog->session;
     struct index *index = stores_index(session, key->order);
     struct key_bytes built;

@@ -36,6 +36,15 @@ static inline struct catalog_key key_of_id(enum catalog_order order, uint32_t id
     return (struct catalog_key){order, {id}, 1, NULL};
 }
 
+/* The catalog that has the object with this id: the same, or the companion's. */
+static inline struct catalog catalog_of_id(const struct catalog *catalog, uint32_t id)
+{
+    struct session *holder = session_of_id(catalog->session, id);
+    if (holder == catalog->session)
+        return *catalog;
+    return (struct catalog){holder, *companion_view(holder, &catalog->view), catalog->arena, NULL, false};
+}
+
 bool stores_create(struct session *session);
 
 /* After loading: raises XX001 unless the stores and indexes are there, and every row can be read. */

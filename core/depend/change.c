@@ -151,6 +151,10 @@ static bool broadcast_draft(struct session *session, const struct notice_draft *
 bool depend_invalidate(struct session *session, const struct txn_statement *statement,
                        const struct change *change, enum invalidation_mode mode)
 {
+    if (provider_is_private(change->provider)) {
+        depend_invalidate_private(session, change);
+        return true;
+    }
     struct change_set set = {0};
     bool is_sent =
         change_set_add(&set, session, statement, change) && broadcast_draft(session, &set.draft, mode);

@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 #include "core/catalog/kind.h"
+#include "core/state/companion.h"
 
 /* What a dependent relies on. An edge has a set of these, and a change names the set that it hits.
  * The numbers are stored in database files. */
@@ -116,7 +117,8 @@ static inline uint32_t provider_part(provider_id provider)
 
 static inline bool provider_is_private(provider_id provider)
 {
-    return provider_class(provider) >= PROVIDER_TEMP_TABLE;
+    return provider_class(provider) >= PROVIDER_TEMP_TABLE ||
+           (provider_class(provider) != PROVIDER_NAME && id_is_private(provider_subject(provider)));
 }
 
 static inline provider_id provider_object(uint32_t object_id)

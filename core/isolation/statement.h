@@ -2,7 +2,7 @@
 #ifndef CORE_ISOLATION_STATEMENT_H
 #define CORE_ISOLATION_STATEMENT_H
 
-#include "core/state/session.h"
+#include "core/state/companion.h"
 
 /* One execution of a statement; a query keeps it until its result set closes. It must not move.
  *
@@ -12,6 +12,8 @@ struct txn_statement {
     struct snapshot snapshot; /* taken at the start at every isolation level; the catalog is read at it */
     struct snapshot latest;   /* see txn_read_latest() */
     struct view view;         /* the rows it sees, which exclude its own writes */
+    struct snapshot companion_snapshot;
+    struct view companion_view;
     struct txn_mark start;
     uint32_t restarts;
 
@@ -48,6 +50,21 @@ static inline struct view txn_opening_catalog_view(const struct txn_statement *s
     return view;
 }
 
+/* The statement as the holder of `object` knows it; see session_holding(). */
+static inline struct txn_statement *statement_holding(const struct session *session,
+                                                      struct txn_statement *statement, const void *object,
+                                                      struct txn_statement *room)
+{
+    if (!companion_holds(session, object))
+        return statement;
+    *room = (struct txn_statement){
+        .snapshot.stamp = session->companion->shared->log.tail,
+        .view = *companion_view(session->companion, &statement->view),
+        .start.writes = statement->start.companion_writes,
+    };
+    return room;
+}
+
 /* The stamp of the newest commit. */
 static inline uint64_t txn_last_stamp(const struct session *session)
 {
@@ -64,6 +81,7 @@ static inline bool txn_is_older_than_schema(const struct session *session)
 static inline struct txn_mark txn_mark(const struct session *session)
 {
     return (struct txn_mark){session->txn.write_count, session->depend.change_count,
+                             session->companion ? session->companion->txn.write_count : 0,
                              session->temp.write_count, session->signal.effects.length};
 }
 

@@ -148,6 +148,11 @@ static bool append_commit_record(struct commit *commit, uint64_t *stamp)
 
 bool log_commit(struct session *session, uint64_t *stamp)
 {
+    if (session->is_companion) {
+        *stamp = session->shared->log.tail += LOG_ALIGNMENT;
+        return true;
+    }
+
     struct buffer *changes = &session->log.changes;
     struct commit commit = {.session = session, .writer = {changes, session->error, 0}};
     changes->length = 0;

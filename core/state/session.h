@@ -19,6 +19,13 @@ struct session {
     struct log_writer log;
     struct depend_session depend;
     struct temp_session temp;
+
+    struct session *companion; /* see companion.h; NULL until it is needed */
+    bool is_companion;
+    bool has_private_ddl;            /* in this transaction */
+    uint64_t private_schema_version; /* moves whenever a name may have come to mean something else here */
+    struct view whole_view;          /* of a companion */
+
     struct signal_session signal;
 
     uint64_t rules_off; /* these two are sets of the planner's rules, which it alone interprets */

@@ -67,9 +67,10 @@ struct txn_shared {
 
 /* Which versions a read sees. */
 struct view {
-    uint64_t stamp;      /* those committed up to here, */
-    uint32_t own_writes; /* and this transaction's first so many writes, */
-    uint64_t own_commit; /* which carry this stamp if it has since committed; else 0 */
+    uint64_t stamp;               /* those committed up to here, */
+    uint32_t own_writes;          /* and this transaction's first so many writes, */
+    uint64_t own_commit;          /* which carry this stamp if it has since committed; else 0 */
+    const struct view *companion; /* the same for temp objects, or NULL */
 };
 
 /* A stamp that pruning respects. What is visible at it stays in memory, stores and indexes included. */
@@ -88,6 +89,7 @@ struct snapshot {
 struct txn_mark {
     uint32_t writes;
     uint32_t schema_changes;
+    uint32_t companion_writes;
     uint64_t temp_writes; /* see temp_undo_statement() */
     size_t effects;       /* see core/txn/effects.h */
 };

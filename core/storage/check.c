@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 
+#include "core/state/companion.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/index_range.h"
@@ -43,6 +44,8 @@ static bool loans_of_chain_are_sound(const struct session *session, row_head hea
 
 bool check_store(struct session *session, const struct view *view, struct store *store, uint64_t *rows)
 {
+    view = view_holding(session, view, store);
+    session = session_holding(session, store);
     uint64_t end = store->row_count;
     *rows = 0;
     for (uint64_t id = 0; id < end; id++) {
@@ -108,6 +111,8 @@ static uint64_t count_left_out(struct session *session, const struct view *view,
 /* Entries are distinct, and a row has one key, so equal counts mean that no row is missing. */
 bool check_index(struct session *session, const struct view *view, struct index *index, uint64_t rows)
 {
+    view = view_holding(session, view, index);
+    session = session_holding(session, index);
     rows -= count_left_out(session, view, index);
     struct entry_count count = {.session = session, .view = view, .index = index};
     struct key_range everything = {.low_inclusive = true, .high_inclusive = true};

@@ -3,6 +3,7 @@
 #include <endian.h>
 #include <string.h>
 
+#include "core/state/companion.h"
 #include "core/storage/heads.h"
 #include "shm/heap.h"
 #include "shm/inject.h"
@@ -42,6 +43,7 @@ static bool take_store(void *context, const struct tree_entry *entry)
 
 struct store *store_find(struct session *session, uint32_t id)
 {
+    session = session_of_id(session, id);
     struct directory_entry entry = make_entry(id, 0);
     shm_ref store = 0;
     rcu_enter(&session->peer);
@@ -119,6 +121,7 @@ static struct index *find_in_list(const struct session *session, const struct in
 
 struct index *index_find(struct session *session, struct store *store, uint32_t id)
 {
+    session = session_holding(session, store);
     rcu_enter(&session->peer);
     struct index *index = find_in_list(session, store_indexes(session, store), id);
     rcu_exit(&session->peer);

@@ -6,6 +6,7 @@
 #include "core/storage/gate.h"
 
 #include "core/isolation/wait.h"
+#include "core/state/companion.h"
 #include "core/storage/write_set.h"
 #include "shm/inject.h"
 #include "shm/wait.h"
@@ -81,6 +82,7 @@ static bool find_other_sharer(const struct session *session, struct store *store
 
 bool store_begin_write(struct session *session, struct store *store)
 {
+    session = session_holding(session, store);
     struct txn_slot *slot = &session->slot->txn;
     uint32_t count = atomic_load_explicit(&slot->announced_count, memory_order_relaxed);
     if (lists_store(slot, count, store->id, ROLE_WRITER) || store_is_system(store))
@@ -212,16 +214,19 @@ bool gate_try_close(struct session *session, struct store *store)
 
 bool store_is_held_exclusively(const struct session *session, const struct store *store)
 {
+    session = session_holding(session, store);
     return store->gate == own_gate(session);
 }
 
 bool store_lock_exclusive(struct session *session, struct store *store)
 {
+    session = session_holding(session, store);
     return store_is_held_exclusively(session, store) || lock(session, store, ROLE_WRITER | ROLE_SHARER);
 }
 
 bool store_lock_shared(struct session *session, struct store *store)
 {
+    session = session_holding(session, store);
     struct txn_slot *slot = &session->slot->txn;
     uint32_t count = slot->announced_count;
     if (store->gate == own_gate(session) || lists_store(slot, count, store->id, ROLE_SHARER))

@@ -1,6 +1,7 @@
 /* Building an index beside running writers. The index is published first and filled afterwards, while
  * a writer links its version first and reads the list of indexes afterwards, so every version is
  * entered by at least one of the two. */
+#include "core/state/companion.h"
 #include "core/storage/chain.h"
 #include "core/storage/directory.h"
 #include "core/storage/heads.h"
@@ -108,6 +109,7 @@ struct index *index_create(struct session *session, struct store *store, uint32_
                            const struct index_column *columns, size_t column_count,
                            enum uniqueness uniqueness)
 {
+    session = session_holding(session, store);
     if (column_count > INDEX_MAX_COLUMNS) {
         error_set(session->error, "54008", "an index cannot have more than %d columns", INDEX_MAX_COLUMNS);
         return NULL;
@@ -119,5 +121,8 @@ struct index *index_create(struct session *session, struct store *store, uint32_
 
 bool index_drop(struct session *session, struct txn_statement *statement, struct index *index)
 {
+    struct txn_statement room;
+    statement = statement_holding(session, statement, index, &room);
+    session = session_holding(session, index);
     return resource_delete(session, statement, index->resource_row);
 }

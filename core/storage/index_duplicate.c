@@ -1,6 +1,7 @@
 /* Searching a whole index for two rows with one key. */
 #include <string.h>
 
+#include "core/state/companion.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
 #include "core/storage/index_range.h"
@@ -38,6 +39,8 @@ static bool compare_with_previous(void *context, struct bytes key, row_id id)
 
 struct row index_first_duplicate(struct session *session, const struct view *view, struct index *index)
 {
+    view = view_holding(session, view, index);
+    session = session_holding(session, index);
     struct duplicate_search search = {.session = session, .view = view, .index = index};
     struct key_range everything = {.low_inclusive = true, .high_inclusive = true};
     rcu_enter(&session->peer);
@@ -49,13 +52,15 @@ struct row index_first_duplicate(struct session *session, const struct view *vie
 
 struct row index_duplicate_in_view(struct session *session, const struct view *view, struct index *index)
 {
+    view = view_holding(session, view, index);
+    session = session_holding(session, index);
     return index->was_contested ? index_first_duplicate(session, view, index) : (struct row){0};
 }
 
 bool index_find_duplicate(struct session *session, struct txn_statement *statement, struct index *index,
                           struct row *duplicate)
 {
-    if (!store_lock_exclusive(session, store_of_index(session, index)))
+    if (!store_lock_exclusive(session, store_of_index(session_holding(session, index), index)))
         return false;
     txn_read_latest(session, statement);
     *duplicate = index_duplicate_in_view(session, &statement->view, index);

@@ -1,6 +1,7 @@
 /* Each pass asks for the memory that the next will read: nodes, then heads, then versions. */
 #include "core/storage/index_gather.h"
 
+#include "core/state/companion.h"
 #include "core/storage/dead.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
@@ -124,6 +125,8 @@ static bool note_reads(struct session *session, struct index *index, const struc
 bool index_gather(struct session *session, const struct view *view, struct index *index,
                   struct index_gather *gather)
 {
+    view = view_holding(session, view, index);
+    session = session_holding(session, index);
     if (session->txn.is_serializable && !note_reads(session, index, gather))
         return false;
 

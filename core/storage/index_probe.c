@@ -1,5 +1,6 @@
 /* Probes: what an index holds now, past all snapshots. Keys are enforced with these. */
 #include "core/isolation/wait.h"
+#include "core/state/companion.h"
 #include "core/storage/dead.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
@@ -117,6 +118,7 @@ static bool find_key(struct session *session, struct index *index, struct bytes 
 
 bool index_has_key(struct session *session, struct index *index, struct bytes key, bool *found)
 {
+    session = session_holding(session, index);
     return find_key(session, index, key, NO_ROW, found);
 }
 
@@ -132,6 +134,7 @@ static bool visit_until_recent(void *context, const struct tree_entry *entry)
 
 bool index_note_answer(struct session *session, struct index *index, struct bytes key)
 {
+    session = session_holding(session, index);
     if (!session->txn.is_serializable || !session->txn.snapshot.is_held)
         return true;
     struct probe probe = {session, index, NO_ROW, .began_at = session->txn.snapshot.stamp};
@@ -181,6 +184,9 @@ static bool gather(void *context, const struct tree_entry *entry)
 bool index_current_rows(struct session *session, struct txn_statement *statement, struct index *index,
                         struct bytes key, struct arena *arena, struct row **rows, size_t *count)
 {
+    struct txn_statement room;
+    statement = statement_holding(session, statement, index, &room);
+    session = session_holding(session, index);
     struct store *store = store_of_index(session, index);
     struct gathering gathering = {
         .probe = {.session = session, .index = index, .ignored = NO_ROW},
@@ -234,6 +240,9 @@ static bool check_contested_row(struct session *session, struct txn_statement *s
 bool index_check_unique(struct session *session, struct txn_statement *statement, struct index *index,
                         struct row *duplicate)
 {
+    struct txn_statement room;
+    statement = statement_holding(session, statement, index, &room);
+    session = session_holding(session, index);
     const struct txn *txn = &session->txn;
     *duplicate = (struct row){0};
     for (size_t i = txn->contested_count; i > 0 && !duplicate->record; i--) {

@@ -2,6 +2,7 @@
 #include <endian.h>
 #include <string.h>
 
+#include "core/state/companion.h"
 #include "core/storage/dead.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
@@ -102,6 +103,8 @@ static void prefetch_guessed_row(const struct session *session, const struct ind
 bool index_lookup(struct session *session, const struct view *view, struct index *index, struct bytes key,
                   struct row *rows, size_t capacity, size_t *count)
 {
+    view = view_holding(session, view, index);
+    session = session_holding(session, index);
     struct collection collection = {session, view, index, key, rows, capacity, 0};
     struct row_guess *guess = &session->txn.row_guesses[index->id % ROW_GUESSES];
     uint32_t number = key_as_number(key);

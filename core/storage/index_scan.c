@@ -1,5 +1,6 @@
 /* Scanning ranges of an index. A row costs a cache miss for its head and another for its version, so
  * entries are noted a batch at a time, and the misses of all its rows overlap. */
+#include "core/state/companion.h"
 #include "core/storage/dead.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
@@ -32,6 +33,8 @@ bool index_scan_open_all(struct index_scan *scan, struct session *session, const
                          struct index *index, const struct key_range *ranges, size_t range_count,
                          bool backward)
 {
+    view = view_holding(session, view, index);
+    session = session_holding(session, index);
     *scan = (struct index_scan){.session = session,
                                 .view = view,
                                 .index = index,

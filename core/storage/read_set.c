@@ -1,4 +1,5 @@
 #include "core/storage/read_set.h"
+#include "core/state/companion.h"
 
 #include <string.h>
 
@@ -42,6 +43,7 @@ static bool note(struct session *session, struct read_range read)
 
 bool read_set_note_store(struct session *session, const struct store *store)
 {
+    session = session_holding(session, store);
     return store_is_system(store) || note(session, (struct read_range){.store_id = store->id});
 }
 

@@ -1,4 +1,5 @@
 /* Reading rows. Nothing here waits, or writes outside the connection's own slot. */
+#include "core/state/companion.h"
 #include "core/storage/dead.h"
 #include "core/storage/heads.h"
 #include "core/storage/read_set.h"
@@ -45,6 +46,8 @@ const struct record *version_search_visible(const struct session *session, const
 const struct record *row_read(struct session *session, const struct view *view, struct store *store,
                               row_id id)
 {
+    view = view_holding(session, view, store);
+    session = session_holding(session, store);
     rcu_enter(&session->peer);
     const struct record *record = version_visible_record(session, view, heads_read(session, store, id));
     rcu_exit(&session->peer);
@@ -66,6 +69,8 @@ bool row_records_are_one(const struct record *left, const struct record *right)
 bool row_scan_open(struct row_scan *scan, struct session *session, const struct view *view,
                    struct store *store)
 {
+    view = view_holding(session, view, store);
+    session = session_holding(session, store);
     *scan = (struct row_scan){.session = session, .view = view, .store = store};
     return !session->txn.is_serializable || read_set_note_store(session, store);
 }

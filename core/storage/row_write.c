@@ -1,6 +1,7 @@
 /* Writing rows. A writer notes the row in its write set, then swings the row's head to its new version
  * with a compare-and-swap. The pending version is the row's lock. */
 #include "core/isolation/wait.h"
+#include "core/state/companion.h"
 #include "core/storage/chain.h"
 #include "core/storage/garbage.h"
 #include "core/storage/heads.h"
@@ -95,6 +96,7 @@ static bool note_version(struct session *session, struct store *store, row_id id
 
 bool row_insert(struct session *session, struct store *store, struct record *record, row_id *id)
 {
+    session = session_holding(session, store);
     struct version *version = version_of_record(record);
     row_id new_id = 0;
     _Atomic row_head *head = heads_take(session, store, &new_id);
@@ -245,15 +247,18 @@ static bool apply(struct session *session, struct change change)
 
 bool row_update(struct session *session, struct store *store, struct row seen, struct record *record)
 {
+    session = session_holding(session, store);
     return apply(session, (struct change){store, seen, VERSION_DATA, version_of_record(record)});
 }
 
 bool row_delete(struct session *session, struct store *store, struct row seen)
 {
+    session = session_holding(session, store);
     return apply(session, (struct change){store, seen, VERSION_DELETED, NULL});
 }
 
 bool row_lock(struct session *session, struct store *store, struct row seen)
 {
+    session = session_holding(session, store);
     return apply(session, (struct change){store, seen, VERSION_LOCK, NULL});
 }

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "core/state/companion.h"
 #include "core/storage/layout.h"
 #include "core/storage/sample.h"
 #include "shm/heap.h"
@@ -124,6 +125,7 @@ static bool is_outgrown(struct session *session, struct store *store, const stru
 bool statistics_of_column(struct session *session, struct store *store, const struct record_column *column,
                           struct distribution *out)
 {
+    session = session_holding(session, store);
     if (find_distribution(session, store, &column->place, out) && !is_outgrown(session, store, out))
         return true;
     if (!sample_column(session, store, column, out))
@@ -176,6 +178,7 @@ static bool has_any_column_changed(struct session *session, struct store *store,
 
 bool statistics_review(struct session *session, struct store *store, const struct record_shape *shape)
 {
+    session = session_holding(session, store);
     struct store_statistics *statistics = &store->statistics;
     double rows = sample_live_rows(session, store);
     double planned_rows = (double)statistics->planned_rows;
@@ -196,6 +199,7 @@ bool statistics_review(struct session *session, struct store *store, const struc
 
 void statistics_forget(struct session *session, struct store *store)
 {
+    session = session_holding(session, store);
     store->statistics.is_outdated = true;
     shm_ref forgotten = atomic_exchange(&store->statistics.distributions, 0);
     if (forgotten)
@@ -205,6 +209,7 @@ void statistics_forget(struct session *session, struct store *store)
 
 void statistics_end_review(struct session *session, struct store *store)
 {
+    session = session_holding(session, store);
     take_as_planned(store, sample_live_rows(session, store));
     store->statistics.is_outdated = false;
 }

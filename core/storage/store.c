@@ -2,6 +2,7 @@
 #include "core/storage/store.h"
 
 #include "core/base/memory.h"
+#include "core/state/companion.h"
 #include "core/storage/directory.h"
 #include "core/storage/heads.h"
 #include "core/storage/resource.h"
@@ -13,15 +14,18 @@ bool store_next_id(struct session *session, uint32_t *id)
     uint64_t number = 0;
     if (!store_draw(session, resource_store(session), &number))
         return false;
-    if (number >= UINT32_MAX - FIRST_USER_ID)
+    uint32_t first = session->is_companion ? PRIVATE_SCHEMA_ID + 1 : FIRST_USER_ID;
+    uint32_t end = session->is_companion ? UINT32_MAX : PRIVATE_SCHEMA_ID;
+    if (number >= end - first)
         return error_raise(session->error, "54000",
                            "the database has used up its object ids; dump it and restore the dump");
-    *id = FIRST_USER_ID + (uint32_t)number;
+    *id = first + (uint32_t)number;
     return true;
 }
 
 struct store *store_create(struct session *session, uint32_t id)
 {
+    session = session_of_id(session, id);
     struct row row;
     if (!resource_insert(session, &(struct resource){.kind = STORAGE_STORE, .store_id = id}, NULL, &row))
         return NULL;
@@ -55,6 +59,9 @@ static bool find_undropped_index(struct session *session, const struct txn_state
 
 bool store_drop(struct session *session, struct txn_statement *statement, struct store *store)
 {
+    struct txn_statement room;
+    statement = statement_holding(session, statement, store, &room);
+    session = session_holding(session, store);
     if (!store_lock_exclusive(session, store))
         return false;
     row_id index_row = 0;
@@ -92,6 +99,7 @@ static bool row_has_changed_since(struct session *session, const struct store *s
 
 bool store_has_changed_since(struct session *session, const struct store *store, uint64_t stamp)
 {
+    session = session_holding(session, store);
     uint64_t end = txn_last_stamp(session) > stamp ? store->row_count : 0;
     bool has_changed = false;
     rcu_enter(&session->peer);
@@ -119,6 +127,7 @@ static struct counter_draw *note_draw(struct session *session, const struct stor
 
 bool store_draw(struct session *session, struct store *store, uint64_t *number)
 {
+    session = session_holding(session, store);
     struct counter_draw *draw = session_check_writable(session) ? note_draw(session, store) : NULL;
     if (!draw)
         return false;
@@ -136,6 +145,7 @@ uint64_t store_draw_count(const struct store *store)
  * is as new as every move which it counts. A death between the two stores loses only an uncommitted move. */
 bool store_move(struct session *session, struct store *store, uint64_t from, uint64_t to, bool *has_moved)
 {
+    session = session_holding(session, store);
     struct counter_draw *draw = session_check_writable(session) ? note_draw(session, store) : NULL;
     if (!draw)
         return false;

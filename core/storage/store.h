@@ -14,7 +14,8 @@ struct store;
  * COMMITTED, is read through txn_catalog_view(), and needs no store_begin_write(). */
 #define FIRST_USER_ID 100
 
-/* An id that the database has never used: for a store, an index or a catalog object. */
+/* An id that the database has never used: for a store, an index or a catalog object. This call, and
+ * row_allocate(), take the session that is to hold the thing: see session_of_id() and session_holding(). */
 bool store_next_id(struct session *session, uint32_t *id);
 
 struct store *store_create(struct session *session, uint32_t id);

@@ -1,5 +1,6 @@
 #include "core/storage/tally.h"
 
+#include "core/state/companion.h"
 #include "core/storage/heads.h"
 #include "core/storage/purge.h"
 #include "core/storage/version.h"
@@ -65,6 +66,8 @@ static bool is_being_stamped(const struct session *session, const struct view *v
 bool tally_read(const struct session *session, const struct view *view, const struct store *store,
                 uint64_t *rows)
 {
+    view = view_holding(session, view, store);
+    session = session_holding(session, store);
     bool sees_own_writes = view->own_commit != 0 || (view->own_writes > 0 && session->txn.write_count > 0);
     if (sees_own_writes || is_being_stamped(session, view))
         return false;

@@ -63,6 +63,10 @@ static void end_effects(struct session *session, size_t first)
 static void undo(struct session *session, struct txn_mark mark, bool keep_locks)
 {
     struct txn *txn = &session->txn;
+    if (session->companion && session->companion->txn.write_count > mark.companion_writes) {
+        txn_roll_back_to(session->companion, (struct txn_mark){.writes = mark.companion_writes});
+        session->private_schema_version += session->has_private_ddl;
+    }
     if (txn->write_count > mark.writes) {
         dead_forget_own_writes(session, mark.writes);
         undo_writes(session, mark.writes, keep_locks);
@@ -111,12 +115,25 @@ static void release(struct session *session, uint64_t commit_stamp)
     txn->blocker = 0;
 }
 
+/* Its commit writes no log and needs no memory, so it cannot fail. */
+static void end_companion_transaction(struct session *session, bool commits)
+{
+    if (commits)
+        (void)txn_commit(session->companion);
+    else
+        txn_roll_back(session->companion);
+    session->private_schema_version += session->has_private_ddl && !commits;
+    session->has_private_ddl = false;
+}
+
 void txn_roll_back(struct session *session)
 {
     struct txn *txn = &session->txn;
     if (!txn->has_work)
         return;
     bool was_large = txn->write_count > WRITES_PER_CHUNK;
+    if (session->companion)
+        end_companion_transaction(session, false);
     snapshots_prepare_to_outlive(session);
     undo(session, (struct txn_mark){0}, false);
     release(session, 0);
@@ -219,6 +236,8 @@ static void maintain(struct session *session, uint64_t stamp)
     if (garbage_maintain(session))
         sweep_now_and_then(session);
     bool may_shrink = space_needs_tending(session, stamp) && space_tend(session, stamp);
+    if (session->is_companion)
+        return;
     if (!may_shrink && !log_needs_tending(session, stamp))
         return;
     if (log_checkpoint_is_due(session))
@@ -254,6 +273,8 @@ bool txn_commit_work(struct session *session)
                         prepare_effects(session) && (!changes_something || commit_point(session, &stamp));
     if (stamp != 0 && session->depend.change_count > 0)
         depend_broadcast(session);
+    if (session->companion && is_committed)
+        end_companion_transaction(session, true);
     if (effects_exist(session))
         finish_effects(session, is_committed);
     if (stamp == 0) {

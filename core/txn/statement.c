@@ -18,6 +18,15 @@
 #define LONGEST_BACK_OFF_UNITS 64
 #define UNBLOCKED_RESTARTS_BEFORE_BACKING_OFF 64
 
+static void take_companion_view(struct session *session, struct txn_statement *statement)
+{
+    dead_mark_own_writes_if_due(session->companion);
+    snapshot_take(session->companion, &statement->companion_snapshot, &statement->companion_view);
+    statement->companion_view = (struct view){.stamp = statement->companion_snapshot.stamp,
+                                              .own_writes = statement->start.companion_writes};
+    statement->view.companion = &statement->companion_view;
+}
+
 static void take_view(struct session *session, struct txn_statement *statement)
 {
     const struct snapshot *transaction = &session->txn.snapshot;
@@ -27,6 +36,9 @@ static void take_view(struct session *session, struct txn_statement *statement)
         .stamp = transaction->is_held ? transaction->stamp : statement->snapshot.stamp,
         .own_writes = statement->start.writes,
     };
+    statement->companion_snapshot.is_held = false;
+    if (session->companion)
+        take_companion_view(session, statement);
 }
 
 void txn_begin_catalog_read(struct session *session, struct txn_statement *statement)
@@ -55,6 +67,7 @@ void txn_begin_statement(struct session *session, struct txn_statement *statemen
         txn->is_serializable = session->options.isolation == ISOLATION_SERIALIZABLE;
         txn->has_work = true;
     }
+    txn->has_work |= session->companion != NULL;
     session->peer.limits.waited = 0;
     dead_mark_own_writes_if_due(session);
     txn_begin_catalog_read(session, statement);
@@ -68,6 +81,8 @@ void txn_forget_snapshot(struct session *session)
 
 static void release_view(struct session *session, struct txn_statement *statement)
 {
+    if (statement->companion_snapshot.is_held)
+        snapshot_release(session->companion, &statement->companion_snapshot);
     if (statement->latest.is_held)
         snapshot_release(session, &statement->latest);
     snapshot_release(session, &statement->snapshot);

@@ -112,6 +112,7 @@ const struct dialect dialects[DIALECT_COUNT] = {
             .definitions =
                 {
                     .needs_schema = true,
+                    .has_temp_schema = true,
                     .shares_relation_names = true,
                     .names_parts_by_table = true,
                     .has_distinct_nulls = true,

@@ -22,6 +22,7 @@ struct sqlstate_pair {
 /* What CREATE, ALTER and DROP do. */
 struct definition_rules {
     bool needs_schema;          /* a schema is not created by its first object */
+    bool has_temp_schema;       /* CREATE TEMP, and pg_temp first in the search path */
     bool shares_relation_names; /* between tables, views, indexes and sequences */
     bool names_parts_by_table;  /* t_pkey; a constraint's name is unique in its table only, and is its index's
                                  */

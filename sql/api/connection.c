@@ -102,6 +102,8 @@ static void close_session(pdk_conn *conn)
     watches_destroy(conn);
     savepoints_forget(conn, 0);
     settings_destroy(conn);
+    buffer_destroy(&state->following_schemas);
+    memory_free(state->commit_actions);
     memory_free(state->savepoints);
     memory_free(state->cache.buckets);
     memory_free(state->trigger_cache.buckets);

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "sql/api/on_commit.h"
 #include "sql/connection/settings.h"
 #include "sql/statement/schema_view.h"
 #include "sql/vti/transaction.h"
@@ -98,7 +99,7 @@ bool transaction_commit(pdk_conn *conn)
         return true;
     }
     results_end_at_commit(conn);
-    if (!vti_prepare_commit(conn) || !validate(conn) || !txn_commit(conn->session)) {
+    if (!on_commit_run(conn) || !vti_prepare_commit(conn) || !validate(conn) || !txn_commit(conn->session)) {
         transaction_roll_back(conn);
         return false;
     }

@@ -89,6 +89,9 @@ struct binder {
     struct error *error;
     const struct dialect *dialect;
     const char *default_schema;
+    uint32_t stored_text_id;     /* of the view or trigger whose text is being bound, or 0 */
+    const char *searched_schema; /* where the search path found a lasting object, if it did, */
+    bool searched_several_schemas;
     struct pdk_conn *connection; /* for its temp tables, and for modules */
     struct cursor *cursor;       /* the one that WHERE CURRENT OF names; the caller finds it */
     struct bind_trigger *trigger;

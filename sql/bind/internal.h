@@ -332,6 +332,9 @@ bool bind_rename_columns(struct binder *binder, struct bound_source *source, con
 
 /* lookup.c */
 
+/* The name with its schema, which is NULL after a failure. */
+struct ast_name bind_locate(struct binder *binder, struct ast_name name);
+
 /* Finds a table, view, synonym, temp table or system table. */
 struct bound_source *bind_source_named(struct binder *binder, struct ast_name name);
 /* Raises 42Y07 if the schema is missing; a missing object is only NULL. */

@@ -1,6 +1,7 @@
 /* What the name of a table means: a temp table, a system table, or an object of the catalog. */
 #include "core/temp/temp.h"
 #include "sql/bind/internal.h"
+#include "sql/connection/search_path.h"
 #include "sql/parse/parse.h"
 #include "sql/vti/vti.h"
 
@@ -64,6 +65,7 @@ static struct bound_source *source_of_system_table(struct binder *binder, struct
 /* What the meaning of a name depends on, apart from the scope. */
 struct name_context {
     const char *default_schema;
+    uint32_t stored_text_id;
     const struct catalog_column_uses *visible_columns;
     struct bind_trigger *trigger;
     struct common_table *common_tables;
@@ -71,9 +73,10 @@ struct name_context {
 
 static struct name_context swap_context(struct binder *binder, struct name_context next)
 {
-    struct name_context previous = {binder->default_schema, binder->visible_columns, binder->trigger,
-                                    binder->state->common_tables};
+    struct name_context previous = {binder->default_schema, binder->stored_text_id, binder->visible_columns,
+                                    binder->trigger, binder->state->common_tables};
     binder->default_schema = next.default_schema;
+    binder->stored_text_id = next.stored_text_id;
     binder->visible_columns = next.visible_columns;
     binder->trigger = next.trigger;
     binder->state->common_tables = next.common_tables;
@@ -87,6 +90,7 @@ static struct bound_query *bind_view_query(struct binder *binder, const struct c
         return NULL;
 
     struct name_context inside = {.default_schema = view->default_schema,
+                                  .stored_text_id = view->object.id,
                                   .visible_columns = &view->column_uses};
     struct name_context outside = swap_context(binder, inside);
     binder->state->view_depth++;
@@ -183,11 +187,32 @@ static struct bound_source *follow_name(struct binder *binder, struct ast_name n
     return bind_fail(binder, "42916", "synonym %s.%s leads in a circle", name.schema, name.name);
 }
 
+struct ast_name bind_locate(struct binder *binder, struct ast_name name)
+{
+    if (name.schema)
+        return name;
+    struct search_path path = {binder->default_schema, id_is_private(binder->stored_text_id), NULL};
+    if (binder->stored_text_id == 0 && !binder->trigger)
+        path = search_path_of(binder->connection, binder->default_schema);
+    else if (binder->trigger)
+        path.has_temp_schema = id_is_private(binder->trigger->table->object.id);
+    name.schema = search_path_locate(path, binder->catalog, name.name);
+    if (!name.schema || !path.following || strcmp(name.schema, PRIVATE_SCHEMA_NAME) == 0)
+        return name;
+
+    binder->searched_several_schemas |=
+        binder->searched_schema && strcmp(binder->searched_schema, name.schema) != 0;
+    binder->searched_schema = name.schema;
+
+    /* A new table earlier in the path would take the name. */
+    struct bind_use use = {.kind = BIND_USE_TABLE_NAME, .schema = binder->default_schema, .name = name.name};
+    return binder_add_use(binder, use) ? name : (struct ast_name){0};
+}
+
 struct bound_source *bind_source_named(struct binder *binder, struct ast_name name)
 {
-    if (!name.schema)
-        name.schema = binder->default_schema;
-    struct bound_source *source = follow_name(binder, name);
+    name = bind_locate(binder, name);
+    struct bound_source *source = name.schema ? follow_name(binder, name) : NULL;
     if (!source)
         return NULL;
     source->schema = source->object ? source->object->schema_name : name.schema;

@@ -43,11 +43,9 @@ struct bound_expr *bind_next_value(const struct clause *clause, const struct ast
         return NULL;
     }
 
-    struct ast_name name = syntax->sequence;
-    if (!name.schema)
-        name.schema = binder->default_schema;
+    struct ast_name name = bind_locate(binder, syntax->sequence);
     struct catalog_object *object = NULL;
-    if (!bind_find_object(binder, NAMESPACE_SEQUENCE, name, &object))
+    if (!name.schema || !bind_find_object(binder, NAMESPACE_SEQUENCE, name, &object))
         return NULL;
     if (!object)
         return bind_fail(binder, "42X94", "sequence %s.%s does not exist", name.schema, name.name);

@@ -6,6 +6,7 @@
 #include "core/catalog/counter.h"
 #include "sql/bind/internal.h"
 #include "sql/connection/connection.h"
+#include "sql/connection/search_path.h"
 #include "sql/function/builtin.h"
 #include "sql/parse/parse.h"
 
@@ -17,7 +18,7 @@ typedef bool (*sequence_action)(const struct site *site, const struct value *arg
 struct site {
     sequence_action act;
     pdk_conn *conn;
-    const char *default_schema;
+    struct search_path path;
     const struct catalog_sequence *sequence; /* NULL until a name that is computed has been looked up */
     struct store *store;
 };
@@ -96,7 +97,7 @@ static bool set(const struct site *site, const struct value *arguments, size_t c
 }
 
 static struct catalog_object *find_named(const struct catalog *catalog, enum object_kind kind,
-                                         const char *default_schema, const struct value *text)
+                                         struct search_path path, const struct value *text)
 {
     struct ast_name name;
     struct catalog_schema *schema;
@@ -104,8 +105,8 @@ static struct catalog_object *find_named(const struct catalog *catalog, enum obj
     if (!parse_object_name(catalog->arena, text->bytes, text->length, &name))
         return NULL;
     if (!name.schema)
-        name.schema = default_schema;
-    if (!catalog_find_schema(catalog, name.schema, &schema) ||
+        name.schema = search_path_locate(path, catalog, name.name);
+    if (!name.schema || !catalog_find_schema(catalog, name.schema, &schema) ||
         (schema &&
          !catalog_find(catalog, object_kind_namespace(kind), schema->object.id, name.name, &object)))
         return NULL;
@@ -126,7 +127,7 @@ static struct catalog_object *look_up(const struct catalog *catalog, const struc
                                       const struct value *name)
 {
     if (name)
-        return find_named(catalog, OBJECT_SEQUENCE, site->default_schema, name);
+        return find_named(catalog, OBJECT_SEQUENCE, site->path, name);
     struct catalog_object *sequence;
     if (!catalog_find_by_id(catalog, site->conn->drawn.last_sequence_id, &sequence))
         return NULL;
@@ -186,7 +187,7 @@ static bool evaluate_serial_sequence(struct arena *arena, const struct function_
     struct catalog_visit visit;
     connection_begin_visit(site->conn, &visit);
     struct catalog catalog = catalog_open(site->conn->session, &visit.statement, arena);
-    const struct catalog_object *table = find_named(&catalog, OBJECT_TABLE, site->default_schema, arguments);
+    const struct catalog_object *table = find_named(&catalog, OBJECT_TABLE, site->path, arguments);
     bool is_done = table && name_owned_sequence(&catalog, table, &arguments[1], out);
     connection_end_visit(site->conn, &visit);
     return is_done;
@@ -233,7 +234,8 @@ static struct bound_expr *start_call(struct binder *binder, const struct sequenc
     if (!expr || !call || !site || !types || (sequence && !bind_use_object(binder, sequence)))
         return NULL;
 
-    *site = (struct site){function->act, binder->connection, binder->default_schema, NULL, NULL};
+    *site = (struct site){function->act, binder->connection,
+                          search_path_of(binder->connection, binder->default_schema), NULL, NULL};
     if (sequence)
         aim(site, sequence);
     for (size_t i = 0; i < count; i++)
@@ -270,7 +272,8 @@ static struct catalog_object *bind_sequence_name(struct binder *binder, const st
         sequence = catalog_get(binder->catalog, *given->ids++, OBJECT_SEQUENCE);
         given->count--;
     } else {
-        sequence = find_named(binder->catalog, OBJECT_SEQUENCE, binder->default_schema, &text);
+        sequence = find_named(binder->catalog, OBJECT_SEQUENCE,
+                              search_path_of(binder->connection, binder->default_schema), &text);
     }
     struct bind_reference reference = {
         .kind = BIND_REFERENCE_SEQUENCE, .span = string->span, .object = sequence};

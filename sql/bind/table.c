@@ -83,7 +83,7 @@ static bool expose(struct binder *binder, struct scope *scope, struct bound_sour
     /* A synonym is qualified by its own schema, not by that of its table. */
     struct scope_table *table = &scope->tables[scope->table_count - 1];
     if (source->name && !syntax->alias)
-        table->schema = syntax->name.schema ? syntax->name.schema : binder->default_schema;
+        table->schema = source->written_schema ? source->written_schema : binder->default_schema;
     return syntax->column_aliases.count == 0 || use_listed_columns(binder, table);
 }
 

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "core/catalog/catalog.h"
 #include "sql/parse/token.h"
 
 static bool schema_exists(pdk_conn *conn, struct arena *arena, const char *name, bool *exists)
@@ -13,11 +12,12 @@ static bool schema_exists(pdk_conn *conn, struct arena *arena, const char *name,
     struct catalog catalog = catalog_open(conn->session, &visit.statement, arena);
     bool succeeded = catalog_find_schema(&catalog, name, &schema);
     connection_end_visit(conn, &visit);
-    *exists = schema && !schema->is_system;
+    *exists = schema && !schema->is_system && !id_is_private(schema->object.id);
     return succeeded;
 }
 
-static bool choose_schema(pdk_conn *conn, struct arena *arena, const char *text, const char **chosen)
+static bool choose_schema(pdk_conn *conn, struct arena *arena, const char *text, const char **chosen,
+                          struct buffer *following)
 {
     const struct dialect *dialect = dialect_of(&conn->error);
     size_t length = strlen(text);
@@ -27,6 +27,8 @@ static bool choose_schema(pdk_conn *conn, struct arena *arena, const char *text,
             return error_raise(&conn->error, "22023", "search_path must be a list of names, not '%s'", text);
         const char *name = token_identifier(arena, text, token);
         if (!name || (!exists && !schema_exists(conn, arena, name, &exists)))
+            return false;
+        if (*chosen && !buffer_append(following, &conn->error, name, strlen(name) + 1))
             return false;
         if (exists && !*chosen)
             *chosen = name;
@@ -42,11 +44,58 @@ bool search_path_set(pdk_conn *conn, const char *text)
     struct arena arena;
     arena_create(&arena, &conn->error);
     const char *chosen = NULL;
-    bool succeeded = choose_schema(conn, &arena, text, &chosen);
+    struct buffer following = {0};
+    bool succeeded = choose_schema(conn, &arena, text, &chosen, &following);
+    buffer_destroy(succeeded ? &conn->state.following_schemas : &following);
+    if (succeeded)
+        conn->state.following_schemas = following;
+    conn->session->private_schema_version++;
     if (succeeded && chosen)
         memcpy(conn->schema, chosen, strlen(chosen) + 1);
     else if (succeeded)
         connection_use_default_schema(conn);
     arena_destroy(&arena);
     return succeeded;
+}
+
+struct search_path search_path_of(const pdk_conn *conn, const char *schema)
+{
+    bool is_current = strcmp(schema, conn->schema) == 0 && conn->state.following_schemas.length > 0;
+    return (struct search_path){schema, true, is_current ? &conn->state.following_schemas : NULL};
+}
+
+static bool has_relation(const struct catalog *catalog, const char *schema_name, const char *name, bool *has)
+{
+    static const enum object_namespace spaces[] = {NAMESPACE_TABLE, NAMESPACE_INDEX, NAMESPACE_SEQUENCE};
+    struct catalog_schema *schema = NULL;
+    struct catalog_object *found = NULL;
+    if (!catalog_find_schema(catalog, schema_name, &schema))
+        return false;
+    for (size_t i = 0; schema && !found && i < COUNT_OF(spaces); i++) {
+        if (!catalog_find(catalog, spaces[i], schema->object.id, name, &found))
+            return false;
+    }
+    *has = found != NULL;
+    return true;
+}
+
+const char *search_path_locate(struct search_path path, const struct catalog *catalog, const char *name)
+{
+    bool has = false;
+    if (path.has_temp_schema && catalog->session->companion &&
+        !has_relation(catalog, PRIVATE_SCHEMA_NAME, name, &has))
+        return NULL;
+    if (has || !path.following)
+        return has ? PRIVATE_SCHEMA_NAME : path.schema;
+
+    if (!has_relation(catalog, path.schema, name, &has))
+        return NULL;
+    const char *end = path.following->bytes + path.following->length;
+    for (const char *schema = path.following->bytes; !has && schema < end; schema += strlen(schema) + 1) {
+        if (!has_relation(catalog, schema, name, &has))
+            return NULL;
+        if (has)
+            return arena_copy_text(catalog->arena, schema, strlen(schema));
+    }
+    return path.schema;
 }

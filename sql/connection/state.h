@@ -3,6 +3,7 @@
 #define SQL_CONNECTION_STATE_H
 
 #include "core/base/arena.h"
+#include "core/base/buffer.h"
 #include "core/state/options.h"
 #include "sql/paddock.h"
 
@@ -24,6 +25,12 @@ struct statement_cache {
     size_t limit;
     pdk_stmt *most_recent;
     pdk_stmt *least_recent;
+};
+
+/* What each commit does to a temp table: see sql/api/on_commit.h. */
+struct commit_action {
+    uint32_t table_id;
+    bool drops; /* or else deletes its rows */
 };
 
 struct api_state {
@@ -49,7 +56,12 @@ struct api_state {
     enum isolation isolation;        /* SET ISOLATION's; BEGIN may give one transaction another */
     enum isolation opened_isolation; /* the option's, for SET ISOLATION RESET */
 
-    struct variable *variables; /* see settings.h */
+    struct commit_action *commit_actions;
+    size_t commit_action_count;
+    size_t commit_action_capacity;
+
+    struct buffer following_schemas; /* see search_path.h */
+    struct variable *variables;      /* see settings.h */
     struct setting_change *setting_changes;
     size_t setting_change_count;
     size_t setting_change_capacity;

@@ -200,8 +200,8 @@ static bool copy_rows(struct ddl *ddl, const struct retyping *retyping)
     for (size_t i = 0; i < table->column_count; i++)
         table->columns[i].stored.missing = (struct value){0};
     if (!ddl_lock_rows(ddl, retyping->old) || !columns_lay_out(ddl, table) ||
-        !store_next_id(ddl->session, &table->store_id) || !store_create(ddl->session, table->store_id) ||
-        !catalog_update(&ddl->catalog, &table->object) ||
+        !ddl_next_id(ddl, table->object.id, &table->store_id) ||
+        !store_create(ddl->session, table->store_id) || !catalog_update(&ddl->catalog, &table->object) ||
         !rows_copy(ddl, retyping->old, table, retyping->values) ||
         !store_drop(ddl->session, ddl->statement, ddl_store_of(ddl, retyping->old)))
         return false;

@@ -103,7 +103,7 @@ bool column_define_identity(struct ddl *ddl, const struct catalog_table *table, 
     column->is_nullable = false;
     return ddl->rules->identity_has_sequence ||
            (counter_define_identity(ddl, column, &syntax->identity_options) &&
-            counter_create_store(ddl, &column->counter));
+            counter_create_store(ddl, table->object.id, &column->counter));
 }
 
 static bool define_generation(struct ddl *ddl, struct catalog_column *column, const struct ast_column *syntax)

@@ -31,7 +31,15 @@ bool ddl_run_part(struct ddl *ddl, const char *text);
 
 /* ---- names.c ---- */
 
+/* The name's own schema, or the one in which the search path finds it. */
 const char *ddl_schema_of(const struct ddl *ddl, struct ast_name name);
+
+/* An id for a part of the object `owner_id`, or for something in that schema. */
+static inline bool ddl_next_id(const struct ddl *ddl, uint32_t owner_id, uint32_t *id)
+{
+    return store_next_id(session_of_id(ddl->session, owner_id), id);
+}
+
 const char *ddl_span_text(struct ddl *ddl, struct ast_span span);
 
 /* *found is NULL if the object or its schema is missing. */
@@ -132,6 +140,13 @@ bool ddl_drop_object(struct ddl *ddl, struct catalog_object *object, bool cascad
 
 /* Drops each, unless it went with an earlier one. */
 bool ddl_drop_each(struct ddl *ddl, const struct object_list *objects, bool cascade);
+
+/* ---- temporary.c ---- */
+
+/* Gives the object that the statement creates its schema, in a copy of ddl->syntax. */
+bool ddl_qualify_new_name(struct ddl *ddl);
+bool ddl_provide_temp_schema(struct ddl *ddl); /* may ask for a restart */
+bool ddl_note_on_commit(struct ddl *ddl, const struct catalog_table *table, enum ast_on_commit action);
 
 /* ---- trigger.c ---- */
 

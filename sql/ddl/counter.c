@@ -71,9 +71,9 @@ static bool check_identity(struct ddl *ddl, const char *column, struct type type
     return check_bounds(ddl, type, counter);
 }
 
-bool counter_create_store(struct ddl *ddl, struct catalog_counter *counter)
+bool counter_create_store(struct ddl *ddl, uint32_t owner_id, struct catalog_counter *counter)
 {
-    return store_next_id(ddl->session, &counter->store_id) && store_create(ddl->session, counter->store_id);
+    return ddl_next_id(ddl, owner_id, &counter->store_id) && store_create(ddl->session, counter->store_id);
 }
 
 bool counter_drop_store(struct ddl *ddl, const struct catalog_counter *counter)
@@ -83,7 +83,7 @@ bool counter_drop_store(struct ddl *ddl, const struct catalog_counter *counter)
 
 static bool replace_store(struct ddl *ddl, struct catalog_counter *counter)
 {
-    return counter_drop_store(ddl, counter) && counter_create_store(ddl, counter);
+    return counter_drop_store(ddl, counter) && counter_create_store(ddl, counter->store_id, counter);
 }
 
 /* Identity columns that have a counter of their own */

@@ -135,7 +135,7 @@ static bool store_new_table(struct ddl *ddl, const struct makings *makings, stru
     for (size_t i = 0; i < table->column_count; i++)
         if (!column_create_sequence(ddl, table, &table->columns[i], &makings->columns.items[i]))
             return false;
-    return store_next_id(ddl->session, &table->store_id) &&
+    return ddl_next_id(ddl, table->object.id, &table->store_id) &&
            ddl_create_object(ddl, &table->object, REASON_CREATE_TABLE) &&
            store_create(ddl->session, table->store_id) && sequences_link_to_defaults(ddl, table) &&
            enums_link_to_table(ddl, table);
@@ -165,7 +165,8 @@ bool ddl_create_table(struct ddl *ddl)
         return false;
     if (existing)
         return true;
-    if (syntax->on_commit != AST_ON_COMMIT_UNSPECIFIED)
+    if (syntax->on_commit != AST_ON_COMMIT_UNSPECIFIED &&
+        strcmp(table.object.schema_name, PRIVATE_SCHEMA_NAME) != 0)
         return error_raise(ddl->error, "42P16", "ON COMMIT is only for a temp table");
 
     /* A faulty definition is reported ahead of a name that is taken, as in Derby. */
@@ -175,7 +176,8 @@ bool ddl_create_table(struct ddl *ddl)
         return false;
 
     ddl->new_table_id = table.object.id;
-    if (!store_new_table(ddl, &makings, &table) || !add_parts(ddl, &makings, &table))
+    if (!store_new_table(ddl, &makings, &table) || !add_parts(ddl, &makings, &table) ||
+        !ddl_note_on_commit(ddl, &table, syntax->on_commit))
         return false;
     return !syntax->query || syntax->with_no_data || table_fill_from_query(ddl, &table, syntax->query);
 }

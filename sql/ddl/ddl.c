@@ -39,7 +39,7 @@ bool ddl_run_part(struct ddl *ddl, const char *text)
     struct ddl part = *ddl;
     part.text = text;
     part.syntax = text ? parse_only_statement(ddl->arena, text, strlen(text), NULL) : NULL;
-    return part.syntax && statement_kinds[part.syntax->kind].run(&part);
+    return part.syntax && ddl_qualify_new_name(&part) && statement_kinds[part.syntax->kind].run(&part);
 }
 
 /* What DDL has changed it keeps locked, so a snapshot that is taken later agrees with it, and shows the rows
@@ -74,10 +74,6 @@ bool ddl_execute(const struct ddl_request *request)
 {
     const struct statement_kind *kind = &statement_kinds[request->syntax->kind];
     struct session *session = request->execution->session;
-    if (request->syntax->is_temporary)
-        return error_raise(session->error, "0A000",
-                           "CREATE TEMP is not supported; use DECLARE GLOBAL TEMPORARY TABLE");
-
     struct arena arena;
     arena_create(&arena, session->error);
 
@@ -102,7 +98,7 @@ bool ddl_execute(const struct ddl_request *request)
 
     /* These two free memory in the end, and must work when the region is full. */
     session->peer.uses_reserve = ddl.syntax->kind == AST_DROP || ddl.syntax->kind == AST_TRUNCATE;
-    bool succeeded = kind->run(&ddl);
+    bool succeeded = ddl_qualify_new_name(&ddl) && kind->run(&ddl);
     session->peer.uses_reserve = false;
     if (succeeded && ddl.statement->is_first && !needs_its_snapshot(&ddl))
         txn_forget_snapshot(session);

@@ -171,6 +171,7 @@ static bool rewrite_row(struct pass *pass, struct row row)
         if (!compute_value(pass, row, i))
             return false;
 
+    session = session_of_id(session, target->store_id);
     bool is_in_place = target->store_id == pass->table->store_id;
     struct record_draft draft;
     if (!record_draft(session->error, &target->shape, pass->values, is_in_place ? row.record : NULL,

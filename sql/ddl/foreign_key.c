@@ -25,6 +25,8 @@ bool foreign_key_find_parent(struct ddl *ddl, struct catalog_table *table, struc
         return error_raise(ddl->error, object && object->kind == OBJECT_VIEW ? "X0Y41" : "X0Y46",
                            "a foreign key cannot refer to '%s.%s', which is not a stored table", schema,
                            name.name);
+    if (id_is_private(object->id) != id_is_private(table->object.id))
+        return error_raise(ddl->error, "42P16", "a foreign key cannot join a temp table and a lasting one");
     *parent = CATALOG_AS(table, object);
     return catalog_load_table_parts(&ddl->catalog, *parent);
 }

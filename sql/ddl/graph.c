@@ -10,6 +10,10 @@
 static bool note(struct ddl *ddl, const struct catalog_object *object, provider_id provider, edge_types types,
                  enum reason reason)
 {
+    /* A change of a temp object has all of the connection's plans compiled again. */
+    if (id_is_private(object->id))
+        return true;
+
     struct change change = {
         .provider = provider,
         .types = types,

@@ -63,7 +63,7 @@ static bool check_no_duplicate(struct ddl *ddl, const struct catalog_table *tabl
 
 bool index_build_anew(struct ddl *ddl, const struct catalog_table *table, struct catalog_index *index)
 {
-    return store_next_id(ddl->session, &index->storage_id) && create_storage(ddl, table, index) &&
+    return ddl_next_id(ddl, table->object.id, &index->storage_id) && create_storage(ddl, table, index) &&
            catalog_update(&ddl->catalog, &index->object) &&
            check_no_duplicate(ddl, table, index, &index->object);
 }

@@ -4,11 +4,17 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "sql/connection/search_path.h"
 #include "sql/parse/parse.h"
 
 const char *ddl_schema_of(const struct ddl *ddl, struct ast_name name)
 {
-    return name.schema ? name.schema : ddl->schema;
+    if (name.schema || !name.name)
+        return name.schema ? name.schema : ddl->schema;
+
+    /* After a failure, the lookup that follows fails in the same way. */
+    const char *found = search_path_locate(search_path_of(ddl->conn, ddl->schema), &ddl->catalog, name.name);
+    return found ? found : ddl->schema;
 }
 
 const char *ddl_span_text(struct ddl *ddl, struct ast_span span)
@@ -151,5 +157,5 @@ bool ddl_name_new_object(struct ddl *ddl, enum object_kind kind, struct ast_name
     if (!schema)
         return false;
     object->schema_id = schema->object.id;
-    return store_next_id(ddl->session, &object->id);
+    return ddl_next_id(ddl, object->schema_id, &object->id);
 }

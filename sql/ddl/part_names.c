@@ -15,7 +15,7 @@ bool part_begin(struct ddl *ddl, enum object_kind kind, const struct catalog_tab
         .schema_name = table->object.schema_name,
         .name = name,
     };
-    return store_next_id(ddl->session, &object->id);
+    return ddl_next_id(ddl, object->schema_id, &object->id);
 }
 
 /* A restored dump brings such names with it, so one may be taken. */
@@ -28,7 +28,7 @@ bool part_name_by_number(struct ddl *ddl, struct catalog_object *object)
             return false;
         if (!holder)
             return true;
-        if (!store_next_id(ddl->session, &object->id))
+        if (!ddl_next_id(ddl, object->schema_id, &object->id))
             return false;
     }
 }

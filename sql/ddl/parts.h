@@ -202,7 +202,7 @@ bool counter_define_identity(struct ddl *ddl, struct catalog_column *column,
                              const struct ast_sequence_options *options);
 bool counter_define_sequence(struct ddl *ddl, const struct ast_sequence_options *options,
                              struct catalog_sequence *sequence);
-bool counter_create_store(struct ddl *ddl, struct catalog_counter *counter);
+bool counter_create_store(struct ddl *ddl, uint32_t owner_id, struct catalog_counter *counter);
 bool counter_drop_store(struct ddl *ddl, const struct catalog_counter *counter);
 
 /* These change the descriptor, and replace the store if need be. */

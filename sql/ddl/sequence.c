@@ -38,7 +38,7 @@ static bool link_to_owner(struct ddl *ddl, const struct catalog_sequence *sequen
 
 static bool store_new_sequence(struct ddl *ddl, struct catalog_sequence *sequence)
 {
-    return counter_create_store(ddl, &sequence->counter) &&
+    return counter_create_store(ddl, sequence->object.id, &sequence->counter) &&
            ddl_create_object(ddl, &sequence->object, REASON_CREATE_SEQUENCE) && link_to_owner(ddl, sequence);
 }
 

@@ -26,8 +26,9 @@ static bool note_parents(struct ddl *ddl, const struct catalog_table *table)
 static bool replace_storage(struct ddl *ddl, struct catalog_table *table)
 {
     return store_drop(ddl->session, ddl->statement, ddl_store_of(ddl, table)) &&
-           store_next_id(ddl->session, &table->store_id) && store_create(ddl->session, table->store_id) &&
-           catalog_update(&ddl->catalog, &table->object) && indexes_build_anew(ddl, table);
+           ddl_next_id(ddl, table->object.id, &table->store_id) &&
+           store_create(ddl->session, table->store_id) && catalog_update(&ddl->catalog, &table->object) &&
+           indexes_build_anew(ddl, table);
 }
 
 static bool restart_counters(struct ddl *ddl, struct catalog_table *table)

@@ -43,7 +43,12 @@ static bool define_view(struct ddl *ddl, struct binder *binder, struct catalog_v
     if (binder->uses_session_schema)
         return error_raise(ddl->error, "XCL51", "a view cannot refer to anything in schema SESSION");
 
-    view->default_schema = ddl->schema;
+    if (binder->searched_several_schemas)
+        return error_raise(
+            ddl->error, "0A000",
+            "a view's names without a schema must all be in one schema; give the others theirs");
+
+    view->default_schema = binder->searched_schema ? binder->searched_schema : ddl->schema;
     view->query_text = ddl_span_text(ddl, syntax->span);
     return view->query_text && describe_columns(ddl, query, view) &&
            ddl_collect_column_uses(ddl, binder, &view->column_uses);
@@ -143,6 +148,15 @@ static bool create_recursive_view(struct ddl *ddl, const struct ast_create_view 
                                      columns, name));
 }
 
+static bool uses_temp_object(const struct binder *binder)
+{
+    for (size_t i = 0; i < binder->use_count; i++) {
+        if (binder->uses[i].object && id_is_private(binder->uses[i].object->id))
+            return true;
+    }
+    return false;
+}
+
 bool ddl_create_view(struct ddl *ddl)
 {
     const struct ast_create_view *syntax = &ddl->syntax->create_view;
@@ -160,8 +174,14 @@ bool ddl_create_view(struct ddl *ddl)
         return replace_view(ddl, binder, CATALOG_AS(view, existing));
 
     struct catalog_view view = {0};
-    return define_view(ddl, binder, &view) &&
-           ddl_name_new_object(ddl, OBJECT_VIEW, syntax->name, &view.object) &&
+    if (!define_view(ddl, binder, &view))
+        return false;
+    struct ast_name name = {uses_temp_object(binder) ? PRIVATE_SCHEMA_NAME : syntax->name.schema,
+                            syntax->name.name};
+    if (strcmp(name.schema, syntax->name.schema) != 0 && strcmp(syntax->name.schema, ddl->schema) != 0)
+        return error_raise(ddl->error, "42P16", "a view of a temp table cannot be in schema '%s'",
+                           syntax->name.schema);
+    return ddl_name_new_object(ddl, OBJECT_VIEW, name, &view.object) &&
            ddl_create_object(ddl, &view.object, REASON_CREATE_VIEW) &&
            ddl_add_edges_of_text(ddl, view.object.id, binder);
 }

@@ -277,7 +277,7 @@ struct statement_plan *plan_compile_in(pdk_stmt *stmt, const struct catalog *cat
         return NULL;
     arena_create_like(&plan->arena, &stmt->arena);
     dependency_list_create(&plan->dependencies, &plan->arena);
-    plan->registry_generation = registry_generation();
+    plan->generation = plan_generation(stmt->session);
     if (build(plan, stmt, catalog, request))
         return plan;
     plan_destroy(plan);

@@ -6,6 +6,7 @@
 #include "sql/bind/binder.h"
 #include "sql/connection/connection.h"
 #include "sql/exec/program.h"
+#include "sql/vti/registry.h"
 
 enum plan_form {
     PLAN_QUERY,
@@ -19,8 +20,8 @@ enum plan_form {
 
 struct statement_plan {
     enum plan_form form;
-    bool is_lookup; /* a query that reads one row by a unique key */
-    uint64_t registry_generation;
+    bool is_lookup;      /* a query that reads one row by a unique key */
+    uint64_t generation; /* see plan_generation() */
 
     struct program *program; /* of a query or CALL */
     struct query *query;
@@ -54,6 +55,13 @@ struct statement_plan *plan_compile(pdk_stmt *stmt, const struct bind_parameter 
 struct statement_plan *plan_compile_in(pdk_stmt *stmt, const struct catalog *catalog,
                                        const struct bind_parameter *request);
 void plan_destroy(struct statement_plan *plan); /* with the variants after it; accepts NULL */
+
+/* What a plan relies on and the dependency graph does not hold: this process's modules and functions, and
+ * this connection's temp objects and search path. */
+static inline uint64_t plan_generation(const struct session *session)
+{
+    return registry_generation() + session->private_schema_version;
+}
 
 static inline bool plan_has_dependencies(const struct statement_plan *plan)
 {

@@ -30,7 +30,7 @@ HOT_PATH bool ensure_valid_plan(pdk_stmt *stmt)
     if (UNLIKELY(!plan))
         return execution_recompile(stmt);
     if (UNLIKELY(!dependent_is_valid(stmt->session, &stmt->dependent, stmt->txn.snapshot.stamp) ||
-                 plan->registry_generation != registry_generation()))
+                 plan->generation != plan_generation(stmt->session)))
         return execution_recompile(stmt);
     return true;
 }

@@ -91,7 +91,7 @@ bool statement_is_stale(pdk_stmt *stmt)
         return true;
     if (!plan_has_dependencies(stmt->plan))
         return false;
-    return stmt->plan->registry_generation != registry_generation() ||
+    return stmt->plan->generation != plan_generation(stmt->session) ||
            !dependent_is_valid(stmt->session, &stmt->dependent, txn_last_stamp(stmt->session));
 }
 

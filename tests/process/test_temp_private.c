@@ -61,11 +61,40 @@ static void filling_a_table_grows_neither_region_nor_log(void **state)
     expect_rows(conn, "SELECT COUNT(*), MIN(a), MAX(a) FROM session.t", "32768 | 2 | 2");
 }
 
+static void created_temp_tables_are_as_private_as_declared_ones(void **state)
+{
+    pdk_conn *conn = test_open("dialect=postgres");
+    pdk_conn *other = test_open(NULL);
+    uint64_t log_before = txn_last_stamp(conn->session);
+    test_exec(conn,
+              "CREATE TEMP TABLE t (id serial PRIMARY KEY, pad char(200)); INSERT INTO t (pad) VALUES ('x')");
+    expect_error(other, "SELECT * FROM t", "42P01");
+    test_exec(other, "CREATE TEMP TABLE t (word text); INSERT INTO t VALUES ('other')");
+
+    pdk_stmt *doubler = test_prepare(conn, "INSERT INTO t (pad) SELECT pad FROM t");
+    pdk_stmt *cursor = test_prepare(conn, "SELECT id FROM t");
+    test_run(doubler);
+    assert_int_equal(pdk_step(cursor), PDK_ROW);
+    uint64_t region_before = region_bytes(conn);
+    for (int i = 0; i < 12; i++)
+        test_run(doubler);
+    assert_int_equal(region_bytes(conn), region_before);
+    assert_int_equal(txn_last_stamp(conn->session), log_before);
+
+    test_exec(conn, "DELETE FROM t WHERE id < 8000");
+    assert_int_equal(pdk_step(cursor), PDK_ROW);
+    assert_int_equal(pdk_step(cursor), PDK_DONE);
+    expect_rows(conn, "SELECT count(*) FROM t", "193");
+    expect_rows(other, "SELECT * FROM t", "other");
+    expect_ok(conn, pdk_check(conn, NULL));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         scratch_test(two_processes_hold_tables_of_one_name),
         scratch_test(filling_a_table_grows_neither_region_nor_log),
+        scratch_test(created_temp_tables_are_as_private_as_declared_ones),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -86,7 +86,8 @@ static struct record *allocate_record(struct dml_run *run, const struct writer *
 {
     if (writer->temp)
         return temp_row_allocate(run->session, size);
-    return old.record ? row_allocate(run->session, size) : row_allocate_new(run->session, size);
+    struct session *holder = session_holding(run->session, writer->store);
+    return old.record ? row_allocate(holder, size) : row_allocate_new(holder, size);
 }
 
 static bool check_first_change(struct dml_run *run, const struct writer *writer, struct row old)
