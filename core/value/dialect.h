@@ -67,6 +67,13 @@ struct dialect {
     bool widens_real_operands;  /* a REAL is computed and compared with other numbers as a DOUBLE */
     bool casts_boolean_integer; /* in both directions */
 
+    /* Queries */
+    bool has_strict_scopes;        /* a FROM names a table once; t.* is all of any table in sight */
+    bool takes_short_column_lists; /* which rename the first columns, and may repeat a name */
+    bool limits_by_expressions;    /* LIMIT and OFFSET take any number, and NULL for none */
+    bool orders_by_first_operand;  /* whose column names serve the ORDER BY of a set operation */
+    bool has_strict_recursion;     /* a step has its seed's types, and may read later WITH queries */
+
     /* Values */
     bool rounds_fractions;        /* when a number loses digits; otherwise they are cut off */
     bool has_special_floats;      /* NaN, the infinities and minus zero */

@@ -196,8 +196,8 @@ static struct bound_expr *bind_overloaded_call(const struct clause *clause, cons
 {
     if (!check_plain_call(clause->binder, syntax))
         return NULL;
-    return bind_overload(clause, bind_operands(clause, syntax, EXPR_FUNCTION, UNKNOWN_TYPE),
-                         syntax->function.name.name);
+    struct bound_expr *call = bind_operands(clause, syntax, EXPR_FUNCTION, UNKNOWN_TYPE);
+    return bind_place_call(clause, bind_overload(clause, call, syntax->function.name.name));
 }
 
 static struct bound_expr *bind_unregistered(const struct clause *clause, const struct ast_expr *syntax)

@@ -33,6 +33,8 @@ static const char *read_only_reason(const struct binder *binder, const struct bo
         return "does not read exactly one table";
 
     const struct bound_source *source = select->sources[0];
+    if (source->kind == SOURCE_CALLS)
+        return "reads a function";
     if (source->query)
         return "reads a view or a subquery";
     if (source->virtual_table && !source->virtual_table->module.update &&

@@ -58,6 +58,7 @@ struct clause {
     const char *aggregate_sqlstate;      /* for refusing one, if it is not 42903 */
     const struct bound_expr *case_value; /* of the simple CASE whose WHEN is being bound */
     struct bound_expr *element;          /* of the array whose ANY or ALL is being bound */
+    struct bound_source *set_calls;      /* takes the set-returning calls of a select list; else NULL */
     bool allows_windows;
     bool is_in_aggregate;
 };
@@ -160,6 +161,22 @@ struct bound_expr *bind_like(const struct clause *clause, const struct ast_expr 
 
 struct bound_expr *bind_in_list(const struct clause *clause, const struct ast_expr *syntax);
 
+/* row.c */
+
+/* Whether it is a predicate on row values, which bind_row_predicate() binds in place of its own binder. */
+bool bind_is_row_predicate(const struct ast_expr *syntax);
+struct bound_expr *bind_row_predicate(const struct clause *clause, const struct ast_expr *syntax);
+struct bound_expr *bind_lone_row(const struct clause *clause, const struct ast_expr *syntax);
+/* Leaves out of a condition the alternatives that are never true. */
+struct bound_expr *bind_without_unknowns(struct bound_expr *condition);
+
+/* call_table.c */
+
+struct bound_source *bind_call_table(struct binder *binder, struct scope *scope,
+                                     const struct ast_table *syntax);
+/* Takes a bound call that may return a set, and gives what stands for it in the clause. */
+struct bound_expr *bind_place_call(const struct clause *clause, struct bound_expr *call);
+
 /* array.c */
 
 struct bound_expr *bind_array(const struct clause *clause, const struct ast_expr *syntax);
@@ -240,6 +257,8 @@ bool bind_apply_grouping(struct binder *binder, struct block *block, size_t item
 
 /* subquery.c */
 
+/* The query of `syntax`, of any width. Its columns may be untyped. */
+struct bound_query *bind_subquery(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_scalar_subquery(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_exists(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_quantified(const struct clause *clause, const struct ast_expr *syntax);
@@ -282,9 +301,13 @@ bool bind_list_add(struct binder *binder, struct bound_list *list, struct bound_
 /* The ORDER BY of a SELECT. Adds the hidden sort keys to `list`. */
 bool bind_select_order(const struct clause *clause, const struct ast_order *syntax, struct bound_query *query,
                        struct bound_list *list);
+/* After that: makes the keys of DISTINCT ON the first of the order. */
+bool bind_distinct_on(const struct clause *clause, const struct ast_exprs *syntax, struct bound_query *query,
+                      struct bound_list *list);
 /* The ORDER BY of VALUES or a set operation. */
 bool bind_result_order(struct binder *binder, const struct ast_order *syntax, struct bound_query *query);
-bool bind_row_limits(struct binder *binder, const struct ast_query *syntax, struct bound_query *query);
+bool bind_row_limits(struct binder *binder, const struct ast_query *syntax, struct scope *outer,
+                     struct bound_query *query);
 
 struct bound_query *bind_values(struct binder *binder, const struct ast_query *syntax,
                                 const struct query_request *request);

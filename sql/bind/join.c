@@ -17,6 +17,9 @@ static bool make_nullable(struct binder *binder, struct bound_source *source)
         return false;
     if (source->kind == SOURCE_JOIN)
         return make_nullable(binder, source->left) && make_nullable(binder, source->right);
+    if (source->kind == SOURCE_WORKING && binder->dialect->has_strict_recursion)
+        return error_raise(binder->error, "42836",
+                           "%s cannot read itself on the nullable side of an outer join", source->alias);
     for (size_t i = 0; i < source->column_count; i++)
         source->columns[i]->is_nullable = true;
     return true;
@@ -91,8 +94,15 @@ static struct bound_expr *take_join_column(struct binder *binder, struct scope_r
 static struct bound_expr *shared_value(struct binder *binder, enum ast_join_kind kind,
                                        const struct bound_expr *left, const struct bound_expr *right)
 {
-    if (kind != AST_JOIN_FULL)
-        return expr_copy(binder->arena, kind == AST_JOIN_RIGHT ? right : left);
+    if (kind != AST_JOIN_FULL) {
+        struct bound_expr *shown = expr_copy(binder->arena, kind == AST_JOIN_RIGHT ? right : left);
+        struct type common;
+        bool is_widened = binder->dialect->has_strict_scopes && left->type.id != right->type.id &&
+                          bind_dominant_type(binder, left->type, right->type, &common);
+        return is_widened && shown && shown->type.id != common.id
+                   ? bind_cast_node(binder, shown, common, CONVERT_WIDEN)
+                   : shown;
+    }
 
     struct bound_expr *first = expr_copy(binder->arena, left);
     struct bound_expr *second = first ? expr_copy(binder->arena, right) : NULL;
@@ -139,6 +149,9 @@ static bool join_on_names(struct binder *binder, const struct joining *joining, 
         return false;
     table->columns = shared;
     table->column_count = names.count;
+    const char *alias = joining->syntax->join.using_alias;
+    if (alias && !scope_name_table(binder, joining->left.scope, table, alias))
+        return false;
     *condition = expr_connect(binder->arena, EXPR_AND, terms, names.count);
     return *condition != NULL;
 }
@@ -174,12 +187,27 @@ static struct bound_source *bind_side(struct binder *binder, struct scope *scope
     return source;
 }
 
-struct bound_source *bind_joined_tables(struct binder *binder, struct scope *scope,
-                                        const struct ast_table *syntax)
+static void bar_tables(struct scope_range range, bool is_barred)
+{
+    for (size_t i = range.first; i < range.end; i++)
+        range.scope->tables[i].is_barred = is_barred;
+}
+
+static struct bound_source *bind_right_side(struct binder *binder, struct joining *joining)
+{
+    const struct ast_table *syntax = joining->syntax;
+    bar_tables(joining->left, syntax->join.kind == AST_JOIN_RIGHT || syntax->join.kind == AST_JOIN_FULL);
+    struct bound_source *right = bind_side(binder, joining->left.scope, syntax->join.right, &joining->right);
+    bar_tables(joining->left, false);
+    return right;
+}
+
+static struct bound_source *bind_sides(struct binder *binder, struct scope *scope,
+                                       const struct ast_table *syntax)
 {
     struct joining joining = {.syntax = syntax};
     struct bound_source *left = bind_side(binder, scope, syntax->join.left, &joining.left);
-    struct bound_source *right = left ? bind_side(binder, scope, syntax->join.right, &joining.right) : NULL;
+    struct bound_source *right = left ? bind_right_side(binder, &joining) : NULL;
     struct bound_expr *condition = NULL;
     if (!right || !bind_join_condition(binder, &joining, &condition))
         return NULL;
@@ -194,4 +222,19 @@ struct bound_source *bind_joined_tables(struct binder *binder, struct scope *sco
     default:
         return bind_join(binder, SOURCE_JOIN_INNER, left, right, condition);
     }
+}
+
+struct bound_source *bind_joined_tables(struct binder *binder, struct scope *scope,
+                                        const struct ast_table *syntax)
+{
+    if (!syntax->alias)
+        return bind_sides(binder, scope, syntax);
+
+    size_t first = scope->table_count;
+    size_t first_rival = scope->first_rival;
+    scope->first_rival = first;
+    struct bound_source *join = bind_sides(binder, scope, syntax);
+    scope->first_rival = first_rival;
+    return join && scope_merge_tables(binder, scope, first, syntax->alias, &syntax->column_aliases) ? join
+                                                                                                    : NULL;
 }

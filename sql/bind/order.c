@@ -43,16 +43,23 @@ static bool refuse_ambiguous(struct binder *binder, const char *name)
                        name);
 }
 
+static bool is_ordered_by(const struct bound_query *query, size_t key_count, size_t position)
+{
+    for (size_t i = 0; i < key_count; i++) {
+        if (query->order[i].position == position)
+            return true;
+    }
+    return false;
+}
+
 /* A key that repeats an earlier one can change nothing, and is left out. */
 static bool add_key(struct binder *binder, struct bound_query *query, const struct ast_order_item *item,
                     size_t position, struct type type)
 {
     if (!bind_check_sortable(binder, type, "ORDER BY"))
         return false;
-    for (size_t i = 0; i < query->order_count; i++) {
-        if (query->order[i].position == position)
-            return true;
-    }
+    if (is_ordered_by(query, query->order_count, position))
+        return true;
     struct bound_order *key = ARENA_APPEND(binder->arena, query->order, query->order_count);
     if (key)
         *key = (struct bound_order){position, item->descending, item->nulls_first};
@@ -159,6 +166,35 @@ bool bind_select_order(const struct clause *clause, const struct ast_order *synt
     return true;
 }
 
+bool bind_distinct_on(const struct clause *clause, const struct ast_exprs *syntax, struct bound_query *query,
+                      struct bound_list *list)
+{
+    struct binder *binder = clause->binder;
+    if (syntax->count == 0)
+        return true;
+    size_t *positions = ARENA_ARRAY(binder->arena, size_t, syntax->count);
+    if (!positions || !bind_check_column_count(binder, syntax->count))
+        return false;
+
+    for (size_t i = 0; i < syntax->count; i++) {
+        positions[i] = NO_POSITION;
+        if (!find_select_key(clause, syntax->items[i], query, list, &positions[i]) ||
+            !add_key(binder, query, &(struct ast_order_item){0}, positions[i],
+                     list->columns[positions[i]]->type))
+            return false;
+        size_t first = 0;
+        while (positions[first] != positions[i])
+            first++;
+        query->distinct_count += first == i;
+    }
+    for (size_t i = 0; i < syntax->count; i++) {
+        if (!is_ordered_by(query, query->distinct_count, positions[i]))
+            return error_raise(binder->error, "42879",
+                               "the expressions of DISTINCT ON must be the first of ORDER BY");
+    }
+    return true;
+}
+
 /* A column of a set operation can be named only if every operand gives it that name. */
 static bool check_operands_agree(struct binder *binder, const struct bound_query *query, size_t position,
                                  const char *name)
@@ -198,7 +234,7 @@ static bool find_result_key(struct binder *binder, const struct ast_expr *key,
     }
     if (*position == NO_POSITION)
         return error_raise(binder->error, "42X78", "ORDER BY %s names no column of the result", name);
-    return check_operands_agree(binder, query, *position, name);
+    return binder->dialect->orders_by_first_operand || check_operands_agree(binder, query, *position, name);
 }
 
 bool bind_result_order(struct binder *binder, const struct ast_order *syntax, struct bound_query *query)
@@ -238,12 +274,42 @@ static struct bound_expr *bind_row_count(struct binder *binder, const struct ast
     return count;
 }
 
-bool bind_row_limits(struct binder *binder, const struct ast_query *syntax, struct bound_query *query)
+/* Leaves *count NULL for a NULL, which sets no bound. */
+static bool bind_computed_count(struct binder *binder, struct scope *outer, const struct ast_expr *syntax,
+                                const char *name, struct bound_expr **count)
+{
+    if (!syntax)
+        return true;
+    struct clause clause = {.binder = binder, .scope = outer, .name = name, .place = BIND_IN_VALUE};
+    struct bound_expr *expr = bind_settle(binder, bind_scalar(&clause, syntax), type_of(TYPE_BIGINT));
+    if (expr && !type_is_numeric(expr->type))
+        return error_raise(binder->error, "42821", "%s needs a number, but was given %s", name,
+                           type_name(expr->type).text);
+    expr = bind_convert(binder, expr, type_of(TYPE_BIGINT), CONVERT_WIDEN);
+    *count = expr && !expr_is_null_constant(expr) ? expr : NULL;
+    return expr != NULL;
+}
+
+static bool bind_computed_limits(struct binder *binder, const struct ast_query *syntax, struct scope *outer,
+                                 struct bound_query *query)
+{
+    if (!bind_computed_count(binder, outer, syntax->offset, "OFFSET", &query->offset) ||
+        !bind_computed_count(binder, outer, syntax->limit, "LIMIT", &query->limit))
+        return false;
+    return !query->keeps_ties || query->limit ||
+           error_raise(binder->error, "2201W", "the row count of WITH TIES must not be NULL");
+}
+
+bool bind_row_limits(struct binder *binder, const struct ast_query *syntax, struct scope *outer,
+                     struct bound_query *query)
 {
     static const struct row_count_rule offset_rule = {"OFFSET", "2201X", 0};
     static const struct row_count_rule fetch_rule = {"FETCH", "2201W", 1};
     static const struct row_count_rule limit_rule = {"LIMIT", "2201W", 0};
 
+    query->keeps_ties = syntax->keeps_ties;
+    if (binder->dialect->limits_by_expressions)
+        return bind_computed_limits(binder, syntax, outer, query);
     if (syntax->offset) {
         query->offset = bind_row_count(binder, syntax->offset, &offset_rule);
         if (!query->offset)

@@ -39,7 +39,8 @@ struct bound_query *bind_open_query(struct binder *binder, const struct ast_quer
         return NULL;
 
     struct bound_query *query = bind_body(binder, syntax, request);
-    if (!query || !bind_row_limits(binder, syntax, query) || !bind_leave_with(binder, &syntax->with))
+    if (!query || !bind_row_limits(binder, syntax, request->outer, query) ||
+        !bind_leave_with(binder, &syntax->with))
         return NULL;
     if (syntax->order_by.count > 0 &&
         !bind_check_no_next_value(binder, next_value_count, "a query with ORDER BY"))

@@ -9,6 +9,7 @@ enum source_kind {
     SOURCE_TABLE,   /* a stored table */
     SOURCE_TEMP,    /* a declared temp table */
     SOURCE_VIRTUAL, /* a module: inline, named, or a catalog, diagnostic or transition table */
+    SOURCE_CALLS,   /* the rows of functions, side by side; NULL where one has run out */
     /* For these three, columns[i] takes the value of query->columns[i]. */
     SOURCE_DERIVED, /* a view, a derived table, or a WITH query that nothing else reads */
     SOURCE_SHARED,  /* an uncorrelated WITH query that several sources read; evaluated once */
@@ -45,7 +46,13 @@ struct bound_source {
     struct bound_expr **arguments;
     size_t argument_count;
 
-    struct bound_query *query;
+    /* SOURCE_CALLS. Each call takes its share of `arguments`. A NULL one stands for a scalar, which is one
+     * argument and gives one row. */
+    const struct function_call **calls;
+    size_t call_count;
+    bool has_ordinality; /* a last column numbers the rows */
+
+    struct bound_query *query; /* a LATERAL one may refer to sources on its left too */
 
     /* SOURCE_JOIN */
     enum source_join join;
@@ -159,8 +166,10 @@ struct bound_query {
 
     struct bound_order *order;
     size_t order_count;
-    /* NULL, or a BIGINT constant or parameter. A parameter is checked when the query runs: NULL gives
-     * 2201Z, a negative offset 2201X and a negative limit 2201W. */
+    size_t distinct_count; /* DISTINCT ON: only the first row for each value of so many keys of `order` */
+    bool keeps_ties;       /* the limit also passes the rows that `order` cannot tell from the last */
+    /* NULL, or integers. They are checked when the query runs: a negative offset gives 2201X, a negative
+     * limit 2201W, and NULL, unless the dialect limits by expressions, 2201Z. */
     struct bound_expr *offset;
     struct bound_expr *limit;
 

@@ -316,6 +316,7 @@ static expr_binder *const expr_binders[] = {
     [AST_EXPR_NEXT_VALUE] = bind_next_value,
     [AST_EXPR_ARRAY] = bind_array,
     [AST_EXPR_ARRAY_QUERY] = bind_array_query,
+    [AST_EXPR_ROW] = bind_lone_row,
     [AST_EXPR_SUBSCRIPT] = bind_subscript,
     [AST_EXPR_ANY_ELEMENT] = bind_any_element,
     [AST_EXPR_ELEMENT] = bind_element,
@@ -325,7 +326,8 @@ struct bound_expr *bind_scalar(const struct clause *clause, const struct ast_exp
 {
     if (!bind_may_go_on(clause->binder))
         return NULL;
-    struct bound_expr *expr = expr_binders[syntax->kind](clause, syntax);
+    expr_binder *bind = bind_is_row_predicate(syntax) ? bind_row_predicate : expr_binders[syntax->kind];
+    struct bound_expr *expr = bind(clause, syntax);
     return syntax->negated ? expr_not(clause->binder->arena, expr) : expr;
 }
 
@@ -343,7 +345,7 @@ struct bound_expr *bind_filter(const struct clause *clause, const struct ast_exp
                                const char *sqlstate)
 {
     size_t next_value_count = clause->binder->state->next_value_count;
-    struct bound_expr *expr = bind_boolean(clause, syntax, sqlstate, clause->name);
+    struct bound_expr *expr = bind_without_unknowns(bind_boolean(clause, syntax, sqlstate, clause->name));
     return expr && bind_check_no_next_value(clause->binder, next_value_count, clause->name) ? expr : NULL;
 }
 

@@ -34,16 +34,27 @@ static bool table_is_called(const struct scope_table *table, struct ast_name nam
 /* As in Derby, a join may repeat a name for as long as nothing refers to it. */
 static bool check_name_is_new(struct binder *binder, struct scope *scope, struct scope_table *added)
 {
-    for (struct scope_table *table = scope->tables; added->name && table < added; table++) {
+    for (struct scope_table *table = scope->tables + scope->first_rival; added->name && table < added;
+         table++) {
         bool differ_in_schema = table->schema && added->schema && !name_is(table->schema, added->schema);
         if (!name_is(table->name, added->name) || differ_in_schema)
             continue;
-        if (!table->is_in_join && !added->is_in_join)
+        if (binder->dialect->has_strict_scopes || (!table->is_in_join && !added->is_in_join))
             return error_raise(binder->error, "42X09",
                                "the name %s is used twice in one FROM clause; give one an alias",
                                added->name);
         added->has_twin = true;
     }
+    return true;
+}
+
+bool scope_name_table(struct binder *binder, struct scope *scope, struct scope_table *table, const char *name)
+{
+    for (size_t i = scope->first_rival; i < scope->table_count; i++) {
+        if (name_is(scope->tables[i].name, name))
+            return error_raise(binder->error, "42X09", "the name %s is used twice in one FROM clause", name);
+    }
+    table->name = name;
     return true;
 }
 
@@ -80,6 +91,10 @@ bool bind_scope_add(struct binder *binder, struct scope *scope, struct bound_sou
 struct bound_expr *scope_use_column(struct binder *binder, struct scope_match match)
 {
     struct scope_column *found = match.column;
+    if (match.table->is_barred)
+        return bind_fail(binder, "42X77",
+                         "the right side of a RIGHT or FULL join cannot refer to column %s of its left side",
+                         found->name);
     if (found->shared_value) {
         struct bound_expr *copy = expr_copy(binder->arena, found->shared_value);
         if (copy)
@@ -109,6 +124,41 @@ bool scope_use_column_list(struct binder *binder, const struct scope_table *tabl
         return true;
     return binder_add_use(
         binder, (struct bind_use){.kind = BIND_USE_COLUMN_LIST, .object = &table->definition->object});
+}
+
+static bool add_merged_columns(struct binder *binder, struct scope_table *table, struct scope_table *merged)
+{
+    for (size_t i = 0; i < table->column_count; i++) {
+        struct scope_column *column = &table->columns[i];
+        if (column->is_hidden || column->is_merged)
+            continue;
+        struct bound_expr *value = scope_use_column(binder, (struct scope_match){table, column});
+        struct scope_column *added =
+            value ? ARENA_APPEND(binder->arena, merged->columns, merged->column_count) : NULL;
+        if (!added)
+            return false;
+        *added = (struct scope_column){.name = column->name, .shared_value = value};
+    }
+    return scope_use_column_list(binder, table);
+}
+
+bool scope_merge_tables(struct binder *binder, struct scope *scope, size_t first, const char *alias,
+                        const struct ast_identifiers *column_aliases)
+{
+    struct scope_table merged = {.is_in_join = scope->join_depth > 0};
+    for (size_t i = first; i < scope->table_count; i++) {
+        if (!add_merged_columns(binder, &scope->tables[i], &merged))
+            return false;
+    }
+    if (column_aliases->count > merged.column_count)
+        return error_raise(binder->error, "42X32", "%s has %zu column%s, but its column list has %zu name%s",
+                           alias, COUNTED(merged.column_count), COUNTED(column_aliases->count));
+    for (size_t i = 0; i < column_aliases->count; i++)
+        merged.columns[i].name = column_aliases->items[i];
+
+    scope->tables[first] = merged;
+    scope->table_count = first + 1;
+    return scope_name_table(binder, scope, &scope->tables[first], alias);
 }
 
 static bool note_missing_name(struct binder *binder, const struct scope_table *table, const char *name)
@@ -199,6 +249,41 @@ static bool note_reference(struct binder *binder, const struct ast_expr *syntax,
     return binder_add_reference(binder, reference);
 }
 
+/* Of tables with one name in several schemas, that of the default schema is meant. */
+static struct scope_table *find_table(const struct binder *binder, const struct scope *scope,
+                                      struct ast_name name)
+{
+    struct scope_table *found = NULL;
+    for (size_t i = scope->first_visible; i < scope->table_count; i++) {
+        struct scope_table *table = &scope->tables[i];
+        if (table_is_called(table, name) && (!found || name_is(table->schema, binder->default_schema)))
+            found = table;
+    }
+    return found;
+}
+
+static struct scope_table *find_table_in_sight(const struct binder *binder, const struct scope *scope,
+                                               struct ast_name name)
+{
+    struct scope_table *found = NULL;
+    for (; scope && !found; scope = scope->outer)
+        found = find_table(binder, scope, name);
+    return found;
+}
+
+/* For a bare name that no column has. */
+static struct bound_expr *resolve_whole_row(struct binder *binder, const struct scope *scope,
+                                            const char *name)
+{
+    struct scope_table *table = find_table_in_sight(binder, scope, (struct ast_name){.name = name});
+    if (table && table->is_scalar)
+        return scope_use_column(binder, (struct scope_match){table, &table->columns[0]});
+    if (table && binder->dialect->has_strict_scopes)
+        return bind_fail(binder, "0A000",
+                         "the whole row of %s cannot be a value: composite types are not supported", name);
+    return bind_fail(binder, "42X04", "column %s is not in any table that can be used here", name);
+}
+
 struct bound_expr *scope_resolve(struct binder *binder, struct scope *scope, const struct ast_expr *syntax)
 {
     struct ast_name table = syntax->column.table;
@@ -212,24 +297,25 @@ struct bound_expr *scope_resolve(struct binder *binder, struct scope *scope, con
     if (match.column)
         return note_reference(binder, syntax, match) ? scope_use_column(binder, match) : NULL;
     if (!table.name)
-        return bind_fail(binder, "42X04", "column %s is not in any table that can be used here", name);
+        return resolve_whole_row(binder, scope, name);
     if (has_table)
         return bind_fail(binder, "42X04", "%s has no column %s", table.name, name);
     if (bind_is_transition_row(binder, table))
         return bind_transition_column(binder, syntax);
-    return bind_fail(binder, "42X04",
+    return bind_fail(binder, binder->dialect->has_strict_scopes ? "42X10" : "42X04",
                      "column %s cannot be found: no table " QUALIFIED_FORMAT " can be used here", name,
                      QUALIFIED(table.schema, table.name));
 }
 
-static bool expand_table(struct binder *binder, struct scope_table *table, struct bound_list *list)
+static bool expand_table(struct binder *binder, struct scope_table *table, bool shows_merged,
+                         struct bound_list *list)
 {
     if (table->has_twin)
         return error_raise(binder->error, "42X03",
                            "the name %s is used twice in one FROM clause; give one an alias", table->name);
     for (size_t i = 0; i < table->column_count; i++) {
         struct scope_column *column = &table->columns[i];
-        if (column->is_hidden || column->is_merged)
+        if (column->is_hidden || (column->is_merged && !shows_merged))
             continue;
         struct bound_expr *expr = scope_use_column(binder, (struct scope_match){table, column});
         if (!bind_list_add(binder, list, expr, column->name))
@@ -247,31 +333,19 @@ static bool refuse_star(struct binder *binder, struct ast_name table)
                        QUALIFIED(table.schema, table.name));
 }
 
-/* Of tables with one name in several schemas, that of the default schema is meant. */
-static struct scope_table *find_table(const struct binder *binder, const struct scope *scope,
-                                      struct ast_name name)
-{
-    struct scope_table *found = NULL;
-    for (size_t i = scope->first_visible; i < scope->table_count; i++) {
-        struct scope_table *table = &scope->tables[i];
-        if (table_is_called(table, name) && (!found || name_is(table->schema, binder->default_schema)))
-            found = table;
-    }
-    return found;
-}
-
 bool scope_expand_star(struct binder *binder, struct scope *scope, struct ast_name table,
                        struct bound_list *list)
 {
+    if (scope && table.name) {
+        bool is_strict = binder->dialect->has_strict_scopes;
+        struct scope_table *found = (is_strict ? find_table_in_sight : find_table)(binder, scope, table);
+        return found ? expand_table(binder, found, is_strict, list) : refuse_star(binder, table);
+    }
     if (!scope || scope->table_count == 0)
         return refuse_star(binder, table);
-    if (table.name) {
-        struct scope_table *found = find_table(binder, scope, table);
-        return found ? expand_table(binder, found, list) : refuse_star(binder, table);
-    }
 
     for (size_t i = 0; i < scope->table_count; i++) {
-        if (!scope->tables[i].needs_qualifier && !expand_table(binder, &scope->tables[i], list))
+        if (!scope->tables[i].needs_qualifier && !expand_table(binder, &scope->tables[i], false, list))
             return false;
     }
     return true;
@@ -281,9 +355,5 @@ bool scope_check_star(struct binder *binder, const struct scope *scope, struct a
 {
     if (!table.name)
         return scope->table_count > 0 || refuse_star(binder, table);
-    for (; scope; scope = scope->outer) {
-        if (find_table(binder, scope, table))
-            return true;
-    }
-    return refuse_star(binder, table);
+    return find_table_in_sight(binder, scope, table) || refuse_star(binder, table);
 }

@@ -23,7 +23,9 @@ struct scope_table {
     size_t column_count;
     bool needs_qualifier;
     bool is_in_join;
-    bool has_twin; /* another table of the scope has the same name */
+    bool is_scalar; /* a function of one column, for which its own name can stand */
+    bool is_barred; /* the left side of a RIGHT or FULL join whose right side is being bound */
+    bool has_twin;  /* another table of the scope has the same name */
 };
 
 struct scope {
@@ -32,6 +34,7 @@ struct scope {
     size_t table_count;
     size_t named_count;
     size_t first_visible; /* an ON clause sees the tables of its own join only */
+    size_t first_rival;   /* a join with an alias may repeat the names of the tables before it */
     size_t join_depth;
 };
 
@@ -49,6 +52,13 @@ struct scope_match {
 
 /* Adds an empty table at `position`. Pointers to the scope's tables do not survive it. */
 struct scope_table *scope_insert_table(struct binder *binder, struct scope *scope, size_t position);
+
+/* Raises 42X09 if another table has the name. */
+bool scope_name_table(struct binder *binder, struct scope *scope, struct scope_table *table,
+                      const char *name);
+/* Replaces the tables from `first` on by one with their columns, as the alias of a join does. */
+bool scope_merge_tables(struct binder *binder, struct scope *scope, size_t first, const char *alias,
+                        const struct ast_identifiers *column_aliases);
 
 struct bound_expr *scope_resolve(struct binder *binder, struct scope *scope, const struct ast_expr *syntax);
 /* Looks for a bare name; finding it twice raises 42X03. */

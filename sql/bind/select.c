@@ -65,7 +65,8 @@ static bool bind_items(const struct clause *clause, const struct ast_select_item
             return false;
         }
     }
-    return list->count > 0 || error_raise(binder->error, "42X81", "the select list has no columns");
+    return list->count > 0 || syntax->count == 0 ||
+           error_raise(binder->error, "42X81", "the select list has no columns");
 }
 
 bool bind_list(struct binder *binder, struct scope *scope, const struct ast_select_items *syntax,
@@ -116,6 +117,7 @@ struct selecting {
     struct block block;
     struct clause clause;
     struct bound_list list;
+    struct bound_source set_calls;
 };
 
 static bool bind_from(struct selecting *selecting)
@@ -178,6 +180,22 @@ static bool check_distinct_items(struct binder *binder, const struct bound_list 
     return bind_check_no_next_value(binder, next_value_count, "SELECT DISTINCT");
 }
 
+/* The set-returning calls of the select list are joined to the rows of FROM. */
+static bool join_set_calls(struct selecting *selecting)
+{
+    struct bound_select *select = &selecting->query->select;
+    if (selecting->set_calls.call_count == 0)
+        return true;
+    if (select->is_grouped || select->window_count > 0)
+        return error_raise(
+            selecting->clause.binder->error, "0A000",
+            "set-returning function %s is not supported beside grouping or a window; call it in FROM",
+            selecting->set_calls.alias);
+    selecting->set_calls.kind = SOURCE_CALLS;
+    select->sources[select->source_count++] = &selecting->set_calls;
+    return true;
+}
+
 static bool bind_select_list(struct selecting *selecting, bool is_existence_test)
 {
     const struct ast_query *syntax = selecting->syntax;
@@ -186,8 +204,10 @@ static bool bind_select_list(struct selecting *selecting, bool is_existence_test
     clause->name = "a select list";
     clause->place = BIND_IN_VALUE;
     clause->allows_windows = true;
+    clause->set_calls = &selecting->set_calls;
 
-    bool skips_stars = is_existence_test && syntax->order_by.count == 0 && !syntax->offset;
+    bool skips_stars = is_existence_test && syntax->order_by.count == 0 && !syntax->offset &&
+                       syntax->select.distinct_on.count == 0;
     if (!bind_items(clause, &syntax->select.items, skips_stars, &selecting->list))
         return false;
     selecting->query->column_count = selecting->list.count;
@@ -247,7 +267,10 @@ struct bound_query *bind_select(struct binder *binder, const struct ast_query *s
         return NULL;
 
     selecting->clause.name = "ORDER BY";
-    if (!bind_select_order(&selecting->clause, &syntax->order_by, query, &selecting->list))
+    selecting->clause.set_calls = NULL;
+    if (!bind_select_order(&selecting->clause, &syntax->order_by, query, &selecting->list) ||
+        !bind_distinct_on(&selecting->clause, &syntax->select.distinct_on, query, &selecting->list) ||
+        !join_set_calls(selecting))
         return NULL;
     return finish_select(selecting) ? query : NULL;
 }

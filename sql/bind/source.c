@@ -113,7 +113,8 @@ bool bind_rename_columns(struct binder *binder, struct bound_source *source, con
 {
     if (names->count == 0)
         return true;
-    if (!bind_check_names_differ(binder, names, "42X33", "a column list"))
+    bool may_be_short = binder->dialect->takes_short_column_lists;
+    if (!may_be_short && !bind_check_names_differ(binder, names, "42X33", "a column list"))
         return false;
 
     size_t shown_count = 0;
@@ -126,7 +127,7 @@ bool bind_rename_columns(struct binder *binder, struct bound_source *source, con
         }
         shown_count++;
     }
-    if (shown_count == names->count)
+    if (shown_count == names->count || (may_be_short && shown_count > names->count))
         return true;
     return error_raise(binder->error, "42X32", "%s has %zu column%s, but its column list has %zu name%s",
                        table_name, COUNTED(shown_count), COUNTED(names->count));

@@ -1,7 +1,7 @@
 /* Subqueries in expressions: scalar, EXISTS, IN, ANY and ALL. */
 #include "sql/bind/internal.h"
 
-static struct bound_query *bind_subquery(const struct clause *clause, const struct ast_expr *syntax)
+struct bound_query *bind_subquery(const struct clause *clause, const struct ast_expr *syntax)
 {
     struct binder *binder = clause->binder;
     if (clause->place == BIND_IN_DEFAULT)
@@ -16,8 +16,14 @@ static struct bound_query *bind_subquery(const struct clause *clause, const stru
     binder->state->subquery_depth++;
     struct bound_query *query = bind_open_query(binder, syntax->query, &request);
     binder->state->subquery_depth--;
+    return query;
+}
 
-    if (query && !request.is_existence_test && query->column_count != 1)
+static struct bound_query *bind_one_column(const struct clause *clause, const struct ast_expr *syntax)
+{
+    struct binder *binder = clause->binder;
+    struct bound_query *query = bind_subquery(clause, syntax);
+    if (query && query->column_count != 1)
         return bind_fail(binder, "42X39", "this subquery must have one column, but has %zu",
                          query->column_count);
     return query;
@@ -25,7 +31,7 @@ static struct bound_query *bind_subquery(const struct clause *clause, const stru
 
 struct bound_expr *bind_scalar_subquery(const struct clause *clause, const struct ast_expr *syntax)
 {
-    struct bound_query *query = bind_settle_query(clause->binder, bind_subquery(clause, syntax));
+    struct bound_query *query = bind_settle_query(clause->binder, bind_one_column(clause, syntax));
     if (!query)
         return NULL;
     struct bound_expr *expr = expr_create(clause->binder->arena, EXPR_SUBQUERY, query->columns[0]->type, 0);
@@ -72,7 +78,7 @@ struct bound_expr *bind_quantified(const struct clause *clause, const struct ast
     struct bound_expr *any = bind_operands(clause, syntax, EXPR_ANY, BOOLEAN_TYPE);
     if (!any)
         return NULL;
-    any->subquery = bind_subquery(clause, syntax);
+    any->subquery = bind_one_column(clause, syntax);
     if (!any->subquery || !make_comparable_with_query(clause->binder, any))
         return NULL;
 

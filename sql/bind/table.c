@@ -27,11 +27,11 @@ static struct bound_source *bind_module_call(struct binder *binder, struct scope
     return bind_source_of_module(binder, syntax->name.name, arguments, count);
 }
 
-/* It sees the queries around its own, but not the tables beside it. */
-static struct bound_source *bind_derived_table(struct binder *binder, const struct scope *scope,
+/* It sees the queries around its own, but the tables on its left only if it is LATERAL. */
+static struct bound_source *bind_derived_table(struct binder *binder, struct scope *scope,
                                                const struct ast_table *syntax)
 {
-    struct query_request request = {.outer = scope->outer};
+    struct query_request request = {.outer = syntax->is_lateral ? scope : scope->outer};
     struct bound_query *query = bind_settle_query(binder, bind_open_query(binder, syntax->query, &request));
     return bind_source_of_query(binder, SOURCE_DERIVED, query);
 }
@@ -43,6 +43,8 @@ static struct bound_source *bind_single_table(struct binder *binder, struct scop
         return bind_derived_table(binder, scope, syntax);
     if (syntax->kind == AST_TABLE_MODULE)
         return bind_module_call(binder, scope, syntax);
+    if (syntax->kind == AST_TABLE_CALLS)
+        return bind_call_table(binder, scope, syntax);
 
     struct common_table *common_table = bind_find_common_table(binder, syntax->name);
     if (common_table)
@@ -84,12 +86,13 @@ static bool expose(struct binder *binder, struct scope *scope, struct bound_sour
     struct scope_table *table = &scope->tables[scope->table_count - 1];
     if (source->name && !syntax->alias)
         table->schema = source->written_schema ? source->written_schema : binder->default_schema;
+    table->is_scalar = source->kind == SOURCE_CALLS && source->column_count == 1;
     return syntax->column_aliases.count == 0 || use_listed_columns(binder, table);
 }
 
 static bool note_read(struct binder *binder, struct bound_source *source)
 {
-    if (source->query)
+    if (source->query || source->kind == SOURCE_CALLS)
         return true;
     struct bind_read *read = ARENA_APPEND(binder->arena, binder->reads, binder->read_count);
     if (read)

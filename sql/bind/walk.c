@@ -112,13 +112,10 @@ struct outer_columns {
     struct hash_index index;
 };
 
-static enum walk_step collect_outer_column(struct walker *walker, struct bound_expr **slot)
+static enum walk_step collect_column(struct outer_columns *found, struct bound_column *column)
 {
-    struct outer_columns *found = walker->context;
-    if ((*slot)->kind != EXPR_COLUMN || query_owns_column(found->query, (*slot)->column))
-        return WALK_DESCEND;
-
-    struct bound_column *column = (*slot)->column;
+    if (query_owns_column(found->query, column))
+        return WALK_SKIP;
     struct hash_search search = {.hash = hash_integer(column->id, 0)};
     while (found->count > 0 && hash_index_next(&found->index, &search)) {
         if (found->columns[search.position] == column)
@@ -130,6 +127,31 @@ static enum walk_step collect_outer_column(struct walker *walker, struct bound_e
         return WALK_FAIL;
     *added = column;
     return WALK_SKIP;
+}
+
+/* For a subquery that was bound before the query which it was then moved into. */
+static enum walk_step collect_from_moved(struct walker *walker, struct bound_expr *expr)
+{
+    struct outer_columns *found = walker->context;
+    struct bound_column **columns = NULL;
+    size_t count = 0;
+    if (!query_outer_columns(found->arena, expr->subquery, &columns, &count) ||
+        !walk_exprs(walker, expr->operands, expr->operand_count))
+        return WALK_FAIL;
+    for (size_t i = 0; i < count; i++) {
+        if (collect_column(found, columns[i]) == WALK_FAIL)
+            return WALK_FAIL;
+    }
+    return WALK_SKIP;
+}
+
+static enum walk_step collect_outer_column(struct walker *walker, struct bound_expr **slot)
+{
+    struct outer_columns *found = walker->context;
+    struct bound_expr *expr = *slot;
+    if (expr->subquery && expr->subquery->first_column_id < found->query->first_column_id)
+        return collect_from_moved(walker, expr);
+    return expr->kind == EXPR_COLUMN ? collect_column(found, expr->column) : WALK_DESCEND;
 }
 
 bool query_outer_columns(struct arena *arena, struct bound_query *query, struct bound_column ***columns,

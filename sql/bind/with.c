@@ -17,6 +17,8 @@ struct recursion {
 struct common_table {
     const struct ast_common_table *syntax;
     struct common_table *previous;
+    struct common_table *last;      /* of its WITH clause */
+    struct common_table *innermost; /* in the last: of those that are being bound, the one begun last */
     struct scope *outer;
     bool sees_itself;
     bool is_being_bound;
@@ -41,6 +43,7 @@ bool bind_enter_with(struct binder *binder, const struct ast_with *syntax, struc
     for (size_t i = 0; i < syntax->count; i++) {
         tables[i].syntax = &syntax->items[i];
         tables[i].previous = binder->state->common_tables;
+        tables[i].last = &tables[syntax->count - 1];
         tables[i].outer = outer;
         tables[i].sees_itself = syntax->recursive;
         binder->state->common_tables = &tables[i];
@@ -105,6 +108,8 @@ static struct bound_query *start_recursive_query(struct binder *binder, const st
 static struct bound_source *read_working_table(struct binder *binder, const struct common_table *table)
 {
     struct recursion *recursion = table->recursion;
+    if (table->last->innermost != table)
+        return bind_fail(binder, "0A000", "WITH queries that read each other are not supported");
     if (!recursion || recursion->query || recursion->subquery_depth != binder->state->subquery_depth)
         return bind_fail(binder, "42836",
                          "%s may read itself only once, in the FROM clause of the last operand of its UNION",
@@ -115,11 +120,15 @@ static struct bound_source *read_working_table(struct binder *binder, const stru
 }
 
 /* Whether storing a `step` in a column of type `seed` keeps its fraction, or else raises an error. */
-static bool step_fits_seed(struct type step, struct type seed)
+static bool step_fits_seed(const struct binder *binder, struct type step, struct type seed)
 {
     struct type dominant;
-    if (!type_dominant(step, seed, &dominant))
+    if (!bind_dominant_type(binder, step, seed, &dominant))
         return false;
+    if (binder->dialect->has_strict_recursion && !type_is_string(seed)) {
+        bool is_unlimited = type_equal(seed, type_unlimited(seed));
+        return step.id == TYPE_UNKNOWN || type_equal(step, seed) || (dominant.id == seed.id && is_unlimited);
+    }
     if (!type_is_exact(seed))
         return true;
     return step.id == TYPE_UNKNOWN || (type_is_exact(step) && (step.scale == 0 || seed.id == TYPE_DECIMAL));
@@ -130,13 +139,15 @@ static struct bound_query *finish_recursive_query(struct binder *binder, const c
 {
     if (!bind_check_same_width(binder, query, step))
         return NULL;
+    if (binder->dialect->has_strict_recursion && step->select.aggregate_count > 0)
+        return bind_fail(binder, "42836", "the step of recursive query %s cannot have an aggregate", name);
     struct type *types = ARENA_ARRAY(binder->arena, struct type, query->column_count);
     if (!types)
         return NULL;
 
     for (size_t i = 0; i < query->column_count; i++) {
         types[i] = query->columns[i]->type;
-        if (!step_fits_seed(step->columns[i]->type, types[i]))
+        if (!step_fits_seed(binder, step->columns[i]->type, types[i]))
             return bind_fail(binder, "42X61",
                              "column %zu of %s starts as %s but goes on as %s; CAST its first value", i + 1,
                              name, type_id_name(types[i].id), type_id_name(step->columns[i]->type.id));
@@ -174,9 +185,14 @@ static struct bound_query *bind_body(struct binder *binder, struct common_table 
 
     state->has_bound_text_twice |= table->has_been_read;
     state->common_tables = table->sees_itself ? table : table->previous;
+    if (table->sees_itself && binder->dialect->has_strict_recursion)
+        state->common_tables = table->last;
+    struct common_table *interrupted = table->last->innermost;
+    table->last->innermost = table;
     table->is_being_bound = true;
     struct bound_query *query = bind_open_query(binder, table->syntax->query, &request);
     table->is_being_bound = false;
+    table->last->innermost = interrupted;
     table->has_been_read = true;
     state->common_tables = in_sight;
     return bind_settle_query(binder, query);
@@ -197,6 +213,8 @@ static struct bound_source *read_anew(struct binder *binder, struct common_table
         return NULL;
     if (outer_count == 0 && binder->state->working_reference_count == working_reference_count)
         table->first_reader = source;
+    if (table->first_reader && table->syntax->is_materialized)
+        source->kind = SOURCE_SHARED;
     return source;
 }
 

@@ -14,6 +14,8 @@ static const struct stage_class *class_of(enum plan_kind kind)
         [PLAN_TEMP_SCAN] = &temp_scan_stage,
         [PLAN_INDEX_SCAN] = &index_scan_stage,
         [PLAN_MODULE_SCAN] = &module_scan_stage,
+        [PLAN_CALLS] = &calls_stage,
+        [PLAN_TIES] = &ties_stage,
         [PLAN_VALUES] = &values_stage,
         [PLAN_SHARED] = &shared_stage,
         [PLAN_WORKING] = &working_stage,

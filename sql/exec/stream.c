@@ -145,6 +145,7 @@ struct limit {
     struct stage stage;
     uint64_t to_skip;
     uint64_t to_pass;
+    struct value *last_keys; /* WITH TIES: of the last row within the limit, while more may equal it */
 };
 
 static bool evaluate_bound(struct program *program, struct term *term, const char *clause,
@@ -156,7 +157,8 @@ static bool evaluate_bound(struct program *program, struct term *term, const cha
     if (!term_evaluate(program, term, &program->scratch, &value))
         return false;
     if (value.is_null)
-        return error_raise(program->error, "2201Z", "the row count of %s must not be NULL", clause);
+        return dialect_of(program->error)->limits_by_expressions ||
+               error_raise(program->error, "2201Z", "the row count of %s must not be NULL", clause);
     if (value.integer < 0)
         return error_raise(program->error, sqlstate, "the row count of %s must not be negative", clause);
     *out = (uint64_t)value.integer;
@@ -172,7 +174,7 @@ bool bounds_evaluate(struct program *program, const struct plan_bounds *bounds, 
         !evaluate_bound(program, bounds->limit, "FETCH or LIMIT", "2201W", limit))
         return false;
     if (bounds->skips_nothing) {
-        *limit += *offset;
+        *limit = *limit > UINT64_MAX - *offset ? UINT64_MAX : *limit + *offset;
         *offset = 0;
     }
     return true;
@@ -185,8 +187,10 @@ static bool open_limit(struct stage *stage)
            (limit->to_pass == 0 || stage_open_input(stage));
 }
 
-static void drop_first_rows(struct batch *batch, size_t count)
+static void skip_offset(struct limit *limit, struct batch *batch)
 {
+    size_t count = batch->count < limit->to_skip ? batch->count : limit->to_skip;
+    limit->to_skip -= count;
     batch->count -= count;
     for (size_t i = 0; count > 0 && i < batch->lane_count; i++)
         memmove(batch->lanes[i].rows, batch->lanes[i].rows + count, batch->count * sizeof(struct row));
@@ -199,9 +203,7 @@ static struct batch *next_of_limit(struct stage *stage)
         struct batch *batch = stage_next(stage->inputs[0]);
         if (!batch || batch->count == 0)
             return batch;
-        size_t skipped = batch->count < limit->to_skip ? batch->count : limit->to_skip;
-        drop_first_rows(batch, skipped);
-        limit->to_skip -= skipped;
+        skip_offset(limit, batch);
         if (batch->count > limit->to_pass)
             batch->count = limit->to_pass;
         limit->to_pass -= batch->count;
@@ -215,4 +217,82 @@ const struct stage_class limit_stage = {
     .size = sizeof(struct limit),
     .open = open_limit,
     .next = next_of_limit,
+};
+
+/* ---- WITH TIES ---- */
+
+static bool open_ties(struct stage *stage)
+{
+    ((struct limit *)stage)->last_keys = NULL;
+    return open_limit(stage);
+}
+
+static bool keep_last_keys(struct limit *limit)
+{
+    struct stage *stage = &limit->stage;
+    const struct term_list *keys = &stage->plan->terms;
+    arena_reset(&stage->arena);
+    limit->last_keys = ARENA_ARRAY(&stage->arena, struct value, keys->count);
+    if (!limit->last_keys || !terms_evaluate(stage->program, keys, &stage->arena, limit->last_keys))
+        return false;
+    for (size_t i = 0; i < keys->count; i++) {
+        if (!value_keep(&stage->arena, keys->items[i]->type, &limit->last_keys[i]))
+            return false;
+    }
+    return true;
+}
+
+/* Forgets the last keys if the current row has others. They are plain columns, so nothing is allocated. */
+static bool compare_with_last_keys(struct limit *limit)
+{
+    const struct term_list *keys = &limit->stage.plan->terms;
+    for (size_t i = 0; limit->last_keys && i < keys->count; i++) {
+        struct value key;
+        if (!term_evaluate(limit->stage.program, keys->items[i], &limit->stage.arena, &key))
+            return false;
+        if (value_compare(keys->items[i]->type, &key, &limit->last_keys[i]) != 0)
+            limit->last_keys = NULL;
+    }
+    return true;
+}
+
+static bool cut_after_ties(struct limit *limit, struct batch *batch)
+{
+    size_t count = batch->count < limit->to_pass ? batch->count : limit->to_pass;
+    limit->to_pass -= count;
+    if (count > 0 && limit->to_pass == 0) {
+        batch_stand_on(batch, count - 1);
+        if (!keep_last_keys(limit))
+            return false;
+    }
+    while (count < batch->count && limit->last_keys) {
+        batch_stand_on(batch, count);
+        if (!compare_with_last_keys(limit))
+            return false;
+        count += limit->last_keys != NULL;
+    }
+    batch->count = count;
+    return true;
+}
+
+static struct batch *next_of_ties(struct stage *stage)
+{
+    struct limit *limit = (struct limit *)stage;
+    while (limit->to_pass > 0 || limit->last_keys) {
+        struct batch *batch = stage_next(stage->inputs[0]);
+        if (!batch || batch->count == 0)
+            return batch;
+        skip_offset(limit, batch);
+        if (!cut_after_ties(limit, batch))
+            return NULL;
+        if (batch->count > 0)
+            return batch;
+    }
+    return stage_yield(stage, 0);
+}
+
+const struct stage_class ties_stage = {
+    .size = sizeof(struct limit),
+    .open = open_ties,
+    .next = next_of_ties,
 };

@@ -40,6 +40,7 @@ struct builtin_function {
         double (*unary)(double);
         double (*binary)(double, double);
     };
+    const struct generator *generator; /* of a set-returning function; see generator.h */
 
     uint16_t takes[SIGNATURE_MAX_ARGUMENTS];
     uint16_t gives;

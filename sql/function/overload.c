@@ -6,6 +6,7 @@
 #include "core/value/dialect.h"
 #include "core/value/utf8.h"
 #include "sql/function/builtin.h"
+#include "sql/function/generator.h"
 
 #define MAX_CANDIDATES 64
 
@@ -42,15 +43,31 @@ static bool is_operator(const char *name)
     return ascii_lower(name[0]) == ascii_upper(name[0]);
 }
 
-bool overload_exists(const char *name)
+static const struct builtin_function *find_first(const char *name)
 {
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
         for (const struct builtin_function *function = tables[i]; function->name; function++) {
             if (is_named(function, name))
-                return true;
+                return function;
         }
     }
-    return false;
+    return NULL;
+}
+
+bool overload_exists(const char *name)
+{
+    return find_first(name) != NULL;
+}
+
+bool generator_exists(const char *name)
+{
+    const struct builtin_function *function = find_first(name);
+    return function && function->generator;
+}
+
+const struct generator *generator_of(const struct function_call *call)
+{
+    return call->function->generator;
 }
 
 /* ---- One signature ---- */

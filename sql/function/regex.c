@@ -6,6 +6,7 @@
 #include "core/value/array.h"
 #include "core/value/utf8.h"
 #include "sql/function/builtin.h"
+#include "sql/function/generator.h"
 #include "sql/function/regex_engine.h"
 
 enum test_variant {
@@ -176,7 +177,7 @@ static bool split(struct arena *arena, const struct function_call *call, const s
     struct regex_search search;
     if (!start_search(arena, call, arguments, given_argument(call, arguments, 2), NULL, &search))
         return false;
-    struct array_builder parts = array_start(arena, call->result);
+    struct array_builder parts = array_start(arena, type_array_of(type_of(TYPE_TEXT)));
     size_t part_start = 0;
     for (;;) {
         if (!regex_next(&search))
@@ -193,6 +194,66 @@ static bool split(struct arena *arena, const struct function_call *call, const s
     add_text_between(&parts, &search.text, part_start, search.text.length);
     return array_finish(&parts, out);
 }
+
+/* ---- Rows, which are all found before the first is given ---- */
+
+struct found_rows {
+    struct value *values;
+    size_t count;
+    size_t given_count;
+};
+
+static bool find_matches(struct arena *arena, const struct function_call *call, const struct value *arguments,
+                         void *state)
+{
+    struct found_rows *found = state;
+    struct regex_search search;
+    bool is_global = false;
+    if (!start_search(arena, call, arguments, given_argument(call, arguments, 2), &is_global, &search))
+        return false;
+    do {
+        if (!regex_next(&search))
+            return false;
+        if (!search.has_match)
+            break;
+        struct value *groups = ARENA_APPEND(arena, found->values, found->count);
+        if (!groups || !regex_list_groups(&search, groups))
+            return false;
+    } while (is_global);
+    return true;
+}
+
+static bool find_parts(struct arena *arena, const struct function_call *call, const struct value *arguments,
+                       void *state)
+{
+    struct found_rows *found = state;
+    struct value whole;
+    if (!split(arena, call, arguments, &whole))
+        return false;
+    struct array parts = array_open(type_array_of(call->result), &whole);
+    found->count = parts.count;
+    found->values = ARENA_ARRAY(arena, struct value, parts.count);
+    for (size_t i = 0; found->values && i < parts.count; i++)
+        found->values[i] = array_element(&parts, i);
+    return found->values != NULL;
+}
+
+static bool next_found(struct arena *arena, const struct function_call *call, void *state, struct value *row,
+                       bool *has_row)
+{
+    (void)arena;
+    (void)call;
+    struct found_rows *found = state;
+    *has_row = found->given_count < found->count;
+    if (*has_row)
+        *row = found->values[found->given_count++];
+    return true;
+}
+
+static const struct generator match_rows = {
+    .state_size = sizeof(struct found_rows), .open = find_matches, .next = next_found};
+static const struct generator part_rows = {
+    .state_size = sizeof(struct found_rows), .open = find_parts, .next = next_found};
 
 /* ---- Replacing ---- */
 
@@ -289,6 +350,10 @@ const struct builtin_function regex_overloads[] = {
      .evaluate = list_groups},
     {"regexp_split_to_array", TAKES(TYPE_TEXT, TYPE_TEXT), .optional = 1, .gives = ARRAY_OF(TYPE_TEXT),
      .evaluate = split},
+    {"regexp_matches", TAKES(TYPE_TEXT, TYPE_TEXT), .optional = 1, .gives = ARRAY_OF(TYPE_TEXT),
+     .generator = &match_rows},
+    {"regexp_split_to_table", TAKES(TYPE_TEXT, TYPE_TEXT), .optional = 1, .gives = TYPE_TEXT,
+     .generator = &part_rows},
     {"substring", TAKES(TYPE_TEXT), .gives = TYPE_TEXT, .evaluate = first_group},
     {"regexp_replace", TAKES(TYPE_TEXT, TYPE_TEXT, TYPE_TEXT), .optional = 1, .gives = TYPE_TEXT,
      .evaluate = replace, .variant = 3},

@@ -9,6 +9,7 @@ enum ast_table_kind {
     AST_TABLE_MODULE, /* TABLE(name(arguments)) or NEW name(arguments) */
     AST_TABLE_QUERY,  /* `query` */
     AST_TABLE_JOIN,   /* `join` */
+    AST_TABLE_CALLS,  /* `arguments` are calls, whose rows stand side by side */
 };
 
 enum ast_join_kind {
@@ -27,6 +28,8 @@ struct ast_table {
     struct ast_name name; /* of NEW a.b.c(), the schema is "A.B" */
     struct ast_exprs arguments;
     struct ast_query *query;
+    bool is_lateral;
+    bool has_ordinality;
     struct {
         enum ast_join_kind kind;
         bool natural;
@@ -34,8 +37,9 @@ struct ast_table {
         struct ast_table *right;
         struct ast_expr *on;
         struct ast_identifiers using_columns;
+        const char *using_alias;
     } join;
-    const char *alias; /* optional even for a query; a join has none */
+    const char *alias; /* optional even for a query */
     struct ast_identifiers column_aliases;
 };
 
@@ -63,8 +67,9 @@ struct ast_windows {
 
 struct ast_select {
     bool distinct;
-    struct ast_select_items items;
-    struct ast_tables from; /* may be empty */
+    struct ast_exprs distinct_on;  /* instead of `distinct` */
+    struct ast_select_items items; /* may be empty */
+    struct ast_tables from;        /* may be empty */
     struct ast_expr *where;
     struct ast_exprs group_by;
     bool rollup; /* GROUP BY ROLLUP (group_by) */
@@ -92,6 +97,7 @@ struct ast_common_table {
     const char *name;
     struct ast_identifiers columns;
     struct ast_query *query;
+    bool is_materialized;
 };
 
 struct ast_with {
@@ -127,6 +133,7 @@ struct ast_query {
     struct ast_expr *offset; /* OFFSET n [ROWS] */
     struct ast_expr *limit;  /* FETCH FIRST n ROWS ONLY, or LIMIT n */
     bool limit_is_fetch;     /* FETCH refuses 0 rows, LIMIT does not */
+    bool keeps_ties;         /* FETCH ... WITH TIES */
 };
 
 #endif

@@ -36,6 +36,14 @@ struct range {
     struct ast_expr *offset;
     struct ast_expr *limit;
     bool is_fetch;
+    bool keeps_ties;
+};
+
+struct select_head { /* from SELECT to the end of its list */
+    uint32_t start;
+    bool distinct;
+    struct ast_exprs distinct_on;
+    struct ast_select_items items;
 };
 
 struct row_choice {
@@ -166,6 +174,13 @@ unsigned window_depth(const struct ast_window *window);
 struct ast_select_item *build_star(struct parser *parser, uint32_t start, struct ast_name table);
 struct ast_select_item *build_select_item(struct parser *parser, struct ast_expr *expr, const char *alias);
 struct ast_query *build_select(struct parser *parser, uint32_t start, const struct ast_select *select);
+struct ast_query *build_select_with_head(struct parser *parser, struct select_head head,
+                                         struct ast_select *select);
+struct ast_query *build_table_query(struct parser *parser, struct lexeme first, struct path name);
+struct ast_expr *build_row(struct parser *parser, uint32_t start, struct ast_exprs fields);
+struct ast_exprs build_values_row(struct parser *parser, struct ast_expr *row);
+struct ast_table *build_call_table(struct parser *parser, uint32_t start, struct ast_exprs calls,
+                                   bool has_ordinality);
 struct ast_query *build_values(struct parser *parser, struct lexeme first, struct ast_rows rows);
 struct ast_query *build_set(struct parser *parser, enum ast_set_operator op, bool all, struct ast_query *left,
                             struct ast_query *right);

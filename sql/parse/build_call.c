@@ -27,6 +27,10 @@ static void turn_unit_into_string(struct ast_expr *unit)
 
 struct ast_expr *build_call(struct parser *parser, struct path name, struct ast_exprs arguments)
 {
+    struct lexeme whole_name = {.start = name.span.start, .end = name.span.end};
+    if (parser->dialect->has_postgres_tokens && lexeme_is(parser, whole_name, "ROW"))
+        return build_row(parser, name.span.start, arguments);
+
     struct ast_expr *call = build_leaf(parser, AST_EXPR_FUNCTION, name.span.start);
     call->function.name = build_function_name(parser, name);
     call->operands = arguments;

@@ -44,6 +44,15 @@ struct ast_table *build_derived_table(struct parser *parser, uint32_t start, str
     return table;
 }
 
+struct ast_table *build_call_table(struct parser *parser, uint32_t start, struct ast_exprs calls,
+                                   bool has_ordinality)
+{
+    struct ast_table *table = new_table(parser, AST_TABLE_CALLS, start, exprs_depth(calls));
+    table->arguments = calls;
+    table->has_ordinality = has_ordinality;
+    return table;
+}
+
 struct ast_table *build_aliased(struct parser *parser, struct ast_table *table, const char *alias,
                                 struct ast_identifiers columns)
 {
@@ -102,6 +111,7 @@ static unsigned select_depth(const struct ast_select *select)
 {
     unsigned depth = deeper_of(optional_depth(select->where), optional_depth(select->having));
     depth = deeper_of(depth, exprs_depth(select->group_by));
+    depth = deeper_of(depth, exprs_depth(select->distinct_on));
     for (size_t i = 0; i < select->items.count; i++)
         depth = deeper_of(depth, optional_depth(select->items.items[i].expr));
     for (size_t i = 0; i < select->from.count; i++)
@@ -116,6 +126,32 @@ struct ast_query *build_select(struct parser *parser, uint32_t start, const stru
     struct ast_query *query = new_query(parser, AST_QUERY_SELECT, start, select_depth(select));
     query->select = *select;
     return query;
+}
+
+struct ast_query *build_select_with_head(struct parser *parser, struct select_head head,
+                                         struct ast_select *select)
+{
+    select->distinct = head.distinct;
+    select->distinct_on = head.distinct_on;
+    select->items = head.items;
+    return build_select(parser, head.start, select);
+}
+
+struct ast_expr *build_row(struct parser *parser, uint32_t start, struct ast_exprs fields)
+{
+    struct ast_expr *row = build_leaf(parser, AST_EXPR_ROW, start);
+    row->operands = fields;
+    row->depth = parser_deepen(parser, exprs_depth(fields));
+    return row;
+}
+
+struct ast_exprs build_values_row(struct parser *parser, struct ast_expr *row)
+{
+    if (row->kind == AST_EXPR_ROW && row->operands.count > 0)
+        return row->operands;
+    struct ast_exprs cells = {0};
+    PARSER_APPEND(parser, cells, row);
+    return cells;
 }
 
 struct ast_query *build_values(struct parser *parser, struct lexeme first, struct ast_rows rows)
@@ -158,14 +194,23 @@ struct ast_query *build_set(struct parser *parser, enum ast_set_operator op, boo
     return set;
 }
 
+static struct ast_query *select_all_of(struct parser *parser, uint32_t start, struct ast_table *table)
+{
+    struct ast_select select = {0};
+    PARSER_APPEND(parser, select.items, (struct ast_select_item){.span = {start, start}});
+    PARSER_APPEND(parser, select.from, table);
+    return build_select(parser, start, &select);
+}
+
+struct ast_query *build_table_query(struct parser *parser, struct lexeme first, struct path name)
+{
+    return select_all_of(parser, first.start, build_named_table(parser, name));
+}
+
 /* SELECT * FROM (query), for a query that has clauses of its own in the way. */
 static struct ast_query *select_all_from(struct parser *parser, struct ast_query *query)
 {
-    struct ast_select select = {0};
-    uint32_t start = query->span.start;
-    PARSER_APPEND(parser, select.items, (struct ast_select_item){.span = {start, start}});
-    PARSER_APPEND(parser, select.from, build_derived_table(parser, start, query));
-    return build_select(parser, start, &select);
+    return select_all_of(parser, query->span.start, build_derived_table(parser, query->span.start, query));
 }
 
 struct ast_query *build_ordered(struct parser *parser, struct ast_query *query, struct ast_order order,
@@ -179,6 +224,9 @@ struct ast_query *build_ordered(struct parser *parser, struct ast_query *query, 
     query->offset = range.offset;
     query->limit = range.limit;
     query->limit_is_fetch = range.is_fetch;
+    query->keeps_ties = range.keeps_ties;
+    if (range.keeps_ties && query->order_by.count == 0)
+        parser_fail(parser, query->span.start, "42X01", "WITH TIES needs an ORDER BY in the query");
     query->span.end = parser->consumed_end;
     add_child_depth(parser, query, order_depth(order));
     add_child_depth(parser, query, deeper_of(optional_depth(range.offset), optional_depth(range.limit)));

@@ -129,6 +129,7 @@ static const struct keyword keywords[] = {
     {"KEY", TK_KEY},
     {"LARGE", TK_LARGE},
     {"LAST", TK_LAST},
+    {"LATERAL", TK_LATERAL},
     {"LEADING", TK_LEADING},
     {"LEFT", TK_LEFT},
     {"LEVEL", TK_LEVEL},

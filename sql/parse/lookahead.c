@@ -1,7 +1,7 @@
 /* Words whose meaning depends on the tokens around them. The grammar sees one token ahead; looking
  * further here is what keeps words such as NEXT, CURRENT, NEW and LIMIT free for use as names. */
 #include "grammar.h"
-#include "sql/parse/parser.h"
+#include "sql/parse/build.h"
 
 bool terminal_can_be_identifier(int code)
 {
@@ -55,13 +55,56 @@ static int keyword_if(bool condition, struct token token)
     return condition ? token.code : TK_ID;
 }
 
+static struct token token_after(const struct parser *parser, struct token token)
+{
+    return token_scan(parser->dialect, parser->text, parser->length, token.end);
+}
+
+static bool can_follow_select_list(struct token token)
+{
+    int code = token.code;
+    return code == TK_FROM || code == TK_WHERE || code == TK_GROUP || code == TK_HAVING || code == TK_ORDER ||
+           code == TK_LIMIT || code == TK_OFFSET || code == TK_FETCH || code == TK_UNION ||
+           code == TK_EXCEPT || code == TK_INTERSECT || code == TK_RP || token.kind == TOKEN_END ||
+           token.kind == TOKEN_SEMICOLON;
+}
+
+static bool can_precede_table(int code)
+{
+    return code == TK_FROM || code == TK_COMMA || code == TK_JOIN || code == TK_LP || code == TK_LATERAL;
+}
+
+/* Where LATERAL is not reserved, it is the keyword only before a query. */
+static bool starts_lateral(const struct parser *parser, int previous, struct token next)
+{
+    if (parser->dialect->has_postgres_tokens)
+        return true;
+    if (!can_precede_table(previous) || next.code != TK_LP)
+        return false;
+    int first = token_after(parser, next).code;
+    return first == TK_SELECT || first == TK_VALUES || first == TK_WITH;
+}
+
+static bool starts_rows_from(const struct parser *parser, int previous, struct token next)
+{
+    if (next.code != TK_FROM || !can_precede_table(previous) || previous == TK_LP)
+        return false;
+    struct token opening = token_after(parser, next);
+    return opening.code == TK_LP && starts_call(parser, token_after(parser, opening));
+}
+
+static bool starts_ordinality(const struct parser *parser, int previous, struct token next)
+{
+    struct lexeme word = {next.code, (uint32_t)next.start, (uint32_t)next.end};
+    return previous == TK_RP && lexeme_is(parser, word, "ORDINALITY");
+}
+
 /* PostgreSQL takes any word after AS as a column's name. */
 static bool is_column_label(const struct parser *parser, int previous, struct token token, struct token next)
 {
     if (previous != TK_AS || !parser->dialect->has_postgres_tokens || terminal_can_be_identifier(token.code))
         return false;
-    return next.code == TK_COMMA || next.code == TK_FROM || next.code == TK_RP || next.code == TK_UNION ||
-           next.code == 0;
+    return next.code == TK_COMMA || can_follow_select_list(next);
 }
 
 int lookahead_terminal(const struct parser *parser, int previous, struct token token, struct token next)
@@ -105,14 +148,25 @@ int lookahead_terminal(const struct parser *parser, int previous, struct token t
         return keyword_if(next.code == TK_EXISTS || next.code == TK_NOT, token);
     case TK_LIMIT:
     case TK_OFFSET:
-        return keyword_if(can_start_row_count(next.code), token);
+        return keyword_if(can_start_row_count(next.code) ||
+                              (parser->dialect->limits_by_expressions && previous != TK_AS),
+                          token);
+    case TK_SELECT:
+        return parser->dialect->has_postgres_tokens && can_follow_select_list(next) ? TK_SELECT_NOTHING
+                                                                                    : TK_SELECT;
+    case TK_LATERAL:
+        return keyword_if(starts_lateral(parser, previous, next), token);
+    case TK_ROWS:
+        return starts_rows_from(parser, previous, next) ? TK_ROWS_FROM : TK_ROWS;
+    case TK_WITH:
+        return starts_ordinality(parser, previous, next) ? TK_WITH_ORDINALITY
+                                                         : lookahead_time_terminal(parser, token, next);
     case TK_OVER:
         return keyword_if(next.code == TK_LP || terminal_can_be_identifier(next.code), token);
     case TK_AT:
     case TK_INTERVAL_TYPE:
     case TK_TIME:
     case TK_TIMESTAMP:
-    case TK_WITH:
     case TK_WITHOUT:
         return lookahead_time_terminal(parser, token, next);
     case TK_NEXT:

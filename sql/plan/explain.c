@@ -235,6 +235,9 @@ bool print_step(const struct printer *printer, const struct plan *plan)
         return print_index_scan(printer, plan);
     case PLAN_MODULE_SCAN:
         return print_module_scan(printer, plan);
+    case PLAN_CALLS:
+        return print(printer, "Function scan ") && print(printer, plan->table.source->alias) &&
+               print_terms(printer, " of ", &plan->terms, ", ");
     case PLAN_VALUES:
         return print(printer, "Values");
     case PLAN_SHARED:
@@ -245,6 +248,9 @@ bool print_step(const struct printer *printer, const struct plan *plan)
         return print_terms(printer, "Filter ", &plan->terms, " AND ");
     case PLAN_LIMIT:
         return print_limit(printer, &plan->bounds);
+    case PLAN_TIES:
+        return print_limit(printer, &plan->bounds) &&
+               print_terms(printer, " with ties in ", &plan->terms, ", ");
     case PLAN_DISTINCT:
         return print(printer, "Distinct");
     case PLAN_ROW_NUMBER:

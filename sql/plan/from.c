@@ -295,8 +295,10 @@ static bool add_source(struct planner *planner, struct join_group *group, const 
         return add_table(planner, group, source);
     case SOURCE_TEMP:
         return add_leaf(planner, group, source, RELATION_TEMP) != NULL;
-    case SOURCE_VIRTUAL: {
-        struct relation *relation = add_leaf(planner, group, source, RELATION_MODULE);
+    case SOURCE_VIRTUAL:
+    case SOURCE_CALLS: {
+        enum relation_kind kind = source->kind == SOURCE_CALLS ? RELATION_CALLS : RELATION_MODULE;
+        struct relation *relation = add_leaf(planner, group, source, kind);
         return relation && lower_exprs(planner, source->arguments, source->argument_count, &relation->inputs);
     }
     case SOURCE_DERIVED:

@@ -13,6 +13,7 @@ enum plan_kind {
     PLAN_INDEX_SCAN,  /* `table`, with its `search` */
     PLAN_INDEX_MERGE, /* the same, in the order of the columns after the equalities */
     PLAN_MODULE_SCAN, /* `module`; `terms` are its arguments */
+    PLAN_CALLS,       /* the functions of `table.source`; `terms` are their arguments */
     PLAN_VALUES,      /* `terms`, row after row */
     PLAN_SHARED,      /* the rows of `with`, which are computed once for all its readers */
     PLAN_WORKING,     /* the rows that the last round of `with` added */
@@ -21,6 +22,7 @@ enum plan_kind {
     PLAN_FILTER,     /* those for which all `terms` are true, tested in order */
     PLAN_PROJECT,    /* computes `terms` into `slot` */
     PLAN_LIMIT,      /* `bounds` */
+    PLAN_TIES,       /* `bounds`, and the rows after them that equal the last in `terms` */
     PLAN_DISTINCT,   /* the first row for each value of `terms` */
     PLAN_ROW_NUMBER, /* adds `slot`, the numbers of a `window` without keys */
     PLAN_RANK,       /* the same with keys; brings back the rows whose identities its input has sorted */

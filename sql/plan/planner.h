@@ -100,6 +100,15 @@ struct plan *plan_sorted(struct planner *planner, const struct demand *demand, s
                          struct slot *slot, const struct term_list *items);
 struct plan *plan_distinct(struct planner *planner, struct plan *input, struct slot *slot, size_t width);
 
+/* picked_rows.c: queries whose rows are picked once they are all in order. Those have DISTINCT ON, WITH TIES
+ * or a computed bound. */
+bool query_picks_rows(const struct bound_query *query);
+struct plan *plan_picked_rows(struct planner *planner, const struct bound_query *query, struct slot *slot,
+                              const struct term_list *filters);
+
+/* calls.c */
+struct plan *plan_calls(struct planner *planner, const struct relation *relation);
+
 /* rewrite_late_columns.c: whether to sort first and compute the other columns afterwards, and that plan. */
 bool has_late_columns(const struct planner *planner, const struct demand *demand,
                       const struct term_list *items);

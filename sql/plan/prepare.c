@@ -194,6 +194,8 @@ static bool plan_fixed_relation(struct planner *planner, struct relation *relati
     planner->is_repeated = !reach_is_empty(&relation->reach);
     if (relation->kind == RELATION_QUERY)
         relation->plan = plan_derived_table(planner, relation);
+    else if (relation->kind == RELATION_CALLS)
+        relation->plan = plan_calls(planner, relation);
     else if (relation->kind == RELATION_FULL)
         relation->plan = plan_full_join(planner, relation);
     else

@@ -203,6 +203,8 @@ struct plan *plan_query_for(struct planner *planner, const struct bound_query *q
 {
     if (!planner_may_go_on(planner))
         return NULL;
+    if (query_picks_rows(query))
+        return plan_picked_rows(planner, query, slot, filters);
     struct term_list pushed = {0};
     struct term_list kept = {0};
     for (size_t i = 0; i < filters->count; i++) {

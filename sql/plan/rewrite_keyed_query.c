@@ -51,7 +51,8 @@ static bool is_item_indexed(const struct bound_query *query, size_t position, un
 
 static bool is_indexed(const struct bound_query *query, size_t position, unsigned depth)
 {
-    if (depth > MAX_TRACED_DEPTH || query->offset || query->limit || query->kind == QUERY_RECURSIVE)
+    if (depth > MAX_TRACED_DEPTH || query->offset || query->limit || query->distinct_count > 0 ||
+        query->kind == QUERY_RECURSIVE)
         return false;
     if (query->kind == QUERY_SELECT)
         return is_item_indexed(query, position, depth);

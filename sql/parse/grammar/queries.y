@@ -33,9 +33,19 @@ query_body(A) ::= query_operand(L) EXCEPT all_opt(D) query_operand(R).
     { A = build_set(parser, AST_SET_EXCEPT, D, L, R); }
 query_body(A) ::= query_operand(L) INTERSECT all_opt(D) query_operand(R).
     { A = build_set(parser, AST_SET_INTERSECT, D, L, R); }
-query_body(A) ::= SELECT(T) distinct_opt(D) select_items(I) from_opt(F) where_opt(W) group_by_opt(G)
-                  having_opt(H) windows_opt(N).
-    { A = build_select(parser, T.start, &(struct ast_select){D, I, F, W, G.keys, G.rollup, H, N}); }
+query_body(A) ::= TABLE(T) path(P).
+    { A = build_table_query(parser, T, P); }
+query_body(A) ::= select_head(S) from_opt(F) where_opt(W) group_by_opt(G) having_opt(H) windows_opt(N).
+    { A = build_select_with_head(parser, S, &(struct ast_select){.from = F, .where = W, .group_by = G.keys,
+                                                                 .rollup = G.rollup, .having = H, .windows = N}); }
+
+%type select_head {struct select_head}
+select_head(A) ::= SELECT_NOTHING(T).
+    { A = (struct select_head){.start = T.start}; }
+select_head(A) ::= SELECT(T) distinct_opt(D) select_items(I).
+    { A = (struct select_head){.start = T.start, .distinct = D, .items = I}; }
+select_head(A) ::= SELECT(T) DISTINCT ON LP exprs(L) RP select_items(I).
+    { A = (struct select_head){.start = T.start, .distinct_on = L, .items = I}; }
 
 %type all_opt {bool}
 all_opt(A) ::= .         { A = false; }
@@ -53,16 +63,22 @@ with(A) ::= RECURSIVE common_table(T).     { START_LIST(A, *T); A.recursive = tr
 with(A) ::= with(A) COMMA common_table(T). { APPEND(A, *T); }
 
 %type common_table {struct ast_common_table *}
-common_table(A) ::= identifier(N) column_names_opt(C) AS subquery(Q).
-    { A = PARSER_NEW(parser, common_table); *A = (struct ast_common_table){N, C, Q}; }
+common_table(A) ::= identifier(N) column_names_opt(C) AS materialized_opt(M) subquery(Q).
+    { A = PARSER_NEW(parser, common_table); *A = (struct ast_common_table){N, C, Q, M}; }
+
+%type materialized_opt {bool}
+materialized_opt(A) ::= .          { A = false; }
+materialized_opt(A) ::= ID(W).     { A = true; build_expect_word(parser, W, "MATERIALIZED"); }
+materialized_opt(A) ::= NOT ID(W). { A = false; build_expect_word(parser, W, "MATERIALIZED"); }
 
 %type rows {struct ast_rows}
 rows(A) ::= row(R).               { START_LIST(A, R); }
 rows(A) ::= rows(A) COMMA row(R). { APPEND(A, R); }
 
 %type row {struct ast_exprs}
-row(A) ::= expr(E).                      { START_LIST(A, E); }
-row(A) ::= LP expr(E) COMMA exprs(L) RP. { A = build_prepended(parser, E, L); }
+row(A) ::= expr(E). { A = build_values_row(parser, E); }
+
+primary(A) ::= LP(T) expr(E) COMMA exprs(L) RP. { A = build_row(parser, T.start, build_prepended(parser, E, L)); }
 
 // SELECT
 
@@ -124,6 +140,7 @@ order_item(A) ::= expr(E) descending_opt(D) NULLS LAST.  { A = (struct ast_order
 descending_opt(A) ::= .     { A = false; }
 descending_opt(A) ::= ASC.  { A = false; }
 descending_opt(A) ::= DESC. { A = true; }
+descending_opt(A) ::= USING LESS|GREATER(O). { A = O.code == TK_GREATER; }
 
 %type range {struct range}
 range(A) ::= limit(A).
@@ -140,8 +157,12 @@ offset(A) ::= OFFSET value(N) ROW|ROWS. { A = N; }
 %type limit {struct range}
 limit(A) ::= LIMIT ALL.                               { A = (struct range){0}; }
 limit(A) ::= LIMIT value(N).                          { A = (struct range){.limit = N}; }
-limit(A) ::= FETCH FIRST|NEXT value(N) ROW|ROWS ONLY. { A = (struct range){NULL, N, true}; }
-limit(A) ::= FETCH FIRST|NEXT ROW|ROWS ONLY.          { A = (struct range){NULL, build_one(parser), true}; }
+limit(A) ::= FETCH FIRST|NEXT value(N) ROW|ROWS ties(T). { A = (struct range){NULL, N, true, T}; }
+limit(A) ::= FETCH FIRST|NEXT ROW|ROWS ties(T).          { A = (struct range){NULL, build_one(parser), true, T}; }
+
+%type ties {bool}
+ties(A) ::= ONLY.       { A = false; }
+ties(A) ::= WITH ID(W). { A = true; build_expect_word(parser, W, "TIES"); }
 
 // Tables
 
@@ -159,6 +180,8 @@ table(A) ::= table(L) join(K) table(R) ON expr(E).
     { A = build_join(parser, K, L, R, E); }
 table(A) ::= table(L) join(K) table(R) USING LP identifiers(C) RP.
     { A = build_join(parser, K, L, R, NULL); A->join.using_columns = C; }
+table(A) ::= table(L) join(K) table(R) USING LP identifiers(C) RP AS identifier(N).
+    { A = build_join(parser, K, L, R, NULL); A->join.using_columns = C; A->join.using_alias = N; }
 
 %type join {enum ast_join_kind}
 join(A) ::= JOIN.                 { A = AST_JOIN_INNER; }
@@ -174,12 +197,27 @@ outer_opt ::= OUTER.
 table_factor(A) ::= table_source(A).
 table_factor(A) ::= table_source(T) alias(N) column_names_opt(C). { A = build_aliased(parser, T, N, C); }
 table_factor(A) ::= LP(T) table(J) RP.                            { A = J; A->span = parser_span(parser, T.start); }
+table_factor(A) ::= LP(T) table(J) RP alias(N) column_names_opt(C).
+    { A = build_aliased(parser, J, N, C); A->span.start = T.start; }
 table_factor(A) ::= LBRACE(T) OJ table(J) RBRACE.                 { A = J; A->span = parser_span(parser, T.start); }
 
 %type table_source {struct ast_table *}
 table_source(A) ::= target(A).
 table_source(A) ::= subquery(Q). [SIGN]   { A = build_derived_table(parser, Q->span.start, Q); }
 table_source(A) ::= TABLE(T) subquery(Q). { A = build_derived_table(parser, T.start, Q); }
+table_source(A) ::= LATERAL(T) subquery(Q). { A = build_derived_table(parser, T.start, Q); A->is_lateral = true; }
+table_source(A) ::= call_table(A).
+table_source(A) ::= LATERAL call_table(T). { A = T; }
+
+%type call_table {struct ast_table *}
+call_table(A) ::= call(C) ordinality_opt(O).
+    { A = build_call_table(parser, C->span.start, build_prepended(parser, C, NO_EXPRS), O); }
+call_table(A) ::= ROWS_FROM(T) FROM LP exprs(L) RP ordinality_opt(O).
+    { A = build_call_table(parser, T.start, L, O); }
+
+%type ordinality_opt {bool}
+ordinality_opt(A) ::= .                   { A = false; }
+ordinality_opt(A) ::= WITH_ORDINALITY ID. { A = true; }
 
 %type target {struct ast_table *}
 target(A) ::= path(P).                                   { A = build_named_table(parser, P); }
