@@ -12,7 +12,7 @@ static uint32_t read_word(const char *words, size_t position)
 
 struct array array_open(struct type type, const struct value *value)
 {
-    struct array array = {.element = type_element_of(type)};
+    struct array array = {.element = type_element_of(type), .bytes = "", .ends = ""};
     if (value->is_null || value->length == 0)
         return array;
     array.bytes = value->bytes;

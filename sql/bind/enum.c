@@ -3,6 +3,7 @@
 
 #include "sql/bind/internal.h"
 #include "sql/connection/connection.h"
+#include "sql/connection/search_path.h"
 
 static bool use_labels(struct binder *binder, struct catalog_object *object)
 {
@@ -55,15 +56,24 @@ bool bind_note_label(struct binder *binder, const struct ast_expr *literal, stru
     return bind_use_object(binder, object) && binder_add_reference(binder, reference);
 }
 
+/* Other stored text names its types with their schemas. */
+static const char *locate_type(struct binder *binder, const char *name)
+{
+    if (binder->trigger)
+        return binder->default_schema;
+    return search_path_locate_type(search_path_of(binder->connection, binder->default_schema),
+                                   binder->catalog, name);
+}
+
 bool bind_type(struct binder *binder, const struct ast_type_name *syntax, struct type *type)
 {
     if (!type_has_labels(*type) || !syntax)
         return bind_use_labels(binder, *type);
     struct ast_name name = syntax->name;
     if (!name.schema)
-        name.schema = binder->default_schema;
+        name.schema = locate_type(binder, name.name);
     struct catalog_object *object = NULL;
-    if (!bind_find_object(binder, NAMESPACE_TYPE, name, &object))
+    if (!name.schema || !bind_find_object(binder, NAMESPACE_TYPE, name, &object))
         return false;
     if (!object)
         return error_raise(binder->error, "42X94", "there is no type named " QUALIFIED_FORMAT,

@@ -64,38 +64,52 @@ struct search_path search_path_of(const pdk_conn *conn, const char *schema)
     return (struct search_path){schema, true, is_current ? &conn->state.following_schemas : NULL};
 }
 
-static bool has_relation(const struct catalog *catalog, const char *schema_name, const char *name, bool *has)
+/* `spaces` ends with 0. */
+static bool has_name(const struct catalog *catalog, const enum object_namespace *spaces,
+                     const char *schema_name, const char *name, bool *has)
 {
-    static const enum object_namespace spaces[] = {NAMESPACE_TABLE, NAMESPACE_INDEX, NAMESPACE_SEQUENCE};
     struct catalog_schema *schema = NULL;
     struct catalog_object *found = NULL;
     if (!catalog_find_schema(catalog, schema_name, &schema))
         return false;
-    for (size_t i = 0; schema && !found && i < COUNT_OF(spaces); i++) {
-        if (!catalog_find(catalog, spaces[i], schema->object.id, name, &found))
+    for (; schema && !found && *spaces; spaces++) {
+        if (!catalog_find(catalog, *spaces, schema->object.id, name, &found))
             return false;
     }
     *has = found != NULL;
     return true;
 }
 
-const char *search_path_locate(struct search_path path, const struct catalog *catalog, const char *name)
+static const char *locate(struct search_path path, const struct catalog *catalog,
+                          const enum object_namespace *spaces, const char *name)
 {
     bool has = false;
     if (path.has_temp_schema && catalog->session->companion &&
-        !has_relation(catalog, PRIVATE_SCHEMA_NAME, name, &has))
+        !has_name(catalog, spaces, PRIVATE_SCHEMA_NAME, name, &has))
         return NULL;
     if (has || !path.following)
         return has ? PRIVATE_SCHEMA_NAME : path.schema;
 
-    if (!has_relation(catalog, path.schema, name, &has))
+    if (!has_name(catalog, spaces, path.schema, name, &has))
         return NULL;
     const char *end = path.following->bytes + path.following->length;
     for (const char *schema = path.following->bytes; !has && schema < end; schema += strlen(schema) + 1) {
-        if (!has_relation(catalog, schema, name, &has))
+        if (!has_name(catalog, spaces, schema, name, &has))
             return NULL;
         if (has)
             return arena_copy_text(catalog->arena, schema, strlen(schema));
     }
     return path.schema;
+}
+
+const char *search_path_locate(struct search_path path, const struct catalog *catalog, const char *name)
+{
+    static const enum object_namespace spaces[] = {NAMESPACE_TABLE, NAMESPACE_INDEX, NAMESPACE_SEQUENCE, 0};
+    return locate(path, catalog, spaces, name);
+}
+
+const char *search_path_locate_type(struct search_path path, const struct catalog *catalog, const char *name)
+{
+    static const enum object_namespace spaces[] = {NAMESPACE_TYPE, 0};
+    return locate(path, catalog, spaces, name);
 }

@@ -22,5 +22,6 @@ struct search_path search_path_of(const pdk_conn *conn, const char *schema);
 /* The first schema that has a table, view, index or sequence of this name; else path.schema. NULL on failure.
  */
 const char *search_path_locate(struct search_path path, const struct catalog *catalog, const char *name);
+const char *search_path_locate_type(struct search_path path, const struct catalog *catalog, const char *name);
 
 #endif

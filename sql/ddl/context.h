@@ -40,6 +40,7 @@ static inline bool ddl_next_id(const struct ddl *ddl, uint32_t owner_id, uint32_
     return store_next_id(session_of_id(ddl->session, owner_id), id);
 }
 
+/* Text to be stored. Its enums get their schemas, so that it means the same with any search path. */
 const char *ddl_span_text(struct ddl *ddl, struct ast_span span);
 
 /* *found is NULL if the object or its schema is missing. */

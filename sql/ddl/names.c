@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/value/builder.h"
 #include "sql/connection/search_path.h"
 #include "sql/parse/parse.h"
 
@@ -17,16 +18,37 @@ const char *ddl_schema_of(const struct ddl *ddl, struct ast_name name)
     return found ? found : ddl->schema;
 }
 
+static const char *schema_of_type(const struct ddl *ddl, struct ast_name name)
+{
+    if (name.schema)
+        return name.schema;
+    return search_path_locate_type(search_path_of(ddl->conn, ddl->schema), &ddl->catalog, name.name);
+}
+
 const char *ddl_span_text(struct ddl *ddl, struct ast_span span)
 {
-    const char *start = ddl->text + span.start;
-    size_t length = span.end - span.start;
-    if (memchr(start, '\0', length)) {
+    if (memchr(ddl->text + span.start, '\0', span.end - span.start)) {
         error_set(ddl->error, "42X02", "the text that %s stores cannot contain a NUL character",
                   ddl->operation);
         return NULL;
     }
-    return arena_copy_text(ddl->arena, start, length);
+    struct builder text = {.arena = ddl->arena};
+    uint32_t copied = span.start;
+    for (size_t i = 0; i < ddl->syntax->type_names.count; i++) {
+        const struct ast_type_name *type = ddl->syntax->type_names.items[i];
+        if (type->name.schema || type->span.start < copied || type->span.end > span.end)
+            continue;
+        const char *schema = schema_of_type(ddl, type->name);
+        const char *spelled = schema ? ddl_spell(ddl, schema, type->name.name) : NULL;
+        if (!spelled)
+            return NULL;
+        builder_add(&text, ddl->text + copied, type->span.start - copied);
+        builder_add_text(&text, spelled);
+        copied = type->span.end;
+    }
+    builder_add(&text, ddl->text + copied, span.end - copied);
+    struct value whole;
+    return builder_finish(&text, &whole) ? whole.bytes : NULL;
 }
 
 const char *ddl_spell(struct ddl *ddl, const char *schema, const char *name)
@@ -55,7 +77,8 @@ static bool find_with_schema(struct ddl *ddl, enum object_namespace space, struc
                              struct catalog_schema **schema, struct catalog_object **found)
 {
     *found = NULL;
-    if (!catalog_find_schema(&ddl->catalog, ddl_schema_of(ddl, name), schema))
+    const char *schema_name = space == NAMESPACE_TYPE ? schema_of_type(ddl, name) : ddl_schema_of(ddl, name);
+    if (!schema_name || !catalog_find_schema(&ddl->catalog, schema_name, schema))
         return false;
     return !*schema || find_in_schema(ddl, space, (*schema)->object.id, name.name, found);
 }

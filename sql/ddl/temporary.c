@@ -17,6 +17,8 @@ static struct ast_name *name_created_by(struct ast_statement *syntax)
         return &syntax->create_synonym.name;
     case AST_CREATE_SEQUENCE:
         return &syntax->sequence.name;
+    case AST_CREATE_TYPE:
+        return &syntax->enum_type.name;
     default:
         return NULL;
     }

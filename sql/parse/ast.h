@@ -187,6 +187,7 @@ struct ast_statement {
     enum ast_statement_kind kind;
     struct ast_span span; /* without the semicolon */
     size_t parameter_count;
+    struct ast_type_names type_names; /* of all the enums in its text, in order */
     bool if_exists;
     bool if_not_exists;
     bool is_temporary;    /* CREATE TEMP TABLE, VIEW or SEQUENCE */

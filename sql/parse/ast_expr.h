@@ -24,6 +24,11 @@ struct ast_type_name {
     struct ast_span span;
 };
 
+struct ast_type_names {
+    const struct ast_type_name **items;
+    size_t count;
+};
+
 struct ast_identifiers {
     const char **items;
     size_t count;

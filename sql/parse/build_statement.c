@@ -18,6 +18,7 @@ struct ast_statement *build_statement_end(struct parser *parser, struct ast_stat
 {
     statement->span = parser_span(parser, start);
     statement->parameter_count = parser->parameter_count;
+    statement->type_names = parser->type_names;
     return statement;
 }
 

@@ -58,11 +58,7 @@ struct parser {
     bool failed;
     size_t error_offset;
 
-    /* The `length` of a TYPE_ENUM is its place here. */
-    struct {
-        const struct ast_type_name **items;
-        size_t count;
-    } type_names;
+    struct ast_type_names type_names; /* the `length` of a TYPE_ENUM is its place here */
 
     size_t parameter_count;
     bool has_numbered_parameter;

@@ -99,3 +99,15 @@ DROP TYPE size;
 > ERROR 2BP01
 DROP TYPE size CASCADE;
 INSERT INTO word VALUES ('anything');
+
+-- Types are found through the search path, and stored text keeps the ones that it found.
+CREATE SCHEMA tenant;
+CREATE TYPE color AS ENUM ('red', 'green');
+SET search_path = tenant, public;
+CREATE TABLE car (id int, c color DEFAULT 'green'::color CHECK (c > color 'red'));
+CREATE VIEW green AS SELECT id FROM car WHERE c = 'green'::color;
+ALTER TYPE color ADD VALUE 'blue';
+CREATE TYPE color AS ENUM ('other');
+INSERT INTO car (id) VALUES (1);
+SELECT id, enum_range(NULL::color), enum_range(NULL::public.color) FROM green;
+> 1 | {other} | {red,green,blue}
