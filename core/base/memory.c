@@ -58,6 +58,7 @@ void *memory_resize(struct error *error, void *block, size_t size)
     else if (block)
         resized = rallocx(block, size, arena_flags);
     else
+        /* NOLINTNEXTLINE(clang-analyzer-core.CallAndMessage): choose_allocator() saw it */
         resized = mallocx(size, arena_flags);
     if (!resized)
         error_out_of_memory(error);

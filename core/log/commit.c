@@ -149,7 +149,7 @@ static bool append_commit_record(struct commit *commit, uint64_t *stamp)
 bool log_commit(struct session *session, uint64_t *stamp)
 {
     if (session->is_companion) {
-        *stamp = session->shared->log.tail += LOG_ALIGNMENT;
+        *stamp = atomic_fetch_add(&session->shared->log.tail, LOG_ALIGNMENT) + LOG_ALIGNMENT;
         return true;
     }
 

@@ -33,7 +33,7 @@ void lead_note(struct index *index, struct row row)
 {
     if (!keeps_leads(index))
         return;
-    struct value key;
+    struct value key = {0};
     record_read_base(row.record, &index->columns[0].place, &key);
     bool is_bounded = !key.is_null && key.integer > -LARGEST_KEY && key.integer < LARGEST_KEY;
     int64_t lead = is_bounded ? key.integer - row.id : 0;

@@ -159,6 +159,7 @@ static bool compute_value(struct pass *pass, struct row row, size_t position)
         return true;
     }
     value->is_null = false;
+    /* NOLINTNEXTLINE(clang-analyzer-core.NullDereference): the table has columns */
     return catalog_counter_next(session, store_find(session, column->counter.store_id), &column->counter,
                                 &pass->table->object, &value->integer);
 }

@@ -35,6 +35,7 @@ bool part_name_by_number(struct ddl *ddl, struct catalog_object *object)
 
 static int whole_characters(const char *text, size_t length)
 {
+    /* NOLINTNEXTLINE(clang-analyzer-core.UndefinedBinaryOperatorResult): at most its NUL is read */
     while (length > 0 && UTF8_IS_CONTINUATION(text[length]))
         length--;
     return (int)length;

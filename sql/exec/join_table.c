@@ -74,6 +74,7 @@ static bool keep_rows(struct join_table *table, size_t index, entry_number first
     for (entry_number number = first; number <= table->count; number++) {
         struct row *kept = &join_table_entry(table, number)->rows[index];
         if (rows)
+            /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.ArraySubscript): each entry has a position */
             slot->current = rows[positions[number - first]];
         if (slot->stored)
             *kept = slot->current;

@@ -9,6 +9,6 @@
 bool sieve_install(struct stage *join);
 
 /* hash_join.c: NULL until the join has read its build side. */
-const struct join_table *hash_join_table(const struct stage *join);
+const struct join_table *hash_join_table(const struct stage *stage);
 
 #endif

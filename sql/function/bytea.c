@@ -161,7 +161,7 @@ static bool convert_characters(struct arena *arena, const struct function_call *
 static bool match_like(struct arena *arena, const struct function_call *call, const struct value *arguments,
                        struct value *out)
 {
-    struct value texts[3];
+    struct value texts[3] = {0};
     for (size_t i = 0; i < call->argument_count; i++) {
         if (!from_latin1(arena, &arguments[i], &texts[i]))
             return false;

@@ -220,7 +220,7 @@ struct plan *plan_join_group(struct planner *planner, struct join_group *group, 
     struct plan *plan = plan_start(planner->arena, group);
     struct position position = {.sees_outside = true};
     bool is_single = true;
-    for (size_t i = 0; plan && i < group->relation_count; i++) {
+    for (size_t i = 0; plan && order.steps && i < group->relation_count; i++) {
         const struct join_step *step = &order.steps[i];
         plan = join_step(planner, plan, step, &position, is_single);
         if (plan)
