@@ -148,7 +148,8 @@ FIELD_TABLE(table_index,
     {NUMBER(constraint_id)},
     {TEXT(object.comment)},
     {ARRAY(included.ids, included.count, id_item)},
-    {FLAG(is_partial)});
+    {FLAG(is_partial)},
+    {FLAG(is_unfinished)});
 #undef OWNER
 
 #define OWNER struct catalog_constraint

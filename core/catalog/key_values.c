@@ -58,6 +58,7 @@ struct catalog_table *catalog_with_key_values(struct arena *arena, struct catalo
     for (size_t i = 0; i < whole->index_count; i++)
         whole->indexes[i] =
             i < table->index_count ? table->indexes[i] : table->computed_indexes[i - table->index_count];
+    whole->declared = table;
     whole->key_value_count = 0;
     whole->last_key_value_id = 0;
     whole->computed_index_count = 0;

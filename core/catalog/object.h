@@ -98,6 +98,7 @@ struct catalog_index {
     uint32_t constraint_id;  /* the constraint that it backs, or 0 */
     struct id_list included; /* INCLUDE; only shown, since an index leads to the whole row */
     bool is_partial;         /* columns[0] is then a key value, whose guard is the WHERE clause */
+    bool is_unfinished;      /* writers keep it, but older rows may lack their key values */
 };
 
 enum constraint_kind {
@@ -181,7 +182,8 @@ struct catalog_table {
     /* See key_values.h. */
     struct catalog_column *key_values; /* by ascending id */
     size_t key_value_count;
-    uint32_t last_key_value_id; /* 0 if it has never had one */
+    uint32_t last_key_value_id;     /* 0 if it has never had one */
+    struct catalog_table *declared; /* of a copy that has them as columns; else NULL */
 
     /* Empty until catalog_load_indexes() or catalog_load_table_parts(). Each is in creation order. */
     struct catalog_index **indexes; /* those on plain columns and all rows */

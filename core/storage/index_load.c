@@ -41,6 +41,7 @@ static bool raise_misfit(const struct loader *loader, struct row row)
                        loader->store->id);
 }
 
+/* The entry has no bytes if a partial index leaves the row out. */
 static bool encode(const struct loader *loader, struct row row, struct loaded_entry *entry)
 {
     struct index *index = loader->index;
@@ -48,6 +49,9 @@ static bool encode(const struct loader *loader, struct row row, struct loaded_en
         if (!record_holds(row.record, &index->columns[i].place))
             return raise_misfit(loader, row);
     }
+    *entry = (struct loaded_entry){0};
+    if (index_leaves_out(loader->session, index, row.record))
+        return true;
     uint8_t *key = key_scratch(loader->session, SCRATCH_WRITTEN);
     struct row_key encoded;
     if (!index_encode_key(loader->session, index, row.record, key, &encoded))
@@ -168,7 +172,7 @@ static inline bool for_each_entry(struct loader *loader,
         count = row_scan_next(&scan, rows, ROWS_PER_BATCH);
         for (size_t i = 0; i < count; i++) {
             struct loaded_entry entry;
-            if (!encode(loader, rows[i], &entry) || !take(loader, &entry))
+            if (!encode(loader, rows[i], &entry) || (entry.bytes.length > 0 && !take(loader, &entry)))
                 return false;
         }
         if (!wait_check_cancel(&loader->session->peer))

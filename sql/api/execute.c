@@ -32,20 +32,52 @@ static __attribute__((noinline)) bool settle_beside_open_results(pdk_conn *conn)
     return transaction_shed_old_snapshot(conn);
 }
 
-static __attribute__((noinline)) bool run_ddl(pdk_stmt *stmt)
+static bool run_ddl_step(pdk_stmt *stmt, const struct ddl_request *request)
 {
-    struct ddl_request request = {.conn = stmt->conn,
-                                  .execution = &stmt->execution,
-                                  .syntax = stmt->plan->syntax,
-                                  .text = stmt->key.sql,
-                                  .schema = stmt->key.schema};
-    connection_shield_thread(stmt->conn);
     execution_begin(stmt);
-    while (!ddl_execute(&request)) {
+    while (!ddl_execute(request)) {
         if (!execution_recover(stmt))
             return false;
     }
     execution_settle(stmt);
+    return true;
+}
+
+/* Undoes the steps that have been committed, if it can. Keeps the error. */
+static void abandon_ddl(pdk_stmt *stmt, const struct ddl_request *request)
+{
+    pdk_conn *conn = stmt->conn;
+    const struct error cause = conn->error;
+    transaction_roll_back(conn);
+    connection_forget_cancel(conn);
+    if (conn->session->options.statement_timeout != 0)
+        connection_start_timer(conn);
+    request->progress->has_failed = true;
+    if (run_ddl_step(stmt, request))
+        (void)transaction_autocommit(conn);
+    conn->error = cause;
+}
+
+static __attribute__((noinline)) bool run_ddl(pdk_stmt *stmt)
+{
+    pdk_conn *conn = stmt->conn;
+    struct ddl_progress progress = {0};
+    bool may_commit = transaction_is_automatic(conn) && !conn->state.open_results;
+    struct ddl_request request = {.conn = conn,
+                                  .execution = &stmt->execution,
+                                  .syntax = stmt->plan->syntax,
+                                  .text = stmt->key.sql,
+                                  .schema = stmt->key.schema,
+                                  .progress = may_commit ? &progress : NULL};
+    connection_shield_thread(conn);
+    if (!run_ddl_step(stmt, &request))
+        return false;
+    while (progress.index_id != 0) {
+        if (!transaction_autocommit(conn) || !run_ddl_step(stmt, &request)) {
+            abandon_ddl(stmt, &request);
+            return false;
+        }
+    }
     return true;
 }
 

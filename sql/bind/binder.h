@@ -97,6 +97,7 @@ struct binder {
     struct bind_trigger *trigger;
     const struct catalog_column_uses *visible_columns; /* for stored text; NULL shows every column */
     const struct catalog_column_uses *hidden_columns;  /* for text that is being restored; or NULL */
+    bool is_for_planning;                              /* queries may be rewritten to suit the indexes */
     struct bind_references *references;                /* to be filled in; or NULL */
     struct id_list given_sequences; /* what the next calls such as nextval('s') mean, whatever they say */
 

@@ -77,6 +77,9 @@ bool bind_count_expansion(struct binder *binder);
 bool bind_check_names_differ(struct binder *binder, const struct ast_identifiers *names, const char *sqlstate,
                              const char *where);
 
+/* computed_index.c: call it last for a query, before its range of columns is closed. */
+bool bind_offer_computed_indexes(struct binder *binder, struct bound_query *query);
+
 /* uses.c */
 
 bool bind_use_object(struct binder *binder, struct catalog_object *object);
@@ -221,7 +224,8 @@ bool bind_user_arguments(struct binder *binder, const struct user_function *func
 
 /* sequence.c */
 
-bool bind_is_sequence_call(const char *name); /* these two are in sequence_call.c */
+struct bound_source *bind_source_of_sequence(struct binder *binder, struct catalog_object *sequence);
+bool bind_is_sequence_call(const char *name); /* these three are in sequence_call.c */
 struct bound_expr *bind_sequence_call(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_next_value(const struct clause *clause, const struct ast_expr *syntax);
 /* Raises 42XAH if a NEXT VALUE was bound since state->next_value_count was `count_before`. */

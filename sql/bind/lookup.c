@@ -138,6 +138,8 @@ static struct bound_source *source_of_named_module(struct binder *binder,
 
 static struct bound_source *source_of_object(struct binder *binder, struct catalog_object *object)
 {
+    if (object->kind == OBJECT_SEQUENCE)
+        return bind_source_of_sequence(binder, object);
     if (object->kind == OBJECT_TABLE) {
         struct catalog_table *table = CATALOG_AS(table, object);
         return catalog_load_indexes(binder->catalog, table) ? bind_source_of_table(binder, table) : NULL;
@@ -173,6 +175,9 @@ static struct bound_source *follow_name(struct binder *binder, struct ast_name n
 
         struct catalog_object *object = NULL;
         if (!bind_find_object(binder, NAMESPACE_TABLE, name, &object))
+            return NULL;
+        if (!object && binder->dialect->definitions.shares_relation_names &&
+            !bind_find_object(binder, NAMESPACE_SEQUENCE, name, &object))
             return NULL;
         if (!object)
             return bind_fail(binder, "42X05", "table or view %s.%s does not exist", name.schema, name.name);

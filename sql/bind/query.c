@@ -46,6 +46,8 @@ struct bound_query *bind_open_query(struct binder *binder, const struct ast_quer
         !bind_check_no_next_value(binder, next_value_count, "a query with ORDER BY"))
         return NULL;
 
+    if (!bind_offer_computed_indexes(binder, query))
+        return NULL;
     query->first_column_id = first_column_id;
     query->end_column_id = binder->column_count;
     return query;

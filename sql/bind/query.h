@@ -36,6 +36,7 @@ struct bound_source {
     /* Of a table: one for each of its columns, in the order of its record shape. A join has none. */
     struct bound_column **columns;
     size_t column_count;
+    size_t key_value_count; /* more of them, which only the planner sees; see computed_index.c */
 
     struct catalog_table *table;   /* SOURCE_TABLE and SOURCE_TEMP, with its indexes loaded */
     struct temp_table *temp;       /* SOURCE_TEMP */

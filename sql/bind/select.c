@@ -106,6 +106,8 @@ struct bound_query *bind_simple_select(struct binder *binder, struct bound_sourc
     query->select.items = list.exprs;
     query->columns = list.columns;
     query->column_count = count;
+    if (!bind_offer_computed_indexes(binder, query))
+        return NULL;
     query->end_column_id = binder->column_count;
     return query;
 }

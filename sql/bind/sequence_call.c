@@ -96,6 +96,37 @@ static bool set(const struct site *site, const struct value *arguments, size_t c
            (is_next || remember(site, out->integer));
 }
 
+/* After setval(s, n, false) the counter stands one step before n, which shows only if that is out of bounds.
+ */
+static bool read_last_value(const struct site *site, int64_t *value)
+{
+    const struct catalog_counter *counter = &site->sequence->counter;
+    if (counter->is_settable && catalog_counter_last(site->store, counter, value) &&
+        *value >= counter->minimum && *value <= counter->maximum)
+        return true;
+    (void)catalog_counter_peek(site->store, counter, value);
+    return false;
+}
+
+static bool show_last_value(const struct site *site, const struct value *arguments, size_t count,
+                            struct value *out)
+{
+    (void)arguments;
+    (void)count;
+    (void)read_last_value(site, &out->integer);
+    return true;
+}
+
+static bool show_is_called(const struct site *site, const struct value *arguments, size_t count,
+                           struct value *out)
+{
+    (void)arguments;
+    (void)count;
+    int64_t last_value;
+    out->integer = read_last_value(site, &last_value);
+    return true;
+}
+
 static struct catalog_object *find_named(const struct catalog *catalog, enum object_kind kind,
                                          struct search_path path, const struct value *text)
 {
@@ -261,6 +292,33 @@ struct bound_expr *bind_sequence_draw(struct binder *binder, uint32_t sequence_i
 {
     struct catalog_object *sequence = catalog_get(binder->catalog, sequence_id, OBJECT_SEQUENCE);
     return sequence ? start_call(binder, find_function("NEXTVAL"), sequence, 0) : NULL;
+}
+
+struct bound_source *bind_source_of_sequence(struct binder *binder, struct catalog_object *sequence)
+{
+    static const struct sequence_function last_value = {
+        {.name = "last_value", .evaluate = evaluate, .gives = TYPE_BIGINT}, show_last_value};
+    static const struct sequence_function is_called = {
+        {.name = "is_called", .evaluate = evaluate, .gives = TYPE_BOOLEAN}, show_is_called};
+    static const char *const names[] = {"last_value", "log_cnt", "is_called"};
+
+    uint32_t first_column_id = binder->column_count;
+    struct bound_expr *items[] = {
+        start_call(binder, &last_value, sequence, 0),
+        expr_constant(binder->arena, type_of(TYPE_BIGINT), (struct value){.integer = 0}),
+        start_call(binder, &is_called, sequence, 0),
+    };
+    struct bound_query *query = bind_simple_select(binder, NULL, NULL, items, COUNT_OF(items));
+    struct bound_source *source = bind_source_of_query(binder, SOURCE_DERIVED, query);
+    if (!source)
+        return NULL;
+    query->first_column_id = first_column_id;
+    source->object = sequence;
+    for (size_t i = 0; i < COUNT_OF(names); i++) {
+        source->columns[i]->name = names[i];
+        source->columns[i]->is_named = true;
+    }
+    return source;
 }
 
 static struct catalog_object *bind_sequence_name(struct binder *binder, const struct ast_expr *string)

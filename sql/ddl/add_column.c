@@ -50,7 +50,7 @@ static bool add_in_place(struct ddl *ddl, struct catalog_table *table, struct ca
 static bool add_to_each_row(struct ddl *ddl, struct catalog_table *table, struct catalog_column *column)
 {
     return catalog_refresh_shape(ddl->arena, table) && ddl_store_table(ddl, table) &&
-           rows_fill(ddl, table, &(struct id_list){&column->stored.place.id, 1}) &&
+           rows_fill(ddl, table, &(struct id_list){&column->stored.place.id, 1}, NULL) &&
            (column->is_nullable || rows_check_not_null(ddl, table, column, "23502")) &&
            note_new_column(ddl, table, column, EDGE_COLUMN_LIST | EDGE_WRITES);
 }

@@ -35,8 +35,10 @@ static bool validate(struct ddl *ddl, struct catalog_table *table, struct catalo
                            constraint->object.name);
     if (!constraint->is_not_valid)
         return true;
+    if (!check_rows(ddl, table, constraint))
+        return false;
     constraint->is_not_valid = false;
-    return check_rows(ddl, table, constraint) && catalog_update(&ddl->catalog, &constraint->object);
+    return catalog_update(&ddl->catalog, &constraint->object);
 }
 
 static bool set_deferral(struct ddl *ddl, const struct catalog_table *table,

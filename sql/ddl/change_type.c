@@ -191,7 +191,7 @@ static bool fill_key_values(struct ddl *ddl, struct catalog_table *table)
     for (size_t i = 0; i < table->key_value_count; i++)
         if (!id_list_add(ddl->arena, &all, catalog_column_id(&table->key_values[i])))
             return false;
-    return all.count == 0 || rows_fill(ddl, table, &all);
+    return all.count == 0 || rows_fill(ddl, table, &all, NULL);
 }
 
 static bool copy_rows(struct ddl *ddl, const struct retyping *retyping)

@@ -19,8 +19,9 @@ struct ddl {
     struct error *error;
     struct arena *arena; /* freed when the run ends */
     struct catalog catalog;
-    const char *operation;  /* for messages: "DROP TABLE" */
-    uint32_t new_table_id;  /* the table being created: it is empty, and nobody else can see it */
+    const char *operation; /* for messages: "DROP TABLE" */
+    uint32_t new_table_id; /* the table being created: it is empty, and nobody else can see it */
+    struct ddl_progress *progress;
     struct id_list dropped; /* the objects that a DROP lists: they may depend on each other */
 };
 

@@ -90,6 +90,7 @@ bool ddl_execute(const struct ddl_request *request)
         .arena = &arena,
         .catalog = catalog_open(session, request->execution->statement, &arena),
         .operation = kind->operation,
+        .progress = request->progress,
     };
     ddl.catalog.is_observed = session->txn.snapshot.is_held;
 

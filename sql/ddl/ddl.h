@@ -8,13 +8,23 @@
 #include "sql/exec/execution.h"
 #include "sql/parse/ast.h"
 
+/* CREATE INDEX CONCURRENTLY can take several transactions. While `index_id` is set, commit and execute the
+ * statement again. After a failure, set `has_failed` and execute it once more, which drops the index. */
+struct ddl_progress {
+    uint32_t index_id;
+    uint64_t next_row;
+    bool has_all_rows;
+    bool has_failed;
+};
+
 struct ddl_request {
     pdk_conn *conn;
     /* Its statement is begun; the caller undoes it on failure and restarts it if asked. */
     const struct execution *execution;
     const struct ast_statement *syntax;
-    const char *text;   /* what the tree's spans count from */
-    const char *schema; /* for unqualified names */
+    const char *text;              /* what the tree's spans count from */
+    const char *schema;            /* for unqualified names */
+    struct ddl_progress *progress; /* starts zeroed; NULL if the statement must stay in one transaction */
 };
 
 /* The caller has refused a statement with parameters. The count of changed rows is always 0. */

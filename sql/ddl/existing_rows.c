@@ -2,11 +2,14 @@
 #include "core/catalog/counter.h"
 #include "core/catalog/key_values.h"
 #include "core/catalog/reference.h"
+#include "core/value/compare.h"
 #include "core/value/format.h"
 #include "core/value/record_write.h"
+#include "shm/inject.h"
 #include "sql/ddl/parts.h"
 
 #define BATCH_ROWS 256
+#define STEP_ROWS 2048 /* that one transaction of a concurrent pass locks at most */
 
 struct pass {
     struct ddl *ddl;
@@ -24,9 +27,25 @@ struct pass {
     struct reference_end parent;
     struct index *parent_index;
     struct arena scratch;
+    struct ddl_progress *progress; /* set to take only the next rows, beside other writers */
     uint8_t *key;
     struct value *values;
 };
+
+/* Writers already keep a check that is NOT VALID, so they go on while the older rows are looked at. */
+static bool hold_rows(const struct pass *pass)
+{
+    const struct catalog_constraint *constraint = pass->constraint;
+    if (pass->progress)
+        return true;
+    if (!constraint || !constraint->is_not_valid || constraint->kind != CONSTRAINT_CHECK ||
+        ddl_is_bound_to_snapshot(pass->ddl))
+        return ddl_lock_rows(pass->ddl, pass->table);
+    if (!ddl_lock_definition(pass->ddl, pass->table))
+        return false;
+    txn_read_latest(pass->ddl->session, pass->ddl->statement);
+    return true;
+}
 
 static bool visit_rows(struct pass *pass)
 {
@@ -36,17 +55,24 @@ static bool visit_rows(struct pass *pass)
 
     struct row *rows = ARENA_ARRAY(ddl->arena, struct row, BATCH_ROWS);
     struct row_scan scan;
-    if (!rows || !ddl_lock_rows(ddl, pass->table) ||
+    if (!rows || !hold_rows(pass) ||
         !row_scan_open(&scan, ddl->session, &ddl->statement->view, ddl_store_of(ddl, pass->table)))
         return false;
 
-    for (size_t count = BATCH_ROWS; count == BATCH_ROWS;) {
+    if (pass->progress)
+        scan.next = pass->progress->next_row;
+    size_t count = BATCH_ROWS;
+    for (size_t seen = 0; count == BATCH_ROWS && (!pass->progress || seen < STEP_ROWS); seen += count) {
         if (!session_check_interrupt(ddl->session))
             return false;
         count = row_scan_next(&scan, rows, BATCH_ROWS);
         for (size_t i = 0; i < count; i++)
             if (!pass->visit(pass, rows[i]))
                 return false;
+    }
+    if (pass->progress) {
+        pass->progress->next_row = scan.next;
+        pass->progress->has_all_rows = count < BATCH_ROWS;
     }
     return true;
 }
@@ -164,6 +190,18 @@ static bool compute_value(struct pass *pass, struct row row, size_t position)
                                 &pass->table->object, &value->integer);
 }
 
+static bool has_values_already(const struct pass *pass, struct row row)
+{
+    for (size_t i = 0; i < pass->target->column_count; i++) {
+        const struct catalog_column *column = &pass->target->columns[i];
+        struct value stored;
+        record_read(row.record, &column->stored, &stored);
+        if (!value_identical(catalog_column_type(column), &stored, &pass->values[i]))
+            return false;
+    }
+    return true;
+}
+
 static bool rewrite_row(struct pass *pass, struct row row)
 {
     struct session *session = pass->ddl->session;
@@ -174,6 +212,8 @@ static bool rewrite_row(struct pass *pass, struct row row)
 
     session = session_of_id(session, target->store_id);
     bool is_in_place = target->store_id == pass->table->store_id;
+    if (is_in_place && has_values_already(pass, row))
+        return true;
     struct record_draft draft;
     if (!record_draft(session->error, &target->shape, pass->values, is_in_place ? row.record : NULL,
                       is_in_place ? RECORD_MAY_BORROW : RECORD_COPIES, &draft))
@@ -184,7 +224,10 @@ static bool rewrite_row(struct pass *pass, struct row row)
         return false;
     record_write(&draft, record);
     struct store *store = ddl_store_of(pass->ddl, target);
-    return is_in_place ? row_update(session, store, row, record) : row_insert(session, store, record, NULL);
+    bool is_written =
+        is_in_place ? row_update(session, store, row, record) : row_insert(session, store, record, NULL);
+    CRASH_POINT(table_partly_rewritten);
+    return is_written;
 }
 
 static bool rewrite_rows(struct pass *pass, const struct row_expression *values)
@@ -193,7 +236,8 @@ static bool rewrite_rows(struct pass *pass, const struct row_expression *values)
     size_t count = pass->target->column_count;
     pass->values = ARENA_ARRAY(ddl->arena, struct value, count);
     pass->evaluator = ARENA_ARRAY(ddl->arena, struct row_evaluator, count);
-    if (!pass->values || !pass->evaluator || !ddl_lock_writers(ddl, pass->table) ||
+    if (!pass->values || !pass->evaluator ||
+        !(pass->progress ? ddl_lock_definition : ddl_lock_writers)(ddl, pass->table) ||
         !store_begin_write(ddl->session, ddl_store_of(ddl, pass->target)))
         return false;
 
@@ -209,7 +253,8 @@ static bool rewrite_rows(struct pass *pass, const struct row_expression *values)
     return succeeded;
 }
 
-bool rows_fill(struct ddl *ddl, struct catalog_table *table, const struct id_list *columns)
+bool rows_fill(struct ddl *ddl, struct catalog_table *table, const struct id_list *columns,
+               struct ddl_progress *progress)
 {
     struct catalog_table *whole = catalog_with_key_values(ddl->arena, table);
     struct row_expression *values =
@@ -217,7 +262,7 @@ bool rows_fill(struct ddl *ddl, struct catalog_table *table, const struct id_lis
     if (!values)
         return false;
 
-    struct pass pass = {ddl, whole, rewrite_row, .target = whole};
+    struct pass pass = {ddl, whole, rewrite_row, .target = whole, .progress = progress};
     for (size_t i = 0; i < columns->count; i++) {
         const struct catalog_column *column = catalog_column_with_id(whole, columns->ids[i]);
         if (column->counter.store_id != 0)

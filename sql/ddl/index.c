@@ -38,8 +38,8 @@ static struct index *create_storage(struct ddl *ddl, const struct catalog_table 
                         index->column_count, index->uniqueness);
 }
 
-static bool check_no_duplicate(struct ddl *ddl, const struct catalog_table *table,
-                               const struct catalog_index *index, const struct catalog_object *shown)
+bool index_check_no_duplicate(struct ddl *ddl, const struct catalog_table *table,
+                              const struct catalog_index *index, const struct catalog_object *shown)
 {
     if (index->uniqueness == UNIQUE_NO || table->object.id == ddl->new_table_id)
         return true;
@@ -65,7 +65,7 @@ bool index_build_anew(struct ddl *ddl, const struct catalog_table *table, struct
 {
     return ddl_next_id(ddl, table->object.id, &index->storage_id) && create_storage(ddl, table, index) &&
            catalog_update(&ddl->catalog, &index->object) &&
-           check_no_duplicate(ddl, table, index, &index->object);
+           index_check_no_duplicate(ddl, table, index, &index->object);
 }
 
 bool indexes_build_anew(struct ddl *ddl, const struct catalog_table *table)
@@ -79,18 +79,6 @@ bool indexes_build_anew(struct ddl *ddl, const struct catalog_table *table)
     return true;
 }
 
-static bool fill_key_values(struct ddl *ddl, struct catalog_table *table, const struct catalog_index *index)
-{
-    struct id_list values = {0};
-    for (size_t i = 0; i < index->column_count; i++) {
-        uint32_t id = index->columns[i].column_id;
-        if (is_key_value_id(id) && !id_list_add(ddl->arena, &values, id))
-            return false;
-    }
-    return values.count == 0 ||
-           (catalog_update(&ddl->catalog, &table->object) && rows_fill(ddl, table, &values));
-}
-
 /* The catalog is written first, so that a clash with other DDL is found before the work is done. */
 bool index_add(struct ddl *ddl, struct catalog_table *table, struct catalog_index *index,
                const struct catalog_object *shown)
@@ -98,9 +86,14 @@ bool index_add(struct ddl *ddl, struct catalog_table *table, struct catalog_inde
     enum reason reason = index->constraint_id ? REASON_CREATE_CONSTRAINT : REASON_CREATE_INDEX;
     index->object.owner_id = table->object.id;
     index->storage_id = index->object.id;
-    return ddl_lock_definition(ddl, table) && ddl_create_object(ddl, &index->object, reason) &&
-           fill_key_values(ddl, table, index) && create_storage(ddl, table, index) &&
-           check_no_duplicate(ddl, table, index, shown) && catalog_attach_index(ddl->arena, table, index) &&
+    if (!ddl_lock_definition(ddl, table) || !ddl_create_object(ddl, &index->object, reason) ||
+        (catalog_index_is_computed(index) && !catalog_update(&ddl->catalog, &table->object)))
+        return false;
+    bool is_built = index->is_unfinished
+                        ? create_storage(ddl, table, index) && ddl_lock_writers(ddl, table)
+                        : key_values_fill(ddl, table, index, NULL) && create_storage(ddl, table, index) &&
+                              index_check_no_duplicate(ddl, table, index, shown);
+    return is_built && catalog_attach_index(ddl->arena, table, index) &&
            ddl_note(ddl, &table->object, 0, EDGE_INDEXES | EDGE_WRITES, reason);
 }
 
@@ -196,6 +189,9 @@ bool ddl_create_index(struct ddl *ddl)
 {
     const struct ast_create_index *syntax = &ddl->syntax->create_index;
 
+    if (ddl->progress && ddl->progress->index_id != 0)
+        return index_go_on_building(ddl, ddl->progress);
+
     /* An index lives in its table's schema, so either name may supply it. */
     struct ast_name table_name = {syntax->table.schema ? syntax->table.schema : syntax->name.schema,
                                   syntax->table.name};
@@ -214,5 +210,10 @@ bool ddl_create_index(struct ddl *ddl)
         return false;
 
     index->uniqueness = uniqueness_of(ddl, syntax);
-    return index->object.id == 0 || index_add(ddl, table, index, &index->object);
+    index->is_unfinished = syntax->concurrently && ddl->progress && catalog_index_is_computed(index);
+    if (index->object.id != 0 && !index_add(ddl, table, index, &index->object))
+        return false;
+    if (ddl->progress && index->is_unfinished)
+        ddl->progress->index_id = index->object.id;
+    return true;
 }

@@ -1,7 +1,12 @@
-/* Defining the values that an index on expressions, or on some of the rows, keeps in each row. */
+/* Defining and filling in the values that an index on expressions, or on some of the rows, keeps in each row.
+ */
+#include <string.h>
+
 #include "core/catalog/key_values.h"
 #include "core/value/type.h"
 #include "sql/ddl/parts.h"
+
+#define FILTER_TEXT "TRUE"
 
 static bool add_reads(struct ddl *ddl, struct id_list *reads, const struct id_list *more)
 {
@@ -22,6 +27,13 @@ static bool bind_guard(struct ddl *ddl, struct catalog_table *table, struct cata
     return add_reads(ddl, &value->generation_reads, &guard.reads);
 }
 
+bool key_value_name(struct ddl *ddl, struct catalog_column *value)
+{
+    bool is_filter = value->guard_text && strcmp(value->generation_text, FILTER_TEXT) == 0;
+    value->name = is_filter ? arena_format(ddl->arena, "(%s)", value->guard_text) : value->generation_text;
+    return value->name != NULL;
+}
+
 bool key_value_bind(struct ddl *ddl, struct catalog_table *table, struct catalog_column *value)
 {
     struct row_expression formula;
@@ -30,10 +42,9 @@ bool key_value_bind(struct ddl *ddl, struct catalog_table *table, struct catalog
     if (formula.bound->type.id == TYPE_UNKNOWN)
         return error_raise(ddl->error, "42X07", "the key %.100s has no type; use CAST",
                            value->generation_text);
-    value->name = value->generation_text;
     value->stored.place.type = formula.bound->type;
     value->generation_reads = formula.reads;
-    return !value->guard_text || bind_guard(ddl, table, value);
+    return key_value_name(ddl, value) && (!value->guard_text || bind_guard(ddl, table, value));
 }
 
 static bool make_room(struct ddl *ddl, struct catalog_table *table)
@@ -61,7 +72,7 @@ struct catalog_column *key_value_add(struct ddl *ddl, struct catalog_table *tabl
     *value = (struct catalog_column){
         .stored = {.place = {.id = table->last_key_value_id, .is_added = true}, .missing.is_null = true},
         .is_nullable = true,
-        .generation_text = expr ? ddl_span_text(ddl, expr->span) : "TRUE",
+        .generation_text = expr ? ddl_span_text(ddl, expr->span) : FILTER_TEXT,
         .guard_text = where ? ddl_span_text(ddl, where->span) : NULL,
     };
     bool has_texts = value->generation_text && (value->guard_text || !where);
@@ -79,4 +90,45 @@ void key_values_remove(struct catalog_table *table, const struct catalog_index *
             table->key_values[kept++] = table->key_values[i];
     }
     table->key_value_count = kept;
+}
+
+bool key_values_fill(struct ddl *ddl, struct catalog_table *table, const struct catalog_index *index,
+                     struct ddl_progress *progress)
+{
+    struct id_list values = {0};
+    for (size_t i = 0; i < index->column_count; i++) {
+        uint32_t id = index->columns[i].column_id;
+        if (is_key_value_id(id) && !id_list_add(ddl->arena, &values, id))
+            return false;
+    }
+    return values.count == 0 || rows_fill(ddl, table, &values, progress);
+}
+
+static bool finish_index(struct ddl *ddl, const struct catalog_table *table, struct catalog_index *index)
+{
+    index->is_unfinished = false;
+    return ddl_lock_definition(ddl, table) && index_check_no_duplicate(ddl, table, index, &index->object) &&
+           catalog_update(&ddl->catalog, &index->object) &&
+           ddl_note(ddl, &table->object, 0, EDGE_INDEXES | EDGE_WRITES, REASON_CREATE_INDEX);
+}
+
+bool index_go_on_building(struct ddl *ddl, struct ddl_progress *progress)
+{
+    struct catalog_object *index;
+    if (!catalog_find_by_id(&ddl->catalog, progress->index_id, &index))
+        return false;
+    if (!index)
+        return error_raise(ddl->error, "42X65", "the index was dropped while it was being built");
+    if (progress->has_failed)
+        return ddl_drop_object(ddl, index, true);
+
+    struct catalog_table *table = ddl_get_table(ddl, index->owner_id);
+    if (!table)
+        return false;
+    if (!progress->has_all_rows)
+        return key_values_fill(ddl, table, CATALOG_AS(index, index), progress);
+    if (!finish_index(ddl, table, CATALOG_AS(index, index)))
+        return false;
+    progress->index_id = 0;
+    return true;
 }

@@ -119,8 +119,10 @@ bool rows_check_condition(struct ddl *ddl, const struct catalog_table *table,
 bool rows_check_parents(struct ddl *ddl, const struct catalog_table *table,
                         const struct catalog_constraint *foreign_key, const struct catalog_table *parent);
 
-/* Gives every row its values of these new columns or key values, none of which reads another. */
-bool rows_fill(struct ddl *ddl, struct catalog_table *table, const struct id_list *columns);
+/* Gives every row its values of these new columns or key values, none of which reads another. With
+ * `progress` it takes only the next few rows, and lets writers go on. */
+bool rows_fill(struct ddl *ddl, struct catalog_table *table, const struct id_list *columns,
+               struct ddl_progress *progress);
 
 /* Copies the rows to the empty store of `to`, which has the same columns. Column i is computed by values[i],
  * or if that is not bound, is left as it is. Key values are left out. */
@@ -143,6 +145,10 @@ bool indexes_build_anew(struct ddl *ddl, const struct catalog_table *table);
 bool index_add(struct ddl *ddl, struct catalog_table *table, struct catalog_index *index,
                const struct catalog_object *shown);
 
+/* Shuts out writers if the index is unique. Raises 23505 in the name of `shown`. */
+bool index_check_no_duplicate(struct ddl *ddl, const struct catalog_table *table,
+                              const struct catalog_index *index, const struct catalog_object *shown);
+
 /* The columns of an INCLUDE clause. */
 bool index_resolve_included(struct ddl *ddl, const struct catalog_table *table,
                             const struct ast_identifiers *names, struct id_list *included);
@@ -160,8 +166,18 @@ bool index_check_key_column(struct ddl *ddl, const struct catalog_column *column
 struct catalog_column *key_value_add(struct ddl *ddl, struct catalog_table *table,
                                      const struct ast_expr *expr, const struct ast_expr *where);
 
+/* Sets what plans and messages call it: its expression, or for a filter its condition. */
+bool key_value_name(struct ddl *ddl, struct catalog_column *value);
+
 /* Settles its type and what it reads, from its texts. */
 bool key_value_bind(struct ddl *ddl, struct catalog_table *table, struct catalog_column *value);
+
+/* rows_fill() for those of one index. */
+bool key_values_fill(struct ddl *ddl, struct catalog_table *table, const struct catalog_index *index,
+                     struct ddl_progress *progress);
+
+/* One of the later transactions of CREATE INDEX CONCURRENTLY. The first has made writers keep the index. */
+bool index_go_on_building(struct ddl *ddl, struct ddl_progress *progress);
 
 /* Takes those of an index out of the table's descriptor. */
 void key_values_remove(struct catalog_table *table, const struct catalog_index *index);

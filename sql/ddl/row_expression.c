@@ -1,7 +1,7 @@
 /* Binding and evaluating the expressions that belong to a table's definition. */
 #include <string.h>
 
-#include "sql/bind/dml/change.h"
+#include "sql/bind/stored.h"
 #include "sql/bind/walk.h"
 #include "sql/ddl/parts.h"
 #include "sql/exec/program.h"

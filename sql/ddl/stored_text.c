@@ -261,9 +261,9 @@ bool texts_rewrite_own(struct ddl *ddl, struct catalog_table *table, const struc
     for (size_t i = 0; i < table->key_value_count; i++) {
         struct catalog_column *value = &table->key_values[i];
         if (!rewrite_row_text(ddl, table, change, BIND_IN_GENERATION, &value->generation_text) ||
-            !rewrite_row_text(ddl, table, change, BIND_IN_GENERATION, &value->guard_text))
+            !rewrite_row_text(ddl, table, change, BIND_IN_GENERATION, &value->guard_text) ||
+            !key_value_name(ddl, value))
             return false;
-        value->name = value->generation_text;
     }
     if (!ddl->rules->text_follows_renames && change->object->kind != OBJECT_TYPE)
         return true;

@@ -16,9 +16,11 @@ static const struct {
     {"DOMAIN", "domains"},
     {"ENABLE", "disabled triggers and row security"},
     {"EXCLUDE", "exclusion constraints"},
+    {"EXECUTE", "triggers that call a function"},
     {"EXTENSION", "extensions"},
     {"FOREIGN", "foreign tables"},
     {"FUNCTION", "functions defined in SQL"},
+    {"GRANT", "privileges"},
     {"INHERIT", "inherited tables"},
     {"INHERITS", "inherited tables"},
     {"MATERIALIZED", "materialized views"},
@@ -30,6 +32,7 @@ static const struct {
     {"POLICY", "row security policies"},
     {"PROCEDURE", "procedures defined in SQL"},
     {"PUBLICATION", "publications"},
+    {"REVOKE", "privileges"},
     {"ROLE", "roles"},
     {"RULE", "rules"},
     {"STATISTICS", "extended statistics"},
@@ -39,8 +42,11 @@ static const struct {
 
 static bool starts_definition(const struct parser *parser)
 {
-    int first = token_scan(parser->dialect, parser->text, parser->length, 0).code;
-    return first == TK_CREATE || first == TK_ALTER || first == TK_DROP || first == TK_COMMENT;
+    struct token first = token_scan(parser->dialect, parser->text, parser->length, 0);
+    if (first.start == parser->token.start)
+        return lexeme_is(parser, parser->token, "GRANT") || lexeme_is(parser, parser->token, "REVOKE");
+    return first.code == TK_CREATE || first.code == TK_ALTER || first.code == TK_DROP ||
+           first.code == TK_COMMENT;
 }
 
 void parser_refuse_unsupported(struct parser *parser)

@@ -210,7 +210,8 @@ static bool merge_view(struct planner *planner, struct join_group *group, const 
 static struct relation *add_leaf(struct planner *planner, struct join_group *group,
                                  const struct bound_source *source, enum relation_kind kind)
 {
-    struct slot *slot = planner_slot_for(planner, source->alias, source->columns, source->column_count);
+    struct slot *slot = planner_slot_for(planner, source->alias, source->columns,
+                                         source->column_count + source->key_value_count);
     struct relation *relation = slot ? add_relation(planner, group, kind, slot) : NULL;
     if (!relation)
         return NULL;

@@ -98,7 +98,8 @@ bool planner_outer_terms(struct planner *planner, const struct bound_query *quer
 
 struct slot *planner_add_hand(struct planner *planner, const struct bound_source *source, bool holds_records)
 {
-    struct slot *slot = slot_create(planner->arena, source->alias, source->columns, source->column_count);
+    size_t width = source->column_count + (holds_records ? source->key_value_count : 0);
+    struct slot *slot = slot_create(planner->arena, source->alias, source->columns, width);
     struct slot **item =
         slot ? ARENA_APPEND(planner->arena, planner->hands.items, planner->hands.count) : NULL;
     if (!item)

@@ -227,6 +227,7 @@ static bool bind_and_compile(struct statement_plan *plan, pdk_stmt *stmt, const 
         return false;
     for (size_t i = 0; request && i < stmt->parameter_count; i++)
         binder->parameters[i] = request[i];
+    binder->is_for_planning = true;
     return compile_bound_form(plan, binder) && take_findings(plan, binder);
 }
 

@@ -62,7 +62,7 @@ static bool is_same_object(struct versions object)
     if (!object.then || !object.now)
         return object.then == object.now;
     if (object.now->kind == OBJECT_INDEX)
-        return true;
+        return CATALOG_AS(index, object.then)->is_unfinished == CATALOG_AS(index, object.now)->is_unfinished;
     if (!is_same_text(object.then->name, object.now->name) || object.then->schema_id != object.now->schema_id)
         return false;
 

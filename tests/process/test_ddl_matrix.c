@@ -153,7 +153,7 @@ static pdk_conn *connections[2];
 
 static void start_afresh(const struct ddl_form *form)
 {
-    test_exec(connections[0], "DROP SCHEMA IF EXISTS far CASCADE; DROP SCHEMA app CASCADE;" FIXTURE);
+    test_exec(connections[0], "DROP SCHEMA IF EXISTS far, near CASCADE; DROP SCHEMA app CASCADE;" FIXTURE);
     if (form->given)
         test_exec(connections[0], form->given);
 }

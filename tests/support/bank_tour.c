@@ -40,6 +40,8 @@ static void delete_here_and_there(pdk_conn *conn)
     bank_exec(conn, "call syscs_util.syscs_checkpoint_database()");
     bank_exec(conn, "insert into padded select value, 'y' from table(series(1001, 1500)) s");
     check(bank_int(conn, "select sum(id) from padded where padding = 'x'") == 50500);
+    bank_exec(conn, "create index by_half on padded ((id / 2)) where id > 1490");
+    bank_exec(conn, "alter table padded alter id type bigint using id");
     bank_exec(conn, "drop table padded");
 }
 

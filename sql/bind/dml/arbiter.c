@@ -78,6 +78,7 @@ static bool check_matches(const struct wanted_key *wanted, const struct catalog_
 {
     if (!check_has_keys(wanted, index, matches))
         return false;
+    *matches &= !index->is_unfinished;
     if (!*matches || !index->is_partial)
         return true;
     const struct catalog_column *filter = catalog_column_with_id(wanted->table, index->columns[0].column_id);

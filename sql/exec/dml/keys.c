@@ -62,16 +62,17 @@ bool keys_are_equal(const struct table_key *left_key, const struct record *left,
 static bool append_key_text(struct buffer *text, struct error *error, const struct table_key *key,
                             const struct record *record)
 {
+    size_t first = key->descriptor->is_partial;
     size_t count = key->descriptor->column_count;
-    for (size_t i = 0; i < count; i++) {
-        if (!buffer_format(text, error, "%s%s", i == 0 ? "(" : ", ",
+    for (size_t i = first; i < count; i++) {
+        if (!buffer_format(text, error, "%s%s", i == first ? "(" : ", ",
                            key->table->columns[key->positions[i]].name))
             return false;
     }
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = first; i < count; i++) {
         struct value value;
         record_read(record, key_column(key, i), &value);
-        if (!buffer_append_text(text, error, i == 0 ? ") = (" : ", ") ||
+        if (!buffer_append_text(text, error, i == first ? ") = (" : ", ") ||
             !value_format_literal(text, error, key_column(key, i)->place.type, &value))
             return false;
     }

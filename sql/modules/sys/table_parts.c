@@ -1,11 +1,12 @@
 /* The SYS tables for indexes, constraints and triggers. */
+#include "core/catalog/key_values.h"
 #include "sql/modules/sys/sys_table.h"
 
 static const struct sys_column conglomerate_columns[] = {
     {"SCHEMAID", SYS_NUMBER},       {"TABLEID", SYS_NUMBER},        {"CONGLOMERATENUMBER", SYS_NUMBER},
     {"CONGLOMERATENAME", SYS_NAME}, {"ISINDEX", SYS_FLAG},          {"DESCRIPTOR", SYS_TEXT},
     {"ISCONSTRAINT", SYS_FLAG},     {"CONGLOMERATEID", SYS_NUMBER}, {"ISUNIQUE", SYS_FLAG},
-    {"COLUMNNAMES", SYS_TEXT},
+    {"COLUMNNAMES", SYS_TEXT},      {"INDEXCLAUSES", SYS_TEXT},
 };
 
 static struct value index_descriptor_of(struct sys_rows *rows, const struct catalog_table *table,
@@ -17,8 +18,8 @@ static struct value index_descriptor_of(struct sys_rows *rows, const struct cata
         [UNIQUE_UNLESS_NULL] = "UNIQUE WITH DUPLICATE NULLS BTREE (",
     };
     struct sys_writer writer = {.rows = rows};
-    for (size_t i = 0; i < index->column_count; i++) {
-        sys_write(&writer, i == 0 ? openings[index->uniqueness] : ", ");
+    for (size_t i = index->is_partial; i < index->column_count; i++) {
+        sys_write(&writer, i == index->is_partial ? openings[index->uniqueness] : ", ");
         sys_write_position(&writer, table, index->columns[i].column_id);
         sys_write(&writer, index->columns[i].descending ? " DESC" : "");
     }
@@ -30,10 +31,31 @@ static struct value index_columns_of(struct sys_rows *rows, const struct catalog
                                      const struct catalog_index *index)
 {
     struct sys_writer writer = {.rows = rows};
-    for (size_t i = 0; i < index->column_count; i++) {
-        sys_write(&writer, i == 0 ? "" : ", ");
-        sys_write_name(&writer, catalog_column_with_id(table, index->columns[i].column_id)->name);
+    for (size_t i = index->is_partial; i < index->column_count; i++) {
+        const struct catalog_column *column = catalog_column_with_id(table, index->columns[i].column_id);
+        sys_write(&writer, i == index->is_partial ? "" : ", ");
+        if (is_key_value_id(catalog_column_id(column)))
+            sys_write(&writer, column->generation_text);
+        else
+            sys_write_name(&writer, column->name);
         sys_write(&writer, index->columns[i].descending ? " DESC" : "");
+    }
+    return sys_finish(&writer);
+}
+
+/* What follows the keys in its CREATE INDEX. */
+static struct value index_clauses_of(struct sys_rows *rows, const struct catalog_table *table,
+                                     const struct catalog_index *index)
+{
+    bool has_distinct_nulls = dialect_of(rows->catalog.arena->error)->definitions.has_distinct_nulls;
+    const char *predicate = catalog_index_predicate(table, index);
+    struct sys_writer writer = {.rows = rows};
+    if (!index->constraint_id &&
+        index->uniqueness == (has_distinct_nulls ? UNIQUE_ALWAYS : UNIQUE_UNLESS_NULL))
+        sys_write(&writer, has_distinct_nulls ? " NULLS NOT DISTINCT" : " NULLS DISTINCT");
+    if (predicate) {
+        sys_write(&writer, " WHERE ");
+        sys_write(&writer, predicate);
     }
     return sys_finish(&writer);
 }
@@ -57,6 +79,7 @@ static bool describe_conglomerate(struct sys_rows *rows, struct catalog_object *
         sys_number(object->id),
         sys_number(index && index->uniqueness != UNIQUE_NO),
         index ? index_columns_of(rows, table, index) : sys_null(),
+        index ? index_clauses_of(rows, table, index) : sys_null(),
     };
     return sys_add_row(rows, row);
 }

@@ -80,7 +80,11 @@ column_options ::= .
 column_options ::= column_options column_option.
 column_options ::= column_options CONSTRAINT name(N) column_constraint(C). { C->name = N; define_constraint(parser, C); }
 column_options ::= column_options CONSTRAINT name NOT NULL.                { define_nullability(parser, true); }
+column_options ::= column_options CONSTRAINT name NULL.                    { define_nullability(parser, false); }
+column_options ::= column_options CONSTRAINT name DEFAULT value(V). [OR]   { define_default(parser, V); }
 
+column_option ::= with_default value(L) comparison(O) value(R). [OR]
+    { define_default(parser, build_operator(parser, O, L, R)); }
 column_option ::= NULL.                         { define_nullability(parser, false); }
 column_option ::= NOT NULL.                     { define_nullability(parser, true); }
 column_option ::= with_default value(V). [OR]   { define_default(parser, V); }

@@ -147,7 +147,7 @@ static bool plan_triggers(struct dml_planner *planner, struct writer *writer)
 /* An update carries over the columns that it does not know, unless there are key values after them. */
 static bool plan_storage(struct dml_planner *planner, struct writer *writer)
 {
-    struct catalog_table *table = writer->table;
+    struct catalog_table *table = writer->table->declared ? writer->table->declared : writer->table;
     if (table->object.kind == OBJECT_TEMP_TABLE) {
         writer->temp = planner->dml->bound->target->temp;
         return true;

@@ -33,6 +33,7 @@ void bank_create_renamed_tables(pdk_conn *conn)
                     "create table issued (slips bigint);"
                     "create table purse (id int primary key, coins bigint);"
                     "create table spare_purse (id int primary key, coins bigint);"
+                    "create index in_debt on purse ((0 - coins)) where coins < 0;"
                     "insert into filed values 0; insert into issued values 0;"
                     "insert into purse values (1, 0), (2, 0); insert into spare_purse values (1, 0), (2, 0)");
 }
@@ -88,6 +89,22 @@ void clerk_rename_tables(struct clerk *clerk)
          true},
         {"begin; alter table tray add column copied int; update tray set copied = worth;"
          "alter table tray drop column worth; rename column tray.copied to worth; commit",
+         false},
+        {"alter table tray alter worth type bigint using worth, alter note type int using note + 1", false},
+        {"begin; create index by_worth on tray ((worth + 1)) where worth > 0;"
+         "alter table tray add constraint is_worth check (worth > 0) not valid;"
+         "alter table tray validate constraint is_worth; comment on table tray is 'slips';"
+         "alter table tray drop constraint is_worth; drop index by_worth; commit",
+         false},
+        {"begin; create sequence slip_number; alter table tray alter note set default nextval('slip_number');"
+         "alter sequence slip_number restart with 7; values setval('slip_number', 9);"
+         "alter sequence slip_number rename to old_number; drop sequence old_number cascade; commit",
+         false},
+        {"begin; create schema paddock_stress_vault; create table leaving (like tray including all);"
+         "alter table leaving set schema paddock_stress_vault; truncate paddock_stress_vault.leaving restart "
+         "identity;"
+         "alter schema paddock_stress_vault rename to paddock_stress_safe; drop schema paddock_stress_safe "
+         "cascade; commit",
          false},
         {"begin; rename table purse to held_purse; rename table spare_purse to purse;"
          "rename table held_purse to spare_purse; commit",

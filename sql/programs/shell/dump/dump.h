@@ -74,7 +74,8 @@ enum {
     INDEX_TABLE,
     INDEX_NAME,
     INDEX_IS_UNIQUE,
-    INDEX_COLUMNS
+    INDEX_COLUMNS,
+    INDEX_CLAUSES
 };
 enum {
     SYNONYM_ID,

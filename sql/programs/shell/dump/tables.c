@@ -192,7 +192,7 @@ static void print_indexes(struct dump *dump)
         dump_use_schema(dump, table[TABLE_SCHEMA]);
         dump_print(dump, "CREATE %sINDEX ", is_true(index[INDEX_IS_UNIQUE]) ? "UNIQUE " : "");
         print_index_name(dump, index[INDEX_NAME], index[INDEX_ID]);
-        dump_print(dump, " ON %t (%c);\n", table, index[INDEX_COLUMNS]);
+        dump_print(dump, " ON %t (%c)%c;\n", table, index[INDEX_COLUMNS], index[INDEX_CLAUSES]);
     }
 }
 

@@ -1,7 +1,7 @@
 /* Binding the expressions that the catalog keeps as text with a table. */
 #include <string.h>
 
-#include "sql/bind/dml/change.h"
+#include "sql/bind/stored.h"
 #include "sql/parse/parse.h"
 
 static struct bound_expr *bind_stored_text(struct binder *binder, struct bound_source *row, const char *text,
