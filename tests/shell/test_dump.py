@@ -57,6 +57,19 @@ class Restoring(DumpTest):
         self.assertIn("130,dee,DEE,3,\n", output)
         self.assertIn("ID,WHAT\n1,insert\n900,update\n", output)
 
+    def test_partial_indexes_and_unvalidated_constraints_are_restored(self):
+        self.sql("""create table pair (a int, b int, primary key (a, b)); create table loose (a int, b int);
+                    insert into loose values (-1, 1), (-1, null);
+                    create unique index positive on loose ((a * 2) desc) nulls distinct where a > 0;
+                    alter table loose add check (a > 0) not valid;
+                    alter table loose add foreign key (a, b) references pair match full
+                        on delete set null (b) not valid""")
+        self.restore()
+        dump, _ = self.paddock("dump", "copy")
+        for clause in ["((A * 2) DESC) NULLS DISTINCT WHERE A > 0;", "(a > 0) NOT VALID;",
+                       'MATCH FULL ON DELETE SET NULL ("B") NOT VALID;']:
+            self.assertIn(clause, dump)
+
     def test_a_view_longer_than_any_varchar_is_restored(self):
         self.sql(f"create view long_text (n) as values length('{'x' * 40000}')")
         self.restore()

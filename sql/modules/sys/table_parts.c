@@ -144,7 +144,8 @@ const pdk_module syskeys_module =
 
 static const struct sys_column foreign_key_columns[] = {
     {"CONSTRAINTID", SYS_NUMBER}, {"CONGLOMERATEID", SYS_NUMBER}, {"KEYCONSTRAINTID", SYS_NUMBER},
-    {"DELETERULE", SYS_CODE},     {"UPDATERULE", SYS_CODE},
+    {"DELETERULE", SYS_CODE},     {"UPDATERULE", SYS_CODE},       {"ISMATCHFULL", SYS_FLAG},
+    {"ISVALIDATED", SYS_FLAG},    {"DELETECOLUMNS", SYS_TEXT},
 };
 
 static bool describe_foreign_key(struct sys_rows *rows, struct catalog_object *object)
@@ -156,6 +157,9 @@ static bool describe_foreign_key(struct sys_rows *rows, struct catalog_object *o
     const struct catalog_constraint *key = CATALOG_AS(constraint, object);
     if (key->kind != CONSTRAINT_FOREIGN_KEY)
         return true;
+    const struct catalog_table *table = sys_owner_of(rows, object);
+    if (!table)
+        return false;
 
     const struct value row[COUNT_OF(foreign_key_columns)] = {
         sys_number(object->id),
@@ -163,6 +167,9 @@ static bool describe_foreign_key(struct sys_rows *rows, struct catalog_object *o
         sys_number(key->referenced_constraint_id),
         sys_text(rules[key->on_delete]),
         sys_text(rules[key->on_update]),
+        sys_number(key->matches_fully),
+        sys_number(!key->is_not_valid),
+        key->reset_columns.count > 0 ? sys_column_names(rows, table, &key->reset_columns) : sys_null(),
     };
     return sys_add_row(rows, row);
 }
@@ -174,6 +181,7 @@ static const struct sys_column check_columns[] = {
     {"CONSTRAINTID", SYS_NUMBER},
     {"CHECKDEFINITION", SYS_TEXT},
     {"REFERENCEDCOLUMNS", SYS_TEXT},
+    {"ISVALIDATED", SYS_FLAG},
 };
 
 static bool describe_check(struct sys_rows *rows, struct catalog_object *object)
@@ -193,6 +201,7 @@ static bool describe_check(struct sys_rows *rows, struct catalog_object *object)
         sys_number(object->id),
         sys_finish(&definition),
         sys_column_positions(rows, table, &check->columns),
+        sys_number(!check->is_not_valid),
     };
     return sys_add_row(rows, row);
 }

@@ -169,8 +169,12 @@ static void print_key(struct dump *dump, char **constraint)
     char **target = dump_find(dump, CONSTRAINTS, foreign_key[FOREIGN_KEY_TARGET]);
     dump_print(dump, " FOREIGN KEY (%c) REFERENCES %t (%c)", constraint[CONSTRAINT_COLUMNS],
                dump_find(dump, TABLES, target[CONSTRAINT_TABLE]), target[CONSTRAINT_COLUMNS]);
+    dump_print(dump, is_true(foreign_key[FOREIGN_KEY_IS_MATCH_FULL]) ? " MATCH FULL" : "");
     print_rule(dump, "DELETE", foreign_key[FOREIGN_KEY_ON_DELETE]);
+    if (foreign_key[FOREIGN_KEY_DELETE_COLUMNS])
+        dump_print(dump, " (%c)", foreign_key[FOREIGN_KEY_DELETE_COLUMNS]);
     print_rule(dump, "UPDATE", foreign_key[FOREIGN_KEY_ON_UPDATE]);
+    dump_print(dump, is_true(foreign_key[FOREIGN_KEY_IS_VALIDATED]) ? "" : " NOT VALID");
     dump_print(dump, ";\n");
 }
 
@@ -219,8 +223,9 @@ void dump_checks(struct dump *dump)
         char **table = dump_find(dump, TABLES, constraint[CONSTRAINT_TABLE]);
         dump_use_schema(dump, table[TABLE_SCHEMA]);
         if (dump_translate(dump, checks->items[i][CHECK_TEXT], &condition))
-            dump_print(dump, "ALTER TABLE %t ADD CONSTRAINT %n CHECK %s;\n", table,
-                       constraint[CONSTRAINT_NAME], condition.bytes);
+            dump_print(dump, "ALTER TABLE %t ADD CONSTRAINT %n CHECK %s%s;\n", table,
+                       constraint[CONSTRAINT_NAME], condition.bytes,
+                       is_true(checks->items[i][CHECK_IS_VALIDATED]) ? "" : " NOT VALID");
         else
             dump_warn(dump, "check %s of %s.%s is not translated: it uses %s", constraint[CONSTRAINT_NAME],
                       table[TABLE_SCHEMA], table[TABLE_NAME], condition.bytes);
