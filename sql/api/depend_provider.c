@@ -12,7 +12,9 @@ bool check_edge_types(pdk_conn *conn, unsigned types)
 static bool check_object(pdk_conn *conn, const pdk_object *object)
 {
     return check_argument(conn, object && object->name, "the object has no name") &&
-           check_argument(conn, object->kind >= PDK_OBJECT_SCHEMA && object->kind <= PDK_OBJECT_NAME,
+           check_argument(conn,
+                          (object->kind >= PDK_OBJECT_SCHEMA && object->kind <= PDK_OBJECT_NAME) ||
+                              object->kind == PDK_OBJECT_TYPE,
                           "an object of this kind cannot be named here") &&
            check_argument(conn, object->kind != PDK_OBJECT_COLUMN || object->column,
                           "the column has no name");

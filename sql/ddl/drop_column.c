@@ -89,7 +89,8 @@ static bool is_foreign_key(const struct catalog_object *object)
            CATALOG_AS(constraint, object)->kind == CONSTRAINT_FOREIGN_KEY;
 }
 
-/* Its sequences are left for later. Foreign keys come first, since one may refer to a key that follows it. */
+/* Notes the drop first, so that it is the reason which watchers are given. Its sequences are left for later.
+ * Foreign keys come first, since one may refer to a key that follows it. */
 static bool drop_dependents(struct ddl *ddl, const struct catalog_table *table,
                             const struct catalog_column *column, bool cascade)
 {
@@ -112,8 +113,8 @@ static bool drop_dependents(struct ddl *ddl, const struct catalog_table *table,
     }
     if (others.count > 0 && !cascade)
         return ddl_refuse_for_dependents(ddl, &table->object, column->name, &others);
-    return ddl_drop_each(ddl, &others, true) && ddl_drop_each(ddl, &references, cascade) &&
-           ddl_drop_each(ddl, &keys, cascade);
+    return note_drop(ddl, table, column) && ddl_drop_each(ddl, &others, true) &&
+           ddl_drop_each(ddl, &references, cascade) && ddl_drop_each(ddl, &keys, cascade);
 }
 
 /* The table is read again, because dropping an index can change it. */
@@ -139,8 +140,7 @@ static bool drop_one(struct ddl *ddl, const struct catalog_table *table, const s
     struct object_list sequences;
     return catalog_list_sequences_of(&ddl->catalog, table->object.id, catalog_column_id(column),
                                      &sequences) &&
-           drop_dependents(ddl, table, column, cascade) && note_drop(ddl, table, column) &&
-           adjust_indexes(ddl, table, column, cascade) &&
+           drop_dependents(ddl, table, column, cascade) && adjust_indexes(ddl, table, column, cascade) &&
            remove_from_descriptor(ddl, table->object.id, catalog_column_id(column)) &&
            ddl_drop_each(ddl, &sequences, cascade);
 }
