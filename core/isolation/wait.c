@@ -38,6 +38,18 @@ void wait_wake_waiters(struct session *session)
         wake_word(progress, INT32_MAX);
 }
 
+bool wait_blocker_is_at_work(struct session *session, uint64_t *known_alive)
+{
+    uint64_t blocker = session->txn.blocker;
+    uint64_t commit = atomic_load(&session_slot_at(session, blocker_slot(blocker))->txn.commit_stamp);
+    if (commit != 0 && commit <= txn_last_stamp(session))
+        return false;
+    if (blocker != *known_alive && peer_slot_is_dead(&session->peer, blocker_slot(blocker)))
+        return false;
+    *known_alive = blocker;
+    return !has_moved(session, blocker);
+}
+
 static bool spin_until_moved(const struct session *session, uint64_t blocker)
 {
     for (int spin = 0; spin < SPINS_BEFORE_SLEEP; spin++) {

@@ -27,6 +27,10 @@ bool wait_for_blocker(struct session *session, enum wait_reason reason);
 /* One short sleep on the blocker, with no part in deadlock detection. Fails with 40XL1 and XCL52. */
 bool wait_briefly_for_blocker(struct session *session, enum wait_reason reason, uint64_t nanoseconds);
 
+/* Whether the blocker's transaction is still open in a living process. If not, its locks are about to go.
+ * `known_alive` starts as 0; it spares a caller that asks many times a system call for each. */
+bool wait_blocker_is_at_work(struct session *session, uint64_t *known_alive);
+
 void wait_wake_waiters(struct session *session);
 
 #endif

@@ -58,4 +58,20 @@ bool row_update(struct session *session, struct store *store, struct row seen, s
 bool row_delete(struct session *session, struct store *store, struct row seen);
 bool row_lock(struct session *session, struct store *store, struct row seen);
 
+enum lock_outcome {
+    LOCK_TAKEN,
+    LOCK_BUSY,  /* an open transaction of a living process has the row */
+    LOCK_STALE, /* it has changed since it was seen; above READ COMMITTED that raises 40001 instead */
+};
+
+/* Zero it before a statement's first attempt. */
+struct lock_attempt {
+    enum lock_outcome outcome;
+    uint64_t known_alive;
+};
+
+/* row_lock() for those who wait only for a writer that has committed or died. */
+bool row_try_lock(struct session *session, struct store *store, struct row seen,
+                  struct lock_attempt *attempt);
+
 #endif

@@ -18,7 +18,8 @@ struct change {
     struct store *store;
     struct row seen;
     enum version_kind kind;
-    struct version *version; /* NULL once it is linked */
+    struct version *version;      /* NULL once it is linked */
+    struct lock_attempt *attempt; /* NULL if it waits for the row */
 };
 
 enum step {
@@ -216,7 +217,7 @@ static enum step try_change(struct session *session, struct change *change)
     bool is_as_seen = version_record(current) == change->seen.record || version_is_own(session, current) ||
                       row_records_are_one(version_record(current), change->seen.record);
     if (!is_as_seen)
-        return hold_stale_row(session, change, head, seen_head, current);
+        return change->attempt ? STEP_STALE : hold_stale_row(session, change, head, seen_head, current);
     if (version_kind(current) == VERSION_DELETED || (change->kind == VERSION_LOCK && is_held))
         return STEP_DONE;
     return link_version(session, change, head, seen_head, current);
@@ -230,6 +231,15 @@ static bool raise_conflict(struct session *session, const struct store *store)
                        "a row was changed by another transaction after this one began; run it again");
 }
 
+static enum step await_row(struct session *session, struct lock_attempt *attempt)
+{
+    if (attempt && wait_blocker_is_at_work(session, &attempt->known_alive)) {
+        attempt->outcome = LOCK_BUSY;
+        return STEP_DONE;
+    }
+    return wait_for_blocker(session, WAIT_ROW_LOCK) ? STEP_AGAIN : STEP_FAILED;
+}
+
 static bool apply(struct session *session, struct change change)
 {
     enum step step = STEP_AGAIN;
@@ -238,27 +248,38 @@ static bool apply(struct session *session, struct change change)
         step = try_change(session, &change);
         rcu_exit(&session->peer);
         if (step == STEP_WAIT)
-            step = wait_for_blocker(session, WAIT_ROW_LOCK) ? STEP_AGAIN : STEP_FAILED;
+            step = await_row(session, change.attempt);
         session->txn.blocker = 0;
     }
     discard(session, change.version);
+    if (step == STEP_STALE && change.attempt && !reads_one_snapshot(session, change.store)) {
+        change.attempt->outcome = LOCK_STALE;
+        return true;
+    }
     return step == STEP_STALE ? raise_conflict(session, change.store) : step == STEP_DONE;
 }
 
 bool row_update(struct session *session, struct store *store, struct row seen, struct record *record)
 {
     session = session_holding(session, store);
-    return apply(session, (struct change){store, seen, VERSION_DATA, version_of_record(record)});
+    return apply(session, (struct change){store, seen, VERSION_DATA, version_of_record(record), NULL});
 }
 
 bool row_delete(struct session *session, struct store *store, struct row seen)
 {
     session = session_holding(session, store);
-    return apply(session, (struct change){store, seen, VERSION_DELETED, NULL});
+    return apply(session, (struct change){store, seen, VERSION_DELETED, NULL, NULL});
 }
 
 bool row_lock(struct session *session, struct store *store, struct row seen)
 {
     session = session_holding(session, store);
-    return apply(session, (struct change){store, seen, VERSION_LOCK, NULL});
+    return apply(session, (struct change){store, seen, VERSION_LOCK, NULL, NULL});
+}
+
+bool row_try_lock(struct session *session, struct store *store, struct row seen, struct lock_attempt *attempt)
+{
+    session = session_holding(session, store);
+    attempt->outcome = LOCK_TAKEN;
+    return apply(session, (struct change){store, seen, VERSION_LOCK, NULL, attempt});
 }

@@ -40,6 +40,15 @@ struct definition_rules {
     bool replaces_view_by_adding; /* columns at its end, whatever depends on it */
 };
 
+/* What INSERT, UPDATE, DELETE, MERGE and FOR UPDATE do. */
+struct change_rules {
+    bool locks_any_query;   /* a plain FOR UPDATE needs no updatable cursor, and its OF names tables */
+    bool fills_short_rows;  /* an INSERT without a column list may leave out the last columns */
+    bool upserts_rows_once; /* DO UPDATE names its key, and refuses a row that its statement has written */
+    bool merges_from_joins; /* the source of MERGE can be one */
+    bool refuses_idle_when; /* a WHEN clause of MERGE that an earlier one leaves no rows for */
+};
+
 struct dialect {
     const char *name;
 
@@ -84,6 +93,7 @@ struct dialect {
     bool repeatable_read_is_snapshot;
     bool has_transaction_blocks; /* SET TRANSACTION is for one; BEGIN and savepoint names may be repeated */
     struct definition_rules definitions;
+    struct change_rules changes;
 
     const struct sqlstate_pair *sqlstates; /* what users are shown instead; ends with an empty pair */
 };

@@ -110,6 +110,7 @@ struct binder {
     struct bind_read *reads;
     size_t read_count;
     bool uses_session_schema; /* names a temp table, or anything else in SESSION */
+    bool locks_rows;          /* some query of it has FOR UPDATE or the like */
     bool shows_precision;     /* see struct bind_parameter */
 
     struct binder_state *state;
@@ -139,10 +140,10 @@ bool bind_cursor(struct binder *binder, const struct ast_cursor *syntax, struct 
 struct bound_query *bind_query(struct binder *binder, const struct ast_query *syntax);
 
 /* The source of an INSERT. Column i of the result is converted as for storing in types[i] (42821),
- * and a bare NULL or ? in it takes that type. Another number of columns raises 42802. If the query is
- * a plain VALUES, its cells may be EXPR_DEFAULT. */
+ * and a bare NULL or ? in it takes that type. Another number of columns raises 42802, unless there are
+ * fewer and `may_be_short` is set. If the query is a plain VALUES, its cells may be EXPR_DEFAULT. */
 struct bound_query *bind_query_for_insert(struct binder *binder, const struct ast_query *syntax,
-                                          const struct type *types, size_t count);
+                                          const struct type *types, size_t count, bool may_be_short);
 
 /* A SELECT of `items` from `source`, all bound already. `source` and `where` may be NULL. */
 struct bound_query *bind_simple_select(struct binder *binder, struct bound_source *source,

@@ -1,4 +1,4 @@
-/* A query as a statement, and whether it can be FOR UPDATE. */
+/* A query as a statement, and whether WHERE CURRENT OF can change its rows. */
 #include "sql/bind/internal.h"
 #include "sql/vti/vti.h"
 
@@ -13,20 +13,27 @@ static bool reads_in_subquery(const struct binder *binder)
     return false;
 }
 
+static bool is_computed(const struct bound_expr *count)
+{
+    return count && count->kind != EXPR_CONSTANT && count->kind != EXPR_PARAMETER;
+}
+
 /* Why the query's rows are not simply those of one table; NULL if they are. */
 static const char *read_only_reason(const struct binder *binder, const struct bound_query *query)
 {
     const struct bound_select *select = &query->select;
     if (query->kind != QUERY_SELECT)
         return "is not a SELECT";
-    if (select->is_distinct || select->is_grouped)
+    if (select->is_distinct || query->distinct_count > 0 || select->is_grouped)
         return "has DISTINCT, GROUP BY or an aggregate";
-    if (query->order_count > 0 && !query->limit)
+    if (query->order_count > 0 && !query->limit && !binder->dialect->changes.locks_any_query)
         return "has ORDER BY without LIMIT or FETCH";
     for (size_t i = 0; i < select->window_count; i++) {
         if (select->windows[i]->key_count > 0)
             return "has a window with PARTITION BY or ORDER BY";
     }
+    if (query->keeps_ties || is_computed(query->offset) || is_computed(query->limit))
+        return "has WITH TIES or a computed limit";
     if (reads_in_subquery(binder))
         return "has a subquery";
     if (select->source_count != 1 || select->sources[0]->kind == SOURCE_JOIN)
@@ -58,27 +65,53 @@ static bool allow_column(struct binder *binder, struct bound_cursor *cursor, con
     return error_raise(binder->error, "42X04", "column %s of FOR UPDATE is not in %s", name, target->alias);
 }
 
-bool bind_cursor(struct binder *binder, const struct ast_cursor *syntax, struct bound_cursor *out)
+static bool make_updatable(struct binder *binder, struct bound_cursor *cursor,
+                           const struct ast_identifiers *columns)
 {
-    *out = (struct bound_cursor){.query = bind_query(binder, syntax->query)};
-    if (!out->query)
-        return false;
-    if (syntax->updatability != AST_FOR_UPDATE)
-        return true;
-
-    const char *reason = read_only_reason(binder, out->query);
-    if (reason)
-        return error_raise(binder->error, "42Y90", "FOR UPDATE is not possible: the query %s", reason);
-    out->target = out->query->select.sources[0];
-    out->may_update = ARENA_ARRAY(binder->arena, bool, out->target->column_count);
-    if (!out->may_update)
+    cursor->target = cursor->query->select.sources[0];
+    cursor->may_update = ARENA_ARRAY(binder->arena, bool, cursor->target->column_count);
+    if (!cursor->may_update)
         return false;
 
-    for (size_t i = 0; i < out->target->column_count; i++)
-        out->may_update[i] = syntax->update_columns.count == 0;
-    for (size_t i = 0; i < syntax->update_columns.count; i++) {
-        if (!allow_column(binder, out, syntax->update_columns.items[i]))
+    for (size_t i = 0; i < cursor->target->column_count; i++)
+        cursor->may_update[i] = columns->count == 0;
+    for (size_t i = 0; i < columns->count; i++) {
+        if (!allow_column(binder, cursor, columns->items[i]))
             return false;
     }
     return true;
+}
+
+static bool asks_for_updatable_cursor(const struct binder *binder, const struct ast_locks *locks)
+{
+    return !binder->dialect->changes.locks_any_query && locks->count == 1 && locks->items->is_for_update &&
+           locks->items->locking == ROW_LOCKING_WAIT;
+}
+
+static bool bind_updatable_cursor(struct binder *binder, const struct ast_query *syntax,
+                                  struct bound_cursor *out)
+{
+    struct ast_query unlocked = *syntax;
+    unlocked.locks.count = 0;
+    out->query = bind_query(binder, &unlocked);
+    if (!out->query)
+        return false;
+    const char *reason = read_only_reason(binder, out->query);
+    if (reason)
+        return error_raise(binder->error, "42Y90", "FOR UPDATE is not possible: the query %s", reason);
+    struct ast_lock whole = {.locking = ROW_LOCKING_WAIT};
+    return bind_locks(binder, &(struct ast_locks){&whole, 1}, out->query) &&
+           make_updatable(binder, out, &syntax->locks.items->names);
+}
+
+bool bind_cursor(struct binder *binder, const struct ast_cursor *syntax, struct bound_cursor *out)
+{
+    *out = (struct bound_cursor){0};
+    if (asks_for_updatable_cursor(binder, &syntax->query->locks))
+        return bind_updatable_cursor(binder, syntax->query, out);
+    out->query = bind_query(binder, syntax->query);
+    if (!out->query)
+        return false;
+    return !out->query->locks_rows || read_only_reason(binder, out->query) ||
+           make_updatable(binder, out, &(struct ast_identifiers){0});
 }

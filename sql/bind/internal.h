@@ -275,6 +275,7 @@ struct query_request {
     bool is_existence_test;          /* nothing reads its columns */
     const struct type *stored_types; /* an INSERT's, for the cells of a plain VALUES */
     size_t stored_count;
+    bool may_be_short;
     struct common_table *common_table; /* the WITH RECURSIVE query whose body this is */
 };
 
@@ -283,7 +284,12 @@ struct bound_query *bind_open_query(struct binder *binder, const struct ast_quer
                                     const struct query_request *request);
 struct bound_query *bind_new_query(struct binder *binder, enum query_kind kind);
 bool bind_check_column_count(struct binder *binder, size_t count);
-bool bind_check_stored_count(struct binder *binder, size_t value_count, size_t column_count);
+bool bind_check_stored_count(struct binder *binder, size_t value_count, const struct query_request *request);
+
+/* locking.c */
+
+/* Marks the tables whose rows the clauses lock. */
+bool bind_locks(struct binder *binder, const struct ast_locks *syntax, struct bound_query *query);
 
 /* result.c */
 
@@ -336,6 +342,11 @@ bool bind_enter_with(struct binder *binder, const struct ast_with *syntax, struc
 bool bind_leave_with(struct binder *binder, const struct ast_with *syntax);
 struct common_table *bind_find_common_table(const struct binder *binder, struct ast_name name);
 struct bound_source *bind_common_table(struct binder *binder, struct common_table *table);
+/* Around the binding of a change in a WITH clause, which sees only the names before its own. The first
+ * returns what the second takes as `in_sight`. `rows` reads what the change returns, or is NULL. */
+struct common_table *bind_begin_common_change(struct binder *binder, const struct common_table *table);
+void bind_end_common_change(struct binder *binder, struct common_table *table, struct common_table *in_sight,
+                            struct bound_query *rows);
 /* The last operand of the UNION that is the body of `table`, given the operands before it in `inputs`.
  * Returns the whole union, which is a QUERY_RECURSIVE if that operand reads `table`. */
 struct bound_query *bind_recursive_union(struct binder *binder, struct common_table *table,

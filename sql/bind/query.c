@@ -42,6 +42,8 @@ struct bound_query *bind_open_query(struct binder *binder, const struct ast_quer
     if (!query || !bind_row_limits(binder, syntax, request->outer, query) ||
         !bind_leave_with(binder, &syntax->with))
         return NULL;
+    if (!bind_locks(binder, &syntax->locks, query))
+        return NULL;
     if (syntax->order_by.count > 0 &&
         !bind_check_no_next_value(binder, next_value_count, "a query with ORDER BY"))
         return NULL;
@@ -59,22 +61,24 @@ struct bound_query *bind_query(struct binder *binder, const struct ast_query *sy
     return bind_settle_query(binder, bind_open_query(binder, syntax, &request));
 }
 
-bool bind_check_stored_count(struct binder *binder, size_t value_count, size_t column_count)
+bool bind_check_stored_count(struct binder *binder, size_t value_count, const struct query_request *request)
 {
-    if (value_count == column_count)
+    if (value_count == request->stored_count ||
+        (request->may_be_short && value_count < request->stored_count))
         return true;
     return error_raise(binder->error, "42802", "the INSERT has %zu value%s for %zu column%s",
-                       COUNTED(value_count), COUNTED(column_count));
+                       COUNTED(value_count), COUNTED(request->stored_count));
 }
 
 struct bound_query *bind_query_for_insert(struct binder *binder, const struct ast_query *syntax,
-                                          const struct type *types, size_t count)
+                                          const struct type *types, size_t count, bool may_be_short)
 {
-    struct query_request request = {.stored_types = types, .stored_count = count};
+    struct query_request request = {
+        .stored_types = types, .stored_count = count, .may_be_short = may_be_short};
     struct bound_query *query = bind_open_query(binder, syntax, &request);
-    if (!query || !bind_check_stored_count(binder, query->column_count, count))
+    if (!query || !bind_check_stored_count(binder, query->column_count, &request))
         return NULL;
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < query->column_count; i++) {
         if (!bind_check_assignable(binder, query->columns[i]->type, types[i]))
             return NULL;
     }

@@ -4,6 +4,7 @@
 
 #include "core/catalog/object.h"
 #include "sql/bind/expression.h"
+#include "sql/parse/ast_query.h"
 
 enum source_kind {
     SOURCE_TABLE,   /* a stored table */
@@ -41,6 +42,9 @@ struct bound_source {
     struct catalog_table *table;   /* SOURCE_TABLE and SOURCE_TEMP, with its indexes loaded */
     struct temp_table *temp;       /* SOURCE_TEMP */
     struct catalog_object *object; /* the table, view or named virtual table; else NULL */
+
+    enum row_locking locking; /* of a SOURCE_TABLE; the SELECT that reads it locks its rows */
+    bool is_common_table;
 
     /* SOURCE_VIRTUAL. The arguments may refer to sources on its left in the same FROM. */
     struct vti_table *virtual_table;
@@ -147,6 +151,13 @@ struct bound_order {
     bool nulls_first; /* with the default filled in */
 };
 
+/* What a change in a WITH clause has returned, row after row. Each execution fills it in. */
+struct returned_rows {
+    const struct value *values;
+    size_t width;
+    size_t count;
+};
+
 struct bound_query {
     enum query_kind kind;
 
@@ -160,6 +171,9 @@ struct bound_query {
 
     struct bound_expr **cells; /* QUERY_VALUES: row after row, converted to the columns' types */
     size_t row_count;
+    const struct returned_rows *returned; /* instead of those */
+    bool locks_rows;                      /* it has FOR UPDATE or the like */
+    bool locks_few_rows;                  /* and a limit, be that in `limit` or applied by its reader */
 
     struct bound_query **inputs;
     size_t input_count;
@@ -189,7 +203,7 @@ static inline bool query_owns_column(const struct bound_query *query, const stru
 struct bound_cursor {
     struct bound_query *query;
 
-    /* Set for FOR UPDATE: the query's only source, whose rows it shows and locks. */
+    /* Set if WHERE CURRENT OF can use it: the query's only source, whose rows it shows. */
     struct bound_source *target;
     bool *may_update; /* for each column of the target: whether FOR UPDATE [OF ...] covers it */
 };

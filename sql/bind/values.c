@@ -94,7 +94,7 @@ struct bound_query *bind_values(struct binder *binder, const struct ast_query *s
     /* An INSERT converts each value by itself, unless the rows are first to be sorted or cut. */
     bool is_plain = syntax->order_by.count == 0 && !syntax->offset && !syntax->limit;
     const struct type *stored_types = is_plain ? request->stored_types : NULL;
-    if (stored_types && !bind_check_stored_count(binder, query->column_count, request->stored_count))
+    if (stored_types && !bind_check_stored_count(binder, query->column_count, request))
         return NULL;
 
     query->cells = ARENA_ARRAY(binder->arena, struct bound_expr *, query->row_count * query->column_count);

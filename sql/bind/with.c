@@ -25,6 +25,7 @@ struct common_table {
     bool has_been_read;
     struct bound_source *first_reader; /* NULL if the query cannot be shared */
     struct recursion *recursion;
+    struct bound_query *returned; /* of a change that has RETURNING */
 };
 
 bool bind_enter_with(struct binder *binder, const struct ast_with *syntax, struct scope *outer)
@@ -218,8 +219,38 @@ static struct bound_source *read_anew(struct binder *binder, struct common_table
     return source;
 }
 
+struct common_table *bind_begin_common_change(struct binder *binder, const struct common_table *table)
+{
+    struct common_table *in_sight = binder->state->common_tables;
+    binder->state->common_tables = table->previous;
+    return in_sight;
+}
+
+void bind_end_common_change(struct binder *binder, struct common_table *table, struct common_table *in_sight,
+                            struct bound_query *rows)
+{
+    binder->state->common_tables = in_sight;
+    table->has_been_read = true;
+    table->returned = rows;
+}
+
+static struct bound_source *read_change(struct binder *binder, const struct common_table *table)
+{
+    if (!table->has_been_read)
+        return bind_fail(binder, "0A000",
+                         "%s changes data, so it must stand before its readers, in the WITH clause that "
+                         "begins a statement outside any view or trigger",
+                         table->syntax->name);
+    if (!table->returned)
+        return bind_fail(binder, "0A000", "%s has no RETURNING clause, so it cannot be read",
+                         table->syntax->name);
+    return bind_source_of_query(binder, SOURCE_DERIVED, table->returned);
+}
+
 static struct bound_source *read_common_table(struct binder *binder, struct common_table *table)
 {
+    if (table->syntax->change)
+        return read_change(binder, table);
     if (table->is_being_bound)
         return read_working_table(binder, table);
     if (!table->first_reader)
@@ -234,5 +265,6 @@ struct bound_source *bind_common_table(struct binder *binder, struct common_tabl
     if (!source)
         return NULL;
     source->alias = table->syntax->name;
+    source->is_common_table = true;
     return bind_rename_columns(binder, source, source->alias, &table->syntax->columns) ? source : NULL;
 }

@@ -26,6 +26,7 @@ struct statement_clock {
 struct execution {
     struct session *session;
     struct txn_statement *statement;
+    struct dependent *plan;         /* NULL for DDL, which has none */
     const struct view *view;        /* the rows that are read; usually &statement->view */
     const struct value *parameters; /* from 0, each in the type that the binder gave it */
     struct arena *arena;            /* reset by its owner after the execution */

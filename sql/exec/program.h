@@ -66,6 +66,9 @@ bool scalar_evaluate(struct scalar *scalar, struct arena *arena, struct value *o
 struct query *query_compile(struct program *program, const struct bound_query *bound,
                             const struct bound_source *target);
 
+/* For one that is run again for each of many rows in hand. */
+struct query *query_compile_repeated(struct program *program, const struct bound_query *bound);
+
 struct query_row {
     const struct value *values; /* the select list; NULL after the last row */
     struct row row;             /* a target table's row; no record where an outer join found none */
@@ -77,12 +80,9 @@ bool query_open(struct query *query);
 bool query_next(struct query *query, struct query_row *out);
 void query_close(struct query *query); /* optional: program_end() does it */
 
-/* For a query with a target: keeps the row just returned, in the execution's arena. After query_replay(),
- * query_next() gives the kept rows again without evaluating anything. */
-bool query_keep_row(struct query *query);
-void query_replay(struct query *query);
-
-bool query_has_row_limit(const struct query *query);
+/* query_open() for a query that locks rows, and so may ask for a restart. It reads all the rows into the
+ * execution's arena, and query_next() then gives them without evaluating anything. */
+bool query_read_ahead(struct query *query);
 
 /* The scan of a target that is a module, standing on the row just returned; else NULL. Such a target
  * is read one row at a time and ahead of every other FROM item, and stays open after its last row. */

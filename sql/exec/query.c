@@ -22,12 +22,19 @@ struct query *query_compile(struct program *program, const struct bound_query *b
         return NULL;
     query->program = program;
     query->target = target;
-    query->has_row_limit = bound->limit != NULL;
     query->purpose = PDK_STATEMENT_QUERY;
     query->lookup = find_lookup(query->planned.plan);
     arena_create_like(&query->arena, program->arena);
     query->next = program->queries;
     program->queries = query;
+    return query;
+}
+
+struct query *query_compile_repeated(struct program *program, const struct bound_query *bound)
+{
+    program->planner.is_repeated = true;
+    struct query *query = query_compile(program, bound, NULL);
+    program->planner.is_repeated = false;
     return query;
 }
 
@@ -44,11 +51,6 @@ struct vti_cursor *query_target_scan(const struct query *query)
 bool query_is_lookup(const struct query *query)
 {
     return query->lookup != NULL;
-}
-
-bool query_has_row_limit(const struct query *query)
-{
-    return query->has_row_limit;
 }
 
 static inline bool look_up(struct query *query, bool *is_ambiguous)
@@ -143,7 +145,7 @@ static bool fetch_batch(struct query *query)
     return query->batch != NULL;
 }
 
-bool query_keep_row(struct query *query)
+static bool keep_row(struct query *query)
 {
     const struct term_list *outputs = &query->planned.outputs;
     struct arena *arena = query->program->execution->arena;
@@ -162,7 +164,7 @@ bool query_keep_row(struct query *query)
     return true;
 }
 
-void query_replay(struct query *query)
+static void go_on_replaying(struct query *query)
 {
     query->state = query->kept ? QUERY_REPLAYING : QUERY_AT_END;
 }
@@ -170,9 +172,9 @@ void query_replay(struct query *query)
 static bool replay_row(struct query *query, struct query_row *out)
 {
     out->values = query->kept->values;
-    out->row = row_of_value(&out->values[query->planned.outputs.count - 1]);
+    out->row = query->target ? row_of_value(&out->values[query->planned.outputs.count - 1]) : (struct row){0};
     query->kept = query->kept->next;
-    query_replay(query);
+    go_on_replaying(query);
     return true;
 }
 
@@ -191,6 +193,22 @@ bool query_next(struct query *query, struct query_row *out)
     else
         batch_stand_on(query->batch, query->next_row++);
     return produce_row(query, out);
+}
+
+bool query_read_ahead(struct query *query)
+{
+    if (!query_open(query))
+        return false;
+    struct query_row row;
+    while (query_next(query, &row)) {
+        if (!row.values) {
+            go_on_replaying(query);
+            return true;
+        }
+        if (!keep_row(query))
+            return false;
+    }
+    return false;
 }
 
 void query_close(struct query *query)

@@ -21,7 +21,6 @@ struct query {
     struct query_plan planned;
     const struct bound_source *target;
     pdk_statement_kind purpose;
-    bool has_row_limit;
 
     const struct plan *lookup; /* the index scan of the direct path, or NULL */
     struct stage *root;        /* made when it is first needed */

@@ -21,6 +21,8 @@ static const struct stage_class *class_of(enum plan_kind kind)
         [PLAN_WORKING] = &working_stage,
         [PLAN_FILTER] = &filter_stage,
         [PLAN_PROJECT] = &project_stage,
+        [PLAN_RETURNED] = &returned_stage,
+        [PLAN_LOCK] = &lock_stage,
         [PLAN_LIMIT] = &limit_stage,
         [PLAN_DISTINCT] = &set_filter_stage,
         [PLAN_ROW_NUMBER] = &row_number_stage,

@@ -81,7 +81,7 @@ bool join_can_gather(struct program *program, const struct plan *join);
 
 extern const struct stage_class runs_stage, each_run_stage, index_merge_stage, race_stage, count_stage;
 
-extern const struct stage_class calls_stage, ties_stage;
+extern const struct stage_class calls_stage, ties_stage, lock_stage, returned_stage;
 
 /* The stages of a whole plan. */
 struct stage *stage_create(struct program *program, const struct plan *plan);

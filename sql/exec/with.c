@@ -44,6 +44,25 @@ static struct batch *read_list(struct stage *stage, const struct stored_rows *li
     return capacity > 0 ? stage_yield(stage, count) : NULL;
 }
 
+/* ---- What a change has returned ---- */
+
+static struct batch *next_of_returned(struct stage *stage)
+{
+    const struct returned_rows *returned = stage->plan->returned;
+    size_t *next_row = &((struct list_reader *)stage)->next_row;
+    size_t capacity = stage_begin_batch(stage);
+    size_t count = 0;
+    for (; count < capacity && *next_row < returned->count; count++, (*next_row)++)
+        stage->lane.rows[count] = row_of_values(returned->values + *next_row * returned->width);
+    return capacity > 0 ? stage_yield(stage, count) : NULL;
+}
+
+const struct stage_class returned_stage = {
+    .size = sizeof(struct list_reader),
+    .open = open_list_reader,
+    .next = next_of_returned,
+};
+
 /* ---- Shared queries ---- */
 
 struct keeper {

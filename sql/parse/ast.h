@@ -12,23 +12,16 @@ enum ast_isolation {
     AST_ISOLATION_SERIALIZABLE,     /* also RR, REPEATABLE READ */
 };
 
-enum ast_updatability {
-    AST_FOR_UNSPECIFIED,
-    AST_FOR_READ_ONLY,
-    AST_FOR_UPDATE
-};
-
 /* A query as a statement. */
 struct ast_cursor {
     struct ast_query *query;
-    enum ast_updatability updatability;
-    struct ast_identifiers update_columns; /* FOR UPDATE OF */
-    enum ast_isolation isolation;          /* WITH UR, CS, RS or RR */
+    enum ast_isolation isolation; /* WITH UR, CS, RS or RR */
 };
 
 struct ast_assignment {
     struct ast_expr *column; /* an AST_EXPR_COLUMN, since it may be qualified */
     struct ast_expr *value;  /* may be AST_EXPR_DEFAULT */
+    size_t row_width;        /* in (a, b) = (SELECT ...) the number of columns, which all have that value */
 };
 
 struct ast_assignments {
@@ -44,10 +37,17 @@ struct ast_on_conflict {
     struct ast_expr *where;
 };
 
+enum ast_overriding {
+    AST_OVERRIDING_NOTHING,
+    AST_OVERRIDING_SYSTEM_VALUE,
+    AST_OVERRIDING_USER_VALUE,
+};
+
 /* The target of a change is an AST_TABLE_NAMED or an AST_TABLE_MODULE. */
 struct ast_insert {
     struct ast_table *target;
     struct ast_exprs columns; /* each an AST_EXPR_COLUMN */
+    enum ast_overriding overriding;
     struct ast_query *source; /* NULL for DEFAULT VALUES */
     struct ast_on_conflict *on_conflict;
     struct ast_select_items returning;
@@ -56,6 +56,7 @@ struct ast_insert {
 struct ast_update {
     struct ast_table *target;
     struct ast_assignments assignments;
+    struct ast_tables from;
     struct ast_expr *where;
     const char *cursor; /* WHERE CURRENT OF */
     struct ast_select_items returning;
@@ -63,6 +64,7 @@ struct ast_update {
 
 struct ast_delete {
     struct ast_table *target;
+    struct ast_tables using;
     struct ast_expr *where;
     const char *cursor; /* WHERE CURRENT OF */
     struct ast_select_items returning;
@@ -71,14 +73,16 @@ struct ast_delete {
 enum ast_merge_action {
     AST_MERGE_UPDATE, /* WHEN MATCHED: `assignments` */
     AST_MERGE_DELETE, /* WHEN MATCHED */
-    AST_MERGE_INSERT, /* WHEN NOT MATCHED: `columns`, `values` */
+    AST_MERGE_INSERT, /* WHEN NOT MATCHED: `columns`, `overriding`, and `values` unless DEFAULT VALUES */
 };
 
 struct ast_merge_clause {
     enum ast_merge_action action;
+    bool does_nothing;          /* then `action` only tells whether it is for matched rows */
     struct ast_expr *condition; /* AND condition */
     struct ast_assignments assignments;
     struct ast_exprs columns; /* each an AST_EXPR_COLUMN */
+    enum ast_overriding overriding;
     struct ast_exprs values;
 };
 

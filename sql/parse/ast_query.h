@@ -93,11 +93,31 @@ enum ast_set_operator {
     AST_SET_EXCEPT
 };
 
+/* The stricter comes later, and counts where two clauses name one table. */
+enum row_locking {
+    ROW_LOCKING_NONE,
+    ROW_LOCKING_WAIT,
+    ROW_LOCKING_SKIP_LOCKED,
+    ROW_LOCKING_NOWAIT,
+};
+
+struct ast_lock {
+    bool is_for_update;           /* and not one of the weaker forms */
+    struct ast_identifiers names; /* OF: tables, or the columns of a cursor */
+    enum row_locking locking;
+};
+
+struct ast_locks {
+    struct ast_lock *items;
+    size_t count;
+};
+
 struct ast_common_table {
     const char *name;
     struct ast_identifiers columns;
     struct ast_query *query;
     bool is_materialized;
+    struct ast_statement *change; /* instead of `query` */
 };
 
 struct ast_with {
@@ -129,6 +149,7 @@ struct ast_query {
             struct ast_queries operands; /* two or more */
         } set;
     };
+    struct ast_locks locks;
     struct ast_order order_by;
     struct ast_expr *offset; /* OFFSET n [ROWS] */
     struct ast_expr *limit;  /* FETCH FIRST n ROWS ONLY, or LIMIT n */

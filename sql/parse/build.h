@@ -198,12 +198,20 @@ struct ast_table *build_aliased(struct parser *parser, struct ast_table *table, 
 struct ast_table *build_join(struct parser *parser, enum ast_join_kind kind, struct ast_table *left,
                              struct ast_table *right, struct ast_expr *on);
 
+/* build_change.c */
+struct ast_query *build_locked(struct parser *parser, struct ast_query *query, struct ast_locks locks);
+enum ast_overriding build_overriding(struct parser *parser, struct lexeme first, struct lexeme whose);
+/* Appends the assignments of `(columns) = (values)`. */
+struct ast_assignments build_row_assignment(struct parser *parser, struct ast_assignments list,
+                                            struct ast_exprs columns, struct ast_exprs values);
+struct ast_common_table *build_common_change(struct parser *parser, const char *name,
+                                             struct ast_identifiers columns, struct ast_statement *change);
+
 /* build_statement.c */
 struct ast_statement *build_statement(struct parser *parser, enum ast_statement_kind kind);
 struct ast_statement *build_statement_end(struct parser *parser, struct ast_statement *statement,
                                           uint32_t start);
-struct ast_statement *build_cursor(struct parser *parser, struct ast_query *query,
-                                   enum ast_updatability updatability);
+struct ast_statement *build_cursor(struct parser *parser, struct ast_query *query);
 struct ast_statement *build_insert(struct parser *parser, struct ast_table *target, struct ast_exprs columns,
                                    struct ast_query *source);
 struct ast_statement *build_merge(struct parser *parser, struct ast_table *target, struct ast_table *source,

@@ -242,7 +242,7 @@ struct ast_query *build_with(struct parser *parser, struct lexeme first, struct 
     query->with = with;
     query->span = parser_span(parser, first.start);
     for (size_t i = 0; i < with.count; i++)
-        add_child_depth(parser, query, with.items[i].query->depth);
+        add_child_depth(parser, query, with.items[i].query ? with.items[i].query->depth : 0);
     return query;
 }
 

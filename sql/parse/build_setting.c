@@ -93,7 +93,7 @@ struct ast_statement *build_show(struct parser *parser, const char *name)
     const char *text = keep(parser, &sql, is_whole);
     struct ast_query *query = is_whole ? parse_query(parser->arena, text, strlen(text)) : NULL;
     if (query)
-        return build_cursor(parser, query, AST_FOR_UNSPECIFIED);
+        return build_cursor(parser, query);
     parser_note_failure(parser);
     return build_statement(parser, AST_EMPTY);
 }

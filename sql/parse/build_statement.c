@@ -22,12 +22,10 @@ struct ast_statement *build_statement_end(struct parser *parser, struct ast_stat
     return statement;
 }
 
-struct ast_statement *build_cursor(struct parser *parser, struct ast_query *query,
-                                   enum ast_updatability updatability)
+struct ast_statement *build_cursor(struct parser *parser, struct ast_query *query)
 {
     struct ast_statement *statement = build_statement(parser, AST_QUERY);
     statement->cursor.query = query;
-    statement->cursor.updatability = updatability;
     return statement;
 }
 

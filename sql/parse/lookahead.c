@@ -137,6 +137,8 @@ int lookahead_terminal(const struct parser *parser, int previous, struct token t
     case TK_VALUES:
         return keyword_if(!parser->dialect->has_postgres_tokens || starts_rows(previous, next), token);
     case TK_FOR:
+        if (next.code == TK_UPDATE || next.code == TK_SHARE || next.code == TK_NO || next.code == TK_KEY)
+            return TK_FOR_LOCK;
         return next.code == TK_BIT ? TK_FOR_BIT : TK_FOR;
     case TK_ONLY:
         return keyword_if(parser->dialect->has_postgres_tokens || previous == TK_READ ||

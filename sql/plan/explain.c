@@ -222,6 +222,18 @@ static bool print_limit(const struct printer *printer, const struct plan_bounds 
     return !bounds->offset || print_term(printer, bounds->limit ? " offset " : "Offset ", bounds->offset);
 }
 
+static bool print_lock(const struct printer *printer, const struct plan *plan)
+{
+    for (size_t i = 0; i < plan->terms.count; i++) {
+        const struct bound_source *source = plan->lock.tables[i].source;
+        if (!print_source(printer, i == 0 ? "Lock rows of " : ", ", source) ||
+            (source->locking == ROW_LOCKING_SKIP_LOCKED && !print(printer, " SKIP LOCKED")) ||
+            (source->locking == ROW_LOCKING_NOWAIT && !print(printer, " NOWAIT")))
+            return false;
+    }
+    return true;
+}
+
 bool print_step(const struct printer *printer, const struct plan *plan)
 {
     switch (plan->kind) {
@@ -241,7 +253,12 @@ bool print_step(const struct printer *printer, const struct plan *plan)
     case PLAN_VALUES:
         return print(printer, "Values");
     case PLAN_SHARED:
-        return print(printer, "Shared rows of ") && print(printer, plan->slot->name);
+        return print(printer, "Shared rows of ") &&
+               print(printer, plan->slot->name ? plan->slot->name : "subquery");
+    case PLAN_RETURNED:
+        return print(printer, "Returned rows");
+    case PLAN_LOCK:
+        return print_lock(printer, plan);
     case PLAN_WORKING:
         return print(printer, "Last round of ") && print(printer, plan->slot->name);
     case PLAN_FILTER:

@@ -150,7 +150,7 @@ bool query_is_simple_select(const struct bound_query *query)
     const struct bound_select *select = &query->select;
     return query->kind == QUERY_SELECT && select->source_count > 0 && !select->is_grouped &&
            !select->is_distinct && select->window_count == 0 && query->order_count == 0 && !query->offset &&
-           !query->limit;
+           !query->limit && !query->locks_rows;
 }
 
 enum view_shape {

@@ -113,11 +113,6 @@ struct plan *plan_picked_rows(struct planner *planner, const struct bound_query 
                               const struct term_list *filters)
 {
     struct arena *arena = planner->arena;
-    if (query == planner->target_query) {
-        error_set(arena->error, "0A000",
-                  "FOR UPDATE is not supported with DISTINCT ON, WITH TIES or a computed LIMIT");
-        return NULL;
-    }
     struct picking picking = {
         .query = query,
         .ordered = slot_create(arena, NULL, query->columns, query->column_count + query->hidden_count),

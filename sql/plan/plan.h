@@ -15,6 +15,7 @@ enum plan_kind {
     PLAN_MODULE_SCAN, /* `module`; `terms` are its arguments */
     PLAN_CALLS,       /* the functions of `table.source`; `terms` are their arguments */
     PLAN_VALUES,      /* `terms`, row after row */
+    PLAN_RETURNED,    /* `returned` */
     PLAN_SHARED,      /* the rows of `with`, which are computed once for all its readers */
     PLAN_WORKING,     /* the rows that the last round of `with` added */
 
@@ -23,6 +24,7 @@ enum plan_kind {
     PLAN_PROJECT,    /* computes `terms` into `slot` */
     PLAN_LIMIT,      /* `bounds` */
     PLAN_TIES,       /* `bounds`, and the rows after them that equal the last in `terms` */
+    PLAN_LOCK,       /* `lock`; `terms` are the identities of the rows, one for each table */
     PLAN_DISTINCT,   /* the first row for each value of `terms` */
     PLAN_ROW_NUMBER, /* adds `slot`, the numbers of a `window` without keys */
     PLAN_RANK,       /* the same with keys; brings back the rows whose identities its input has sorted */
@@ -132,6 +134,11 @@ struct meter_reading {
     uint64_t nanoseconds;
 };
 
+struct locked_table {
+    const struct bound_source *source;
+    struct store *store;
+};
+
 struct plan {
     enum plan_kind kind;
     struct plan **inputs;
@@ -148,6 +155,11 @@ struct plan {
 
     union {
         const struct bound_window *window;
+        const struct returned_rows *returned;
+        struct {
+            struct locked_table *tables;
+            bool is_limited; /* another attempt may choose other rows */
+        } lock;
         struct {
             double head_start; /* the rows that input 0 reads alone */
             bool may_leap;     /* input 1 finds its rows in the order of their ids */

@@ -168,7 +168,7 @@ static struct with_query *plan_shared_query(struct planner *planner, const struc
 
 static struct plan *plan_with_reader(struct planner *planner, const struct relation *relation)
 {
-    bool is_shared = relation->kind == RELATION_SHARED;
+    bool is_shared = relation->kind != RELATION_WORKING;
     struct with_query *with = is_shared ? plan_shared_query(planner, relation->query)
                                         : find_with_query(planner, relation->query, false);
     enum plan_kind kind = is_shared ? PLAN_SHARED : PLAN_WORKING;
@@ -187,12 +187,27 @@ static struct plan *plan_with_reader(struct planner *planner, const struct relat
     return plan;
 }
 
+/* Run again, a query that skips locked rows could give more of them than its limit allows. */
+static bool must_run_once(const struct relation *relation)
+{
+    return relation->kind == RELATION_QUERY && relation->query->locks_few_rows &&
+           reach_is_empty(&relation->reach);
+}
+
+static struct plan *plan_once(struct planner *planner, const struct relation *relation)
+{
+    struct plan *plan = plan_with_reader(planner, relation);
+    return relation->source ? plan : plan_distinct(planner, plan, relation->slot, 1);
+}
+
 static bool plan_fixed_relation(struct planner *planner, struct relation *relation)
 {
     bool was_repeated = planner->is_repeated;
     unsigned working_reads = planner->working_reads;
     planner->is_repeated = !reach_is_empty(&relation->reach);
-    if (relation->kind == RELATION_QUERY)
+    if (must_run_once(relation))
+        relation->plan = plan_once(planner, relation);
+    else if (relation->kind == RELATION_QUERY)
         relation->plan = plan_derived_table(planner, relation);
     else if (relation->kind == RELATION_CALLS)
         relation->plan = plan_calls(planner, relation);

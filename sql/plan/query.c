@@ -7,6 +7,8 @@
 #define RECURSION_GROWTH 10
 /* A FETCH FIRST ? is taken to ask for this many rows until its value is known. */
 #define USUAL_LIMIT 10
+/* A change in a WITH clause is taken to return this many rows. */
+#define USUAL_RETURNED_ROWS 100
 
 bool lower_demand(struct planner *planner, const struct bound_query *query, struct demand *demand)
 {
@@ -46,6 +48,16 @@ struct plan *plan_distinct(struct planner *planner, struct plan *input, struct s
     struct plan *plan = plan_above(planner->arena, PLAN_DISTINCT, input, NULL, &keys);
     if (plan)
         plan->rows = fmax(1, plan->rows / 2);
+    return plan;
+}
+
+static struct plan *plan_returned(struct arena *arena, const struct bound_query *query, struct slot *slot)
+{
+    struct plan *plan = plan_create(arena, PLAN_RETURNED, NULL, 0, slot, NULL);
+    if (!plan)
+        return NULL;
+    plan->returned = query->returned;
+    plan->rows = USUAL_RETURNED_ROWS;
     return plan;
 }
 
@@ -137,7 +149,8 @@ static struct plan *plan_body(struct planner *planner, const struct bound_query 
 {
     switch (query->kind) {
     case QUERY_VALUES:
-        return plan_values(planner, query, slot);
+        return query->returned ? plan_returned(planner->arena, query, slot)
+                               : plan_values(planner, query, slot);
     case QUERY_RECURSIVE:
         return plan_recursive(planner, query, slot);
     default:

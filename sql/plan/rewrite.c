@@ -39,10 +39,12 @@ static enum walk_step stop_at_volatile(struct walker *walker, struct bound_expr 
     return expr_node_is_volatile(*slot) ? WALK_STOP : WALK_DESCEND;
 }
 
-/* A module may answer differently each time, and a recursive query's last round changes. */
+/* A module may answer differently each time, a recursive query's last round changes, and so do locks. */
 static enum walk_step stop_at_changing_source(struct walker *walker, struct bound_source *source)
 {
     (void)walker;
+    if (source->locking != ROW_LOCKING_NONE)
+        return WALK_STOP;
     return source->kind == SOURCE_VIRTUAL || source->kind == SOURCE_WORKING ? WALK_STOP : WALK_DESCEND;
 }
 

@@ -183,8 +183,7 @@ static struct plan *plan_ungrouped_rows(struct block *block)
     return plan;
 }
 
-/* Sorts by ORDER BY, for which `items` are the terms. */
-static struct plan *plan_rest_of_order(struct block *block, struct plan *rows, const struct term_list *items)
+struct plan *block_plan_runs(struct block *block, struct plan *rows, const struct term_list *items)
 {
     struct planner *planner = block->planner;
     size_t count =
@@ -194,7 +193,14 @@ static struct plan *plan_rest_of_order(struct block *block, struct plan *rows, c
         if (!term_list_add(planner->arena, &keys, items->items[block->result.order[i].position]))
             return NULL;
     }
-    return plan_sorted(planner, &block->result, plan_runs(planner->arena, rows, &keys), block->slot, items);
+    return plan_runs(planner->arena, rows, &keys);
+}
+
+/* Sorts by ORDER BY, for which `items` are the terms. */
+static struct plan *plan_rest_of_order(struct block *block, struct plan *rows, const struct term_list *items)
+{
+    return plan_sorted(block->planner, &block->result, block_plan_runs(block, rows, items), block->slot,
+                       items);
 }
 
 static struct plan *plan_distinct_result(struct block *block, struct plan *rows)
@@ -220,6 +226,8 @@ static struct plan *plan_distinct_result(struct block *block, struct plan *rows)
 static struct plan *plan_result(struct block *block, struct plan *rows)
 {
     struct arena *arena = block->planner->arena;
+    if (block->locked_rows.count > 0)
+        return block_plan_locked_result(block, rows);
     if (block->result.is_distinct)
         return plan_distinct_result(block, rows);
     if (!is_ordered(block))
@@ -246,8 +254,10 @@ struct plan *plan_select(struct planner *planner, const struct bound_query *quer
     block->select = &query->select;
     block->slot = slot;
     block->is_existence_test = query == planner->existence_test;
-    if (!lower_block(block, filters))
+    if (!lower_block(block, filters) || !block_find_locked_tables(block))
         return NULL;
+    if (demand && demand->is_distinct && block->locked_rows.count > 0)
+        demand = NULL;
     if (demand && block->late_filters.count == 0 && rule_try(planner, RULE_PASS_ON_LIMIT)) {
         block->result = *demand;
         block->result.bounds.skips_nothing = true;

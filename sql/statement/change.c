@@ -3,12 +3,15 @@
 #include <string.h>
 
 #include "core/temp/rows.h"
+#include "core/value/compare.h"
 
 /* Changes one row of the target. An insert has no old record. */
 static bool run_step(struct dml_run *run, const struct step *step, struct input_list inputs,
                      const struct value *columns, struct row old)
 {
     arena_reset(&run->dml->scratch);
+    if (step->row_query_count > 0 && !step_load_row_queries(run, step))
+        return false;
     if (!inputs_evaluate(run, inputs, columns, step->values))
         return false;
     if (step->defaults.count > 0 && !inputs_evaluate(run, step->defaults, NULL, step->values))
@@ -38,8 +41,6 @@ static bool merge_row(struct dml_run *run, const struct query_row *row)
 {
     const struct dml *dml = run->dml;
     bool is_matched = row->row.record != NULL;
-    hand_hold_values(dml->source_hand, row->values);
-    hand_hold_record(dml->target_hand, row->row.record);
     arena_reset(&run->dml->scratch);
 
     for (const struct step *step = dml->steps; step < dml->steps + dml->step_count; step++) {
@@ -48,20 +49,56 @@ static bool merge_row(struct dml_run *run, const struct query_row *row)
             return false;
         if (!applies)
             continue;
+        if (step->does_nothing)
+            return true;
         step->writer->state.is_reached = true;
         return run_step(run, step, step->rows[0], NULL, row->row);
     }
     return true;
 }
 
+static void hold_rows(const struct dml *dml, const struct query_row *row)
+{
+    const struct value *values = row->values + dml->bound->first_other_column;
+    for (size_t i = 0; i < dml->bound->other_count; i++) {
+        hand_hold_values(dml->other_hands[i], values);
+        values += dml->bound->others[i]->column_count;
+    }
+    if (dml->target_hand)
+        hand_hold_record(dml->target_hand, row->row.record);
+}
+
+/* Of several rows of a join that find one row of the target, the first changes it. */
+static bool note_joined_row(struct dml_run *run, row_id id, bool *is_first)
+{
+    struct hash_search search = {.hash = hash_integer(id, 0)};
+    *is_first = true;
+    while (*is_first && hash_index_next(&run->joined_rows, &search))
+        *is_first = search.position != id;
+    return !*is_first || hash_index_add(run->execution->arena, &run->joined_rows, search.hash, id);
+}
+
+static bool is_changed_by_company(struct dml_run *run, struct row row)
+{
+    struct view view = txn_current_view(run->execution->statement);
+    return !run->dml->module && !writer_sees_version(run, run->dml->steps->writer, &view, row);
+}
+
 static bool run_query_row(struct dml_run *run, const struct query_row *row)
 {
     const struct dml *dml = run->dml;
     const struct bound_change *change = dml->bound;
-    if (change->kind == AST_MERGE)
-        return merge_row(run, row);
     if (change->kind == AST_INSERT)
         return run_step(run, dml->steps, dml->steps->rows[0], row->values, (struct row){0});
+    hold_rows(dml, row);
+    if (change->kind == AST_MERGE)
+        return merge_row(run, row);
+
+    bool is_first = true;
+    if (change->is_join && !note_joined_row(run, row->row.id, &is_first))
+        return false;
+    if (!is_first || (dml->has_company && is_changed_by_company(run, row->row)))
+        return true;
 
     if (dml->module && dml->returning) {
         size_t count = change->target->column_count;
@@ -194,8 +231,6 @@ static bool cascade(struct dml_run *run)
 static bool finish_writers(struct dml_run *run)
 {
     const struct dml *dml = run->dml;
-    if (dml->has_triggers && !flush_writers(run))
-        return false;
     if (run->cascades.count > 0 && !(cascade(run) && flush_writers(run)))
         return false;
     for (size_t i = 0; i < dml->writer_count; i++) {
@@ -223,20 +258,38 @@ static void note_success(const struct dml *dml, const struct dml_result *result)
         dml->bound->cursor->is_on_row = false;
 }
 
-bool dml_execute(struct dml *dml, const struct execution *execution, struct dependent *plan,
-                 struct dml_result *result)
+static inline bool change_rows(struct dml_run *run)
 {
-    struct dml_run run = {
-        .dml = dml, .execution = execution, .session = execution->session, .plan = plan, .result = result};
-    *result = (struct dml_result){0};
+    *run->result = (struct dml_result){0};
+    run->dml->execution_count++;
+    if (run->dml->module)
+        return change_module(run);
+    return begin_writers(run) && run_rows(run) && (!run->dml->has_triggers || flush_writers(run));
+}
 
+bool dml_execute(struct dml *dml, const struct execution *execution, struct dml_result *result)
+{
+    struct dml_run run = dml_run_create(dml, execution, result);
     program_begin(dml->program, execution);
-    bool succeeded =
-        dml->module ? change_module(&run) : begin_writers(&run) && run_rows(&run) && finish_writers(&run);
+    bool succeeded = change_rows(&run) && (dml->module || finish_writers(&run));
     program_end(dml->program);
     arena_reset(&dml->scratch);
 
     if (succeeded)
         note_success(dml, result);
     return succeeded;
+}
+
+bool dml_change_rows(struct dml_run *run)
+{
+    return change_rows(run);
+}
+
+bool dml_finish(struct dml_run *run)
+{
+    if (!run->dml->module && !finish_writers(run))
+        return false;
+    arena_reset(&run->dml->scratch);
+    note_success(run->dml, run->result);
+    return true;
 }

@@ -42,12 +42,15 @@ static bool read_all_rows(struct query *query, int64_t *count)
 static bool run_metered(pdk_stmt *stmt, int64_t *count)
 {
     const struct statement_plan *plan = stmt->plan;
+    if (plan->common_change_count > 0)
+        return error_raise(&stmt->conn->error, "0A000",
+                           "EXPLAIN ANALYZE does not take a WITH that changes data");
     if (!load_arguments(stmt, false))
         return false;
     if (plan->dml) {
         struct dml_result result = {0};
         dml_start_metering(plan->dml);
-        if (!dml_execute(plan->dml, &stmt->execution, &stmt->dependent, &result))
+        if (!dml_execute(plan->dml, &stmt->execution, &result))
             return false;
         stmt->changes = result.changes;
         *count = result.changes;
@@ -62,6 +65,10 @@ static bool run_metered(pdk_stmt *stmt, int64_t *count)
 
 static bool describe_plan(const struct statement_plan *plan, struct buffer *text)
 {
+    for (size_t i = 0; i < plan->common_change_count; i++) {
+        if (!dml_explain(plan->common_changes[i], text))
+            return false;
+    }
     return plan->dml ? dml_explain(plan->dml, text) : query_explain(plan->query, 0, text);
 }
 

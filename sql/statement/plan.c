@@ -105,20 +105,18 @@ static bool describe_cursor(struct statement_plan *plan, const struct bound_curs
     return is_virtual || compile_cursor_filter(plan, bound);
 }
 
-static bool compile_query(struct statement_plan *plan, struct binder *binder, const struct ast_cursor *syntax)
+static bool compile_query(struct statement_plan *plan, const struct binder *binder,
+                          const struct bound_cursor *bound)
 {
-    struct bound_cursor bound = {0};
-    if (!bind_cursor(binder, syntax, &bound) || !binder_finish(binder))
-        return false;
-    plan->program = program_create(binder->catalog->session, &plan->arena);
-    plan->query = plan->program ? query_compile(plan->program, bound.query, bound.target) : NULL;
+    plan->query = query_compile(plan->program, bound->query, bound->target);
     if (!plan->query)
         return false;
-    plan->target = bound.target;
-    plan->is_lookup = !bound.target && query_is_lookup(plan->query);
-    if (bound.target && !describe_cursor(plan, &bound))
+    /* A module's cursor has to stand on the row that WHERE CURRENT OF changes. */
+    plan->reads_ahead = binder->locks_rows && (!bound->target || bound->target->kind == SOURCE_TABLE);
+    plan->is_lookup = !binder->locks_rows && query_is_lookup(plan->query);
+    if (bound->target && !describe_cursor(plan, bound))
         return false;
-    return set_columns(plan, bound.query->columns, bound.query->column_count);
+    return set_columns(plan, bound->query->columns, bound->query->column_count);
 }
 
 static bool use_current_cursor(struct statement_plan *plan, struct binder *binder,
@@ -135,16 +133,39 @@ static bool use_current_cursor(struct statement_plan *plan, struct binder *binde
     return binder->cursor && depend_on_cursor(&plan->dependencies, name);
 }
 
-static bool compile_change(struct statement_plan *plan, struct binder *binder,
-                           const struct ast_statement *syntax)
+static bool compile_common_changes(struct statement_plan *plan, struct binder *binder,
+                                   const struct bound_statement *bound)
 {
-    if (!use_current_cursor(plan, binder, syntax))
+    plan->common_changes = ARENA_ARRAY(&plan->arena, struct dml *, bound->common_change_count);
+    if (!plan->common_changes)
         return false;
-    plan->dml = dml_compile(binder, syntax, &plan->dependencies);
-    if (!plan->dml)
+    for (size_t i = 0; i < bound->common_change_count; i++) {
+        struct dml *dml =
+            dml_compile(binder, bound->common_changes[i], plan->program, true, &plan->dependencies);
+        if (!dml)
+            return false;
+        plan->common_changes[plan->common_change_count++] = dml;
+    }
+    if (plan->form == PLAN_QUERY)
+        plan->form = PLAN_CHANGE;
+    return true;
+}
+
+static bool compile_query_or_change(struct statement_plan *plan, struct binder *binder,
+                                    const struct ast_statement *syntax)
+{
+    struct bound_statement bound;
+    if (!use_current_cursor(plan, binder, syntax) || !bind_statement(binder, syntax, &bound) ||
+        !binder_finish(binder))
         return false;
-    const struct bound_list *returning = dml_returning(plan->dml);
-    return !returning || set_columns(plan, returning->columns, returning->count);
+    bool has_company = bound.common_change_count > 0;
+    plan->program = program_create(binder->catalog->session, &plan->arena);
+    if (!plan->program || (has_company && !compile_common_changes(plan, binder, &bound)))
+        return false;
+    if (!bound.change)
+        return compile_query(plan, binder, &bound.cursor);
+    plan->dml = dml_compile(binder, bound.change, plan->program, has_company, &plan->dependencies);
+    return plan->dml && set_columns(plan, bound.change->returning.columns, bound.change->returning.count);
 }
 
 static bool compile_explain(struct statement_plan *plan, struct binder *binder,
@@ -153,8 +174,7 @@ static bool compile_explain(struct statement_plan *plan, struct binder *binder,
     enum plan_form form = form_of(explained->kind);
     if (form != PLAN_QUERY && form != PLAN_CHANGE)
         return error_raise(binder->error, "0A000", "EXPLAIN takes a query, INSERT, UPDATE, DELETE or MERGE");
-    if (!(form == PLAN_QUERY ? compile_query(plan, binder, &explained->cursor)
-                             : compile_change(plan, binder, explained)))
+    if (!compile_query_or_change(plan, binder, explained))
         return false;
     struct bound_column line = {.name = "PLAN", .type = type_of(TYPE_CLOB)};
     struct bound_column *column = arena_copy(&plan->arena, &line, sizeof line);
@@ -164,8 +184,7 @@ static bool compile_explain(struct statement_plan *plan, struct binder *binder,
 
 static bool take_premises(struct statement_plan *plan)
 {
-    struct program *program = plan->dml ? dml_program(plan->dml) : plan->program;
-    const struct premises *premises = program_premises(program);
+    const struct premises *premises = program_premises(plan->program);
     plan->premises = premises->count > 0 ? premises : NULL;
     for (size_t i = 0; i < premises->table_count; i++) {
         if (!depend_on_object(&plan->dependencies, premises->tables[i], EDGE_STATISTICS))
@@ -204,9 +223,8 @@ static bool compile_bound_form(struct statement_plan *plan, struct binder *binde
 {
     switch (plan->form) {
     case PLAN_QUERY:
-        return compile_query(plan, binder, &plan->syntax->cursor);
     case PLAN_CHANGE:
-        return compile_change(plan, binder, plan->syntax);
+        return compile_query_or_change(plan, binder, plan->syntax);
     case PLAN_EXPLAIN:
         return compile_explain(plan, binder, plan->syntax->explained);
     default:
@@ -291,6 +309,8 @@ void plan_destroy(struct statement_plan *plan)
         return;
     plan_destroy(plan->next_variant);
     dml_destroy(plan->dml);
+    for (size_t i = 0; i < plan->common_change_count; i++)
+        dml_destroy(plan->common_changes[i]);
     program_destroy(plan->program);
     arena_destroy(&plan->arena);
     memory_free(plan);

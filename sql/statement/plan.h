@@ -10,7 +10,7 @@
 
 enum plan_form {
     PLAN_QUERY,
-    PLAN_CHANGE, /* INSERT, UPDATE, DELETE, MERGE */
+    PLAN_CHANGE, /* INSERT, UPDATE, DELETE, MERGE, or a query whose WITH clause has one */
     PLAN_EXPLAIN,
     PLAN_CALL,
     /* These two run from their syntax tree, so they depend on nothing and are never invalid. */
@@ -21,12 +21,14 @@ enum plan_form {
 struct statement_plan {
     enum plan_form form;
     bool is_lookup;      /* a query that reads one row by a unique key */
+    bool reads_ahead;    /* a query that takes all its locks before it gives a row */
     uint64_t generation; /* see plan_generation() */
 
-    struct program *program; /* of a query or CALL */
+    struct program *program;
     struct query *query;
-    const struct bound_source *target; /* FOR UPDATE */
     struct dml *dml;
+    struct dml **common_changes; /* those of its WITH clause */
+    size_t common_change_count;
     struct procedure_call *call;
 
     size_t column_count;
@@ -70,7 +72,8 @@ static inline bool plan_has_dependencies(const struct statement_plan *plan)
 
 static inline bool plan_updates_rows(const struct statement_plan *plan)
 {
-    return plan->syntax->kind == AST_UPDATE || plan->syntax->kind == AST_MERGE;
+    return plan->syntax->kind == AST_UPDATE || plan->syntax->kind == AST_MERGE ||
+           plan->common_change_count > 0;
 }
 
 pdk_statement_kind plan_kind(const struct statement_plan *plan);

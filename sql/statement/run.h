@@ -5,7 +5,6 @@
 #ifndef SQL_STATEMENT_RUN_H
 #define SQL_STATEMENT_RUN_H
 
-#include "sql/exec/dml/lock.h"
 #include "sql/statement/change.h"
 #include "sql/statement/schema_view.h"
 #include "sql/statement/statement.h"
@@ -67,9 +66,8 @@ HOT_PATH bool open_query(pdk_stmt *stmt)
     if (UNLIKELY(stmt->cursor_name != NULL) && !result_check_cursor_name(stmt, stmt->cursor_name))
         return false;
     program_begin(plan->program, &stmt->execution);
-    bool is_open = plan->target
-                       ? dml_open_for_update(&stmt->execution, &stmt->dependent, plan->query, plan->target)
-                       : plan->is_lookup || query_open(plan->query);
+    bool is_open =
+        plan->reads_ahead ? query_read_ahead(plan->query) : plan->is_lookup || query_open(plan->query);
     if (!is_open) {
         program_end(plan->program);
         return false;
@@ -84,8 +82,11 @@ HOT_PATH bool open_query(pdk_stmt *stmt)
 HOT_PATH bool run_change(pdk_stmt *stmt)
 {
     struct dml_result result = {0};
-    if (!load_arguments(stmt, false) ||
-        !dml_execute(stmt->plan->dml, &stmt->execution, &stmt->dependent, &result))
+    if (!load_arguments(stmt, false))
+        return false;
+    if (UNLIKELY(stmt->plan->common_change_count > 0)
+            ? !common_changes_execute(stmt->plan, &stmt->execution, &result)
+            : !dml_execute(stmt->plan->dml, &stmt->execution, &result))
         return false;
     /* Not inside another statement, which would find its plan invalid and start again. */
     if (UNLIKELY(stmt->session->txn.table_to_review != 0) && !stmt->key.is_nested && !review_table(stmt))

@@ -125,7 +125,7 @@ static uint64_t current_read_set(const pdk_conn *conn)
 static bool may_be_validated(const pdk_stmt *stmt)
 {
     return stmt->conn->state.in_transaction || stmt->key.is_nested || stmt->plan->form != PLAN_QUERY ||
-           stmt->plan->target;
+           stmt->plan->binder->locks_rows;
 }
 
 bool schema_note_read(pdk_stmt *stmt)

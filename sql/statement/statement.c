@@ -67,6 +67,7 @@ static bool replace_plan(pdk_stmt *stmt)
     }
     if (plan_has_dependencies(plan))
         dependent_register(stmt->session, &stmt->dependent, &stmt->txn, &plan->dependencies, stmt->key.sql);
+    stmt->execution.plan = plan_has_dependencies(plan) ? &stmt->dependent : NULL;
     struct statement_plan *old_plan = stmt->base_plan;
     stmt->base_plan = plan;
     variant_use(stmt, plan);

@@ -44,15 +44,22 @@ static bool write_now(struct dml_run *run, const struct step *step, struct row o
 static bool update_existing(struct dml_run *run, const struct value *excluded, struct row existing)
 {
     const struct step *update = run->dml->conflict_update;
+    if (dialect_of(run->session->error)->changes.upserts_rows_once &&
+        !writer_sees_version(run, update->writer, run->execution->view, existing))
+        return error_raise(run->session->error, "21000",
+                           "ON CONFLICT DO UPDATE cannot change a row of %s that its statement has written; "
+                           "remove the rows with equal keys",
+                           update->writer->table->object.name);
     hand_hold_record(run->dml->target_hand, existing.record);
-    hand_hold_values(run->dml->source_hand, excluded);
+    hand_hold_values(run->dml->excluded_hand, excluded);
 
     bool applies;
     if (!step_applies(run, update, &applies))
         return false;
     if (!applies)
         return true;
-    return inputs_evaluate(run, update->rows[0], NULL, update->values) &&
+    return step_load_row_queries(run, update) &&
+           inputs_evaluate(run, update->rows[0], NULL, update->values) &&
            writer_complete_row(run, update->writer, existing) && write_now(run, update, existing);
 }
 

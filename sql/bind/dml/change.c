@@ -168,6 +168,42 @@ struct bound_expr *bind_column_value(struct binder *binder, struct scope *scope,
     return bind_assignment(binder, bind_expr(binder, scope, syntax, BIND_IN_VALUE, type), type);
 }
 
+/* Fills the cells from `first` on, for (a, b) = (SELECT ...). */
+static bool bind_row_query(struct binder *binder, struct scope *scope, const struct bound_source *target,
+                           const struct ast_assignment *syntax, size_t first, struct bound_action *action)
+{
+    if (!target->table)
+        return error_raise(binder->error, "0A000", "a row of a virtual table cannot be assigned a subquery");
+    struct query_request request = {.outer = scope};
+    binder->state->subquery_depth++;
+    struct bound_query *query = bind_open_query(binder, syntax->value->query, &request);
+    binder->state->subquery_depth--;
+    struct type *types = query ? ARENA_ARRAY(binder->arena, struct type, syntax->row_width) : NULL;
+    if (!types)
+        return false;
+    if (query->column_count != syntax->row_width)
+        return error_raise(binder->error, "42802", "the subquery has %zu value%s for %zu column%s",
+                           COUNTED(query->column_count), COUNTED(syntax->row_width));
+    for (size_t i = 0; i < syntax->row_width; i++) {
+        types[i] = target->columns[action->positions[first + i]]->type;
+        if (!bind_check_assignable(binder, query->columns[i]->type, types[i]))
+            return false;
+    }
+
+    query = bind_convert_query(binder, query, types, CONVERT_ASSIGN);
+    struct bound_source *source = bind_source_of_query(binder, SOURCE_DERIVED, query);
+    if (!source || !ARENA_APPEND(binder->arena, action->row_sources, action->row_source_count))
+        return false;
+    action->row_sources[action->row_source_count - 1] = source;
+    for (size_t i = 0; i < syntax->row_width; i++) {
+        source->columns[i]->is_nullable = true;
+        action->cells[first + i] = expr_column(binder->arena, source->columns[i]);
+        if (!action->cells[first + i])
+            return false;
+    }
+    return true;
+}
+
 bool bind_set_list(struct binder *binder, struct scope *scope, const struct bound_source *target,
                    const struct ast_assignments *syntax, struct bound_action *action)
 {
@@ -183,12 +219,35 @@ bool bind_set_list(struct binder *binder, struct scope *scope, const struct boun
             return false;
     }
     for (size_t i = 0; i < syntax->count; i++) {
-        action->cells[i] =
-            bind_column_value(binder, scope, target, action->positions[i], syntax->items[i].value);
+        const struct ast_assignment *item = &syntax->items[i];
+        if (item->row_width == 0)
+            action->cells[i] = bind_column_value(binder, scope, target, action->positions[i], item->value);
+        else if (!action->cells[i] && !bind_row_query(binder, scope, target, item, i, action))
+            return false;
         if (!action->cells[i])
             return false;
     }
     return check_generated_columns(binder, target, action);
+}
+
+/* Joins nest no deeper than BIND_MAX_JOINED_TABLES. */
+bool bind_carry_columns(struct binder *binder, struct bound_source *source, struct bound_change *change,
+                        struct bound_list *items)
+{
+    if (source->kind == SOURCE_JOIN)
+        return bind_carry_columns(binder, source->left, change, items) &&
+               bind_carry_columns(binder, source->right, change, items);
+    if (!ARENA_APPEND(binder->arena, change->others, change->other_count))
+        return false;
+    change->others[change->other_count - 1] = source;
+    for (size_t i = 0; i < source->column_count; i++) {
+        struct bound_column *column = source->columns[i];
+        struct bound_expr *item =
+            column->is_used ? expr_column(binder->arena, column) : expr_null(binder->arena, column->type);
+        if (!bind_list_add(binder, items, item, NULL))
+            return false;
+    }
+    return true;
 }
 
 static bool is_default_in_every_row(const struct bound_action *action, size_t column)
@@ -207,7 +266,8 @@ bool check_generated_columns(struct binder *binder, const struct bound_source *t
         return true;
     for (size_t i = 0; i < action->column_count; i++) {
         const struct catalog_column *column = &target->table->columns[action->positions[i]];
-        bool is_generated = column->identity == IDENTITY_ALWAYS || column->generation_text;
+        bool is_generated = column->generation_text || (column->identity == IDENTITY_ALWAYS &&
+                                                        action->overriding == AST_OVERRIDING_NOTHING);
         if (is_generated && !is_default_in_every_row(action, i))
             return error_raise(binder->error, column->generation_text ? "42XA3" : "42Z23",
                                "column %s is GENERATED ALWAYS; leave it out or give it DEFAULT",

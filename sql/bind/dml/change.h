@@ -12,6 +12,8 @@ struct cursor;
 struct bound_action {
     enum trigger_event event;
     struct bound_expr *condition; /* of a WHEN clause or DO UPDATE; or NULL */
+    bool does_nothing;            /* a WHEN clause; `event` only tells whether it is for matched rows */
+    enum ast_overriding overriding;
 
     size_t *positions; /* of the target's columns that are assigned, in the order of the text */
     size_t column_count;
@@ -20,6 +22,10 @@ struct bound_action {
      * An INSERT from a query has none. */
     struct bound_expr **cells;
     size_t row_count;
+
+    /* The subqueries of SET (a, b) = (SELECT ...), whose columns the cells read. */
+    struct bound_source **row_sources;
+    size_t row_source_count;
 };
 
 struct bound_conflict {
@@ -37,17 +43,39 @@ struct bound_change {
 
     /* The rows to work through, or NULL for VALUES and WHERE CURRENT OF. Its columns are:
      *   INSERT   the assigned values
-     *   UPDATE   the assigned values that are not DEFAULT
-     *   MERGE    the columns of `merge_source`
+     *   UPDATE   the assigned values that are not DEFAULT, if change_query_assigns()
+     * Then come the columns of each of `others`.
      * An UPDATE or DELETE of a module that has RETURNING also has all the target's columns, last. */
     struct bound_query *rows;
 
-    struct bound_expr *where;          /* of a searched UPDATE or DELETE; it is also part of `rows` */
-    struct cursor *cursor;             /* WHERE CURRENT OF */
-    struct bound_source *merge_source; /* USING */
-    struct bound_conflict *conflict;   /* ON CONFLICT */
+    struct bound_expr *where;        /* of a searched UPDATE or DELETE; it is also part of `rows` */
+    struct cursor *cursor;           /* WHERE CURRENT OF */
+    struct bound_conflict *conflict; /* ON CONFLICT */
     struct bound_list returning;
+
+    bool is_join;                 /* UPDATE FROM or DELETE USING, which can find a row more than once */
+    struct bound_source **others; /* the items of FROM or USING that are read outside `rows`; no joins */
+    size_t other_count;
+    size_t first_other_column; /* in `rows` */
+
+    struct returned_rows *returned; /* where one in a WITH clause leaves its rows */
 };
+
+/* Whether the columns of `rows` are the assigned values. Otherwise these are computed from rows in hand. */
+static inline bool change_query_assigns(const struct bound_change *change)
+{
+    return change->rows && change->kind != AST_MERGE && change->actions->row_source_count == 0;
+}
+
+/* A query or a change, with the changes of its WITH clause. */
+struct bound_statement {
+    struct bound_change **common_changes; /* each may read what those before it return */
+    size_t common_change_count;
+    struct bound_change *change; /* or else: */
+    struct bound_cursor cursor;
+};
+
+bool bind_statement(struct binder *binder, const struct ast_statement *syntax, struct bound_statement *out);
 
 bool statement_is_change(const struct ast_statement *syntax);
 struct bound_change *bind_change(struct binder *binder, const struct ast_statement *syntax);

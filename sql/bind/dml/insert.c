@@ -20,9 +20,13 @@ static bool bind_source_rows(struct binder *binder, const struct ast_insert *syn
     for (size_t i = 0; i < action->column_count; i++)
         types[i] = change->target->columns[action->positions[i]]->type;
 
-    struct bound_query *query = bind_query_for_insert(binder, syntax->source, types, action->column_count);
+    bool may_be_short = binder->dialect->changes.fills_short_rows && syntax->columns.count == 0;
+    struct bound_query *query =
+        bind_query_for_insert(binder, syntax->source, types, action->column_count, may_be_short);
     if (!query)
         return false;
+    action->column_count = query->column_count;
+    action->overriding = syntax->overriding;
     if (is_plain_values(query)) {
         action->cells = query->cells;
         action->row_count = query->row_count;
@@ -58,6 +62,10 @@ static bool bind_conflict(struct binder *binder, const struct ast_on_conflict *s
     struct bound_source *target = change->target;
     if (!target->table)
         return error_raise(binder->error, "42P10", "ON CONFLICT needs keys, and a virtual table has none");
+
+    if (binder->dialect->changes.upserts_rows_once && syntax->assignments.count > 0 &&
+        syntax->keys.count == 0 && !syntax->constraint.name)
+        return error_raise(binder->error, "42X01", "DO UPDATE needs a key: write ON CONFLICT (columns)");
 
     change->conflict = ARENA_NEW(binder->arena, struct bound_conflict);
     if (!change->conflict || !bind_arbiters(binder, target, syntax, change->conflict))

@@ -21,6 +21,11 @@ struct bound_expr *bind_column_value(struct binder *binder, struct scope *scope,
 bool bind_set_list(struct binder *binder, struct scope *scope, const struct bound_source *target,
                    const struct ast_assignments *syntax, struct bound_action *action);
 
+/* Lists the items of `source` among the change's others, and appends their columns to `items`: NULL for
+ * those that nothing reads. */
+bool bind_carry_columns(struct binder *binder, struct bound_source *source, struct bound_change *change,
+                        struct bound_list *items);
+
 /* Refuses any value but DEFAULT for a column that the database always generates. */
 bool check_generated_columns(struct binder *binder, const struct bound_source *target,
                              const struct bound_action *action);

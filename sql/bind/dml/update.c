@@ -1,9 +1,12 @@
 /* Binding UPDATE and DELETE, searched or positioned. */
 #include "sql/bind/dml/internal.h"
+#include "sql/bind/internal.h"
 #include "sql/vti/vti.h"
 
 /* What the two statements have in common. */
 struct row_filter {
+    const struct ast_tables *from;
+    struct bound_source **sources; /* the target, and then those of `from` */
     const struct ast_expr *where;
     const char *cursor;
     const struct ast_select_items *returning;
@@ -75,32 +78,64 @@ static bool check_cursor(struct binder *binder, const struct bound_change *chang
     return true;
 }
 
-static bool build_row_query(struct binder *binder, struct bound_change *change)
+static bool bind_tables(struct binder *binder, struct scope *scope, const struct ast_table *target,
+                        struct row_filter *filter, struct bound_change *change)
 {
-    struct bound_source *target = change->target;
-    const struct bound_action *action = change->actions;
-    struct bound_expr **items =
-        ARENA_ARRAY(binder->arena, struct bound_expr *, action->column_count + target->column_count);
-    if (!items)
+    const struct ast_tables *from = filter->from;
+    filter->sources = ARENA_ARRAY(binder->arena, struct bound_source *, from->count + 1);
+    if (!filter->sources || !bind_change_target(binder, scope, target, change))
         return false;
+    change->is_join = from->count > 0;
+    if (change->is_join && (change->cursor || !change->target->table))
+        return error_raise(binder->error, "0A000",
+                           "FROM and USING are not supported with WHERE CURRENT OF or on a virtual table");
+    filter->sources[0] = change->target;
+    for (size_t i = 0; i < from->count; i++) {
+        filter->sources[i + 1] = bind_table(binder, scope, from->items[i]);
+        if (!filter->sources[i + 1])
+            return false;
+    }
+    return true;
+}
 
-    size_t count = 0;
-    for (size_t i = 0; i < action->column_count; i++) {
-        if (action->cells[i]->kind != EXPR_DEFAULT)
-            items[count++] = action->cells[i];
+static bool list_row_items(struct binder *binder, struct row_filter filter, struct bound_change *change,
+                           struct bound_list *items)
+{
+    const struct bound_source *target = change->target;
+    const struct bound_action *action = change->actions;
+    bool assigns = action->row_source_count == 0;
+    for (size_t i = 0; assigns && i < action->column_count; i++) {
+        if (action->cells[i]->kind != EXPR_DEFAULT && !bind_list_add(binder, items, action->cells[i], NULL))
+            return false;
+    }
+    change->first_other_column = items->count;
+    for (size_t i = 0; (!assigns || change->returning.count > 0) && i < filter.from->count; i++) {
+        if (!bind_carry_columns(binder, filter.sources[i + 1], change, items))
+            return false;
     }
     bool needs_old_values = target->kind == SOURCE_VIRTUAL && change->returning.count > 0;
     for (size_t i = 0; needs_old_values && i < target->column_count; i++) {
-        items[count] = expr_column(binder->arena, target->columns[i]);
-        if (!items[count++])
+        if (!bind_list_add(binder, items, expr_column(binder->arena, target->columns[i]), NULL))
             return false;
     }
-    change->rows = bind_simple_select(binder, target, change->where, items, count);
-    return change->rows != NULL;
+    return true;
 }
 
-static bool bind_filter(struct binder *binder, struct scope *scope, struct row_filter filter,
-                        struct bound_change *change)
+static bool build_row_query(struct binder *binder, struct row_filter filter, struct bound_change *change)
+{
+    struct bound_list items = {0};
+    if (!list_row_items(binder, filter, change, &items))
+        return false;
+    change->rows = bind_simple_select(binder, NULL, change->where, items.exprs, items.count);
+    if (!change->rows)
+        return false;
+    change->rows->select.sources = filter.sources;
+    change->rows->select.source_count = filter.from->count + 1;
+    return true;
+}
+
+static bool bind_row_choice(struct binder *binder, struct scope *scope, struct row_filter filter,
+                            struct bound_change *change)
 {
     if (filter.where) {
         change->where = bind_condition(binder, scope, filter.where, BIND_IN_WHERE);
@@ -109,25 +144,25 @@ static bool bind_filter(struct binder *binder, struct scope *scope, struct row_f
     }
     if (filter.returning->count > 0 && !bind_list(binder, scope, filter.returning, &change->returning))
         return false;
-    return change->cursor ? check_cursor(binder, change) : build_row_query(binder, change);
+    return change->cursor ? check_cursor(binder, change) : build_row_query(binder, filter, change);
 }
 
 bool bind_update(struct binder *binder, const struct ast_update *syntax, struct bound_change *change)
 {
-    struct row_filter filter = {syntax->where, syntax->cursor, &syntax->returning};
+    struct row_filter filter = {&syntax->from, NULL, syntax->where, syntax->cursor, &syntax->returning};
     struct scope *scope = bind_scope(binder, NULL);
     return scope && find_cursor(binder, filter.cursor, change) &&
-           bind_change_target(binder, scope, syntax->target, change) &&
+           bind_tables(binder, scope, syntax->target, &filter, change) &&
            bind_set_list(binder, scope, change->target, &syntax->assignments, change->actions) &&
-           bind_filter(binder, scope, filter, change);
+           bind_row_choice(binder, scope, filter, change);
 }
 
 bool bind_delete(struct binder *binder, const struct ast_delete *syntax, struct bound_change *change)
 {
-    struct row_filter filter = {syntax->where, syntax->cursor, &syntax->returning};
+    struct row_filter filter = {&syntax->using, NULL, syntax->where, syntax->cursor, &syntax->returning};
     struct scope *scope = bind_scope(binder, NULL);
     *change->actions = (struct bound_action){.event = TRIGGER_ON_DELETE, .row_count = 1};
     return scope && find_cursor(binder, filter.cursor, change) &&
-           bind_change_target(binder, scope, syntax->target, change) &&
-           bind_filter(binder, scope, filter, change);
+           bind_tables(binder, scope, syntax->target, &filter, change) &&
+           bind_row_choice(binder, scope, filter, change);
 }

@@ -10,6 +10,7 @@
 #ifndef SQL_EXEC_DML_RUN_H
 #define SQL_EXEC_DML_RUN_H
 
+#include "sql/bind/hash_index.h"
 #include "sql/exec/dml/lock.h"
 #include "sql/plan/dml/plan.h"
 
@@ -49,6 +50,8 @@ struct dml_run {
     struct key_events cascades;
     struct key_events doubts; /* keys that may be left in a child with no parent */
 
+    struct hash_index joined_rows; /* the ids of the rows that a join has found so far */
+
     struct value *returned;
     size_t returned_count;
 };
@@ -67,6 +70,9 @@ static inline bool keep_going(const struct dml_run *run, size_t count)
 bool inputs_evaluate(struct dml_run *run, struct input_list inputs, const struct value *columns,
                      struct value *values);
 
+/* Runs the subqueries that the step assigns as rows. Call it with the old row in hand, before the inputs. */
+bool step_load_row_queries(struct dml_run *run, const struct step *step);
+
 /* Whether the step has no condition, or one that is true for the rows in hand. */
 bool step_applies(struct dml_run *run, const struct step *step, bool *applies);
 
@@ -80,6 +86,10 @@ bool writer_complete_row(struct dml_run *run, struct writer *writer, struct row 
 
 /* Writes the completed row, or holds it back. An insert has no old record. */
 bool writer_write_row(struct dml_run *run, struct writer *writer, struct row old);
+
+/* Whether the row, as `view` shows it, is the version in hand. */
+bool writer_sees_version(struct dml_run *run, const struct writer *writer, const struct view *view,
+                         struct row row);
 
 /* Tells DDL that the table is being written, unless that is done. */
 bool writer_announce(struct dml_run *run, struct writer *writer);

@@ -32,6 +32,39 @@ bool inputs_evaluate(struct dml_run *run, struct input_list inputs, const struct
     return true;
 }
 
+static bool load_row_query(struct dml_run *run, struct row_query *assigned)
+{
+    const struct bound_source *source = assigned->source;
+    struct arena *arena = assigned->is_correlated ? &run->dml->scratch : run->execution->arena;
+    struct value *values = ARENA_ARRAY(arena, struct value, source->column_count);
+    struct query_row row;
+    if (!values || !query_open(assigned->query) || !query_next(assigned->query, &row))
+        return false;
+    for (size_t i = 0; i < source->column_count; i++) {
+        values[i] = row.values ? row.values[i] : (struct value){.is_null = true};
+        if (!value_keep(arena, source->columns[i]->type, &values[i]))
+            return false;
+    }
+    if (row.values && !query_next(assigned->query, &row))
+        return false;
+    if (row.values)
+        return error_raise(run->session->error, "21000", "a subquery that is assigned has more than one row");
+    hand_hold_values(assigned->hand, values);
+    assigned->loaded_in = run->dml->execution_count;
+    return true;
+}
+
+bool step_load_row_queries(struct dml_run *run, const struct step *step)
+{
+    for (size_t i = 0; i < step->row_query_count; i++) {
+        struct row_query *assigned = &step->row_queries[i];
+        bool is_loaded = !assigned->is_correlated && assigned->loaded_in == run->dml->execution_count;
+        if (!is_loaded && !load_row_query(run, assigned))
+            return false;
+    }
+    return true;
+}
+
 bool step_applies(struct dml_run *run, const struct step *step, bool *applies)
 {
     struct value truth = {.integer = 1};

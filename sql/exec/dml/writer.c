@@ -90,12 +90,18 @@ static struct record *allocate_record(struct dml_run *run, const struct writer *
     return old.record ? row_allocate(holder, size) : row_allocate_new(holder, size);
 }
 
+bool writer_sees_version(struct dml_run *run, const struct writer *writer, const struct view *view,
+                         struct row row)
+{
+    if (writer->temp)
+        return temp_row_read(writer->temp, row.id) == row.record;
+    return row_records_are_one(row_read(run->session, view, writer->store, row.id), row.record);
+}
+
 static bool check_first_change(struct dml_run *run, const struct writer *writer, struct row old)
 {
     struct view view = txn_current_view(run->execution->statement);
-    const struct record *current = writer->temp ? temp_row_read(writer->temp, old.id)
-                                                : row_read(run->session, &view, writer->store, old.id);
-    if (writer->temp ? current == old.record : row_records_are_one(current, old.record))
+    if (writer_sees_version(run, writer, &view, old))
         return true;
     return error_raise(run->session->error, "21000",
                        "a row of %s matches several source rows, and MERGE can change it only once",

@@ -31,7 +31,7 @@ slice_bound(A) ::= . { A = NULL; }
 slice_bound(A) ::= expr(A).
 
 assignment(A) ::= path(P) subscripts(S) EQUAL expr(E).
-    { A = (struct ast_assignment){build_column(parser, P), build_set_element(parser, S, E)}; }
+    { A = (struct ast_assignment){build_column(parser, P), build_set_element(parser, S, E), 0}; }
 
 %type subscripts {struct ast_expr *}
 subscripts(A) ::= subscript(S).               { A = build_subscript(parser, build_element(parser), S); }

@@ -34,7 +34,7 @@ command(A) ::= CREATE SCHEMA if_not_exists identifier(N) AUTHORIZATION identifie
 command(A) ::= CREATE SCHEMA if_not_exists AUTHORIZATION identifier(U).
     { A = build_create_schema(parser, U, U); }
 
-command(A) ::= CREATE SYNONYM if_not_exists name(N) FOR name(T).
+command(A) ::= CREATE SYNONYM if_not_exists name(N) FOR|FOR_LOCK name(T).
     { A = build_statement(parser, AST_CREATE_SYNONYM); A->create_synonym = (struct ast_create_synonym){N, T}; }
 
 command(A) ::= creation(R) recursive_view_opt(S) VIEW if_not_exists name(N) column_names_opt(C)
@@ -241,3 +241,7 @@ commented(A) ::= CONSTRAINT identifier(C) ON name(N).
 %type comment_text {const char *}
 comment_text(A) ::= NULL.      { A = NULL; }
 comment_text(A) ::= STRING(S). { A = build_comment_text(parser, S); }
+
+%type update_of_opt {struct ast_identifiers}
+update_of_opt(A) ::= .                  { A = NO_IDENTIFIERS; }
+update_of_opt(A) ::= OF identifiers(L). { A = L; }

@@ -64,7 +64,7 @@ with(A) ::= with(A) COMMA common_table(T). { APPEND(A, *T); }
 
 %type common_table {struct ast_common_table *}
 common_table(A) ::= identifier(N) column_names_opt(C) AS materialized_opt(M) subquery(Q).
-    { A = PARSER_NEW(parser, common_table); *A = (struct ast_common_table){N, C, Q, M}; }
+    { A = PARSER_NEW(parser, common_table); *A = (struct ast_common_table){N, C, Q, M, NULL}; }
 
 %type materialized_opt {bool}
 materialized_opt(A) ::= .          { A = false; }

@@ -18,97 +18,13 @@ command(A) ::= cursor(A).
 command(A) ::= cursor(A) WITH ID(L). { A->cursor.isolation = build_isolation(parser, L, L); }
 
 %type cursor {struct ast_statement *}
-cursor(A) ::= query(Q).                              { A = build_cursor(parser, Q, AST_FOR_UNSPECIFIED); }
-cursor(A) ::= query(Q) FOR READ|FETCH ONLY.          { A = build_cursor(parser, Q, AST_FOR_READ_ONLY); }
-cursor(A) ::= query(Q) FOR UPDATE update_of_opt(C).
-    { A = build_cursor(parser, Q, AST_FOR_UPDATE); A->cursor.update_columns = C; }
-
-%type update_of_opt {struct ast_identifiers}
-update_of_opt(A) ::= .                  { A = NO_IDENTIFIERS; }
-update_of_opt(A) ::= OF identifiers(L). { A = L; }
-
-%type change {struct ast_statement *}
-command(A) ::= change(A).
-command(A) ::= WITH with(W) change(C). { A = C; A->with = W; }
-
-// INSERT
-
-change(A) ::= insert(A) on_conflict_opt(C) returning_opt(R). { A->insert.on_conflict = C; A->insert.returning = R; }
-
-%type insert {struct ast_statement *}
-insert(A) ::= INSERT INTO insert_target(T) query(Q).                         { A = build_insert(parser, T, NO_EXPRS, Q); }
-insert(A) ::= INSERT INTO insert_target(T) LP target_columns(C) RP query(Q). { A = build_insert(parser, T, C, Q); }
-insert(A) ::= INSERT INTO insert_target(T) DEFAULT VALUES.                   { A = build_insert(parser, T, NO_EXPRS, NULL); }
-
-%type insert_target {struct ast_table *}
-insert_target(A) ::= target(A).
-insert_target(A) ::= target(T) AS identifier(N). { A = build_aliased(parser, T, N, NO_IDENTIFIERS); }
-
-%type target_columns {struct ast_exprs}
-target_columns(A) ::= path(P).                         { START_LIST(A, build_column(parser, P)); }
-target_columns(A) ::= target_columns(A) COMMA path(P). { APPEND(A, build_column(parser, P)); }
-
-%type on_conflict_opt {struct ast_on_conflict *}
-on_conflict_opt(A) ::= .                                     { A = NULL; }
-on_conflict_opt(A) ::= ON CONFLICT conflict(C) DO NOTHING.   { A = C; }
-on_conflict_opt(A) ::= ON CONFLICT conflict(C) DO UPDATE SET assignments(L) where_opt(W).
-    { A = C; A->assignments = L; A->where = W; }
-
-%type conflict {struct ast_on_conflict *}
-conflict(A) ::= .                      { A = PARSER_NEW(parser, on_conflict); }
-conflict(A) ::= LP index_columns(K) RP where_opt(W).
-    { A = PARSER_NEW(parser, on_conflict); A->keys = K; A->predicate = W; }
-conflict(A) ::= ON CONSTRAINT name(N). { A = PARSER_NEW(parser, on_conflict); A->constraint = N; }
-
-%type returning_opt {struct ast_select_items}
-returning_opt(A) ::= .                          { A = (struct ast_select_items){0}; }
-returning_opt(A) ::= RETURNING select_items(L). { A = L; }
-
-// UPDATE and DELETE
-
-change(A) ::= UPDATE aliased_target(T) SET assignments(L) row_choice(W) returning_opt(R).
-    { A = build_statement(parser, AST_UPDATE); A->update = (struct ast_update){T, L, W.where, W.cursor, R}; }
-change(A) ::= DELETE FROM aliased_target(T) row_choice(W) returning_opt(R).
-    { A = build_statement(parser, AST_DELETE); A->delete_from = (struct ast_delete){T, W.where, W.cursor, R}; }
-
-%type aliased_target {struct ast_table *}
-aliased_target(A) ::= target(A).
-aliased_target(A) ::= target(T) alias(N). { A = build_aliased(parser, T, N, NO_IDENTIFIERS); }
-
-%type row_choice {struct row_choice}
-row_choice(A) ::= where_opt(W).                   { A = (struct row_choice){.where = W}; }
-row_choice(A) ::= WHERE CURRENT OF identifier(C). { A = (struct row_choice){.cursor = C}; }
-
-%type assignments {struct ast_assignments}
-assignments(A) ::= assignment(S).                      { START_LIST(A, S); }
-assignments(A) ::= assignments(A) COMMA assignment(S). { if (!build_joins_assignment(parser, A, S)) APPEND(A, S); }
-
-%type assignment {struct ast_assignment}
-assignment(A) ::= path(P) EQUAL expr(E). { A = (struct ast_assignment){build_column(parser, P), E}; }
-
-// MERGE
-
-change(A) ::= merge(A).
-
-%type merge {struct ast_statement *}
-merge(A) ::= MERGE INTO aliased_target(T) USING table_factor(S) ON expr(E) merge_clause(C).
-    { A = build_merge(parser, T, S, E); build_add_merge_clause(parser, A, C); }
-merge(A) ::= merge(A) merge_clause(C).
-    { build_add_merge_clause(parser, A, C); }
-
-%type merge_clause {struct ast_merge_clause *}
-merge_clause(A) ::= WHEN MATCHED and_opt(C) THEN UPDATE SET assignments(L).
-    { A = build_merge_clause(parser, AST_MERGE_UPDATE, C); A->assignments = L; }
-merge_clause(A) ::= WHEN MATCHED and_opt(C) THEN DELETE.
-    { A = build_merge_clause(parser, AST_MERGE_DELETE, C); }
-merge_clause(A) ::= WHEN NOT MATCHED and_opt(C) THEN INSERT VALUES LP exprs(V) RP.
-    { A = build_merge_clause(parser, AST_MERGE_INSERT, C); A->values = V; }
-merge_clause(A) ::= WHEN NOT MATCHED and_opt(C) THEN INSERT LP target_columns(L) RP VALUES LP exprs(V) RP.
-    { A = build_merge_clause(parser, AST_MERGE_INSERT, C); A->columns = L; A->values = V; }
-
-%type and_opt {struct ast_expr *}
-and_opt(A) ::= .            { A = NULL; }
-and_opt(A) ::= AND expr(E). { A = E; }
+cursor(A) ::= query(Q).                     { A = build_cursor(parser, Q); }
+cursor(A) ::= query(Q) FOR READ|FETCH ONLY.
+{
+    A = build_cursor(parser, Q);
+    if (Q->locks.count > 0)
+        parser_fail(parser, Q->span.end, "42X01", "syntax error: a query that locks rows is not read only");
+}
 
 // CALL and LOCK TABLE
 

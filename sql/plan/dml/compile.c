@@ -2,6 +2,7 @@
  *
  * The order matters. A column is read from the hand that its source had when the expression was
  * compiled, so the query comes first, the steps next, and RETURNING last. */
+#include "sql/bind/walk.h"
 #include "sql/plan/dml/planner.h"
 
 static const struct value null_value = {.is_null = true};
@@ -69,6 +70,15 @@ static bool plan_default_cell(struct dml_planner *planner, size_t position, cons
     return plan_default(planner, planner->dml->bound->target->table, position, input);
 }
 
+/* Whether OVERRIDING USER VALUE sets aside what is given for the column. */
+static bool is_overridden(const struct dml_planner *planner, const struct bound_action *action,
+                          size_t position)
+{
+    const struct catalog_table *table = planner->dml->bound->target->table;
+    return action->overriding == AST_OVERRIDING_USER_VALUE && table &&
+           table->columns[position].identity != IDENTITY_NONE;
+}
+
 static bool plan_cells(struct dml_planner *planner, const struct bound_action *action, struct input *inputs)
 {
     const struct input **defaults =
@@ -78,7 +88,7 @@ static bool plan_cells(struct dml_planner *planner, const struct bound_action *a
     for (size_t i = 0; i < action->row_count * action->column_count; i++) {
         size_t column = i % action->column_count;
         size_t position = action->positions[column];
-        bool is_planned = action->cells[i]->kind == EXPR_DEFAULT
+        bool is_planned = action->cells[i]->kind == EXPR_DEFAULT || is_overridden(planner, action, position)
                               ? plan_default_cell(planner, position, &defaults[column], &inputs[i])
                               : plan_input(planner, action->cells[i], position, &inputs[i]);
         if (!is_planned)
@@ -93,9 +103,11 @@ static bool plan_query_columns(struct dml_planner *planner, const struct bound_a
     size_t next_column = 0;
     for (size_t i = 0; i < action->column_count; i++) {
         size_t position = action->positions[i];
-        if (!action->cells || action->cells[i]->kind != EXPR_DEFAULT)
+        bool is_given = !action->cells || action->cells[i]->kind != EXPR_DEFAULT;
+        if (is_given)
             inputs[i] = (struct input){INPUT_QUERY, (uint32_t)position, {.number = next_column++}};
-        else if (!plan_default(planner, planner->dml->bound->target->table, position, &inputs[i]))
+        if ((!is_given || is_overridden(planner, action, position)) &&
+            !plan_default(planner, planner->dml->bound->target->table, position, &inputs[i]))
             return false;
     }
     return true;
@@ -104,7 +116,7 @@ static bool plan_query_columns(struct dml_planner *planner, const struct bound_a
 static bool plan_rows(struct dml_planner *planner, const struct bound_action *action, struct step *step)
 {
     const struct bound_change *change = planner->dml->bound;
-    bool is_from_query = change->rows && change->kind != AST_MERGE && action == change->actions;
+    bool is_from_query = change_query_assigns(change) && action == change->actions;
     step->row_count = is_from_query ? 1 : action->row_count;
     step->rows = ARENA_ARRAY(planner->arena, struct input_list, step->row_count);
     struct input *inputs =
@@ -164,9 +176,40 @@ static bool plan_destination(struct dml_planner *planner, const struct bound_act
     return true;
 }
 
+static bool plan_row_query(struct dml_planner *planner, const struct bound_source *source,
+                           struct row_query *row)
+{
+    struct program *program = planner->dml->program;
+    struct bound_column **outer_columns = NULL;
+    size_t outer_count = 0;
+    if (!query_outer_columns(planner->arena, source->query, &outer_columns, &outer_count))
+        return false;
+    row->source = source;
+    row->is_correlated = outer_count > 0;
+    row->query = row->is_correlated ? query_compile_repeated(program, source->query)
+                                    : query_compile(program, source->query, NULL);
+    row->hand = row->query ? program_add_hand(program, source, HAND_VALUES) : NULL;
+    return row->hand != NULL;
+}
+
+static bool plan_row_queries(struct dml_planner *planner, const struct bound_action *action,
+                             struct step *step)
+{
+    step->row_query_count = action->row_source_count;
+    step->row_queries = ARENA_ARRAY(planner->arena, struct row_query, step->row_query_count);
+    for (size_t i = 0; step->row_queries && i < step->row_query_count; i++) {
+        if (!plan_row_query(planner, action->row_sources[i], &step->row_queries[i]))
+            return false;
+    }
+    return step->row_queries != NULL;
+}
+
 static bool plan_step(struct dml_planner *planner, const struct bound_action *action, struct step *step)
 {
     step->event = action->event;
+    step->does_nothing = action->does_nothing;
+    if (!plan_row_queries(planner, action, step))
+        return false;
     if (action->condition) {
         step->condition = scalar_compile(planner->dml->program, action->condition);
         if (!step->condition)
@@ -190,16 +233,23 @@ static bool plan_query(struct dml *dml)
     return true;
 }
 
-static bool plan_hands(struct dml *dml)
+static bool plan_hands(struct arena *arena, struct dml *dml)
 {
     const struct bound_change *change = dml->bound;
-    const struct bound_source *source = change->conflict ? change->conflict->excluded : change->merge_source;
-    if (source) {
-        dml->source_hand = program_add_hand(dml->program, source, HAND_VALUES);
-        if (!dml->source_hand)
+    if (change->conflict && change->conflict->excluded) {
+        dml->excluded_hand = program_add_hand(dml->program, change->conflict->excluded, HAND_VALUES);
+        if (!dml->excluded_hand)
             return false;
     }
-    if (!source && !change->cursor)
+    dml->other_hands = ARENA_ARRAY(arena, struct hand *, change->other_count);
+    if (!dml->other_hands)
+        return false;
+    for (size_t i = 0; i < change->other_count; i++) {
+        dml->other_hands[i] = program_add_hand(dml->program, change->others[i], HAND_VALUES);
+        if (!dml->other_hands[i])
+            return false;
+    }
+    if (!dml->excluded_hand && (change->kind == AST_INSERT || change_query_assigns(change)))
         return true;
     dml->target_hand =
         program_add_hand(dml->program, change->target, change->target->table ? HAND_RECORD : HAND_VALUES);
@@ -249,7 +299,7 @@ static bool plan_arbiters(struct dml_planner *planner)
     for (size_t i = 0; i < inserter->unique_key_count; i++) {
         struct unique_key *unique = &inserter->unique_keys[i];
         unique->is_arbiter = is_arbiter(dml->bound->conflict, unique->key.descriptor);
-        unique->is_also_updated = is_updated(dml, &unique->key);
+        unique->is_also_updated = dml->has_company || is_updated(dml, &unique->key);
     }
     return plan_key_room(planner);
 }
@@ -296,7 +346,8 @@ static void plan_generated_key(struct dml *dml)
 static bool plan_change(struct dml_planner *planner)
 {
     struct dml *dml = planner->dml;
-    if (!plan_query(dml) || !plan_hands(dml) || !plan_steps(planner) || !plan_conflict_update(planner))
+    if (!plan_query(dml) || !plan_hands(planner->arena, dml) || !plan_steps(planner) ||
+        !plan_conflict_update(planner))
         return false;
     plan_generated_key(dml);
     if (!plan_returning(planner))
@@ -306,15 +357,15 @@ static bool plan_change(struct dml_planner *planner)
     return plan_foreign_keys(planner) && plan_arbiters(planner);
 }
 
-struct dml *dml_compile(struct binder *binder, const struct ast_statement *syntax,
-                        struct dependency_list *dependencies)
+struct dml *dml_compile(struct binder *binder, const struct bound_change *change, struct program *program,
+                        bool has_company, struct dependency_list *dependencies)
 {
     struct dml *dml = ARENA_NEW(binder->arena, struct dml);
     if (!dml)
         return NULL;
-    dml->bound = bind_change(binder, syntax);
-    if (!dml->bound || !binder_finish(binder))
-        return NULL;
+    dml->bound = change;
+    dml->program = program;
+    dml->has_company = has_company;
 
     struct dml_planner planner = {.dml = dml,
                                   .binder = binder,
@@ -323,8 +374,7 @@ struct dml *dml_compile(struct binder *binder, const struct ast_statement *synta
                                   .dependencies = dependencies};
     dml->connection = binder->connection;
     arena_create_like(&dml->scratch, binder->arena);
-    dml->program = program_create(planner.session, binder->arena);
-    if (!dml->program || !plan_change(&planner)) {
+    if (!plan_change(&planner)) {
         dml_destroy(dml);
         return NULL;
     }
@@ -333,18 +383,6 @@ struct dml *dml_compile(struct binder *binder, const struct ast_statement *synta
 
 void dml_destroy(struct dml *dml)
 {
-    if (!dml)
-        return;
-    program_destroy(dml->program);
-    arena_destroy(&dml->scratch);
-}
-
-struct program *dml_program(const struct dml *dml)
-{
-    return dml->program;
-}
-
-const struct bound_list *dml_returning(const struct dml *dml)
-{
-    return &dml->bound->returning;
+    if (dml)
+        arena_destroy(&dml->scratch);
 }

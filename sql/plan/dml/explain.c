@@ -46,6 +46,11 @@ static bool explain_subqueries(struct explainer out, const struct step *step)
 {
     if (step->condition && !scalar_explain(step->condition, 1, out.text))
         return false;
+    for (size_t i = 0; i < step->row_query_count; i++) {
+        if (!buffer_append_text(out.text, out.error, "  Assigned row\n") ||
+            !query_explain(step->row_queries[i].query, 2, out.text))
+            return false;
+    }
     for (size_t row = 0; row < step->row_count; row++) {
         for (size_t i = 0; i < step->rows[row].count; i++) {
             const struct input *input = &step->rows[row].items[i];
@@ -127,7 +132,8 @@ bool dml_explain(const struct dml *dml, struct buffer *text)
             return false;
     }
     for (size_t i = 0; i < dml->writer_count; i++) {
-        if (!explain_writer(out, dml, dml->writers[i]))
+        bool is_idle = i < dml->step_count && dml->steps[i].does_nothing;
+        if (!is_idle && !explain_writer(out, dml, dml->writers[i]))
             return false;
     }
     return true;

@@ -146,7 +146,19 @@ struct writer {
     uint32_t distance;        /* in foreign keys from the statement's target */
 };
 
+/* The subquery of SET (a, b) = (SELECT ...). */
+struct row_query {
+    const struct bound_source *source;
+    struct query *query;
+    struct hand *hand; /* shows its row to the inputs */
+    bool is_correlated;
+    uint64_t loaded_in; /* the execution in which it last ran */
+};
+
 struct step {
+    bool does_nothing;
+    struct row_query *row_queries;
+    size_t row_query_count;
     enum trigger_event event;
     struct scalar *condition; /* or NULL */
     struct input_list *rows;  /* the assigned values; only VALUES has several rows */
@@ -188,6 +200,8 @@ struct dml {
     struct program *program;
     struct query *query; /* of bound->rows */
     bool is_lookup;
+    bool has_company; /* the statement has other changes, and a row stays as the first of them leaves it */
+    uint64_t execution_count;
 
     struct step *steps;
     size_t step_count;
@@ -201,7 +215,8 @@ struct dml {
     bool has_triggers;
 
     struct hand *target_hand; /* the old row, where no query computes the new values */
-    struct hand *source_hand; /* MERGE's source row, or EXCLUDED */
+    struct hand *excluded_hand;
+    struct hand **other_hands; /* for bound->others */
     struct hand *returning_hand;
     struct scalar **returning;
 
