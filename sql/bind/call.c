@@ -3,6 +3,7 @@
  * dialect overloads functions, those with signatures take the place of Derby's. */
 #include "core/base/memory.h"
 #include "sql/bind/internal.h"
+#include "sql/bind/pg_catalog.h"
 #include "sql/parse/parse.h"
 #include "sql/parse/type_names.h"
 #include "sql/vti/function.h"
@@ -197,7 +198,7 @@ static struct bound_expr *bind_overloaded_call(const struct clause *clause, cons
     if (!check_plain_call(clause->binder, syntax))
         return NULL;
     struct bound_expr *call = bind_operands(clause, syntax, EXPR_FUNCTION, UNKNOWN_TYPE);
-    return bind_place_call(clause, bind_overload(clause, call, syntax->function.name.name));
+    return bind_place_call(clause, bind_overload_with_oids(clause, call, syntax->function.name.name));
 }
 
 static struct bound_expr *bind_unregistered(const struct clause *clause, const struct ast_expr *syntax)

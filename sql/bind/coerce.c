@@ -1,6 +1,7 @@
 /* Giving types to NULL, ? and untyped literals, and making conversions explicit. */
 #include "core/base/stack.h"
 #include "sql/bind/internal.h"
+#include "sql/bind/pg_catalog.h"
 
 /* Whether this operand supplies the node's value, so that an untyped node has it untyped too. */
 static bool operand_is_result(const struct bound_expr *expr, size_t position)
@@ -289,6 +290,7 @@ static bool settle_comparands(struct binder *binder, struct bound_expr **exprs, 
 
 bool bind_type_comparands(struct binder *binder, struct bound_expr **exprs, size_t count)
 {
+    bind_compare_as_oids(exprs, count);
     if (!settle_comparands(binder, exprs, count))
         return false;
     if (count == 2)

@@ -1,6 +1,7 @@
 /* What the name of a table means: a temp table, a system table, or an object of the catalog. */
 #include "core/temp/temp.h"
 #include "sql/bind/internal.h"
+#include "sql/bind/pg_catalog.h"
 #include "sql/connection/search_path.h"
 #include "sql/parse/parse.h"
 #include "sql/vti/vti.h"
@@ -8,6 +9,7 @@
 #include <string.h>
 
 #define MAX_SYNONYM_CHAIN 1000
+#define CATALOG_SCHEMA "pg_catalog"
 
 static bool is_session_schema(const char *schema)
 {
@@ -119,6 +121,21 @@ static struct bound_source *source_of_view(struct binder *binder, const struct c
     return source;
 }
 
+/* The schemas of PostgreSQL's catalog are ordinary names in a dialect that does not list them. */
+static bool is_listed_schema(const struct binder *binder, const char *schema)
+{
+    const char *const *listed = binder->dialect->system_schemas;
+    while (*listed && strcmp(*listed, schema) != 0)
+        listed++;
+    return *listed != NULL;
+}
+
+static struct bound_source *source_of_system_view(struct binder *binder, const char *query)
+{
+    const struct catalog_view view = {.query_text = query, .default_schema = CATALOG_SCHEMA};
+    return bind_source_of_query(binder, SOURCE_DERIVED, bind_view_query(binder, &view));
+}
+
 static struct bound_source *source_of_named_module(struct binder *binder,
                                                    const struct catalog_virtual_table *table)
 {
@@ -172,6 +189,10 @@ static struct bound_source *follow_name(struct binder *binder, struct ast_name n
             return NULL;
         if (vti_is_system_table(binder->connection, builtin.schema, builtin.name))
             return source_of_system_table(binder, builtin);
+        const char *query =
+            is_listed_schema(binder, name.schema) ? system_view_query(name.schema, name.name) : NULL;
+        if (query)
+            return source_of_system_view(binder, query);
 
         struct catalog_object *object = NULL;
         if (!bind_find_object(binder, NAMESPACE_TABLE, name, &object))
@@ -214,8 +235,21 @@ struct ast_name bind_locate(struct binder *binder, struct ast_name name)
     return binder_add_use(binder, use) ? name : (struct ast_name){0};
 }
 
+/* pg_catalog comes before every search path. */
+static bool means_catalog_table(struct binder *binder, struct ast_name name)
+{
+    if (name.schema || strncmp(name.name, "pg_", strlen("pg_")) != 0 ||
+        !is_listed_schema(binder, CATALOG_SCHEMA))
+        return false;
+    struct ast_name builtin = builtin_name(binder, (struct ast_name){CATALOG_SCHEMA, name.name});
+    return system_view_query(CATALOG_SCHEMA, name.name) ||
+           (builtin.name && vti_is_system_table(binder->connection, builtin.schema, builtin.name));
+}
+
 struct bound_source *bind_source_named(struct binder *binder, struct ast_name name)
 {
+    if (means_catalog_table(binder, name))
+        name.schema = CATALOG_SCHEMA;
     name = bind_locate(binder, name);
     struct bound_source *source = name.schema ? follow_name(binder, name) : NULL;
     if (!source)

@@ -1,6 +1,7 @@
 /* Binding an expression: the dispatch on its kind, the leaves, arithmetic and CAST. */
 #include "core/base/stack.h"
 #include "core/value/enum.h"
+#include "sql/bind/pg_catalog.h"
 #include "sql/bind/scope.h"
 #include "sql/bind/walk.h"
 
@@ -267,6 +268,8 @@ static struct bound_expr *bind_cast(const struct clause *clause, const struct as
 {
     const struct ast_expr *operand = syntax->operands.items[0];
     struct type type = syntax->type;
+    if (bind_is_oid_cast(syntax))
+        return bind_oid_cast(clause, syntax);
     if (!bind_type(clause->binder, syntax->type_name, &type))
         return NULL;
     if (operand->kind == AST_EXPR_ARRAY && type_is_array(type))
@@ -276,7 +279,7 @@ static struct bound_expr *bind_cast(const struct clause *clause, const struct as
     if (value && clause->place == BIND_IN_GENERATION && type_has_labels(value->type) &&
         !type_has_labels(type) && !bind_check_may_vary(clause, "the text of an enum"))
         return NULL;
-    return bind_explicit_cast(clause->binder, value, type);
+    return bind_explicit_cast(clause->binder, type_is_integer(type) ? bind_as_oid(value) : value, type);
 }
 
 typedef struct bound_expr *expr_binder(const struct clause *clause, const struct ast_expr *syntax);

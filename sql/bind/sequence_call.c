@@ -5,6 +5,7 @@
 #include "core/base/memory.h"
 #include "core/catalog/counter.h"
 #include "sql/bind/internal.h"
+#include "sql/bind/pg_catalog.h"
 #include "sql/connection/connection.h"
 #include "sql/connection/search_path.h"
 #include "sql/function/builtin.h"
@@ -352,10 +353,12 @@ static struct bound_expr *bind_argument(const struct clause *clause, const struc
     return bind_convert(binder, argument, type, CONVERT_WIDEN);
 }
 
-/* 's'::regclass is the usual spelling. A cast from text to that type is no step of its own. */
+/* 's'::regclass is the usual spelling. Sequences go by name, so the cast is left out. */
 static const struct ast_expr *without_last_cast(const struct ast_expr *name)
 {
-    return name->kind == AST_EXPR_CAST && type_is_text(name->type) ? name->operands.items[0] : name;
+    return bind_is_oid_cast(name) || (name->kind == AST_EXPR_CAST && type_is_text(name->type))
+               ? name->operands.items[0]
+               : name;
 }
 
 struct bound_expr *bind_sequence_call(const struct clause *clause, const struct ast_expr *syntax)

@@ -5,6 +5,7 @@
 
 #include "core/base/memory.h"
 #include "core/value/builder.h"
+#include "sql/bind/pg_catalog.h"
 #include "sql/connection/search_path.h"
 #include "sql/parse/parse.h"
 
@@ -36,7 +37,8 @@ const char *ddl_span_text(struct ddl *ddl, struct ast_span span)
     uint32_t copied = span.start;
     for (size_t i = 0; i < ddl->syntax->type_names.count; i++) {
         const struct ast_type_name *type = ddl->syntax->type_names.items[i];
-        if (type->name.schema || type->span.start < copied || type->span.end > span.end)
+        if (type->name.schema || bind_is_oid_type(type->name) || type->span.start < copied ||
+            type->span.end > span.end)
             continue;
         const char *schema = schema_of_type(ddl, type->name);
         const char *spelled = schema ? ddl_spell(ddl, schema, type->name.name) : NULL;

@@ -3,13 +3,8 @@
 
 #include "core/value/format.h"
 #include "core/value/utf8.h"
+#include "sql/describe/describe.h"
 #include "sql/function/builtin.h"
-
-/* Keywords that are not reserved, and that PostgreSQL quotes all the same. */
-static const char column_keywords[] =
-    " between bigint bit boolean char character coalesce dec decimal exists extract float greatest grouping"
-    " inout int integer interval least national nchar none normalize nullif numeric out overlay position"
-    " precision real row setof smallint substring time timestamp treat trim values varchar ";
 
 /* NULL gives empty text that is still marked NULL. */
 static bool text_of(struct arena *arena, struct type type, const struct value *value, struct value *text)
@@ -21,24 +16,13 @@ static bool text_of(struct arena *arena, struct type type, const struct value *v
 
 /* ---- Quoting. The text has a NUL after it. ---- */
 
-static bool is_plain_name(const struct value *name)
-{
-    if (strspn(name->bytes, "abcdefghijklmnopqrstuvwxyz_0123456789") != name->length || name->bytes[0] <= '9')
-        return false;
-    for (const char *found = column_keywords; (found = strstr(found + 1, name->bytes));) {
-        if (found[-1] == ' ' && found[name->length] == ' ')
-            return false;
-    }
-    return !dialect_reserves(&dialects[DIALECT_POSTGRES], name->bytes);
-}
-
 static bool quote_name(struct arena *arena, const struct value *name, struct value *out)
 {
     struct buffer quoted = {0};
     *out = *name;
     if (name->is_null)
         return error_raise(arena->error, "22004", "NULL cannot be written as a name");
-    return is_plain_name(name) ||
+    return name_is_plain(name->bytes) ||
            result_from_buffer(arena, &quoted,
                               buffer_append_quoted(&quoted, arena->error, name->bytes, name->length, '"'),
                               out);

@@ -139,8 +139,17 @@ struct ast_expr *build_column(struct parser *parser, struct path path)
     return expr;
 }
 
+/* A word that only PostgreSQL's dialect takes for a call without parentheses. */
+static bool is_bare_word(const struct parser *parser, struct path path, const char *word)
+{
+    return parser->dialect->has_postgres_tokens && !parser->failed && path.parts.count == 1 &&
+           parser->text[path.span.start] != '"' && strcmp(path.parts.items[0], word) == 0;
+}
+
 struct ast_expr *build_column_reference(struct parser *parser, struct path path)
 {
+    if (is_bare_word(parser, path, "current_schema") || is_bare_word(parser, path, "current_catalog"))
+        return build_call(parser, path, (struct ast_exprs){0});
     struct ast_expr *expr = build_column(parser, path);
     if (parser->in_trigger)
         PARSER_APPEND(parser, parser->column_references, expr);

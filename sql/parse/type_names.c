@@ -27,7 +27,6 @@ static const struct {
     {"float", TYPE_DOUBLE},
     {"text", TYPE_TEXT},
     {"name", TYPE_TEXT},
-    {"regclass", TYPE_TEXT},
     {"varchar", TYPE_VARYING},
     {"bpchar", TYPE_BPCHAR},
     {"char", TYPE_BPCHAR},

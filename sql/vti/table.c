@@ -121,8 +121,11 @@ struct vti_table *vti_resolve(struct vti_site site, struct arena *arena, const c
 
 bool vti_is_system_table(const pdk_conn *conn, const char *schema, const char *name)
 {
-    return schema && strncmp(schema, "SYS", strlen("SYS")) == 0 &&
-           registry_find_builtin(conn->builtin_modules, schema, name);
+    /* PostgreSQL's schemas are ordinary names in a dialect that does not list them. */
+    bool is_systems = schema && strncmp(schema, "SYS", strlen("SYS")) == 0;
+    for (const char *const *listed = dialect_of(&conn->error)->system_schemas; schema && *listed; listed++)
+        is_systems |= ascii_names_match(*listed, schema);
+    return is_systems && registry_find_builtin(conn->builtin_modules, schema, name);
 }
 
 struct vti_table *vti_resolve_system_table(struct vti_site site, struct arena *arena, const char *schema,

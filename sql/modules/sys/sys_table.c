@@ -81,7 +81,7 @@ static bool find_next_object(struct sys_cursor *cursor, struct catalog_object **
     const struct vti_builtin *builtins = cursor->site.conn->builtin_modules;
     while (cursor->table->shows_system_tables && builtins[cursor->next_builtin].module) {
         size_t number = cursor->next_builtin++;
-        if (builtins[number].schema) {
+        if (builtins[number].schema && strncmp(builtins[number].schema, "SYS", strlen("SYS")) == 0) {
             *object = describe_builtin(cursor, number);
             return *object != NULL;
         }

@@ -285,3 +285,18 @@ pdk_conn *open_database(const struct invocation *call, enum database_use use)
     pdk_close(conn);
     return NULL;
 }
+
+bool speaks_postgres(const pdk_conn *conn)
+{
+    return conn && strcmp(pdk_dialect(conn), "postgres") == 0;
+}
+
+enum folding folding_of(const pdk_conn *conn)
+{
+    return speaks_postgres(conn) ? FOLD_TO_LOWER : FOLD_TO_UPPER;
+}
+
+const char *default_schema_of(const pdk_conn *conn)
+{
+    return speaks_postgres(conn) ? "public" : "APP";
+}

@@ -89,6 +89,10 @@ bool report_file_error(const char *path, const pdk_file_error *error);
 
 /* Opens the first operand. NULL after reporting why not. */
 pdk_conn *open_database(const struct invocation *call, enum database_use use);
+/* These take NULL for a connection to no database. */
+bool speaks_postgres(const pdk_conn *conn);
+enum folding folding_of(const pdk_conn *conn);
+const char *default_schema_of(const pdk_conn *conn);
 
 void print_version(void);
 

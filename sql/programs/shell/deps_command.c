@@ -336,13 +336,13 @@ static bool find_id_of_any_kind(pdk_conn *conn, pdk_object object, uint64_t *id)
         if (strncmp(pdk_sqlstate(conn), "42", 2) != 0)
             return report_database_error(conn);
     }
-    return report_error("42X94", "there is no object %s.%s", object.schema ? object.schema : "APP",
-                        object.name);
+    return report_error("42X94", "there is no object %s.%s",
+                        object.schema ? object.schema : default_schema_of(conn), object.name);
 }
 
 static bool find_root(pdk_conn *conn, const char *operand, uint64_t *id)
 {
-    char *quoted = quote_table_operand(operand);
+    char *quoted = quote_table_operand(operand, folding_of(conn));
     const char *cursor = quoted;
     struct text first = {0};
     struct text second = {0};

@@ -119,7 +119,7 @@ static bool export_query(struct exporter *exporter, pdk_conn *conn, const char *
     return true;
 }
 
-static bool export_from(struct exporter *exporter, const struct invocation *call, const char *sql,
+static bool export_from(struct exporter *exporter, const struct invocation *call, const char *query,
                         const char *path)
 {
     pdk_conn *conn = open_database(call, DATABASE_JOIN_OR_READ);
@@ -127,7 +127,12 @@ static bool export_from(struct exporter *exporter, const struct invocation *call
         return false;
     interrupt_install(false);
     interrupt_watch(conn);
-    bool succeeded = export_query(exporter, conn, sql, path);
+    struct text sql = {0};
+    char *table = query ? NULL : quote_table_operand(call->operands[1], folding_of(conn));
+    text_format(&sql, "%s%s", query ? query : "SELECT * FROM ", query ? "" : table);
+    bool succeeded = export_query(exporter, conn, sql.bytes, path);
+    free(table);
+    text_destroy(&sql);
     interrupt_watch(NULL);
     pdk_csv_writer_close(exporter->writer);
     text_destroy(&exporter->escaped);
@@ -151,14 +156,8 @@ static int run(const struct invocation *call)
     if (!option_delimiter(call, &exporter.csv.delimiter))
         return EXIT_USAGE;
 
-    struct text sql = {0};
-    char *table = query ? NULL : quote_table_operand(call->operands[1]);
-    text_format(&sql, "%s%s", query ? query : "SELECT * FROM ", query ? "" : table);
     const char *path = call->operand_count > path_index ? call->operands[path_index] : NULL;
-    bool succeeded = export_from(&exporter, call, sql.bytes, path);
-    free(table);
-    text_destroy(&sql);
-    return interrupt_exit_status(succeeded);
+    return interrupt_exit_status(export_from(&exporter, call, query, path));
 }
 
 const struct command export_command = {

@@ -37,9 +37,14 @@ static const struct listing {
      "1, 2, 3", true},
 };
 
+static enum folding folding_in(const struct ij_call *call)
+{
+    return folding_of(call->shell->current ? call->shell->current->conn : NULL);
+}
+
 static bool take_condition(struct ij_call *call, const char *column, struct text *sql)
 {
-    if (!words_take_name(&call->cursor, &call->name))
+    if (!words_take_folded_name(&call->cursor, folding_in(call), &call->name))
         return false;
     text_format(sql, " AND %s = ", column);
     text_append_quoted(sql, text_string(&call->name), '\'');
@@ -89,7 +94,7 @@ bool ij_describe(struct ij_call *call)
     static const struct output_column columns[] = {{"COLUMN_NAME", PDK_TYPE_VARCHAR},
                                                    {"TYPE_NAME", PDK_TYPE_VARCHAR},
                                                    {"IS_NULLABLE", PDK_TYPE_VARCHAR}};
-    if (!ij_check_syntax(call, words_take_qualified_name(&call->cursor, &call->name)))
+    if (!ij_check_syntax(call, words_take_qualified_name(&call->cursor, folding_in(call), &call->name)))
         return false;
     text_format(&call->string, "SELECT * FROM %s", text_string(&call->name));
     pdk_stmt *stmt = shell_prepare(call->shell, text_string(&call->string));

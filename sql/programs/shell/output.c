@@ -152,6 +152,15 @@ void append_type_name(struct text *text, pdk_type type)
     case PDK_TYPE_VARBINARY:
         text_format(text, "%s(%u) FOR BIT DATA", type.id == PDK_TYPE_BINARY ? "CHAR" : "VARCHAR", type.size);
         break;
+    case PDK_TYPE_VARYING:
+    case PDK_TYPE_BPCHAR:
+    case PDK_TYPE_NUMERIC:
+        text_append_string(text, pdk_type_name(type.id));
+        if (type.id == PDK_TYPE_NUMERIC && type.size > 0)
+            text_format(text, "(%u,%u)", type.size, type.scale);
+        else if (type.size > 0 && type.size < INT32_MAX)
+            text_format(text, "(%u)", type.size);
+        break;
     default:
         text_append_string(text, pdk_type_name(type.id));
     }
@@ -167,7 +176,8 @@ struct output_cell column_cell(pdk_stmt *stmt, int column)
     struct output_cell cell = {0};
     if (pdk_column_is_null(stmt, column))
         return cell;
-    if (is_binary_type(pdk_column_type(stmt, column).id)) {
+    pdk_type_id type = pdk_column_type(stmt, column).id;
+    if (is_binary_type(type) || type == PDK_TYPE_BYTEA) {
         cell.text = pdk_column_text(stmt, column);
         cell.length = cell.text ? strlen(cell.text) : 0;
     } else {

@@ -7,6 +7,7 @@
 #include <unistd.h>
 
 #include "sql/programs/shell/interrupt.h"
+#include "sql/programs/shell/words.h"
 
 #define MAX_SCRIPT_DEPTH 32
 #define CONTEXT_BYTES 60 /* shown on either side of a caret */
@@ -77,6 +78,18 @@ static void show_where_it_failed(const struct script *script, const char *statem
     fputc('\n', stderr);
 }
 
+static bool is_for_postgres(const struct script *script)
+{
+    return script->shell->current && speaks_postgres(script->shell->current->conn);
+}
+
+static bool run_text(struct script *script, const char *statement)
+{
+    if (is_for_postgres(script) && copy_is_statement(statement))
+        return copy_begin(&script->copy, script->shell, statement);
+    return shell_run(script->shell, statement);
+}
+
 static void run_statement(struct script *script, char *statement, size_t length)
 {
     struct shell *shell = script->shell;
@@ -84,7 +97,7 @@ static void run_statement(struct script *script, char *statement, size_t length)
     statement[length] = '\0';
     shell->error_position = -1;
     bool succeeded = strlen(statement) == length
-                         ? shell_run(shell, statement)
+                         ? run_text(script, statement)
                          : report_error("22021", "the statement contains a zero byte; is this a text file?");
 
     if (!succeeded) {
@@ -99,12 +112,53 @@ bool script_should_stop(const struct shell *shell)
     return shell->is_exiting || interrupt_is_pending() || (shell->stops_on_error && shell->has_failed);
 }
 
+/* pg_dump brackets its script with these, to keep psql from obeying other backslashes. */
+static bool is_restriction(const char *line)
+{
+    return strncmp(line, "\\restrict ", strlen("\\restrict ")) == 0 ||
+           strncmp(line, "\\unrestrict ", strlen("\\unrestrict ")) == 0;
+}
+
+/* Takes a line that is not SQL from the start of `text`, and returns its length, or 0. */
+static size_t take_foreign_line(struct script *script, const char *text, size_t length)
+{
+    const char *line = script->copy.is_open || !is_for_postgres(script) ? text : words_skip_blanks(text);
+    if (!script->copy.is_open && !(is_for_postgres(script) && is_restriction(line)))
+        return 0;
+    const char *newline = memchr(line, '\n', length - (size_t)(line - text));
+    const char *end = newline ? newline : text + length;
+    size_t line_length = (size_t)(end - line) - (end > line && end[-1] == '\r');
+
+    /* The rows start on the line after the statement. */
+    bool is_row = script->copy.is_open && script->place.column == 0;
+    if (is_row && !copy_take_line(&script->copy, script->shell, line, line_length)) {
+        script->shell->has_failed = true;
+        show_where_it_failed(script, line, line_length);
+    }
+    size_t taken = (size_t)(end - text) + (newline != NULL);
+    script->place = place_after(script->place, text, taken);
+    return taken;
+}
+
+static void end_open_copy(struct script *script)
+{
+    if (script->copy.insert && !script_should_stop(script->shell)) {
+        report_error("22P04", "the rows of COPY do not end with a line that is \\.");
+        script->shell->has_failed = true;
+    }
+    copy_abandon(&script->copy);
+}
+
 void script_run_pending(struct script *script, bool is_last)
 {
     struct text *pending = &script->pending;
     size_t done = 0;
     while (done < pending->length && !script_should_stop(script->shell)) {
         char *text = pending->bytes + done;
+        size_t foreign = take_foreign_line(script, text, pending->length - done);
+        done += foreign;
+        if (foreign > 0)
+            continue;
         const struct shell_connection *current = script->shell->current;
         pdk_span span = pdk_split_for(current ? current->conn : NULL, text, pending->length - done);
         if (!span.is_complete && !is_last && span.end > span.start)
@@ -120,6 +174,8 @@ void script_run_pending(struct script *script, bool is_last)
         pending->length -= done;
         memmove(pending->bytes, pending->bytes + done, pending->length + 1);
     }
+    if (is_last)
+        end_open_copy(script);
 }
 
 void script_run_text(struct shell *shell, const char *text)
@@ -154,7 +210,7 @@ static bool read_script(struct script *script, int fd, bool is_check, bool is_pi
             continue;
         text_append(&script->pending, line.text, line.length);
         text_append_string(&script->pending, line.ending);
-        if (may_end_statement(script, &line))
+        if (script->copy.is_open || may_end_statement(script, &line))
             script_run_pending(script, false);
         if (is_pipe) /* the writer may be waiting for the answer */
             fflush(stdout);
@@ -195,6 +251,7 @@ bool script_run_file(struct shell *shell, const char *path)
     bool was_read = run_descriptor(&script, fd);
     shell->script_depth--;
     shell->error_position = -1;
+    copy_abandon(&script.copy);
     text_destroy(&script.pending);
     if (!is_standard_input)
         close(fd);

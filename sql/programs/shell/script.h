@@ -3,6 +3,7 @@
 #ifndef SQL_PROGRAMS_SHELL_SCRIPT_H
 #define SQL_PROGRAMS_SHELL_SCRIPT_H
 
+#include "sql/programs/shell/copy.h"
 #include "sql/programs/shell/shell.h"
 
 /* Both count from 0, the column in characters. */
@@ -16,6 +17,7 @@ struct script {
     const char *name;          /* of its file; NULL for text that was typed */
     struct text pending;       /* not yet run */
     struct script_place place; /* where `pending` starts */
+    struct copy copy;
 };
 
 /* Runs every statement that `pending` holds in full, or with `is_last` all of it. */

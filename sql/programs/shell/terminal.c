@@ -131,6 +131,7 @@ static void terminal_close(struct terminal *terminal)
         el_end(terminal->editor);
     if (terminal->history)
         history_end(terminal->history);
+    copy_abandon(&terminal->script.copy);
     text_destroy(&terminal->script.pending);
     text_destroy(&terminal->history_path);
     text_destroy(&terminal->entry);
@@ -164,12 +165,13 @@ static void take_line(struct terminal *terminal, const char *line)
 {
     struct script *script = &terminal->script;
     char first = line[strspn(line, " \t")];
-    if (script->pending.length == 0 && (first == '.' || first == '\\')) {
+    bool starts_statement = script->pending.length == 0 && !script->copy.is_open;
+    if (starts_statement && (first == '.' || first == '\\')) {
         puts("Commands are plain words here, such as 'show tables;'. Type 'help' for the list.");
         return;
     }
 
-    bool is_complete = script->pending.length == 0 && is_lone_word(line);
+    bool is_complete = starts_statement && is_lone_word(line);
     text_append_string(&terminal->entry, line);
     text_append_string(&script->pending, line);
     script_run_pending(script, is_complete);
@@ -194,6 +196,7 @@ static void read_lines(struct terminal *terminal)
             take_line(terminal, line);
         } else if (interrupt_is_pending()) {
             puts("^C");
+            copy_abandon(&terminal->script.copy);
             text_clear(&terminal->script.pending);
             remember_entry(terminal);
         } else if (length == 0 || errno != EINTR) {

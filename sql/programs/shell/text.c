@@ -128,6 +128,16 @@ void text_append_upper(struct text *text, const char *bytes, size_t length)
     }
 }
 
+void text_append_folded(struct text *text, const char *bytes, size_t length, enum folding folding)
+{
+    if (folding == FOLD_TO_UPPER) {
+        text_append_upper(text, bytes, length);
+        return;
+    }
+    for (size_t i = 0; i < length; i++)
+        text_append_character(text, (char)(bytes[i] >= 'A' && bytes[i] <= 'Z' ? bytes[i] | 0x20 : bytes[i]));
+}
+
 void text_append_printable(struct text *text, const char *bytes, size_t length)
 {
     for (size_t offset = 0; offset < length;) {

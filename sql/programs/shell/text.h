@@ -13,6 +13,12 @@ void *allocate_zeroed(size_t count, size_t item_size) __attribute__((returns_non
 void *resize_array(void *array, size_t count, size_t item_size) __attribute__((returns_nonnull));
 char *copy_string(const char *string) __attribute__((returns_nonnull));
 
+/* What a dialect does to a name without quotes. */
+enum folding {
+    FOLD_TO_UPPER,
+    FOLD_TO_LOWER /* ASCII letters only */
+};
+
 /* Zeroed when empty. Whatever is appended is followed by a NUL. */
 struct text {
     char *bytes;
@@ -31,8 +37,9 @@ void text_append_character(struct text *text, char character);
 void text_format(struct text *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
 /* Between two `quote` characters, doubling those inside. */
 void text_append_quoted(struct text *text, const char *string, char quote);
-/* Folded as SQL folds a name. */
+/* Folded as Derby's dialect folds a name. */
 void text_append_upper(struct text *text, const char *bytes, size_t length);
+void text_append_folded(struct text *text, const char *bytes, size_t length, enum folding folding);
 /* With control characters spelled out, so that data cannot move the cursor or break a line. */
 void text_append_printable(struct text *text, const char *bytes, size_t length);
 

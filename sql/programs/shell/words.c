@@ -81,12 +81,17 @@ static bool take_quoted(const char **cursor, char quote, struct text *out)
 
 bool words_take_name(const char **cursor, struct text *out)
 {
+    return words_take_folded_name(cursor, FOLD_TO_UPPER, out);
+}
+
+bool words_take_folded_name(const char **cursor, enum folding folding, struct text *out)
+{
     const char *text = words_skip_blanks(*cursor);
     size_t length = word_length(text);
     if (length == 0)
         return take_quoted(cursor, '"', out);
     text_clear(out);
-    text_append_upper(out, text, length);
+    text_append_folded(out, text, length, folding);
     *cursor = text + length;
     return true;
 }
@@ -96,17 +101,17 @@ bool words_take_string(const char **cursor, struct text *out)
     return take_quoted(cursor, '\'', out);
 }
 
-bool words_take_qualified_name(const char **cursor, struct text *out)
+bool words_take_qualified_name(const char **cursor, enum folding folding, struct text *out)
 {
     const char *text = *cursor;
     struct text part = {0};
     text_clear(out);
-    bool found = words_take_name(&text, &part);
+    bool found = words_take_folded_name(&text, folding, &part);
     if (found && *words_skip_blanks(text) == '.') {
         text_append_quoted(out, text_string(&part), '"');
         text_append_character(out, '.');
         text = words_skip_blanks(text) + 1;
-        found = words_take_name(&text, &part);
+        found = words_take_folded_name(&text, folding, &part);
     }
     text_append_quoted(out, text_string(&part), '"');
     text_destroy(&part);
@@ -131,15 +136,15 @@ bool words_at_end(const char *cursor)
     return *words_skip_blanks(cursor) == '\0';
 }
 
-char *quote_table_operand(const char *operand)
+char *quote_table_operand(const char *operand, enum folding folding)
 {
     struct text quoted = {0};
     const char *cursor = operand;
-    if (words_take_qualified_name(&cursor, &quoted) && *cursor == '\0')
+    if (words_take_qualified_name(&cursor, folding, &quoted) && *cursor == '\0')
         return text_release(&quoted);
 
     struct text folded = {0};
-    text_append_upper(&folded, operand, strlen(operand));
+    text_append_folded(&folded, operand, strlen(operand), folding);
     text_clear(&quoted);
     text_append_quoted(&quoted, text_string(&folded), '"');
     text_destroy(&folded);

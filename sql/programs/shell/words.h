@@ -9,9 +9,10 @@
 bool words_take_keywords(const char **cursor, const char *keywords);
 /* These replace the content of `out`. A name is folded to upper case unless it is quoted. */
 bool words_take_name(const char **cursor, struct text *out);
+bool words_take_folded_name(const char **cursor, enum folding folding, struct text *out);
 bool words_take_string(const char **cursor, struct text *out);
 /* [schema.]name, as SQL in which both parts are quoted. */
-bool words_take_qualified_name(const char **cursor, struct text *out);
+bool words_take_qualified_name(const char **cursor, enum folding folding, struct text *out);
 bool words_take_number(const char **cursor, size_t *out);
 bool words_at_end(const char *cursor);
 const char *words_skip_blanks(const char *text);
@@ -19,6 +20,6 @@ const char *words_skip_blanks(const char *text);
 bool is_name_character(char character);
 
 /* A table named on the command line, as quoted SQL. What is no SQL name is folded and taken whole. */
-char *quote_table_operand(const char *operand);
+char *quote_table_operand(const char *operand, enum folding folding);
 
 #endif

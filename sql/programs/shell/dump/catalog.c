@@ -5,7 +5,7 @@
 
 #define PART_WIDTH 13 /* the most columns of a part, its id included */
 #define WITH_SCHEMA " X JOIN SYS.SYSSCHEMAS S ON S.SCHEMAID = X.SCHEMAID"
-#define NUMBER(column) ("TRIM(CHAR(" column "))")
+#define NUMBER(column) ("TRIM(CAST(" column " AS CHAR(20)))")
 #define FLAG(condition) ("CAST(" condition " AS VARCHAR(5))")
 
 static const struct part_query {
@@ -14,62 +14,63 @@ static const struct part_query {
     const char *second_order; /* a number */
     const char *columns[PART_WIDTH - 1];
 } part_queries[CATALOG_PART_COUNT] = {
-    [SCHEMAS] = {"SYSSCHEMAS", "SCHEMAID", "0", {"SCHEMANAME", FLAG("ISSYSTEM")}},
-    [TABLES] = {"SYSTABLES" WITH_SCHEMA " WHERE TABLETYPE <> 'S'",
+    [SCHEMAS] = {"SYS.SYSSCHEMAS", "SCHEMAID", "0", {"SCHEMANAME", FLAG("ISSYSTEM")}},
+    [TABLES] = {"SYS.SYSTABLES" WITH_SCHEMA " WHERE TABLETYPE <> 'S'",
                 "TABLEID",
                 "0",
                 {"SCHEMANAME", "TABLENAME", "TABLETYPE", "MODULECALL"}},
-    [COLUMNS] = {"SYSCOLUMNS",
+    [COLUMNS] = {"SYS.SYSCOLUMNS",
                  "REFERENCEID",
                  "COLUMNNUMBER",
                  {"COLUMNNAME", "TYPENAME", FLAG("ISNULLABLE"), "COLUMNDEFAULT", "GENERATIONCLAUSE",
                   "IDENTITYGENERATION", NUMBER("AUTOINCREMENTVALUE"), NUMBER("AUTOINCREMENTINC"),
                   NUMBER("AUTOINCREMENTMIN"), NUMBER("AUTOINCREMENTMAX"), FLAG("AUTOINCREMENTCYCLE")}},
-    [SEQUENCES] = {"SYSSEQUENCES" WITH_SCHEMA,
+    [SEQUENCES] = {"SYS.SYSSEQUENCES" WITH_SCHEMA,
                    "SEQUENCEID",
                    "0",
                    {"SCHEMANAME", "SEQUENCENAME", "SEQUENCEDATATYPE", NUMBER("CURRENTVALUE"),
                     NUMBER("INCREMENT"), NUMBER("MINIMUMVALUE"), NUMBER("MAXIMUMVALUE"),
                     FLAG("CYCLEOPTION = 'Y'")}},
-    [ENUMS] = {"SYSENUMS" WITH_SCHEMA, "ENUMID", "0", {"SCHEMANAME", "ENUMNAME", "LABELS"}},
-    [CONSTRAINTS] = {"SYSCONSTRAINTS",
+    [ENUMS] = {"SYS.SYSENUMS" WITH_SCHEMA, "ENUMID", "0", {"SCHEMANAME", "ENUMNAME", "LABELS"}},
+    [CONSTRAINTS] = {"SYS.SYSCONSTRAINTS",
                      "CONSTRAINTID",
                      "0",
                      {NUMBER("TABLEID"), "CONSTRAINTNAME", "TYPE", "COLUMNNAMES"}},
-    [CHECKS] = {"SYSCHECKS", "CONSTRAINTID", "0", {"CHECKDEFINITION", FLAG("ISVALIDATED")}},
-    [FOREIGN_KEYS] = {"SYSFOREIGNKEYS",
+    [CHECKS] = {"SYS.SYSCHECKS", "CONSTRAINTID", "0", {"CHECKDEFINITION", FLAG("ISVALIDATED")}},
+    [FOREIGN_KEYS] = {"SYS.SYSFOREIGNKEYS",
                       "CONSTRAINTID",
                       "0",
                       {NUMBER("KEYCONSTRAINTID"), "DELETERULE", "UPDATERULE", FLAG("ISMATCHFULL"),
                        FLAG("ISVALIDATED"), "DELETECOLUMNS"}},
-    [INDEXES] = {"SYSCONGLOMERATES WHERE ISINDEX AND NOT ISCONSTRAINT",
+    [INDEXES] = {"SYS.SYSCONGLOMERATES WHERE ISINDEX AND NOT ISCONSTRAINT",
                  "CONGLOMERATEID",
                  "0",
                  {NUMBER("TABLEID"), "CONGLOMERATENAME", FLAG("ISUNIQUE"), "COLUMNNAMES", "INDEXCLAUSES"}},
-    [SYNONYMS] = {"SYSALIASES" WITH_SCHEMA, "ALIASID", "0", {"SCHEMANAME", "ALIAS", "ALIASINFO"}},
-    [VIEWS] = {"SYSVIEWS", "TABLEID", "0", {"COMPILATIONSCHEMA", "QUERYTEXT"}},
-    [TRIGGERS] = {"SYSTRIGGERS" WITH_SCHEMA,
+    [SYNONYMS] = {"SYS.SYSALIASES" WITH_SCHEMA, "ALIASID", "0", {"SCHEMANAME", "ALIAS", "ALIASINFO"}},
+    [VIEWS] = {"SYS.SYSVIEWS", "TABLEID", "0", {"COMPILATIONSCHEMA", "QUERYTEXT"}},
+    [TRIGGERS] = {"SYS.SYSTRIGGERS" WITH_SCHEMA,
                   "TRIGGERID",
                   "0",
                   {"SCHEMANAME", "TRIGGERNAME", NUMBER("TABLEID"), "FIRINGTIME", "EVENT", "COLUMNNAMES",
                    "TYPE", "OLDREFERENCINGNAME", "NEWREFERENCINGNAME", "WHENCLAUSETEXT", "TRIGGERDEFINITION",
                    "COMPILATIONSCHEMA"}},
-    [EDGES] = {"SYSDEPENDS WHERE PID IS NULL",
+    [EDGES] = {"SYS.SYSDEPENDS WHERE PID IS NULL",
                "DEPENDENTID",
                "PROVIDERID",
                {NUMBER("PROVIDERID"), "PROVIDER_COLUMN"}},
+    [DEFINITIONS] = {"pg_catalog.paddock_definitions", "step", "id", {"search_path", "definition"}},
 };
 
 /* Each statement sees the catalog as it is at its own start, whatever the isolation level, so all the
  * parts are read by one. A row is PART_WIDTH texts, then its part and the numbers that order it. */
-static void write_query(struct text *sql)
+static void write_query(const struct dump *dump, struct text *sql)
 {
-    for (int part = 0; part < CATALOG_PART_COUNT; part++) {
+    for (int part = 0; part < (dump->is_native ? CATALOG_PART_COUNT : DEFINITIONS); part++) {
         const struct part_query *query = &part_queries[part];
-        text_format(sql, "%sSELECT TRIM(CHAR(%s))", part > 0 ? " UNION ALL " : "", query->id);
+        text_format(sql, "%sSELECT TRIM(CAST(%s AS CHAR(20)))", part > 0 ? " UNION ALL " : "", query->id);
         for (size_t i = 0; i < COUNT_OF(query->columns); i++)
             text_format(sql, ", %s", query->columns[i] ? query->columns[i] : "CAST(NULL AS TEXT)");
-        text_format(sql, ", %d, %s, %s FROM SYS.%s", part, query->id, query->second_order, query->source);
+        text_format(sql, ", %d, %s, %s FROM %s", part, query->id, query->second_order, query->source);
     }
     text_format(sql, " ORDER BY %d, %d, %d", PART_WIDTH + 1, PART_WIDTH + 2, PART_WIDTH + 3);
 }
@@ -116,7 +117,7 @@ static void collect_names(struct dump *dump)
 bool dump_read_catalog(struct dump *dump)
 {
     struct text sql = {0};
-    write_query(&sql);
+    write_query(dump, &sql);
     bool is_read = rows_load(dump->conn, sql.bytes, &dump->all_parts);
     text_destroy(&sql);
     if (!is_read)

@@ -158,7 +158,7 @@ bool dump_rows(struct dump *dump)
         isatty(fileno(dump->out)) ? (struct progress){0} : progress_start("dumping", -1);
     const struct rows *tables = &dump->catalog[TABLES];
     for (size_t i = 0; i < tables->count; i++) {
-        if (dump->queries[i] && !dump_table_rows(dump, i, &progress))
+        if (dump->queries[i] && !(dump->is_native ? dump_copy_block : dump_table_rows)(dump, i, &progress))
             return false;
     }
     progress_clear();

@@ -8,6 +8,7 @@
 
 #include "sql/programs/shell/command.h"
 #include "sql/programs/shell/dump/rows.h"
+#include "sql/programs/shell/progress.h"
 
 /* The columns of each part that catalog.c reads. Every one is sorted by its first. */
 enum {
@@ -113,6 +114,21 @@ enum {
     EDGE_COLUMN
 };
 
+enum {
+    DEFINITION_STEP,
+    DEFINITION_PATH,
+    DEFINITION_TEXT
+};
+
+/* Of pg_catalog.paddock_definitions. */
+enum definition_step {
+    STEP_SCHEMAS = 1,
+    STEP_TABLES = 3,
+    STEP_POSITIONS = 4,
+    STEP_FOREIGN_KEYS = 6,
+    STEP_COMMENTS = 7
+};
+
 enum catalog_part {
     SCHEMAS,
     TABLES,
@@ -127,13 +143,15 @@ enum catalog_part {
     VIEWS,
     TRIGGERS,
     EDGES,
+    DEFINITIONS, /* last, since only a native database has it */
     CATALOG_PART_COUNT
 };
 
 struct dump {
     pdk_conn *conn;
     FILE *out;
-    bool is_postgres;
+    bool is_postgres; /* the script is for PostgreSQL itself */
+    bool is_native;   /* the database has PostgreSQL's dialect, so nothing needs translating */
     struct rows all_parts;
     struct rows catalog[CATALOG_PART_COUNT]; /* each a run of `all_parts` */
     pdk_stmt **queries;                      /* open on each row of TABLES that is a base table */
@@ -178,6 +196,10 @@ bool dump_keeps_generation(const struct dump *dump, char **column);
 /* data.c */
 bool dump_rows(struct dump *dump);
 
+/* native.c. `position` is a row of TABLES. */
+void dump_definitions(struct dump *dump, enum definition_step first, enum definition_step last);
+bool dump_copy_block(struct dump *dump, size_t position, struct progress *progress);
+
 /* stored.c */
 void dump_synonyms_and_virtual_tables(struct dump *dump);
 void dump_views(struct dump *dump);
@@ -189,6 +211,11 @@ void postgres_append_schema(const struct dump *dump, const char *schema, struct 
 const char *postgres_type(const char *type);
 /* An expression or query in the script's dialect. When false, `out` names what stands in the way. */
 bool dump_translate(const struct dump *dump, const char *sql, struct text *out);
+
+static inline bool dump_translates(const struct dump *dump)
+{
+    return dump->is_postgres && !dump->is_native;
+}
 
 static inline bool is_base_table(char **table)
 {

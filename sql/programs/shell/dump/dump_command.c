@@ -19,6 +19,10 @@ static void print_opening(struct dump *dump)
     else
         dump_print(dump,
                    "-- A Paddock database. Restore it with: paddock sql DB --stop-on-error -q -f FILE\n");
+    if (dump->is_native && !dump->is_postgres)
+        dump_print(dump, "-- Give a new database -o dialect=postgres. psql takes the script too.\n"
+                         "SET client_encoding = 'UTF8';\n"
+                         "SET search_path = public;\n");
     dump_print(dump, "BEGIN;\n");
 }
 
@@ -29,29 +33,43 @@ static void print_commit(struct dump *dump)
         dump_print(dump, "COMMIT;\n");
 }
 
-static bool print_script(struct dump *dump)
+static void print_tables(struct dump *dump)
 {
-    print_opening(dump);
+    if (dump->is_native) {
+        dump_definitions(dump, STEP_SCHEMAS, STEP_TABLES);
+        return;
+    }
     dump_schemas(dump);
     dump_enums(dump);
     dump_sequences(dump);
     dump_tables(dump);
+}
+
+static bool print_script(struct dump *dump)
+{
+    print_opening(dump);
+    print_tables(dump);
     if (!dump_rows(dump)) {
         /* Not SQL, so that a program at the other end of a pipe fails too. */
         dump_print(dump, ";\nROLLBACK;\nTHIS DUMP IS INCOMPLETE;\n");
         return false;
     }
     dump_print(dump, "\n");
-    dump_keys_and_indexes(dump);
+    if (dump->is_native)
+        dump_definitions(dump, STEP_POSITIONS, STEP_FOREIGN_KEYS);
+    else
+        dump_keys_and_indexes(dump);
 
     /* PostgreSQL may yet refuse a translated expression, which should not cost the data. */
     if (dump->is_postgres)
         print_commit(dump);
-    dump_checks(dump);
+    if (!dump->is_native)
+        dump_checks(dump);
     dump_synonyms_and_virtual_tables(dump);
     dump_views(dump);
     dump_triggers(dump);
-    dump_use_schema(dump, "APP");
+    dump_definitions(dump, STEP_COMMENTS, STEP_COMMENTS);
+    dump_use_schema(dump, default_schema_of(dump->conn));
     if (!dump->is_postgres)
         print_commit(dump);
     return true;
@@ -71,11 +89,12 @@ static int run(const struct invocation *call)
     struct dump dump = {
         .conn = open_database(call, DATABASE_READ),
         .is_postgres = option_value(call, "postgres") != NULL,
-        .current_schema = "APP",
     };
     if (!dump.conn)
         return interrupt_exit_status(false);
 
+    dump.is_native = speaks_postgres(dump.conn);
+    dump.current_schema = default_schema_of(dump.conn);
     interrupt_install(false);
     interrupt_watch(dump.conn);
     bool succeeded = write_dump(&dump, call->operand_count > 1 ? call->operands[1] : NULL);

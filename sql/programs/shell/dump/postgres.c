@@ -207,8 +207,8 @@ static bool translate_token(struct translation *translation)
 bool dump_translate(const struct dump *dump, const char *sql, struct text *out)
 {
     text_clear(out);
-    text_append_string(out, dump->is_postgres ? "" : sql);
-    struct translation translation = {.dump = dump, .cursor = dump->is_postgres ? sql : "", .out = out};
+    text_append_string(out, dump_translates(dump) ? "" : sql);
+    struct translation translation = {.dump = dump, .cursor = dump_translates(dump) ? sql : "", .out = out};
     const struct sql_token *token = &translation.token;
     bool is_translated = true;
     while (is_translated && sql_token_next(&translation.cursor, &translation.token)) {

@@ -7,7 +7,7 @@
 
 static void append_name(const struct dump *dump, const char *name, struct text *out)
 {
-    if (dump->is_postgres)
+    if (dump_translates(dump))
         postgres_append_name(dump, name, out);
     else
         text_append_quoted(out, name, '"');
@@ -15,7 +15,7 @@ static void append_name(const struct dump *dump, const char *name, struct text *
 
 static void append_schema(const struct dump *dump, const char *schema, struct text *out)
 {
-    if (dump->is_postgres)
+    if (dump_translates(dump))
         postgres_append_schema(dump, schema, out);
     else
         text_append_quoted(out, schema, '"');
@@ -94,7 +94,8 @@ void dump_use_schema(struct dump *dump, const char *schema)
     /* Text whose schema has been dropped has no unqualified names, or it would have gone too. */
     if (strcmp(schema, dump->current_schema) == 0 || !schema_exists(dump, schema))
         return;
-    dump_print(dump, dump->is_postgres ? "SET search_path = %h;\n" : "SET SCHEMA %h;\n", schema);
+    dump_print(dump, dump->is_postgres || dump->is_native ? "SET search_path = %h;\n" : "SET SCHEMA %h;\n",
+               schema);
     dump->current_schema = schema;
 }
 

@@ -26,10 +26,10 @@ struct attempt {
     struct text obstacle;
 };
 
-/* A name that is gone gives class 42, and a table that is newer than the snapshot 40001. */
+/* A name that is gone gives class 42 or 3F000, and a table that is newer than the snapshot 40001. */
 static bool is_due_to_ddl(const pdk_conn *conn)
 {
-    return pdk_sqlstate(conn)[0] == '4';
+    return pdk_sqlstate(conn)[0] == '4' || strcmp(pdk_sqlstate(conn), "3F000") == 0;
 }
 
 static bool watch_table(pdk_conn *conn, char **table, pdk_watch **out)

@@ -39,7 +39,7 @@ static bool could_notice(const char *sql, struct rows columns, size_t first)
     while (!notices && sql && sql_token_next(&sql, &token)) {
         notices = sql_token_is_in(&token, starts_item ? " * NATURAL INSERT " : " NATURAL INSERT ");
         for (size_t i = first; sql_token_is_name(&token) && !is_qualified && i < columns.count; i++)
-            notices |= strcmp(text_string(&token.text), columns.items[i][COLUMN_NAME]) == 0;
+            notices |= strcasecmp(text_string(&token.text), columns.items[i][COLUMN_NAME]) == 0;
         is_qualified = sql_token_is_in(&token, " . ");
         starts_item = sql_token_is_in(&token, " SELECT DISTINCT ALL RETURNING , . ");
     }

@@ -148,7 +148,7 @@ bool import_match_columns(struct import *import)
     text_destroy(&sql);
 
     const char *sqlstate = pdk_sqlstate(import->conn);
-    if (import->creates_table && strcmp(sqlstate, "42X05") != 0 && strcmp(sqlstate, "42Y07") != 0)
+    if (import->creates_table && !strstr("42X05 42Y07 42P01 3F000", sqlstate))
         return report_database_error(import->conn);
     bool succeeded = name_columns(import, query) && mark_text_columns(import);
     pdk_finalize(query);

@@ -108,7 +108,7 @@ bool import_take_value(struct import *import, const pdk_csv_field *field);
 
 static inline bool is_date_type(pdk_type_id type)
 {
-    return type == PDK_TYPE_DATE || type == PDK_TYPE_TIMESTAMP;
+    return type == PDK_TYPE_DATE || type == PDK_TYPE_TIMESTAMP || type == PDK_TYPE_LOCAL_TIMESTAMP;
 }
 
 #endif

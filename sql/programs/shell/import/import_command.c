@@ -83,6 +83,7 @@ static bool import_file(struct import *import)
     if (!import->conn)
         return false;
 
+    import->table = quote_table_operand(call->operands[1], folding_of(import->conn));
     interrupt_install(false);
     interrupt_watch(import->conn);
     bool succeeded =
@@ -97,7 +98,6 @@ static int run(const struct invocation *call)
     struct import import = {.call = call};
     if (!read_options(call, &import))
         return EXIT_USAGE;
-    import.table = quote_table_operand(call->operands[1]);
     bool succeeded = import_file(&import);
 
     for (size_t i = 0; import.columns && i < import.source.width; i++)

@@ -7,6 +7,9 @@
 #include "sql/programs/shell/output.h"
 #include "sql/programs/shell/progress.h"
 
+#define NUMERIC_DIGITS 38
+#define NANOSECONDS_PER_MICROSECOND 1000
+
 /* One field on its way into a parameter. import->value holds its trimmed text. */
 struct binding {
     struct import *import;
@@ -57,8 +60,8 @@ static bool bind_text(const struct binding *binding, const pdk_csv_field *field,
 
     /* SQL refuses any other excess, and drops these without a word. */
     pdk_type type = binding->column->type;
-    if (is_text_type(type.id) && type.id != PDK_TYPE_CHAR && length > type.size && text[length - 1] == ' ' &&
-        character_prefix(text, length, type.size) < length)
+    if (is_text_type(type.id) && type.id != PDK_TYPE_CHAR && type.id != PDK_TYPE_BPCHAR &&
+        length > type.size && text[length - 1] == ' ' && character_prefix(text, length, type.size) < length)
         return refuse(binding, "22001",
                       "is too long with the blanks after it; remove them, or widen the column");
     return bind_string(binding, text, length);
@@ -66,7 +69,9 @@ static bool bind_text(const struct binding *binding, const pdk_csv_field *field,
 
 static bool bind_exact_number(const struct binding *binding, const struct number *number)
 {
-    if (number->needed_scale > (int)binding->column->type.scale)
+    pdk_type type = binding->column->type;
+    bool has_any_scale = type.id == PDK_TYPE_NUMERIC && type.size == 0;
+    if (number->needed_scale > (has_any_scale ? NUMERIC_DIGITS - number->whole_digits : (int)type.scale))
         return refuse(binding, "22003",
                       "has more decimals than the column keeps; round it, or widen the column");
     if (!number->has_exponent)
@@ -91,22 +96,32 @@ static bool bind_float(const struct binding *binding, const struct number *numbe
     return check_bound(binding, pdk_bind_double(binding->insert, binding->parameter, value));
 }
 
+static bool is_special_float(const char *text)
+{
+    return strcmp(text, "NaN") == 0 || strcmp(text + (text[0] == '-'), "Infinity") == 0;
+}
+
 static bool bind_number(const struct binding *binding, const char *text)
 {
     const struct import_column *column = binding->column;
     struct number number;
+    if (speaks_postgres(binding->import->conn) && is_special_float(text))
+        return bind_string(binding, text, strlen(text));
     if (!read_number(text, column->mark, &number))
         return refuse(binding, "22018",
                       column->mark == MARK_POINT
                           ? "is not a number with a decimal point; see --decimal and --null"
                           : "is not a number with a decimal comma; see --decimal and --null");
-    return column->type.id <= PDK_TYPE_DECIMAL ? bind_exact_number(binding, &number)
-                                               : bind_float(binding, &number);
+    return column->type.id <= PDK_TYPE_DECIMAL || column->type.id == PDK_TYPE_NUMERIC
+               ? bind_exact_number(binding, &number)
+               : bind_float(binding, &number);
 }
 
 static bool bind_datetime(const struct binding *binding, const pdk_datetime *value)
 {
     pdk_type_id type = binding->column->type.id;
+    if (speaks_postgres(binding->import->conn) && value->nanosecond % NANOSECONDS_PER_MICROSECOND != 0)
+        return refuse(binding, "22008", "is finer than the microseconds that the column keeps");
     return check_bound(binding, pdk_bind_datetime(binding->insert, binding->parameter, type, value));
 }
 
@@ -158,7 +173,13 @@ static bool bind_field(const struct binding *binding, const pdk_csv_field *field
         return bind_number(binding, value->bytes);
     if (is_date_type(type))
         return bind_date(binding, value->bytes);
-    return type == PDK_TYPE_TIME ? bind_time(binding, value->bytes) : bind_boolean(binding, value->bytes);
+    if (type == PDK_TYPE_TIME)
+        return bind_time(binding, value->bytes);
+    if (type == PDK_TYPE_BOOLEAN)
+        return bind_boolean(binding, value->bytes);
+    /* PostgreSQL's types read their own text forms. */
+    return type == PDK_TYPE_ENUM || type == PDK_TYPE_JSON ? bind_text(binding, field, true)
+                                                          : bind_string(binding, value->bytes, value->length);
 }
 
 static bool insert_row(struct import *import, pdk_stmt *insert)
@@ -207,6 +228,16 @@ static bool insert_rows(struct import *import, uint64_t *row_count)
     return status == PDK_DONE;
 }
 
+static void append_column_type(const struct import *import, pdk_type type, struct text *sql)
+{
+    if (speaks_postgres(import->conn) && is_text_type(type.id))
+        text_append_string(sql, "TEXT");
+    else if (speaks_postgres(import->conn) && type.id == PDK_TYPE_DOUBLE)
+        text_append_string(sql, "DOUBLE PRECISION");
+    else
+        append_type_name(sql, type);
+}
+
 static void write_create_table(const struct import *import, struct text *sql)
 {
     text_format(sql, "CREATE TABLE %s (", import->table);
@@ -214,7 +245,7 @@ static void write_create_table(const struct import *import, struct text *sql)
         text_append_string(sql, i > 0 ? ",\n    " : "\n    ");
         text_append_quoted(sql, import->columns[i].name, '"');
         text_append_character(sql, ' ');
-        append_type_name(sql, import->columns[i].type);
+        append_column_type(import, import->columns[i].type, sql);
     }
     text_append_string(sql, "\n);\n");
 }

@@ -8,6 +8,7 @@
 
 #define WORD_SEPARATORS " \t\r\n-"
 #define MAX_NAME_CHARACTERS 128
+#define POSTGRES_MAX_NAME_BYTES 63
 
 char *column_name_for(const char *heading)
 {
@@ -41,11 +42,39 @@ bool names_match(const char *first, const char *second)
     return match;
 }
 
-/* As much of `stem` as leaves room for `suffix`, and then that. */
-static char *fit_name(const char *stem, const char *suffix)
+static char *folded_name_for(const struct import *import, const char *heading)
+{
+    char *upper = column_name_for(heading);
+    if (folding_of(import->conn) == FOLD_TO_UPPER)
+        return upper;
+    struct text lower = {0};
+    for (const utf8proc_uint8_t *next = (const utf8proc_uint8_t *)upper; *next;) {
+        utf8proc_int32_t character;
+        utf8proc_uint8_t bytes[4];
+        utf8proc_ssize_t length = utf8proc_iterate(next, -1, &character);
+        if (length > 0)
+            text_append(&lower, (const char *)bytes,
+                        (size_t)utf8proc_encode_char(utf8proc_tolower(character), bytes));
+        next += length > 0 ? length : 1;
+    }
+    free(upper);
+    return text_release(&lower);
+}
+
+/* The length of as much of `stem` as leaves a name room for `spare` more. */
+static size_t fitting_length(const struct import *import, const char *stem, size_t spare)
+{
+    size_t characters = MAX_NAME_CHARACTERS - spare;
+    size_t length = character_prefix(stem, strlen(stem), characters);
+    while (speaks_postgres(import->conn) && length + spare > POSTGRES_MAX_NAME_BYTES)
+        length = character_prefix(stem, length, --characters);
+    return length;
+}
+
+static char *fit_name(const struct import *import, const char *stem, const char *suffix)
 {
     struct text name = {0};
-    text_append(&name, stem, character_prefix(stem, strlen(stem), MAX_NAME_CHARACTERS - strlen(suffix)));
+    text_append(&name, stem, fitting_length(import, stem, strlen(suffix)));
     text_append_string(&name, suffix);
     return text_release(&name);
 }
@@ -62,12 +91,12 @@ static bool is_taken(const struct import *import, const char *name)
 /* The first of STEM, STEM_2, STEM_3 and so on that is free, trying no number below `first_number`. */
 static char *free_name(const struct import *import, const char *stem, size_t first_number)
 {
-    char *name = fit_name(stem, "");
+    char *name = fit_name(import, stem, "");
     for (size_t number = first_number; is_taken(import, name); number++) {
         char suffix[24];
         snprintf(suffix, sizeof(suffix), "_%zu", number);
         free(name);
-        name = fit_name(stem, suffix);
+        name = fit_name(import, stem, suffix);
     }
     return name;
 }
@@ -77,7 +106,7 @@ static void keep_name_if_usable(struct import *import, size_t index, const char 
     struct import_column *column = &import->columns[index];
     if (!wanted[0])
         column->renaming = "has no heading";
-    else if (character_prefix(wanted, strlen(wanted), MAX_NAME_CHARACTERS) < strlen(wanted))
+    else if (fitting_length(import, wanted, 0) < strlen(wanted))
         column->renaming = "has a heading that is too long for a name";
     else if (is_taken(import, wanted))
         column->renaming = "repeats an earlier heading";
@@ -88,7 +117,8 @@ static void keep_name_if_usable(struct import *import, size_t index, const char 
 static char *invent_name(const struct import *import, char *const *wanted, size_t index)
 {
     char positional[32];
-    snprintf(positional, sizeof(positional), "COLUMN%zu", index + 1);
+    snprintf(positional, sizeof(positional), "%s%zu", speaks_postgres(import->conn) ? "column" : "COLUMN",
+             index + 1);
     if (!wanted[index][0])
         return free_name(import, positional, 2);
 
@@ -105,7 +135,7 @@ void import_name_columns(struct import *import)
 
     /* Usable headings go first, so that no invented name takes one of theirs. */
     for (size_t i = 0; i < width; i++) {
-        wanted[i] = column_name_for(import->source.names[i]);
+        wanted[i] = folded_name_for(import, import->source.names[i]);
         keep_name_if_usable(import, i, wanted[i]);
     }
     for (size_t i = 0; i < width; i++) {

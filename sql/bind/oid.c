@@ -1,0 +1,108 @@
+/* The types whose values are oids and are shown as names. */
+#include <string.h>
+
+#include "core/base/memory.h"
+#include "core/value/utf8.h"
+#include "sql/bind/pg_catalog.h"
+#include "sql/function/builtin.h"
+
+static const struct oid_type {
+    const char *name;
+    const char *input;
+    const char *output;
+    const char *givers[2]; /* the functions whose result has this type */
+} oid_types[] = {
+    {"regclass", "regclassin", "regclassout", {"to_regclass", ""}},
+    {"regtype", "regtypein", "regtypeout", {"to_regtype", "pg_typeof"}},
+    {"regnamespace", "regnamespacein", "regnamespaceout", {"to_regnamespace", ""}},
+};
+
+static const struct oid_type *oid_type_named(struct ast_name name)
+{
+    for (size_t i = 0; i < COUNT_OF(oid_types); i++) {
+        if (ascii_names_match(name.name, oid_types[i].name) &&
+            (!name.schema || ascii_names_match(name.schema, "pg_catalog")))
+            return &oid_types[i];
+    }
+    return NULL;
+}
+
+static const struct oid_type *target_of(const struct ast_expr *syntax)
+{
+    bool casts_to_name = syntax->kind == AST_EXPR_CAST && syntax->type.id == TYPE_ENUM && syntax->type_name;
+    return casts_to_name ? oid_type_named(syntax->type_name->name) : NULL;
+}
+
+bool bind_is_oid_type(struct ast_name name)
+{
+    return oid_type_named(name) != NULL;
+}
+
+bool bind_is_oid_cast(const struct ast_expr *syntax)
+{
+    return target_of(syntax) != NULL;
+}
+
+static struct bound_expr *apply(const struct clause *clause, const char *function,
+                                struct bound_expr *argument)
+{
+    struct bound_expr *call =
+        argument ? expr_create(clause->binder->arena, EXPR_FUNCTION, UNKNOWN_TYPE, 1) : NULL;
+    if (!call)
+        return NULL;
+    call->operands[0] = argument;
+    return bind_overload(clause, call, function);
+}
+
+struct bound_expr *bind_oid_cast(const struct clause *clause, const struct ast_expr *syntax)
+{
+    const struct oid_type *type = target_of(syntax);
+    struct bound_expr *value = bind_as_oid(bind_scalar(clause, syntax->operands.items[0]));
+    if (value && !type_is_integer(value->type))
+        value = apply(clause, type->input, value);
+    return apply(clause, type->output, value);
+}
+
+struct bound_expr *bind_as_oid(struct bound_expr *expr)
+{
+    for (size_t i = 0; expr && expr->kind == EXPR_FUNCTION && i < COUNT_OF(oid_types); i++) {
+        if (strcmp(expr->function->function->name, oid_types[i].output) == 0)
+            return expr->operands[0];
+    }
+    return expr;
+}
+
+void bind_compare_as_oids(struct bound_expr **exprs, size_t count)
+{
+    bool has_number = false;
+    for (size_t i = 0; i < count; i++)
+        has_number |= type_is_integer(exprs[i]->type);
+    for (size_t i = 0; has_number && i < count; i++)
+        exprs[i] = bind_as_oid(exprs[i]);
+}
+
+static void pass_oids(struct bound_expr *call, const char *name)
+{
+    for (const struct builtin_function *row = catalog_overloads; row->name; row++) {
+        if (!ascii_names_match(row->name, name))
+            continue;
+        for (size_t i = 0; i < call->operand_count && i < SIGNATURE_MAX_ARGUMENTS; i++) {
+            if (row->takes[i] == TYPE_BIGINT)
+                call->operands[i] = bind_as_oid(call->operands[i]);
+        }
+    }
+}
+
+struct bound_expr *bind_overload_with_oids(const struct clause *clause, struct bound_expr *call,
+                                           const char *name)
+{
+    if (!call)
+        return NULL;
+    pass_oids(call, name);
+    call = bind_overload(clause, call, name);
+    for (const struct oid_type *type = oid_types; type < oid_types + COUNT_OF(oid_types); type++) {
+        if (ascii_names_match(type->givers[0], name) || ascii_names_match(type->givers[1], name))
+            return apply(clause, type->output, call);
+    }
+    return call;
+}

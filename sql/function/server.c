@@ -1,0 +1,61 @@
+/* What PostgreSQL's clients ask of a server about itself. */
+#include <unistd.h>
+
+#include "sql/describe/describe.h"
+#include "sql/function/builtin.h"
+
+enum fact {
+    FACT_VERSION,
+    FACT_DATABASE,
+    FACT_USER,
+    FACT_ENCODING,
+};
+
+static bool tell_fact(struct arena *arena, const struct function_call *call, const struct value *arguments,
+                      struct value *out)
+{
+    static const char *const facts[] = {
+        [FACT_VERSION] = ("PostgreSQL 15.0 (Paddock " PADDOCK_VERSION ")"),
+        [FACT_DATABASE] = "paddock",
+        [FACT_USER] = USER_NAME,
+        [FACT_ENCODING] = "UTF8",
+    };
+    (void)arena;
+    (void)arguments;
+    const char *text = facts[call->function->variant];
+    *out = (struct value){.bytes = text, .length = strlen(text)};
+    return true;
+}
+
+static bool tell_process(struct arena *arena, const struct function_call *call, const struct value *arguments,
+                         struct value *out)
+{
+    (void)arena;
+    (void)call;
+    (void)arguments;
+    *out = (struct value){.integer = getpid()};
+    return true;
+}
+
+static bool tell_type(struct arena *arena, const struct function_call *call, const struct value *arguments,
+                      struct value *out)
+{
+    (void)arena;
+    (void)arguments;
+    *out = (struct value){.integer = type_oid(call->argument_types[0])};
+    return true;
+}
+
+#define TELLS(fact) .gives = TYPE_TEXT, .evaluate = tell_fact, .variant = (fact), .is_stable = true
+
+const struct builtin_function server_overloads[] = {
+    {"version", TELLS(FACT_VERSION)},
+    {"current_database", TELLS(FACT_DATABASE)},
+    {"current_catalog", TELLS(FACT_DATABASE)},
+    {"pg_client_encoding", TELLS(FACT_ENCODING)},
+    {"pg_encoding_to_char", .takes = {TYPE_INTEGER}, TELLS(FACT_ENCODING)},
+    {"pg_get_userbyid", .takes = {TYPE_BIGINT}, TELLS(FACT_USER)},
+    {"pg_backend_pid", .gives = TYPE_INTEGER, .evaluate = tell_process, .is_stable = true},
+    {"pg_typeof", .takes = {ANY_TYPE}, .gives = TYPE_BIGINT, .evaluate = tell_type, .takes_nulls = true},
+    {0},
+};
