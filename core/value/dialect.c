@@ -29,7 +29,7 @@ static const char *const postgres_reserved_words[] = {
 /* Where one of Derby's codes stands for several of PostgreSQL's, this has the commonest. */
 static const struct sqlstate_pair postgres_sqlstates[] = {
     /* Data */
-    {"22018", "22P02"}, {"22019", "22025"}, {"22501", "22004"}, {"22013", "2201F"}, {"23513", "23514"},
+    {"22018", "22P02"}, {"22019", "22025"}, {"22501", "22004"}, {"23513", "23514"},
     {"X0Y45", "23503"}, {"X0Y59", "23514"}, {"X0Y80", "23502"}, {"42X49", "22003"}, {"42X48", "22023"},
     {"42X44", "22023"}, {"42Y43", "22023"}, {"42606", "22P02"}, {"42XAB", "22023"}, {"42XAC", "22023"},
     {"42XAE", "22023"}, {"42XAF", "22023"}, {"42XAG", "22023"},
@@ -47,7 +47,7 @@ static const struct sqlstate_pair postgres_sqlstates[] = {
     {"42X86", "42704"}, {"42X94", "42704"}, {"42X91", "42710"}, {"42Y07", "3F000"}, {"X0Y32", "42P07"},
     {"X0Y68", "42P06"}, {"42Y62", "42809"}, {"42Y24", "42809"}, {"X0Y16", "42809"}, {"42X77", "42P10"},
     {"42X32", "42P10"}, {"42877", "42P10"}, {"42879", "42P10"}, {"4287B", "42P10"}, {"42ZC0", "42704"},
-    {"42ZC1", "42P20"}, {"42Y34", "42702"}, {"42836", "42P19"}, {"42878", "0A000"},
+    {"42ZC1", "42P20"}, {"42Y34", "42702"}, {"42836", "42P19"}, {"42878", "0A000"}, {"42ZC2", "42P20"},
     /* Types */
     {"42X34", "42P18"}, {"42X35", "42725"}, {"42818", "42883"}, {"42884", "42883"}, {"42605", "42883"},
     {"42X25", "42883"}, {"42X37", "42883"}, {"42Y03", "42883"}, {"42Y22", "42883"}, {"42Y95", "42883"},
@@ -110,6 +110,9 @@ const struct dialect dialects[DIALECT_COUNT] = {
             .limits_by_expressions = true,
             .orders_by_first_operand = true,
             .has_strict_recursion = true,
+            .groups_by_results = true,
+            .groups_by_primary_key = true,
+            .has_outer_aggregates = true,
             .rounds_fractions = true,
             .has_special_floats = true,
             .has_postgres_text_forms = true,

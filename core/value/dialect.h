@@ -83,6 +83,11 @@ struct dialect {
     bool orders_by_first_operand;  /* whose column names serve the ORDER BY of a set operation */
     bool has_strict_recursion;     /* a step has its seed's types, and may read later WITH queries */
 
+    /* Grouping */
+    bool groups_by_results;     /* a key may be a result's position or name, a subquery, or volatile */
+    bool groups_by_primary_key; /* which lets the other columns of its table be selected */
+    bool has_outer_aggregates;  /* an aggregate belongs to the innermost query whose columns it reads */
+
     /* Values */
     bool rounds_fractions;        /* when a number loses digits; otherwise they are cut off */
     bool has_special_floats;      /* NaN, the infinities and minus zero */

@@ -1,16 +1,18 @@
-/* Aggregates. Each is added to its SELECT, and leaves a reference to its result behind. */
+/* Calls of aggregates: their arguments, types and clauses. */
 #include "core/base/memory.h"
-#include "core/value/compare.h"
 #include "sql/bind/internal.h"
 #include "sql/bind/walk.h"
 #include "sql/vti/function.h"
 
 #include <string.h>
 
+#define MAX_ASKED_KEYS 31
+
+/* Where the dialect overloads functions, their signatures type these too. */
 static const struct {
     const char *name;
     enum aggregate_kind kind;
-} builtin_aggregates[] = {
+} derby_aggregates[] = {
     {"COUNT", AGGREGATE_COUNT},
     {"SUM", AGGREGATE_SUM},
     {"AVG", AGGREGATE_AVG},
@@ -22,82 +24,32 @@ static const struct {
     {"STDDEV_SAMP", AGGREGATE_STDDEV_SAMP},
 };
 
-static enum aggregate_kind aggregate_kind_named(const char *name)
+static enum aggregate_kind derby_kind_named(const char *name)
 {
-    for (size_t i = 0; i < COUNT_OF(builtin_aggregates); i++) {
-        if (strcmp(name, builtin_aggregates[i].name) == 0)
-            return builtin_aggregates[i].kind;
+    for (size_t i = 0; i < COUNT_OF(derby_aggregates); i++) {
+        if (strcmp(name, derby_aggregates[i].name) == 0)
+            return derby_aggregates[i].kind;
     }
     return AGGREGATE_USER;
 }
 
+bool bind_is_derby_aggregate(const char *name)
+{
+    return derby_kind_named(name) != AGGREGATE_USER;
+}
+
 bool bind_is_aggregate_name(const char *name)
 {
-    return aggregate_kind_named(name) != AGGREGATE_USER;
+    return strcmp(name, "GROUPING") == 0 || overload_exists_among(aggregate_functions, name);
 }
 
-static bool check_aggregate_allowed(const struct clause *clause, const struct ast_expr *syntax)
+/* ---- Types. Each converts the arguments, and finds the kind and the type of the result. ---- */
+
+static bool type_as_in_derby(struct binder *binder, struct bound_aggregate *aggregate, struct type *result)
 {
-    struct error *error = clause->binder->error;
-    const char *name = syntax->function.name.name;
-    if (syntax->function.over)
-        return error_raise(error, "0A000",
-                           "%s cannot take OVER: the window functions are ROW_NUMBER, RANK and DENSE_RANK",
-                           name);
-    if (clause->is_in_aggregate)
-        return error_raise(error, "42Y33", "aggregate %s cannot appear inside another aggregate", name);
-    if (clause->block)
-        return true;
-
-    const char *sqlstate = clause->aggregate_sqlstate ? clause->aggregate_sqlstate : "42903";
-    if (clause->place == BIND_IN_CHECK)
-        sqlstate = "42Y01";
-    else if (clause->place == BIND_IN_GENERATION)
-        sqlstate = "42XA1";
-    return error_raise(error, sqlstate, "aggregate %s cannot appear in %s", name, clause->name);
-}
-
-static bool bind_arguments(const struct clause *clause, const struct ast_expr *syntax,
-                           struct bound_aggregate *aggregate)
-{
-    struct binder *binder = clause->binder;
-    if (syntax->function.star) {
-        if (aggregate->kind != AGGREGATE_COUNT || aggregate->is_distinct)
-            return error_raise(binder->error, "42X01", "only COUNT(*) can take * as its argument");
-        aggregate->kind = AGGREGATE_COUNT_ROWS;
-        return true;
-    }
-    if (!bind_check_argument_count(binder, syntax, 1))
-        return false;
-
-    struct clause inside = {
-        .binder = binder,
-        .scope = clause->scope,
-        .name = "an aggregate",
-        .place = BIND_IN_WHERE,
-        .is_in_aggregate = true,
-    };
-    const struct bound_expr *call = bind_operands(&inside, syntax, EXPR_FUNCTION, UNKNOWN_TYPE);
-    if (!call)
-        return false;
-    aggregate->arguments = call->operands;
-    aggregate->argument_count = call->operand_count;
-    return true;
-}
-
-/* Converts the argument, and finds the type of the result. */
-static bool type_aggregate(struct binder *binder, struct bound_aggregate *aggregate, const char *name,
-                           struct type *result)
-{
+    aggregate->kind = derby_kind_named(aggregate->name);
     *result = type_of(TYPE_INTEGER);
-    if (aggregate->kind == AGGREGATE_COUNT_ROWS)
-        return true;
-    if (aggregate->kind == AGGREGATE_USER) {
-        *result = aggregate->user_function->result_type;
-        return bind_user_arguments(binder, aggregate->user_function, aggregate->arguments);
-    }
-
-    struct bound_expr *argument = aggregate->arguments[0];
+    struct bound_expr *argument = aggregate->inputs[0];
     if (argument->kind == EXPR_CONSTANT)
         argument = bind_settle(binder, argument, type_of(TYPE_INTEGER));
     if (!bind_settle_alone(binder, argument))
@@ -105,14 +57,14 @@ static bool type_aggregate(struct binder *binder, struct bound_aggregate *aggreg
     if (aggregate->kind == AGGREGATE_COUNT)
         return true;
 
-    struct type type = aggregate->arguments[0]->type;
+    struct type type = aggregate->inputs[0]->type;
     bool is_extreme = aggregate->kind == AGGREGATE_MIN || aggregate->kind == AGGREGATE_MAX;
     if (type.id == TYPE_INTERVAL && (aggregate->kind == AGGREGATE_SUM || aggregate->kind == AGGREGATE_AVG)) {
         *result = type_of(TYPE_INTERVAL);
         return true;
     }
     if (is_extreme ? type_is_long(type) : !type_is_numeric(type))
-        return error_raise(binder->error, "42Y22", "aggregate %s cannot take %s", name,
+        return error_raise(binder->error, "42Y22", "aggregate %s cannot take %s", aggregate->name,
                            type_id_name(type.id));
 
     if (is_extreme)
@@ -123,62 +75,218 @@ static bool type_aggregate(struct binder *binder, struct bound_aggregate *aggreg
         *result = type_of_average(type);
     else {
         *result = type_of(TYPE_DOUBLE);
-        aggregate->arguments[0] = bind_convert(binder, argument, *result, CONVERT_CAST);
+        aggregate->inputs[0] = bind_convert(binder, argument, *result, CONVERT_CAST);
     }
-    return aggregate->arguments[0] != NULL;
+    return aggregate->inputs[0] != NULL;
 }
 
-static bool same_aggregate(const struct bound_aggregate *left, const struct bound_aggregate *right)
+static bool type_row_count(struct binder *binder, struct bound_aggregate *aggregate, struct type *result)
 {
-    if (left->kind != right->kind || left->is_distinct != right->is_distinct)
-        return false;
-    if (left->kind == AGGREGATE_USER && strcmp(left->user_function->name, right->user_function->name) != 0)
-        return false;
-    return left->argument_count == 0 || expr_equal(left->arguments[0], right->arguments[0]);
+    bool has_signatures = binder->dialect->overloads_functions;
+    if (strcmp(aggregate->name, "COUNT") != 0)
+        return error_raise(binder->error, has_signatures ? "42883" : "42X01",
+                           "only COUNT(*) can take * as its argument");
+    aggregate->kind = AGGREGATE_COUNT_ROWS;
+    *result = type_of(has_signatures ? TYPE_BIGINT : TYPE_INTEGER);
+    return true;
 }
 
-/* The result column of the block's aggregate that equals this one, which is added if there is none. */
-static struct bound_column *intern_aggregate(struct binder *binder, struct block *block,
-                                             const struct bound_aggregate *aggregate, const char *name,
-                                             struct type type)
+static bool type_grouping(struct binder *binder, const struct ast_expr *syntax,
+                          struct bound_aggregate *aggregate, struct type *result)
 {
-    struct bound_select *select = block->select;
-    uint64_t argument_hash = aggregate->argument_count > 0 ? expr_hash(aggregate->arguments[0]) : 0;
-    struct hash_search search = {.hash = hash_integer(aggregate->kind, argument_hash)};
-    while (hash_index_next(&block->aggregate_index, &search)) {
-        if (same_aggregate(&select->aggregates[search.position], aggregate))
-            return select->aggregates[search.position].result;
+    if (aggregate->input_count == 0 || aggregate->is_distinct || syntax->function.over ||
+        syntax->function.filter || syntax->function.order_by.count > 0)
+        return error_raise(binder->error, "42X01", "GROUPING takes keys of GROUP BY, and nothing else");
+    if (aggregate->input_count > MAX_ASKED_KEYS)
+        return error_raise(binder->error, "54023", "GROUPING can take at most %d keys", MAX_ASKED_KEYS);
+    aggregate->kind = AGGREGATE_GROUPING;
+    *result = type_of(TYPE_INTEGER);
+    for (size_t i = 0; i < aggregate->input_count; i++) {
+        if (!bind_settle_alone(binder, aggregate->inputs[i]))
+            return false;
+    }
+    return true;
+}
+
+static bool bind_arguments(const struct clause *inside, const struct ast_expr *syntax,
+                           struct bound_aggregate *aggregate, struct type *result)
+{
+    struct binder *binder = inside->binder;
+    if (syntax->function.star)
+        return type_row_count(binder, aggregate, result);
+    bool is_derbys = !binder->dialect->overloads_functions && bind_is_derby_aggregate(aggregate->name);
+    if ((is_derbys || aggregate->user_function) && !bind_check_argument_count(binder, syntax, 1))
+        return false;
+    struct bound_expr *call = bind_operands(inside, syntax, EXPR_FUNCTION, UNKNOWN_TYPE);
+    if (!call)
+        return false;
+    aggregate->inputs = call->operands;
+    aggregate->input_count = call->operand_count;
+
+    if (is_derbys)
+        return type_as_in_derby(binder, aggregate, result);
+    if (aggregate->user_function) {
+        aggregate->kind = AGGREGATE_USER;
+        *result = aggregate->user_function->result_type;
+        return bind_user_arguments(binder, aggregate->user_function, aggregate->inputs);
+    }
+    if (strcmp(aggregate->name, "GROUPING") == 0)
+        return type_grouping(binder, syntax, aggregate, result);
+    if (!bind_overload_among(inside, call, aggregate_functions, aggregate->name))
+        return false;
+    aggregate->kind = aggregate_kind_of(call->function);
+    aggregate->function = call->function;
+    *result = call->type;
+    return true;
+}
+
+/* ---- ORDER BY, DISTINCT and FILTER ---- */
+
+static size_t find_input(const struct bound_aggregate *aggregate, const struct bound_expr *key)
+{
+    size_t position = 0;
+    while (position < aggregate->input_count && !expr_equal(aggregate->inputs[position], key))
+        position++;
+    return position;
+}
+
+/* There is room for the key among the inputs and in the order. */
+static bool add_order_key(const struct clause *inside, const struct ast_order_item *item,
+                          struct bound_aggregate *aggregate)
+{
+    struct binder *binder = inside->binder;
+    struct bound_expr *key = bind_settle_alone(binder, bind_scalar(inside, item->expr));
+    if (!key || !bind_check_sortable(binder, key->type, "ORDER BY"))
+        return false;
+    size_t position = find_input(aggregate, key);
+    const struct bound_expr *first = aggregate->inputs[0];
+    if (aggregate->is_distinct && first->kind == EXPR_CAST && first->conversion == CONVERT_WIDEN &&
+        expr_equal(first->operands[0], key))
+        position = 0;
+    if (position == aggregate->input_count) {
+        if (aggregate->is_distinct)
+            return error_raise(binder->error, "42879",
+                               "with DISTINCT, %s can be ordered only by its arguments", aggregate->name);
+        aggregate->inputs[aggregate->input_count++] = key;
+    }
+    aggregate->order[aggregate->order_count++] =
+        (struct bound_order){position, item->descending, item->nulls_first};
+    return true;
+}
+
+static bool bind_order(const struct clause *inside, const struct ast_order *syntax,
+                       struct bound_aggregate *aggregate)
+{
+    struct binder *binder = inside->binder;
+    size_t argument_count = aggregate->input_count;
+    size_t room = argument_count + syntax->count;
+    struct bound_expr **inputs = ARENA_ARRAY(binder->arena, struct bound_expr *, room);
+    aggregate->order = ARENA_ARRAY(binder->arena, struct bound_order, room);
+    if (!inputs || !aggregate->order || !bind_check_column_count(binder, room))
+        return false;
+    memcpy(inputs, aggregate->inputs, argument_count * sizeof(struct bound_expr *));
+    aggregate->inputs = inputs;
+    for (size_t i = 0; i < syntax->count; i++) {
+        if (!add_order_key(inside, &syntax->items[i], aggregate))
+            return false;
+    }
+    for (size_t i = 0; aggregate->is_distinct && i < argument_count; i++) {
+        if (!bind_check_sortable(binder, inputs[i]->type, "DISTINCT"))
+            return false;
+        aggregate->order[aggregate->order_count++] = (struct bound_order){.position = i};
     }
 
-    struct bound_aggregate *added = ARENA_APPEND(binder->arena, select->aggregates, select->aggregate_count);
-    if (!added ||
-        !hash_index_add(binder->arena, &block->aggregate_index, search.hash, select->aggregate_count - 1))
+    bool follows_order =
+        aggregate->kind == AGGREGATE_GATHER || (aggregate->kind == AGGREGATE_USER && syntax->count > 0);
+    if (!follows_order) {
+        aggregate->input_count = argument_count;
+        aggregate->order_count = 0;
+    }
+    return true;
+}
+
+/* Where NULL is passed over, CASE WHEN filter THEN argument END does the work, a batch at a time. */
+static bool apply_filter(struct arena *arena, struct bound_expr *filter, struct bound_aggregate *aggregate)
+{
+    if (aggregate_gathers_rows(aggregate)) {
+        aggregate->filter = filter;
+        return true;
+    }
+    bool counts_rows = aggregate->kind == AGGREGATE_COUNT_ROWS;
+    struct bound_expr *value = counts_rows ? expr_boolean(arena, true) : aggregate->inputs[0];
+    struct bound_expr *choice = value ? expr_create(arena, EXPR_CASE, value->type, 3) : NULL;
+    if (!choice)
+        return false;
+    choice->is_nullable = true;
+    choice->operands[0] = filter;
+    choice->operands[1] = value;
+    choice->operands[2] = expr_null(arena, value->type);
+    if (counts_rows)
+        aggregate->kind = AGGREGATE_COUNT;
+    aggregate->inputs = arena_copy(arena, &choice, sizeof(struct bound_expr *));
+    aggregate->input_count = 1;
+    return choice->operands[2] && aggregate->inputs;
+}
+
+static bool bind_inputs(const struct clause *inside, const struct ast_expr *syntax,
+                        struct bound_aggregate *aggregate, struct type *result)
+{
+    if (!bind_arguments(inside, syntax, aggregate, result))
+        return false;
+    if ((aggregate->is_distinct || syntax->function.order_by.count > 0) &&
+        !bind_order(inside, &syntax->function.order_by, aggregate))
+        return false;
+    if (!syntax->function.filter)
+        return true;
+    struct bound_expr *filter = bind_boolean(inside, syntax->function.filter, "42X19", "FILTER");
+    return filter && apply_filter(inside->binder->arena, filter, aggregate);
+}
+
+/* ---- The call ---- */
+
+static struct bound_expr *bind_over_window(const struct clause *clause, const struct ast_expr *syntax,
+                                           const struct bound_aggregate *aggregate)
+{
+    if (aggregate->is_distinct || syntax->function.order_by.count > 0)
+        return bind_fail(clause->binder, "0A000", "with OVER, %s can take neither DISTINCT nor ORDER BY",
+                         aggregate->name);
+    struct clause inside;
+    struct type type;
+    struct bound_window_call *call = ARENA_NEW(clause->binder->arena, struct bound_window_call);
+    if (!call)
         return NULL;
-    bool is_count = aggregate->kind == AGGREGATE_COUNT_ROWS || aggregate->kind == AGGREGATE_COUNT;
-    *added = *aggregate;
-    added->result = bind_new_column(binder, name, type, !is_count);
-    if (added->result)
-        added->result->is_named = false;
-    return added->result;
+    call->function = WINDOW_AGGREGATE;
+    call->aggregate = *aggregate;
+    if (!bind_enter_window(clause, aggregate->name, &inside) ||
+        !bind_inputs(&inside, syntax, &call->aggregate, &type))
+        return NULL;
+    return bind_over(&inside, syntax->function.over, call, type);
 }
 
 struct bound_expr *bind_aggregate(const struct clause *clause, const struct ast_expr *syntax,
                                   const struct user_function *user_function)
 {
     struct binder *binder = clause->binder;
-    const char *name = syntax->function.name.name;
     struct bound_aggregate aggregate = {
-        .kind = aggregate_kind_named(name),
+        .name = syntax->function.name.name,
         .is_distinct = syntax->function.distinct,
         .user_function = user_function,
     };
-    struct type type;
-    if (!check_aggregate_allowed(clause, syntax) || !bind_arguments(clause, syntax, &aggregate) ||
-        !type_aggregate(binder, &aggregate, name, &type))
-        return NULL;
-    if (aggregate.is_distinct && !bind_check_sortable(binder, aggregate.arguments[0]->type, "DISTINCT"))
+    if (syntax->function.over)
+        return bind_over_window(clause, syntax, &aggregate);
+    if (!binder->dialect->has_outer_aggregates && !bind_check_aggregate_allowed(clause, aggregate.name))
         return NULL;
 
-    clause->block->select->is_grouped = true;
-    return expr_column(binder->arena, intern_aggregate(binder, clause->block, &aggregate, name, type));
+    struct clause inside = {
+        .binder = binder,
+        .scope = clause->scope,
+        .name = "an aggregate",
+        .place = BIND_IN_WHERE,
+        .is_in_aggregate = true,
+    };
+    uint32_t first_inner_column = binder->column_count;
+    struct type type;
+    if (!bind_inputs(&inside, syntax, &aggregate, &type))
+        return NULL;
+    return bind_place_aggregate(clause, &aggregate, type, first_inner_column);
 }

@@ -51,6 +51,7 @@ struct bound_column *bind_column_like(struct binder *binder, const struct bound_
     column->is_used = false;
     column->source = NULL;
     column->position = 0;
+    column->sibling = NULL;
     return column;
 }
 

@@ -127,6 +127,17 @@ __attribute__((noinline)) struct bound_expr *bind_overload(const struct clause *
     return adopt_call(clause, expr, call);
 }
 
+struct bound_expr *bind_overload_among(const struct clause *clause, struct bound_expr *expr,
+                                       const struct builtin_function *table, const char *name)
+{
+    struct arena *arena = clause->binder->arena;
+    struct function_argument *arguments = expr ? describe_arguments(clause->binder, expr) : NULL;
+    struct function_call *call = arguments ? ARENA_NEW(arena, struct function_call) : NULL;
+    if (!call || !overload_resolve_among(arena, table, name, arguments, expr->operand_count, call))
+        return NULL;
+    return adopt_call(clause, expr, call);
+}
+
 static __attribute__((noinline)) struct bound_expr *resolve_builtin(const struct clause *clause,
                                                                     struct bound_expr *expr, const char *name)
 {
@@ -177,9 +188,11 @@ static struct bound_expr *bind_user_call(const struct clause *clause, const stru
 
 static bool check_plain_call(struct binder *binder, const struct ast_expr *syntax)
 {
-    if (!syntax->function.distinct && !syntax->function.star && !syntax->function.over)
+    if (!syntax->function.distinct && !syntax->function.star && !syntax->function.over &&
+        !syntax->function.filter && syntax->function.order_by.count == 0)
         return true;
-    return error_raise(binder->error, "42X01", "%s is not an aggregate, so it takes no DISTINCT, * or OVER",
+    return error_raise(binder->error, binder->dialect->overloads_functions ? "42809" : "42X01",
+                       "%s is not an aggregate, so it takes no DISTINCT, *, ORDER BY, FILTER or OVER",
                        syntax->function.name.name);
 }
 
@@ -204,6 +217,10 @@ static struct bound_expr *bind_overloaded_call(const struct clause *clause, cons
 static struct bound_expr *bind_unregistered(const struct clause *clause, const struct ast_expr *syntax)
 {
     const char *name = syntax->function.name.name;
+    if (bind_is_aggregate_name(name))
+        return bind_aggregate(clause, syntax, NULL);
+    if (bind_is_window_function(name) && clause->binder->dialect->overloads_functions)
+        return bind_window_function(clause, syntax);
     if (bind_is_sequence_call(name))
         return check_plain_call(clause->binder, syntax) && check_call_may_vary(clause, name)
                    ? bind_sequence_call(clause, syntax)
@@ -248,9 +265,10 @@ struct bound_expr *bind_call(const struct clause *clause, const struct ast_expr 
             return check_plain_call(binder, syntax) ? bind_context(clause, syntax, &context_functions[i])
                                                     : NULL;
     }
-    if (bind_is_window_call(syntax))
-        return bind_window_call(clause, syntax);
-    if (bind_is_aggregate_name(name))
+    /* Without OVER, the names of window functions are free for registered ones. */
+    if (strcmp(name, "ROW_NUMBER") == 0 || (syntax->function.over && bind_is_window_function(name)))
+        return bind_window_function(clause, syntax);
+    if (binder->dialect->overloads_functions ? bind_is_aggregate_name(name) : bind_is_derby_aggregate(name))
         return bind_aggregate(clause, syntax, NULL);
     if (syntax->function.is_operator || (binder->dialect->overloads_functions && overload_exists(name)))
         return bind_overloaded_call(clause, syntax);

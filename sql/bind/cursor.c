@@ -31,6 +31,8 @@ static const char *read_only_reason(const struct binder *binder, const struct bo
     for (size_t i = 0; i < select->window_count; i++) {
         if (select->windows[i]->key_count > 0)
             return "has a window with PARTITION BY or ORDER BY";
+        if (select->windows[i]->call_count > 0)
+            return "has a window function that reads other rows";
     }
     if (query->keeps_ties || is_computed(query->offset) || is_computed(query->limit))
         return "has WITH TIES or a computed limit";

@@ -24,6 +24,8 @@ struct bound_column {
     const char *name;
     struct bound_source *source; /* with `position` in its columns; NULL if no source produces it */
     size_t position;
+    /* Of an aggregate that is written in a subquery of its own query: a column of the latter. */
+    const struct bound_column *sibling;
 
     /* The table column that it shows unchanged, through any views; otherwise all NULL. */
     const char *base_schema;

@@ -26,6 +26,7 @@
 struct binder_state {
     struct hash_index use_index;
     struct common_table *common_tables; /* the innermost WITH query in sight; it links to the others */
+    struct block *block;                /* the innermost SELECT that is being bound */
     size_t view_depth;
     size_t subquery_depth;
     size_t expansion_count;
@@ -40,6 +41,8 @@ struct binder_state {
 
 /* What the clauses of one SELECT have in common. */
 struct block {
+    struct block *outer;
+    const struct clause *clause; /* the one that is being bound */
     struct bound_select *select;
     const struct ast_windows *windows;
     struct hash_index aggregate_index;
@@ -218,6 +221,9 @@ struct bound_expr *bind_call(const struct clause *clause, const struct ast_expr 
 struct bound_expr *bind_builtin(const struct clause *clause, const struct ast_expr *syntax, const char *name);
 /* Makes `expr`, whose operands are bound, a call of the function or operator with the best signature. */
 struct bound_expr *bind_overload(const struct clause *clause, struct bound_expr *expr, const char *name);
+/* The same among the signatures of one table. */
+struct bound_expr *bind_overload_among(const struct clause *clause, struct bound_expr *expr,
+                                       const struct builtin_function *table, const char *name);
 bool bind_check_argument_count(struct binder *binder, const struct ast_expr *syntax, size_t count);
 bool bind_user_arguments(struct binder *binder, const struct user_function *function,
                          struct bound_expr **arguments);
@@ -241,20 +247,42 @@ struct bound_source *bind_transition_table(struct binder *binder, const struct a
 
 /* aggregate.c */
 
+bool bind_is_derby_aggregate(const char *name);
 bool bind_is_aggregate_name(const char *name);
 /* `user_function` is NULL for a built-in aggregate. */
 struct bound_expr *bind_aggregate(const struct clause *clause, const struct ast_expr *syntax,
                                   const struct user_function *user_function);
 
-/* window.c */
+/* aggregate_place.c */
 
-bool bind_is_window_call(const struct ast_expr *syntax);
-struct bound_expr *bind_window_call(const struct clause *clause, const struct ast_expr *syntax);
+bool bind_check_aggregate_allowed(const struct clause *clause, const char *name);
+/* Adds the aggregate to the SELECT that it belongs to, and refers to its result. */
+struct bound_expr *bind_place_aggregate(const struct clause *clause, struct bound_aggregate *aggregate,
+                                        struct type type, uint32_t first_inner_column);
+/* The result of the block's aggregate that equals this one, which is added if there is none. */
+struct bound_column *bind_intern_aggregate(struct binder *binder, struct block *block,
+                                           const struct bound_aggregate *aggregate, struct type type);
+bool bind_same_aggregate(const struct bound_aggregate *left, const struct bound_aggregate *right);
 
-/* grouping.c */
+/* window.c, frame.c */
 
-bool bind_group_keys(struct binder *binder, struct scope *scope, struct block *block,
-                     const struct ast_exprs *syntax);
+bool bind_is_window_function(const char *name);
+struct bound_expr *bind_window_function(const struct clause *clause, const struct ast_expr *syntax);
+/* Raises 42ZC2 unless a window can stand in `clause`; `inside` is for its arguments and keys. */
+bool bind_enter_window(const struct clause *clause, const char *name, struct clause *inside);
+/* Gives the call its frame, adds it to its window and refers to its result. */
+struct bound_expr *bind_over(const struct clause *inside, const struct ast_window *over,
+                             struct bound_window_call *call, struct type type);
+bool bind_frame(const struct clause *inside, const struct ast_frame *syntax,
+                const struct bound_window *window, struct bound_frame *frame);
+
+/* grouping.c, grouping_sets.c */
+
+/* `list` is the select list, or empty where keys cannot refer to it. */
+bool bind_group_by(const struct clause *clause, const struct ast_grouping *syntax, struct bound_list *list);
+/* Adds a key to the clause's block, unless it has it. */
+bool bind_group_key(const struct clause *clause, const struct ast_expr *syntax, struct bound_list *list,
+                    size_t *position);
 /* Makes HAVING, the windows and the `item_count` items refer to the keys, and refuses any other source
  * column. */
 bool bind_apply_grouping(struct binder *binder, struct block *block, size_t item_count);

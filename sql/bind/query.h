@@ -4,6 +4,7 @@
 
 #include "core/catalog/object.h"
 #include "sql/bind/expression.h"
+#include "sql/function/aggregate.h"
 #include "sql/parse/ast_query.h"
 
 enum source_kind {
@@ -66,39 +67,57 @@ struct bound_source {
     struct bound_expr *condition; /* NULL for a cross join */
 };
 
-enum aggregate_kind {
-    AGGREGATE_COUNT_ROWS,
-    AGGREGATE_COUNT,
-    AGGREGATE_SUM,
-    AGGREGATE_AVG, /* of integers it is an integer, truncated; the running sum must not overflow */
-    AGGREGATE_MIN,
-    AGGREGATE_MAX,
-    AGGREGATE_VAR_POP, /* these four take and give DOUBLE */
-    AGGREGATE_VAR_SAMP,
-    AGGREGATE_STDDEV_POP,
-    AGGREGATE_STDDEV_SAMP,
-    AGGREGATE_USER,
-};
-
 struct bound_aggregate {
     enum aggregate_kind kind;
+    const char *name;
     bool is_distinct;
-    struct bound_expr **arguments; /* one, but none for COUNT(*) and any number for AGGREGATE_USER */
-    size_t argument_count;
+    struct bound_expr **inputs; /* its arguments, then the other keys of `order` */
+    size_t input_count;
+
+    /* Only AGGREGATE_GATHER and AGGREGATE_USER have these. The others take rows in any order, and their
+     * FILTER has become a CASE. With DISTINCT, an order covers all inputs. */
+    struct bound_order *order;
+    size_t order_count;
+    struct bound_expr *filter; /* or NULL */
+
+    const struct function_call *function; /* AGGREGATE_GATHER */
     const struct user_function *user_function;
+    size_t *asked_keys; /* AGGREGATE_GROUPING: the positions of the keys that it names */
+    size_t asked_count;
     struct bound_column *result;
 };
+
+static inline bool aggregate_gathers_rows(const struct bound_aggregate *aggregate)
+{
+    return aggregate->kind == AGGREGATE_GATHER || aggregate->order_count > 0 || aggregate->filter;
+}
 
 struct bound_group_key {
     struct bound_expr *expr;
     struct bound_column *result;
 };
 
-enum window_number {
-    WINDOW_ROW_NUMBER,
-    WINDOW_RANK,
-    WINDOW_DENSE_RANK,
-    WINDOW_NUMBER_COUNT,
+struct bound_frame_edge {
+    enum ast_edge_kind kind;
+    struct bound_expr *offset; /* or NULL; the same for all rows */
+    bool subtracts;            /* in a RANGE, the offset from the key */
+    /* Does that, or adds; NULL where the key is an integer, a time of day or floating. */
+    const struct function_call *shift;
+};
+
+struct bound_frame {
+    enum ast_frame_unit unit; /* never AST_FRAME_NONE */
+    struct bound_frame_edge start;
+    struct bound_frame_edge end;
+    enum ast_exclusion exclusion;
+    struct bound_expr *key; /* of a RANGE with an offset: that of ORDER BY, converted for it; else NULL */
+};
+
+/* What needs a whole partition at hand. */
+struct bound_window_call {
+    enum window_function function;
+    struct bound_aggregate aggregate; /* any function has its name, inputs and result here */
+    struct bound_frame frame;
 };
 
 struct bound_window {
@@ -108,6 +127,8 @@ struct bound_window {
     size_t key_count;
     size_t partition_count;
     struct bound_column *numbers[WINDOW_NUMBER_COUNT]; /* BIGINTs from 1 */
+    struct bound_window_call *calls;
+    size_t call_count;
 };
 
 /* The clauses take effect in the order of the fields. */
@@ -119,9 +140,12 @@ struct bound_select {
     /* In a grouped block, all that follows sees only the results of the keys and aggregates, and
      * the columns of outer queries. That holds inside its subqueries too. */
     bool is_grouped;
-    bool is_rollup; /* also groups by each shorter prefix of the keys, with NULL for the rest */
     struct bound_group_key *keys;
     size_t key_count;
+    /* With ROLLUP, CUBE or GROUPING SETS there are groups for each set, in which the keys that it lacks are
+     * NULL. A set says of each key whether it has it. Without sets, all keys are used. */
+    bool **sets;
+    size_t set_count;
     struct bound_aggregate *aggregates; /* no two are equal */
     size_t aggregate_count;
     struct bound_expr *having; /* or NULL */
@@ -196,7 +220,8 @@ struct bound_query {
 
 static inline bool query_owns_column(const struct bound_query *query, const struct bound_column *column)
 {
-    return column->id >= query->first_column_id && column->id < query->end_column_id;
+    uint32_t id = column->sibling ? column->sibling->id : column->id;
+    return id >= query->first_column_id && id < query->end_column_id;
 }
 
 /* A query as a statement of its own. */

@@ -158,12 +158,12 @@ static bool bind_groups(struct selecting *selecting)
     const struct ast_select *syntax = &selecting->syntax->select;
     struct bound_select *select = &selecting->query->select;
     struct clause *clause = &selecting->clause;
-    select->is_grouped = syntax->group_by.count > 0 || syntax->having;
-    select->is_rollup = syntax->rollup;
-    if (!bind_group_keys(clause->binder, clause->scope, &selecting->block, &syntax->group_by))
-        return false;
-
+    select->is_grouped |= syntax->group_by.parts.count > 0 || syntax->having;
     clause->block = &selecting->block;
+    clause->allows_windows = false;
+    clause->set_calls = NULL;
+    if (!bind_group_by(clause, &syntax->group_by, &selecting->list))
+        return false;
     if (!syntax->having)
         return true;
     clause->name = "a HAVING clause";
@@ -205,6 +205,7 @@ static bool bind_select_list(struct selecting *selecting, bool is_existence_test
     size_t next_value_count = clause->binder->state->next_value_count;
     clause->name = "a select list";
     clause->place = BIND_IN_VALUE;
+    clause->block = &selecting->block;
     clause->allows_windows = true;
     clause->set_calls = &selecting->set_calls;
 
@@ -249,6 +250,24 @@ static bool check_window_names(struct binder *binder, const struct ast_windows *
     return bind_check_names_differ(binder, &names, "42ZC1", "a WINDOW clause");
 }
 
+static bool bind_clauses(struct selecting *selecting, const struct query_request *request)
+{
+    struct clause *clause = &selecting->clause;
+    bool lists_first = clause->binder->dialect->groups_by_results;
+    if (!bind_from(selecting) || !bind_where(selecting) || (!lists_first && !bind_groups(selecting)) ||
+        !bind_select_list(selecting, request->is_existence_test) || (lists_first && !bind_groups(selecting)))
+        return false;
+
+    clause->name = "ORDER BY";
+    clause->place = BIND_IN_VALUE;
+    clause->allows_windows = true;
+    clause->set_calls = NULL;
+    return bind_select_order(clause, &selecting->syntax->order_by, selecting->query, &selecting->list) &&
+           bind_distinct_on(clause, &selecting->syntax->select.distinct_on, selecting->query,
+                            &selecting->list) &&
+           join_set_calls(selecting);
+}
+
 struct bound_query *bind_select(struct binder *binder, const struct ast_query *syntax,
                                 const struct query_request *request)
 {
@@ -264,15 +283,10 @@ struct bound_query *bind_select(struct binder *binder, const struct ast_query *s
     selecting->block.windows = &syntax->select.windows;
     selecting->clause.binder = binder;
     selecting->clause.scope = scope;
-    if (!bind_from(selecting) || !bind_where(selecting) || !bind_groups(selecting) ||
-        !bind_select_list(selecting, request->is_existence_test))
-        return NULL;
-
-    selecting->clause.name = "ORDER BY";
-    selecting->clause.set_calls = NULL;
-    if (!bind_select_order(&selecting->clause, &syntax->order_by, query, &selecting->list) ||
-        !bind_distinct_on(&selecting->clause, &syntax->select.distinct_on, query, &selecting->list) ||
-        !join_set_calls(selecting))
-        return NULL;
-    return finish_select(selecting) ? query : NULL;
+    selecting->block.clause = &selecting->clause;
+    selecting->block.outer = binder->state->block;
+    binder->state->block = &selecting->block;
+    bool is_bound = bind_clauses(selecting, request);
+    binder->state->block = selecting->block.outer;
+    return is_bound && finish_select(selecting) ? query : NULL;
 }

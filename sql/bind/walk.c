@@ -57,10 +57,27 @@ bool walk_source(struct walker *walker, struct bound_source *source)
     return walk_exprs(walker, source->arguments, source->argument_count);
 }
 
+bool walk_aggregate(struct walker *walker, struct bound_aggregate *aggregate)
+{
+    return walk_exprs(walker, aggregate->inputs, aggregate->input_count) &&
+           walk_expr(walker, &aggregate->filter);
+}
+
+static bool walk_window(struct walker *walker, struct bound_window *window)
+{
+    for (size_t i = 0; i < window->call_count; i++) {
+        struct bound_frame *frame = &window->calls[i].frame;
+        if (!walk_aggregate(walker, &window->calls[i].aggregate) || !walk_expr(walker, &frame->key) ||
+            !walk_expr(walker, &frame->start.offset) || !walk_expr(walker, &frame->end.offset))
+            return false;
+    }
+    return walk_exprs(walker, window->keys, window->key_count);
+}
+
 bool walk_windows(struct walker *walker, struct bound_select *select)
 {
     for (size_t i = 0; i < select->window_count; i++) {
-        if (!walk_exprs(walker, select->windows[i]->keys, select->windows[i]->key_count))
+        if (!walk_window(walker, select->windows[i]))
             return false;
     }
     return true;
@@ -79,7 +96,7 @@ static bool walk_select(struct walker *walker, struct bound_select *select, size
             return false;
     }
     for (size_t i = 0; i < select->aggregate_count; i++) {
-        if (!walk_exprs(walker, select->aggregates[i].arguments, select->aggregates[i].argument_count))
+        if (!walk_aggregate(walker, &select->aggregates[i]))
             return false;
     }
     return walk_expr(walker, &select->having) && walk_windows(walker, select) &&

@@ -27,6 +27,7 @@ struct walker {
 /* False after WALK_FAIL, or with 54001 when the stack runs low. `*slot` may be NULL. */
 bool walk_expr(struct walker *walker, struct bound_expr **slot);
 bool walk_source(struct walker *walker, struct bound_source *source);
+bool walk_aggregate(struct walker *walker, struct bound_aggregate *aggregate);
 bool walk_windows(struct walker *walker, struct bound_select *select);
 bool walk_query(struct walker *walker, struct bound_query *query);
 

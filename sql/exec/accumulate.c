@@ -27,10 +27,26 @@ static union accumulator *accumulator_in(struct value *group, size_t position)
     return (union accumulator *)(group + position);
 }
 
+static bool is_bitwise(enum aggregate_kind kind)
+{
+    return kind == AGGREGATE_BIT_AND || kind == AGGREGATE_BIT_OR || kind == AGGREGATE_BIT_XOR;
+}
+
+/* Its state is its result so far. */
+static bool keeps_one_value(enum aggregate_kind kind)
+{
+    return kind == AGGREGATE_MIN || kind == AGGREGATE_MAX || kind == AGGREGATE_ANY_VALUE || is_bitwise(kind);
+}
+
+static bool has_exact_result(const struct plan_aggregate *aggregate)
+{
+    return aggregate->bound->result->type.id == TYPE_NUMERIC;
+}
+
 void accumulator_start(const struct plan_aggregate *aggregate, union accumulator *accumulator)
 {
     memset(accumulator, 0, sizeof *accumulator);
-    if (aggregate->bound->kind == AGGREGATE_MIN || aggregate->bound->kind == AGGREGATE_MAX)
+    if (keeps_one_value(aggregate->bound->kind))
         accumulator->value.is_null = true;
 }
 
@@ -161,11 +177,13 @@ static bool add_to_extreme(const struct accumulation *accumulation, struct value
     const struct plan_aggregate *aggregate = accumulation->aggregate;
     struct type type = aggregate->argument->type;
     int wanted = aggregate->bound->kind == AGGREGATE_MIN ? -1 : 1;
-    if (!best->is_null && order_of_integers(value_compare(type, value, best), 0) != wanted)
+    if (!best->is_null && (aggregate->bound->kind == AGGREGATE_ANY_VALUE ||
+                           order_of_integers(value_compare(type, value, best), 0) != wanted))
         return true;
 
     /* A record's bytes outlast the groups. Others are copied, over the last copy if they fit. */
-    bool needs_copy = type_has_bytes(type) && aggregate->argument->kind != TERM_FIELD;
+    bool needs_copy =
+        type_has_bytes(type) && aggregate->argument->kind != TERM_FIELD && !accumulation->values_last;
     if (needs_copy && !best->is_null && value->length > 0 && value->length <= best->length) {
         memcpy((char *)best->bytes, value->bytes, value->length);
         best->length = value->length;
@@ -175,12 +193,25 @@ static bool add_to_extreme(const struct accumulation *accumulation, struct value
     return !needs_copy || value_keep(accumulation->arena, type, best);
 }
 
-static void add_to_spread(struct spread *spread, double value)
+static void add_bits(enum aggregate_kind kind, struct value *bits, const struct value *value)
 {
-    double distance = value - spread->mean;
-    spread->count++;
-    spread->mean += distance / (double)spread->count;
-    spread->squares += distance * (value - spread->mean);
+    if (bits->is_null)
+        *bits = *value;
+    else if (kind == AGGREGATE_BIT_AND)
+        bits->integer &= value->integer;
+    else if (kind == AGGREGATE_BIT_OR)
+        bits->integer |= value->integer;
+    else
+        bits->integer ^= value->integer;
+}
+
+static bool add_to_exact_spread(const struct accumulation *accumulation, union accumulator *accumulator,
+                                const struct exact_spread *added)
+{
+    if (!accumulator->exact_spread)
+        accumulator->exact_spread = ARENA_NEW(accumulation->arena, struct exact_spread);
+    return accumulator->exact_spread &&
+           exact_spread_merge(accumulation->program->error, accumulator->exact_spread, added);
 }
 
 static bool start_user_state(const struct accumulation *accumulation, union accumulator *accumulator)
@@ -191,26 +222,45 @@ static bool start_user_state(const struct accumulation *accumulation, union accu
     return accumulator->user_state != NULL;
 }
 
+static bool add_to_user_state(const struct accumulation *accumulation, union accumulator *accumulator,
+                              const struct value *value)
+{
+    return start_user_state(accumulation, accumulator) &&
+           user_aggregate_step(accumulation->program->execution->connection->handle,
+                               accumulation->aggregate->bound->user_function, accumulation->arena,
+                               accumulator->user_state, value);
+}
+
 static bool add_in_general(const struct accumulation *accumulation, union accumulator *accumulator,
                            const struct value *value)
 {
-    struct program *program = accumulation->program;
     const struct plan_aggregate *aggregate = accumulation->aggregate;
+    if (aggregate_gathers_rows(aggregate->bound))
+        return gather_add(accumulation, accumulator, value);
     switch (aggregate->bound->kind) {
     case AGGREGATE_SUM:
     case AGGREGATE_AVG:
-        return sum_add(program->error, &accumulator->sum, aggregate->argument->type, value);
+        return sum_add(accumulation->program->error, &accumulator->sum, aggregate->argument->type, value);
     case AGGREGATE_MIN:
     case AGGREGATE_MAX:
+    case AGGREGATE_ANY_VALUE:
         return add_to_extreme(accumulation, &accumulator->value, value);
-    case AGGREGATE_USER:
-        return start_user_state(accumulation, accumulator) &&
-               user_aggregate_step(program->execution->connection->handle, aggregate->bound->user_function,
-                                   accumulation->arena, accumulator->user_state, value);
-    default:
-        add_to_spread(&accumulator->spread, value->real);
+    case AGGREGATE_BIT_AND:
+    case AGGREGATE_BIT_OR:
+    case AGGREGATE_BIT_XOR:
+        add_bits(aggregate->bound->kind, &accumulator->value, value);
         return true;
+    case AGGREGATE_USER:
+        return add_to_user_state(accumulation, accumulator, value);
+    default:
+        break;
     }
+    if (has_exact_result(aggregate)) {
+        struct exact_spread one = {.origin = decimal_of(aggregate->argument->type, value), .count = 1};
+        return add_to_exact_spread(accumulation, accumulator, &one);
+    }
+    spread_add(&accumulator->spread, value->real);
+    return true;
 }
 
 bool accumulate(const struct accumulation *accumulation, struct value *const *groups, bool is_one_group,
@@ -259,6 +309,48 @@ bool accumulate(const struct accumulation *accumulation, struct value *const *gr
     return true;
 }
 
+bool aggregate_can_merge(const struct plan_aggregate *aggregate)
+{
+    return aggregate->bound->kind != AGGREGATE_USER && aggregate->bound->kind != AGGREGATE_GATHER;
+}
+
+static bool merge_sums(const struct accumulation *accumulation, union accumulator *total,
+                       const union accumulator *other)
+{
+    struct type type = accumulation->aggregate->argument->type;
+    if (other->sum.count == 0)
+        return true;
+    if (type_is_floating(type)) {
+        total->mean.sum += other->mean.sum;
+        total->mean.scaled_sum += other->mean.scaled_sum;
+        total->mean.count += other->mean.count;
+        return true;
+    }
+    /* The other sum is added as one value. Integers have 128 bits by now, as a DECIMAL has. */
+    struct value sum = {.decimal = other->sum.exact, .scale = (uint8_t)other->sum.scale};
+    total->sum.count += (int64_t)other->sum.numeric_count - 1;
+    return sum_add(accumulation->program->error, &total->sum,
+                   type_is_integer(type) ? type_decimal(DECIMAL_MAX_PRECISION, 0) : type, &sum);
+}
+
+bool accumulator_merge(const struct accumulation *accumulation, struct value *group, struct value *other)
+{
+    enum aggregate_kind kind = accumulation->aggregate->bound->kind;
+    union accumulator *total = accumulator_in(group, accumulation->position);
+    const union accumulator *added = accumulator_in(other, accumulation->position);
+    if (keeps_one_value(kind))
+        return added->value.is_null || add_in_general(accumulation, total, &added->value);
+    if (kind == AGGREGATE_SUM || kind == AGGREGATE_AVG)
+        return merge_sums(accumulation, total, added);
+    if (kind == AGGREGATE_COUNT_ROWS || kind == AGGREGATE_COUNT)
+        total->value.integer += added->value.integer;
+    else if (!has_exact_result(accumulation->aggregate))
+        spread_merge(&total->spread, &added->spread);
+    else if (added->exact_spread)
+        return add_to_exact_spread(accumulation, total, added->exact_spread);
+    return true;
+}
+
 static bool finish_real_mean(struct error *error, struct type type, const struct real_mean *mean,
                              struct value *out)
 {
@@ -270,44 +362,79 @@ static bool finish_real_mean(struct error *error, struct type type, const struct
         error, type, isfinite(mean->sum) ? mean->sum / count : mean->scaled_sum / count / MEAN_SCALE, out);
 }
 
-static bool finish_spread(struct error *error, enum aggregate_kind kind, const struct spread *spread,
-                          struct value *out)
+static bool finish_user_state(const struct accumulation *accumulation, union accumulator *state,
+                              struct value *out)
 {
-    bool is_sample = kind == AGGREGATE_VAR_SAMP || kind == AGGREGATE_STDDEV_SAMP;
-    int64_t divisor = spread->count - (is_sample ? 1 : 0);
-    *out = (struct value){.is_null = divisor <= 0};
-    if (out->is_null)
-        return true;
-    double variance = spread->squares / (double)divisor;
-    bool is_deviation = kind == AGGREGATE_STDDEV_POP || kind == AGGREGATE_STDDEV_SAMP;
-    return floating_result(error, type_of(TYPE_DOUBLE), is_deviation ? sqrt(variance) : variance, out);
+    return start_user_state(accumulation, state) &&
+           user_aggregate_finish(accumulation->program->execution->connection->handle,
+                                 accumulation->aggregate->bound->user_function, accumulation->arena,
+                                 state->user_state, out);
+}
+
+static bool finish_rows(const struct accumulation *accumulation, const struct value *const *rows,
+                        size_t count, struct value *out)
+{
+    const struct bound_aggregate *bound = accumulation->aggregate->bound;
+    *out = (struct value){.is_null = true};
+    if (bound->kind == AGGREGATE_GATHER)
+        return count == 0 || aggregate_rows(accumulation->arena, bound->function, rows, count, out);
+    union accumulator state = {.user_state = NULL};
+    for (size_t i = 0; i < count; i++) {
+        if (!rows[i]->is_null && !add_to_user_state(accumulation, &state, rows[i]))
+            return false;
+    }
+    return finish_user_state(accumulation, &state, out);
+}
+
+static bool finish_gathered(const struct accumulation *accumulation, const struct gathered_row *last,
+                            struct value *out)
+{
+    struct arena_mark mark = arena_mark(&accumulation->program->scratch);
+    size_t count = 0;
+    const struct value **rows = gather_list(accumulation, last, &count);
+    if (!rows || !finish_rows(accumulation, rows, count, out))
+        return false;
+    arena_rewind(&accumulation->program->scratch, mark);
+    return program_step(accumulation->program);
+}
+
+/* A sum is held alike for all the types of a family, so the result's tells how to finish it. */
+static struct type summed_type(const struct plan_aggregate *aggregate)
+{
+    return aggregate->argument->type.id == TYPE_DECIMAL ? aggregate->argument->type
+                                                        : aggregate->bound->result->type;
 }
 
 bool accumulator_finish(const struct accumulation *accumulation, struct value *group)
 {
-    struct program *program = accumulation->program;
+    struct error *error = accumulation->program->error;
     const struct plan_aggregate *aggregate = accumulation->aggregate;
+    enum aggregate_kind kind = aggregate->bound->kind;
     union accumulator state = *accumulator_in(group, accumulation->position);
     struct value *out = &group[accumulation->position];
-    switch (aggregate->bound->kind) {
+    if (keeps_one_value(kind))
+        return true;
+    if (aggregate_gathers_rows(aggregate->bound))
+        return finish_gathered(accumulation, state.last_row, out);
+    switch (kind) {
     case AGGREGATE_COUNT_ROWS:
     case AGGREGATE_COUNT:
+    case AGGREGATE_GROUPING:
         return integer_fits(aggregate->bound->result->type, out->integer) ||
-               error_out_of_range(program->error, aggregate->bound->result->type);
-    case AGGREGATE_MIN:
-    case AGGREGATE_MAX:
-        return true;
+               error_out_of_range(error, aggregate->bound->result->type);
     case AGGREGATE_SUM:
-        return sum_total(program->error, &state.sum, aggregate->argument->type, out);
+        return sum_total(error, &state.sum, summed_type(aggregate), out);
     case AGGREGATE_AVG:
         if (type_is_floating(aggregate->argument->type))
-            return finish_real_mean(program->error, aggregate->argument->type, &state.mean, out);
-        return sum_average(program->error, &state.sum, aggregate->argument->type, out);
+            return finish_real_mean(error, summed_type(aggregate), &state.mean, out);
+        return sum_average(error, &state.sum, summed_type(aggregate), out);
     case AGGREGATE_USER:
-        return start_user_state(accumulation, &state) &&
-               user_aggregate_finish(program->execution->connection->handle, aggregate->bound->user_function,
-                                     accumulation->arena, state.user_state, out);
+        return finish_user_state(accumulation, &state, out);
     default:
-        return finish_spread(program->error, aggregate->bound->kind, &state.spread, out);
+        break;
     }
+    if (!has_exact_result(aggregate))
+        return spread_finish(error, kind, &state.spread, out);
+    *out = (struct value){.is_null = true};
+    return !state.exact_spread || exact_spread_finish(error, kind, state.exact_spread, out);
 }

@@ -3,14 +3,8 @@
 #ifndef SQL_EXEC_ACCUMULATE_H
 #define SQL_EXEC_ACCUMULATE_H
 
+#include "sql/exec/spread.h"
 #include "sql/exec/vector.h"
-
-/* Welford's method, which does not lose the variance of large numbers. */
-struct spread {
-    double mean;
-    double squares;
-    int64_t count;
-};
 
 /* AVG of floating values. The scaled sum takes over if the plain one overflows. */
 struct real_mean {
@@ -20,11 +14,14 @@ struct real_mean {
 };
 
 union accumulator {
-    struct value value; /* COUNT, MIN and MAX; and every result */
+    struct value value; /* of those that keep just one value; and every result */
     struct sum sum;
     struct real_mean mean;
     struct spread spread;
-    void *user_state; /* NULL until the first value */
+    /* These are NULL until the first value. */
+    struct exact_spread *exact_spread;
+    const struct gathered_row *last_row;
+    void *user_state;
 };
 
 _Static_assert(sizeof(union accumulator) == sizeof(struct value), "a group is an array of values");
@@ -35,6 +32,7 @@ struct accumulation {
     const struct plan_aggregate *aggregate;
     struct arena *arena; /* lasts as long as the groups */
     size_t position;     /* of its accumulator in a group */
+    bool values_last;    /* as long as the groups, and so need no copy */
 };
 
 void accumulator_start(const struct plan_aggregate *aggregate, union accumulator *accumulator);
@@ -43,7 +41,28 @@ void accumulator_start(const struct plan_aggregate *aggregate, union accumulator
 bool accumulate(const struct accumulation *accumulation, struct value *const *groups, bool is_one_group,
                 struct vector values, size_t count);
 
+/* Whether two of its accumulators can be made one. */
+bool aggregate_can_merge(const struct plan_aggregate *aggregate);
+bool accumulator_merge(const struct accumulation *accumulation, struct value *group, struct value *other);
+
 /* Replaces the group's accumulator by its result. */
 bool accumulator_finish(const struct accumulation *accumulation, struct value *group);
+
+/* gather.c. The value that an aggregate_gathers_rows() takes stands for all the inputs of a row. */
+
+/* Keeps those of the current row in `arena`, and uses the scratch arena. NULL if FILTER drops the row. */
+bool gather_evaluate(struct program *program, const struct plan_aggregate *aggregate, struct arena *arena,
+                     struct value *out);
+
+static inline const struct value *gathered_inputs(const struct value *row)
+{
+    return (const struct value *)(const void *)row->bytes;
+}
+
+bool gather_add(const struct accumulation *accumulation, union accumulator *accumulator,
+                const struct value *row);
+/* The rows up to `last`, after ORDER BY and DISTINCT, in the scratch arena. */
+const struct value **gather_list(const struct accumulation *accumulation, const struct gathered_row *last,
+                                 size_t *count);
 
 #endif

@@ -1,11 +1,12 @@
 /* Grouping by hash. A group is an entry of a key table, laid out as the row that it becomes: all the
- * keys, then the aggregates. ROLLUP has a level of groups for each prefix of the keys. */
+ * keys, then the aggregates. Each grouping set has a level of groups, in which the keys that it lacks are
+ * NULL. */
 #include "sql/exec/accumulate.h"
 #include "sql/exec/key_table.h"
 
 struct grouping {
     struct stage stage;
-    struct key_table *levels; /* from the most keys to the fewest */
+    struct key_table *levels;
     size_t level_count;
     struct key_table *seen; /* for each aggregate that is DISTINCT: its pairs of a group and a value */
     bool is_loaded;
@@ -17,11 +18,25 @@ static struct accumulation accumulation_of(struct grouping *grouping, size_t ind
 {
     struct stage *stage = &grouping->stage;
     return (struct accumulation){stage->program, &stage->plan->grouping.aggregates[index], &stage->arena,
-                                 stage->plan->terms.count + index};
+                                 stage->plan->terms.count + index, false};
+}
+
+static bool level_has_key(const struct plan *plan, size_t level, size_t key)
+{
+    return !plan->grouping.sets || plan->grouping.sets[level][key];
+}
+
+static bool level_has_keys(const struct plan *plan, size_t level)
+{
+    for (size_t i = 0; i < plan->terms.count; i++) {
+        if (level_has_key(plan, level, i))
+            return true;
+    }
+    return false;
 }
 
 /* A group before its first row, with every key NULL. */
-static struct value *create_blank_group(struct stage *stage)
+static struct value *create_blank_group(struct stage *stage, size_t level)
 {
     const struct plan *plan = stage->plan;
     struct value *group = ARENA_ARRAY(&stage->arena, struct value, plan->slot->width);
@@ -29,8 +44,13 @@ static struct value *create_blank_group(struct stage *stage)
         return NULL;
     for (size_t i = 0; i < plan->terms.count; i++)
         group[i].is_null = true;
-    for (size_t i = 0; i < plan->grouping.aggregate_count; i++)
-        accumulator_start(&plan->grouping.aggregates[i], (union accumulator *)&group[plan->terms.count + i]);
+    for (size_t i = 0; i < plan->grouping.aggregate_count; i++) {
+        const struct bound_aggregate *bound = plan->grouping.aggregates[i].bound;
+        struct value *state = &group[plan->terms.count + i];
+        accumulator_start(&plan->grouping.aggregates[i], (union accumulator *)state);
+        for (size_t asked = 0; asked < bound->asked_count; asked++)
+            state->integer = 2 * state->integer + !level_has_key(plan, level, bound->asked_keys[asked]);
+    }
     return group;
 }
 
@@ -38,15 +58,16 @@ static bool create_levels(struct grouping *grouping)
 {
     struct stage *stage = &grouping->stage;
     const struct plan *plan = stage->plan;
-    grouping->level_count = plan->grouping.is_rollup ? plan->terms.count + 1 : 1;
+    grouping->level_count = plan->grouping.sets ? plan->grouping.set_count : 1;
     grouping->levels = ARENA_ARRAY(&stage->arena, struct key_table, grouping->level_count);
-    const struct value *blank = grouping->levels ? create_blank_group(stage) : NULL;
-    if (!blank)
+    if (!grouping->levels)
         return false;
     for (size_t i = 0; i < grouping->level_count; i++) {
         struct key_table *level = &grouping->levels[i];
-        const struct term_list keys = {plan->terms.items, plan->terms.count - i};
-        if (!key_table_create(level, &stage->arena, &keys, (plan->slot->width - keys.count) * sizeof *blank))
+        const struct term_list keys = {plan->terms.items, level_has_keys(plan, i) ? plan->terms.count : 0};
+        const struct value *blank = create_blank_group(stage, i);
+        if (!blank ||
+            !key_table_create(level, &stage->arena, &keys, (plan->slot->width - keys.count) * sizeof *blank))
             return false;
         level->first_payload = blank + keys.count;
         /* With no keys there is a group even if there are no rows. */
@@ -56,6 +77,12 @@ static bool create_levels(struct grouping *grouping)
     return true;
 }
 
+/* One that gathers its rows drops the repeats itself. */
+static bool needs_seen_table(const struct plan_aggregate *aggregate)
+{
+    return aggregate->bound->is_distinct && !aggregate_gathers_rows(aggregate->bound);
+}
+
 static bool create_seen_tables(struct grouping *grouping)
 {
     struct stage *stage = &grouping->stage;
@@ -63,11 +90,11 @@ static bool create_seen_tables(struct grouping *grouping)
     grouping->seen = ARENA_ARRAY(&stage->arena, struct key_table, plan->grouping.aggregate_count);
     for (size_t i = 0; grouping->seen && i < plan->grouping.aggregate_count; i++) {
         const struct plan_aggregate *aggregate = &plan->grouping.aggregates[i];
-        if (!aggregate->bound->is_distinct)
+        if (!needs_seen_table(aggregate))
             continue;
         struct term group = {.type = type_of(TYPE_BIGINT)};
         const struct term_list keys = {(struct term *[]){aggregate->argument, &group},
-                                       plan->terms.count > 0 ? 2 : 1};
+                                       plan->terms.count > 0 || plan->grouping.sets ? 2 : 1};
         if (!key_table_create(&grouping->seen[i], &stage->arena, &keys, 0))
             return false;
     }
@@ -111,7 +138,9 @@ static bool add_to_level(struct grouping *grouping, struct key_table *level, con
     for (size_t i = 0; i < grouping->stage.plan->grouping.aggregate_count; i++) {
         struct accumulation accumulation = accumulation_of(grouping, i);
         struct vector values = arguments[i];
-        if (accumulation.aggregate->bound->is_distinct &&
+        if (accumulation.aggregate->bound->kind == AGGREGATE_GROUPING)
+            continue;
+        if (needs_seen_table(accumulation.aggregate) &&
             !blank_out_repeats(grouping, &grouping->seen[i], groups, is_one_group, &values, count))
             return false;
         if (!accumulate(&accumulation, groups, is_one_group, values, count))
@@ -120,22 +149,52 @@ static bool add_to_level(struct grouping *grouping, struct key_table *level, con
     return true;
 }
 
+static bool gather_rows(struct stage *stage, const struct plan_aggregate *aggregate,
+                        const struct batch *batch, struct vector *out)
+{
+    struct value *rows = ARENA_ARRAY(&stage->program->scratch, struct value, batch->count);
+    for (size_t i = 0; rows && i < batch->count; i++) {
+        batch_stand_on(batch, i);
+        if (!gather_evaluate(stage->program, aggregate, &stage->arena, &rows[i]))
+            return false;
+    }
+    *out = (struct vector){.values = rows, .stride = 1};
+    return rows != NULL;
+}
+
 static struct vector *evaluate_arguments(struct stage *stage, const struct batch *batch)
 {
     static const struct value any_value = {.integer = 1};
     struct program *program = stage->program;
     size_t count = stage->plan->grouping.aggregate_count;
     struct vector *arguments = arena_allocate(&program->scratch, count * sizeof *arguments);
+    const struct term *previous = NULL;
     for (size_t i = 0; arguments && i < count; i++) {
-        struct term *argument = stage->plan->grouping.aggregates[i].argument;
+        const struct plan_aggregate *aggregate = &stage->plan->grouping.aggregates[i];
+        bool gathers = aggregate_gathers_rows(aggregate->bound);
+        struct term *argument = gathers ? NULL : aggregate->argument;
         arguments[i] = (struct vector){.values = &any_value};
-        if (i > 0 && argument && !argument->is_volatile &&
-            argument == stage->plan->grouping.aggregates[i - 1].argument)
+        if (gathers && !gather_rows(stage, aggregate, batch, &arguments[i]))
+            return NULL;
+        if (argument && !argument->is_volatile && argument == previous)
             arguments[i] = arguments[i - 1];
         else if (argument && !vector_evaluate(program, argument, batch, &program->scratch, &arguments[i]))
             return NULL;
+        previous = argument;
     }
     return arguments;
+}
+
+static const struct vector *keys_of_level(struct stage *stage, size_t level, const struct vector *keys)
+{
+    static const struct value absent = {.is_null = true};
+    const struct plan *plan = stage->plan;
+    if (!plan->grouping.sets)
+        return keys;
+    struct vector *chosen = ARENA_ARRAY(&stage->program->scratch, struct vector, plan->terms.count + 1);
+    for (size_t i = 0; chosen && i < plan->terms.count; i++)
+        chosen[i] = level_has_key(plan, level, i) ? keys[i] : (struct vector){.values = &absent};
+    return chosen;
 }
 
 static bool add_batch(struct grouping *grouping, const struct batch *batch)
@@ -147,8 +206,11 @@ static bool add_batch(struct grouping *grouping, const struct batch *batch)
     if (!arguments)
         return false;
     for (size_t i = 0; i < grouping->level_count; i++) {
-        if (!add_to_level(grouping, &grouping->levels[i], keys, arguments, batch->count))
+        struct arena_mark level_mark = arena_mark(&program->scratch);
+        const struct vector *chosen = keys_of_level(&grouping->stage, i, keys);
+        if (!chosen || !add_to_level(grouping, &grouping->levels[i], chosen, arguments, batch->count))
             return false;
+        arena_rewind(&program->scratch, level_mark);
     }
     arena_rewind(&program->scratch, mark);
     return true;

@@ -27,6 +27,7 @@ static const struct stage_class *class_of(enum plan_kind kind)
         [PLAN_DISTINCT] = &set_filter_stage,
         [PLAN_ROW_NUMBER] = &row_number_stage,
         [PLAN_RANK] = &rank_stage,
+        [PLAN_WINDOW] = &window_stage,
         [PLAN_RESTORE] = &restore_stage,
         [PLAN_APPEND] = &append_stage,
         [PLAN_INDEX_MERGE] = &index_merge_stage,

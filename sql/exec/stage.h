@@ -79,7 +79,8 @@ extern const struct stage_class one_row_stage, table_scan_stage, temp_scan_stage
 /* Whether the index_join_stage can run this nested-loop join. */
 bool join_can_gather(struct program *program, const struct plan *join);
 
-extern const struct stage_class runs_stage, each_run_stage, index_merge_stage, race_stage, count_stage;
+extern const struct stage_class runs_stage, each_run_stage, index_merge_stage, race_stage, count_stage,
+    window_stage;
 
 extern const struct stage_class calls_stage, ties_stage, lock_stage, returned_stage;
 

@@ -42,6 +42,10 @@ struct builtin_function {
     };
     const struct generator *generator; /* of a set-returning function; see generator.h */
 
+    /* Of an aggregate, in place of `evaluate`; see aggregate_rows(). */
+    bool (*gather)(struct arena *arena, const struct function_call *call, const struct value *const *rows,
+                   size_t count, struct value *out);
+
     uint16_t takes[SIGNATURE_MAX_ARGUMENTS];
     uint16_t gives;
     uint8_t optional; /* how many of the last arguments may be left out */

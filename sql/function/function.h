@@ -62,6 +62,11 @@ bool overload_exists(const char *name);
 /* Raises 42883 if no signature takes such arguments, and 42725 if several do and none is best. */
 bool overload_resolve(struct arena *arena, const char *name, const struct function_argument *arguments,
                       size_t count, struct function_call *out);
+/* The same two for the signatures of one table alone. */
+bool overload_exists_among(const struct builtin_function *table, const char *name);
+bool overload_resolve_among(struct arena *arena, const struct builtin_function *table, const char *name,
+                            const struct function_argument *arguments, size_t count,
+                            struct function_call *out);
 
 /* Calls the evaluator, or gives NULL for a strict function with a NULL argument. */
 bool function_evaluate(struct arena *arena, const struct function_call *call, const struct value *arguments,

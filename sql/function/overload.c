@@ -43,6 +43,15 @@ static bool is_operator(const char *name)
     return ascii_lower(name[0]) == ascii_upper(name[0]);
 }
 
+bool overload_exists_among(const struct builtin_function *table, const char *name)
+{
+    for (const struct builtin_function *function = table; function->name; function++) {
+        if (is_named(function, name))
+            return true;
+    }
+    return false;
+}
+
 static const struct builtin_function *find_first(const char *name)
 {
     for (size_t i = 0; i < COUNT_OF(tables); i++) {
@@ -210,14 +219,12 @@ static void keep_best(struct choice *choice,
     choice->candidate_count = kept;
 }
 
-static void gather_candidates(struct choice *choice, const char *name)
+static void gather_candidates(struct choice *choice, const struct builtin_function *table, const char *name)
 {
-    for (size_t i = 0; i < COUNT_OF(tables); i++) {
-        for (const struct builtin_function *function = tables[i]; function->name; function++) {
-            if (is_named(function, name) && takes_all(choice, function) &&
-                choice->candidate_count < MAX_CANDIDATES)
-                choice->candidates[choice->candidate_count++] = function;
-        }
+    for (const struct builtin_function *function = table; function->name; function++) {
+        if (is_named(function, name) && takes_all(choice, function) &&
+            choice->candidate_count < MAX_CANDIDATES)
+            choice->candidates[choice->candidate_count++] = function;
     }
 }
 
@@ -305,25 +312,40 @@ static struct type concrete_type(unsigned wanted, struct type given, struct type
     }
 }
 
+static bool call_best(struct arena *arena, struct choice *choice, const char *name, struct function_call *out)
+{
+    if (choice->candidate_count > 1)
+        narrow_candidates(choice, name);
+    /* Any guess will do for a parameter, since the statement is compiled again for a value of another type.
+     */
+    if (choice->candidate_count == 0 || (choice->candidate_count > 1 && !has_untyped_parameter(choice)))
+        return refuse(arena, choice, name);
+
+    const struct builtin_function *function = choice->candidates[0];
+    if (!function_start_call(arena, function, choice->arguments, choice->count, out))
+        return false;
+    struct type element;
+    find_element(choice, function, &element);
+    for (size_t i = 0; i < choice->count; i++)
+        out->argument_types[i] = concrete_type(wanted_at(function, i), choice->arguments[i].type, element);
+    out->result = concrete_type(function->gives, type_of(TYPE_UNKNOWN), element);
+    return !function->resolve || function->resolve(arena->error, choice->arguments, out);
+}
+
 bool overload_resolve(struct arena *arena, const char *name, const struct function_argument *arguments,
                       size_t count, struct function_call *out)
 {
     struct choice choice = {.arguments = arguments, .count = count};
-    gather_candidates(&choice, name);
-    if (choice.candidate_count > 1)
-        narrow_candidates(&choice, name);
-    /* Any guess will do for a parameter, since the statement is compiled again for a value of another type.
-     */
-    if (choice.candidate_count == 0 || (choice.candidate_count > 1 && !has_untyped_parameter(&choice)))
-        return refuse(arena, &choice, name);
+    for (size_t i = 0; i < COUNT_OF(tables); i++)
+        gather_candidates(&choice, tables[i], name);
+    return call_best(arena, &choice, name, out);
+}
 
-    const struct builtin_function *function = choice.candidates[0];
-    if (!function_start_call(arena, function, arguments, count, out))
-        return false;
-    struct type element;
-    find_element(&choice, function, &element);
-    for (size_t i = 0; i < count; i++)
-        out->argument_types[i] = concrete_type(wanted_at(function, i), arguments[i].type, element);
-    out->result = concrete_type(function->gives, type_of(TYPE_UNKNOWN), element);
-    return !function->resolve || function->resolve(arena->error, arguments, out);
+bool overload_resolve_among(struct arena *arena, const struct builtin_function *table, const char *name,
+                            const struct function_argument *arguments, size_t count,
+                            struct function_call *out)
+{
+    struct choice choice = {.arguments = arguments, .count = count};
+    gather_candidates(&choice, table, name);
+    return call_best(arena, &choice, name, out);
 }

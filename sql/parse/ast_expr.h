@@ -50,11 +50,48 @@ struct ast_order {
     size_t count;
 };
 
+enum ast_frame_unit {
+    AST_FRAME_NONE,
+    AST_FRAME_ROWS,
+    AST_FRAME_RANGE,
+    AST_FRAME_GROUPS,
+};
+
+/* In the order of the rows. */
+enum ast_edge_kind {
+    AST_EDGE_FIRST, /* UNBOUNDED PRECEDING */
+    AST_EDGE_PRECEDING,
+    AST_EDGE_CURRENT_ROW,
+    AST_EDGE_FOLLOWING,
+    AST_EDGE_LAST,
+};
+
+struct ast_frame_edge {
+    enum ast_edge_kind kind;
+    struct ast_expr *offset;
+};
+
+enum ast_exclusion {
+    AST_EXCLUDE_NOTHING,
+    AST_EXCLUDE_CURRENT_ROW,
+    AST_EXCLUDE_GROUP,
+    AST_EXCLUDE_TIES,
+};
+
+struct ast_frame {
+    enum ast_frame_unit unit;
+    struct ast_frame_edge start;
+    struct ast_frame_edge end;
+    enum ast_exclusion exclusion;
+};
+
 /* `OVER name` has only a name, `OVER (...)` none, and an entry of a WINDOW clause both. */
 struct ast_window {
     const char *name;
+    const char *base; /* the named window that it adds to */
     struct ast_exprs partition_by;
     struct ast_order order_by;
+    struct ast_frame frame;
 };
 
 enum ast_literal_kind {
@@ -135,6 +172,11 @@ enum ast_expr_kind {
     AST_EXPR_ANY_ELEMENT,       /* [test, array], not; ALL is NOT ANY of the opposite test */
     AST_EXPR_ELEMENT,           /* the array's element in that test; or the column in the next one's place */
     AST_EXPR_SET_ELEMENT, /* only after SET: [subscripted place, value, the column's earlier one if any] */
+
+    /* Only as parts of GROUP BY */
+    AST_EXPR_ROLLUP,        /* [keys and rows of keys] */
+    AST_EXPR_CUBE,          /* likewise */
+    AST_EXPR_GROUPING_SETS, /* [any parts] */
 };
 
 struct ast_expr {
@@ -162,6 +204,8 @@ struct ast_expr {
         };
         struct {
             struct ast_name name;
+            struct ast_order order_by;
+            struct ast_expr *filter;
             struct ast_window *over;
             bool is_operator; /* the name is its symbol */
             bool distinct;

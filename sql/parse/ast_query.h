@@ -65,14 +65,18 @@ struct ast_windows {
     size_t count;
 };
 
+struct ast_grouping {
+    struct ast_exprs parts;
+    bool distinct; /* a grouping set that is repeated counts once */
+};
+
 struct ast_select {
     bool distinct;
     struct ast_exprs distinct_on;  /* instead of `distinct` */
     struct ast_select_items items; /* may be empty */
     struct ast_tables from;        /* may be empty */
     struct ast_expr *where;
-    struct ast_exprs group_by;
-    bool rollup; /* GROUP BY ROLLUP (group_by) */
+    struct ast_grouping group_by;
     struct ast_expr *having;
     struct ast_windows windows;
 };

@@ -27,11 +27,6 @@ struct special_register {
     uint32_t start;
 };
 
-struct grouping {
-    struct ast_exprs keys;
-    bool rollup;
-};
-
 struct range {
     struct ast_expr *offset;
     struct ast_expr *limit;
@@ -164,8 +159,16 @@ struct ast_expr *build_builtin(struct parser *parser, const char *name, uint32_t
 struct ast_expr *build_extract(struct parser *parser, struct lexeme first, const char *field,
                                struct ast_expr *value);
 struct ast_expr *build_escaped_call(struct parser *parser, struct lexeme brace, struct ast_expr *call);
+
+/* build_grouping.c */
+struct ast_expr *build_grouping(struct parser *parser, enum ast_expr_kind kind, struct lexeme first,
+                                struct ast_exprs parts);
+struct ast_expr *build_ordered_call(struct parser *parser, struct ast_expr *call, struct ast_order order);
+struct ast_expr *build_filtered_call(struct parser *parser, struct ast_expr *call, struct ast_expr *filter);
+struct ast_frame build_frame(struct parser *parser, enum ast_frame_unit unit, struct ast_frame_edge start,
+                             struct ast_frame_edge end, enum ast_exclusion exclusion);
 struct ast_window *build_window(struct parser *parser, struct ast_exprs partition_by,
-                                struct ast_order order_by);
+                                struct ast_order order_by, struct ast_frame frame);
 struct ast_expr *build_window_call(struct parser *parser, struct ast_expr *call, struct ast_window *window);
 unsigned order_depth(struct ast_order order);
 unsigned window_depth(const struct ast_window *window);

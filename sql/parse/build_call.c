@@ -90,33 +90,3 @@ struct ast_expr *build_escaped_call(struct parser *parser, struct lexeme brace, 
     }
     return call;
 }
-
-unsigned order_depth(struct ast_order order)
-{
-    unsigned depth = 0;
-    for (size_t i = 0; i < order.count; i++)
-        depth = deeper_of(depth, order.items[i].expr->depth);
-    return depth;
-}
-
-unsigned window_depth(const struct ast_window *window)
-{
-    return deeper_of(exprs_depth(window->partition_by), order_depth(window->order_by));
-}
-
-struct ast_window *build_window(struct parser *parser, struct ast_exprs partition_by,
-                                struct ast_order order_by)
-{
-    struct ast_window *window = PARSER_NEW(parser, window);
-    window->partition_by = partition_by;
-    window->order_by = order_by;
-    return window;
-}
-
-struct ast_expr *build_window_call(struct parser *parser, struct ast_expr *call, struct ast_window *window)
-{
-    call->function.over = window;
-    call->span.end = parser->consumed_end;
-    call->depth = parser_deepen(parser, deeper_of(call->depth - 1, window_depth(window)));
-    return call;
-}

@@ -110,7 +110,7 @@ static void add_child_depth(struct parser *parser, struct ast_query *query, unsi
 static unsigned select_depth(const struct ast_select *select)
 {
     unsigned depth = deeper_of(optional_depth(select->where), optional_depth(select->having));
-    depth = deeper_of(depth, exprs_depth(select->group_by));
+    depth = deeper_of(depth, exprs_depth(select->group_by.parts));
     depth = deeper_of(depth, exprs_depth(select->distinct_on));
     for (size_t i = 0; i < select->items.count; i++)
         depth = deeper_of(depth, optional_depth(select->items.items[i].expr));

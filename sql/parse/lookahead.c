@@ -14,6 +14,12 @@ static bool can_follow_current(int code)
            code == TK_SQLID || code == TK_ISOLATION || code == TK_ROLE || code == TK_OF;
 }
 
+static bool is_in_frame(int previous)
+{
+    return previous == TK_ROWS || previous == TK_RANGE || previous == TK_GROUPS || previous == TK_BETWEEN ||
+           previous == TK_AND || previous == TK_EXCLUDE;
+}
+
 static bool can_start_row_count(int code)
 {
     return code == TK_INTEGER_LITERAL || code == TK_DECIMAL_LITERAL || code == TK_APPROXIMATE_LITERAL ||
@@ -116,7 +122,9 @@ int lookahead_terminal(const struct parser *parser, int previous, struct token t
     switch (token.code) {
     case TK_ANY:
     case TK_CAST:
+    case TK_CUBE:
     case TK_EXTRACT:
+    case TK_FILTER:
     case TK_OPERATOR_WORD:
     case TK_OVERLAY:
     case TK_POSITION:
@@ -145,7 +153,12 @@ int lookahead_terminal(const struct parser *parser, int previous, struct token t
                               previous == TK_FETCH || previous == TK_ROW || previous == TK_ROWS,
                           token);
     case TK_CURRENT:
-        return keyword_if(can_follow_current(next.code), token);
+        return keyword_if(can_follow_current(next.code) || (next.code == TK_ROW && is_in_frame(previous)),
+                          token);
+    case TK_GROUPING:
+        return keyword_if(next.code == TK_SETS, token);
+    case TK_WITHIN:
+        return keyword_if(next.code == TK_GROUP && parser->dialect->has_postgres_tokens, token);
     case TK_IF:
         return keyword_if(next.code == TK_EXISTS || next.code == TK_NOT, token);
     case TK_LIMIT:

@@ -165,25 +165,22 @@ static bool print_join(const struct printer *printer, const struct plan *plan)
 
 static bool print_aggregate(const struct printer *printer, const struct plan_aggregate *aggregate)
 {
-    static const char *const names[] = {
-        [AGGREGATE_COUNT_ROWS] = "COUNT",
-        [AGGREGATE_COUNT] = "COUNT",
-        [AGGREGATE_SUM] = "SUM",
-        [AGGREGATE_AVG] = "AVG",
-        [AGGREGATE_MIN] = "MIN",
-        [AGGREGATE_MAX] = "MAX",
-        [AGGREGATE_VAR_POP] = "VAR_POP",
-        [AGGREGATE_VAR_SAMP] = "VAR_SAMP",
-        [AGGREGATE_STDDEV_POP] = "STDDEV_POP",
-        [AGGREGATE_STDDEV_SAMP] = "STDDEV_SAMP",
-    };
     const struct bound_aggregate *bound = aggregate->bound;
-    if (!print(printer, bound->kind == AGGREGATE_USER ? bound->user_function->name : names[bound->kind]))
+    if (!print(printer, bound->name) || !print(printer, bound->is_distinct ? "(DISTINCT " : "(") ||
+        !print_terms(printer, "", &aggregate->inputs, ", "))
         return false;
-    if (!aggregate->argument)
-        return print(printer, "(*)");
-    return print_term(printer, bound->is_distinct ? "(DISTINCT " : "(", aggregate->argument) &&
-           print(printer, ")");
+    return print(printer, bound->kind == AGGREGATE_COUNT_ROWS ? "*)" : ")") &&
+           (!aggregate->filter || print_term(printer, " of ", aggregate->filter));
+}
+
+static bool print_window(const struct printer *printer, const struct plan *plan)
+{
+    for (size_t i = 0; i < plan->calls.count; i++) {
+        if (!print(printer, i == 0 ? "Window " : ", ") ||
+            !print_aggregate(printer, &plan->calls.items[i].aggregate))
+            return false;
+    }
+    return true;
 }
 
 static bool print_grouping(const struct printer *printer, const struct plan *plan)
@@ -194,7 +191,7 @@ static bool print_grouping(const struct printer *printer, const struct plan *pla
         if (!print(printer, i == 0 ? " " : ", ") || !print_aggregate(printer, &plan->grouping.aggregates[i]))
             return false;
     }
-    return print_terms(printer, plan->grouping.is_rollup ? " by the rollup of " : " by ", &plan->terms, ", ");
+    return print_terms(printer, plan->grouping.sets ? " by sets of " : " by ", &plan->terms, ", ");
 }
 
 static bool print_sort(const struct printer *printer, const struct plan *plan)
@@ -273,6 +270,8 @@ bool print_step(const struct printer *printer, const struct plan *plan)
     case PLAN_ROW_NUMBER:
     case PLAN_RANK:
         return print(printer, "Number the rows");
+    case PLAN_WINDOW:
+        return print_window(printer, plan);
     case PLAN_APPEND:
         return print(printer, "Append");
     case PLAN_RACE:

@@ -43,6 +43,13 @@ static bool explain_search_subqueries(const struct printer *printer, const struc
            term_explain_subqueries(printer, search->high.term, depth);
 }
 
+static bool explain_aggregate_subqueries(const struct printer *printer,
+                                         const struct plan_aggregate *aggregate, int depth)
+{
+    return explain_subqueries_in(printer, &aggregate->inputs, depth) &&
+           term_explain_subqueries(printer, aggregate->filter, depth);
+}
+
 static bool explain_subqueries(const struct printer *printer, const struct plan *plan, int depth)
 {
     if (!explain_subqueries_in(printer, &plan->terms, depth))
@@ -54,7 +61,11 @@ static bool explain_subqueries(const struct printer *printer, const struct plan 
                explain_subqueries_in(printer, &plan->join.conditions, depth);
     }
     for (size_t i = 0; plan->kind == PLAN_AGGREGATE && i < plan->grouping.aggregate_count; i++) {
-        if (!term_explain_subqueries(printer, plan->grouping.aggregates[i].argument, depth))
+        if (!explain_aggregate_subqueries(printer, &plan->grouping.aggregates[i], depth))
+            return false;
+    }
+    for (size_t i = 0; plan->kind == PLAN_WINDOW && i < plan->calls.count; i++) {
+        if (!explain_aggregate_subqueries(printer, &plan->calls.items[i].aggregate, depth))
             return false;
     }
     return true;

@@ -101,6 +101,10 @@ static bool plan_extreme_rows(struct block *block, struct plan **out)
 
 static struct plan *plan_rows_to_group(struct block *block)
 {
+    /* Without keys or aggregates, the groups are the same whatever the rows. */
+    if (block->keys.count == 0 && block->select->aggregate_count == 0)
+        return plan_one_row(block->planner->arena);
+
     struct plan *extremes = NULL;
     if (wants_only_extremes(block) && !plan_extreme_rows(block, &extremes))
         return NULL;
@@ -110,7 +114,7 @@ static struct plan *plan_rows_to_group(struct block *block)
     struct wanted_order wanted;
     if (!block_describe_wanted(block, &wanted))
         return NULL;
-    if (block->keys.count > 0 && !block->select->is_rollup)
+    if (block->keys.count > 0 && !block->select->sets)
         return plan_rows_in_runs(block, &wanted);
     wanted.count = 0;
     wanted.rows = INFINITY;
@@ -120,8 +124,9 @@ static struct plan *plan_rows_to_group(struct block *block)
 static struct plan *prefer_tally(const struct block *block, struct plan *grouping)
 {
     const struct plan *scan = grouping->inputs[0];
-    if (scan->kind != PLAN_TABLE_SCAN || block->keys.count > 0 || block->select->aggregate_count != 1 ||
-        block->aggregates[0].bound->kind != AGGREGATE_COUNT_ROWS || !rule_try(block->planner, RULE_TALLY))
+    if (scan->kind != PLAN_TABLE_SCAN || block->keys.count > 0 || block->select->sets ||
+        block->select->aggregate_count != 1 || block->aggregates[0].bound->kind != AGGREGATE_COUNT_ROWS ||
+        !rule_try(block->planner, RULE_TALLY))
         return grouping;
     struct plan *count = plan_above(block->planner->arena, PLAN_COUNT, grouping, block->groups, NULL);
     if (count)
@@ -138,9 +143,10 @@ struct plan *block_plan_groups(struct block *block)
         return NULL;
     plan->grouping.aggregates = block->aggregates;
     plan->grouping.aggregate_count = block->select->aggregate_count;
-    plan->grouping.is_rollup = block->select->is_rollup;
+    plan->grouping.sets = block->select->sets;
+    plan->grouping.set_count = block->select->set_count;
     plan->rows = estimate_groups(block->planner, &block->keys, plan->rows);
-    if (block->keys.count == 0)
+    if (block->keys.count == 0 && !block->select->sets)
         block->ordered_count = block->result.order_count;
     return plan_filter(arena, plan_each_run(arena, prefer_tally(block, plan)), &block->having);
 }

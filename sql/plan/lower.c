@@ -27,6 +27,16 @@ bool lower_exprs(struct planner *planner, struct bound_expr *const *exprs, size_
     return true;
 }
 
+bool lower_aggregate(struct planner *planner, const struct bound_aggregate *bound, struct plan_aggregate *out)
+{
+    *out = (struct plan_aggregate){.bound = bound};
+    if (!lower_exprs(planner, bound->inputs, bound->input_count, &out->inputs))
+        return false;
+    out->argument = bound->input_count > 0 ? out->inputs.items[0] : NULL;
+    out->filter = bound->filter ? lower_expr(planner, bound->filter) : NULL;
+    return out->filter || !bound->filter;
+}
+
 static bool add_flattened(struct arena *arena, enum term_kind kind, struct term *term, struct term_list *list)
 {
     if (term && term->kind == kind)

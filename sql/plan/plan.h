@@ -28,6 +28,7 @@ enum plan_kind {
     PLAN_DISTINCT,   /* the first row for each value of `terms` */
     PLAN_ROW_NUMBER, /* adds `slot`, the numbers of a `window` without keys */
     PLAN_RANK,       /* the same with keys; brings back the rows whose identities its input has sorted */
+    PLAN_WINDOW,     /* above one of those two: adds `slot`, the results of `calls`, a partition at a time */
     PLAN_RESTORE,  /* the rows of `slots`, whose identities follow `order_count` keys in its input's tuples */
     PLAN_APPEND,   /* its inputs, which fill one and the same slot, in turn */
     PLAN_RACE,     /* an index scan; input 1, another, finds all of its rows that will be wanted */
@@ -99,7 +100,17 @@ enum join_kind {
 
 struct plan_aggregate {
     const struct bound_aggregate *bound;
-    struct term *argument; /* NULL for COUNT(*) */
+    struct term *argument; /* the first of the inputs, or NULL */
+    struct term_list inputs;
+    struct term *filter; /* or NULL */
+};
+
+struct plan_window_call {
+    const struct bound_window_call *bound;
+    struct plan_aggregate aggregate;
+    struct term *frame_key; /* each of these three may be NULL */
+    struct term *start_offset;
+    struct term *end_offset;
 };
 
 struct plan_bounds {
@@ -184,8 +195,13 @@ struct plan {
         struct {
             struct plan_aggregate *aggregates;
             size_t aggregate_count;
-            bool is_rollup;
+            bool *const *sets; /* as in struct bound_select */
+            size_t set_count;
         } grouping;
+        struct {
+            struct plan_window_call *items;
+            size_t count;
+        } calls;
         struct {
             struct plan_bounds bounds;
             const struct bound_order *order;

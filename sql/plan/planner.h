@@ -75,6 +75,8 @@ bool planner_outer_terms(struct planner *planner, const struct bound_query *quer
 struct term *lower_expr(struct planner *planner, const struct bound_expr *expr);
 bool lower_exprs(struct planner *planner, struct bound_expr *const *exprs, size_t count,
                  struct term_list *terms);
+bool lower_aggregate(struct planner *planner, const struct bound_aggregate *bound,
+                     struct plan_aggregate *out);
 /* Appends the operands of an AND, or else the term itself. */
 bool split_conjuncts(struct arena *arena, struct term *term, struct term_list *conjuncts);
 /* An OR, or an IN list as far as the alternatives allow. */
@@ -120,6 +122,8 @@ struct plan_window {
     const struct bound_window *bound;
     struct term_list keys;
     struct slot *numbers;
+    struct plan_window_call *calls;
+    struct slot *results; /* of the calls; NULL if there are none */
     size_t ordered_count; /* the keys that its rows come in the order of */
 };
 

@@ -21,7 +21,7 @@ static bool is_indexed(const struct bound_query *query, size_t position, unsigne
 static const struct bound_expr *expr_behind_groups(const struct bound_select *select,
                                                    const struct bound_expr *item)
 {
-    for (size_t i = 0; item->kind == EXPR_COLUMN && !select->is_rollup && i < select->key_count; i++) {
+    for (size_t i = 0; item->kind == EXPR_COLUMN && !select->sets && i < select->key_count; i++) {
         if (select->keys[i].result == item->column)
             return select->keys[i].expr;
     }

@@ -24,10 +24,8 @@ static bool lower_grouping(struct block *block)
     }
     for (size_t i = 0; i < select->aggregate_count; i++) {
         const struct bound_aggregate *bound = &select->aggregates[i];
-        struct term *argument = bound->argument_count > 0 ? lower_expr(planner, bound->arguments[0]) : NULL;
-        if (!argument && bound->argument_count > 0)
+        if (!lower_aggregate(planner, bound, &block->aggregates[i]))
             return false;
-        block->aggregates[i] = (struct plan_aggregate){bound, argument};
         columns[select->key_count + i] = bound->result;
     }
     block->groups = planner_slot_for(planner, NULL, columns, width);
@@ -144,7 +142,7 @@ static bool place_filters(struct block *block, const struct term_list *filters)
     struct term_list *below = block->groups ? &block->having : &block->from->conditions;
     if (!move_filters(arena, filters, block->slot, &block->items, below, &block->late_filters))
         return false;
-    return block->keys.count == 0 || block->select->is_rollup || move_having_below_groups(block);
+    return block->keys.count == 0 || block->select->sets || move_having_below_groups(block);
 }
 
 static bool lower_block(struct block *block, const struct term_list *filters)

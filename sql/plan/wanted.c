@@ -60,7 +60,7 @@ static bool counts_repeats(const struct block *block)
         return !block->result.is_distinct || block->windows;
     for (size_t i = 0; i < block->select->aggregate_count; i++) {
         const struct plan_aggregate *aggregate = &block->aggregates[i];
-        if (aggregate->bound->kind == AGGREGATE_USER ||
+        if (aggregate->bound->kind == AGGREGATE_USER || aggregate_gathers_rows(aggregate->bound) ||
             !(aggregate->bound->is_distinct || is_extreme(aggregate)))
             return true;
     }

@@ -2,6 +2,34 @@
  * the rows that they came from, so all that is above it reads the same slots as if it were not there. */
 #include "sql/plan/planner.h"
 
+static bool lower_optional(struct planner *planner, const struct bound_expr *expr, struct term **out)
+{
+    *out = expr ? lower_expr(planner, expr) : NULL;
+    return *out || !expr;
+}
+
+static bool lower_calls(struct planner *planner, struct plan_window *window)
+{
+    size_t count = window->bound->call_count;
+    struct bound_column **columns = ARENA_ARRAY(planner->arena, struct bound_column *, count);
+    window->calls = ARENA_ARRAY(planner->arena, struct plan_window_call, count);
+    if (!columns || !window->calls)
+        return false;
+    for (size_t i = 0; i < count; i++) {
+        const struct bound_window_call *bound = &window->bound->calls[i];
+        struct plan_window_call *call = &window->calls[i];
+        call->bound = bound;
+        columns[i] = bound->aggregate.result;
+        if (!lower_aggregate(planner, &bound->aggregate, &call->aggregate) ||
+            !lower_optional(planner, bound->frame.key, &call->frame_key) ||
+            !lower_optional(planner, bound->frame.start.offset, &call->start_offset) ||
+            !lower_optional(planner, bound->frame.end.offset, &call->end_offset))
+            return false;
+    }
+    window->results = planner_slot_for(planner, NULL, columns, count);
+    return window->results != NULL;
+}
+
 struct plan_window *lower_windows(struct planner *planner, const struct bound_select *select)
 {
     struct plan_window *windows = ARENA_ARRAY(planner->arena, struct plan_window, select->window_count);
@@ -10,6 +38,8 @@ struct plan_window *lower_windows(struct planner *planner, const struct bound_se
         windows[i].bound = bound;
         windows[i].numbers = planner_slot_for(planner, NULL, bound->numbers, WINDOW_NUMBER_COUNT);
         if (!windows[i].numbers || !lower_exprs(planner, bound->keys, bound->key_count, &windows[i].keys))
+            return NULL;
+        if (bound->call_count > 0 && !lower_calls(planner, &windows[i]))
             return NULL;
     }
     return windows;
@@ -60,6 +90,18 @@ static struct plan *sort_for_window(struct arena *arena, struct plan *rows, cons
     return plan_each_run(arena, sort);
 }
 
+static struct plan *plan_window_calls(struct arena *arena, struct plan *numbered,
+                                      const struct plan_window *window)
+{
+    struct plan *plan = plan_above(arena, PLAN_WINDOW, numbered, window->results, NULL);
+    if (!plan || !slot_list_merge(arena, &plan->slots, &numbered->slots))
+        return NULL;
+    plan->calls.items = window->calls;
+    plan->calls.count = window->bound->call_count;
+    plan->can_fail = true;
+    return plan;
+}
+
 static struct plan *plan_window(struct arena *arena, struct plan *rows, const struct plan_window *window)
 {
     bool has_keys = window->keys.count > 0;
@@ -69,7 +111,7 @@ static struct plan *plan_window(struct arena *arena, struct plan *rows, const st
     if (!plan || !slot_list_merge(arena, &plan->slots, &rows->slots))
         return NULL;
     plan->window = window->bound;
-    return plan;
+    return window->results ? plan_window_calls(arena, plan, window) : plan;
 }
 
 /* Those without keys go first, so that they number the rows in the order of an ordered subquery. */

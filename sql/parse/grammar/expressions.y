@@ -164,7 +164,6 @@ else_opt(A) ::= ELSE expr(E). { A = E; }
 
 %type call {struct ast_expr *}
 call(A) ::= plain_call(A).
-call(A) ::= plain_call(C) OVER window(W). { A = build_window_call(parser, C, W); }
 
 %type plain_call {struct ast_expr *}
 plain_call(A) ::= path(P) LP exprs_opt(L) RP.      { A = build_call(parser, P, L); }
@@ -229,14 +228,3 @@ special_register(A) ::= USER(T).                 { A = (struct special_register)
 
 parentheses_opt ::= .
 parentheses_opt ::= LP RP.
-
-%type window {struct ast_window *}
-window(A) ::= identifier(N). { A = build_window(parser, NO_EXPRS, (struct ast_order){0}); A->name = N; }
-window(A) ::= window_definition(A).
-
-%type window_definition {struct ast_window *}
-window_definition(A) ::= LP partition_opt(P) order_by_opt(O) RP. { A = build_window(parser, P, O); }
-
-%type partition_opt {struct ast_exprs}
-partition_opt(A) ::= .                      { A = NO_EXPRS; }
-partition_opt(A) ::= PARTITION BY exprs(L). { A = L; }

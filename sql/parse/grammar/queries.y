@@ -36,8 +36,8 @@ query_body(A) ::= query_operand(L) INTERSECT all_opt(D) query_operand(R).
 query_body(A) ::= TABLE(T) path(P).
     { A = build_table_query(parser, T, P); }
 query_body(A) ::= select_head(S) from_opt(F) where_opt(W) group_by_opt(G) having_opt(H) windows_opt(N).
-    { A = build_select_with_head(parser, S, &(struct ast_select){.from = F, .where = W, .group_by = G.keys,
-                                                                 .rollup = G.rollup, .having = H, .windows = N}); }
+    { A = build_select_with_head(parser, S, &(struct ast_select){.from = F, .where = W, .group_by = G,
+                                                                 .having = H, .windows = N}); }
 
 %type select_head {struct select_head}
 select_head(A) ::= SELECT_NOTHING(T).
@@ -103,11 +103,6 @@ from_opt(A) ::= FROM tables(L). { A = L; }
 %type where_opt {struct ast_expr *}
 where_opt(A) ::= .              { A = NULL; }
 where_opt(A) ::= WHERE expr(E). { A = E; }
-
-%type group_by_opt {struct grouping}
-group_by_opt(A) ::= .                               { A = (struct grouping){0}; }
-group_by_opt(A) ::= GROUP BY exprs(L).              { A = (struct grouping){L, false}; }
-group_by_opt(A) ::= GROUP BY ROLLUP LP exprs(L) RP. { A = (struct grouping){L, true}; }
 
 %type having_opt {struct ast_expr *}
 having_opt(A) ::= .               { A = NULL; }

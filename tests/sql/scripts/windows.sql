@@ -59,7 +59,14 @@ SELECT RANK() OVER (PARTITION BY note) FROM score;
 > ERROR X0X67
 SELECT RANK(id) OVER () FROM score;
 > ERROR 42X01
-SELECT SUM(points) OVER () FROM score;
-> ERROR 0A000
+SELECT DISTINCT SUM(points) OVER () FROM score;
+> 33
+-- The words of frames and filters are not reserved.
+SELECT COUNT(*) filter, MAX(range) groups, MIN(preceding) following FROM (VALUES (1, 2)) AS exclude (range, preceding);
+> 1 | 1 | 2
+SELECT AVG(n) OVER (ORDER BY n RANGE 1 PRECEDING), LAG(word, 1, 'none') OVER (ORDER BY n) FROM (VALUES (1, 'one'), (2, 'two'), (4, 'six')) AS t (n, word) ORDER BY n;
+> 1 | none
+> 1 | one
+> 4 | two
 SELECT RANK() OVER (ORDER BY id) FROM score FOR UPDATE;
 > ERROR 42Y90
