@@ -1,6 +1,7 @@
 /* Calls of aggregates: their arguments, types and clauses. */
 #include "core/base/memory.h"
 #include "sql/bind/internal.h"
+#include "sql/bind/untyped_function.h"
 #include "sql/bind/walk.h"
 #include "sql/vti/function.h"
 
@@ -127,6 +128,9 @@ static bool bind_arguments(const struct clause *inside, const struct ast_expr *s
         return type_as_in_derby(binder, aggregate, result);
     if (aggregate->user_function) {
         aggregate->kind = AGGREGATE_USER;
+        aggregate->user_function = bind_fit_function(binder, aggregate->user_function, aggregate->inputs, 1);
+        if (!aggregate->user_function)
+            return false;
         *result = aggregate->user_function->result_type;
         return bind_user_arguments(binder, aggregate->user_function, aggregate->inputs);
     }

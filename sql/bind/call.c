@@ -4,6 +4,7 @@
 #include "core/base/memory.h"
 #include "sql/bind/internal.h"
 #include "sql/bind/pg_catalog.h"
+#include "sql/bind/untyped_function.h"
 #include "sql/parse/parse.h"
 #include "sql/parse/type_names.h"
 #include "sql/vti/function.h"
@@ -173,14 +174,17 @@ bool bind_user_arguments(struct binder *binder, const struct user_function *func
 static struct bound_expr *bind_user_call(const struct clause *clause, const struct ast_expr *syntax,
                                          const struct user_function *function)
 {
-    if (!bind_check_argument_count(clause->binder, syntax, function->argument_count))
+    if (!function_is_untyped(function) &&
+        !bind_check_argument_count(clause->binder, syntax, function->argument_count))
         return NULL;
     if (!function->is_deterministic && !check_call_may_vary(clause, function->name))
         return NULL;
 
     struct bound_expr *expr = bind_operands(clause, syntax, EXPR_USER_FUNCTION, function->result_type);
-    if (!expr || !bind_user_arguments(clause->binder, function, expr->operands))
+    function = expr ? bind_fit_function(clause->binder, function, expr->operands, expr->operand_count) : NULL;
+    if (!function || !bind_user_arguments(clause->binder, function, expr->operands))
         return NULL;
+    expr->type = function->result_type;
     expr->user_function = function;
     expr->is_nullable = true;
     return expr;

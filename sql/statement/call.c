@@ -30,6 +30,9 @@ static bool resolve(struct procedure_call *call, struct binder *binder, const st
     if (!call->function || call->function->is_aggregate)
         return error_raise(arena->error, "42Y03", "%s is neither a procedure nor a function of this process",
                            name->name);
+    if (call->function->callbacks.argument_count < 0)
+        return error_raise(arena->error, "0A000", "CALL needs declared types, which %s lacks; use VALUES",
+                           name->name);
     call->argument_count = call->function->argument_count;
     return true;
 }

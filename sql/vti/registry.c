@@ -146,11 +146,12 @@ bool user_function_find(struct arena *arena, const char *name, const struct user
         return false;
     if (!entry)
         return true;
+    int count = entry->function.argument_count;
     struct user_function function = {.name = entry->key.name,
                                      .is_aggregate = entry->function.step != NULL,
                                      .is_deterministic = entry->function.is_deterministic,
                                      .argument_types = entry->argument_types,
-                                     .argument_count = (size_t)entry->function.argument_count,
+                                     .argument_count = count > 0 ? (size_t)count : 0,
                                      .result_type = entry->result_type,
                                      .callbacks = entry->function};
     *out = arena_copy(arena, &function, sizeof function);
@@ -236,11 +237,20 @@ pdk_status pdk_unregister_module(const char *name)
     return remove_entry(ENTRY_MODULE, name);
 }
 
+/* It takes any arguments, and the binder fits it to each call. */
+static bool is_untyped(const pdk_function *function)
+{
+    return function->argument_count == -1 && !function->argument_types;
+}
+
 static const char *describe_signature(struct entry *entry)
 {
     struct error error;
     pdk_function *function = &entry->function;
-    if (function->argument_count < 0 || function->argument_count > PDK_MAX_ARGUMENTS)
+    if (is_untyped(function) && function->result_type.id == PDK_TYPE_UNKNOWN)
+        return NULL;
+    if ((function->argument_count < 0 && !is_untyped(function)) ||
+        function->argument_count > PDK_MAX_ARGUMENTS)
         return "argument_count is out of range";
     if (function->argument_count > 0 && !function->argument_types)
         return "argument_types is missing";
@@ -263,7 +273,7 @@ static const char *describe_function(const pdk_function *given, struct entry *en
     bool is_aggregate = !function->call && function->step && function->finish;
     if (!is_scalar && !is_aggregate)
         return "set either call, or step and finish";
-    if (is_aggregate && function->argument_count != 1)
+    if (is_aggregate && function->argument_count != 1 && !is_untyped(function))
         return "an aggregate has one argument";
     const char *fault = describe_signature(entry);
     return fault ? fault : make_folded_key(ENTRY_FUNCTION, function->name, &entry->key);

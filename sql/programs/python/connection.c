@@ -15,7 +15,16 @@ bool connection_enter(struct connection *connection)
     if (connection->is_busy)
         return raise_sqlstate("25000", "the connection is in use; give each thread and process its own");
     connection->is_busy = true;
+    connection->groups = &connection->own_groups;
     return true;
+}
+
+static void free_orphan(const struct orphan *orphan)
+{
+    if (orphan->stmt)
+        pdk_finalize(orphan->stmt);
+    else
+        pdk_watch_destroy(orphan->watch);
 }
 
 void connection_leave(struct connection *connection)
@@ -24,30 +33,46 @@ void connection_leave(struct connection *connection)
         struct orphan *orphan = connection->orphans;
         connection->orphans = orphan->next;
         if (connection->conn)
-            pdk_finalize(orphan->stmt);
+            free_orphan(orphan);
         PyMem_Free(orphan);
     }
     connection->is_busy = false;
+    Py_CLEAR(connection->own_groups);
 }
 
-void connection_discard(struct connection *connection, pdk_stmt *stmt)
+void connection_discard(struct connection *connection, pdk_stmt *stmt, pdk_watch *watch)
 {
-    if (!stmt || !connection->conn)
+    struct orphan discarded = {connection->orphans, stmt, watch};
+    if ((!stmt && !watch) || !connection->conn)
         return;
     if (!connection->is_busy) {
-        pdk_finalize(stmt);
+        free_orphan(&discarded);
         return;
     }
 
-    /* Without memory for the note, the statement lasts until the connection closes. */
+    /* Without memory for the note, it lasts until the connection closes. */
     struct orphan *orphan = PyMem_Malloc(sizeof *orphan);
     if (orphan) {
-        *orphan = (struct orphan){connection->orphans, stmt};
+        *orphan = discarded;
         connection->orphans = orphan;
     }
 }
 
-static void close_handle(struct connection *self)
+bool connection_open_handle(struct connection *self, const char *path)
+{
+    pdk_conn *conn = NULL;
+    const char *options = PyBytes_AS_STRING(self->options);
+    connection_release_gil(self);
+    pdk_status status = pdk_open_interruptible(path, options, signal_handler_has_raised, self, &conn);
+    bool is_open = connection_take_gil(self) && check_status(conn, status) &&
+                   check_status(conn, pdk_set_cache_size(conn, (size_t)self->cache_size));
+    self->conn = conn;
+    if (!is_open)
+        connection_close_handle(self);
+    return is_open;
+}
+
+void connection_close_handle(struct connection *self)
 {
     pdk_conn *conn = self->conn;
     self->conn = NULL;
@@ -72,31 +97,35 @@ static PyObject *connection_new(PyTypeObject *type, PyObject *arguments, PyObjec
         return NULL;
     self->row_factory = Py_NewRef(Py_None);
     self->decodes_json = true;
-
-    connection_release_gil(self);
-    pdk_status status = pdk_open_interruptible(path, options, signal_handler_has_raised, self, &self->conn);
-    if (!connection_take_gil(self) || !check_status(self->conn, status) ||
-        !check_status(self->conn, pdk_set_cache_size(self->conn, (size_t)cache_size)))
+    self->cache_size = cache_size;
+    self->options = PyBytes_FromString(options);
+    if (self->options && connection_open_handle(self, path))
+        self->directory = call_python("os.path", "realpath", "(y)", path);
+    if (!self->directory)
         Py_CLEAR(self);
     return (PyObject *)self;
 }
 
 static int connection_traverse(struct connection *self, visitproc visit, void *argument)
 {
-    return self->row_factory ? visit(self->row_factory, argument) : 0;
+    int stop = self->row_factory ? visit(self->row_factory, argument) : 0;
+    return !stop && self->functions ? visit(self->functions, argument) : stop;
 }
 
 static int connection_clear(struct connection *self)
 {
     Py_CLEAR(self->row_factory);
+    Py_CLEAR(self->functions);
     return 0;
 }
 
 static void connection_dealloc(struct connection *self)
 {
     PyObject_GC_UnTrack(self);
-    close_handle(self);
+    connection_close_handle(self);
     connection_clear(self);
+    Py_CLEAR(self->directory);
+    Py_CLEAR(self->options);
     Py_TYPE(self)->tp_free(self);
 }
 
@@ -106,8 +135,9 @@ static PyObject *connection_close(struct connection *self, PyObject *Py_UNUSED(n
         return Py_NewRef(Py_None);
     if (!connection_enter(self))
         return NULL;
-    close_handle(self);
+    connection_close_handle(self);
     connection_leave(self);
+    Py_CLEAR(self->functions);
     return Py_NewRef(Py_None);
 }
 
@@ -237,6 +267,29 @@ static int set_autocommit(PyObject *self, PyObject *value, void *Py_UNUSED(closu
                : -1;
 }
 
+/* A method that is written in Python, as a function whose first argument is the connection. */
+struct python_method {
+    const char *module;
+    const char *name;
+};
+
+static PyObject *get_python_method(PyObject *self, void *closure)
+{
+    const struct python_method *method = closure;
+    PyObject *function = find_python(method->module, method->name);
+    PyObject *bound_method = function ? PyMethod_New(function, self) : NULL;
+    Py_XDECREF(function);
+    return bound_method;
+}
+
+#define PYTHON_METHOD(module, name, doc)                                                                     \
+    {                                                                                                        \
+        name, get_python_method, NULL, doc, &(struct python_method)                                          \
+        {                                                                                                    \
+            module, name                                                                                     \
+        }                                                                                                    \
+    }
+
 static PyMethodDef methods[] = {
     {"cursor", METHOD(connection_cursor), METH_NOARGS, "Returns a new cursor."},
     {"execute", METHOD(connection_execute), METH_FASTCALL, "Cursor.execute() on a new cursor."},
@@ -246,6 +299,14 @@ static PyMethodDef methods[] = {
     {"commit", METHOD(connection_commit), METH_NOARGS, "Commits the transaction, if there is one."},
     {"rollback", METHOD(connection_rollback), METH_NOARGS, "Undoes the transaction, if there is one."},
     {"cancel", METHOD(connection_cancel), METH_NOARGS, "From another thread: fails the running statement."},
+    {"wait_for_notification", METHOD(connection_wait_for_notification), METH_VARARGS | METH_KEYWORDS,
+     "The next notification, or None after `timeout` seconds."},
+    {"fileno", METHOD(connection_fileno), METH_NOARGS, "A descriptor that a notification makes readable."},
+    {"watch", METHOD(connection_watch), METH_VARARGS | METH_KEYWORDS, "Returns a new Watch."},
+    {"wait_for_invalidation", METHOD(connection_wait_for_invalidation), METH_VARARGS | METH_KEYWORDS,
+     "The first event after number `after`, or None after `timeout` seconds."},
+    {"_write_backup", METHOD(connection_write_backup), METH_VARARGS, NULL},
+    {"_exchange_directory", METHOD(connection_exchange_directory), METH_VARARGS, NULL},
     {"close", METHOD(connection_close), METH_NOARGS, "Rolls back and closes."},
     {"__enter__", METHOD(connection_enter_block), METH_NOARGS, "Makes the block one transaction."},
     {"__exit__", METHOD(connection_exit_block), METH_FASTCALL, "Commits, or rolls back after an exception."},
@@ -257,12 +318,21 @@ static PyGetSetDef properties[] = {
      NULL},
     {"in_transaction", get_in_transaction, NULL, "Whether a transaction is open.", NULL},
     {"closed", get_closed, NULL, "Whether close() has been called.", NULL},
+    {"last_invalidation", connection_last_invalidation, NULL, "The number of the newest event, or 0.", NULL},
+    PYTHON_METHOD("paddock._functions", "create_function", "Creates or removes an SQL function."),
+    PYTHON_METHOD("paddock._functions", "create_aggregate", "Creates or removes an SQL aggregate."),
+    PYTHON_METHOD("paddock._backup", "backup",
+                  "Copies the database to a path, or over another connection's."),
+    PYTHON_METHOD("paddock._listening", "notifications", "Iterates over notifications as they come."),
+    PYTHON_METHOD("paddock._listening", "invalidations", "Iterates over invalidation events as they come."),
     {0},
 };
 
 static PyMemberDef members[] = {
     {"decode_json", T_BOOL, offsetof(struct connection, decodes_json), 0, "If false, JSON is read as text."},
     {"row_factory", T_OBJECT, offsetof(struct connection, row_factory), 0, "What new cursors start with."},
+    {"_functions", T_OBJECT, offsetof(struct connection, functions), 0, NULL},
+    {"_directory", T_OBJECT, offsetof(struct connection, directory), READONLY, NULL},
     {0},
 };
 

@@ -13,9 +13,11 @@ struct cursor {
     PyObject *sql;
 
     bool has_result;
+    bool was_interrupted;  /* so its end must not look like that of the rows */
     PyObject *next_row;    /* NULL at the end */
     PyObject *next_error;  /* what reading ahead raised; the next fetch raises it */
     PyObject *description; /* made on first use */
+    PyObject *groups;      /* see struct connection */
 
     long long rowcount;
     PyObject *lastrowid;
@@ -29,6 +31,7 @@ PyObject *cursor_create(struct connection *connection)
     if (!self)
         return NULL;
     self->connection = (struct connection *)Py_NewRef(connection);
+    connection->user_count++;
     self->rowcount = -1;
     self->arraysize = 1;
     self->row_factory = Py_XNewRef(connection->row_factory);
@@ -38,6 +41,8 @@ PyObject *cursor_create(struct connection *connection)
 static void forget_result(struct cursor *self)
 {
     self->has_result = false;
+    self->was_interrupted = false;
+    Py_CLEAR(self->groups);
     Py_CLEAR(self->next_row);
     Py_CLEAR(self->next_error);
     Py_CLEAR(self->description);
@@ -53,7 +58,8 @@ static pdk_stmt *take_statement(struct cursor *self)
 
 static int cursor_traverse(struct cursor *self, visitproc visit, void *argument)
 {
-    PyObject *references[] = {(PyObject *)self->connection, self->row_factory, self->next_error};
+    PyObject *references[] = {(PyObject *)self->connection, self->row_factory, self->next_error,
+                              self->groups};
     int stop = 0;
     for (size_t i = 0; i < Py_ARRAY_LENGTH(references) && !stop; i++)
         stop = references[i] ? visit(references[i], argument) : 0;
@@ -72,7 +78,9 @@ static void cursor_dealloc(struct cursor *self)
 {
     PyObject_GC_UnTrack(self);
     cursor_clear(self);
-    connection_discard(self->connection, take_statement(self));
+    connection_discard(self->connection, take_statement(self), NULL);
+    if (!self->is_closed)
+        self->connection->user_count--;
     Py_CLEAR(self->lastrowid);
     Py_CLEAR(self->connection);
     Py_TYPE(self)->tp_free(self);
@@ -80,8 +88,12 @@ static void cursor_dealloc(struct cursor *self)
 
 static bool cursor_enter(struct cursor *self)
 {
-    return self->is_closed ? raise_sqlstate("24000", "the cursor is closed")
-                           : connection_enter(self->connection);
+    if (self->is_closed)
+        return raise_sqlstate("24000", "the cursor is closed");
+    if (!connection_enter(self->connection))
+        return false;
+    self->connection->groups = &self->groups;
+    return true;
 }
 
 static PyObject *leave_with_self(struct cursor *self, bool succeeded)
@@ -193,12 +205,50 @@ static bool run(struct cursor *self, PyObject *parameters)
     return count_changes(self);
 }
 
+static bool run_with_names(struct cursor *self, PyObject *names, PyObject *parameters)
+{
+    if (!is_mapping(parameters))
+        return run(self, parameters);
+    PyObject *values = values_by_name(names, parameters);
+    bool succeeded = values && run(self, values);
+    Py_XDECREF(values);
+    return succeeded;
+}
+
+/* The caller releases *names. */
+static bool prepare_with_names(struct cursor *self, PyObject *sql, PyObject **names)
+{
+    start_afresh(self);
+    const char *text = text_of_sql(sql);
+    if (!text)
+        return false;
+    if (!strchr(text, ':')) {
+        *names = PyTuple_New(0);
+        return *names && prepare(self, sql);
+    }
+    PyObject *numbered = NULL;
+    bool is_prepared =
+        number_parameters(self->connection->conn, sql, &numbered, names) && prepare(self, numbered);
+    Py_XDECREF(numbered);
+    return is_prepared;
+}
+
+static bool execute(struct cursor *self, PyObject *sql, PyObject *parameters)
+{
+    if (!parameters || !is_mapping(parameters))
+        return prepare(self, sql) && run(self, parameters);
+    PyObject *names = NULL;
+    bool succeeded = prepare_with_names(self, sql, &names) && run_with_names(self, names, parameters);
+    Py_XDECREF(names);
+    return succeeded;
+}
+
 PyObject *cursor_execute(PyObject *object, PyObject *const *arguments, Py_ssize_t count)
 {
     struct cursor *self = (struct cursor *)object;
     if (!expect_arguments("execute(sql, parameters=())", count, 1, 2) || !cursor_enter(self))
         return NULL;
-    return leave_with_self(self, prepare(self, arguments[0]) && run(self, count > 1 ? arguments[1] : NULL));
+    return leave_with_self(self, execute(self, arguments[0], count > 1 ? arguments[1] : NULL));
 }
 
 static bool expect_no_rows(pdk_stmt *stmt)
@@ -208,7 +258,7 @@ static bool expect_no_rows(pdk_stmt *stmt)
 }
 
 /* The connection is left between rows, since the iterator may use it, or even this cursor. */
-static bool run_for_each(struct cursor *self, PyObject *sql, PyObject *iterator)
+static bool run_for_each(struct cursor *self, PyObject *sql, PyObject *names, PyObject *iterator)
 {
     bool succeeded = true;
     while (succeeded) {
@@ -219,7 +269,7 @@ static bool run_for_each(struct cursor *self, PyObject *sql, PyObject *iterator)
         succeeded = PyErr_CheckSignals() == 0 && cursor_enter(self);
         if (succeeded) {
             succeeded = self->sql == sql
-                            ? run(self, parameters)
+                            ? run_with_names(self, names, parameters)
                             : raise_sqlstate("24000", "the cursor was reused during executemany()");
             connection_leave(self->connection);
         }
@@ -233,12 +283,16 @@ PyObject *cursor_execute_many(PyObject *object, PyObject *const *arguments, Py_s
     struct cursor *self = (struct cursor *)object;
     if (!expect_arguments("executemany(sql, rows)", count, 2, 2) || !cursor_enter(self))
         return NULL;
-    bool is_prepared = prepare(self, arguments[0]) && expect_no_rows(self->stmt);
+    PyObject *names = NULL;
+    bool is_prepared = prepare_with_names(self, arguments[0], &names) && expect_no_rows(self->stmt);
+    PyObject *sql = Py_XNewRef(self->sql);
     self->rowcount = is_prepared ? 0 : -1;
     connection_leave(self->connection);
 
     PyObject *iterator = is_prepared ? PyObject_GetIter(arguments[1]) : NULL;
-    bool succeeded = iterator && run_for_each(self, arguments[0], iterator);
+    bool succeeded = iterator && run_for_each(self, sql, names, iterator);
+    Py_XDECREF(sql);
+    Py_XDECREF(names);
     Py_XDECREF(iterator);
     return succeeded ? Py_NewRef(self) : NULL;
 }
@@ -266,17 +320,11 @@ static bool read_ahead(struct cursor *self)
     pdk_status status = pdk_step(self->stmt);
     if (!return_from_step(self)) {
         self->has_result = false;
+        self->was_interrupted = true;
         return false;
     }
-    if (keep_row(self, status))
-        return true;
-
-    PyObject *type = NULL;
-    PyObject *traceback = NULL;
-    PyErr_Fetch(&type, &self->next_error, &traceback);
-    PyErr_NormalizeException(&type, &self->next_error, &traceback);
-    Py_XDECREF(type);
-    Py_XDECREF(traceback);
+    if (!keep_row(self, status))
+        self->next_error = take_exception();
     return true;
 }
 
@@ -290,9 +338,8 @@ static PyObject *take_row(struct cursor *self)
     } else if (self->next_error) {
         PyErr_SetObject((PyObject *)Py_TYPE(self->next_error), self->next_error);
         Py_CLEAR(self->next_error);
-    } else if (!self->has_result) {
-        raise_sqlstate("24000",
-                       "there is nothing to fetch: the last statement was not a query, or was interrupted");
+    } else if (self->was_interrupted) {
+        raise_sqlstate("24000", "there is nothing to fetch: the query was interrupted");
     }
     return row;
 }
@@ -358,6 +405,8 @@ static PyObject *cursor_close(struct cursor *self, PyObject *Py_UNUSED(ignored))
         pdk_finalize(take_statement(self));
         connection_leave(self->connection);
     }
+    if (!self->is_closed)
+        self->connection->user_count--;
     self->is_closed = true;
     forget_result(self);
     return Py_NewRef(Py_None);
@@ -386,7 +435,7 @@ static PyObject *get_description(PyObject *object, void *Py_UNUSED(closure))
 }
 
 static PyMethodDef methods[] = {
-    {"execute", METHOD(cursor_execute), METH_FASTCALL, "Runs one statement, with a value for each ?."},
+    {"execute", METHOD(cursor_execute), METH_FASTCALL, "Runs one statement, with values for its parameters."},
     {"executemany", METHOD(cursor_execute_many), METH_FASTCALL, "Runs one statement for each row of values."},
     {"executescript", METHOD(cursor_execute_script), METH_FASTCALL,
      "Runs statements separated by semicolons."},

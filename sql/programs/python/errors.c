@@ -33,21 +33,22 @@ static const struct {
     [CLASS_NOT_SUPPORTED] = {"paddock.NotSupportedError", CLASS_DATABASE},
 };
 
-/* The first prefix that matches decides. */
+/* The first prefix that matches decides. SQLSTATEs that Derby lacks get the class that psycopg gives them. */
+#define MOST_PREFIXES 20
 static const struct {
-    const char *prefix;
     enum error_class error_class;
+    const char *prefixes[MOST_PREFIXES];
 } rules[] = {
-    {"08P01", CLASS_PROGRAMMING}, {"08003", CLASS_INTERFACE},   {"42501", CLASS_OPERATIONAL},
-    {"XCL12", CLASS_DATA},        {"XCL52", CLASS_OPERATIONAL}, {"XJ028", CLASS_PROGRAMMING},
-    {"X0Y45", CLASS_INTEGRITY},   {"X0Y59", CLASS_INTEGRITY},   {"X0Y80", CLASS_INTEGRITY},
-    {"07", CLASS_PROGRAMMING},    {"08", CLASS_OPERATIONAL},    {"0A", CLASS_NOT_SUPPORTED},
-    {"21", CLASS_DATA},           {"22", CLASS_DATA},           {"23", CLASS_INTEGRITY},
-    {"24", CLASS_PROGRAMMING},    {"25", CLASS_PROGRAMMING},    {"3B", CLASS_PROGRAMMING},
-    {"40", CLASS_OPERATIONAL},    {"42", CLASS_PROGRAMMING},    {"5", CLASS_OPERATIONAL},
-    {"X0", CLASS_PROGRAMMING},    {"2B", CLASS_PROGRAMMING},    {"34", CLASS_PROGRAMMING},
-    {"3F", CLASS_PROGRAMMING},    {"XCL", CLASS_PROGRAMMING},   {"XJ", CLASS_OPERATIONAL},
-    {"XX", CLASS_INTERNAL},
+    {CLASS_INTERFACE, {"08003"}},
+    {CLASS_PROGRAMMING, {"08P01", "XJ028"}},
+    {CLASS_INTEGRITY, {"23", "X0Y45", "X0Y59", "X0Y80"}},
+    {CLASS_DATA, {"21", "22", "XCL12"}},
+    {CLASS_NOT_SUPPORTED, {"0A"}},
+    {CLASS_INTERNAL, {"25006", "25P", "2BP", "2D", "XX"}},
+    {CLASS_OPERATIONAL,
+     {"08", "27", "28", "2F", "38", "39", "40", "42501", "5", "F0", "XCL52", "XIE", "XJ", "XSL"}},
+    {CLASS_PROGRAMMING,
+     {"07", "20", "24", "25", "26", "2B", "34", "3B", "3D", "3F", "42", "44", "P0", "X0", "XCL"}},
 };
 
 static PyObject *classes[CLASS_COUNT];
@@ -67,31 +68,71 @@ bool errors_start(PyObject *module)
 static PyObject *class_of(const char *sqlstate)
 {
     for (size_t i = 0; i < Py_ARRAY_LENGTH(rules); i++) {
-        if (strncmp(sqlstate, rules[i].prefix, strlen(rules[i].prefix)) == 0)
-            return classes[rules[i].error_class];
+        for (const char *const *prefix = rules[i].prefixes; *prefix; prefix++) {
+            if (strncmp(sqlstate, *prefix, strlen(*prefix)) == 0)
+                return classes[rules[i].error_class];
+        }
     }
     return classes[CLASS_DATABASE];
+}
+
+static PyObject *make_error(const char *sqlstate, PyObject *words)
+{
+    PyObject *state = PyUnicode_FromString(sqlstate);
+    PyObject *message = state ? PyUnicode_FromFormat("%U: %U", state, words) : NULL;
+    PyObject *error = message ? PyObject_CallOneArg(class_of(sqlstate), message) : NULL;
+    if (error && PyObject_SetAttrString(error, "sqlstate", state) != 0)
+        Py_CLEAR(error);
+    Py_XDECREF(message);
+    Py_XDECREF(state);
+    return error;
+}
+
+PyObject *error_for(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    const char *sqlstate = NULL;
+    PyObject *words = NULL;
+    return PyArg_ParseTuple(arguments, "sU", &sqlstate, &words) ? make_error(sqlstate, words) : NULL;
+}
+
+static _Thread_local PyObject *kept_cause;
+
+void keep_cause(PyObject *cause)
+{
+    Py_XSETREF(kept_cause, cause);
 }
 
 bool raise_sqlstate(const char *sqlstate, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    PyObject *cause = PyUnicode_FromFormatV(format, arguments);
+    PyObject *words = PyUnicode_FromFormatV(format, arguments);
     va_end(arguments);
 
-    PyObject *error_class = class_of(sqlstate);
-    PyObject *state = cause ? PyUnicode_FromString(sqlstate) : NULL;
-    PyObject *message = state ? PyUnicode_FromFormat("%U: %U", state, cause) : NULL;
-    PyObject *error = message ? PyObject_CallOneArg(error_class, message) : NULL;
-    if (error && PyObject_SetAttrString(error, "sqlstate", state) == 0)
-        PyErr_SetObject(error_class, error);
-
+    PyObject *error = words ? make_error(sqlstate, words) : NULL;
+    if (error && kept_cause && strcmp(sqlstate, CALLBACK_FAILED) == 0) {
+        PyException_SetCause(error, kept_cause);
+        kept_cause = NULL;
+    }
+    if (error)
+        PyErr_SetObject((PyObject *)Py_TYPE(error), error);
     Py_XDECREF(error);
-    Py_XDECREF(message);
-    Py_XDECREF(state);
-    Py_XDECREF(cause);
+    Py_XDECREF(words);
     return false;
+}
+
+PyObject *take_exception(void)
+{
+    PyObject *type = NULL;
+    PyObject *exception = NULL;
+    PyObject *traceback = NULL;
+    PyErr_Fetch(&type, &exception, &traceback);
+    PyErr_NormalizeException(&type, &exception, &traceback);
+    if (traceback)
+        PyException_SetTraceback(exception, traceback);
+    Py_XDECREF(type);
+    Py_XDECREF(traceback);
+    return exception;
 }
 
 bool check_status(pdk_conn *conn, pdk_status status)

@@ -13,6 +13,7 @@
 struct orphan {
     struct orphan *next;
     pdk_stmt *stmt;
+    pdk_watch *watch;
 };
 
 struct connection {
@@ -20,23 +21,41 @@ struct connection {
     pdk_conn *conn; /* NULL once closed, which also frees its statements */
     bool is_busy;
     PyThreadState *released_thread; /* while a call runs without the GIL */
-    struct orphan *orphans;         /* of cursors that were collected while it was busy */
+    struct orphan *orphans;         /* of cursors and watches that were collected while it was busy */
     PyObject *row_factory;
     bool decodes_json;
+
+    PyObject *directory, *options; /* bytes, for opening it again after a backup into it */
+    Py_ssize_t cache_size;
+    Py_ssize_t user_count; /* cursors and watches, which may point into `conn` */
+
+    PyObject *functions;  /* a paddock._functions.Functions, once there is one */
+    PyObject **groups;    /* where the running statement keeps its dict of unfinished aggregates */
+    PyObject *own_groups; /* for a statement that no cursor runs */
 };
 
 extern PyTypeObject connection_type;
 extern PyTypeObject cursor_type;
+extern PyTypeObject watch_type;
+
+/* module.c. These reach the package's Python code, which is imported at its first use. `format` is that of
+ * Py_BuildValue() for a tuple. */
+PyObject *find_python(const char *module, const char *name);
+PyObject *call_python(const char *module, const char *name, const char *format, ...);
 
 /* connection.c. Every use of `conn` or one of its statements stands between these two. */
 bool connection_enter(struct connection *connection);
 void connection_leave(struct connection *connection);
-void connection_discard(struct connection *connection, pdk_stmt *stmt); /* busy or not; raises nothing */
+/* Frees whichever is not NULL, busy or not, and raises nothing. */
+void connection_discard(struct connection *connection, pdk_stmt *stmt, pdk_watch *watch);
+bool connection_open_handle(struct connection *connection, const char *path);
+void connection_close_handle(struct connection *connection);
 
 /* signals.c. A call that can wait or run long stands between the first two. Taking the GIL back gives false
  * if a signal handler has raised meanwhile; its exception then counts, whatever the call returned. */
 void connection_release_gil(struct connection *connection);
 bool connection_take_gil(struct connection *connection);
+struct connection *running_connection(void); /* the one that this thread released the GIL for, or NULL */
 pdk_interrupt_handler signal_handler_has_raised;
 
 /* cursor.c */
@@ -49,9 +68,16 @@ PyObject *cursor_execute_script(PyObject *object, PyObject *const *arguments, Py
 bool errors_start(PyObject *module);
 bool raise_sqlstate(const char *sqlstate, const char *format, ...); /* as PyUnicode_FromFormat() */
 bool check_status(pdk_conn *conn, pdk_status status);
+PyObject *error_for(PyObject *module, PyObject *arguments);
+PyObject *take_exception(void); /* the one that is raised, which then is not */
+
+/* Takes over a callback's exception, as the __cause__ of this thread's next error with this SQLSTATE. */
+#define CALLBACK_FAILED "38000"
+void keep_cause(PyObject *cause);
 
 /* values.c */
 bool values_start(void);
+bool is_binary_type(pdk_type_id type);
 bool bind_parameters(pdk_stmt *stmt, PyObject *parameters); /* which may be NULL */
 PyObject *read_row(pdk_stmt *stmt, bool decodes_json);
 PyObject *describe_columns(pdk_stmt *stmt);
@@ -81,5 +107,25 @@ PyObject *read_nested(pdk_stmt *stmt, int column, bool decodes_json);
 bool is_uuid(PyObject *value);
 bool bind_uuid(pdk_stmt *stmt, int number, PyObject *value);
 PyObject *read_uuid(pdk_stmt *stmt, int column);
+
+/* ---- named.c ---- */
+
+bool is_mapping(PyObject *parameters);
+bool number_parameters(pdk_conn *conn, PyObject *sql, PyObject **numbered, PyObject **names);
+PyObject *values_by_name(PyObject *names, PyObject *mapping);
+
+/* ---- functions.c ---- */
+
+PyObject *register_function(PyObject *module, PyObject *arguments);
+
+/* ---- Members of Connection in listening.c, watch.c and backup.c ---- */
+
+PyObject *connection_wait_for_notification(struct connection *self, PyObject *arguments, PyObject *keywords);
+PyObject *connection_fileno(struct connection *self, PyObject *nothing);
+PyObject *connection_last_invalidation(PyObject *object, void *closure);
+PyObject *connection_wait_for_invalidation(struct connection *self, PyObject *arguments, PyObject *keywords);
+PyObject *connection_watch(struct connection *connection, PyObject *arguments, PyObject *keywords);
+PyObject *connection_write_backup(struct connection *self, PyObject *arguments);
+PyObject *connection_exchange_directory(struct connection *self, PyObject *arguments);
 
 #endif

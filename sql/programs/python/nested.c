@@ -16,15 +16,9 @@ static bool refuse_parameter(int number)
     if (!PyErr_ExceptionMatches(PyExc_TypeError) && !PyErr_ExceptionMatches(PyExc_ValueError) &&
         !PyErr_ExceptionMatches(PyExc_RecursionError))
         return false;
-    PyObject *type = NULL;
-    PyObject *reason = NULL;
-    PyObject *traceback = NULL;
-    PyErr_Fetch(&type, &reason, &traceback);
-    PyErr_NormalizeException(&type, &reason, &traceback);
+    PyObject *reason = take_exception();
     raise_sqlstate("07006", "parameter %d: %S", number, reason);
-    Py_XDECREF(type);
     Py_XDECREF(reason);
-    Py_XDECREF(traceback);
     return false;
 }
 

@@ -4,8 +4,16 @@
 
 #include <unistd.h>
 
+static _Thread_local struct connection *running;
+
+struct connection *running_connection(void)
+{
+    return running;
+}
+
 void connection_release_gil(struct connection *connection)
 {
+    running = connection;
     connection->released_thread = PyEval_SaveThread();
 }
 
@@ -13,6 +21,7 @@ static void take_gil(struct connection *connection)
 {
     PyEval_RestoreThread(connection->released_thread);
     connection->released_thread = NULL;
+    running = NULL;
 }
 
 bool connection_take_gil(struct connection *connection)

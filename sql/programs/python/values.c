@@ -102,11 +102,10 @@ static bool bind_tuple(pdk_stmt *stmt, PyObject *values)
     return true;
 }
 
-/* Iterating over text would give its characters, and over a mapping its keys. */
+/* Iterating over text would give its characters. */
 static bool is_sequence_of_values(PyObject *object)
 {
-    return PySequence_Check(object) && !PyUnicode_Check(object) && !PyBytes_Check(object) &&
-           !PyType_HasFeature(Py_TYPE(object), Py_TPFLAGS_MAPPING);
+    return PySequence_Check(object) && !PyUnicode_Check(object) && !PyBytes_Check(object);
 }
 
 bool bind_parameters(pdk_stmt *stmt, PyObject *parameters)
@@ -117,7 +116,8 @@ bool bind_parameters(pdk_stmt *stmt, PyObject *parameters)
         return bind_tuple(stmt, parameters);
     if (!is_sequence_of_values(parameters))
         return raise_sqlstate(
-            "07001", "parameters must be a sequence with a value for each ?, such as (value,), not %s",
+            "07001",
+            "parameters must be a sequence with a value for each ?, such as (value,), or a mapping, not %s",
             Py_TYPE(parameters)->tp_name);
 
     /* A copy, since converting a value can run code that changes a list. */
@@ -125,6 +125,11 @@ bool bind_parameters(pdk_stmt *stmt, PyObject *parameters)
     bool is_bound = values && bind_tuple(stmt, values);
     Py_XDECREF(values);
     return is_bound;
+}
+
+bool is_binary_type(pdk_type_id type)
+{
+    return (type >= PDK_TYPE_BINARY && type <= PDK_TYPE_BLOB) || type == PDK_TYPE_BYTEA;
 }
 
 static PyObject *read_bytes(pdk_stmt *stmt, int column, pdk_type_id type)
@@ -138,7 +143,7 @@ static PyObject *read_bytes(pdk_stmt *stmt, int column, pdk_type_id type)
 
     if (type == PDK_TYPE_DECIMAL || type == PDK_TYPE_NUMERIC)
         return PyObject_CallFunction(decimal_class, "s#", bytes, (Py_ssize_t)length);
-    if ((type >= PDK_TYPE_BINARY && type <= PDK_TYPE_BLOB) || type == PDK_TYPE_BYTEA)
+    if (is_binary_type(type))
         return PyBytes_FromStringAndSize(bytes, (Py_ssize_t)length);
     return PyUnicode_DecodeUTF8(bytes, (Py_ssize_t)length, NULL);
 }

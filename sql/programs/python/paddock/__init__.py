@@ -3,9 +3,10 @@
 import os
 import warnings
 
+from ._listening import Edge, Invalidation, Notification
 from ._paddock import (
     Connection, Cursor, DatabaseError, DataError, Error, IntegrityError, InterfaceError, InternalError,
-    NotSupportedError, OperationalError, ProgrammingError, Warning, library_version,
+    NotSupportedError, OperationalError, ProgrammingError, Warning, Watch, library_version,
 )
 from ._row import Row
 from ._types import (
@@ -15,9 +16,10 @@ from ._types import (
 
 __all__ = [
     "BINARY", "DATETIME", "NUMBER", "ROWID", "STRING", "Binary", "Connection", "Cursor", "DataError",
-    "DatabaseError", "Date", "DateFromTicks", "Error", "IntegrityError", "InterfaceError", "InternalError",
-    "NotSupportedError", "OperationalError", "ProgrammingError", "Row", "Time", "TimeFromTicks", "Timestamp",
-    "TimestampFromTicks", "Warning", "apilevel", "connect", "paramstyle", "threadsafety",
+    "DatabaseError", "Date", "DateFromTicks", "Edge", "Error", "IntegrityError", "InterfaceError", "InternalError",
+    "Invalidation", "NotSupportedError", "Notification", "OperationalError", "ProgrammingError", "Row", "Time",
+    "TimeFromTicks", "Timestamp", "TimestampFromTicks", "Warning", "Watch", "apilevel", "connect", "paramstyle",
+    "threadsafety",
 ]
 
 __version__ = library_version

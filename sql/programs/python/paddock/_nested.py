@@ -13,6 +13,7 @@ UNTYPED = 0
 BOOLEAN, SMALLINT, INTEGER, BIGINT, REAL, DOUBLE, DATE = 1, 2, 3, 4, 6, 7, 16
 TEXT, BYTEA, NUMERIC, TIME, TIMESTAMP, TIMESTAMPTZ, INTERVAL, UUID = range(21, 29)
 JSON, JSONB = 32, 33
+DECIMAL, DERBY_TIME, DERBY_TIMESTAMP = 5, 17, 18
 ARRAY = 128
 
 _NUMBER_TYPES = (INTEGER, BIGINT, NUMERIC, DOUBLE)  # each holds those before it
@@ -40,6 +41,12 @@ def _type_of(element: object) -> int:
     raise TypeError(f"a list holds a {type(element).__name__}, which has no SQL type")
 
 
+def spell_interval(interval: datetime.timedelta) -> str:
+    whole = abs(interval)
+    sign = "-" if interval.days < 0 else ""
+    return f"{sign}{whole.days} days {sign}{whole.seconds}.{whole.microseconds:06} seconds"
+
+
 def _spell_element(element: Any, is_json: bool) -> str:
     if element is None:
         return "NULL"
@@ -54,9 +61,7 @@ def _spell_element(element: Any, is_json: bool) -> str:
     elif isinstance(element, (bytes, bytearray, memoryview)):
         text = "\\x" + element.hex()
     elif isinstance(element, datetime.timedelta):
-        whole = abs(element)
-        sign = "-" if element.days < 0 else ""
-        text = f"{sign}{whole.days} days {sign}{whole.seconds}.{whole.microseconds:06} seconds"
+        text = spell_interval(element)
     else:
         text = str(element)
     return '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
@@ -91,7 +96,7 @@ _DAYS_IN = {"year": 365, "mon": 30, "day": 1}
 
 
 def _full_fraction(text: str) -> str:
-    return _FRACTION.sub(lambda digits: digits[0].ljust(6, "0"), text)
+    return _FRACTION.sub(lambda digits: digits[0][:6].ljust(6, "0"), text)
 
 
 def _read_timestamptz(text: str) -> datetime.datetime:
@@ -127,6 +132,7 @@ _READERS: dict[int, Callable[[str], object]] = {
     INTERVAL: _read_interval,
     UUID: uuid.UUID,
 }
+_READERS |= {DECIMAL: Decimal, DERBY_TIME: _READERS[TIME], DERBY_TIMESTAMP: _READERS[TIMESTAMP]}
 
 
 def decode(text: str, type_id: int, decodes_json: bool) -> object:
@@ -137,3 +143,10 @@ def decode(text: str, type_id: int, decodes_json: bool) -> object:
     read = json.loads if decodes_json and element_type in (JSON, JSONB) else _READERS.get(element_type, str)
     return [None if bare == "NULL" else read(bare or _ESCAPE.sub(r"\1", quoted))
             for quoted, bare in _ELEMENT.findall(text, 1, len(text) - 1)]
+
+
+def read_text(text: str, type_id: int) -> object:
+    """The argument of a function, from its text."""
+    if type_id > ARRAY or type_id in (JSON, JSONB):
+        return decode(text, type_id, True)
+    return _READERS.get(type_id, str)(text)
