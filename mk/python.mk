@@ -17,13 +17,16 @@ $(PYTHON_FILES): $(PYTHON_OUT)/%: sql/programs/python/%
 
 test-prerequisites: $(if $(filter sanitize,$(FLAVOUR)),,$(PYTHON_PACKAGE))
 
-.PHONY: python bench-python bench-reports bench-shapes bench-space
+.PHONY: python bench-python bench-reports bench-shapes bench-space bench-wake-up
 python:
 	@$(PACKAGES) check build python
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(PYTHON_PACKAGE)
 
 bench-python: python
 	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) bench/python_point_read.py $(BENCH)
+
+bench-wake-up: python
+	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) -B bench/wake_up.py $(BENCH)
 
 bench-reports: python
 	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) -B bench/analytics/run_reports.py $(BENCH)

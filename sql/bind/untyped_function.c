@@ -25,7 +25,7 @@ const struct user_function *bind_fit_function(struct binder *binder, const struc
         return NULL;
 
     for (size_t i = 0; i < count; i++) {
-        if (!bind_settle(binder, arguments[i], type_of(TYPE_TEXT)))
+        if (!bind_settle_as(binder, arguments[i], type_of(TYPE_TEXT), PARAMETER_ARGUMENT))
             return NULL;
         types[i] = arguments[i]->type;
     }

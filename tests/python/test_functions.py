@@ -3,6 +3,7 @@
 import datetime
 import unittest
 import uuid
+import warnings
 import weakref
 from decimal import Decimal
 
@@ -92,6 +93,17 @@ class DerbyTest(DatabaseTest):
         self.db.create_function("mine", 1, None)
         with self.assertRaisesRegex(paddock.OperationalError, "no such function with 1 argument"):
             self.db.execute("VALUES (mine(1))")
+
+    def test_only_a_built_in_name_gives_a_warning(self):
+        db = self.connect()
+        with self.assertWarnsRegex(RuntimeWarning, "upper is built into SQL"):
+            db.create_function("upper", 1, str)
+        with warnings.catch_warnings():
+            warnings.simplefilter("error")
+            db.create_function("shout", 1, str, deterministic=True)
+            db.create_aggregate("twelfths", 1, Total)
+        self.assertFalse(db.in_transaction)
+        self.assertEqual(value(db, "VALUES (shout(1))"), "1")
 
     def test_aggregates(self):
         self.db.create_aggregate("twelfths", 1, Total)

@@ -36,6 +36,11 @@ class DerbyTest(DatabaseTest):
         with self.assertRaisesRegex(paddock.ProgrammingError, "07001.*:name"):
             self.rows("SELECT * FROM t WHERE id = :id AND name = :name", id=1)
 
+    def test_names_do_not_mix_with_other_parameters(self):
+        for other in ("?", "$1"):
+            with self.assertRaisesRegex(paddock.ProgrammingError, "cannot have both"):
+                self.rows(f"SELECT * FROM t WHERE id = :id OR id = {other}", id=1)
+
     def test_a_statement_without_rows_gives_an_empty_result(self):
         for cursor in (self.db.cursor(), self.db.execute("DELETE FROM t"), self.db.executescript("DROP TABLE t")):
             self.assertEqual((cursor.fetchone(), cursor.fetchmany(2), cursor.fetchall(), list(cursor)),

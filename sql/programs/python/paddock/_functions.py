@@ -1,5 +1,6 @@
 """Connection.create_function() and create_aggregate(). functions.c calls the methods of Functions."""
 
+import contextlib
 import datetime
 import inspect
 import json
@@ -8,13 +9,14 @@ import threading
 import types
 import typing
 import uuid
+import warnings
 import weakref
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, NamedTuple
 
 from . import _nested as sql
-from ._paddock import Connection, error_for, register_function
+from ._paddock import Connection, DatabaseError, error_for, register_function
 
 _Group = tuple[dict[int, Any], int]  # the unfinished groups, and the key of this one
 
@@ -110,6 +112,8 @@ class Functions:
         self._callables: dict[tuple[str, int], Callable[..., Any]] = {}
 
     def define(self, name: str, count: int, target: Callable[..., Any] | None, signature: _Signature) -> None:
+        if not name.isidentifier():
+            raise error_for("42602", f"{name!r} is not an SQL identifier")
         key = name.upper()
         if target is None:
             self._callables.pop((key, count), None)
@@ -156,6 +160,34 @@ class Functions:
         return _to_sql(groups.pop(number).finalize(), result_type) if number in groups else None
 
 
+class _Probe(Functions):
+    """Notes that a statement reached it, and calls nothing."""
+
+    is_reached = False
+
+    def call(self, key: str, group: _Group | None, arguments: tuple[Any, ...], result_type: int) -> None:
+        self.is_reached = True
+
+    step = finish = call
+
+
+def _warn_if_built_in(connection: Connection, name: str) -> None:
+    """Only a statement can tell. It may fail, which is why a transaction is spared it."""
+    if connection.in_transaction:
+        return
+    functions, probe = connection._functions, _Probe()
+    connection._functions = probe
+    try:
+        with contextlib.suppress(DatabaseError), connection.cursor() as cursor:
+            cursor.execute(f"SELECT {name}(CAST(NULL AS INT)) FROM (VALUES (1)) AS t (n)")
+    finally:
+        connection._functions = functions
+        connection.commit()
+    if not probe.is_reached:
+        warnings.warn(f"{name} is built into SQL, which will not call this function; choose another name",
+                      RuntimeWarning, stacklevel=3)
+
+
 def _functions_of(connection: Connection) -> Functions:
     if connection.closed:
         raise error_for("08003", "the connection is closed")
@@ -170,6 +202,8 @@ def create_function(connection: Connection, name: str, narg: int, func: Callable
         raise ValueError("narg must be the number of arguments, or -1 for any number")
     signature = _Signature(False, bool(deterministic), _result_type(returns, func))
     _functions_of(connection).define(name, narg, func, signature)
+    if func is not None:
+        _warn_if_built_in(connection, name)
 
 
 def create_aggregate(connection: Connection, name: str, n_arg: int, aggregate_class: Callable[[], Any] | None, *,
@@ -178,3 +212,5 @@ def create_aggregate(connection: Connection, name: str, n_arg: int, aggregate_cl
         raise error_for("0A000", "an aggregate has one argument")
     signature = _Signature(True, False, _result_type(returns, getattr(aggregate_class, "finalize", None)))
     _functions_of(connection).define(name, 1, aggregate_class, signature)
+    if aggregate_class is not None:
+        _warn_if_built_in(connection, name)

@@ -3,10 +3,13 @@
 import functools
 import re
 
+from ._paddock import error_for
+
 _COMMON = r"""
     (?P<blank> \s+ | --[^\r\n]* )
   | (?P<comment> /\* )
   | ::
+  | (?P<numbered> \$\d+ )
   | :(?P<name> [^\W\d]\w* )
   | (?P<operand> {quotes} '[^']*'? | "[^"]*"? | \w[\w$]* | [)?] )
   | .
@@ -56,13 +59,17 @@ def number_parameters(sql: str, is_postgres: bool) -> tuple[str, tuple[str, ...]
     numbers: dict[str, int] = {}
     pieces = []
     brackets = _Brackets()
+    has_own_numbers = False
     position = 0
     while token := pattern.match(sql, position):
         position = _end_of_comment(sql, position) if token["comment"] else token.end()
         text = sql[token.start():position]
+        has_own_numbers |= bool(token["numbered"])
         if token["name"] and not brackets.colon_is_slice():
             text = f" ${numbers.setdefault(token['name'], len(numbers) + 1)}"
         if not token["blank"] and not token["comment"]:
             brackets.pass_token(text, bool(token["operand"] or token["name"]))
         pieces.append(text)
+    if numbers and has_own_numbers:
+        raise error_for("42601", "a statement cannot have both :name and $1")
     return "".join(pieces), tuple(numbers)
