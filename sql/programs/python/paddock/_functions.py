@@ -55,8 +55,8 @@ def _annotated_class(function: object) -> object:
     except (NameError, TypeError):
         return None
     if typing.get_origin(hint) in (typing.Union, types.UnionType):
-        classes = [member for member in typing.get_args(hint) if member is not types.NoneType]
-        hint = classes[0] if len(classes) == 1 else None
+        classes = set(typing.get_args(hint)) - {type(None)}
+        hint = classes.pop() if len(classes) == 1 else None
     return typing.get_origin(hint) or hint
 
 
