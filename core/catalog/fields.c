@@ -149,7 +149,8 @@ FIELD_TABLE(table_index,
     {TEXT(object.comment)},
     {ARRAY(included.ids, included.count, id_item)},
     {FLAG(is_partial)},
-    {FLAG(is_unfinished)});
+    {FLAG(is_unfinished)},
+    {NUMBER(deferrable_uniqueness), .maximum = UNIQUE_UNLESS_NULL});
 #undef OWNER
 
 #define OWNER struct catalog_constraint

@@ -94,12 +94,22 @@ struct catalog_index {
     uint32_t storage_id; /* its id for index_find(); TRUNCATE gives it a new one */
     struct catalog_key_column *columns;
     size_t column_count;
+
+    /* What a statement can rely on. That is nothing for a deferrable key, which has the second instead. */
     enum uniqueness uniqueness;
+    enum uniqueness deferrable_uniqueness;
+
     uint32_t constraint_id;  /* the constraint that it backs, or 0 */
     struct id_list included; /* INCLUDE; only shown, since an index leads to the whole row */
     bool is_partial;         /* columns[0] is then a key value, whose guard is the WHERE clause */
     bool is_unfinished;      /* writers keep it, but older rows may lack their key values */
 };
+
+/* What holds for its committed rows. */
+static inline enum uniqueness catalog_declared_uniqueness(const struct catalog_index *index)
+{
+    return index->uniqueness != UNIQUE_NO ? index->uniqueness : index->deferrable_uniqueness;
+}
 
 enum constraint_kind {
     CONSTRAINT_PRIMARY_KEY = 1,

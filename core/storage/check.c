@@ -108,6 +108,14 @@ static uint64_t count_left_out(struct session *session, const struct view *view,
     return count;
 }
 
+/* The transaction's own rows may break a key that is deferred. */
+static bool has_committed_duplicate(struct session *session, const struct view *view, struct index *index)
+{
+    struct view committed = {.stamp = view->stamp};
+    return index_first_duplicate(session, view, index).record &&
+           index_first_duplicate(session, &committed, index).record;
+}
+
 /* Entries are distinct, and a row has one key, so equal counts mean that no row is missing. */
 bool check_index(struct session *session, const struct view *view, struct index *index, uint64_t rows)
 {
@@ -126,7 +134,7 @@ bool check_index(struct session *session, const struct view *view, struct index 
     if (count.matching != rows)
         return error_raise(session->error, "XX001", "it finds %" PRIu64 " of its table's %" PRIu64 " rows",
                            count.matching, rows);
-    if (index->uniqueness != UNIQUE_NO && index_first_duplicate(session, view, index).record)
+    if (index->uniqueness != UNIQUE_NO && has_committed_duplicate(session, view, index))
         return error_raise(session->error, "XX001", "it is unique, but two rows have one key");
     return true;
 }

@@ -109,4 +109,15 @@ bool index_current_rows(struct session *session, struct txn_statement *statement
 bool index_check_unique(struct session *session, struct txn_statement *statement, struct index *index,
                         struct row *duplicate);
 
+/* Its two halves, for a key that is checked later. The first gives the rows that the statement has put beside
+ * another entry with their key; `*passed` starts as 0. The second sets `*duplicate` only if it finds one. */
+bool index_next_contested(const struct session *session, const struct txn_statement *statement,
+                          const struct index *index, size_t *passed, row_id *id);
+bool index_check_row(struct session *session, struct txn_statement *statement, struct index *index, row_id id,
+                     struct row *duplicate);
+
+/* After a probe has failed: takes back its request for a restart, for a caller that will ask again later.
+ * False if it failed for another reason. */
+bool index_forgo_wait(struct session *session);
+
 #endif

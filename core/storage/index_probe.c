@@ -216,8 +216,8 @@ bool index_current_rows(struct session *session, struct txn_statement *statement
     return error_restart(session->error);
 }
 
-static bool check_contested_row(struct session *session, struct txn_statement *statement, struct index *index,
-                                row_id id, struct row *duplicate)
+bool index_check_row(struct session *session, struct txn_statement *statement, struct index *index, row_id id,
+                     struct row *duplicate)
 {
     struct view view = txn_current_view(statement);
     const struct record *record = row_read(session, &view, store_of_index(session, index), id);
@@ -237,21 +237,39 @@ static bool check_contested_row(struct session *session, struct txn_statement *s
     return index_note_answer(session, index, (struct bytes){key, encoded.length});
 }
 
+bool index_next_contested(const struct session *session, const struct txn_statement *statement,
+                          const struct index *index, size_t *passed, row_id *id)
+{
+    const struct txn *txn = &session->txn;
+    while (*passed < txn->contested_count) {
+        struct contested_row contested = txn->contested[txn->contested_count - ++*passed];
+        if (contested.write < statement->start.writes)
+            return false;
+        *id = contested.row;
+        if (contested.index_id == index->id)
+            return true;
+    }
+    return false;
+}
+
 bool index_check_unique(struct session *session, struct txn_statement *statement, struct index *index,
                         struct row *duplicate)
 {
-    struct txn_statement room;
-    statement = statement_holding(session, statement, index, &room);
-    session = session_holding(session, index);
-    const struct txn *txn = &session->txn;
     *duplicate = (struct row){0};
-    for (size_t i = txn->contested_count; i > 0 && !duplicate->record; i--) {
-        struct contested_row contested = txn->contested[i - 1];
-        if (contested.write < statement->start.writes)
-            break;
-        if (contested.index_id == index->id &&
-            !check_contested_row(session, statement, index, contested.row, duplicate))
+    size_t passed = 0;
+    row_id id;
+    while (!duplicate->record && index_next_contested(session, statement, index, &passed, &id)) {
+        if (!index_check_row(session, statement, index, id, duplicate))
             return false;
     }
+    return true;
+}
+
+bool index_forgo_wait(struct session *session)
+{
+    if (!session->error->restart)
+        return false;
+    session->txn.blocker = 0;
+    error_clear(session->error);
     return true;
 }

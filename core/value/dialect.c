@@ -33,6 +33,7 @@ static const struct sqlstate_pair postgres_sqlstates[] = {
     {"X0Y45", "23503"}, {"X0Y59", "23514"}, {"X0Y80", "23502"}, {"42X49", "22003"}, {"42X48", "22023"},
     {"42X44", "22023"}, {"42Y43", "22023"}, {"42606", "22P02"}, {"42XAB", "22023"}, {"42XAC", "22023"},
     {"42XAE", "22023"}, {"42XAF", "22023"}, {"42XAG", "22023"},
+    {"23506", "23505"}, {"23507", "23505"}, {"23516", "23503"}, {"23517", "23503"}, {"X0Y47", "55000"},
     /* Transactions and limits */
     {"25502", "25006"}, {"3B501", "3B001"}, {"XJ010", "25P01"}, {"40XL1", "55P03"}, {"XCL52", "57014"},
     {"X0X95", "55006"}, {"X0X03", "25001"}, {"54004", "54011"}, {"54008", "54011"}, {"07000", "08P01"},
@@ -127,6 +128,7 @@ const struct dialect dialects[DIALECT_COUNT] = {
                     .names_parts_by_table = true,
                     .has_distinct_nulls = true,
                     .has_lenient_keys = true,
+                    .defers_narrowly = true,
                     .has_lenient_references = true,
                     .has_lenient_checks = true,
                     .takes_any_default = true,

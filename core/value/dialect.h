@@ -27,7 +27,9 @@ struct definition_rules {
     bool names_parts_by_table;  /* t_pkey; a constraint's name is unique in its table only, and is its index's
                                  */
     bool has_distinct_nulls;    /* in a unique index */
-    bool has_lenient_keys;      /* two may be alike, a primary key sets NOT NULL, and any can be deferrable */
+    bool has_lenient_keys;      /* two may be alike, and a primary key sets NOT NULL */
+    bool
+        defers_narrowly; /* no check, no key that is referred to, and no DDL on a table with checks pending */
     bool has_lenient_references; /* to a unique index too, in any order of columns, and from other types */
     bool has_lenient_checks;     /* a column's may read other columns, and any may read the clock */
     bool takes_any_default;      /* that can be assigned */

@@ -7,6 +7,7 @@
 #include "sql/api/builtins.h"
 #include "sql/api/depend.h"
 #include "sql/api/transaction.h"
+#include "sql/connection/deferred.h"
 #include "sql/connection/settings.h"
 #include "sql/procedures/procedure.h"
 #include "sql/vti/transaction.h"
@@ -101,6 +102,7 @@ static void close_session(pdk_conn *conn)
         statement_destroy(state->statements);
     watches_destroy(conn);
     savepoints_forget(conn, 0);
+    deferred_forget(conn);
     settings_destroy(conn);
     buffer_destroy(&state->following_schemas);
     memory_free(state->commit_actions);

@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "sql/api/on_commit.h"
+#include "sql/connection/deferred.h"
 #include "sql/connection/settings.h"
+#include "sql/ddl/ddl.h"
 #include "sql/statement/schema_view.h"
 #include "sql/vti/transaction.h"
 
@@ -12,6 +14,7 @@ struct savepoint {
     struct txn_mark mark;
     uint64_t module_mark;
     size_t setting_changes;
+    size_t constraint_modes;
 };
 
 void savepoints_forget(pdk_conn *conn, size_t keep)
@@ -24,6 +27,7 @@ void savepoints_forget(pdk_conn *conn, size_t keep)
 static void end_transaction(pdk_conn *conn)
 {
     savepoints_forget(conn, 0);
+    deferred_forget(conn);
     conn->state.is_explicit = false;
     conn->state.in_transaction = false;
     conn->state.has_run_statement = false;
@@ -38,6 +42,7 @@ static void undo_everything(pdk_conn *conn)
 {
     results_end_at_rollback(conn);
     txn_roll_back(conn->session);
+    deferred_forget(conn);
     temp_roll_back(conn->session);
     vti_roll_back(conn);
 }
@@ -54,6 +59,8 @@ static void undo_to_savepoint(pdk_conn *conn, size_t number)
     const struct savepoint *savepoint = &conn->state.savepoints[number - 1];
     results_end_at_rollback(conn);
     txn_roll_back_to(conn->session, savepoint->mark);
+    deferred_roll_back(conn, savepoint->mark);
+    deferred_forget_modes(conn, savepoint->constraint_modes);
     temp_roll_back_to_savepoint(conn->session, (int)number);
     vti_undo(conn, savepoint->module_mark);
     settings_roll_back(conn, savepoint->setting_changes);
@@ -92,6 +99,50 @@ static bool validate(pdk_conn *conn)
            (txn_validate(conn->session) && schema_validate_reads(conn));
 }
 
+/* A statement of its own, which waits for whoever has a say in a key. */
+static bool make_deferred_checks(pdk_conn *conn)
+{
+    static const struct ast_statement syntax = {.kind = AST_SET_CONSTRAINTS};
+    struct session *session = conn->session;
+    struct txn_statement statement;
+    struct statement_clock clock = {0};
+    struct execution execution = {.session = session,
+                                  .statement = &statement,
+                                  .view = &statement.view,
+                                  .connection = &conn->state.execution,
+                                  .clock = &clock};
+    struct ddl_request request = {.conn = conn,
+                                  .execution = &execution,
+                                  .syntax = &syntax,
+                                  .schema = conn->schema,
+                                  .is_for_commit = true};
+
+    txn_begin_statement(session, &statement);
+    bool hold = ddl_execute(&request);
+    while (!hold && conn->error.restart) {
+        conn->error.restart = false;
+        hold = txn_restart_statement(session, &statement) && ddl_execute(&request);
+    }
+    txn_end_statement(session, &statement);
+    return hold;
+}
+
+/* A program that is told so may take an earlier attempt of its own for done. */
+static bool says_it_is_there_already(const struct error *error)
+{
+    return error_is(error, "23505") || error_is(error, "23506") || error_is(error, "23507") ||
+           error_is(error, "X0Y32") || error_is(error, "X0Y68");
+}
+
+static bool check_deferred(pdk_conn *conn)
+{
+    if (!deferred_has_open_checks(conn) || make_deferred_checks(conn))
+        return true;
+    if (says_it_is_there_already(&conn->error))
+        (void)txn_await_durability(conn->session);
+    return false;
+}
+
 bool transaction_commit(pdk_conn *conn)
 {
     if (conn->state.is_aborted) {
@@ -99,7 +150,8 @@ bool transaction_commit(pdk_conn *conn)
         return true;
     }
     results_end_at_commit(conn);
-    if (!on_commit_run(conn) || !vti_prepare_commit(conn) || !validate(conn) || !txn_commit(conn->session)) {
+    if (!on_commit_run(conn) || !check_deferred(conn) || !vti_prepare_commit(conn) || !validate(conn) ||
+        !txn_commit(conn->session)) {
         transaction_roll_back(conn);
         return false;
     }
@@ -108,12 +160,6 @@ bool transaction_commit(pdk_conn *conn)
         settings_commit(conn);
     end_transaction(conn);
     return !conn->state.participants || vti_commit(conn);
-}
-
-/* A program that is told so may take an earlier attempt of its own for done. */
-static bool says_it_is_there_already(const struct error *error)
-{
-    return error_is(error, "23505") || error_is(error, "X0Y32") || error_is(error, "X0Y68");
 }
 
 void transaction_settle_failure(pdk_conn *conn)
@@ -244,7 +290,8 @@ bool savepoint_set(pdk_conn *conn, const char *name)
     if (!copy)
         return false;
     state->savepoints[state->savepoint_count++] =
-        (struct savepoint){copy, txn_mark(conn->session), vti_mark(conn), state->setting_change_count};
+        (struct savepoint){copy, txn_mark(conn->session), vti_mark(conn), state->setting_change_count,
+                           deferred_mode_count(conn)};
     state->in_transaction = true;
     temp_set_savepoint(conn->session);
     return true;

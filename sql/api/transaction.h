@@ -41,7 +41,8 @@ static inline bool transaction_autocommit(pdk_conn *conn)
 {
     if (!transaction_is_automatic(conn))
         return true;
-    if (UNLIKELY(conn->state.open_results || conn->state.participants || conn->state.commit_action_count))
+    if (UNLIKELY(conn->state.open_results || conn->state.participants || conn->state.deferred ||
+                 conn->state.commit_action_count))
         return transaction_commit(conn);
     if (conn->session->txn.has_work && UNLIKELY(txn_needs_validation(conn->session)))
         return transaction_commit(conn);

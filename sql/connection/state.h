@@ -50,6 +50,8 @@ struct api_state {
     struct statement_cache cache;
     struct statement_cache trigger_cache; /* loses only stale plans, whenever it passes its limit */
 
+    struct deferred *deferred; /* NULL unless the transaction has put something off; see deferred.h */
+
     struct savepoint *savepoints; /* oldest first */
     size_t savepoint_count;
     size_t savepoint_capacity;

@@ -2,7 +2,6 @@
 #include <string.h>
 
 #include "sql/ddl/parts.h"
-#include "sql/ddl/statements.h"
 
 struct catalog_constraint *constraint_find(struct ddl *ddl, struct catalog_table *table, const char *name)
 {
@@ -105,18 +104,4 @@ bool alter_constraint(struct ddl *ddl, struct catalog_table *table, const struct
     if (syntax->action == AST_ALTER_SET_DEFERRAL)
         return set_deferral(ddl, table, constraint, &syntax->constraints.items[0]);
     return drop_constraint(ddl, constraint, syntax);
-}
-
-bool ddl_set_constraints(struct ddl *ddl)
-{
-    const struct ast_set_constraints *syntax = &ddl->syntax->set_constraints;
-    struct catalog_object *constraint;
-    for (size_t i = 0; i < syntax->count; i++) {
-        if (!ddl_find_existing(ddl, OBJECT_CONSTRAINT, syntax->names[i], "42X94", &constraint))
-            return false;
-        if (syntax->deferred && !CATALOG_AS(constraint, constraint)->is_deferrable)
-            return error_raise(ddl->error, "X0Y91", "constraint '%s' is not deferrable",
-                               syntax->names[i].name);
-    }
-    return true;
 }

@@ -64,6 +64,13 @@ static bool name_index(struct ddl *ddl, const struct catalog_table *table,
     return part_name_by_number(ddl, index);
 }
 
+static void set_uniqueness(struct catalog_index *index, const struct catalog_constraint *constraint,
+                           enum uniqueness uniqueness)
+{
+    index->uniqueness = constraint->is_deferrable ? UNIQUE_NO : uniqueness;
+    index->deferrable_uniqueness = constraint->is_deferrable ? uniqueness : UNIQUE_NO;
+}
+
 static bool store_with_index(struct ddl *ddl, struct catalog_table *table,
                              const struct ast_constraint *syntax, struct catalog_constraint *constraint,
                              enum uniqueness uniqueness)
@@ -72,7 +79,7 @@ static bool store_with_index(struct ddl *ddl, struct catalog_table *table,
     if (!index || !name_index(ddl, table, constraint, &index->object) ||
         !index_resolve_included(ddl, table, &syntax->included, &index->included))
         return false;
-    index->uniqueness = uniqueness;
+    set_uniqueness(index, constraint, uniqueness);
     index->constraint_id = constraint->object.id;
     index->column_count = constraint->columns.count;
     index->columns = ARENA_ARRAY(ddl->arena, struct catalog_key_column, index->column_count);
@@ -183,6 +190,7 @@ static bool adopt_index(struct ddl *ddl, struct catalog_table *table, const char
     key->object.name = key->object.name ? key->object.name : name;
     key->index_id = object->id;
     index->constraint_id = key->object.id;
+    set_uniqueness(index, key, index->uniqueness);
     if (strcmp(key->object.name, name) != 0 && !ddl_check_name_free(ddl, object, key->object.name))
         return false;
     return check_key_is_new(ddl, table, key) && store_constraint(ddl, table, key) &&
@@ -278,10 +286,8 @@ static bool add_foreign_key(struct ddl *ddl, struct catalog_table *table, const 
 
 static bool add_constraint(struct ddl *ddl, struct catalog_table *table, const struct ast_constraint *syntax)
 {
-    if (syntax->deferrable && (!ddl->rules->has_lenient_keys || syntax->kind == AST_CONSTRAINT_CHECK))
-        return error_raise(ddl->error, "0A000",
-                           "deferrable constraints are not supported; a constraint is "
-                           "checked at the end of each statement");
+    if (syntax->deferrable && ddl->rules->defers_narrowly && syntax->kind == AST_CONSTRAINT_CHECK)
+        return error_raise(ddl->error, "0A000", "a check cannot be deferrable");
 
     struct catalog_constraint *constraint = ARENA_NEW(ddl->arena, struct catalog_constraint);
     if (!constraint || !begin_constraint(ddl, table, syntax->name, &constraint->object))

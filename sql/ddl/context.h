@@ -22,6 +22,7 @@ struct ddl {
     const char *operation; /* for messages: "DROP TABLE" */
     uint32_t new_table_id; /* the table being created: it is empty, and nobody else can see it */
     struct ddl_progress *progress;
+    bool is_for_commit;     /* as in its request */
     struct id_list dropped; /* the objects that a DROP lists: they may depend on each other */
 };
 
@@ -101,6 +102,11 @@ bool ddl_is_bound_to_snapshot(const struct ddl *ddl);
 
 /* Raises X0X95 if a result set that is open on this connection reads the object. */
 bool ddl_check_not_in_use(struct ddl *ddl, const struct catalog_object *object);
+
+/* ---- deferred_checks.c ---- */
+
+/* Raises X0X95 if the transaction has put off a check that concerns the table. */
+bool ddl_check_none_deferred(struct ddl *ddl, const struct catalog_object *table);
 
 /* ---- graph.c ---- */
 

@@ -91,6 +91,7 @@ bool ddl_execute(const struct ddl_request *request)
         .catalog = catalog_open(session, request->execution->statement, &arena),
         .operation = kind->operation,
         .progress = request->progress,
+        .is_for_commit = request->is_for_commit,
     };
     ddl.catalog.is_observed = session->txn.snapshot.is_held;
 

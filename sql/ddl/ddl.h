@@ -25,6 +25,7 @@ struct ddl_request {
     const char *text;              /* what the tree's spans count from */
     const char *schema;            /* for unqualified names */
     struct ddl_progress *progress; /* starts zeroed; NULL if the statement must stay in one transaction */
+    bool is_for_commit;            /* a SET CONSTRAINTS that makes the last checks of its transaction */
 };
 
 /* The caller has refused a statement with parameters. The count of changed rows is always 0. */

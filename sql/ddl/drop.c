@@ -177,7 +177,7 @@ static bool lock_for_drop(struct ddl *ddl, const struct catalog_object *object,
                (object->kind != OBJECT_SYNONYM || lock_synonym_target(ddl, object));
 
     /* Writers never look at an index that is not unique, so it can go while they run. */
-    if (object->kind == OBJECT_INDEX && CATALOG_AS(index, object)->uniqueness == UNIQUE_NO)
+    if (object->kind == OBJECT_INDEX && catalog_declared_uniqueness(CATALOG_AS(index, object)) == UNIQUE_NO)
         return ddl_lock_definition(ddl, table);
     return ddl_lock_rows(ddl, table);
 }

@@ -51,7 +51,7 @@ static bool adjust_index(struct ddl *ddl, const struct catalog_table *table, str
         return ddl_drop_object(ddl, &index->object, cascade);
 
     take_out_of_key(index, id);
-    if (index->column_count > 0 && index->uniqueness == UNIQUE_NO)
+    if (index->column_count > 0 && catalog_declared_uniqueness(index) == UNIQUE_NO)
         return rebuild_index(ddl, table, index);
     if (index->column_count > 0 && !cascade)
         return refuse(ddl, table, column->name, "it is part of the unique index", index->object.name);

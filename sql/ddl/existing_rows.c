@@ -276,5 +276,6 @@ bool rows_fill(struct ddl *ddl, struct catalog_table *table, const struct id_lis
 bool rows_copy(struct ddl *ddl, const struct catalog_table *from, const struct catalog_table *to,
                const struct row_expression *values)
 {
-    return rewrite_rows(&(struct pass){ddl, from, rewrite_row, .target = to}, values);
+    return ddl_check_none_deferred(ddl, &from->object) &&
+           rewrite_rows(&(struct pass){ddl, from, rewrite_row, .target = to}, values);
 }

@@ -58,7 +58,7 @@ static const struct catalog_index *find_key(const struct ddl *ddl, const struct 
     for (size_t i = 0; i < parent->index_count; i++) {
         const struct catalog_index *index = parent->indexes[i];
         const struct catalog_constraint *key = catalog_constraint_with_id(parent, index->constraint_id);
-        if (index->uniqueness == UNIQUE_NO || (!key && !is_lenient))
+        if (catalog_declared_uniqueness(index) == UNIQUE_NO || (!key && !is_lenient))
             continue;
         if (names->count == 0 ? !key || key->kind != CONSTRAINT_PRIMARY_KEY
                               : !match_names(parent, index, names, is_lenient, places))
@@ -171,6 +171,23 @@ static void put_in_key_order(struct id_list *columns, const size_t *places)
         columns->ids[i] = written[places[i]];
 }
 
+static bool changes_children(enum referential_action action)
+{
+    return action != REFERENTIAL_NO_ACTION && action != REFERENTIAL_RESTRICT;
+}
+
+/* While two rows have the key, a child would not know which of them to follow. */
+static bool check_may_refer_to_deferrable(struct ddl *ddl, const struct catalog_constraint *constraint,
+                                          const struct catalog_table *parent)
+{
+    bool has_action = changes_children(constraint->on_delete) || changes_children(constraint->on_update);
+    if (!has_action && !ddl->rules->defers_narrowly)
+        return true;
+    return error_raise(ddl->error, "X0Y47",
+                       "a foreign key%s cannot refer to a key of '%s' that is deferrable",
+                       ddl->rules->defers_narrowly ? "" : " that changes its rows", parent->object.name);
+}
+
 bool foreign_key_resolve(struct ddl *ddl, struct catalog_table *table, const struct ast_constraint *syntax,
                          struct catalog_constraint *constraint, const struct catalog_table *parent)
 {
@@ -186,10 +203,8 @@ bool foreign_key_resolve(struct ddl *ddl, struct catalog_table *table, const str
     const struct catalog_index *key = find_key(ddl, parent, &syntax->referenced_columns, places);
     if (!key)
         return refuse_missing_key(ddl, parent, &syntax->referenced_columns);
-    if (key->constraint_id && catalog_constraint_with_id(parent, key->constraint_id)->is_deferrable)
-        return error_raise(ddl->error, "55000",
-                           "a foreign key cannot refer to a key of '%s' that is deferrable",
-                           parent->object.name);
+    if (key->uniqueness == UNIQUE_NO && !check_may_refer_to_deferrable(ddl, constraint, parent))
+        return false;
     if (constraint->columns.count != key->column_count)
         return error_raise(ddl->error, is_listed ? "X0Y44" : "X0Y43",
                            "the foreign key has %zu columns, but the key of '%s' that it refers to has %zu",

@@ -35,13 +35,13 @@ static struct index *create_storage(struct ddl *ddl, const struct catalog_table 
     }
     columns[0].is_filter = index->is_partial;
     return index_create(ddl->session, ddl_store_of(ddl, table), index->storage_id, columns,
-                        index->column_count, index->uniqueness);
+                        index->column_count, catalog_declared_uniqueness(index));
 }
 
 bool index_check_no_duplicate(struct ddl *ddl, const struct catalog_table *table,
                               const struct catalog_index *index, const struct catalog_object *shown)
 {
-    if (index->uniqueness == UNIQUE_NO || table->object.id == ddl->new_table_id)
+    if (catalog_declared_uniqueness(index) == UNIQUE_NO || table->object.id == ddl->new_table_id)
         return true;
     struct row duplicate;
     if (!ddl_lock_rows(ddl, table) ||

@@ -120,7 +120,8 @@ static const char *spell_keys(struct ddl *ddl, const struct catalog_table *model
 static bool copy_key(struct ddl *ddl, const struct catalog_constraint *key, const struct catalog_index *index,
                      const char *table, const char *columns)
 {
-    const char *kind = index->uniqueness == UNIQUE_ALWAYS ? "UNIQUE NULLS NOT DISTINCT" : "UNIQUE";
+    const char *kind =
+        catalog_declared_uniqueness(index) == UNIQUE_ALWAYS ? "UNIQUE NULLS NOT DISTINCT" : "UNIQUE";
     const char *deferral = key->is_initially_deferred ? "INITIALLY DEFERRED" : "DEFERRABLE";
     return ddl_run_part(ddl, arena_format(ddl->arena, "ALTER TABLE %s ADD %s (%s) %s", table,
                                           key->kind == CONSTRAINT_PRIMARY_KEY ? "PRIMARY KEY" : kind, columns,

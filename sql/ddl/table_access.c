@@ -104,6 +104,8 @@ bool ddl_lock_rows(struct ddl *ddl, const struct catalog_table *table)
 bool ddl_check_not_in_use(struct ddl *ddl, const struct catalog_object *object)
 {
     const char *name = arena_format(ddl->arena, "%s.%s", object->schema_name, object->name);
+    if (ddl->rules->defers_narrowly && !ddl_check_none_deferred(ddl, object))
+        return false;
     return name && results_check_not_in_use(ddl->conn, object->id, ddl->operation, name);
 }
 

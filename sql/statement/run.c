@@ -1,6 +1,7 @@
 #include "sql/statement/run.h"
 
 #include "core/temp/temp.h"
+#include "sql/connection/deferred.h"
 
 bool execution_recompile(pdk_stmt *stmt)
 {
@@ -29,6 +30,7 @@ bool execution_recover(pdk_stmt *stmt)
     pdk_conn *conn = stmt->conn;
     temp_undo_statement(stmt->session, &stmt->txn);
     vti_undo(conn, stmt->module_mark);
+    deferred_roll_back(conn, stmt->txn.start);
     arena_reset(&stmt->arena);
     if (conn->error.restart || may_take_new_snapshot(stmt)) {
         conn->error.restart = false;

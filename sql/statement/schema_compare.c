@@ -161,7 +161,8 @@ static bool rules_are_among(const struct catalog_table *one, const struct catalo
     }
     for (size_t i = 0; are_among && i < one->index_count; i++) {
         const struct catalog_index *index = one->indexes[i];
-        are_among = index->uniqueness == UNIQUE_NO || catalog_index_with_id(other, index->object.id);
+        are_among =
+            catalog_declared_uniqueness(index) == UNIQUE_NO || catalog_index_with_id(other, index->object.id);
     }
     for (size_t i = 0; are_among && i < one->computed_index_count; i++)
         are_among = catalog_index_with_id(other, one->computed_indexes[i]->object.id) != NULL;

@@ -92,7 +92,7 @@ static bool check_is_arbiter(const struct wanted_key *wanted, const struct ast_o
 {
     const struct catalog_constraint *constraint =
         catalog_constraint_with_id(wanted->table, index->constraint_id);
-    *is_arbiter = index->uniqueness != UNIQUE_NO;
+    *is_arbiter = catalog_declared_uniqueness(index) != UNIQUE_NO;
     if (syntax->constraint.name)
         *is_arbiter &= constraint && strcmp(constraint->object.name, syntax->constraint.name) == 0;
     return !*is_arbiter || wanted->key_count == 0 || check_matches(wanted, index, is_arbiter);
@@ -114,6 +114,9 @@ bool bind_arbiters(struct binder *binder, const struct bound_source *target,
             return false;
         if (!is_arbiter)
             continue;
+        if (wanted.table->indexes[i]->uniqueness == UNIQUE_NO)
+            return error_raise(binder->error, "55000", "ON CONFLICT cannot go by a deferrable key of %s",
+                               table->object.name);
         struct catalog_index **slot =
             ARENA_APPEND(binder->arena, conflict->arbiters, conflict->arbiter_count);
         if (!slot)

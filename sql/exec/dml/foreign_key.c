@@ -2,9 +2,11 @@
  * something is left to do, so an ordinary statement needs no memory for its keys.
  *
  * A key that is in order now can be upset by a later row of the statement; that row's own probe then
- * finds it. A key that is not in order is a *doubt*, looked at again when the statement ends. */
+ * finds it. A key that is not in order is a *doubt*, looked at again when the statement ends, or
+ * handed to the transaction if the foreign key is deferred. */
 #include <string.h>
 
+#include "sql/connection/deferred.h"
 #include "sql/exec/dml/run.h"
 
 static bool add_event(struct dml_run *run, struct key_events *events, struct key_event event)
@@ -51,6 +53,39 @@ static bool keeps_key(const struct table_key *key, struct row_change change)
            keys_are_equal(key, change.old.record, key, change.new_record);
 }
 
+/* Actions and RESTRICT are never deferred. */
+static bool is_deferred(const struct dml_run *run, struct key_event event)
+{
+    return (!event.is_in_parent || event.key->action == REFERENTIAL_NO_ACTION) &&
+           constraint_is_deferred(run->dml->connection, event.key->constraint);
+}
+
+static bool defer(struct dml_run *run, struct key_event event)
+{
+    struct bytes child_key;
+    struct bytes parent_key;
+    struct arena_mark mark = arena_mark(&run->dml->scratch);
+    if (!key_of_event(run, event, &event.key->child, &child_key))
+        return false;
+    child_key.start = arena_copy(&run->dml->scratch, child_key.start, child_key.length);
+    if (!child_key.start || !key_of_event(run, event, &event.key->parent, &parent_key) ||
+        !deferred_note_key(run->dml->connection, event.key->constraint, child_key, parent_key))
+        return false;
+    arena_rewind(&run->dml->scratch, mark);
+    return true;
+}
+
+static bool note_doubt(struct dml_run *run, struct key_event event)
+{
+    return is_deferred(run, event) ? defer(run, event) : add_event(run, &run->doubts, event);
+}
+
+/* After a probe has failed. A deferred key leaves the waiting to the commit. */
+static bool defer_wait(struct dml_run *run, struct key_event event)
+{
+    return is_deferred(run, event) && index_forgo_wait(run->session) && defer(run, event);
+}
+
 static bool note_child_change(struct dml_run *run, struct key_event event)
 {
     if (keeps_key(&event.key->child, event.change))
@@ -64,8 +99,8 @@ static bool note_child_change(struct dml_run *run, struct key_event event)
 
     bool has_parent = true;
     if (key.length > 0 && !index_has_key(run->session, event.key->parent.index, key, &has_parent))
-        return false;
-    return has_parent || add_event(run, &run->doubts, event);
+        return defer_wait(run, event);
+    return has_parent || note_doubt(run, event);
 }
 
 /* RESTRICT counts the children as they were before the statement, so also those that it deletes. */
@@ -96,10 +131,12 @@ static bool note_parent_change(struct dml_run *run, struct key_event event)
 
     bool has_child;
     if (!index_has_key(run->session, foreign->child.index, key, &has_child))
-        return false;
+        return defer_wait(run, event);
     if (foreign->action == REFERENTIAL_RESTRICT && !event.change.new_record)
         return check_restrict(run, event, key, has_child);
-    return !has_child || add_event(run, foreign->follower ? &run->cascades : &run->doubts, event);
+    if (!has_child)
+        return true;
+    return foreign->follower ? add_event(run, &run->cascades, event) : note_doubt(run, event);
 }
 
 bool foreign_keys_note_change(struct dml_run *run, const struct writer *writer, struct row_change change)

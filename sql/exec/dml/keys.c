@@ -1,6 +1,7 @@
 /* Building the keys of rows, and checking unique ones. */
 #include "core/value/compare.h"
 #include "core/value/format.h"
+#include "sql/connection/deferred.h"
 #include "sql/exec/dml/run.h"
 
 /* When DO UPDATE changes the key, a duplicate may be its own doing, which no restart would cure. */
@@ -89,8 +90,29 @@ const char *key_describe(struct dml_run *run, const struct table_key *key, const
     return copy;
 }
 
+static bool defer_unique_key(struct dml_run *run, const struct unique_key *unique)
+{
+    struct txn_statement *statement = run->execution->statement;
+    size_t passed = 0;
+    row_id id;
+    while (index_next_contested(run->session, statement, unique->key.index, &passed, &id)) {
+        struct row duplicate = {0};
+        bool is_decided = index_check_row(run->session, statement, unique->key.index, id, &duplicate);
+        if (!is_decided && !index_forgo_wait(run->session))
+            return false;
+        if ((!is_decided || duplicate.record) &&
+            !deferred_note_row(run->dml->connection, unique->constraint, unique->key.table, id))
+            return false;
+    }
+    return true;
+}
+
 static bool check_unique_key(struct dml_run *run, const struct unique_key *unique)
 {
+    if (unique->key.descriptor->uniqueness == UNIQUE_NO &&
+        constraint_is_deferred(run->dml->connection, unique->constraint))
+        return defer_unique_key(run, unique);
+
     struct txn_statement *statement = run->execution->statement;
     struct row duplicate;
     if (!index_check_unique(run->session, statement, unique->key.index, &duplicate))

@@ -2,9 +2,10 @@
  * written as soon as it is read, and its record is built in the place where it will stay. */
 #include "core/temp/rows.h"
 #include "core/value/record_write.h"
+#include "sql/connection/deferred.h"
 #include "sql/exec/dml/run.h"
 
-static bool check_row(struct dml_run *run, const struct writer *writer)
+static bool check_row(struct dml_run *run, struct writer *writer)
 {
     const struct catalog_object *table = &writer->table->object;
     for (size_t i = 0; i < writer->required_count; i++) {
@@ -18,10 +19,13 @@ static bool check_row(struct dml_run *run, const struct writer *writer)
         struct value truth;
         if (!scalar_evaluate(writer->checks[i].condition, &run->dml->scratch, &truth))
             return false;
-        if (!truth.is_null && !truth.integer)
+        if (truth.is_null || truth.integer)
+            continue;
+        if (!constraint_is_deferred(run->dml->connection, constraint))
             return error_raise(run->session->error, "23513",
                                "a row of %s.%s violates constraint %s: CHECK (%s)", table->schema_name,
                                table->name, constraint->object.name, constraint->check_text);
+        writer->state.has_broken_check = true;
     }
     return true;
 }
@@ -131,10 +135,11 @@ static bool store_in_temp(struct session *session, struct temp_table *table, str
     return record ? temp_row_update(session, table, old.id, record) : temp_row_delete(session, table, old.id);
 }
 
-static bool store_in_table(struct dml_run *run, struct store *store, struct row old, struct record *record)
+static bool store_in_table(struct dml_run *run, struct store *store, struct row old, struct record *record,
+                           row_id *id)
 {
     if (!old.record)
-        return row_insert(run->session, store, record, NULL);
+        return row_insert(run->session, store, record, id);
     if (record ? row_update(run->session, store, old, record) : row_delete(run->session, store, old))
         return true;
     run->met_stale_row = run->session->error->restart;
@@ -149,12 +154,27 @@ static bool remember_change(struct dml_run *run, struct change_list *list, struc
     return item != NULL;
 }
 
+static bool defer_checks(struct dml_run *run, const struct writer *writer, row_id id)
+{
+    pdk_conn *conn = run->dml->connection;
+    for (size_t i = 0; i < writer->check_count; i++) {
+        const struct catalog_constraint *constraint = writer->checks[i].constraint;
+        if (constraint_is_deferred(conn, constraint) &&
+            !deferred_note_row(conn, constraint, writer->table, id))
+            return false;
+    }
+    return true;
+}
+
 /* `record` is NULL for a delete, and is handed over in any case. */
 static bool store_record(struct dml_run *run, struct writer *writer, struct row old, struct record *record)
 {
     if (writer->temp)
         return store_in_temp(run->session, writer->temp, old, record);
-    if (!store_in_table(run, writer->store, old, record))
+    row_id id = old.id;
+    if (!store_in_table(run, writer->store, old, record, &id))
+        return false;
+    if (writer->state.has_broken_check && !defer_checks(run, writer, id))
         return false;
 
     struct row_change change = {old, record};

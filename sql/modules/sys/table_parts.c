@@ -19,7 +19,7 @@ static struct value index_descriptor_of(struct sys_rows *rows, const struct cata
     };
     struct sys_writer writer = {.rows = rows};
     for (size_t i = index->is_partial; i < index->column_count; i++) {
-        sys_write(&writer, i == index->is_partial ? openings[index->uniqueness] : ", ");
+        sys_write(&writer, i == index->is_partial ? openings[catalog_declared_uniqueness(index)] : ", ");
         sys_write_position(&writer, table, index->columns[i].column_id);
         sys_write(&writer, index->columns[i].descending ? " DESC" : "");
     }
@@ -77,7 +77,7 @@ static bool describe_conglomerate(struct sys_rows *rows, struct catalog_object *
         index ? index_descriptor_of(rows, table, index) : sys_null(),
         sys_number(index && index->constraint_id),
         sys_number(object->id),
-        sys_number(index && index->uniqueness != UNIQUE_NO),
+        sys_number(index && catalog_declared_uniqueness(index) != UNIQUE_NO),
         index ? index_columns_of(rows, table, index) : sys_null(),
         index ? index_clauses_of(rows, table, index) : sys_null(),
     };
@@ -94,6 +94,13 @@ static const struct sys_column constraint_columns[] = {
     {"SCHEMAID", SYS_NUMBER},      {"STATE", SYS_CODE},
     {"REFERENCECOUNT", SYS_COUNT}, {"COLUMNNAMES", SYS_TEXT},
 };
+
+static const char *state_of(const struct catalog_constraint *constraint)
+{
+    if (!constraint->is_deferrable)
+        return "E";
+    return constraint->is_initially_deferred ? "e" : "i";
+}
 
 static bool describe_constraint(struct sys_rows *rows, struct catalog_object *object)
 {
@@ -115,7 +122,7 @@ static bool describe_constraint(struct sys_rows *rows, struct catalog_object *ob
         sys_text(object->name),
         sys_text(types[constraint->kind]),
         sys_number(object->schema_id),
-        sys_text("E"),
+        sys_text(state_of(constraint)),
         sys_number((int64_t)references.count),
         sys_column_names(rows, table, &constraint->columns),
     };

@@ -204,8 +204,5 @@ bool plan_foreign_keys(struct dml_planner *planner)
 
 const char *unique_key_name(const struct unique_key *unique)
 {
-    const struct catalog_index *index = unique->key.descriptor;
-    const struct catalog_constraint *constraint =
-        catalog_constraint_with_id(unique->key.table, index->constraint_id);
-    return constraint ? constraint->object.name : index->object.name;
+    return unique->constraint ? unique->constraint->object.name : unique->key.descriptor->object.name;
 }

@@ -59,7 +59,8 @@ static inline struct reference_end table_key_end(const struct table_key *key)
 
 struct unique_key {
     struct table_key key;
-    bool is_arbiter;      /* of ON CONFLICT, where the writer inserts */
+    const struct catalog_constraint *constraint; /* NULL for a unique index */
+    bool is_arbiter;                             /* of ON CONFLICT, where the writer inserts */
     bool is_also_updated; /* by DO UPDATE, which can thus cause a duplicate by itself */
 };
 
@@ -102,6 +103,7 @@ struct writer_state {
     bool is_reached;   /* its statement triggers are due, even if it changes no row */
     bool is_announced; /* by store_begin_write() */
     bool has_written;
+    bool has_broken_check; /* a deferred one: the rows written from then on are checked again */
     bool has_fired_before_statement;
     struct change_list held;    /* until the BEFORE triggers have seen them; in private memory */
     struct change_list written; /* for the AFTER triggers */

@@ -98,7 +98,7 @@ static bool plan_indexes(struct dml_planner *planner, struct writer *writer)
         const struct catalog_index *index = writer->table->indexes[i];
         if (!depend_on_object(planner->dependencies, &index->object, 0))
             return false;
-        if (index->uniqueness == UNIQUE_NO || !key_has_changed_column(writer, index))
+        if (catalog_declared_uniqueness(index) == UNIQUE_NO || !key_has_changed_column(writer, index))
             continue;
         struct unique_key *unique =
             ARENA_APPEND(planner->arena, writer->unique_keys, writer->unique_key_count);
@@ -106,6 +106,7 @@ static bool plan_indexes(struct dml_planner *planner, struct writer *writer)
             return false;
         const struct catalog_constraint *constraint =
             catalog_constraint_with_id(writer->table, index->constraint_id);
+        unique->constraint = constraint;
         if (constraint && !depend_on_object(planner->dependencies, &constraint->object, 0))
             return false;
     }

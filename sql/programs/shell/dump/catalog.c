@@ -35,7 +35,7 @@ static const struct part_query {
     [CONSTRAINTS] = {"SYS.SYSCONSTRAINTS",
                      "CONSTRAINTID",
                      "0",
-                     {NUMBER("TABLEID"), "CONSTRAINTNAME", "TYPE", "COLUMNNAMES"}},
+                     {NUMBER("TABLEID"), "CONSTRAINTNAME", "TYPE", "COLUMNNAMES", "STATE"}},
     [CHECKS] = {"SYS.SYSCHECKS", "CONSTRAINTID", "0", {"CHECKDEFINITION", FLAG("ISVALIDATED")}},
     [FOREIGN_KEYS] = {"SYS.SYSFOREIGNKEYS",
                       "CONSTRAINTID",

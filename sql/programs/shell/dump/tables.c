@@ -155,13 +155,21 @@ static void print_rule(struct dump *dump, const char *event, const char *code)
         dump_print(dump, " ON %s %s", event, actions[found - codes]);
 }
 
+static const char *deferral_of(char **constraint)
+{
+    char state = constraint[CONSTRAINT_STATE][0];
+    if (state == 'E')
+        return "";
+    return state == 'e' ? " DEFERRABLE INITIALLY DEFERRED" : " DEFERRABLE";
+}
+
 static void print_key(struct dump *dump, char **constraint)
 {
     dump_print(dump, "ALTER TABLE %t ADD CONSTRAINT ", dump_find(dump, TABLES, constraint[CONSTRAINT_TABLE]));
     print_index_name(dump, constraint[CONSTRAINT_NAME], constraint[CONSTRAINT_ID]);
     if (constraint[CONSTRAINT_TYPE][0] != 'F') {
-        dump_print(dump, " %s (%c);\n", constraint[CONSTRAINT_TYPE][0] == 'P' ? "PRIMARY KEY" : "UNIQUE",
-                   constraint[CONSTRAINT_COLUMNS]);
+        dump_print(dump, " %s (%c)%s;\n", constraint[CONSTRAINT_TYPE][0] == 'P' ? "PRIMARY KEY" : "UNIQUE",
+                   constraint[CONSTRAINT_COLUMNS], deferral_of(constraint));
         return;
     }
 
@@ -174,6 +182,7 @@ static void print_key(struct dump *dump, char **constraint)
     if (foreign_key[FOREIGN_KEY_DELETE_COLUMNS])
         dump_print(dump, " (%c)", foreign_key[FOREIGN_KEY_DELETE_COLUMNS]);
     print_rule(dump, "UPDATE", foreign_key[FOREIGN_KEY_ON_UPDATE]);
+    dump_print(dump, "%s", deferral_of(constraint));
     dump_print(dump, is_true(foreign_key[FOREIGN_KEY_IS_VALIDATED]) ? "" : " NOT VALID");
     dump_print(dump, ";\n");
 }
@@ -223,8 +232,9 @@ void dump_checks(struct dump *dump)
         char **table = dump_find(dump, TABLES, constraint[CONSTRAINT_TABLE]);
         dump_use_schema(dump, table[TABLE_SCHEMA]);
         if (dump_translate(dump, checks->items[i][CHECK_TEXT], &condition))
-            dump_print(dump, "ALTER TABLE %t ADD CONSTRAINT %n CHECK %s%s;\n", table,
+            dump_print(dump, "ALTER TABLE %t ADD CONSTRAINT %n CHECK %s%s%s;\n", table,
                        constraint[CONSTRAINT_NAME], condition.bytes,
+                       dump->is_postgres ? "" : deferral_of(constraint),
                        is_true(checks->items[i][CHECK_IS_VALIDATED]) ? "" : " NOT VALID");
         else
             dump_warn(dump, "check %s of %s.%s is not translated: it uses %s", constraint[CONSTRAINT_NAME],
