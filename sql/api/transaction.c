@@ -150,8 +150,9 @@ bool transaction_commit(pdk_conn *conn)
         return true;
     }
     results_end_at_commit(conn);
-    if (!on_commit_run(conn) || !check_deferred(conn) || !vti_prepare_commit(conn) || !validate(conn) ||
-        !txn_commit(conn->session)) {
+    /* ON COMMIT must not hide a violation by deleting its rows, and may cause one of its own. */
+    if (!check_deferred(conn) || !on_commit_run(conn) || !check_deferred(conn) || !vti_prepare_commit(conn) ||
+        !validate(conn) || !txn_commit(conn->session)) {
         transaction_roll_back(conn);
         return false;
     }

@@ -19,7 +19,7 @@ insert into kinds (id) values 3;
 create sequence shop.ticket as int start with 10 increment by 5 maxvalue 100 cycle;
 create table shop.customer (
     id int generated always as identity (start with 100, increment by 10) primary key,
-    name varchar(20) not null constraint one_name unique,
+    name varchar(20) not null constraint one_name unique initially deferred,
     shout varchar(20) generated always as (ucase(name)),
     ticket int default 3,
     referrer int references shop.customer on delete set null);
@@ -29,7 +29,7 @@ delete from shop.customer where id = 120;
 
 create table orders (
     id bigint primary key, customer int references shop.customer on delete cascade on update restrict,
-    total decimal(8, 2) constraint positive check (total >= 0), placed date check (locate('-', char(placed)) > 0));
+    total decimal(8, 2) constraint positive check (total >= 0) deferrable, placed date check (locate('-', char(placed)) > 0));
 insert into orders select value, 100, value * 0.25, date('2024-01-01') from table(series(1, 250)) s;
 create unique index orders on orders (total desc, id);
 

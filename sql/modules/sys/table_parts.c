@@ -51,7 +51,7 @@ static struct value index_clauses_of(struct sys_rows *rows, const struct catalog
     const char *predicate = catalog_index_predicate(table, index);
     struct sys_writer writer = {.rows = rows};
     if (!index->constraint_id &&
-        index->uniqueness == (has_distinct_nulls ? UNIQUE_ALWAYS : UNIQUE_UNLESS_NULL))
+        catalog_declared_uniqueness(index) == (has_distinct_nulls ? UNIQUE_ALWAYS : UNIQUE_UNLESS_NULL))
         sys_write(&writer, has_distinct_nulls ? " NULLS NOT DISTINCT" : " NULLS DISTINCT");
     if (predicate) {
         sys_write(&writer, " WHERE ");

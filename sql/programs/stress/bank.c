@@ -110,6 +110,9 @@ void bank_create(pdk_conn *conn)
               "create table owners (id int primary key, visits int);"
               "create table pets (id bigint generated always as identity primary key,"
               "  owner int references owners on delete cascade, name varchar(60) unique);"
+              "create table lockers (id int primary key);"
+              "create table locker_keys (locker int references lockers initially deferred,"
+              "  hook int unique initially deferred);"
               "create table on_call (id int primary key, is_on boolean);"
               "create view generation as select 0 as number from sysibm.sysdummy1;"
               "create view latest as select number from generation");
@@ -167,6 +170,10 @@ void bank_audit(pdk_conn *conn, const struct side_log *log)
                 " (select count(*) from accounts where balance + 0 >= 0)");
     expect_zero(conn, "a row has lost its parent",
                 "select count(*) from pets where owner not in (select id from owners)");
+    expect_zero(conn, "a deferred foreign key was not kept",
+                "select count(*) from locker_keys where locker not in (select id from lockers)");
+    expect_zero(conn, "a deferred unique key was not kept",
+                "select count(*) - count(distinct hook) from locker_keys");
     expect_zero(conn, "write skew got through",
                 "select case when count(*) = 0 then 1 else 0 end from on_call where is_on");
     audit_clerks(conn, log, acknowledged);

@@ -9,6 +9,7 @@
 #include "sql/programs/stress/bank.h"
 
 #define OWNERS 12
+#define LOCKERS 12
 #define SCRATCH_ROWS 700
 
 static int pick(struct clerk *clerk, int limit)
@@ -49,6 +50,24 @@ static void race_on_keys(struct clerk *clerk)
     attempt(clerk, "235", sql);
     if (pick(clerk, 3) == 0)
         bank_exec(clerk->conn, "delete from owners where id = %d", pick(clerk, OWNERS));
+}
+
+/* A key comes before its locker, and a locker goes before its keys. */
+static void race_on_deferred_keys(struct clerk *clerk)
+{
+    char sql[400];
+    int added = pick(clerk, LOCKERS);
+    int removed = pick(clerk, LOCKERS);
+    snprintf(sql, sizeof sql,
+             "begin; insert into locker_keys values (%d, %d); insert into lockers values %d on conflict do "
+             "nothing;"
+             "delete from lockers where id = %d; delete from locker_keys where locker = %d; commit",
+             added, pick(clerk, LOCKERS), added, removed, removed);
+    if (pdk_exec(clerk->conn, sql) == PDK_OK)
+        return;
+    const char *sqlstate = pdk_sqlstate(clerk->conn);
+    if (strcmp(sqlstate, "23506") != 0 && strcmp(sqlstate, "23516") != 0 && strcmp(sqlstate, "40001") != 0)
+        bank_fail("%s: %s in: %s", sqlstate, pdk_errmsg(clerk->conn), sql);
 }
 
 /* Each goes off duty only while both are on, so at least one always is. */
@@ -219,6 +238,7 @@ static const struct {
     {audit, 20},
     {abandon_a_transfer, 40},
     {race_on_keys, 150},
+    {race_on_deferred_keys, 60},
     {tempt_write_skew, 60},
     {use_temp_table, 30},
     {read_through_views, 150},
