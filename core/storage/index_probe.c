@@ -219,6 +219,9 @@ bool index_current_rows(struct session *session, struct txn_statement *statement
 bool index_check_row(struct session *session, struct txn_statement *statement, struct index *index, row_id id,
                      struct row *duplicate)
 {
+    struct txn_statement room;
+    statement = statement_holding(session, statement, index, &room);
+    session = session_holding(session, index);
     struct view view = txn_current_view(statement);
     const struct record *record = row_read(session, &view, store_of_index(session, index), id);
     uint8_t *key = key_scratch(session, SCRATCH_WRITTEN);
@@ -240,10 +243,12 @@ bool index_check_row(struct session *session, struct txn_statement *statement, s
 bool index_next_contested(const struct session *session, const struct txn_statement *statement,
                           const struct index *index, size_t *passed, row_id *id)
 {
-    const struct txn *txn = &session->txn;
+    const struct txn *txn = &session_holding(session, index)->txn;
+    uint32_t first_write =
+        companion_holds(session, index) ? statement->start.companion_writes : statement->start.writes;
     while (*passed < txn->contested_count) {
         struct contested_row contested = txn->contested[txn->contested_count - ++*passed];
-        if (contested.write < statement->start.writes)
+        if (contested.write < first_write)
             return false;
         *id = contested.row;
         if (contested.index_id == index->id)

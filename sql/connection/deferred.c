@@ -1,5 +1,10 @@
 #include "sql/connection/deferred.h"
 
+static uint32_t writes_before(struct txn_mark mark)
+{
+    return mark.writes + mark.companion_writes;
+}
+
 static struct deferred *deferred_of(pdk_conn *conn)
 {
     if (!conn->state.deferred)
@@ -51,7 +56,7 @@ static struct deferred_check *add_check(pdk_conn *conn, const struct catalog_con
                                      .table_id = constraint->object.owner_id,
                                      .parent_id = constraint->referenced_table_id,
                                      .key_offset = deferred->keys.length,
-                                     .noted_at = conn->session->txn.write_count};
+                                     .noted_at = writes_before(txn_mark(conn->session))};
     return check;
 }
 
@@ -83,7 +88,7 @@ bool deferred_note_key(pdk_conn *conn, const struct catalog_constraint *foreign_
 void deferred_note_passed(pdk_conn *conn, struct deferred_check *check)
 {
     struct deferred *deferred = conn->state.deferred;
-    check->passed_at = conn->session->txn.write_count;
+    check->passed_at = writes_before(txn_mark(conn->session));
     deferred->last_passed_at = check->passed_at;
     while (deferred->first_open < deferred->check_count && deferred->checks[deferred->first_open].passed_at)
         deferred->first_open++;
@@ -125,12 +130,13 @@ void deferred_roll_back(pdk_conn *conn, struct txn_mark mark)
     struct deferred *deferred = conn->state.deferred;
     if (!deferred)
         return;
-    while (deferred->check_count > 0 && deferred->checks[deferred->check_count - 1].noted_at > mark.writes)
+    while (deferred->check_count > 0 &&
+           deferred->checks[deferred->check_count - 1].noted_at > writes_before(mark))
         deferred->keys.length = deferred->checks[--deferred->check_count].key_offset;
     if (deferred->first_open > deferred->check_count)
         deferred->first_open = deferred->check_count;
-    if (deferred->last_passed_at > mark.writes)
-        reopen_passed_after(deferred, mark.writes);
+    if (deferred->last_passed_at > writes_before(mark))
+        reopen_passed_after(deferred, writes_before(mark));
 }
 
 void deferred_forget(pdk_conn *conn)

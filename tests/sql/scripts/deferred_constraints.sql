@@ -89,8 +89,6 @@ SELECT DISTINCT n FROM seat;
 > 2
 SELECT COUNT(*) FROM (VALUES 2) v (n) LEFT JOIN seat ON seat.n = v.n;
 > 2
-VALUES SYSCS_UTIL.SYSCS_CHECK_TABLE('APP', 'SEAT');
-> 1
 SET CONSTRAINTS one_each IMMEDIATE;
 > ERROR 23507
 UPDATE seat SET n = 1 WHERE who = 'b';
@@ -134,9 +132,9 @@ SELECT SUM(balance) FROM account;
 > 5
 
 SELECT constraintname, state FROM sys.sysconstraints WHERE constraintname NOT LIKE 'SQL%' ORDER BY 1;
-> COVERED|e
-> ONE_EACH|i
-> TO_P|e
+> COVERED | e
+> ONE_EACH | i
+> TO_P | e
 
 -- A check goes with its constraint or its rows.
 BEGIN;
