@@ -175,7 +175,7 @@ void describe_index(struct description *description, const struct catalog_index 
         return;
 
     describe(description, "CREATE %sINDEX %n ON %n.%n USING btree (",
-             index->uniqueness != UNIQUE_NO || key ? "UNIQUE " : "", index->object.name,
+             catalog_declared_uniqueness(index) != UNIQUE_NO ? "UNIQUE " : "", index->object.name,
              table->object.schema_name, table->object.name);
     for (size_t i = index->is_partial; i < index->column_count; i++) {
         const struct catalog_key_column *column = &index->columns[i];
@@ -184,7 +184,7 @@ void describe_index(struct description *description, const struct catalog_index 
                  i + 1 < index->column_count ? ", " : ")");
     }
     add_columns(description, " INCLUDE (", table, &index->included);
-    if (index->uniqueness == UNIQUE_ALWAYS && !(key && key->kind == CONSTRAINT_PRIMARY_KEY))
+    if (catalog_declared_uniqueness(index) == UNIQUE_ALWAYS && !(key && key->kind == CONSTRAINT_PRIMARY_KEY))
         describe(description, " NULLS NOT DISTINCT");
     if (index->is_partial)
         describe(description, " WHERE (%s)", catalog_index_predicate(table, index));
@@ -241,7 +241,9 @@ static void add_unique_key(struct description *description, const struct catalog
     if (key->kind == CONSTRAINT_PRIMARY_KEY)
         describe(description, "PRIMARY KEY");
     else
-        describe(description, index->uniqueness == UNIQUE_ALWAYS ? "UNIQUE NULLS NOT DISTINCT" : "UNIQUE");
+        describe(description, catalog_declared_uniqueness(index) == UNIQUE_ALWAYS
+                                  ? "UNIQUE NULLS NOT DISTINCT"
+                                  : "UNIQUE");
     add_columns(description, " (", table, &key->columns);
     add_columns(description, " INCLUDE (", table, &index->included);
 }
