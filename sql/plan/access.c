@@ -177,14 +177,16 @@ static struct plan *plan_race(struct planner *planner, const struct relation *re
     index_match_find(&rival, relation, access->rival, &relation->restrictions, position);
     struct plan *inputs[] = {
         plan_index(planner, relation, &relation->restrictions, position, access),
-        index_match_plan(planner, &rival, &(struct access){.is_backward = access->is_backward})};
+        access->rival_driver
+            ? plan_driven_rival(planner, relation, access)
+            : index_match_plan(planner, &rival, &(struct access){.is_backward = access->is_backward})};
     rule_note(planner, RULE_RACE);
     struct plan *race =
         plan_create(planner->arena, PLAN_RACE, inputs, COUNT_OF(inputs), relation->slot, NULL);
     if (!race)
         return NULL;
     race->race.head_start = access->head_start;
-    race->race.may_leap = finds_rows_by_id(&rival);
+    race->race.may_leap = !access->rival_driver && finds_rows_by_id(&rival);
     return race;
 }
 
@@ -257,6 +259,8 @@ struct plan *access_plan(struct planner *planner, const struct relation *relatio
         return plan_module(planner, relation, position);
     if (access->disjunction)
         return plan_alternatives(planner, relation, position, access->disjunction);
+    if (access->each_value_of)
+        return plan_each_value(planner, relation, position, access);
     if (access->rival)
         return plan_race(planner, relation, position, access);
     if (access->index)

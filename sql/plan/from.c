@@ -1,8 +1,7 @@
 /* Turns FROM and WHERE into a join group. Simple views are merged into the group, so that their tables
  * are ordered together with the others, and so are the IN subqueries that could drive an index. */
 #include "sql/bind/walk.h"
-#include "sql/plan/join.h"
-#include "sql/plan/rule.h"
+#include "sql/plan/rewrite.h"
 
 /* A group with this many relations takes in no more views or subqueries. */
 #define MERGE_MAX_RELATIONS 100
@@ -100,6 +99,9 @@ static bool add_exists(struct planner *planner, struct join_group *group, const 
 
 static bool add_conjunct(struct planner *planner, struct join_group *group, const struct bound_expr *expr)
 {
+    expr = rewrite_count_test(planner, expr);
+    if (!expr)
+        return false;
     if (expr->kind == EXPR_ANY)
         return add_any(planner, group, expr);
     if (expr->kind == EXPR_EXISTS)

@@ -188,10 +188,12 @@ struct access {
     double cost;
     double start_cost; /* the part of it that comes before the first row */
     double rows;
-    size_t ordered_count;              /* how many of the wanted keys it orders by */
-    size_t distinct_columns;           /* of a skip scan */
-    const struct catalog_index *rival; /* a search that races a walk for the order; or NULL */
-    double head_start;                 /* of that walk */
+    size_t ordered_count;                  /* how many of the wanted keys it orders by */
+    size_t distinct_columns;               /* of a skip scan */
+    const struct catalog_index *rival;     /* a search that races a walk for the order; or NULL */
+    double head_start;                     /* of that walk; if negative, the search has it */
+    const struct relation *rival_driver;   /* the IN subquery whose values the rival searches for; or NULL */
+    const struct order_key *each_value_of; /* if set, the race is run for each value of this key in turn */
     bool moves_nulls;
     bool is_merged;
     bool is_lookup;
@@ -305,6 +307,19 @@ struct plan *access_plan(struct planner *planner, const struct relation *relatio
 bool access_by_skipping(struct planner *planner, const struct relation *table,
                         const struct catalog_index *index, const struct wanted_order *wanted,
                         struct access *out);
+
+/* each_value.c: a walk through the index, for each value of the first wanted key. False if it cannot be. */
+bool access_for_each_value(struct planner *planner, const struct relation *table,
+                           const struct catalog_index *index, const struct position *position,
+                           const struct wanted_order *wanted, struct access *out);
+struct plan *plan_each_value(struct planner *planner, const struct relation *table,
+                             const struct position *position, const struct access *access);
+
+/* raced_subquery.c: may turn an order that starts with an IN subquery into a race against that subquery. */
+void race_driving_subquery(struct planner *planner, const struct wanted_order *wanted,
+                           struct join_order *order);
+struct plan *plan_driven_rival(struct planner *planner, const struct relation *table,
+                               const struct access *walk);
 
 /* order.c */
 bool join_order_choose(struct planner *planner, const struct join_group *group,

@@ -1,6 +1,6 @@
 /* Turns bound expressions into terms. On the way NOT is pushed down to the comparisons, and equalities
  * of one column that are joined by OR become an IN list, since those are the shapes that indexes serve. */
-#include "sql/plan/planner.h"
+#include "sql/plan/rewrite.h"
 
 /* A LET is spelled out when its value is no deeper than this, so that batches can evaluate it. */
 #define REPEATABLE_DEPTH 2
@@ -78,6 +78,11 @@ static struct term *lower_plain(struct planner *planner, const struct bound_expr
 
 static struct term *lower_comparison(struct planner *planner, const struct bound_expr *expr, bool is_negated)
 {
+    const struct bound_expr *simpler = rewrite_count_test(planner, expr);
+    if (!simpler)
+        return NULL;
+    if (simpler != expr)
+        return is_negated ? lower_negated(planner, simpler) : lower_expr(planner, simpler);
     struct term *term = lower_operands(planner, expr, TERM_COMPARE);
     if (!term)
         return NULL;

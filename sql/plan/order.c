@@ -322,20 +322,29 @@ static bool is_order_allowed(const struct search *search, const struct access *a
            (access->ordered_count > 0 && rule_is_on(search->planner, RULE_SORT_IN_RUNS));
 }
 
+static void try_walk(struct search *search, const struct opening *opening, struct relation *table,
+                     struct access access)
+{
+    if (!is_order_allowed(search, &access))
+        return;
+    const struct progress *progress = &opening->progress;
+    struct effect effect = weigh_conditions(table, &progress->position);
+    struct join_step ordered = weigh_loop(progress, table, &effect, access);
+    struct join_step unordered = weigh_step(search, progress, table);
+    if (is_worth_walking(&ordered, &unordered))
+        try_opening(search, *opening, &ordered);
+}
+
 static void try_indexes_in_order(struct search *search, const struct opening *opening, struct relation *table)
 {
-    const struct progress *progress = &opening->progress;
+    const struct position *position = &opening->progress.position;
     const struct catalog_table *definition = table->source->table;
     for (size_t i = 0; i < definition->index_count; i++) {
-        struct access access = access_in_order(search->planner, table, definition->indexes[i],
-                                               &progress->position, search->wanted);
-        if (!is_order_allowed(search, &access))
-            continue;
-        struct effect effect = weigh_conditions(table, &progress->position);
-        struct join_step ordered = weigh_loop(progress, table, &effect, access);
-        struct join_step unordered = weigh_step(search, progress, table);
-        if (is_worth_walking(&ordered, &unordered))
-            try_opening(search, *opening, &ordered);
+        const struct catalog_index *index = definition->indexes[i];
+        struct access access = access_in_order(search->planner, table, index, position, search->wanted);
+        if (access.ordered_count > 0 ||
+            access_for_each_value(search->planner, table, index, position, search->wanted, &access))
+            try_walk(search, opening, table, access);
     }
 }
 
@@ -445,5 +454,6 @@ bool join_order_choose(struct planner *planner, const struct join_group *group,
     *out = search.best;
     if (!out->steps[0].relation)
         return error_raise(planner->arena->error, "42X04", "the items of a FROM clause refer to each other");
+    race_driving_subquery(planner, search.wanted, out);
     return true;
 }

@@ -18,6 +18,11 @@ bool rewrite_cheap_first(struct planner *planner, struct join_group *group);
 /* Keeps the filters that rewrite_or_filters() derived from being counted twice. */
 void discount_derived_filters(struct join_group *group);
 
+/* ---- rewrite_count_test.c ---- */
+
+/* The [NOT] EXISTS that a comparison with a count amounts to, or else `expr` itself. NULL on failure. */
+const struct bound_expr *rewrite_count_test(struct planner *planner, const struct bound_expr *expr);
+
 /* ---- rewrite_keyed_query.c ---- */
 
 /* Plans a derived table, and also its rows for one value of a join key if an index can find those. */

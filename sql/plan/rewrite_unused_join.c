@@ -29,6 +29,13 @@ static bool is_whole_key_fixed(const struct catalog_index *index, const struct r
     return true;
 }
 
+/* A deferrable key promises nothing before the commit. */
+static bool is_always_unique(const struct catalog_table *table, const struct catalog_index *index)
+{
+    const struct catalog_constraint *key = catalog_constraint_with_id(table, index->constraint_id);
+    return index->uniqueness != UNIQUE_NO && !(key && key->is_deferrable);
+}
+
 /* The unique index by which the join finds one row at most, or NULL. */
 static const struct catalog_index *find_key(const struct planner *planner, const struct relation *join)
 {
@@ -42,7 +49,7 @@ static const struct catalog_index *find_key(const struct planner *planner, const
     const struct relation *table = join->inner->relations[0];
     const struct catalog_table *definition = table->source->table;
     for (size_t i = 0; i < definition->index_count; i++) {
-        if (definition->indexes[i]->uniqueness != UNIQUE_NO &&
+        if (is_always_unique(definition, definition->indexes[i]) &&
             is_whole_key_fixed(definition->indexes[i], table))
             return definition->indexes[i];
     }

@@ -1,11 +1,9 @@
 #include "tests/support/random_query.h"
 
-#include <stdarg.h>
-#include <stdio.h>
+#include "tests/support/random_indexed_query.h"
+#include "tests/support/random_text.h"
 
 #define MAX_WORK 200000
-#define ONE_OF(query, ...)                                                                                   \
-    ((const char *[]){__VA_ARGS__}[below(query, sizeof((const char *[]){__VA_ARGS__}) / sizeof(char *))])
 
 /* The last is larger than a batch. */
 const int random_table_rows[RANDOM_TABLE_COUNT] = {0, 5, 24, 400};
@@ -22,40 +20,7 @@ static void write_equality(struct random_query *query, int left, int right);
 static void write_select(struct random_query *query, enum shape shape, int depth);
 static void write_compound(struct random_query *query, int depth);
 
-static int below(struct random_query *query, size_t limit)
-{
-    query->seed = query->seed * 6364136223846793005U + 1442695040888963407U;
-    return (int)((query->seed >> 33) % limit);
-}
-
-static bool one_in(struct random_query *query, size_t count)
-{
-    return below(query, count) == 0;
-}
-
-__attribute__((format(printf, 2, 3))) static void put(struct random_query *query, const char *format, ...)
-{
-    size_t room = sizeof query->text - query->length;
-    va_list arguments;
-    va_start(arguments, format);
-    size_t length = (size_t)vsnprintf(query->text + query->length, room, format, arguments);
-    va_end(arguments);
-    query->length += length < room ? length : room - 1;
-}
-
 /* ---- Values ---- */
-
-static void write_number(struct random_query *query)
-{
-    put(query, "%d", below(query, 16) - 3);
-}
-
-static void write_number_or_parameter(struct random_query *query)
-{
-    if (one_in(query, 2))
-        put(query, RANDOM_PARAMETER_MARK);
-    write_number(query);
-}
 
 static void write_fraction(struct random_query *query)
 {
@@ -130,11 +95,6 @@ static void write_integer(struct random_query *query, int depth)
 }
 
 /* ---- Conditions ---- */
-
-static void write_comparison(struct random_query *query)
-{
-    put(query, " %s ", ONE_OF(query, "=", "=", "<", "<=", ">", ">=", "<>"));
-}
 
 static void write_list(struct random_query *query)
 {
@@ -241,10 +201,28 @@ static void write_plain_subquery(struct random_query *query)
     put(query, "%s)", !is_in && one_in(query, 3) ? " LIMIT 1" : "");
 }
 
+static void write_count_test(struct random_query *query)
+{
+    int outer = own_alias(query);
+    int inner = ++query->alias_count;
+    put(query, "(SELECT COUNT(");
+    if (one_in(query, 3))
+        write_column_of(query, inner);
+    else
+        put(query, "*");
+    put(query, ") FROM ");
+    write_table(query);
+    put(query, " AS x%d WHERE ", inner);
+    write_equality(query, inner, outer);
+    put(query, ")");
+    write_comparison(query);
+    put(query, "%d", below(query, 2));
+}
+
 static void write_condition(struct random_query *query, int depth)
 {
     put(query, "(");
-    switch (depth <= 0 ? 0 : below(query, 15)) {
+    switch (depth <= 0 ? 0 : below(query, 16)) {
     case 1:
     case 2:
     case 3:
@@ -279,6 +257,9 @@ static void write_condition(struct random_query *query, int depth)
     case 10:
     case 11:
         write_plain_subquery(query);
+        break;
+    case 12:
+        write_count_test(query);
         break;
     default:
         write_simple_condition(query);
@@ -382,13 +363,6 @@ static void write_aggregate(struct random_query *query)
     put(query, "x%d.%s)", own_alias(query), ONE_OF(query, "id", "a", "b"));
 }
 
-static void write_direction(struct random_query *query)
-{
-    put(query, " %s",
-        ONE_OF(query, "ASC NULLS LAST", "ASC NULLS LAST", "DESC NULLS FIRST", "ASC NULLS FIRST",
-               "DESC NULLS LAST"));
-}
-
 /* ROW_NUMBER is ordered by all that tells rows apart, so that ties cannot show. */
 static void write_window_call(struct random_query *query, bool may_number_rows)
 {
@@ -475,18 +449,6 @@ static void write_select(struct random_query *query, enum shape shape, int depth
     query->own_start = own_start;
 }
 
-static void write_order(struct random_query *query, int column_count, bool has_limit)
-{
-    int first = below(query, (size_t)column_count);
-    for (int i = 0; i < column_count; i++) {
-        put(query, "%s%d", i == 0 ? " ORDER BY " : ", ", (first + i) % column_count + 1);
-        write_direction(query);
-    }
-    if (has_limit)
-        put(query, " LIMIT %s%d OFFSET %d", one_in(query, 3) ? RANDOM_PARAMETER_MARK : "", below(query, 20),
-            one_in(query, 2) ? 0 : below(query, 12));
-}
-
 /* INTERSECT comes only first, because the two differ in how tightly it binds. */
 static void write_compound(struct random_query *query, int depth)
 {
@@ -513,108 +475,6 @@ static void write_ordered_columns(struct random_query *query)
     query->is_ordered = true;
 }
 
-/* The rows after a given one, as keyset pagination asks for them. */
-static void write_keyset_condition(struct random_query *query, const char *first, const char *second)
-{
-    const char *comparison = ONE_OF(query, "<", ">");
-    put(query, "(%s %s ", first, comparison);
-    write_number_or_parameter(query);
-    put(query, " OR (%s = ", first);
-    write_number_or_parameter(query);
-    put(query, " AND %s %s ", second, comparison);
-    write_number_or_parameter(query);
-    put(query, "))");
-}
-
-static void write_searchable_condition(struct random_query *query, const char *first, const char *second)
-{
-    const char *column = ONE_OF(query, first, second);
-    switch (below(query, 6)) {
-    case 0:
-        write_keyset_condition(query, first, second);
-        break;
-    case 1:
-        put(query, "%s IN (%d, %d, ", column, below(query, 4), below(query, 12));
-        write_number_or_parameter(query);
-        put(query, ")");
-        break;
-    case 2:
-        put(query, "(%s = %d OR %s IN (SELECT a FROM t1))", first, below(query, 12),
-            ONE_OF(query, "id", second));
-        break;
-    case 3:
-        put(query, "%s IS %sNULL", column, one_in(query, 2) ? "NOT " : "");
-        break;
-    default:
-        put(query, "%s", column);
-        write_comparison(query);
-        write_number_or_parameter(query);
-    }
-}
-
-/* Of the largest table, by two columns that an index may well start with. */
-static void write_indexed_select(struct random_query *query)
-{
-    static const char *const columns[] = {"a", "b", "c", "d", "id"};
-    int position = below(query, 3);
-    const char *first = columns[position];
-    const char *second = columns[position + 1];
-    const char *other = columns[below(query, 5)];
-    int kind = below(query, 6);
-    if (kind == 0)
-        put(query, "SELECT DISTINCT %s, %s", first, ONE_OF(query, second, "0"));
-    else if (kind == 1)
-        put(query, "SELECT %s, %s%s)", first, ONE_OF(query, "MIN(", "MAX(", "COUNT(DISTINCT ", "SUM("),
-            second);
-    else
-        put(query, "SELECT %s, %s", ONE_OF(query, first, second, "id"), other);
-    put(query, " FROM t%d", RANDOM_TABLE_COUNT - 1);
-    for (int i = 0, count = below(query, 3); i < count; i++) {
-        put(query, " %s ", i == 0 ? "WHERE" : "AND");
-        write_searchable_condition(query, first, second);
-    }
-    if (kind == 1)
-        put(query, " GROUP BY %s", first);
-}
-
-static void write_filtered_window(struct random_query *query)
-{
-    put(query, "SELECT * FROM (SELECT id, a, b, RANK() OVER (PARTITION BY %s ORDER BY c NULLS LAST) AS place",
-        ONE_OF(query, "a", "b", "b, a"));
-    put(query, " FROM t%d) AS x1 WHERE place < 9 AND ", RANDOM_TABLE_COUNT - 1);
-    write_searchable_condition(query, "a", "b");
-}
-
-static void write_first_ranks(struct random_query *query)
-{
-    const char *key = ONE_OF(query, "x1.id", "x1.a", "x1.b", "x1.s");
-    const char *direction = ONE_OF(query, "ASC NULLS LAST", "DESC NULLS FIRST");
-    put(query,
-        "SELECT %s, RANK() OVER (ORDER BY %s %s%s), x2.id FROM t%d AS x1 LEFT JOIN t2 AS x2 ON x2.a = x1.c",
-        key, key, direction, ONE_OF(query, "", ", x1.c NULLS LAST"), RANDOM_TABLE_COUNT - 1);
-    put(query, " ORDER BY 1 %s, 2, 3 NULLS LAST LIMIT %d", direction, below(query, 90));
-    query->is_ordered = true;
-}
-
-static void write_indexed_query(struct random_query *query)
-{
-    if (one_in(query, 8)) {
-        (one_in(query, 2) ? write_filtered_window : write_first_ranks)(query);
-        return;
-    }
-    bool is_derived = one_in(query, 6);
-    put(query, "%s", is_derived ? "SELECT * FROM (" : "");
-    write_indexed_select(query);
-    if (one_in(query, 5)) {
-        put(query, " UNION %s", ONE_OF(query, "ALL ", ""));
-        write_indexed_select(query);
-    }
-    put(query, "%s", is_derived ? ") AS x1" : "");
-    query->is_ordered = !one_in(query, 4);
-    if (query->is_ordered)
-        write_order(query, 2, !one_in(query, 4));
-}
-
 /* A page of rows, with a subquery for each. Rows that tie are alike in every column. */
 static void write_page_with_subquery(struct random_query *query)
 {
@@ -633,8 +493,12 @@ static void start(struct random_query *query)
 void random_query_next(struct random_query *query)
 {
     start(query);
-    if (one_in(query, 4)) {
-        write_indexed_query(query);
+    if (one_in(query, 3)) {
+        random_indexed_query_write(query);
+        return;
+    }
+    if (one_in(query, 100)) {
+        put(query, "SELECT COUNT(*) FROM t%d", below(query, RANDOM_TABLE_COUNT));
         return;
     }
     if (one_in(query, 20)) {
