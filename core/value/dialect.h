@@ -82,8 +82,8 @@ struct dialect {
     bool has_strict_scopes;        /* a FROM names a table once; t.* is all of any table in sight */
     bool takes_short_column_lists; /* which rename the first columns, and may repeat a name */
     bool limits_by_expressions;    /* LIMIT and OFFSET take any number, and NULL for none */
-    bool orders_by_first_operand;  /* whose column names serve the ORDER BY of a set operation */
-    bool has_strict_recursion;     /* a step has its seed's types, and may read later WITH queries */
+    bool has_postgres_ordering; /* by a set operation's first names; by no constant; DISTINCT by its items */
+    bool has_strict_recursion;  /* a step has its seed's types, and may read later WITH queries */
 
     /* Grouping */
     bool groups_by_results;     /* a key may be a result's position or name, a subquery, or volatile */

@@ -29,6 +29,9 @@ struct binder_state {
     struct block *block;                /* the innermost SELECT that is being bound */
     size_t view_depth;
     size_t subquery_depth;
+    size_t inlined_depth;  /* the part of that which lies between a WITH query and the reader that it is bound
+                              for */
+    bool is_binding_again; /* a WITH query, for another of its readers */
     size_t expansion_count;
     size_t working_reference_count; /* of the recursive queries that are being bound */
     bool has_bound_text_twice;      /* as a correlated WITH query is, for each of its readers */

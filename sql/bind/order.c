@@ -135,6 +135,10 @@ static bool find_select_key(const struct clause *clause, const struct ast_expr *
     struct binder *binder = clause->binder;
     if (is_position(key))
         return read_position(binder, key, query, position);
+    bool is_strict = binder->dialect->has_postgres_ordering;
+    if (is_strict && (key->kind == AST_EXPR_NULL || key->kind == AST_EXPR_LITERAL))
+        return error_raise(binder->error, "42X01", "a constant in %s must be the position of a result column",
+                           clause->name);
     if (is_bare_name(key) && !find_named_item(binder, list, query->column_count, key->column.name, position))
         return false;
     if (*position != NO_POSITION)
@@ -146,6 +150,9 @@ static bool find_select_key(const struct clause *clause, const struct ast_expr *
     *position = find_equal_item(list, list->count, expr);
     if (*position != NO_POSITION)
         return true;
+    if (query->select.is_distinct && is_strict)
+        return error_raise(binder->error, "42879",
+                           "with SELECT DISTINCT, each key of ORDER BY must be in the select list");
     if (query->select.is_distinct && !check_follows_from_items(clause, list, query->column_count, expr))
         return false;
     *position = list->count;
@@ -234,7 +241,7 @@ static bool find_result_key(struct binder *binder, const struct ast_expr *key,
     }
     if (*position == NO_POSITION)
         return error_raise(binder->error, "42X78", "ORDER BY %s names no column of the result", name);
-    return binder->dialect->orders_by_first_operand || check_operands_agree(binder, query, *position, name);
+    return binder->dialect->has_postgres_ordering || check_operands_agree(binder, query, *position, name);
 }
 
 bool bind_result_order(struct binder *binder, const struct ast_order *syntax, struct bound_query *query)

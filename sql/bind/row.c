@@ -1,6 +1,7 @@
 /* Row values. There is no type for them: each predicate is spelled out as predicates on the fields, so a
  * field may be evaluated more than once. */
-#include "sql/bind/scope.h"
+#include "sql/bind/internal.h"
+#include "sql/bind/walk.h"
 
 struct fields {
     struct bound_expr **items;
@@ -173,13 +174,15 @@ struct reader {
     struct fields row;
 };
 
-static bool start_reader(struct binder *binder, struct bound_query *query, struct reader *reader)
+static bool start_reader(struct binder *binder, enum source_kind kind, struct bound_query *query,
+                         struct reader *reader)
 {
-    reader->source = bind_source_of_query(binder, SOURCE_DERIVED, query);
+    reader->source = bind_source_of_query(binder, kind, query);
     struct bound_expr **columns =
         reader->source ? ARENA_ARRAY(binder->arena, struct bound_expr *, query->column_count) : NULL;
     if (!columns)
         return false;
+    reader->source->alias = "subquery";
     reader->row = (struct fields){columns, query->column_count};
     for (size_t i = 0; i < query->column_count; i++) {
         columns[i] = expr_column(binder->arena, reader->source->columns[i]);
@@ -190,9 +193,9 @@ static bool start_reader(struct binder *binder, struct bound_query *query, struc
 }
 
 static struct bound_query *finish_reader(struct binder *binder, const struct reader *reader,
-                                         struct bound_expr *where, struct bound_expr *item)
+                                         struct bound_expr *where, struct fields items)
 {
-    struct bound_query *query = item ? bind_simple_select(binder, reader->source, where, &item, 1) : NULL;
+    struct bound_query *query = bind_simple_select(binder, reader->source, where, items.items, items.count);
     if (query)
         query->first_column_id = reader->source->query->first_column_id;
     return query;
@@ -203,8 +206,8 @@ static struct bound_expr *exists_where(struct binder *binder, const struct reade
 {
     if (!where)
         return NULL;
-    return expr_exists(binder->arena,
-                       finish_reader(binder, reader, where, expr_boolean(binder->arena, true)));
+    struct bound_expr *item = expr_boolean(binder->arena, true);
+    return expr_exists(binder->arena, finish_reader(binder, reader, where, (struct fields){&item, 1}));
 }
 
 static struct bound_expr *bind_row_and_scalar_query(const struct clause *clause,
@@ -213,32 +216,51 @@ static struct bound_expr *bind_row_and_scalar_query(const struct clause *clause,
 {
     struct binder *binder = clause->binder;
     struct reader reader;
-    if (!start_reader(binder, bind_settle_query(binder, bind_subquery(clause, syntax)), &reader))
+    if (!start_reader(binder, SOURCE_DERIVED, bind_settle_query(binder, bind_subquery(clause, syntax)),
+                      &reader))
         return NULL;
-    struct bound_query *query =
-        finish_reader(binder, &reader, NULL, compare_rows(binder, comparison, row, reader.row));
+    struct bound_expr *test = compare_rows(binder, comparison, row, reader.row);
+    struct bound_query *query = finish_reader(binder, &reader, NULL, (struct fields){&test, 1});
     struct bound_expr *expr = query ? expr_create(binder->arena, EXPR_SUBQUERY, BOOLEAN_TYPE, 0) : NULL;
     if (expr)
         expr->subquery = query;
     return expr;
 }
 
-/* NULL if some comparison is unknown, and otherwise false. No row is compared unless a NULL is involved. */
-static struct bound_expr *find_unknown(struct binder *binder, enum expr_comparison comparison,
-                                       struct fields row, struct bound_query *query)
+static struct bound_query *select_rows_with_nulls(struct binder *binder, struct bound_query *query)
 {
     struct reader reader;
-    if (!start_reader(binder, query, &reader))
+    struct bound_expr *has_null = start_reader(binder, SOURCE_DERIVED, query, &reader)
+                                      ? test_for_nulls(binder, EXPR_OR, reader.row)
+                                      : NULL;
+    return has_null ? finish_reader(binder, &reader, has_null, reader.row) : NULL;
+}
+
+static struct bound_expr *exists_unknown(struct binder *binder, enum expr_comparison comparison,
+                                         struct fields row, enum source_kind kind, struct bound_query *query)
+{
+    struct reader reader;
+    if (!start_reader(binder, kind, query, &reader))
         return NULL;
-    struct bound_expr *parts[3] = {
-        exists_where(binder, &reader, test_for_nulls(binder, EXPR_OR, reader.row))};
-    parts[0] = connect_two(binder, EXPR_OR, test_for_nulls(binder, EXPR_OR, row), parts[0]);
-    if (!parts[0] || !start_reader(binder, query, &reader))
+    return exists_where(binder, &reader,
+                        expr_is_null(binder->arena, compare_rows(binder, comparison, row, reader.row)));
+}
+
+/* NULL if some comparison is unknown, and otherwise false. A row without a NULL is compared only with those
+ * that have one, which are found once if the query `is_fixed`. */
+static struct bound_expr *find_unknown(struct binder *binder, enum expr_comparison comparison,
+                                       struct fields row, struct bound_query *query, bool is_fixed)
+{
+    struct bound_expr *by_theirs =
+        exists_unknown(binder, comparison, row, is_fixed ? SOURCE_SHARED : SOURCE_DERIVED,
+                       select_rows_with_nulls(binder, query));
+    struct bound_expr *by_own =
+        by_theirs ? exists_unknown(binder, comparison, row, SOURCE_DERIVED, query) : NULL;
+    if (!by_own)
         return NULL;
-    parts[1] = exists_where(binder, &reader,
-                            expr_is_null(binder->arena, compare_rows(binder, comparison, row, reader.row)));
-    parts[2] = expr_null(binder->arena, BOOLEAN_TYPE);
-    return expr_connect(binder->arena, EXPR_AND, parts, 3);
+    by_own = connect_two(binder, EXPR_AND, test_for_nulls(binder, EXPR_OR, row), by_own);
+    return connect_two(binder, EXPR_AND, connect_two(binder, EXPR_OR, by_theirs, by_own),
+                       expr_null(binder->arena, BOOLEAN_TYPE));
 }
 
 /* As EXISTS, for which the planner has its joins and indexes. */
@@ -246,13 +268,21 @@ static struct bound_expr *bind_row_and_any(const struct clause *clause, enum exp
                                            struct fields row, const struct ast_expr *syntax)
 {
     struct binder *binder = clause->binder;
+    size_t working_reference_count = binder->state->working_reference_count;
     struct bound_query *query = bind_settle_query(binder, bind_subquery(clause, syntax));
+    struct bound_column **outer_columns = NULL;
+    size_t outer_count = 0;
+    if (!query || !query_outer_columns(binder->arena, query, &outer_columns, &outer_count))
+        return NULL;
+    bool is_fixed = outer_count == 0 && binder->state->working_reference_count == working_reference_count;
+
     struct reader reader;
-    if (!start_reader(binder, query, &reader))
+    if (!start_reader(binder, SOURCE_DERIVED, query, &reader))
         return NULL;
     struct bound_expr *match =
         exists_where(binder, &reader, compare_rows(binder, comparison, row, reader.row));
-    return match ? connect_two(binder, EXPR_OR, match, find_unknown(binder, comparison, row, query)) : NULL;
+    return match ? connect_two(binder, EXPR_OR, match, find_unknown(binder, comparison, row, query, is_fixed))
+                 : NULL;
 }
 
 struct bound_expr *bind_row_predicate(const struct clause *clause, const struct ast_expr *syntax)

@@ -65,7 +65,7 @@ static bool bind_items(const struct clause *clause, const struct ast_select_item
             return false;
         }
     }
-    return list->count > 0 || syntax->count == 0 ||
+    return list->count > 0 || binder->dialect->has_postgres_tokens ||
            error_raise(binder->error, "42X81", "the select list has no columns");
 }
 

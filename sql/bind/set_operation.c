@@ -14,6 +14,11 @@ bool bind_check_same_width(struct binder *binder, const struct bound_query *left
 bool bind_widen_column(struct binder *binder, size_t position, struct type added, struct type *type)
 {
     struct type earlier = *type;
+    /* PostgreSQL's kinds of text convert both ways, so a char that comes first stays one. */
+    if (earlier.id == TYPE_BPCHAR && type_is_text(added) && added.id != TYPE_BPCHAR) {
+        *type = type_unlimited(earlier);
+        return true;
+    }
     if (bind_dominant_type(binder, earlier, added, type))
         return true;
     return error_raise(binder->error, "42X61", "column %zu cannot hold both %s and %s; CAST one of them",

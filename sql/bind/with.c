@@ -11,6 +11,7 @@ struct recursion {
     size_t seed_count;
     bool keeps_duplicates;
     size_t subquery_depth;
+    size_t read_count;
     struct bound_query *query; /* made when that operand reads the table */
 };
 
@@ -20,6 +21,7 @@ struct common_table {
     struct common_table *last;      /* of its WITH clause */
     struct common_table *innermost; /* in the last: of those that are being bound, the one begun last */
     struct scope *outer;
+    size_t subquery_depth;
     bool sees_itself;
     bool is_being_bound;
     bool has_been_read;
@@ -27,6 +29,12 @@ struct common_table {
     struct recursion *recursion;
     struct bound_query *returned; /* of a change that has RETURNING */
 };
+
+/* The subqueries around the text that is being bound. */
+static size_t written_depth(const struct binder *binder)
+{
+    return binder->state->subquery_depth - binder->state->inlined_depth;
+}
 
 bool bind_enter_with(struct binder *binder, const struct ast_with *syntax, struct scope *outer)
 {
@@ -46,6 +54,7 @@ bool bind_enter_with(struct binder *binder, const struct ast_with *syntax, struc
         tables[i].previous = binder->state->common_tables;
         tables[i].last = &tables[syntax->count - 1];
         tables[i].outer = outer;
+        tables[i].subquery_depth = written_depth(binder);
         tables[i].sees_itself = syntax->recursive;
         binder->state->common_tables = &tables[i];
         names.items[i] = syntax->items[i].name;
@@ -111,12 +120,14 @@ static struct bound_source *read_working_table(struct binder *binder, const stru
     struct recursion *recursion = table->recursion;
     if (table->last->innermost != table)
         return bind_fail(binder, "0A000", "WITH queries that read each other are not supported");
-    if (!recursion || recursion->query || recursion->subquery_depth != binder->state->subquery_depth)
+    if (!recursion || (recursion->query && !binder->state->is_binding_again) ||
+        recursion->subquery_depth != written_depth(binder))
         return bind_fail(binder, "42836",
                          "%s may read itself only once, in the FROM clause of the last operand of its UNION",
                          table->syntax->name);
     binder->state->working_reference_count++;
-    recursion->query = start_recursive_query(binder, recursion);
+    if (recursion->read_count++ == 0)
+        recursion->query = start_recursive_query(binder, recursion);
     return bind_source_of_query(binder, SOURCE_WORKING, recursion->query);
 }
 
@@ -164,7 +175,10 @@ struct bound_query *bind_recursive_union(struct binder *binder, struct common_ta
                                          struct scope *outer)
 {
     size_t last = syntax->set.operands.count - 1;
-    struct recursion recursion = {inputs, last, syntax->set.all, binder->state->subquery_depth, NULL};
+    struct recursion recursion = {.seeds = inputs,
+                                  .seed_count = last,
+                                  .keeps_duplicates = syntax->set.all,
+                                  .subquery_depth = written_depth(binder)};
     struct query_request request = {.outer = outer};
     table->recursion = &recursion;
     inputs[last] = bind_open_query(binder, syntax->set.operands.items[last], &request);
@@ -174,7 +188,11 @@ struct bound_query *bind_recursive_union(struct binder *binder, struct common_ta
 
     if (!recursion.query)
         return bind_combine(binder, QUERY_UNION, syntax->set.all, inputs, last + 1);
-    binder->state->working_reference_count--;
+    if (binder->dialect->has_strict_recursion &&
+        (syntax->order_by.count > 0 || syntax->limit || syntax->offset))
+        return bind_fail(binder, "0A000",
+                         "ORDER BY, LIMIT and OFFSET are not supported on a recursive UNION");
+    binder->state->working_reference_count -= recursion.read_count;
     return finish_recursive_query(binder, table->syntax->name, recursion.query, inputs[last]);
 }
 
@@ -190,9 +208,15 @@ static struct bound_query *bind_body(struct binder *binder, struct common_table 
         state->common_tables = table->last;
     struct common_table *interrupted = table->last->innermost;
     table->last->innermost = table;
+    size_t inlined_depth = state->inlined_depth;
+    bool was_binding_again = state->is_binding_again;
+    state->inlined_depth = state->subquery_depth - table->subquery_depth;
+    state->is_binding_again |= table->has_been_read;
     table->is_being_bound = true;
     struct bound_query *query = bind_open_query(binder, table->syntax->query, &request);
     table->is_being_bound = false;
+    state->inlined_depth = inlined_depth;
+    state->is_binding_again = was_binding_again;
     table->last->innermost = interrupted;
     table->has_been_read = true;
     state->common_tables = in_sight;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/value/convert.h"
 #include "core/value/dialect.h"
 #include "core/value/utf8.h"
 #include "sql/function/builtin.h"
@@ -25,6 +26,8 @@ static const struct builtin_function *const tables[] = {
 };
 
 struct choice {
+    struct arena *arena; /* these two while a guess is being settled */
+    bool *has_failed;
     const struct function_argument *arguments;
     size_t count;
     struct type assumed; /* for the untyped arguments, while that is being tried */
@@ -280,6 +283,37 @@ static bool has_untyped_parameter(const struct choice *choice)
     return false;
 }
 
+/* For a guess: generate_series($1, $2, '1 day') must not be taken for a series of integers. */
+static int count_readable_literals(const struct choice *choice, const struct builtin_function *function)
+{
+    int count = 0;
+    for (size_t i = 0; i < choice->count; i++) {
+        const struct function_argument *argument = &choice->arguments[i];
+        unsigned wanted = wanted_at(function, i);
+        if (argument->type.id != TYPE_UNKNOWN || !argument->constant || is_pseudo(wanted))
+            continue;
+        struct value converted;
+        if (value_convert(choice->arena, CONVERT_ASSIGN, type_of(TYPE_TEXT), argument->constant,
+                          type_of(wanted), &converted))
+            count++;
+        else if (error_is(choice->arena->error, "22"))
+            error_clear(choice->arena->error);
+        else
+            *choice->has_failed = true;
+    }
+    return count;
+}
+
+static bool settle_guess(struct arena *arena, struct choice *choice)
+{
+    bool has_failed = false;
+    choice->arena = arena;
+    choice->has_failed = &has_failed;
+    keep_best(choice, count_readable_literals);
+    choice->has_failed = NULL;
+    return !has_failed;
+}
+
 static bool refuse(struct arena *arena, const struct choice *choice, const char *name)
 {
     const char *list = "";
@@ -320,6 +354,8 @@ static bool call_best(struct arena *arena, struct choice *choice, const char *na
      */
     if (choice->candidate_count == 0 || (choice->candidate_count > 1 && !has_untyped_parameter(choice)))
         return refuse(arena, choice, name);
+    if (choice->candidate_count > 1 && !settle_guess(arena, choice))
+        return false;
 
     const struct builtin_function *function = choice->candidates[0];
     if (!function_start_call(arena, function, choice->arguments, choice->count, out))

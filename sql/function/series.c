@@ -96,7 +96,7 @@ const struct builtin_function series_overloads[] = {
     {SERIES(TYPE_INTEGER, TYPE_INTEGER), .optional = 1, .generator = &integer_series},
     {SERIES(TYPE_BIGINT, TYPE_BIGINT), .optional = 1, .generator = &integer_series},
     {SERIES(TYPE_NUMERIC, TYPE_NUMERIC), .optional = 1, .generator = &other_series},
-    {SERIES(TYPE_LOCAL_TIMESTAMP, TYPE_INTERVAL), .generator = &other_series},
     {SERIES(TYPE_TIMESTAMPTZ, TYPE_INTERVAL), .generator = &other_series, .is_stable = true},
+    {SERIES(TYPE_LOCAL_TIMESTAMP, TYPE_INTERVAL), .generator = &other_series},
     {0},
 };

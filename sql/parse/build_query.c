@@ -213,10 +213,28 @@ static struct ast_query *select_all_from(struct parser *parser, struct ast_query
     return select_all_of(parser, query->span.start, build_derived_table(parser, query->span.start, query));
 }
 
+static bool has_computed_key(struct ast_order order)
+{
+    for (size_t i = 0; i < order.count; i++) {
+        enum ast_expr_kind kind = order.items[i].expr->kind;
+        if (kind != AST_EXPR_COLUMN && kind != AST_EXPR_LITERAL)
+            return true;
+    }
+    return false;
+}
+
+/* Whether the query can be given this ORDER BY itself. */
+static bool takes_order(const struct parser *parser, const struct ast_query *query, struct ast_order order)
+{
+    if (!parser->dialect->has_postgres_ordering)
+        return !has_clauses(query);
+    return query->order_by.count == 0 && !(query->kind == AST_QUERY_VALUES && has_computed_key(order));
+}
+
 struct ast_query *build_ordered(struct parser *parser, struct ast_query *query, struct ast_order order,
                                 struct range range)
 {
-    if (has_range(query) || (order.count > 0 && has_clauses(query)))
+    if (has_range(query) || (order.count > 0 && !takes_order(parser, query, order)))
         query = select_all_from(parser, query);
 
     if (order.count > 0)

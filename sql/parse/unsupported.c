@@ -1,5 +1,7 @@
-/* Definitions that PostgreSQL has and Paddock has not. The grammar has no rules for them, so each shows as a
- * syntax error at a certain word, and is told from one here. */
+/* Definitions and queries that PostgreSQL has and Paddock has not. The grammar has no rules for them, so each
+ * shows as a syntax error at a certain word, and is told from one here. */
+#include <string.h>
+
 #include "core/base/memory.h"
 #include "grammar.h"
 #include "sql/parse/build.h"
@@ -49,9 +51,45 @@ static bool starts_definition(const struct parser *parser)
            first.code == TK_COMMENT;
 }
 
+static bool previous_ends_with(const struct parser *parser, char character)
+{
+    return parser->consumed_end > 0 && parser->text[parser->consumed_end - 1] == character;
+}
+
+/* Whether the previous token is this word, which was taken for an alias. */
+static bool follows_word(const struct parser *parser, const char *word)
+{
+    uint32_t length = (uint32_t)strlen(word);
+    return parser->consumed_end > length &&
+           lexeme_is(parser,
+                     (struct lexeme){.start = parser->consumed_end - length, .end = parser->consumed_end},
+                     word);
+}
+
+static const char *find_query_feature(const struct parser *parser)
+{
+    struct lexeme token = parser->token;
+    if ((token.code == TK_STAR && previous_ends_with(parser, '.')) ||
+        (token.code == TK_DOT && previous_ends_with(parser, ')')))
+        return "values of composite types";
+    if (lexeme_is(parser, token, "TABLESAMPLE") || follows_word(parser, "TABLESAMPLE"))
+        return "table samples";
+    if (previous_ends_with(parser, ')') && (lexeme_is(parser, token, "SEARCH") || token.code == TK_CYCLE))
+        return "SEARCH and CYCLE clauses";
+    if (token.code == TK_INTO &&
+        token_scan(parser->dialect, parser->text, parser->length, 0).code == TK_SELECT)
+        return "tables made by SELECT INTO";
+    return NULL;
+}
+
 void parser_refuse_unsupported(struct parser *parser)
 {
-    if (!parser->dialect->has_postgres_tokens || !starts_definition(parser))
+    if (!parser->dialect->has_postgres_tokens)
+        return;
+    const char *query_feature = find_query_feature(parser);
+    if (query_feature)
+        parser_fail(parser, parser->token.start, "0A000", "%s are not supported", query_feature);
+    if (!starts_definition(parser))
         return;
     for (size_t i = 0; i < COUNT_OF(features); i++) {
         if (lexeme_is(parser, parser->token, features[i].word))

@@ -3,17 +3,31 @@
  */
 #include <math.h>
 
+#include "sql/bind/walk.h"
 #include "sql/plan/planner.h"
 
-static bool is_computed(const struct bound_expr *bound)
+/* Deeper bounds are not inspected. */
+#define BOUND_MAX_DEPTH 8
+
+/* Whether it may change within an execution, or should not be evaluated twice. */
+static bool is_computed(const struct bound_expr *bound, unsigned depth)
 {
-    return bound && bound->kind != EXPR_CONSTANT && bound->kind != EXPR_PARAMETER;
+    if (!bound)
+        return false;
+    if (depth > BOUND_MAX_DEPTH || bound->kind == EXPR_COLUMN || bound->subquery ||
+        expr_node_is_volatile(bound))
+        return true;
+    for (size_t i = 0; i < bound->operand_count; i++) {
+        if (is_computed(bound->operands[i], depth + 1))
+            return true;
+    }
+    return false;
 }
 
 bool query_picks_rows(const struct bound_query *query)
 {
-    return query->distinct_count > 0 || query->keeps_ties || is_computed(query->offset) ||
-           is_computed(query->limit);
+    return query->distinct_count > 0 || query->keeps_ties || is_computed(query->offset, 0) ||
+           is_computed(query->limit, 0);
 }
 
 /* A plan that reads a query's rows from one slot, and will project them into another. */

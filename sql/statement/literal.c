@@ -159,8 +159,9 @@ struct type literal_needed_type(const struct bind_parameter *place, const struct
         return literal->type.id != place->guess.id ? literal->type : no_type;
 
     /* Derby's values suggest their type only among their own kind. */
-    bool suggests_type = literal->type.id > TYPE_TIMESTAMP ||
-                         (type_is_datetime(literal->type) && type_is_datetime(place->guess));
+    bool suggests_type =
+        literal->type.id > TYPE_TIMESTAMP ||
+        (type_is_datetime(literal->type) && (type_is_datetime(place->guess) || place->reads_text_as_guess));
     bool is_other_type = suggests_type && literal->type.id != place->guess.id;
     return is_other_type || type_is_text(place->guess) ? literal->type : no_type;
 }

@@ -40,12 +40,18 @@ subscripts(A) ::= subscripts(V) subscript(S). { A = build_subscript(parser, V, S
 %type elements {struct quantified_array}
 elements(A) ::= quantifier(K) LP expr(E) RP. { A = (struct quantified_array){K == AST_EXPR_ALL, E}; }
 
+// A comparison takes a subquery as it is. Any other operator takes the array of its rows.
+%type operands {struct quantified_array}
+operands(A) ::= elements(A).
+operands(A) ::= quantifier(K) subquery(Q).
+    { A = (struct quantified_array){K == AST_EXPR_ALL, build_subquery(parser, AST_EXPR_ARRAY_QUERY, Q->span.start, Q)}; }
+
 predicate(A) ::= predicate(L) comparison(O) elements(E).
     { A = build_any_element(parser, E, build_operator(parser, O, L, build_element(parser))); }
-predicate(A) ::= predicate(L) not_opt(N) LIKE elements(E).
+predicate(A) ::= predicate(L) not_opt(N) LIKE operands(E).
     { A = build_any_element(parser, E, build_predicate(parser, AST_EXPR_LIKE, N, L, build_element(parser), NULL)); }
-predicate(A) ::= predicate(L) not_opt(N) ILIKE elements(E).
+predicate(A) ::= predicate(L) not_opt(N) ILIKE operands(E).
     { A = build_any_element(parser, E, build_folded_like(parser,
                             build_predicate(parser, AST_EXPR_LIKE, N, L, build_element(parser), NULL))); }
-value(A) ::= value(L) operator(O) elements(E). [OPERATOR]
+value(A) ::= value(L) operator(O) operands(E). [OPERATOR]
     { A = build_any_element(parser, E, build_named_operator(parser, O, L, build_element(parser))); }

@@ -113,8 +113,7 @@ primary(A) ::= LBRACE(T) path(P) STRING(S) RBRACE.
     { A = build_typed_literal(parser, P, S); A->span = parser_span(parser, T.start); }
 primary(A) ::= LBRACE(T) FN call(C) RBRACE.
     { A = build_escaped_call(parser, T, C); }
-primary(A) ::= CAST(T) LP expr(E) AS data_type(Y) RP.
-    { A = build_prefix(parser, AST_EXPR_CAST, T, E); A->type = Y; A->type_name = build_type_name(parser, Y); }
+primary(A) ::= cast(A).
 primary(A) ::= primary(V) TYPECAST data_type(Y).
     { A = build_cast(parser, V, Y); }
 primary(A) ::= NEXT_VALUE(T) VALUE FOR|FOR_LOCK name(N).
@@ -123,6 +122,10 @@ primary(A) ::= CASE(T) whens(W) else_opt(E) END.
     { A = build_case(parser, T, NULL, W, E); }
 primary(A) ::= CASE(T) expr(V) whens(W) else_opt(E) END.
     { A = build_case(parser, T, V, W, E); }
+
+%type cast {struct ast_expr *}
+cast(A) ::= CAST(T) LP expr(E) AS data_type(Y) RP.
+    { A = build_prefix(parser, AST_EXPR_CAST, T, E); A->type = Y; A->type_name = build_type_name(parser, Y); }
 
 %type whens {struct ast_exprs}
 whens(A) ::= WHEN when(W) THEN expr(T).          { START_LIST(A, W); APPEND(A, T); }

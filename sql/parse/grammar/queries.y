@@ -89,6 +89,7 @@ select_items(A) ::= select_items(A) COMMA select_item(I). { APPEND(A, *I); }
 %type select_item {struct ast_select_item *}
 select_item(A) ::= STAR(T).          { A = build_star(parser, T.start, NO_NAME); }
 select_item(A) ::= path(P) DOT STAR. { A = build_star(parser, P.span.start, build_name(parser, P)); }
+select_item(A) ::= path(P) DOT STAR AS identifier. { A = build_star(parser, P.span.start, build_name(parser, P)); }
 select_item(A) ::= expr(E).          { A = build_select_item(parser, E, NULL); }
 select_item(A) ::= expr(E) alias(N). { A = build_select_item(parser, E, N); }
 
@@ -202,10 +203,13 @@ table_source(A) ::= subquery(Q). [SIGN]   { A = build_derived_table(parser, Q->s
 table_source(A) ::= TABLE(T) subquery(Q). { A = build_derived_table(parser, T.start, Q); }
 table_source(A) ::= LATERAL(T) subquery(Q). { A = build_derived_table(parser, T.start, Q); A->is_lateral = true; }
 table_source(A) ::= call_table(A).
+table_source(A) ::= path(P) STAR. { A = build_named_table(parser, P); }
 table_source(A) ::= LATERAL call_table(T). { A = T; }
 
 %type call_table {struct ast_table *}
 call_table(A) ::= call(C) ordinality_opt(O).
+    { A = build_call_table(parser, C->span.start, build_prepended(parser, C, NO_EXPRS), O); }
+call_table(A) ::= cast(C) ordinality_opt(O).
     { A = build_call_table(parser, C->span.start, build_prepended(parser, C, NO_EXPRS), O); }
 call_table(A) ::= ROWS_FROM(T) FROM LP exprs(L) RP ordinality_opt(O).
     { A = build_call_table(parser, T.start, L, O); }
@@ -216,5 +220,6 @@ ordinality_opt(A) ::= WITH_ORDINALITY ID. { A = true; }
 
 %type target {struct ast_table *}
 target(A) ::= path(P).                                   { A = build_named_table(parser, P); }
+target(A) ::= ONLY path(P).                              { A = build_named_table(parser, P); }
 target(A) ::= TABLE(T) LP path(P) LP exprs_opt(L) RP RP. { A = build_module_table(parser, T, P, L); }
 target(A) ::= NEW_MODULE(T) path(P) LP exprs_opt(L) RP.  { A = build_module_table(parser, T, P, L); }

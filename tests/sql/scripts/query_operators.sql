@@ -143,3 +143,8 @@ INSERT INTO ends VALUES -9223372036854775808, -1, 0, 9223372036854775807, NULL;
 > 3 | 4 | 3 | 1 | 0
 .execute counts NULL
 > 0 | 0 | 0 | 0 | 0
+
+-- Row values, LATERAL and DISTINCT ON need no dialect, and LATERAL is still a name.
+SELECT DISTINCT ON (a) a, c FROM (VALUES (1, 1), (1, 2), (2, 3)) lateral(a, b), LATERAL (VALUES a + b) l(c)
+    WHERE (a, b) < (2, 3) ORDER BY a, c DESC;
+> 1 | 3
