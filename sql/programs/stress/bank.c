@@ -71,8 +71,9 @@ void bank_exec(pdk_conn *conn, const char *format, ...)
     char sql[LONGEST_STATEMENT];
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(sql, sizeof sql, format, arguments);
+    int length = vsnprintf(sql, sizeof sql, format, arguments);
     va_end(arguments);
+    bank_check(length < LONGEST_STATEMENT);
     require(conn, pdk_exec(conn, sql) == PDK_OK, sql);
 }
 
@@ -110,12 +111,12 @@ void bank_create(pdk_conn *conn)
               "create table owners (id int primary key, visits int);"
               "create table pets (id bigint generated always as identity primary key,"
               "  owner int references owners on delete cascade, name varchar(60) unique);"
-              "create table lockers (id int primary key);"
-              "create table locker_keys (locker int references lockers initially deferred,"
-              "  hook int unique initially deferred);"
               "create table on_call (id int primary key, is_on boolean);"
               "create view generation as select 0 as number from sysibm.sysdummy1;"
               "create view latest as select number from generation");
+    bank_exec(conn, "create table lockers (id int primary key);"
+                    "create table locker_keys (locker int references lockers initially deferred,"
+                    "  hook int unique initially deferred)");
     bank_create_renamed_tables(conn);
     bank_exec(conn,
               "insert into accounts select value, 0 from table(series(0, %d)) s;"
