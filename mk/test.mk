@@ -3,7 +3,7 @@
 
 PYTHON_TESTS := $(sort $(shell find tests -name 'test_*.py'))
 # These build or load the library without the sanitizers' runtime.
-UNSANITIZED_TESTS := tests/python/% tests/packaging/%
+UNSANITIZED_TESTS := tests/python/% tests/postgres/% tests/packaging/%
 ALL_TESTS := $(TEST_PROGRAMS) $(filter-out $(if $(filter sanitize,$(FLAVOUR)),$(UNSANITIZED_TESTS)),$(PYTHON_TESTS))
 holds_any = $(strip $(foreach word,$(2),$(findstring $(word),$(1))))
 CHOSEN_TESTS := $(if $(TESTS),$(foreach test,$(ALL_TESTS),$(if $(call holds_any,$(test),$(TESTS)),$(test))),$(ALL_TESTS))

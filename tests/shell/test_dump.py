@@ -1,16 +1,17 @@
 """paddock dump, restored into Paddock and loaded into a PostgreSQL that the test starts."""
 
-import glob
+import importlib
 import json
-import os
-import shutil
 import signal
 import subprocess
-import tempfile
+import sys
 import unittest
 from pathlib import Path
 
 from program import PADDOCK, TIMEOUT, ProgramTest
+
+sys.path.append(str(Path(__file__).resolve().parents[1] / "postgres"))
+cluster = importlib.import_module("cluster")
 
 SAMPLE = str(Path(__file__).with_name("sample.sql").resolve())
 ODD_TABLE = '"o\'dd ""name""\ngröße"'
@@ -167,36 +168,15 @@ class Destinations(ProgramTest):
         self.assertRegex(self.paddock("dump", "db", "/dev/full", status=1)[1], "^ERROR 53100: ")
 
 
-def find_postgres():
-    found = [shutil.which("initdb"), *sorted(glob.glob("/usr/lib/postgresql/*/bin/initdb"), reverse=True)]
-    return next((Path(path).resolve().parent for path in found if path), None)
-
-
-@unittest.skipUnless(find_postgres(), "PostgreSQL is not installed")
+@unittest.skipUnless(cluster.find_postgres(), "PostgreSQL is not installed")
 class Postgres(DumpTest):
-    """The cluster listens only on a socket in its own temporary directory."""
-
     def setUp(self):
         super().setUp()
-        self.cluster = tempfile.mkdtemp(prefix="pg")
-        self.addCleanup(shutil.rmtree, self.cluster)
-        self.owner = "nobody" if os.geteuid() == 0 else None
-        if self.owner:
-            shutil.chown(self.cluster, self.owner)
-        self.postgres("initdb", "-D", "data", "-U", "paddock", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync")
-        self.addCleanup(self.postgres, "pg_ctl", "-D", "data", "-m", "immediate", "stop")
-        self.postgres("pg_ctl", "-D", "data", "-l", "log", "-w", "start",
-                      "-o", f"-k {self.cluster} -c listen_addresses= -c fsync=off")
-
-    def postgres(self, program, *arguments, stdin=""):
-        done = subprocess.run([find_postgres() / program, *arguments], input=stdin.encode(), capture_output=True,
-                              cwd=self.cluster, user=self.owner, env={"PATH": os.defpath}, timeout=TIMEOUT)
-        self.assertEqual(done.returncode, 0, done.stderr.decode())
-        return done.stdout.decode()
+        self.cluster = cluster.Cluster(self.addCleanup)
 
     def psql(self, script):
-        return self.postgres("psql", "-XqAt", "-v", "ON_ERROR_STOP=1", "-h", self.cluster, "-U", "paddock", "postgres",
-                             stdin="SET client_encoding = 'UTF8';\n" + script)
+        return self.cluster.run("psql", "-XqAt", "-v", "ON_ERROR_STOP=1", "-h", self.cluster.folder, "-U", "paddock",
+                                "postgres", stdin="SET client_encoding = 'UTF8';\n" + script)
 
     def postgres_rows(self, table):
         output = self.psql(f"select coalesce(json_agg(t), '[]') from (select * from {table} order by 1) t")
