@@ -76,9 +76,17 @@ class DerbyTest(DatabaseTest, unittest.IsolatedAsyncioTestCase):
         self.other.execute("NOTIFY jobs, 'mail'")
         self.assertEqual((await asyncio.wait_for(listener, PATIENCE)).payload, "mail")
 
+    async def test_waiting_notifications_let_other_tasks_run(self):
+        await self.db.execute("LISTEN jobs")
+        self.other.execute("NOTIFY jobs")
+        other_task = asyncio.create_task(asyncio.Event().wait())
+        other_task.cancel()
+        self.assertEqual((await self.db.wait_for_notification(0)).channel, "jobs")
+        self.assertTrue(other_task.done())
+
     async def test_closing_ends_a_wait(self):
         listener = asyncio.create_task(self.db.wait_for_notification())
-        await asyncio.sleep(0)
+        await self.db.execute("DELETE FROM t")
         await self.db.close()
         with self.raises(paddock.InterfaceError, "08003"):
             await asyncio.wait_for(listener, PATIENCE)

@@ -93,7 +93,7 @@ static pdk_status dispatch(pdk_call *call, const char *method, uint64_t *group, 
                            pdk_values *result)
 {
     struct connection *connection = running_connection();
-    if (!connection || !connection->functions)
+    if (!connection)
         return pdk_fail(call, "42Y03", "it was created on another connection; create it on this one too");
 
     PyObject *value = NULL;

@@ -55,7 +55,8 @@ void connection_close_handle(struct connection *connection);
  * if a signal handler has raised meanwhile; its exception then counts, whatever the call returned. */
 void connection_release_gil(struct connection *connection);
 bool connection_take_gil(struct connection *connection);
-struct connection *running_connection(void); /* the one that this thread released the GIL for, or NULL */
+struct connection *
+running_connection(void); /* that this thread released the GIL for; NULL if it has no functions */
 pdk_interrupt_handler signal_handler_has_raised;
 
 /* cursor.c */

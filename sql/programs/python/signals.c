@@ -4,6 +4,7 @@
 
 #include <unistd.h>
 
+/* Kept only for connections that have functions, so that the others do not pay for it. */
 static _Thread_local struct connection *running;
 
 struct connection *running_connection(void)
@@ -13,7 +14,8 @@ struct connection *running_connection(void)
 
 void connection_release_gil(struct connection *connection)
 {
-    running = connection;
+    if (connection->functions)
+        running = connection;
     connection->released_thread = PyEval_SaveThread();
 }
 
@@ -21,7 +23,8 @@ static void take_gil(struct connection *connection)
 {
     PyEval_RestoreThread(connection->released_thread);
     connection->released_thread = NULL;
-    running = NULL;
+    if (connection->functions)
+        running = NULL;
 }
 
 bool connection_take_gil(struct connection *connection)

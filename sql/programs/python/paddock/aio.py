@@ -206,6 +206,7 @@ class Connection:
         if self._listening.locked():
             raise error_for("25000", "another task is waiting for this connection's notifications")
         async with self._listening:
+            await asyncio.sleep(0)  # or a flood of notifications would keep every other task from running
             return await self._next_notification(deadline)
 
     async def notifications(self, timeout: float | None = None) -> AsyncIterator[paddock.Notification]:
