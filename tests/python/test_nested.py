@@ -80,11 +80,11 @@ class NestedTest(DatabaseTest):
                                  CREATE TABLE t (m "Mood", past "Mood"[], words text[], a json, b jsonb)""")
         row = ("it's", ["ok", ""], ["\\'", None], {"z": "'", "a": 1}, ["\n"])
         self.db.execute("INSERT INTO t VALUES (?, ?, ?, ?, ?)", row)
-        script = subprocess.check_output([PACKAGE_FOLDER.parent / "paddock", "dump", self.path, "-o",
-                                          f"shm_dir={self.options['shm_dir']}"], text=True)
+        shell, options = PACKAGE_FOLDER.parent / "paddock", ["-o", f"shm_dir={self.options['shm_dir']}"]
+        script = subprocess.check_output([shell, "dump", self.path, *options])
         self.path = self.folder / "copy"
         copy = self.connect(dialect="postgres", autocommit=True)
-        copy.executescript(script)
+        subprocess.run([shell, "sql", self.path, "--stop-on-error", "-q", *options], input=script, check=True)
         self.assertEqual(copy.execute("SELECT * FROM t").fetchall(), [row])
         self.assertEqual(value(copy, 'SELECT enum_range(NULL::"Mood")'), ["it's", "", "ok"])
 

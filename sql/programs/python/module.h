@@ -48,8 +48,8 @@ bool connection_enter(struct connection *connection);
 void connection_leave(struct connection *connection);
 /* Frees whichever is not NULL, busy or not, and raises nothing. */
 void connection_discard(struct connection *connection, pdk_stmt *stmt, pdk_watch *watch);
-bool connection_open_handle(struct connection *connection, const char *path);
-void connection_close_handle(struct connection *connection);
+bool connection_open_handle(struct connection *self, const char *path);
+void connection_close_handle(struct connection *self);
 
 /* signals.c. A call that can wait or run long stands between the first two. Taking the GIL back gives false
  * if a signal handler has raised meanwhile; its exception then counts, whatever the call returned. */
