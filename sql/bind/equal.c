@@ -55,10 +55,18 @@ static __attribute__((noinline)) bool stack_is_low(void)
     return !stack_check(&ignored);
 }
 
+static bool same_subquery(const struct bound_query *left, const struct bound_query *right)
+{
+    if (!left || !right || left->text.length == 0)
+        return left == right;
+    return left->outer_scope == right->outer_scope && left->text.length == right->text.length &&
+           memcmp(left->text.start, right->text.start, left->text.length) == 0;
+}
+
 bool expr_equal(const struct bound_expr *left, const struct bound_expr *right)
 {
     if (left->kind != right->kind || !type_equal(left->type, right->type) ||
-        left->operand_count != right->operand_count || left->subquery != right->subquery)
+        left->operand_count != right->operand_count || !same_subquery(left->subquery, right->subquery))
         return false;
     if (expr_node_is_volatile(left) || !details_equal(left, right))
         return false;
@@ -83,6 +91,8 @@ static uint64_t hash_node(const struct bound_expr *expr, uint64_t seed)
     case EXPR_COLUMN:
         return hash_integer(expr->column->id, hash);
     default:
+        if (expr->subquery && expr->subquery->text.length > 0)
+            return hash_integer((int64_t)expr->subquery->text.length, hash);
         return hash_integer((int64_t)(uintptr_t)expr->subquery, hash);
     }
 }

@@ -23,7 +23,7 @@ static const char *find_obstacle(const struct bound_query *query)
     if (select->is_distinct || query->distinct_count > 0 || select->is_grouped)
         return "DISTINCT, GROUP BY or an aggregate";
     for (size_t i = 0; i < select->window_count; i++) {
-        if (select->windows[i]->key_count > 0)
+        if (select->windows[i]->key_count > 0 || select->windows[i]->call_count > 0)
             return "a window";
     }
     return NULL;

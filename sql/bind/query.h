@@ -212,6 +212,10 @@ struct bound_query {
     struct bound_expr *offset;
     struct bound_expr *limit;
 
+    /* Of a subquery, for expr_equal(). The text may be missing. */
+    struct bytes text;
+    const struct scope *outer_scope;
+
     /* The columns produced inside this query have the ids from `first_column_id` up to, but without,
      * `end_column_id`. Any other column that it refers to belongs to a query around it. */
     uint32_t first_column_id;

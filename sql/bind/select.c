@@ -131,7 +131,9 @@ static bool bind_from(struct selecting *selecting)
     if (!select->sources)
         return false;
 
+    selecting->clause.name = "a FROM clause";
     selecting->block.first_source_column = binder->column_count;
+    selecting->block.end_source_column = UINT32_MAX; /* for an aggregate in a lateral subquery */
     for (size_t i = 0; i < from->count; i++) {
         select->sources[i] = bind_table(binder, selecting->clause.scope, from->items[i]);
         if (!select->sources[i])

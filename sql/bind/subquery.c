@@ -16,6 +16,10 @@ struct bound_query *bind_subquery(const struct clause *clause, const struct ast_
     binder->state->subquery_depth++;
     struct bound_query *query = bind_open_query(binder, syntax->query, &request);
     binder->state->subquery_depth--;
+    if (query) {
+        query->text = syntax->query_text;
+        query->outer_scope = clause->scope;
+    }
     return query;
 }
 

@@ -32,7 +32,7 @@ bool walk_windows(struct walker *walker, struct bound_select *select);
 bool walk_query(struct walker *walker, struct bound_query *query);
 
 /* Whether two expressions are written alike and so have the same value on the same row. Subqueries
- * are equal only to themselves, and a volatile node to nothing. */
+ * are equal if they have one scope and known, identical text. A volatile node equals nothing. */
 bool expr_equal(const struct bound_expr *left, const struct bound_expr *right);
 
 /* Equal expressions have equal hashes. Takes constant time: it looks at the top of the tree only. */

@@ -19,7 +19,7 @@ enum aggregate_kind {
     AGGREGATE_BIT_AND,
     AGGREGATE_BIT_OR,
     AGGREGATE_BIT_XOR,
-    AGGREGATE_ANY_VALUE, /* also stands for a column that a grouped primary key determines */
+    AGGREGATE_ANY_VALUE, /* stands for a column that a grouped primary key determines */
     AGGREGATE_USER,
     AGGREGATE_GATHER,   /* its function is given the arguments of all rows at once, NULLs too */
     AGGREGATE_GROUPING, /* GROUPING(), which has one value for each grouping set */

@@ -212,6 +212,7 @@ struct ast_expr {
             bool star; /* COUNT(*) */
         } function;
         struct ast_name sequence;
+        struct bytes query_text; /* only where a subquery may be a key of GROUP BY */
     };
 };
 

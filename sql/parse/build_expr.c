@@ -116,11 +116,27 @@ struct ast_expr *build_in_list(struct parser *parser, bool negated, struct ast_e
     return expr;
 }
 
+/* Two subqueries are the same if their text is, which a ? would belie. */
+static struct bytes text_of_query(struct parser *parser, const struct ast_query *query)
+{
+    if (parser->failed || !parser->dialect->groups_by_results || parser->has_unnumbered_parameter)
+        return (struct bytes){0};
+    if (!parser->kept_text)
+        parser->kept_text = arena_copy(parser->arena, parser->text, parser->length);
+    if (!parser->kept_text) {
+        parser_note_failure(parser);
+        return (struct bytes){0};
+    }
+    return (struct bytes){(const uint8_t *)parser->kept_text + query->span.start,
+                          query->span.end - query->span.start};
+}
+
 struct ast_expr *build_subquery(struct parser *parser, enum ast_expr_kind kind, uint32_t start,
                                 struct ast_query *query)
 {
     struct ast_expr *expr = build_leaf(parser, kind, start);
     expr->query = query;
+    expr->query_text = text_of_query(parser, query);
     expr->depth = parser_deepen(parser, query->depth);
     return expr;
 }

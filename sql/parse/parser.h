@@ -51,6 +51,7 @@ struct parser {
     const struct dialect *dialect;
     const char *text;
     size_t length;
+    const char *kept_text; /* a copy for the tree, once it needs one */
 
     struct lexeme token;   /* the lookahead */
     uint32_t consumed_end; /* of the token before it, and so of the rule being reduced */

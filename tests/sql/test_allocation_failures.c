@@ -58,6 +58,10 @@ static const char *const workload[] = {
     "SELECT id FROM dept WHERE id = 2 FOR UPDATE",
     "SELECT name || '!' FROM dept ORDER BY name LIMIT 2 FOR UPDATE",
     "SELECT n, RANK() OVER (ORDER BY n) FROM (SELECT DISTINCT name || '!' AS n FROM dept) d ORDER BY 1",
+    ("SELECT id, LAG(name || '!') OVER w, MAX(name || '?') OVER (w RANGE 50 PRECEDING), STDDEV(id) OVER w"
+     " FROM (SELECT id, name FROM emp WHERE id < 90) e WINDOW w AS (ORDER BY id) ORDER BY 1 DESC LIMIT 2"),
+    ("SELECT id, STRING_AGG(DISTINCT name, ',') FILTER (WHERE id > 1), GROUPING(id) FROM dept"
+     " GROUP BY GROUPING SETS (id, ()) ORDER BY 1"),
     "TRUNCATE TABLE shop.copy",
     "DROP VIEW staff",
     "ROLLBACK TO SAVEPOINT before_changes",

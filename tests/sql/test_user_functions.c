@@ -116,6 +116,9 @@ static void aggregate_keeps_a_state_for_each_group(void **state)
     expect_rows(conn, "SELECT g, joined(s), joined(DISTINCT s) FROM t GROUP BY g ORDER BY g",
                 "1 | aa | a\n2 | b | b\n3 | none | none");
     expect_rows(conn, "SELECT joined(s) FROM t WHERE g > 3", "none");
+    expect_rows(conn, "SELECT joined(s ORDER BY g DESC), joined(s) FILTER (WHERE g = 1) FROM t", "baa | aa");
+    expect_rows(conn, "SELECT DISTINCT g, joined(s) OVER (ORDER BY g) FROM t ORDER BY g",
+                "1 | aa\n2 | aab\n3 | aab");
     expect_error(conn, "SELECT g FROM t WHERE joined(s) = 'a'", "42903");
 }
 

@@ -45,6 +45,11 @@ SELECT id / 9 AS id, count(*) FROM sale GROUP BY id;
 SELECT (SELECT min(o.id) FROM sale o WHERE o.shop = s.shop), count(*) FROM sale s GROUP BY 1 ORDER BY 1;
 > 1 | 2
 > 3 | 2
+SELECT (SELECT min(o.id) FROM sale o WHERE o.shop = s.shop) + 1, count(*) FROM sale s GROUP BY (SELECT min(o.id) FROM sale o WHERE o.shop = s.shop) ORDER BY 1;
+> 2 | 2
+> 4 | 2
+SELECT (SELECT max(o.id) FROM sale o WHERE o.shop = s.shop) FROM sale s GROUP BY (SELECT min(o.id) FROM sale o WHERE o.shop = s.shop);
+> ERROR 42803
 SELECT count(*) FROM sale GROUP BY 1;
 > ERROR 42803
 SELECT shop FROM sale GROUP BY 2;
@@ -71,6 +76,11 @@ SELECT id FROM sale s WHERE id = (SELECT max(s.id));
 > ERROR 42803
 SELECT (SELECT max(min(s.id))) FROM sale s;
 > ERROR 42803
+SELECT id FROM sale s, LATERAL (SELECT max(s.id)) m;
+> ERROR 42803
+-- Without keys or aggregates, no row is read.
+SELECT 1 FROM sale WHERE 1 / (id - 1) = 1 HAVING true;
+> 1
 -- Grouping sets.
 SELECT shop, item, grouping(shop, item), count(*) FROM sale GROUP BY CUBE (shop, item) ORDER BY 3, 1, 2;
 > north | jam | 0 | 1

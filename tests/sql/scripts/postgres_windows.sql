@@ -63,3 +63,5 @@ SELECT lag(id) FROM reading;
 > ERROR 42809
 SELECT ntile(0) OVER () FROM reading;
 > ERROR 22014
+SELECT count(*) OVER () FROM reading FOR UPDATE;
+> ERROR 0A000
