@@ -65,6 +65,18 @@ static double shift_real(struct edge edge, double key)
     return edge.is_end != is_descending(edge) ? INFINITY : -INFINITY;
 }
 
+/* A date such as 9999-12-31 often stands for "never", so leaving the calendar is no error here. */
+static bool shift_time(struct arena *arena, struct edge edge, const struct value *key, struct value *limit)
+{
+    if (function_evaluate(arena, edge.bound->shift, (struct value[]){*key, *edge.offset}, limit))
+        return true;
+    if (!error_is(arena->error, "22008"))
+        return false;
+    error_clear(arena->error);
+    *limit = (struct value){.is_null = true};
+    return true;
+}
+
 /* The key that lies the offset away. It is NULL if that is beyond all keys. */
 static bool shift_key(const struct window_call *call, struct edge edge, const struct value *key,
                       struct value *limit)
@@ -73,8 +85,7 @@ static bool shift_key(const struct window_call *call, struct edge edge, const st
     bool subtracts = edge.bound->subtracts;
     *limit = (struct value){0};
     if (edge.bound->shift)
-        return function_evaluate(&call->partition->output, edge.bound->shift,
-                                 (struct value[]){*key, *edge.offset}, limit);
+        return shift_time(&call->partition->output, edge, key, limit);
     if (type_is_floating(type)) {
         limit->real = shift_real(edge, key->real);
     } else if (type.id == TYPE_NUMERIC) {

@@ -68,7 +68,6 @@ struct ast_frame build_frame(struct parser *parser, enum ast_frame_unit unit, st
                              struct ast_frame_edge end, enum ast_exclusion exclusion)
 {
     if (start.kind == AST_EDGE_LAST || end.kind == AST_EDGE_FIRST || end.kind < start.kind)
-        parser_fail(parser, parser->token.start, "42P20",
-                    "the frame of a window cannot end before it starts");
+        parser_fail(parser, parser->token.start, "42P20", "the edges of a frame are in the wrong order");
     return (struct ast_frame){unit, start, end, exclusion};
 }

@@ -37,6 +37,9 @@ SELECT id, sum(id) OVER (w GROUPS 1 PRECEDING EXCLUDE TIES), sum(id) OVER (w GRO
 > 4 | 7 | 3 | 3
 > 5 | 5 | NULL | NULL
 > 6 | 10 | 4 | 4
+SELECT count(*) OVER (ORDER BY day RANGE BETWEEN CURRENT ROW AND '1 year' FOLLOWING) FROM (VALUES (date '9999-01-01'), ('9999-12-31')) v (day) ORDER BY day;
+> 2
+> 1
 -- Long frames are put together from totals.
 SELECT sum(total), sum(least), sum(mean), sum(spread) FROM (SELECT sum(n) OVER w AS total, min(n * 37 % 1009) OVER w AS least, avg(n * 0.5) OVER w AS mean, round(var_pop(n) OVER w, 6) AS spread FROM generate_series(1, 1000) n WINDOW w AS (ORDER BY n ROWS BETWEEN 70 PRECEDING AND 33 FOLLOWING)) totals;
 > 49617610 | 6037 | 241481.0000000000000000 | 859229.666678
