@@ -44,11 +44,14 @@ struct definition_rules {
 
 /* What INSERT, UPDATE, DELETE, MERGE and FOR UPDATE do. */
 struct change_rules {
-    bool locks_any_query;   /* a plain FOR UPDATE needs no updatable cursor, and its OF names tables */
-    bool fills_short_rows;  /* an INSERT without a column list may leave out the last columns */
-    bool upserts_rows_once; /* DO UPDATE names its key, and refuses a row that its statement has written */
-    bool merges_from_joins; /* the source of MERGE can be one */
-    bool refuses_idle_when; /* a WHEN clause of MERGE that an earlier one leaves no rows for */
+    bool locks_any_query;    /* a plain FOR UPDATE needs no updatable cursor, and its OF names tables */
+    bool fills_short_rows;   /* an INSERT without a column list may leave out the last columns */
+    bool upserts_rows_once;  /* DO UPDATE names its key, and refuses a row that its statement has written */
+    bool checks_arbiters;    /* ON CONFLICT refuses DESC, and tells a missing constraint from an unfit one */
+    bool sees_excluded;      /* a bare name in DO UPDATE looks there too, and so is ambiguous */
+    bool assigns_bare_names; /* a column that is assigned takes no qualifier */
+    bool merges_from_joins;  /* the source of MERGE can be one */
+    bool refuses_idle_when;  /* a WHEN clause of MERGE that an earlier one leaves no rows for */
 };
 
 struct dialect {

@@ -137,24 +137,27 @@ static struct bound_expr *start_assignment(struct binder *binder, struct scope *
 }
 
 struct bound_expr *bind_set_element(struct binder *binder, struct scope *scope, struct bound_column *column,
-                                    const struct ast_expr *syntax)
+                                    struct type column_type, const struct ast_expr *syntax)
 {
     struct ast_expr *const *parts = syntax->operands.items;
     bool has_slice = false;
     for (const struct ast_expr *part = parts[0]; part->kind == AST_EXPR_SUBSCRIPT;
          part = part->operands.items[0])
         has_slice |= is_slice(part);
-    if (type_is_array(column->type) && parts[0]->operands.items[0]->kind == AST_EXPR_SUBSCRIPT)
+    if (type_is_array(column_type) && parts[0]->operands.items[0]->kind == AST_EXPR_SUBSCRIPT)
         return refuse_dimensions(binder);
 
     struct bound_expr *expr = stack_check(binder->error) ? start_assignment(binder, scope, parts[0]) : NULL;
     if (!expr)
         return NULL;
-    expr->operands[0] = syntax->operands.count > 2 ? bind_set_element(binder, scope, column, parts[2])
-                                                   : expr_column(binder->arena, column);
+    if (syntax->operands.count > 2)
+        expr->operands[0] = bind_set_element(binder, scope, column, column_type, parts[2]);
+    else
+        expr->operands[0] =
+            column ? expr_column(binder->arena, column) : expr_null(binder->arena, column_type);
     if (!expr->operands[0] || !type_subscripts(binder, expr, 2, has_slice))
         return NULL;
-    struct type type = has_slice ? column->type : type_element_of(column->type);
+    struct type type = has_slice ? column_type : type_element_of(column_type);
     expr->operands[1] =
         bind_assignment(binder, bind_expr(binder, scope, parts[1], BIND_IN_VALUE, type), type);
     if (!expr->operands[1])

@@ -212,9 +212,10 @@ struct bound_expr *bind_sequence_draw(struct binder *binder, uint32_t sequence_i
  * type is complete already, and only its labels are loaded. */
 bool bind_type(struct binder *binder, const struct ast_type_name *syntax, struct type *type);
 
-/* The new value of an array or jsonb column, from an AST_EXPR_SET_ELEMENT. */
+/* The new value of an array or jsonb column, from an AST_EXPR_SET_ELEMENT. A new row has no `column`, and
+ * starts from NULL. */
 struct bound_expr *bind_set_element(struct binder *binder, struct scope *scope, struct bound_column *column,
-                                    const struct ast_expr *syntax);
+                                    struct type column_type, const struct ast_expr *syntax);
 
 /* Converted as for storing in a column of `type`; 42821 if that cannot be. */
 struct bound_expr *bind_assignment(struct binder *binder, struct bound_expr *expr, struct type type);

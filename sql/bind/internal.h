@@ -373,9 +373,9 @@ bool bind_enter_with(struct binder *binder, const struct ast_with *syntax, struc
 bool bind_leave_with(struct binder *binder, const struct ast_with *syntax);
 struct common_table *bind_find_common_table(const struct binder *binder, struct ast_name name);
 struct bound_source *bind_common_table(struct binder *binder, struct common_table *table);
-/* Around the binding of a change in a WITH clause, which sees only the names before its own. The first
+/* Around the binding of a change in a WITH clause. The first
  * returns what the second takes as `in_sight`. `rows` reads what the change returns, or is NULL. */
-struct common_table *bind_begin_common_change(struct binder *binder, const struct common_table *table);
+struct common_table *bind_begin_common_change(struct binder *binder, struct common_table *table);
 void bind_end_common_change(struct binder *binder, struct common_table *table, struct common_table *in_sight,
                             struct bound_query *rows);
 /* The last operand of the UNION that is the body of `table`, given the operands before it in `inputs`.

@@ -8,6 +8,10 @@ static struct bound_expr *bind_cell(const struct clause *clause, const struct as
         return bind_scalar(clause, syntax);
     if (syntax->kind == AST_EXPR_DEFAULT)
         return expr_create(clause->binder->arena, EXPR_DEFAULT, *stored_type, 0);
+    if (syntax->kind == AST_EXPR_SET_ELEMENT)
+        return bind_assignment(clause->binder,
+                               bind_set_element(clause->binder, clause->scope, NULL, *stored_type, syntax),
+                               *stored_type);
     return bind_assignment(clause->binder, bind_scalar(clause, syntax), *stored_type);
 }
 

@@ -243,10 +243,11 @@ static struct bound_source *read_anew(struct binder *binder, struct common_table
     return source;
 }
 
-struct common_table *bind_begin_common_change(struct binder *binder, const struct common_table *table)
+struct common_table *bind_begin_common_change(struct binder *binder, struct common_table *table)
 {
     struct common_table *in_sight = binder->state->common_tables;
-    binder->state->common_tables = table->previous;
+    binder->state->common_tables = table->sees_itself ? table->last : table->previous;
+    table->is_being_bound = true;
     return in_sight;
 }
 
@@ -255,14 +256,17 @@ void bind_end_common_change(struct binder *binder, struct common_table *table, s
 {
     binder->state->common_tables = in_sight;
     table->has_been_read = true;
+    table->is_being_bound = false;
     table->returned = rows;
 }
 
 static struct bound_source *read_change(struct binder *binder, const struct common_table *table)
 {
+    if (table->is_being_bound)
+        return bind_fail(binder, "42P19", "%s changes data, so it cannot read itself", table->syntax->name);
     if (!table->has_been_read)
         return bind_fail(binder, "0A000",
-                         "%s changes data, so it must stand before its readers, in the WITH clause that "
+                         "%s changes data, so it must stand in the WITH clause that "
                          "begins a statement outside any view or trigger",
                          table->syntax->name);
     if (!table->returned)

@@ -196,8 +196,8 @@ struct ast_statement {
     bool if_not_exists;
     bool is_temporary;    /* CREATE TEMP TABLE, VIEW or SEQUENCE */
     struct ast_with with; /* before an INSERT, UPDATE, DELETE or MERGE; a query holds its own */
-    /* Only in a CREATE TRIGGER, for its rewrite: every AST_EXPR_COLUMN that is read and every
-     * AST_TABLE_NAMED in WHEN and the action, at any depth, each list in the order of the text. */
+    /* At any depth, in the order of the text: every AST_EXPR_COLUMN that a CREATE TRIGGER reads, for its
+     * rewrite, and every AST_TABLE_NAMED. */
     struct ast_exprs column_references;
     struct ast_tables table_references;
     union {

@@ -204,6 +204,12 @@ struct ast_table *build_join(struct parser *parser, enum ast_join_kind kind, str
 /* build_change.c */
 struct ast_query *build_locked(struct parser *parser, struct ast_query *query, struct ast_locks locks);
 enum ast_overriding build_overriding(struct parser *parser, struct lexeme first, struct lexeme whose);
+/* Folds the values for elements, as in INSERT INTO t (a[1], a[2]), into one for their column. */
+struct ast_exprs build_inserted_row(struct parser *parser, struct ast_exprs targets, struct ast_exprs values,
+                                    struct ast_exprs *columns);
+/* The same for every row of the source. Returns the columns. */
+struct ast_exprs build_inserted_rows(struct parser *parser, struct ast_exprs targets,
+                                     struct ast_query *source);
 /* Appends the assignments of `(columns) = (values)`. */
 struct ast_assignments build_row_assignment(struct parser *parser, struct ast_assignments list,
                                             struct ast_exprs columns, struct ast_exprs values);

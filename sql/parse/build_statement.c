@@ -18,6 +18,7 @@ struct ast_statement *build_statement_end(struct parser *parser, struct ast_stat
 {
     statement->span = parser_span(parser, start);
     statement->parameter_count = parser->parameter_count;
+    statement->table_references = parser->table_references;
     statement->type_names = parser->type_names;
     return statement;
 }
@@ -33,7 +34,8 @@ struct ast_statement *build_insert(struct parser *parser, struct ast_table *targ
                                    struct ast_query *source)
 {
     struct ast_statement *statement = build_statement(parser, AST_INSERT);
-    statement->insert = (struct ast_insert){.target = target, .columns = columns, .source = source};
+    statement->insert = (struct ast_insert){
+        .target = target, .columns = build_inserted_rows(parser, columns, source), .source = source};
     return statement;
 }
 

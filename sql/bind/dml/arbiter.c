@@ -98,11 +98,29 @@ static bool check_is_arbiter(const struct wanted_key *wanted, const struct ast_o
     return !*is_arbiter || wanted->key_count == 0 || check_matches(wanted, index, is_arbiter);
 }
 
+static bool check_written_key(struct binder *binder, const struct catalog_table *table,
+                              const struct ast_on_conflict *syntax)
+{
+    for (size_t i = 0; i < syntax->keys.count; i++) {
+        if (syntax->keys.items[i].descending)
+            return error_raise(binder->error, "42P10",
+                               "a key of ON CONFLICT has no direction; leave out DESC");
+    }
+    const char *name = syntax->constraint.name;
+    for (size_t i = 0; name && i < table->constraint_count; i++) {
+        if (strcmp(table->constraints[i]->object.name, name) == 0)
+            return true;
+    }
+    return !name || error_raise(binder->error, "42X86", "%s has no constraint %s", table->object.name, name);
+}
+
 bool bind_arbiters(struct binder *binder, const struct bound_source *target,
                    const struct ast_on_conflict *syntax, struct bound_conflict *conflict)
 {
     struct catalog_table *table = target->table;
     if (!catalog_load_table_parts(binder->catalog, table))
+        return false;
+    if (binder->dialect->changes.checks_arbiters && !check_written_key(binder, table, syntax))
         return false;
     struct wanted_key wanted = {.binder = binder, .table = catalog_with_key_values(binder->arena, table)};
     if (!wanted.table || (syntax->keys.count > 0 && !bind_wanted(&wanted, table, target->alias, syntax)))

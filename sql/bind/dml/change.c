@@ -102,6 +102,9 @@ static bool check_qualifier(struct binder *binder, const struct bound_source *ta
 {
     if (!qualifier.name)
         return true;
+    if (binder->dialect->changes.assigns_bare_names)
+        return error_raise(binder->error, "42X55",
+                           "a column that is assigned takes no qualifier; leave out %s", qualifier.name);
     bool is_alias = !qualifier.schema && target->alias && strcmp(qualifier.name, target->alias) == 0;
     const char *schema = target->written_schema;
     const char *name = target->written_name ? target->written_name : target_name(target);
@@ -156,16 +159,17 @@ bool bind_insert_columns(struct binder *binder, const struct bound_source *targe
 }
 
 struct bound_expr *bind_column_value(struct binder *binder, struct scope *scope,
-                                     const struct bound_source *target, size_t position,
-                                     const struct ast_expr *syntax)
+                                     const struct bound_source *target, const struct bound_action *action,
+                                     size_t index, const struct ast_expr *syntax)
 {
-    struct type type = target->columns[position]->type;
+    struct bound_column *column = target->columns[action->positions[index]];
+    struct type type = column->type;
     if (syntax->kind == AST_EXPR_DEFAULT)
         return expr_create(binder->arena, EXPR_DEFAULT, type, 0);
-    if (syntax->kind == AST_EXPR_SET_ELEMENT)
-        return bind_assignment(binder, bind_set_element(binder, scope, target->columns[position], syntax),
-                               type);
-    return bind_assignment(binder, bind_expr(binder, scope, syntax, BIND_IN_VALUE, type), type);
+    if (syntax->kind != AST_EXPR_SET_ELEMENT)
+        return bind_assignment(binder, bind_expr(binder, scope, syntax, BIND_IN_VALUE, type), type);
+    struct bound_column *old = action->event == TRIGGER_ON_INSERT ? NULL : column;
+    return bind_assignment(binder, bind_set_element(binder, scope, old, type, syntax), type);
 }
 
 /* Fills the cells from `first` on, for (a, b) = (SELECT ...). */
@@ -221,7 +225,7 @@ bool bind_set_list(struct binder *binder, struct scope *scope, const struct boun
     for (size_t i = 0; i < syntax->count; i++) {
         const struct ast_assignment *item = &syntax->items[i];
         if (item->row_width == 0)
-            action->cells[i] = bind_column_value(binder, scope, target, action->positions[i], item->value);
+            action->cells[i] = bind_column_value(binder, scope, target, action, i, item->value);
         else if (!action->cells[i] && !bind_row_query(binder, scope, target, item, i, action))
             return false;
         if (!action->cells[i])

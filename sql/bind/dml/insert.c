@@ -1,6 +1,6 @@
 /* Binding INSERT and its ON CONFLICT clause. */
 #include "sql/bind/dml/internal.h"
-#include "sql/bind/internal.h"
+#include "sql/bind/scope.h"
 
 static bool is_plain_values(const struct bound_query *query)
 {
@@ -44,9 +44,12 @@ static bool bind_conflict_update(struct binder *binder, const struct ast_on_conf
     conflict->excluded = bind_source_of_table(binder, target->table);
     if (!scope || !conflict->update || !conflict->excluded)
         return false;
+    /* A target that is itself called EXCLUDED does no harm until that name is used. */
+    scope->first_rival = 1;
     if (!bind_scope_add(binder, scope, target, NULL, false) ||
         !bind_scope_add(binder, scope, conflict->excluded,
-                        binder->dialect->folds_to_lower_case ? "excluded" : "EXCLUDED", true))
+                        binder->dialect->folds_to_lower_case ? "excluded" : "EXCLUDED",
+                        !binder->dialect->changes.sees_excluded))
         return false;
     if (!bind_set_list(binder, scope, target, &syntax->assignments, conflict->update))
         return false;

@@ -12,10 +12,10 @@ bool bind_change_target(struct binder *binder, struct scope *scope, const struct
 bool bind_insert_columns(struct binder *binder, const struct bound_source *target,
                          const struct ast_exprs *columns, struct bound_action *action);
 
-/* A value for the target's column at `position`, or EXPR_DEFAULT. */
+/* A value for the column at `index` among the action's, or EXPR_DEFAULT. */
 struct bound_expr *bind_column_value(struct binder *binder, struct scope *scope,
-                                     const struct bound_source *target, size_t position,
-                                     const struct ast_expr *syntax);
+                                     const struct bound_source *target, const struct bound_action *action,
+                                     size_t index, const struct ast_expr *syntax);
 
 /* A SET list. Fills in all of `action` but its condition. */
 bool bind_set_list(struct binder *binder, struct scope *scope, const struct bound_source *target,

@@ -57,8 +57,7 @@ static bool bind_insert_clause(struct binder *binder, struct scope *scope, const
     if (!action->cells)
         return false;
     for (size_t i = 0; i < action->column_count; i++) {
-        action->cells[i] =
-            bind_column_value(binder, scope, target, action->positions[i], syntax->values.items[i]);
+        action->cells[i] = bind_column_value(binder, scope, target, action, i, syntax->values.items[i]);
         if (!action->cells[i])
             return false;
     }

@@ -1,5 +1,7 @@
 /* Binding a whole statement, whose WITH clause may change data. Such a change runs before the rest, and is
  * read as a VALUES whose rows are those that it returned. */
+#include <string.h>
+
 #include "sql/bind/dml/internal.h"
 #include "sql/bind/internal.h"
 
@@ -35,6 +37,43 @@ static bool bind_common_change(struct binder *binder, const struct ast_common_ta
     struct bound_query *rows = change->returning.count > 0 ? bind_returned_rows(binder, change) : NULL;
     bind_end_common_change(binder, table, in_sight, rows);
     return rows || change->returning.count == 0;
+}
+
+struct with_walk {
+    struct binder *binder;
+    const struct ast_with *with;
+    const struct ast_tables *references; /* of the whole statement */
+    bool *is_visited;
+    struct bound_statement *out;
+};
+
+static bool text_names(const struct with_walk *walk, const struct ast_common_table *reader, const char *name)
+{
+    struct ast_span span = reader->change ? reader->change->span : reader->query->span;
+    for (size_t i = 0; i < walk->references->count; i++) {
+        const struct ast_table *table = walk->references->items[i];
+        if (table->span.start >= span.start && table->span.start < span.end && !table->name.schema &&
+            strcmp(table->name.name, name) == 0)
+            return true;
+    }
+    return false;
+}
+
+/* Under RECURSIVE an item may read a later one. So the changes that it may need go before it. */
+static bool bind_changes_for(const struct with_walk *walk, size_t position)
+{
+    const struct ast_with *with = walk->with;
+    const struct ast_common_table *item = &with->items[position];
+    if (walk->is_visited[position])
+        return true;
+    walk->is_visited[position] = true;
+    for (size_t i = 0; with->recursive && i < with->count; i++) {
+        if (!bind_may_go_on(walk->binder))
+            return false;
+        if (!walk->is_visited[i] && text_names(walk, item, with->items[i].name) && !bind_changes_for(walk, i))
+            return false;
+    }
+    return !item->change || bind_common_change(walk->binder, item, walk->out);
 }
 
 static bool bind_main_part(struct binder *binder, const struct ast_statement *syntax,
@@ -78,10 +117,12 @@ bool bind_statement(struct binder *binder, const struct ast_statement *syntax, s
     if (!changes_data(with))
         return bind_main_part(binder, syntax, out);
 
-    if (!bind_enter_with(binder, with, NULL))
+    struct with_walk walk = {binder, with, &syntax->table_references,
+                             ARENA_ARRAY(binder->arena, bool, with->count), out};
+    if (!walk.is_visited || !bind_enter_with(binder, with, NULL))
         return false;
     for (size_t i = 0; i < with->count; i++) {
-        if (with->items[i].change && !bind_common_change(binder, &with->items[i], out))
+        if (!bind_changes_for(&walk, i))
             return false;
     }
     const struct ast_statement *rest = without_with(binder->arena, syntax);

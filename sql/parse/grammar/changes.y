@@ -6,8 +6,8 @@ command(A) ::= whole_change(A).
 whole_change(A) ::= change(A).
 whole_change(A) ::= WITH with(W) change(C). { A = C; A->with = W; }
 
-common_table(A) ::= identifier(N) column_names_opt(C) AS materialized_opt LP whole_change(S) RP.
-    { A = build_common_change(parser, N, C, S); }
+common_table(A) ::= identifier(N) column_names_opt(C) AS materialized_opt LP(T) whole_change(S) RP.
+    { A = build_common_change(parser, N, C, build_statement_end(parser, S, T.start)); }
 
 // INSERT
 
@@ -30,8 +30,13 @@ insert_target(A) ::= target(A).
 insert_target(A) ::= target(T) AS identifier(N). { A = build_aliased(parser, T, N, NO_IDENTIFIERS); }
 
 %type target_columns {struct ast_exprs}
-target_columns(A) ::= path(P).                         { START_LIST(A, build_column(parser, P)); }
-target_columns(A) ::= target_columns(A) COMMA path(P). { APPEND(A, build_column(parser, P)); }
+target_columns(A) ::= target_column(C).                         { START_LIST(A, C); }
+target_columns(A) ::= target_columns(A) COMMA target_column(C). { APPEND(A, C); }
+
+// An element is held as if the column were assigned to it, until build_change.c has the value.
+%type target_column {struct ast_expr *}
+target_column(A) ::= path(P).               { A = build_column(parser, P); }
+target_column(A) ::= path(P) subscripts(S). { A = build_set_element(parser, S, build_column(parser, P)); }
 
 %type on_conflict_opt {struct ast_on_conflict *}
 on_conflict_opt(A) ::= .                                     { A = NULL; }
@@ -101,7 +106,8 @@ merge_clause(A) ::= WHEN NOT MATCHED and_opt(C) THEN DO NOTHING.
 merge_clause(A) ::= WHEN NOT MATCHED and_opt(C) THEN INSERT DEFAULT VALUES.
     { A = build_merge_clause(parser, AST_MERGE_INSERT, C); }
 merge_clause(A) ::= WHEN NOT MATCHED and_opt(C) THEN INSERT merge_columns_opt(L) overriding_opt(O) VALUES LP exprs(V) RP.
-    { A = build_merge_clause(parser, AST_MERGE_INSERT, C); A->columns = L; A->overriding = O; A->values = V; }
+    { A = build_merge_clause(parser, AST_MERGE_INSERT, C); A->overriding = O;
+      A->values = build_inserted_row(parser, L, V, &A->columns); }
 
 %type merge_columns_opt {struct ast_exprs}
 merge_columns_opt(A) ::= .                        { A = NO_EXPRS; }

@@ -86,3 +86,30 @@ MERGE INTO log USING sale ON false WHEN MATCHED THEN DELETE WHEN MATCHED THEN DO
 > ERROR 42601
 MERGE INTO log USING log ON false WHEN MATCHED THEN DO NOTHING;
 > ERROR 42712
+-- Names
+UPDATE stock SET stock.count = 1;
+> ERROR 42703
+INSERT INTO stock VALUES (1) ON CONFLICT (id) DO UPDATE SET count = count + 1;
+> ERROR 42702
+INSERT INTO stock VALUES (1) ON CONFLICT (id DESC) DO NOTHING;
+> ERROR 42P10
+INSERT INTO stock VALUES (1) ON CONFLICT ON CONSTRAINT missing DO NOTHING;
+> ERROR 42704
+CREATE TABLE excluded (id int PRIMARY KEY, list int[]);
+INSERT INTO excluded VALUES (1) ON CONFLICT (id) DO UPDATE SET id = 2 RETURNING excluded.id;
+> 1
+-- Elements as targets
+INSERT INTO excluded (list[1], id, list[2]) VALUES (10, 2, 20), (30, 3, '40') RETURNING *;
+> 2 | {10,20}
+> 3 | {30,40}
+INSERT INTO excluded (id, list[1:2]) VALUES (4, '{5,6}') RETURNING *;
+> 4 | {5,6}
+INSERT INTO excluded (id, list[1]) VALUES (5);
+> ERROR 42601
+INSERT INTO excluded (id, list, list[1]) VALUES (5, '{1}', 2);
+> ERROR 42701
+UPDATE excluded SET (list[1], list[2]) = (list[2], list[1]) WHERE id = 2 RETURNING list;
+> {20,10}
+MERGE INTO excluded USING (SELECT 6 AS n) s ON id = n WHEN NOT MATCHED THEN INSERT (id, list[1]) VALUES (n, n);
+SELECT list FROM excluded WHERE id = 6;
+> {6}

@@ -39,3 +39,8 @@ SELECT * FROM (WITH gone AS (DELETE FROM job RETURNING id) SELECT * FROM gone) s
 > ERROR 0A000
 CREATE VIEW purge AS WITH gone AS (DELETE FROM job RETURNING id) SELECT * FROM gone;
 > ERROR 0A000
+-- Under RECURSIVE a change can read a later one, but not itself.
+WITH RECURSIVE kept AS (INSERT INTO done SELECT id + 40 FROM listed RETURNING id), listed AS (SELECT id FROM gone), gone AS (DELETE FROM job WHERE id = 2 RETURNING id) SELECT * FROM kept;
+> 42
+WITH RECURSIVE again AS (INSERT INTO done SELECT * FROM again RETURNING *) SELECT 1;
+> ERROR 42P19
