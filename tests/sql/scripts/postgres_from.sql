@@ -13,6 +13,8 @@ SELECT town, id FROM shop h LEFT JOIN LATERAL (SELECT id FROM sale WHERE shop = 
 SELECT s.* FROM shop h, LATERAL (SELECT h.*, 1) s ORDER BY 1;
 > 1 | Ayr | 1
 > 3 | Rye | 1
+SELECT * FROM shop h, LATERAL (SELECT max(h.town)) s;
+> ERROR 42803
 SELECT * FROM shop h, (SELECT h.town) s;
 > ERROR 42P01
 SELECT * FROM shop h RIGHT JOIN LATERAL (SELECT h.town) s ON true;
