@@ -147,8 +147,8 @@ static void keep(struct regex_cache *cache, const struct regex *regex, const str
 const struct regex *regex_compile(struct arena *arena, struct regex_cache *cache, const struct value *pattern,
                                   const struct value *flags, bool *is_global)
 {
-    uint32_t options =
-        PCRE2_UTF | PCRE2_DOTALL | PCRE2_DOLLAR_ENDONLY | PCRE2_ALT_CIRCUMFLEX | PCRE2_NEVER_BACKSLASH_C;
+    uint32_t options = PCRE2_UTF | PCRE2_UCP | PCRE2_DOTALL | PCRE2_DOLLAR_ENDONLY | PCRE2_ALT_CIRCUMFLEX |
+                       PCRE2_NEVER_BACKSLASH_C;
     if (!read_flags(arena->error, flags, &options, is_global))
         return NULL;
     if (cache->regex.code && cache->options == options &&

@@ -6,7 +6,7 @@
 #include "core/value/utf8.h"
 
 #define PATTERN_MAX_BYTES 32768
-#define MOST_GROWTH 6 /* bytes written for each that is read */
+#define MOST_GROWTH 10 /* bytes written for each that is read */
 #define OPENING "(?C1)(?:"
 #define CLOSING ")(?C2)"
 
@@ -56,7 +56,7 @@ static bool translate_escape(struct translation *state)
     bool is_letter = ascii_lower(letter) != ascii_upper(letter);
     if (letter == '\0')
         return refuse(state, "it ends with a backslash");
-    if (!is_letter || strchr("AacDdefnrSstWw", letter)) {
+    if (!is_letter || strchr("AacefnrSstWw", letter)) {
         copy(state, 2);
         return true;
     }
@@ -74,6 +74,31 @@ static bool translate_escape(struct translation *state)
     return refuse(state, "it has an unknown escape");
 }
 
+/* Letters and spaces are all of Unicode's, but digits are only 0 to 9. False if no class of digits is next.
+ */
+static bool translate_digits(struct translation *state, bool is_in_brackets)
+{
+    static const struct {
+        const char *written;
+        const char *alone;
+        const char *in_brackets;
+    } classes[] = {
+        {"\\d", "[0-9]", "0-9"},
+        {"\\D", "[^0-9]", "\\x00-/:-\\x{10ffff}"},
+        {"[:digit:]", NULL, "0-9"},
+    };
+    for (size_t i = 0; i < COUNT_OF(classes); i++) {
+        const char *meaning = is_in_brackets ? classes[i].in_brackets : classes[i].alone;
+        size_t length = strlen(classes[i].written);
+        if (meaning && strncmp(state->next, classes[i].written, length) == 0) {
+            state->out = stpcpy(state->out, meaning);
+            state->next += length;
+            return true;
+        }
+    }
+    return false;
+}
+
 static bool translate_brackets(struct translation *state)
 {
     copy(state, state->next[1] == '^' ? 2 : 1);
@@ -81,6 +106,8 @@ static bool translate_brackets(struct translation *state)
         const char *class_end = strncmp(state->next, "[:", 2) == 0 ? strstr(state->next, ":]") : NULL;
         if (*state->next == '\0')
             return refuse(state, "a [ is not closed");
+        if (translate_digits(state, true))
+            continue;
         if (*state->next != '\\')
             copy(state, class_end ? (size_t)(class_end - state->next) + 2 : 1);
         else if (!translate_escape(state))
@@ -130,7 +157,7 @@ static bool translate_part(struct translation *state)
         return translate_quantifier(state, quantifier);
     switch (*state->next) {
     case '\\':
-        return translate_escape(state);
+        return translate_digits(state, false) || translate_escape(state);
     case '[':
         return translate_brackets(state);
     case '(':

@@ -42,3 +42,7 @@ SELECT regexp_count('a', 'a', 0);
 -- What backtracks without end still has an answer.
 SELECT repeat('a', 100) || '!' ~ '^(a+)+$';
 > f
+
+-- Letters are all of Unicode's, and digits only 0 to 9.
+SELECT 'é' ~ '^\w$', 'É' ~ '[[:upper:]]', '٣' ~ '\d', '٣' ~ '[[:digit:]\d]', '٣' ~ '[\D]', '7' ~ '[\D]', '7-' ~ '^[\d-]+$';
+> t | t | f | f | t | f | t
