@@ -122,7 +122,8 @@ __attribute__((noinline)) struct bound_expr *bind_overload(const struct clause *
     struct arena *arena = clause->binder->arena;
     struct function_argument *arguments = expr ? describe_arguments(clause->binder, expr) : NULL;
     struct function_call *call = arguments ? ARENA_NEW(arena, struct function_call) : NULL;
-    if (!call || !overload_resolve(arena, name, arguments, expr->operand_count, call))
+    if (!call ||
+        !overload_resolve(arena, bind_function_for_vector(expr, name), arguments, expr->operand_count, call))
         return NULL;
     expr->is_nullable = true;
     return adopt_call(clause, expr, call);

@@ -106,3 +106,44 @@ struct bound_expr *bind_overload_with_oids(const struct clause *clause, struct b
     }
     return call;
 }
+
+void bind_unite_as_oids(struct bound_query **inputs, size_t count)
+{
+    for (size_t i = 1; i < count; i++) {
+        struct bound_query *input = inputs[i];
+        if (input->kind != QUERY_VALUES || input->returned || input->row_count != 1)
+            continue;
+        for (size_t position = 0; position < input->column_count; position++) {
+            struct bound_expr *oid = bind_as_oid(input->cells[position]);
+            if (oid != input->cells[position] && type_is_integer(inputs[0]->columns[position]->type)) {
+                input->cells[position] = oid;
+                input->columns[position]->type = oid->type;
+            }
+        }
+    }
+}
+
+static bool is_vector(const struct bound_expr *expr)
+{
+    const struct bound_source *source = expr->kind == EXPR_COLUMN ? expr->column->source : NULL;
+    return type_is_array(expr->type) && source && source->schema && source->name &&
+           strcmp(source->schema, "pg_catalog") == 0 && strcmp(source->name, "pg_index") == 0;
+}
+
+const char *bind_function_for_vector(const struct bound_expr *call, const char *name)
+{
+    static const char *const replacements[][2] = {
+        {"[]", "vector_element"},
+        {"[:]", "vector_slice"},
+        {"array_lower", "vector_lower"},
+        {"array_upper", "vector_upper"},
+        {"generate_subscripts", "vector_subscripts"},
+    };
+    if (call->operand_count == 0 || !is_vector(call->operands[0]))
+        return name;
+    for (size_t i = 0; i < COUNT_OF(replacements); i++) {
+        if (ascii_names_match(replacements[i][0], name))
+            return replacements[i][1];
+    }
+    return name;
+}

@@ -14,6 +14,10 @@ struct bound_expr *bind_oid_cast(const struct clause *clause, const struct ast_e
 struct bound_expr *bind_as_oid(struct bound_expr *expr);
 /* If one of them is a number, makes them all oids. */
 void bind_compare_as_oids(struct bound_expr **exprs, size_t count);
+/* Likewise for a row of VALUES in a set operation whose first input has a number there. */
+void bind_unite_as_oids(struct bound_query **inputs, size_t count);
+/* The arrays of pg_index start at 0, so some functions have another for them. Otherwise this gives `name`. */
+const char *bind_function_for_vector(const struct bound_expr *call, const char *name);
 /* As bind_overload(), and also for the functions that take or give such names. */
 struct bound_expr *bind_overload_with_oids(const struct clause *clause, struct bound_expr *call,
                                            const char *name);

@@ -1,5 +1,6 @@
 /* UNION, INTERSECT and EXCEPT. */
 #include "sql/bind/internal.h"
+#include "sql/bind/pg_catalog.h"
 
 bool bind_check_same_width(struct binder *binder, const struct bound_query *left,
                            const struct bound_query *right)
@@ -51,6 +52,7 @@ static bool unify_inputs(struct binder *binder, struct bound_query **inputs, siz
         if (!bind_check_same_width(binder, inputs[0], inputs[i]))
             return false;
     }
+    bind_unite_as_oids(inputs, count);
     for (size_t i = 0; i < count; i++) {
         for (size_t position = 0; position < inputs[i]->column_count; position++) {
             if (!bind_widen_column(binder, position, inputs[i]->columns[position]->type, &types[position]))

@@ -44,12 +44,29 @@ static const struct system_view {
      " WHERE nspname = 'pg_catalog'"},
     {"pg_database",
      "SELECT 1::oid AS oid, current_database() AS datname, 10::oid AS datdba, 6 AS encoding, 'C' AS datcollate,"
-     " 'C' AS datctype, false AS datistemplate, true AS datallowconn"},
-    {"pg_roles", "SELECT 10::oid AS oid, " OWNER " AS rolname, true AS rolsuper, true AS rolcanlogin"},
+     " 'C' AS datctype, false AS datistemplate, true AS datallowconn, NULL::text AS daticulocale,"
+     " 'c' AS datlocprovider, NULL::text[] AS datacl"},
+    {"pg_roles",
+     "SELECT 10::oid AS oid, " OWNER " AS rolname, true AS rolsuper, true AS rolcanlogin, true AS rolinherit,"
+     " false AS rolcreaterole, false AS rolcreatedb, false AS rolreplication, false AS rolbypassrls,"
+     " -1 AS rolconnlimit, NULL::timestamptz AS rolvaliduntil"},
+    {"pg_opclass", "SELECT 1::oid AS oid, 'default_ops' AS opcname, 403::oid AS opcmethod, true AS opcdefault"},
     {"pg_tablespace", "SELECT 1663::oid AS oid, 'pg_default' AS spcname"},
     {"pg_extension", NONE("0::oid AS oid, '' AS extname, 0::oid AS extnamespace, '' AS extversion")},
     {"pg_inherits", NONE("0::oid AS inhrelid, 0::oid AS inhparent, 0 AS inhseqno, false AS inhdetachpending")},
     {"pg_matviews", NONE("'' AS schemaname, '' AS matviewname, '' AS definition")},
+    {"pg_auth_members", NONE("0::oid AS roleid, 0::oid AS member")},
+    {"pg_policy",
+     NONE("'' AS polname, 0::oid AS polrelid, '' AS polcmd, true AS polpermissive, '{}'::oid[] AS polroles,"
+          " '' AS polqual, '' AS polwithcheck")},
+    {"pg_proc", NONE("0::oid AS oid, '' AS proname, 0::oid AS pronamespace, '' AS prokind")},
+    {"pg_publication", NONE("0::oid AS oid, '' AS pubname, false AS puballtables")},
+    {"pg_publication_namespace", NONE("0::oid AS pnpubid, 0::oid AS pnnspid")},
+    {"pg_publication_rel", NONE("0::oid AS prpubid, 0::oid AS prrelid, '' AS prqual, '{}'::int2[] AS prattrs")},
+    {"pg_rewrite", NONE("0::oid AS oid, '' AS rulename, 0::oid AS ev_class, '' AS ev_enabled")},
+    {"pg_statistic_ext",
+     NONE("0::oid AS oid, 0::oid AS stxrelid, 0::oid AS stxnamespace, '' AS stxname, '{}'::text[] AS stxkind,"
+          " 0 AS stxstattarget")},
     {"pg_range", NONE("0::oid AS rngtypid, 0::oid AS rngsubtype, 0::oid AS rngmultitypid")},
 };
 

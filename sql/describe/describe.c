@@ -108,6 +108,30 @@ static void add_type(struct description *description, struct type type)
     builder_add_text(&description->text, type_is_array(type) ? "[]" : "");
 }
 
+/* Whether one pair of parentheses is around all of it. Text with comments or odd quotes is taken not to be.
+ */
+static bool is_enclosed(const char *text)
+{
+    if (text[0] != '(' || strpbrk(text, "\\$") || strstr(text, "--") || strstr(text, "/*"))
+        return false;
+    size_t depth = 0;
+    do {
+        if (*text == '\'' || *text == '"')
+            text = strchr(text + 1, *text);
+        else
+            depth += (*text == '(') - (*text == ')');
+    } while (text && *++text && depth > 0);
+    return text && *text == '\0';
+}
+
+static void add_enclosed(struct builder *out, const char *text)
+{
+    bool has_parentheses = is_enclosed(text);
+    builder_add_text(out, has_parentheses ? "" : "(");
+    builder_add_text(out, text);
+    builder_add_text(out, has_parentheses ? "" : ")");
+}
+
 void describe(struct description *description, const char *format, ...)
 {
     va_list arguments;
@@ -119,6 +143,8 @@ void describe(struct description *description, const char *format, ...)
             add_name(description, va_arg(arguments, const char *));
         else if (*format == 'l')
             add_quoted(&description->text, va_arg(arguments, const char *), '\'');
+        else if (*format == 'p')
+            add_enclosed(&description->text, va_arg(arguments, const char *));
         else if (*format == 'd')
             add_number(&description->text, va_arg(arguments, int64_t));
         else if (*format == 'o')
@@ -146,7 +172,7 @@ static void add_key(struct description *description, const struct catalog_table 
 {
     const struct catalog_column *column = catalog_column_with_id(table, column_id);
     if (is_key_value_id(column_id))
-        describe(description, "(%s)", column->generation_text);
+        describe(description, "%p", column->generation_text);
     else
         add_name(description, column->name);
 }
@@ -187,7 +213,7 @@ void describe_index(struct description *description, const struct catalog_index 
     if (catalog_declared_uniqueness(index) == UNIQUE_ALWAYS && !(key && key->kind == CONSTRAINT_PRIMARY_KEY))
         describe(description, " NULLS NOT DISTINCT");
     if (index->is_partial)
-        describe(description, " WHERE (%s)", catalog_index_predicate(table, index));
+        describe(description, " WHERE %p", catalog_index_predicate(table, index));
 }
 
 /* ---- Constraints ---- */
@@ -262,4 +288,32 @@ void describe_constraint(struct description *description, const struct catalog_c
     describe(description, "%s%s%s", constraint->is_deferrable ? " DEFERRABLE" : "",
              constraint->is_initially_deferred ? " INITIALLY DEFERRED" : "",
              constraint->is_not_valid ? " NOT VALID" : "");
+}
+
+/* ---- Triggers ---- */
+
+void describe_trigger(struct description *description, const struct catalog_trigger *trigger)
+{
+    static const char *const events[] = {
+        [TRIGGER_ON_INSERT] = "INSERT", [TRIGGER_ON_UPDATE] = "UPDATE", [TRIGGER_ON_DELETE] = "DELETE"};
+    const struct catalog_table *table = get(description, trigger->object.owner_id, OBJECT_TABLE);
+    if (!table)
+        return;
+    describe(description, "CREATE TRIGGER %n %s %s", trigger->object.name,
+             trigger->is_before ? "BEFORE" : "AFTER", events[trigger->event]);
+    for (size_t i = 0; i < trigger->update_columns.count; i++)
+        describe(description, i == 0 ? " OF %n" : ", %n",
+                 catalog_column_with_id(table, trigger->update_columns.ids[i])->name);
+    describe(description, " ON %o%s", &table->object,
+             trigger->old_name || trigger->new_name ? " REFERENCING" : "");
+
+    const char *grain = trigger->for_each_row ? "" : " TABLE";
+    if (trigger->old_name)
+        describe(description, " OLD%s AS %n", grain, trigger->old_name);
+    if (trigger->new_name)
+        describe(description, " NEW%s AS %n", grain, trigger->new_name);
+    describe(description, " FOR EACH %s", trigger->for_each_row ? "ROW" : "STATEMENT");
+    if (trigger->when_text)
+        describe(description, " WHEN (%s)", trigger->when_text);
+    describe(description, " %s", trigger->action_text);
 }

@@ -24,12 +24,14 @@ static inline bool describe_finish(struct description *description, struct value
     return builder_finish(&description->text, out);
 }
 
-/* In the format, %s is text as it is, %n a name, %l a string literal, %d an int64_t, %o a pointer to a
- * struct catalog_object, and %t a struct type. */
+/* In the format, %s is text as it is, %p an expression in parentheses, %n a name, %l a string literal, %d an
+ * int64_t, %o a pointer to a struct catalog_object, and %t a struct type. */
 void describe(struct description *description, const char *format, ...);
 
 /* What follows CONSTRAINT and the name. */
 void describe_constraint(struct description *description, const struct catalog_constraint *constraint);
+/* The whole CREATE TRIGGER, which only Paddock takes. */
+void describe_trigger(struct description *description, const struct catalog_trigger *trigger);
 /* The whole CREATE INDEX. */
 void describe_index(struct description *description, const struct catalog_index *index);
 /* One of its keys or included columns, counted from 0 and without its order. False if there is none. */

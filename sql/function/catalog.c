@@ -72,6 +72,14 @@ static bool define_constraint(struct inquiry *inquiry)
     return answer_description(inquiry);
 }
 
+static bool define_trigger(struct inquiry *inquiry)
+{
+    if (!is_about(inquiry, OBJECT_TRIGGER))
+        return true;
+    describe_trigger(&inquiry->description, CATALOG_AS(trigger, inquiry->object));
+    return answer_description(inquiry);
+}
+
 static bool define_view(struct inquiry *inquiry)
 {
     if (!is_about(inquiry, OBJECT_VIEW))
@@ -280,6 +288,7 @@ static bool inquire(struct arena *arena, const struct function_call *call, const
 
 EVALUATOR(define_index)
 EVALUATOR(define_constraint)
+EVALUATOR(define_trigger)
 EVALUATOR(define_view)
 EVALUATOR(comment_on_object)
 EVALUATOR(comment_on_column)
@@ -311,6 +320,7 @@ const struct builtin_function catalog_overloads[] = {
      GIVES(TYPE_TEXT, define_index)},
     {"pg_get_constraintdef", .takes = {OID, TYPE_BOOLEAN}, .optional = 1,
      GIVES(TYPE_TEXT, define_constraint)},
+    {"pg_get_triggerdef", .takes = {OID, TYPE_BOOLEAN}, .optional = 1, GIVES(TYPE_TEXT, define_trigger)},
     {"pg_get_viewdef", .takes = {OID, TYPE_BOOLEAN}, .optional = 1, GIVES(TYPE_TEXT, define_view)},
     {"pg_get_expr", .takes = {TYPE_TEXT, OID, TYPE_BOOLEAN}, .optional = 1, .gives = TYPE_TEXT,
      .evaluate = give_first},

@@ -1,10 +1,11 @@
-/* pg_index and pg_constraint. */
+/* pg_index, pg_constraint and pg_trigger. */
 #include "core/catalog/key_values.h"
 #include "core/value/array.h"
 #include "sql/modules/postgres/pg_table.h"
 
 #define OPTION_DESCENDING 1
 #define OPTION_NULLS_FIRST 2
+#define ONLY_OPERATOR_CLASS 1
 
 static struct array_builder start_numbers(struct sys_rows *rows)
 {
@@ -42,9 +43,10 @@ static const struct sys_column index_columns[] = {
     {"indexrelid", PG_OID},       {"indrelid", PG_OID},         {"indnatts", PG_SMALL},
     {"indnkeyatts", PG_SMALL},    {"indisunique", SYS_FLAG},    {"indnullsnotdistinct", SYS_FLAG},
     {"indisprimary", SYS_FLAG},   {"indimmediate", SYS_FLAG},   {"indkey", PG_SMALLS},
-    {"indoption", PG_SMALLS},     {"indexprs", PG_TEXT},        {"indpred", PG_TEXT},
-    {"indisvalid", SYS_FLAG},     {"indisready", SYS_FLAG},     {"indislive", SYS_FLAG},
-    {"indisexclusion", SYS_FLAG}, {"indisclustered", SYS_FLAG}, {"indisreplident", SYS_FLAG},
+    {"indoption", PG_SMALLS},     {"indclass", PG_SMALLS},      {"indexprs", PG_TEXT},
+    {"indpred", PG_TEXT},         {"indisvalid", SYS_FLAG},     {"indisready", SYS_FLAG},
+    {"indislive", SYS_FLAG},      {"indisexclusion", SYS_FLAG}, {"indisclustered", SYS_FLAG},
+    {"indisreplident", SYS_FLAG},
 };
 
 static struct value options_of(struct sys_rows *rows, const struct catalog_index *index)
@@ -56,6 +58,14 @@ static struct value options_of(struct sys_rows *rows, const struct catalog_index
                                  (key->descending != key->moves_nulls ? OPTION_NULLS_FIRST : 0));
     }
     return finish_numbers(rows, &options);
+}
+
+static struct value classes_of(struct sys_rows *rows, int64_t key_count)
+{
+    struct array_builder classes = start_numbers(rows);
+    for (int64_t i = 0; i < key_count; i++)
+        add_number(&classes, ONLY_OPERATOR_CLASS);
+    return finish_numbers(rows, &classes);
 }
 
 static struct value expressions_of(struct sys_rows *rows, const struct catalog_table *table,
@@ -98,6 +108,7 @@ static bool describe_index_row(struct sys_rows *rows, struct catalog_object *obj
         sys_number(!key || !key->is_deferrable),
         finish_numbers(rows, &columns),
         options_of(rows, index),
+        classes_of(rows, key_count),
         expressions_of(rows, table, index),
         sys_text(catalog_index_predicate(table, index)),
         sys_number(true),
@@ -184,3 +195,19 @@ static bool describe_constraint_row(struct sys_rows *rows, struct catalog_object
 
 const pdk_module pg_constraint_module = SYS_MODULE(
     "PG_CONSTRAINT", constraint_columns, SYS_KIND(OBJECT_CONSTRAINT), .describe = describe_constraint_row);
+
+static const struct sys_column trigger_columns[] = {
+    {"oid", PG_OID},          {"tgrelid", PG_OID},        {"tgname", PG_TEXT},
+    {"tgenabled", PG_TEXT},   {"tgisinternal", SYS_FLAG}, {"tgparentid", PG_OID},
+    {"tgconstraint", PG_OID},
+};
+
+static bool describe_trigger_row(struct sys_rows *rows, struct catalog_object *object)
+{
+    const struct value row[COUNT_OF(trigger_columns)] = {pg_oid(object->id), pg_oid(object->owner_id),
+                                                         sys_text(object->name), sys_text("O")};
+    return sys_add_row(rows, row);
+}
+
+const pdk_module pg_trigger_module =
+    SYS_MODULE("PG_TRIGGER", trigger_columns, SYS_KIND(OBJECT_TRIGGER), .describe = describe_trigger_row);

@@ -5,6 +5,7 @@
 #include <paddock.h>
 
 #define SYNTAX_ERROR "42X01"
+#define POSTGRES_SYNTAX_ERROR "42601"
 
 struct fault {
     char sqlstate[6];

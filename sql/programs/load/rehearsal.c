@@ -184,6 +184,7 @@ static bool rehearse_sql(struct rehearsal *rehearsal, const struct step *step)
         if (step->capture != CAPTURE_NOTHING)
             forget_variables(&client->variables);
         return strcmp(client->fault.sqlstate, SYNTAX_ERROR) != 0 &&
+               strcmp(client->fault.sqlstate, POSTGRES_SYNTAX_ERROR) != 0 &&
                (rehearsal->is_unsure_of_schema || workload_allows(client->workload, client->fault.sqlstate));
     }
     bool succeeded = rehearse_compiled(rehearsal, step, stmt);

@@ -67,11 +67,21 @@ static bool take_conditions(struct ij_call *call, const struct listing *listing,
     return take_condition(call, "TABLENAME", sql);
 }
 
+static bool run_query(struct shell *shell, const char *sql)
+{
+    pdk_stmt *stmt = shell_prepare(shell, sql);
+    bool succeeded = stmt && shell_execute(shell, stmt);
+    pdk_finalize(stmt);
+    return succeeded;
+}
+
 bool ij_show(struct ij_call *call)
 {
     const struct listing *listing = listings;
     while (listing < listings + COUNT_OF(listings) && !words_take_keywords(&call->cursor, listing->kind))
         listing++;
+    if (listing == listings + COUNT_OF(listings) && speaks_postgres(call->shell->current->conn))
+        return run_query(call->shell, call->shell->statement); /* it names a setting */
     if (listing == listings + COUNT_OF(listings))
         return report_error("42X01", "syntax error; SHOW lists tables, views, synonyms, indexes, triggers, "
                                      "sequences, schemas or connections");
@@ -81,11 +91,7 @@ bool ij_show(struct ij_call *call)
     if (!ij_check_syntax(call, take_conditions(call, listing, sql)))
         return false;
     text_format(sql, " ORDER BY %s", listing->order);
-
-    pdk_stmt *stmt = shell_prepare(call->shell, text_string(sql));
-    bool succeeded = stmt && shell_execute(call->shell, stmt);
-    pdk_finalize(stmt);
-    return succeeded;
+    return run_query(call->shell, text_string(sql));
 }
 
 /* By way of a query, which serves views, synonyms, and virtual and temp tables alike. */

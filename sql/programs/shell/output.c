@@ -138,6 +138,12 @@ bool output_close(struct output *output)
 
 void append_type_name(struct text *text, pdk_type type)
 {
+    if (type.id & PDK_TYPE_ARRAY) {
+        type.id &= ~PDK_TYPE_ARRAY;
+        append_type_name(text, type);
+        text_append_string(text, "[]");
+        return;
+    }
     switch (type.id) {
     case PDK_TYPE_DECIMAL:
         text_format(text, "DECIMAL(%u,%u)", type.size, type.scale);

@@ -96,7 +96,7 @@ int64_t bank_int(pdk_conn *conn, const char *format, ...)
 void bank_create(pdk_conn *conn)
 {
     if (bank_int(conn, "select count(*) from sys.systables t join sys.sysschemas s on s.schemaid = t.schemaid"
-                       " where t.tablename = 'ACCOUNTS' and s.schemaname = current schema") > 0)
+                       " where upper(t.tablename) = 'ACCOUNTS' and s.schemaname = current schema") > 0)
         return;
     bank_exec(conn,
               "begin;"

@@ -101,6 +101,9 @@ char *column_name_for(const char *heading);
 /* Whether two names differ at most in case and in how their words are joined. */
 bool names_match(const char *first, const char *second);
 
+/* Whether it is NaN or an infinity, for a column that holds those. */
+bool import_is_special_float(const struct import *import, const struct import_column *column,
+                             const char *text);
 /* Whether --null names the text. */
 bool import_is_null_text(const struct import *import, const char *text, size_t length);
 /* Sets import->value to a field's text without blanks. False if that is nothing or stands for NULL. */

@@ -96,16 +96,11 @@ static bool bind_float(const struct binding *binding, const struct number *numbe
     return check_bound(binding, pdk_bind_double(binding->insert, binding->parameter, value));
 }
 
-static bool is_special_float(const char *text)
-{
-    return strcmp(text, "NaN") == 0 || strcmp(text + (text[0] == '-'), "Infinity") == 0;
-}
-
 static bool bind_number(const struct binding *binding, const char *text)
 {
     const struct import_column *column = binding->column;
     struct number number;
-    if (speaks_postgres(binding->import->conn) && is_special_float(text))
+    if (import_is_special_float(binding->import, column, text))
         return bind_string(binding, text, strlen(text));
     if (!read_number(text, column->mark, &number))
         return refuse(binding, "22018",

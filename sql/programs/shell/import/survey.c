@@ -136,6 +136,14 @@ static uint64_t count_typed(const struct evidence *evidence)
            evidence->null_markers;
 }
 
+bool import_is_special_float(const struct import *import, const struct import_column *column,
+                             const char *text)
+{
+    return (column->type.id == PDK_TYPE_REAL || column->type.id == PDK_TYPE_DOUBLE) &&
+           (strcmp(text, "NaN") == 0 || strcmp(text + (text[0] == '-'), "Infinity") == 0) &&
+           speaks_postgres(import->conn);
+}
+
 static void survey_value(const struct import *import, struct import_column *column)
 {
     struct evidence *evidence = &column->evidence;
@@ -144,6 +152,8 @@ static void survey_value(const struct import *import, struct import_column *colu
                                                   4 * count_typed(evidence) < evidence->values);
     evidence->values++;
     if (is_new ? is_known_text : !is_number_type(column->type.id) && !is_date_type(column->type.id))
+        return;
+    if (import_is_special_float(import, column, import->value.bytes))
         return;
 
     bool has_zero_byte = strlen(import->value.bytes) < import->value.length;
