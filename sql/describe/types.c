@@ -3,8 +3,8 @@
 #include "core/value/times.h"
 #include "core/value/type_class.h"
 
-#define ENUM_ARRAY_OID_BIT ((int64_t)1 << 30)
-#define MODIFIER_HEADER 4 /* PostgreSQL adds it to lengths */
+#define ENUM_ARRAY_OID_BIT ((int64_t)1 << 27) /* clear in the ids of temp objects too */
+#define MODIFIER_HEADER 4                     /* PostgreSQL adds it to lengths */
 #define HALF_BITS 16
 #define HALF_MASK 0xffff
 #define ALL_INTERVAL_FIELDS 0x7fff

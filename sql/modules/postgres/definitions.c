@@ -3,6 +3,8 @@
 #include "core/catalog/counter.h"
 #include "sql/modules/postgres/pg_table.h"
 
+#define OWN_KINDS (SYS_KIND(OBJECT_TRIGGER) | SYS_KIND(OBJECT_SYNONYM) | SYS_KIND(OBJECT_VIRTUAL_TABLE))
+
 /* `paddock dump` knows these numbers. */
 enum step {
     STEP_SCHEMAS = 1,
@@ -11,7 +13,8 @@ enum step {
     STEP_POSITIONS = 4, /* the first after the rows */
     STEP_KEYS = 5,
     STEP_FOREIGN_KEYS = 6,
-    STEP_COMMENTS = 7, /* after the views */
+    STEP_COMMENTS = 7,     /* after the views */
+    STEP_OWN_COMMENTS = 8, /* on what PostgreSQL lacks */
 };
 
 static const struct sys_column definition_columns[] = {
@@ -181,7 +184,8 @@ static bool define_comments(struct sys_rows *rows, const struct catalog_object *
     if (!object->comment || object->kind == OBJECT_CONSTRAINT)
         return true;
     describe(sql, "COMMENT ON %s %o IS %l", object_kind_name(object->kind), object, object->comment);
-    return add_statement(rows, STEP_COMMENTS, object, sql);
+    return add_statement(rows, SYS_KIND(object->kind) & OWN_KINDS ? STEP_OWN_COMMENTS : STEP_COMMENTS, object,
+                         sql);
 }
 
 static bool define_object(struct sys_rows *rows, struct catalog_object *object)
@@ -209,5 +213,5 @@ static bool define_object(struct sys_rows *rows, struct catalog_object *object)
     }
 }
 
-const pdk_module paddock_definitions_module =
-    SYS_MODULE("PADDOCK_DEFINITIONS", definition_columns, PG_ALL_KINDS, .describe = define_object);
+const pdk_module paddock_definitions_module = SYS_MODULE("PADDOCK_DEFINITIONS", definition_columns,
+                                                         PG_ALL_KINDS | OWN_KINDS, .describe = define_object);

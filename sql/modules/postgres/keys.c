@@ -119,7 +119,7 @@ static bool describe_index_row(struct sys_rows *rows, struct catalog_object *obj
 }
 
 const pdk_module pg_index_module =
-    SYS_MODULE("PG_INDEX", index_columns, SYS_KIND(OBJECT_INDEX), .describe = describe_index_row);
+    PG_MODULE("PG_INDEX", index_columns, SYS_KIND(OBJECT_INDEX), describe_index_row);
 
 static const struct sys_column constraint_columns[] = {
     {"oid", PG_OID},
@@ -193,8 +193,8 @@ static bool describe_constraint_row(struct sys_rows *rows, struct catalog_object
     return sys_add_row(rows, row);
 }
 
-const pdk_module pg_constraint_module = SYS_MODULE(
-    "PG_CONSTRAINT", constraint_columns, SYS_KIND(OBJECT_CONSTRAINT), .describe = describe_constraint_row);
+const pdk_module pg_constraint_module =
+    PG_MODULE("PG_CONSTRAINT", constraint_columns, SYS_KIND(OBJECT_CONSTRAINT), describe_constraint_row);
 
 static const struct sys_column trigger_columns[] = {
     {"oid", PG_OID},          {"tgrelid", PG_OID},        {"tgname", PG_TEXT},
@@ -210,4 +210,4 @@ static bool describe_trigger_row(struct sys_rows *rows, struct catalog_object *o
 }
 
 const pdk_module pg_trigger_module =
-    SYS_MODULE("PG_TRIGGER", trigger_columns, SYS_KIND(OBJECT_TRIGGER), .describe = describe_trigger_row);
+    PG_MODULE("PG_TRIGGER", trigger_columns, SYS_KIND(OBJECT_TRIGGER), describe_trigger_row);

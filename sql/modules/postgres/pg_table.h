@@ -22,6 +22,9 @@
 #define PG_ALL_KINDS                                                                                         \
     (PG_RELATION_KINDS | SYS_KIND(OBJECT_SCHEMA) | SYS_KIND(OBJECT_TYPE) | SYS_KIND(OBJECT_CONSTRAINT))
 
+#define PG_MODULE(name, columns, kinds, function)                                                            \
+    SYS_MODULE(name, columns, kinds, .shows_temp_objects = true, .describe = (function))
+
 static inline struct value pg_oid(uint32_t id)
 {
     return sys_number(oid_of_id(id));

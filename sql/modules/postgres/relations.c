@@ -1,4 +1,5 @@
 /* The tables of pg_catalog for schemas, relations, columns, sequences and comments. */
+#include "core/state/companion.h"
 #include "sql/describe/classes.h"
 #include "sql/modules/postgres/pg_table.h"
 
@@ -17,7 +18,7 @@ static bool describe_namespace(struct sys_rows *rows, struct catalog_object *obj
 }
 
 const pdk_module pg_namespace_module =
-    SYS_MODULE("PG_NAMESPACE", namespace_columns, SYS_KIND(OBJECT_SCHEMA), .describe = describe_namespace);
+    PG_MODULE("PG_NAMESPACE", namespace_columns, SYS_KIND(OBJECT_SCHEMA), describe_namespace);
 
 static const struct sys_column class_columns[] = {
     {"oid", PG_OID},
@@ -86,7 +87,7 @@ static bool describe_class(struct sys_rows *rows, struct catalog_object *object)
         sys_number(checks),
         sys_number(has_index),
         sys_number(has_triggers),
-        sys_text(strcmp(object->schema_name, "pg_temp") == 0 ? "t" : "p"),
+        sys_text(id_is_private(object->id) ? "t" : "p"),
         sys_number(PG_OWNER_OID),
         sys_text(table == &no_table ? "n" : "d"),
         sys_null(),
@@ -99,8 +100,7 @@ static bool describe_class(struct sys_rows *rows, struct catalog_object *object)
 }
 
 const pdk_module pg_class_module =
-    SYS_MODULE("PG_CLASS", class_columns, PG_RELATION_KINDS | SYS_KIND(OBJECT_VIRTUAL_TABLE),
-               .describe = describe_class);
+    PG_MODULE("PG_CLASS", class_columns, PG_RELATION_KINDS | SYS_KIND(OBJECT_VIRTUAL_TABLE), describe_class);
 
 static const struct sys_column attribute_columns[] = {
     {"attrelid", PG_OID},       {"attname", PG_TEXT},        {"atttypid", PG_OID},
@@ -155,7 +155,7 @@ static bool describe_attributes(struct sys_rows *rows, struct catalog_object *ob
 }
 
 const pdk_module pg_attribute_module =
-    SYS_MODULE("PG_ATTRIBUTE", attribute_columns, PG_COLUMN_KINDS, .describe = describe_attributes);
+    PG_MODULE("PG_ATTRIBUTE", attribute_columns, PG_COLUMN_KINDS, describe_attributes);
 
 static const struct sys_column default_columns[] = {
     {"adrelid", PG_OID}, {"adnum", PG_SMALL}, {"adbin", PG_TEXT}};
@@ -174,7 +174,7 @@ static bool describe_defaults(struct sys_rows *rows, struct catalog_object *obje
 }
 
 const pdk_module pg_attrdef_module =
-    SYS_MODULE("PG_ATTRDEF", default_columns, SYS_KIND(OBJECT_TABLE), .describe = describe_defaults);
+    PG_MODULE("PG_ATTRDEF", default_columns, SYS_KIND(OBJECT_TABLE), describe_defaults);
 
 static const struct sys_column sequence_columns[] = {
     {"seqrelid", PG_OID},         {"seqtypid", PG_OID},   {"seqstart", SYS_NUMBER},
@@ -201,7 +201,7 @@ static bool describe_sequence(struct sys_rows *rows, struct catalog_object *obje
 }
 
 const pdk_module pg_sequence_module =
-    SYS_MODULE("PG_SEQUENCE", sequence_columns, SYS_KIND(OBJECT_SEQUENCE), .describe = describe_sequence);
+    PG_MODULE("PG_SEQUENCE", sequence_columns, SYS_KIND(OBJECT_SEQUENCE), describe_sequence);
 
 static const struct sys_column depend_columns[] = {
     {"classid", PG_OID},  {"objid", PG_OID},          {"objsubid", SYS_COUNT}, {"refclassid", PG_OID},
@@ -230,7 +230,7 @@ static bool describe_ownership(struct sys_rows *rows, struct catalog_object *obj
 }
 
 const pdk_module pg_depend_module =
-    SYS_MODULE("PG_DEPEND", depend_columns, SYS_KIND(OBJECT_SEQUENCE), .describe = describe_ownership);
+    PG_MODULE("PG_DEPEND", depend_columns, SYS_KIND(OBJECT_SEQUENCE), describe_ownership);
 
 static const struct sys_column description_columns[] = {
     {"objoid", PG_OID}, {"classoid", PG_OID}, {"objsubid", SYS_COUNT}, {"description", PG_TEXT}};
@@ -248,4 +248,4 @@ static bool describe_comments(struct sys_rows *rows, struct catalog_object *obje
 }
 
 const pdk_module pg_description_module =
-    SYS_MODULE("PG_DESCRIPTION", description_columns, PG_ALL_KINDS, .describe = describe_comments);
+    PG_MODULE("PG_DESCRIPTION", description_columns, PG_ALL_KINDS, describe_comments);

@@ -54,8 +54,8 @@ static bool describe_types(struct sys_rows *rows, struct catalog_object *object)
     return true;
 }
 
-const pdk_module pg_type_module = SYS_MODULE(
-    "PG_TYPE", type_columns, SYS_KIND(OBJECT_SCHEMA) | SYS_KIND(OBJECT_TYPE), .describe = describe_types);
+const pdk_module pg_type_module =
+    PG_MODULE("PG_TYPE", type_columns, SYS_KIND(OBJECT_SCHEMA) | SYS_KIND(OBJECT_TYPE), describe_types);
 
 static const struct sys_column enum_columns[] = {
     {"enumtypid", PG_OID}, {"enumsortorder", {.id = TYPE_REAL}}, {"enumlabel", PG_TEXT}};
@@ -72,5 +72,4 @@ static bool describe_labels(struct sys_rows *rows, struct catalog_object *object
     return true;
 }
 
-const pdk_module pg_enum_module =
-    SYS_MODULE("PG_ENUM", enum_columns, SYS_KIND(OBJECT_TYPE), .describe = describe_labels);
+const pdk_module pg_enum_module = PG_MODULE("PG_ENUM", enum_columns, SYS_KIND(OBJECT_TYPE), describe_labels);

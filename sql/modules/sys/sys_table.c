@@ -3,6 +3,7 @@
 
 #include "core/catalog/counter.h"
 #include "core/catalog/key_values.h"
+#include "core/state/companion.h"
 #include "sql/vti/registry.h"
 
 /* The system's tables have no catalog entry; they are shown with ids from here, below FIRST_USER_ID. */
@@ -76,6 +77,17 @@ static struct catalog_object *describe_builtin(struct sys_cursor *cursor, size_t
     return &table->object;
 }
 
+static bool find_next_temp_object(struct sys_cursor *cursor, struct catalog_object **object)
+{
+    struct catalog catalog = cursor->rows.catalog;
+    catalog.session = catalog.session->companion;
+    if (!catalog.session || !cursor->table->shows_temp_objects)
+        return true;
+    catalog.view = *companion_view(catalog.session, &cursor->rows.catalog.view);
+    uint32_t after_id = id_is_private(cursor->last_id) ? cursor->last_id : PRIVATE_SCHEMA_ID - 1;
+    return catalog_find_next(&catalog, after_id, cursor->table->kinds, object);
+}
+
 static bool find_next_object(struct sys_cursor *cursor, struct catalog_object **object)
 {
     const struct vti_builtin *builtins = cursor->site.conn->builtin_modules;
@@ -86,7 +98,8 @@ static bool find_next_object(struct sys_cursor *cursor, struct catalog_object **
             return *object != NULL;
         }
     }
-    if (!catalog_find_next(&cursor->rows.catalog, cursor->last_id, cursor->table->kinds, object))
+    if (!catalog_find_next(&cursor->rows.catalog, cursor->last_id, cursor->table->kinds, object) ||
+        (!*object && !find_next_temp_object(cursor, object)))
         return false;
     if (*object)
         cursor->last_id = (*object)->id;

@@ -58,6 +58,7 @@ struct sys_table {
     uint32_t kinds;
     /* Lists the system's own tables too, as tables whose store id is 0. */
     bool shows_system_tables;
+    bool shows_temp_objects; /* those of CREATE TEMP, after the others */
     bool (*describe)(struct sys_rows *rows, struct catalog_object *object);
 };
 

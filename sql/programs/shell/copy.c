@@ -79,6 +79,8 @@ static bool fail(struct copy *copy)
 
 static bool start_loading(struct copy *copy, pdk_conn *conn, const char *table, const char *columns)
 {
+    if (!speaks_postgres(conn))
+        return report_error("0A000", "COPY needs a database that was created with -o dialect=postgres");
     copy->owns_transaction = !pdk_in_transaction(conn);
     if (!count_columns(copy, conn, table, columns) || !prepare_insert(copy, conn, table, columns))
         return false;

@@ -85,7 +85,7 @@ static bool is_for_postgres(const struct script *script)
 
 static bool run_text(struct script *script, const char *statement)
 {
-    if (is_for_postgres(script) && copy_is_statement(statement))
+    if (script->shell->current && copy_is_statement(statement))
         return copy_begin(&script->copy, script->shell, statement);
     return shell_run(script->shell, statement);
 }

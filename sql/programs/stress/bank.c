@@ -93,6 +93,12 @@ int64_t bank_int(pdk_conn *conn, const char *format, ...)
     return value;
 }
 
+void bank_leave_failed_transaction(pdk_conn *conn)
+{
+    if (pdk_transaction_is_aborted(conn))
+        bank_exec(conn, "rollback");
+}
+
 void bank_create(pdk_conn *conn)
 {
     if (bank_int(conn, "select count(*) from sys.systables t join sys.sysschemas s on s.schemaid = t.schemaid"

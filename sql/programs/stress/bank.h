@@ -50,6 +50,9 @@ struct clerk {
     pdk_stmt *statements[CLERK_STATEMENTS];
 };
 
+/* In PostgreSQL's dialect, a transaction outlives the error that ends it. */
+void bank_leave_failed_transaction(pdk_conn *conn);
+
 /* Does nothing if the bank is there. */
 void bank_create(pdk_conn *conn);
 

@@ -24,6 +24,7 @@ static bool attempt(struct clerk *clerk, const char *allowed, const char *sql)
         return true;
     if (strncmp(pdk_sqlstate(clerk->conn), allowed, strlen(allowed)) != 0)
         bank_fail("%s: %s in: %s", pdk_sqlstate(clerk->conn), pdk_errmsg(clerk->conn), sql);
+    bank_leave_failed_transaction(clerk->conn);
     return false;
 }
 

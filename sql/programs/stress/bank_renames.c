@@ -25,6 +25,7 @@ static void run_one_of(struct clerk *clerk, const struct transaction *choices, s
     if (pdk_exec(conn, chosen->sql) != PDK_OK &&
         !(chosen->may_be_overtaken && strcmp(pdk_sqlstate(conn), "40001") == 0))
         bank_fail("%s: %s in: %s", pdk_sqlstate(conn), pdk_errmsg(conn), chosen->sql);
+    bank_leave_failed_transaction(conn);
 }
 
 void bank_create_renamed_tables(pdk_conn *conn)

@@ -127,7 +127,8 @@ enum definition_step {
     STEP_TABLES = 3,
     STEP_POSITIONS = 4,
     STEP_FOREIGN_KEYS = 6,
-    STEP_COMMENTS = 7
+    STEP_COMMENTS = 7,
+    STEP_OWN_COMMENTS = 8
 };
 
 enum catalog_part {

@@ -68,7 +68,7 @@ static bool print_script(struct dump *dump)
     dump_synonyms_and_virtual_tables(dump);
     dump_views(dump);
     dump_triggers(dump);
-    dump_definitions(dump, STEP_COMMENTS, STEP_COMMENTS);
+    dump_definitions(dump, STEP_COMMENTS, dump->is_postgres ? STEP_COMMENTS : STEP_OWN_COMMENTS);
     dump_use_schema(dump, default_schema_of(dump->conn));
     if (!dump->is_postgres)
         print_commit(dump);
