@@ -122,7 +122,7 @@ class WithPostgres(DialectTest):
             self.assertEqual(self.content(database).replace('"', ""), expected)
 
             self.psql('drop schema "Odd one" cascade; drop table author, child cascade; drop type mood;'
-                         "drop sequence counter, unused")
+                      "drop sequence counter, unused")
             self.psql(self.paddock("dump", database)[0])
             self.assertEqual(*(re.sub(r"\\(un)?restrict .*", "", dump) for dump in (self.pg_dump(), original)))
 

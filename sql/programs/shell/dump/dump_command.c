@@ -20,7 +20,7 @@ static void print_opening(struct dump *dump)
         dump_print(dump,
                    "-- A Paddock database. Restore it with: paddock sql DB --stop-on-error -q -f FILE\n");
     if (dump->is_native && !dump->is_postgres)
-        dump_print(dump, "-- Give a new database -o dialect=postgres. psql takes the script too.\n"
+        dump_print(dump, "-- Give a new database -o dialect=postgres.\n"
                          "SET client_encoding = 'UTF8';\n"
                          "SET search_path = public;\n");
     dump_print(dump, "BEGIN;\n");
