@@ -188,7 +188,8 @@ static bool bind_order(const struct clause *inside, const struct ast_order *synt
     aggregate->order = ARENA_ARRAY(binder->arena, struct bound_order, room);
     if (!inputs || !aggregate->order || !bind_check_column_count(binder, room))
         return false;
-    memcpy(inputs, aggregate->inputs, argument_count * sizeof(struct bound_expr *));
+    for (size_t i = 0; i < argument_count; i++)
+        inputs[i] = aggregate->inputs[i];
     aggregate->inputs = inputs;
     for (size_t i = 0; i < syntax->count; i++) {
         if (!add_order_key(inside, &syntax->items[i], aggregate))

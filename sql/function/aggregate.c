@@ -90,7 +90,7 @@ static bool resolve_array(struct error *error, const struct function_argument *a
 
 #define TYPED(name, kind, from, to)                                                                          \
     {                                                                                                        \
-        name, .takes = {from}, .gives = to, .variant = (kind)                                                \
+        name, .takes = {from}, .gives = (to), .variant = (kind)                                              \
     }
 #define SPREAD(name, kind)                                                                                   \
     TYPED(name, kind, TYPE_SMALLINT, TYPE_NUMERIC), TYPED(name, kind, TYPE_INTEGER, TYPE_NUMERIC),           \
