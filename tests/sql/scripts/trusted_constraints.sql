@@ -77,7 +77,7 @@ CREATE TABLE later (k INT UNIQUE DEFERRABLE INITIALLY DEFERRED);
 EXPLAIN SELECT t.k FROM t LEFT JOIN later ON later.k = t.k;
 > Nested-loop left join
 >   Table scan public.t
->   Index lookup public.later using key (k): k = t.k
+>   Index scan public.later using key (k): k = t.k
 
 -- Keys that differ may equal one value of a coarser type.
 CREATE TABLE big (k BIGINT PRIMARY KEY);
