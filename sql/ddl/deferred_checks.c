@@ -2,6 +2,9 @@
  *
  * A check that has passed stays true, as any probe after a write does: whoever would break the constraint
  * from then on meets this transaction's rows. So a restart goes on from the check that had to wait. */
+#include <string.h>
+#include <xxhash.h>
+
 #include "core/catalog/reference.h"
 #include "sql/connection/deferred.h"
 #include "sql/ddl/parts.h"
@@ -25,6 +28,10 @@ struct checking {
     struct ddl *ddl;
     struct rule *rules;
     size_t rule_count;
+
+    /* A hash table of the foreign keys' checks so far, with room to spare. */
+    const struct deferred_check **seen;
+    size_t seen_size;
 };
 
 static bool load_condition(struct ddl *ddl, struct rule *rule)
@@ -132,10 +139,33 @@ static bool raise_orphan(struct ddl *ddl, const struct rule *rule, struct bytes 
            raise_violation(ddl, rule, count > 0 ? child.record : NULL);
 }
 
+static const uint8_t *keys_of(const struct ddl *ddl, const struct deferred_check *check)
+{
+    return (const uint8_t *)ddl->conn->state.deferred->keys.bytes + check->key_offset;
+}
+
+/* A probe walks past every row that has had the key, so one probe for each of those rows would be quadratic.
+ */
+static bool repeats_earlier_key(struct checking *checking, const struct deferred_check *check)
+{
+    const uint8_t *keys = keys_of(checking->ddl, check);
+    size_t length = check->child_key_length + check->parent_key_length;
+    size_t place = XXH3_64bits_withSeed(keys, length, check->constraint_id) % checking->seen_size;
+    for (; checking->seen[place]; place = (place + 1) % checking->seen_size) {
+        const struct deferred_check *earlier = checking->seen[place];
+        if (earlier->constraint_id == check->constraint_id &&
+            earlier->child_key_length + earlier->parent_key_length == length &&
+            memcmp(keys_of(checking->ddl, earlier), keys, length) == 0)
+            return true;
+    }
+    checking->seen[place] = check;
+    return false;
+}
+
 static bool check_reference(struct ddl *ddl, const struct rule *rule, const struct deferred_check *check)
 {
     struct session *session = ddl->session;
-    const uint8_t *keys = (const uint8_t *)ddl->conn->state.deferred->keys.bytes + check->key_offset;
+    const uint8_t *keys = keys_of(ddl, check);
     struct bytes child_key = {keys, check->child_key_length};
     struct bytes parent_key = {keys + child_key.length, check->parent_key_length};
 
@@ -154,12 +184,13 @@ static bool check_reference(struct ddl *ddl, const struct rule *rule, const stru
            (has_parent || raise_orphan(ddl, rule, child_key, parent_key));
 }
 
-static bool make_check(struct ddl *ddl, const struct rule *rule, const struct deferred_check *check)
+static bool make_check(struct checking *checking, const struct rule *rule, const struct deferred_check *check)
 {
+    struct ddl *ddl = checking->ddl;
     if (!rule->constraint)
         return true;
     if (rule->constraint->kind == CONSTRAINT_FOREIGN_KEY)
-        return check_reference(ddl, rule, check);
+        return repeats_earlier_key(checking, check) || check_reference(ddl, rule, check);
     bool was_truncated = rule->table->store_id != check->store_id;
     if (was_truncated)
         return true;
@@ -170,6 +201,11 @@ static bool make_each_check(struct checking *checking)
 {
     struct ddl *ddl = checking->ddl;
     struct deferred *deferred = ddl->conn->state.deferred;
+    checking->seen_size = 2 * (deferred->check_count - deferred->first_open);
+    checking->seen = ARENA_ARRAY(ddl->arena, const struct deferred_check *, checking->seen_size);
+    if (!checking->seen)
+        return false;
+
     for (size_t i = deferred->first_open; i < deferred->check_count; i++) {
         struct deferred_check *check = &deferred->checks[i];
         if (check->passed_at)
@@ -179,7 +215,7 @@ static bool make_each_check(struct checking *checking)
             return false;
         if (!rule->is_due)
             continue;
-        if (!make_check(ddl, rule, check))
+        if (!make_check(checking, rule, check))
             return false;
         deferred_note_passed(ddl->conn, check);
     }

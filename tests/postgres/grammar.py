@@ -56,6 +56,7 @@ WORDS = {
     "frame": ["ROWS 2 PRECEDING", "ROWS BETWEEN 1 PRECEDING AND 2 FOLLOWING EXCLUDE CURRENT ROW",
               "GROUPS BETWEEN 1 FOLLOWING AND UNBOUNDED FOLLOWING", "ROWS BETWEEN 3 PRECEDING AND 1 PRECEDING"],
     "offset": ["INTERVAL '-3:30'", "'UTC+3'", "'EST'", "'+05:45'"],
+    "deferrable": ["ALL", "link", "c_n_key"],
     "join": ["JOIN", "LEFT JOIN"],
     "set": ["UNION", "INTERSECT", "EXCEPT", "INTERSECT ALL", "EXCEPT ALL"],
 }
@@ -178,6 +179,29 @@ QUERIES = [
     "SELECT id, g FROM t, generate_series(c_timestamptz, c_timestamptz + '3 days', '1 day') g ORDER BY 1, 2",
     "SELECT id, e, n FROM t, unnest(<text[]>) WITH ORDINALITY u (e, n) ORDER BY id, n",
     "SELECT id, key, value FROM t, jsonb_each(jsonb_build_object('k', <U>, 'j', <jsonb>)) ORDER BY id, key",
+]
+
+DEFERRING_TABLES = [
+    "CREATE TABLE p (id int PRIMARY KEY)",
+    "CREATE TABLE c (p bigint CONSTRAINT link REFERENCES p INITIALLY DEFERRED, n int UNIQUE DEFERRABLE)",
+    "CREATE TABLE d (p int REFERENCES p ON DELETE CASCADE ON UPDATE SET NULL INITIALLY DEFERRED)",
+]
+DEFERRING_STEPS = [
+    "INSERT INTO p VALUES (<small>) ON CONFLICT DO NOTHING",
+    "DELETE FROM p WHERE id = <small>",
+    "UPDATE p SET id = <small> WHERE id = <small>",
+    "INSERT INTO c VALUES (<small>, <small>)",
+    "UPDATE c SET p = <small> WHERE n = <small>",
+    "UPDATE c SET n = (n + 1) % 4 WHERE p <> <small>",
+    "DELETE FROM c WHERE p = <small> OR n = <small>",
+    "INSERT INTO d VALUES (<small>)",
+    "DELETE FROM d WHERE p IS DISTINCT FROM <small>",
+    "SET CONSTRAINTS ALL DEFERRED",
+    "SET CONSTRAINTS <deferrable> IMMEDIATE",
+    "SET CONSTRAINTS <deferrable> DEFERRED",
+    "SAVEPOINT s",
+    "ROLLBACK TO s",
+    "SELECT p, n FROM c WHERE n = <small> ORDER BY n, p",
 ]
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from cluster import Cluster, find_postgres
 from engines import Paddock, Postgres
-from grammar import COLUMNS, QUERIES, VALUES, ZONES, Statement, quote
+from grammar import COLUMNS, DEFERRING_STEPS, DEFERRING_TABLES, QUERIES, VALUES, ZONES, Statement, quote
 
 SEED = int(os.environ.get("PADDOCK_SEED", 1))
 ROUNDS = int(os.environ.get("PADDOCK_ROUNDS", 3000))
@@ -93,6 +93,31 @@ class Agreement(unittest.TestCase):
 
     def test_queries(self):
         self.compare(QUERIES, depth=1, count=ROUNDS // 2, reads_rows=True)
+
+    def step_in_both(self, history):
+        """Gives the SQLSTATE's class: where two constraints are broken, either may be named."""
+        ours, theirs = self.paddock.ask(history[-1]), self.postgres.ask(history[-1])
+        if (ours.rows, ours.sqlstate[:2]) != (theirs.rows, theirs.sqlstate[:2]):
+            self.run_in_both("ROLLBACK")
+            self.fail(f"{'; '.join(history)}\n  Paddock:    {ours}\n  PostgreSQL: {theirs}")
+        return theirs.sqlstate[:2]
+
+    def test_transactions_with_deferred_constraints(self):
+        dice = random.Random(SEED)
+        for sql in DEFERRING_TABLES:
+            self.run_in_both(sql)
+        endings = set()
+        for _ in range(ROUNDS // 10):
+            self.run_in_both("BEGIN")
+            self.run_in_both("SAVEPOINT s")
+            history = []
+            for form in dice.choices(DEFERRING_STEPS, k=8):
+                history.append(Statement(dice, form, depth=0, reads_rows=False).sql)
+                if self.step_in_both(history):
+                    history.append("ROLLBACK TO s")
+                    self.step_in_both(history)
+            endings.add(self.step_in_both([*history, "COMMIT"]))
+        self.assertEqual(endings, {"", "23"})
 
 
 if __name__ == "__main__":

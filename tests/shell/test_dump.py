@@ -207,7 +207,8 @@ class Postgres(DumpTest):
         self.assertEqual(added, "130|DEE|3\n")
         self.assertEqual(self.psql("select nextval('shop.ticket')"), "15\n")
         self.assertEqual(self.psql("delete from shop.customer; select count(*) from orders"), "0\n")
-        for omission in ["it uses LOCATE", "synonym APP.CLIENTS", "virtual table APP.THREE", "trigger APP.NOTED",
+        for omission in ["POSITIVE is no longer deferrable",
+                         "it uses LOCATE", "synonym APP.CLIENTS", "virtual table APP.THREE", "trigger APP.NOTED",
                          "view APP.THROUGH_SYNONYM is not translated: it uses APP.CLIENTS"]:
             self.assertIn(omission, warnings)
 

@@ -155,21 +155,39 @@ static void print_rule(struct dump *dump, const char *event, const char *code)
         dump_print(dump, " ON %s %s", event, actions[found - codes]);
 }
 
-static const char *deferral_of(char **constraint)
+static bool is_referred_to(const struct dump *dump, char **key)
+{
+    const struct rows *foreign_keys = &dump->catalog[FOREIGN_KEYS];
+    for (size_t i = 0; i < foreign_keys->count; i++) {
+        if (strcmp(foreign_keys->items[i][FOREIGN_KEY_TARGET], key[CONSTRAINT_ID]) == 0)
+            return true;
+    }
+    return false;
+}
+
+static const char *deferral_of(struct dump *dump, char **constraint)
 {
     char state = constraint[CONSTRAINT_STATE][0];
+    char type = constraint[CONSTRAINT_TYPE][0];
     if (state == 'E')
         return "";
+    if (dump->is_postgres && (type == 'C' || (type != 'F' && is_referred_to(dump, constraint)))) {
+        dump_warn(dump,
+                  "constraint %s is no longer deferrable: a check, or a key that is referred to, cannot be",
+                  constraint[CONSTRAINT_NAME]);
+        return "";
+    }
     return state == 'e' ? " DEFERRABLE INITIALLY DEFERRED" : " DEFERRABLE";
 }
 
 static void print_key(struct dump *dump, char **constraint)
 {
+    const char *deferral = deferral_of(dump, constraint);
     dump_print(dump, "ALTER TABLE %t ADD CONSTRAINT ", dump_find(dump, TABLES, constraint[CONSTRAINT_TABLE]));
     print_index_name(dump, constraint[CONSTRAINT_NAME], constraint[CONSTRAINT_ID]);
     if (constraint[CONSTRAINT_TYPE][0] != 'F') {
         dump_print(dump, " %s (%c)%s;\n", constraint[CONSTRAINT_TYPE][0] == 'P' ? "PRIMARY KEY" : "UNIQUE",
-                   constraint[CONSTRAINT_COLUMNS], deferral_of(constraint));
+                   constraint[CONSTRAINT_COLUMNS], deferral);
         return;
     }
 
@@ -182,7 +200,7 @@ static void print_key(struct dump *dump, char **constraint)
     if (foreign_key[FOREIGN_KEY_DELETE_COLUMNS])
         dump_print(dump, " (%c)", foreign_key[FOREIGN_KEY_DELETE_COLUMNS]);
     print_rule(dump, "UPDATE", foreign_key[FOREIGN_KEY_ON_UPDATE]);
-    dump_print(dump, "%s", deferral_of(constraint));
+    dump_print(dump, "%s", deferral);
     dump_print(dump, is_true(foreign_key[FOREIGN_KEY_IS_VALIDATED]) ? "" : " NOT VALID");
     dump_print(dump, ";\n");
 }
@@ -233,8 +251,7 @@ void dump_checks(struct dump *dump)
         dump_use_schema(dump, table[TABLE_SCHEMA]);
         if (dump_translate(dump, checks->items[i][CHECK_TEXT], &condition))
             dump_print(dump, "ALTER TABLE %t ADD CONSTRAINT %n CHECK %s%s%s;\n", table,
-                       constraint[CONSTRAINT_NAME], condition.bytes,
-                       dump->is_postgres ? "" : deferral_of(constraint),
+                       constraint[CONSTRAINT_NAME], condition.bytes, deferral_of(dump, constraint),
                        is_true(checks->items[i][CHECK_IS_VALIDATED]) ? "" : " NOT VALID");
         else
             dump_warn(dump, "check %s of %s.%s is not translated: it uses %s", constraint[CONSTRAINT_NAME],
