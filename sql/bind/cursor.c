@@ -1,5 +1,6 @@
 /* A query as a statement, and whether WHERE CURRENT OF can change its rows. */
 #include "sql/bind/internal.h"
+#include "sql/bind/pg_catalog.h"
 #include "sql/vti/vti.h"
 
 #include <string.h>
@@ -112,7 +113,7 @@ bool bind_cursor(struct binder *binder, const struct ast_cursor *syntax, struct 
     if (asks_for_updatable_cursor(binder, &syntax->query->locks))
         return bind_updatable_cursor(binder, syntax->query, out);
     out->query = bind_query(binder, syntax->query);
-    if (!out->query)
+    if (!out->query || !bind_show_vectors(binder, out->query))
         return false;
     return !out->query->locks_rows || read_only_reason(binder, out->query) ||
            make_updatable(binder, out, &(struct ast_identifiers){0});

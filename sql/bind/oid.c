@@ -147,3 +147,24 @@ const char *bind_function_for_vector(const struct bound_expr *call, const char *
     }
     return name;
 }
+
+bool bind_show_vectors(struct binder *binder, struct bound_query *query)
+{
+    const struct clause clause = {.binder = binder, .name = "a select list", .place = BIND_IN_VALUE};
+    const struct value space = {.bytes = " ", .length = 1};
+    for (size_t i = 0; query->kind == QUERY_SELECT && i < query->column_count; i++) {
+        struct bound_expr **item = &query->select.items[i];
+        if (!is_vector(*item))
+            continue;
+        struct bound_expr *call = expr_create(binder->arena, EXPR_FUNCTION, UNKNOWN_TYPE, 2);
+        if (!call)
+            return false;
+        call->operands[0] = *item;
+        call->operands[1] = expr_constant(binder->arena, type_of(TYPE_TEXT), space);
+        *item = call->operands[1] ? bind_overload(&clause, call, "array_to_string") : NULL;
+        if (!*item)
+            return false;
+        query->columns[i]->type = (*item)->type;
+    }
+    return true;
+}

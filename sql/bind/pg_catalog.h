@@ -18,6 +18,8 @@ void bind_compare_as_oids(struct bound_expr **exprs, size_t count);
 void bind_unite_as_oids(struct bound_query **inputs, size_t count);
 /* The arrays of pg_index start at 0, so some functions have another for them. Otherwise this gives `name`. */
 const char *bind_function_for_vector(const struct bound_expr *call, const char *name);
+/* In the result of a statement they are text, such as "1 2", which is how clients take them apart. */
+bool bind_show_vectors(struct binder *binder, struct bound_query *query);
 /* As bind_overload(), and also for the functions that take or give such names. */
 struct bound_expr *bind_overload_with_oids(const struct clause *clause, struct bound_expr *call,
                                            const char *name);

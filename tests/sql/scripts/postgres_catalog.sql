@@ -25,6 +25,8 @@ SELECT indexname FROM pg_indexes ORDER BY 1;
 SELECT indkey[1], generate_subscripts(indkey, 1) FROM pg_index WHERE indexrelid = 'by_name'::regclass;
 > 1 | 0
 > 1 | 1
+SELECT indkey, indoption FROM pg_index WHERE indexrelid = 'by_name'::regclass ORDER BY 1;
+> 0 1 | 3 0
 
 -- Names and oids
 SELECT to_regclass('missing'), to_regclass('public.t'), 'int4'::regtype, 'text[]'::regtype::oid, pg_typeof(1.5), current_schema;
