@@ -30,7 +30,7 @@ static int64_t random_bits(int bits)
 
 static size_t random_below(size_t limit)
 {
-    return (uint64_t)random_bits(64) % limit;
+    return (uint64_t)random_bits(64) % (limit > 0 ? limit : 1);
 }
 
 /* The bytes around the space and at the top are the ones that keys recode. */
@@ -111,6 +111,12 @@ static struct value *random_row(const struct table *table)
 }
 
 /* Allocated to the byte, so that a sanitizer sees any overrun. */
+static void free_record(struct record *record)
+{
+    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it cannot follow a record's prefix back to the room */
+    free(record_room(record));
+}
+
 static struct record *write_draft(const struct record_draft *draft)
 {
     void *room = malloc(record_footprint(draft->size));
@@ -146,7 +152,7 @@ static void rows_of_every_width_read_back(void **state)
         struct record *record = write_row(table, values, NULL);
         for (size_t i = 0; i < table->shape.column_count; i++)
             expect_column(record, &table->columns[i], &values[i]);
-        free(record_room(record));
+        free_record(record);
     }
 }
 
@@ -168,7 +174,7 @@ static void dropped_base_columns_are_written_as_null(void **state)
             expect_column(record, &whole->columns[i],
                           is_kept ? &values[kept++] : &(struct value){.is_null = true});
         }
-        free(record_room(record));
+        free_record(record);
     }
 }
 
@@ -179,7 +185,7 @@ static void older_rows_show_an_added_columns_missing_value(void **state)
     struct record *record = write_row(before, random_row(before), NULL);
     for (size_t i = 3; i < after->shape.column_count; i++)
         expect_column(record, &after->columns[i], &after->columns[i].missing);
-    free(record_room(record));
+    free_record(record);
 }
 
 static void an_older_shape_carries_newer_columns_over(void **state)
@@ -196,8 +202,8 @@ static void an_older_shape_carries_newer_columns_over(void **state)
             expect_column(replacement, &newer->columns[i],
                           i < older->shape.column_count ? &second[i] : &first[i]);
         }
-        free(record_room(old));
-        free(record_room(replacement));
+        free_record(old);
+        free_record(replacement);
     }
 }
 
@@ -216,7 +222,7 @@ static void overwriting_changes_one_column(void **state)
     }
     for (size_t i = 0; i < table->shape.column_count; i++)
         expect_column(record, &table->columns[i], &values[i]);
-    free(record_room(record));
+    free_record(record);
 }
 
 static struct value random_large_value(struct type type)
@@ -266,7 +272,7 @@ static void updates_read_back_whatever_they_borrow(void **state)
                 expect_column(records[step], &table->columns[i], &expected[i]);
         }
         for (size_t step = 0; step < COUNT_OF(records); step++)
-            free(record_room(records[step]));
+            free_record(records[step]);
     }
     assert_true(borrowers > 500);
 }

@@ -301,6 +301,7 @@ static void check_form_is_sound(const struct ddl_form *form)
     start_afresh(form);
     struct outcome before = run_in_order(form, &role, "1");
     struct outcome after = run_in_order(form, &role, "i1");
+    /* NOLINTNEXTLINE(clang-analyzer-core.NonNullParamChecker): both parts have run */
     if (strstr(after.inner, "ERROR") || (strstr(before.outer, "ERROR 42") && strstr(after.outer, "ERROR 42")))
         test_fail("%s gives %s, between %s and %s", form->ddl, after.inner, before.outer, after.outer);
 }
