@@ -7,7 +7,7 @@ SHOW ?= 0
 CONFORMANCE_SETS := mission depend temp trigger sqllogictest nist derby postgres
 LEVEL_nist := 99.5
 LEVEL_derby := 98
-LEVEL_postgres := 53
+LEVEL_postgres := 99.8
 
 .PHONY: conformance
 conformance:

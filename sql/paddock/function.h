@@ -15,7 +15,7 @@ typedef struct {
     const char *name; /* folded to upper case, like a name in SQL; a built-in function comes first */
     void *context;
 
-    int argument_count;             /* an aggregate has one argument */
+    int argument_count;             /* an aggregate has one; -1 takes any, unconverted */
     const pdk_type *argument_types; /* arguments are converted to these */
     pdk_type result_type;
     bool is_deterministic;      /* equal arguments give equal results, and a call has no effect */

@@ -98,6 +98,35 @@ static void format_1_goes_on_where_it_stopped(void **state)
     expect_ok(conn, pdk_check(conn, NULL));
 }
 
+static void expect_format_2_contents(pdk_conn *conn)
+{
+    expect_ok(conn, pdk_check(conn, NULL));
+    expect_rows(conn, "select t, v, c, b::text, n, f, ti, ts, tz, iv from every_type where id = 2",
+                "Grüße  | ab | c   | \\x00ff | 1.250 | NaN | 23:59:58.5 | 1969-12-31 23:59:59.123456 | "
+                "2024-02-29 10:00:00+00 | 1 year 2 days 03:00:00");
+    expect_rows(conn, "select u, j, jb, m, a from every_type where lower(t) = 'grüße ' and m = 'glad'",
+                "a0eebc99-9c0b-4ef8-bb6d-6bb9bd380a11 | {\"b\": 1,\"a\":2} | {\"a\": [true], \"b\": 1} | "
+                "glad | {1,NULL,3}");
+    expect_rows(conn, "select id, c1, c20, c40, added from sparse order by id",
+                "1 | NULL | 20 | NULL | NULL\n2 | NULL | NULL | 40 | late");
+    expect_rows(conn, "select title, views, body = repeat('large ', 400) from document", "short | 7 | t");
+    expect_rows(conn, "select obj_description('every_type'::regclass)", "one of each");
+    expect_error(conn, "update document set owner = 9", "23503");
+}
+
+static void format_2_holds_its_rows_also_after_a_new_checkpoint(void **state)
+{
+    files_copy_directory("tests/fixtures/format-2", scratch_path("db"));
+    pdk_conn *conn = test_open("create=false");
+    expect_format_2_contents(conn);
+    expect_ok(conn, pdk_checkpoint(conn));
+    test_close(conn);
+
+    conn = test_open("create=false");
+    expect_format_2_contents(conn);
+    expect_rows(conn, "select nextval('ticket')", "43");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -106,6 +135,7 @@ int main(void)
         scratch_test(format_1_is_marked_as_newer_before_it_is_written),
         scratch_test(format_1_enforces_its_constraints_and_dependencies),
         scratch_test(format_1_goes_on_where_it_stopped),
+        scratch_test(format_2_holds_its_rows_also_after_a_new_checkpoint),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }
