@@ -172,9 +172,11 @@ QUERIES = [
     "SELECT a.id, b.id FROM t a <join> LATERAL (SELECT id FROM t WHERE <C> <order> a.<C> "
     "ORDER BY <C> <direction>, id LIMIT 2) b ON true ORDER BY 1, 2",
     "SELECT id FROM t WHERE (<C>, id) <order> (<=U>, 9) ORDER BY id",
-    "SELECT id FROM t WHERE c_timestamptz <order> <date> AND c_numeric <order> <float8> OR c_int = <numeric> "
-    "ORDER BY id",
-    "SELECT id FROM t WHERE c_timestamp <order> <timestamptz> AND c_bpchar <order> <text> ORDER BY id",
+    "SELECT id FROM t WHERE c_timestamptz <order> <date> ORDER BY id",
+    "SELECT id FROM t WHERE c_timestamp <order> <timestamptz> ORDER BY id",
+    "SELECT id FROM t WHERE c_numeric <order> <float8> ORDER BY id",
+    "SELECT id FROM t WHERE c_int <order> <numeric> ORDER BY id",
+    "SELECT id FROM t WHERE c_bpchar <order> <text> ORDER BY id",
     "SELECT id FROM t WHERE c_text LIKE <like> OR c_bigint = ANY (<int[]>) ORDER BY id",
     "SELECT id, g FROM t, generate_series(c_timestamptz, c_timestamptz + '3 days', '1 day') g ORDER BY 1, 2",
     "SELECT id, e, n FROM t, unnest(<text[]>) WITH ORDINALITY u (e, n) ORDER BY id, n",
