@@ -96,7 +96,7 @@ bool catalog_counter_set(struct session *session, struct store *store, const str
                          const struct catalog_object *owner, int64_t value, bool is_next)
 {
     int64_t last = value;
-    if (!session_check_writable(session))
+    if (!session_check_writable(session_holding(session, store)))
         return false;
     if (value < counter->minimum || value > counter->maximum ||
         (is_next && __builtin_sub_overflow(value, counter->increment, &last)))

@@ -6,10 +6,35 @@
 #include "grammar.h"
 #include "sql/parse/build.h"
 
-static const struct {
+struct feature {
     const char *word;
-    const char *feature;
-} features[] = {
+    const char *name;
+};
+
+/* By the first word. */
+static const struct feature statements[] = {
+    {"ANALYZE", "ANALYZE statements"},
+    {"CHECKPOINT", "CHECKPOINT statements"},
+    {"CLOSE", "cursors declared in SQL"},
+    {"CLUSTER", "CLUSTER statements"},
+    {"COPY", "COPY statements outside the shell"},
+    {"DEALLOCATE", "statements prepared in SQL"},
+    {"DECLARE", "cursors declared in SQL"},
+    {"DISCARD", "DISCARD statements"},
+    {"DO", "blocks of procedural code"},
+    {"EXECUTE", "statements prepared in SQL"},
+    {"FETCH", "cursors declared in SQL"},
+    {"GRANT", "privileges"},
+    {"MOVE", "cursors declared in SQL"},
+    {"PREPARE", "statements prepared in SQL"},
+    {"REFRESH", "materialized views"},
+    {"REINDEX", "REINDEX statements"},
+    {"REVOKE", "privileges"},
+    {"VACUUM", "VACUUM statements"},
+};
+
+/* By the word at which a definition goes wrong. */
+static const struct feature features[] = {
     {"AGGREGATE", "aggregates defined in SQL"},
     {"CAST", "casts defined in SQL"},
     {"COLLATION", "collations"},
@@ -46,7 +71,7 @@ static bool starts_definition(const struct parser *parser)
 {
     struct token first = token_scan(parser->dialect, parser->text, parser->length, 0);
     if (first.start == parser->token.start)
-        return lexeme_is(parser, parser->token, "GRANT") || lexeme_is(parser, parser->token, "REVOKE");
+        return false;
     return first.code == TK_CREATE || first.code == TK_ALTER || first.code == TK_DROP ||
            first.code == TK_COMMENT;
 }
@@ -82,10 +107,23 @@ static const char *find_query_feature(const struct parser *parser)
     return NULL;
 }
 
+static void refuse_statement(struct parser *parser)
+{
+    struct token token = token_scan(parser->dialect, parser->text, parser->length, 0);
+    struct lexeme first = {.start = token.start, .end = token.end};
+    bool declares_table =
+        token_scan(parser->dialect, parser->text, parser->length, token.end).code == TK_GLOBAL;
+    for (size_t i = 0; !declares_table && i < COUNT_OF(statements); i++) {
+        if (lexeme_is(parser, first, statements[i].word))
+            parser_fail(parser, first.start, "0A000", "%s are not supported", statements[i].name);
+    }
+}
+
 void parser_refuse_unsupported(struct parser *parser)
 {
     if (!parser->dialect->has_postgres_tokens)
         return;
+    refuse_statement(parser);
     const char *query_feature = find_query_feature(parser);
     if (query_feature)
         parser_fail(parser, parser->token.start, "0A000", "%s are not supported", query_feature);
@@ -93,6 +131,6 @@ void parser_refuse_unsupported(struct parser *parser)
         return;
     for (size_t i = 0; i < COUNT_OF(features); i++) {
         if (lexeme_is(parser, parser->token, features[i].word))
-            parser_fail(parser, parser->token.start, "0A000", "%s are not supported", features[i].feature);
+            parser_fail(parser, parser->token.start, "0A000", "%s are not supported", features[i].name);
     }
 }

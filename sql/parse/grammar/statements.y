@@ -40,6 +40,13 @@ procedure_call(A) ::= CALL routine_name(N) LP exprs_opt(L) RP.
 
 command(A) ::= LOCK TABLE name(N) IN SHARE|EXCLUSIVE(M) MODE.
     { A = build_statement(parser, AST_LOCK_TABLE); A->lock_table = (struct ast_lock_table){N, M.code == TK_EXCLUSIVE}; }
+command(A) ::= LOCK TABLE name(N) strong_lock_mode.
+    { A = build_statement(parser, AST_LOCK_TABLE); A->lock_table = (struct ast_lock_table){N, true}; }
+
+// PostgreSQL's other modes that keep all writers out.
+strong_lock_mode ::= .
+strong_lock_mode ::= IN ID(W) EXCLUSIVE MODE. { build_expect_word(parser, W, "ACCESS"); }
+strong_lock_mode ::= IN SHARE|EXCLUSIVE(W) ROW EXCLUSIVE MODE. { build_expect_word(parser, W, "SHARE"); }
 
 // Transactions
 

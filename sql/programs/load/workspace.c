@@ -16,6 +16,8 @@
 #include "sql/programs/load/clock.h"
 #include "sql/programs/shell/interrupt.h"
 
+#define LOCKS_LINGER (500 * MILLISECOND)
+
 #define OPEN_DIRECTORIES 8
 #define REMOVAL_ATTEMPTS 20
 
@@ -90,8 +92,11 @@ static _Noreturn void be_janitor(const struct workspace *workspace, const struct
     for (char byte; read(lifeline, &byte, 1) > 0;)
         is_released = true;
     remove_directories(workspace);
-    if (call && !is_released)
+    if (call && !is_released) {
+        /* The kernel ends a dying process's lifeline a moment before it drops its lock on the database. */
+        sleep_until(time_now() + LOCKS_LINGER);
         open_and_close(call);
+    }
     _exit(EXIT_SUCCESS);
 }
 

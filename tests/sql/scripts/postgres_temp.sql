@@ -56,6 +56,8 @@ DROP TABLE item;
 > ERROR 2BP01
 
 BEGIN READ ONLY;
+SELECT setval('item_id_seq', 50);
+> 50
 DELETE FROM part;
 COMMIT;
 
