@@ -90,7 +90,7 @@ static const struct generator other_series = {
 };
 
 #define SERIES(type, step)                                                                                   \
-    "generate_series", .takes = {type, type, step}, .gives = type, .resolve = lift_limits
+    "generate_series", .takes = {type, type, step}, .gives = (type), .resolve = lift_limits
 
 const struct builtin_function series_overloads[] = {
     {SERIES(TYPE_INTEGER, TYPE_INTEGER), .optional = 1, .generator = &integer_series},

@@ -13,7 +13,7 @@ static struct side_log *side_log;
 
 static void cancel_own_thread(int signal_number)
 {
-    pthread_cancel(pthread_self());
+    pthread_cancel(pthread_self()); /* NOLINT(bugprone-signal-handler): raised by a crash point */
 }
 
 static bool ends_cancelled(void *(*body)(void *), void *argument)

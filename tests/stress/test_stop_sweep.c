@@ -68,7 +68,7 @@ static void work_until_stopped(struct child *parent, void *argument)
 
 static void cancel_on_alarm(int signal_number)
 {
-    pdk_cancel(cancelled_connection);
+    pdk_cancel(cancelled_connection); /* NOLINT(bugprone-signal-handler): it is one atomic store */
 }
 
 static void cancel_again_and_again(pdk_conn *conn)
