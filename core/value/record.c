@@ -49,7 +49,7 @@ static struct bytes tagged_bytes(const struct record *record, struct tags run)
     return (struct bytes){record_at(record, start), tag_start(record, run, 1) - start};
 }
 
-const uint8_t record_zeros[sizeof(decimal_digits)];
+const uint8_t record_zeros[RECORD_WIDEST_FIXED];
 
 const uint8_t *record_find_fixed(const struct record *record, uint32_t id)
 {

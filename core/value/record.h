@@ -72,6 +72,8 @@ static inline bool record_is_null(const struct record *record, const struct colu
     return (record->bytes[place->null_bit / 8] >> (place->null_bit % 8)) & 1;
 }
 
+#define RECORD_WIDEST_FIXED 17
+
 /* The bytes that a value takes, or 0 for the variable-width types. */
 static inline uint32_t record_width(struct type type)
 {
@@ -91,7 +93,7 @@ static inline uint32_t record_width(struct type type)
     case LAYOUT_WIDE:
         return 16;
     case LAYOUT_SCALED:
-        return 17;
+        return RECORD_WIDEST_FIXED;
     case LAYOUT_TIMESTAMP:
         return 12;
     default:
@@ -178,7 +180,7 @@ static inline void load_fixed(const uint8_t *bytes, enum type_layout layout, str
 
 /* The slow ways of the two functions below. They take no pointer to the place, which lets a loop keep it in
  * registers. */
-extern const uint8_t record_zeros[sizeof(decimal_digits)];
+extern const uint8_t record_zeros[RECORD_WIDEST_FIXED];
 __attribute__((pure)) const uint8_t *record_find_fixed(const struct record *record, uint32_t id);
 __attribute__((pure)) struct bytes record_find_variable(const struct record *record, uint32_t id,
                                                         uint32_t offset, uint32_t first_offset);

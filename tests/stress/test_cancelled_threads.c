@@ -11,6 +11,15 @@
 
 static struct side_log *side_log;
 
+#ifdef __SANITIZE_ADDRESS__
+/* Cancellation unwinds frames without unpoisoning them, and ASan then trips over its own signal stack's
+ * removal. */
+__attribute__((visibility("default"))) const char *__asan_default_options(void)
+{
+    return "use_sigaltstack=0";
+}
+#endif
+
 static void cancel_own_thread(int signal_number)
 {
     pthread_cancel(pthread_self()); /* NOLINT(bugprone-signal-handler): raised by a crash point */
