@@ -28,6 +28,7 @@ test    python3-pip      module   pip
 test    gunicorn         command  gunicorn
 test    dpkg-dev         debian   dpkg-shlibdeps
 python  python3-dev      python   Python.h
+venv    python3-venv     module   ensurepip
 lint    clang-format     command  clang-format
 lint    clang-tidy       command  clang-tidy
 lint    flake8           command  flake8

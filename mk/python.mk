@@ -3,8 +3,10 @@
 
 PYTHON_OUT ?= $(OUT)/python
 PYTHON_INCLUDES = -isystem $(shell '$(PYTHON)' -c 'import sysconfig; print(sysconfig.get_path("include"))')
-PYTHON_FILES := $(patsubst sql/programs/python/%,$(PYTHON_OUT)/%,$(wildcard sql/programs/python/paddock/*.py* sql/programs/python/paddock/py.typed))
-PYTHON_PACKAGE := $(PYTHON_OUT)/paddock/_paddock.so $(PYTHON_FILES)
+PYTHON_SOURCES := $(shell find sql/programs/python/paddock -name '*.py' -o -name '*.pyi' -o -name py.typed)
+PYTHON_FILES := $(patsubst sql/programs/python/%,$(PYTHON_OUT)/%,$(PYTHON_SOURCES))
+PYTHON_METADATA := $(PYTHON_OUT)/paddock-$(VERSION).dist-info/METADATA
+PYTHON_PACKAGE := $(PYTHON_OUT)/paddock/_paddock.so $(PYTHON_FILES) $(PYTHON_METADATA)
 
 $(PYTHON_OUT)/paddock/_paddock.so: $(wildcard sql/programs/python/*.[ch]) $(OUT)/libpaddock.a
 	@mkdir -p $(@D)
@@ -14,6 +16,10 @@ $(PYTHON_OUT)/paddock/_paddock.so: $(wildcard sql/programs/python/*.[ch]) $(OUT)
 $(PYTHON_FILES): $(PYTHON_OUT)/%: sql/programs/python/%
 	@mkdir -p $(@D)
 	cp $< $@
+
+# With its metadata beside it, the package's entry points are found through PYTHONPATH too.
+$(PYTHON_METADATA): pyproject.toml sql/programs/python/build_backend.py
+	'$(PYTHON)' sql/programs/python/build_backend.py $(PYTHON_OUT)
 
 test-prerequisites: $(if $(filter sanitize,$(FLAVOUR)),,$(PYTHON_PACKAGE))
 

@@ -1,7 +1,7 @@
 # `make test` and `make sanitize`. TESTS='parse shell' runs only the files whose paths hold one of the words.
 # Another makefile can add to what is built first: `test-prerequisites: $(OUT)/program`.
 
-PYTHON_TESTS := $(sort $(shell find tests -name 'test_*.py'))
+PYTHON_TESTS := $(sort $(shell find tests -name 'test_*.py' -not -path 'tests/third_party/*'))
 # These build or load the library without the sanitizers' runtime.
 UNSANITIZED_TESTS := tests/python/% tests/postgres/% tests/packaging/%
 ALL_TESTS := $(TEST_PROGRAMS) $(filter-out $(if $(filter sanitize,$(FLAVOUR)),$(UNSANITIZED_TESTS)),$(PYTHON_TESTS))

@@ -22,20 +22,37 @@ def setting(path: str, pattern: str) -> str:
     return found[1]
 
 
+def table(name: str) -> dict[str, list[str]]:
+    """The keys of a table in pyproject.toml, each with the strings on its line. tomllib is not in Python 3.10."""
+    lines = setting("pyproject.toml", rf"^\[{re.escape(name)}\]\n((?:.+\n)+)").splitlines()
+    pairs = (line.split(" = ", 1) for line in lines)
+    return {key.strip('"'): re.findall(r'"(.*?)"', value) for key, value in pairs}
+
+
 def version() -> str:
     return setting("Makefile", r"^VERSION := (\S+)")
 
 
 def metadata() -> bytes:
-    # tomllib is not in Python 3.10.
-    fields = {
-        "Metadata-Version": "2.1",
-        "Name": "paddock",
-        "Version": version(),
-        "Summary": setting("pyproject.toml", r'^description = "(.*)"'),
-        "Requires-Python": setting("pyproject.toml", r'^requires-python = "(.*)"'),
-    }
-    return "".join(f"{name}: {value}\n" for name, value in fields.items()).encode()
+    project = table("project")
+    lines = [
+        "Metadata-Version: 2.1",
+        "Name: paddock",
+        f"Version: {version()}",
+        f"Summary: {project['description'][0]}",
+        f"Requires-Python: {project['requires-python'][0]}",
+    ]
+    for extra, requirements in table("project.optional-dependencies").items():
+        lines.append(f"Provides-Extra: {extra}")
+        lines += (f'Requires-Dist: {requirement}; extra == "{extra}"' for requirement in requirements)
+    return "".join(f"{line}\n" for line in lines).encode()
+
+
+def entry_points() -> bytes:
+    group = "sqlalchemy.dialects"
+    lines = [f"[{group}]"]
+    lines += (f"{name} = {target}" for name, [target] in table(f'project.entry-points."{group}"').items())
+    return "".join(f"{line}\n" for line in lines).encode()
 
 
 def wheel_tag() -> str:
@@ -47,7 +64,8 @@ def wheel_tag() -> str:
 def build_package() -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["make", "-s", "python", f"PYTHON={sys.executable}", f"PYTHON_OUT={folder}"], check=True)
-        return {f"paddock/{path.name}": path.read_bytes() for path in sorted(Path(folder, "paddock").iterdir())}
+        files = (path for path in sorted(Path(folder).rglob("*")) if path.is_file())
+        return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
 
 def record_line(name: str, content: bytes) -> str:
@@ -57,7 +75,8 @@ def record_line(name: str, content: bytes) -> str:
 
 def prepare_metadata_for_build_wheel(metadata_directory: str, config_settings: object = None) -> str:
     info = Path(metadata_directory, f"paddock-{version()}.dist-info")
-    info.mkdir()
+    info.mkdir(parents=True, exist_ok=True)
+    (info / "entry_points.txt").write_bytes(entry_points())
     (info / "METADATA").write_bytes(metadata())
     return info.name
 
@@ -65,7 +84,6 @@ def prepare_metadata_for_build_wheel(metadata_directory: str, config_settings: o
 def build_wheel(wheel_directory: str, config_settings: object = None, metadata_directory: object = None) -> str:
     info = f"paddock-{version()}.dist-info"
     files = build_package()
-    files[f"{info}/METADATA"] = metadata()
     files[f"{info}/WHEEL"] = (
         f"Wheel-Version: 1.0\nGenerator: paddock\nRoot-Is-Purelib: false\nTag: {wheel_tag()}\n".encode()
     )
@@ -88,3 +106,7 @@ def build_sdist(sdist_directory: str, config_settings: object = None) -> str:
             Path(info.name).write_bytes(metadata())
             archive.add(info.name, f"{root}/PKG-INFO")
     return f"{root}.tar.gz"
+
+
+if __name__ == "__main__":
+    prepare_metadata_for_build_wheel(sys.argv[1])
