@@ -306,6 +306,7 @@ PDK_END_API
 #include "paddock/csv.h"
 
 #include "paddock/depend.h"
+#include "paddock/feed.h"
 #include "paddock/function.h"
 
 #include "paddock/module.h"
