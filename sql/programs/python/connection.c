@@ -171,6 +171,28 @@ static PyObject *connection_cancel(struct connection *self, PyObject *Py_UNUSED(
     return Py_NewRef(Py_None);
 }
 
+static PyObject *connection_split(struct connection *self, PyObject *arguments)
+{
+    const char *text = NULL;
+    Py_ssize_t length = 0;
+    if (!PyArg_ParseTuple(arguments, "s#", &text, &length) || !expect_open(self))
+        return NULL;
+
+    PyObject *statements = PyList_New(0);
+    for (const char *end = text + length; statements && text < end;) {
+        pdk_span span = pdk_split_for(self->conn, text, (size_t)(end - text));
+        if (span.end > span.start) {
+            PyObject *one =
+                PyUnicode_FromStringAndSize(text + span.start, (Py_ssize_t)(span.end - span.start));
+            if (!one || PyList_Append(statements, one) != 0)
+                Py_CLEAR(statements);
+            Py_XDECREF(one);
+        }
+        text += span.next;
+    }
+    return statements;
+}
+
 static pdk_status begin_if_needed(pdk_conn *conn)
 {
     return pdk_autocommit(conn) && !pdk_in_transaction(conn) ? pdk_exec(conn, "BEGIN") : PDK_OK;
@@ -305,6 +327,7 @@ static PyMethodDef methods[] = {
     {"watch", METHOD(connection_watch), METH_VARARGS | METH_KEYWORDS, "Returns a new Watch."},
     {"wait_for_invalidation", METHOD(connection_wait_for_invalidation), METH_VARARGS | METH_KEYWORDS,
      "The first event after number `after`, or None after `timeout` seconds."},
+    {"_split", METHOD(connection_split), METH_VARARGS, "The statements of a script."},
     {"_write_backup", METHOD(connection_write_backup), METH_VARARGS, NULL},
     {"_exchange_directory", METHOD(connection_exchange_directory), METH_VARARGS, NULL},
     {"close", METHOD(connection_close), METH_NOARGS, "Rolls back and closes."},

@@ -1,0 +1,28 @@
+"""manage.py dbshell, which runs `paddock sql`."""
+
+import signal
+from typing import Any
+
+from django.db.backends.base.client import BaseDatabaseClient
+
+from .options import configuration_of
+
+
+class DatabaseClient(BaseDatabaseClient):
+    executable_name = "paddock"
+
+    def settings_to_cmd_args_env(self, settings_dict: dict[str, Any], parameters: list[str]) -> tuple[list[str], None]:
+        target = configuration_of(settings_dict, self.connection.alias).target
+        command = [self.executable_name, "sql", target.directory]
+        for name, value in target.options:
+            if name != "cached_statements":
+                command += ["-o", f"{name}={str(value).lower() if isinstance(value, bool) else value}"]
+        return command + parameters, None
+
+    def runshell(self, parameters: list[str]) -> None:
+        # Ctrl-C is for the shell, which cancels its statement.
+        previous = signal.signal(signal.SIGINT, lambda number, frame: None)
+        try:
+            super().runshell(parameters)
+        finally:
+            signal.signal(signal.SIGINT, previous)

@@ -1,0 +1,25 @@
+"""Where Paddock can do less than PostgreSQL, or does it otherwise."""
+
+from django.db import DataError
+
+from . import postgresql
+
+
+class DatabaseFeatures(postgresql.Features):
+    uses_server_side_binding = False  # Django's name for the limits of bound parameters, which statement.py lifts
+    prohibits_null_characters_in_text_exception = (DataError, "22021: text cannot hold a NUL character")
+    supported_explain_formats = {"TEXT"}
+
+    supports_tablespaces = False
+    can_introspect_materialized_views = False
+    create_test_procedure_without_params_sql = None
+    create_test_procedure_with_int_param_sql = None
+
+    supports_collation_on_charfield = False
+    supports_collation_on_textfield = False
+    supports_non_deterministic_collations = False
+    test_collations: dict[str, str] = {}
+
+    @property
+    def introspected_field_types(self) -> dict[str, str]:
+        return {**super().introspected_field_types, "GenericIPAddressField": "CharField"}
