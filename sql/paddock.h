@@ -311,5 +311,6 @@ PDK_END_API
 
 #include "paddock/module.h"
 #include "paddock/notify.h"
+#include "paddock/server.h"
 
 #endif

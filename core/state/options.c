@@ -146,6 +146,9 @@ static bool apply_choice(const struct setting *setting, struct options *options,
     } else if (is_word(setting->key, "read_only")) {
         is_valid = parse_choice(setting, truths, "true or false", &choice);
         options->read_only = choice != 0;
+    } else if (is_word(setting->key, "file_access")) {
+        is_valid = parse_choice(setting, truths, "true or false", &choice);
+        options->file_access = choice != 0;
     } else if (is_word(setting->key, "resident")) {
         is_valid = parse_choice(setting, truths, "true or false", &choice);
         options->resident = choice != 0;
@@ -183,7 +186,7 @@ static bool apply(const struct setting *setting, struct options *options)
     return error_raise(setting->error, "XJ028",
                        "unknown option '%.*s'; the options are dialect, durability, isolation, invalidation, "
                        "lock_timeout, statement_timeout, statement_memory, checkpoint_size, create, "
-                       "read_only, max_size, max_connections, shm_dir and resident",
+                       "read_only, file_access, max_size, max_connections, shm_dir and resident",
                        setting->key.length, setting->key.start);
 }
 
@@ -194,6 +197,7 @@ bool options_parse(struct error *error, const char *text, struct options *option
         .checkpoint_size = DEFAULT_CHECKPOINT_SIZE,
         .statement_memory = memory_limit_for_statement(),
         .create = true,
+        .file_access = true,
     };
     while (text && *text) {
         const char *end = strchrnul(text, ';');
@@ -210,6 +214,13 @@ bool options_parse(struct error *error, const char *text, struct options *option
         options->create = false;
     options->opened_statement_memory = options->statement_memory;
     return true;
+}
+
+bool options_check_file_access(struct error *error, const struct options *options)
+{
+    return options->file_access ||
+           error_raise(error, "42501",
+                       "SQL cannot read or write files on this connection (file_access=false)");
 }
 
 bool options_set_statement_memory(struct error *error, const char *text, struct options *options)

@@ -37,6 +37,7 @@ struct options {
     uint64_t checkpoint_size; /* the least log, in bytes, that starts a checkpoint */
     bool create;              /* create the database if it is not there */
     bool read_only;
+    bool file_access;              /* SQL may name files */
     bool is_transaction_read_only; /* no option, but SET TRANSACTION's */
     bool resident;                 /* make the database so; false leaves it as it is */
     const struct dialect *dialect; /* NULL for that of the database, or Derby's for a new one */
@@ -53,6 +54,9 @@ struct options {
 
 /* Parses "key=value;key=value", or NULL for the defaults. Raises XJ028 naming the bad option. */
 bool options_parse(struct error *error, const char *text, struct options *options);
+
+/* To be asked before anything is done with a path that came from SQL. Raises 42501. */
+bool options_check_file_access(struct error *error, const struct options *options);
 
 /* To a size such as 64MB, or with NULL back to what it was opened with. */
 bool options_set_statement_memory(struct error *error, const char *text, struct options *options);

@@ -23,7 +23,8 @@ static bool run(pdk_conn *conn, const char *sql)
     int64_t error_at = -1;
     bool was_explicit = conn->state.is_explicit;
     conn->state.is_explicit = true;
-    pdk_stmt *stmt = statement_prepare(conn, sql, strlen(sql), true, &error_at);
+    struct statement_key key = {.sql = sql, .length = strlen(sql), .schema = conn->schema};
+    pdk_stmt *stmt = statement_prepare(conn, &key, true, &error_at);
     bool succeeded = stmt && statement_execute(stmt);
     if (stmt)
         statement_release(stmt);

@@ -4,7 +4,20 @@
 #include "sql/api/execute.h"
 #include "sql/api/transaction.h"
 
-static pdk_status prepare(pdk_conn *conn, const char *sql, bool uses_cache, pdk_stmt **out)
+static bool check_declared_types(struct error *error, const pdk_type_id *types, int count)
+{
+    if (count < 0 || (count > 0 && !types))
+        return error_raise(error, "XJ081", "the types are NULL, or their count is negative");
+    for (int i = 0; i < count; i++) {
+        struct type type;
+        if (types[i] != PDK_TYPE_UNKNOWN && !host_declare_type(error, (pdk_type){.id = types[i]}, &type))
+            return false;
+    }
+    return true;
+}
+
+static pdk_status prepare(pdk_conn *conn, const char *sql, const pdk_type_id *types, int count,
+                          bool uses_cache, pdk_stmt **out)
 {
     if (out)
         *out = NULL;
@@ -12,8 +25,15 @@ static pdk_status prepare(pdk_conn *conn, const char *sql, bool uses_cache, pdk_
         return PDK_ERROR;
     if (!sql || !out)
         return connection_leave(conn, error_raise(&conn->error, "XJ067", "the SQL text or `out` is NULL"));
+    if (!check_declared_types(&conn->error, types, count))
+        return connection_leave(conn, false);
+    struct statement_key key = {.sql = sql,
+                                .length = strlen(sql),
+                                .schema = conn->schema,
+                                .declared = types,
+                                .declared_count = (size_t)count};
     int64_t error_at = -1;
-    *out = transaction_prepare(conn, sql, strlen(sql), uses_cache, &error_at);
+    *out = transaction_prepare(conn, &key, uses_cache, &error_at);
     if (connection_leave(conn, *out != NULL) == PDK_OK)
         return PDK_OK;
     conn->state.error_position = error_at;
@@ -22,12 +42,18 @@ static pdk_status prepare(pdk_conn *conn, const char *sql, bool uses_cache, pdk_
 
 pdk_status pdk_prepare(pdk_conn *conn, const char *sql, pdk_stmt **out)
 {
-    return prepare(conn, sql, false, out);
+    return prepare(conn, sql, NULL, 0, false, out);
 }
 
 pdk_status pdk_prepare_cached(pdk_conn *conn, const char *sql, pdk_stmt **out)
 {
-    return prepare(conn, sql, true, out);
+    return prepare(conn, sql, NULL, 0, true, out);
+}
+
+pdk_status pdk_prepare_typed(pdk_conn *conn, const char *sql, const pdk_type_id *types, int count,
+                             pdk_stmt **out)
+{
+    return prepare(conn, sql, types, count, true, out);
 }
 
 pdk_status pdk_statement_revalidate(pdk_stmt *stmt)

@@ -33,7 +33,8 @@ static bool run_to_end(pdk_conn *conn, const char *sql, size_t length, int64_t *
 {
     if (conn->session->options.statement_timeout)
         connection_start_timer(conn);
-    pdk_stmt *stmt = transaction_prepare(conn, sql, length, true, error_at);
+    struct statement_key key = {.sql = sql, .length = length, .schema = conn->schema};
+    pdk_stmt *stmt = transaction_prepare(conn, &key, true, error_at);
     if (!stmt)
         return false;
     pdk_status status = statement_execute(stmt) ? PDK_ROW : PDK_ERROR;

@@ -182,10 +182,10 @@ void transaction_settle_failure(pdk_conn *conn)
     conn->error = raised;
 }
 
-pdk_stmt *transaction_prepare(pdk_conn *conn, const char *sql, size_t length, bool uses_cache,
+pdk_stmt *transaction_prepare(pdk_conn *conn, const struct statement_key *key, bool uses_cache,
                               int64_t *error_at)
 {
-    pdk_stmt *stmt = statement_prepare(conn, sql, length, uses_cache, error_at);
+    pdk_stmt *stmt = statement_prepare(conn, key, uses_cache, error_at);
     if (!stmt && conn->state.is_aborted && *error_at < 0)
         (void)transaction_refuse_aborted(conn);
     else if (!stmt && (error_is(&conn->error, "40") || aborts_on_error(conn)))

@@ -20,7 +20,7 @@ bool transaction_refuse_aborted(pdk_conn *conn) __attribute__((cold));
 void transaction_abort(pdk_conn *conn);
 
 /* statement_prepare(), whose failure counts for the transaction as a statement's does. */
-pdk_stmt *transaction_prepare(pdk_conn *conn, const char *sql, size_t length, bool uses_cache,
+pdk_stmt *transaction_prepare(pdk_conn *conn, const struct statement_key *key, bool uses_cache,
                               int64_t *error_at);
 
 /* Before a statement. An open result set may still hold the snapshot of its automatic transaction, which

@@ -34,7 +34,8 @@ struct bind_parameter {
     bool is_placed;           /* by this compilation; a numbered parameter may have more places */
     bool shows_precision;     /* a result may depend on the precision of a DECIMAL, and not just its scale */
 
-    /* Set before binding, for a variant. */
+    /* Set before binding, for a variant or a declared type. */
+    bool is_declared;             /* `own_type` holds whatever the value is */
     struct type own_type;         /* it is bound as a literal of this type would be; or TYPE_UNKNOWN */
     struct type refused_type;     /* a literal of this type does not compile here; or TYPE_UNKNOWN */
     const struct literal *sample; /* while compiling: a value to estimate by, or NULL */

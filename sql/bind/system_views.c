@@ -43,9 +43,11 @@ static const struct system_view {
      "SELECT 100::oid AS oid, 'default' AS collname, oid AS collnamespace FROM pg_namespace"
      " WHERE nspname = 'pg_catalog'"},
     {"pg_database",
-     "SELECT 1::oid AS oid, current_database() AS datname, 10::oid AS datdba, 6 AS encoding, 'C' AS datcollate,"
+     "SELECT number::oid AS oid, datname, 10::oid AS datdba, 6 AS encoding, 'C' AS datcollate,"
      " 'C' AS datctype, false AS datistemplate, true AS datallowconn, NULL::text AS daticulocale,"
-     " 'c' AS datlocprovider, NULL::text[] AS datacl"},
+     " 'c' AS datlocprovider, NULL::text[] AS datacl, -1 AS datconnlimit, 1663::oid AS dattablespace"
+     " FROM unnest(string_to_array(coalesce(paddock_databases(), current_database()), '/'))"
+     " WITH ORDINALITY AS served (datname, number)"},
     {"pg_roles",
      "SELECT 10::oid AS oid, " OWNER " AS rolname, true AS rolsuper, true AS rolcanlogin, true AS rolinherit,"
      " false AS rolcreaterole, false AS rolcreatedb, false AS rolreplication, false AS rolbypassrls,"

@@ -92,6 +92,7 @@ static bool assign(pdk_conn *conn, struct variable *variable, char *value)
     }
     memory_free(variable->value);
     variable->value = value;
+    conn->state.setting_assignments++;
     return true;
 }
 
@@ -142,6 +143,19 @@ bool settings_set(pdk_conn *conn, const char *name, const char *value, bool is_l
     struct setting_change change = {variable, memory_copy_text(&conn->error, current ? current : ""),
                                     is_local};
     return assign_in_transaction(conn, change, value);
+}
+
+bool settings_set_initial(pdk_conn *conn, const char *name, const char *value)
+{
+    char *initial = memory_copy_text(&conn->error, value);
+    if (!initial || !settings_set(conn, name, value, false)) {
+        memory_free(initial);
+        return false;
+    }
+    struct variable *variable = find_variable(conn, name);
+    memory_free(variable->initial);
+    variable->initial = initial;
+    return true;
 }
 
 bool settings_reset_all(pdk_conn *conn)

@@ -32,6 +32,7 @@ const struct setting *setting_find(const char *name);
 
 /* A NULL `value` gives the one that the connection began with. Raises 42704 for an unknown name. */
 bool settings_set(pdk_conn *conn, const char *name, const char *value, bool is_local);
+bool settings_set_initial(pdk_conn *conn, const char *name, const char *value);
 bool settings_reset_all(pdk_conn *conn);
 
 /* NULL, raising nothing, if there is no such setting. The text lasts until the setting changes. */

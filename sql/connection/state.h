@@ -67,6 +67,7 @@ struct api_state {
     struct setting_change *setting_changes;
     size_t setting_change_count;
     size_t setting_change_capacity;
+    uint64_t setting_assignments;
     char setting_text[SETTING_TEXT_SIZE]; /* for pdk_setting() */
 
     /* What the plans of a serializable transaction rely on. It lies in the read set with this number. */
@@ -76,6 +77,7 @@ struct api_state {
     struct vti_participant *participants; /* the modules that take part in the transaction */
     uint64_t module_changes;              /* numbers the writes to modules; never goes back */
 
+    const pdk_server *server; /* or NULL */
     struct connection_state execution;
     struct statement_clock *clock; /* of the outermost running statement */
     struct arena scratch;          /* for use within one function */

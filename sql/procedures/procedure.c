@@ -74,6 +74,8 @@ static bool checkpoint(pdk_stmt *stmt, const struct value *arguments)
 
 static bool back_up(pdk_stmt *stmt, const struct value *arguments)
 {
+    if (!options_check_file_access(&stmt->conn->error, &stmt->session->options))
+        return false;
     const char *path = procedure_text(stmt, &arguments[0], "");
     if (path && *path == '\0')
         return error_raise(&stmt->conn->error, "XJ081", "no path was given for the backup");

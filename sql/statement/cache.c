@@ -17,7 +17,9 @@ static bool keys_are_equal(const struct statement_key *left, const struct statem
 {
     return left->length == right->length && left->trigger_id == right->trigger_id &&
            left->is_nested == right->is_nested && memcmp(left->sql, right->sql, left->length) == 0 &&
-           strcmp(left->schema, right->schema) == 0;
+           strcmp(left->schema, right->schema) == 0 && left->declared_count == right->declared_count &&
+           (left->declared_count == 0 ||
+            memcmp(left->declared, right->declared, left->declared_count * sizeof *left->declared) == 0);
 }
 
 static struct statement_cache *cache_for(pdk_conn *conn, const struct statement_key *key)

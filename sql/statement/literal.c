@@ -147,6 +147,8 @@ static struct type type_for_bytes(const struct bind_parameter *place, const stru
 
 struct type literal_needed_type(const struct bind_parameter *place, const struct literal *literal)
 {
+    if (place->is_declared)
+        return place->own_type;
     if (place->role == PARAMETER_STORED)
         return no_type;
     if (place->role == PARAMETER_CAST)
@@ -196,6 +198,8 @@ static bool is_plainly_served(const struct bind_parameter *place, const struct t
 
 bool parameter_accepts(const struct bind_parameter *place, const struct typed_value *given)
 {
+    if (place->is_declared)
+        return true;
     if (given->value.is_null)
         return place->own_type.id == TYPE_UNKNOWN;
     if (is_plainly_served(place, given))

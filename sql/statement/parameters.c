@@ -24,7 +24,7 @@ bool parameters_create(pdk_stmt *stmt, size_t count)
 
 static enum type_id quick_integer_of(const struct bind_parameter *place)
 {
-    return place->own_type.id != TYPE_UNKNOWN ? TYPE_UNKNOWN : place->type.id;
+    return place->own_type.id != TYPE_UNKNOWN && !place->is_declared ? TYPE_UNKNOWN : place->type.id;
 }
 
 void parameters_adopt_types(pdk_stmt *stmt)

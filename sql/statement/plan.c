@@ -232,6 +232,17 @@ static bool compile_bound_form(struct statement_plan *plan, struct binder *binde
     }
 }
 
+static void declare_parameters(struct binder *binder, const struct statement_key *key)
+{
+    for (size_t i = 0; i < key->declared_count && i < binder->parameter_count; i++) {
+        if (key->declared[i] == PDK_TYPE_UNKNOWN)
+            continue;
+        struct type type = type_of((enum type_id)key->declared[i]);
+        binder->parameters[i] =
+            (struct bind_parameter){.type = type, .guess = type, .own_type = type, .is_declared = true};
+    }
+}
+
 static bool bind_and_compile(struct statement_plan *plan, pdk_stmt *stmt, const struct catalog *model,
                              const struct bind_parameter *request)
 {
@@ -243,6 +254,7 @@ static bool bind_and_compile(struct statement_plan *plan, pdk_stmt *stmt, const 
         binder_create(catalog, stmt->conn, stmt->key.schema, plan->syntax->parameter_count);
     if (!binder || (stmt->key.trigger_id && !enter_trigger(plan, binder, stmt->key.trigger_id)))
         return false;
+    declare_parameters(binder, &stmt->key);
     for (size_t i = 0; request && i < stmt->parameter_count; i++)
         binder->parameters[i] = request[i];
     binder->is_for_planning = true;

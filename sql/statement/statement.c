@@ -9,11 +9,15 @@
 pdk_stmt *statement_create(pdk_conn *conn, const struct statement_key *key)
 {
     size_t schema_size = strlen(key->schema) + 1;
-    pdk_stmt *stmt = memory_allocate_zeroed(&conn->error, sizeof *stmt + key->length + 1 + schema_size);
+    size_t declared_size = key->declared_count * sizeof *key->declared;
+    pdk_stmt *stmt =
+        memory_allocate_zeroed(&conn->error, sizeof *stmt + declared_size + key->length + 1 + schema_size);
     if (!stmt)
         return NULL;
-    char *sql = (char *)(stmt + 1);
+    char *sql = (char *)(stmt + 1) + declared_size;
     stmt->key = *key;
+    if (declared_size > 0)
+        stmt->key.declared = memcpy(stmt + 1, key->declared, declared_size);
     stmt->key.sql = memcpy(sql, key->sql, key->length);
     stmt->key.schema = memcpy(sql + key->length + 1, key->schema, schema_size);
 
@@ -149,11 +153,10 @@ static bool compile_in_transaction(pdk_stmt *stmt)
     return is_compiled;
 }
 
-pdk_stmt *statement_prepare(pdk_conn *conn, const char *sql, size_t length, bool uses_cache,
+pdk_stmt *statement_prepare(pdk_conn *conn, const struct statement_key *key, bool uses_cache,
                             int64_t *error_at)
 {
-    struct statement_key key = {.sql = sql, .length = length, .schema = conn->schema};
-    pdk_stmt *stmt = uses_cache ? cache_take(conn, &key) : statement_create(conn, &key);
+    pdk_stmt *stmt = uses_cache ? cache_take(conn, key) : statement_create(conn, key);
     *error_at = -1;
     if (!stmt || statement_refresh(stmt))
         return stmt;

@@ -40,6 +40,8 @@ struct statement_key {
     const char *sql; /* a statement's own copy has a NUL after it */
     size_t length;
     const char *schema;
+    const pdk_type_id *declared; /* the types of the first parameters, or PDK_TYPE_UNKNOWN */
+    size_t declared_count;
     uint32_t trigger_id;
     bool is_nested;
 };
@@ -116,7 +118,7 @@ bool statement_is_stale(pdk_stmt *stmt);
 bool statement_refresh(pdk_stmt *stmt);
 
 /* Compiles the text, or takes it from the cache. `*error_at` is the place of a syntax error, or -1. */
-pdk_stmt *statement_prepare(pdk_conn *conn, const char *sql, size_t length, bool uses_cache,
+pdk_stmt *statement_prepare(pdk_conn *conn, const struct statement_key *key, bool uses_cache,
                             int64_t *error_at);
 void statement_release(pdk_stmt *stmt); /* back to the cache, or destroyed */
 

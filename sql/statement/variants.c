@@ -52,7 +52,7 @@ static void make_request(struct search *search, const struct statement_plan *pla
         *asked = plan->parameters[i];
         asked->sample = NULL;
         search->optional_types[i] = no_type;
-        if (given->value.is_null)
+        if (given->value.is_null || asked->is_declared)
             continue;
 
         search->literals[i] = literal_of(asked, given);

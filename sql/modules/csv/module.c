@@ -53,6 +53,8 @@ static const char *text_argument(pdk_call *call, const pdk_values *values, int i
 
 static bool read_arguments(pdk_call *call, const pdk_values *values, struct csv_arguments *out)
 {
+    if (!options_check_file_access(error_of(call), &call->conn->session->options))
+        return false;
     if (pdk_values_count(values) < 1 || pdk_values_count(values) > ARGUMENT_COUNT)
         return error_raise(error_of(call), "42605",
                            "the arguments are a path, and perhaps columns and a delimiter");
