@@ -4,8 +4,25 @@
 #define SHM_ERROR_H
 
 #include <stdbool.h>
+#include <stdint.h>
 
 #define ERROR_MESSAGE_SIZE 1024
+
+/* What a program may want to know without reading the message. In the order of pdk_field. */
+enum error_field {
+    ERROR_SCHEMA,
+    ERROR_TABLE,
+    ERROR_COLUMN,
+    ERROR_CONSTRAINT,
+    ERROR_DETAIL,
+    ERROR_FIELD_COUNT
+};
+
+struct error_fields {
+    uint16_t length;                    /* of `texts`; while it is 0 the rest means nothing */
+    uint16_t starts[ERROR_FIELD_COUNT]; /* counted from 1; 0 for a field that is not set */
+    char texts[ERROR_MESSAGE_SIZE];
+};
 
 struct error {
     char sqlstate[6];
@@ -13,6 +30,7 @@ struct error {
      * like an error, to the one place that restarts statements, and never reaches a user. */
     bool restart;
     char message[ERROR_MESSAGE_SIZE];
+    struct error_fields fields;
     /* Of the connection whose error this is; see core/value/dialect.h. Nothing here touches it, so an error
      * of one's own must start zeroed if values are converted or SQL is parsed with it. */
     const struct value_settings *settings;
@@ -50,6 +68,10 @@ static inline bool error_restart(struct error *error)
 
 /* Puts "<context>: " before the message, keeping the SQLSTATE. */
 void error_add_context(struct error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+/* For the error that was raised last. What does not fit is cut, so set the detail last. */
+void error_set_field(struct error *error, enum error_field field, const char *text);
+const char *error_get_field(const struct error *error, enum error_field field); /* or NULL */
 
 /* Whether the SQLSTATE starts with `prefix`. */
 bool error_is(const struct error *error, const char *prefix);

@@ -169,6 +169,17 @@ const char *pdk_errmsg(const pdk_conn *conn);
 /* The offset in bytes of a syntax error in the text given to pdk_prepare() or pdk_exec(), or -1. */
 int64_t pdk_error_position(const pdk_conn *conn);
 
+typedef enum {
+    PDK_FIELD_SCHEMA = 0,
+    PDK_FIELD_TABLE = 1,      /* of a foreign key, the one that refers */
+    PDK_FIELD_COLUMN = 2,     /* that cannot be NULL */
+    PDK_FIELD_CONSTRAINT = 3, /* or a unique index */
+    PDK_FIELD_DETAIL = 4      /* in PostgreSQL's form: Key (id)=(1) already exists. */
+} pdk_field;
+
+/* What a broken constraint concerns, with names as they are stored. NULL if the error has no such field. */
+const char *pdk_error_field(const pdk_conn *conn, pdk_field field);
+
 /* ---- Scripts ---- */
 
 typedef struct {
@@ -216,7 +227,7 @@ pdk_status pdk_set_cursor(pdk_stmt *stmt, const char *name, bool holdable);
 
 typedef enum {
     PDK_STATEMENT_OTHER = 0, /* SET, CALL, LOCK TABLE */
-    PDK_STATEMENT_QUERY = 1, /* SELECT, VALUES, EXPLAIN */
+    PDK_STATEMENT_QUERY = 1, /* SELECT, VALUES, EXPLAIN, FETCH */
     PDK_STATEMENT_INSERT = 2,
     PDK_STATEMENT_UPDATE = 3,
     PDK_STATEMENT_DELETE = 4,
@@ -226,6 +237,12 @@ typedef enum {
 } pdk_statement_kind;
 
 pdk_statement_kind pdk_kind(const pdk_stmt *stmt);
+
+/* What PostgreSQL's protocol reports for the last execution: "INSERT 0 3", "CREATE TABLE", "SELECT 5" with
+ * the rows stepped so far, or "" for an empty statement. The text lasts until the next call on the
+ * connection. */
+const char *pdk_command_tag(const pdk_stmt *stmt);
+
 const char *pdk_sql(const pdk_stmt *stmt);
 pdk_conn *pdk_connection(const pdk_stmt *stmt);
 int64_t pdk_changes(const pdk_stmt *stmt);        /* rows its last execution changed, triggers apart */

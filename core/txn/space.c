@@ -24,7 +24,7 @@ bool space_tend(struct session *session, uint64_t stamp)
     return freed > 0 && log_consider_shrinking(session, freed);
 }
 
-bool space_tidy_and_checkpoint(struct session *session, uint32_t idle_statements)
+bool space_tidy(struct session *session, uint32_t idle_statements)
 {
     if (!session_check_writable(session))
         return false;
@@ -32,5 +32,10 @@ bool space_tidy_and_checkpoint(struct session *session, uint32_t idle_statements
     compact_now(session, idle_statements);
     heap_flush_cache(&session->peer, CLEANUP_PATIENCE);
     trim_all_idle_runs(&session->peer);
-    return log_checkpoint(session);
+    return true;
+}
+
+bool space_tidy_and_checkpoint(struct session *session, uint32_t idle_statements)
+{
+    return space_tidy(session, idle_statements) && log_checkpoint(session);
 }

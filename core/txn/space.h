@@ -16,8 +16,9 @@ static inline bool space_needs_tending(const struct session *session, uint64_t s
 /* Raises nothing. True if the commit should go on to tend the log. */
 bool space_tend(struct session *session, uint64_t stamp);
 
-/* Gives back all the memory that can be, however little that is, and writes a checkpoint. `idle_statements`
- * of the open ones are known to hold no rows, like the CALL that asks for this. */
+/* Gives back all the memory that can be, however little that is. `idle_statements` of the open ones are known
+ * to hold no rows, like the one that asks for this. */
+bool space_tidy(struct session *session, uint32_t idle_statements);
 bool space_tidy_and_checkpoint(struct session *session, uint32_t idle_statements);
 
 #endif

@@ -3,7 +3,9 @@
 #include <string.h>
 
 #include "core/txn/advisory.h"
+#include "sql/api/cursors.h"
 #include "sql/api/execute.h"
+#include "sql/api/named_statements.h"
 #include "sql/api/transaction.h"
 #include "sql/connection/settings.h"
 #include "sql/statement/run.h"
@@ -163,6 +165,39 @@ static bool set(pdk_conn *conn, const struct ast_setting *syntax)
     return succeeded;
 }
 
+static bool run_text(pdk_conn *conn, const char *sql)
+{
+    pdk_stmt *stmt = statement_prepare_text(conn, sql);
+    bool succeeded = stmt && statement_execute(stmt);
+    if (stmt)
+        statement_release(stmt);
+    return succeeded;
+}
+
+static bool discard(pdk_conn *conn, enum ast_discard what)
+{
+    if (what != AST_DISCARD_SEQUENCES)
+        cache_trim(&conn->state.cache, 0);
+    if (what != AST_DISCARD_PLANS) {
+        conn->drawn.count = 0;
+        conn->drawn.last_sequence_id = 0;
+    }
+    if (what != AST_DISCARD_ALL)
+        return true;
+    named_statements_deallocate_all(conn);
+    advisory_release_session_locks(conn->session);
+    return cursor_close(conn, NULL) && settings_reset_all(conn) && run_text(conn, "UNLISTEN *") &&
+           run_text(conn, "DISCARD TEMP");
+}
+
+static bool deallocate(pdk_conn *conn, const char *name)
+{
+    if (name)
+        return named_statement_deallocate(conn, name);
+    named_statements_deallocate_all(conn);
+    return true;
+}
+
 static bool run(pdk_stmt *stmt)
 {
     pdk_conn *conn = stmt->conn;
@@ -172,6 +207,7 @@ static bool run(pdk_stmt *stmt)
         return begin(conn, &syntax->transaction);
     case AST_COMMIT:
     case AST_ROLLBACK:
+        stmt->tagged_kind = conn->state.is_aborted ? AST_ROLLBACK : syntax->kind;
         return end(conn, syntax);
     case AST_SET_TRANSACTION:
         return set_transaction(conn, &syntax->transaction);
@@ -184,7 +220,7 @@ static bool run(pdk_stmt *stmt)
     case AST_ROLLBACK_TO_SAVEPOINT:
         return savepoint_roll_back(conn, syntax->savepoint.name);
     case AST_SET_SCHEMA:
-        return set_schema(stmt);
+        return load_arguments(stmt, false) && set_schema(stmt);
     case AST_SET_ISOLATION:
         return set_isolation(conn, syntax->isolation);
     case AST_SET_STATEMENT_MEMORY:
@@ -193,6 +229,21 @@ static bool run(pdk_stmt *stmt)
         stmt->session->options.invalidation =
             syntax->immediate_invalidation ? INVALIDATION_IMMEDIATE : INVALIDATION_ORDERED;
         return true;
+    case AST_PREPARE:
+        return named_statement_prepare(stmt);
+    case AST_EXECUTE:
+        return named_statement_execute(stmt);
+    case AST_DEALLOCATE:
+        return deallocate(conn, syntax->named.name);
+    case AST_DECLARE_CURSOR:
+        return cursor_declare(stmt);
+    case AST_FETCH:
+    case AST_MOVE:
+        return cursor_fetch(stmt);
+    case AST_CLOSE:
+        return cursor_close(conn, syntax->named.name);
+    case AST_DISCARD:
+        return discard(conn, syntax->discard);
     default:
         return true; /* an empty statement */
     }
@@ -209,8 +260,17 @@ bool command_run(pdk_stmt *stmt)
     pdk_conn *conn = stmt->conn;
     if (conn->state.is_aborted && !may_follow_abort(stmt->plan->syntax->kind))
         return transaction_refuse_aborted(conn);
-    if (load_arguments(stmt, false) && run(stmt))
+    if (run(stmt))
         return true;
+    arena_reset(&stmt->arena);
     transaction_abort(conn);
     return false;
+}
+
+bool command_describe(pdk_stmt *stmt)
+{
+    enum ast_statement_kind kind = stmt->plan->syntax->kind;
+    if (kind == AST_FETCH)
+        return cursor_describe(stmt);
+    return kind != AST_EXECUTE || named_statement_describe(stmt);
 }

@@ -1,11 +1,16 @@
 /* Opening and closing connections, and their errors and settings. */
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/session.h"
+#include "core/value/utf8.h"
 #include "shm/cancellation.h"
 #include "shm/wait.h"
 #include "sql/api/builtins.h"
+#include "sql/api/cursors.h"
 #include "sql/api/depend.h"
+#include "sql/api/named_statements.h"
 #include "sql/api/transaction.h"
 #include "sql/connection/deferred.h"
 #include "sql/connection/settings.h"
@@ -43,6 +48,16 @@ static void initialize(pdk_conn *conn)
         (struct connection_state){.handle = conn, .current_schema = conn->schema, .user = USER_NAME};
 }
 
+static void name_database(pdk_conn *conn, const char *path)
+{
+    char resolved[PATH_MAX];
+    const char *whole = realpath(path, resolved) ? resolved : path;
+    const char *slash = strrchr(whole, '/');
+    const char *name = slash && slash[1] ? slash + 1 : whole;
+    (void)snprintf(conn->database_name, sizeof conn->database_name, "%.*s", NAME_MAX,
+                   utf8_valid_length(name, strlen(name)) == strlen(name) ? name : "paddock");
+}
+
 static bool open_session(pdk_conn *conn, const char *path, const char *option_text,
                          pdk_interrupt_handler *handler, void *context)
 {
@@ -62,6 +77,7 @@ static bool open_session(pdk_conn *conn, const char *path, const char *option_te
         return false;
     conn->value_settings.dialect = session_dialect(conn->session);
     connection_use_default_schema(conn);
+    name_database(conn, path);
     return true;
 }
 
@@ -94,6 +110,8 @@ static void close_session(pdk_conn *conn)
     /* What ended the last statement must not cut the last sync short. */
     struct wait_limits *limits = &conn->session->peer.limits;
     *limits = (struct wait_limits){.lock_timeout = limits->lock_timeout};
+    cursors_destroy(conn);
+    named_statements_deallocate_all(conn);
     if (session_is_inherited(conn->session))
         vti_abandon(conn);
     else
@@ -181,4 +199,10 @@ const char *pdk_errmsg(const pdk_conn *conn)
 int64_t pdk_error_position(const pdk_conn *conn)
 {
     return conn ? conn->state.error_position : -1;
+}
+
+const char *pdk_error_field(const pdk_conn *conn, pdk_field field)
+{
+    bool is_known = conn && (unsigned)field < ERROR_FIELD_COUNT;
+    return is_known ? error_get_field(&conn->state.reported, (enum error_field)field) : NULL;
 }

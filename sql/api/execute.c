@@ -6,6 +6,7 @@
 
 #include <pthread.h>
 
+#include "sql/api/cursors.h"
 #include "sql/api/transaction.h"
 #include "sql/ddl/ddl.h"
 #include "sql/statement/run.h"
@@ -43,6 +44,16 @@ static bool run_ddl_step(pdk_stmt *stmt, const struct ddl_request *request)
     return true;
 }
 
+static bool run_without_waiting(pdk_stmt *stmt, const struct ddl_request *request)
+{
+    struct wait_limits *limits = &stmt->session->peer.limits;
+    uint64_t lock_timeout = limits->lock_timeout;
+    limits->lock_timeout = 0;
+    bool succeeded = run_ddl_step(stmt, request);
+    limits->lock_timeout = lock_timeout;
+    return succeeded;
+}
+
 /* Undoes the steps that have been committed, if it can. Keeps the error. */
 static void abandon_ddl(pdk_stmt *stmt, const struct ddl_request *request)
 {
@@ -62,14 +73,18 @@ static __attribute__((noinline)) bool run_ddl(pdk_stmt *stmt)
 {
     pdk_conn *conn = stmt->conn;
     struct ddl_progress progress = {0};
+    cursors_before_ddl(conn);
     bool may_commit = transaction_is_automatic(conn) && !conn->state.open_results;
     struct ddl_request request = {.conn = conn,
                                   .execution = &stmt->execution,
                                   .syntax = stmt->plan->syntax,
                                   .text = stmt->key.sql,
                                   .schema = stmt->key.schema,
+                                  .filled_rows = &stmt->tagged_rows,
                                   .progress = may_commit ? &progress : NULL};
     connection_shield_thread(conn);
+    if (request.syntax->kind == AST_LOCK_TABLE && request.syntax->lock_table.never_waits)
+        return run_without_waiting(stmt, &request);
     if (!run_ddl_step(stmt, &request))
         return false;
     while (progress.index_id != 0) {
@@ -86,6 +101,7 @@ HOT_PATH bool execute(pdk_stmt *stmt)
     pdk_conn *conn = stmt->conn;
     if (!close_result(stmt))
         return false;
+    stmt->tagged_rows = 0;
     if (stmt->plan->form == PLAN_COMMAND) {
         stmt->session->peer.limits.waited = 0;
         return command_run(stmt);
@@ -134,8 +150,10 @@ HOT_PATH pdk_status step(pdk_stmt *stmt)
     stmt->conn->value_settings.statement_start = &stmt->clock.start;
     if (UNLIKELY(!execution_fetch(stmt)))
         return abandon_result(stmt);
-    if (stmt->row)
+    if (stmt->row) {
+        stmt->tagged_rows++;
         return PDK_ROW;
+    }
     if (UNLIKELY(stmt->cursor_name != NULL) && stmt->conn->state.in_transaction)
         stmt->exhausted_in = stmt->conn->state.ended_transactions + 1;
     return close_result(stmt) ? PDK_DONE : PDK_ERROR;

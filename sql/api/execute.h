@@ -10,5 +10,7 @@ pdk_status statement_step(pdk_stmt *stmt);
 bool statement_close_result(pdk_stmt *stmt);
 
 bool command_run(pdk_stmt *stmt);
+/* Gives FETCH and EXECUTE the columns that they would have now. */
+bool command_describe(pdk_stmt *stmt);
 
 #endif

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "sql/api/cursors.h"
+#include "sql/api/execute.h"
 #include "sql/api/on_commit.h"
 #include "sql/connection/deferred.h"
 #include "sql/connection/settings.h"
@@ -15,6 +17,7 @@ struct savepoint {
     uint64_t module_mark;
     size_t setting_changes;
     size_t constraint_modes;
+    uint64_t declared_cursors;
 };
 
 void savepoints_forget(pdk_conn *conn, size_t keep)
@@ -40,6 +43,7 @@ static void end_transaction(pdk_conn *conn)
 
 static void undo_everything(pdk_conn *conn)
 {
+    cursors_before_rollback(conn, 0);
     results_end_at_rollback(conn);
     txn_roll_back(conn->session);
     deferred_forget(conn);
@@ -57,6 +61,7 @@ void transaction_roll_back(pdk_conn *conn)
 static void undo_to_savepoint(pdk_conn *conn, size_t number)
 {
     const struct savepoint *savepoint = &conn->state.savepoints[number - 1];
+    cursors_before_rollback(conn, savepoint->declared_cursors);
     results_end_at_rollback(conn);
     txn_roll_back_to(conn->session, savepoint->mark);
     deferred_roll_back(conn, savepoint->mark);
@@ -156,6 +161,7 @@ bool transaction_commit(pdk_conn *conn)
         transaction_roll_back(conn);
         return false;
     }
+    cursors_after_commit(conn);
     temp_commit(conn->session, results_read, conn);
     if (conn->state.setting_change_count > 0)
         settings_commit(conn);
@@ -186,6 +192,10 @@ pdk_stmt *transaction_prepare(pdk_conn *conn, const struct statement_key *key, b
                               int64_t *error_at)
 {
     pdk_stmt *stmt = statement_prepare(conn, key, uses_cache, error_at);
+    if (stmt && stmt->plan->form == PLAN_COMMAND && !command_describe(stmt)) {
+        statement_release(stmt);
+        stmt = NULL;
+    }
     if (!stmt && conn->state.is_aborted && *error_at < 0)
         (void)transaction_refuse_aborted(conn);
     else if (!stmt && (error_is(&conn->error, "40") || aborts_on_error(conn)))
@@ -290,9 +300,12 @@ bool savepoint_set(pdk_conn *conn, const char *name)
     char *copy = memory_copy_text(&conn->error, name);
     if (!copy)
         return false;
-    state->savepoints[state->savepoint_count++] =
-        (struct savepoint){copy, txn_mark(conn->session), vti_mark(conn), state->setting_change_count,
-                           deferred_mode_count(conn)};
+    state->savepoints[state->savepoint_count++] = (struct savepoint){copy,
+                                                                     txn_mark(conn->session),
+                                                                     vti_mark(conn),
+                                                                     state->setting_change_count,
+                                                                     deferred_mode_count(conn),
+                                                                     state->declared_cursors};
     state->in_transaction = true;
     temp_set_savepoint(conn->session);
     return true;

@@ -2,6 +2,8 @@
 #ifndef SQL_CONNECTION_CONNECTION_H
 #define SQL_CONNECTION_CONNECTION_H
 
+#include <limits.h>
+
 #include "core/catalog/object.h"
 #include "core/txn/slot.h"
 #include "core/txn/txn.h"
@@ -52,6 +54,7 @@ struct pdk_conn {
 
     /* SET SCHEMA's. A statement is compiled, and recompiled, in the schema it was prepared in. */
     char schema[CONNECTION_NAME_SIZE];
+    char database_name[NAME_MAX + 1]; /* that of its directory */
     struct enum_cache enums;
     struct value_settings value_settings;
     struct error error; /* session->error points here */

@@ -50,6 +50,10 @@ struct api_state {
     struct statement_cache cache;
     struct statement_cache trigger_cache; /* loses only stale plans, whenever it passes its limit */
 
+    struct named_statement *named_statements; /* see sql/api/named_statements.h */
+    struct declared_cursor *cursors;          /* see sql/api/cursors.h; newest first */
+    uint64_t declared_cursors;                /* numbers them; never goes back */
+
     struct deferred *deferred; /* NULL unless the transaction has put something off; see deferred.h */
 
     struct savepoint *savepoints; /* oldest first */
@@ -68,7 +72,7 @@ struct api_state {
     size_t setting_change_count;
     size_t setting_change_capacity;
     uint64_t setting_assignments;
-    char setting_text[SETTING_TEXT_SIZE]; /* for pdk_setting() */
+    char setting_text[SETTING_TEXT_SIZE]; /* for pdk_setting() and pdk_command_tag() */
 
     /* What the plans of a serializable transaction rely on. It lies in the read set with this number. */
     struct schema_read *schema_reads;

@@ -22,6 +22,7 @@ struct ddl {
     const char *operation; /* for messages: "DROP TABLE" */
     uint32_t new_table_id; /* the table being created: it is empty, and nobody else can see it */
     struct ddl_progress *progress;
+    int64_t *filled_rows;
     bool is_for_commit;     /* as in its request */
     struct id_list dropped; /* the objects that a DROP lists: they may depend on each other */
 };

@@ -30,6 +30,10 @@ static const struct statement_kind statement_kinds[] = {
     [AST_DROP] = {ddl_drop, "DROP"},
     [AST_RENAME] = {ddl_rename, "RENAME"},
     [AST_TRUNCATE] = {ddl_truncate, "TRUNCATE TABLE"},
+    [AST_VACUUM] = {ddl_upkeep, "VACUUM"},
+    [AST_ANALYZE] = {ddl_upkeep, "ANALYZE"},
+    [AST_REINDEX] = {ddl_upkeep, "REINDEX"},
+    [AST_DISCARD_TEMP] = {ddl_discard_temp, "DISCARD"},
     [AST_LOCK_TABLE] = {ddl_lock_table, "LOCK TABLE"},
     [AST_SET_CONSTRAINTS] = {ddl_set_constraints, "SET CONSTRAINTS"},
 };
@@ -91,6 +95,7 @@ bool ddl_execute(const struct ddl_request *request)
         .catalog = catalog_open(session, request->execution->statement, &arena),
         .operation = kind->operation,
         .progress = request->progress,
+        .filled_rows = request->filled_rows,
         .is_for_commit = request->is_for_commit,
     };
     ddl.catalog.is_observed = session->txn.snapshot.is_held;

@@ -25,6 +25,7 @@ struct ddl_request {
     const char *text;              /* what the tree's spans count from */
     const char *schema;            /* for unqualified names */
     struct ddl_progress *progress; /* starts zeroed; NULL if the statement must stay in one transaction */
+    int64_t *filled_rows;          /* out, of CREATE TABLE AS */
     bool is_for_commit;            /* a SET CONSTRAINTS that makes the last checks of its transaction */
 };
 

@@ -7,6 +7,7 @@
 
 #include "core/catalog/reference.h"
 #include "sql/connection/deferred.h"
+#include "sql/connection/violation.h"
 #include "sql/ddl/parts.h"
 #include "sql/ddl/statements.h"
 
@@ -99,12 +100,19 @@ static bool raise_violation(struct ddl *ddl, const struct rule *rule, const stru
     const struct catalog_constraint *constraint = rule->constraint;
     const char *values = record ? rows_describe_key(ddl, rule->table, &constraint->columns, record) : "";
     enum constraint_kind kind = constraint->kind;
-    return values &&
-           error_raise(ddl->error, ddl->is_for_commit ? faults[kind].at_commit : faults[kind].at_statement,
-                       "deferred constraint %s does not hold: a row of %s.%s %s %s%s",
-                       constraint->object.name, rule->table->object.schema_name, rule->table->object.name,
-                       faults[kind].fault, values,
-                       ddl->is_for_commit ? "; the transaction is rolled back" : "");
+    if (!values)
+        return false;
+    error_set(ddl->error, ddl->is_for_commit ? faults[kind].at_commit : faults[kind].at_statement,
+              "deferred constraint %s does not hold: a row of %s.%s %s %s%s", constraint->object.name,
+              rule->table->object.schema_name, rule->table->object.name, faults[kind].fault, values,
+              ddl->is_for_commit ? "; the transaction is rolled back" : "");
+    violation_name(ddl->error, rule->table, ERROR_CONSTRAINT, constraint->object.name);
+    if (!record || kind == CONSTRAINT_CHECK)
+        return false;
+    struct violating_key key = {rule->table, catalog_index_with_id(rule->table, constraint->index_id),
+                                record};
+    return rule->parent ? violation_no_parent(ddl->error, key, rule->parent)
+                        : violation_duplicate(ddl->error, key);
 }
 
 static bool check_condition(struct ddl *ddl, const struct rule *rule, row_id row)

@@ -6,6 +6,7 @@
 #include "core/value/format.h"
 #include "core/value/record_write.h"
 #include "shm/inject.h"
+#include "sql/connection/violation.h"
 #include "sql/ddl/parts.h"
 
 #define BATCH_ROWS 256
@@ -107,11 +108,12 @@ static bool require_value(struct pass *pass, struct row row)
 {
     struct value value;
     record_read(row.record, &pass->column->stored, &value);
-    return !value.is_null ||
-           error_raise(pass->ddl->error, pass->sqlstate,
-                       "column '%s' cannot be NOT NULL: a row of '%s.%s' has NULL "
-                       "there",
-                       pass->column->name, pass->table->object.schema_name, pass->table->object.name);
+    if (!value.is_null)
+        return true;
+    error_set(pass->ddl->error, pass->sqlstate,
+              "column '%s' cannot be NOT NULL: a row of '%s.%s' has NULL there", pass->column->name,
+              pass->table->object.schema_name, pass->table->object.name);
+    return violation_name(pass->ddl->error, pass->table, ERROR_COLUMN, pass->column->name);
 }
 
 bool rows_check_not_null(struct ddl *ddl, const struct catalog_table *table,
@@ -123,10 +125,16 @@ bool rows_check_not_null(struct ddl *ddl, const struct catalog_table *table,
 static bool raise_violation(struct pass *pass, struct row row, const char *sqlstate, const char *fault)
 {
     const char *key = rows_describe_key(pass->ddl, pass->table, &pass->constraint->columns, row.record);
-    return key &&
-           error_raise(pass->ddl->error, sqlstate, "constraint '%s' does not hold: a row of '%s.%s' %s %s",
-                       pass->constraint->object.name, pass->table->object.schema_name,
-                       pass->table->object.name, fault, key);
+    if (!key)
+        return false;
+    struct error *error = pass->ddl->error;
+    error_set(error, sqlstate, "constraint '%s' does not hold: a row of '%s.%s' %s %s",
+              pass->constraint->object.name, pass->table->object.schema_name, pass->table->object.name, fault,
+              key);
+    violation_name(error, pass->table, ERROR_CONSTRAINT, pass->constraint->object.name);
+    return pass->parent.table &&
+           violation_no_parent(error, (struct violating_key){pass->table, pass->child.index, row.record},
+                               pass->parent.table);
 }
 
 static bool require_condition(struct pass *pass, struct row row)

@@ -51,6 +51,7 @@ static bool copy_rows(struct ddl *ddl, pdk_stmt *insert, struct dependent *sourc
         return false;
 
     bool is_copied = nested_run(insert);
+    *ddl->filled_rows = insert->changes;
     bool was_recompiled = is_copied ? insert->compile_count > 1 : error_is(ddl->error, "42");
     return (!was_recompiled || check_source_unchanged(ddl, source)) && is_copied;
 }

@@ -3,6 +3,7 @@
 
 #include "core/catalog/key_values.h"
 #include "core/value/type.h"
+#include "sql/connection/violation.h"
 #include "sql/ddl/parts.h"
 #include "sql/ddl/statements.h"
 
@@ -55,10 +56,12 @@ bool index_check_no_duplicate(struct ddl *ddl, const struct catalog_table *table
     for (size_t i = index->is_partial; i < index->column_count; i++)
         ids[shown_ids.count++] = index->columns[i].column_id;
     const char *key = rows_describe_key(ddl, table, &shown_ids, duplicate.record);
-    return key &&
-           error_raise(ddl->error, "23505", "%s '%s' cannot be created: two rows of '%s.%s' have the key %s",
-                       object_kind_name(shown->kind), shown->name, table->object.schema_name,
-                       table->object.name, key);
+    if (!key)
+        return false;
+    error_set(ddl->error, "23505", "%s '%s' cannot be created: two rows of '%s.%s' have the key %s",
+              object_kind_name(shown->kind), shown->name, table->object.schema_name, table->object.name, key);
+    violation_name(ddl->error, table, ERROR_CONSTRAINT, shown->name);
+    return violation_duplicate(ddl->error, (struct violating_key){table, index, duplicate.record});
 }
 
 bool index_build_anew(struct ddl *ddl, const struct catalog_table *table, struct catalog_index *index)

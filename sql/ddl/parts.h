@@ -6,6 +6,7 @@
 
 /* ---- schema.c ---- */
 
+bool schema_drop_contents(struct ddl *ddl, uint32_t schema_id);
 bool schema_name_is_reserved(const char *name);
 struct catalog_schema *schema_create(struct ddl *ddl, const char *name);
 bool schema_drop(struct ddl *ddl, const char *name, bool cascade);

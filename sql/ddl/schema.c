@@ -53,10 +53,10 @@ static bool check_empty(struct ddl *ddl, const struct catalog_object *schema)
 }
 
 /* Tables are listed before their indexes and constraints, and take those with them. */
-static bool drop_contents(struct ddl *ddl, const struct catalog_object *schema)
+bool schema_drop_contents(struct ddl *ddl, uint32_t schema_id)
 {
     struct object_list contents;
-    return catalog_list_schema(&ddl->catalog, schema->id, SIZE_MAX, &contents) &&
+    return catalog_list_schema(&ddl->catalog, schema_id, SIZE_MAX, &contents) &&
            ddl_drop_each(ddl, &contents, true);
 }
 
@@ -71,7 +71,7 @@ bool schema_drop(struct ddl *ddl, const char *name, bool cascade)
         return error_raise(ddl->error, "42Y67", "schema '%s' is the system's and cannot be dropped", name);
 
     const struct catalog_object *object = &schema->object;
-    bool is_empty = cascade ? drop_contents(ddl, object) : check_empty(ddl, object);
+    bool is_empty = cascade ? schema_drop_contents(ddl, object->id) : check_empty(ddl, object);
     if (!is_empty || !ddl_note(ddl, object, 0, EDGES_ALL, REASON_DROP_SCHEMA) ||
         !ddl_note_name(ddl, object, REASON_DROP_SCHEMA) || !catalog_drop(&ddl->catalog, object))
         return false;

@@ -22,6 +22,8 @@ bool ddl_comment(struct ddl *ddl);
 bool ddl_drop(struct ddl *ddl);
 bool ddl_rename(struct ddl *ddl);
 bool ddl_truncate(struct ddl *ddl);
+bool ddl_upkeep(struct ddl *ddl);
+bool ddl_discard_temp(struct ddl *ddl);
 bool ddl_lock_table(struct ddl *ddl);
 bool ddl_set_constraints(struct ddl *ddl);
 

@@ -119,9 +119,25 @@ static bool lock_shared(struct ddl *ddl, const struct catalog_table *table)
     return check_snapshot_has_all_rows(ddl, table);
 }
 
-bool ddl_lock_table(struct ddl *ddl)
+static bool lock_in_mode(struct ddl *ddl, const struct catalog_table *table, enum ast_lock_mode mode)
 {
-    struct ast_table target = {.kind = AST_TABLE_NAMED, .name = ddl->syntax->lock_table.table};
+    switch (mode) {
+    case AST_LOCK_NOTHING:
+        return true;
+    case AST_LOCK_AS_WRITER:
+        return store_begin_write(ddl->session, ddl_store_of(ddl, table));
+    case AST_LOCK_DEFINITION:
+        return ddl_lock_definition(ddl, table);
+    case AST_LOCK_SHARED:
+        return lock_shared(ddl, table);
+    default:
+        return ddl_lock_rows(ddl, table);
+    }
+}
+
+static bool lock_named_table(struct ddl *ddl, struct ast_name name)
+{
+    struct ast_table target = {.kind = AST_TABLE_NAMED, .name = name};
     if (!ddl_check_user_schema(ddl, ddl_schema_of(ddl, target.name)))
         return false;
 
@@ -135,6 +151,15 @@ bool ddl_lock_table(struct ddl *ddl)
     if (source->kind != SOURCE_TABLE)
         return error_raise(ddl->error, "42Y62", "LOCK TABLE needs a stored table, which '%s' is not",
                            target.name.name);
-    return ddl->syntax->lock_table.exclusive ? ddl_lock_rows(ddl, source->table)
-                                             : lock_shared(ddl, source->table);
+    return lock_in_mode(ddl, source->table, ddl->syntax->lock_table.mode);
+}
+
+bool ddl_lock_table(struct ddl *ddl)
+{
+    const struct ast_names *tables = &ddl->syntax->lock_table.tables;
+    for (size_t i = 0; i < tables->count; i++) {
+        if (!lock_named_table(ddl, tables->items[i]))
+            return false;
+    }
+    return true;
 }

@@ -2,7 +2,10 @@
 #include <string.h>
 
 #include "core/session.h"
+#include "core/temp/temp.h"
 #include "sql/ddl/parts.h"
+#include "sql/ddl/statements.h"
+#include "sql/statement/statement.h"
 
 static struct ast_name *name_created_by(struct ast_statement *syntax)
 {
@@ -60,4 +63,17 @@ bool ddl_note_on_commit(struct ddl *ddl, const struct catalog_table *table, enum
     state->commit_actions[state->commit_action_count++] =
         (struct commit_action){table->object.id, action == AST_ON_COMMIT_DROP};
     return true;
+}
+
+bool ddl_discard_temp(struct ddl *ddl)
+{
+    for (struct temp_table *table = ddl->session->temp.tables, *next; table; table = next) {
+        next = table->next;
+        if (temp_find(ddl->session, table->name) != table)
+            continue;
+        if (!results_check_temp_not_in_use(ddl->conn, ddl->operation, table->name))
+            return false;
+        temp_drop(ddl->session, table);
+    }
+    return !ddl->session->companion || schema_drop_contents(ddl, PRIVATE_SCHEMA_ID);
 }

@@ -17,12 +17,12 @@ static bool tell_fact(struct arena *arena, const struct function_call *call, con
 {
     static const char *const facts[] = {
         [FACT_VERSION] = ("PostgreSQL 15.0 (Paddock " PADDOCK_VERSION ")"),
-        [FACT_DATABASE] = "paddock",
         [FACT_ENCODING] = "UTF8",
     };
     (void)arena;
     (void)arguments;
-    const char *text = facts[call->function->variant];
+    enum fact fact = call->function->variant;
+    const char *text = fact == FACT_DATABASE ? call->connection->database_name : facts[fact];
     *out = (struct value){.bytes = text, .length = strlen(text)};
     return true;
 }

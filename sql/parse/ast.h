@@ -16,6 +16,7 @@ enum ast_isolation {
 struct ast_cursor {
     struct ast_query *query;
     enum ast_isolation isolation; /* WITH UR, CS, RS or RR */
+    bool is_show;                 /* it was written as SHOW */
 };
 
 struct ast_assignment {
@@ -94,9 +95,53 @@ struct ast_merge {
     size_t clause_count;
 };
 
+enum ast_lock_mode {
+    AST_LOCK_NOTHING,    /* ACCESS SHARE and ROW SHARE: a reader needs no lock */
+    AST_LOCK_AS_WRITER,  /* ROW EXCLUSIVE */
+    AST_LOCK_DEFINITION, /* SHARE UPDATE EXCLUSIVE */
+    AST_LOCK_SHARED,
+    AST_LOCK_EXCLUSIVE,
+};
+
 struct ast_lock_table {
-    struct ast_name table;
-    bool exclusive;
+    struct ast_names tables;
+    enum ast_lock_mode mode;
+    bool never_waits;
+};
+
+/* VACUUM, ANALYZE and REINDEX. Without names they are for the whole database. */
+struct ast_upkeep {
+    enum ast_object_kind object;
+    struct ast_names names;
+    bool analyzes;
+};
+
+/* A statement or a cursor that the connection keeps. */
+struct ast_named {
+    const char *name;           /* NULL for ALL */
+    struct ast_statement *body; /* of PREPARE and DECLARE */
+    size_t typed_parameters;    /* how many types PREPARE lists; those parameters have become casts */
+    struct ast_exprs arguments; /* of EXECUTE */
+    bool holds;
+    bool scrolls;
+};
+
+#define AST_FETCH_ALL INT64_MAX
+
+struct ast_fetch {
+    const char *cursor;
+    enum {
+        AST_FETCH_EACH,     /* every row on the way */
+        AST_FETCH_RELATIVE, /* only the one at which it arrives */
+        AST_FETCH_ABSOLUTE, /* likewise, from the start, or backwards from the end */
+    } way;
+    int64_t count; /* negative for backwards */
+};
+
+enum ast_discard {
+    AST_DISCARD_ALL,
+    AST_DISCARD_PLANS,
+    AST_DISCARD_SEQUENCES,
 };
 
 struct ast_savepoint {
@@ -138,33 +183,37 @@ struct ast_call {
 
 /* Each kind names its member of the statement. */
 enum ast_statement_kind {
-    AST_EMPTY,                 /* nothing but blanks, comments and semicolons */
-    AST_QUERY,                 /* cursor */
-    AST_INSERT,                /* insert */
-    AST_UPDATE,                /* update */
-    AST_DELETE,                /* delete_from */
-    AST_MERGE,                 /* merge */
-    AST_CALL,                  /* call */
-    AST_EXPLAIN_ANALYZE,       /* explained */
-    AST_EXPLAIN,               /* explained */
-    AST_CREATE_SCHEMA,         /* create_schema */
-    AST_CREATE_TABLE,          /* create_table */
-    AST_DECLARE_TEMP_TABLE,    /* create_table */
-    AST_CREATE_VIRTUAL_TABLE,  /* create_virtual_table */
-    AST_CREATE_INDEX,          /* create_index */
-    AST_CREATE_VIEW,           /* create_view */
-    AST_CREATE_SYNONYM,        /* create_synonym */
-    AST_CREATE_SEQUENCE,       /* sequence */
-    AST_CREATE_TRIGGER,        /* create_trigger */
-    AST_ALTER_TABLE,           /* alter_table */
-    AST_CREATE_TYPE,           /* enum_type */
-    AST_ADD_LABEL,             /* enum_type */
-    AST_RENAME_LABEL,          /* enum_type */
-    AST_ALTER_SEQUENCE,        /* sequence */
-    AST_COMMENT,               /* comment */
-    AST_DROP,                  /* drop */
-    AST_RENAME,                /* rename */
-    AST_TRUNCATE,              /* truncate */
+    AST_EMPTY,                /* nothing but blanks, comments and semicolons */
+    AST_QUERY,                /* cursor */
+    AST_INSERT,               /* insert */
+    AST_UPDATE,               /* update */
+    AST_DELETE,               /* delete_from */
+    AST_MERGE,                /* merge */
+    AST_CALL,                 /* call */
+    AST_EXPLAIN_ANALYZE,      /* explained */
+    AST_EXPLAIN,              /* explained */
+    AST_CREATE_SCHEMA,        /* create_schema */
+    AST_CREATE_TABLE,         /* create_table */
+    AST_DECLARE_TEMP_TABLE,   /* create_table */
+    AST_CREATE_VIRTUAL_TABLE, /* create_virtual_table */
+    AST_CREATE_INDEX,         /* create_index */
+    AST_CREATE_VIEW,          /* create_view */
+    AST_CREATE_SYNONYM,       /* create_synonym */
+    AST_CREATE_SEQUENCE,      /* sequence */
+    AST_CREATE_TRIGGER,       /* create_trigger */
+    AST_ALTER_TABLE,          /* alter_table */
+    AST_CREATE_TYPE,          /* enum_type */
+    AST_ADD_LABEL,            /* enum_type */
+    AST_RENAME_LABEL,         /* enum_type */
+    AST_ALTER_SEQUENCE,       /* sequence */
+    AST_COMMENT,              /* comment */
+    AST_DROP,                 /* drop */
+    AST_RENAME,               /* rename */
+    AST_TRUNCATE,             /* truncate */
+    AST_VACUUM,               /* upkeep */
+    AST_ANALYZE,              /* upkeep */
+    AST_REINDEX,              /* upkeep */
+    AST_DISCARD_TEMP,
     AST_SET_CONSTRAINTS,       /* set_constraints */
     AST_LOCK_TABLE,            /* lock_table */
     AST_BEGIN,                 /* transaction */
@@ -179,6 +228,14 @@ enum ast_statement_kind {
     AST_SET_ISOLATION,         /* isolation */
     AST_SET_STATEMENT_MEMORY,  /* memory_size */
     AST_SET_INVALIDATION,      /* immediate_invalidation */
+    AST_PREPARE,               /* named */
+    AST_EXECUTE,               /* named */
+    AST_DEALLOCATE,            /* named */
+    AST_DECLARE_CURSOR,        /* named */
+    AST_FETCH,                 /* fetch */
+    AST_MOVE,                  /* fetch */
+    AST_CLOSE,                 /* named */
+    AST_DISCARD,               /* discard */
 };
 
 /* Whether sql/ddl runs it. */
@@ -223,6 +280,10 @@ struct ast_statement {
         struct ast_truncate truncate;
         struct ast_comment comment;
         struct ast_lock_table lock_table;
+        struct ast_upkeep upkeep;
+        struct ast_named named;
+        struct ast_fetch fetch;
+        enum ast_discard discard;
         struct ast_savepoint savepoint;
         struct ast_set_schema set_schema;
         struct ast_set_constraints set_constraints;

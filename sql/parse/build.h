@@ -12,6 +12,11 @@ struct path { /* a.b.c */
     struct ast_span span;
 };
 
+struct lexemes {
+    struct lexeme *items;
+    size_t count;
+};
+
 struct creation { /* CREATE [OR REPLACE] [TEMP] */
     bool or_replace;
     bool is_temporary;
@@ -296,6 +301,8 @@ const char *build_setting_word(struct parser *parser, struct lexeme word);
 const char *build_setting_string(struct parser *parser, struct lexeme string);
 const char *build_setting_text(struct parser *parser, struct lexeme first, struct lexeme last);
 struct ast_statement *build_setting(struct parser *parser, const char *name, struct ast_identifiers values);
+struct ast_statement *build_single_setting(struct parser *parser, const char *name,
+                                           const char *value); /* or NULL */
 struct ast_statement *build_time_zone_setting(struct parser *parser, const char *value);
 struct ast_statement *build_setting_scope(struct parser *parser, struct lexeme scope,
                                           struct ast_statement *set);
@@ -306,6 +313,21 @@ struct ast_statement *build_transaction(struct parser *parser, enum ast_statemen
                                         struct ast_span modes);
 struct ast_statement *build_default_modes(struct parser *parser, struct lexeme session,
                                           struct lexeme characteristics, struct ast_span modes);
+
+/* build_session.c */
+struct ast_statement *build_named(struct parser *parser, enum ast_statement_kind kind, const char *name);
+struct ast_statement *build_prepare(struct parser *parser, const char *name, struct ast_statement *body);
+struct ast_statement *build_execute(struct parser *parser, const char *name, struct ast_exprs arguments);
+bool build_cursor_option(struct parser *parser, struct lexeme word); /* true for SCROLL */
+struct ast_statement *build_declare_cursor(struct parser *parser, const char *name,
+                                           struct ast_statement *body);
+struct ast_statement *build_fetch(struct parser *parser, struct lexeme verb, struct lexemes words);
+struct ast_statement *build_discard(struct parser *parser, struct lexeme what);
+struct ast_statement *build_upkeep_end(struct parser *parser, struct lexeme verb,
+                                       struct ast_statement *upkeep);
+struct ast_statement *build_reindex(struct parser *parser, struct lexeme kind, struct ast_name name);
+struct ast_statement *build_lock_table(struct parser *parser, struct ast_names tables,
+                                       enum ast_lock_mode mode, enum row_locking locking);
 
 /* build_time.c */
 struct type build_time_type(struct parser *parser, struct lexeme word, int64_t digits, bool has_zone);

@@ -67,6 +67,8 @@ struct ast_expr *build_parameter(struct parser *parser, struct lexeme token)
     expr->parameter = is_numbered ? parameter_number(parser, token) : parser->parameter_count;
     if (expr->parameter >= parser->parameter_count)
         parser->parameter_count = expr->parameter + 1;
+    if (expr->parameter < parser->parameter_types.count)
+        return build_cast(parser, expr, parser->parameter_types.items[expr->parameter]);
     return expr;
 }
 

@@ -62,12 +62,17 @@ struct ast_statement *build_setting(struct parser *parser, const char *name, str
     return statement;
 }
 
-struct ast_statement *build_time_zone_setting(struct parser *parser, const char *value)
+struct ast_statement *build_single_setting(struct parser *parser, const char *name, const char *value)
 {
     struct ast_identifiers values = {0};
-    if (value && strcasecmp(value, "local") != 0)
+    if (value)
         PARSER_APPEND(parser, values, value);
-    return build_setting(parser, "TimeZone", values);
+    return build_setting(parser, name, values);
+}
+
+struct ast_statement *build_time_zone_setting(struct parser *parser, const char *value)
+{
+    return build_single_setting(parser, "TimeZone", value && strcasecmp(value, "local") != 0 ? value : NULL);
 }
 
 struct ast_statement *build_setting_scope(struct parser *parser, struct lexeme scope,
@@ -92,10 +97,13 @@ struct ast_statement *build_show(struct parser *parser, const char *name)
                     buffer_append_text(&sql, error, "))) AS setting (v)");
     const char *text = keep(parser, &sql, is_whole);
     struct ast_query *query = is_whole ? parse_query(parser->arena, text, strlen(text)) : NULL;
-    if (query)
-        return build_cursor(parser, query);
-    parser_note_failure(parser);
-    return build_statement(parser, AST_EMPTY);
+    if (!query) {
+        parser_note_failure(parser);
+        return build_statement(parser, AST_EMPTY);
+    }
+    struct ast_statement *statement = build_cursor(parser, query);
+    statement->cursor.is_show = true;
+    return statement;
 }
 
 /* ---- Modes ---- */

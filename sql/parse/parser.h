@@ -62,6 +62,10 @@ struct parser {
     struct ast_type_names type_names; /* the `length` of a TYPE_ENUM is its place here */
 
     size_t parameter_count;
+    struct {
+        struct type *items;
+        size_t count;
+    } parameter_types; /* that PREPARE gives */
     bool has_numbered_parameter;
     bool has_unnumbered_parameter;
     bool if_exists;

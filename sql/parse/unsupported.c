@@ -13,24 +13,9 @@ struct feature {
 
 /* By the first word. */
 static const struct feature statements[] = {
-    {"ANALYZE", "ANALYZE statements"},
-    {"CHECKPOINT", "CHECKPOINT statements"},
-    {"CLOSE", "cursors declared in SQL"},
-    {"CLUSTER", "CLUSTER statements"},
-    {"COPY", "COPY statements outside the shell"},
-    {"DEALLOCATE", "statements prepared in SQL"},
-    {"DECLARE", "cursors declared in SQL"},
-    {"DISCARD", "DISCARD statements"},
-    {"DO", "blocks of procedural code"},
-    {"EXECUTE", "statements prepared in SQL"},
-    {"FETCH", "cursors declared in SQL"},
-    {"GRANT", "privileges"},
-    {"MOVE", "cursors declared in SQL"},
-    {"PREPARE", "statements prepared in SQL"},
-    {"REFRESH", "materialized views"},
-    {"REINDEX", "REINDEX statements"},
-    {"REVOKE", "privileges"},
-    {"VACUUM", "VACUUM statements"},
+    {"CLUSTER", "CLUSTER statements"},   {"COPY", "COPY statements outside the shell"},
+    {"DO", "blocks of procedural code"}, {"GRANT", "privileges"},
+    {"REFRESH", "materialized views"},   {"REVOKE", "privileges"},
 };
 
 /* By the word at which a definition goes wrong. */
@@ -111,12 +96,12 @@ static void refuse_statement(struct parser *parser)
 {
     struct token token = token_scan(parser->dialect, parser->text, parser->length, 0);
     struct lexeme first = {.start = token.start, .end = token.end};
-    bool declares_table =
-        token_scan(parser->dialect, parser->text, parser->length, token.end).code == TK_GLOBAL;
-    for (size_t i = 0; !declares_table && i < COUNT_OF(statements); i++) {
+    for (size_t i = 0; i < COUNT_OF(statements); i++) {
         if (lexeme_is(parser, first, statements[i].word))
             parser_fail(parser, first.start, "0A000", "%s are not supported", statements[i].name);
     }
+    if (token.code == TK_PREPARE && follows_word(parser, "TRANSACTION"))
+        parser_fail(parser, first.start, "0A000", "prepared transactions are not supported");
 }
 
 void parser_refuse_unsupported(struct parser *parser)

@@ -40,7 +40,7 @@ struct catalog_table *procedure_table(pdk_stmt *stmt, const struct value *argume
 static bool update_statistics(pdk_stmt *stmt, const struct value *arguments)
 {
     const struct catalog_table *table = procedure_table(stmt, arguments);
-    return table && review_start_over(stmt, table, EDGE_INDEXES);
+    return table && review_start_over(stmt->session, &stmt->txn, table, EDGE_INDEXES);
 }
 
 /* Hides the column named by the third argument, and all after it. With this a dump restores a view or

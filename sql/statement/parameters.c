@@ -167,16 +167,22 @@ static pdk_status refuse_value(pdk_stmt *stmt, struct parameter *parameter)
 }
 
 /* The type that refused the value may be out of date; the next execution then converts to the new one. */
-static pdk_status bind_given(pdk_stmt *stmt, struct parameter *parameter, const struct typed_value *given)
+bool parameter_give(pdk_stmt *stmt, size_t index, const struct typed_value *given)
 {
+    struct parameter *parameter = &stmt->parameters[index];
     parameter->state = PARAMETER_GIVEN;
     parameter->given = *given;
     if (type_has_bytes(given->type) && !given->value.is_null &&
         !keep_bytes(&stmt->conn->error, &parameter->given_bytes, &parameter->given.value))
-        return refuse_value(stmt, parameter);
-    if (take_given(stmt, parameter) || statement_is_stale(stmt))
-        return PDK_OK;
-    return refuse_value(stmt, parameter);
+        return false;
+    return take_given(stmt, parameter) || statement_is_stale(stmt);
+}
+
+static pdk_status bind_given(pdk_stmt *stmt, struct parameter *parameter, const struct typed_value *given)
+{
+    return parameter_give(stmt, (size_t)(parameter - stmt->parameters), given)
+               ? PDK_OK
+               : refuse_value(stmt, parameter);
 }
 
 static pdk_status bind(pdk_stmt *stmt, int number, struct typed_value given)

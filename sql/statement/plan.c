@@ -1,6 +1,8 @@
 /* From text to a plan: parse, bind, compile, and list what the result depends on. */
 #include "sql/statement/plan.h"
 
+#include <string.h>
+
 #include "sql/parse/parse.h"
 #include "sql/plan/dml/dml.h"
 #include "sql/plan/premise.h"
@@ -10,8 +12,11 @@
 pdk_statement_kind plan_kind(const struct statement_plan *plan)
 {
     const struct ast_statement *syntax = plan->syntax;
+    if (syntax->kind == AST_EXECUTE)
+        return plan->relayed_kind;
     switch (syntax->kind == AST_EXPLAIN_ANALYZE ? syntax->explained->kind : syntax->kind) {
     case AST_QUERY:
+    case AST_FETCH:
     case AST_EXPLAIN:
         return PDK_STATEMENT_QUERY;
     case AST_INSERT:
@@ -30,6 +35,9 @@ pdk_statement_kind plan_kind(const struct statement_plan *plan)
     case AST_ROLLBACK_TO_SAVEPOINT:
         return PDK_STATEMENT_TRANSACTION;
     case AST_LOCK_TABLE:
+    case AST_VACUUM:
+    case AST_ANALYZE:
+    case AST_REINDEX:
         return PDK_STATEMENT_OTHER;
     default:
         return plan->form == PLAN_DDL ? PDK_STATEMENT_DDL : PDK_STATEMENT_OTHER;
@@ -66,6 +74,32 @@ static bool set_columns(struct statement_plan *plan, struct bound_column **colum
     for (size_t i = 0; i < count; i++)
         plan->column_types[i] = columns[i]->type;
     return true;
+}
+
+bool plan_copy_columns(struct statement_plan *plan, struct bound_column *const *columns, size_t count)
+{
+    arena_rewind(&plan->arena, plan->before_columns);
+    plan->column_count = 0;
+    struct bound_column **copies = columns_copy(&plan->arena, columns, count);
+    if (copies && set_columns(plan, copies, count))
+        return true;
+    plan->column_count = 0;
+    return false;
+}
+
+struct bound_column **columns_copy(struct arena *arena, struct bound_column *const *columns, size_t count)
+{
+    struct bound_column **copies = ARENA_ARRAY(arena, struct bound_column *, count + 1);
+    for (size_t i = 0; copies && i < count; i++) {
+        const struct bound_column *column = columns[i];
+        struct bound_column copy = {.type = column->type,
+                                    .is_nullable = column->is_nullable,
+                                    .name = arena_copy_text(arena, column->name, strlen(column->name))};
+        copies[i] = copy.name ? arena_copy(arena, &copy, sizeof copy) : NULL;
+        if (!copies[i])
+            return NULL;
+    }
+    return copies;
 }
 
 static bool compile_cursor_filter(struct statement_plan *plan, const struct bound_cursor *bound)
@@ -254,6 +288,9 @@ static bool bind_and_compile(struct statement_plan *plan, pdk_stmt *stmt, const 
         binder_create(catalog, stmt->conn, stmt->key.schema, plan->syntax->parameter_count);
     if (!binder || (stmt->key.trigger_id && !enter_trigger(plan, binder, stmt->key.trigger_id)))
         return false;
+    /* One that PREPARE lists need not be used. */
+    for (size_t i = 0; i < plan->typed_parameters; i++)
+        binder->parameters[i].type = type_of(binder->dialect->types.text);
     declare_parameters(binder, &stmt->key);
     for (size_t i = 0; request && i < stmt->parameter_count; i++)
         binder->parameters[i] = request[i];
@@ -275,6 +312,23 @@ static bool type_unbound_parameters(struct statement_plan *plan, struct error *e
     return true;
 }
 
+static bool type_parameters_of_cursor(struct statement_plan *plan, pdk_stmt *stmt,
+                                      const struct catalog *model)
+{
+    struct catalog catalog = *model;
+    catalog.arena = &plan->arena;
+    struct bound_statement bound;
+    struct binder *binder =
+        binder_create(&catalog, stmt->conn, stmt->key.schema, plan->syntax->parameter_count);
+    if (!binder)
+        return false;
+    declare_parameters(binder, &stmt->key);
+    if (!bind_statement(binder, plan->syntax->named.body, &bound) || !binder_finish(binder))
+        return false;
+    plan->parameters = binder->parameters;
+    return true;
+}
+
 static bool build(struct statement_plan *plan, pdk_stmt *stmt, const struct catalog *catalog,
                   const struct bind_parameter *request)
 {
@@ -285,11 +339,18 @@ static bool build(struct statement_plan *plan, pdk_stmt *stmt, const struct cata
         stmt->syntax_error_at = error_is(error, "53") ? -1 : (int64_t)error_offset;
         return false;
     }
+    if (stmt->key.is_body) {
+        plan->typed_parameters = plan->syntax->named.typed_parameters;
+        plan->syntax = plan->syntax->named.body;
+    }
     plan->form = form_of(plan->syntax->kind);
     if (plan_has_dependencies(plan))
         return bind_and_compile(plan, stmt, catalog, request);
     if (stmt->key.is_nested)
         return error_raise(error, "42Z9D", "only queries, changes and CALL can run inside another statement");
+    if (plan->syntax->kind == AST_DECLARE_CURSOR && plan->syntax->parameter_count > 0)
+        return type_parameters_of_cursor(plan, stmt, catalog);
+    plan->before_columns = arena_mark(&plan->arena);
     return type_unbound_parameters(plan, error);
 }
 

@@ -35,6 +35,7 @@ struct statement_plan {
     struct type *column_types;
     struct bound_column **columns;
     struct bind_parameter *parameters;
+    size_t typed_parameters;         /* see struct ast_named */
     const struct premises *premises; /* NULL if the values of its parameters make no difference */
     struct statement_plan *next_variant;
 
@@ -43,6 +44,10 @@ struct statement_plan {
     const struct binder *binder;
     struct dependency_list meaning; /* see schema_view.c, which fills it in when it is first needed */
     uint64_t noted_in_read_set;     /* the last one that took `meaning` in, counted from 1 */
+
+    /* Of EXECUTE and FETCH, which look like the statement whose rows they pass on. */
+    pdk_statement_kind relayed_kind;
+    struct arena_mark before_columns;
 
     const struct ast_statement *syntax;
     struct cursor cursor; /* what FOR UPDATE allows; copied when the cursor opens */
@@ -77,6 +82,11 @@ static inline bool plan_updates_rows(const struct statement_plan *plan)
 }
 
 pdk_statement_kind plan_kind(const struct statement_plan *plan);
+
+/* Replaces the columns of an EXECUTE or a FETCH. */
+bool plan_copy_columns(struct statement_plan *plan, struct bound_column *const *columns, size_t count);
+/* Only what a program can ask about them. */
+struct bound_column **columns_copy(struct arena *arena, struct bound_column *const *columns, size_t count);
 
 /* One of SYSCS_UTIL. It gets the CALL statement and its evaluated arguments. */
 struct procedure {

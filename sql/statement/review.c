@@ -3,15 +3,15 @@
 #include "core/storage/statistics.h"
 #include "sql/statement/statement.h"
 
-bool review_start_over(pdk_stmt *stmt, const struct catalog_table *table, edge_types hit)
+bool review_start_over(struct session *session, struct txn_statement *statement,
+                       const struct catalog_table *table, edge_types hit)
 {
-    struct session *session = stmt->session;
     struct store *store = store_find(session, table->store_id);
     struct change change = {provider_object(table->object.id), hit, REASON_UPDATE_STATISTICS,
                             table->object.schema_name, table->object.name};
     if (store)
         statistics_forget(session, store);
-    if (!depend_invalidate(session, &stmt->txn, &change, session->options.invalidation))
+    if (!depend_invalidate(session, statement, &change, session->options.invalidation))
         return false;
     if (store)
         statistics_end_review(session, store);
@@ -31,5 +31,5 @@ bool review_table(pdk_stmt *stmt)
     const struct catalog_table *table = object ? CATALOG_AS(table, object) : NULL;
     struct store *store = table ? store_find(session, table->store_id) : NULL;
     return !store || !statistics_review(session, store, &table->shape) ||
-           review_start_over(stmt, table, EDGE_STATISTICS);
+           review_start_over(session, &stmt->txn, table, EDGE_STATISTICS);
 }

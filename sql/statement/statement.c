@@ -167,10 +167,34 @@ pdk_stmt *statement_prepare(pdk_conn *conn, const struct statement_key *key, boo
     return NULL;
 }
 
+pdk_stmt *statement_prepare_text(pdk_conn *conn, const char *sql)
+{
+    int64_t error_at = -1;
+    struct statement_key key = {.sql = sql, .length = strlen(sql), .schema = conn->schema};
+    return statement_prepare(conn, &key, false, &error_at);
+}
+
+pdk_stmt *statement_prepare_body(const pdk_stmt *holder)
+{
+    struct statement_key key = holder->key;
+    key.schema = holder->conn->schema;
+    key.is_body = true;
+    pdk_stmt *stmt = statement_create(holder->conn, &key);
+    if (!stmt || statement_refresh(stmt))
+        return stmt;
+    statement_destroy(stmt);
+    return NULL;
+}
+
+/* DDL seldom comes again, and would only push out what does. The parameters of a DECLARE would go stale. */
+static bool is_worth_caching(const struct statement_plan *plan)
+{
+    return plan && plan->form != PLAN_DDL && plan->syntax->kind != AST_DECLARE_CURSOR;
+}
+
 void statement_release(pdk_stmt *stmt)
 {
-    /* DDL seldom comes again, and would only push out what does. */
-    if (stmt->is_from_cache && stmt->plan && stmt->plan->form != PLAN_DDL)
+    if (stmt->is_from_cache && is_worth_caching(stmt->plan))
         cache_put(stmt);
     else
         statement_destroy(stmt);

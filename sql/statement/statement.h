@@ -44,6 +44,7 @@ struct statement_key {
     size_t declared_count;
     uint32_t trigger_id;
     bool is_nested;
+    bool is_body; /* the text is a PREPARE or a DECLARE, and this is the statement inside it */
 };
 
 struct pdk_stmt {
@@ -64,6 +65,8 @@ struct pdk_stmt {
     struct value *arguments; /* the parameters as the running execution found them */
 
     int64_t changes;
+    int64_t tagged_rows;                 /* those that it gave, passed over or filled a table with */
+    enum ast_statement_kind tagged_kind; /* of a command: what its last execution amounted to */
     struct identity_value generated_key;
     uint64_t module_mark; /* vti_mark() at the execution's start */
     struct txn_statement txn;
@@ -128,6 +131,11 @@ size_t connection_recompile_invalid(pdk_conn *conn, size_t limit);
 
 struct dependent *statement_dependent(pdk_stmt *stmt);
 
+/* For SQL that the library writes itself, and runs once. */
+pdk_stmt *statement_prepare_text(pdk_conn *conn, const char *sql);
+/* Compiles what the PREPARE or DECLARE in `holder` has inside it. */
+pdk_stmt *statement_prepare_body(const pdk_stmt *holder);
+
 /* ---- cache.c ---- */
 
 /* Takes an idle statement out of the cache, or creates one that will go there. */
@@ -140,6 +148,8 @@ void cache_trim(struct statement_cache *cache, size_t count);
 bool parameters_create(pdk_stmt *stmt, size_t count);                /* unless it has them */
 void parameters_adopt_types(pdk_stmt *stmt);                         /* those of stmt->plan */
 bool parameter_convert(pdk_stmt *stmt, struct parameter *parameter); /* raises 07000 if it is unbound */
+bool parameter_give(pdk_stmt *stmt, size_t index,
+                    const struct typed_value *given); /* pdk_bind_*() from inside */
 void parameters_clear(pdk_stmt *stmt);
 void parameters_destroy(pdk_stmt *stmt);
 
@@ -156,7 +166,8 @@ void variant_use(pdk_stmt *stmt, struct statement_plan *plan);
 /* Holds the review that the statement's writes have made due. */
 bool review_table(pdk_stmt *stmt) __attribute__((cold));
 /* Has the table sampled afresh, and invalidates the statements with an edge of these types to it. */
-bool review_start_over(pdk_stmt *stmt, const struct catalog_table *table, edge_types hit);
+bool review_start_over(struct session *session, struct txn_statement *statement,
+                       const struct catalog_table *table, edge_types hit);
 
 /* ---- explain.c ---- */
 

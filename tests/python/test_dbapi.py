@@ -126,6 +126,14 @@ class Transactions(TableTest):
 
 
 class Errors(TableTest):
+    def test_a_broken_constraint_is_named(self):
+        self.db.execute("CREATE TABLE named (n INT CONSTRAINT once UNIQUE)")
+        with self.assertRaises(paddock.IntegrityError) as caught:
+            self.db.execute("INSERT INTO named VALUES (1), (1)")
+        error = caught.exception
+        self.assertEqual((error.schema_name, error.table_name, error.constraint_name), ("APP", "NAMED", "ONCE"))
+        self.assertEqual((error.column_name, error.detail), (None, "Key (N)=(1) already exists."))
+
     def test_each_sqlstate_has_its_class(self):
         for error_class, sqlstate, sql in (
             (paddock.IntegrityError, "23505", "INSERT INTO t VALUES (1, 'a')"),

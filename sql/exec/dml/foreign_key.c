@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "sql/connection/deferred.h"
+#include "sql/connection/violation.h"
 #include "sql/exec/dml/run.h"
 
 static bool add_event(struct dml_run *run, struct key_events *events, struct key_event event)
@@ -34,17 +35,21 @@ static bool raise_violation(struct dml_run *run, struct key_event event)
 {
     struct error *error = run->session->error;
     const char *name = event.key->constraint->object.name;
-    const struct catalog_object *parent = &event.key->parent.table->object;
-    const struct catalog_object *child = &event.key->child.table->object;
-    if (event.is_in_parent) {
-        const char *key = key_describe(run, &event.key->parent, event.change.old.record);
-        return key &&
-               error_raise(error, "23503", "foreign key %s of %s.%s still refers to a row of %s.%s: %s", name,
-                           child->schema_name, child->name, parent->schema_name, parent->name, key);
-    }
-    const char *key = key_describe(run, &event.key->child, event.change.new_record);
-    return key && error_raise(error, "23503", "foreign key %s of %s.%s finds no row in %s.%s: %s", name,
-                              child->schema_name, child->name, parent->schema_name, parent->name, key);
+    const struct catalog_table *parent = event.key->parent.table;
+    const struct catalog_table *child = event.key->child.table;
+    const struct table_key *own = event.is_in_parent ? &event.key->parent : &event.key->child;
+    const struct record *record = event.is_in_parent ? event.change.old.record : event.change.new_record;
+    const char *text = key_describe(run, own, record);
+    if (!text)
+        return false;
+
+    error_set(error, "23503", "foreign key %s of %s.%s %s %s.%s: %s", name, child->object.schema_name,
+              child->object.name, event.is_in_parent ? "still refers to a row of" : "finds no row in",
+              parent->object.schema_name, parent->object.name, text);
+    violation_name(error, child, ERROR_CONSTRAINT, name);
+    struct violating_key key = {own->table, own->descriptor, record};
+    return event.is_in_parent ? violation_has_child(error, key, child)
+                              : violation_no_parent(error, key, parent);
 }
 
 static bool keeps_key(const struct table_key *key, struct row_change change)

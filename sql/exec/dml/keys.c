@@ -2,6 +2,7 @@
 #include "core/value/compare.h"
 #include "core/value/format.h"
 #include "sql/connection/deferred.h"
+#include "sql/connection/violation.h"
 #include "sql/exec/dml/run.h"
 
 /* When DO UPDATE changes the key, a duplicate may be its own doing, which no restart would cure. */
@@ -107,6 +108,19 @@ static bool defer_unique_key(struct dml_run *run, const struct unique_key *uniqu
     return true;
 }
 
+static bool raise_duplicate(struct dml_run *run, const struct unique_key *unique, const struct record *record)
+{
+    struct error *error = run->session->error;
+    const struct catalog_table *table = unique->key.table;
+    const char *key = key_describe(run, &unique->key, record);
+    if (!key)
+        return false;
+    error_set(error, "23505", "duplicate key in %s of %s.%s: %s", unique_key_name(unique),
+              table->object.schema_name, table->object.name, key);
+    violation_name(error, table, ERROR_CONSTRAINT, unique_key_name(unique));
+    return violation_duplicate(error, (struct violating_key){table, unique->key.descriptor, record});
+}
+
 static bool check_unique_key(struct dml_run *run, const struct unique_key *unique)
 {
     if (unique->key.descriptor->uniqueness == UNIQUE_NO &&
@@ -124,10 +138,7 @@ static bool check_unique_key(struct dml_run *run, const struct unique_key *uniqu
     if (unique->is_arbiter && (!unique->is_also_updated || statement->restarts < DOUBTFUL_UPSERT_RESTARTS))
         return error_restart(run->session->error);
 
-    const struct catalog_object *table = &unique->key.table->object;
-    const char *key = key_describe(run, &unique->key, duplicate.record);
-    return key && error_raise(run->session->error, "23505", "duplicate key in %s of %s.%s: %s",
-                              unique_key_name(unique), table->schema_name, table->name, key);
+    return raise_duplicate(run, unique, duplicate.record);
 }
 
 /* Arbiters go first: the row that an upsert has raced with may clash with it on the other keys too. */

@@ -3,32 +3,8 @@
 #include "core/temp/rows.h"
 #include "core/value/record_write.h"
 #include "sql/connection/deferred.h"
+#include "sql/connection/violation.h"
 #include "sql/exec/dml/run.h"
-
-static bool check_row(struct dml_run *run, struct writer *writer)
-{
-    const struct catalog_object *table = &writer->table->object;
-    for (size_t i = 0; i < writer->required_count; i++) {
-        size_t position = writer->required[i];
-        if (writer->values[position].is_null)
-            return error_raise(run->session->error, "23502", "column %s of %s.%s cannot be NULL",
-                               writer->table->columns[position].name, table->schema_name, table->name);
-    }
-    for (size_t i = 0; i < writer->check_count; i++) {
-        const struct catalog_constraint *constraint = writer->checks[i].constraint;
-        struct value truth;
-        if (!scalar_evaluate(writer->checks[i].condition, &run->dml->scratch, &truth))
-            return false;
-        if (truth.is_null || truth.integer)
-            continue;
-        if (!constraint_is_deferred(run->dml->connection, constraint))
-            return error_raise(run->session->error, "23513",
-                               "a row of %s.%s violates constraint %s: CHECK (%s)", table->schema_name,
-                               table->name, constraint->object.name, constraint->check_text);
-        writer->state.has_broken_check = true;
-    }
-    return true;
-}
 
 static void read_unchanged_values(const struct writer *writer, const struct record *old)
 {
@@ -37,6 +13,45 @@ static void read_unchanged_values(const struct writer *writer, const struct reco
         if (!writer->is_changed[i])
             record_read(old, &shape->columns[i], &writer->values[i]);
     }
+}
+
+static __attribute__((cold)) bool describe_row(struct error *error, const struct writer *writer,
+                                               struct row old, enum error_field field, const char *name)
+{
+    const struct catalog_table *table = writer->table->declared ? writer->table->declared : writer->table;
+    violation_name(error, table, field, name);
+    if (old.record)
+        read_unchanged_values(writer, old.record);
+    return violation_row(error, table, writer->values);
+}
+
+static bool check_row(struct dml_run *run, struct writer *writer, struct row old)
+{
+    struct error *error = run->session->error;
+    const struct catalog_object *table = &writer->table->object;
+    for (size_t i = 0; i < writer->required_count; i++) {
+        size_t position = writer->required[i];
+        if (!writer->values[position].is_null)
+            continue;
+        const char *name = writer->table->columns[position].name;
+        error_set(error, "23502", "column %s of %s.%s cannot be NULL", name, table->schema_name, table->name);
+        return describe_row(error, writer, old, ERROR_COLUMN, name);
+    }
+    for (size_t i = 0; i < writer->check_count; i++) {
+        const struct catalog_constraint *constraint = writer->checks[i].constraint;
+        struct value truth;
+        if (!scalar_evaluate(writer->checks[i].condition, &run->dml->scratch, &truth))
+            return false;
+        if (truth.is_null || truth.integer)
+            continue;
+        if (!constraint_is_deferred(run->dml->connection, constraint)) {
+            error_set(error, "23513", "a row of %s.%s violates constraint %s: CHECK (%s)", table->schema_name,
+                      table->name, constraint->object.name, constraint->check_text);
+            return describe_row(error, writer, old, ERROR_CONSTRAINT, constraint->object.name);
+        }
+        writer->state.has_broken_check = true;
+    }
+    return true;
 }
 
 bool writer_complete_row(struct dml_run *run, struct writer *writer, struct row old)
@@ -48,7 +63,7 @@ bool writer_complete_row(struct dml_run *run, struct writer *writer, struct row 
         if (!inputs_evaluate(run, writer->generated, NULL, writer->values))
             return false;
     }
-    return check_row(run, writer);
+    return check_row(run, writer, old);
 }
 
 static bool has_places_for_changes(const struct writer *writer, const struct record *old)

@@ -13,6 +13,8 @@ setting(A) ::= path(N) EQUAL|TO DEFAULT.           { A = build_setting(parser, b
 setting(A) ::= TIME ZONE zone_value(V).            { A = build_time_zone_setting(parser, V); }
 setting(A) ::= TIME ZONE DEFAULT.                  { A = build_time_zone_setting(parser, NULL); }
 setting(A) ::= NAMES setting_values(V).            { A = build_setting(parser, "client_encoding", V); }
+setting(A) ::= AUTHORIZATION setting_value(V).     { A = build_single_setting(parser, "session_authorization", V); }
+setting(A) ::= AUTHORIZATION DEFAULT.              { A = build_single_setting(parser, "session_authorization", NULL); }
 setting(A) ::= TRANSACTION modes(M).               { A = build_transaction(parser, AST_SET_TRANSACTION, M); }
 
 %type setting_values {struct ast_identifiers}
@@ -38,6 +40,7 @@ command(A) ::= SHOW named_setting(N).  { A = build_show(parser, N); }
 %type named_setting {const char *}
 named_setting(A) ::= path(N).                     { A = build_setting_name(parser, N); }
 named_setting(A) ::= TIME ZONE.                   { A = "TimeZone"; }
+named_setting(A) ::= word(S) AUTHORIZATION.       { A = "session_authorization"; build_expect_word(parser, S, "SESSION"); }
 named_setting(A) ::= TRANSACTION ISOLATION LEVEL. { A = "transaction_isolation"; }
 
 // Isolation levels and READ ONLY, in any order and with or without commas: one token of lookahead cannot tell

@@ -38,15 +38,25 @@ routine_name(A) ::= path(P). { A = build_module_name(parser, P); }
 procedure_call(A) ::= CALL routine_name(N) LP exprs_opt(L) RP.
     { A = build_statement(parser, AST_CALL); A->call = (struct ast_call){N, L}; }
 
-command(A) ::= LOCK TABLE name(N) IN SHARE|EXCLUSIVE(M) MODE.
-    { A = build_statement(parser, AST_LOCK_TABLE); A->lock_table = (struct ast_lock_table){N, M.code == TK_EXCLUSIVE}; }
-command(A) ::= LOCK TABLE name(N) strong_lock_mode.
-    { A = build_statement(parser, AST_LOCK_TABLE); A->lock_table = (struct ast_lock_table){N, true}; }
+command(A) ::= LOCK table_opt locked_tables(L) lock_mode(M) locking(W). { A = build_lock_table(parser, L, M, W); }
 
-// PostgreSQL's other modes that keep all writers out.
-strong_lock_mode ::= .
-strong_lock_mode ::= IN ID(W) EXCLUSIVE MODE. { build_expect_word(parser, W, "ACCESS"); }
-strong_lock_mode ::= IN SHARE|EXCLUSIVE(W) ROW EXCLUSIVE MODE. { build_expect_word(parser, W, "SHARE"); }
+table_opt ::= .
+table_opt ::= TABLE.
+
+%type locked_tables {struct ast_names}
+locked_tables(A) ::= table_name(N).                        { START_LIST(A, N); }
+locked_tables(A) ::= locked_tables(A) COMMA table_name(N). { APPEND(A, N); }
+
+%type lock_mode {enum ast_lock_mode}
+lock_mode(A) ::= .                                { A = AST_LOCK_EXCLUSIVE; }
+lock_mode(A) ::= IN ID(W) SHARE MODE.             { A = AST_LOCK_NOTHING; build_expect_word(parser, W, "ACCESS"); }
+lock_mode(A) ::= IN ROW SHARE MODE.               { A = AST_LOCK_NOTHING; }
+lock_mode(A) ::= IN ROW EXCLUSIVE MODE.           { A = AST_LOCK_AS_WRITER; }
+lock_mode(A) ::= IN SHARE UPDATE EXCLUSIVE MODE.  { A = AST_LOCK_DEFINITION; }
+lock_mode(A) ::= IN SHARE MODE.                   { A = AST_LOCK_SHARED; }
+lock_mode(A) ::= IN SHARE ROW EXCLUSIVE MODE.     { A = AST_LOCK_EXCLUSIVE; }
+lock_mode(A) ::= IN EXCLUSIVE MODE.               { A = AST_LOCK_EXCLUSIVE; }
+lock_mode(A) ::= IN ID(W) EXCLUSIVE MODE.         { A = AST_LOCK_EXCLUSIVE; build_expect_word(parser, W, "ACCESS"); }
 
 // Transactions
 

@@ -53,6 +53,12 @@ static const struct {
 
 static PyObject *classes[CLASS_COUNT];
 
+static const char *const field_names[] = {
+    [PDK_FIELD_SCHEMA] = "schema_name", [PDK_FIELD_TABLE] = "table_name",
+    [PDK_FIELD_COLUMN] = "column_name", [PDK_FIELD_CONSTRAINT] = "constraint_name",
+    [PDK_FIELD_DETAIL] = "detail",
+};
+
 bool errors_start(PyObject *module)
 {
     for (int i = 0; i < CLASS_COUNT; i++) {
@@ -60,6 +66,10 @@ bool errors_start(PyObject *module)
         classes[i] =
             PyErr_NewException(definitions[i].name, parent == PLAIN_EXCEPTION ? NULL : classes[parent], NULL);
         if (!classes[i] || PyModule_AddType(module, (PyTypeObject *)classes[i]) != 0)
+            return false;
+    }
+    for (size_t i = 0; i < Py_ARRAY_LENGTH(field_names); i++) {
+        if (PyObject_SetAttrString(classes[CLASS_ERROR], field_names[i], Py_None) != 0)
             return false;
     }
     return PyObject_SetAttrString(classes[CLASS_ERROR], "sqlstate", Py_None) == 0;
@@ -135,7 +145,31 @@ PyObject *take_exception(void)
     return exception;
 }
 
+static bool add_fields(PyObject *error, const pdk_conn *conn)
+{
+    for (size_t i = 0; i < Py_ARRAY_LENGTH(field_names); i++) {
+        const char *text = pdk_error_field(conn, (pdk_field)i);
+        if (!text)
+            continue;
+        PyObject *value = PyUnicode_DecodeUTF8(text, (Py_ssize_t)strlen(text), "replace");
+        bool is_set = value && PyObject_SetAttrString(error, field_names[i], value) == 0;
+        Py_XDECREF(value);
+        if (!is_set)
+            return false;
+    }
+    return true;
+}
+
 bool check_status(pdk_conn *conn, pdk_status status)
 {
-    return status != PDK_ERROR || raise_sqlstate(pdk_sqlstate(conn), "%s", pdk_errmsg(conn));
+    if (status != PDK_ERROR)
+        return true;
+    raise_sqlstate(pdk_sqlstate(conn), "%s", pdk_errmsg(conn));
+    if (!pdk_error_field(conn, PDK_FIELD_TABLE))
+        return false;
+    PyObject *error = take_exception();
+    if (add_fields(error, conn))
+        PyErr_SetObject((PyObject *)Py_TYPE(error), error);
+    Py_DECREF(error);
+    return false;
 }
