@@ -10,28 +10,35 @@ enum step {
     STEP_SCHEMAS = 1,
     STEP_TYPES_AND_SEQUENCES = 2,
     STEP_TABLES = 3,
-    STEP_POSITIONS = 4, /* the first after the rows */
-    STEP_KEYS = 5,
-    STEP_FOREIGN_KEYS = 6,
-    STEP_COMMENTS = 7,     /* after the views */
-    STEP_OWN_COMMENTS = 8, /* on what PostgreSQL lacks */
+    STEP_IDENTITIES = 4,
+    STEP_POSITIONS = 5, /* the first after the rows */
+    STEP_DEFAULTS = 6,
+    STEP_OWNERS = 7,
+    STEP_KEYS = 8,
+    STEP_FOREIGN_KEYS = 9,
+    STEP_COMMENTS = 10,     /* after the views */
+    STEP_OWN_COMMENTS = 11, /* on what PostgreSQL lacks */
 };
 
-static const struct sys_column definition_columns[] = {
-    {"step", SYS_COUNT}, {"id", SYS_NUMBER}, {"search_path", PG_TEXT}, {"definition", PG_TEXT}};
+static const struct sys_column definition_columns[] = {{"step", SYS_COUNT},
+                                                       {"id", SYS_NUMBER},
+                                                       {"search_path", PG_TEXT},
+                                                       {"definition", PG_TEXT},
+                                                       {"column_number", SYS_COUNT}};
 
 /* Starts the description anew. Names in the statement are looked for in the schemas of `path`, then in the
- * object's, and last in the default one. */
+ * object's, and last in the default one. `column_number` counts from 1, and is 0 for the whole object. */
 static bool add_statement_with_path(struct sys_rows *rows, enum step step,
-                                    const struct catalog_object *object, struct description *path,
-                                    struct description *sql)
+                                    const struct catalog_object *object, size_t column_number,
+                                    struct description *path, struct description *sql)
 {
     const char *fallback = dialect_of(&rows->conn->error)->default_schema;
     if (object->kind != OBJECT_SCHEMA && strcmp(object->schema_name, fallback) != 0)
         describe(path, "%n, ", object->schema_name);
     describe(path, "%n", fallback);
     const struct value row[COUNT_OF(definition_columns)] = {sys_number(step), sys_number(object->id),
-                                                            pg_finish(rows, path), pg_finish(rows, sql)};
+                                                            pg_finish(rows, path), pg_finish(rows, sql),
+                                                            sys_number((int64_t)column_number)};
     *sql = describe_start(&rows->catalog, NULL);
     return sys_add_row(rows, row);
 }
@@ -40,7 +47,7 @@ static bool add_statement(struct sys_rows *rows, enum step step, const struct ca
                           struct description *sql)
 {
     struct description path = describe_start(&rows->catalog, NULL);
-    return add_statement_with_path(rows, step, object, &path, sql);
+    return add_statement_with_path(rows, step, object, 0, &path, sql);
 }
 
 static void write_counter(struct description *sql, const struct catalog_counter *counter)
@@ -64,26 +71,16 @@ static bool define_default(struct sys_rows *rows, const struct catalog_table *ta
     }
     describe(sql, "ALTER TABLE %o ALTER COLUMN %n SET DEFAULT %s", &table->object, column->name,
              column->default_text);
-    return add_statement_with_path(rows, STEP_KEYS, &table->object, &path, sql);
+    return add_statement_with_path(rows, STEP_DEFAULTS, &table->object, (size_t)(column - table->columns) + 1,
+                                   &path, sql);
 }
 
-static bool write_column(struct description *sql, const struct catalog_column *column)
+static void write_column(struct description *sql, const struct catalog_column *column)
 {
     describe(sql, "    %n %t%s", column->name, catalog_column_type(column),
              column->is_nullable ? "" : " NOT NULL");
-    if (column->identity != IDENTITY_NONE) {
-        const struct catalog_object *sequence =
-            catalog_get(sql->catalog, column->sequences.ids[0], OBJECT_SEQUENCE);
-        if (!sequence)
-            return false;
-        describe(sql, " GENERATED %s AS IDENTITY (SEQUENCE NAME %o ",
-                 column->identity == IDENTITY_ALWAYS ? "ALWAYS" : "BY DEFAULT", sequence);
-        write_counter(sql, &CATALOG_AS(sequence, sequence)->counter);
-        describe(sql, ")");
-    } else if (column->generation_text) {
+    if (column->generation_text)
         describe(sql, " GENERATED ALWAYS AS (%s) STORED", column->generation_text);
-    }
-    return true;
 }
 
 static bool define_table(struct sys_rows *rows, const struct catalog_table *table, struct description *sql)
@@ -95,8 +92,7 @@ static bool define_table(struct sys_rows *rows, const struct catalog_table *tabl
     describe(sql, "CREATE TABLE %o (", &table->object);
     for (size_t i = 0; i < table->column_count; i++) {
         describe(sql, i > 0 ? ",\n" : "\n");
-        if (!write_column(sql, &table->columns[i]))
-            return false;
+        write_column(sql, &table->columns[i]);
     }
     describe(sql, "\n)");
     return add_statement(rows, STEP_TABLES, &table->object, sql);
@@ -120,27 +116,39 @@ static bool define_position(struct sys_rows *rows, const struct catalog_sequence
     return add_statement(rows, STEP_POSITIONS, &sequence->object, sql);
 }
 
+static bool define_owner(struct sys_rows *rows, const struct catalog_sequence *sequence,
+                         struct description *sql)
+{
+    const struct catalog_object *object = &sequence->object;
+    const struct catalog_object *table = catalog_get(&rows->catalog, sequence->owner.table_id, OBJECT_TABLE);
+    if (!table)
+        return false;
+    const struct catalog_column *column =
+        catalog_column_with_id(CATALOG_AS(table, table), sequence->owner.column_id);
+    if (!sequence->is_identity) {
+        describe(sql, "ALTER SEQUENCE %o OWNED BY %o.%n", object, table, column->name);
+        return add_statement(rows, STEP_OWNERS, object, sql);
+    }
+    describe(sql, "ALTER TABLE %o ALTER COLUMN %n ADD GENERATED %s AS IDENTITY (SEQUENCE NAME %o ", table,
+             column->name, column->identity == IDENTITY_ALWAYS ? "ALWAYS" : "BY DEFAULT", object);
+    write_counter(sql, &sequence->counter);
+    describe(sql, ")");
+    return add_statement(rows, STEP_IDENTITIES, object, sql);
+}
+
 static bool define_sequence(struct sys_rows *rows, const struct catalog_sequence *sequence,
                             struct description *sql)
 {
     const struct catalog_object *object = &sequence->object;
     if (!define_position(rows, sequence, sql))
         return false;
-    if (sequence->is_identity)
-        return true;
-    describe(sql, "CREATE SEQUENCE %o AS %t ", object, sequence->type);
-    write_counter(sql, &sequence->counter);
-    if (!add_statement(rows, STEP_TYPES_AND_SEQUENCES, object, sql))
-        return false;
-    if (!sequence->owner.table_id)
-        return true;
-
-    const struct catalog_object *table = catalog_get(&rows->catalog, sequence->owner.table_id, OBJECT_TABLE);
-    if (!table)
-        return false;
-    describe(sql, "ALTER SEQUENCE %o OWNED BY %o.%n", object, table,
-             catalog_column_with_id(CATALOG_AS(table, table), sequence->owner.column_id)->name);
-    return add_statement(rows, STEP_KEYS, object, sql);
+    if (!sequence->is_identity) {
+        describe(sql, "CREATE SEQUENCE %o AS %t ", object, sequence->type);
+        write_counter(sql, &sequence->counter);
+        if (!add_statement(rows, STEP_TYPES_AND_SEQUENCES, object, sql))
+            return false;
+    }
+    return !sequence->owner.table_id || define_owner(rows, sequence, sql);
 }
 
 static bool define_enum(struct sys_rows *rows, const struct catalog_enum *type, struct description *sql)
@@ -178,7 +186,8 @@ static bool define_comments(struct sys_rows *rows, const struct catalog_object *
         if (!column.comment)
             continue;
         describe(sql, "COMMENT ON COLUMN %o.%n IS %l", object, column.name, column.comment);
-        if (!add_statement(rows, STEP_COMMENTS, object, sql))
+        struct description path = describe_start(&rows->catalog, NULL);
+        if (!add_statement_with_path(rows, STEP_COMMENTS, object, i + 1, &path, sql))
             return false;
     }
     if (!object->comment || object->kind == OBJECT_CONSTRAINT)
@@ -206,8 +215,10 @@ static bool define_object(struct sys_rows *rows, struct catalog_object *object)
     case OBJECT_CONSTRAINT:
         return define_constraint(rows, CATALOG_AS(constraint, object), &sql);
     case OBJECT_INDEX:
+        if (CATALOG_AS(index, object)->constraint_id || CATALOG_AS(index, object)->is_unfinished)
+            return true;
         describe_index(&sql, CATALOG_AS(index, object));
-        return CATALOG_AS(index, object)->constraint_id || add_statement(rows, STEP_KEYS, object, &sql);
+        return add_statement(rows, STEP_KEYS, object, &sql);
     default:
         return true;
     }

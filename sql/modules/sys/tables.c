@@ -90,6 +90,7 @@ static const struct sys_column column_columns[] = {
     {"GENERATIONCLAUSE", SYS_TEXT},
     {"AUTOINCREMENTMIN", SYS_NUMBER},
     {"AUTOINCREMENTMAX", SYS_NUMBER},
+    {"COLUMNID", SYS_NUMBER},
 };
 
 static struct value data_type_of(struct sys_rows *rows, struct type type, bool is_nullable)
@@ -131,6 +132,7 @@ static bool add_column_row(struct sys_rows *rows, uint32_t table_id, size_t posi
         sys_text(column->generation_text),
         sys_number_if(is_identity, counter->minimum),
         sys_number_if(is_identity, counter->maximum),
+        sys_number_if(catalog_column_id(column) != 0, catalog_column_id(column)),
     };
     return sys_add_row(rows, row);
 }

@@ -1,6 +1,5 @@
 #include "sql/programs/shell/text.h"
 
-#include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -84,9 +83,14 @@ void text_format(struct text *text, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
+    text_format_list(text, format, arguments);
+    va_end(arguments);
+}
+
+void text_format_list(struct text *text, const char *format, va_list arguments)
+{
     char *formatted = NULL;
     int length = vasprintf(&formatted, format, arguments);
-    va_end(arguments);
     text_append(text, require_memory(length < 0 ? NULL : formatted), (size_t)length);
     free(formatted);
 }

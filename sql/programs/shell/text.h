@@ -3,6 +3,7 @@
 #ifndef SQL_PROGRAMS_SHELL_TEXT_H
 #define SQL_PROGRAMS_SHELL_TEXT_H
 
+#include <stdarg.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -35,6 +36,8 @@ void text_append(struct text *text, const char *bytes, size_t length);
 void text_append_string(struct text *text, const char *string);
 void text_append_character(struct text *text, char character);
 void text_format(struct text *text, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void text_format_list(struct text *text, const char *format, va_list arguments)
+    __attribute__((format(printf, 2, 0)));
 /* Between two `quote` characters, doubling those inside. */
 void text_append_quoted(struct text *text, const char *string, char quote);
 /* Folded as Derby's dialect folds a name. */

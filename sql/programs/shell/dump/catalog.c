@@ -3,7 +3,7 @@
 
 #include "sql/programs/shell/dump/dump.h"
 
-#define PART_WIDTH 13 /* the most columns of a part, its id included */
+#define PART_WIDTH 15 /* the most columns of a part, its id included */
 #define WITH_SCHEMA " X JOIN SYS.SYSSCHEMAS S ON S.SCHEMAID = X.SCHEMAID"
 #define NUMBER(column) ("TRIM(CAST(" column " AS CHAR(20)))")
 #define FLAG(condition) ("CAST(" condition " AS VARCHAR(5))")
@@ -23,13 +23,14 @@ static const struct part_query {
                  "REFERENCEID",
                  "COLUMNNUMBER",
                  {"COLUMNNAME", "TYPENAME", FLAG("ISNULLABLE"), "COLUMNDEFAULT", "GENERATIONCLAUSE",
-                  "IDENTITYGENERATION", NUMBER("AUTOINCREMENTVALUE"), NUMBER("AUTOINCREMENTINC"),
+                  "IDENTITYGENERATION", NUMBER("COLUMNID"), NUMBER("COLUMNNUMBER"),
+                  NUMBER("AUTOINCREMENTVALUE"), NUMBER("AUTOINCREMENTSTART"), NUMBER("AUTOINCREMENTINC"),
                   NUMBER("AUTOINCREMENTMIN"), NUMBER("AUTOINCREMENTMAX"), FLAG("AUTOINCREMENTCYCLE")}},
     [SEQUENCES] = {"SYS.SYSSEQUENCES" WITH_SCHEMA,
                    "SEQUENCEID",
                    "0",
                    {"SCHEMANAME", "SEQUENCENAME", "SEQUENCEDATATYPE", NUMBER("CURRENTVALUE"),
-                    NUMBER("INCREMENT"), NUMBER("MINIMUMVALUE"), NUMBER("MAXIMUMVALUE"),
+                    NUMBER("STARTVALUE"), NUMBER("INCREMENT"), NUMBER("MINIMUMVALUE"), NUMBER("MAXIMUMVALUE"),
                     FLAG("CYCLEOPTION = 'Y'")}},
     [ENUMS] = {"SYS.SYSENUMS" WITH_SCHEMA, "ENUMID", "0", {"SCHEMANAME", "ENUMNAME", "LABELS"}},
     [CONSTRAINTS] = {"SYS.SYSCONSTRAINTS",
@@ -58,11 +59,14 @@ static const struct part_query {
                "DEPENDENTID",
                "PROVIDERID",
                {NUMBER("PROVIDERID"), "PROVIDER_COLUMN"}},
-    [DEFINITIONS] = {"pg_catalog.paddock_definitions", "step", "id", {"search_path", "definition"}},
+    [DEFINITIONS] = {"pg_catalog.paddock_definitions",
+                     "step",
+                     "id",
+                     {"search_path", "definition", NUMBER("id"), NUMBER("column_number")}},
 };
 
-/* Each statement sees the catalog as it is at its own start, whatever the isolation level, so all the
- * parts are read by one. A row is PART_WIDTH texts, then its part and the numbers that order it. */
+/* One statement reads all the parts. A row is PART_WIDTH texts, then its part and the numbers that order it.
+ */
 static void write_query(const struct dump *dump, struct text *sql)
 {
     for (int part = 0; part < (dump->is_native ? CATALOG_PART_COUNT : DEFINITIONS); part++) {

@@ -10,7 +10,6 @@
 #define ROWS_PER_INSERT 100
 #define BYTES_PER_INSERT ((size_t)256 * 1024)
 #define LONGEST_RESTORABLE_ROW ((size_t)63 * 1024 * 1024) /* a statement has at most 64 MB */
-#define MICROSECOND_TIMESTAMP_LENGTH 26
 
 struct table_dump {
     struct dump *dump;
@@ -19,8 +18,8 @@ struct table_dump {
     bool *is_computed;
     pdk_stmt *query;
     struct text row;
-    bool lost_zero_bytes;
-    bool lost_nanoseconds;
+    struct text scratch;
+    struct losses losses;
 };
 
 static void append_hexadecimal(struct text *out, struct output_cell cell)
@@ -35,8 +34,8 @@ static void append_hexadecimal(struct text *out, struct output_cell cell)
 static void append_string(struct table_dump *table, struct output_cell cell)
 {
     struct text *row = &table->row;
-    /* SQL text cannot hold U+0000, and PostgreSQL cannot store it at all. */
-    if (!table->dump->is_postgres && memchr(cell.text, '\0', cell.length)) {
+    /* SQL text cannot hold U+0000. */
+    if (memchr(cell.text, '\0', cell.length)) {
         text_append_string(row, "FROM_UTF8(X'");
         append_hexadecimal(row, cell);
         text_append_string(row, "')");
@@ -46,11 +45,10 @@ static void append_string(struct table_dump *table, struct output_cell cell)
     text_append_character(row, '\'');
     size_t start = 0;
     for (size_t i = 0; i < cell.length; i++) {
-        if (cell.text[i] != '\'' && cell.text[i] != '\0')
+        if (cell.text[i] != '\'')
             continue;
         text_append(row, cell.text + start, i - start);
-        text_append_string(row, cell.text[i] ? "''" : "\ufffd");
-        table->lost_zero_bytes |= cell.text[i] == '\0';
+        text_append_string(row, "''");
         start = i + 1;
     }
     text_append(row, cell.text + start, cell.length - start);
@@ -74,20 +72,15 @@ static void append_value(struct table_dump *table, int column)
     struct output_cell cell = column_cell(table->query, column);
     if (table->is_computed[column] || !cell.text) {
         text_append_string(row, table->is_computed[column] ? "DEFAULT" : "NULL");
-    } else if (is_binary_type(type)) {
-        bool needs_cast = type == PDK_TYPE_BLOB && !table->dump->is_postgres;
-        text_format(row, "%s%s%s'%s", needs_cast ? "CAST(" : "", table->dump->is_postgres ? "'\\x" : "X'",
-                    cell.text, needs_cast ? " AS BLOB)" : "");
+    } else if (is_binary_type(type) && !table->dump->is_postgres) {
+        text_format(row, type == PDK_TYPE_BLOB ? "CAST(X'%s' AS BLOB)" : "X'%s'", cell.text);
     } else if (type == PDK_TYPE_REAL || type == PDK_TYPE_DOUBLE) {
         append_floating(table, column, pdk_column_text(table->query, column));
     } else if (is_number_type(type) || type == PDK_TYPE_BOOLEAN) {
         text_append(row, cell.text, cell.length);
     } else {
-        if (type == PDK_TYPE_TIMESTAMP && table->dump->is_postgres &&
-            cell.length > MICROSECOND_TIMESTAMP_LENGTH) {
-            table->lost_nanoseconds = true;
-            cell.length = MICROSECOND_TIMESTAMP_LENGTH;
-        }
+        if (table->dump->is_postgres)
+            cell = postgres_value(type, cell, &table->scratch, &table->losses);
         append_string(table, cell);
     }
 }
@@ -131,6 +124,15 @@ static bool print_inserts(struct table_dump *table, struct progress *progress)
     return true;
 }
 
+void dump_warn_about_losses(struct dump *dump, const char *table_name, struct losses losses)
+{
+    if (losses.zero_bytes)
+        dump_warn(dump, "text in %s holds U+0000, which PostgreSQL cannot store; it became U+FFFD",
+                  table_name);
+    if (losses.nanoseconds)
+        dump_warn(dump, "timestamps in %s were cut to PostgreSQL's microseconds", table_name);
+}
+
 static bool dump_table_rows(struct dump *dump, size_t position, struct progress *progress)
 {
     char **definition = dump->catalog[TABLES].items[position];
@@ -141,12 +143,11 @@ static bool dump_table_rows(struct dump *dump, size_t position, struct progress 
         table.is_computed[i] = dump_keeps_generation(dump, table.columns.items[i]);
 
     bool succeeded = print_inserts(&table, progress);
-    if (table.lost_zero_bytes)
-        dump_warn(dump, "text in %s.%s holds U+0000, which PostgreSQL cannot store; it became U+FFFD",
-                  definition[TABLE_SCHEMA], definition[TABLE_NAME]);
-    if (table.lost_nanoseconds)
-        dump_warn(dump, "timestamps in %s.%s were cut to PostgreSQL's microseconds", definition[TABLE_SCHEMA],
-                  definition[TABLE_NAME]);
+    struct text name = {0};
+    text_format(&name, "%s.%s", definition[TABLE_SCHEMA], definition[TABLE_NAME]);
+    dump_warn_about_losses(dump, name.bytes, table.losses);
+    text_destroy(&name);
+    text_destroy(&table.scratch);
     text_destroy(&table.row);
     free(table.is_computed);
     return succeeded;

@@ -36,7 +36,7 @@ static void print_commit(struct dump *dump)
 static void print_tables(struct dump *dump)
 {
     if (dump->is_native) {
-        dump_definitions(dump, STEP_SCHEMAS, STEP_TABLES);
+        dump_definitions(dump, STEP_SCHEMAS, STEP_IDENTITIES);
         return;
     }
     dump_schemas(dump);

@@ -6,22 +6,38 @@
 #include "sql/programs/shell/interrupt.h"
 #include "sql/programs/shell/output.h"
 
+void dump_definition(struct dump *dump, char **definition)
+{
+    if (strcmp(definition[DEFINITION_PATH], dump->current_schema) != 0)
+        dump_print(dump, "SET search_path = %s;\n", definition[DEFINITION_PATH]);
+    dump->current_schema = definition[DEFINITION_PATH];
+    dump_print(dump, "%s;\n", definition[DEFINITION_TEXT]);
+}
+
 void dump_definitions(struct dump *dump, enum definition_step first, enum definition_step last)
 {
     const struct rows *definitions = &dump->catalog[DEFINITIONS];
     for (size_t i = 0; i < definitions->count; i++) {
         char **definition = definitions->items[i];
         long step = strtol(definition[DEFINITION_STEP], NULL, 10);
-        if (step < first || step > last)
-            continue;
-        if (strcmp(definition[DEFINITION_PATH], dump->current_schema) != 0)
-            dump_print(dump, "SET search_path = %s;\n", definition[DEFINITION_PATH]);
-        dump->current_schema = definition[DEFINITION_PATH];
-        dump_print(dump, "%s;\n", definition[DEFINITION_TEXT]);
+        if (step >= first && step <= last)
+            dump_definition(dump, definition);
     }
 }
 
-static void append_field(struct text *row, struct output_cell cell)
+char **dump_find_definition(const struct dump *dump, enum definition_step step, const char *id,
+                            size_t column_number)
+{
+    struct rows of_step = rows_with_number(&dump->catalog[DEFINITIONS], DEFINITION_STEP, step);
+    struct rows found = rows_with_number(&of_step, DEFINITION_ID, strtoll(id, NULL, 10));
+    for (size_t i = 0; i < found.count; i++) {
+        if (strtoull(found.items[i][DEFINITION_COLUMN_NUMBER], NULL, 10) == column_number)
+            return found.items[i];
+    }
+    return NULL;
+}
+
+void dump_append_copy_field(struct text *row, struct output_cell cell)
 {
     static const char controls[] = "\\\t\n\r";
     static const char *const escapes[] = {"\\\\", "\\t", "\\n", "\\r", "\\000"};
@@ -48,7 +64,7 @@ static void format_row(pdk_stmt *query, struct rows columns, struct text *row)
         text_append_string(row, separator);
         separator = "\t";
         if (cell.text)
-            append_field(row, cell);
+            dump_append_copy_field(row, cell);
         else
             text_append_string(row, "\\N");
     }

@@ -1,10 +1,12 @@
-/* Names, types and expressions for PostgreSQL. Stored text is translated token by token, and only if
+/* Names, types, values and expressions for PostgreSQL. Stored text is translated token by token, and only if
  * every function in it is known to mean the same there. */
 #include <utf8proc.h>
 
 #include "sql/programs/shell/dump/dump.h"
 #include "sql/programs/shell/dump/token.h"
 #include "sql/programs/shell/words.h"
+
+#define MICROSECOND_TIMESTAMP_LENGTH 26
 
 /* Keywords of both, which are also all that may stand before a parenthesis without being a function. */
 static const char shared_keywords[] =
@@ -93,13 +95,36 @@ void postgres_append_schema(const struct dump *dump, const char *schema, struct 
 
 const char *postgres_type(const char *type)
 {
-    if (type[0] == '"') /* an enum */
-        return type;
     if (strstr(type, "FOR BIT DATA") || strstr(type, "BLOB"))
         return "BYTEA";
     if (strstr(type, "CLOB") || strstr(type, "LONG VARCHAR"))
         return "TEXT";
+    if (strcmp(type, "DOUBLE[]") == 0)
+        return "DOUBLE PRECISION[]";
     return strcmp(type, "DOUBLE") == 0 ? "DOUBLE PRECISION" : type;
+}
+
+struct output_cell postgres_value(pdk_type_id type, struct output_cell cell, struct text *scratch,
+                                  struct losses *losses)
+{
+    if (type == PDK_TYPE_TIMESTAMP && cell.length > MICROSECOND_TIMESTAMP_LENGTH) {
+        losses->nanoseconds = true;
+        cell.length = MICROSECOND_TIMESTAMP_LENGTH;
+    }
+    if (!is_binary_type(type) && !memchr(cell.text, '\0', cell.length))
+        return cell;
+
+    text_clear(scratch);
+    text_append_string(scratch, is_binary_type(type) ? "\\x" : "");
+    const char *end = cell.text + cell.length;
+    for (const char *zero; (zero = memchr(cell.text, '\0', (size_t)(end - cell.text)));
+         cell.text = zero + 1) {
+        text_append(scratch, cell.text, (size_t)(zero - cell.text));
+        text_append_string(scratch, "\ufffd");
+        losses->zero_bytes = true;
+    }
+    text_append(scratch, cell.text, (size_t)(end - cell.text));
+    return (struct output_cell){scratch->bytes, scratch->length};
 }
 
 struct translation {

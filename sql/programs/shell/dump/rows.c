@@ -52,13 +52,13 @@ void rows_destroy(struct rows *rows)
     *rows = (struct rows){0};
 }
 
-static size_t count_below(const struct rows *rows, long long id)
+static size_t count_below(const struct rows *rows, int column, long long number)
 {
     size_t low = 0;
     size_t high = rows->count;
     while (low < high) {
         size_t middle = (low + high) / 2;
-        if (strtoll(rows->items[middle][0], NULL, 10) < id)
+        if (strtoll(rows->items[middle][column], NULL, 10) < number)
             low = middle + 1;
         else
             high = middle;
@@ -68,8 +68,12 @@ static size_t count_below(const struct rows *rows, long long id)
 
 struct rows rows_with_id(const struct rows *rows, const char *id)
 {
-    long long number = strtoll(id, NULL, 10);
-    size_t first = count_below(rows, number);
-    size_t count = count_below(rows, number + 1) - first;
+    return rows_with_number(rows, 0, strtoll(id, NULL, 10));
+}
+
+struct rows rows_with_number(const struct rows *rows, int column, long long number)
+{
+    size_t first = count_below(rows, column, number);
+    size_t count = count_below(rows, column, number + 1) - first;
     return (struct rows){count > 0 ? rows->items + first : NULL, count, rows->width};
 }

@@ -18,5 +18,7 @@ void rows_destroy(struct rows *rows);
 /* Of rows that are sorted by a number in their first column, those that have `id` there. The result
  * shares the rows and is not destroyed. */
 struct rows rows_with_id(const struct rows *rows, const char *id);
+/* The same for rows that are sorted by another column. */
+struct rows rows_with_number(const struct rows *rows, int column, long long number);
 
 #endif

@@ -1,6 +1,4 @@
 /* Writing the script. Names and values reach it only through here and data.c, and always in quotes. */
-#include <stdarg.h>
-
 #include "sql/programs/shell/dump/dump.h"
 #include "sql/programs/shell/dump/token.h"
 #include "sql/programs/shell/progress.h"
@@ -41,6 +39,31 @@ static void append_columns(const struct dump *dump, const char *list, struct tex
     text_destroy(&token.text);
 }
 
+static void append_type(const struct dump *dump, const char *type, struct text *out)
+{
+    bool is_enum = type[0] == '"';
+    if (!is_enum || !dump_translates(dump)) {
+        text_append_string(out, dump->is_postgres && !is_enum ? postgres_type(type) : type);
+        return;
+    }
+    struct sql_token schema = {0};
+    sql_token_next(&type, &schema);
+    append_schema(dump, text_string(&schema.text), out);
+    append_columns(dump, type, out);
+    text_destroy(&schema.text);
+}
+
+/* PostgreSQL keeps indexes, and so keys, in one namespace with tables. */
+static void append_index_name(const struct dump *dump, const char *name, const char *id, struct text *out)
+{
+    struct text unique = {0};
+    text_append_string(&unique, name);
+    if (dump->is_postgres && !dump->is_native && dump_has_table_named(dump, name))
+        text_format(&unique, "_%s", id);
+    append_name(dump, unique.bytes, out);
+    text_destroy(&unique);
+}
+
 static void append_argument(const struct dump *dump, char code, va_list *arguments, struct text *out)
 {
     if (code == 't') {
@@ -59,8 +82,22 @@ static void append_argument(const struct dump *dump, char code, va_list *argumen
         text_append_quoted(out, text, '\'');
     else if (code == 'c')
         append_columns(dump, text, out);
+    else if (code == 'y')
+        append_type(dump, text, out);
+    else if (code == 'i')
+        append_index_name(dump, text, va_arg(*arguments, const char *), out);
     else
         text_append_string(out, text);
+}
+
+void dump_format(const struct dump *dump, struct text *out, const char *format, va_list *arguments)
+{
+    for (; *format; format++) {
+        if (*format == '%')
+            append_argument(dump, *++format, arguments, out);
+        else
+            text_append_character(out, *format);
+    }
 }
 
 void dump_print(struct dump *dump, const char *format, ...)
@@ -68,12 +105,7 @@ void dump_print(struct dump *dump, const char *format, ...)
     struct text line = {0};
     va_list arguments;
     va_start(arguments, format);
-    for (; *format; format++) {
-        if (*format == '%')
-            append_argument(dump, *++format, &arguments, &line);
-        else
-            text_append_character(&line, *format);
-    }
+    dump_format(dump, &line, format, &arguments);
     va_end(arguments);
     fputs(text_string(&line), dump->out);
     text_destroy(&line);
@@ -110,8 +142,12 @@ void dump_warn(struct dump *dump, const char *format, ...)
     /* A line feed in a name must not end the comment. */
     struct text printable = {0};
     text_append_printable(&printable, message, strlen(message));
-    fprintf(dump->out, "-- WARNING: %s\n", text_string(&printable));
-    progress_clear();
-    fprintf(stderr, "WARNING: %s\n", text_string(&printable));
+    if (dump->warnings) {
+        text_format(dump->warnings, "%s\n", text_string(&printable));
+    } else {
+        fprintf(dump->out, "-- WARNING: %s\n", text_string(&printable));
+        progress_clear();
+        fprintf(stderr, "WARNING: %s\n", text_string(&printable));
+    }
     text_destroy(&printable);
 }

@@ -10,22 +10,25 @@ enum view_state {
     VIEW_OMITTED
 };
 
+void dump_synonym_or_virtual_table(struct dump *dump, char **table)
+{
+    char **synonym = dump_find(dump, SYNONYMS, table[TABLE_ID]);
+    if (!synonym && !table[TABLE_MODULE_CALL])
+        return;
+    if (dump->is_postgres)
+        dump_warn(dump, "%s %s.%s is not translated", synonym ? "synonym" : "virtual table",
+                  table[TABLE_SCHEMA], table[TABLE_NAME]);
+    else if (synonym)
+        dump_print(dump, "CREATE SYNONYM %t FOR %s;\n", table, synonym[SYNONYM_TARGET]);
+    else
+        dump_print(dump, "CREATE VIRTUAL TABLE %t USING %s;\n", table, table[TABLE_MODULE_CALL]);
+}
+
 void dump_synonyms_and_virtual_tables(struct dump *dump)
 {
     const struct rows *tables = &dump->catalog[TABLES];
-    for (size_t i = 0; i < tables->count; i++) {
-        char **table = tables->items[i];
-        char **synonym = dump_find(dump, SYNONYMS, table[TABLE_ID]);
-        if (!synonym && !table[TABLE_MODULE_CALL])
-            continue;
-        if (dump->is_postgres)
-            dump_warn(dump, "%s %s.%s is not translated", synonym ? "synonym" : "virtual table",
-                      table[TABLE_SCHEMA], table[TABLE_NAME]);
-        else if (synonym)
-            dump_print(dump, "CREATE SYNONYM %t FOR %s;\n", table, synonym[SYNONYM_TARGET]);
-        else
-            dump_print(dump, "CREATE VIRTUAL TABLE %t USING %s;\n", table, table[TABLE_MODULE_CALL]);
-    }
+    for (size_t i = 0; i < tables->count; i++)
+        dump_synonym_or_virtual_table(dump, tables->items[i]);
 }
 
 /* Whether `sql` could mean something else if the columns from `first` on were there: it has a `*`, a
@@ -90,18 +93,29 @@ static void hide_later_columns(struct dump *dump, const char *id, const char *sq
     }
 }
 
-/* Prints the view, unless it cannot be translated; then `obstacle` says why. */
-static bool print_view(struct dump *dump, char **view, struct text *obstacle)
+static void warn_about_view(struct dump *dump, char **view, const char *obstacle)
 {
-    if (!dump_translate(dump, view[VIEW_QUERY], obstacle))
+    char **table = dump_find(dump, TABLES, view[VIEW_ID]);
+    dump_warn(dump, "view %s.%s is not translated: it uses %s", table[TABLE_SCHEMA], table[TABLE_NAME],
+              obstacle);
+}
+
+bool dump_view(struct dump *dump, char **view)
+{
+    struct text query = {0};
+    if (!dump_translate(dump, view[VIEW_QUERY], &query)) {
+        warn_about_view(dump, view, text_string(&query));
+        text_destroy(&query);
         return false;
+    }
     dump_use_schema(dump, view[VIEW_DEFAULT_SCHEMA]);
     hide_later_columns(dump, view[VIEW_ID], view[VIEW_QUERY], NULL);
     dump_print(dump, "CREATE VIEW %t", dump_find(dump, TABLES, view[VIEW_ID]));
     struct rows columns = rows_with_id(&dump->catalog[COLUMNS], view[VIEW_ID]);
     for (size_t i = 0; i < columns.count; i++)
         dump_print(dump, i > 0 ? ", %n" : " (%n", columns.items[i][COLUMN_NAME]);
-    dump_print(dump, ") AS\n%s;\n", obstacle->bytes);
+    dump_print(dump, ") AS\n%s;\n", query.bytes);
+    text_destroy(&query);
     return true;
 }
 
@@ -132,13 +146,10 @@ static enum view_state try_view(struct dump *dump, char **view, const enum view_
 {
     struct text obstacle = {0};
     enum view_state state = state_of_providers(dump, view, states, &obstacle);
-    if (state == VIEW_PRINTED && !print_view(dump, view, &obstacle))
+    if (state == VIEW_OMITTED)
+        warn_about_view(dump, view, text_string(&obstacle));
+    else if (state == VIEW_PRINTED && !dump_view(dump, view))
         state = VIEW_OMITTED;
-    if (state == VIEW_OMITTED) {
-        char **table = dump_find(dump, TABLES, view[VIEW_ID]);
-        dump_warn(dump, "view %s.%s is not translated: it uses %s", table[TABLE_SCHEMA], table[TABLE_NAME],
-                  text_string(&obstacle));
-    }
     text_destroy(&obstacle);
     return state;
 }
@@ -191,15 +202,17 @@ static void print_trigger(struct dump *dump, char **trigger)
     dump_print(dump, "\n%s;\n", trigger[TRIGGER_ACTION]);
 }
 
+void dump_trigger(struct dump *dump, char **trigger)
+{
+    if (dump->is_postgres)
+        dump_warn(dump, "trigger %s.%s is not translated", trigger[TRIGGER_SCHEMA], trigger[TRIGGER_NAME]);
+    else
+        print_trigger(dump, trigger);
+}
+
 void dump_triggers(struct dump *dump)
 {
     const struct rows *triggers = &dump->catalog[TRIGGERS];
-    for (size_t i = 0; i < triggers->count; i++) {
-        char **trigger = triggers->items[i];
-        if (dump->is_postgres)
-            dump_warn(dump, "trigger %s.%s is not translated", trigger[TRIGGER_SCHEMA],
-                      trigger[TRIGGER_NAME]);
-        else
-            print_trigger(dump, trigger);
-    }
+    for (size_t i = 0; i < triggers->count; i++)
+        dump_trigger(dump, triggers->items[i]);
 }

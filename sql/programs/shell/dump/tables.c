@@ -19,11 +19,15 @@ void dump_schemas(struct dump *dump)
 }
 
 /* A counter starts where the original stands. One that has run out starts at its last value. */
-static void print_counter(struct dump *dump, char **counter, bool has_bounds)
+const char *dump_counter_position(char **counter)
 {
     const char *last = counter[counter[COUNTER_INCREMENT][0] == '-' ? COUNTER_MINIMUM : COUNTER_MAXIMUM];
-    dump_print(dump, "START WITH %s INCREMENT BY %s", counter[COUNTER_NEXT] ? counter[COUNTER_NEXT] : last,
-               counter[COUNTER_INCREMENT]);
+    return counter[COUNTER_NEXT] ? counter[COUNTER_NEXT] : last;
+}
+
+void dump_counter(struct dump *dump, char **counter, const char *start, bool has_bounds)
+{
+    dump_print(dump, "START WITH %s INCREMENT BY %s", start, counter[COUNTER_INCREMENT]);
     if (has_bounds)
         dump_print(dump, " MINVALUE %s MAXVALUE %s", counter[COUNTER_MINIMUM], counter[COUNTER_MAXIMUM]);
     if (is_true(counter[COUNTER_CYCLES]))
@@ -44,14 +48,24 @@ static void draw_last_value(struct dump *dump, const char *schema, const char *n
     text_destroy(&translated);
 }
 
+void dump_enum(struct dump *dump, char **type)
+{
+    dump_print(dump, "CREATE TYPE %q AS ENUM %s;\n", type[ENUM_SCHEMA], type[ENUM_NAME], type[ENUM_LABELS]);
+}
+
 void dump_enums(struct dump *dump)
 {
     const struct rows *enums = &dump->catalog[ENUMS];
-    for (size_t i = 0; i < enums->count; i++) {
-        char **type = enums->items[i];
-        dump_print(dump, "CREATE TYPE %q AS ENUM %s;\n", type[ENUM_SCHEMA], type[ENUM_NAME],
-                   type[ENUM_LABELS]);
-    }
+    for (size_t i = 0; i < enums->count; i++)
+        dump_enum(dump, enums->items[i]);
+}
+
+void dump_sequence(struct dump *dump, char **sequence, const char *start)
+{
+    dump_print(dump, "CREATE SEQUENCE %q AS %s ", sequence[SEQUENCE_SCHEMA], sequence[SEQUENCE_NAME],
+               sequence[SEQUENCE_TYPE]);
+    dump_counter(dump, &sequence[SEQUENCE_COUNTER], start, true);
+    dump_print(dump, ";\n");
 }
 
 void dump_sequences(struct dump *dump)
@@ -59,11 +73,7 @@ void dump_sequences(struct dump *dump)
     const struct rows *sequences = &dump->catalog[SEQUENCES];
     for (size_t i = 0; i < sequences->count; i++) {
         char **sequence = sequences->items[i];
-        const char *type = sequence[SEQUENCE_TYPE];
-        dump_print(dump, "CREATE SEQUENCE %q AS ", sequence[SEQUENCE_SCHEMA], sequence[SEQUENCE_NAME]);
-        fprintf(dump->out, "%.*s ", (int)strcspn(type, " "), type);
-        print_counter(dump, &sequence[SEQUENCE_COUNTER], true);
-        dump_print(dump, ";\n");
+        dump_sequence(dump, sequence, dump_counter_position(&sequence[SEQUENCE_COUNTER]));
         if (!sequence[SEQUENCE_COUNTER + COUNTER_NEXT])
             draw_last_value(dump, sequence[SEQUENCE_SCHEMA], sequence[SEQUENCE_NAME]);
     }
@@ -77,24 +87,29 @@ bool dump_keeps_generation(const struct dump *dump, char **column)
     return keeps;
 }
 
-static void warn_about_column(struct dump *dump, char **table, char **column)
+void dump_warn_about_expression(struct dump *dump, char **table, char **column)
 {
     const char *expression = column[COLUMN_GENERATION] ? column[COLUMN_GENERATION] : column[COLUMN_DEFAULT];
     struct text obstacle = {0};
-    if (column[COLUMN_IDENTITY] && !column[COLUMN_COUNTER + COUNTER_NEXT])
-        dump_warn(dump, "identity column %s.%s.%s has run out, but will give its last value once more",
-                  table[TABLE_SCHEMA], table[TABLE_NAME], column[COLUMN_NAME]);
-    else if (expression && !dump_translate(dump, expression, &obstacle))
+    if (expression && !dump_translate(dump, expression, &obstacle))
         dump_warn(dump, "the %s of column %s.%s.%s is not translated: it uses %s",
                   column[COLUMN_GENERATION] ? "generation clause" : "default", table[TABLE_SCHEMA],
                   table[TABLE_NAME], column[COLUMN_NAME], text_string(&obstacle));
     text_destroy(&obstacle);
 }
 
+static void warn_about_column(struct dump *dump, char **table, char **column)
+{
+    if (column[COLUMN_IDENTITY] && !column[COLUMN_COUNTER + COUNTER_NEXT])
+        dump_warn(dump, "identity column %s.%s.%s has run out, but will give its last value once more",
+                  table[TABLE_SCHEMA], table[TABLE_NAME], column[COLUMN_NAME]);
+    else
+        dump_warn_about_expression(dump, table, column);
+}
+
 static void print_column(struct dump *dump, char **column)
 {
-    dump_print(dump, "    %n %s", column[COLUMN_NAME],
-               dump->is_postgres ? postgres_type(column[COLUMN_TYPE]) : column[COLUMN_TYPE]);
+    dump_print(dump, "    %n %y", column[COLUMN_NAME], column[COLUMN_TYPE]);
     if (!is_true(column[COLUMN_IS_NULLABLE]))
         dump_print(dump, " NOT NULL");
 
@@ -102,7 +117,8 @@ static void print_column(struct dump *dump, char **column)
     if (column[COLUMN_IDENTITY]) {
         /* ALWAYS would refuse the rows, so it is set after them. */
         dump_print(dump, " GENERATED BY DEFAULT AS IDENTITY (");
-        print_counter(dump, &column[COLUMN_COUNTER], dump->is_postgres);
+        dump_counter(dump, &column[COLUMN_COUNTER], dump_counter_position(&column[COLUMN_COUNTER]),
+                     dump->is_postgres);
         dump_print(dump, ")");
     } else if (column[COLUMN_GENERATION]) {
         if (dump_translate(dump, column[COLUMN_GENERATION], &expression))
@@ -133,17 +149,6 @@ void dump_tables(struct dump *dump)
             dump_print(dump, position + 1 < columns.count ? ",\n" : "\n);\n");
         }
     }
-}
-
-/* PostgreSQL keeps indexes, and so keys, in one namespace with tables. */
-static void print_index_name(struct dump *dump, const char *name, const char *id)
-{
-    struct text unique = {0};
-    text_append_string(&unique, name);
-    if (dump->is_postgres && dump_has_table_named(dump, name))
-        text_format(&unique, "_%s", id);
-    dump_print(dump, "%n", unique.bytes);
-    text_destroy(&unique);
 }
 
 static void print_rule(struct dump *dump, const char *event, const char *code)
@@ -180,11 +185,12 @@ static const char *deferral_of(struct dump *dump, char **constraint)
     return state == 'e' ? " DEFERRABLE INITIALLY DEFERRED" : " DEFERRABLE";
 }
 
-static void print_key(struct dump *dump, char **constraint)
+void dump_key(struct dump *dump, char **constraint)
 {
     const char *deferral = deferral_of(dump, constraint);
-    dump_print(dump, "ALTER TABLE %t ADD CONSTRAINT ", dump_find(dump, TABLES, constraint[CONSTRAINT_TABLE]));
-    print_index_name(dump, constraint[CONSTRAINT_NAME], constraint[CONSTRAINT_ID]);
+    dump_print(dump, "ALTER TABLE %t ADD CONSTRAINT %i",
+               dump_find(dump, TABLES, constraint[CONSTRAINT_TABLE]), constraint[CONSTRAINT_NAME],
+               constraint[CONSTRAINT_ID]);
     if (constraint[CONSTRAINT_TYPE][0] != 'F') {
         dump_print(dump, " %s (%c)%s;\n", constraint[CONSTRAINT_TYPE][0] == 'P' ? "PRIMARY KEY" : "UNIQUE",
                    constraint[CONSTRAINT_COLUMNS], deferral);
@@ -210,21 +216,17 @@ static void print_keys(struct dump *dump, const char *types)
     const struct rows *constraints = &dump->catalog[CONSTRAINTS];
     for (size_t i = 0; i < constraints->count; i++) {
         if (strchr(types, constraints->items[i][CONSTRAINT_TYPE][0]))
-            print_key(dump, constraints->items[i]);
+            dump_key(dump, constraints->items[i]);
     }
 }
 
-static void print_indexes(struct dump *dump)
+void dump_index(struct dump *dump, char **index)
 {
-    const struct rows *indexes = &dump->catalog[INDEXES];
-    for (size_t i = 0; i < indexes->count; i++) {
-        char **index = indexes->items[i];
-        char **table = dump_find(dump, TABLES, index[INDEX_TABLE]);
-        dump_use_schema(dump, table[TABLE_SCHEMA]);
-        dump_print(dump, "CREATE %sINDEX ", is_true(index[INDEX_IS_UNIQUE]) ? "UNIQUE " : "");
-        print_index_name(dump, index[INDEX_NAME], index[INDEX_ID]);
-        dump_print(dump, " ON %t (%c)%c;\n", table, index[INDEX_COLUMNS], index[INDEX_CLAUSES]);
-    }
+    char **table = dump_find(dump, TABLES, index[INDEX_TABLE]);
+    dump_use_schema(dump, table[TABLE_SCHEMA]);
+    dump_print(dump, "CREATE %sINDEX %i", is_true(index[INDEX_IS_UNIQUE]) ? "UNIQUE " : "", index[INDEX_NAME],
+               index[INDEX_ID]);
+    dump_print(dump, " ON %t (%c)%c;\n", table, index[INDEX_COLUMNS], index[INDEX_CLAUSES]);
 }
 
 void dump_keys_and_indexes(struct dump *dump)
@@ -237,25 +239,31 @@ void dump_keys_and_indexes(struct dump *dump)
                        dump_find(dump, TABLES, column[COLUMN_TABLE]), column[COLUMN_NAME]);
     }
     print_keys(dump, "PU");
-    print_indexes(dump);
+    for (size_t i = 0; i < dump->catalog[INDEXES].count; i++)
+        dump_index(dump, dump->catalog[INDEXES].items[i]);
     print_keys(dump, "F");
+}
+
+void dump_check(struct dump *dump, char **check)
+{
+    char **constraint = dump_find(dump, CONSTRAINTS, check[CHECK_ID]);
+    char **table = dump_find(dump, TABLES, constraint[CONSTRAINT_TABLE]);
+    struct text condition = {0};
+    if (dump_translate(dump, check[CHECK_TEXT], &condition)) {
+        dump_use_schema(dump, table[TABLE_SCHEMA]);
+        dump_print(dump, "ALTER TABLE %t ADD CONSTRAINT %n CHECK %s%s%s;\n", table,
+                   constraint[CONSTRAINT_NAME], condition.bytes, deferral_of(dump, constraint),
+                   is_true(check[CHECK_IS_VALIDATED]) ? "" : " NOT VALID");
+    } else {
+        dump_warn(dump, "check %s of %s.%s is not translated: it uses %s", constraint[CONSTRAINT_NAME],
+                  table[TABLE_SCHEMA], table[TABLE_NAME], condition.bytes);
+    }
+    text_destroy(&condition);
 }
 
 void dump_checks(struct dump *dump)
 {
     const struct rows *checks = &dump->catalog[CHECKS];
-    struct text condition = {0};
-    for (size_t i = 0; i < checks->count; i++) {
-        char **constraint = dump_find(dump, CONSTRAINTS, checks->items[i][CHECK_ID]);
-        char **table = dump_find(dump, TABLES, constraint[CONSTRAINT_TABLE]);
-        dump_use_schema(dump, table[TABLE_SCHEMA]);
-        if (dump_translate(dump, checks->items[i][CHECK_TEXT], &condition))
-            dump_print(dump, "ALTER TABLE %t ADD CONSTRAINT %n CHECK %s%s%s;\n", table,
-                       constraint[CONSTRAINT_NAME], condition.bytes, deferral_of(dump, constraint),
-                       is_true(checks->items[i][CHECK_IS_VALIDATED]) ? "" : " NOT VALID");
-        else
-            dump_warn(dump, "check %s of %s.%s is not translated: it uses %s", constraint[CONSTRAINT_NAME],
-                      table[TABLE_SCHEMA], table[TABLE_NAME], condition.bytes);
-    }
-    text_destroy(&condition);
+    for (size_t i = 0; i < checks->count; i++)
+        dump_check(dump, checks->items[i]);
 }
