@@ -34,6 +34,7 @@ LIBRARY_LIBS := -lurcu-common -lutf8proc -lpcre2-8 -lmd -lxxhash -lm -lpthread
 # ASan brings its own allocator.
 JEMALLOC := $(if $(filter sanitize fuzz,$(FLAVOUR)),,-Wl,--push-state,--no-as-needed -ljemalloc -Wl,--pop-state)
 PROGRAM_LIBS := $(LIBRARY_LIBS) $(JEMALLOC)
+COMMAND_LIBS := -ledit -lssl -lcrypto
 
 sources_in = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
 objects_of = $(patsubst %.c,$(OUT)/obj/%.o,$(1))
@@ -42,7 +43,7 @@ GRAMMAR := sql/parse/grammar.y $(sort $(wildcard sql/parse/grammar/*.y))
 GRAMMAR_OUTPUT := $(GENERATED)/grammar.c
 LIBRARY_SOURCES := $(filter-out sql/programs/%,$(call sources_in,shm core sql))
 LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES) $(GRAMMAR_OUTPUT))
-COMMAND_OBJECTS := $(call objects_of,$(call sources_in,$(addprefix sql/programs/,shell load bench stress)))
+COMMAND_OBJECTS := $(call objects_of,$(call sources_in,$(addprefix sql/programs/,shell gateway load bench stress)))
 BANK_SOURCES := $(wildcard sql/programs/stress/bank*.c)
 
 .PHONY: all objects
@@ -80,7 +81,7 @@ $(OUT)/libpaddock.a: $(OUT)/obj/paddock.o
 	$(AR) rcs $@ $<
 
 $(OUT)/paddock: $(OUT)/obj/sql/programs/main.o $(COMMAND_OBJECTS) $(OUT)/libpaddock.a
-	$(LINK) $^ -ledit $(PROGRAM_LIBS) -o $@
+	$(LINK) $^ $(COMMAND_LIBS) $(PROGRAM_LIBS) -o $@
 
 # Tests reach inside the library, so they link its objects as they are.
 $(OUT)/obj/internal.a: $(LIBRARY_OBJECTS) $(call objects_of,$(call sources_in,tests/support) $(BANK_SOURCES))

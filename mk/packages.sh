@@ -17,6 +17,7 @@ build   libutf8proc-dev  header   utf8proc.h
 build   libpcre2-dev     header   pcre2posix.h
 build   libmd-dev        header   sha2.h
 build   libedit-dev      header   histedit.h
+build   libssl-dev       header   openssl/ssl.h
 build   tzdata           file     /usr/share/zoneinfo/Europe/Paris
 test    libcmocka-dev    header   cmocka.h
 test    libsqlite3-dev   header   sqlite3.h

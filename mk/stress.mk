@@ -5,7 +5,7 @@ MINUTES ?= 20
 CHART ?= $(OUT)/soak.svg
 
 $(OUT)/paddock-stress: $(OUT)/obj/sql/programs/stress_main.o $(COMMAND_OBJECTS) $(OUT)/libpaddock.a
-	$(LINK) $^ -ledit $(PROGRAM_LIBS) -o $@
+	$(LINK) $^ $(COMMAND_LIBS) $(PROGRAM_LIBS) -o $@
 
 $(OUT)/paddock-kill-cost: $(OUT)/obj/tests/stress/kill_cost.o $(OUT)/obj/internal.a
 	$(LINK) $^ -lcmocka $(PROGRAM_LIBS) -o $@

@@ -6,13 +6,14 @@
 #include <unistd.h>
 
 #include "sql/programs/bench/bench_command.h"
+#include "sql/programs/gateway/serve_command.h"
 #include "sql/programs/shell/command.h"
 #include "sql/programs/stress/stress_command.h"
 
 static const struct command *const commands[] = {
     &sql_command,    &import_command, &export_command, &dump_command,   &deps_command,
     &watch_command,  &status_command, &check_command,  &backup_command, &load_command,
-    &unload_command, &bench_command,  &stress_command,
+    &unload_command, &serve_command,  &bench_command,  &stress_command,
 };
 
 static void print_overview(FILE *out)

@@ -70,7 +70,7 @@ class Commands(DialectTest):
         for script, sqlstate in [("copy t from stdin;\n1\t2\nx\t3\ndrop table t;\n\\.\n", "22P02"),
                                  ("begin;\ncopy t from stdin;\n1\t2\n3\n\\.\ncommit;", "22P04"),
                                  ("copy t from stdin;\n1\t2\n", "22P04"),
-                                 ("copy t from stdin csv;\ndrop table t;\n\\.\n", "0A000"),
+                                 ("copy t from stdin binary;\ndrop table t;\n\\.\n", "0A000"),
                                  ("copy missing from stdin;\ndrop table t;\n\\.\n", "42P01")]:
             self.assertEqual(re.findall(r"ERROR (\w+)", self.load(script, status=1)[1]), [sqlstate])
             self.assertEqual(self.rows("select count(*) from t"), [[0]])

@@ -131,18 +131,18 @@ static size_t take_foreign_line(struct script *script, const char *text, size_t 
 
     /* The rows start on the line after the statement. */
     bool is_row = script->copy.is_open && script->place.column == 0;
-    if (is_row && !copy_take_line(&script->copy, script->shell, line, line_length)) {
+    size_t taken = (size_t)(end - text) + (newline != NULL);
+    if (is_row && !copy_take_line(&script->copy, script->shell, line, line_length, taken - line_length)) {
         script->shell->has_failed = true;
         show_where_it_failed(script, line, line_length);
     }
-    size_t taken = (size_t)(end - text) + (newline != NULL);
     script->place = place_after(script->place, text, taken);
     return taken;
 }
 
 static void end_open_copy(struct script *script)
 {
-    if (script->copy.insert && !script_should_stop(script->shell)) {
+    if (script->copy.conn && !script_should_stop(script->shell)) {
         report_error("22P04", "the rows of COPY do not end with a line that is \\.");
         script->shell->has_failed = true;
     }

@@ -8,7 +8,7 @@
 #define REPLACEMENT_CHARACTER 0xfffd
 #define SHARP_S 0xdf
 
-static void *require_memory(void *block)
+void *require_memory(void *block)
 {
     if (!block) {
         fputs("ERROR 53200: out of memory\n", stderr);
@@ -38,11 +38,16 @@ void text_destroy(struct text *text)
     *text = (struct text){0};
 }
 
+void text_truncate(struct text *text, size_t length)
+{
+    text->length = length;
+    if (text->bytes)
+        text->bytes[length] = '\0';
+}
+
 void text_clear(struct text *text)
 {
-    text->length = 0;
-    if (text->bytes)
-        text->bytes[0] = '\0';
+    text_truncate(text, 0);
 }
 
 const char *text_string(const struct text *text)
@@ -77,6 +82,21 @@ void text_append_string(struct text *text, const char *string)
 void text_append_character(struct text *text, char character)
 {
     text_append(text, &character, 1);
+}
+
+void text_append_integer(struct text *text, int64_t number)
+{
+    char digits[sizeof "-9223372036854775808"];
+    char *end = digits + sizeof digits;
+    char *start = end;
+    uint64_t rest = number < 0 ? -(uint64_t)number : (uint64_t)number;
+    do {
+        *--start = (char)('0' + rest % 10);
+        rest /= 10;
+    } while (rest > 0);
+    if (number < 0)
+        *--start = '-';
+    text_append(text, start, (size_t)(end - start));
 }
 
 void text_format(struct text *text, const char *format, ...)
@@ -158,6 +178,27 @@ void text_append_printable(struct text *text, const char *bytes, size_t length)
         else
             append_code_point(text, character);
     }
+}
+
+void text_append_as_utf8(struct text *text, const char *string)
+{
+    for (const char *end = string + strlen(string); string < end;) {
+        utf8proc_int32_t character;
+        string += decode(string, (size_t)(end - string), &character);
+        append_code_point(text, character);
+    }
+}
+
+bool text_is_utf8(const char *string)
+{
+    for (const char *end = string + strlen(string); string < end;) {
+        utf8proc_int32_t character;
+        size_t taken = decode(string, (size_t)(end - string), &character);
+        if (taken == 1 && character == REPLACEMENT_CHARACTER)
+            return false;
+        string += taken;
+    }
+    return true;
 }
 
 size_t display_width(const char *bytes, size_t length)

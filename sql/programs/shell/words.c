@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 static const char *skip_block_comment(const char *text)
 {
@@ -134,6 +135,27 @@ bool words_take_number(const char **cursor, size_t *out)
 bool words_at_end(const char *cursor)
 {
     return *words_skip_blanks(cursor) == '\0';
+}
+
+bool words_take_symbol(const char **cursor, char symbol)
+{
+    const char *next = words_skip_blanks(*cursor);
+    if (*next == symbol)
+        *cursor = next + 1;
+    return *next == symbol;
+}
+
+bool words_at_statement_end(const char *cursor)
+{
+    while (words_take_symbol(&cursor, ';'))
+        continue;
+    return words_at_end(cursor);
+}
+
+bool words_name_utf8(const char *name)
+{
+    return strcasecmp(name, "utf8") == 0 || strcasecmp(name, "utf-8") == 0 ||
+           strcasecmp(name, "unicode") == 0;
 }
 
 char *quote_table_operand(const char *operand, enum folding folding)
