@@ -43,7 +43,8 @@ FIELD_TABLE(counter,
     {NUMBER(minimum)},
     {NUMBER(maximum)},
     {FLAG(cycles)},
-    {FLAG(is_settable)});
+    {FLAG(is_settable)},
+    {NUMBER(cache)});
 #undef OWNER
 
 #define OWNER struct record_column

@@ -58,6 +58,7 @@ struct catalog_counter {
     int64_t increment;
     int64_t minimum;
     int64_t maximum;
+    int64_t cache; /* CACHE, if above 1; it is shown and has no effect */
     bool cycles;
     bool is_settable; /* its store keeps the last value itself, so that setval() can put it anywhere */
 };

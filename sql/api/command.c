@@ -69,7 +69,8 @@ static bool set_isolation(pdk_conn *conn, enum ast_isolation named)
 {
     if (!transaction_set_isolation(conn, isolation_of(named, conn->state.opened_isolation)))
         return false;
-    conn->state.execution.asked_for_uncommitted = named == AST_ISOLATION_READ_UNCOMMITTED;
+    conn->state.is_uncommitted_by_default = named == AST_ISOLATION_READ_UNCOMMITTED;
+    conn->state.execution.asked_for_uncommitted = conn->state.is_uncommitted_by_default;
     return true;
 }
 
@@ -87,7 +88,8 @@ static bool lock_database(pdk_conn *conn)
 static bool set_modes(pdk_conn *conn, const struct ast_transaction *modes)
 {
     const char *isolation =
-        setting_isolation_name(isolation_of(modes->isolation, conn->state.opened_isolation));
+        setting_isolation_name(isolation_of(modes->isolation, conn->state.opened_isolation),
+                               modes->isolation == AST_ISOLATION_READ_UNCOMMITTED);
     const char *isolation_setting =
         modes->is_for_session ? "default_transaction_isolation" : "transaction_isolation";
     const char *access_setting =
@@ -104,6 +106,8 @@ static bool begin(pdk_conn *conn, const struct ast_transaction *syntax)
         rest.names_isolation = false;
         if (!transaction_begin(conn, isolation_of(syntax->isolation, conn->session->options.isolation)))
             return false;
+        if (syntax->names_isolation)
+            conn->state.execution.asked_for_uncommitted = syntax->isolation == AST_ISOLATION_READ_UNCOMMITTED;
     }
     return set_modes(conn, &rest) && (!syntax->locks_database || lock_database(conn));
 }

@@ -39,6 +39,7 @@ static void end_transaction(pdk_conn *conn)
     conn->state.ended_transactions++;
     conn->session->options.is_transaction_read_only = conn->state.is_read_only_by_default;
     conn->session->options.isolation = conn->state.isolation;
+    conn->state.execution.asked_for_uncommitted = conn->state.is_uncommitted_by_default;
 }
 
 static void undo_everything(pdk_conn *conn)

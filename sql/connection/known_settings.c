@@ -96,18 +96,23 @@ static const char *const isolation_names[] = {
     [ISOLATION_SERIALIZABLE] = "serializable",
 };
 
-const char *setting_isolation_name(enum isolation isolation)
+static const char uncommitted_name[] = "read uncommitted";
+
+const char *setting_isolation_name(enum isolation isolation, bool asked_for_uncommitted)
 {
-    return isolation_names[isolation];
+    return isolation == ISOLATION_READ_COMMITTED && asked_for_uncommitted ? uncommitted_name
+                                                                          : isolation_names[isolation];
 }
 
 static bool read_isolation(pdk_conn *conn, const struct setting *setting, const char *value,
-                           enum isolation *out)
+                           enum isolation *out, bool *asks_for_uncommitted)
 {
-    const char *name = strcasecmp(value, "read uncommitted") == 0 ? "read committed" : value;
+    bool is_uncommitted = strcasecmp(value, uncommitted_name) == 0;
+    const char *name = is_uncommitted ? isolation_names[ISOLATION_READ_COMMITTED] : value;
     for (size_t i = 0; i < COUNT_OF(isolation_names); i++) {
         if (strcasecmp(isolation_names[i], name) == 0) {
             *out = (enum isolation)i;
+            *asks_for_uncommitted = is_uncommitted;
             return true;
         }
     }
@@ -116,13 +121,15 @@ static bool read_isolation(pdk_conn *conn, const struct setting *setting, const 
 
 static bool apply_isolation(pdk_conn *conn, const struct setting *setting, const char *value)
 {
-    return read_isolation(conn, setting, value, &conn->session->options.isolation);
+    return read_isolation(conn, setting, value, &conn->session->options.isolation,
+                          &conn->state.execution.asked_for_uncommitted);
 }
 
 static const char *show_isolation(const pdk_conn *conn, char *room)
 {
     (void)room;
-    return isolation_names[conn->session->options.isolation];
+    return setting_isolation_name(conn->session->options.isolation,
+                                  conn->state.execution.asked_for_uncommitted);
 }
 
 static bool may_change_isolation(pdk_conn *conn, const char *value)
@@ -133,14 +140,15 @@ static bool may_change_isolation(pdk_conn *conn, const char *value)
 
 static bool apply_default_isolation(pdk_conn *conn, const struct setting *setting, const char *value)
 {
-    return read_isolation(conn, setting, value, &conn->state.isolation) &&
+    return read_isolation(conn, setting, value, &conn->state.isolation,
+                          &conn->state.is_uncommitted_by_default) &&
            (!transaction_is_automatic(conn) || apply_isolation(conn, setting, value));
 }
 
 static const char *show_default_isolation(const pdk_conn *conn, char *room)
 {
     (void)room;
-    return isolation_names[conn->state.isolation];
+    return setting_isolation_name(conn->state.isolation, conn->state.is_uncommitted_by_default);
 }
 
 /* ---- Time-outs ---- */

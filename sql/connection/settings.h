@@ -25,7 +25,7 @@ struct setting {
 /* Ends with a NULL name. */
 extern const struct setting known_settings[];
 
-const char *setting_isolation_name(enum isolation isolation);
+const char *setting_isolation_name(enum isolation isolation, bool asked_for_uncommitted);
 
 /* In any case. NULL for a program's own setting, whose name has a dot, and for an unknown one. */
 const struct setting *setting_find(const char *name);

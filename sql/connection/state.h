@@ -14,7 +14,7 @@ struct connection_state {
     struct pdk_conn *handle;    /* for modules and registered functions */
     const char *current_schema; /* read at each use, so it may change between statements */
     const char *user;
-    bool asked_for_uncommitted; /* SET ISOLATION UR, which works as CS but keeps its name */
+    bool asked_for_uncommitted; /* READ UNCOMMITTED works as READ COMMITTED, but keeps its name */
 };
 
 /* Idle statements by their text. */
@@ -60,6 +60,7 @@ struct api_state {
     size_t savepoint_count;
     size_t savepoint_capacity;
     enum isolation isolation;        /* SET ISOLATION's; BEGIN may give one transaction another */
+    bool is_uncommitted_by_default;  /* see asked_for_uncommitted */
     enum isolation opened_isolation; /* the option's, for SET ISOLATION RESET */
 
     struct commit_action *commit_actions;

@@ -20,7 +20,7 @@ static bool begin_constraint(struct ddl *ddl, const struct catalog_table *table,
 }
 
 static bool resolve_key_columns(struct ddl *ddl, const struct catalog_table *table,
-                                const struct ast_identifiers *names, struct id_list *key)
+                                const struct ast_identifiers *names, bool may_repeat, struct id_list *key)
 {
     for (size_t i = 0; i < names->count; i++) {
         const struct catalog_column *column = catalog_column_named(table, names->items[i]);
@@ -28,7 +28,7 @@ static bool resolve_key_columns(struct ddl *ddl, const struct catalog_table *tab
             return error_raise(ddl->error, is_being_created(ddl, table) ? "42X93" : "42X14",
                                "a constraint names '%s', which is not a column of table '%s'",
                                names->items[i], table->object.name);
-        if (id_list_contains(key, catalog_column_id(column)))
+        if (!may_repeat && id_list_contains(key, catalog_column_id(column)))
             return error_raise(ddl->error, "42X92", "a constraint names column '%s' more than once",
                                column->name);
         if (!index_check_key_column(ddl, column, i) ||
@@ -206,7 +206,7 @@ static bool add_key(struct ddl *ddl, struct catalog_table *table, const struct a
     if (syntax->index)
         return adopt_index(ddl, table, syntax->index, key) &&
                (!is_primary || forbid_nulls(ddl, table, &key->columns));
-    if (!resolve_key_columns(ddl, table, &syntax->columns, &key->columns))
+    if (!resolve_key_columns(ddl, table, &syntax->columns, false, &key->columns))
         return false;
 
     /* As in `id INT PRIMARY KEY UNIQUE`. */
@@ -278,7 +278,8 @@ static bool add_foreign_key(struct ddl *ddl, struct catalog_table *table, const 
     constraint->kind = CONSTRAINT_FOREIGN_KEY;
     return part_name(ddl, &constraint->object, table, &syntax->columns, "fkey") &&
            foreign_key_find_parent(ddl, table, syntax->referenced_table, &parent) &&
-           resolve_key_columns(ddl, table, &syntax->columns, &constraint->columns) &&
+           resolve_key_columns(ddl, table, &syntax->columns, ddl->rules->has_lenient_references,
+                               &constraint->columns) &&
            foreign_key_resolve(ddl, table, syntax, constraint, parent) &&
            store_with_index(ddl, table, syntax, constraint, UNIQUE_NO) &&
            foreign_key_attach(ddl, table, constraint, parent);

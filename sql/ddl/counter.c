@@ -30,6 +30,8 @@ static void apply_options(const struct ddl *ddl, const struct ast_sequence_optio
 {
     counter->increment = given_or(options->increment, is_new ? 1 : counter->increment);
     counter->cycles = given_or(options->cycle, counter->cycles);
+    if (options->cache.given)
+        counter->cache = given_or(options->cache, 1) > 1 ? given_or(options->cache, 1) : 0;
 
     bool ascends = counter->increment > 0;
     if (is_new || options->no_minimum)

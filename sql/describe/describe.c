@@ -110,7 +110,7 @@ static void add_type(struct description *description, struct type type)
 
 /* Whether one pair of parentheses is around all of it. Text with comments or odd quotes is taken not to be.
  */
-static bool is_enclosed(const char *text)
+static bool is_enclosed(const char *text, const char *end)
 {
     if (text[0] != '(' || strpbrk(text, "\\$") || strstr(text, "--") || strstr(text, "/*"))
         return false;
@@ -120,16 +120,21 @@ static bool is_enclosed(const char *text)
             text = strchr(text + 1, *text);
         else
             depth += (*text == '(') - (*text == ')');
-    } while (text && *++text && depth > 0);
-    return text && *text == '\0';
+    } while (text && ++text < end && depth > 0);
+    return text == end && depth == 0;
 }
 
+/* In exactly one pair, so that a definition which is made from its description is described alike. */
 static void add_enclosed(struct builder *out, const char *text)
 {
-    bool has_parentheses = is_enclosed(text);
-    builder_add_text(out, has_parentheses ? "" : "(");
-    builder_add_text(out, text);
-    builder_add_text(out, has_parentheses ? "" : ")");
+    const char *end = text + strlen(text);
+    while (is_enclosed(text, end)) {
+        text++;
+        end--;
+    }
+    builder_add_byte(out, '(');
+    builder_add(out, text, (size_t)(end - text));
+    builder_add_byte(out, ')');
 }
 
 void describe(struct description *description, const char *format, ...)
@@ -280,7 +285,7 @@ void describe_constraint(struct description *description, const struct catalog_c
     if (!table)
         return;
     if (constraint->kind == CONSTRAINT_CHECK)
-        describe(description, "CHECK (%s)", constraint->check_text);
+        describe(description, "CHECK %p", constraint->check_text);
     else if (constraint->kind == CONSTRAINT_FOREIGN_KEY)
         add_reference(description, table, constraint);
     else

@@ -54,6 +54,8 @@ static void write_counter(struct description *sql, const struct catalog_counter 
 {
     describe(sql, "START WITH %d INCREMENT BY %d MINVALUE %d MAXVALUE %d%s", counter->start,
              counter->increment, counter->minimum, counter->maximum, counter->cycles ? " CYCLE" : "");
+    if (counter->cache)
+        describe(sql, " CACHE %d", counter->cache);
 }
 
 /* Apart from its table, since it may name sequences through the search path of whoever wrote it. */
