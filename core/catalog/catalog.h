@@ -60,7 +60,8 @@ bool catalog_load_table_parts(const struct catalog *catalog, struct catalog_tabl
 /* A table's indexes, constraints and triggers, in creation order. */
 bool catalog_list_owned(const struct catalog *catalog, uint32_t owner_id, struct object_list *list);
 
-/* Constraints of different tables can share a name, where the dialect allows it. */
+/* Constraints of different tables can share a name, where the dialect allows it. A NULL name stands for any.
+ */
 bool catalog_list_named(const struct catalog *catalog, enum object_namespace space, uint32_t schema_id,
                         const char *name, struct object_list *list);
 

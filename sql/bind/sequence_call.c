@@ -236,7 +236,7 @@ static const struct sequence_function {
       .gives = TYPE_BIGINT},
      set},
     {{"PG_GET_SERIAL_SEQUENCE", 2, 2, .evaluate = evaluate_serial_sequence, .takes = {TYPE_TEXT, TYPE_TEXT},
-      .gives = TYPE_TEXT},
+      .gives = TYPE_TEXT, .is_stable = true},
      NULL},
 };
 
@@ -282,7 +282,8 @@ static struct bound_expr *start_call(struct binder *binder, const struct sequenc
         .connection = binder->connection,
         .state = site,
         .is_strict = true,
-        .is_volatile = true,
+        .is_volatile = !function->row.is_stable,
+        .is_stable = function->row.is_stable,
     };
     expr->function = call;
     expr->is_nullable = true;

@@ -50,7 +50,8 @@ static pdk_comparison comparison_of(const struct module_filter *filter)
     return filter->outcomes == OUTCOME_EQUAL ? PDK_IS_NULL : PDK_IS_NOT_NULL;
 }
 
-static bool evaluate_filters(struct stage *stage, struct vti_request *request)
+/* Nothing equals NULL, so for that value of a key the module is not asked. */
+static bool evaluate_filters(struct stage *stage, struct vti_request *request, bool *has_null_key)
 {
     const struct plan *plan = stage->plan;
     struct vti_filter *filters = ARENA_ARRAY(&stage->arena, struct vti_filter, plan->module.filter_count);
@@ -65,6 +66,8 @@ static bool evaluate_filters(struct stage *stage, struct vti_request *request)
             return false;
         if (!planned->term || !filter->value.is_null)
             request->filter_count++;
+        else
+            *has_null_key |= vti_is_key(plan->module.source->virtual_table, planned->column);
     }
     return filters != NULL;
 }
@@ -92,9 +95,12 @@ static bool open_module_scan(struct stage *stage)
 
     struct vti_request request = {.purpose =
                                       stage->plan->module.is_target ? scan->purpose : PDK_STATEMENT_QUERY};
-    if (!evaluate_arguments(stage, &request.arguments) || !evaluate_filters(stage, &request) ||
+    bool has_null_key = false;
+    if (!evaluate_arguments(stage, &request.arguments) || !evaluate_filters(stage, &request, &has_null_key) ||
         !list_needed_columns(stage, &request))
         return false;
+    if (has_null_key)
+        return true;
     struct vti_site site = {execution->connection->handle, execution->statement};
     scan->cursor = vti_open(site, stage->plan->module.source->virtual_table, &request);
     return scan->cursor != NULL;
@@ -103,7 +109,8 @@ static bool open_module_scan(struct stage *stage)
 static struct batch *next_of_module_scan(struct stage *stage)
 {
     const struct value *row = NULL;
-    if (!vti_next(((struct module_scan *)stage)->cursor, &row))
+    struct vti_cursor *cursor = ((struct module_scan *)stage)->cursor;
+    if (cursor && !vti_next(cursor, &row))
         return NULL;
     stage->plan->slot->current = row_of_values(row);
     if (!row && !stage->plan->module.is_target)

@@ -6,6 +6,7 @@
 #include "sql/plan/cost.h"
 #include "sql/plan/index_match.h"
 #include "sql/plan/rewrite.h"
+#include "sql/vti/vti.h"
 
 #define LEAST_HEAD_START 64
 /* With fewer rows to spare, it is quicker to sort all that a search finds. */
@@ -57,6 +58,29 @@ static struct access scan_of(const struct relation *relation)
         .rows = relation->rows, .cost = cost, .start_cost = is_stored ? COST_REOPEN : cost};
 }
 
+static bool is_single_value(const struct restriction *restriction)
+{
+    return restriction->kind == RESTRICTION_IN && restriction->values.count == 1;
+}
+
+static struct access module_access(const struct relation *relation, const struct position *position)
+{
+    struct access access = scan_of(relation);
+    for (size_t i = 0; i < relation->restrictions.count; i++) {
+        const struct restriction *restriction = &relation->restrictions.items[i];
+        bool is_equality = is_single_value(restriction) || (restriction->kind == RESTRICTION_COMPARE &&
+                                                            restriction->outcomes == OUTCOME_EQUAL);
+        if (!is_equality || !vti_is_key(relation->source->virtual_table, restriction->column) ||
+            !reach_is_available(&restriction->reach, position))
+            continue;
+        access.rows = MODULE_ROWS_PER_KEY;
+        access.cost = COST_MODULE_SEARCH + access.rows * COST_COMPUTED_ROW;
+        access.start_cost = COST_MODULE_SEARCH;
+        access.is_dependent |= !reach_is_empty(&restriction->reach);
+    }
+    return access;
+}
+
 /* A reader that stops early keeps the index, since a scan may meet all the wanted rows last. */
 static bool is_scan_better(const struct planner *planner, const struct relation *relation,
                            const struct access *search)
@@ -71,6 +95,8 @@ struct access access_choose(const struct planner *planner, const struct relation
 {
     if (relation->keyed)
         return keyed_query_access(relation, position, scan_of(relation));
+    if (relation->kind == RELATION_MODULE)
+        return module_access(relation, position);
     struct access best = {0};
     if (relation->kind == RELATION_TABLE)
         best = best_index(relation, &relation->restrictions, position);
@@ -215,6 +241,12 @@ static bool add_module_filter(struct arena *arena, struct plan *scan, const stru
     switch (restriction->kind) {
     case RESTRICTION_COMPARE:
         filter.outcomes = restriction->outcomes;
+        filter.term = restriction->values.items[0];
+        break;
+    case RESTRICTION_IN:
+        if (!is_single_value(restriction))
+            return true;
+        filter.outcomes = OUTCOME_EQUAL;
         filter.term = restriction->values.items[0];
         break;
     case RESTRICTION_IS_NULL:

@@ -6,6 +6,8 @@
 #define TABLE_MIN_ROWS 1000
 #define USUAL_ARRAY_LENGTH 10.0 /* in = ANY (?) */
 
+#define MODULE_ROWS_PER_KEY 3.0
+
 #define COST_SCAN_ROW 1.0
 #define COST_COMPUTED_ROW 5.0 /* of a module or a derived table */
 #define COST_REOPEN 5.0
@@ -21,6 +23,7 @@
 #define COST_LEAPT_ROW 8.0
 #define COST_MERGED_RANGE 30.0
 #define COST_SINGLE_SEARCH 30.0 /* running a subquery for one key */
+#define COST_MODULE_SEARCH 30.0
 #define COST_HASH_INSERT 8.0
 #define COST_HASH_PROBE 2.0
 #define COST_JOINED_ROW 1.0

@@ -32,6 +32,8 @@ struct pdk_values {
 
 /* pdk_declare_column() with the engine's own type. */
 bool vti_declare_column(pdk_call *call, const char *name, struct type type);
+/* Says that an equality filter on the column declared last makes a scan as cheap as an index search. */
+void vti_declare_key(pdk_call *call);
 
 static inline pdk_status status_of(bool succeeded)
 {

@@ -62,6 +62,13 @@ bool vti_declare_column(pdk_call *call, const char *name, struct type type)
     return !call->has_failed;
 }
 
+void vti_declare_key(pdk_call *call)
+{
+    size_t column = call->declaring->column_count - 1;
+    if (column < VTI_MAX_KEY_COLUMNS)
+        call->declaring->key_columns |= UINT64_C(1) << column;
+}
+
 pdk_status pdk_declare_column(pdk_call *call, const char *name, pdk_type type)
 {
     struct type declared;

@@ -27,7 +27,15 @@ struct vti_table {
     struct type *column_types;
     size_t column_count;
     uint64_t estimated_rows;
+    uint64_t key_columns; /* a bit for each by whose value the module finds its few rows without a scan */
 };
+
+#define VTI_MAX_KEY_COLUMNS 64
+
+static inline bool vti_is_key(const struct vti_table *table, size_t column)
+{
+    return column < VTI_MAX_KEY_COLUMNS && (table->key_columns >> column & 1);
+}
 
 /* ---- Compiling ---- */
 

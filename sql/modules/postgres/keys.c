@@ -119,7 +119,8 @@ static bool describe_index_row(struct sys_rows *rows, struct catalog_object *obj
 }
 
 const pdk_module pg_index_module =
-    PG_MODULE("PG_INDEX", index_columns, SYS_KIND(OBJECT_INDEX), describe_index_row);
+    PG_MODULE("PG_INDEX", index_columns, SYS_KIND(OBJECT_INDEX), describe_index_row,
+              .keys = {{"indexrelid", pg_by_oid}, {"indrelid", pg_by_owner}});
 
 static const struct sys_column constraint_columns[] = {
     {"oid", PG_OID},
@@ -194,7 +195,8 @@ static bool describe_constraint_row(struct sys_rows *rows, struct catalog_object
 }
 
 const pdk_module pg_constraint_module =
-    PG_MODULE("PG_CONSTRAINT", constraint_columns, SYS_KIND(OBJECT_CONSTRAINT), describe_constraint_row);
+    PG_MODULE("PG_CONSTRAINT", constraint_columns, SYS_KIND(OBJECT_CONSTRAINT), describe_constraint_row,
+              .keys = {{"oid", pg_by_oid}, {"conrelid", pg_by_owner}, {"conname", pg_by_constraint_name}});
 
 static const struct sys_column trigger_columns[] = {
     {"oid", PG_OID},          {"tgrelid", PG_OID},        {"tgname", PG_TEXT},
@@ -210,4 +212,5 @@ static bool describe_trigger_row(struct sys_rows *rows, struct catalog_object *o
 }
 
 const pdk_module pg_trigger_module =
-    PG_MODULE("PG_TRIGGER", trigger_columns, SYS_KIND(OBJECT_TRIGGER), describe_trigger_row);
+    PG_MODULE("PG_TRIGGER", trigger_columns, SYS_KIND(OBJECT_TRIGGER), describe_trigger_row,
+              .keys = {{"oid", pg_by_oid}, {"tgrelid", pg_by_owner}});

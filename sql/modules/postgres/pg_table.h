@@ -22,8 +22,22 @@
 #define PG_ALL_KINDS                                                                                         \
     (PG_RELATION_KINDS | SYS_KIND(OBJECT_SCHEMA) | SYS_KIND(OBJECT_TYPE) | SYS_KIND(OBJECT_CONSTRAINT))
 
-#define PG_MODULE(name, columns, kinds, function)                                                            \
-    SYS_MODULE(name, columns, kinds, .shows_temp_objects = true, .describe = (function))
+/* The arguments after the function are further members of struct sys_table. */
+#define PG_MODULE(name, columns, kinds, function, ...)                                                       \
+    SYS_MODULE(name, columns, kinds, .shows_temp_objects = true, .describe = (function), __VA_ARGS__)
+
+/* search.c: what a struct sys_key can find by. */
+typedef bool pg_search(const struct catalog *catalog, const struct value *wanted, struct object_list *found);
+pg_search pg_by_oid;
+pg_search pg_by_type_oid;
+pg_search pg_by_owner;          /* the parts of a table */
+pg_search pg_by_sequence_owner; /* the sequences that a table's columns own */
+pg_search pg_by_schema_name;
+pg_search pg_by_relation_name;
+pg_search pg_by_constraint_name;
+pg_search pg_by_type_name;
+bool pg_list_schemas(const struct catalog *catalog, struct object_list *found);
+bool pg_list_schemas_and_types(const struct catalog *catalog, struct object_list *found);
 
 static inline struct value pg_oid(uint32_t id)
 {

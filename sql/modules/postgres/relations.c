@@ -18,7 +18,8 @@ static bool describe_namespace(struct sys_rows *rows, struct catalog_object *obj
 }
 
 const pdk_module pg_namespace_module =
-    PG_MODULE("PG_NAMESPACE", namespace_columns, SYS_KIND(OBJECT_SCHEMA), describe_namespace);
+    PG_MODULE("PG_NAMESPACE", namespace_columns, SYS_KIND(OBJECT_SCHEMA), describe_namespace,
+              .keys = {{"oid", pg_by_oid}, {"nspname", pg_by_schema_name}}, .list = pg_list_schemas);
 
 static const struct sys_column class_columns[] = {
     {"oid", PG_OID},
@@ -64,7 +65,10 @@ static bool describe_class(struct sys_rows *rows, struct catalog_object *object)
         return !rows->has_failed;
     struct catalog_table no_table = {0};
     struct catalog_table *table = object->kind == OBJECT_TABLE ? CATALOG_AS(table, object) : &no_table;
-    if (table != &no_table && !catalog_load_table_parts(&rows->catalog, table))
+    /* Its parts include every foreign key that refers to it. */
+    bool needs_parts = sys_is_needed(rows, "relchecks") || sys_is_needed(rows, "relhasindex") ||
+                       sys_is_needed(rows, "relhastriggers");
+    if (table != &no_table && needs_parts && !catalog_load_table_parts(&rows->catalog, table))
         return false;
 
     bool has_index = table->computed_index_count > 0;
@@ -100,7 +104,8 @@ static bool describe_class(struct sys_rows *rows, struct catalog_object *object)
 }
 
 const pdk_module pg_class_module =
-    PG_MODULE("PG_CLASS", class_columns, PG_RELATION_KINDS | SYS_KIND(OBJECT_VIRTUAL_TABLE), describe_class);
+    PG_MODULE("PG_CLASS", class_columns, PG_RELATION_KINDS | SYS_KIND(OBJECT_VIRTUAL_TABLE), describe_class,
+              .keys = {{"oid", pg_by_oid}, {"relname", pg_by_relation_name}});
 
 static const struct sys_column attribute_columns[] = {
     {"attrelid", PG_OID},       {"attname", PG_TEXT},        {"atttypid", PG_OID},
@@ -154,8 +159,8 @@ static bool describe_attributes(struct sys_rows *rows, struct catalog_object *ob
     return true;
 }
 
-const pdk_module pg_attribute_module =
-    PG_MODULE("PG_ATTRIBUTE", attribute_columns, PG_COLUMN_KINDS, describe_attributes);
+const pdk_module pg_attribute_module = PG_MODULE("PG_ATTRIBUTE", attribute_columns, PG_COLUMN_KINDS,
+                                                 describe_attributes, .keys = {{"attrelid", pg_by_oid}});
 
 static const struct sys_column default_columns[] = {
     {"adrelid", PG_OID}, {"adnum", PG_SMALL}, {"adbin", PG_TEXT}};
@@ -173,8 +178,8 @@ static bool describe_defaults(struct sys_rows *rows, struct catalog_object *obje
     return true;
 }
 
-const pdk_module pg_attrdef_module =
-    PG_MODULE("PG_ATTRDEF", default_columns, SYS_KIND(OBJECT_TABLE), describe_defaults);
+const pdk_module pg_attrdef_module = PG_MODULE("PG_ATTRDEF", default_columns, SYS_KIND(OBJECT_TABLE),
+                                               describe_defaults, .keys = {{"adrelid", pg_by_oid}});
 
 static const struct sys_column sequence_columns[] = {
     {"seqrelid", PG_OID},         {"seqtypid", PG_OID},   {"seqstart", SYS_NUMBER},
@@ -193,15 +198,15 @@ static bool describe_sequence(struct sys_rows *rows, struct catalog_object *obje
         sys_number(counter->increment),
         sys_number(counter->maximum),
         sys_number(counter->minimum),
-        sys_number(1),
+        sys_number(counter->cache ? counter->cache : 1),
         sys_number(counter->cycles),
         pg_last_value(rows, counter),
     };
     return sys_add_row(rows, row);
 }
 
-const pdk_module pg_sequence_module =
-    PG_MODULE("PG_SEQUENCE", sequence_columns, SYS_KIND(OBJECT_SEQUENCE), describe_sequence);
+const pdk_module pg_sequence_module = PG_MODULE("PG_SEQUENCE", sequence_columns, SYS_KIND(OBJECT_SEQUENCE),
+                                                describe_sequence, .keys = {{"seqrelid", pg_by_oid}});
 
 static const struct sys_column depend_columns[] = {
     {"classid", PG_OID},  {"objid", PG_OID},          {"objsubid", SYS_COUNT}, {"refclassid", PG_OID},
@@ -230,7 +235,8 @@ static bool describe_ownership(struct sys_rows *rows, struct catalog_object *obj
 }
 
 const pdk_module pg_depend_module =
-    PG_MODULE("PG_DEPEND", depend_columns, SYS_KIND(OBJECT_SEQUENCE), describe_ownership);
+    PG_MODULE("PG_DEPEND", depend_columns, SYS_KIND(OBJECT_SEQUENCE), describe_ownership,
+              .keys = {{"objid", pg_by_oid}, {"refobjid", pg_by_sequence_owner}});
 
 static const struct sys_column description_columns[] = {
     {"objoid", PG_OID}, {"classoid", PG_OID}, {"objsubid", SYS_COUNT}, {"description", PG_TEXT}};
@@ -247,5 +253,5 @@ static bool describe_comments(struct sys_rows *rows, struct catalog_object *obje
     return true;
 }
 
-const pdk_module pg_description_module =
-    PG_MODULE("PG_DESCRIPTION", description_columns, PG_ALL_KINDS, describe_comments);
+const pdk_module pg_description_module = PG_MODULE("PG_DESCRIPTION", description_columns, PG_ALL_KINDS,
+                                                   describe_comments, .keys = {{"objoid", pg_by_oid}});

@@ -54,8 +54,9 @@ static bool describe_types(struct sys_rows *rows, struct catalog_object *object)
     return true;
 }
 
-const pdk_module pg_type_module =
-    PG_MODULE("PG_TYPE", type_columns, SYS_KIND(OBJECT_SCHEMA) | SYS_KIND(OBJECT_TYPE), describe_types);
+const pdk_module pg_type_module = PG_MODULE(
+    "PG_TYPE", type_columns, SYS_KIND(OBJECT_SCHEMA) | SYS_KIND(OBJECT_TYPE), describe_types,
+    .keys = {{"oid", pg_by_type_oid}, {"typname", pg_by_type_name}}, .list = pg_list_schemas_and_types);
 
 static const struct sys_column enum_columns[] = {
     {"enumtypid", PG_OID}, {"enumsortorder", {.id = TYPE_REAL}}, {"enumlabel", PG_TEXT}};
@@ -72,4 +73,6 @@ static bool describe_labels(struct sys_rows *rows, struct catalog_object *object
     return true;
 }
 
-const pdk_module pg_enum_module = PG_MODULE("PG_ENUM", enum_columns, SYS_KIND(OBJECT_TYPE), describe_labels);
+const pdk_module pg_enum_module =
+    PG_MODULE("PG_ENUM", enum_columns, SYS_KIND(OBJECT_TYPE), describe_labels,
+              .keys = {{"enumtypid", pg_by_oid}}, .list = pg_list_schemas_and_types);

@@ -1,6 +1,8 @@
 /* The cursor of the SYS tables, and the values that several of them show. */
 #include "sql/modules/sys/sys_table.h"
 
+#include <stdlib.h>
+
 #include "core/catalog/counter.h"
 #include "core/catalog/key_values.h"
 #include "core/state/companion.h"
@@ -11,32 +13,90 @@
 
 struct sys_cursor {
     const struct sys_table *table;
+    const bool *is_needed;
     struct vti_site site;
     struct arena arena;
     size_t next_builtin;
     uint32_t last_id;
     struct sys_rows rows;
     size_t next_row;
+
+    bool walks_catalog;
+    struct object_list found; /* if not; in creation order, as a walk gives them */
+    size_t next_found;
 };
+
+static bool is_key_on(const struct sys_key *key, const struct sys_column *column)
+{
+    return key->column && strcmp(key->column, column->name) == 0;
+}
 
 pdk_status sys_declare_columns(pdk_call *call, const pdk_values *arguments)
 {
     (void)arguments;
     const struct sys_table *table = call->context;
-    for (size_t i = 0; i < table->column_count; i++)
+    for (size_t i = 0; i < table->column_count; i++) {
         if (!vti_declare_column(call, table->columns[i].name, table->columns[i].type))
             return PDK_ERROR;
+        for (size_t k = 0; k < SYS_MAX_KEYS; k++)
+            if (is_key_on(&table->keys[k], &table->columns[i]))
+                vti_declare_key(call);
+    }
     return PDK_OK;
+}
+
+static struct catalog open_catalog(const struct sys_cursor *cursor, struct arena *arena)
+{
+    struct catalog catalog = catalog_open(cursor->site.conn->session, cursor->site.statement, arena);
+    catalog.view = cursor->site.statement->view;
+    return catalog;
+}
+
+static const struct value *wanted_for(const struct sys_table *table, const struct sys_key *key,
+                                      const pdk_scan *scan)
+{
+    for (int i = 0; i < scan->filter_count; i++) {
+        if (scan->filters[i].comparison == PDK_EQUAL &&
+            is_key_on(key, &table->columns[scan->filters[i].column]))
+            return &scan->filter_values->items[i];
+    }
+    return NULL;
+}
+
+static int compare_ids(const void *left, const void *right)
+{
+    uint32_t left_id = (*(struct catalog_object *const *)left)->id;
+    uint32_t right_id = (*(struct catalog_object *const *)right)->id;
+    return (left_id > right_id) - (left_id < right_id);
+}
+
+static bool find_objects(struct sys_cursor *cursor, const pdk_scan *scan, struct arena *arena)
+{
+    const struct sys_table *table = cursor->table;
+    struct catalog catalog = open_catalog(cursor, arena);
+    for (size_t k = 0; k < SYS_MAX_KEYS; k++) {
+        const struct value *wanted = wanted_for(table, &table->keys[k], scan);
+        if (wanted)
+            return table->keys[k].find(&catalog, wanted, &cursor->found);
+    }
+    if (table->list)
+        return table->list(&catalog, &cursor->found);
+    cursor->walks_catalog = true;
+    return true;
 }
 
 pdk_status sys_open(pdk_call *call, const pdk_scan *scan, void **cursor)
 {
-    (void)scan;
     struct sys_cursor *opened = ARENA_NEW(call->arena, struct sys_cursor);
     if (!opened || !catalog_observe_all(call->conn->session))
         return PDK_ERROR;
     opened->table = call->context;
+    opened->is_needed = scan->is_needed;
     opened->site = (struct vti_site){call->conn, call->statement};
+    if (!find_objects(opened, scan, call->arena))
+        return PDK_ERROR;
+    if (opened->found.count > 1)
+        qsort(opened->found.objects, opened->found.count, sizeof(struct catalog_object *), compare_ids);
     arena_create(&opened->arena, &call->conn->error);
     *cursor = opened;
     return PDK_OK;
@@ -88,8 +148,22 @@ static bool find_next_temp_object(struct sys_cursor *cursor, struct catalog_obje
     return catalog_find_next(&catalog, after_id, cursor->table->kinds, object);
 }
 
+static struct catalog_object *next_found_object(struct sys_cursor *cursor)
+{
+    while (cursor->next_found < cursor->found.count) {
+        struct catalog_object *object = cursor->found.objects[cursor->next_found++];
+        if (cursor->table->kinds & SYS_KIND(object->kind))
+            return object;
+    }
+    return NULL;
+}
+
 static bool find_next_object(struct sys_cursor *cursor, struct catalog_object **object)
 {
+    if (!cursor->walks_catalog) {
+        *object = next_found_object(cursor);
+        return true;
+    }
     const struct vti_builtin *builtins = cursor->site.conn->builtin_modules;
     while (cursor->table->shows_system_tables && builtins[cursor->next_builtin].module) {
         size_t number = cursor->next_builtin++;
@@ -114,10 +188,10 @@ pdk_status sys_next(pdk_call *call, void *opened, pdk_values *row)
         cursor->next_row = 0;
         cursor->rows = (struct sys_rows){
             .conn = call->conn,
-            .catalog = catalog_open(call->conn->session, cursor->site.statement, &cursor->arena),
-            .width = cursor->table->column_count,
+            .catalog = open_catalog(cursor, &cursor->arena),
+            .table = cursor->table,
+            .is_needed = cursor->is_needed,
         };
-        cursor->rows.catalog.view = cursor->site.statement->view;
 
         struct catalog_object *object;
         if (!find_next_object(cursor, &object))
@@ -127,15 +201,26 @@ pdk_status sys_next(pdk_call *call, void *opened, pdk_values *row)
         if (!cursor->table->describe(&cursor->rows, object))
             return PDK_ERROR;
     }
-    memcpy(row->items, cursor->rows.rows[cursor->next_row++], cursor->rows.width * sizeof(struct value));
+    memcpy(row->items, cursor->rows.rows[cursor->next_row++],
+           cursor->table->column_count * sizeof(struct value));
     return PDK_ROW;
+}
+
+bool sys_is_needed(const struct sys_rows *rows, const char *column)
+{
+    for (size_t i = 0; i < rows->table->column_count; i++) {
+        if (rows->is_needed[i] && strcmp(rows->table->columns[i].name, column) == 0)
+            return true;
+    }
+    return false;
 }
 
 bool sys_add_row(struct sys_rows *rows, const struct value *values)
 {
     if (rows->has_failed)
         return false;
-    const struct value *copy = arena_copy(rows->catalog.arena, values, rows->width * sizeof *values);
+    const struct value *copy =
+        arena_copy(rows->catalog.arena, values, rows->table->column_count * sizeof *values);
     const struct value **slot = copy ? ARENA_APPEND(rows->catalog.arena, rows->rows, rows->count) : NULL;
     if (slot)
         *slot = copy;

@@ -46,11 +46,21 @@ struct sys_column {
 struct sys_rows {
     pdk_conn *conn;
     struct catalog catalog;
-    size_t width;
+    const struct sys_table *table;
+    const bool *is_needed; /* for each column */
     const struct value **rows;
     size_t count;
     bool has_failed; /* making some value has raised an error */
 };
+
+/* A column by whose value the objects that give rows can be found without walking the catalog. */
+struct sys_key {
+    const char *column;
+    /* May list objects that give no such row, and of any kind. */
+    bool (*find)(const struct catalog *catalog, const struct value *wanted, struct object_list *found);
+};
+
+#define SYS_MAX_KEYS 3
 
 struct sys_table {
     const struct sys_column *columns;
@@ -60,6 +70,9 @@ struct sys_table {
     bool shows_system_tables;
     bool shows_temp_objects; /* those of CREATE TEMP, after the others */
     bool (*describe)(struct sys_rows *rows, struct catalog_object *object);
+    struct sys_key keys[SYS_MAX_KEYS]; /* the most selective first */
+    /* Optional: finds all its objects sooner than a walk would. */
+    bool (*list)(const struct catalog *catalog, struct object_list *found);
 };
 
 pdk_status sys_declare_columns(pdk_call *call, const pdk_values *arguments);
@@ -74,6 +87,9 @@ void sys_close(pdk_call *call, void *cursor);
         .context = &(struct sys_table){(table_columns), COUNT_OF(table_columns), __VA_ARGS__},               \
         .columns = sys_declare_columns, .open = sys_open, .next = sys_next, .close = sys_close,              \
     }
+
+/* Whether the statement reads the column. One that is costly to fill can be left out otherwise. */
+bool sys_is_needed(const struct sys_rows *rows, const char *column);
 
 /* Copies one value for each column. Fails if making one of them has. */
 bool sys_add_row(struct sys_rows *rows, const struct value *values);
