@@ -92,4 +92,7 @@ bool result_append(struct buffer *buffer, struct error *error, const char *bytes
 /* Room for a text or binary result, which `out` is made to point to. Raises 54000 if it is too large. */
 char *result_allocate(struct arena *arena, size_t length, struct value *out);
 
+/* Whether a text is `word`, which is in lower case, in any case. */
+bool argument_is_word(const struct value *text, const char *word);
+
 #endif

@@ -1,6 +1,4 @@
-/* PostgreSQL's encodings and hashes, and its other functions on bytes. */
-#include <md5.h>
-#include <sha2.h>
+/* PostgreSQL's encodings, and its other functions on bytes. */
 #include <stdio.h>
 #include <string.h>
 
@@ -12,14 +10,6 @@
 #define BASE64_LINE_LENGTH 76
 
 static const char base64_digits[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
-
-static bool is_named(const struct value *text, const char *name)
-{
-    size_t length = 0;
-    while (length < text->length && name[length] && ascii_lower(text->bytes[length]) == name[length])
-        length++;
-    return length == text->length && name[length] == '\0';
-}
 
 /* ---- Bytes as text ---- */
 
@@ -105,7 +95,7 @@ static bool recode(struct arena *arena, const struct function_call *call, const 
         {"base64", write_base64, read_base64},
     };
     for (size_t i = 0; i < sizeof formats / sizeof *formats; i++) {
-        if (is_named(&arguments[1], formats[i].name))
+        if (argument_is_word(&arguments[1], formats[i].name))
             return call->function->variant
                        ? formats[i].write(arena, &arguments[0], out)
                        : formats[i].read(arena, arguments[0].bytes, arguments[0].length, out);
@@ -149,9 +139,10 @@ static bool convert_characters(struct arena *arena, const struct function_call *
     bool makes_text = type_is_text(call->result);
     if (makes_text && arguments[0].length > 0 && memchr(arguments[0].bytes, 0, arguments[0].length))
         return error_raise(arena->error, "22021", "text cannot hold a zero byte");
-    if (is_named(name, "latin1") || is_named(name, "iso-8859-1"))
+    if (argument_is_word(name, "latin1") || argument_is_word(name, "iso-8859-1"))
         return (makes_text ? from_latin1 : to_latin1)(arena, &arguments[0], out);
-    if (!is_named(name, "utf8") && !is_named(name, "utf-8") && !is_named(name, "sql_ascii"))
+    if (!argument_is_word(name, "utf8") && !argument_is_word(name, "utf-8") &&
+        !argument_is_word(name, "sql_ascii"))
         return error_raise(arena->error, "22023", "the character sets are UTF8, LATIN1 and SQL_ASCII");
     *out = arguments[0];
     return utf8_check(arena->error, out->bytes, out->length);
@@ -205,51 +196,6 @@ static bool set_byte(struct arena *arena, const struct function_call *call, cons
     return bytes != NULL;
 }
 
-/* ---- Hashes ---- */
-
-static const uint8_t *bytes_of(const struct value *value)
-{
-    return (const uint8_t *)(value->length > 0 ? value->bytes : "");
-}
-
-static bool hash_md5(struct arena *arena, const struct function_call *call, const struct value *arguments,
-                     struct value *out)
-{
-    (void)call;
-    MD5_CTX state;
-    uint8_t digest[MD5_DIGEST_LENGTH];
-    MD5Init(&state);
-    MD5Update(&state, bytes_of(&arguments[0]), arguments[0].length);
-    MD5Final(digest, &state);
-    return write_hexadecimal(arena, &(struct value){.bytes = (const char *)digest, .length = sizeof digest},
-                             out);
-}
-
-/* The variant is the length of the digest. */
-static bool hash_sha(struct arena *arena, const struct function_call *call, const struct value *arguments,
-                     struct value *out)
-{
-    SHA2_CTX state;
-    int length = call->function->variant;
-    uint8_t *digest = (uint8_t *)result_allocate(arena, (size_t)length, out);
-    if (digest && length == SHA256_DIGEST_LENGTH) {
-        SHA256Init(&state);
-        SHA256Update(&state, bytes_of(&arguments[0]), arguments[0].length);
-        SHA256Final(digest, &state);
-    } else if (digest && length == SHA384_DIGEST_LENGTH) {
-        SHA384Init(&state);
-        SHA384Update(&state, bytes_of(&arguments[0]), arguments[0].length);
-        SHA384Final(digest, &state);
-    } else if (digest) {
-        SHA512Init(&state);
-        SHA512Update(&state, bytes_of(&arguments[0]), arguments[0].length);
-        SHA512Final(digest, &state);
-    }
-    return digest != NULL;
-}
-
-#define SHA .takes = {TYPE_BYTEA}, .gives = TYPE_BYTEA, .evaluate = hash_sha
-
 const struct builtin_function bytea_overloads[] = {
     {"encode", .takes = {TYPE_BYTEA, TYPE_TEXT}, .gives = TYPE_TEXT, .evaluate = recode, .variant = true},
     {"decode", .takes = {TYPE_TEXT, TYPE_TEXT}, .gives = TYPE_BYTEA, .evaluate = recode, .variant = false},
@@ -260,10 +206,5 @@ const struct builtin_function bytea_overloads[] = {
     {"get_byte", .takes = {TYPE_BYTEA, TYPE_INTEGER}, .gives = TYPE_INTEGER, .evaluate = get_byte},
     {"set_byte", .takes = {TYPE_BYTEA, TYPE_INTEGER, TYPE_INTEGER}, .gives = TYPE_BYTEA,
      .evaluate = set_byte},
-    {"md5", .takes = {TYPE_TEXT}, .gives = TYPE_TEXT, .evaluate = hash_md5},
-    {"md5", .takes = {TYPE_BYTEA}, .gives = TYPE_TEXT, .evaluate = hash_md5},
-    {"sha256", SHA, .variant = SHA256_DIGEST_LENGTH},
-    {"sha384", SHA, .variant = SHA384_DIGEST_LENGTH},
-    {"sha512", SHA, .variant = SHA512_DIGEST_LENGTH},
     {0},
 };

@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "core/base/ascii.h"
 #include "core/base/buffer.h"
 #include "sql/function/builtin.h"
 
@@ -128,6 +129,14 @@ bool result_from_buffer(struct arena *arena, struct buffer *buffer, bool is_buil
         memcpy(bytes, buffer->bytes, buffer->length);
     buffer_destroy(buffer);
     return bytes != NULL;
+}
+
+bool argument_is_word(const struct value *text, const char *word)
+{
+    size_t length = 0;
+    while (length < text->length && word[length] && ascii_lower(text->bytes[length]) == word[length])
+        length++;
+    return length == text->length && word[length] == '\0';
 }
 
 char *result_allocate(struct arena *arena, size_t length, struct value *out)

@@ -99,5 +99,9 @@ SELECT '\x0'::bytea;
 > ERROR 22023
 SELECT convert_from('\xe9', 'LATIN1'), convert_to('é', 'UTF8'), convert_to('é', 'latin1'), md5(''), sha256('abc');
 > é | \xc3a9 | \xe9 | d41d8cd98f00b204e9800998ecf8427e | \xba7816bf8f01cfea414140de5dae2223b00361a396177a9cb410ff61f20015ad
+SELECT digest('abc', 'SHA1'), digest('abc'::bytea, 'md5'), sha224('abc'), digest('abc', 'sha384') = sha384('abc');
+> \xa9993e364706816aba3e25717850c26c9cd0d89d | \x900150983cd24fb0d6963f7d28e17f72 | \x23097d223405d8228642a477bda255b32aadbce4bda0b3f7e36c9da7 | t
+SELECT digest('abc', 'sha3');
+> ERROR 22023
 SELECT convert_from('\xe9', 'UTF8');
 > ERROR 22021
