@@ -77,7 +77,8 @@ FIELD_TABLE(column,
 FIELD_TABLE(key_column,
     {NUMBER(column_id), REQUIRED},
     {FLAG(descending)},
-    {FLAG(moves_nulls)});
+    {FLAG(moves_nulls)},
+    {FLAG(is_for_patterns)});
 #undef OWNER
 
 #define OWNER struct catalog_column_use

@@ -88,6 +88,7 @@ struct catalog_key_column {
     uint32_t column_id;
     bool descending;
     bool moves_nulls; /* declared with NULL at the other end; only shown, since the planner knows the order */
+    bool is_for_patterns; /* declared with text_pattern_ops or the like; only shown, for PostgreSQL's sake */
 };
 
 struct catalog_index {

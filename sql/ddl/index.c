@@ -126,8 +126,9 @@ static bool add_key_column(struct ddl *ddl, struct catalog_index *index, const s
                error_raise(ddl->error, "42X66", "CREATE INDEX names column '%s' more than once",
                            column->name);
     }
-    index->columns[index->column_count++] = (struct catalog_key_column){
-        catalog_column_id(column), syntax->descending, syntax->nulls_first != syntax->descending};
+    index->columns[index->column_count++] =
+        (struct catalog_key_column){catalog_column_id(column), syntax->descending,
+                                    syntax->nulls_first != syntax->descending, syntax->is_for_patterns};
     return true;
 }
 

@@ -196,6 +196,23 @@ bool describe_index_column(struct description *description, const struct catalog
     return true;
 }
 
+/* Outside the C locale, PostgreSQL can search an index for LIKE 'a%' only if it has such a class. */
+static const char *operator_class_of(const struct catalog_table *table, const struct catalog_key_column *key)
+{
+    if (!key->is_for_patterns)
+        return "";
+    switch (catalog_column_with_id(table, key->column_id)->stored.place.type.id) {
+    case TYPE_TEXT:
+        return " text_pattern_ops";
+    case TYPE_VARYING:
+        return " varchar_pattern_ops";
+    case TYPE_BPCHAR:
+        return " bpchar_pattern_ops";
+    default:
+        return "";
+    }
+}
+
 void describe_index(struct description *description, const struct catalog_index *index)
 {
     static const char *const orders[2][2] = {{"", " NULLS FIRST"}, {" DESC", " DESC NULLS LAST"}};
@@ -211,8 +228,8 @@ void describe_index(struct description *description, const struct catalog_index 
     for (size_t i = index->is_partial; i < index->column_count; i++) {
         const struct catalog_key_column *column = &index->columns[i];
         add_key(description, table, column->column_id);
-        describe(description, "%s%s", orders[column->descending][column->moves_nulls],
-                 i + 1 < index->column_count ? ", " : ")");
+        describe(description, "%s%s%s", operator_class_of(table, column),
+                 orders[column->descending][column->moves_nulls], i + 1 < index->column_count ? ", " : ")");
     }
     add_columns(description, " INCLUDE (", table, &index->included);
     if (catalog_declared_uniqueness(index) == UNIQUE_ALWAYS && !(key && key->kind == CONSTRAINT_PRIMARY_KEY))

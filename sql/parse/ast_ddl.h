@@ -169,7 +169,8 @@ struct ast_index_column {
     const char *name;      /* or else: */
     struct ast_expr *expr; /* NULL for a plain column */
     bool descending;
-    bool nulls_first; /* as written, or else equal to `descending` */
+    bool nulls_first;     /* as written, or else equal to `descending` */
+    bool is_for_patterns; /* has an operator class such as text_pattern_ops */
 };
 
 struct ast_index_columns {

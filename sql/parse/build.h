@@ -277,7 +277,7 @@ struct ast_statement *build_create_virtual_table(struct parser *parser, struct a
                                                  struct path module, struct ast_exprs arguments);
 struct ast_index_column build_index_column(struct parser *parser, struct ast_expr *key,
                                            struct ast_index_column order);
-void build_check_operator_class(struct parser *parser, struct path name);
+bool build_is_pattern_class(struct parser *parser, struct path name); /* refuses an unknown operator class */
 void build_check_index_method(struct parser *parser, struct lexeme method);
 struct ast_statement *build_trigger(struct parser *parser, struct ast_name name, bool before,
                                     struct trigger_clause clause, struct ast_name table);

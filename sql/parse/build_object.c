@@ -38,17 +38,20 @@ struct ast_statement *build_create_virtual_table(struct parser *parser, struct a
 struct ast_index_column build_index_column(struct parser *parser, struct ast_expr *key,
                                            struct ast_index_column order)
 {
-    if (key->kind == AST_EXPR_COLUMN && !key->column.table.name)
-        return (struct ast_index_column){key->column.name, NULL, order.descending, order.nulls_first};
+    if (key->kind == AST_EXPR_COLUMN && !key->column.table.name) {
+        order.name = key->column.name;
+        return order;
+    }
     bool is_call = key->kind == AST_EXPR_FUNCTION || key->kind == AST_EXPR_CAST;
     if (!is_call && parser->text[key->span.start] != '(')
         parser_fail(parser, key->span.start, "42X01",
                     "syntax error: a key is a column, a call, or an expression in parentheses");
-    return (struct ast_index_column){NULL, key, order.descending, order.nulls_first};
+    order.expr = key;
+    return order;
 }
 
 /* Each type has one order here, and text is ordered by its bytes, so these classes change nothing. */
-void build_check_operator_class(struct parser *parser, struct path name)
+bool build_is_pattern_class(struct parser *parser, struct path name)
 {
     static const char *const classes[] = {
         "array_ops",
@@ -78,9 +81,10 @@ void build_check_operator_class(struct parser *parser, struct path name)
     const char *wanted = build_name(parser, name).name;
     for (size_t i = 0; i < COUNT_OF(classes); i++) {
         if (ascii_names_match(classes[i], wanted))
-            return;
+            return strstr(classes[i], "_pattern_") != NULL;
     }
     parser_fail(parser, name.span.start, "42X94", "there is no operator class named %s", wanted);
+    return false;
 }
 
 /* An ordered index answers all that a hash index does. */

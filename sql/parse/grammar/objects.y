@@ -82,7 +82,7 @@ index_column(A) ::= primary(K) collation key_class(C). { A = build_index_column(
 // These nest to the right, so that ASC, DESC and NULLS are met as keywords before they could be a class's name.
 %type key_class {struct ast_index_column}
 key_class(A) ::= key_order(A).
-key_class(A) ::= path(C) key_order(O). { A = O; build_check_operator_class(parser, C); }
+key_class(A) ::= path(C) key_order(O). { A = O; A.is_for_patterns = build_is_pattern_class(parser, C); }
 
 %type key_order {struct ast_index_column}
 key_order(A) ::= .            { A = (struct ast_index_column){0}; }
