@@ -116,6 +116,7 @@ const struct dialect dialects[DIALECT_COUNT] = {
             .has_outer_aggregates = true,
             .rounds_fractions = true,
             .has_special_floats = true,
+            .keeps_nul_out_of_text = true,
             .has_postgres_text_forms = true,
             .errors_abort_transactions = true,
             .repeatable_read_is_snapshot = true,

@@ -95,6 +95,7 @@ struct dialect {
 
     /* Values */
     bool rounds_fractions;        /* when a number loses digits; otherwise they are cut off */
+    bool keeps_nul_out_of_text;   /* that a program gives */
     bool has_special_floats;      /* NaN, the infinities and minus zero */
     bool has_postgres_text_forms; /* t and f, 1e+20; an integer is read from digits alone */
 

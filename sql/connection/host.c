@@ -1,6 +1,7 @@
 #include "sql/connection/host.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "core/value/arithmetic.h"
 #include "core/value/datetime.h"
@@ -60,7 +61,11 @@ bool host_text(struct error *error, const char *text, size_t length, struct type
     if (!host_blob(error, text, length, out))
         return false;
     out->type.id = TYPE_CLOB;
-    return length == 0 || utf8_check(error, text, length);
+    if (length == 0)
+        return true;
+    if (dialect_of(error)->keeps_nul_out_of_text && memchr(text, '\0', length))
+        return error_raise(error, "22021", "text cannot hold a zero byte");
+    return utf8_check(error, text, length);
 }
 
 bool host_datetime(struct error *error, pdk_type_id id, const pdk_datetime *fields, struct typed_value *out)
