@@ -28,6 +28,12 @@ python:
 	@$(PACKAGES) check build python
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(PYTHON_PACKAGE)
 
+# pip also installs the `paddock` command, which is Django's dbshell and the way to back up or replicate.
+.PHONY: wheel-contents
+wheel-contents: python
+	@$(MAKE) -s $(SUBMAKE_FLAGS) $(OUT)/paddock
+	install -D $(OUT)/paddock '$(PYTHON_OUT)/paddock-$(VERSION).data/scripts/paddock'
+
 bench-python: python
 	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) bench/python_point_read.py $(BENCH)
 

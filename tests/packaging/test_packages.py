@@ -108,7 +108,8 @@ class Packages(unittest.TestCase):
 
         self.environment["PYTHONPATH"] = str(self.folder / "site")
         self.assertTrue((self.folder / "site/paddock/_paddock.pyi").exists())
-        self.expect_processes_to_share_a_database(BUILD / "paddock", sys.executable, "-c", PYTHON_COUNTER)
+        self.expect_processes_to_share_a_database(self.folder / "site/bin/paddock", sys.executable, "-c",
+                                                  PYTHON_COUNTER)
 
 
 if __name__ == "__main__":

@@ -1,9 +1,10 @@
-"""The build backend (PEP 517) that pip calls. It runs `make python` and zips the result, so that the
+"""The build backend (PEP 517) that pip calls. It runs `make wheel-contents` and zips the result, so that the
 Makefile stays the only description of the build and installing needs no other Python package."""
 
 import base64
 import hashlib
 import re
+import stat
 import subprocess
 import sys
 import sysconfig
@@ -63,7 +64,7 @@ def wheel_tag() -> str:
 
 def build_package() -> dict[str, bytes]:
     with tempfile.TemporaryDirectory() as folder:
-        subprocess.run(["make", "-s", "python", f"PYTHON={sys.executable}", f"PYTHON_OUT={folder}"], check=True)
+        subprocess.run(["make", "-s", "wheel-contents", f"PYTHON={sys.executable}", f"PYTHON_OUT={folder}"], check=True)
         files = (path for path in sorted(Path(folder).rglob("*")) if path.is_file())
         return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
 
@@ -91,9 +92,11 @@ def build_wheel(wheel_directory: str, config_settings: object = None, metadata_d
     files[f"{info}/RECORD"] = f"{record}{info}/RECORD,,\n".encode()
 
     wheel_name = f"paddock-{version()}-{wheel_tag()}.whl"
-    with zipfile.ZipFile(Path(wheel_directory, wheel_name), "w", zipfile.ZIP_DEFLATED) as wheel:
+    with zipfile.ZipFile(Path(wheel_directory, wheel_name), "w") as wheel:
         for name, content in files.items():
-            wheel.writestr(name, content)
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = (stat.S_IFREG | (0o755 if ".data/scripts/" in name else 0o644)) << 16
+            wheel.writestr(entry, content, zipfile.ZIP_DEFLATED)
     return wheel_name
 
 
