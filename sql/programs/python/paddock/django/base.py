@@ -17,6 +17,7 @@ from .client import DatabaseClient
 from .creation import DatabaseCreation
 from .cursor import Cursor, Localizer, SpoolingCursor
 from .features import DatabaseFeatures
+from .index_constants import index_constants
 from .introspection import DatabaseIntrospection
 from .operations import DatabaseOperations
 from .options import Configuration, configuration_of
@@ -57,6 +58,7 @@ class DatabaseWrapper(BaseDatabaseWrapper):
     ops_class = DatabaseOperations
 
     connection: Lease | None
+    _index_constants: frozenset[object] = frozenset()
     _configured: tuple[tuple[object, object], Configuration] | None = None
 
     def get_database_version(self) -> tuple[int, int]:
@@ -71,6 +73,7 @@ class DatabaseWrapper(BaseDatabaseWrapper):
 
     def get_new_connection(self, configuration: Configuration) -> Lease:
         lease = Lease(configuration.target)
+        self._index_constants = index_constants(lease.handle, configuration.target.directory)
         for setting in configuration.settings:
             lease.handle.execute(_SET, setting).close()
         for statement in lease.handle._split(configuration.init_command):
@@ -102,7 +105,7 @@ class DatabaseWrapper(BaseDatabaseWrapper):
 
     def create_cursor(self, name: str | None = None) -> Cursor:
         kind = SpoolingCursor if name else Cursor
-        return kind(self._lease(), _localizer(self.timezone_name, self.timezone is not None))
+        return kind(self._lease(), _localizer(self.timezone_name, self.timezone is not None), self._index_constants)
 
     def chunked_cursor(self) -> Any:
         return async_unsafe(self._cursor)(name="chunked")

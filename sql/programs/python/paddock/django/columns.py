@@ -15,7 +15,7 @@ TYPES: dict[str, Any] = {
     **{kind.format(size): integer for size, integer in _INTEGERS.items()
        for kind in ("{}AutoField", "{}IntegerField", "Positive{}IntegerField")},
     **dict.fromkeys(("CharField", "FileField", "FilePathField", "SlugField"), _varchar),
-    **dict.fromkeys(ADDRESS_FIELDS, "varchar(45)"),
+    **dict.fromkeys(ADDRESS_FIELDS, "varchar(39)"),
     "OneToOneField": "integer",
     "DecimalField": "numeric(%(max_digits)s, %(decimal_places)s)",
     "FloatField": "double precision",

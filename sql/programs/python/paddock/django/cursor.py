@@ -7,7 +7,7 @@ import datetime
 import itertools
 import pickle
 import tempfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import IO, Any
 
 from .. import _paddock
@@ -30,13 +30,14 @@ class Cursor:
     arraysize = 1
     lastrowid = None
 
-    def __init__(self, connection: Lease, localize: Localizer | None) -> None:
+    def __init__(self, connection: Lease, localize: Localizer | None, index_constants: Container[object]) -> None:
         """`localize` is applied to each timestamptz, which Paddock reads in UTC."""
         self.connection = connection
         self.closed = False
         self.rowcount = -1
         self._cursor = connection.handle.cursor()
         self._localize = localize
+        self._index_constants = index_constants
         self._rows: Iterator[Row] = iter(())
 
     @property
@@ -74,7 +75,7 @@ class Cursor:
         self.rowcount = -1
         values: Sequence[Any] = ()
         if parameters is not None:
-            sql, values = template_of(sql).bind(parameters)
+            sql, values = template_of(sql).bind(parameters, self._index_constants)
         if ";" in sql:
             *earlier, sql = self.connection.handle._split(sql) or [""]
             for statement in earlier:

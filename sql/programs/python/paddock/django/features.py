@@ -7,7 +7,7 @@ from . import postgresql
 
 class DatabaseFeatures(postgresql.Features):
     uses_server_side_binding = False  # Django's name for the limits of bound parameters, which statement.py lifts
-    prohibits_null_characters_in_text_exception = (DataError, "22021: text cannot hold a NUL character")
+    prohibits_null_characters_in_text_exception = (DataError, "22021: text cannot hold a zero byte")
     supported_explain_formats = {"TEXT"}
 
     supports_tablespaces = False
@@ -15,10 +15,8 @@ class DatabaseFeatures(postgresql.Features):
     create_test_procedure_without_params_sql = None
     create_test_procedure_with_int_param_sql = None
 
-    supports_collation_on_charfield = False
-    supports_collation_on_textfield = False
     supports_non_deterministic_collations = False
-    test_collations: dict[str, str] = {}
+    test_collations = {"cs": "C", "virtual": "C"}
 
     @property
     def introspected_field_types(self) -> dict[str, str]:

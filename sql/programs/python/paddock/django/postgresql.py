@@ -10,8 +10,8 @@ import importlib.util
 from types import ModuleType, SimpleNamespace
 from typing import Any
 
-from .literals import Json, literal
 from .statement import with_literals
+from .values import Json, literal
 
 _PACKAGE = "django.db.backends.postgresql"
 

@@ -1,32 +1,50 @@
 """Django's SQL, with %s or %(name)s, to a statement with $1 and the values to bind.
 
 psycopg writes every value into the text. Here values are bound, so that a statement compiles once, except where that
-would change what the statement means or whether it is accepted.
+would change what the statement means, whether it is accepted, or which indexes it can use.
 """
 
 import functools
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
+from decimal import Decimal
 from typing import Any
 
 from .._paddock import error_for
-from .literals import Json, literal
+from .values import bindable, literal, type_of
 
 Parameters = Sequence[Any] | Mapping[str, Any]
 
 _PERCENT = re.compile(r"%(?:\((?P<name>[^)]*)\))?(?P<letter>.?)", re.DOTALL)
-_TAKES_PARAMETERS = re.compile(r"[\s(]*(SELECT|INSERT|UPDATE|DELETE|WITH|MERGE|VALUES)\b", re.IGNORECASE)
+_TAKES_PARAMETERS = re.compile(r"[\s(]*(SELECT|EXPLAIN|INSERT|UPDATE|DELETE|WITH|MERGE|VALUES)\b", re.IGNORECASE)
 _HAS_SECOND_STATEMENT = re.compile(r";\s*\S")
 _MATCHES_EXPRESSIONS = re.compile(r"\b(GROUP\s+BY|DISTINCT)\b", re.IGNORECASE)
-_BEFORE_A_LITERAL = re.compile(r"\b(INTERVAL|DATE|TIME|TIMESTAMP|TIMESTAMPTZ)\s+\Z", re.IGNORECASE)
-_NEEDS_SPELLING = frozenset((Json, tuple, list))
+_BEFORE_A_LITERAL = re.compile(r"\b(INTERVAL|DATE|TIME|TIMESTAMP|TIMESTAMPTZ)\s+%", re.IGNORECASE)
+_QUOTE_OR_MARK = re.compile(r"""
+    \0 | "[^"]*" | \b[eE]'(?:[^'\\]|\\.|'')*' | '[^']*' | (\$\w*\$).*?\1 | --[^\n\r]* | /\*.*?\*/
+""", re.VERBOSE | re.DOTALL)
+_STARTS_THE_SEARCH = re.compile(r"\b(FROM|WHERE)\b", re.IGNORECASE)
 _LONGEST_CACHED = 8000  # characters; longer ones are bulk statements, which seldom repeat
+
+
+def _quoted_places(pieces: list[str]) -> list[int]:
+    """The placeholders that stand inside quotes or comments."""
+    places: list[int] = []
+    passed = 0
+    for token in _QUOTE_OR_MARK.finditer("\0".join(pieces)):
+        marks = token[0].count("\0")
+        if token[0] != "\0":
+            places += range(passed, passed + marks)
+        passed += marks
+    return places
 
 
 class Template:
     """A statement, cut at its placeholders."""
 
     def __init__(self, sql: str) -> None:
+        if "\0" in sql:
+            raise error_for("42601", "the SQL holds a NUL character")
         self._pieces = [""]
         self._names: list[str] = []
         end = 0
@@ -39,9 +57,11 @@ class Template:
         if 0 < len(self._names) < self._count:
             raise error_for("42601", "a statement cannot have both %s and %(name)s")
 
-        self._numbered = self._join([f"${number}" for number in range(1, self._count + 1)])
+        self._quoted_places = _quoted_places(self._pieces)
         self._can_bind = bool(_TAKES_PARAMETERS.match(sql)) and not self._needs_literals(sql)
         self._matches_expressions = bool(_MATCHES_EXPRESSIONS.search(sql))
+        self._first_in_search = next(
+            (place for place, piece in enumerate(self._pieces) if _STARTS_THE_SEARCH.search(piece)), self._count)
 
     def _take_mark(self, mark: re.Match[str]) -> None:
         if mark[0] == "%%":
@@ -55,12 +75,7 @@ class Template:
 
     def _needs_literals(self, sql: str) -> bool:
         """Whether the SQL counts on psycopg's way, as in INTERVAL %s and in '%s days'."""
-        quotes = 0
-        for piece in self._pieces[:-1]:
-            quotes += piece.count("'")
-            if quotes % 2 or _BEFORE_A_LITERAL.search(piece[-20:]):
-                return True
-        return bool(_HAS_SECOND_STATEMENT.search(sql))
+        return bool(self._quoted_places or _BEFORE_A_LITERAL.search(sql) or _HAS_SECOND_STATEMENT.search(sql))
 
     def _join(self, texts: list[str]) -> str:
         return "".join(piece + text for piece, text in zip(self._pieces, texts)) + self._pieces[-1]
@@ -80,35 +95,45 @@ class Template:
             raise error_for("07001", f"the statement has {self._count} placeholders for {len(parameters)} values")
         return parameters
 
-    def with_literals(self, parameters: Parameters) -> str:
-        return self._join([literal(value) for value in self._in_order(parameters)])
+    def _spell(self, values: Sequence[Any]) -> str:
+        # The quotes of such a value would end those around it, and its text would become SQL.
+        if not all(isinstance(values[place], (int, float, Decimal)) for place in self._quoted_places):
+            raise error_for("42601", "a placeholder inside quotes or a comment takes only a number")
+        return self._join([literal(value) for value in values])
 
-    def bind(self, parameters: Parameters) -> tuple[str, Sequence[Any]]:
+    def with_literals(self, parameters: Parameters) -> str:
+        return self._spell(self._in_order(parameters))
+
+    def _may_match_an_index(self, place: int, value: object, index_constants: Container[object]) -> bool:
+        if place < self._first_in_search:
+            return False
+        parts = value if isinstance(value, list) else [value]  # a list may be the path to a JSON member
+        return all(isinstance(part, (str, int, float, Decimal)) and part in index_constants for part in parts)
+
+    def bind(self, parameters: Parameters, index_constants: Container[object]) -> tuple[str, list[object]]:
         values = self._in_order(parameters)
+        bound: list[object] = []
         # GROUP BY a + $2 would not be the a + $1 of the select list, even with the same value.
         if not self._can_bind or (self._matches_expressions and _has_repeats(values)):
-            return self._join([literal(value) for value in values]), ()
-        if _NEEDS_SPELLING.isdisjoint(map(type, values)):
-            return self._numbered, values
-        bound: list[Any] = []
-        return self._join([_placeholder(value, bound) for value in values]), bound
+            return self._spell(values), bound
+        return self._join([
+            literal(value) if index_constants and self._may_match_an_index(place, value, index_constants)
+            else _placeholder(value, bound)
+            for place, value in enumerate(values)
+        ]), bound
 
 
 def _has_repeats(values: Sequence[Any]) -> bool:
     return len(values) > 1 and len(set(map(repr, values))) < len(values)
 
 
-def _placeholder(value: object, bound: list[Any]) -> str:
+def _placeholder(value: object, bound: list[object]) -> str:
     """Adds the value to `bound`, and gives the SQL that stands for it."""
     if isinstance(value, tuple):
         return "(" + ", ".join(_placeholder(item, bound) for item in value) + ")"
-    if isinstance(value, Json):
-        bound.append(str(value))
-        return f"${len(bound)}::jsonb"
-    if isinstance(value, list):
-        value = [str(item) if isinstance(item, Json) else item for item in value]
-    bound.append(value)
-    return f"${len(bound)}"
+    bound.append(bindable(value))
+    type_name = type_of(value)
+    return f"${len(bound)}::{type_name}" if type_name else f"${len(bound)}"
 
 
 _cached_template = functools.lru_cache(maxsize=1024)(Template)
