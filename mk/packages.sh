@@ -30,6 +30,7 @@ test    gunicorn         command  gunicorn
 test    dpkg-dev         debian   dpkg-shlibdeps
 python  python3-dev      python   Python.h
 venv    python3-venv     module   ensurepip
+browser chromium         command  chromium
 lint    clang-format     command  clang-format
 lint    clang-tidy       command  clang-tidy
 lint    flake8           command  flake8

@@ -1,14 +1,20 @@
-# Django's own tests, and ours of the backend. APPS='lookup schema' runs only those of Django's.
+# Django's own tests, and ours of the backend. `make third-party-django-suite APPS='lookup schema'` runs some of Django's.
 
 DJANGO_TESTS := tests/third_party/django
 DJANGO_SUITE = $(VENV_PYTHON) $(DJANGO_TESTS)/run_suite.py --folder $(OUT)/django
 
-.PHONY: third-party-django third-party-django-short
+.PHONY: third-party-django third-party-django-short third-party-django-suite third-party-django-backend
 third-party: third-party-django
 third-party-short: third-party-django-short
 
-third-party-django: venv python
+third-party-django: third-party-django-backend third-party-django-suite
+
+third-party-django-short: third-party-django-backend
+	$(DJANGO_SUITE) --short
+
+third-party-django-suite: venv python
 	$(DJANGO_SUITE) $(APPS)
 
-third-party-django-short: venv python
-	$(DJANGO_SUITE) --short
+third-party-django-backend: venv python $(OUT)/paddock
+	@$(PACKAGES) check browser
+	PATH=$(abspath $(OUT)):$$PATH $(VENV_PYTHON) -m unittest discover --start-directory $(DJANGO_TESTS)

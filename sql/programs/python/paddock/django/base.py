@@ -73,7 +73,7 @@ class DatabaseWrapper(BaseDatabaseWrapper):
 
     def get_new_connection(self, configuration: Configuration) -> Lease:
         lease = Lease(configuration.target)
-        self._index_constants = index_constants(lease.handle, configuration.target.directory)
+        self._index_constants = index_constants(lease.handle)
         for setting in configuration.settings:
             lease.handle.execute(_SET, setting).close()
         for statement in lease.handle._split(configuration.init_command):
@@ -104,8 +104,12 @@ class DatabaseWrapper(BaseDatabaseWrapper):
         return self.connection
 
     def create_cursor(self, name: str | None = None) -> Cursor:
+        lease = self._lease()
+        # Reading the catalog would be part of a transaction, which may not want it or may have failed.
+        if self.autocommit and not lease.handle.in_transaction:
+            self._index_constants = index_constants(lease.handle)
         kind = SpoolingCursor if name else Cursor
-        return kind(self._lease(), _localizer(self.timezone_name, self.timezone is not None), self._index_constants)
+        return kind(lease, _localizer(self.timezone_name, self.timezone is not None), self._index_constants)
 
     def chunked_cursor(self) -> Any:
         return async_unsafe(self._cursor)(name="chunked")

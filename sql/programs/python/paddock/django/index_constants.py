@@ -13,7 +13,7 @@ _DEFINITIONS = "SELECT pg_get_indexdef(indexrelid) FROM pg_index WHERE indpred I
 _TOKEN = re.compile(r""" "[^"]*" | '(?P<text>(?:[^']|'')*)' | (?P<number>-?\d+(?:\.\d+)?) | \w+ """, re.VERBOSE)
 
 # By directory: the number of the last change to the schema, and the constants after it.
-_known: dict[str, tuple[int, frozenset[object]]] = {}
+_known: dict[bytes, tuple[int, frozenset[object]]] = {}
 
 
 def _read(connection: Connection) -> frozenset[object]:
@@ -29,8 +29,8 @@ def _read(connection: Connection) -> frozenset[object]:
     return frozenset(constants)
 
 
-def index_constants(connection: Connection, directory: str) -> frozenset[object]:
-    change = connection.last_invalidation
+def index_constants(connection: Connection) -> frozenset[object]:
+    directory, change = connection._directory, connection.last_invalidation
     if directory not in _known or _known[directory][0] != change:
         _known[directory] = change, _read(connection)
     return _known[directory][1]

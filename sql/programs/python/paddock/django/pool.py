@@ -58,7 +58,7 @@ def _reset(handle: Connection) -> bool:
         handle.rollback()
         handle.autocommit = True
         handle.row_factory = None
-        handle.executescript("RESET ALL; UNLISTEN *; SELECT pg_advisory_unlock_all()")
+        handle.executescript("DISCARD ALL")
     except Error:
         return False
     return True
