@@ -27,6 +27,8 @@ test    python3          command  python3
 test    python3-dev      python   Python.h
 test    python3-pip      module   pip
 test    gunicorn         command  gunicorn
+test    postgresql       command  pgbench
+test    openssl          command  openssl
 test    dpkg-dev         debian   dpkg-shlibdeps
 python  python3-dev      python   Python.h
 venv    python3-venv     module   ensurepip

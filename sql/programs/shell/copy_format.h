@@ -17,6 +17,7 @@ struct copy_format {
     char quote;  /* of CSV */
     char escape; /* likewise */
     const char *null_text;
+    bool has_one_column; /* so that a value could pass for the line that ends the rows */
 };
 
 #define COPY_PLAIN_TEXT ((struct copy_format){.encoding = COPY_TEXT, .delimiter = '\t', .null_text = "\\N"})

@@ -396,6 +396,7 @@ static bool adopt_columns(struct copy_statement *statement, const pdk_stmt *quer
     destroy_names(&statement->columns);
     for (int i = 0; i < pdk_column_count(query); i++)
         add_name(&statement->columns, pdk_column_name(query, i));
+    statement->format.has_one_column = statement->columns.count == 1;
     if (statement->columns.count == 0)
         return failure_raise(failure, "0A000", "the statement in COPY must return rows");
     return check_are_copied(statement, &statement->force_quote, failure) &&

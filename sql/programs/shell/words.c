@@ -51,11 +51,7 @@ bool words_take_keywords(const char **cursor, const char *keywords)
     while (*keywords) {
         text = words_skip_blanks(text);
         size_t length = strcspn(keywords, " ");
-        for (size_t i = 0; i < length; i++) {
-            if ((text[i] | 0x20) != keywords[i])
-                return false;
-        }
-        if (is_name_character(text[length]))
+        if (strncasecmp(text, keywords, length) != 0 || is_name_character(text[length]))
             return false;
         text += length;
         keywords += length + (keywords[length] == ' ');
