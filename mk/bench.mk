@@ -22,12 +22,16 @@ $(OUT)/paddock-demo: $(call objects_of,bench/demo/demo.c bench/support.c) $(OUT)
 
 test-prerequisites: $(OUT)/paddock-bench $(OUT)/paddock-demo
 
-.PHONY: bench bench-figures demo
+.PHONY: bench bench-gateway bench-figures demo
 bench:
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(OUT)/paddock-bench
 	$(OUT)/paddock-bench --svg $(OUT)/charts $(BENCH)
 	$(if $(BENCH),,@$(MAKE) -s $(SUBMAKE_FLAGS) bench-shapes)
 	$(if $(BENCH),,@$(MAKE) -s $(SUBMAKE_FLAGS) bench-reports)
+
+bench-gateway:
+	@$(MAKE) -s $(SUBMAKE_FLAGS) $(OUT)/paddock
+	$(PYTHON) bench/gateway.py $(OUT)/paddock $(BENCH)
 
 bench-figures:
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(OUT)/paddock-bench

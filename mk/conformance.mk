@@ -12,8 +12,13 @@ LEVEL_postgres := 99.8
 .PHONY: conformance
 conformance:
 	@test -x $(CONFORMANCE)/replay || { echo 'no cases in $(CONFORMANCE); set CONFORMANCE=' >&2; exit 1; }
-	@$(MAKE) -s -k $(SUBMAKE_FLAGS) --output-sync $(addprefix conformance-,$(CONFORMANCE_SETS))
+	@$(MAKE) -s -k $(SUBMAKE_FLAGS) --output-sync $(addprefix conformance-,$(CONFORMANCE_SETS) wire)
 
 conformance-%: $(OUT)/libpaddock.so
 	@echo '$*: at least $(or $(LEVEL_$*),100)% must agree'; \
 	$(CONFORMANCE)/replay $< $(CONFORMANCE)/cases/$* --min $(or $(LEVEL_$*),100) --show $(SHOW)
+
+conformance-wire: $(OUT)/paddock
+	@echo 'postgres, through paddock serve: at least $(LEVEL_postgres)% must agree'; \
+	PADDOCK=$< $(PYTHON) -B tests/gateway/with_gateway.py \
+		$(CONFORMANCE)/replay --wire dbname=postgres $(CONFORMANCE)/cases/postgres --min $(LEVEL_postgres) --show $(SHOW)

@@ -2,7 +2,7 @@
 # `make fuzz-short` is CI's run: a fixed seed and a fixed number of inputs. FUZZERS=sql chooses among them.
 # A finding is saved in build/fuzz/findings/; `build/fuzz/fuzz_sql FILE` runs it again.
 
-FUZZERS ?= sql log checkpoint times json array
+FUZZERS ?= sql log checkpoint times json array gateway
 FUZZ_CC ?= clang
 FUZZ_OUT := build/fuzz
 FUZZ_SUPPORT := tests/fuzz/harness.c $(addprefix tests/support/,child.c files.c scratch.c)
@@ -12,6 +12,7 @@ FUZZ_OPTIONS = -timeout=30 -entropic=0 -rss_limit_mb=3000 -artifact_prefix=$(abs
 FUZZ_OPTIONS_sql := -max_len=1500 -len_control=0 -dict=$(FUZZ_OUT)/seeds/sql.dict
 FUZZ_OPTIONS_json := -max_len=200
 FUZZ_OPTIONS_array := -max_len=200
+FUZZ_OPTIONS_gateway := -max_len=600
 FUZZ_OPTIONS_times := -max_len=400
 # Addresses reach hashes and compared values. Where a container forbids fixing them, runs differ slightly.
 FIXED_ADDRESSES = $(shell setarch -R true 2>/dev/null && echo setarch -R)
@@ -20,14 +21,18 @@ FUZZ_RUNS_sql := 3000
 FUZZ_RUNS_json := 20000
 FUZZ_RUNS_array := 20000
 FUZZ_RUNS_times := 8000
+FUZZ_RUNS_gateway := 2000
 FUZZ_RUNS_log := 500
 FUZZ_RUNS_checkpoint := 500
 
 $(FUZZ_OUT)/fuzz_%: $(call objects_of,tests/fuzz/fuzz_%.c $(FUZZ_SUPPORT)) $(LIBRARY_OBJECTS)
-	$(LINK) -fsanitize=fuzzer $(FUZZ_WRAPPED:%=-Wl,--wrap=%) $^ -lcmocka $(PROGRAM_LIBS) -o $@
+	$(LINK) -fsanitize=fuzzer $(FUZZ_WRAPPED:%=-Wl,--wrap=%) $^ -lcmocka $(FUZZ_LIBS) $(PROGRAM_LIBS) -o $@
 
 $(FUZZ_OUT)/fuzz_sql: $(call objects_of,tests/fuzz/sql_mutator.c)
 $(FUZZ_OUT)/fuzz_json $(FUZZ_OUT)/fuzz_array: $(call objects_of,tests/fuzz/value_checks.c)
+$(FUZZ_OUT)/fuzz_gateway: $(call objects_of,$(call sources_in,sql/programs/gateway sql/programs/shell))
+$(FUZZ_OUT)/fuzz_gateway: FUZZ_WRAPPED += recv send alarm
+$(FUZZ_OUT)/fuzz_gateway: FUZZ_LIBS = $(COMMAND_LIBS)
 
 .PHONY: fuzz fuzz-short fuzzers
 fuzz: $(FUZZERS:%=fuzz-for-a-time-%)

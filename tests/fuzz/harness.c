@@ -45,12 +45,6 @@ const char *sanitizer_options(void)
     return "quarantine_size_mb=24:malloc_context_size=12:allocator_release_to_os_interval_ms=-1";
 }
 
-/* Each name is in FUZZ_WRAPPED in mk/fuzz.mk. */
-#define WRAP(result, name, ...)                                                                              \
-    result real_##name(__VA_ARGS__) __asm__("__real_" #name);                                                \
-    result wrapped_##name(__VA_ARGS__) __asm__("__wrap_" #name);                                             \
-    result wrapped_##name(__VA_ARGS__)
-
 WRAP(int, clock_gettime, clockid_t clock, struct timespec *now)
 {
     milliseconds++;

@@ -14,6 +14,12 @@
 int LLVMFuzzerInitialize(int *argc, char ***argv);
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 
+/* Each name is in FUZZ_WRAPPED in mk/fuzz.mk. */
+#define WRAP(result, name, ...)                                                                              \
+    result real_##name(__VA_ARGS__) __asm__("__real_" #name);                                                \
+    result wrapped_##name(__VA_ARGS__) __asm__("__wrap_" #name);                                             \
+    result wrapped_##name(__VA_ARGS__)
+
 struct file_image {
     uint8_t *bytes;
     size_t size;

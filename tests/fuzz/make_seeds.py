@@ -1,4 +1,5 @@
 """Usage: make_seeds.py FOLDER. Writes each fuzz target's first inputs, and the dictionary of SQL words."""
+import importlib
 import re
 import shutil
 import struct
@@ -64,6 +65,11 @@ def time_seeds():
         yield f"{text}\nAAA3BBB,M3.2.0/1,J300"
 
 
+def gateway_seeds():
+    sys.path.append("tests/gateway")
+    return importlib.import_module("seeds").conversations()
+
+
 def write_seeds(folder, seeds):
     shutil.rmtree(folder, ignore_errors=True)
     folder.mkdir(parents=True)
@@ -80,6 +86,7 @@ def main(folder):
     write_seeds(folder / "json", literal_seeds("json.sql"))
     write_seeds(folder / "array", literal_seeds("arrays.sql"))
     write_seeds(folder / "times", (seed.encode() for seed in time_seeds()))
+    write_seeds(folder / "gateway", gateway_seeds())
     write_seeds(folder / "checkpoint", [checkpoint])
     write_seeds(folder / "log", [log[stamp:], log[stamp:stamp + 2048], next_segment + log[stamp:stamp + 512]])
     (folder / "sql.dict").write_text("".join(f'"{word}"\n' for word in sql_words()))

@@ -133,7 +133,8 @@ static bool needs_quotes(const struct copy_format *format, const char *value, si
             value[i] == '\r')
             return true;
     }
-    return is_null_text(format, value, length) || (format->has_one_column && length == 2 && memcmp(value, "\\.", 2) == 0);
+    return is_null_text(format, value, length) ||
+           (format->has_one_column && length == 2 && memcmp(value, "\\.", 2) == 0);
 }
 
 static void append_quoted(const struct copy_format *format, const char *value, size_t length,
