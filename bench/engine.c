@@ -7,6 +7,7 @@
 #define SQL_SIZE 1024
 
 extern const struct engine paddock_engine;
+extern const struct engine paddock_postgres_engine;
 extern const struct engine sqlite_engine __attribute__((weak));
 extern const struct engine sqlite_memory_engine __attribute__((weak));
 extern const struct engine postgres_engine __attribute__((weak));
@@ -17,6 +18,7 @@ static const struct {
     const struct engine *engine;
 } engines[ENGINE_COUNT] = {
     [ENGINE_PADDOCK] = {"paddock", &paddock_engine},
+    [ENGINE_PADDOCK_POSTGRES] = {"paddock-postgres", &paddock_postgres_engine},
     [ENGINE_SQLITE] = {"sqlite", &sqlite_engine},
     [ENGINE_SQLITE_MEMORY] = {"sqlite-memory", &sqlite_memory_engine},
     [ENGINE_POSTGRES] = {"postgres", &postgres_engine},

@@ -9,6 +9,7 @@
 
 enum engine_id {
     ENGINE_PADDOCK,
+    ENGINE_PADDOCK_POSTGRES, /* in its other dialect; runs only if it is named */
     ENGINE_SQLITE,
     ENGINE_SQLITE_MEMORY,
     ENGINE_POSTGRES,

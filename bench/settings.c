@@ -18,7 +18,8 @@ static const char usage[] =
     "Measures Paddock beside its peers, in alternating runs, and prints the medians.\n"
     "\n"
     "  -w, --workload A,B     workloads to run (all); --list names them\n"
-    "  -e, --engine A,B       paddock, sqlite, sqlite-memory, postgres, lmdb (all)\n"
+    "  -e, --engine A,B       paddock, sqlite, sqlite-memory, postgres, lmdb (all these);\n"
+    "                         paddock-postgres, which is Paddock in its other dialect\n"
     "  -p, --processes N      worker processes (the workload's own number)\n"
     "  -r, --rows N           rows in the table (1000000)\n"
     "  -d, --duration SECONDS of each run, after a warm-up a quarter as long (2)\n"
@@ -197,7 +198,9 @@ struct settings settings_parse(int count, char **arguments)
         fail("unexpected argument \"%s\"; see --help", arguments[optind]);
 
     choose_all_if_none(settings.workloads, WORKLOAD_COUNT);
+    bool wants_other_dialect = settings.engines[ENGINE_PADDOCK_POSTGRES];
     choose_all_if_none(settings.engines, ENGINE_COUNT);
+    settings.engines[ENGINE_PADDOCK_POSTGRES] = wants_other_dialect;
     return settings;
 }
 

@@ -7,6 +7,7 @@
 #include "bench/engine.h"
 
 extern const struct engine paddock_engine;
+extern const struct engine paddock_postgres_engine;
 
 struct paddock_connection {
     struct connection base;
@@ -33,18 +34,29 @@ static pdk_status check(pdk_conn *conn, pdk_status status)
     return status;
 }
 
-static struct connection *paddock_connect(const struct site *site)
+static struct connection *connect_in(const struct site *site, const struct engine *engine,
+                                     const char *dialect)
 {
     char options[PATH_MAX + 100];
-    snprintf(options, sizeof options, "durability=%s;invalidation=%s;shm_dir=%s",
+    snprintf(options, sizeof options, "dialect=%s;durability=%s;invalidation=%s;shm_dir=%s", dialect,
              site->is_fully_durable ? "full" : "process",
              site->invalidates_immediately ? "immediate" : "ordered", site->shm_directory.text);
 
     struct paddock_connection *connection = allocate(sizeof *connection);
-    connection->base.engine = &paddock_engine;
+    connection->base.engine = engine;
     pdk_status status = pdk_open(path_in(site->directory.text, "db").text, options, &connection->conn);
     check(connection->conn, status);
     return &connection->base;
+}
+
+static struct connection *connect_in_derby(const struct site *site)
+{
+    return connect_in(site, &paddock_engine, "derby");
+}
+
+static struct connection *connect_in_postgres(const struct site *site)
+{
+    return connect_in(site, &paddock_postgres_engine, "postgres");
 }
 
 static void paddock_disconnect(struct connection *connection)
@@ -61,13 +73,14 @@ static void paddock_execute(struct connection *connection, const char *sql)
 static struct statement *paddock_prepare(struct connection *connection, const char *sql)
 {
     struct paddock_statement *statement = allocate(sizeof *statement);
-    statement->base.engine = &paddock_engine;
+    statement->base.engine = connection->engine;
     statement->conn = conn_of(connection);
     check(statement->conn, pdk_prepare(statement->conn, sql, &statement->stmt));
     statement->is_query = pdk_column_count(statement->stmt) > 0;
     for (int i = 0; i < pdk_column_count(statement->stmt); i++) {
         pdk_type_id type = pdk_column_type(statement->stmt, i).id;
-        statement->is_text[i] = type == PDK_TYPE_CHAR || type == PDK_TYPE_VARCHAR;
+        statement->is_text[i] = type == PDK_TYPE_CHAR || type == PDK_TYPE_VARCHAR ||
+                                type == PDK_TYPE_BPCHAR || type == PDK_TYPE_VARYING || type == PDK_TYPE_TEXT;
     }
     return &statement->base;
 }
@@ -122,14 +135,10 @@ static int64_t paddock_compilations(struct statement *statement)
     return (int64_t)pdk_compile_count(((struct paddock_statement *)statement)->stmt);
 }
 
-const struct engine paddock_engine = {
-    .dialect = DIALECT_PADDOCK,
-    .connect = paddock_connect,
-    .disconnect = paddock_disconnect,
-    .execute = paddock_execute,
-    .prepare = paddock_prepare,
-    .run = paddock_run,
-    .finalize = paddock_finalize,
-    .stored_bytes = paddock_region_bytes,
-    .compilations = paddock_compilations,
-};
+#define PADDOCK_CALLS                                                                                        \
+    .dialect = DIALECT_PADDOCK, .disconnect = paddock_disconnect, .execute = paddock_execute,                \
+    .prepare = paddock_prepare, .run = paddock_run, .finalize = paddock_finalize,                            \
+    .stored_bytes = paddock_region_bytes, .compilations = paddock_compilations
+
+const struct engine paddock_engine = {PADDOCK_CALLS, .connect = connect_in_derby};
+const struct engine paddock_postgres_engine = {PADDOCK_CALLS, .connect = connect_in_postgres};

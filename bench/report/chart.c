@@ -18,8 +18,8 @@
 #define DDL_COLOUR "#fde3c8"
 
 static const char *const colours[ENGINE_COUNT] = {
-    [ENGINE_PADDOCK] = "#0072b2",  [ENGINE_SQLITE] = "#d55e00", [ENGINE_SQLITE_MEMORY] = "#e69f00",
-    [ENGINE_POSTGRES] = "#009e73", [ENGINE_LMDB] = "#777777",
+    [ENGINE_PADDOCK] = "#0072b2",       [ENGINE_PADDOCK_POSTGRES] = "#56b4e9", [ENGINE_SQLITE] = "#d55e00",
+    [ENGINE_SQLITE_MEMORY] = "#e69f00", [ENGINE_POSTGRES] = "#009e73",         [ENGINE_LMDB] = "#777777",
 };
 
 static FILE *begin_chart(const struct report *report, const char *name, int height)

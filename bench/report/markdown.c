@@ -5,11 +5,9 @@
 #include "bench/report/report.h"
 
 static const char *const headings[ENGINE_COUNT] = {
-    [ENGINE_PADDOCK] = "Paddock",
-    [ENGINE_SQLITE] = "SQLite",
-    [ENGINE_SQLITE_MEMORY] = "SQLite `:memory:`",
-    [ENGINE_POSTGRES] = "PostgreSQL",
-    [ENGINE_LMDB] = "LMDB",
+    [ENGINE_PADDOCK] = "Paddock",     [ENGINE_PADDOCK_POSTGRES] = "Paddock, `dialect=postgres`",
+    [ENGINE_SQLITE] = "SQLite",       [ENGINE_SQLITE_MEMORY] = "SQLite `:memory:`",
+    [ENGINE_POSTGRES] = "PostgreSQL", [ENGINE_LMDB] = "LMDB",
 };
 
 /* The engines that have a result in one of the two tables. */

@@ -5,7 +5,7 @@
 
 #include "bench/report/report.h"
 
-#define ROW_FORMAT "  %-14s %10s %7s %9s %9s %9s %9s %9s"
+#define ROW_FORMAT "  %-16s %10s %7s %9s %9s %9s %9s %9s"
 
 static void print_result(enum engine_id engine, const struct result *result)
 {
@@ -41,9 +41,9 @@ void report_print_comparison(const struct report *report, const struct compariso
         if (result->outcome == OUTCOME_MEASURED)
             print_result(engine, result);
         else if (result->outcome == OUTCOME_FAILED)
-            printf("  %-14s FAILED\n", engine_name(engine));
+            printf("  %-16s FAILED\n", engine_name(engine));
         else if (report->skipped[engine] && (trial->workload->engines & ENGINE_BIT(engine)))
-            printf("  %-14s skipped: %s\n", engine_name(engine), report->skipped[engine]);
+            printf("  %-16s skipped: %s\n", engine_name(engine), report->skipped[engine]);
     }
     putchar('\n');
     fflush(stdout);

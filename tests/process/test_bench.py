@@ -26,8 +26,9 @@ class Bench(unittest.TestCase):
     def test_every_workload_gives_right_answers_on_paddock(self):
         names = [line.split()[0] for line in self.bench("--list").splitlines()]
         names = [name for name in names if SLOW_AT_ANY_SIZE not in name]
-        report = json.loads(self.bench("--engine=paddock", f"--workload={','.join(names)}", "--json"))
-        self.assertEqual([result["workload"] for result in report["results"] if not result["failed"]], names)
+        for engine in ("paddock", "paddock-postgres"):
+            report = json.loads(self.bench(f"--engine={engine}", f"--workload={','.join(names)}", "--json"))
+            self.assertEqual([result["workload"] for result in report["results"] if not result["failed"]], names)
 
     def test_each_peer_is_measured_or_said_to_be_skipped(self):
         report = json.loads(self.bench("--workload=update,insert", "--processes=1", "--json"))
