@@ -80,9 +80,12 @@ static inline bool txn_is_older_than_schema(const struct session *session)
 
 static inline struct txn_mark txn_mark(const struct session *session)
 {
-    return (struct txn_mark){session->txn.write_count, session->depend.change_count,
+    return (struct txn_mark){session->txn.write_count,
+                             session->depend.change_count,
                              session->companion ? session->companion->txn.write_count : 0,
-                             session->temp.write_count, session->signal.effects.length};
+                             session->txn.row_share_count,
+                             session->temp.write_count,
+                             session->signal.effects.length};
 }
 
 /* Should the transaction then find nothing to change, its COMMIT calls txn_await_durability(). */

@@ -3,6 +3,7 @@
 #define CORE_STATE_TXN_H
 
 #include "core/base/arena.h"
+#include "core/tree/tree.h"
 #include "shm/layout.h"
 
 #define SNAPSHOT_CELLS 6
@@ -25,6 +26,7 @@ struct txn_slot {
 
     alignas(CACHE_LINE) _Atomic shm_ref writes; /* the write set's newest chunk */
     _Atomic shm_ref garbage;                    /* a chunk of rows to prune */
+    _Atomic bool may_share_rows;                /* see core/storage/row_shares.h */
 
     /* The stores this transaction writes, which DDL reads. A larger count stands for all stores. */
     alignas(CACHE_LINE) _Atomic uint32_t announced_count;
@@ -63,6 +65,7 @@ struct txn_shared {
     uint64_t oldest_at_last_pass;
     _Atomic uint64_t next_pass_time;
     struct latch deadlock_latch; /* lets one member of a cycle at a time find it */
+    alignas(CACHE_LINE) struct tree row_shares;
 };
 
 /* Which versions a read sees. */
@@ -90,6 +93,7 @@ struct txn_mark {
     uint32_t writes;
     uint32_t schema_changes;
     uint32_t companion_writes;
+    uint32_t row_shares;
     uint64_t temp_writes; /* see temp_undo_statement() */
     size_t effects;       /* see core/txn/effects.h */
 };
@@ -158,6 +162,10 @@ struct txn {
     struct contested_row *contested;
     size_t contested_count;
     size_t contested_capacity;
+
+    struct row_share *row_shares; /* oldest first */
+    uint32_t row_share_count;
+    size_t row_share_capacity;
 
     struct counter_draw *draws;
     size_t draw_count;

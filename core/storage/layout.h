@@ -42,6 +42,7 @@ struct store {
     _Atomic uint32_t gate;              /* the slot, plus one, of the DDL that shuts out writers */
     _Atomic bool may_be_shared;         /* set behind the gate; cleared by a writer that finds no sharer */
     _Atomic bool has_loans;             /* some record has borrowed; only ever set */
+    _Atomic bool has_row_shares;        /* likewise; see row_shares.h */
     bool overlaps_log;                  /* in recovery: its rows are from the checkpoint's slices */
     _Atomic shm_ref indexes;            /* struct index_list, replaced whole */
     _Atomic shm_ref pages[PAGE_LEVELS]; /* level n holds the offsets of 2^n pages of heads */

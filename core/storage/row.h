@@ -74,4 +74,7 @@ struct lock_attempt {
 bool row_try_lock(struct session *session, struct store *store, struct row seen,
                   struct lock_attempt *attempt);
 
+/* row_lock(), or with an `attempt` row_try_lock(), but other transactions may share the row too. */
+bool row_share(struct session *session, struct store *store, struct row seen, struct lock_attempt *attempt);
+
 #endif

@@ -6,6 +6,7 @@
 #include "core/storage/garbage.h"
 #include "core/storage/heads.h"
 #include "core/storage/index_entry.h"
+#include "core/storage/row_shares.h"
 #include "core/storage/statistics.h"
 #include "core/storage/version.h"
 #include "core/storage/write_set.h"
@@ -20,6 +21,7 @@ struct change {
     enum version_kind kind;
     struct version *version;      /* NULL once it is linked */
     struct lock_attempt *attempt; /* NULL if it waits for the row */
+    bool only_looks;              /* for a sharer, which links nothing */
 };
 
 enum step {
@@ -146,9 +148,36 @@ static void prepare_loans(struct session *session, const struct change *change, 
         change->store->has_loans = true;
 }
 
+static __attribute__((cold)) enum step await_sharer(struct session *session, const struct change *change,
+                                                    uint32_t sharer)
+{
+    uint32_t still = 0;
+    wait_note_blocker(session, sharer);
+    return row_shares_search(session, change->store, change->seen.id, &still) && still == sharer ? STEP_WAIT
+                                                                                                 : STEP_AGAIN;
+}
+
+/* To wait with the version linked would be a deadlock as soon as the sharer changed the row itself. */
+static __attribute__((cold)) enum step give_way_to_sharer(struct session *session,
+                                                          const struct change *change)
+{
+    chain_undo(session, change->store, change->seen.id, session->txn.write_count - 1, false);
+    write_set_take_back(session);
+    wait_wake_waiters(session);
+    (void)error_restart(session->error);
+    return STEP_FAILED;
+}
+
 static enum step link_version(struct session *session, struct change *change, _Atomic row_head *head,
                               row_head seen_head, const struct version *current)
 {
+    /* Once the transaction holds the row, any sharer is waiting for it. */
+    uint32_t sharer = 0;
+    const struct version *newest = version_newest(session, seen_head);
+    if (row_shares_find_other(session, change->store, change->seen.id, &sharer) &&
+        !version_is_own(session, newest))
+        return await_sharer(session, change, sharer);
+
     if (!change->version)
         change->version = allocate_without_record(session);
     struct version *version = change->version;
@@ -156,7 +185,7 @@ static enum step link_version(struct session *session, struct change *change, _A
         !note_version(session, change->store, change->seen.id, version, change->kind, head_ref(seen_head)))
         return STEP_FAILED;
     if (record_borrows(version_record(version)))
-        prepare_loans(session, change, version_newest(session, seen_head));
+        prepare_loans(session, change, newest);
 
     if (!atomic_compare_exchange_strong(head, &seen_head,
                                         head_make(shm_ref_of(&session->peer, version), 0))) {
@@ -165,6 +194,9 @@ static enum step link_version(struct session *session, struct change *change, _A
     }
     CRASH_POINT(row_replaced_not_indexed);
     change->version = NULL;
+    if (row_shares_find_other(session, change->store, change->seen.id, &sharer) &&
+        !version_is_own(session, newest))
+        return give_way_to_sharer(session, change);
     session->txn.has_garbage = true;
     session->txn.garbage_bytes += garbage_left(current, version);
     if (change->kind != VERSION_DATA)
@@ -217,8 +249,11 @@ static enum step try_change(struct session *session, struct change *change)
     bool is_as_seen = version_record(current) == change->seen.record || version_is_own(session, current) ||
                       row_records_are_one(version_record(current), change->seen.record);
     if (!is_as_seen)
-        return change->attempt ? STEP_STALE : hold_stale_row(session, change, head, seen_head, current);
-    if (version_kind(current) == VERSION_DELETED || (change->kind == VERSION_LOCK && is_held))
+        return change->attempt || change->only_looks
+                   ? STEP_STALE
+                   : hold_stale_row(session, change, head, seen_head, current);
+    if (version_kind(current) == VERSION_DELETED || (change->kind == VERSION_LOCK && is_held) ||
+        change->only_looks)
         return STEP_DONE;
     return link_version(session, change, head, seen_head, current);
 }
@@ -262,24 +297,42 @@ static bool apply(struct session *session, struct change change)
 bool row_update(struct session *session, struct store *store, struct row seen, struct record *record)
 {
     session = session_holding(session, store);
-    return apply(session, (struct change){store, seen, VERSION_DATA, version_of_record(record), NULL});
+    return apply(session, (struct change){store, seen, VERSION_DATA, version_of_record(record), NULL, false});
 }
 
 bool row_delete(struct session *session, struct store *store, struct row seen)
 {
     session = session_holding(session, store);
-    return apply(session, (struct change){store, seen, VERSION_DELETED, NULL, NULL});
+    return apply(session, (struct change){store, seen, VERSION_DELETED, NULL, NULL, false});
 }
 
 bool row_lock(struct session *session, struct store *store, struct row seen)
 {
     session = session_holding(session, store);
-    return apply(session, (struct change){store, seen, VERSION_LOCK, NULL, NULL});
+    return apply(session, (struct change){store, seen, VERSION_LOCK, NULL, NULL, false});
 }
 
 bool row_try_lock(struct session *session, struct store *store, struct row seen, struct lock_attempt *attempt)
 {
     session = session_holding(session, store);
     attempt->outcome = LOCK_TAKEN;
-    return apply(session, (struct change){store, seen, VERSION_LOCK, NULL, attempt});
+    return apply(session, (struct change){store, seen, VERSION_LOCK, NULL, attempt, false});
+}
+
+bool row_share(struct session *session, struct store *store, struct row seen, struct lock_attempt *attempt)
+{
+    if (attempt)
+        attempt->outcome = LOCK_TAKEN;
+    if (companion_holds(session, store))
+        return true;
+    uint32_t count_before = session->txn.row_share_count;
+    bool succeeded = row_shares_add(session, store, seen.id) &&
+                     apply(session, (struct change){store, seen, VERSION_LOCK, NULL, attempt, true});
+
+    /* The share of a row that has changed is kept for the restart. That of a deleted one would fall on the
+     * next row to get its id. */
+    struct view latest = {.stamp = txn_last_stamp(session), .own_writes = session->txn.write_count};
+    if (attempt ? attempt->outcome != LOCK_TAKEN : !succeeded && !row_read(session, &latest, store, seen.id))
+        row_shares_release_from(session, count_before);
+    return succeeded;
 }

@@ -10,6 +10,7 @@
 #include "core/storage/garbage.h"
 #include "core/storage/gate.h"
 #include "core/storage/purge.h"
+#include "core/storage/row_shares.h"
 #include "core/storage/tally.h"
 #include "core/storage/write_set.h"
 #include "core/txn/advisory.h"
@@ -74,6 +75,8 @@ static void undo(struct session *session, struct txn_mark mark, bool keep_locks)
             write_set_truncate(session, mark.writes);
         wait_wake_waiters(session);
     }
+    if (!keep_locks)
+        row_shares_release_from(session, mark.row_shares);
     while (txn->contested_count > 0 && txn->contested[txn->contested_count - 1].write >= mark.writes)
         txn->contested_count--;
     if (session->depend.change_count > mark.schema_changes)
@@ -97,6 +100,8 @@ void txn_roll_back_to(struct session *session, struct txn_mark mark)
 static void release(struct session *session, uint64_t commit_stamp)
 {
     struct txn *txn = &session->txn;
+    if (txn->row_share_count > 0)
+        row_shares_release_from(session, 0);
     gate_withdraw_announcements(session);
     dead_forget_own_writes(session, 0);
     if (txn->is_serializable)
@@ -321,6 +326,7 @@ void txn_settle_slot(struct session *session)
 
     slot->ticket = 0;
     advisory_settle_slot(session);
+    row_shares_settle_slot(session);
     release(session, 0);
     session->txn.has_garbage = true;
     turn_writes_into_garbage(session, txn_last_stamp(session));

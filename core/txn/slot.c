@@ -34,6 +34,7 @@ void slot_destroy_private_state(struct session *session)
     arena_destroy(&session->txn.read_arena);
     memory_free(session->txn.contested);
     memory_free(session->txn.draws);
+    memory_free(session->txn.row_shares);
 }
 
 void session_clean_up_if_dead(struct session *session, uint32_t slot)

@@ -28,7 +28,8 @@ pdk_stmt *transaction_prepare(pdk_conn *conn, const struct statement_key *key, b
 static inline bool transaction_shed_old_snapshot(pdk_conn *conn)
 {
     const struct txn *txn = &conn->session->txn;
-    if (!txn->snapshot.is_held || !transaction_is_automatic(conn) || txn->write_count > 0)
+    if (!txn->snapshot.is_held || !transaction_is_automatic(conn) || txn->write_count > 0 ||
+        txn->row_share_count > 0)
         return true;
     if (txn_commit(conn->session))
         return true;

@@ -87,8 +87,8 @@ static bool make_updatable(struct binder *binder, struct bound_cursor *cursor,
 
 static bool asks_for_updatable_cursor(const struct binder *binder, const struct ast_locks *locks)
 {
-    return !binder->dialect->changes.locks_any_query && locks->count == 1 && locks->items->is_for_update &&
-           locks->items->locking == ROW_LOCKING_WAIT;
+    return !binder->dialect->changes.locks_any_query && locks->count == 1 &&
+           locks->items->strength == AST_FOR_UPDATE && locks->items->locking == ROW_LOCKING_WAIT;
 }
 
 static bool bind_updatable_cursor(struct binder *binder, const struct ast_query *syntax,

@@ -8,6 +8,7 @@
 struct marking {
     struct binder *binder;
     enum row_locking locking;
+    bool is_exclusive;
     const char *name; /* of the FROM item that is looked for; NULL for all */
     bool is_optional; /* an outer join may find no row of it */
 };
@@ -77,12 +78,14 @@ static bool mark_source(struct marking marking, struct bound_source *source, boo
                            source->alias);
     if (marking.locking > source->locking)
         source->locking = marking.locking;
+    source->locks_exclusively |= marking.is_exclusive;
     return true;
 }
 
 static bool bind_lock(struct binder *binder, const struct ast_lock *lock, const struct bound_query *query)
 {
-    struct marking marking = {.binder = binder, .locking = lock->locking};
+    struct marking marking = {
+        .binder = binder, .locking = lock->locking, .is_exclusive = lock->strength != AST_FOR_SHARE};
     bool is_found = false;
     for (size_t i = 0; i < lock->names.count; i++) {
         marking.name = lock->names.items[i];

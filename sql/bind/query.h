@@ -45,6 +45,7 @@ struct bound_source {
     struct catalog_object *object; /* the table, view or named virtual table; else NULL */
 
     enum row_locking locking; /* of a SOURCE_TABLE; the SELECT that reads it locks its rows */
+    bool locks_exclusively;   /* or else shares them */
     bool is_common_table;
 
     /* SOURCE_VIRTUAL. The arguments may refer to sources on its left in the same FROM. */

@@ -42,10 +42,11 @@ static bool restart(const struct locker *locker)
     return error_restart(program->error);
 }
 
-static bool wait_for_row(struct locker *locker, struct store *store, struct row row)
+static bool wait_for_row(struct locker *locker, const struct locked_table *table, struct row row)
 {
     const struct program *program = locker->stage.program;
-    if (row_lock(program->session, store, row))
+    if (table->source->locks_exclusively ? row_lock(program->session, table->store, row)
+                                         : row_share(program->session, table->store, row, NULL))
         return true;
     if (!program->error->restart)
         return false;
@@ -59,7 +60,8 @@ static bool wait_for_row(struct locker *locker, struct store *store, struct row 
 static bool try_row(struct locker *locker, const struct locked_table *table, struct row row, bool *is_skipped)
 {
     const struct program *program = locker->stage.program;
-    if (!row_try_lock(program->session, table->store, row, &locker->attempt))
+    if (!(table->source->locks_exclusively ? row_try_lock : row_share)(program->session, table->store, row,
+                                                                       &locker->attempt))
         return program->error->restart && restart(locker);
     enum lock_outcome outcome = locker->attempt.outcome;
     if (outcome == LOCK_TAKEN)
@@ -85,7 +87,7 @@ static bool lock_current_rows(struct locker *locker, bool *is_skipped)
         if (!term_evaluate(program, plan->terms.items[i], &program->scratch, &identity))
             return false;
         struct row row = row_of_value(&identity);
-        if (table->source->locking == ROW_LOCKING_WAIT ? !wait_for_row(locker, table->store, row)
+        if (table->source->locking == ROW_LOCKING_WAIT ? !wait_for_row(locker, table, row)
                                                        : !try_row(locker, table, row, is_skipped))
             return false;
     }

@@ -105,8 +105,14 @@ enum row_locking {
     ROW_LOCKING_NOWAIT,
 };
 
+enum ast_lock_strength {
+    AST_FOR_UPDATE,
+    AST_FOR_NO_KEY_UPDATE,
+    AST_FOR_SHARE, /* also FOR KEY SHARE */
+};
+
 struct ast_lock {
-    bool is_for_update;           /* and not one of the weaker forms */
+    enum ast_lock_strength strength;
     struct ast_identifiers names; /* OF: tables, or the columns of a cursor */
     enum row_locking locking;
 };

@@ -224,6 +224,7 @@ static bool print_lock(const struct printer *printer, const struct plan *plan)
     for (size_t i = 0; i < plan->terms.count; i++) {
         const struct bound_source *source = plan->lock.tables[i].source;
         if (!print_source(printer, i == 0 ? "Lock rows of " : ", ", source) ||
+            (!source->locks_exclusively && !print(printer, " FOR SHARE")) ||
             (source->locking == ROW_LOCKING_SKIP_LOCKED && !print(printer, " SKIP LOCKED")) ||
             (source->locking == ROW_LOCKING_NOWAIT && !print(printer, " NOWAIT")))
             return false;

@@ -14,13 +14,13 @@ locks(A) ::= lock(L).          { START_LIST(A, L); }
 locks(A) ::= locks(A) lock(L). { APPEND(A, L); }
 
 %type lock {struct ast_lock}
-lock(A) ::= FOR_LOCK is_for_update(U) lock_names_opt(N) locking(L). { A = (struct ast_lock){U, N, L}; }
+lock(A) ::= FOR_LOCK strength(U) lock_names_opt(N) locking(L). { A = (struct ast_lock){U, N, L}; }
 
-%type is_for_update {bool}
-is_for_update(A) ::= UPDATE.        { A = true; }
-is_for_update(A) ::= NO KEY UPDATE. { A = false; }
-is_for_update(A) ::= SHARE.         { A = false; }
-is_for_update(A) ::= KEY SHARE.     { A = false; }
+%type strength {enum ast_lock_strength}
+strength(A) ::= UPDATE.        { A = AST_FOR_UPDATE; }
+strength(A) ::= NO KEY UPDATE. { A = AST_FOR_NO_KEY_UPDATE; }
+strength(A) ::= SHARE.         { A = AST_FOR_SHARE; }
+strength(A) ::= KEY SHARE.     { A = AST_FOR_SHARE; }
 
 %type lock_names_opt {struct ast_identifiers}
 lock_names_opt(A) ::= .                  { A = NO_IDENTIFIERS; }
