@@ -10,6 +10,7 @@ enum advisory_space {
     ADVISORY_ONE_NUMBER,
     ADVISORY_TWO_NUMBERS,
     ADVISORY_DATABASE,  /* BEGIN IMMEDIATE's */
+    ADVISORY_BUILDER,   /* by an unfinished index's id: shows that its builder lives */
     ADVISORY_NOTIFIERS, /* puts notifications in the order of their commits */
 };
 

@@ -69,6 +69,22 @@ static void abandon_ddl(pdk_stmt *stmt, const struct ddl_request *request)
     conn->error = cause;
 }
 
+/* Each step wants the newest rows, whatever the connection's isolation level. */
+static bool run_further_steps(pdk_stmt *stmt, const struct ddl_request *request)
+{
+    struct options *options = &stmt->session->options;
+    bool succeeded = transaction_autocommit(stmt->conn);
+    while (succeeded && !request->progress->is_finished) {
+        options->isolation = ISOLATION_READ_COMMITTED;
+        succeeded = run_ddl_step(stmt, request) && transaction_autocommit(stmt->conn);
+    }
+    options->isolation = stmt->conn->state.isolation;
+    if (!succeeded)
+        abandon_ddl(stmt, request);
+    ddl_end_progress(stmt->session, request->progress);
+    return succeeded;
+}
+
 static __attribute__((noinline)) bool run_ddl(pdk_stmt *stmt)
 {
     pdk_conn *conn = stmt->conn;
@@ -85,15 +101,7 @@ static __attribute__((noinline)) bool run_ddl(pdk_stmt *stmt)
     connection_shield_thread(conn);
     if (request.syntax->kind == AST_LOCK_TABLE && request.syntax->lock_table.never_waits)
         return run_without_waiting(stmt, &request);
-    if (!run_ddl_step(stmt, &request))
-        return false;
-    while (progress.index_id != 0) {
-        if (!transaction_autocommit(conn) || !run_ddl_step(stmt, &request)) {
-            abandon_ddl(stmt, &request);
-            return false;
-        }
-    }
-    return true;
+    return run_ddl_step(stmt, &request) && (progress.index_id == 0 || run_further_steps(stmt, &request));
 }
 
 HOT_PATH bool execute(pdk_stmt *stmt)

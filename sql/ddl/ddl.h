@@ -8,14 +8,20 @@
 #include "sql/exec/execution.h"
 #include "sql/parse/ast.h"
 
-/* CREATE INDEX CONCURRENTLY can take several transactions. While `index_id` is set, commit and execute the
- * statement again. After a failure, set `has_failed` and execute it once more, which drops the index. */
+#define DDL_STEP_ROWS 2048 /* that one of several transactions locks at most */
+
+/* CREATE INDEX can take several transactions. Once `index_id` is set, commit and execute the statement again,
+ * until it `is_finished`. After a failure, set `has_failed` and execute it once more, which drops the index.
+ * Either way, end the progress after the last commit. */
 struct ddl_progress {
     uint32_t index_id;
     uint64_t next_row;
     bool has_all_rows;
+    bool is_finished;
     bool has_failed;
 };
+
+void ddl_end_progress(struct session *session, const struct ddl_progress *progress);
 
 struct ddl_request {
     pdk_conn *conn;

@@ -10,7 +10,6 @@
 #include "sql/ddl/parts.h"
 
 #define BATCH_ROWS 256
-#define STEP_ROWS 2048 /* that one transaction of a concurrent pass locks at most */
 
 struct pass {
     struct ddl *ddl;
@@ -29,6 +28,8 @@ struct pass {
     struct index *parent_index;
     struct arena scratch;
     struct ddl_progress *progress; /* set to take only the next rows, beside other writers */
+    bool holds_rows;               /* in such a step */
+    struct lock_attempt attempt;   /* for its later rows */
     uint8_t *key;
     struct value *values;
 };
@@ -48,32 +49,46 @@ static bool hold_rows(const struct pass *pass)
     return true;
 }
 
+/* A step waits only for its first row. If it waited with others in hand, a writer could be a deadlock's
+ * victim. */
+static bool take_step(struct pass *pass, struct row_scan *scan, struct row *rows)
+{
+    scan->next = pass->progress->next_row;
+    size_t count = row_scan_next(scan, rows, DDL_STEP_ROWS);
+    for (size_t i = 0; i < count; i++) {
+        if (!pass->visit(pass, rows[i]))
+            return false;
+        if (pass->attempt.outcome != LOCK_TAKEN) {
+            pass->progress->next_row = rows[i].id;
+            return true;
+        }
+    }
+    pass->progress->next_row = scan->next;
+    pass->progress->has_all_rows = count < DDL_STEP_ROWS;
+    return session_check_interrupt(pass->ddl->session);
+}
+
 static bool visit_rows(struct pass *pass)
 {
     struct ddl *ddl = pass->ddl;
     if (pass->table->object.id == ddl->new_table_id)
         return true;
 
-    struct row *rows = ARENA_ARRAY(ddl->arena, struct row, BATCH_ROWS);
+    struct row *rows = ARENA_ARRAY(ddl->arena, struct row, pass->progress ? DDL_STEP_ROWS : BATCH_ROWS);
     struct row_scan scan;
     if (!rows || !hold_rows(pass) ||
         !row_scan_open(&scan, ddl->session, &ddl->statement->view, ddl_store_of(ddl, pass->table)))
         return false;
-
     if (pass->progress)
-        scan.next = pass->progress->next_row;
-    size_t count = BATCH_ROWS;
-    for (size_t seen = 0; count == BATCH_ROWS && (!pass->progress || seen < STEP_ROWS); seen += count) {
+        return take_step(pass, &scan, rows);
+
+    for (size_t count = BATCH_ROWS; count == BATCH_ROWS;) {
         if (!session_check_interrupt(ddl->session))
             return false;
         count = row_scan_next(&scan, rows, BATCH_ROWS);
         for (size_t i = 0; i < count; i++)
             if (!pass->visit(pass, rows[i]))
                 return false;
-    }
-    if (pass->progress) {
-        pass->progress->next_row = scan.next;
-        pass->progress->has_all_rows = count < BATCH_ROWS;
     }
     return true;
 }
@@ -222,6 +237,13 @@ static bool rewrite_row(struct pass *pass, struct row row)
     bool is_in_place = target->store_id == pass->table->store_id;
     if (is_in_place && has_values_already(pass, row))
         return true;
+    struct store *store = ddl_store_of(pass->ddl, target);
+    if (pass->holds_rows && !row_try_lock(session, store, row, &pass->attempt))
+        return false;
+    if (pass->attempt.outcome != LOCK_TAKEN)
+        return true;
+    pass->holds_rows = pass->progress != NULL;
+
     struct record_draft draft;
     if (!record_draft(session->error, &target->shape, pass->values, is_in_place ? row.record : NULL,
                       is_in_place ? RECORD_MAY_BORROW : RECORD_COPIES, &draft))
@@ -231,7 +253,6 @@ static bool rewrite_row(struct pass *pass, struct row row)
     if (!record)
         return false;
     record_write(&draft, record);
-    struct store *store = ddl_store_of(pass->ddl, target);
     bool is_written =
         is_in_place ? row_update(session, store, row, record) : row_insert(session, store, record, NULL);
     CRASH_POINT(table_partly_rewritten);

@@ -205,7 +205,7 @@ bool ddl_create_index(struct ddl *ddl)
 
     struct catalog_table *table;
     struct catalog_index *index = ARENA_NEW(ddl->arena, struct catalog_index);
-    if (!index || !ddl_find_table(ddl, table_name, "42Y55", &table) ||
+    if (!index || !ddl_find_table(ddl, table_name, "42Y55", &table) || !indexes_drop_abandoned(ddl, &table) ||
         !resolve_columns(ddl, table, syntax, index))
         return false;
     struct ast_name name = {table->object.schema_name, syntax->name.name};
@@ -214,10 +214,7 @@ bool ddl_create_index(struct ddl *ddl)
         return false;
 
     index->uniqueness = uniqueness_of(ddl, syntax);
-    index->is_unfinished = syntax->concurrently && ddl->progress && catalog_index_is_computed(index);
-    if (index->object.id != 0 && !index_add(ddl, table, index, &index->object))
-        return false;
-    if (ddl->progress && index->is_unfinished)
-        ddl->progress->index_id = index->object.id;
-    return true;
+    index->is_unfinished = index_takes_steps(ddl, table, index);
+    return index->object.id == 0 || (index_add(ddl, table, index, &index->object) &&
+                                     (!index->is_unfinished || index_begin_building(ddl, index)));
 }

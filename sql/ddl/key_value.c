@@ -103,32 +103,3 @@ bool key_values_fill(struct ddl *ddl, struct catalog_table *table, const struct 
     }
     return values.count == 0 || rows_fill(ddl, table, &values, progress);
 }
-
-static bool finish_index(struct ddl *ddl, const struct catalog_table *table, struct catalog_index *index)
-{
-    index->is_unfinished = false;
-    return ddl_lock_definition(ddl, table) && index_check_no_duplicate(ddl, table, index, &index->object) &&
-           catalog_update(&ddl->catalog, &index->object) &&
-           ddl_note(ddl, &table->object, 0, EDGE_INDEXES | EDGE_WRITES, REASON_CREATE_INDEX);
-}
-
-bool index_go_on_building(struct ddl *ddl, struct ddl_progress *progress)
-{
-    struct catalog_object *index;
-    if (!catalog_find_by_id(&ddl->catalog, progress->index_id, &index))
-        return false;
-    if (!index)
-        return error_raise(ddl->error, "42X65", "the index was dropped while it was being built");
-    if (progress->has_failed)
-        return ddl_drop_object(ddl, index, true);
-
-    struct catalog_table *table = ddl_get_table(ddl, index->owner_id);
-    if (!table)
-        return false;
-    if (!progress->has_all_rows)
-        return key_values_fill(ddl, table, CATALOG_AS(index, index), progress);
-    if (!finish_index(ddl, table, CATALOG_AS(index, index)))
-        return false;
-    progress->index_id = 0;
-    return true;
-}

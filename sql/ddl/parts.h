@@ -177,11 +177,18 @@ bool key_value_bind(struct ddl *ddl, struct catalog_table *table, struct catalog
 bool key_values_fill(struct ddl *ddl, struct catalog_table *table, const struct catalog_index *index,
                      struct ddl_progress *progress);
 
-/* One of the later transactions of CREATE INDEX CONCURRENTLY. The first has made writers keep the index. */
-bool index_go_on_building(struct ddl *ddl, struct ddl_progress *progress);
-
 /* Takes those of an index out of the table's descriptor. */
 void key_values_remove(struct catalog_table *table, const struct catalog_index *index);
+
+/* ---- index_steps.c ---- */
+
+bool index_takes_steps(const struct ddl *ddl, const struct catalog_table *table,
+                       const struct catalog_index *index);
+bool index_begin_building(struct ddl *ddl, const struct catalog_index *index); /* ends the first step */
+bool index_go_on_building(struct ddl *ddl, struct ddl_progress *progress);     /* is each of the others */
+
+/* Drops those whose builder has died, and then loads the table again. */
+bool indexes_drop_abandoned(struct ddl *ddl, struct catalog_table **table);
 
 /* ---- constraint.c and foreign_key.c ---- */
 

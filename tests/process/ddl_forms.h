@@ -1,4 +1,5 @@
-/* The forms of DDL that test_ddl_matrix.c runs against transactions. A new form needs only a row.
+/* The forms of DDL that test_ddl_matrix.c runs against transactions, and that test_ddl_deaths.c kills. A new
+ * form needs only a row.
  *
  * Each starts from   t (id INT PRIMARY KEY, n INT, note VARCHAR(5) DEFAULT 'a')   with ids 1 and 2. Other
  * tables are named u and archive, since those are the ones whose rows are compared. */
@@ -23,6 +24,7 @@ struct ddl_form {
 };
 
 #define NEW_TABLE(name) "CREATE TABLE " name " (id INT PRIMARY KEY, n INT, note VARCHAR(5) DEFAULT 'a')"
+#define FIRST_TABLE NEW_TABLE("t") "; INSERT INTO t (id, n) VALUES (1, 10), (2, 20)"
 #define SECOND_TABLE NEW_TABLE("u") "; INSERT INTO u VALUES (7, 10, 'u'), (8, 20, 'u')"
 #define ARCHIVE NEW_TABLE("archive")
 #define LOCK_T "LOCK TABLE t IN EXCLUSIVE MODE;"
@@ -55,6 +57,8 @@ static const struct ddl_form ddl_forms[] = {
     {"TRUNCATE t, u RESTART IDENTITY", .given = SECOND_TABLE},
     {"CREATE TABLE u (LIKE t INCLUDING ALL); INSERT INTO u (id) VALUES 7", .read = "SELECT * FROM u",
      .is_online = true, .spares_ids = true, .spares_writer = true},
+    {"LOCK t, archive; INSERT INTO archive SELECT * FROM t; TRUNCATE t", .given = ARCHIVE},
+    {"ANALYZE t; REINDEX TABLE t", .is_online = true, .spares_ids = true, .spares_writer = true},
     {"COMMENT ON TABLE t IS 'x'; COMMENT ON COLUMN t.n IS 'y'", .is_online = true, .spares_ids = true, .spares_writer = true},
 
     /* Names */
@@ -126,6 +130,9 @@ static const struct ddl_form ddl_forms[] = {
     {"DROP INDEX i", .given = "CREATE INDEX i ON t ((n + 1)) WHERE id > 0",
      .read = "SELECT id FROM t WHERE n + 1 = 11 AND id > 0", .is_online = true, .spares_ids = true},
     {"ALTER TABLE t ADD CHECK (n < 15) NOT VALID", .spares_ids = true},
+    {"ALTER TABLE t ADD FOREIGN KEY (n) REFERENCES u NOT VALID", .given = PARENTS, .spares_ids = true},
+    {"ALTER TABLE t VALIDATE CONSTRAINT f", .write = "INSERT INTO t (id, n) VALUES (?, 40)", .spares_ids = true,
+     .given = PARENTS "; ALTER TABLE t ADD CONSTRAINT f FOREIGN KEY (n) REFERENCES u NOT VALID", .spares_writer = true},
     {"ALTER TABLE t VALIDATE CONSTRAINT c", .given = "ALTER TABLE t ADD CONSTRAINT c CHECK (n < 35) NOT VALID",
      .is_online = true, .spares_ids = true, .spares_writer = true},
     {"ALTER TABLE t ADD UNIQUE USING INDEX i", .given = "CREATE UNIQUE INDEX i ON t (n)",
@@ -174,6 +181,8 @@ static const struct ddl_form ddl_forms[] = {
     {"DROP SYNONYM y; CREATE SYNONYM y FOR u; INSERT INTO archive SELECT * FROM t; DELETE FROM t",
      .given = SECOND_TABLE "; " ARCHIVE "; CREATE SYNONYM y FOR t", .read = "SELECT * FROM y ORDER BY id",
      .write = "INSERT INTO y (id, n) VALUES (?, 30)", .spares_ids = true},
+    {"ALTER SEQUENCE q RENAME TO r", .given = "CREATE SEQUENCE q START WITH 1", .read = "VALUES nextval('q') / 1000",
+     .is_online = true, .spares_ids = true, .spares_writer = true},
     {"DROP SEQUENCE q RESTRICT; CREATE SEQUENCE q START WITH 5000", .given = "CREATE SEQUENCE q START WITH 1",
      .read = "VALUES (NEXT VALUE FOR q) / 1000", .write = "INSERT INTO t (id, n) VALUES (?, (NEXT VALUE FOR q) / 1000)",
      .is_online = true, .spares_ids = true},

@@ -16,9 +16,7 @@
 #include "tests/support/support.h"
 
 #define FIXTURE                                                                                              \
-    NEW_TABLE("t")                                                                                           \
-    "; INSERT INTO t (id, n) VALUES (1, 10), (2, 20);"                                                       \
-    "CREATE TABLE version (n INT); INSERT INTO version VALUES 1; CREATE TABLE notes (n INT)"
+    FIRST_TABLE "; CREATE TABLE version (n INT); INSERT INTO version VALUES 1; CREATE TABLE notes (n INT)"
 
 /* These tie the DDL's transaction to rows, so that an order shows: it reads `notes` and writes `version`. */
 #define END_OF_MIGRATION "SELECT COUNT(*) FROM notes; UPDATE version SET n = 2"

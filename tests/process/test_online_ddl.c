@@ -1,4 +1,5 @@
 /* DDL beside running writers, across a crash, and when memory runs out. */
+#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -233,6 +234,49 @@ static void run_failing_each_allocation(pdk_conn *conn, enum fault fault, const 
     }
 }
 
+#define BUILD_COMPUTED "CREATE UNIQUE INDEX by_half ON t ((id + v - v)) WHERE v >= 0"
+#define BY_COMPUTED "SELECT COUNT(*) FROM t WHERE id + v - v > 0 AND v >= 0"
+
+static void stop_in_a_later_step(struct child *parent, void *options)
+{
+    pdk_conn *conn = test_open(options);
+    crash_point_arm(CRASH_table_partly_rewritten, ROWS / 2, SIGSTOP);
+    test_exec(conn, BUILD_COMPUTED);
+}
+
+static void computed_index_is_built_beside_writers(void **state)
+{
+    pdk_conn *conn = open_with_rows();
+    struct child builder = child_start(stop_in_a_later_step, "isolation=serializable");
+    child_expect_stopped(&builder);
+    test_exec(conn, "SET lock_timeout = 1; UPDATE t SET v = -1 WHERE id IN (1, 19999); RESET lock_timeout");
+
+    /* The builder waits for this row with no other in hand, or the second update would be a deadlock. */
+    test_exec(conn, "BEGIN; UPDATE t SET v = 5 WHERE id = 15000");
+    child_resume(&builder);
+    child_await_blocked(&builder);
+    test_exec(conn, "SET LOCAL lock_timeout = 1; UPDATE t SET v = 5 WHERE id = 14999; COMMIT");
+    child_finish(&builder);
+    expect_contains(test_rows(conn, "EXPLAIN " BY_COMPUTED " AND id + v - v = 7"), "BY_HALF");
+    assert_int_equal(test_int(conn, BY_COMPUTED), ROWS - 2);
+    expect_ok(conn, pdk_check(conn, NULL));
+}
+
+static void index_of_a_dead_builder_binds_nobody_and_is_replaced(void **state)
+{
+    pdk_conn *conn = open_with_rows();
+    test_exec(conn, "ALTER TABLE t DROP PRIMARY KEY");
+    struct child builder = child_start(stop_in_a_later_step, NULL);
+    child_expect_stopped(&builder);
+    child_kill(&builder);
+    test_exec(conn, "INSERT INTO t VALUES (1, 1)");
+    expect_error(conn, BUILD_COMPUTED, "23505");
+    test_exec(conn, "DELETE FROM t WHERE id = 1; " BUILD_COMPUTED);
+    expect_error(conn, "INSERT INTO t VALUES (2, 1)", "23505");
+    expect_error(conn, BUILD_COMPUTED, "X0Y32");
+    assert_int_equal(test_int(conn, BY_COMPUTED), ROWS - 1);
+}
+
 static void expect_ddl_bears(enum fault fault)
 {
     pdk_conn *conn = test_open(NULL);
@@ -287,6 +331,8 @@ int main(void)
         scratch_test(columns_come_and_go_beside_writers),
         scratch_test(plain_columns_and_indexes_wait_for_no_open_writer),
         scratch_test(unique_index_catches_a_duplicate_written_during_its_build),
+        scratch_test(computed_index_is_built_beside_writers),
+        scratch_test(index_of_a_dead_builder_binds_nobody_and_is_replaced),
         scratch_test(writers_do_not_queue_behind_waiting_ddl),
         scratch_test(only_committed_ddl_survives_the_death_of_every_process),
         scratch_test(ddl_of_a_killed_process_is_undone_by_a_survivor),

@@ -27,6 +27,9 @@ class StressTest(unittest.TestCase):
     def test_random_kills_with_group_commit(self):
         self.survive(1000 if IS_FULL else 100, "--options", "durability=full", "--processes", "3")
 
+    def test_random_kills_in_the_postgres_dialect(self):
+        self.survive(2000 if IS_FULL else 100, "--options", "dialect=postgres")
+
     def test_failure_names_the_seed(self):
         done = subprocess.run([STRESS, "--seed", "42", "--options", "no_such_option=1"],
                               capture_output=True, text=True)

@@ -111,7 +111,7 @@ static bool describe_index_row(struct sys_rows *rows, struct catalog_object *obj
         classes_of(rows, key_count),
         expressions_of(rows, table, index),
         sys_text(catalog_index_predicate(table, index)),
-        sys_number(true),
+        sys_number(!index->is_unfinished),
         sys_number(true),
         sys_number(true),
     };

@@ -98,7 +98,8 @@ static bool plan_indexes(struct dml_planner *planner, struct writer *writer)
         const struct catalog_index *index = writer->table->indexes[i];
         if (!depend_on_object(planner->dependencies, &index->object, 0))
             return false;
-        if (catalog_declared_uniqueness(index) == UNIQUE_NO || !key_has_changed_column(writer, index))
+        if (catalog_declared_uniqueness(index) == UNIQUE_NO || index->is_unfinished ||
+            !key_has_changed_column(writer, index))
             continue;
         struct unique_key *unique =
             ARENA_APPEND(planner->arena, writer->unique_keys, writer->unique_key_count);

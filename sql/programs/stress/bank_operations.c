@@ -67,8 +67,10 @@ static void race_on_deferred_keys(struct clerk *clerk)
     if (pdk_exec(clerk->conn, sql) == PDK_OK)
         return;
     const char *sqlstate = pdk_sqlstate(clerk->conn);
-    if (strcmp(sqlstate, "23506") != 0 && strcmp(sqlstate, "23516") != 0 && strcmp(sqlstate, "40001") != 0)
+    bool is_postgres = strcmp(pdk_dialect(clerk->conn), "postgres") == 0;
+    if (!strstr(is_postgres ? "23505 23503 40001" : "23506 23516 40001", sqlstate))
         bank_fail("%s: %s in: %s", sqlstate, pdk_errmsg(clerk->conn), sql);
+    bank_leave_failed_transaction(clerk->conn);
 }
 
 /* Each goes off duty only while both are on, so at least one always is. */
@@ -194,6 +196,16 @@ static void count_under_a_share_lock(struct clerk *clerk)
     bank_exec(clerk->conn, "commit");
 }
 
+static void read_a_shared_row(struct clerk *clerk)
+{
+    int row = pick(clerk, BANK_ACCOUNTS);
+    bank_exec(clerk->conn, "begin");
+    int64_t balance = bank_int(clerk->conn, "select balance from accounts where id = %d for share", row);
+    sched_yield();
+    bank_check(bank_int(clerk->conn, "select balance from accounts where id = %d", row) == balance);
+    bank_exec(clerk->conn, "commit");
+}
+
 static void checkpoint(struct clerk *clerk)
 {
     if (pdk_checkpoint(clerk->conn) != PDK_OK)
@@ -251,6 +263,7 @@ static const struct {
     {churn_a_table, 10},
     {checkpoint, 2},
     {count_under_a_share_lock, 10},
+    {read_a_shared_row, 60},
     {reconnect, 5},
     {fork_in_a_transaction, 3},
 };
