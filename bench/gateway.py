@@ -64,7 +64,9 @@ class Server:
 
 @contextmanager
 def paddock(program: str, directory: Path) -> Iterator[Server]:
-    with subprocess.Popen([program, "serve", directory, "--socket", directory], stdout=subprocess.PIPE) as process:
+    """In a session of its own, like PostgreSQL, since the scheduler may share the processors out by session."""
+    with subprocess.Popen([program, "serve", directory, "--socket", directory], stdout=subprocess.PIPE,
+                          start_new_session=True) as process:
         try:
             if not any(line.startswith(b"serving") for line in process.stdout or []):
                 raise SystemExit("paddock serve did not start")
