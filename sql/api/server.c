@@ -2,6 +2,7 @@
 #include "sql/api/transaction.h"
 #include "sql/connection/settings.h"
 #include "sql/describe/types.h"
+#include "sql/parse/parse.h"
 
 #define ENUM_SIZE 4
 
@@ -28,6 +29,28 @@ pdk_status pdk_set_initial_setting(pdk_conn *conn, const char *name, const char 
 uint64_t pdk_setting_changes(const pdk_conn *conn)
 {
     return conn ? conn->state.setting_assignments : 0;
+}
+
+uint64_t pdk_timeout(const pdk_conn *conn)
+{
+    return conn && conn->session ? conn->session->options.statement_timeout : 0;
+}
+
+pdk_status pdk_check_syntax(pdk_conn *conn, const char *sql, size_t length)
+{
+    if (!connection_enter(conn))
+        return PDK_ERROR;
+    if (!sql)
+        return connection_leave(conn, error_raise(&conn->error, "XJ067", "the SQL text is NULL"));
+    struct arena arena;
+    size_t error_offset = 0;
+    arena_create(&arena, &conn->error);
+    bool is_parsed = parse_only_statement(&arena, sql, length, &error_offset) != NULL;
+    arena_destroy(&arena);
+    if (connection_leave(conn, is_parsed) == PDK_OK)
+        return PDK_OK;
+    conn->state.error_position = (int64_t)error_offset;
+    return PDK_ERROR;
 }
 
 bool pdk_is_listening(const pdk_conn *conn)

@@ -48,6 +48,10 @@ static const struct system_view {
      " 'c' AS datlocprovider, NULL::text[] AS datacl, -1 AS datconnlimit, 1663::oid AS dattablespace"
      " FROM unnest(string_to_array(coalesce(paddock_databases(), current_database()), '/'))"
      " WITH ORDINALITY AS served (datname, number)"},
+    {"pg_stat_activity",
+     "SELECT pid, current_database() AS datname, " OWNER " AS usename,"
+     " CASE state WHEN 'IDLE' THEN 'idle' ELSE 'active' END AS state, wait_reason::text AS wait_event,"
+     " CASE WHEN wait_reason LIKE '% LOCK' THEN 'Lock' END AS wait_event_type FROM syscs_diag.connections"},
     {"pg_roles",
      "SELECT 10::oid AS oid, " OWNER " AS rolname, true AS rolsuper, true AS rolcanlogin, true AS rolinherit,"
      " false AS rolcreaterole, false AS rolcreatedb, false AS rolreplication, false AS rolbypassrls,"

@@ -1,6 +1,8 @@
-/* pg_notify() and the advisory lock functions. Where PostgreSQL gives `void`, these give empty text. */
+/* pg_notify(), pg_sleep() and the advisory lock functions. Where PostgreSQL gives `void`, these give empty
+ * text. */
 #include "core/txn/advisory.h"
 #include "core/txn/notify.h"
+#include "shm/waiting.h"
 #include "sql/connection/connection.h"
 #include "sql/function/builtin.h"
 
@@ -73,6 +75,21 @@ static bool notify(struct arena *arena, const struct function_call *call, const 
            give_void(out);
 }
 
+static bool sleep_seconds(struct arena *arena, const struct function_call *call,
+                          const struct value *arguments, struct value *out)
+{
+    (void)arena;
+    uint64_t start = clock_now();
+    for (;;) {
+        double left = arguments[0].real * SECOND - (double)(clock_now() - start);
+        if (!(left > 0))
+            return give_void(out);
+        if (!wait_check_interrupt_now(&call->connection->session->peer))
+            return false;
+        sleep_for(left < LIVENESS_INTERVAL ? (uint64_t)left : LIVENESS_INTERVAL);
+    }
+}
+
 #define ON_KEY(name, evaluator, result, flags, ...)                                                          \
     {                                                                                                        \
         name, .takes = {__VA_ARGS__}, .gives = (result), .evaluate = (evaluator), .variant = (flags),        \
@@ -95,6 +112,7 @@ const struct builtin_function signal_overloads[] = {
     ON_EITHER_KEY("pg_advisory_unlock", unlock, TYPE_BOOLEAN, 0),
     ON_EITHER_KEY("pg_advisory_unlock_shared", unlock, TYPE_BOOLEAN, LOCK_SHARED),
     {"pg_advisory_unlock_all", .gives = TYPE_TEXT, .evaluate = unlock_all, .is_volatile = true},
+    {"pg_sleep", .takes = {TYPE_DOUBLE}, .gives = TYPE_TEXT, .evaluate = sleep_seconds, .is_volatile = true},
     {"pg_notify", .takes = {TYPE_TEXT, TYPE_TEXT}, .gives = TYPE_TEXT, .evaluate = notify,
      .takes_nulls = true, .is_volatile = true},
     {0},

@@ -74,8 +74,6 @@ static bool checkpoint(pdk_stmt *stmt, const struct value *arguments)
 
 static bool back_up(pdk_stmt *stmt, const struct value *arguments)
 {
-    if (!options_check_file_access(&stmt->conn->error, &stmt->session->options))
-        return false;
     const char *path = procedure_text(stmt, &arguments[0], "");
     if (path && *path == '\0')
         return error_raise(&stmt->conn->error, "XJ081", "no path was given for the backup");
@@ -105,14 +103,14 @@ static bool notify(pdk_stmt *stmt, const struct value *arguments)
 }
 
 const struct procedure builtin_procedures[] = {
-    {"SYSCS_BACKUP_DATABASE", "V", back_up},
+    {"SYSCS_BACKUP_DATABASE", "P", back_up},
     {"SYSCS_CHECKPOINT_DATABASE", "", checkpoint},
     {"SYSCS_EMPTY_STATEMENT_CACHE", "", empty_statement_cache},
-    {"SYSCS_EXPORT_QUERY", "VVVVV", transfer_export_query},
-    {"SYSCS_EXPORT_TABLE", "VVVVVV", transfer_export_table},
+    {"SYSCS_EXPORT_QUERY", "VPVVV", transfer_export_query},
+    {"SYSCS_EXPORT_TABLE", "VVPVVV", transfer_export_table},
     {"SYSCS_HIDE_COLUMNS", "VVV", hide_columns},
-    {"SYSCS_IMPORT_DATA", "VVVVVVVVS", transfer_import_data},
-    {"SYSCS_IMPORT_TABLE", "VVVVVVS", transfer_import_table},
+    {"SYSCS_IMPORT_DATA", "VVVVPVVVS", transfer_import_data},
+    {"SYSCS_IMPORT_TABLE", "VVPVVVS", transfer_import_table},
     {"SYSCS_LISTEN", "V", start_listening},
     {"SYSCS_NOTIFY", "VV", notify},
     {"SYSCS_UNLISTEN", "V", stop_listening},

@@ -40,8 +40,7 @@ static bool read_file_arguments(pdk_stmt *stmt, const struct value *arguments, s
     const char *delimiter = procedure_text(stmt, &arguments[1], ",");
     const char *quote = procedure_text(stmt, &arguments[2], "\"");
     const char *encoding = procedure_text(stmt, &arguments[3], "UTF-8");
-    if (!path || !delimiter || !quote || !encoding ||
-        !options_check_file_access(error, &stmt->session->options))
+    if (!path || !delimiter || !quote || !encoding)
         return false;
     if (*path == '\0')
         return error_raise(error, "XIE05", "no path was given for the data file");

@@ -21,7 +21,9 @@ static bool resolve(struct procedure_call *call, struct binder *binder, const st
             if (strcmp(known->name, name->name) == 0) {
                 call->procedure = known;
                 call->argument_count = strlen(known->arguments);
-                return true;
+                /* Not left until it runs: in a trigger, that may be on a connection that has access. */
+                return !strchr(known->arguments, 'P') ||
+                       options_check_file_access(arena->error, &binder->connection->session->options);
             }
         }
     } else if (!name->schema && !user_function_find(arena, name->name, &call->function)) {

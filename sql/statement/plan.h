@@ -91,7 +91,8 @@ struct bound_column **columns_copy(struct arena *arena, struct bound_column *con
 /* One of SYSCS_UTIL. It gets the CALL statement and its evaluated arguments. */
 struct procedure {
     const char *name;
-    const char *arguments; /* a letter for each: V for a VARCHAR, S for a SMALLINT */
+    const char
+        *arguments; /* a letter for each: V for a VARCHAR, P for one that is a path, S for a SMALLINT */
     bool (*run)(pdk_stmt *stmt, const struct value *arguments);
 };
 

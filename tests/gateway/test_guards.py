@@ -76,7 +76,11 @@ class Reach(GatewayTest):
                     f"CALL syscs_util.syscs_import_data(NULL, 't', NULL, NULL, '{secret}', NULL, NULL, NULL, 0)",
                     f"CALL syscs_util.syscs_export_table(NULL, 't', '{new}', NULL, NULL, NULL)",
                     f"CALL syscs_util.syscs_export_query('SELECT 1', '{new}', NULL, NULL, NULL)",
-                    f"CALL syscs_util.syscs_backup_database('{new}')"]:
+                    f"CALL syscs_util.syscs_backup_database('{new}')",
+                    # An embedded program would fire these.
+                    "CREATE TRIGGER x AFTER INSERT ON t FOR EACH STATEMENT DELETE FROM w",
+                    "CREATE TRIGGER x AFTER INSERT ON t FOR EACH STATEMENT INSERT INTO u SELECT * FROM v",
+                    f"CREATE TRIGGER x AFTER INSERT ON t FOR EACH ROW CALL syscs_util.syscs_backup_database('{new}')"]:
             self.assertEqual(client.failure(query(sql)), ["42501"], (sql, client.error))
         for sql in [f"COPY t FROM '{secret}'", f"COPY t TO '{new}'", f"COPY t TO PROGRAM 'touch {new}'"]:
             self.assertEqual(client.failure(query(sql)), ["0A000"])

@@ -159,7 +159,10 @@ class SimpleQueries(LikePostgres):
                      "INSERT INTO t VALUES (5); ROLLBACK; INSERT INTO t VALUES (6)",
                      "INSERT INTO t VALUES (7); BEGIN; INSERT INTO t VALUES (8)", "ROLLBACK",
                      "BEGIN; INSERT INTO t VALUES (9); INSERT INTO t VALUES (9); ROLLBACK", "SELECT 1", "COMMIT",
-                     "SET LOCAL TIME ZONE 'UTC'; SHOW TimeZone", "SELECT 1 AS a; CREATE DATABASE never"]:
+                     "SET LOCAL TIME ZONE 'UTC'; SHOW TimeZone", "SELECT 1 AS a; CREATE DATABASE never",
+                     "INSERT INTO t VALUES (10); COMMIT; SELCT 1", "INSERT INTO t VALUES (11); SAVEPOINT a",
+                     "INSERT INTO t VALUES (12); COMMIT AND CHAIN",
+                     "SET client_min_messages = warning", "COMMIT", "BEGIN; BEGIN; END; ROLLBACK"]:
             self.queries(text, "SELECT id FROM t ORDER BY id")
 
     def test_a_commit_that_fails_takes_the_place_of_the_last_tag(self):
@@ -232,7 +235,8 @@ class ExtendedQueries(LikePostgres):
         self.batches(parse("SELECT id FROM t", "s") + again, run("SET search_path = other") + again)
 
     def test_a_declared_cursor_can_be_described(self):
-        self.batches(run("BEGIN") + run("DECLARE c CURSOR FOR SELECT $1::int AS a", "7") + describe("P", "c"),
+        self.batches(run("BEGIN") + run("DECLARE c CURSOR FOR SELECT $1::int AS a, $2 AS b", "7", "8", oids=[0, 21])
+                     + describe("P", "c"),
                      parse("FETCH 5 FROM c", "f") + bind(statement="f") + describe("P") + execute(), run("COMMIT"))
 
     def test_malformed_messages_fail_like_statements(self):

@@ -50,6 +50,21 @@ class Cancelling(ProcessTest):
         self.cancel(waiter.key)
         self.assertEqual(waiter.failure(), ["57014"])
 
+    def test_sql_can_do_it_or_end_a_session_but_not_reach_other_processes(self):
+        sleeper = self.start_working("SELECT pg_sleep(1000)")
+        self.assertEqual(self.watcher.rows(f"SELECT pg_cancel_backend({sleeper.key[0]})"), [["t"]])
+        self.assertEqual(sleeper.failure(), ["57014"])
+        waiter = self.start_waiting()
+        ending = "SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE wait_event_type = 'Lock'"
+        self.assertEqual(self.watcher.rows(ending), [["t"]])
+        self.assertEqual(waiter.failure(), ["57P01"])
+        self.assertEqual(self.watcher.rows(f"SELECT pg_terminate_backend({self.gateway.process.pid})"), [["f"]])
+
+    def test_the_time_out_counts_for_all_the_rows_together(self):
+        client = self.connect(statement_timeout="100")
+        quick_rows = query("SELECT pg_sleep(0.0001) FROM generate_series(1, 1000000000)")
+        self.assertEqual(client.failure(quick_rows), ["57014"])
+
     def test_it_needs_the_key_and_a_running_statement(self):
         waiter = self.start_waiting()
         self.cancel((waiter.key[0], waiter.key[1] ^ 1))

@@ -1,19 +1,41 @@
 #include "sql/programs/gateway/backend.h"
 
+#include <time.h>
+
 bool backend_fail_as_database(struct backend *backend)
 {
     return failure_from_database(&backend->failure, backend->conn);
 }
 
+static uint64_t milliseconds_now(void)
+{
+    struct timespec now = {0};
+    (void)clock_gettime(CLOCK_MONOTONIC, &now);
+    return (uint64_t)now.tv_sec * 1000 + (uint64_t)now.tv_nsec / 1000000;
+}
+
+void backend_start_timer(struct backend *backend)
+{
+    uint64_t timeout = pdk_timeout(backend->conn);
+    backend->deadline = timeout > 0 ? milliseconds_now() + timeout : 0;
+}
+
+static bool is_out_of_time(const struct backend *backend)
+{
+    return backend->deadline != 0 && milliseconds_now() > backend->deadline;
+}
+
 static bool has_reason_to_stop(const struct backend *backend)
 {
-    return backend->entry->is_cancelled || backend->channel.is_lost || process_must_end;
+    return backend->entry->is_cancelled || backend->channel.is_lost || process_must_end ||
+           is_out_of_time(backend);
 }
 
 bool backend_check_interrupt(struct backend *backend)
 {
     return !has_reason_to_stop(backend) ||
-           failure_raise(&backend->failure, "57014", "the statement was cancelled");
+           failure_raise(&backend->failure, "57014", "the statement was cancelled%s",
+                         is_out_of_time(backend) ? " by statement_timeout" : "");
 }
 
 bool backend_is_interrupted(void *context)

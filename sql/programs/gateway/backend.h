@@ -21,8 +21,9 @@ struct backend {
     size_t error_position; /* in characters, from 1; or 0 */
     bool is_fatal;         /* the failure ends the session */
 
-    bool is_implicit; /* the open transaction is ours */
-    bool is_idle;     /* nothing has come since ReadyForQuery */
+    uint64_t deadline; /* of the running statement, in milliseconds; or 0 */
+    bool is_implicit;  /* the open transaction is ours */
+    bool is_idle;      /* nothing has come since ReadyForQuery */
 
     void *statements; /* trees by name; see statements.c */
     void *portals;
@@ -35,7 +36,10 @@ struct backend {
 
 bool backend_fail_as_database(struct backend *backend);
 
-/* Raises 57014 if the client has cancelled or gone, or the process is to end. Makes no system call. */
+/* From here until `deadline` is cleared, statement_timeout counts. */
+void backend_start_timer(struct backend *backend);
+/* Raises 57014 if the time is up, the client has cancelled or gone, or the process is to end. Makes no system
+ * call. */
 bool backend_check_interrupt(struct backend *backend);
 /* A pdk_interrupt_handler, which also asks the kernel whether the client is still there. */
 bool backend_is_interrupted(void *backend);

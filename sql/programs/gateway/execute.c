@@ -25,6 +25,17 @@ static void follow_tag(struct backend *backend, const char *tag)
         statements_close_all(backend);
 }
 
+static bool needs_explicit_transaction(const char *sql)
+{
+    if (words_take_keywords(&sql, "savepoint") || words_take_keywords(&sql, "release"))
+        return true;
+    sql = words_skip_blanks(sql);
+    while (is_name_character(*sql))
+        sql++;
+    (void)(words_take_keywords(&sql, "work") || words_take_keywords(&sql, "transaction"));
+    return words_take_keywords(&sql, "to") || words_take_keywords(&sql, "and chain");
+}
+
 static bool begins_transaction(const char *sql)
 {
     return words_take_keywords(&sql, "begin") || words_take_keywords(&sql, "start");
@@ -33,11 +44,21 @@ static bool begins_transaction(const char *sql)
 /* The client's BEGIN makes an implicit transaction its own, with what has been done in it. */
 static bool run_transaction_statement(struct backend *backend, struct portal *portal)
 {
-    bool adopts = backend->is_implicit && begins_transaction(portal->statement->sql);
-    bool is_refused_twice = adopts && !speaks_postgres(backend->conn);
-    if (!is_refused_twice && pdk_execute(portal->stmt) != PDK_OK)
+    const char *sql = portal->statement->sql;
+    bool was_explicit = pdk_in_transaction(backend->conn) && !backend->is_implicit;
+    bool begins = begins_transaction(sql);
+    if (backend->is_implicit && needs_explicit_transaction(sql))
+        return failure_raise(&backend->failure, "25P01",
+                             "savepoints and AND CHAIN need a transaction that BEGIN started");
+    bool would_be_refused = begins && backend->is_implicit && !speaks_postgres(backend->conn);
+    if (!would_be_refused && pdk_execute(portal->stmt) != PDK_OK)
         return backend_fail_as_database(backend);
-    backend->is_implicit &= !adopts && pdk_in_transaction(backend->conn);
+    backend->is_implicit = false;
+
+    if (begins && was_explicit)
+        reply_with_warning(backend, "25001", "there is already a transaction in progress");
+    else if (!begins && !was_explicit)
+        reply_with_warning(backend, "25P01", "there is no transaction in progress");
     reply_with_tag(backend, pdk_command_tag(portal->stmt));
     return true;
 }
@@ -136,7 +157,7 @@ static bool run_own_form(struct backend *backend, const struct statement *statem
                                                    : database_drop(backend, statement->sql);
 }
 
-bool portal_execute(struct backend *backend, struct portal *portal, struct execution execution)
+static bool run(struct backend *backend, struct portal *portal, struct execution execution)
 {
     pdk_statement_kind kind = pdk_kind(portal->stmt);
     if (kind != PDK_STATEMENT_TRANSACTION &&
@@ -155,4 +176,12 @@ bool portal_execute(struct backend *backend, struct portal *portal, struct execu
         return true;
     }
     return run_sql(backend, portal, execution);
+}
+
+bool portal_execute(struct backend *backend, struct portal *portal, struct execution execution)
+{
+    backend_start_timer(backend);
+    bool has_run = run(backend, portal, execution);
+    backend->deadline = 0;
+    return has_run;
 }

@@ -107,10 +107,11 @@ static bool is_owner(int fd)
 
 static void take_cancel_request(struct backend *backend, enum admission admission, struct wire_reader body)
 {
-    pid_t pid = (pid_t)wire_read_32(&body);
+    struct roster_entry *client = roster_find_client(backend->gateway->roster, (pid_t)wire_read_32(&body));
     uint32_t key = wire_read_32(&body);
-    if (wire_is_used_up(&body) && (admission != ADMIT_OWNER || is_owner(backend->channel.fd)))
-        roster_cancel(backend->gateway->roster, pid, key);
+    if (wire_is_used_up(&body) && client && client->cancel_key == key &&
+        (admission != ADMIT_OWNER || is_owner(backend->channel.fd)))
+        client->is_cancelled = true;
     backend->failure = (struct failure){0};
 }
 

@@ -62,18 +62,38 @@ static bool run_statement(struct backend *backend, const char *sql, pdk_span spa
     return has_run;
 }
 
+/* A syntax error anywhere keeps all the statements from running, also those before a COMMIT. */
+static bool check_syntax(struct backend *backend, const char *sql, size_t length, pdk_span span)
+{
+    pdk_conn *conn = backend->conn;
+    for (; span.end > span.start; span = find_statement(conn, sql, length, span.next)) {
+        if (is_run_by_library(statement_form_of(sql + span.start)) &&
+            pdk_check_syntax(conn, sql + span.start, span.end - span.start) != PDK_OK &&
+            strcmp(pdk_sqlstate(conn), "42601") == 0) {
+            locate_error(backend, sql, span.start + (size_t)pdk_error_position(conn));
+            return backend_fail_as_database(backend);
+        }
+        if (!backend_check_interrupt(backend))
+            return false;
+    }
+    return true;
+}
+
 static bool run_statements(struct backend *backend, const char *sql)
 {
     size_t length = strlen(sql);
     pdk_span span = find_statement(backend->conn, sql, length, 0);
+    pdk_span following = find_statement(backend->conn, sql, length, span.next);
     if (span.end == span.start)
         reply_with_tag(backend, "");
+    if (following.end > following.start && !check_syntax(backend, sql, length, span))
+        return false;
     while (span.end > span.start) {
-        pdk_span following = find_statement(backend->conn, sql, length, span.next);
         if (!run_statement(backend, sql, span, following.end == following.start))
             return false;
         channel_flush_if_full(&backend->channel);
         span = following;
+        following = find_statement(backend->conn, sql, length, span.next);
     }
     return true;
 }

@@ -2,6 +2,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "sql/programs/gateway/values.h"
 
@@ -67,11 +68,12 @@ void reply_with_failure(struct backend *backend)
     backend->error_position = 0;
 }
 
-void reply_with_notice(struct backend *backend, const char *severity, const char *sqlstate,
-                       const char *message)
+void reply_with_warning(struct backend *backend, const char *sqlstate, const char *message)
 {
     struct text *out = &backend->channel.out;
-    end_report(out, begin_report(out, 'N', severity, sqlstate, message));
+    const char *least = pdk_setting(backend->conn, "client_min_messages");
+    if (!least || strcasecmp(least, "error") != 0)
+        end_report(out, begin_report(out, 'N', "WARNING", sqlstate, message));
 }
 
 /* ---- Results ---- */
@@ -176,8 +178,7 @@ void reply_with_notifications(struct backend *backend)
     pdk_notification notification;
     while (!backend->channel.is_lost && pdk_next_notification(backend->conn, 0, &notification) == PDK_ROW) {
         if (notification.is_gap) {
-            reply_with_notice(backend, "WARNING", "01000",
-                              "this connection fell behind, and notifications were lost");
+            reply_with_warning(backend, "01000", "this connection fell behind, and notifications were lost");
             continue;
         }
         size_t start = wire_begin_message(out, 'A');

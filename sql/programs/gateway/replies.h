@@ -21,8 +21,7 @@ static inline bool format_is_binary(const struct formats *formats, size_t index)
 void put_fatal_error(struct text *out, const struct failure *failure);
 
 void reply_with_failure(struct backend *backend);
-void reply_with_notice(struct backend *backend, const char *severity, const char *sqlstate,
-                       const char *message);
+void reply_with_warning(struct backend *backend, const char *sqlstate, const char *message);
 void reply_with_tag(struct backend *backend, const char *tag);
 void reply_with_count(struct backend *backend, const char *verb, uint64_t count);
 

@@ -95,9 +95,18 @@ void roster_ask_for_keeper(struct roster *roster, struct roster_entry *entry)
     alert_supervisor(roster);
 }
 
-void roster_cancel(struct roster *roster, pid_t pid, uint32_t key)
+struct roster_entry *roster_find_client(struct roster *roster, pid_t pid)
 {
     struct roster_entry *entry = roster_find(roster, pid);
-    if (entry && entry->role == ROLE_CLIENT && entry->cancel_key == key)
-        entry->is_cancelled = true;
+    return entry && entry->role == ROLE_CLIENT ? entry : NULL;
+}
+
+bool roster_ask_to_end_client(struct roster *roster, pid_t pid)
+{
+    struct roster_entry *entry = roster_find_client(roster, pid);
+    if (!entry)
+        return false;
+    entry->unwanted_pid = pid;
+    alert_supervisor(roster);
+    return true;
 }

@@ -51,7 +51,8 @@ size_t roster_count(const struct roster *roster, enum role role, const char *dat
 void roster_ask_to_end(struct roster *roster, enum role role, const char *database);
 void roster_ask_for_keeper(struct roster *roster, struct roster_entry *entry);
 
-/* Does nothing unless both are a client's. */
-void roster_cancel(struct roster *roster, pid_t pid, uint32_t key);
+/* NULL, and false, if the process is no client's. */
+struct roster_entry *roster_find_client(struct roster *roster, pid_t pid);
+bool roster_ask_to_end_client(struct roster *roster, pid_t pid);
 
 #endif

@@ -12,6 +12,7 @@
 #include "sql/programs/gateway/tls.h"
 
 #define MEGABYTE ((size_t)1 << 20)
+#define DEFAULT_CONNECTIONS 100
 #define MOST_CONNECTIONS 1800
 #define EMBEDDED_CONNECTIONS 156 /* that a database takes beside our clients */
 #define LONGEST_PASSWORD 1024
@@ -41,7 +42,7 @@ static bool positive_option(const struct invocation *call, const char *name, uin
 
 static bool read_limits(const struct invocation *call, struct gateway *gateway)
 {
-    uint64_t connections = 100;
+    uint64_t connections = DEFAULT_CONNECTIONS;
     uint64_t megabytes = 256;
     uint64_t seconds = 10;
     if (!positive_option(call, "max-connections", MOST_CONNECTIONS, &connections) ||
@@ -138,6 +139,16 @@ static bool open_listeners(const struct invocation *call, struct gateway *gatewa
            strcmp(failure->sqlstate, "55006") == 0;
 }
 
+/* PostgreSQL's clients expect to wait for a lock as long as it takes. */
+static void write_database_options(const struct invocation *call, const struct gateway *gateway,
+                                   struct text *out)
+{
+    text_format(out, "lock_timeout=%d;", INT32_MAX);
+    if (gateway->max_connections > DEFAULT_CONNECTIONS)
+        text_format(out, "max_connections=%zu;", gateway->max_connections + EMBEDDED_CONNECTIONS);
+    text_append_string(out, text_string(&call->database_options));
+}
+
 static int run(const struct invocation *call)
 {
     struct gateway gateway = {0};
@@ -147,10 +158,8 @@ static int run(const struct invocation *call)
     if (misuse_of(call))
         return usage_error(call, "%s", misuse_of(call));
 
-    /* PostgreSQL's clients expect to wait for a lock as long as it takes. */
     struct text database_options = {0};
-    text_format(&database_options, "lock_timeout=%d;max_connections=%zu;%s", INT32_MAX,
-                gateway.max_connections + EMBEDDED_CONNECTIONS, text_string(&call->database_options));
+    write_database_options(call, &gateway, &database_options);
     gateway.folder = (struct folder){call->operands[0], database_options.bytes};
 
     struct listeners listeners = {0};

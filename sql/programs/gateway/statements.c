@@ -9,7 +9,7 @@
 
 /* ---- Statements ---- */
 
-static enum statement_form form_of(const char *sql)
+enum statement_form statement_form_of(const char *sql)
 {
     static const struct {
         const char *keywords;
@@ -29,7 +29,7 @@ static enum statement_form form_of(const char *sql)
 
 bool statement_refresh(struct backend *backend, struct statement *statement)
 {
-    if (statement->form != FORM_SQL && statement->form != FORM_INDIRECT)
+    if (!is_run_by_library(statement->form))
         return backend_check_not_aborted(backend);
     uint64_t changes = pdk_setting_changes(backend->conn);
     if (statement->spare && (statement->spare_changes != changes || statement->form == FORM_INDIRECT)) {
@@ -87,7 +87,7 @@ struct statement *statement_create(struct backend *backend, const char *name, co
     struct statement *statement = allocate_zeroed(1, sizeof *statement);
     statement->name = copy_string(name);
     statement->sql = memcpy(allocate_zeroed(length + 1, 1), sql, length);
-    statement->form = form_of(statement->sql);
+    statement->form = statement_form_of(statement->sql);
     statement->references = 1;
     statement->described_count = -1;
     declare_parameters(statement, oids, oid_count, oid_count > 0 && speaks_postgres(backend->conn));

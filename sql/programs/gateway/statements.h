@@ -8,7 +8,6 @@
 #include "sql/programs/gateway/replies.h"
 #include "sql/programs/gateway/values.h"
 
-/* The library runs the first two, and the gateway the rest. */
 enum statement_form {
     FORM_SQL,
     FORM_INDIRECT, /* FETCH and EXECUTE, whose columns are those of whatever they name at the time */
@@ -16,6 +15,13 @@ enum statement_form {
     FORM_CREATE_DATABASE,
     FORM_DROP_DATABASE
 };
+
+static inline bool is_run_by_library(enum statement_form form)
+{
+    return form == FORM_SQL || form == FORM_INDIRECT;
+}
+
+enum statement_form statement_form_of(const char *sql);
 
 struct statement {
     char *name; /* first, for the tree */

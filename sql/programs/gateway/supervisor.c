@@ -13,6 +13,7 @@
 
 #include "sql/programs/gateway/replies.h"
 #include "sql/programs/gateway/session.h"
+#include "sql/programs/gateway/signal_functions.h"
 
 #define MAX_KEEPERS 1024
 #define SPARE_LOGINS 16 /* so that a full gateway still takes requests to cancel */
@@ -252,7 +253,7 @@ bool supervisor_run(struct gateway *gateway, struct listeners *listeners, struct
         roster_destroy(gateway->roster);
         return false;
     }
-    bool has_served = serve(&supervisor, failure);
+    bool has_served = signal_functions_register(gateway->roster, failure) && serve(&supervisor, failure);
     listeners_remove(listeners);
     end_children(&supervisor);
     (void)close(supervisor.signal_fd);
