@@ -37,7 +37,8 @@ Priority: optional
 Description: embedded SQL database that many processes open at once
  Paddock keeps rows, indexes and the catalog in shared memory, and needs no
  server. This package holds the library, its headers, the shell with its
- benchmark and stress commands, and the manual.
+ gateway for PostgreSQL's clients, its benchmark and stress commands, and the
+ manual.
 END
 
 chmod -R u=rwX,go=rX "$root"

@@ -2,7 +2,7 @@
  * under its users. They then still show in two ways, each of which covers what the other misses:
  *
  * - Every connection holds a shared flock on the database's directory. It is seen from any container, but
- *   is lost when the program closes its descriptors.
+ *   is lost when the program closes its descriptors. The gateway's DROP DATABASE goes by it too.
  * - Every mapping holds its region's file, whose header names the directory. That cannot be lost, but is
  *   seen only by those who share the shm_dir. */
 #ifndef SHM_SOLE_REGION_H
