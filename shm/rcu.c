@@ -33,6 +33,18 @@ static uint64_t oldest_reader_epoch(const struct peer *peer, bool skip_the_dead)
     return oldest;
 }
 
+bool rcu_await_readers(struct peer *peer, enum wait_reason reason)
+{
+    uint64_t epoch = atomic_fetch_add(&peer->header->epoch, 1);
+    struct wait wait;
+    wait_begin(&wait, peer, reason);
+    bool are_gone = false;
+    while (!(are_gone = oldest_reader_epoch(peer, true) > epoch) && wait_may_go_on(&wait, UNKNOWN_BLOCKER))
+        sleep_for(MILLISECOND);
+    wait_end(&wait);
+    return are_gone;
+}
+
 static struct retire_chunk *newest_chunk(struct peer *peer)
 {
     if (!peer->newest_retired) {

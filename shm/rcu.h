@@ -8,7 +8,7 @@
 #include <urcu/arch.h>
 #include <urcu/uatomic.h>
 
-#include "shm/peer.h"
+#include "shm/waiting.h"
 
 static inline void rcu_enter(struct peer *peer)
 {
@@ -26,6 +26,10 @@ static inline void rcu_exit(struct peer *peer)
     if (--peer->read_depth == 0)
         atomic_store_explicit(&peer->slot->epoch, 0, memory_order_release);
 }
+
+/* Waits until every read section that began before the call has ended; later ones see what the caller stored
+ * before it. Fails as any wait does. Not inside a read section. */
+bool rcu_await_readers(struct peer *peer, enum wait_reason reason);
 
 /* Frees a block, which the caller has just made unreachable, once no reader can still hold it.
  * Never fails: if not even the reserve has room to note the block, it is leaked. */

@@ -32,9 +32,11 @@ static const struct {
     [WAIT_LOG_ROOM] = {"LOG ROOM", "no room was made in the log", ROLLED_BACK},
     [WAIT_LOG_SYNC] = {"LOG SYNC", "the log was not synced", ""},
     [WAIT_CHECKPOINT] = {"CHECKPOINT", "a checkpoint was not finished", ""},
+    [WAIT_FEED_SETUP] = {"FEED SETUP", "a step that a feed must wait for was not finished", ""},
     [WAIT_DOOR] = {"OPEN OR CLOSE", "another connection did not finish opening or closing the database", ""},
     [WAIT_EVENT] = {"EVENT", "", ""},
     [WAIT_NOTIFICATION] = {"NOTIFICATION", "", ""},
+    [WAIT_CHANGE] = {"CHANGE", "", ""},
     [WAIT_INPUT] = {"INPUT", "", ""},
 };
 

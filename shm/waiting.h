@@ -33,11 +33,13 @@ enum wait_reason {
     WAIT_LOG_ROOM,
     WAIT_LOG_SYNC,
     WAIT_CHECKPOINT,
+    WAIT_FEED_SETUP,
     WAIT_DOOR,
 
     /* For something that no connection owes, so lock_timeout does not apply. */
     WAIT_EVENT,
     WAIT_NOTIFICATION,
+    WAIT_CHANGE,
     WAIT_INPUT,
 
     WAIT_REASON_COUNT

@@ -118,3 +118,18 @@ bool catalog_counter_last(const struct store *store, const struct catalog_counte
     *value = value_at(counter, position);
     return has_moved;
 }
+
+int64_t catalog_counter_standing(const struct catalog_counter *counter, uint64_t draws, uint64_t position,
+                                 bool *is_drawn)
+{
+    int64_t last = value_at(counter, position);
+    *is_drawn = draws > 0 || position != 0;
+    if (!*is_drawn)
+        return counter->first;
+    if (!counter->is_settable && !value_of_draw(counter, draws - 1, &last))
+        return counter->increment > 0 ? counter->maximum : counter->minimum;
+
+    /* Setting the next value puts it one step before that. */
+    *is_drawn = last >= counter->minimum && last <= counter->maximum;
+    return *is_drawn ? last : (int64_t)((uint64_t)last + (uint64_t)counter->increment);
+}

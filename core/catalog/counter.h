@@ -20,4 +20,9 @@ bool catalog_counter_set(struct session *session, struct store *store, const str
 /* For a settable counter: the last value drawn or set. False if there has been none. */
 bool catalog_counter_last(const struct store *store, const struct catalog_counter *counter, int64_t *value);
 
+/* Where a counter stood when its store had these two numbers: at the last value drawn or, with *is_drawn
+ * false, before the next. The value is within its bounds. */
+int64_t catalog_counter_standing(const struct catalog_counter *counter, uint64_t draws, uint64_t position,
+                                 bool *is_drawn);
+
 #endif

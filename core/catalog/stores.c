@@ -204,6 +204,11 @@ static uint32_t read_number(const struct record_shape *shape, const struct recor
     return (uint32_t)read_column(shape, record, column).integer;
 }
 
+bool stores_is_object_record(const struct record *record)
+{
+    return verify_record(record, shape_of(STORE_OBJECTS));
+}
+
 struct catalog_object *stores_read_object(struct arena *arena, const struct record *record)
 {
     const struct record_shape *shape = shape_of(STORE_OBJECTS);

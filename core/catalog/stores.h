@@ -1,4 +1,5 @@
-/* The catalog's two stores, their indexes, and the form of their rows. Private to core/catalog. */
+/* The catalog's two stores, their indexes, and the form of their rows. For core/catalog, and for
+ * change feeds, which keep rows of the past. */
 #ifndef CORE_CATALOG_STORES_H
 #define CORE_CATALOG_STORES_H
 
@@ -64,6 +65,7 @@ bool stores_verify_unchanged(const struct catalog *catalog, const struct catalog
 struct record *stores_object_record(struct session *session, const struct catalog_object *object);
 struct record *stores_edge_record(struct session *session, struct catalog_edge edge);
 
+bool stores_is_object_record(const struct record *record); /* for one from a file */
 struct catalog_object *stores_read_object(struct arena *arena, const struct record *record);
 uint32_t stores_read_object_id(const struct record *record);
 struct catalog_edge stores_read_edge(const struct record *record);

@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "core/log/format.h"
 #include "core/storage/load.h"
 
 #define LONGEST_NUMBER 10
@@ -192,6 +191,16 @@ bool changes_write_counter(struct change_writer *writer, uint32_t store_id, uint
     return true;
 }
 
+uint8_t *changes_add_note(struct change_writer *writer, enum note_kind kind, size_t length)
+{
+    uint8_t *next = begin_change(writer, writer->store_id, CHANGE_NOTE, length);
+    if (!next)
+        return NULL;
+    next = put_number(put_number(next, kind), length);
+    end_change(writer, next + length);
+    return next;
+}
+
 struct change_reader {
     struct bytes rest;
     bool is_malformed;
@@ -228,7 +237,7 @@ static struct bytes take_bytes(struct change_reader *reader)
 
 struct change {
     enum change_code code;
-    uint64_t number; /* the store, the row or the draws */
+    uint64_t number; /* the store, the row, the draws or a note's kind */
     uint64_t offset;
     uint64_t position;
     struct loans loans;
@@ -248,7 +257,7 @@ static void take_loans(struct change_reader *reader, struct loans *loans)
 
 static void take_change(struct change_reader *reader, struct change *change)
 {
-    enum change_code code = (enum change_code)take_number(reader, CHANGE_POSITION);
+    enum change_code code = (enum change_code)take_number(reader, CHANGE_NOTE);
     reader->is_malformed |= code < CHANGE_STORE;
     change->code = code;
     change->number =
@@ -258,7 +267,7 @@ static void take_change(struct change_reader *reader, struct change *change)
         change->offset = take_number(reader, RECORD_MAX_LENGTH);
     if (code == CHANGE_REBUILD)
         take_loans(reader, &change->loans);
-    if (code == CHANGE_PUT || code == CHANGE_PATCH || code == CHANGE_REBUILD)
+    if (code == CHANGE_PUT || code == CHANGE_PATCH || code == CHANGE_REBUILD || code == CHANGE_NOTE)
         change->bytes = take_bytes(reader);
 }
 
@@ -274,6 +283,8 @@ static bool apply_change(struct session *session, struct store *store, struct ch
         return load_rebuild_row(session, store, row, &change->loans, change->bytes);
     case CHANGE_DELETE:
         return load_delete_row(session, store, row);
+    case CHANGE_NOTE:
+        return true;
     default:
         load_counter(store, change->number, change->position);
         return true;

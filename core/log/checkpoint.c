@@ -4,6 +4,7 @@
 #include "core/isolation/snapshot.h"
 #include "core/log/checkpoint_step.h"
 #include "core/log/directory.h"
+#include "core/log/feeds.h"
 #include "core/log/log.h"
 #include "core/log/segment.h"
 #include "core/log/sync.h"
@@ -37,7 +38,9 @@ static bool write_whole(struct checkpoint_turn *turn)
 {
     struct session *session = turn->session;
     struct snapshot snapshot;
-    struct checkpoint_pace pace = {SLICE_OF_WHOLE_CHECKPOINT, &snapshot, checkpoint_oldest_needed(session)};
+    struct checkpoint_pace pace = {SLICE_OF_WHOLE_CHECKPOINT, &snapshot, log_oldest_needed(session)};
+    if (feeds_are_followed(session))
+        feeds_tend(session);
     snapshot_take(session, &snapshot, NULL);
     turn->progress.phase = CHECKPOINT_BEGIN;
     bool is_written = run_to_end(turn, &pace);
@@ -128,6 +131,8 @@ void log_tend(struct session *session)
      * segment reports that. Making it early keeps the others from waiting for it. */
     struct error commit_outcome = *session->error;
     segment_provide_early(session, tail + SEGMENT_SIZE / 4);
+    if (feeds_are_followed(session))
+        feeds_tend(session);
     if (needs_step(session))
         advance_checkpoint(session);
     *session->error = commit_outcome;

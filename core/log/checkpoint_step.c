@@ -11,6 +11,7 @@
 #include "core/isolation/snapshot.h"
 #include "core/log/checkpoint_reader.h"
 #include "core/log/checkpoint_writer.h"
+#include "core/log/feeds.h"
 #include "core/log/segment.h"
 #include "core/log/sync.h"
 #include "shm/file.h"
@@ -65,19 +66,6 @@ bool checkpoint_remove_leftovers(struct session *session, uint64_t number)
     return error_raise_errno(session->error, "cannot remove an unfinished checkpoint");
 }
 
-/* A commit that is still to come may name parts from before the snapshot. One that has withdrawn its parts
- * by now is one that the snapshot will see. */
-uint64_t checkpoint_oldest_needed(const struct session *session)
-{
-    uint64_t oldest = txn_last_stamp(session);
-    for (uint32_t index = 0; index < peer_slots_touched(&session->peer); index++) {
-        uint64_t first_part = session_slot_at(session, index)->log.first_part;
-        if (first_part != 0 && first_part < oldest)
-            oldest = first_part;
-    }
-    return oldest;
-}
-
 static bool write_slice_at(struct checkpoint_turn *turn, int fd, uint64_t stamp, uint64_t size)
 {
     struct session *session = turn->session;
@@ -116,7 +104,7 @@ static bool begin(struct checkpoint_turn *turn, const struct checkpoint_pace *pa
     struct session *session = turn->session;
     session->shared->log.is_oversized = false;
     turn->progress = (struct checkpoint_progress){.number = turn->ticket};
-    turn->progress.oldest_needed = pace->snapshot ? pace->oldest_needed : checkpoint_oldest_needed(session);
+    turn->progress.oldest_needed = pace->snapshot ? pace->oldest_needed : log_oldest_needed(session);
     turn->progress.unsynced_segment = segment_start_of(turn->progress.oldest_needed);
     if (!checkpoint_remove_leftovers(session, turn->ticket))
         return false;
@@ -130,6 +118,19 @@ static int open_own(const struct checkpoint_turn *turn, const char *prefix)
     return file_open(turn->session->peer.directory_fd, name_of(prefix, &turn->progress).text, O_RDWR);
 }
 
+/* Rows that were read at different stamps make a database only with the log in between. Feeds need the log
+ * before the checkpoint too, which nobody syncs once that is in place. */
+static void plan_sync_of_log(struct checkpoint_turn *turn)
+{
+    struct checkpoint_progress *progress = &turn->progress;
+    bool has_feeds = feeds_oldest_needed(turn->session, progress->cursor.first_stamp) != UINT64_MAX;
+    uint64_t unsynced = segment_start_of(log_first_unsynced(&turn->session->shared->log));
+    if (has_feeds && unsynced < progress->unsynced_segment)
+        progress->unsynced_segment = unsynced;
+    bool has_marks = progress->cursor.last_stamp > progress->cursor.first_stamp;
+    progress->phase = has_feeds || has_marks ? CHECKPOINT_SYNC_LOG : CHECKPOINT_INSTALL;
+}
+
 static bool sync_draft(struct checkpoint_turn *turn)
 {
     struct checkpoint_progress *progress = &turn->progress;
@@ -141,14 +142,11 @@ static bool sync_draft(struct checkpoint_turn *turn)
     progress->synced_offset = progress->cursor.offset;
     if (progress->cursor.place != PLACE_AFTER_ALL)
         progress->phase = CHECKPOINT_WRITE;
-    else if (progress->cursor.last_stamp > progress->cursor.first_stamp)
-        progress->phase = CHECKPOINT_SYNC_LOG;
     else
-        progress->phase = CHECKPOINT_INSTALL;
+        plan_sync_of_log(turn);
     return is_synced || error_raise_errno(turn->session->error, "cannot sync a checkpoint");
 }
 
-/* Rows that were read at different stamps make a database only with the log in between. */
 static bool sync_log(struct checkpoint_turn *turn)
 {
     struct checkpoint_progress *progress = &turn->progress;
@@ -187,8 +185,10 @@ static bool install(struct checkpoint_turn *turn)
 
 static bool remove_log(struct checkpoint_turn *turn, const struct checkpoint_pace *pace)
 {
+    uint64_t own = turn->progress.oldest_needed;
+    uint64_t for_feeds = feeds_oldest_needed(turn->session, turn->progress.cursor.first_stamp);
     struct segment_removal removal = {
-        .low = segment_start_of(turn->progress.oldest_needed),
+        .low = segment_start_of(own < for_feeds ? own : for_feeds),
         .high = UINT64_MAX,
         .most = 1 + SLICES_PER_REMOVAL * pace->slice / SEGMENT_SIZE,
     };

@@ -11,9 +11,6 @@ struct checkpoint_pace {
     uint64_t oldest_needed;          /* goes with that snapshot */
 };
 
-/* Call it before taking the snapshot that a checkpoint begins with. */
-uint64_t checkpoint_oldest_needed(const struct session *session);
-
 /* The phase is CHECKPOINT_BEGIN again after the last step, and after one that fails. */
 bool checkpoint_step(struct checkpoint_turn *turn, const struct checkpoint_pace *pace);
 

@@ -5,7 +5,9 @@
 #include "core/depend/hooks.h"
 #include "core/log/append.h"
 #include "core/log/changes.h"
+#include "core/log/feeds.h"
 #include "core/log/log.h"
+#include "core/log/notes.h"
 #include "core/log/output.h"
 #include "core/storage/heads.h"
 #include "core/storage/version.h"
@@ -73,9 +75,9 @@ static bool flush_as_parts(struct commit *commit)
     return true;
 }
 
-static const struct record *record_if_data(const struct version *version)
+static bool flush_if_full(struct commit *commit)
 {
-    return version && version_kind(version) == VERSION_DATA ? version_record(version) : NULL;
+    return commit->writer.buffer->length < LARGEST_PART / 2 || flush_as_parts(commit);
 }
 
 /* A row is logged once, at its last write, as the difference from what was committed before. */
@@ -94,8 +96,8 @@ static bool encode_write(struct commit *commit, const struct write *write, uint3
     struct version *before = last;
     while (version_is_own(session, before))
         before = version_older(session, before);
-    const struct record *old = record_if_data(version_skip_locks(session, before));
-    const struct record *record = record_if_data(last);
+    const struct record *old = version_record_if_data(version_skip_locks(session, before));
+    const struct record *record = version_record_if_data(last);
     return (!record && !old) || changes_write_row(&commit->writer, store->id, write->row, record, old);
 }
 
@@ -104,9 +106,7 @@ static bool encode_transaction(struct commit *commit)
     struct session *session = commit->session;
     struct write_cursor cursor = write_set_open(session, 0);
     for (const struct write *write; (write = write_set_next(session, &cursor));) {
-        if (!encode_write(commit, write, cursor.number))
-            return false;
-        if (commit->writer.buffer->length >= LARGEST_PART / 2 && !flush_as_parts(commit))
+        if (!encode_write(commit, write, cursor.number) || !flush_if_full(commit))
             return false;
     }
     for (size_t i = 0; i < session->txn.draw_count; i++) {
@@ -146,6 +146,29 @@ static bool append_commit_record(struct commit *commit, uint64_t *stamp)
     return true;
 }
 
+static bool write_transaction(struct commit *commit, uint64_t *stamp)
+{
+    struct session *session = commit->session;
+    if (!encode_transaction(commit))
+        return false;
+    bool needs_stamp =
+        commit->changes_rows || session->txn.draw_count > 0 || session->depend.change_count > 0;
+    return !needs_stamp || (session_check_writable(session) && append_commit_record(commit, stamp));
+}
+
+static __attribute__((noinline)) bool write_transaction_with_notes(struct commit *commit, uint64_t *stamp)
+{
+    struct note_writer notes;
+    bool is_written = notes_begin(&notes, commit->session, &commit->writer);
+    while (is_written && notes.stage != STAGE_COMPLETE)
+        is_written = notes_write_next(&notes) && flush_if_full(commit);
+    notes_destroy(&notes);
+    if (!is_written || !write_transaction(commit, stamp))
+        return false;
+    feeds_wake_readers(commit->session);
+    return true;
+}
+
 bool log_commit(struct session *session, uint64_t *stamp)
 {
     if (session->is_companion) {
@@ -158,10 +181,8 @@ bool log_commit(struct session *session, uint64_t *stamp)
     changes->length = 0;
     session->log.last_commit_size = 0;
 
-    bool is_logged = encode_transaction(&commit);
-    bool needs_stamp = commit.changes_rows || session->txn.draw_count > 0 || session->depend.change_count > 0;
-    if (is_logged && needs_stamp)
-        is_logged = session_check_writable(session) && append_commit_record(&commit, stamp);
+    bool is_logged = feeds_are_followed(session) ? write_transaction_with_notes(&commit, stamp)
+                                                 : write_transaction(&commit, stamp);
 
     if (atomic_load_explicit(&session->slot->log.first_part, memory_order_relaxed) != 0)
         session->slot->log.first_part = 0;

@@ -159,7 +159,7 @@ bool directory_create_database(struct session *session, int directory_fd, const 
         return false;
     if (!file_sync(directory_fd))
         return error_raise_errno(error, "cannot create the database");
-    if (!segment_create(error, directory_fd, database_id, 0))
+    if (!segment_create(error, directory_fd, database_id, 0, 0))
         return false;
     CRASH_POINT(database_written_not_named);
     if (!file_rename(directory_fd, FIRST_CHECKPOINT_NAME, CHECKPOINT_NAME) || !directory_sync(directory_fd))

@@ -22,6 +22,36 @@ uint64_t log_hash_content(enum log_kind kind, const void *payload, size_t length
     return format_hash(payload, kind == LOG_PART ? 0 : length, (uint64_t)length << LOG_KIND_BITS | kind);
 }
 
+static bool has_fitting_length(enum log_kind kind, uint64_t length)
+{
+    switch (kind) {
+    case LOG_COMMIT:
+        return length <= LARGEST_SMALL_COMMIT;
+    case LOG_PART:
+        return length >= sizeof(struct log_part) && length <= sizeof(struct log_part) + LARGEST_PART;
+    case LOG_COMMIT_OF_PARTS:
+    case LOG_SYNCED:
+        return length == sizeof(uint64_t);
+    case LOG_NEXT_SEGMENT:
+        return length == 0;
+    default:
+        return false;
+    }
+}
+
+bool log_record_fits(struct log_record record, uint64_t position)
+{
+    enum log_kind kind = log_record_kind(record);
+    uint64_t length = log_record_length(record);
+    uint64_t needed = log_record_size(length) + (kind == LOG_NEXT_SEGMENT ? 0 : log_record_size(0));
+    return has_fitting_length(kind, length) && needed <= SEGMENT_SIZE - position % SEGMENT_SIZE;
+}
+
+void file_header_seal(struct file_header *header)
+{
+    header->checksum = format_hash(header, offsetof(struct file_header, checksum), 0);
+}
+
 static struct file_header make_header(const char *magic, uint32_t dialect, uint64_t database_id,
                                       uint64_t position)
 {
@@ -30,7 +60,7 @@ static struct file_header make_header(const char *magic, uint32_t dialect, uint6
                                  .database_id = database_id,
                                  .position = position};
     memcpy(header.magic, magic, sizeof header.magic);
-    header.checksum = format_hash(&header, offsetof(struct file_header, checksum), 0);
+    file_header_seal(&header);
     return header;
 }
 

@@ -18,9 +18,12 @@ _Static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "files are written in 
 #define FIRST_CHECKPOINT_NAME "checkpoint.first" /* while it is there, creation is unfinished */
 #define NEW_SEGMENT_NAME "log.new"
 #define SEGMENT_PREFIX "log-"
+#define FEED_PREFIX "feed-" /* these two are followed by the feed's name */
+#define NEW_FEED_PREFIX "feed.new-"
 
 #define CHECKPOINT_MAGIC "PADDOCKC"
 #define SEGMENT_MAGIC "PADDOCKL"
+#define FEED_MAGIC "PADDOCKF"
 
 /* Every file starts with this. Later versions must keep `magic` and `format_version` where they are. */
 struct file_header {
@@ -28,13 +31,16 @@ struct file_header {
     uint32_t format_version;
     uint32_t dialect; /* of a checkpoint: enum dialect_id */
     uint64_t database_id;
-    uint64_t position; /* of a segment: where it starts; of a checkpoint: its stamp */
-    uint64_t reserved[3];
-    uint64_t checksum; /* of all the above */
+    uint64_t position;      /* where a segment starts, a checkpoint's stamp, or what a feed has confirmed */
+    uint64_t oldest_needed; /* of a segment or feed: no commit after `position` has a part below this */
+    uint64_t feed_id;
+    uint64_t backlog_limit; /* of a feed */
+    uint64_t checksum;      /* of all the above */
 };
 
 struct file_header file_header_make(const char *magic, uint64_t database_id, uint64_t position);
 struct file_header checkpoint_header_make(uint32_t dialect, uint64_t database_id, uint64_t stamp);
+void file_header_seal(struct file_header *header); /* after a change to it */
 bool file_header_check(struct error *error, const struct file_header *header, const char *magic,
                        const char *file_name);
 
@@ -88,6 +94,19 @@ static inline uint64_t log_record_size(uint64_t payload_length)
     return (sizeof(struct log_record) + payload_length + LOG_ALIGNMENT - 1) / LOG_ALIGNMENT * LOG_ALIGNMENT;
 }
 
+static inline enum log_kind log_record_kind(struct log_record record)
+{
+    return (enum log_kind)(record.length_and_kind & ((1U << LOG_KIND_BITS) - 1));
+}
+
+static inline uint64_t log_record_length(struct log_record record)
+{
+    return record.length_and_kind >> LOG_KIND_BITS;
+}
+
+/* Whether a record of its kind can have its length, at this position. */
+bool log_record_fits(struct log_record record, uint64_t position);
+
 /* A record's checksum comes in two steps, so that the slow one needs no latch. */
 uint64_t log_hash_content(enum log_kind kind, const void *payload, size_t length);
 
@@ -130,6 +149,36 @@ enum change_code {
     CHANGE_COUNTER = 5,  /* the counter has been drawn at least this often */
     CHANGE_REBUILD = 6,  /* row, new length, count, so many (start, length, old start), length, other bytes */
     CHANGE_POSITION = 7, /* as CHANGE_COUNTER, and then where the counter stood */
+    CHANGE_NOTE = 8,     /* kind, length, bytes; recovery passes over it */
+};
+
+/* While there is a feed, a commit starts with notes. They run from a NOTE_BEGIN to a NOTE_COMMIT. */
+enum note_kind {
+    NOTE_BEGIN = 1,  /* struct note_begin */
+    NOTE_STORE = 2,  /* a 4-byte id: the store of the records that follow */
+    NOTE_INSERT = 3, /* these four: a record */
+    NOTE_DELETE = 4,
+    NOTE_UPDATE_FROM = 5,
+    NOTE_UPDATE_TO = 6,
+
+    /* Stands between the catalog's objects that a DDL statement changed and the rows that it wrote. Its text
+     * and the schemas of its search path, each with a NUL; or nothing, for a step that is not shown. */
+    NOTE_STATEMENT = 7,
+    NOTE_STATEMENT_END = 8,
+    NOTE_COUNTER = 9, /* struct note_counter */
+    NOTE_COMMIT = 10,
+};
+
+struct __attribute__((packed)) note_begin {
+    int64_t time; /* in microseconds since 1970 */
+    uint8_t has_statements;
+};
+
+struct __attribute__((packed)) note_counter {
+    uint32_t store_id;
+    uint64_t draws;
+    uint64_t position;
+    uint64_t read_at; /* it includes the draws of every commit up to this stamp */
 };
 
 #endif

@@ -80,23 +80,6 @@ static bool load(struct reader *reader, struct loaded_segment *segment, uint64_t
     return true;
 }
 
-static bool has_fitting_length(enum log_kind kind, uint64_t length)
-{
-    switch (kind) {
-    case LOG_COMMIT:
-        return length <= LARGEST_SMALL_COMMIT;
-    case LOG_PART:
-        return length >= sizeof(struct log_part) && length <= sizeof(struct log_part) + LARGEST_PART;
-    case LOG_COMMIT_OF_PARTS:
-    case LOG_SYNCED:
-        return length == sizeof(uint64_t);
-    case LOG_NEXT_SEGMENT:
-        return length == 0;
-    default:
-        return false;
-    }
-}
-
 /* On failure, record->end is as far as the record may have reached. */
 static bool parse(const struct reader *reader, const struct loaded_segment *segment, uint64_t position,
                   struct found_record *record)
@@ -104,12 +87,11 @@ static bool parse(const struct reader *reader, const struct loaded_segment *segm
     uint64_t offset = position - segment->start;
     struct log_record header;
     memcpy(&header, segment->bytes + offset, sizeof header);
-    uint64_t length = header.length_and_kind >> LOG_KIND_BITS;
-    record->kind = (enum log_kind)(header.length_and_kind & ((1U << LOG_KIND_BITS) - 1));
+    uint64_t length = log_record_length(header);
+    record->kind = log_record_kind(header);
     record->end = position + sizeof header;
 
-    uint64_t needed = log_record_size(length) + (record->kind == LOG_NEXT_SEGMENT ? 0 : log_record_size(0));
-    if (!has_fitting_length(record->kind, length) || needed > SEGMENT_SIZE - offset)
+    if (!log_record_fits(header, position))
         return false;
     record->payload = (struct bytes){segment->bytes + offset + sizeof header, length};
     record->end = position + log_record_size(length);

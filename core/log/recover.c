@@ -7,6 +7,7 @@
 #include "core/log/changes.h"
 #include "core/log/checkpoint_step.h"
 #include "core/log/directory.h"
+#include "core/log/feeds.h"
 #include "core/log/log.h"
 #include "core/log/reader.h"
 #include "core/log/segment.h"
@@ -158,7 +159,7 @@ bool log_recover(struct session *session)
     log->durable_until = scan.ends_cleanly ? scan.last_synced : scan.end;
     log->clean_tail = scan.ends_cleanly ? scan.end : 0;
     log->tail = scan.end;
-    return true;
+    return feeds_load(session);
 }
 
 static bool check_files(struct session *session)

@@ -3,13 +3,29 @@
 #include <errno.h>
 #include <fcntl.h>
 
+#include "core/isolation/statement.h"
 #include "shm/file.h"
 #include "shm/inject.h"
 #include "shm/latch.h"
 
-bool segment_create(struct error *error, int directory_fd, uint64_t database_id, uint64_t start)
+/* A commit that has withdrawn its parts by now is below the tail. */
+uint64_t log_oldest_needed(const struct session *session)
+{
+    uint64_t oldest = txn_last_stamp(session);
+    for (uint32_t index = 0; index < peer_slots_touched(&session->peer); index++) {
+        uint64_t first_part = session_slot_at(session, index)->log.first_part;
+        if (first_part != 0 && first_part < oldest)
+            oldest = first_part;
+    }
+    return oldest;
+}
+
+bool segment_create(struct error *error, int directory_fd, uint64_t database_id, uint64_t start,
+                    uint64_t oldest_needed)
 {
     struct file_header header = file_header_make(SEGMENT_MAGIC, database_id, start);
+    header.oldest_needed = oldest_needed;
+    file_header_seal(&header);
     struct segment_name name = segment_name_of(start);
     (void)file_remove(directory_fd, NEW_SEGMENT_NAME);
     int fd = file_create(directory_fd, directory_fd, NEW_SEGMENT_NAME);
@@ -48,8 +64,8 @@ static bool create_up_to(struct session *session, uint64_t position)
     struct log_shared *log = &session->shared->log;
     bool is_ready = true;
     while (is_ready && position >= log->ready_until) {
-        is_ready =
-            segment_create(session->error, session->peer.directory_fd, log->database_id, log->ready_until);
+        is_ready = segment_create(session->error, session->peer.directory_fd, log->database_id,
+                                  log->ready_until, log_oldest_needed(session));
         CRASH_POINT(segment_named_not_announced);
         if (is_ready)
             log->ready_until += SEGMENT_SIZE;

@@ -5,8 +5,13 @@
 #include "core/log/format.h"
 #include "core/state/session.h"
 
+/* No commit that comes after this call has a part below the result. So call it before taking the snapshot
+ * that a checkpoint begins with. */
+uint64_t log_oldest_needed(const struct session *session);
+
 /* A segment gets its name only once it has its header and all its space, and is durable before use. */
-bool segment_create(struct error *error, int directory_fd, uint64_t database_id, uint64_t start);
+bool segment_create(struct error *error, int directory_fd, uint64_t database_id, uint64_t start,
+                    uint64_t oldest_needed);
 
 /* Gives a segment that an earlier release made the present format version, before anything is added to it.
  * That release would misread the new records, and now refuses the file instead. */

@@ -43,7 +43,7 @@ static enum outcome sync_segment(struct session *session, uint64_t start)
     return outcome;
 }
 
-static uint64_t first_unsynced(const struct log_shared *log)
+uint64_t log_first_unsynced(const struct log_shared *log)
 {
     uint64_t durable = log->durable_until;
     uint64_t checkpoint = log->checkpoint_stamp;
@@ -63,7 +63,7 @@ static bool raise_not_tried(struct session *session, uint64_t start)
 bool log_sync_segment(struct session *session, uint64_t start)
 {
     struct log_shared *log = &session->shared->log;
-    if (start >= segment_start_of(first_unsynced(log)) && !log->sync_failure) {
+    if (start >= segment_start_of(log_first_unsynced(log)) && !log->sync_failure) {
         enum outcome outcome = sync_segment(session, start);
         if (outcome == SYNC_NOT_TRIED)
             return raise_not_tried(session, start);
@@ -78,7 +78,7 @@ bool log_sync_segment(struct session *session, uint64_t start)
 bool log_sync_until(struct session *session, uint64_t target)
 {
     struct log_shared *log = &session->shared->log;
-    for (uint64_t start = segment_start_of(first_unsynced(log)); start < target; start += SEGMENT_SIZE) {
+    for (uint64_t start = segment_start_of(log_first_unsynced(log)); start < target; start += SEGMENT_SIZE) {
         if (!log_sync_segment(session, start))
             return false;
     }

@@ -4,6 +4,9 @@
 
 #include "core/state/session.h"
 
+/* Below this, all that is needed is on disk. */
+uint64_t log_first_unsynced(const struct log_shared *log);
+
 /* Takes every commit up to `target` to disk. */
 bool log_sync_until(struct session *session, uint64_t target);
 

@@ -3,6 +3,7 @@
 #define CORE_STATE_SHARED_H
 
 #include "core/state/depend.h"
+#include "core/state/feed.h"
 #include "core/state/log.h"
 #include "core/state/log_ending.h"
 #include "core/state/signal.h"
@@ -20,6 +21,7 @@ struct session_slot {
 struct database_shared {
     struct log_shared log;
     struct log_ending log_ending;
+    struct feeds_shared feeds;
     struct txn_shared txn;
     struct depend_shared depend;
     struct signal_shared signal;

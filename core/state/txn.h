@@ -3,6 +3,7 @@
 #define CORE_STATE_TXN_H
 
 #include "core/base/arena.h"
+#include "core/state/feed.h"
 #include "core/tree/tree.h"
 #include "shm/layout.h"
 
@@ -170,6 +171,8 @@ struct txn {
     struct counter_draw *draws;
     size_t draw_count;
     size_t draw_capacity;
+
+    struct noted_statements statements;
 
     uint64_t write_dice; /* these two: see statistics_count_write() */
     uint32_t table_to_review;

@@ -125,6 +125,11 @@ static inline struct record *version_record(const struct version *version)
     return state_record(version, version_state(version));
 }
 
+static inline const struct record *version_record_if_data(const struct version *version)
+{
+    return version && version_kind(version) == VERSION_DATA ? version_record(version) : NULL;
+}
+
 /* Versions are aligned, so the record's address tells which header it follows. */
 static inline struct version *version_of_record(const struct record *record)
 {

@@ -79,6 +79,9 @@ static void undo(struct session *session, struct txn_mark mark, bool keep_locks)
         row_shares_release_from(session, mark.row_shares);
     while (txn->contested_count > 0 && txn->contested[txn->contested_count - 1].write >= mark.writes)
         txn->contested_count--;
+    struct noted_statements *statements = &txn->statements;
+    while (statements->count > 0 && statements->items[statements->count - 1].first_write >= mark.writes)
+        statements->count--;
     if (session->depend.change_count > mark.schema_changes)
         depend_roll_back(session, mark.schema_changes);
     if (session->signal.effects.length > mark.effects)
@@ -117,6 +120,7 @@ static void release(struct session *session, uint64_t commit_stamp)
     txn->means_to_change = false;
     txn->contested_count = 0;
     txn->draw_count = 0;
+    txn->statements.count = 0;
     txn->blocker = 0;
 }
 

@@ -35,6 +35,8 @@ void slot_destroy_private_state(struct session *session)
     memory_free(session->txn.contested);
     memory_free(session->txn.draws);
     memory_free(session->txn.row_shares);
+    memory_free(session->txn.statements.items);
+    buffer_destroy(&session->txn.statements.texts);
 }
 
 void session_clean_up_if_dead(struct session *session, uint32_t slot)

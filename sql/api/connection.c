@@ -119,6 +119,8 @@ static void close_session(pdk_conn *conn)
     while (state->statements)
         statement_destroy(state->statements);
     watches_destroy(conn);
+    while (conn->feeds)
+        pdk_feed_close(conn->feeds);
     savepoints_forget(conn, 0);
     deferred_forget(conn);
     settings_destroy(conn);

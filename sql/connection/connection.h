@@ -45,6 +45,7 @@ struct pdk_conn {
     size_t hidden_column_capacity;
 
     pdk_watch *watches; /* see sql/api/depend_watch.c */
+    pdk_feed *feeds;    /* those that it reads; see sql/feed/feed.h */
 
     struct api_state state; /* not for the stages that compile a statement */
 

@@ -4,6 +4,8 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/log/notes.h"
+#include "sql/connection/search_path.h"
 #include "sql/parse/parse.h"
 
 struct statement_kind {
@@ -60,6 +62,18 @@ static bool needs_its_snapshot(const struct ddl *ddl)
     return ddl->session->txn.write_count == ddl->statement->start.writes;
 }
 
+static bool run_and_note_for_feeds(struct ddl *ddl, const struct statement_kind *kind)
+{
+    const char *text = ddl->text ? ddl->text : "";
+    struct search_path path = search_path_of(ddl->conn, ddl->schema);
+    if (!notes_prepare_statement(ddl->session, text, path.schema, path.following) ||
+        !ddl_qualify_new_name(ddl) || !kind->run(ddl))
+        return false;
+    notes_add_statement(ddl->session, ddl->statement->start.writes,
+                        !ddl->progress || ddl->progress->index_id == 0);
+    return true;
+}
+
 static void settle_failure(const struct ddl *ddl)
 {
     struct session *session = ddl->session;
@@ -105,7 +119,7 @@ bool ddl_execute(const struct ddl_request *request)
 
     /* These two free memory in the end, and must work when the region is full. */
     session->peer.uses_reserve = ddl.syntax->kind == AST_DROP || ddl.syntax->kind == AST_TRUNCATE;
-    bool succeeded = ddl_qualify_new_name(&ddl) && kind->run(&ddl);
+    bool succeeded = run_and_note_for_feeds(&ddl, kind);
     session->peer.uses_reserve = false;
     if (succeeded && ddl.statement->is_first && !needs_its_snapshot(&ddl))
         txn_forget_snapshot(session);

@@ -14,9 +14,12 @@
  * Errors are left on the connection, which must not be read-only. Only pdk_feed_snapshot() touches its
  * transaction, and it can run statements between the calls.
  *
- *     42704  there is no such feed          55006  the feed has a reader
- *     42710  there is one already           55000  its backlog has passed the limit: drop and create it
- *     22023  a bad name, limit or position  54000  the database has PDK_MOST_FEEDS already */
+ *     22023  a bad name, limit or position
+ *     42704  there is no such feed
+ *     42710  there is one already; X0Y32 in Derby's dialect
+ *     54000  the database has PDK_MOST_FEEDS
+ *     55000  its backlog has passed the limit: drop it and create it again
+ *     55006  it has a reader */
 #ifndef PADDOCK_FEED_H
 #define PADDOCK_FEED_H
 
