@@ -10,6 +10,17 @@
 _Static_assert(PDK_MOST_FEEDS == MOST_FEEDS, "the public number is the engine's");
 _Static_assert(sizeof((pdk_feed_info *)0)->name == FEED_NAME_SIZE, "the public size is the engine's");
 
+static const char *const kind_names[] = {
+    [PDK_CHANGE_BEGIN] = "begin",   [PDK_CHANGE_COMMIT] = "commit",     [PDK_CHANGE_INSERT] = "insert",
+    [PDK_CHANGE_UPDATE] = "update", [PDK_CHANGE_DELETE] = "delete",     [PDK_CHANGE_TRUNCATE] = "truncate",
+    [PDK_CHANGE_DDL] = "ddl",       [PDK_CHANGE_SEQUENCE] = "sequence",
+};
+
+const char *pdk_change_kind_name(pdk_change_kind kind)
+{
+    return kind >= PDK_CHANGE_BEGIN && kind <= PDK_CHANGE_SEQUENCE ? kind_names[kind] : "unknown";
+}
+
 static bool enter(pdk_feed *feed)
 {
     return feed && connection_enter(feed->conn);

@@ -147,6 +147,9 @@ typedef enum {
     PDK_CHANGE_SEQUENCE = 8  /* sequence, and table if a column owns it */
 } pdk_change_kind;
 
+/* In lower case, as in "insert". */
+const char *pdk_change_kind_name(pdk_change_kind kind);
+
 /* It and all that it points to last until the feed's next call of pdk_feed_next(), _seek(), _snapshot() or
  * _close(). Members that its kind does not name are NULL. */
 typedef struct {

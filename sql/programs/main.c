@@ -11,9 +11,9 @@
 #include "sql/programs/stress/stress_command.h"
 
 static const struct command *const commands[] = {
-    &sql_command,    &import_command, &export_command, &dump_command,   &deps_command,
-    &watch_command,  &status_command, &check_command,  &backup_command, &load_command,
-    &unload_command, &serve_command,  &bench_command,  &stress_command,
+    &sql_command,   &import_command,  &export_command, &dump_command,  &deps_command,
+    &watch_command, &changes_command, &status_command, &check_command, &backup_command,
+    &load_command,  &unload_command,  &serve_command,  &bench_command, &stress_command,
 };
 
 static void print_overview(FILE *out)

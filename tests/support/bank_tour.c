@@ -4,6 +4,7 @@
 #include "sql/connection/connection.h"
 #include "tests/support/bank.h"
 #include "tests/support/child.h"
+#include "tests/support/scratch.h"
 #include "tests/support/sql.h"
 
 /* Fills more than a segment of the log, and frees whole runs and extents. */
@@ -86,6 +87,26 @@ static void lock_and_notify(pdk_conn *conn)
     bank_exec(conn, "unlisten *; values pg_advisory_unlock_all()");
 }
 
+/* A clerk that died may have left its feed. */
+static void follow_a_feed(struct clerk *clerk)
+{
+    pdk_conn *conn = clerk->conn;
+    const char *name = scratch_format("clerk-%d", clerk->id);
+    pdk_feed *feed = NULL;
+    const pdk_change *change = NULL;
+    if (pdk_feed_drop(conn, name) != PDK_OK)
+        expect_text(pdk_sqlstate(conn), "42704");
+    expect_ok(conn, pdk_feed_create(conn, name, 0));
+    expect_ok(conn, pdk_feed_open(conn, name, &feed));
+    bank_exec(conn, "update keyed set k = k");
+    while (pdk_feed_next(feed, 0, &change) == PDK_ROW && change->kind != PDK_CHANGE_COMMIT)
+        ;
+    check(change && change->kind == PDK_CHANGE_COMMIT);
+    expect_ok(conn, pdk_feed_confirm(feed, change->position));
+    pdk_feed_close(feed);
+    expect_ok(conn, pdk_feed_drop(conn, name));
+}
+
 void clerk_tour(struct clerk *clerk, int rounds)
 {
     clerk_transfer(clerk);
@@ -95,6 +116,7 @@ void clerk_tour(struct clerk *clerk, int rounds)
         restart_a_statement(clerk->conn);
         roll_back_past_a_latch(clerk->conn);
         lock_and_notify(clerk->conn);
+        follow_a_feed(clerk);
     }
     for (int round = 0; round < rounds; round++)
         clerk_do_everything(clerk);

@@ -33,7 +33,7 @@ static bool check_exchangeable(struct connection *self)
     if (strstr(PyBytes_AS_STRING(self->options), "read_only=true"))
         return raise_sqlstate("25502", "the target of a backup must not be read-only");
     return self->user_count == 0 ||
-           raise_sqlstate("55006", "the target of a backup must have no open cursor or watch");
+           raise_sqlstate("55006", "the target of a backup must have no open cursor, watch or feed");
 }
 
 PyObject *connection_exchange_directory(struct connection *self, PyObject *arguments)

@@ -23,8 +23,10 @@ static void free_orphan(const struct orphan *orphan)
 {
     if (orphan->stmt)
         pdk_finalize(orphan->stmt);
-    else
+    else if (orphan->watch)
         pdk_watch_destroy(orphan->watch);
+    else
+        pdk_feed_close(orphan->feed);
 }
 
 void connection_leave(struct connection *connection)
@@ -40,10 +42,17 @@ void connection_leave(struct connection *connection)
     Py_CLEAR(connection->own_groups);
 }
 
-void connection_discard(struct connection *connection, pdk_stmt *stmt, pdk_watch *watch)
+bool connection_leave_after_wait(struct connection *connection, pdk_status status)
 {
-    struct orphan discarded = {connection->orphans, stmt, watch};
-    if ((!stmt && !watch) || !connection->conn)
+    bool succeeded = connection_take_gil(connection) && check_status(connection->conn, status);
+    connection_leave(connection);
+    return succeeded;
+}
+
+void connection_discard(struct connection *connection, struct orphan discarded)
+{
+    discarded.next = connection->orphans;
+    if ((!discarded.stmt && !discarded.watch && !discarded.feed) || !connection->conn)
         return;
     if (!connection->is_busy) {
         free_orphan(&discarded);
@@ -146,10 +155,7 @@ static bool call_without_gil(struct connection *self, pdk_status (*call)(pdk_con
     if (!connection_enter(self))
         return false;
     connection_release_gil(self);
-    pdk_status status = call(self->conn);
-    bool succeeded = connection_take_gil(self) && check_status(self->conn, status);
-    connection_leave(self);
-    return succeeded;
+    return connection_leave_after_wait(self, call(self->conn));
 }
 
 static PyObject *connection_commit(struct connection *self, PyObject *Py_UNUSED(nothing))
@@ -325,6 +331,10 @@ static PyMethodDef methods[] = {
      "The next notification, or None after `timeout` seconds."},
     {"fileno", METHOD(connection_fileno), METH_NOARGS, "A descriptor that a notification makes readable."},
     {"watch", METHOD(connection_watch), METH_VARARGS | METH_KEYWORDS, "Returns a new Watch."},
+    {"create_feed", METHOD(connection_create_feed), METH_VARARGS | METH_KEYWORDS, "Starts a change feed."},
+    {"drop_feed", METHOD(connection_drop_feed), METH_VARARGS, "Drops a change feed."},
+    {"feeds", METHOD(connection_feeds), METH_NOARGS, "Returns a FeedInfo for each change feed."},
+    {"open_feed", METHOD(connection_open_feed), METH_VARARGS, "Returns the Feed that reads a change feed."},
     {"wait_for_invalidation", METHOD(connection_wait_for_invalidation), METH_VARARGS | METH_KEYWORDS,
      "The first event after number `after`, or None after `timeout` seconds."},
     {"_split", METHOD(connection_split), METH_VARARGS, "The statements of a script."},

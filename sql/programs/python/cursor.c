@@ -78,7 +78,7 @@ static void cursor_dealloc(struct cursor *self)
 {
     PyObject_GC_UnTrack(self);
     cursor_clear(self);
-    connection_discard(self->connection, take_statement(self), NULL);
+    connection_discard(self->connection, (struct orphan){.stmt = take_statement(self)});
     if (!self->is_closed)
         self->connection->user_count--;
     Py_CLEAR(self->lastrowid);

@@ -2,36 +2,12 @@
  * the connection that is running what the name means there. paddock/_functions.py does the rest. */
 #include "sql/programs/python/module.h"
 
-static PyObject *read_argument(const pdk_values *arguments, int index)
-{
-    if (pdk_get_is_null(arguments, index))
-        return Py_NewRef(Py_None);
-    pdk_type_id type = pdk_values_type(arguments, index).id;
-    if (type == PDK_TYPE_BOOLEAN)
-        return PyBool_FromLong(pdk_get_bool(arguments, index));
-    if (type >= PDK_TYPE_SMALLINT && type <= PDK_TYPE_BIGINT)
-        return PyLong_FromLongLong(pdk_get_int64(arguments, index));
-    if (type == PDK_TYPE_REAL || type == PDK_TYPE_DOUBLE)
-        return PyFloat_FromDouble(pdk_get_double(arguments, index));
-
-    size_t length = 0;
-    const char *bytes = pdk_get_bytes(arguments, index, &length);
-    if (!bytes)
-        return PyErr_NoMemory();
-    if (is_binary_type(type))
-        return PyBytes_FromStringAndSize(bytes, (Py_ssize_t)length);
-    if ((type >= PDK_TYPE_CHAR && type <= PDK_TYPE_CLOB) ||
-        (type >= PDK_TYPE_VARYING && type <= PDK_TYPE_TEXT))
-        return PyUnicode_DecodeUTF8(bytes, (Py_ssize_t)length, NULL);
-    return call_python("paddock._nested", "read_text", "(s#i)", bytes, (Py_ssize_t)length, type);
-}
-
 static PyObject *read_arguments(const pdk_values *arguments)
 {
     int count = pdk_values_count(arguments);
     PyObject *tuple = PyTuple_New(count);
     for (int i = 0; tuple && i < count; i++) {
-        PyObject *argument = read_argument(arguments, i);
+        PyObject *argument = read_value(arguments, i, pdk_values_type(arguments, i).id, true);
         if (argument)
             PyTuple_SET_ITEM(tuple, i, argument);
         else

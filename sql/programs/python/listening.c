@@ -3,8 +3,7 @@
 
 #include <math.h>
 
-/* `timeout` is in seconds, and None for no limit. */
-static bool read_timeout(PyObject *timeout, int64_t *milliseconds)
+bool read_timeout(PyObject *timeout, int64_t *milliseconds)
 {
     *milliseconds = -1;
     if (timeout == Py_None)
@@ -21,13 +20,6 @@ static bool read_timeout(PyObject *timeout, int64_t *milliseconds)
     return true;
 }
 
-static bool leave_after_wait(struct connection *self, pdk_status status)
-{
-    bool succeeded = connection_take_gil(self) && check_status(self->conn, status);
-    connection_leave(self);
-    return succeeded;
-}
-
 PyObject *connection_wait_for_notification(struct connection *self, PyObject *arguments, PyObject *keywords)
 {
     static char *names[] = {"timeout", NULL};
@@ -40,7 +32,7 @@ PyObject *connection_wait_for_notification(struct connection *self, PyObject *ar
     pdk_notification received;
     connection_release_gil(self);
     pdk_status status = pdk_next_notification(self->conn, milliseconds, &received);
-    if (!leave_after_wait(self, status))
+    if (!connection_leave_after_wait(self, status))
         return NULL;
     if (status == PDK_DONE)
         return Py_NewRef(Py_None);
@@ -87,7 +79,7 @@ PyObject *connection_wait_for_invalidation(struct connection *self, PyObject *ar
     pdk_event event;
     connection_release_gil(self);
     pdk_status status = pdk_next_event(self->conn, (uint64_t)Py_MAX(after, 0), milliseconds, &event);
-    if (!leave_after_wait(self, status))
+    if (!connection_leave_after_wait(self, status))
         return NULL;
     if (status == PDK_DONE)
         return Py_NewRef(Py_None);

@@ -52,6 +52,7 @@ PyMODINIT_FUNC PyInit__paddock(void)
 
     if (values_start() && errors_start(module) && PyModule_AddType(module, &connection_type) == 0 &&
         PyModule_AddType(module, &cursor_type) == 0 && PyModule_AddType(module, &watch_type) == 0 &&
+        PyModule_AddType(module, &feed_type) == 0 &&
         PyModule_AddStringConstant(module, "library_version", pdk_version()) == 0)
         return module;
     Py_DECREF(module);

@@ -14,6 +14,7 @@ struct orphan {
     struct orphan *next;
     pdk_stmt *stmt;
     pdk_watch *watch;
+    pdk_feed *feed;
 };
 
 struct connection {
@@ -21,13 +22,13 @@ struct connection {
     pdk_conn *conn; /* NULL once closed, which also frees its statements */
     bool is_busy;
     PyThreadState *released_thread; /* while a call runs without the GIL */
-    struct orphan *orphans;         /* of cursors and watches that were collected while it was busy */
+    struct orphan *orphans;         /* of cursors, watches and feeds that were collected while it was busy */
     PyObject *row_factory;
     bool decodes_json;
 
     PyObject *directory, *options; /* bytes, for opening it again after a backup into it */
     Py_ssize_t cache_size;
-    Py_ssize_t user_count; /* cursors and watches, which may point into `conn` */
+    Py_ssize_t user_count; /* cursors, watches and feeds, which may point into `conn` */
 
     PyObject *functions;  /* a paddock._functions.Functions, once there is one */
     PyObject **groups;    /* where the running statement keeps its dict of unfinished aggregates */
@@ -37,6 +38,7 @@ struct connection {
 extern PyTypeObject connection_type;
 extern PyTypeObject cursor_type;
 extern PyTypeObject watch_type;
+extern PyTypeObject feed_type;
 
 /* module.c. These reach the package's Python code, which is imported at its first use. `format` is that of
  * Py_BuildValue() for a tuple. */
@@ -47,7 +49,9 @@ PyObject *call_python(const char *module, const char *name, const char *format, 
 bool connection_enter(struct connection *connection);
 void connection_leave(struct connection *connection);
 /* Frees whichever is not NULL, busy or not, and raises nothing. */
-void connection_discard(struct connection *connection, pdk_stmt *stmt, pdk_watch *watch);
+void connection_discard(struct connection *connection, struct orphan discarded);
+/* Takes the GIL back, raises the error if there is one, and leaves. */
+bool connection_leave_after_wait(struct connection *connection, pdk_status status);
 bool connection_open_handle(struct connection *self, const char *path);
 void connection_close_handle(struct connection *self);
 
@@ -81,6 +85,8 @@ bool values_start(void);
 bool is_binary_type(pdk_type_id type);
 bool bind_parameters(pdk_stmt *stmt, PyObject *parameters); /* which may be NULL */
 PyObject *read_row(pdk_stmt *stmt, bool decodes_json);
+PyObject *name_of_type(pdk_type_id id);
+PyObject *read_value(const pdk_values *values, int index, pdk_type_id type, bool decodes_json);
 PyObject *describe_columns(pdk_stmt *stmt);
 
 /* Method tables hold every calling convention as one type. */
@@ -119,13 +125,27 @@ PyObject *values_by_name(PyObject *names, PyObject *mapping);
 
 PyObject *register_function(PyObject *module, PyObject *arguments);
 
-/* ---- Members of Connection in listening.c, watch.c and backup.c ---- */
+/* ---- listening.c ---- */
+
+/* `timeout` is in seconds, and None for no limit. */
+bool read_timeout(PyObject *timeout, int64_t *milliseconds);
+
+/* ---- changes.c ---- */
+
+/* `tables` is a dict that it keeps for one feed. */
+PyObject *read_change(const pdk_change *change, PyObject *tables, bool decodes_json);
+
+/* ---- Members of Connection in listening.c, watch.c, feed.c and backup.c ---- */
 
 PyObject *connection_wait_for_notification(struct connection *self, PyObject *arguments, PyObject *keywords);
 PyObject *connection_fileno(struct connection *self, PyObject *nothing);
 PyObject *connection_last_invalidation(PyObject *object, void *closure);
 PyObject *connection_wait_for_invalidation(struct connection *self, PyObject *arguments, PyObject *keywords);
 PyObject *connection_watch(struct connection *connection, PyObject *arguments, PyObject *keywords);
+PyObject *connection_create_feed(struct connection *self, PyObject *arguments, PyObject *keywords);
+PyObject *connection_drop_feed(struct connection *self, PyObject *arguments);
+PyObject *connection_feeds(struct connection *self, PyObject *nothing);
+PyObject *connection_open_feed(struct connection *connection, PyObject *arguments);
 PyObject *connection_write_backup(struct connection *self, PyObject *arguments);
 PyObject *connection_exchange_directory(struct connection *self, PyObject *arguments);
 

@@ -181,6 +181,30 @@ static PyObject *read_column(pdk_stmt *stmt, int column, bool decodes_json)
     }
 }
 
+PyObject *read_value(const pdk_values *values, int index, pdk_type_id type, bool decodes_json)
+{
+    if (pdk_get_is_null(values, index))
+        return Py_NewRef(Py_None);
+    if (type == PDK_TYPE_BOOLEAN)
+        return PyBool_FromLong(pdk_get_bool(values, index));
+    if (type >= PDK_TYPE_SMALLINT && type <= PDK_TYPE_BIGINT)
+        return PyLong_FromLongLong(pdk_get_int64(values, index));
+    if (type == PDK_TYPE_REAL || type == PDK_TYPE_DOUBLE)
+        return PyFloat_FromDouble(pdk_get_double(values, index));
+
+    size_t length = 0;
+    const char *bytes = pdk_get_bytes(values, index, &length);
+    if (!bytes)
+        return PyErr_NoMemory();
+    if (is_binary_type(type))
+        return PyBytes_FromStringAndSize(bytes, (Py_ssize_t)length);
+    if ((type >= PDK_TYPE_CHAR && type <= PDK_TYPE_CLOB) ||
+        (type >= PDK_TYPE_VARYING && type <= PDK_TYPE_TEXT))
+        return PyUnicode_DecodeUTF8(bytes, (Py_ssize_t)length, NULL);
+    return call_python("paddock._nested", "read_text", "(s#iN)", bytes, (Py_ssize_t)length, type,
+                       PyBool_FromLong(decodes_json));
+}
+
 static PyObject *tuple_of_columns(pdk_stmt *stmt, PyObject *(*item_of)(pdk_stmt *, int, bool),
                                   bool decodes_json)
 {
@@ -206,7 +230,7 @@ static PyObject *number_if(bool applies, uint32_t number)
     return applies ? PyLong_FromUnsignedLong(number) : Py_NewRef(Py_None);
 }
 
-static PyObject *name_of_type(pdk_type_id id)
+PyObject *name_of_type(pdk_type_id id)
 {
     return PyUnicode_FromFormat("%s%s", pdk_type_name(id & ~PDK_TYPE_ARRAY), id & PDK_TYPE_ARRAY ? "[]" : "");
 }

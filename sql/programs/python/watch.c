@@ -33,7 +33,7 @@ PyObject *connection_watch(struct connection *connection, PyObject *arguments, P
 
 static void discard_handle(struct watch *self)
 {
-    connection_discard(self->connection, NULL, self->handle);
+    connection_discard(self->connection, (struct orphan){.watch = self->handle});
     self->handle = NULL;
 }
 
@@ -58,9 +58,7 @@ static bool watch_enter(struct watch *self)
 
 static PyObject *leave_after_call(struct watch *self, pdk_status status)
 {
-    bool succeeded = connection_take_gil(self->connection) && check_status(self->connection->conn, status);
-    connection_leave(self->connection);
-    return succeeded ? Py_NewRef(Py_None) : NULL;
+    return connection_leave_after_wait(self->connection, status) ? Py_NewRef(Py_None) : NULL;
 }
 
 static bool find_kind(const char *name, pdk_object_kind *kind)

@@ -60,6 +60,7 @@ extern const struct command export_command;
 extern const struct command dump_command;
 extern const struct command deps_command;
 extern const struct command watch_command;
+extern const struct command changes_command;
 extern const struct command status_command;
 extern const struct command check_command;
 extern const struct command backup_command;

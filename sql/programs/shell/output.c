@@ -1,5 +1,6 @@
 #include "sql/programs/shell/output.h"
 
+#include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -71,9 +72,12 @@ void print_json_member(const char *name, const char *text)
 
 void print_json_value(pdk_type_id type, struct output_cell cell)
 {
+    /* JSON has no numbers for NaN and Infinity. */
+    bool is_number = cell.text && is_number_type(type) && cell.length > 0 &&
+                     isdigit((unsigned char)cell.text[cell.length - 1]);
     if (!cell.text)
         fputs("null", stdout);
-    else if (is_number_type(type) || type == PDK_TYPE_BOOLEAN)
+    else if (is_number || type == PDK_TYPE_BOOLEAN)
         fwrite(cell.text, 1, cell.length, stdout);
     else
         print_json_string(cell.text, cell.length);

@@ -3,9 +3,10 @@
 import os
 import warnings
 
+from ._changes import Change, FeedColumn, FeedDDL, FeedInfo, FeedObject, FeedSequence, FeedTable
 from ._listening import Edge, Invalidation, Notification
 from ._paddock import (
-    Connection, Cursor, DatabaseError, DataError, Error, IntegrityError, InterfaceError, InternalError,
+    Connection, Cursor, DatabaseError, DataError, Error, Feed, IntegrityError, InterfaceError, InternalError,
     NotSupportedError, OperationalError, ProgrammingError, Warning, Watch, library_version,
 )
 from ._row import Row
@@ -15,11 +16,11 @@ from ._types import (
 )
 
 __all__ = [
-    "BINARY", "DATETIME", "NUMBER", "ROWID", "STRING", "Binary", "Connection", "Cursor", "DataError",
-    "DatabaseError", "Date", "DateFromTicks", "Edge", "Error", "IntegrityError", "InterfaceError", "InternalError",
-    "Invalidation", "NotSupportedError", "Notification", "OperationalError", "ProgrammingError", "Row", "Time",
-    "TimeFromTicks", "Timestamp", "TimestampFromTicks", "Warning", "Watch", "apilevel", "connect", "paramstyle",
-    "threadsafety",
+    "BINARY", "DATETIME", "NUMBER", "ROWID", "STRING", "Binary", "Change", "Connection", "Cursor", "DataError",
+    "DatabaseError", "Date", "DateFromTicks", "Edge", "Error", "Feed", "FeedColumn", "FeedDDL", "FeedInfo",
+    "FeedObject", "FeedSequence", "FeedTable", "IntegrityError", "InterfaceError", "InternalError", "Invalidation",
+    "NotSupportedError", "Notification", "OperationalError", "ProgrammingError", "Row", "Time", "TimeFromTicks",
+    "Timestamp", "TimestampFromTicks", "Warning", "Watch", "apilevel", "connect", "paramstyle", "threadsafety",
 ]
 
 __version__ = library_version

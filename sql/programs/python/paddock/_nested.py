@@ -145,8 +145,8 @@ def decode(text: str, type_id: int, decodes_json: bool) -> object:
             for quoted, bare in _ELEMENT.findall(text, 1, len(text) - 1)]
 
 
-def read_text(text: str, type_id: int) -> object:
-    """The argument of a function, from its text."""
-    if type_id > ARRAY or type_id in (JSON, JSONB):
-        return decode(text, type_id, True)
+def read_text(text: str, type_id: int, decodes_json: bool) -> object:
+    """The argument of a function, or a value in a change feed, from its text."""
+    if type_id > ARRAY or (decodes_json and type_id in (JSON, JSONB)):
+        return decode(text, type_id, decodes_json)
     return _READERS.get(type_id, str)(text)
