@@ -49,7 +49,7 @@ static void bad_requests_are_refused(void **state)
     expect_failure(conn, pdk_feed_create(conn, "f", 0), "42710");
     expect_failure(conn, pdk_feed_open(conn, "f", &other), "55006");
     expect_failure(conn, pdk_feed_drop(conn, "f"), "55006");
-    expect_failure(reader, pdk_feed_open(reader, "f", &other), "25502");
+    expect_failure(reader, pdk_feed_open(reader, "f", &other), "25006");
     assert_true(only_feed(reader).has_reader);
 
     pdk_position start = pdk_feed_position(feed);

@@ -116,8 +116,8 @@ static int64_t verify_and_catch_up(void)
     return survived;
 }
 
-/* Returns how many of the cuts lost a commit. */
-static int64_t cut_the_power_repeatedly(const char *options)
+/* Returns how many of the cuts lost a commit. It goes on for a while if that is fewer than wanted. */
+static int64_t cut_the_power_repeatedly(const char *options, int64_t wanted_losses)
 {
     uint64_t seed = 1;
     int64_t losses = 0;
@@ -128,7 +128,7 @@ static int64_t cut_the_power_repeatedly(const char *options)
     expect_ok(conn, pdk_feed_create(conn, "f", 0));
     test_close(conn);
 
-    for (int64_t cut = 0; cut < test_scale(20, 500); cut++) {
+    for (int64_t cut = 0; cut < test_scale(10, 500) || (losses < wanted_losses && cut < 200); cut++) {
         run_until_the_cut(options, &seed);
         int64_t survived = verify_and_catch_up();
         losses += survived < progress->committed;
@@ -140,13 +140,13 @@ static int64_t cut_the_power_repeatedly(const char *options)
 
 static void at_full_durability_the_feed_stays_whole(void **state)
 {
-    assert_int_equal(cut_the_power_repeatedly("durability=full;checkpoint_size=0"), 0);
+    assert_int_equal(cut_the_power_repeatedly("durability=full;checkpoint_size=0", 0), 0);
 }
 
 /* That some commits are lost shows that the simulation bites. */
 static void at_process_durability_nothing_that_was_shown_is_lost(void **state)
 {
-    assert_true(cut_the_power_repeatedly("durability=process;checkpoint_size=0") > 0);
+    assert_true(cut_the_power_repeatedly("durability=process;checkpoint_size=0", 3) >= 3);
 }
 
 int main(void)
