@@ -23,7 +23,8 @@ kill-cost:
 	@$(MAKE) -s $(SUBMAKE_FLAGS) FLAVOUR=testing build/testing/paddock-kill-cost
 	build/testing/paddock-kill-cost
 
-soak: all python
+soak: python
+	@$(MAKE) -s $(SUBMAKE_FLAGS) all
 	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) -B tests/soak/soak.py --minutes $(MINUTES) --paddock $(OUT)/paddock --chart $(CHART)
 
 # The same tests at the sizes that docs/reliability.md quotes.
