@@ -160,3 +160,11 @@ bool trim_end_draining(struct peer *peer)
     runs_unlock(peer);
     return true;
 }
+
+bool trim_abandon_draining(struct peer *peer)
+{
+    if (!trim_end_draining(peer))
+        return false;
+    peer->header->heap.lasting_gap_bytes = 0;
+    return true;
+}

@@ -22,6 +22,9 @@ bool trim_finds_many_gaps(struct peer *peer);
 bool trim_begin_draining(struct peer *peer);
 bool trim_end_draining(struct peer *peer);
 
+/* Ends it so that the gaps still count towards the next. */
+bool trim_abandon_draining(struct peer *peer);
+
 static inline bool block_is_draining(const struct peer *peer, shm_ref block)
 {
     return run_state(peer, run_of_block(peer, block)).kind == RUN_DRAINING;

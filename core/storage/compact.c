@@ -13,6 +13,7 @@
 #define PARKED_PER_CHUNK 125
 #define MOVED_BYTES_PER_EFFORT 16
 #define EFFORT_PER_MOVE 16
+#define LONG_READER_LAG ((uint64_t)64 << 20) /* in bytes of log */
 
 /* A list, newest first, which only the holder of the compaction latch touches. */
 struct parked_chunk {
@@ -209,27 +210,47 @@ static struct pass pass_of(struct session *session, uint64_t effort, uint32_t id
                          session->txn.open_statements <= idle_statements};
 }
 
-static void run(struct pass pass, bool starts_afresh)
+static void advance(struct pass *pass)
 {
-    if (latch_try_acquire(pass.peer, &pass.shared->latch) == LATCH_BUSY)
-        return;
-    release_parked(&pass);
-    if (starts_afresh || !pass.shared->is_under_way)
-        begin(&pass);
-    bool has_moved_all = move_rows(&pass);
-    release_parked(&pass);
-    if (has_moved_all && !pass.shared->parked && trim_end_draining(pass.peer))
-        pass.shared->is_under_way = false;
-    latch_release(&pass.shared->latch);
+    bool has_moved_all = move_rows(pass);
+    release_parked(pass);
+    if (has_moved_all && !pass->shared->parked && trim_end_draining(pass->peer))
+        pass->shared->is_under_way = false;
+}
+
+/* Such a reader keeps the original of every row that moves, and with it the run that was to be emptied. */
+static bool meets_long_reader(const struct pass *pass)
+{
+    uint64_t oldest = oldest_snapshot(pass);
+    return oldest != UINT64_MAX && atomic_load(&pass->session->shared->log.tail) - oldest > LONG_READER_LAG;
 }
 
 void compact_step(struct session *session, uint64_t effort)
 {
-    if (session->shared->txn.compaction.is_under_way || trim_finds_many_gaps(&session->peer))
-        run(pass_of(session, effort, 0), false);
+    struct pass pass = pass_of(session, effort, 0);
+    bool has_work = pass.shared->is_under_way || trim_finds_many_gaps(pass.peer);
+    if ((!has_work && !pass.shared->parked) ||
+        latch_try_acquire(pass.peer, &pass.shared->latch) == LATCH_BUSY)
+        return;
+    release_parked(&pass);
+    if (meets_long_reader(&pass)) {
+        if (pass.shared->is_under_way && trim_abandon_draining(pass.peer))
+            pass.shared->is_under_way = false;
+    } else if (has_work) {
+        if (!pass.shared->is_under_way)
+            begin(&pass);
+        advance(&pass);
+    }
+    latch_release(&pass.shared->latch);
 }
 
 void compact_now(struct session *session, uint32_t idle_statements)
 {
-    run(pass_of(session, UINT64_MAX, idle_statements), true);
+    struct pass pass = pass_of(session, UINT64_MAX, idle_statements);
+    if (latch_try_acquire(pass.peer, &pass.shared->latch) == LATCH_BUSY)
+        return;
+    release_parked(&pass);
+    begin(&pass);
+    advance(&pass);
+    latch_release(&pass.shared->latch);
 }

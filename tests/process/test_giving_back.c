@@ -123,6 +123,26 @@ static void scattered_deletions_free_memory_one_commit_at_a_time(void **state)
     expect_intact(conn, 1000);
 }
 
+static void rows_move_only_once_a_long_reader_has_gone(void **state)
+{
+    pdk_conn *conn = open_filled(0, 1);
+    pdk_conn *reader = test_open(NULL);
+    test_exec(reader, "SET ISOLATION REPEATABLE READ; BEGIN; SELECT COUNT(*) FROM t");
+    expect_ok(conn, try_to_fill(conn, 1, 20000, 4000));
+    int64_t filled = region_megabytes(conn);
+
+    test_exec(conn, "DELETE FROM t WHERE MOD(id, 3) > 0");
+    assert_int_equal(conn->session->shared->txn.compaction.parked, 0);
+
+    test_exec(reader, "COMMIT");
+    for (int round = 0; round < 30; round++) {
+        expect_ok(conn, try_to_fill(conn, 20001, 200, 4000));
+        test_exec(conn, "DELETE FROM t WHERE id > 20000");
+    }
+    assert_true(region_megabytes(conn) < filled * 2 / 3);
+    expect_intact(conn, 6666);
+}
+
 static void stop_between_reading_and_writing(struct child *parent, void *argument)
 {
     pdk_conn *conn = test_open(NULL);
@@ -219,6 +239,7 @@ int main(void)
         scratch_test(rolling_back_frees_memory),
         scratch_test(scattered_deletions_free_memory),
         scratch_test(scattered_deletions_free_memory_one_commit_at_a_time),
+        scratch_test(rows_move_only_once_a_long_reader_has_gone),
         scratch_test(a_move_is_no_conflict_for_a_writer_that_read_the_original),
         scratch_test(others_go_on_while_rows_move),
         scratch_test(returned_memory_that_cannot_be_had_again_is_an_error),
