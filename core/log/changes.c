@@ -46,10 +46,17 @@ static uint64_t differing_bits(const uint8_t *left, const uint8_t *right)
     return left_word ^ right_word;
 }
 
+static bool blocks_differ(const uint8_t *left, const uint8_t *right)
+{
+    return (differing_bits(left, right) | differing_bits(left + 8, right + 8) |
+            differing_bits(left + 16, right + 16) | differing_bits(left + 24, right + 24)) != 0;
+}
+
 /* A part of `bytes` that holds all that differs from as many bytes at `old`. */
 static struct bytes difference(struct bytes bytes, const uint8_t *old)
 {
     const size_t word = sizeof(uint64_t);
+    const size_t block = 4 * word;
     size_t start = 0;
     size_t end = bytes.length;
     uint64_t bits = 0;
@@ -61,6 +68,8 @@ static struct bytes difference(struct bytes bytes, const uint8_t *old)
     /* Some word differs, so the search from the back ends at it or before. */
     size_t first_word = start;
     start += (size_t)__builtin_ctzll(bits) / 8;
+    while (end - first_word >= block + word && !blocks_differ(bytes.start + end - block, old + end - block))
+        end -= block;
     while (!(bits = differing_bits(bytes.start + end - word, old + end - word)))
         end = end - first_word >= 2 * word ? end - word : first_word + word;
     end -= (size_t)__builtin_clzll(bits) / 8;
@@ -206,7 +215,7 @@ struct change_reader {
     bool is_malformed;
 };
 
-static uint64_t take_number(struct change_reader *reader, uint64_t largest)
+static inline uint64_t take_number(struct change_reader *reader, uint64_t largest)
 {
     uint64_t number = 0;
     for (unsigned shift = 0; shift < 64 && reader->rest.length > 0; shift += 7) {
@@ -222,7 +231,7 @@ static uint64_t take_number(struct change_reader *reader, uint64_t largest)
     return 0;
 }
 
-static struct bytes take_bytes(struct change_reader *reader)
+static inline struct bytes take_bytes(struct change_reader *reader)
 {
     uint64_t length = take_number(reader, RECORD_MAX_LENGTH);
     if (length > reader->rest.length) {

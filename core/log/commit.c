@@ -93,11 +93,9 @@ static bool encode_write(struct commit *commit, const struct write *write, uint3
         return true;
     commit->changes_rows = true;
 
-    struct version *before = last;
-    while (version_is_own(session, before))
-        before = version_older(session, before);
-    const struct record *old = version_record_if_data(version_skip_locks(session, before));
-    const struct record *record = version_record_if_data(last);
+    const struct record *old =
+        version_content(session, version_skip_own(session, version_older(session, last)));
+    const struct record *record = version_content(session, last);
     return (!record && !old) || changes_write_row(&commit->writer, store->id, write->row, record, old);
 }
 

@@ -65,24 +65,27 @@ bool chain_await_unlatched(struct session *session, _Atomic row_head *head, enum
     return owner == 0;
 }
 
-enum chain_outcome chain_latch(struct chain *chain, struct session *session, struct store *store, row_id id,
-                               enum chain_patience patience)
+static inline enum chain_outcome latch(const struct chain *chain, enum chain_patience patience)
 {
-    *chain = (struct chain){session, store, heads_find(session, store, id), id};
-    if (!chain->head)
-        return CHAIN_NO_SUCH_ROW;
     for (;;) {
         row_head seen = atomic_load(chain->head);
         if (head_token(seen)) {
-            if (!chain_await_unlatched(session, chain->head, patience))
+            if (!chain_await_unlatched(chain->session, chain->head, patience))
                 return CHAIN_BUSY;
         } else if (!head_ref(seen)) {
             return CHAIN_NO_SUCH_ROW;
         } else if (atomic_compare_exchange_strong(chain->head, &seen,
-                                                  head_make(head_ref(seen), session->peer.token))) {
+                                                  head_make(head_ref(seen), chain->session->peer.token))) {
             return CHAIN_LATCHED;
         }
     }
+}
+
+enum chain_outcome chain_latch(struct chain *chain, struct session *session, struct store *store, row_id id,
+                               enum chain_patience patience)
+{
+    *chain = (struct chain){session, store, heads_find(session, store, id), id};
+    return chain->head ? latch(chain, patience) : CHAIN_NO_SUCH_ROW;
 }
 
 struct version *chain_newest(const struct chain *chain)
@@ -105,20 +108,37 @@ static void remove_entries(const struct chain *chain, const struct version *vers
     index_entries_remove(chain->session, chain->store, row, chain_newest(chain));
 }
 
-/* Cuts out the versions after `newer` (from the front, if it is NULL) and before `rest`. */
-static void cut(const struct chain *chain, struct version *newer, const struct version *rest)
+static void release_resources(struct session *session, const struct version *first,
+                              const struct version *rest)
 {
-    struct session *session = chain->session;
-    struct version *first = newer ? version_older(session, newer) : chain_newest(chain);
-    if (first == rest)
-        return;
-
-    /* Before the cut, so that a death cannot leave a store that no row accounts for. */
-    bool is_resource = chain->store->id == RESOURCE_STORE_ID;
-    for (struct version *gone = first; is_resource && gone != rest; gone = version_older(session, gone)) {
+    for (const struct version *gone = first; gone != rest; gone = version_older(session, gone)) {
         if (version_kind(gone) == VERSION_DATA)
             resource_release(session, version_record(gone));
     }
+}
+
+static void retire(const struct chain *chain, const struct version *gone, const struct version *rest)
+{
+    struct peer *peer = &chain->session->peer;
+    if (atomic_load_explicit(&chain->store->has_loans, memory_order_relaxed)) {
+        const struct version *lender = lender_left_by(peer, gone, chain_newest(chain), rest);
+        if (lender)
+            rcu_retire(peer, shm_ref_of(peer, lender));
+        if (lender_is_needed(peer, gone, chain_newest(chain), rest))
+            return;
+    }
+    rcu_retire(peer, shm_ref_of(peer, gone));
+}
+
+/* Cuts out the versions from `first` up to `rest`. They follow `newer`, or are at the front if it is NULL. */
+static void cut(const struct chain *chain, struct version *newer, const struct version *first,
+                const struct version *rest)
+{
+    struct session *session = chain->session;
+
+    /* Before the cut, so that a death cannot leave a store that no row accounts for. */
+    if (chain->store->id == RESOURCE_STORE_ID)
+        release_resources(session, first, rest);
 
     shm_ref rest_ref = rest ? shm_ref_of(&session->peer, rest) : 0;
     if (newer)
@@ -127,15 +147,17 @@ static void cut(const struct chain *chain, struct version *newer, const struct v
         atomic_store_explicit(chain->head, head_make(rest_ref, session->peer.token), memory_order_release);
     CRASH_POINT(versions_cut_not_retired);
 
-    for (struct version *gone = first; gone != rest; gone = version_older(session, gone)) {
+    for (const struct version *gone = first; gone != rest; gone = version_older(session, gone)) {
         if (version_kind(gone) == VERSION_DATA)
             remove_entries(chain, gone);
-        const struct version *lender = lender_left_by(&session->peer, gone, chain_newest(chain), rest);
-        if (lender)
-            rcu_retire(&session->peer, shm_ref_of(&session->peer, lender));
-        if (!lender_is_needed(&session->peer, gone, chain_newest(chain), rest))
-            rcu_retire(&session->peer, shm_ref_of(&session->peer, gone));
+        retire(chain, gone, rest);
     }
+}
+
+static void cut_front(const struct chain *chain, const struct version *rest)
+{
+    if (chain_newest(chain) != rest)
+        cut(chain, NULL, chain_newest(chain), rest);
 }
 
 static bool is_own_since(const struct session *session, const struct version *version, uint32_t first)
@@ -212,31 +234,39 @@ void chain_undo(struct session *session, struct store *store, row_id id, uint32_
     }
 
     if (keep_lock && earliest && rest) {
-        cut(&chain, NULL, earliest);
+        cut_front(&chain, earliest);
         turn_into_lock(&chain, earliest);
     } else {
-        cut(&chain, NULL, rest);
+        cut_front(&chain, rest);
     }
     chain_unlatch(&chain);
 }
 
-bool chain_stamp(struct session *session, struct store *store, row_id id, uint64_t stamp)
+static void stamp_earlier_writes(struct session *session, struct version *version, uint64_t stamp)
+{
+    for (; version; version = version_older(session, version)) {
+        if (!version_is_own(session, version) && version_stamp(version) != stamp)
+            return;
+        version_set_stamp(version, stamp);
+        CRASH_POINT(row_partly_stamped);
+    }
+}
+
+struct stamped_row chain_stamp(struct session *session, struct store *store, row_id id, uint64_t stamp)
 {
     struct version *newest = version_newest(session, heads_read(session, store, id));
     if (!version_is_own(session, newest))
-        return false;
-    bool replaces = version_older(session, newest) != NULL;
+        return (struct stamped_row){0};
+
+    /* Before any stamp, which lets pruning cut out what was there. */
+    struct version *older = version_older(session, newest);
+    bool was_there = version_content(session, version_skip_own(session, older)) != NULL;
+    bool is_there = version_content(session, newest) != NULL;
 
     /* The newest goes last: while it is pending, a cleaner can find the others behind it. */
-    for (struct version *older = version_older(session, newest); older;
-         older = version_older(session, older)) {
-        if (!version_is_own(session, older) && version_stamp(older) != stamp)
-            break;
-        version_set_stamp(older, stamp);
-        CRASH_POINT(row_partly_stamped);
-    }
+    stamp_earlier_writes(session, older, stamp);
     version_set_stamp(newest, stamp);
-    return replaces;
+    return (struct stamped_row){.leaves_garbage = older != NULL, .added_rows = is_there - was_there};
 }
 
 /* What pruning has learnt of a chain, walking from its front. */
@@ -249,9 +279,10 @@ struct pruning {
 
 static bool must_stay(struct pruning *pruning, const struct version *version)
 {
-    uint64_t stamp = version_stamp(version);
+    uint64_t state = version_state(version);
+    uint64_t stamp = state_stamp(state);
     bool is_pending = (stamp & STAMP_IS_PENDING) != 0;
-    if (version_kind(version) == VERSION_LOCK)
+    if (state_kind(state) == VERSION_LOCK)
         return is_pending;
 
     uint64_t replaced_at = pruning->replaced_at;
@@ -269,32 +300,49 @@ static bool must_stay(struct pruning *pruning, const struct version *version)
 /* A deletion, or the lock that an undone insert has left. */
 static bool is_lone_remnant(const struct session *session, const struct version *version)
 {
-    return version && !(version_stamp(version) & STAMP_IS_PENDING) && version_kind(version) != VERSION_DATA &&
+    return version && version_kind(version) != VERSION_DATA && !(version_stamp(version) & STAMP_IS_PENDING) &&
            !version_older(session, version);
 }
 
-bool chain_prune(struct session *session, struct store *store, row_id id, uint64_t stamp,
-                 const struct snapshot_set *snapshots)
+static void cut_unseen(const struct chain *chain, struct pruning *pruning)
 {
-    struct version *version = version_newest(session, heads_read(session, store, id));
-    if (!version || (!version_older(session, version) && !is_lone_remnant(session, version)))
-        return false;
-    struct chain chain;
-    enum chain_outcome outcome = chain_latch(&chain, session, store, id, CHAIN_DO_NOT_SLEEP);
+    struct version *kept = NULL;
+    const struct version *unseen = NULL; /* the first after `kept` */
+    struct version *version = chain_newest(chain);
+    for (; version; version = version_older(chain->session, version)) {
+        if (!must_stay(pruning, version)) {
+            unseen = unseen ? unseen : version;
+            continue;
+        }
+        if (unseen)
+            cut(chain, kept, unseen, version);
+        unseen = NULL;
+        kept = version;
+    }
+    if (unseen)
+        cut(chain, kept, unseen, NULL);
+    if (is_lone_remnant(chain->session, chain_newest(chain)))
+        cut_front(chain, NULL);
+}
+
+enum pruned_row chain_prune(struct session *session, struct store *store, row_id id, uint64_t stamp,
+                            const struct snapshot_set *snapshots)
+{
+    struct chain chain = {session, store, heads_find(session, store, id), id};
+    const struct version *newest = chain.head ? version_newest(session, atomic_load(chain.head)) : NULL;
+    if (!newest)
+        return PRUNED_AWAY;
+    if (!version_older_ref(newest) && !is_lone_remnant(session, newest))
+        return PRUNED_ENOUGH;
+    enum chain_outcome outcome = latch(&chain, CHAIN_DO_NOT_SLEEP);
     if (outcome != CHAIN_LATCHED)
-        return outcome == CHAIN_BUSY;
+        return outcome == CHAIN_BUSY ? PRUNED_IN_PART : PRUNED_AWAY;
 
     struct pruning pruning = {.snapshots = snapshots, .replaced_at = STAMP_IS_PENDING};
-    struct version *kept = NULL;
-    for (version = chain_newest(&chain); version; version = version_older(session, version)) {
-        if (must_stay(&pruning, version)) {
-            cut(&chain, kept, version);
-            kept = version;
-        }
-    }
-    cut(&chain, kept, NULL);
-    if (is_lone_remnant(session, chain_newest(&chain)))
-        cut(&chain, NULL, NULL);
+    cut_unseen(&chain, &pruning);
+    bool is_gone = chain_newest(&chain) == NULL;
     chain_unlatch(&chain);
-    return pruning.committed_kept > 1 && pruning.newest_commit <= stamp;
+    if (is_gone)
+        return PRUNED_AWAY;
+    return pruning.committed_kept > 1 && pruning.newest_commit <= stamp ? PRUNED_IN_PART : PRUNED_ENOUGH;
 }

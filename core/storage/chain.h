@@ -44,13 +44,23 @@ void chain_unlatch(struct chain *chain);
  * sees, and are left to pruning. */
 void chain_undo(struct session *session, struct store *store, row_id id, uint32_t first, bool keep_lock);
 
-/* Gives this transaction's versions their commit stamp, which frees the row for other writers. True if
- * there were any, and they replaced something. */
-bool chain_stamp(struct session *session, struct store *store, row_id id, uint64_t stamp);
+struct stamped_row {
+    bool leaves_garbage;
+    int added_rows; /* 1 for an insert, -1 for a delete */
+};
 
-/* Removes the versions that no snapshot can see. True if the commit at `stamp` should come back to
- * it: something is left to remove, and no later commit has taken over that duty; or the row was latched. */
-bool chain_prune(struct session *session, struct store *store, row_id id, uint64_t stamp,
-                 const struct snapshot_set *snapshots);
+/* Gives this transaction's versions, if the row has any, their commit stamp. That frees it for other writers.
+ */
+struct stamped_row chain_stamp(struct session *session, struct store *store, row_id id, uint64_t stamp);
+
+enum pruned_row {
+    PRUNED_ENOUGH,  /* nothing is left to remove, or a later commit has taken over that duty */
+    PRUNED_IN_PART, /* or the row was latched: the commit should come back to it */
+    PRUNED_AWAY     /* no version is left */
+};
+
+/* Removes the versions that no snapshot can see, on behalf of the commit at `stamp`. */
+enum pruned_row chain_prune(struct session *session, struct store *store, row_id id, uint64_t stamp,
+                            const struct snapshot_set *snapshots);
 
 #endif

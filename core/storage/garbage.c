@@ -48,6 +48,31 @@ static struct store *store_of_note(struct session *session, struct garbage_note 
     return *store;
 }
 
+/* Neighbours in one page that pruning has removed. */
+struct gone_rows {
+    struct store *store;
+    row_id first;
+    uint32_t count;
+};
+
+/* A mark spreads to the dead rows beside it, so one from within the run stands for all. */
+static void mark_gone(struct session *session, const struct gone_rows *gone)
+{
+    if (gone->count == 2)
+        dead_mark_if_gone(session, gone->store, gone->first);
+    if (gone->count > 0)
+        dead_mark_if_gone(session, gone->store, gone->first + gone->count / 2);
+}
+
+static void note_gone(struct session *session, struct gone_rows *gone, struct store *store, row_id row)
+{
+    if (store != gone->store || row != gone->first + gone->count || row % ROWS_PER_PAGE == 0) {
+        mark_gone(session, gone);
+        *gone = (struct gone_rows){store, row, 0};
+    }
+    gone->count++;
+}
+
 /* The rows that must wait are marked as dead if they are many, or with `marks_all`. */
 static void prune_chunk(struct session *session, struct garbage_chunk *chunk, bool marks_all)
 {
@@ -56,6 +81,7 @@ static void prune_chunk(struct session *session, struct garbage_chunk *chunk, bo
     struct store *stores[RECENT_STORES] = {0};
     uint64_t count = chunk->count;
     uint64_t kept = 0;
+    struct gone_rows gone = {0};
 
     rcu_enter(&session->peer);
     for (uint64_t i = 0; i < count; i++) {
@@ -63,11 +89,13 @@ static void prune_chunk(struct session *session, struct garbage_chunk *chunk, bo
         struct store *store = store_of_note(session, note, stores);
         if (!store)
             continue;
-        if (chain_prune(session, store, note.row, note.stamp, &snapshots))
+        enum pruned_row outcome = chain_prune(session, store, note.row, note.stamp, &snapshots);
+        if (outcome == PRUNED_IN_PART)
             chunk->notes[kept++] = note;
-        else
-            dead_mark_if_gone(session, store, note.row);
+        else if (outcome == PRUNED_AWAY)
+            note_gone(session, &gone, store, note.row);
     }
+    mark_gone(session, &gone);
     for (uint64_t i = 0; (marks_all || kept > NOTES_PER_CHUNK / 2) && i < kept; i++) {
         struct store *store = store_of_note(session, chunk->notes[i], stores);
         if (store)

@@ -21,17 +21,37 @@ static void read_key_column(const struct session *session, const struct key_colu
     record_read(record, &added, value);
 }
 
+static __attribute__((noinline)) bool encode_any_column(const struct session *session,
+                                                        const struct key_column *column,
+                                                        const struct record *record, uint8_t *key,
+                                                        struct row_key *out)
+{
+    struct value value;
+    read_key_column(session, column, record, &value);
+    out->has_null |= value.is_null;
+    return key_append_any(key, &out->length, column->place.type, &value, column->descending);
+}
+
+static inline bool holds_plain_integer(const struct record *record, const struct key_column *column)
+{
+    return column->plain_width > 0 && !record_is_sparse(record) && !record_is_null(record, &column->place);
+}
+
+static inline int64_t plain_integer(const struct record *record, const struct key_column *column)
+{
+    const uint8_t *bytes = record->bytes + column->place.offset;
+    return column->plain_width == sizeof(int64_t) ? load_int64(bytes) : load_int32(bytes);
+}
+
 static inline bool encode_columns(const struct session *session, const struct index *index,
                                   size_t column_count, const struct record *record, uint8_t *key,
                                   struct row_key *out)
 {
     *out = (struct row_key){0};
-    for (size_t i = 0; i < column_count; i++) {
-        const struct key_column *column = &index->columns[i];
-        struct value value;
-        read_key_column(session, column, record, &value);
-        out->has_null |= value.is_null;
-        if (!key_append(key, &out->length, column->place.type, &value, column->descending))
+    for (const struct key_column *column = index->columns; column < index->columns + column_count; column++) {
+        if (holds_plain_integer(record, column)
+                ? !key_append_plain(key, &out->length, plain_integer(record, column), column->plain_width)
+                : !encode_any_column(session, column, record, key, out))
             return false;
     }
     return true;
@@ -56,8 +76,8 @@ bool index_record_has_key(const struct session *session, const struct index *ind
 {
     uint8_t *own = key_scratch(session, SCRATCH_COMPARED);
     struct row_key encoded;
-    return index_encode_key(session, index, record, own, &encoded) && encoded.length == key.length &&
-           memcmp(own, key.start, key.length) == 0;
+    return encode_columns(session, index, index->column_count, record, own, &encoded) &&
+           encoded.length == key.length && memcmp(own, key.start, key.length) == 0;
 }
 
 bool index_record_has_entry(const struct session *session, const struct index *index,
@@ -79,14 +99,13 @@ size_t index_key_prefix_length(const struct session *session, const struct index
     return encoded.length;
 }
 
-static bool column_is_identical(const struct key_column *column, const struct record *left,
-                                const struct record *right)
+static __attribute__((noinline)) bool any_column_is_identical(const struct key_column *column,
+                                                              const struct record *left,
+                                                              const struct record *right)
 {
     const struct column_place *place = &column->place;
     if (place->is_added || record_is_null(left, place) != record_is_null(right, place))
         return false;
-    if (column->width == sizeof(int32_t))
-        return load_int32(record_fixed(left, place)) == load_int32(record_fixed(right, place));
     if (column->width > 0)
         return memcmp(record_fixed(left, place), record_fixed(right, place), column->width) == 0;
 
@@ -98,8 +117,17 @@ static bool column_is_identical(const struct key_column *column, const struct re
            memcmp(left_value.bytes, right_value.bytes, left_value.length) == 0;
 }
 
+static inline bool column_is_identical(const struct key_column *column, const struct record *left,
+                                       const struct record *right)
+{
+    if (holds_plain_integer(left, column) && holds_plain_integer(right, column))
+        return plain_integer(left, column) == plain_integer(right, column);
+    return any_column_is_identical(column, left, right);
+}
+
 /* A cheap test that spares most updates any encoding. False does not mean that the keys differ. */
-static bool key_is_untouched(const struct index *index, const struct record *left, const struct record *right)
+static inline bool key_is_untouched(const struct index *index, const struct record *left,
+                                    const struct record *right)
 {
     for (uint32_t i = 0; i < index->column_count; i++) {
         if (!column_is_identical(&index->columns[i], left, right))
@@ -164,12 +192,24 @@ static bool note_contested(struct session *session, const struct index *index, r
 static bool key_stays(const struct session *session, const struct index *index, const struct record *record,
                       const struct record *replaced)
 {
-    if (key_is_untouched(index, record, replaced))
-        return true;
     uint8_t *key = key_scratch(session, SCRATCH_WRITTEN);
     struct row_key encoded;
     return index_encode_key(session, index, record, key, &encoded) &&
            index_record_has_key(session, index, replaced, (struct bytes){key, encoded.length});
+}
+
+static __attribute__((noinline)) bool add_unless_there(struct session *session, struct index *index,
+                                                       struct row row, const struct record *replaced)
+{
+    if (replaced && key_stays(session, index, row.record, replaced))
+        return true;
+
+    /* A dropped index lingers for old snapshots, which will not see this version. */
+    bool is_contested = false;
+    if (!index_entry_add(session, index, row, &is_contested) && !resource_index_is_dropped(session, index))
+        return false;
+    CRASH_POINT(row_partly_indexed);
+    return !is_contested || note_contested(session, index, row.id);
 }
 
 bool index_entries_add(struct session *session, struct store *store, struct row row,
@@ -178,38 +218,36 @@ bool index_entries_add(struct session *session, struct store *store, struct row 
     const struct index_list *list = store_indexes(session, store);
     for (uint64_t i = 0; list && i < list->count; i++) {
         struct index *index = shm_at(&session->peer, list->indexes[i]);
-        if (replaced && key_stays(session, index, row.record, replaced))
-            continue;
-        bool is_contested = false;
-
-        /* A dropped index lingers for old snapshots, which will not see this version. */
-        if (!index_entry_add(session, index, row, &is_contested) &&
-            !resource_index_is_dropped(session, index))
-            return false;
-        CRASH_POINT(row_partly_indexed);
-        if (is_contested && !note_contested(session, index, row.id))
+        bool is_untouched = replaced && key_is_untouched(index, row.record, replaced);
+        if (!is_untouched && !add_unless_there(session, index, row, replaced))
             return false;
     }
     return true;
 }
 
-struct bytes index_entry_if_replaced(const struct session *session, const struct index *index, struct row row,
-                                     const struct version *newer)
+/* In SCRATCH_WRITTEN. No bytes if the row has none. */
+static struct bytes entry_of_row(const struct session *session, const struct index *index, struct row row)
 {
     uint8_t *key = key_scratch(session, SCRATCH_WRITTEN);
     struct row_key encoded;
-    bool stays = newer && version_kind(newer) == VERSION_DATA &&
-                 key_is_untouched(index, row.record, version_record(newer));
-    if (stays || index_leaves_out(session, index, row.record) ||
+    if (index_leaves_out(session, index, row.record) ||
         !index_encode_key(session, index, row.record, key, &encoded))
         return (struct bytes){0};
     return index_entry_finish(key, encoded.length, row.id);
 }
 
-static void remove_unless_needed(struct session *session, struct index *index, struct row row,
-                                 const struct version *remaining)
+struct bytes index_entry_if_replaced(const struct session *session, const struct index *index, struct row row,
+                                     const struct version *newer)
 {
-    struct bytes entry = index_entry_if_replaced(session, index, row, remaining);
+    const struct record *record = version_record_if_data(newer);
+    bool stays = record && key_is_untouched(index, row.record, record);
+    return stays ? (struct bytes){0} : entry_of_row(session, index, row);
+}
+
+static __attribute__((noinline)) void remove_unless_needed(struct session *session, struct index *index,
+                                                           struct row row, const struct version *remaining)
+{
+    struct bytes entry = entry_of_row(session, index, row);
     if (entry.length == 0)
         return;
     struct bytes key = {entry.start, entry.length - ROW_ID_BYTES};
@@ -230,6 +268,11 @@ void index_entries_remove(struct session *session, struct store *store, struct r
                           const struct version *remaining)
 {
     const struct index_list *list = store_indexes(session, store);
-    for (uint64_t i = 0; list && i < list->count; i++)
-        remove_unless_needed(session, shm_at(&session->peer, list->indexes[i]), row, remaining);
+    const struct record *newest = version_record_if_data(remaining);
+    for (uint64_t i = 0; list && i < list->count; i++) {
+        struct index *index = shm_at(&session->peer, list->indexes[i]);
+        bool is_untouched = newest && key_is_untouched(index, row.record, newest);
+        if (!is_untouched && index->tree.root != 0)
+            remove_unless_needed(session, index, row, remaining);
+    }
 }

@@ -73,7 +73,7 @@ enum version_kind {
 #define MAX_WRITES ((uint32_t)1 << 30)
 
 /* The record follows the header directly, and nothing in it changes once the version is linked. A row's
- * first version needs no `older`, and usually has a compact header: the low six bytes of `state` alone.
+ * first version needs no `older`, and a small one has a compact header: the low six bytes of `state` alone.
  * Use the functions of version.h. */
 struct version {
     _Atomic uint64_t state;        /* its writer, or that writer's cleaner, changes it */
@@ -91,6 +91,7 @@ struct key_column {
     bool descending;
     bool is_filter;
     uint8_t width;         /* of a fixed-width base column; else 0 */
+    uint8_t plain_width;   /* see key_plain_width(); 0 for an added column */
     struct value missing;  /* with no pointer: see `missing_bytes` */
     shm_ref missing_bytes; /* text or binary, within the index's own block */
 };

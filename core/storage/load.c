@@ -37,8 +37,9 @@ static bool open_resource(struct session *session, struct store *resources, stru
 
 static struct record *allocate(struct session *session, uint32_t size)
 {
-    shm_ref ref = heap_allocate(&session->peer, version_footprint(HEADER_COMPACT, size));
-    return ref ? version_create(shm_at(&session->peer, ref), HEADER_COMPACT, size, STAMP_LOADED) : NULL;
+    enum version_header header = header_for_new_row(size);
+    shm_ref ref = heap_allocate(&session->peer, version_footprint(header, size));
+    return ref ? version_create(shm_at(&session->peer, ref), header, size, STAMP_LOADED) : NULL;
 }
 
 /* Frees what the row had, but for what `record` borrows. With NULL the row is left empty. */
@@ -55,6 +56,13 @@ static void replace(struct session *session, _Atomic row_head *head, const struc
         heap_free(peer, shm_ref_of(peer, lender));
     if (!versions_hold(peer, version, NULL, old))
         heap_free(peer, shm_ref_of(peer, old));
+}
+
+/* The loader is alone, and a locked instruction would wait for the stores of the row before. */
+static void count_rows(struct store *store, int64_t added)
+{
+    int64_t tally = atomic_load_explicit(&store->tally, memory_order_relaxed);
+    atomic_store_explicit(&store->tally, tally + added, memory_order_relaxed);
 }
 
 /* NULL if there is no such row. */
@@ -80,7 +88,7 @@ bool load_put_row(struct session *session, struct store *store, row_id id, struc
     memcpy(record->bytes, bytes.start, bytes.length);
     record_recognise(record);
     if (!head_ref(atomic_load_explicit(head, memory_order_relaxed)))
-        store->tally++;
+        count_rows(store, 1);
     replace(session, head, record);
     if (id >= atomic_load_explicit(&store->row_count, memory_order_relaxed))
         atomic_store_explicit(&store->row_count, (uint64_t)id + 1, memory_order_relaxed);
@@ -154,7 +162,7 @@ bool load_delete_row(struct session *session, struct store *store, row_id id)
         (void)rcu_reclaim(peer);
     }
     replace(session, heads_find(session, store, id), NULL);
-    store->tally--;
+    count_rows(store, -1);
     return true;
 }
 

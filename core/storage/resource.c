@@ -5,6 +5,7 @@
 #include "core/storage/directory.h"
 #include "core/storage/heads.h"
 #include "core/storage/version.h"
+#include "core/value/key.h"
 #include "core/value/type.h"
 #include "shm/heap.h"
 
@@ -118,6 +119,7 @@ static bool read_column(const struct peer *peer, struct bytes *rest, struct key_
         .descending = stored.flags & COLUMN_DESCENDS,
         .is_filter = stored.flags & COLUMN_IS_FILTER,
         .width = (uint8_t)record_width(type),
+        .plain_width = stored.is_added ? 0 : (uint8_t)key_plain_width(type, stored.flags & COLUMN_DESCENDS),
         .missing.is_null = stored.missing_is_null,
     };
     if (type_has_bytes(type)) {

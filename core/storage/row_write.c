@@ -49,7 +49,8 @@ struct record *row_allocate(struct session *session, uint32_t size)
 struct record *row_allocate_new(struct session *session, uint32_t size)
 {
     struct txn *txn = &session->txn;
-    if (txn->open_statements > 1 || txn->last_stamp_seen > LAST_COMPACT_WRITE)
+    if (header_for_new_row(size) == HEADER_FULL || txn->open_statements > 1 ||
+        txn->last_stamp_seen > LAST_COMPACT_WRITE)
         return row_allocate(session, size);
     txn->has_compact_versions = true;
     return allocate(session, HEADER_COMPACT, size);
@@ -122,12 +123,11 @@ bool row_insert(struct session *session, struct store *store, struct record *rec
     return is_indexed;
 }
 
-static uint32_t garbage_left(const struct version *replaced, const struct version *version)
+static uint32_t garbage_left(const struct record *replaced, const struct record *record)
 {
-    const struct record *record = version_record(replaced);
-    if (!record_borrows(version_record(version)))
-        return record_length(record);
-    return record_borrows(record) ? record_size(record) : 0;
+    if (!record_borrows(record))
+        return record_length(replaced);
+    return record_borrows(replaced) ? record_size(replaced) : 0;
 }
 
 /* Compaction may have moved the row since it was read, and the lender with it. A record that is linked only
@@ -169,7 +169,7 @@ static __attribute__((cold)) enum step give_way_to_sharer(struct session *sessio
 }
 
 static enum step link_version(struct session *session, struct change *change, _Atomic row_head *head,
-                              row_head seen_head, const struct version *current)
+                              row_head seen_head, const struct record *replaced)
 {
     /* Once the transaction holds the row, any sharer is waiting for it. */
     uint32_t sharer = 0;
@@ -184,7 +184,8 @@ static enum step link_version(struct session *session, struct change *change, _A
     if (!version ||
         !note_version(session, change->store, change->seen.id, version, change->kind, head_ref(seen_head)))
         return STEP_FAILED;
-    if (record_borrows(version_record(version)))
+    struct row row = {version_record(version), change->seen.id};
+    if (record_borrows(row.record))
         prepare_loans(session, change, newest);
 
     if (!atomic_compare_exchange_strong(head, &seen_head,
@@ -198,11 +199,10 @@ static enum step link_version(struct session *session, struct change *change, _A
         !version_is_own(session, newest))
         return give_way_to_sharer(session, change);
     session->txn.has_garbage = true;
-    session->txn.garbage_bytes += garbage_left(current, version);
+    session->txn.garbage_bytes += garbage_left(replaced, row.record);
     if (change->kind != VERSION_DATA)
         return STEP_DONE;
-    struct row row = {version_record(version), change->seen.id};
-    return index_entries_add(session, change->store, row, version_record(current)) ? STEP_DONE : STEP_FAILED;
+    return index_entries_add(session, change->store, row, replaced) ? STEP_DONE : STEP_FAILED;
 }
 
 static bool reads_one_snapshot(const struct session *session, const struct store *store)
@@ -219,7 +219,7 @@ static enum step hold_stale_row(struct session *session, struct change *change, 
         return STEP_STALE;
     enum version_kind wanted = change->kind;
     change->kind = VERSION_LOCK;
-    enum step step = link_version(session, change, head, seen_head, current);
+    enum step step = link_version(session, change, head, seen_head, version_record(current));
     change->kind = wanted;
     return step == STEP_DONE ? STEP_STALE : step;
 }
@@ -246,8 +246,9 @@ static enum step try_change(struct session *session, struct change *change)
     const struct version *current = version_skip_locks(session, newest);
     if (!current)
         return STEP_STALE;
-    bool is_as_seen = version_record(current) == change->seen.record || version_is_own(session, current) ||
-                      row_records_are_one(version_record(current), change->seen.record);
+    const struct record *record = version_record(current);
+    bool is_as_seen = record == change->seen.record || version_is_own(session, current) ||
+                      row_records_are_one(record, change->seen.record);
     if (!is_as_seen)
         return change->attempt || change->only_looks
                    ? STEP_STALE
@@ -255,7 +256,7 @@ static enum step try_change(struct session *session, struct change *change)
     if (version_kind(current) == VERSION_DELETED || (change->kind == VERSION_LOCK && is_held) ||
         change->only_looks)
         return STEP_DONE;
-    return link_version(session, change, head, seen_head, current);
+    return link_version(session, change, head, seen_head, record);
 }
 
 static bool raise_conflict(struct session *session, const struct store *store)
@@ -275,48 +276,46 @@ static enum step await_row(struct session *session, struct lock_attempt *attempt
     return wait_for_blocker(session, WAIT_ROW_LOCK) ? STEP_AGAIN : STEP_FAILED;
 }
 
-static bool apply(struct session *session, struct change change)
+static bool apply(struct session *session, struct change *change)
 {
+    session = session_holding(session, change->store);
     enum step step = STEP_AGAIN;
     while (step == STEP_AGAIN) {
         rcu_enter(&session->peer);
-        step = try_change(session, &change);
+        step = try_change(session, change);
         rcu_exit(&session->peer);
         if (step == STEP_WAIT)
-            step = await_row(session, change.attempt);
+            step = await_row(session, change->attempt);
         session->txn.blocker = 0;
     }
-    discard(session, change.version);
-    if (step == STEP_STALE && change.attempt && !reads_one_snapshot(session, change.store)) {
-        change.attempt->outcome = LOCK_STALE;
+    discard(session, change->version);
+    if (step == STEP_STALE && change->attempt && !reads_one_snapshot(session, change->store)) {
+        change->attempt->outcome = LOCK_STALE;
         return true;
     }
-    return step == STEP_STALE ? raise_conflict(session, change.store) : step == STEP_DONE;
+    return step == STEP_STALE ? raise_conflict(session, change->store) : step == STEP_DONE;
 }
 
 bool row_update(struct session *session, struct store *store, struct row seen, struct record *record)
 {
-    session = session_holding(session, store);
-    return apply(session, (struct change){store, seen, VERSION_DATA, version_of_record(record), NULL, false});
+    return apply(session,
+                 &(struct change){store, seen, VERSION_DATA, version_of_record(record), NULL, false});
 }
 
 bool row_delete(struct session *session, struct store *store, struct row seen)
 {
-    session = session_holding(session, store);
-    return apply(session, (struct change){store, seen, VERSION_DELETED, NULL, NULL, false});
+    return apply(session, &(struct change){store, seen, VERSION_DELETED, NULL, NULL, false});
 }
 
 bool row_lock(struct session *session, struct store *store, struct row seen)
 {
-    session = session_holding(session, store);
-    return apply(session, (struct change){store, seen, VERSION_LOCK, NULL, NULL, false});
+    return apply(session, &(struct change){store, seen, VERSION_LOCK, NULL, NULL, false});
 }
 
 bool row_try_lock(struct session *session, struct store *store, struct row seen, struct lock_attempt *attempt)
 {
-    session = session_holding(session, store);
     attempt->outcome = LOCK_TAKEN;
-    return apply(session, (struct change){store, seen, VERSION_LOCK, NULL, attempt, false});
+    return apply(session, &(struct change){store, seen, VERSION_LOCK, NULL, attempt, false});
 }
 
 bool row_share(struct session *session, struct store *store, struct row seen, struct lock_attempt *attempt)
@@ -327,7 +326,7 @@ bool row_share(struct session *session, struct store *store, struct row seen, st
         return true;
     uint32_t count_before = session->txn.row_share_count;
     bool succeeded = row_shares_add(session, store, seen.id) &&
-                     apply(session, (struct change){store, seen, VERSION_LOCK, NULL, attempt, true});
+                     apply(session, &(struct change){store, seen, VERSION_LOCK, NULL, attempt, true});
 
     /* The share of a row that has changed is kept for the restart. That of a deleted one would fall on the
      * next row to get its id. */

@@ -1,34 +1,19 @@
 #include "core/storage/tally.h"
 
 #include "core/state/companion.h"
-#include "core/storage/heads.h"
 #include "core/storage/purge.h"
-#include "core/storage/version.h"
 #include "shm/inject.h"
 
 /* As a stamp, it is later than every view. */
 #define TALLY_IS_LOST UINT64_MAX
 
-static bool is_row(const struct session *session, struct version *version)
+void tally_add(struct session *session, struct tally_change *change, struct store *store, int rows,
+               uint64_t stamp)
 {
-    version = version_skip_locks(session, version);
-    return version && version_kind(version) == VERSION_DATA;
-}
-
-void tally_note_row(struct session *session, struct tally_change *change, struct store *store, row_id id,
-                    uint64_t stamp)
-{
-    struct version *newest = version_newest(session, heads_read(session, store, id));
-    struct version *before = newest;
-    while (version_is_own(session, before))
-        before = version_older(session, before);
-    int added = before == newest ? 0 : is_row(session, newest) - is_row(session, before);
-    if (added == 0)
-        return;
     if (change->store != store)
         tally_apply(session, change, stamp);
     change->store = store;
-    change->rows += added;
+    change->rows += rows;
 }
 
 void tally_apply(struct session *session, struct tally_change *change, uint64_t stamp)

@@ -13,9 +13,9 @@ struct tally_change {
     int64_t rows;
 };
 
-/* For each written row, inside a read section, just before it is stamped. */
-void tally_note_row(struct session *session, struct tally_change *change, struct store *store, row_id id,
-                    uint64_t stamp);
+/* Applies what was gathered for another store first. */
+void tally_add(struct session *session, struct tally_change *change, struct store *store, int rows,
+               uint64_t stamp);
 
 /* Sets txn.emptied_store if that is worth a purge. */
 void tally_apply(struct session *session, struct tally_change *change, uint64_t stamp);

@@ -16,6 +16,7 @@
 #define VERSION_KIND_SHIFT 3
 #define VERSION_KIND_BITS ((uint64_t)3 << VERSION_KIND_SHIFT)
 #define VERSION_PAYLOAD_SHIFT 5
+#define VERSION_WRITER_BITS ((((uint64_t)1 << TOKEN_SLOT_BITS) - 1) << VERSION_PAYLOAD_SHIFT)
 #define STAMP_UNIT 8U
 
 #define COMPACT_HEADER_SIZE 6U
@@ -32,6 +33,15 @@ enum version_header {
     HEADER_COMPACT,
     HEADER_FULL
 };
+
+/* A row with a compact header needs a larger block at its first update, and leaves a gap that no update can
+ * use. That is worth it only where it saves a fifth of the row. */
+#define LARGEST_COMPACT_RECORD 49U
+
+static inline enum version_header header_for_new_row(uint32_t size)
+{
+    return size <= LARGEST_COMPACT_RECORD ? HEADER_COMPACT : HEADER_FULL;
+}
 
 static inline shm_ref head_ref(row_head head)
 {
@@ -86,17 +96,26 @@ static inline struct version *version_older(const struct session *session, const
     return version_at(session, version_older_ref(version));
 }
 
+static inline uint64_t state_stamp(uint64_t state)
+{
+    if (state & VERSION_IS_PENDING)
+        return STAMP_IS_PENDING | (state & VERSION_WRITER_BITS) >> VERSION_PAYLOAD_SHIFT;
+    return state_payload(state) * STAMP_UNIT;
+}
+
 static inline uint64_t version_stamp(const struct version *version)
 {
-    uint64_t state = version_state(version);
-    if (state & VERSION_IS_PENDING)
-        return STAMP_IS_PENDING | (state_payload(state) & ((1U << TOKEN_SLOT_BITS) - 1));
-    return state_payload(state) * STAMP_UNIT;
+    return state_stamp(version_state(version));
+}
+
+static inline enum version_kind state_kind(uint64_t state)
+{
+    return (enum version_kind)((state & VERSION_KIND_BITS) >> VERSION_KIND_SHIFT);
 }
 
 static inline enum version_kind version_kind(const struct version *version)
 {
-    return (enum version_kind)((version_state(version) & VERSION_KIND_BITS) >> VERSION_KIND_SHIFT);
+    return state_kind(version_state(version));
 }
 
 /* A compact header forgets it at the commit. That matters only to a statement that was open at the write
@@ -194,7 +213,8 @@ static inline uint32_t pending_slot(uint64_t stamp)
 
 static inline bool version_is_own(const struct session *session, const struct version *version)
 {
-    return version && version_stamp(version) == own_pending_stamp(session);
+    uint64_t own = VERSION_IS_PENDING | (uint64_t)session->peer.index << VERSION_PAYLOAD_SHIFT;
+    return version && (version_state(version) & (VERSION_IS_PENDING | VERSION_WRITER_BITS)) == own;
 }
 
 /* `version` or the first older one that is not a lock. */
@@ -203,6 +223,25 @@ static inline struct version *version_skip_locks(const struct session *session, 
     while (version && version_kind(version) == VERSION_LOCK)
         version = version_older(session, version);
     return version;
+}
+
+/* `version` or the first older one that this transaction did not write. */
+static inline struct version *version_skip_own(const struct session *session, struct version *version)
+{
+    while (version_is_own(session, version))
+        version = version_older(session, version);
+    return version;
+}
+
+/* What the row holds as of `version`; NULL if it is deleted, or not yet there. */
+static inline const struct record *version_content(const struct session *session, struct version *version)
+{
+    for (; version; version = version_older(session, version)) {
+        uint64_t state = version_state(version);
+        if (state_kind(state) != VERSION_LOCK)
+            return state_kind(state) == VERSION_DATA ? state_record(version, state) : NULL;
+    }
+    return NULL;
 }
 
 /* The version's commit stamp, even if its writer has not got round to stamping it; else its pending

@@ -235,6 +235,15 @@ bool tree_remove(struct peer *peer, struct tree *tree, struct bytes entry)
     return true;
 }
 
+/* Forgotten before it is freed, so that a death leaks it. Nobody else reads the place. */
+static void free_at(struct peer *peer, _Atomic tree_word *place)
+{
+    tree_word word = atomic_load_explicit(place, memory_order_relaxed);
+    atomic_store_explicit(place, 0, memory_order_relaxed);
+    atomic_signal_fence(memory_order_seq_cst);
+    free_unpublished(peer, word);
+}
+
 /* Frees the node's leaves up to its first child node, and returns that child's place. */
 static _Atomic tree_word *strip_to_child_node(struct peer *peer, const struct tree_node *node, uint32_t *next)
 {
@@ -243,7 +252,7 @@ static _Atomic tree_word *strip_to_child_node(struct peer *peer, const struct tr
         if (word_kind(*place) == WORD_NODE)
             return place;
         if (word_kind(*place) == WORD_LEAF)
-            free_unpublished(peer, atomic_exchange(place, 0));
+            free_at(peer, place);
     }
     return NULL;
 }
@@ -269,9 +278,11 @@ void tree_destroy(struct peer *peer, struct tree *tree)
             kept += kept < DESTROY_FRAMES;
         }
         struct tree_node node = node_of(peer, *frames[top].place);
+        if (frames[top].next == 0)
+            prefetch_words(peer, &node, LABEL_COUNT);
         child = strip_to_child_node(peer, &node, &frames[top].next);
         if (!child) {
-            free_unpublished(peer, atomic_exchange(frames[top].place, 0));
+            free_at(peer, frames[top].place);
             CRASH_POINT(tree_partly_destroyed);
             top = (top + DESTROY_FRAMES - 1) % DESTROY_FRAMES;
             kept--;

@@ -206,4 +206,17 @@ static inline int label_set_find(const struct label_set *set, int label, bool ba
     return NO_LABEL;
 }
 
+static inline void prefetch_word(const struct peer *peer, const _Atomic tree_word *place)
+{
+    tree_word word = atomic_load_explicit(place, memory_order_relaxed);
+    if (word_kind(word) == WORD_NODE || word_kind(word) == WORD_LEAF)
+        __builtin_prefetch(shm_at(peer, word_ref(word)));
+}
+
+static inline void prefetch_words(const struct peer *peer, const struct tree_node *node, uint32_t most)
+{
+    for (uint32_t i = 0; node->capacity <= most && i < node->capacity; i++)
+        prefetch_word(peer, &node->words[i]);
+}
+
 #endif

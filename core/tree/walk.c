@@ -52,19 +52,6 @@ static void push_from(struct walk *walk, const struct tree_node *node, int first
         label_set_remove(&frame->labels, zone_first(zone), zone_last(zone));
 }
 
-static void prefetch_word(const struct peer *peer, const _Atomic tree_word *place)
-{
-    tree_word word = atomic_load_explicit(place, memory_order_relaxed);
-    if (word_kind(word) == WORD_NODE || word_kind(word) == WORD_LEAF)
-        __builtin_prefetch(shm_at(peer, word_ref(word)));
-}
-
-static void prefetch_words(const struct peer *peer, const struct tree_node *node, uint32_t most)
-{
-    for (uint32_t i = 0; node->capacity <= most && i < node->capacity; i++)
-        prefetch_word(peer, &node->words[i]);
-}
-
 static void push_whole(struct walk *walk, const struct tree_node *node)
 {
     prefetch_words(walk->peer, node, 2 * PREFETCHED_CHILDREN);

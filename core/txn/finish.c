@@ -155,33 +155,55 @@ void txn_roll_back(struct session *session)
     }
 }
 
+static void open_gates(struct session *session)
+{
+    struct write_cursor cursor = write_set_open(session, 0);
+    for (const struct write *write; (write = write_set_next(session, &cursor));) {
+        struct store *store = write->row == WRITE_OF_GATE ? write_set_store(session, write) : NULL;
+        if (store)
+            gate_open_if_held(session, store);
+    }
+}
+
 /* Inside the read section that began before the commit, which keeps a dropped store in memory. */
-static void stamp_writes(struct session *session, uint64_t stamp, bool is_first_try)
+static void stamp_writes(struct session *session, uint64_t stamp)
 {
     bool has_gates = false;
     struct tally_change tally = {0};
     struct write_cursor cursor = write_set_open(session, 0);
     for (struct write *write; (write = write_set_next(session, &cursor));) {
-        struct store *store = write_set_store(session, write);
         has_gates |= write->row == WRITE_OF_GATE;
-        if (store && !is_first_try)
-            tally_give_up(store);
-        else if (store && write_is_of_row(write))
-            tally_note_row(session, &tally, store, write->row, stamp);
-        if (store && write_is_of_row(write) && !chain_stamp(session, store, write->row, stamp) &&
-            is_first_try)
+        struct store *store = write_is_of_row(write) ? write_set_store(session, write) : NULL;
+        if (!store)
+            continue;
+        struct stamped_row row = chain_stamp(session, store, write->row, stamp);
+        if (row.added_rows != 0)
+            tally_add(session, &tally, store, row.added_rows, stamp);
+        if (!row.leaves_garbage)
             write->row = WRITE_IS_SETTLED;
         CRASH_POINT(commit_partly_stamped);
     }
     tally_apply(session, &tally, stamp);
+    if (has_gates)
+        open_gates(session);
+}
 
-    cursor = write_set_open(session, 0);
-    for (const struct write *write; has_gates && (write = write_set_next(session, &cursor));) {
-        struct store *store = write->row == WRITE_OF_GATE ? write_set_store(session, write) : NULL;
+/* The dead peer may have stamped any of the rows, and added any of them to the tallies. */
+static void stamp_writes_of_dead(struct session *session, uint64_t stamp)
+{
+    rcu_enter(&session->peer);
+    struct write_cursor cursor = write_set_open(session, 0);
+    for (const struct write *write; (write = write_set_next(session, &cursor));) {
+        struct store *store = write_set_store(session, write);
         if (store)
-            gate_open_if_held(session, store);
+            tally_give_up(store);
+        if (store && write_is_of_row(write))
+            (void)chain_stamp(session, store, write->row, stamp);
+        CRASH_POINT(commit_partly_stamped);
     }
+    open_gates(session);
     write_set_forget_stores(session);
+    rcu_exit(&session->peer);
 }
 
 /* A chunk at a time, so that a large write set turns into pruning notes without needing room for both. */
@@ -216,7 +238,7 @@ static bool commit_point(struct session *session, uint64_t *stamp)
     if (is_logged && effects_exist(session))
         notify_commit(session);
     if (is_logged && *stamp != 0) {
-        stamp_writes(session, *stamp, true);
+        stamp_writes(session, *stamp);
         atomic_store_explicit(&session->slot->txn.commit_stamp, 0, memory_order_release);
     }
     write_set_forget_stores(session);
@@ -320,10 +342,8 @@ void txn_settle_slot(struct session *session)
     write_set_adopt(session);
 
     /* With no stamp, either nothing was committed or all was stamped, and then undo finds nothing. */
-    rcu_enter(&session->peer);
     if (slot->commit_stamp != 0)
-        stamp_writes(session, slot->commit_stamp, false);
-    rcu_exit(&session->peer);
+        stamp_writes_of_dead(session, slot->commit_stamp);
     slot->commit_stamp = 0;
     undo_writes(session, 0, false);
     CRASH_POINT(dead_transaction_settled_not_released);

@@ -9,10 +9,6 @@
 #include "core/value/record.h"
 #include "core/value/type_class.h"
 
-#define MARKER_VALUE 0x01
-#define MARKER_NULL 0x02
-#define SIGN_BIT ((uint64_t)1 << 63)
-
 /* The end of a string stands for endless spaces, so a space sorts below or above it according to the
  * first other byte that follows. Higher bytes move up to make room; the top three take two bytes. */
 enum {
@@ -22,12 +18,6 @@ enum {
     CODE_SHIFT = 2,
     CODE_ESCAPE = 0xff,
 };
-
-static inline void put_signed(uint8_t *out, int64_t integer, size_t width)
-{
-    uint64_t ordered = htobe64(((uint64_t)integer << (64 - 8 * width)) ^ SIGN_BIT);
-    memcpy(out, &ordered, width);
-}
 
 static inline void put_unsigned(uint8_t *out, uint64_t integer, size_t width)
 {
@@ -47,7 +37,7 @@ static void put_floating(uint8_t *out, double real, size_t width)
     } else {
         memcpy(&bits, &normal, sizeof(bits));
     }
-    uint64_t ordered = htobe64((bits & SIGN_BIT) ? ~bits : bits | SIGN_BIT);
+    uint64_t ordered = htobe64((bits & KEY_SIGN_BIT) ? ~bits : bits | KEY_SIGN_BIT);
     memcpy(out, &ordered, width);
 }
 
@@ -55,13 +45,13 @@ static inline void put_fixed(uint8_t *out, struct type type, const struct value 
 {
     switch (type_layout(type)) {
     case LAYOUT_INT16:
-        put_signed(out, value->integer, 2);
+        key_put_signed(out, value->integer, 2);
         break;
     case LAYOUT_INT32:
-        put_signed(out, value->integer, 4);
+        key_put_signed(out, value->integer, 4);
         break;
     case LAYOUT_INT64:
-        put_signed(out, value->integer, 8);
+        key_put_signed(out, value->integer, 8);
         break;
     case LAYOUT_FLOAT:
     case LAYOUT_DOUBLE:
@@ -69,14 +59,14 @@ static inline void put_fixed(uint8_t *out, struct type type, const struct value 
         break;
     case LAYOUT_DECIMAL:
         if (type.precision <= DECIMAL_NARROW_PRECISION) {
-            put_signed(out, (int64_t)value->decimal, 8);
+            key_put_signed(out, (int64_t)value->decimal, 8);
         } else {
-            put_signed(out, (int64_t)(value->decimal >> 64), 8);
+            key_put_signed(out, (int64_t)(value->decimal >> 64), 8);
             put_unsigned(out + 8, (uint64_t)value->decimal, 8);
         }
         break;
     case LAYOUT_TIMESTAMP:
-        put_signed(out, value->seconds, 8);
+        key_put_signed(out, value->seconds, 8);
         put_unsigned(out + 8, value->nanoseconds, 4);
         break;
     default:
@@ -129,7 +119,7 @@ static bool append_own(uint8_t *key, size_t *length, struct type type, const str
     size_t end = *length;
     if (end == KEY_MAX_LENGTH)
         return false;
-    key[end++] = MARKER_VALUE;
+    key[end++] = KEY_MARKER_VALUE;
     if (!type_class_of(type)->order->append_key(key, &end, type, value))
         return false;
     if (descending)
@@ -138,8 +128,8 @@ static bool append_own(uint8_t *key, size_t *length, struct type type, const str
     return true;
 }
 
-static __attribute__((noinline)) bool append_any(uint8_t *key, size_t *length, struct type type,
-                                                 const struct value *value, bool descending)
+bool key_append_any(uint8_t *key, size_t *length, struct type type, const struct value *value,
+                    bool descending)
 {
     if (class_has_order(type) && !value->is_null)
         return append_own(key, length, type, value, descending);
@@ -150,7 +140,7 @@ static __attribute__((noinline)) bool append_any(uint8_t *key, size_t *length, s
 
     uint8_t *start = key + *length;
     uint8_t *end = start + 1 + width;
-    *start = value->is_null ? MARKER_NULL : MARKER_VALUE;
+    *start = value->is_null ? KEY_MARKER_NULL : KEY_MARKER_VALUE;
     if (width > 0)
         put_fixed(start + 1, type, value);
     else if (!value->is_null)
@@ -162,27 +152,4 @@ static __attribute__((noinline)) bool append_any(uint8_t *key, size_t *length, s
         invert(start, end);
     *length = (size_t)(end - key);
     return true;
-}
-
-static inline bool append_integer(uint8_t *key, size_t *length, int64_t integer, size_t width)
-{
-    size_t start = *length;
-    if (start + 1 + width > KEY_MAX_LENGTH)
-        return false;
-    key[start] = MARKER_VALUE;
-    put_signed(key + start + 1, integer, width);
-    *length = start + 1 + width;
-    return true;
-}
-
-bool key_append(uint8_t *key, size_t *length, struct type type, const struct value *value, bool descending)
-{
-    /* Most keys are ascending integers. */
-    if (type_form(type) == FORM_INTEGER && !value->is_null && !descending) {
-        if (type_layout(type) == LAYOUT_INT64)
-            return append_integer(key, length, value->integer, sizeof(int64_t));
-        if (type_layout(type) == LAYOUT_INT32)
-            return append_integer(key, length, value->integer, sizeof(int32_t));
-    }
-    return append_any(key, length, type, value, descending);
 }

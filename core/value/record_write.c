@@ -153,24 +153,28 @@ bool record_draft(struct error *error, const struct record_shape *shape, const s
     return true;
 }
 
-void record_draft_copy(const struct record_shape *shape, const struct record *old, enum record_reuse reuse,
-                       struct record_draft *draft)
+static __attribute__((noinline)) void lend_to_copy(struct record_draft *draft)
 {
-    start_draft(draft, shape, NULL, old);
+    const struct record *old = draft->old;
     struct loans *loans = &draft->loans;
-    uint32_t length = record_length(old);
-    uint32_t own = shape->base.first_end;
-    draft->is_sparse = record_is_sparse(old);
-    draft->size = length;
-    if (reuse != RECORD_MAY_BORROW || length < SMALLEST_LENDER)
-        return;
-
+    uint32_t length = draft->size;
+    uint32_t own = draft->shape->base.first_end;
     if (!record_borrows(old) && own <= length / 2)
         *loans = (struct loans){old, length, 1, {{own, length - own, own}}};
     else if (record_borrows(old) && is_worth_recopying(record_size(old) - own, length))
         loans_read(old, loans);
     if (loans->count > 0)
         draft->size = loans_record_size(loans);
+}
+
+void record_draft_copy(const struct record_shape *shape, const struct record *old, enum record_reuse reuse,
+                       struct record_draft *draft)
+{
+    start_draft(draft, shape, NULL, old);
+    draft->is_sparse = record_is_sparse(old);
+    draft->size = record_length(old);
+    if (reuse == RECORD_MAY_BORROW && draft->size >= SMALLEST_LENDER)
+        lend_to_copy(draft);
 }
 
 #define STORE_AS(type, out, source) memcpy((out), &(type){(type)(source)}, sizeof(type))
@@ -360,7 +364,7 @@ static void write_tagged(const struct record_draft *draft, size_t first, struct 
     }
 }
 
-static void write_values(const struct record_draft *draft, struct record *out)
+static __attribute__((noinline)) void write_values(const struct record_draft *draft, struct record *out)
 {
     struct pen pen = {out->bytes, 0, draft->loans.items, draft->loans.items + draft->loans.count};
     size_t placed = 0;
@@ -401,10 +405,16 @@ bool record_can_overwrite(const struct column_place *place)
     return !place->is_added && !type_has_bytes(place->type);
 }
 
+static __attribute__((noinline)) void
+overwrite_tagged(struct record *record, const struct column_place *place, const struct value *value)
+{
+    write_fixed(record->bytes + tag_start(record, tags_from(record, place->id), 0), place->type, value);
+}
+
 void record_overwrite(struct record *record, const struct column_place *place, const struct value *value)
 {
     if (record_is_sparse(record))
-        write_fixed(record->bytes + tag_start(record, tags_from(record, place->id), 0), place->type, value);
+        overwrite_tagged(record, place, value);
     else
         write_fixed_column(record, place, value);
 }

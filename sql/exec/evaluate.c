@@ -272,9 +272,6 @@ OPERATION compute_any_element(struct program *program, struct term *term, struct
 OPERATION compute_leaf(struct program *program, struct term *term, struct arena *arena, struct value *out)
 {
     switch (term->kind) {
-    case TERM_ROW:
-        *out = value_of_row(term->slot->current);
-        return true;
     case TERM_TRANSITION:
         read_transition(program->execution, term->bound, out);
         return true;

@@ -30,6 +30,8 @@ static inline bool term_evaluate(struct program *program, struct term *term, str
         *out = program->execution->parameters[term->parameter];
     else if (term->kind == TERM_CONSTANT)
         *out = term->constant;
+    else if (term->kind == TERM_ROW)
+        *out = value_of_row(term->slot->current);
     else
         return term_compute(program, term, arena, out);
     return true;

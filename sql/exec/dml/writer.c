@@ -6,7 +6,8 @@
 #include "sql/connection/violation.h"
 #include "sql/exec/dml/run.h"
 
-static void read_unchanged_values(const struct writer *writer, const struct record *old)
+static __attribute__((noinline)) void read_unchanged_values(const struct writer *writer,
+                                                            const struct record *old)
 {
     const struct record_shape *shape = &writer->table->shape;
     for (size_t i = 0; i < shape->column_count; i++) {
@@ -77,8 +78,8 @@ static bool has_places_for_changes(const struct writer *writer, const struct rec
     return true;
 }
 
-static bool draft_record(struct dml_run *run, const struct writer *writer, const struct record *old,
-                         struct record_draft *draft)
+static inline bool draft_record(struct dml_run *run, const struct writer *writer, const struct record *old,
+                                struct record_draft *draft)
 {
     const struct record_shape *shape = &writer->table->shape;
     enum record_reuse reuse = writer->temp ? RECORD_COPIES : RECORD_MAY_BORROW;
@@ -91,7 +92,8 @@ static bool draft_record(struct dml_run *run, const struct writer *writer, const
     return record_draft(run->session->error, shape, writer->values, old, reuse, draft);
 }
 
-static void fill_record(const struct writer *writer, const struct record_draft *draft, struct record *record)
+static inline void fill_record(const struct writer *writer, const struct record_draft *draft,
+                               struct record *record)
 {
     record_write(draft, record);
     for (size_t i = 0; !draft->values && i < writer->changed_count; i++) {
@@ -100,8 +102,8 @@ static void fill_record(const struct writer *writer, const struct record_draft *
     }
 }
 
-static struct record *allocate_record(struct dml_run *run, const struct writer *writer, struct row old,
-                                      uint32_t size)
+static inline struct record *allocate_record(struct dml_run *run, const struct writer *writer, struct row old,
+                                             uint32_t size)
 {
     if (writer->temp)
         return temp_row_allocate(run->session, size);
@@ -117,7 +119,8 @@ bool writer_sees_version(struct dml_run *run, const struct writer *writer, const
     return row_records_are_one(row_read(run->session, view, writer->store, row.id), row.record);
 }
 
-static bool check_first_change(struct dml_run *run, const struct writer *writer, struct row old)
+static __attribute__((noinline)) bool check_first_change(struct dml_run *run, const struct writer *writer,
+                                                         struct row old)
 {
     struct view view = txn_current_view(run->execution->statement);
     if (writer_sees_version(run, writer, &view, old))
@@ -135,15 +138,15 @@ bool writer_announce(struct dml_run *run, struct writer *writer)
     return store_begin_write(run->session, writer->store) && check_plan_is_current(run->session, run->plan);
 }
 
-static bool prepare_to_store(struct dml_run *run, struct writer *writer, struct row old)
+static inline bool prepare_to_store(struct dml_run *run, struct writer *writer, struct row old)
 {
     if (!writer_announce(run, writer))
         return false;
     return !writer->changes_rows_once || !old.record || check_first_change(run, writer, old);
 }
 
-static bool store_in_temp(struct session *session, struct temp_table *table, struct row old,
-                          struct record *record)
+static __attribute__((noinline)) bool store_in_temp(struct session *session, struct temp_table *table,
+                                                    struct row old, struct record *record)
 {
     if (!old.record)
         return temp_row_insert(session, table, record, NULL);
@@ -161,7 +164,8 @@ static bool store_in_table(struct dml_run *run, struct store *store, struct row 
     return false;
 }
 
-static bool remember_change(struct dml_run *run, struct change_list *list, struct row_change change)
+static __attribute__((noinline)) bool remember_change(struct dml_run *run, struct change_list *list,
+                                                      struct row_change change)
 {
     struct row_change *item = ARENA_APPEND(run->execution->arena, list->items, list->count);
     if (item)
@@ -169,7 +173,8 @@ static bool remember_change(struct dml_run *run, struct change_list *list, struc
     return item != NULL;
 }
 
-static bool defer_checks(struct dml_run *run, const struct writer *writer, row_id id)
+static __attribute__((noinline)) bool defer_checks(struct dml_run *run, const struct writer *writer,
+                                                   row_id id)
 {
     pdk_conn *conn = run->dml->connection;
     for (size_t i = 0; i < writer->check_count; i++) {
@@ -182,7 +187,8 @@ static bool defer_checks(struct dml_run *run, const struct writer *writer, row_i
 }
 
 /* `record` is NULL for a delete, and is handed over in any case. */
-static bool store_record(struct dml_run *run, struct writer *writer, struct row old, struct record *record)
+static inline bool store_record(struct dml_run *run, struct writer *writer, struct row old,
+                                struct record *record)
 {
     if (writer->temp)
         return store_in_temp(run->session, writer->temp, old, record);
@@ -199,7 +205,7 @@ static bool store_record(struct dml_run *run, struct writer *writer, struct row 
     return !run->dml->has_foreign_keys || foreign_keys_note_change(run, writer, change);
 }
 
-static bool hold_row(struct dml_run *run, struct writer *writer, struct row old)
+static __attribute__((noinline)) bool hold_row(struct dml_run *run, struct writer *writer, struct row old)
 {
     struct record *record = NULL;
     if (writer->event != TRIGGER_ON_DELETE) {
