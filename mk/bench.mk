@@ -2,9 +2,8 @@
 
 # A peer is built in if its library is installed.
 has_header = $(shell $(CC) $(CPPFLAGS) $(2) -E -include $(1) -x c /dev/null >/dev/null 2>&1 && echo yes)
-BENCH_PEER_FLAGS := $(addprefix -isystem ,$(shell pg_config --includedir 2>/dev/null))
 BENCH_PEERS := $(if $(call has_header,sqlite3.h),sqlite) $(if $(call has_header,lmdb.h),lmdb) \
-	$(if $(call has_header,libpq-fe.h,$(BENCH_PEER_FLAGS)),postgres)
+	$(if $(call has_header,libpq-fe.h,$(LIBPQ_FLAGS)),postgres)
 PEER_LIBS_sqlite := -lsqlite3
 PEER_LIBS_lmdb := -llmdb
 PEER_LIBS_postgres := -lpq
@@ -12,7 +11,7 @@ PEER_LIBS_postgres := -lpq
 BENCH_SOURCES := $(filter-out bench/demo/% bench/engines/%,$(call sources_in,bench)) \
 	$(foreach engine,paddock $(BENCH_PEERS),$(wildcard bench/engines/$(engine)*.c))
 
-$(OUT)/obj/bench/engines/%.o: LANGUAGE_FLAGS += $(BENCH_PEER_FLAGS)
+$(OUT)/obj/bench/engines/%.o: LANGUAGE_FLAGS += $(LIBPQ_FLAGS)
 
 $(OUT)/paddock-bench: $(call objects_of,$(BENCH_SOURCES)) $(OUT)/libpaddock.a
 	$(LINK) $^ $(foreach peer,$(BENCH_PEERS),$(PEER_LIBS_$(peer))) $(PROGRAM_LIBS) -o $@

@@ -31,6 +31,8 @@ COMPILE = $(CC) $(LANGUAGE_FLAGS) $(CPPFLAGS) $(FLAVOUR_FLAGS) -fPIC -fvisibilit
 LINK = $(CC) $(FLAVOUR_FLAGS) $(LDFLAGS)
 
 LIBRARY_LIBS := -lurcu-common -lutf8proc -lpcre2-8 -lmd -lxxhash -lm -lpthread
+# Only its header: `paddock replicate` loads the library when it runs.
+LIBPQ_FLAGS := $(addprefix -isystem ,$(shell pg_config --includedir 2>/dev/null))
 # ASan brings its own allocator.
 JEMALLOC := $(if $(filter sanitize fuzz,$(FLAVOUR)),,-Wl,--push-state,--no-as-needed -ljemalloc -Wl,--pop-state)
 PROGRAM_LIBS := $(LIBRARY_LIBS) $(JEMALLOC)
@@ -43,7 +45,7 @@ GRAMMAR := sql/parse/grammar.y $(sort $(wildcard sql/parse/grammar/*.y))
 GRAMMAR_OUTPUT := $(GENERATED)/grammar.c
 LIBRARY_SOURCES := $(filter-out sql/programs/%,$(call sources_in,shm core sql))
 LIBRARY_OBJECTS := $(call objects_of,$(LIBRARY_SOURCES) $(GRAMMAR_OUTPUT))
-COMMAND_OBJECTS := $(call objects_of,$(call sources_in,$(addprefix sql/programs/,shell gateway load bench stress)))
+COMMAND_OBJECTS := $(call objects_of,$(call sources_in,$(addprefix sql/programs/,shell replicate gateway load bench stress)))
 BANK_SOURCES := $(wildcard sql/programs/stress/bank*.c)
 
 .PHONY: all objects
@@ -65,6 +67,7 @@ $(OUT)/obj/%.o: %.c | $(GRAMMAR_OUTPUT)
 
 $(OUT)/obj/$(GENERATED)/grammar.o: WARNINGS += -Wno-unused-parameter -Wno-unused-variable -Wno-missing-prototypes
 $(LIBRARY_OBJECTS): OBJECT_FLAGS := $(LIBRARY_FLAGS)
+$(OUT)/obj/sql/programs/replicate/%.o: OBJECT_FLAGS := $(LIBPQ_FLAGS)
 $(OUT)/obj/tests/%.o: WARNINGS := -Wall
 
 # One object with its internal names made local, so that the archive too exports only pdk_*.

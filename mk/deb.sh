@@ -32,6 +32,7 @@ Architecture: $(dpkg --print-architecture)
 Maintainer: The Paddock project
 Installed-Size: $(du -sk "$root/usr" | cut -f1)
 Depends: ${depends#shlibs:Depends=}, tzdata
+Recommends: libpq5
 Section: database
 Priority: optional
 Description: embedded SQL database that many processes open at once

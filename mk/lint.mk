@@ -5,7 +5,7 @@ C_SOURCES := $(call sources_in,$(CODE_FOLDERS))
 C_HEADERS := $(sort $(shell find $(CODE_FOLDERS) -name '*.h'))
 TYPED_PYTHON = mk tests/run.py $(shell find $(wildcard sql bench) -name '*.py' -o -name '*.pyi')
 
-LINT_FLAGS = $(LANGUAGE_FLAGS) -DPADDOCK_TESTING $(PYTHON_INCLUDES) $(BENCH_PEER_FLAGS)
+LINT_FLAGS = $(LANGUAGE_FLAGS) -DPADDOCK_TESTING $(PYTHON_INCLUDES) $(LIBPQ_FLAGS)
 # At its default budget the path-sensitive analyzer takes several times as long and finds little more.
 ANALYZER_BUDGET := -Xclang -analyzer-config -Xclang max-nodes=15000
 

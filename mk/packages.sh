@@ -18,6 +18,7 @@ build   libpcre2-dev     header   pcre2posix.h
 build   libmd-dev        header   sha2.h
 build   libedit-dev      header   histedit.h
 build   libssl-dev       header   openssl/ssl.h
+build   libpq-dev        command  pg_config
 build   tzdata           file     /usr/share/zoneinfo/Europe/Paris
 test    libcmocka-dev    header   cmocka.h
 test    libsqlite3-dev   header   sqlite3.h
@@ -26,6 +27,7 @@ test    git              command  git
 test    python3          command  python3
 test    python3-dev      python   Python.h
 test    python3-pip      module   pip
+test    postgresql       debian   pg_ctlcluster
 test    gunicorn         command  gunicorn
 test    postgresql       command  pgbench
 test    openssl          command  openssl
@@ -44,7 +46,6 @@ fuzz    libcmocka-dev    header   cmocka.h
 fuzz    python3          command  python3
 peers   libsqlite3-dev   header   sqlite3.h
 peers   liblmdb-dev      header   lmdb.h
-peers   libpq-dev        command  pg_config
 peers   postgresql       debian   pg_ctlcluster
 '
 

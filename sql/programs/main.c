@@ -7,13 +7,14 @@
 
 #include "sql/programs/bench/bench_command.h"
 #include "sql/programs/gateway/serve_command.h"
+#include "sql/programs/replicate/replicate_command.h"
 #include "sql/programs/shell/command.h"
 #include "sql/programs/stress/stress_command.h"
 
 static const struct command *const commands[] = {
-    &sql_command,   &import_command,  &export_command, &dump_command,  &deps_command,
-    &watch_command, &changes_command, &status_command, &check_command, &backup_command,
-    &load_command,  &unload_command,  &serve_command,  &bench_command, &stress_command,
+    &sql_command,    &import_command,  &export_command, &dump_command,   &replicate_command, &deps_command,
+    &watch_command,  &changes_command, &status_command, &check_command,  &backup_command,    &load_command,
+    &unload_command, &serve_command,   &bench_command,  &stress_command,
 };
 
 static void print_overview(FILE *out)
@@ -23,7 +24,7 @@ static void print_overview(FILE *out)
           "Commands:\n",
           out);
     for (size_t i = 0; i < COUNT_OF(commands); i++)
-        fprintf(out, "  %-8s %s\n", commands[i]->name, commands[i]->summary);
+        fprintf(out, "  %-9s %s\n", commands[i]->name, commands[i]->summary);
     fputs("\nSee 'paddock COMMAND --help' for each, and 'paddock --version'.\n", out);
 }
 

@@ -36,6 +36,12 @@ void interrupt_install(bool is_interactive)
     sigaction(SIGINT, &action, NULL);
 }
 
+void interrupt_take_termination(void)
+{
+    struct sigaction action = {.sa_handler = on_interrupt, .sa_flags = SA_RESTART};
+    sigaction(SIGTERM, &action, NULL);
+}
+
 void interrupt_watch(pdk_conn *conn)
 {
     watched = conn;

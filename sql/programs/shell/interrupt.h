@@ -7,6 +7,8 @@
 /* With `is_interactive` Ctrl-C never ends the program; otherwise it does when nothing is watched, or
  * when it comes twice. */
 void interrupt_install(bool is_interactive);
+/* After that, SIGTERM counts as Ctrl-C. */
+void interrupt_take_termination(void);
 void interrupt_watch(pdk_conn *conn); /* NULL to stop */
 bool interrupt_is_pending(void);
 void interrupt_clear(void);

@@ -12,7 +12,7 @@
 
 static bool is_drawn;
 
-static int64_t milliseconds_now(void)
+int64_t progress_milliseconds(void)
 {
     struct timespec now = {0};
     clock_gettime(CLOCK_MONOTONIC, &now);
@@ -24,7 +24,7 @@ struct progress progress_start(const char *label, int fd)
     return (struct progress){
         .label = label,
         .fd = fd,
-        .next_draw = isatty(STDERR_FILENO) ? milliseconds_now() + MILLISECONDS_BETWEEN_DRAWS : 0,
+        .next_draw = isatty(STDERR_FILENO) ? progress_milliseconds() + MILLISECONDS_BETWEEN_DRAWS : 0,
     };
 }
 
@@ -47,7 +47,7 @@ void progress_count_row(struct progress *progress)
 {
     if (++progress->rows % ROWS_BETWEEN_LOOKS != 0 || progress->next_draw == 0)
         return;
-    int64_t now = milliseconds_now();
+    int64_t now = progress_milliseconds();
     if (now >= progress->next_draw) {
         draw(progress);
         progress->next_draw = now + MILLISECONDS_BETWEEN_DRAWS;
@@ -58,5 +58,18 @@ void progress_clear(void)
 {
     if (is_drawn)
         fputs(ERASE_LINE, stderr);
+    is_drawn = false;
+}
+
+void progress_show(const char *line)
+{
+    fprintf(stderr, ERASE_LINE "%s", line);
+    is_drawn = true;
+}
+
+void progress_keep(void)
+{
+    if (is_drawn)
+        fputc('\n', stderr);
     is_drawn = false;
 }

@@ -17,4 +17,11 @@ void progress_count_row(struct progress *progress);
 /* Erases whatever was drawn. */
 void progress_clear(void);
 
+/* Draws a line of the caller's own, for a terminal. progress_keep() leaves it standing. */
+void progress_show(const char *line);
+void progress_keep(void);
+
+/* By a clock that never goes back. */
+int64_t progress_milliseconds(void);
+
 #endif

@@ -188,6 +188,10 @@ struct dump {
 /* snapshot.c: reads the catalog and opens the queries. Release them even if that fails. */
 bool dump_take_snapshot(struct dump *dump);
 void dump_release_snapshot(struct dump *dump);
+/* One query, of all the table's columns. It leaves a failure on the connection; the second call tells whether
+ * DDL since the snapshot has caused that. */
+bool dump_open_query(const struct dump *dump, char **table, pdk_stmt **out);
+bool dump_is_overtaken(const pdk_conn *conn);
 
 /* catalog.c */
 bool dump_read_catalog(struct dump *dump);
@@ -238,8 +242,6 @@ void dump_definition(struct dump *dump, char **definition);
 /* A row of DEFINITIONS, or NULL. `column_number` is 0 for the object itself. */
 char **dump_find_definition(const struct dump *dump, enum definition_step step, const char *id,
                             size_t column_number);
-/* A value that is not NULL, in the text format of COPY. */
-void dump_append_copy_field(struct text *row, struct output_cell cell);
 bool dump_copy_block(struct dump *dump, size_t position, struct progress *progress);
 
 /* stored.c */

@@ -2,6 +2,7 @@
  * and the rows go into COPY blocks, where every type has its own text form. */
 #include <stdlib.h>
 
+#include "sql/programs/shell/copy_format.h"
 #include "sql/programs/shell/dump/dump.h"
 #include "sql/programs/shell/interrupt.h"
 #include "sql/programs/shell/output.h"
@@ -37,22 +38,6 @@ char **dump_find_definition(const struct dump *dump, enum definition_step step, 
     return NULL;
 }
 
-void dump_append_copy_field(struct text *row, struct output_cell cell)
-{
-    static const char controls[] = "\\\t\n\r";
-    static const char *const escapes[] = {"\\\\", "\\t", "\\n", "\\r", "\\000"};
-    size_t start = 0;
-    for (size_t i = 0; i < cell.length; i++) {
-        const char *control = memchr(controls, cell.text[i], sizeof controls);
-        if (!control)
-            continue;
-        text_append(row, cell.text + start, i - start);
-        text_append_string(row, escapes[control - controls]);
-        start = i + 1;
-    }
-    text_append(row, cell.text + start, cell.length - start);
-}
-
 static void format_row(pdk_stmt *query, struct rows columns, struct text *row)
 {
     const char *separator = "";
@@ -63,10 +48,7 @@ static void format_row(pdk_stmt *query, struct rows columns, struct text *row)
         struct output_cell cell = column_cell(query, i);
         text_append_string(row, separator);
         separator = "\t";
-        if (cell.text)
-            dump_append_copy_field(row, cell);
-        else
-            text_append_string(row, "\\N");
+        copy_append_field(&COPY_PLAIN_TEXT, cell.text, cell.length, false, row);
     }
     text_append_character(row, '\n');
 }

@@ -27,7 +27,7 @@ struct attempt {
 };
 
 /* A name that is gone gives class 42 or 3F000, and a table that is newer than the snapshot 40001. */
-static bool is_due_to_ddl(const pdk_conn *conn)
+bool dump_is_overtaken(const pdk_conn *conn)
 {
     return pdk_sqlstate(conn)[0] == '4' || strcmp(pdk_sqlstate(conn), "3F000") == 0;
 }
@@ -40,7 +40,7 @@ static bool watch_table(pdk_conn *conn, char **table, pdk_watch **out)
         return report_database_error(conn);
     if (pdk_watch_add(*out, &provider, PDK_EDGE_EXISTENCE | PDK_EDGE_COLUMN) == PDK_OK)
         return true;
-    bool is_gone = is_due_to_ddl(conn) || report_database_error(conn);
+    bool is_gone = dump_is_overtaken(conn) || report_database_error(conn);
     pdk_watch_destroy(*out);
     *out = NULL;
     return is_gone;
@@ -75,7 +75,7 @@ static bool has_kept_its_names(const struct attempt *attempt, char **table)
     return watch && pdk_watch_is_valid(watch);
 }
 
-static bool open_query(const struct dump *dump, char **table, pdk_stmt **out)
+bool dump_open_query(const struct dump *dump, char **table, pdk_stmt **out)
 {
     struct rows columns = rows_with_id(&dump->catalog[COLUMNS], table[TABLE_ID]);
     struct text sql = {0};
@@ -96,10 +96,10 @@ static bool open_query(const struct dump *dump, char **table, pdk_stmt **out)
 static enum outcome hold_table(struct attempt *attempt, char **table, pdk_stmt **query)
 {
     pdk_conn *conn = attempt->dump->conn;
-    bool is_open = open_query(attempt->dump, table, query);
+    bool is_open = dump_open_query(attempt->dump, table, query);
     if (is_open && has_kept_its_names(attempt, table))
         return HELD;
-    if (!is_open && !is_due_to_ddl(conn)) {
+    if (!is_open && !dump_is_overtaken(conn)) {
         report_database_error(conn);
         return FAILED;
     }
