@@ -101,7 +101,10 @@ static bool set_modes(pdk_conn *conn, const struct ast_transaction *modes)
 static bool begin(pdk_conn *conn, const struct ast_transaction *syntax)
 {
     struct ast_transaction rest = *syntax;
-    bool is_repeated = conn->state.is_explicit && session_dialect(conn->session)->has_transaction_blocks;
+    /* As in Python's `with db: db.execute("BEGIN IMMEDIATE")`, where the block has begun one. */
+    bool only_adds_lock = syntax->locks_database && !conn->state.has_run_statement;
+    bool is_repeated =
+        conn->state.is_explicit && (only_adds_lock || session_dialect(conn->session)->has_transaction_blocks);
     if (!is_repeated) {
         rest.names_isolation = false;
         if (!transaction_begin(conn, isolation_of(syntax->isolation, conn->session->options.isolation)))

@@ -111,6 +111,7 @@ struct binder {
     size_t read_count;
     bool uses_session_schema; /* names a temp table, or anything else in SESSION */
     bool locks_rows;          /* some query of it has FOR UPDATE or the like */
+    bool has_effects;         /* it calls a function such as pg_notify() */
     bool shows_precision;     /* see struct bind_parameter */
 
     struct binder_state *state;

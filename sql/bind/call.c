@@ -112,6 +112,7 @@ static struct bound_expr *adopt_call(const struct clause *clause, struct bound_e
         if (!expr->operands[i])
             return NULL;
     }
+    binder->has_effects |= call->has_effects;
     bool may_vary = call->is_volatile || (call->is_stable && clause->place == BIND_IN_GENERATION);
     return !may_vary || check_call_may_vary(clause, call->name) ? expr : NULL;
 }

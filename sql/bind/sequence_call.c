@@ -233,7 +233,7 @@ static const struct sequence_function {
     {{"CURRVAL", 1, 1, .evaluate = evaluate, .takes = {TYPE_TEXT}, .gives = TYPE_BIGINT}, recall},
     {{"LASTVAL", 0, 0, .evaluate = evaluate, .gives = TYPE_BIGINT}, recall},
     {{"SETVAL", 2, 3, .evaluate = evaluate, .takes = {TYPE_TEXT, TYPE_BIGINT, TYPE_BOOLEAN},
-      .gives = TYPE_BIGINT},
+      .gives = TYPE_BIGINT, .has_effects = true},
      set},
     {{"PG_GET_SERIAL_SEQUENCE", 2, 2, .evaluate = evaluate_serial_sequence, .takes = {TYPE_TEXT, TYPE_TEXT},
       .gives = TYPE_TEXT, .is_stable = true},
@@ -285,6 +285,7 @@ static struct bound_expr *start_call(struct binder *binder, const struct sequenc
         .is_volatile = !function->row.is_stable,
         .is_stable = function->row.is_stable,
     };
+    binder->has_effects |= function->row.has_effects;
     expr->function = call;
     expr->is_nullable = true;
     return expr;

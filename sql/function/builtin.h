@@ -50,9 +50,11 @@ struct builtin_function {
     uint16_t gives;
     uint8_t optional; /* how many of the last arguments may be left out */
     bool is_variadic; /* the last may be repeated */
-    bool takes_nulls; /* these three as in struct function_call */
+    bool takes_nulls; /* these four as in struct function_call */
     bool is_volatile;
     bool is_stable;
+    bool
+        has_effects; /* it is called for what it does, so a query calls it for rows that nobody fetches too */
 };
 
 extern const struct builtin_function conversion_functions[];

@@ -57,6 +57,7 @@ bool function_start_call(struct arena *arena, const struct builtin_function *fun
         .is_strict = !function->takes_nulls,
         .is_volatile = function->is_volatile,
         .is_stable = function->is_stable,
+        .has_effects = function->has_effects,
     };
     for (size_t i = 0; call->argument_types && i < count; i++)
         call->argument_types[i] = arguments[i].type;

@@ -45,6 +45,7 @@ struct function_call {
     bool is_strict;   /* a NULL argument gives NULL, and the evaluator must not be called with one */
     bool is_volatile; /* may give another result each time, so it cannot be folded or moved */
     bool is_stable;   /* may give another result in each statement, so no stored value can follow from it */
+    bool has_effects; /* is called for what it does, so a query calls it for rows that nobody fetches too */
 };
 
 /* `name` is in upper case. NULL if there is no such function. */

@@ -51,6 +51,6 @@ const struct builtin_function setting_overloads[] = {
     {"current_setting", .takes = {TYPE_TEXT, TYPE_BOOLEAN}, .optional = 1, .gives = TYPE_TEXT,
      .evaluate = current_setting, .is_volatile = true},
     {"set_config", .takes = {TYPE_TEXT, TYPE_TEXT, TYPE_BOOLEAN}, .gives = TYPE_TEXT, .evaluate = set_config,
-     .takes_nulls = true, .is_volatile = true},
+     .takes_nulls = true, .is_volatile = true, .has_effects = true},
     {0},
 };

@@ -93,7 +93,7 @@ static bool sleep_seconds(struct arena *arena, const struct function_call *call,
 #define ON_KEY(name, evaluator, result, flags, ...)                                                          \
     {                                                                                                        \
         name, .takes = {__VA_ARGS__}, .gives = (result), .evaluate = (evaluator), .variant = (flags),        \
-              .is_volatile = true                                                                            \
+              .is_volatile = true, .has_effects = true                                                       \
     }
 #define ON_EITHER_KEY(name, evaluator, result, flags)                                                        \
     ON_KEY(name, evaluator, result, flags, TYPE_BIGINT),                                                     \
@@ -111,9 +111,11 @@ const struct builtin_function signal_overloads[] = {
                   LOCK_FOR_TRANSACTION | LOCK_SHARED),
     ON_EITHER_KEY("pg_advisory_unlock", unlock, TYPE_BOOLEAN, 0),
     ON_EITHER_KEY("pg_advisory_unlock_shared", unlock, TYPE_BOOLEAN, LOCK_SHARED),
-    {"pg_advisory_unlock_all", .gives = TYPE_TEXT, .evaluate = unlock_all, .is_volatile = true},
-    {"pg_sleep", .takes = {TYPE_DOUBLE}, .gives = TYPE_TEXT, .evaluate = sleep_seconds, .is_volatile = true},
+    {"pg_advisory_unlock_all", .gives = TYPE_TEXT, .evaluate = unlock_all, .is_volatile = true,
+     .has_effects = true},
     {"pg_notify", .takes = {TYPE_TEXT, TYPE_TEXT}, .gives = TYPE_TEXT, .evaluate = notify,
-     .takes_nulls = true, .is_volatile = true},
+     .takes_nulls = true, .is_volatile = true, .has_effects = true},
+    {"pg_sleep", .takes = {TYPE_DOUBLE}, .gives = TYPE_TEXT, .evaluate = sleep_seconds, .is_volatile = true,
+     .has_effects = true},
     {0},
 };

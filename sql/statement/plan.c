@@ -145,9 +145,10 @@ static bool compile_query(struct statement_plan *plan, const struct binder *bind
     plan->query = query_compile(plan->program, bound->query, bound->target);
     if (!plan->query)
         return false;
+    bool acts = binder->locks_rows || binder->has_effects;
     /* A module's cursor has to stand on the row that WHERE CURRENT OF changes. */
-    plan->reads_ahead = binder->locks_rows && (!bound->target || bound->target->kind == SOURCE_TABLE);
-    plan->is_lookup = !binder->locks_rows && query_is_lookup(plan->query);
+    plan->reads_ahead = acts && (!bound->target || bound->target->kind == SOURCE_TABLE);
+    plan->is_lookup = !acts && query_is_lookup(plan->query);
     if (bound->target && !describe_cursor(plan, bound))
         return false;
     return set_columns(plan, bound->query->columns, bound->query->column_count);

@@ -20,8 +20,8 @@ enum plan_form {
 
 struct statement_plan {
     enum plan_form form;
-    bool is_lookup;      /* a query that reads one row by a unique key */
-    bool reads_ahead;    /* a query that takes all its locks before it gives a row */
+    bool is_lookup;   /* a query that reads one row by a unique key */
+    bool reads_ahead; /* a query that takes all its locks, and has all its effects, before it gives a row */
     uint64_t generation; /* see plan_generation() */
 
     struct program *program;

@@ -126,6 +126,16 @@ static void begin_immediate_that_times_out_begins_nothing_and_holds_up_no_other(
     test_exec(other, "BEGIN DEFERRED; INSERT INTO t VALUES 1; COMMIT");
 }
 
+static void begin_immediate_may_follow_a_begin_but_not_a_read(void **state)
+{
+    pdk_conn *holder = test_open(NULL);
+    pdk_conn *other = test_open("lock_timeout=0");
+    test_exec(holder, "BEGIN; BEGIN IMMEDIATE");
+    expect_error(other, "BEGIN IMMEDIATE", "40XL1");
+    test_exec(holder, "COMMIT; BEGIN; VALUES 1");
+    expect_error(holder, "BEGIN IMMEDIATE", "25001");
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -136,6 +146,7 @@ int main(void)
         scratch_test(a_deadlock_with_a_row_lock_has_one_victim),
         scratch_test(begin_immediate_makes_check_then_write_safe),
         scratch_test(begin_immediate_that_times_out_begins_nothing_and_holds_up_no_other),
+        scratch_test(begin_immediate_may_follow_a_begin_but_not_a_read),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -4,6 +4,7 @@ import os
 import select
 import signal
 import threading
+import time
 import unittest
 
 from base import PATIENCE, DatabaseTest, paddock, value
@@ -32,6 +33,31 @@ class DerbyTest(DatabaseTest):
         self.assertIsNone(self.db.wait_for_notification(0.01))
         self.once_waiting(lambda: self.sender.execute("NOTIFY jobs, 'é'"))
         self.assertEqual(self.db.wait_for_notification(PATIENCE), ("jobs", "é", os.getpid(), False))
+
+    def test_a_query_has_its_effects_for_rows_that_are_not_fetched(self):
+        self.sender.execute("CREATE TABLE job (id INT PRIMARY KEY)")
+        self.sender.executemany("INSERT INTO job VALUES (?)", [(number,) for number in range(500)])
+        self.sender.execute("SELECT pg_notify('jobs', CAST(id AS CHAR(9))) FROM job ORDER BY id")
+        self.assertEqual([int(heard.payload) for heard in self.db.notifications(0)], list(range(500)))
+
+        self.sender.execute("SELECT pg_advisory_lock(id) FROM job WHERE id < 400")
+        self.assertEqual(value(self.db, "SELECT id FROM job WHERE pg_try_advisory_lock(id) ORDER BY id LIMIT 1"), 400)
+        self.assertTrue(value(self.sender, "SELECT pg_try_advisory_lock(401)"))
+
+    def test_a_sleep_lasts_its_time_unless_it_is_cancelled(self):
+        start = time.monotonic()
+        self.db.execute("SELECT pg_sleep(0.02), pg_sleep(-1)")
+        self.assertGreaterEqual(time.monotonic() - start, 0.02)
+        self.db.execute("SET statement_timeout = 10")
+        with self.assertRaises(paddock.OperationalError):
+            self.db.execute("SELECT pg_sleep(1e30)")
+
+    def test_a_name_hashes_to_the_key_that_postgres_gives(self):
+        for name, keys in [("", (-1477818771, -6939563903564495251, -173540676806625402)),
+                           ("exactly12345", (2007015635, -223681327832981293, -7662958477066318551)),
+                           ("reports:é nightly run 42", (1958821506, -7790288993232273790, -2050741638212665799))]:
+            sql = "SELECT hashtext(:name), hashtextextended(:name, 0), hashtextextended(:name, -77)"
+            self.assertEqual(self.db.execute(sql, {"name": name}).fetchone(), keys)
 
     def test_ctrl_c_ends_a_wait(self):
         self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
