@@ -63,6 +63,20 @@ static bool same_subquery(const struct bound_query *left, const struct bound_que
            memcmp(left->text.start, right->text.start, left->text.length) == 0;
 }
 
+struct bound_expr *expr_without_text_cast(struct bound_expr *expr)
+{
+    bool changes_nothing =
+        expr->kind == EXPR_CAST && expr->type.id == TYPE_TEXT && expr->operands[0]->type.id == TYPE_VARYING;
+    return changes_nothing ? expr->operands[0] : expr;
+}
+
+/* Django writes upper(name::text), and pg_dump writes it into the indexes that were made on upper(name). */
+static const struct bound_expr *operand_of(const struct bound_expr *expr, size_t position)
+{
+    struct bound_expr *operand = expr->operands[position];
+    return expr->kind == EXPR_FUNCTION || expr->kind == EXPR_LIKE ? expr_without_text_cast(operand) : operand;
+}
+
 bool expr_equal(const struct bound_expr *left, const struct bound_expr *right)
 {
     if (left->kind != right->kind || !type_equal(left->type, right->type) ||
@@ -74,7 +88,7 @@ bool expr_equal(const struct bound_expr *left, const struct bound_expr *right)
         return false;
 
     for (size_t i = 0; i < left->operand_count; i++) {
-        if (!expr_equal(left->operands[i], right->operands[i]))
+        if (!expr_equal(operand_of(left, i), operand_of(right, i)))
             return false;
     }
     return true;
@@ -105,7 +119,7 @@ uint64_t expr_hash(const struct bound_expr *expr)
     for (size_t next = 0; next < queued; next++) {
         hash = hash_node(queue[next], hash);
         for (size_t i = 0; i < queue[next]->operand_count && queued < HASHED_NODE_COUNT; i++)
-            queue[queued++] = queue[next]->operands[i];
+            queue[queued++] = operand_of(queue[next], i);
     }
     return hash;
 }

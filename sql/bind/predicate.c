@@ -1,6 +1,7 @@
 /* Comparisons, logic and the other predicates. bind_scalar() adds the NOT of a negated one. */
 #include "core/value/like.h"
 #include "sql/bind/internal.h"
+#include "sql/bind/walk.h"
 
 enum expr_comparison bind_comparison_of(enum ast_operator written)
 {
@@ -105,5 +106,8 @@ struct bound_expr *bind_like(const struct clause *clause, const struct ast_expr 
             return bind_fail(binder, "42884", "LIKE needs text, but was given %s; CAST it",
                              type_id_name(operand->type.id));
     }
+    /* So that an index is searched. After grouping, the cast may be the key. */
+    if (clause->place == BIND_IN_WHERE && !clause->block)
+        expr->operands[0] = expr_without_text_cast(expr->operands[0]);
     return check_literal_escape(binder, expr) ? expr : NULL;
 }

@@ -35,6 +35,9 @@ bool walk_query(struct walker *walker, struct bound_query *query);
  * are equal if they have one scope and known, identical text. A volatile node equals nothing. */
 bool expr_equal(const struct bound_expr *left, const struct bound_expr *right);
 
+/* The varchar under a cast to text, or else the expression itself. */
+struct bound_expr *expr_without_text_cast(struct bound_expr *expr);
+
 /* Equal expressions have equal hashes. Takes constant time: it looks at the top of the tree only. */
 uint64_t expr_hash(const struct bound_expr *expr);
 

@@ -63,3 +63,18 @@ INSERT INTO dumped DEFAULT VALUES RETURNING *;
 DROP SCHEMA public CASCADE;
 CREATE SCHEMA public;
 CREATE TABLE account (id serial);
+
+-- Django casts a varchar to text before it searches, which hides no index.
+CREATE TABLE rider (name varchar(20));
+INSERT INTO rider SELECT 'r' || n FROM generate_series(1, 500) n;
+CREATE INDEX rider_name ON rider (name);
+CREATE INDEX rider_upper ON rider (upper(name));
+EXPLAIN SELECT 1 FROM rider WHERE name::text LIKE 'r12%';
+> Filter rider.name LIKE 'r12%'
+>   Index scan public.rider using rider_name: name starts like 'r12%'
+EXPLAIN SELECT 1 FROM rider WHERE upper(name::text) = 'R12';
+> Index scan public.rider using rider_upper: upper(name) = 'R12'
+SELECT upper(name::text), pg_typeof(name::text) FROM rider GROUP BY name::text HAVING name::text LIKE 'r500%';
+> R500 | text
+SELECT pg_typeof(name), pg_typeof(name::text) FROM rider GROUP BY name LIMIT 1;
+> character varying | text
