@@ -183,7 +183,8 @@ static bool run_text(pdk_conn *conn, const char *sql)
 
 static bool discard(pdk_conn *conn, enum ast_discard what)
 {
-    if (what != AST_DISCARD_SEQUENCES)
+    /* ALL is what a pool sends between users, and a cached plan tells the next one nothing. */
+    if (what == AST_DISCARD_PLANS)
         cache_trim(&conn->state.cache, 0);
     if (what != AST_DISCARD_PLANS) {
         conn->drawn.count = 0;
