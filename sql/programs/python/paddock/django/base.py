@@ -12,7 +12,7 @@ from django.utils.asyncio import async_unsafe
 
 import paddock
 
-from . import columns, lookups, postgresql
+from . import columns, lookups
 from .client import DatabaseClient
 from .creation import DatabaseCreation
 from .cursor import Cursor, Localizer, SpoolingCursor
@@ -22,6 +22,7 @@ from .introspection import DatabaseIntrospection
 from .operations import DatabaseOperations
 from .options import Configuration, configuration_of
 from .pool import Lease
+from .schema import DatabaseSchemaEditor
 
 _SET = "SELECT set_config($1, $2, false)"
 
@@ -50,7 +51,7 @@ class DatabaseWrapper(BaseDatabaseWrapper):
     pattern_ops = lookups.PATTERN_OPERATORS
 
     Database = paddock
-    SchemaEditorClass = postgresql.SchemaEditor
+    SchemaEditorClass = DatabaseSchemaEditor
     client_class = DatabaseClient
     creation_class = DatabaseCreation
     features_class = DatabaseFeatures

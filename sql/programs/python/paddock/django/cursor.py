@@ -35,6 +35,7 @@ class Cursor:
         self.connection = connection
         self.closed = False
         self.rowcount = -1
+        self.last_statement: tuple[str, Parameters | None] | None = None
         self._cursor = connection.handle.cursor()
         self._localize = localize
         self._index_constants = index_constants
@@ -70,6 +71,7 @@ class Cursor:
             self.rowcount = 0
 
     def execute(self, sql: str, parameters: Parameters | None = None) -> "Cursor":
+        self.last_statement = sql, parameters
         cursor = self._own_cursor()
         self._rows = iter(())
         self.rowcount = -1

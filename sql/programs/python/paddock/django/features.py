@@ -1,4 +1,4 @@
-"""Where Paddock can do less than PostgreSQL, or does it otherwise."""
+"""Where Paddock differs from PostgreSQL in what Django may ask of it."""
 
 from django.db import DataError
 
@@ -7,8 +7,12 @@ from . import postgresql
 
 class DatabaseFeatures(postgresql.Features):
     uses_server_side_binding = False  # Django's name for the limits of bound parameters, which statement.py lifts
-    prohibits_null_characters_in_text_exception = (DataError, "22021: text cannot hold a zero byte")
+    prohibits_null_characters_in_text_exception = (DataError, "22021: parameter 1: text cannot hold a zero byte")
     supported_explain_formats = {"TEXT"}
+
+    supports_virtual_generated_columns = True  # schema.py stores them
+    supports_frame_range_fixed_distance = True
+    only_supports_unbounded_with_preceding_and_following = False
 
     supports_tablespaces = False
     can_introspect_materialized_views = False

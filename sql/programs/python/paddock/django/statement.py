@@ -16,7 +16,8 @@ from .values import bindable, literal, type_of
 Parameters = Sequence[Any] | Mapping[str, Any]
 
 _PERCENT = re.compile(r"%(?:\((?P<name>[^)]*)\))?(?P<letter>.?)", re.DOTALL)
-_TAKES_PARAMETERS = re.compile(r"[\s(]*(SELECT|EXPLAIN|INSERT|UPDATE|DELETE|WITH|MERGE|VALUES)\b", re.IGNORECASE)
+_TAKES_PARAMETERS = re.compile(r"(/\*[^*]*\*/|[\s(])*(SELECT|INSERT|UPDATE|DELETE|WITH|MERGE|VALUES|EXPLAIN)\b",
+                               re.IGNORECASE)
 _HAS_SECOND_STATEMENT = re.compile(r";\s*\S")
 _MATCHES_EXPRESSIONS = re.compile(r"\b(GROUP\s+BY|DISTINCT)\b", re.IGNORECASE)
 _BEFORE_A_LITERAL = re.compile(r"\b(INTERVAL|DATE|TIME|TIMESTAMP|TIMESTAMPTZ)\s+%", re.IGNORECASE)
