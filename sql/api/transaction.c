@@ -5,6 +5,7 @@
 #include "sql/api/cursors.h"
 #include "sql/api/execute.h"
 #include "sql/api/on_commit.h"
+#include "sql/api/portals.h"
 #include "sql/connection/deferred.h"
 #include "sql/connection/settings.h"
 #include "sql/ddl/ddl.h"
@@ -63,6 +64,7 @@ static void undo_to_savepoint(pdk_conn *conn, size_t number)
 {
     const struct savepoint *savepoint = &conn->state.savepoints[number - 1];
     cursors_before_rollback(conn, savepoint->declared_cursors);
+    portals_before_rollback(conn, number);
     results_end_at_rollback(conn);
     txn_roll_back_to(conn->session, savepoint->mark);
     deferred_roll_back(conn, savepoint->mark);
@@ -309,6 +311,7 @@ bool savepoint_set(pdk_conn *conn, const char *name)
                                                                      state->declared_cursors};
     state->in_transaction = true;
     temp_set_savepoint(conn->session);
+    portals_note_savepoint(conn, state->savepoint_count);
     return true;
 }
 

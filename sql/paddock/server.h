@@ -12,7 +12,8 @@ typedef struct {
     void *context;
 } pdk_server;
 
-/* `server` is not copied, and must outlast the connection. */
+/* `server` is not copied, and must outlast the connection. From then on a result set outlasts a rollback to a
+ * savepoint that was set while it was open, as a portal must. */
 pdk_status pdk_set_server(pdk_conn *conn, const pdk_server *server);
 
 /* As SET, and RESET then returns to this value. */

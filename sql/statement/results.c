@@ -8,6 +8,7 @@
 static void end_query(pdk_stmt *stmt)
 {
     program_end(stmt->plan->program);
+    stmt->first_later_savepoint = 0;
     *stmt->open_link = stmt->next_open;
     if (stmt->next_open)
         stmt->next_open->open_link = stmt->open_link;

@@ -59,6 +59,7 @@ struct pdk_stmt {
     size_t listed_rows; /* of a RESULT_LIST: those still to come */
     pdk_stmt *next_open;
     pdk_stmt **open_link;
+    size_t first_later_savepoint; /* see sql/api/portals.h; or 0 */
 
     size_t parameter_count;
     struct parameter *parameters;

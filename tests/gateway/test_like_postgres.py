@@ -221,6 +221,13 @@ class ExtendedQueries(LikePostgres):
                      parse("UPDATE t SET name = 'x' RETURNING name") + bind() + execute("", 1), execute(),
                      run("SELECT name FROM t"), self.insert(9) + execute())
 
+    def test_a_portal_outlasts_a_rollback_to_a_later_savepoint(self):
+        self.queries("INSERT INTO t SELECT n, repeat('x', n) FROM generate_series(1, 300) AS n", "BEGIN")
+        self.batches(parse("SELECT id, name || '!' AS a FROM t ORDER BY id") + bind(portal="p") + execute("p", 1))
+        for number in (1, 500, 1):
+            self.batches(run("SAVEPOINT a") + run("DELETE FROM t WHERE id > 2") + self.insert(number),
+                         run("ROLLBACK TO a") + execute("p", 110))
+
     def test_names_must_be_there_and_be_new(self):
         self.batches(parse("SELECT 1", "s"), parse("SELECT 2", "s"), bind(statement="none"), describe("S", "none"),
                      describe("P", "none"), close("S", "none") + close("P", "none"),
@@ -266,7 +273,7 @@ class Copy(LikePostgres):
         self.copy_in("COPY t FROM STDIN", "1\ta\n", end=message("f", string("no more")))
 
     def test_rows_are_written_with_each_option(self):
-        self.queries("COPY t TO STDOUT BINARY",
+        self.queries("COPY t TO STDOUT BINARY", "COPY BINARY t TO STDIN",
                      "INSERT INTO t VALUES (1, NULL), (2, ''), (3, E'a|b\\b\\f\\013\\001''\"\\\\'), (4, 'nil')",
                      "COPY (SELECT '\\.') TO STDOUT CSV",
                      "COPY (DELETE FROM t WHERE name IN (') to') RETURNING id) TO STDOUT")

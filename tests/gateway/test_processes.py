@@ -6,7 +6,7 @@ import subprocess
 import unittest
 
 from client import SYNC, TERMINATE, TIMEOUT, bind, cancel_request, describe, execute, parse, query, run, startup
-from served import PADDOCK, GatewayTest, wait_until
+from served import PADDOCK, Gateway, GatewayTest, wait_until
 
 ENDLESS = "SELECT count(*) FROM generate_series(1, 1000000000000)"
 
@@ -169,6 +169,18 @@ class Databases(ProcessTest):
         self.watcher.rows("DROP DATABASE IF EXISTS b")
         self.assertEqual(self.names(), ["a", "postgres"])
         self.assertEqual(self.open().failure(startup(user="b")), ["3D000"])
+
+    def test_dropping_frees_the_shared_memory_even_of_a_resident_one(self):
+        memory = self.gateway.directory / "memory"
+        memory.mkdir()
+        self.gateway = Gateway(self.addCleanup, "-o", f"shm_dir={memory}", "-o", "resident=true")
+        client = self.connect()
+        before = set(memory.iterdir())
+        client.rows("CREATE DATABASE a")
+        self.connect("a").talk(TERMINATE)
+        self.assertGreater(set(memory.iterdir()), before)
+        client.rows("DROP DATABASE a")
+        self.assertEqual(set(memory.iterdir()), before)
 
     def test_one_that_an_embedded_program_has_open_is_not_dropped(self):
         self.watcher.rows("CREATE DATABASE a")

@@ -90,6 +90,7 @@ class Packages(unittest.TestCase):
         self.make("deb")
         package = max(BUILD.glob("paddock_*.deb"), key=os.path.getmtime)
         self.assertIn("liburcu", self.run_command("dpkg-deb", "--field", package, "Depends"))
+        self.assertIn("libssl", self.run_command("dpkg-deb", "--field", package, "Depends"))
         self.run_command("dpkg-deb", "--extract", package, "root")
         self.environment["PKG_CONFIG_SYSROOT_DIR"] = str(self.folder / "root")
         self.expect_a_working_installation(self.folder / "root/usr")

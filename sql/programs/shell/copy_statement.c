@@ -250,6 +250,8 @@ static bool take_source(struct parser *parser)
 {
     if (words_take_symbol(&parser->next, '('))
         return take_query(parser);
+    if (take_keywords(parser, "binary"))
+        parser->statement->format.encoding = COPY_BINARY;
     if (!words_take_qualified_name(&parser->next, FOLD_TO_LOWER, &parser->statement->table))
         return refuse_syntax(parser);
     return *words_skip_blanks(parser->next) != '(' || take_names(parser, &parser->statement->columns);
@@ -258,7 +260,8 @@ static bool take_source(struct parser *parser)
 static bool take_direction(struct parser *parser)
 {
     parser->statement->reads_input = take_keywords(parser, "from stdin");
-    if (parser->statement->reads_input || take_keywords(parser, "to stdout"))
+    if (parser->statement->reads_input || take_keywords(parser, "to stdout") ||
+        take_keywords(parser, "to stdin"))
         return true;
     if (!take_keywords(parser, "from") && !take_keywords(parser, "to"))
         return refuse_syntax(parser);
