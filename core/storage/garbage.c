@@ -214,11 +214,12 @@ void garbage_flush(struct session *session)
         heap_free(&session->peer, atomic_exchange(&session->slot->txn.garbage, 0));
 }
 
-/* A full pass also drops superseded notes behind an old snapshot, so it runs when the list has doubled. */
+/* A full pass also drops superseded notes behind an old snapshot, so it runs when the list has grown by half.
+ */
 static bool needs_full_pass(const struct txn_shared *shared)
 {
-    return (int32_t)shared->deferred_chunks >=
-           2 * (int32_t)shared->deferred_after_last_pass + FEWEST_CHUNKS_FOR_FULL_PASS;
+    int32_t before = (int32_t)shared->deferred_after_last_pass;
+    return (int32_t)shared->deferred_chunks >= before + before / 2 + FEWEST_CHUNKS_FOR_FULL_PASS;
 }
 
 /* The cursor is forgotten first, since its chunk may be freed from here on. */
