@@ -27,7 +27,6 @@ test    git              command  git
 test    python3          command  python3
 test    python3-dev      python   Python.h
 test    python3-pip      module   pip
-test    postgresql       debian   pg_ctlcluster
 test    gunicorn         command  gunicorn
 test    postgresql       command  pgbench
 test    openssl          command  openssl
