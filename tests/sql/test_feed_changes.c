@@ -259,6 +259,18 @@ static void a_snapshot_is_the_state_at_its_position_whatever_ddl_follows(void **
     expect_changes(conn, feed, "insert t (2); sequence t_id_seq 2\n");
 }
 
+static void the_readers_own_older_transaction_does_not_hide_ddl(void **state)
+{
+    start("postgres", "create table t (a int)");
+    pdk_conn *other = test_open(NULL);
+    test_exec(conn, "begin isolation level repeatable read; select * from t");
+    test_exec(other, "alter table t add b int");
+    expect_changes(conn, feed, "ddl alter table t add b int\n");
+    test_exec(other, "insert into t values (1, 2)");
+    expect_ok(conn, pdk_feed_seek(feed, pdk_feed_position(feed)));
+    expect_changes(conn, feed, "insert t (1, 2)\n");
+}
+
 static void a_value_that_cannot_be_read_fails_the_next_call(void **state)
 {
     start("postgres", "create table t (a text)");
@@ -289,6 +301,7 @@ int main(void)
         scratch_test(rows_that_borrow_or_are_sparse_come_whole),
         scratch_test(a_row_can_be_written_many_times_in_a_transaction),
         scratch_test(a_snapshot_is_the_state_at_its_position_whatever_ddl_follows),
+        scratch_test(the_readers_own_older_transaction_does_not_hide_ddl),
         scratch_test(a_value_that_cannot_be_read_fails_the_next_call),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
