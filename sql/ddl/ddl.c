@@ -69,8 +69,9 @@ static bool run_and_note_for_feeds(struct ddl *ddl, const struct statement_kind 
     if (!notes_prepare_statement(ddl->session, text, path.schema, path.following) ||
         !ddl_qualify_new_name(ddl) || !kind->run(ddl))
         return false;
-    notes_add_statement(ddl->session, ddl->statement->start.writes,
-                        !ddl->progress || ddl->progress->index_id == 0);
+    const struct ddl_progress *steps = ddl->progress;
+    bool is_complete = !steps || steps->index_id == 0 || steps->is_finished;
+    notes_add_statement(ddl->session, ddl->statement->start.writes, is_complete);
     return true;
 }
 
