@@ -6,7 +6,7 @@ static const struct sys_column conglomerate_columns[] = {
     {"SCHEMAID", SYS_NUMBER},       {"TABLEID", SYS_NUMBER},        {"CONGLOMERATENUMBER", SYS_NUMBER},
     {"CONGLOMERATENAME", SYS_NAME}, {"ISINDEX", SYS_FLAG},          {"DESCRIPTOR", SYS_TEXT},
     {"ISCONSTRAINT", SYS_FLAG},     {"CONGLOMERATEID", SYS_NUMBER}, {"ISUNIQUE", SYS_FLAG},
-    {"COLUMNNAMES", SYS_TEXT},      {"INDEXCLAUSES", SYS_TEXT},
+    {"COLUMNNAMES", SYS_TEXT},      {"INDEXCLAUSES", SYS_TEXT},     {"ISFINISHED", SYS_FLAG},
 };
 
 static struct value index_descriptor_of(struct sys_rows *rows, const struct catalog_table *table,
@@ -80,6 +80,7 @@ static bool describe_conglomerate(struct sys_rows *rows, struct catalog_object *
         sys_number(index && catalog_declared_uniqueness(index) != UNIQUE_NO),
         index ? index_columns_of(rows, table, index) : sys_null(),
         index ? index_clauses_of(rows, table, index) : sys_null(),
+        sys_number(!index || !index->is_unfinished),
     };
     return sys_add_row(rows, row);
 }

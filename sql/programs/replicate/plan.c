@@ -1,11 +1,11 @@
 /* Comparing two models. Objects that are paired as twins live on; the others are dropped or made. */
 #include "sql/programs/replicate/migration.h"
 
-/* The first copy does without these as a dump does, since no row depends on them. */
+/* The first copy does without these, as a dump does. */
 static bool is_dispensable(const struct object *object)
 {
     return object->kind == OBJECT_COLUMN || object->kind == OBJECT_DEFAULT || object->kind == OBJECT_CHECK ||
-           object->kind == OBJECT_VIEW || object->kind == OBJECT_OMISSION;
+           object->kind == OBJECT_VIEW || !object->definition;
 }
 
 static void pair(struct migration *migration, struct object *new)

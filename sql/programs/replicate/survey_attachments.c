@@ -184,11 +184,8 @@ static void survey_key(struct survey *survey, char **constraint)
 
 static void survey_index(struct survey *survey, char **index)
 {
-    /* The engine has no statement for an index that is still being built. */
-    if (!survey->dump->is_native)
+    if (!print_native(survey->dump, STEP_KEYS, index[INDEX_ID], 0))
         dump_index(survey->dump, index);
-    else if (!print_native(survey->dump, STEP_KEYS, index[INDEX_ID], 0))
-        return;
     char **table = dump_find(survey->dump, TABLES, index[INDEX_TABLE]);
     struct object *object = add_table_part(survey, OBJECT_KEY, table, index[INDEX_ID], NULL);
     object->label = survey_text(survey, "index %s.%s", table[TABLE_SCHEMA], index[INDEX_NAME]);

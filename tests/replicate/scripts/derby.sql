@@ -40,6 +40,7 @@ insert into "sorts" (note) values default, 'b';
 alter table "sorts" alter column note set data type varchar(50);
 alter table shop.customer alter column id restart with 500;
 create index by_customer on orders (customer, id);
+create unique index by_shout on "sorts" (lcase(note) desc, (id * 2)) where id > 0;
 
 -- Tables are converted and emptied.
 insert into sorts (id, c) values (3, 'ab');

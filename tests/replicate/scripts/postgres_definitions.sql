@@ -70,6 +70,9 @@ alter type size rename value 'l' to 'xl';
 alter table sale add triple int generated always as (item * 3) stored;
 insert into sale (item) values (4);
 
+-- An index is built in several transactions.
+create unique index concurrently by_sum on sale ((id + item));
+
 -- Things are dropped, and their names taken by others.
 drop view cheapest;
 drop table shop.item cascade;

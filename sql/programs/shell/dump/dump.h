@@ -218,7 +218,7 @@ void dump_sequences(struct dump *dump);
 void dump_tables(struct dump *dump);
 void dump_keys_and_indexes(struct dump *dump);
 void dump_checks(struct dump *dump);
-/* These write one object, given its row. A check that is not translated gives only a warning. */
+/* These write one object, given its row. An index or check that is not translated gives only a warning. */
 void dump_enum(struct dump *dump, char **type);
 void dump_sequence(struct dump *dump, char **sequence, const char *start);
 void dump_key(struct dump *dump, char **constraint);

@@ -223,10 +223,19 @@ static void print_keys(struct dump *dump, const char *types)
 void dump_index(struct dump *dump, char **index)
 {
     char **table = dump_find(dump, TABLES, index[INDEX_TABLE]);
-    dump_use_schema(dump, table[TABLE_SCHEMA]);
-    dump_print(dump, "CREATE %sINDEX %i", is_true(index[INDEX_IS_UNIQUE]) ? "UNIQUE " : "", index[INDEX_NAME],
-               index[INDEX_ID]);
-    dump_print(dump, " ON %t (%c)%c;\n", table, index[INDEX_COLUMNS], index[INDEX_CLAUSES]);
+    struct text keys = {0};
+    struct text translated = {0};
+    text_format(&keys, "(%s)%s", index[INDEX_COLUMNS], index[INDEX_CLAUSES]);
+    if (dump_translate(dump, keys.bytes, &translated)) {
+        dump_use_schema(dump, table[TABLE_SCHEMA]);
+        dump_print(dump, "CREATE %sINDEX %i ON %t %s;\n", is_true(index[INDEX_IS_UNIQUE]) ? "UNIQUE " : "",
+                   index[INDEX_NAME], index[INDEX_ID], table, translated.bytes);
+    } else {
+        dump_warn(dump, "index %s.%s is not translated: it uses %s", table[TABLE_SCHEMA], index[INDEX_NAME],
+                  translated.bytes);
+    }
+    text_destroy(&keys);
+    text_destroy(&translated);
 }
 
 void dump_keys_and_indexes(struct dump *dump)
