@@ -30,7 +30,8 @@ $(FUZZ_OUT)/fuzz_%: $(call objects_of,tests/fuzz/fuzz_%.c $(FUZZ_SUPPORT)) $(LIB
 
 $(FUZZ_OUT)/fuzz_sql: $(call objects_of,tests/fuzz/sql_mutator.c)
 $(FUZZ_OUT)/fuzz_json $(FUZZ_OUT)/fuzz_array: $(call objects_of,tests/fuzz/value_checks.c)
-$(FUZZ_OUT)/fuzz_gateway: $(call objects_of,$(call sources_in,sql/programs/gateway sql/programs/shell))
+$(FUZZ_OUT)/fuzz_gateway: $(call objects_of,$(call sources_in,sql/programs/gateway) \
+	$(patsubst %,sql/programs/shell/%.c,command copy_format copy_load copy_statement failure interrupt progress text words))
 $(FUZZ_OUT)/fuzz_gateway: FUZZ_WRAPPED += recv send alarm
 $(FUZZ_OUT)/fuzz_gateway: FUZZ_LIBS = $(COMMAND_LIBS)
 

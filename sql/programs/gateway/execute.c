@@ -78,7 +78,7 @@ static bool check_columns(struct backend *backend, const struct portal *portal)
     size_t formats = portal->formats.count;
     if (formats > 1 && formats != (size_t)pdk_column_count(portal->stmt))
         return failure_raise(&backend->failure, "0A000", RESULT_TYPE_HAS_CHANGED);
-    return statement_check_description(backend, portal->statement, portal->stmt);
+    return prepared_check_description(backend, portal->statement, portal->stmt);
 }
 
 static bool start(struct backend *backend, struct portal *portal, struct execution execution)
@@ -144,7 +144,7 @@ static bool run_again(struct backend *backend, const struct portal *portal)
     return true;
 }
 
-static bool run_own_form(struct backend *backend, const struct statement *statement,
+static bool run_own_form(struct backend *backend, const struct prepared *statement,
                          struct execution execution)
 {
     if (statement->form == FORM_COPY)

@@ -41,8 +41,8 @@ static pdk_span find_statement(const pdk_conn *conn, const char *sql, size_t len
 static bool run_statement(struct backend *backend, const char *sql, pdk_span span, bool is_last)
 {
     int64_t error_at = -1;
-    struct statement *statement =
-        statement_create(backend, "", sql + span.start, span.end - span.start, NULL, 0, &error_at);
+    struct prepared *statement =
+        prepared_create(backend, "", sql + span.start, span.end - span.start, NULL, 0, &error_at);
     if (!statement) {
         if (error_at >= 0)
             locate_error(backend, sql, span.start + (size_t)error_at);
@@ -53,7 +53,7 @@ static bool run_statement(struct backend *backend, const char *sql, pdk_span spa
         failure_set(&backend->failure, "42P02", "a simple query cannot have parameters");
     else
         portal = portal_create(backend, "", statement);
-    statement_release(statement);
+    prepared_release(statement);
     if (!portal)
         return false;
     bool has_run = portal_execute(backend, portal, (struct execution){.is_last = is_last, .describes = true});
@@ -131,9 +131,9 @@ bool take_parse(struct backend *backend, struct message *message)
         oids[i] = wire_read_32(&message->body);
 
     int64_t error_at = -1;
-    struct statement *statement = NULL;
+    struct prepared *statement = NULL;
     if (backend_check_end(backend, message) && make_way_for_statement(backend, name))
-        statement = statement_create(backend, name, sql, strlen(sql), oids, count, &error_at);
+        statement = prepared_create(backend, name, sql, strlen(sql), oids, count, &error_at);
     free(oids);
     if (error_at >= 0)
         locate_error(backend, sql, (size_t)error_at);
@@ -144,9 +144,9 @@ bool take_parse(struct backend *backend, struct message *message)
     return true;
 }
 
-static struct statement *require_statement(struct backend *backend, const char *name)
+static struct prepared *require_statement(struct backend *backend, const char *name)
 {
-    struct statement *statement = statements_find(backend, name);
+    struct prepared *statement = statements_find(backend, name);
     if (!statement)
         failure_set(&backend->failure, "26000", "prepared statement \"%s\" does not exist", name);
     return statement;
@@ -172,7 +172,7 @@ static void read_formats(struct wire_reader *body, struct formats *formats)
 static bool bind_values(struct backend *backend, struct portal *portal, struct message *message,
                         const struct formats *formats)
 {
-    const struct statement *statement = portal->statement;
+    const struct prepared *statement = portal->statement;
     int count = wire_read_16(&message->body);
     if (count != statement->parameter_count || (formats->count > 1 && formats->count != (size_t)count))
         return failure_raise(
@@ -199,7 +199,7 @@ static bool check_result_formats(struct backend *backend, struct portal *portal)
         portal->formats.count = 0;
     if (portal->formats.count <= 1 || portal->formats.count == (size_t)columns)
         return true;
-    return statement_check_description(backend, portal->statement, portal->stmt) &&
+    return prepared_check_description(backend, portal->statement, portal->stmt) &&
            failure_raise(&backend->failure, "08P01", "Bind has %zu formats for %d columns",
                          portal->formats.count, columns);
 }
@@ -219,7 +219,7 @@ static bool bind_portal(struct backend *backend, struct portal *portal, struct m
 bool take_bind(struct backend *backend, struct message *message)
 {
     const char *name = wire_read_string(&message->body);
-    struct statement *statement = require_statement(backend, wire_read_string(&message->body));
+    struct prepared *statement = require_statement(backend, wire_read_string(&message->body));
     if (!statement)
         return false;
     if (*name == '\0')
@@ -241,8 +241,8 @@ bool take_bind(struct backend *backend, struct message *message)
 
 static bool describe_statement(struct backend *backend, const char *name)
 {
-    struct statement *statement = require_statement(backend, name);
-    if (!statement || !statement_refresh(backend, statement))
+    struct prepared *statement = require_statement(backend, name);
+    if (!statement || !prepared_refresh(backend, statement))
         return false;
     struct text *out = &backend->channel.out;
     size_t start = wire_begin_message(out, 't');
@@ -250,7 +250,7 @@ static bool describe_statement(struct backend *backend, const char *name)
     for (int i = 0; i < statement->parameter_count; i++)
         wire_put_32(out, statement->parameters[i].oid);
     wire_end_message(out, start);
-    statement_note_description(statement, statement->spare);
+    prepared_note_description(statement, statement->spare);
     reply_with_columns(backend, statement->spare, &all_text);
     return true;
 }
@@ -279,7 +279,7 @@ static bool describe_portal(struct backend *backend, const char *name)
         return describe_cursor(backend, name);
     if (!check_result_formats(backend, portal))
         return false;
-    statement_note_description(portal->statement, portal->stmt);
+    prepared_note_description(portal->statement, portal->stmt);
     reply_with_columns(backend, portal->stmt, &portal->formats);
     return true;
 }

@@ -102,16 +102,16 @@ static const struct message_kind {
     ['Q'] = {take_query, true},
     ['F'] = {take_function_call, true},
     ['S'] = {pass_over, true},
-    ['P'] = {take_parse},
-    ['B'] = {take_bind},
-    ['D'] = {take_describe},
-    ['E'] = {take_execute},
-    ['C'] = {take_close},
-    ['H'] = {take_flush},
+    ['P'] = {take_parse, false},
+    ['B'] = {take_bind, false},
+    ['D'] = {take_describe, false},
+    ['E'] = {take_execute, false},
+    ['C'] = {take_close, false},
+    ['H'] = {take_flush, false},
     /* What is left of a COPY that has failed. */
-    ['d'] = {pass_over},
-    ['c'] = {pass_over},
-    ['f'] = {pass_over},
+    ['d'] = {pass_over, false},
+    ['c'] = {pass_over, false},
+    ['f'] = {pass_over, false},
 };
 
 /* True if the client said goodbye. After a failure in the extended protocol, it passes over all up to Sync.

@@ -27,7 +27,7 @@ enum statement_form statement_form_of(const char *sql)
     return FORM_SQL;
 }
 
-bool statement_refresh(struct backend *backend, struct statement *statement)
+bool prepared_refresh(struct backend *backend, struct prepared *statement)
 {
     if (!is_run_by_library(statement->form))
         return backend_check_not_aborted(backend);
@@ -46,7 +46,7 @@ bool statement_refresh(struct backend *backend, struct statement *statement)
 }
 
 /* An enum is left to its place, which knows it better than its oid does. So is all in Derby's dialect. */
-static void declare_parameters(struct statement *statement, const uint32_t *oids, int count, bool binds_types)
+static void declare_parameters(struct prepared *statement, const uint32_t *oids, int count, bool binds_types)
 {
     statement->parameter_count = count;
     statement->parameters = allocate_zeroed((size_t)count, sizeof *statement->parameters);
@@ -61,7 +61,7 @@ static void declare_parameters(struct statement *statement, const uint32_t *oids
     }
 }
 
-static bool infer_parameters(struct backend *backend, struct statement *statement)
+static bool infer_parameters(struct backend *backend, struct prepared *statement)
 {
     int used = pdk_parameter_count(statement->spare);
     if (used > UINT16_MAX || pdk_column_count(statement->spare) > INT16_MAX)
@@ -81,24 +81,24 @@ static bool infer_parameters(struct backend *backend, struct statement *statemen
     return true;
 }
 
-struct statement *statement_create(struct backend *backend, const char *name, const char *sql, size_t length,
-                                   const uint32_t *oids, int oid_count, int64_t *error_at)
+struct prepared *prepared_create(struct backend *backend, const char *name, const char *sql, size_t length,
+                                 const uint32_t *oids, int oid_count, int64_t *error_at)
 {
-    struct statement *statement = allocate_zeroed(1, sizeof *statement);
+    struct prepared *statement = allocate_zeroed(1, sizeof *statement);
     statement->name = copy_string(name);
     statement->sql = memcpy(allocate_zeroed(length + 1, 1), sql, length);
     statement->form = statement_form_of(statement->sql);
     statement->references = 1;
     statement->described_count = -1;
     declare_parameters(statement, oids, oid_count, oid_count > 0 && speaks_postgres(backend->conn));
-    if (statement_refresh(backend, statement) && infer_parameters(backend, statement))
+    if (prepared_refresh(backend, statement) && infer_parameters(backend, statement))
         return statement;
     *error_at = backend->failure.is_from_database ? pdk_error_position(backend->conn) : -1;
-    statement_release(statement);
+    prepared_release(statement);
     return NULL;
 }
 
-void statement_release(struct statement *statement)
+void prepared_release(struct prepared *statement)
 {
     if (--statement->references > 0)
         return;
@@ -111,7 +111,7 @@ void statement_release(struct statement *statement)
     free(statement);
 }
 
-void statement_note_description(struct statement *statement, const pdk_stmt *stmt)
+void prepared_note_description(struct prepared *statement, const pdk_stmt *stmt)
 {
     int count = pdk_column_count(stmt);
     if (count != statement->described_count)
@@ -122,8 +122,8 @@ void statement_note_description(struct statement *statement, const pdk_stmt *stm
         statement->described[i] = pdk_column_type(stmt, i);
 }
 
-bool statement_check_description(struct backend *backend, const struct statement *statement,
-                                 const pdk_stmt *stmt)
+bool prepared_check_description(struct backend *backend, const struct prepared *statement,
+                                const pdk_stmt *stmt)
 {
     bool is_alike = statement->described_count < 0 || statement->described_count == pdk_column_count(stmt);
     for (int i = 0; is_alike && i < statement->described_count; i++)
@@ -133,9 +133,9 @@ bool statement_check_description(struct backend *backend, const struct statement
 
 /* ---- Portals ---- */
 
-struct portal *portal_create(struct backend *backend, const char *name, struct statement *statement)
+struct portal *portal_create(struct backend *backend, const char *name, struct prepared *statement)
 {
-    if (!statement_refresh(backend, statement))
+    if (!prepared_refresh(backend, statement))
         return NULL;
     struct portal *portal = allocate_zeroed(1, sizeof *portal);
     portal->name = copy_string(name);
@@ -149,14 +149,14 @@ struct portal *portal_create(struct backend *backend, const char *name, struct s
 
 void portal_destroy(struct portal *portal)
 {
-    struct statement *statement = portal->statement;
+    struct prepared *statement = portal->statement;
     if (portal->stmt && !statement->spare && pdk_reset(portal->stmt) == PDK_OK) {
         statement->spare = portal->stmt;
         statement->spare_changes = portal->stmt_changes;
     } else {
         pdk_finalize(portal->stmt);
     }
-    statement_release(statement);
+    prepared_release(statement);
     free(portal->formats.is_binary);
     free(portal->name);
     free(portal);
@@ -188,28 +188,28 @@ static void *take(void **tree, const char *name)
     return item;
 }
 
-void statements_keep(struct backend *backend, struct statement *statement)
+void statements_keep(struct backend *backend, struct prepared *statement)
 {
     keep(&backend->statements, statement);
 }
 
-struct statement *statements_find(struct backend *backend, const char *name)
+struct prepared *statements_find(struct backend *backend, const char *name)
 {
     return find(&backend->statements, name);
 }
 
 bool statements_close(struct backend *backend, const char *name)
 {
-    struct statement *statement = take(&backend->statements, name);
+    struct prepared *statement = take(&backend->statements, name);
     if (!statement)
         return false;
-    statement_release(statement);
+    prepared_release(statement);
     return true;
 }
 
 static void release_statement(void *statement)
 {
-    statement_release(statement);
+    prepared_release(statement);
 }
 
 void statements_close_all(struct backend *backend)

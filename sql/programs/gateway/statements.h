@@ -23,7 +23,7 @@ static inline bool is_run_by_library(enum statement_form form)
 
 enum statement_form statement_form_of(const char *sql);
 
-struct statement {
+struct prepared {
     char *name; /* first, for the tree */
     char *sql;
     enum statement_form form;
@@ -51,7 +51,7 @@ enum portal_state {
 
 struct portal {
     char *name; /* first, for the tree */
-    struct statement *statement;
+    struct prepared *statement;
     pdk_stmt *stmt; /* NULL if the gateway runs it */
     uint64_t stmt_changes;
     struct formats formats;
@@ -59,25 +59,25 @@ struct portal {
 };
 
 /* `oids` are the declared types of the first parameters. Sets *error_at to the offset of a syntax error. */
-struct statement *statement_create(struct backend *backend, const char *name, const char *sql, size_t length,
-                                   const uint32_t *oids, int oid_count, int64_t *error_at);
-void statement_release(struct statement *statement);
+struct prepared *prepared_create(struct backend *backend, const char *name, const char *sql, size_t length,
+                                 const uint32_t *oids, int oid_count, int64_t *error_at);
+void prepared_release(struct prepared *statement);
 
 /* Makes `spare` a compiled form that is up to date, or NULL if the gateway runs the statement. */
-bool statement_refresh(struct backend *backend, struct statement *statement);
+bool prepared_refresh(struct backend *backend, struct prepared *statement);
 
-void statement_note_description(struct statement *statement, const pdk_stmt *stmt);
+void prepared_note_description(struct prepared *statement, const pdk_stmt *stmt);
 /* Raises 0A000 if the client would misread the rows of `stmt`. */
-bool statement_check_description(struct backend *backend, const struct statement *statement,
-                                 const pdk_stmt *stmt);
+bool prepared_check_description(struct backend *backend, const struct prepared *statement,
+                                const pdk_stmt *stmt);
 
-struct portal *portal_create(struct backend *backend, const char *name, struct statement *statement);
+struct portal *portal_create(struct backend *backend, const char *name, struct prepared *statement);
 void portal_destroy(struct portal *portal);
 
 /* Keeping hands the thing over to the backend, where no other may have its name. Finding gives NULL, and
  * closing false, if there is none. */
-void statements_keep(struct backend *backend, struct statement *statement);
-struct statement *statements_find(struct backend *backend, const char *name);
+void statements_keep(struct backend *backend, struct prepared *statement);
+struct prepared *statements_find(struct backend *backend, const char *name);
 bool statements_close(struct backend *backend, const char *name);
 void statements_close_all(struct backend *backend);
 
