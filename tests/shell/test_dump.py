@@ -67,7 +67,7 @@ class Restoring(DumpTest):
                         on delete set null (b) not valid""")
         self.restore()
         dump, _ = self.paddock("dump", "copy")
-        for clause in ["((A * 2) DESC) NULLS DISTINCT WHERE A > 0;", "(a > 0) NOT VALID;",
+        for clause in ["((a * 2) DESC) NULLS DISTINCT WHERE a > 0;", "(a > 0) NOT VALID;",
                        'MATCH FULL ON DELETE SET NULL ("B") NOT VALID;']:
             self.assertIn(clause, dump)
 
