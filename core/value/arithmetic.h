@@ -78,14 +78,18 @@ struct sum {
 struct type type_of_sum(struct type type);
 struct type type_of_average(struct type type);
 bool sum_add(struct error *error, struct sum *sum, struct type type, const struct value *value);
-/* For loops: adds a NUMERIC if it has the sum's scale and both are far from overflow, as most are. */
-static inline bool sum_add_alike(struct sum *sum, const struct value *value)
+
+/* Of a sum's high word: up to here it has fewer than 38 digits. */
+#define SUM_ROOM ((uint64_t)1 << 56)
+
+/* For loops: adds a NUMERIC if it has `scale`, which is the sum's, and the total is far from overflow. */
+static inline bool sum_add_at_scale(struct sum *sum, uint8_t scale, const struct value *value)
 {
-    const decimal_digits limit = (decimal_digits)1 << 120;
-    if (value->scale != sum->scale || value->decimal != (int64_t)value->decimal || sum->exact > limit ||
-        sum->exact < -limit)
+    decimal_digits total = 0;
+    if (value->scale != scale || __builtin_add_overflow(sum->exact, value->decimal, &total) ||
+        (uint64_t)(total >> 64) + SUM_ROOM >= 2 * SUM_ROOM)
         return false;
-    sum->exact += value->decimal;
+    sum->exact = total;
     sum->count++;
     return true;
 }

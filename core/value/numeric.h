@@ -4,6 +4,7 @@
 #ifndef CORE_VALUE_NUMERIC_H
 #define CORE_VALUE_NUMERIC_H
 
+#include "core/value/compare.h"
 #include "core/value/numeral.h"
 
 #define NUMERIC_DIGITS DECIMAL_WORKING_DIGITS
@@ -23,6 +24,20 @@ static inline struct value numeric_value(struct decimal number)
 static inline struct decimal numeric_of(const struct value *value)
 {
     return (struct decimal){value->decimal, value->scale};
+}
+
+static inline bool numerics_are_equal(const struct value *left, const struct value *right)
+{
+    return left->scale == right->scale ? left->decimal == right->decimal
+                                       : decimal_compare(numeric_of(left), numeric_of(right)) == 0;
+}
+
+/* Equal numbers have the same digits at the largest scale, and so the same 128 lowest bits of those. */
+static inline uint64_t numeric_hash(const struct value *value, uint64_t seed)
+{
+    unsigned __int128 bits = (unsigned __int128)value->decimal *
+                             (unsigned __int128)decimal_power_of_ten(NUMERIC_DIGITS - value->scale);
+    return hash_integer((int64_t)((uint64_t)(bits >> 64) + (uint64_t)bits), seed);
 }
 
 int numeric_digit_count(decimal_digits digits); /* 0 for zero */

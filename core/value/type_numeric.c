@@ -40,8 +40,7 @@ static int compare_numerics(struct type type, const struct value *left, const st
 static uint64_t hash_numeric(struct type type, const struct value *value, uint64_t seed)
 {
     (void)type;
-    struct normal_form form = normal_form_of(value);
-    return hash_integer((int64_t)form.digits, hash_integer((int64_t)(form.digits >> 64), seed + form.rank));
+    return numeric_hash(value, seed);
 }
 
 static bool append_numeric_key(uint8_t *key, size_t *length, struct type type, const struct value *value)

@@ -158,13 +158,31 @@ static bool add_all_decimals(size_t position, struct value *const *groups, bool 
     return !overflows;
 }
 
-static bool add_all_numerics(const struct accumulation *accumulation, struct value *const *groups,
-                             bool is_one_group, struct vector values, size_t count)
+/* Adds from `next` on for as long as sum_add_at_scale() does, with the sum in registers. Returns where it
+ * stopped. */
+static size_t add_run_of_numerics(struct sum *sum, struct vector values, size_t next, size_t end)
 {
+    struct sum total = *sum;
+    const uint8_t scale = (uint8_t)total.scale;
+    for (; next < end; next++) {
+        const struct value *value = vector_at(values, next);
+        if (!value->is_null && !sum_add_at_scale(&total, scale, value))
+            break;
+    }
+    *sum = total;
+    return next;
+}
+
+SPECIALISED bool add_all_numerics(const struct accumulation *accumulation, struct value *const *groups,
+                                  bool is_one_group, struct vector values, size_t count)
+{
+    const size_t position = accumulation->position;
     for (size_t i = 0; i < count; i++) {
+        struct sum *sum = &accumulator_in(groups[is_one_group ? 0 : i], position)->sum;
+        if (is_one_group)
+            i = add_run_of_numerics(sum, values, i, count - 1);
         const struct value *value = vector_at(values, i);
-        struct sum *sum = &accumulator_in(groups[is_one_group ? 0 : i], accumulation->position)->sum;
-        if (!value->is_null && !sum_add_alike(sum, value) &&
+        if (!value->is_null && !sum_add_at_scale(sum, (uint8_t)sum->scale, value) &&
             !sum_add(accumulation->program->error, sum, accumulation->aggregate->argument->type, value))
             return false;
     }
@@ -278,7 +296,8 @@ bool accumulate(const struct accumulation *accumulation, struct value *const *gr
         return add_all_decimals(position, groups, is_one_group, values, count) ||
                error_out_of_range(accumulation->program->error, accumulation->aggregate->bound->result->type);
     case QUICK_SUM_NUMERIC:
-        return add_all_numerics(accumulation, groups, is_one_group, values, count);
+        return is_one_group ? add_all_numerics(accumulation, groups, true, values, count)
+                            : add_all_numerics(accumulation, groups, false, values, count);
     case QUICK_SUM_REAL:
         add_all_quickly(QUICK_SUM_REAL, position, groups, is_one_group, values, count);
         return true;

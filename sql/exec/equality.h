@@ -4,6 +4,7 @@
 
 #include <string.h>
 
+#include "core/value/numeric.h"
 #include "sql/exec/vector.h"
 
 #define SHORT_STRING_LENGTH 16
@@ -54,7 +55,7 @@ SPECIALISED bool values_equal(enum value_form form, struct type type, const stru
         return strings_equal(form == FORM_BYTES, left, right);
     if (form == FORM_DECIMAL)
         return left->decimal == right->decimal;
-    return value_compare(type, left, right) == 0;
+    return type.id == TYPE_NUMERIC ? numerics_are_equal(left, right) : value_compare(type, left, right) == 0;
 }
 
 /* `form` is that of `type`, or FORM_OWN unless that is FORM_INTEGER, FORM_BYTES or FORM_UNPADDED. */
@@ -63,6 +64,8 @@ SPECIALISED uint64_t hash_of_value(enum value_form form, struct type type, const
 {
     if (form == FORM_INTEGER)
         return hash_integer(value->integer, seed);
+    if (form == FORM_OWN && type.id == TYPE_NUMERIC)
+        return numeric_hash(value, seed);
     size_t length = form == FORM_BYTES ? bytes_unpadded_length(value->bytes, value->length) : value->length;
     if (form == FORM_OWN || length > SHORT_STRING_LENGTH)
         return value_hash(type, value, seed);

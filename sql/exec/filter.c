@@ -47,22 +47,38 @@ SPECIALISED size_t keep_within(struct row *rows, size_t count, struct column_pla
     return (size_t)(kept - rows);
 }
 
-/* The same for a NUMERIC, which mostly has the scale of the bound. */
+static __attribute__((noinline)) bool numeric_is_accepted(const struct record *record,
+                                                          const struct column_place *place, unsigned outcomes,
+                                                          const struct value *bound)
+{
+    struct value value;
+    record_read_base_as(record, LAYOUT_SCALED, place, &value);
+    return outcomes_accept(outcomes, decimal_compare(numeric_of(&value), numeric_of(bound)));
+}
+
+/* The same for a NUMERIC, which mostly fits 64 bits and has the scale of the bound. */
 static size_t keep_numerics(struct row *rows, size_t count, struct column_place place, unsigned outcomes,
                             struct value bound)
 {
+    const size_t null_byte = place.null_bit / 8;
+    const unsigned null_mask = 1U << (place.null_bit % 8);
+    struct integer_range range = {0};
+    const bool has_range =
+        bound.decimal == (int64_t)bound.decimal && range_of(outcomes, (int64_t)bound.decimal, &range);
+    const int quick_scale = has_range ? bound.scale : -1;
     struct row *kept = rows;
     for (const struct row *row = rows; row < rows + count; row++) {
-        struct value value = {.is_null = true};
-        if (row->record)
-            record_read_base_as(row->record, LAYOUT_SCALED, &place, &value);
-        if (value.is_null)
+        const struct record *record = row->record;
+        if (!record || (record->bytes[null_byte] & null_mask))
             continue;
-        int order = (value.decimal > bound.decimal) - (value.decimal < bound.decimal);
-        if (value.scale != bound.scale)
-            order = decimal_compare(numeric_of(&value), numeric_of(&bound));
+        struct value value;
+        const uint8_t *bytes = record_fixed(record, &place);
+        memcpy(&value.decimal, bytes, sizeof value.decimal);
         *kept = *row;
-        kept += outcomes_accept(outcomes, order);
+        if (bytes[sizeof value.decimal] == quick_scale && value.decimal == (int64_t)value.decimal)
+            kept += (uint64_t)value.decimal - range.low <= range.span;
+        else
+            kept += numeric_is_accepted(record, &place, outcomes, &bound);
     }
     return (size_t)(kept - rows);
 }

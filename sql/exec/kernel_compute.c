@@ -124,42 +124,61 @@ static bool operate_on_decimals(const struct kernel *kernel, struct vector left,
     return operate_as(FORM_OWN, operation, kernel, left, right);
 }
 
-/* As narrow_operate(), where each value has its own scale. */
-SPECIALISED bool narrow_operate_scaled(enum arithmetic_operator operation, const struct value *left,
-                                       const struct value *right, struct value *out)
+/* Numerics mostly have the scales of the rows before them. So a run of rows is computed as decimals of the
+ * scales of its first would be. Returns where the run has ended. */
+SPECIALISED size_t operate_on_run(bool multiplies, bool subtracts, const struct kernel *kernel,
+                                  struct vector left, struct vector right, size_t next)
 {
-    bool multiplies = operation == ARITHMETIC_MULTIPLY;
-    unsigned larger_scale = left->scale > right->scale ? left->scale : right->scale;
-    unsigned scale = multiplies ? left->scale + right->scale : larger_scale;
-    if (!is_narrow(left->decimal) || !is_narrow(right->decimal) || scale > DECIMAL_NARROW_PRECISION)
-        return false;
-    struct factors factors = {0};
-    if (!multiplies)
-        factors = (struct factors){scale_factor(left->scale, scale), scale_factor(right->scale, scale)};
-    if (operation == ARITHMETIC_SUBTRACT)
+    const uint8_t left_scale = vector_at(left, next)->scale;
+    const uint8_t right_scale = vector_at(right, next)->scale;
+    const unsigned larger_scale = left_scale > right_scale ? left_scale : right_scale;
+    const unsigned scale = multiplies ? left_scale + right_scale : larger_scale;
+    if (scale > DECIMAL_NARROW_PRECISION)
+        return next;
+    struct factors factors = {scale_factor(left_scale, scale), scale_factor(right_scale, scale)};
+    if (subtracts)
         factors.right = -factors.right;
-    int64_t digits = 0;
-    if (!narrow_operate(multiplies, factors, (int64_t)left->decimal, (int64_t)right->decimal, &digits))
-        return false;
-    out->decimal = digits;
-    out->scale = (uint8_t)scale;
-    return true;
+
+    struct value *out = kernel->out;
+    for (const size_t count = kernel->batch->count; next < count; next++) {
+        const struct value *first = vector_at(left, next);
+        const struct value *second = vector_at(right, next);
+        int64_t digits = 0;
+        if (first->is_null | second->is_null) {
+            out[next].is_null = true;
+            continue;
+        }
+        if (first->scale != left_scale || second->scale != right_scale || !is_narrow(first->decimal) ||
+            !is_narrow(second->decimal) ||
+            !narrow_operate(multiplies, factors, (int64_t)first->decimal, (int64_t)second->decimal, &digits))
+            break;
+        out[next].decimal = digits;
+        out[next].scale = (uint8_t)scale;
+        out[next].is_null = false;
+    }
+    return next;
 }
 
 static bool operate_on_numerics(const struct kernel *kernel, struct vector left, struct vector right)
 {
     const struct arithmetic *arithmetic = kernel->term->bound->arithmetic;
     const enum arithmetic_operator operation = kernel->term->bound->operation;
-    const bool may_be_narrow = operation != ARITHMETIC_DIVIDE && operation != ARITHMETIC_MODULO;
-    struct value *out = kernel->out;
-    for (size_t i = 0, count = kernel->batch->count; i < count; i++) {
+    if (operation == ARITHMETIC_DIVIDE || operation == ARITHMETIC_MODULO)
+        return operate_as(FORM_OWN, operation, kernel, left, right);
+    for (size_t i = 0; i < kernel->batch->count;) {
         const struct value *first = vector_at(left, i);
         const struct value *second = vector_at(right, i);
-        out[i].is_null = first->is_null | second->is_null;
-        if (out[i].is_null || (may_be_narrow && narrow_operate_scaled(operation, first, second, &out[i])))
+        if (first->is_null | second->is_null) {
+            kernel->out[i++].is_null = true;
             continue;
-        if (!arithmetic->apply(kernel->program->error, arithmetic, first, second, &out[i]))
+        }
+        size_t end = operation == ARITHMETIC_MULTIPLY
+                         ? operate_on_run(true, false, kernel, left, right, i)
+                         : operate_on_run(false, operation == ARITHMETIC_SUBTRACT, kernel, left, right, i);
+        if (end == i &&
+            !arithmetic->apply(kernel->program->error, arithmetic, first, second, &kernel->out[end++]))
             return false;
+        i = end;
     }
     return true;
 }
