@@ -2,6 +2,7 @@
  * before it, and no part may come twice. Where digits leave it open, the month comes before the day. */
 #include <limits.h>
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #include "core/base/ascii.h"
@@ -63,7 +64,8 @@ struct reader {
     struct calendar_date date;
     int day_of_year;
     int64_t time;
-    int meridiem; /* the hour at which the half of the day starts */
+    int64_t written_hour; /* a fraction that is rounded up can carry `time` into the next */
+    int meridiem;         /* the hour at which the half of the day starts */
     struct time_zone zone;
     bool has_short_year, has_month_name, is_before_christ;
     enum word_kind announced; /* by the token before */
@@ -155,6 +157,7 @@ static enum time_status read_packed(struct reader *reader, const char *text, boo
         number *= 100;
     if (number / 100 % 100 > 59 || number % 100 > 60)
         return TIME_BAD_FIELD;
+    reader->written_hour = number / 10000;
     reader->time = number / 10000 * MICROS_PER_HOUR + number / 100 % 100 * MICROS_PER_MINUTE +
                    number % 100 * MICROS_PER_SECOND + fraction;
     return note(reader, PART_TIME);
@@ -374,6 +377,7 @@ static enum time_status read_token(struct reader *reader, const struct time_toke
         return read_offset(reader, token->text);
     case TIME_TOKEN_CLOCK: {
         enum time_status status = scan_clock(token->text, false, &reader->time);
+        reader->written_hour = strtoll(token->text, NULL, 10);
         return status == TIME_OK ? note(reader, PART_TIME) : status;
     }
     case TIME_TOKEN_WORD:
@@ -413,13 +417,12 @@ static enum time_status finish_date(const struct reader *reader, int64_t *day)
 
 static enum time_status finish(const struct reader *reader, struct moment_reading *out)
 {
-    const int64_t half_day = MICROS_PER_DAY / 2;
     const struct time_zone *zone = has(reader, PART_ZONE) ? &reader->zone : reader->source->zone;
     *out = (struct moment_reading){.time = reader->time, .has_zone = has(reader, PART_ZONE)};
-    if (out->time > MICROS_PER_DAY || (has(reader, PART_MERIDIEM) && out->time >= half_day + MICROS_PER_HOUR))
+    if (out->time > MICROS_PER_DAY || (has(reader, PART_MERIDIEM) && reader->written_hour > 12))
         return TIME_BAD_FIELD;
     if (has(reader, PART_MERIDIEM))
-        out->time = out->time % half_day + reader->meridiem * MICROS_PER_HOUR;
+        out->time += (reader->meridiem - (reader->written_hour == 12 ? 12 : 0)) * MICROS_PER_HOUR;
 
     if (reader->announced != WORD_UNKNOWN || (reader->source->is_time_of_day && !has(reader, PART_TIME)))
         return TIME_BAD_FORMAT;

@@ -1,8 +1,9 @@
 /* Functions as tables: those in a FROM clause, which see the tables on their left, and the set-returning
- * calls of a select list, which become one more table of that FROM clause. */
+ * calls of a select list, which become further tables of that FROM clause. */
 #include <string.h>
 
 #include "sql/bind/scope.h"
+#include "sql/bind/walk.h"
 #include "sql/function/generator.h"
 
 static const struct generator *generator_of_expr(const struct bound_expr *expr)
@@ -62,10 +63,54 @@ static bool reads_source(const struct bound_expr *expr, const struct bound_sourc
     return expr->kind == EXPR_COLUMN && expr->column->source == source;
 }
 
+bool set_calls_have(const struct set_calls *calls, const struct bound_column *column)
+{
+    for (size_t i = 0; calls && i < calls->depth; i++) {
+        if (column->source == calls->tables[i])
+            return true;
+    }
+    return false;
+}
+
+/* The one after the deepest that the call reads. */
+static struct bound_source *table_for(struct binder *binder, struct set_calls *calls,
+                                      const struct bound_expr *call, const char *name)
+{
+    size_t depth = calls->depth;
+    while (depth > 0 && !reads_source(call, calls->tables[depth - 1]))
+        depth--;
+    if (depth < calls->depth)
+        return calls->tables[depth];
+    if (depth == MAX_SET_CALL_DEPTH)
+        return bind_fail(binder, "54001", "set-returning functions can be nested at most %d deep",
+                         MAX_SET_CALL_DEPTH);
+    struct bound_source *table = ARENA_NEW(binder->arena, struct bound_source);
+    if (!table)
+        return NULL;
+    table->kind = SOURCE_CALLS;
+    table->alias = name;
+    calls->tables[calls->depth++] = table;
+    return table;
+}
+
+static struct bound_column *column_for(struct binder *binder, struct set_calls *calls,
+                                       struct bound_expr *call, const char *name)
+{
+    struct bound_list *placed = &calls->placed;
+    for (size_t i = 0; i < placed->count; i++) {
+        if (expr_equal(placed->exprs[i], call))
+            return placed->columns[i];
+    }
+    struct bound_source *table = table_for(binder, calls, call, name);
+    if (!table || !add_call(binder, table, call, name) || !bind_list_add(binder, placed, call, name))
+        return NULL;
+    placed->columns[placed->count - 1] = table->columns[table->column_count - 1];
+    return placed->columns[placed->count - 1];
+}
+
 struct bound_expr *bind_place_call(const struct clause *clause, struct bound_expr *call)
 {
     struct binder *binder = clause->binder;
-    struct bound_source *source = clause->set_calls;
     const struct generator *generator = call ? generator_of_expr(call) : NULL;
     if (!generator)
         return call;
@@ -73,17 +118,13 @@ struct bound_expr *bind_place_call(const struct clause *clause, struct bound_exp
     const char *name = dialect_name_for_sql(binder->arena, call->function->name);
     if (!name)
         return NULL;
-    if (!source)
+    if (!clause->set_calls)
         return bind_fail(binder, "0A000", "set-returning function %s cannot appear in %s", name,
                          clause->name);
-    if (generator->has_key || reads_source(call, source))
-        return bind_fail(binder, "0A000", "this call of set-returning function %s is supported only in FROM",
-                         name);
-    if (!add_call(binder, source, call, name))
-        return NULL;
-    if (!source->alias)
-        source->alias = name;
-    return expr_column(binder->arena, source->columns[source->column_count - 1]);
+    if (generator->has_key)
+        return bind_fail(binder, "0A000", "%s returns rows of two columns; call it in FROM", name);
+    struct bound_column *column = column_for(binder, clause->set_calls, call, name);
+    return column ? expr_column(binder->arena, column) : NULL;
 }
 
 /* ---- In FROM ---- */

@@ -29,6 +29,10 @@ static const char *own_name(const struct ast_expr *syntax, const struct bound_ex
     case AST_EXPR_ARRAY:
     case AST_EXPR_ARRAY_QUERY:
         return "array";
+    case AST_EXPR_ROW:
+        return "row";
+    case AST_EXPR_WHOLE_ROW:
+        return syntax->column.table.name;
     case AST_EXPR_EXISTS:
         return "exists";
     case AST_EXPR_SUBQUERY:

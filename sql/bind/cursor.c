@@ -110,6 +110,7 @@ static bool bind_updatable_cursor(struct binder *binder, const struct ast_query 
 bool bind_cursor(struct binder *binder, const struct ast_cursor *syntax, struct bound_cursor *out)
 {
     *out = (struct bound_cursor){0};
+    binder->state->shown_query = syntax->query;
     if (asks_for_updatable_cursor(binder, &syntax->query->locks))
         return bind_updatable_cursor(binder, syntax->query, out);
     out->query = bind_query(binder, syntax->query);

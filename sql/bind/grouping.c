@@ -124,6 +124,7 @@ static struct bound_expr *bind_key_expr(const struct clause *clause, const struc
         .name = "GROUP BY",
         .place = BIND_IN_WHERE,
         .aggregate_sqlstate = "42Y26",
+        .set_calls = clause->block->set_calls,
     };
     size_t position = 0;
     if (!find_result(clause, syntax, list, &position))
@@ -255,6 +256,12 @@ static enum walk_step replace_key(struct walker *walker, struct bound_expr **slo
     const struct bound_group_key *key = find_key(block, expr);
     if (expr->kind == EXPR_CONSTANT && (!key || key->expr != expr))
         return WALK_SKIP;
+    if (!key && expr->kind == EXPR_COLUMN && set_calls_have(block->set_calls, expr->column)) {
+        error_set(walker->error, "0A000",
+                  "set-returning function %s is supported beside grouping only as a key; call it in FROM",
+                  expr->column->source->alias);
+        return WALK_FAIL;
+    }
 
     if (key || (expr->kind == EXPR_COLUMN && expr->column->id >= block->first_source_column &&
                 expr->column->id < block->end_source_column)) {

@@ -36,6 +36,8 @@ struct binder_state {
     size_t working_reference_count; /* of the recursive queries that are being bound */
     bool has_bound_text_twice;      /* as a correlated WITH query is, for each of its readers */
 
+    const struct ast_query *shown_query; /* whose columns go to the program */
+
     struct object_list enums; /* whose labels have been loaded */
 
     size_t next_value_count;
@@ -48,6 +50,7 @@ struct block {
     const struct clause *clause; /* the one that is being bound */
     struct bound_select *select;
     const struct ast_windows *windows;
+    struct set_calls *set_calls; /* may be NULL */
     struct hash_index aggregate_index;
     struct hash_index key_index;
     uint32_t first_source_column; /* the ids that its FROM clause took */
@@ -64,7 +67,8 @@ struct clause {
     const char *aggregate_sqlstate;      /* for refusing one, if it is not 42903 */
     const struct bound_expr *case_value; /* of the simple CASE whose WHEN is being bound */
     struct bound_expr *element;          /* of the array whose ANY or ALL is being bound */
-    struct bound_source *set_calls;      /* takes the set-returning calls of a select list; else NULL */
+    struct set_calls *set_calls;         /* takes the set-returning calls of a select list; else NULL */
+    bool shows_rows;                     /* a list whose rows go to the program, as text */
     bool allows_windows;
     bool is_in_aggregate;
 };
@@ -173,13 +177,33 @@ struct bound_expr *bind_in_list(const struct clause *clause, const struct ast_ex
 /* row.c */
 
 /* Whether it is a predicate on row values, which bind_row_predicate() binds in place of its own binder. */
-bool bind_is_row_predicate(const struct ast_expr *syntax);
+bool bind_is_row_predicate(const struct clause *clause, const struct ast_expr *syntax);
 struct bound_expr *bind_row_predicate(const struct clause *clause, const struct ast_expr *syntax);
-struct bound_expr *bind_lone_row(const struct clause *clause, const struct ast_expr *syntax);
 /* Leaves out of a condition the alternatives that are never true. */
 struct bound_expr *bind_without_unknowns(struct bound_expr *condition);
 
+/* whole_row.c */
+
+bool bind_is_row(const struct clause *clause, const struct ast_expr *syntax);
+bool bind_row_fields(const struct clause *clause, const struct ast_expr *syntax, struct bound_list *list);
+struct bound_expr *bind_row_as_text(const struct clause *clause, const struct ast_expr *syntax);
+/* bind_scalar(), but for the functions that can take a row. */
+struct bound_expr *bind_call_argument(const struct clause *clause, const struct ast_expr *call,
+                                      const struct ast_expr *argument);
+struct bound_expr *bind_lone_row(const struct clause *clause, const struct ast_expr *syntax); /* refuses it */
+
 /* call_table.c */
+
+#define MAX_SET_CALL_DEPTH 8
+
+/* The set-returning calls of one SELECT. Those at one depth of nesting run side by side, as one table. */
+struct set_calls {
+    struct bound_source *tables[MAX_SET_CALL_DEPTH];
+    size_t depth;
+    struct bound_list placed; /* each call, and the column that stands for it */
+};
+
+bool set_calls_have(const struct set_calls *calls, const struct bound_column *column);
 
 struct bound_source *bind_call_table(struct binder *binder, struct scope *scope,
                                      const struct ast_table *syntax);

@@ -133,6 +133,9 @@ static bool join_on_names(struct binder *binder, const struct joining *joining, 
         return false;
     if (names.count == 0)
         return true;
+    if (binder->dialect->has_strict_scopes && !joining->syntax->join.natural &&
+        !bind_check_names_differ(binder, &names, "42X13", "USING"))
+        return false;
 
     struct scope_column *shared = ARENA_ARRAY(binder->arena, struct scope_column, names.count);
     struct bound_expr **terms = shared ? ARENA_ARRAY(binder->arena, struct bound_expr *, names.count) : NULL;
@@ -202,6 +205,56 @@ static struct bound_source *bind_right_side(struct binder *binder, struct joinin
     return right;
 }
 
+static bool compares_column(const struct bound_expr *term, const struct bound_column *column)
+{
+    for (size_t i = 0; term->kind == EXPR_COMPARE && i < term->operand_count; i++) {
+        const struct bound_expr *side = term->operands[i];
+        if (side->kind == EXPR_CAST)
+            side = side->operands[0];
+        if (side->kind == EXPR_COLUMN && side->column == column)
+            return true;
+    }
+    return false;
+}
+
+static bool needs_value_of(const struct bound_expr *condition, const struct bound_column *column)
+{
+    for (size_t i = 0; condition->kind == EXPR_AND && i < condition->operand_count; i++) {
+        if (compares_column(condition->operands[i], column))
+            return true;
+    }
+    return compares_column(condition, column);
+}
+
+/* Before their columns become nullable. `condition`, if there is one, holds for all their rows that are kept.
+ */
+static void make_optional(struct scope_range side, const struct bound_expr *condition)
+{
+    for (struct scope_table *table = side.scope->tables + side.first; table < side.scope->tables + side.end;
+         table++) {
+        table->is_optional = true;
+        for (size_t i = 0; !table->witness && i < table->column_count; i++) {
+            const struct bound_column *column = table->columns[i].column;
+            if (column && !table->columns[i].is_hidden &&
+                (!column->is_nullable || (condition && needs_value_of(condition, column))))
+                table->witness = &table->columns[i];
+        }
+    }
+}
+
+static void note_optional_sides(struct joining joining, const struct bound_expr *condition)
+{
+    /* USING has put the table of its columns before both. */
+    size_t shift = joining.left.scope->table_count - joining.right.end;
+    struct scope_range left = {joining.left.scope, joining.left.first + shift, joining.left.end + shift};
+    struct scope_range right = {joining.left.scope, joining.right.first + shift, joining.right.end + shift};
+    enum ast_join_kind kind = joining.syntax->join.kind;
+    if (kind == AST_JOIN_LEFT || kind == AST_JOIN_FULL)
+        make_optional(right, kind == AST_JOIN_LEFT ? condition : NULL);
+    if (kind == AST_JOIN_RIGHT || kind == AST_JOIN_FULL)
+        make_optional(left, kind == AST_JOIN_RIGHT ? condition : NULL);
+}
+
 static struct bound_source *bind_sides(struct binder *binder, struct scope *scope,
                                        const struct ast_table *syntax)
 {
@@ -211,6 +264,8 @@ static struct bound_source *bind_sides(struct binder *binder, struct scope *scop
     struct bound_expr *condition = NULL;
     if (!right || !bind_join_condition(binder, &joining, &condition))
         return NULL;
+    if (binder->dialect->has_strict_scopes)
+        note_optional_sides(joining, condition);
 
     switch (syntax->join.kind) {
     case AST_JOIN_LEFT:

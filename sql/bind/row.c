@@ -8,7 +8,7 @@ struct fields {
     size_t count;
 };
 
-bool bind_is_row_predicate(const struct ast_expr *syntax)
+bool bind_is_row_predicate(const struct clause *clause, const struct ast_expr *syntax)
 {
     switch (syntax->kind) {
     case AST_EXPR_COMPARE:
@@ -19,32 +19,22 @@ bool bind_is_row_predicate(const struct ast_expr *syntax)
     case AST_EXPR_IN_QUERY:
     case AST_EXPR_ANY:
     case AST_EXPR_ALL:
-        return syntax->operands.items[0]->kind == AST_EXPR_ROW;
+        return bind_is_row(clause, syntax->operands.items[0]);
     default:
         return false;
     }
 }
 
-struct bound_expr *bind_lone_row(const struct clause *clause, const struct ast_expr *syntax)
-{
-    (void)syntax;
-    return bind_fail(clause->binder, "0A000",
-                     "a row value can only be compared with another: composite types are not supported");
-}
-
 static bool bind_fields(const struct clause *clause, const struct ast_expr *syntax, struct fields *out)
 {
     struct binder *binder = clause->binder;
-    if (syntax->kind != AST_EXPR_ROW)
+    if (!bind_is_row(clause, syntax))
         return error_raise(binder->error, "42818", "a row value can only be compared with another");
-    if (syntax->operands.count == 0)
-        return error_raise(binder->error, "0A000", "a row value needs at least one field");
-    const struct bound_expr *row = bind_check_column_count(binder, syntax->operands.count)
-                                       ? bind_operands(clause, syntax, EXPR_AND, BOOLEAN_TYPE)
-                                       : NULL;
-    if (row)
-        *out = (struct fields){row->operands, row->operand_count};
-    return row != NULL;
+    struct bound_list list = {0};
+    if (!bind_row_fields(clause, syntax, &list))
+        return false;
+    *out = (struct fields){list.exprs, list.count};
+    return list.count > 0 || error_raise(binder->error, "0A000", "a row value needs at least one field");
 }
 
 static struct bound_expr *connect_two(struct binder *binder, enum expr_kind kind, struct bound_expr *left,
@@ -285,6 +275,17 @@ static struct bound_expr *bind_row_and_any(const struct clause *clause, enum exp
                  : NULL;
 }
 
+/* Between the rows of tables, a NULL field equals another. */
+static struct bound_expr *compare_whole_rows(const struct clause *clause, struct fields row,
+                                             const struct ast_expr *syntax)
+{
+    if (syntax->op != AST_OP_EQUAL && syntax->op != AST_OP_NOT_EQUAL &&
+        bind_is_row(clause, syntax->operands.items[1]))
+        return bind_fail(clause->binder, "0A000", "whole rows have no order; compare ROW(t.*) instead");
+    struct bound_expr *differ = bind_distinct_rows(clause, row, syntax->operands.items[1]);
+    return syntax->op == AST_OP_EQUAL ? expr_not(clause->binder->arena, differ) : differ;
+}
+
 struct bound_expr *bind_row_predicate(const struct clause *clause, const struct ast_expr *syntax)
 {
     struct fields row = {0};
@@ -313,6 +314,9 @@ struct bound_expr *bind_row_predicate(const struct clause *clause, const struct 
         if (syntax->operands.items[1]->kind == AST_EXPR_SUBQUERY)
             return bind_row_and_scalar_query(clause, bind_comparison_of(syntax->op), row,
                                              syntax->operands.items[1]);
+        if (syntax->operands.items[0]->kind != AST_EXPR_ROW ||
+            syntax->operands.items[1]->kind != AST_EXPR_ROW)
+            return compare_whole_rows(clause, row, syntax);
         return compare_with_written(clause, bind_comparison_of(syntax->op), row, syntax->operands.items[1]);
     }
 }

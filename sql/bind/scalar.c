@@ -23,7 +23,9 @@ struct bound_expr *bind_operands(const struct clause *clause, const struct ast_e
 
     expr->is_nullable = false;
     for (size_t i = 0; i < expr->operand_count; i++) {
-        expr->operands[i] = bind_scalar(clause, syntax->operands.items[i]);
+        const struct ast_expr *operand = syntax->operands.items[i];
+        expr->operands[i] = syntax->kind == AST_EXPR_FUNCTION ? bind_call_argument(clause, syntax, operand)
+                                                              : bind_scalar(clause, operand);
         if (!expr->operands[i])
             return NULL;
         expr->is_nullable |= expr->operands[i]->is_nullable;
@@ -274,7 +276,9 @@ static struct bound_expr *bind_cast(const struct clause *clause, const struct as
         return NULL;
     if (operand->kind == AST_EXPR_ARRAY && type_is_array(type))
         return bind_array_as(clause, operand, type);
-    struct bound_expr *value = bind_scalar(clause, operand);
+    bool is_row_text =
+        type_is_text(type) && clause->binder->dialect->overloads_functions && bind_is_row(clause, operand);
+    struct bound_expr *value = is_row_text ? bind_row_as_text(clause, operand) : bind_scalar(clause, operand);
     /* A stored result would not follow a renamed label. */
     if (value && clause->place == BIND_IN_GENERATION && type_has_labels(value->type) &&
         !type_has_labels(type) && !bind_check_may_vary(clause, "the text of an enum"))
@@ -320,6 +324,7 @@ static expr_binder *const expr_binders[] = {
     [AST_EXPR_ARRAY] = bind_array,
     [AST_EXPR_ARRAY_QUERY] = bind_array_query,
     [AST_EXPR_ROW] = bind_lone_row,
+    [AST_EXPR_WHOLE_ROW] = bind_lone_row,
     [AST_EXPR_SUBSCRIPT] = bind_subscript,
     [AST_EXPR_ANY_ELEMENT] = bind_any_element,
     [AST_EXPR_ELEMENT] = bind_element,
@@ -329,7 +334,8 @@ struct bound_expr *bind_scalar(const struct clause *clause, const struct ast_exp
 {
     if (!bind_may_go_on(clause->binder))
         return NULL;
-    expr_binder *bind = bind_is_row_predicate(syntax) ? bind_row_predicate : expr_binders[syntax->kind];
+    expr_binder *bind =
+        bind_is_row_predicate(clause, syntax) ? bind_row_predicate : expr_binders[syntax->kind];
     struct bound_expr *expr = bind(clause, syntax);
     return syntax->negated ? expr_not(clause->binder->arena, expr) : expr;
 }

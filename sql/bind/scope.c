@@ -280,7 +280,7 @@ static struct bound_expr *resolve_whole_row(struct binder *binder, const struct 
         return scope_use_column(binder, (struct scope_match){table, &table->columns[0]});
     if (table && binder->dialect->has_strict_scopes)
         return bind_fail(binder, "0A000",
-                         "the whole row of %s cannot be a value: composite types are not supported", name);
+                         "the whole row of %s cannot be used here: composite types are not supported", name);
     return bind_fail(binder, "42X04", "column %s is not in any table that can be used here", name);
 }
 
@@ -356,4 +356,46 @@ bool scope_check_star(struct binder *binder, const struct scope *scope, struct a
     if (!table.name)
         return scope->table_count > 0 || refuse_star(binder, table);
     return find_table_in_sight(binder, scope, table) || refuse_star(binder, table);
+}
+
+static bool has_column_called(const struct scope *scope, const char *name)
+{
+    for (size_t i = scope->first_visible; i < scope->table_count; i++) {
+        for (size_t k = 0; k < scope->tables[i].column_count; k++) {
+            if (name_is(scope->tables[i].columns[k].name, name))
+                return true;
+        }
+    }
+    return false;
+}
+
+bool scope_names_row(const struct binder *binder, const struct scope *scope, const struct ast_expr *syntax)
+{
+    if (syntax->kind != AST_EXPR_COLUMN || syntax->column.table.name)
+        return false;
+    const struct scope_table *table =
+        find_table_in_sight(binder, scope, (struct ast_name){.name = syntax->column.name});
+    if (!table || table->is_scalar)
+        return false;
+    while (scope && !has_column_called(scope, syntax->column.name))
+        scope = scope->outer;
+    return scope == NULL;
+}
+
+bool scope_find_witness(struct binder *binder, const struct scope *scope, struct ast_name table,
+                        struct bound_expr **witness)
+{
+    struct scope_table *found = find_table_in_sight(binder, scope, table);
+    if (!found)
+        return refuse_star(binder, table);
+    *witness = NULL;
+    if (!found->is_optional)
+        return true;
+    if (!found->witness)
+        return error_raise(
+            binder->error, "0A000",
+            "the whole row of %s cannot be told from a missing one; give it a column that is never NULL",
+            table.name);
+    *witness = scope_use_column(binder, (struct scope_match){found, found->witness});
+    return *witness != NULL;
 }

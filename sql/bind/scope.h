@@ -21,6 +21,8 @@ struct scope_table {
     struct catalog_table *definition; /* of the table whose columns these are, or NULL */
     struct scope_column *columns;
     size_t column_count;
+    struct scope_column *witness; /* if it `is_optional`: one that is NULL only where it is missing */
+    bool is_optional;             /* an outer join may find no row of it */
     bool needs_qualifier;
     bool is_in_join;
     bool is_scalar; /* a function of one column, for which its own name can stand */
@@ -65,6 +67,12 @@ struct bound_expr *scope_resolve(struct binder *binder, struct scope *scope, con
 bool scope_find_column(struct binder *binder, struct scope_range range, const char *name,
                        struct scope_match *match);
 struct bound_expr *scope_use_column(struct binder *binder, struct scope_match match);
+
+/* Whether it is a bare name that no column in sight has, and a table has. */
+bool scope_names_row(const struct binder *binder, const struct scope *scope, const struct ast_expr *syntax);
+/* A value that is NULL just where an outer join has found no row of the table; none if that cannot happen. */
+bool scope_find_witness(struct binder *binder, const struct scope *scope, struct ast_name table,
+                        struct bound_expr **witness);
 
 /* Notes that the statement would mean something else if the table gained or lost a column. */
 bool scope_use_column_list(struct binder *binder, const struct scope_table *table);

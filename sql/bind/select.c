@@ -1,5 +1,6 @@
 /* SELECT, clause by clause. */
 #include "sql/bind/scope.h"
+#include "sql/bind/walk.h"
 
 bool bind_list_add(struct binder *binder, struct bound_list *list, struct bound_expr *expr, const char *alias)
 {
@@ -33,7 +34,9 @@ static bool bind_item(const struct clause *clause, const struct ast_select_item 
     if (!item->expr)
         return scope_expand_star(clause->binder, clause->scope, item->star_table, list);
 
-    struct bound_expr *expr = bind_scalar(clause, item->expr);
+    bool is_row_text = clause->shows_rows && bind_is_row(clause, item->expr);
+    struct bound_expr *expr =
+        is_row_text ? bind_row_as_text(clause, item->expr) : bind_scalar(clause, item->expr);
     const char *name = item->alias;
     if (!name && item->expr->kind == AST_EXPR_COLUMN)
         name = item->expr->column.name;
@@ -119,7 +122,7 @@ struct selecting {
     struct block block;
     struct clause clause;
     struct bound_list list;
-    struct bound_source set_calls;
+    struct set_calls set_calls;
 };
 
 static bool bind_from(struct selecting *selecting)
@@ -127,7 +130,7 @@ static bool bind_from(struct selecting *selecting)
     struct binder *binder = selecting->clause.binder;
     const struct ast_tables *from = &selecting->syntax->select.from;
     struct bound_select *select = &selecting->query->select;
-    select->sources = ARENA_ARRAY(binder->arena, struct bound_source *, from->count + 1);
+    select->sources = ARENA_ARRAY(binder->arena, struct bound_source *, from->count + MAX_SET_CALL_DEPTH);
     if (!select->sources)
         return false;
 
@@ -184,19 +187,48 @@ static bool check_distinct_items(struct binder *binder, const struct bound_list 
     return bind_check_no_next_value(binder, next_value_count, "SELECT DISTINCT");
 }
 
-/* The set-returning calls of the select list are joined to the rows of FROM. */
+static enum walk_step refuse_result_of_select(struct walker *walker, struct bound_expr **slot)
+{
+    if ((*slot)->kind != EXPR_COLUMN || (*slot)->column->source)
+        return WALK_DESCEND;
+    error_set(walker->error, "0A000",
+              "a set-returning function cannot take an aggregate here; call it in the FROM clause of an "
+              "outer query");
+    return WALK_FAIL;
+}
+
+/* The set-returning calls are joined to the rows of FROM, so they come before any grouping. */
 static bool join_set_calls(struct selecting *selecting)
 {
     struct bound_select *select = &selecting->query->select;
-    if (selecting->set_calls.call_count == 0)
-        return true;
-    if (select->is_grouped || select->window_count > 0)
-        return error_raise(
-            selecting->clause.binder->error, "0A000",
-            "set-returning function %s is not supported beside grouping or a window; call it in FROM",
-            selecting->set_calls.alias);
-    selecting->set_calls.kind = SOURCE_CALLS;
-    select->sources[select->source_count++] = &selecting->set_calls;
+    struct set_calls *calls = &selecting->set_calls;
+    struct walker walker = {.error = selecting->clause.binder->error, .visit_expr = refuse_result_of_select};
+    if (calls->depth > 0 && select->window_count > 0 && !select->is_grouped)
+        return error_raise(walker.error, "0A000",
+                           "set-returning function %s is not supported beside a window; call it in FROM",
+                           calls->tables[0]->alias);
+    for (size_t i = 0; select->is_grouped && i < calls->placed.count; i++) {
+        if (!walk_expr(&walker, &calls->placed.exprs[i]))
+            return false;
+    }
+    for (size_t i = 0; i < calls->depth; i++)
+        select->sources[select->source_count++] = calls->tables[i];
+    return true;
+}
+
+/* The text of a row must not stand in for it where rows are compared. */
+static bool may_show_rows(const struct selecting *selecting)
+{
+    const struct ast_query *syntax = selecting->syntax;
+    const struct binder *binder = selecting->clause.binder;
+    if (syntax != binder->state->shown_query || !binder->dialect->overloads_functions ||
+        syntax->select.distinct)
+        return false;
+    for (size_t i = 0; i < syntax->order_by.count; i++) {
+        const struct ast_expr *key = syntax->order_by.items[i].expr;
+        if (key->kind == AST_EXPR_LITERAL || bind_is_row(&selecting->clause, key))
+            return false;
+    }
     return true;
 }
 
@@ -210,6 +242,7 @@ static bool bind_select_list(struct selecting *selecting, bool is_existence_test
     clause->block = &selecting->block;
     clause->allows_windows = true;
     clause->set_calls = &selecting->set_calls;
+    clause->shows_rows = may_show_rows(selecting);
 
     bool skips_stars = is_existence_test && syntax->order_by.count == 0 && !syntax->offset &&
                        syntax->select.distinct_on.count == 0;
@@ -263,7 +296,7 @@ static bool bind_clauses(struct selecting *selecting, const struct query_request
     clause->name = "ORDER BY";
     clause->place = BIND_IN_VALUE;
     clause->allows_windows = true;
-    clause->set_calls = NULL;
+    clause->set_calls = &selecting->set_calls;
     return bind_select_order(clause, &selecting->syntax->order_by, selecting->query, &selecting->list) &&
            bind_distinct_on(clause, &selecting->syntax->select.distinct_on, selecting->query,
                             &selecting->list) &&
@@ -282,6 +315,7 @@ struct bound_query *bind_select(struct binder *binder, const struct ast_query *s
     selecting->syntax = syntax;
     selecting->query = query;
     selecting->block.select = &query->select;
+    selecting->block.set_calls = &selecting->set_calls;
     selecting->block.windows = &syntax->select.windows;
     selecting->clause.binder = binder;
     selecting->clause.scope = scope;

@@ -172,6 +172,8 @@ bool ddl_create_view(struct ddl *ddl)
         return true;
     if (existing && existing->kind == OBJECT_VIEW && syntax->or_replace)
         return replace_view(ddl, binder, CATALOG_AS(view, existing));
+    if (existing && syntax->or_replace && ddl->rules->shares_relation_names)
+        return ddl_refuse_kind(ddl, existing);
 
     struct catalog_view view = {0};
     if (!define_view(ddl, binder, &view))

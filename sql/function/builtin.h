@@ -61,6 +61,7 @@ extern const struct builtin_function conversion_functions[];
 extern const struct builtin_function datetime_functions[];
 extern const struct builtin_function numeric_functions[];
 extern const struct builtin_function text_functions[];
+extern const struct builtin_function row_forms[]; /* which no SQL can name */
 
 #define OVERLOADS(table) extern const struct builtin_function table[];
 #include "sql/function/overloads.def"

@@ -14,4 +14,8 @@ bool json_step_as_position(const struct value *step, int64_t *position);
 /* Raises 22023 unless the document is of that kind. */
 bool json_expect(struct error *error, const char *function, const struct value *json, enum json_kind kind);
 
+/* A resolver. The text of a time depends on the time zone, and that of an enum on its labels. */
+bool json_note_if_stable(struct error *error, const struct function_argument *arguments,
+                         struct function_call *call);
+
 #endif

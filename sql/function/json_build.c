@@ -66,9 +66,8 @@ static bool build_object(struct arena *arena, const struct function_call *call, 
     return json_finish(&builder, call->result, out);
 }
 
-/* The text of a time depends on the time zone, and that of an enum on its labels. */
-static bool note_if_stable(struct error *error, const struct function_argument *arguments,
-                           struct function_call *call)
+bool json_note_if_stable(struct error *error, const struct function_argument *arguments,
+                         struct function_call *call)
 {
     (void)error;
     for (size_t i = 0; i < call->argument_count; i++)
@@ -315,10 +314,10 @@ static bool make_pretty(struct arena *arena, const struct function_call *call, c
     return builder_finish(&builder, out);
 }
 
-#define CONVERTING(type) .gives = (type), .resolve = note_if_stable, .evaluate = convert
+#define CONVERTING(type) .gives = (type), .resolve = json_note_if_stable, .evaluate = convert
 #define BUILDING(type, evaluator)                                                                            \
     .takes = {ANY_TYPE}, .optional = 1, .is_variadic = true, .takes_nulls = true, .gives = (type),           \
-    .resolve = note_if_stable, .evaluate = evaluator
+    .resolve = json_note_if_stable, .evaluate = evaluator
 #define CHANGING(other, evaluator) .takes = {TYPE_JSONB, other}, .gives = TYPE_JSONB, .evaluate = evaluator
 #define EDITING(kind)                                                                                        \
     .takes = {TYPE_JSONB, TEXT_ARRAY, TYPE_JSONB, TYPE_BOOLEAN}, .optional = 1, .gives = TYPE_JSONB,         \
@@ -327,6 +326,7 @@ static bool make_pretty(struct arena *arena, const struct function_call *call, c
 const struct builtin_function json_build_overloads[] = {
     {"to_json", .takes = {ANY_TYPE}, CONVERTING(TYPE_JSON)},
     {"to_jsonb", .takes = {ANY_TYPE}, CONVERTING(TYPE_JSONB)},
+    {"row_to_json", .takes = {TYPE_JSON}, CONVERTING(TYPE_JSON)},
     {"array_to_json", .takes = {ANY_ARRAY}, CONVERTING(TYPE_JSON)},
     {"json_build_array", BUILDING(TYPE_JSON, build_array)},
     {"jsonb_build_array", BUILDING(TYPE_JSONB, build_array)},

@@ -168,6 +168,7 @@ enum ast_expr_kind {
     AST_EXPR_ARRAY,             /* [elements] */
     AST_EXPR_ARRAY_QUERY,       /* `query` */
     AST_EXPR_ROW,               /* [fields]: (a, b) or ROW(a, b) */
+    AST_EXPR_WHOLE_ROW,         /* t.*: `column.table`. A bare t is an AST_EXPR_COLUMN */
     AST_EXPR_SUBSCRIPT,         /* [value, subscript], or for a slice [value, first, last] */
     AST_EXPR_ANY_ELEMENT,       /* [test, array], not; ALL is NOT ANY of the opposite test */
     AST_EXPR_ELEMENT,           /* the array's element in that test; or the column in the next one's place */

@@ -87,6 +87,10 @@ void build_check_not_reserved(struct parser *parser, const char *name, uint32_t 
 struct ast_name build_module_name(struct parser *parser, struct path path);
 struct ast_expr *build_column(struct parser *parser, struct path path);
 struct ast_expr *build_column_reference(struct parser *parser, struct path path);
+struct ast_expr *build_whole_row(struct parser *parser, struct ast_name table, uint32_t start);
+/* (row).name, or without a name (row).* */
+struct ast_expr *build_field(struct parser *parser, struct lexeme first, const struct ast_expr *row,
+                             const char *name);
 bool lexeme_is(const struct parser *parser, struct lexeme word, const char *upper_case);
 
 /* build_type.c */

@@ -155,3 +155,29 @@ struct ast_expr *build_column_reference(struct parser *parser, struct path path)
         PARSER_APPEND(parser, parser->column_references, expr);
     return expr;
 }
+
+struct ast_expr *build_whole_row(struct parser *parser, struct ast_name table, uint32_t start)
+{
+    struct ast_expr *expr = build_leaf(parser, AST_EXPR_WHOLE_ROW, start);
+    expr->column.table = table;
+    return expr;
+}
+
+struct ast_expr *build_field(struct parser *parser, struct lexeme first, const struct ast_expr *row,
+                             const char *name)
+{
+    bool is_bare = row->kind == AST_EXPR_COLUMN && !row->column.table.name;
+    if (!parser->dialect->has_postgres_tokens)
+        parser_fail(parser, row->span.end, "42X01", "syntax error: a value has no fields");
+    else if (!is_bare && row->kind != AST_EXPR_WHOLE_ROW)
+        parser_fail(parser, first.start, "0A000",
+                    "only the row of a table has fields: composite types are not supported");
+    if (parser->failed)
+        return build_leaf(parser, AST_EXPR_NULL, first.start);
+
+    struct ast_name table = is_bare ? (struct ast_name){.name = row->column.name} : row->column.table;
+    struct ast_expr *expr = build_leaf(parser, name ? AST_EXPR_COLUMN : AST_EXPR_WHOLE_ROW, first.start);
+    expr->column.table = table;
+    expr->column.name = name;
+    return expr;
+}

@@ -84,6 +84,8 @@ struct ast_select_item *build_star(struct parser *parser, uint32_t start, struct
 
 struct ast_select_item *build_select_item(struct parser *parser, struct ast_expr *expr, const char *alias)
 {
+    if (expr->kind == AST_EXPR_WHOLE_ROW)
+        return build_star(parser, expr->span.start, expr->column.table);
     struct ast_select_item *item = PARSER_NEW(parser, select_item);
     item->expr = expr;
     item->alias = alias;

@@ -188,6 +188,8 @@ int lookahead_terminal(const struct parser *parser, int previous, struct token t
         return next.code == TK_VALUE ? TK_NEXT_VALUE : TK_NEXT;
     case TK_NEW:
         return starts_call(parser, next) ? TK_NEW_MODULE : TK_NEW;
+    case TK_STAR:
+        return previous == TK_DOT && parser->dialect->has_postgres_tokens ? TK_ROW_STAR : TK_STAR;
     case TK_LBRACE:
         return next.code == TK_ESCAPE ? TK_LBRACE_ESCAPE : TK_LBRACE;
     default:

@@ -79,8 +79,7 @@ static bool follows_word(const struct parser *parser, const char *word)
 static const char *find_query_feature(const struct parser *parser)
 {
     struct lexeme token = parser->token;
-    if ((token.code == TK_STAR && previous_ends_with(parser, '.')) ||
-        (token.code == TK_DOT && previous_ends_with(parser, ')')))
+    if (token.code == TK_DOT && previous_ends_with(parser, ')'))
         return "values of composite types";
     if (lexeme_is(parser, token, "TABLESAMPLE") || follows_word(parser, "TABLESAMPLE"))
         return "table samples";

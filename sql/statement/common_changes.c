@@ -49,13 +49,18 @@ static bool run_parts(const struct statement_plan *plan, const struct execution 
         return false;
     for (size_t i = 0; i < count; i++) {
         runs[i] = dml_run_create(plan->common_changes[i], execution, &results[i]);
-        if (!run_common_change(&runs[i]))
+        if (runs[i].dml->bound->is_read && !run_common_change(&runs[i]))
             return false;
     }
     if (plan->dml)
         runs[count++] = dml_run_create(plan->dml, execution, result);
     if (plan->dml ? !dml_change_rows(&runs[count - 1]) : !list_query_rows(plan, execution->arena, result))
         return false;
+    /* As in PostgreSQL, the changes that nothing reads come last, and in reverse. */
+    for (size_t i = plan->common_change_count; i-- > 0;) {
+        if (!runs[i].dml->bound->is_read && !run_common_change(&runs[i]))
+            return false;
+    }
     for (size_t i = 0; i < count; i++) {
         if (!dml_finish(&runs[i]))
             return false;

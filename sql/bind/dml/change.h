@@ -59,6 +59,7 @@ struct bound_change {
     size_t first_other_column; /* in `rows` */
 
     struct returned_rows *returned; /* where one in a WITH clause leaves its rows */
+    bool is_read;                   /* some part of the statement names it */
 };
 
 /* Whether the columns of `rows` are the assigned values. Otherwise these are computed from rows in hand. */

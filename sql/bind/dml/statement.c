@@ -1,4 +1,4 @@
-/* Binding a whole statement, whose WITH clause may change data. Such a change runs before the rest, and is
+/* Binding a whole statement, whose WITH clause may change data. Such a change is
  * read as a VALUES whose rows are those that it returned. */
 #include <string.h>
 
@@ -47,9 +47,8 @@ struct with_walk {
     struct bound_statement *out;
 };
 
-static bool text_names(const struct with_walk *walk, const struct ast_common_table *reader, const char *name)
+static bool text_names(const struct with_walk *walk, struct ast_span span, const char *name)
 {
-    struct ast_span span = reader->change ? reader->change->span : reader->query->span;
     for (size_t i = 0; i < walk->references->count; i++) {
         const struct ast_table *table = walk->references->items[i];
         if (table->span.start >= span.start && table->span.start < span.end && !table->name.schema &&
@@ -67,13 +66,20 @@ static bool bind_changes_for(const struct with_walk *walk, size_t position)
     if (walk->is_visited[position])
         return true;
     walk->is_visited[position] = true;
+    struct ast_span span = item->change ? item->change->span : item->query->span;
     for (size_t i = 0; with->recursive && i < with->count; i++) {
         if (!bind_may_go_on(walk->binder))
             return false;
-        if (!walk->is_visited[i] && text_names(walk, item, with->items[i].name) && !bind_changes_for(walk, i))
+        if (!walk->is_visited[i] && text_names(walk, span, with->items[i].name) && !bind_changes_for(walk, i))
             return false;
     }
-    return !item->change || bind_common_change(walk->binder, item, walk->out);
+    if (!item->change)
+        return true;
+    if (!bind_common_change(walk->binder, item, walk->out))
+        return false;
+    walk->out->common_changes[walk->out->common_change_count - 1]->is_read =
+        text_names(walk, (struct ast_span){0, UINT32_MAX}, item->name);
+    return true;
 }
 
 static bool bind_main_part(struct binder *binder, const struct ast_statement *syntax,

@@ -6,6 +6,7 @@
  * handed to the transaction if the foreign key is deferred. */
 #include <string.h>
 
+#include "core/value/compare.h"
 #include "sql/connection/deferred.h"
 #include "sql/connection/violation.h"
 #include "sql/exec/dml/run.h"
@@ -120,10 +121,28 @@ static bool check_restrict(struct dml_run *run, struct key_event event, struct b
     return count == 0 || raise_violation(run, event);
 }
 
+/* 1.0 and 1.00 are one key, but a cascade passes on the new spelling. */
+static bool respells_key(struct key_event event)
+{
+    const struct table_key *key = &event.key->parent;
+    for (size_t i = 0; event.key->action == REFERENTIAL_CASCADE && i < key->descriptor->column_count; i++) {
+        const struct record_column *column = &key->table->shape.columns[key->positions[i]];
+        if (type_form(column->place.type) != FORM_OWN)
+            continue;
+        struct value old_value;
+        struct value new_value;
+        record_read(event.change.old.record, column, &old_value);
+        record_read(event.change.new_record, column, &new_value);
+        if (!value_identical(column->place.type, &old_value, &new_value))
+            return true;
+    }
+    return false;
+}
+
 static bool note_parent_change(struct dml_run *run, struct key_event event)
 {
     const struct foreign_key *foreign = event.key;
-    if (keeps_key(&foreign->parent, event.change))
+    if (keeps_key(&foreign->parent, event.change) && !respells_key(event))
         return true;
     if (foreign->follower)
         foreign->follower->state.is_reached = true;

@@ -6,6 +6,10 @@ expr(A) ::= predicate(A).
 expr(A) ::= expr(L) OR expr(R).  { A = build_chain(parser, AST_EXPR_OR, L, R); }
 expr(A) ::= expr(L) AND expr(R). { A = build_chain(parser, AST_EXPR_AND, L, R); }
 expr(A) ::= NOT(T) expr(E).      { A = build_prefix(parser, AST_EXPR_NOT, T, E); }
+expr(A) ::= predicate(L) comparison(O) NOT(T) expr(R).
+    { A = build_operator(parser, O, L, build_prefix(parser, AST_EXPR_NOT, T, R)); }
+expr(A) ::= predicate(L) IS not_opt(N) DISTINCT FROM NOT(T) expr(R). [NOT]
+    { A = build_predicate(parser, AST_EXPR_IS_DISTINCT, N, L, build_prefix(parser, AST_EXPR_NOT, T, R), NULL); }
 
 %type exprs {struct ast_exprs}
 exprs(A) ::= expr(E).                { START_LIST(A, E); }
@@ -102,6 +106,10 @@ primary(A) ::= LP(T) expr(E) RP.        { A = E; A->span = parser_span(parser, T
 primary(A) ::= subquery(Q). [SIGN]      { A = build_subquery(parser, AST_EXPR_SUBQUERY, Q->span.start, Q); }
 primary(A) ::= EXISTS(T) subquery(Q).   { A = build_subquery(parser, AST_EXPR_EXISTS, T.start, Q); }
 primary(A) ::= call(A).
+
+primary(A) ::= path(P) DOT ROW_STAR.          { A = build_whole_row(parser, build_name(parser, P), P.span.start); }
+primary(A) ::= LP(T) expr(E) RP DOT ID(W).    { A = build_field(parser, T, E, build_identifier(parser, W)); }
+primary(A) ::= LP(T) expr(E) RP DOT ROW_STAR. { A = build_field(parser, T, E, NULL); }
 
 primary(A) ::= path(P) STRING(S).
     { A = build_typed_literal(parser, P, S); }

@@ -168,7 +168,12 @@ references(A) ::= references(A) ON DELETE SET NULL|DEFAULT(R) LP identifiers(C) 
     A->reset_columns = C;
 }
 references(A) ::= references(A) MATCH FULL. { A->matches_fully = true; }
-references(A) ::= references(A) MATCH ID(W). { build_expect(parser, W, "SIMPLE"); }
+references(A) ::= references(A) MATCH ID(W).
+{
+    if (lexeme_is(parser, W, "PARTIAL"))
+        parser_fail(parser, W.start, "0A000", "MATCH PARTIAL is not supported");
+    build_expect(parser, W, "SIMPLE");
+}
 references(A) ::= references(A) ON UPDATE referential_action(R).
     { parser_once(parser, ONCE_ON_UPDATE); A->on_update = R; }
 

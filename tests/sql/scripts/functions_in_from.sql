@@ -73,7 +73,5 @@ SELECT n, generate_series(1, n) AS i, unnest(ARRAY['a']) FROM generate_series(1,
 > 2 | 2 | NULL
 SELECT 1 WHERE generate_series(1, 2) = 1;
 > ERROR 0A000
-SELECT generate_series(1, generate_series(1, 2));
-> ERROR 0A000
 SELECT count(*), generate_series(1, 2);
 > ERROR 0A000

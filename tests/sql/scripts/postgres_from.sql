@@ -45,7 +45,7 @@ SELECT 'Ayr' LIKE ANY (SELECT town FROM shop), 'a'::char(2) UNION SELECT true, '
 > t | a 
 SELECT * FROM shop TABLESAMPLE SYSTEM (10);
 > ERROR 0A000
-SELECT h FROM shop h;
+SELECT DISTINCT h FROM shop h;
 > ERROR 0A000
 
 WITH r AS MATERIALIZED (SELECT random() AS x) SELECT count(DISTINCT x) FROM r, sale;

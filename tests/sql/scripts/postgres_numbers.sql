@@ -117,3 +117,24 @@ SELECT round(1.5::float8, 1);
 > ERROR 42883
 SELECT coalesce(0.1::real, 1), CASE WHEN true THEN 1 ELSE 2.5 END, nullif(1.0, 1), greatest(1, 2.5, 'inf'::float8);
 > 0.1 | 1 | NULL | Infinity
+
+-- Batches whose scales and sizes change from row to row.
+CREATE TABLE mixed (v numeric, w numeric);
+INSERT INTO mixed SELECT CASE i % 5 WHEN 0 THEN NULL WHEN 1 THEN i * 1.50 WHEN 2 THEN i
+    WHEN 3 THEN i * 12345678901234567890.123 ELSE -i * 0.5 END, CASE WHEN i % 7 = 0 THEN 1.000 ELSE 1 END
+    FROM generate_series(1, 200) i;
+SELECT sum(v), sum(v * w), sum(v - w), count(DISTINCT w), count(DISTINCT v) FROM mixed;
+> 49629629182962962926154.460 | 49629629182962962926154.460000 | 49629629182962962925994.460 | 1 | 160
+SELECT count(*) FROM mixed WHERE v <= 9.00;
+> 44
+SELECT count(*) FROM mixed a JOIN mixed b ON a.v = b.v * b.w;
+> 160
+
+-- A cascade passes on a new spelling of the same key.
+CREATE TABLE spelt (n numeric PRIMARY KEY);
+CREATE TABLE follower (n numeric REFERENCES spelt ON UPDATE CASCADE);
+INSERT INTO spelt VALUES (1.0);
+INSERT INTO follower VALUES (1);
+UPDATE spelt SET n = 1.000;
+SELECT * FROM follower;
+> 1.000

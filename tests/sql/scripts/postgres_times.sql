@@ -109,3 +109,5 @@ SELECT now() AT TIME ZONE 'localtime';
 > ERROR 22023
 SET TIME ZONE 'UTC+150';
 > ERROR 22023
+SELECT time '11:59:59.9999999 pm', time '12:59:59.9999999 am', time '12:30 pm';
+> 24:00:00 | 01:00:00 | 12:30:00

@@ -44,3 +44,13 @@ WITH RECURSIVE kept AS (INSERT INTO done SELECT id + 40 FROM listed RETURNING id
 > 42
 WITH RECURSIVE again AS (INSERT INTO done SELECT * FROM again RETURNING *) SELECT 1;
 > ERROR 42P19
+
+-- The changes that nothing reads come after the main one, in reverse.
+CREATE TABLE once (n int);
+INSERT INTO once VALUES (0);
+WITH u AS (UPDATE once SET n = 1) UPDATE once SET n = 2 RETURNING n;
+> 2
+WITH u AS (UPDATE once SET n = 3), v AS (UPDATE once SET n = 4) SELECT n FROM once;
+> 2
+SELECT n FROM once;
+> 4

@@ -17,7 +17,7 @@ SELECT (1, 2) = (1, 2, 3);
 > ERROR 42601
 SELECT (1, 2) = 1;
 > ERROR 42883
-SELECT (1, 2);
+SELECT (1, 2) + 1;
 > ERROR 0A000
 
 SELECT id, (shop, item) IN (SELECT shop, item FROM sale WHERE id < 3),
