@@ -118,6 +118,12 @@ enum listen_outcome listen_receive(struct session *session, struct notification 
     return LISTEN_NOTHING;
 }
 
+void listen_discard(struct session *session)
+{
+    (void)take_mark(session);
+    session->signal.next_unread = session->signal.unread_end;
+}
+
 void listen_sleep(struct session *session, uint64_t nanoseconds)
 {
     struct signal_slot *slot = &session->slot->signal;

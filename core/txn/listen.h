@@ -20,6 +20,7 @@ enum listen_outcome {
 };
 
 enum listen_outcome listen_receive(struct session *session, struct notification *notification);
+void listen_discard(struct session *session); /* all that listen_receive() would give now */
 
 /* After LISTEN_NOTHING: sleeps until there may be more, or for about `nanoseconds`. */
 void listen_sleep(struct session *session, uint64_t nanoseconds);

@@ -42,6 +42,14 @@ pdk_status pdk_next_notification(pdk_conn *conn, int64_t milliseconds, pdk_notif
     return listener_leave(&listener, await_notification(&listener, notification));
 }
 
+pdk_status pdk_discard_notifications(pdk_conn *conn)
+{
+    if (!connection_enter(conn))
+        return PDK_ERROR;
+    listen_discard(conn->session);
+    return connection_leave(conn, true);
+}
+
 int pdk_notification_fd(pdk_conn *conn)
 {
     if (!connection_enter(conn))

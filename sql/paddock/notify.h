@@ -18,6 +18,10 @@ typedef struct {
  * time waits for ever; pdk_cancel() ends the wait with XCL52. */
 pdk_status pdk_next_notification(pdk_conn *conn, int64_t milliseconds, pdk_notification *notification);
 
+/* Drops the notifications that have come and are unread, at one cost however many they are. It is for a
+ * worker that is about to look for whatever they announce. */
+pdk_status pdk_discard_notifications(pdk_conn *conn);
+
 /* A descriptor for poll(), which the connection owns; -1 on failure. When it is readable, call
  * pdk_next_notification() with 0 milliseconds until that gives PDK_DONE, which may be at once. */
 int pdk_notification_fd(pdk_conn *conn);

@@ -59,6 +59,16 @@ class DerbyTest(DatabaseTest):
             sql = "SELECT hashtext(:name), hashtextextended(:name, 0), hashtextextended(:name, -77)"
             self.assertEqual(self.db.execute(sql, {"name": name}).fetchone(), keys)
 
+    def test_discarding_drops_only_what_has_come(self):
+        self.db.discard_notifications()
+        self.sender.executescript("NOTIFY jobs, 'a'; NOTIFY jobs, 'b'")
+        self.assertEqual(self.db.wait_for_notification(0).payload, "a")
+        self.sender.execute("NOTIFY jobs, 'c'")
+        self.db.discard_notifications()
+        self.assertIsNone(self.db.wait_for_notification(0))
+        self.once_waiting(lambda: self.sender.execute("NOTIFY jobs, 'd'"))
+        self.assertEqual(self.db.wait_for_notification(PATIENCE).payload, "d")
+
     def test_ctrl_c_ends_a_wait(self):
         self.addCleanup(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.default_int_handler))
         self.once_waiting(lambda: os.kill(os.getpid(), signal.SIGINT))

@@ -168,6 +168,11 @@ static PyObject *connection_rollback(struct connection *self, PyObject *Py_UNUSE
     return call_without_gil(self, pdk_rollback) ? Py_NewRef(Py_None) : NULL;
 }
 
+static PyObject *connection_discard_notifications(struct connection *self, PyObject *Py_UNUSED(nothing))
+{
+    return call_without_gil(self, pdk_discard_notifications) ? Py_NewRef(Py_None) : NULL;
+}
+
 /* The GIL keeps close() from freeing the handle meanwhile. */
 static PyObject *connection_cancel(struct connection *self, PyObject *Py_UNUSED(nothing))
 {
@@ -329,6 +334,8 @@ static PyMethodDef methods[] = {
     {"cancel", METHOD(connection_cancel), METH_NOARGS, "From another thread: fails the running statement."},
     {"wait_for_notification", METHOD(connection_wait_for_notification), METH_VARARGS | METH_KEYWORDS,
      "The next notification, or None after `timeout` seconds."},
+    {"discard_notifications", METHOD(connection_discard_notifications), METH_NOARGS,
+     "Drops the notifications that are unread."},
     {"fileno", METHOD(connection_fileno), METH_NOARGS, "A descriptor that a notification makes readable."},
     {"watch", METHOD(connection_watch), METH_VARARGS | METH_KEYWORDS, "Returns a new Watch."},
     {"create_feed", METHOD(connection_create_feed), METH_VARARGS | METH_KEYWORDS, "Starts a change feed."},

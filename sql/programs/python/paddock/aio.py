@@ -209,6 +209,9 @@ class Connection:
             await asyncio.sleep(0)  # or a flood of notifications would keep every other task from running
             return await self._next_notification(deadline)
 
+    async def discard_notifications(self) -> None:
+        await self.run(paddock.Connection.discard_notifications)
+
     async def notifications(self, timeout: float | None = None) -> AsyncIterator[paddock.Notification]:
         while notification := await self.wait_for_notification(timeout):
             yield notification
