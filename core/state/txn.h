@@ -136,14 +136,16 @@ struct txn {
     bool has_work;        /* there is something to commit or to let go of */
     bool means_to_change; /* see txn_note_intent_to_change() */
     uint32_t write_count;
-    uint64_t next_tending;     /* a stamp; see space_needs_tending() */
-    uint32_t emptied_store;    /* see core/storage/purge.h; or 0 */
-    bool has_compact_versions; /* see row_check_stamp_fits() */
-    bool has_garbage;          /* some write replaced a version */
-    bool dropped_storage;      /* prune at once, since a whole table may be waiting */
-    bool held_back_pruning;    /* by a long build; catch up, rather than leave that to the writers */
-    uint64_t garbage_bytes;    /* replaced since the last pruning */
-    uint64_t dead_steps;       /* dead rows and entries read since the last pruning or marking */
+    uint64_t next_tending;       /* a stamp; see space_needs_tending() */
+    uint32_t emptied_store;      /* see core/storage/purge.h; or 0 */
+    bool has_compact_versions;   /* see row_check_stamp_fits() */
+    bool has_garbage;            /* some write replaced a version */
+    bool dropped_storage;        /* prune at once, since a whole table may be waiting */
+    bool held_back_pruning;      /* by a long build; catch up, rather than leave that to the writers */
+    uint64_t garbage_bytes;      /* replaced since the last pruning */
+    uint64_t marked_notes;       /* the first of its garbage notes, whose rows had to wait and are marked, */
+    uint64_t oldest_when_marked; /* and the oldest snapshot at that time */
+    uint64_t dead_steps;         /* dead rows and entries read since the last pruning or marking */
     struct own_zones own_zones;
     struct store *recent_stores[RECENT_STORES]; /* written by this transaction, by id modulo the size */
 

@@ -8,6 +8,8 @@
 
 /* How many dead rows and entries a connection steps over before it does something about them. */
 #define DEAD_STEPS_TOLERATED 96
+/* A transaction with fewer writes has been stepping over earlier ones' deletions, which its commit prunes. */
+#define FEWEST_WRITES_TO_MARK 16
 
 static inline struct horizon horizon_of(const struct session *session, const struct view *view)
 {
@@ -35,7 +37,8 @@ void dead_mark_own_writes(struct session *session);
 static inline void dead_mark_own_writes_if_due(struct session *session)
 {
     const struct txn *txn = &session->txn;
-    if (txn->dead_steps > DEAD_STEPS_TOLERATED && txn->write_count > txn->own_zones.writes)
+    if (txn->dead_steps > DEAD_STEPS_TOLERATED && txn->write_count >= FEWEST_WRITES_TO_MARK &&
+        txn->write_count > txn->own_zones.writes)
         dead_mark_own_writes(session);
 }
 

@@ -73,18 +73,29 @@ static void note_gone(struct session *session, struct gone_rows *gone, struct st
     gone->count++;
 }
 
-/* The rows that must wait are marked as dead if they are many, or with `marks_all`. */
-static void prune_chunk(struct session *session, struct garbage_chunk *chunk, bool marks_all)
+/* Why a chunk is pruned. The rows that must wait are marked as dead, unless it is for room and they are few.
+ */
+enum prune_aim {
+    PRUNE_FOR_ROOM,
+    PRUNE_FOR_READS, /* may come at every commit, so it passes over the notes that still wait and are marked
+                      */
+    PRUNE_ALL,
+};
+
+static void prune_chunk(struct session *session, struct garbage_chunk *chunk, enum prune_aim aim)
 {
+    struct txn *txn = &session->txn;
     struct snapshot_set snapshots;
     snapshot_set_collect(session, &snapshots);
     struct store *stores[RECENT_STORES] = {0};
     uint64_t count = chunk->count;
-    uint64_t kept = 0;
+    uint64_t first =
+        aim == PRUNE_FOR_READS && snapshots.oldest == txn->oldest_when_marked ? txn->marked_notes : 0;
+    uint64_t kept = first;
     struct gone_rows gone = {0};
 
     rcu_enter(&session->peer);
-    for (uint64_t i = 0; i < count; i++) {
+    for (uint64_t i = first; i < count; i++) {
         struct garbage_note note = chunk->notes[i];
         struct store *store = store_of_note(session, note, stores);
         if (!store)
@@ -96,12 +107,15 @@ static void prune_chunk(struct session *session, struct garbage_chunk *chunk, bo
             note_gone(session, &gone, store, note.row);
     }
     mark_gone(session, &gone);
-    for (uint64_t i = 0; (marks_all || kept > NOTES_PER_CHUNK / 2) && i < kept; i++) {
+    bool marks = aim != PRUNE_FOR_ROOM || kept > NOTES_PER_CHUNK / 2;
+    for (uint64_t i = first; marks && i < kept; i++) {
         struct store *store = store_of_note(session, chunk->notes[i], stores);
         if (store)
             dead_mark_committed(session, store, chunk->notes[i].row);
     }
     rcu_exit(&session->peer);
+    txn->marked_notes = marks ? kept : 0;
+    txn->oldest_when_marked = snapshots.oldest;
     CRASH_POINT(garbage_pruned_not_dropped);
     atomic_store_explicit(&chunk->count, kept, memory_order_release);
 }
@@ -109,6 +123,7 @@ static void prune_chunk(struct session *session, struct garbage_chunk *chunk, bo
 static void hand_over(struct session *session, struct garbage_chunk *chunk)
 {
     struct txn_shared *shared = &session->shared->txn;
+    session->txn.marked_notes = 0;
     chunk->last_stamp = 0;
     for (uint64_t i = 0; i < chunk->count; i++) {
         if (chunk->notes[i].stamp > chunk->last_stamp)
@@ -130,7 +145,7 @@ static struct garbage_chunk *chunk_with_room(struct session *session)
     if (chunk && atomic_load_explicit(&chunk->count, memory_order_relaxed) < NOTES_PER_CHUNK)
         return chunk;
     if (chunk) {
-        prune_chunk(session, chunk, false);
+        prune_chunk(session, chunk, PRUNE_FOR_ROOM);
         if (chunk->count <= NOTES_PER_CHUNK / 2)
             return chunk;
         hand_over(session, chunk);
@@ -195,18 +210,18 @@ static bool work_off_deferred(struct session *session, uint64_t until_stamp, uin
     return ref == 0;
 }
 
-static void prune_own_notes(struct session *session)
+static void prune_own_notes(struct session *session, enum prune_aim aim)
 {
     struct garbage_chunk *chunk = own_chunk(session);
     if (chunk)
-        prune_chunk(session, chunk, true);
+        prune_chunk(session, chunk, aim);
     session->txn.garbage_bytes = 0;
     session->txn.dead_steps = 0;
 }
 
 void garbage_flush(struct session *session)
 {
-    prune_own_notes(session);
+    prune_own_notes(session, PRUNE_ALL);
     struct garbage_chunk *chunk = own_chunk(session);
     if (chunk && chunk->count > 0)
         hand_over(session, chunk);
@@ -304,7 +319,7 @@ static void try_to_free_dropped_storage(struct session *session)
     uint64_t deadline = clock_now() + DROP_PATIENCE;
     const struct garbage_chunk *chunk = own_chunk(session);
     do {
-        prune_own_notes(session);
+        prune_own_notes(session, PRUNE_ALL);
     } while (chunk && chunk->count > 0 && clock_now() < deadline);
     while (!rcu_reclaim(&session->peer) && clock_now() < deadline)
         caa_cpu_relax();
@@ -322,7 +337,7 @@ bool garbage_maintain(struct session *session)
         garbage_flush(session);
         rcu_reclaim_or_hand_over(&session->peer);
     } else if (session->txn.dead_steps > DEAD_STEPS_TOLERATED) {
-        prune_own_notes(session);
+        prune_own_notes(session, PRUNE_FOR_READS);
     }
     if (txn->held_back_pruning) {
         txn->held_back_pruning = false;

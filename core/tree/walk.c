@@ -111,6 +111,15 @@ static bool pop(struct walk *walk)
     return seek(walk, finished, false);
 }
 
+/* A node with a word for every label is not searched beforehand, and a queue leaves long gaps in it. */
+static int end_of_gap(const struct tree_node *node, int label, int direction)
+{
+    while (node->capacity == LABEL_COUNT && label >= 0 && label < LABEL_COUNT &&
+           word_kind(atomic_load(&node->words[label])) == WORD_EMPTY)
+        label += direction;
+    return label;
+}
+
 static bool step(struct walk *walk)
 {
     struct frame *frame = &walk->frames[walk->top];
@@ -121,8 +130,10 @@ static bool step(struct walk *walk)
 
     tree_word word = 0;
     (void)node_probe(&frame->node, (uint8_t)label, &word);
-    if (word_kind(word) == WORD_EMPTY)
+    if (word_kind(word) == WORD_EMPTY) {
+        frame->next_label = end_of_gap(&frame->node, frame->next_label, walk->backward ? -1 : 1);
         return true;
+    }
     if (word_kind(word) != WORD_INLINE && frame->node.capacity > 2 * PREFETCHED_CHILDREN) {
         uint32_t ahead = (uint32_t)(walk->backward ? label - LABELS_AHEAD : label + LABELS_AHEAD);
         prefetch_word(walk->peer, &frame->node.words[ahead & (frame->node.capacity - 1)]);

@@ -212,8 +212,11 @@ static void turn_writes_into_garbage(struct session *session, uint64_t stamp)
     while (session->txn.has_garbage && session->txn.write_count > 0) {
         const struct write_chunk *chunk = write_set_newest_chunk(session);
         for (uint32_t i = 0; i < session->txn.write_count - chunk->first; i++) {
-            if (write_is_of_row(&chunk->writes[i]))
-                garbage_note(session, chunk->writes[i].store_id, chunk->writes[i].row, stamp);
+            const struct write *write = &chunk->writes[i];
+            /* As when a row is locked and then changed. */
+            bool is_repeated = i > 0 && write[-1].row == write->row && write[-1].store_id == write->store_id;
+            if (write_is_of_row(write) && !is_repeated)
+                garbage_note(session, write->store_id, write->row, stamp);
         }
         CRASH_POINT(commit_garbage_partly_noted);
         write_set_truncate(session, chunk->first);
