@@ -23,7 +23,7 @@ $(PYTHON_METADATA): pyproject.toml sql/programs/python/build_backend.py
 
 test-prerequisites: $(if $(filter sanitize,$(FLAVOUR)),,$(PYTHON_PACKAGE))
 
-.PHONY: python bench-python bench-reports bench-shapes bench-space bench-wake-up
+.PHONY: python bench-django bench-python bench-queue bench-reports bench-shapes bench-space bench-wake-up
 python:
 	@$(PACKAGES) check build python
 	@$(MAKE) -s $(SUBMAKE_FLAGS) $(PYTHON_PACKAGE)
@@ -48,3 +48,9 @@ bench-space: python
 
 bench-shapes: python
 	PYTHONPATH=$(PYTHON_OUT) $(PYTHON) -B bench/application/compare.py $(BENCH)
+
+bench-django: venv python
+	$(VENV_PYTHON) bench/application/django_request.py $(BENCH)
+
+bench-queue: venv python
+	$(VENV_PYTHON) bench/application/job_queue.py $(BENCH)

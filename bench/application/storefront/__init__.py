@@ -1,0 +1,1 @@
+"""The Django site that django_request.py measures."""
