@@ -186,6 +186,9 @@ static struct feed *claim(struct session *session, const char *name, uint64_t id
         feed->oldest_needed = log_oldest_needed(session);
         feed->backlog_start = txn_last_stamp(session);
         feed->holder = session->peer.token;
+
+        /* First, or after a death here nobody would tend the feed, and it would hold the log for ever. */
+        session->shared->feeds.are_followed = true;
         feed->state = FEED_UNSETTLED;
     }
     unlock(session);

@@ -286,6 +286,22 @@ static void a_death_leaves_a_whole_feed_or_none(void **state)
     }
 }
 
+static void die_at_the_start_of_a_creation(struct child *parent, void *argument)
+{
+    pdk_conn *conn = test_open(NULL);
+    crash_point_arm(CRASH_feeds_changed_not_reviewed, 1, SIGKILL);
+    test_create_feed(conn, MEGABYTE);
+}
+
+static void a_dead_creator_holds_no_log_beyond_the_limit(void **state)
+{
+    pdk_conn *conn = open_with_tables("checkpoint_size=0");
+    struct child child = child_start(die_at_the_start_of_a_creation, NULL);
+    assert_true(child_was_killed(&child));
+    fill_log(conn, 100);
+    assert_true(files_directory_bytes(scratch_path("db")) < 21 * MEGABYTE);
+}
+
 static void a_resident_region_keeps_it_and_a_backup_has_none(void **state)
 {
     pdk_conn *conn = open_with_tables("resident=true");
@@ -374,6 +390,7 @@ int main(void)
         scratch_test(a_reader_sleeps_until_a_commit_or_a_cancellation),
         scratch_test(creation_waits_for_a_commit_that_has_no_notes),
         scratch_test(a_death_leaves_a_whole_feed_or_none),
+        scratch_test(a_dead_creator_holds_no_log_beyond_the_limit),
         scratch_test(a_resident_region_keeps_it_and_a_backup_has_none),
         scratch_test(damage_is_told_to_the_reader_and_spares_the_database),
         scratch_test(a_large_transaction_streams),
