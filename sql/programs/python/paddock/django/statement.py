@@ -11,7 +11,7 @@ from decimal import Decimal
 from typing import Any
 
 from .._paddock import error_for
-from .values import bindable, literal, type_of
+from .values import bindable, binds_as_it_is, literal, type_of
 
 Parameters = Sequence[Any] | Mapping[str, Any]
 
@@ -25,7 +25,9 @@ _QUOTE_OR_MARK = re.compile(r"""
     \0 | "[^"]*" | \b[eE]'(?:[^'\\]|\\.|'')*' | '[^']*' | (\$\w*\$).*?\1 | --[^\n\r]* | /\*.*?\*/
 """, re.VERBOSE | re.DOTALL)
 _STARTS_THE_SEARCH = re.compile(r"\b(FROM|WHERE)\b", re.IGNORECASE)
-_LONGEST_CACHED = 8000  # characters; longer ones are bulk statements, which seldom repeat
+# Beyond these it is a bulk statement, which seldom repeats and may pass the limit of 65,535 parameters.
+_LONGEST_CACHED = 8000  # characters
+_MOST_BOUND = 1000
 
 
 def _quoted_places(pieces: list[str]) -> list[int]:
@@ -58,8 +60,10 @@ class Template:
         if 0 < len(self._names) < self._count:
             raise error_for("42601", "a statement cannot have both %s and %(name)s")
 
+        self._last_numbered: tuple[tuple[str, ...], str] | None = None
         self._quoted_places = _quoted_places(self._pieces)
-        self._can_bind = bool(_TAKES_PARAMETERS.match(sql)) and not self._needs_literals(sql)
+        self._can_bind = (self._count <= _MOST_BOUND and bool(_TAKES_PARAMETERS.match(sql))
+                          and not self._needs_literals(sql))
         self._matches_expressions = bool(_MATCHES_EXPRESSIONS.search(sql))
         self._first_in_search = next(
             (place for place, piece in enumerate(self._pieces) if _STARTS_THE_SEARCH.search(piece)), self._count)
@@ -105,36 +109,50 @@ class Template:
     def with_literals(self, parameters: Parameters) -> str:
         return self._spell(self._in_order(parameters))
 
-    def _may_match_an_index(self, place: int, value: object, index_constants: Container[object]) -> bool:
-        if place < self._first_in_search:
-            return False
-        parts = value if isinstance(value, list) else [value]  # a list may be the path to a JSON member
-        return all(isinstance(part, (str, int, float, Decimal)) and part in index_constants for part in parts)
+    def _constants_among(self, values: Sequence[Any], index_constants: Container[object]) -> set[int]:
+        places = range(self._first_in_search, self._count)
+        return {place for place in places if _is_among(values[place], index_constants)}
 
-    def bind(self, parameters: Parameters, index_constants: Container[object]) -> tuple[str, list[object]]:
+    def _numbered(self, types: tuple[str, ...]) -> str:
+        last = self._last_numbered
+        if last is None or last[0] != types:
+            sql = self._join([_mark(number, name) for number, name in enumerate(types, 1)])
+            last = self._last_numbered = types, sql
+        return last[1]
+
+    def bind(self, parameters: Parameters, index_constants: Container[object]) -> tuple[str, Sequence[object]]:
         values = self._in_order(parameters)
         bound: list[object] = []
         # GROUP BY a + $2 would not be the a + $1 of the select list, even with the same value.
         if not self._can_bind or (self._matches_expressions and _has_repeats(values)):
             return self._spell(values), bound
-        return self._join([
-            literal(value) if index_constants and self._may_match_an_index(place, value, index_constants)
-            else _placeholder(value, bound)
-            for place, value in enumerate(values)
-        ]), bound
+        spelled = self._constants_among(values, index_constants) if index_constants else ()
+        if not spelled and all(map(binds_as_it_is, set(map(type, values)))):
+            return self._numbered(tuple(map(type_of, values))), values
+        return self._join([literal(value) if place in spelled else _placeholder(value, bound)
+                           for place, value in enumerate(values)]), bound
 
 
 def _has_repeats(values: Sequence[Any]) -> bool:
     return len(values) > 1 and len(set(map(repr, values))) < len(values)
 
 
+def _is_among(value: object, constants: Container[object]) -> bool:
+    if isinstance(value, list):  # it may be the path to a JSON member
+        return all(_is_among(part, constants) for part in value)
+    return isinstance(value, (str, int, float, Decimal)) and value in constants
+
+
+def _mark(number: int, type_name: str) -> str:
+    return f"${number}::{type_name}" if type_name else f"${number}"
+
+
 def _placeholder(value: object, bound: list[object]) -> str:
     """Adds the value to `bound`, and gives the SQL that stands for it."""
-    if isinstance(value, tuple):
-        return "(" + ", ".join(_placeholder(item, bound) for item in value) + ")"
+    if isinstance(value, tuple):  # as in IN %s
+        return literal(value)
     bound.append(bindable(value))
-    type_name = type_of(value)
-    return f"${len(bound)}::{type_name}" if type_name else f"${len(bound)}"
+    return _mark(len(bound), type_of(value))
 
 
 _cached_template = functools.lru_cache(maxsize=1024)(Template)

@@ -1,6 +1,7 @@
 """Python values in SQL, as literals or as parameters. Both have the type that psycopg's literal would have."""
 
 import datetime
+import functools
 import math
 import uuid
 from collections.abc import Callable
@@ -55,6 +56,11 @@ def _text_of(value: Any) -> str:
     if isinstance(value, (bytes, bytearray, memoryview)):
         return "\\x" + value.hex()
     return value.isoformat() if isinstance(value, (datetime.date, datetime.time)) else str(value)
+
+
+@functools.lru_cache
+def binds_as_it_is(kind: type) -> bool:
+    return not issubclass(kind, (tuple, list, Json, datetime.timedelta))
 
 
 def bindable(value: object) -> object:
