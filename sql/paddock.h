@@ -204,7 +204,8 @@ pdk_status pdk_prepare(pdk_conn *conn, const char *sql, pdk_stmt **out);
  * the next call with the same text gets it without compiling, with no parameter bound. */
 pdk_status pdk_prepare_cached(pdk_conn *conn, const char *sql, pdk_stmt **out);
 
-/* The most idle statements that the cache keeps: 128 at first. The least recently used go. */
+/* The most idle statements that the cache keeps: 128 at first, and about 32 MB in any case. The least
+ * recently used go. */
 pdk_status pdk_set_cache_size(pdk_conn *conn, size_t statements);
 
 void pdk_finalize(pdk_stmt *stmt);

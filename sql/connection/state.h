@@ -23,6 +23,7 @@ struct statement_cache {
     size_t bucket_count;
     size_t count;
     size_t limit;
+    size_t memory; /* of the statements in it */
     pdk_stmt *most_recent;
     pdk_stmt *least_recent;
 };

@@ -12,6 +12,8 @@
 
 /* Longer texts carry their data with them, so they have large plans and do not come again. */
 #define LONGEST_CACHED_TEXT ((size_t)64 << 10)
+/* Shorter ones can too: an ORM writes an IN list of each length. */
+#define MOST_CACHED_MEMORY ((size_t)32 << 20)
 
 static bool keys_are_equal(const struct statement_key *left, const struct statement_key *right)
 {
@@ -48,6 +50,7 @@ static void take_out(struct statement_cache *cache, pdk_stmt *stmt)
     *(stmt->more_recent ? &stmt->more_recent->less_recent : &cache->most_recent) = stmt->less_recent;
     *(stmt->less_recent ? &stmt->less_recent->more_recent : &cache->least_recent) = stmt->more_recent;
     cache->count--;
+    cache->memory -= stmt->cached_memory;
 }
 
 pdk_stmt *cache_take(pdk_conn *conn, const struct statement_key *key)
@@ -85,7 +88,7 @@ static void grow(struct statement_cache *cache)
 
 void cache_trim(struct statement_cache *cache, size_t count)
 {
-    while (cache->count > count) {
+    while (cache->count > count || (cache->count > 1 && cache->memory > MOST_CACHED_MEMORY)) {
         pdk_stmt *stmt = cache->least_recent;
         take_out(cache, stmt);
         statement_destroy(stmt);
@@ -134,12 +137,12 @@ void cache_put(pdk_stmt *stmt)
     *(cache->most_recent ? &cache->most_recent->more_recent : &cache->least_recent) = stmt;
     cache->most_recent = stmt;
     cache->count++;
-    if (cache->count <= cache->limit)
-        return;
-    if (stmt->key.trigger_id)
-        drop_stale(cache);
-    else
+    stmt->cached_memory = stmt->budget.used;
+    cache->memory += stmt->cached_memory;
+    if (!stmt->key.trigger_id)
         cache_trim(cache, cache->limit);
+    else if (cache->count > cache->limit)
+        drop_stale(cache);
 }
 
 pdk_status pdk_set_cache_size(pdk_conn *conn, size_t statements)

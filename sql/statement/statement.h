@@ -74,6 +74,7 @@ struct pdk_stmt {
     struct dependent dependent;
     struct execution execution;
     struct statement_clock clock;
+    size_t cached_memory;       /* what it adds to its cache's, while it is there */
     struct arena_budget budget; /* of its plans and its executions */
     struct arena arena;         /* for one execution */
     struct arena texts;         /* for one row's pdk_column_text() */

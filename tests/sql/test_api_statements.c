@@ -251,6 +251,26 @@ static void cache_evicts_the_least_recently_used(void **state)
     assert_int_equal(use_cached(conn, "VALUES 1"), one);
 }
 
+static void large_plans_do_not_fill_the_cache(void **state)
+{
+    enum {
+        ITEMS = 20000,
+        STATEMENTS = 30
+    };
+    pdk_conn *conn = test_open(NULL);
+    static char items[2 * ITEMS + 1];
+    for (size_t i = 0; i < ITEMS; i++)
+        memcpy(&items[2 * i], "1,", sizeof "1,");
+
+    uint64_t small = use_cached(conn, "VALUES 1");
+    for (int i = 0; i < STATEMENTS; i++) {
+        const char *sql = scratch_format("VALUES 1 IN (%s %d)", items, i);
+        uint64_t large = use_cached(conn, sql);
+        assert_int_equal(use_cached(conn, sql), large);
+    }
+    assert_true(use_cached(conn, "VALUES 1") != small);
+}
+
 static void cached_text_follows_the_current_schema(void **state)
 {
     pdk_conn *conn = test_open(NULL);
@@ -313,6 +333,7 @@ int main(void)
         scratch_test(returning_commits_before_its_first_row),
         scratch_test(cache_hands_out_a_statement_as_new),
         scratch_test(cache_evicts_the_least_recently_used),
+        scratch_test(large_plans_do_not_fill_the_cache),
         scratch_test(cached_text_follows_the_current_schema),
         scratch_test(procedures_checkpoint_and_back_up),
         scratch_test(point_statements_allocate_nothing),
