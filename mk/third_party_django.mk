@@ -9,6 +9,8 @@ third-party-short: third-party-django-short
 
 third-party-django: third-party-django-backend third-party-django-suite
 
+# The tests of manage.py's commands start Django many times, which is too slow for the short form.
+third-party-django-short: DJANGO_BACKEND_TESTS := -k test_admin -k test_connections
 third-party-django-short: third-party-django-backend
 	$(DJANGO_SUITE) --short
 
@@ -17,4 +19,5 @@ third-party-django-suite: venv python
 
 third-party-django-backend: venv python $(OUT)/paddock
 	@$(PACKAGES) check browser
-	PATH=$(abspath $(OUT)):$$PATH $(VENV_PYTHON) -m unittest discover --start-directory $(DJANGO_TESTS)
+	PATH=$(abspath $(OUT)):$$PATH $(VENV_PYTHON) -m unittest discover --start-directory $(DJANGO_TESTS) \
+		$(DJANGO_BACKEND_TESTS)
