@@ -73,12 +73,10 @@ static void note_gone(struct session *session, struct gone_rows *gone, struct st
     gone->count++;
 }
 
-/* Why a chunk is pruned. The rows that must wait are marked as dead, unless it is for room and they are few.
- */
+/* The rows that must wait are marked as dead, unless the aim is room and they are few. */
 enum prune_aim {
     PRUNE_FOR_ROOM,
-    PRUNE_FOR_READS, /* may come at every commit, so it passes over the notes that still wait and are marked
-                      */
+    PRUNE_FOR_READS, /* may come at every commit, so it passes over the marked notes that still wait */
     PRUNE_ALL,
 };
 

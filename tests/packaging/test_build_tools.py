@@ -37,6 +37,7 @@ class MissingPackages(ToolTest):
             (self.folder / program).symlink_to(shutil.which(program))
         self.write("cc", "#!/bin/sh\n")
         self.write("objcopy", "#!/bin/sh\n")
+        self.write("pg_config", "#!/bin/sh\n")
         self.write("sudo", '#!/bin/sh\nexec "$@"\n')
 
     def packages(self, action):
@@ -65,7 +66,8 @@ class SeveralGoals(ToolTest):
         super().setUp()
         shutil.copy(ROOT / "Makefile", self.folder)
         shutil.copytree(ROOT / "mk", self.folder / "mk")
-        for source in ("mk/packages.sh", "sql/parse/grammar.y", "sql/programs/main.c", "core/a.c", "core/b.c"):
+        for source in ("mk/packages.sh", "sql/parse/grammar.y", "sql/programs/main.c", "core/a.c", "core/b.c",
+                       "pyproject.toml", "sql/programs/python/build_backend.py"):
             self.write(source, "")
         self.write("tools/cc", """#!/bin/sh
             while [ $# -gt 0 ] && [ "$1" != -o ]; do shift; done
