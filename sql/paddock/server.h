@@ -21,8 +21,7 @@ pdk_status pdk_set_initial_setting(pdk_conn *conn, const char *name, const char 
 /* Goes up whenever a setting may have changed, also by a rollback. */
 uint64_t pdk_setting_changes(const pdk_conn *conn);
 
-/* The setting statement_timeout in milliseconds. The library applies it to each call, not to a whole result.
- */
+/* statement_timeout in milliseconds. The library applies it to each call, and not to a whole result. */
 uint64_t pdk_timeout(const pdk_conn *conn);
 
 /* Only parses one statement, and leaves the transaction alone. */

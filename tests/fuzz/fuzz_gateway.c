@@ -20,17 +20,17 @@ enum start {
 };
 
 static const char login_message[] = "\0\0\0\x17\0\3\0\0user\0postgres\0";
-static const char schema[] =
-    "CREATE TYPE mood AS ENUM ('sad', 'glad');"
-    "CREATE TABLE t (id int PRIMARY KEY, name text); INSERT INTO t VALUES (1, 'a'), (2, NULL), (3, 'c')";
+static const char schema[] = "CREATE TEMP TABLE t (id int PRIMARY KEY, name text);"
+                             "INSERT INTO t VALUES (1, 'a'), (2, NULL), (3, 'c')";
 
 static struct gateway gateway = {
-    .folder = {"databases", "durability=process;max_size=16MB;max_connections=3;statement_timeout=100;"
+    .folder = {"databases", "durability=process;max_size=16MB;max_connections=4;statement_timeout=100;"
                             "lock_timeout=5;shm_dir=."},
     .max_connections = 1,
     .largest_message = 8192,
 };
 
+static pdk_conn *keeper; /* loading the database would take longer than most inputs */
 static struct text input;
 static size_t input_taken;
 static size_t piece_size;
@@ -139,6 +139,35 @@ static void write_input(enum start start, const uint8_t *data, size_t size)
     input_taken = 0;
 }
 
+static void provide_database(void)
+{
+    struct failure failure;
+    if (keeper)
+        return;
+    check(folder_prepare(&gateway.folder, &failure));
+    keeper = folder_open(&gateway.folder, "postgres", NULL, NULL, &failure);
+    check(pdk_exec(keeper, "CREATE TYPE mood AS ENUM ('sad', 'glad')") == PDK_OK);
+}
+
+/* The next input must not find what this one has defined. */
+static void release_database(const uint8_t *data, size_t size)
+{
+    static const char *const verbs[] = {"create", "alter", "drop", "rename", "comment"};
+    struct text folded = {0};
+    text_append_folded(&folded, (const char *)data, size, FOLD_TO_LOWER);
+    for (size_t i = 0; i < COUNT_OF(verbs); i++) {
+        if (memmem(folded.bytes, folded.length, verbs[i], strlen(verbs[i]))) {
+            pdk_close(keeper);
+            keeper = NULL;
+        }
+    }
+    text_destroy(&folded);
+    if (keeper)
+        harness_release_keeping_files();
+    else
+        harness_release();
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (size == 0)
@@ -150,14 +179,13 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     /* The byte makes the socket readable for a backend that waits in poll(). */
     int ends[2];
     check(socketpair(AF_UNIX, SOCK_STREAM, 0, ends) == 0 && write(ends[1], "", 1) == 1);
-    struct failure failure;
     harness_begin_input();
     harness_confine();
-    check(start == ON_THE_PORT || folder_prepare(&gateway.folder, &failure));
+    provide_database();
     struct roster_entry *entry = roster_add(gateway.roster, ROLE_LOCAL_LOGIN, "");
     session_serve(&gateway, entry, ends[0], start == ON_THE_PORT ? ADMIT_BY_PASSWORD : ADMIT_OWNER);
     entry->role = ROLE_NONE;
-    harness_release();
+    release_database(data, size);
     check(close(ends[1]) == 0);
 
     check_output(start);

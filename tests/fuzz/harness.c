@@ -170,10 +170,15 @@ void harness_confine(void)
     is_confined = true;
 }
 
-void harness_release(void)
+void harness_release_keeping_files(void)
 {
     is_confined = false;
     check(fchdir(starting_directory) == 0);
+}
+
+void harness_release(void)
+{
+    harness_release_keeping_files();
     if (has_written) {
         remove_tree(files_path);
         check(mkdir(files_path, 0700) == 0);

@@ -37,6 +37,7 @@ void harness_begin_input(void);
 /* Between these, paths lead into an empty directory, and any that would leave it gives EACCES. */
 void harness_confine(void);
 void harness_release(void);
+void harness_release_keeping_files(void);
 
 /* Replaces the database by one with this checkpoint and these segments, from number 0 on. */
 void database_write(struct file_image checkpoint, const struct file_image *segments, size_t segment_count);

@@ -20,6 +20,7 @@ def after_login():
         array = struct.pack("!5I", 1, 1, oid, 2, 1) + value(content) + value(None)
         yield run(f"SELECT $1::{kind}, $2::{kind}[]", content, array, oids=[oid], formats=[1], results=[1]) + SYNC
     yield query("BEGIN; SELECT * FROM t; SAVEPOINT a; SELECT 1 / 0") + query("ROLLBACK TO a; COMMIT") + TERMINATE
+    yield run("SELECT $1, datname FROM pg_database", bytes(4), oids=[26], formats=[1]) + SYNC
     yield query("LISTEN a; NOTIFY a; SET TIME ZONE 5") + query("DISCARD ALL") + message("F", bytes(10))
     yield query("CREATE DATABASE a TEMPLATE postgres ENCODING 'UTF8'") + query("DROP DATABASE IF EXISTS a (FORCE)")
     yield (parse("SELECT * FROM t WHERE id > $1", "s") + describe("S", "s") + bind("0", statement="s", portal="p")
@@ -27,6 +28,7 @@ def after_login():
     yield run("BEGIN") + run("DECLARE c CURSOR FOR TABLE t") + describe("P", "c") + run("FETCH c") + SYNC
     rows = b"PGCOPY\n\377\r\n\0" + bytes(8) + b"\0\2" + value(bytes(4)) + value("x") + b"\xff\xff"
     for options, data in [("(DELIMITER E'\\t', NULL 'x')", "7\t\\101\\n\n8\tx\n\\.\n"), ("BINARY", rows),
+                          ("(HEADER match, ENCODING utf8)", "id\tname\n"),
                           ("CSV HEADER ESCAPE '\\' FORCE NULL name", 'id,name\n7,"a\\"\n"\r\n')]:
         yield query(f"COPY t (id, name) FROM STDIN {options}") + copy_data(data[:9]) + copy_data(data[9:]) + COPY_DONE
     yield query("COPY (TABLE t) TO STDOUT (FORMAT csv, FORCE_QUOTE *); COPY t TO STDOUT BINARY")

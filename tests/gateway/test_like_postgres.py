@@ -206,6 +206,9 @@ class ExtendedQueries(LikePostgres):
         self.agree(self.insert(1), FLUSH, until="C")
         self.agree(self.insert(1), FLUSH, until="E")
         self.batches(b"")
+        for sql in ("VACUUM t", "CREATE INDEX CONCURRENTLY ON t (name)", "CREATE DATABASE flushed", "DISCARD ALL"):
+            self.assertEqual(self.agree(run(sql), FLUSH, until="CE")[-1][0], "C")
+            self.agree(SYNC)
 
     def test_an_aborted_transaction_takes_only_its_end(self):
         self.batches(parse("SELECT 1", "one"), run("BEGIN") + run("SAVEPOINT a"), run("SELECT $1::int", "x"),

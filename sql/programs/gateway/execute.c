@@ -29,6 +29,7 @@ static bool needs_explicit_transaction(const char *sql)
 {
     if (words_take_keywords(&sql, "savepoint") || words_take_keywords(&sql, "release"))
         return true;
+    /* Past COMMIT or ROLLBACK, by any of their names. */
     sql = words_skip_blanks(sql);
     while (is_name_character(*sql))
         sql++;

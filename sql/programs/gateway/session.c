@@ -114,8 +114,7 @@ static const struct message_kind {
     ['f'] = {pass_over, false},
 };
 
-/* True if the client said goodbye. After a failure in the extended protocol, it passes over all up to Sync.
- */
+/* True if the client said goodbye. A failure in the extended protocol drops what follows, up to Sync. */
 static bool serve_messages(struct backend *backend)
 {
     bool awaits_sync = false;
