@@ -106,11 +106,15 @@ class Going(ProcessTest):
         self.assertEqual(self.embedded("SELECT n FROM t").split(), ["n", "0"])
 
     def test_a_killed_gateway_takes_its_backends_along_and_starts_again(self):
+        wait_until(lambda: len(self.attached()) == 2)
+        orphans = set(self.attached())
         self.gateway.process.kill()
         self.gateway.process.wait()
         self.assertEqual(self.watcher.failure(), ["57P01"])
         self.gateway.start()
-        self.assertEqual(self.connect().rows("SELECT n FROM t"), [["0"]])
+        self.watcher = self.connect()
+        self.assertEqual(self.watcher.rows("SELECT n FROM t"), [["0"]])
+        wait_until(lambda: not orphans & set(self.attached()))
 
 
 class Sharing(ProcessTest):
