@@ -185,6 +185,22 @@ class Command(ReplicationTest):
         self.assertIn("which this database lacks", self.replicate(self.target, status=1, database="other"))
         self.assert_equal_to_source()
 
+    def test_does_not_finish_beside_a_writer(self):
+        self.start()
+        self.change(MORE)
+        self.target.sql("""create table gate (is_open boolean);
+            create function held() returns trigger language plpgsql as
+                'begin while not exists (table public.gate) loop perform pg_sleep(0.01); end loop; return null; end';
+            create trigger held after insert on note execute function held();""")
+        finisher = self.follow(self.target, "--finish")
+        self.target.wait_for("select exists (select from pg_stat_activity where wait_event = 'PgSleep')", finisher)
+        self.change(MORE)
+        self.target.sql("insert into gate values (true);")
+        self.assertEqual(finisher.wait(), 1)
+        self.assertIn("stop its writers", finisher.lines[-1])
+        self.replicate(self.target, "--finish")
+        self.assertEqual(self.target.sql("select count(*) from note"), ["3"])
+
     def test_finishing_leaves_nothing_and_keeps_the_ids_that_postgresql_has_given(self):
         self.start()
         self.target.sql(MORE)

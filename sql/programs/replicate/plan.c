@@ -88,7 +88,7 @@ static void plan_table(const struct migration *migration, struct table *table)
         for (size_t i = 0; i < table->column_count; i++)
             unpair(&table->columns[i]);
     }
-    if (object->twin) {
+    if (old && object->twin) {
         object->twin->is_changing = is_retyped;
         table->key = object->twin->key;
         table->reported_losses = old->reported_losses;

@@ -9,6 +9,7 @@
 #define MILLISECONDS_BETWEEN_STEPS 50
 #define FIRST_RETRY_MILLISECONDS 50
 #define LONGEST_RETRY_MILLISECONDS 2000
+#define QUIET_MILLISECONDS 500
 #define ONCE_PATIENCE_MILLISECONDS 60000
 
 /* A signal ends it early. */
@@ -167,6 +168,18 @@ static bool follow(struct replicator *replicator, bool *has_stepped)
     }
 }
 
+/* What is committed after the feed has been dropped would never arrive. */
+static bool check_writers_have_stopped(struct replicator *replicator)
+{
+    const pdk_change *change;
+    pdk_status status = pdk_feed_next(replicator->source.feed, QUIET_MILLISECONDS, &change);
+    if (status == PDK_ERROR)
+        return failure_from_database(&replicator->failure, replicator->source.conn);
+    return status == PDK_DONE ||
+           failure_raise(&replicator->failure, "55006",
+                         "the database is still being changed; stop its writers, and then finish");
+}
+
 /* The feed goes first: without the ledger, nobody would know its name. */
 static bool part(struct replicator *replicator)
 {
@@ -263,7 +276,8 @@ bool replicator_run(struct replicator *replicator)
 {
     replicator->source.failure = &replicator->failure;
     replicator->target.failure = &replicator->failure;
-    bool succeeded = follow_through_outages(replicator) && (!replicator->finishes || part(replicator));
+    bool succeeded = follow_through_outages(replicator) &&
+                     (!replicator->finishes || (check_writers_have_stopped(replicator) && part(replicator)));
     if (!succeeded && !interrupt_is_pending()) {
         if (replicator->failure.sqlstate[0])
             report_error(replicator->failure.sqlstate, "%s", replicator->failure.message);
