@@ -42,14 +42,6 @@ static inline struct view txn_catalog_view(const struct txn_statement *statement
     return (struct view){.stamp = statement->snapshot.stamp, .own_writes = UINT32_MAX};
 }
 
-/* The catalog as it was when the statement began, for a result set that later DDL must not change. */
-static inline struct view txn_opening_catalog_view(const struct txn_statement *statement)
-{
-    struct view view = statement->view;
-    view.stamp = statement->snapshot.stamp;
-    return view;
-}
-
 /* The statement as the holder of `object` knows it; see session_holding(). */
 static inline struct txn_statement *statement_holding(const struct session *session,
                                                       struct txn_statement *statement, const void *object,

@@ -259,6 +259,16 @@ static void a_snapshot_is_the_state_at_its_position_whatever_ddl_follows(void **
     expect_changes(conn, feed, "insert t (2); sequence t_id_seq 2\n");
 }
 
+static void a_snapshot_has_the_dependencies_of_its_time(void **state)
+{
+    start("postgres", "create table t (id serial)");
+    expect_ok(conn, pdk_feed_snapshot(feed, false));
+    test_exec(test_open(NULL), "drop table t");
+    assert_int_equal(
+        test_int(conn, "select count(*) from sys.sysdepends where pid is null and provider_column = 'id'"),
+        1);
+}
+
 static void the_readers_own_older_transaction_does_not_hide_ddl(void **state)
 {
     start("postgres", "create table t (a int)");
@@ -301,6 +311,7 @@ int main(void)
         scratch_test(rows_that_borrow_or_are_sparse_come_whole),
         scratch_test(a_row_can_be_written_many_times_in_a_transaction),
         scratch_test(a_snapshot_is_the_state_at_its_position_whatever_ddl_follows),
+        scratch_test(a_snapshot_has_the_dependencies_of_its_time),
         scratch_test(the_readers_own_older_transaction_does_not_hide_ddl),
         scratch_test(a_value_that_cannot_be_read_fails_the_next_call),
     };

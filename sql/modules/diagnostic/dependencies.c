@@ -28,7 +28,7 @@ static const struct table_column edge_columns[] = {
 static bool take_edges(pdk_call *call, struct taken_rows *rows)
 {
     struct catalog catalog = catalog_open(call->conn->session, call->statement, rows->arena);
-    catalog.view = txn_opening_catalog_view(call->statement);
+    catalog.view = call->statement->view;
     struct graph_edges edges;
     session_sweep_dead_peers(call->conn->session);
     if (!inspect_edges(&catalog, &(struct graph_filter){0}, &edges))
