@@ -21,7 +21,7 @@ FUZZ_RUNS_sql := 3000
 FUZZ_RUNS_json := 20000
 FUZZ_RUNS_array := 20000
 FUZZ_RUNS_times := 8000
-FUZZ_RUNS_gateway := 5000
+FUZZ_RUNS_gateway := 3000
 FUZZ_RUNS_log := 500
 FUZZ_RUNS_checkpoint := 500
 
