@@ -67,7 +67,7 @@ static const struct sqlstate_pair postgres_sqlstates[] = {
     {"42X93", "42703"}, {"42X92", "42701"}, {"42X97", "42601"}, {"42Z26", "42601"}, {"42XA7", "42601"},
     {"42Z21", "22023"}, {"42Z22", "22023"}, {"42Z29", "55000"}, {"42837", "55000"}, {"42XA0", "42804"},
     {"42XA6", "42601"}, {"42Y39", "0A000"}, {"XCL48", "0A000"}, {"XCL49", "0A000"}, {"42X70", "42601"},
-    {"42916", "42P17"}, {"X0Y91", "42809"},
+    {"42916", "42P17"}, {"X0Y91", "42809"}, {"42XAN", "42601"},
     {"", ""},
 };
 /* clang-format on */
@@ -132,6 +132,7 @@ const struct dialect dialects[DIALECT_COUNT] = {
                     .defers_narrowly = true,
                     .has_lenient_references = true,
                     .has_lenient_checks = true,
+                    .lacks_subqueries = true,
                     .takes_any_default = true,
                     .counts_from_one = true,
                     .identity_has_sequence = true,

@@ -32,6 +32,7 @@ struct definition_rules {
         defers_narrowly; /* no check, no key that is referred to, and no DDL on a table with checks pending */
     bool has_lenient_references; /* to a unique index too, in any order of columns, and from other types */
     bool has_lenient_checks;     /* a column's may read other columns, and any may read the clock */
+    bool lacks_subqueries;       /* one in a default, a check or a generation clause is a missing feature */
     bool takes_any_default;      /* that can be assigned */
     bool counts_from_one; /* a sequence is a BIGINT and stays on its side of zero, unless told otherwise */
     bool identity_has_sequence;   /* with a name, so a table can have several */

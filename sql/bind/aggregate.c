@@ -138,6 +138,11 @@ static bool bind_arguments(const struct clause *inside, const struct ast_expr *s
         return type_grouping(binder, syntax, aggregate, result);
     if (!bind_overload_among(inside, call, aggregate_functions, aggregate->name))
         return false;
+    if (aggregate_is_ordered_set(call->function) != syntax->function.is_within_group)
+        return error_raise(binder->error, "42809", "%s %s WITHIN GROUP", aggregate->name,
+                           syntax->function.is_within_group ? "cannot have" : "needs");
+    if (syntax->function.is_within_group && syntax->function.order_by.count != 1)
+        return error_raise(binder->error, "42883", "%s is ordered by one value", aggregate->name);
     aggregate->kind = aggregate_kind_of(call->function);
     aggregate->function = call->function;
     *result = call->type;

@@ -261,6 +261,9 @@ struct bound_expr *bind_call(const struct clause *clause, const struct ast_expr 
     if (schema && (strcmp(schema, "SYSFUN") != 0 || !function_find(name)))
         return refuse_unknown(binder, syntax->function.name);
 
+    if (syntax->function.is_within_group && bind_is_window_function(name))
+        return bind_fail(binder, "0A000", "%s with WITHIN GROUP is not supported", name);
+
     for (size_t i = 0; i < COUNT_OF(special_forms); i++) {
         if (strcmp(name, special_forms[i].name) == 0)
             return check_plain_call(binder, syntax) ? special_forms[i].bind(clause, syntax) : NULL;

@@ -29,6 +29,7 @@ struct binder_state {
     struct block *block;                /* the innermost SELECT that is being bound */
     size_t view_depth;
     size_t subquery_depth;
+    size_t row_depth;
     size_t inlined_depth;  /* the part of that which lies between a WITH query and the reader that it is bound
                               for */
     bool is_binding_again; /* a WITH query, for another of its readers */

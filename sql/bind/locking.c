@@ -66,6 +66,8 @@ static bool mark_source(struct marking marking, struct bound_source *source, boo
     if (source->is_common_table)
         return !marking.name ||
                error_raise(error, "0A000", "%s is a WITH query; lock its rows inside it", marking.name);
+    if (marking.name && source->kind == SOURCE_CALLS)
+        return error_raise(error, "0A000", "%s is a function, whose rows cannot be locked", marking.name);
     marking.name = NULL;
     if (source->kind == SOURCE_DERIVED)
         return source->query->kind == QUERY_VALUES || mark_query(marking, source->query, is_found);

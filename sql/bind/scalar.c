@@ -112,8 +112,9 @@ static struct bound_expr *refuse_default(const struct clause *clause, const stru
 static struct bound_expr *bind_column(const struct clause *clause, const struct ast_expr *syntax)
 {
     if (clause->place == BIND_IN_DEFAULT)
-        return bind_fail(clause->binder, "42894", "column %s cannot appear in a DEFAULT",
-                         syntax->column.name);
+        return bind_fail(clause->binder,
+                         clause->binder->dialect->definitions.takes_any_default ? "0A000" : "42894",
+                         "column %s cannot appear in a DEFAULT", syntax->column.name);
     return scope_resolve(clause->binder, clause->scope, syntax);
 }
 
@@ -394,6 +395,10 @@ struct bound_expr *bind_expr(struct binder *binder, struct scope *scope, const s
                              enum bind_place place, struct type expected)
 {
     struct clause clause = clause_at(binder, scope, place);
+    if (expected.id != TYPE_UNKNOWN && binder->dialect->overloads_functions && bind_is_row(&clause, syntax))
+        return type_is_text(expected)
+                   ? bind_row_as_text(&clause, syntax)
+                   : bind_fail(binder, "42821", "a row cannot be stored as %s", type_name(expected).text);
     return check_casts(&clause,
                        bind_settle_as(binder, bind_scalar(&clause, syntax), expected, PARAMETER_STORED));
 }

@@ -93,7 +93,8 @@ struct bound_expr *scope_use_column(struct binder *binder, struct scope_match ma
     struct scope_column *found = match.column;
     if (match.table->is_barred)
         return bind_fail(binder, "42X77",
-                         "the right side of a RIGHT or FULL join cannot refer to column %s of its left side",
+                         "a table in FROM cannot refer to column %s of the table being changed, or of the "
+                         "left side of its RIGHT or FULL join",
                          found->name);
     if (found->shared_value) {
         struct bound_expr *copy = expr_copy(binder->arena, found->shared_value);

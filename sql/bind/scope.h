@@ -26,7 +26,7 @@ struct scope_table {
     bool needs_qualifier;
     bool is_in_join;
     bool is_scalar; /* a function of one column, for which its own name can stand */
-    bool is_barred; /* the left side of a RIGHT or FULL join whose right side is being bound */
+    bool is_barred; /* a change's target, or the left side of a RIGHT or FULL join, while the rest is bound */
     bool has_twin;  /* another table of the scope has the same name */
 };
 

@@ -15,8 +15,9 @@ bool bind_check_same_width(struct binder *binder, const struct bound_query *left
 bool bind_widen_column(struct binder *binder, size_t position, struct type added, struct type *type)
 {
     struct type earlier = *type;
-    /* PostgreSQL's kinds of text convert both ways, so a char that comes first stays one. */
-    if (earlier.id == TYPE_BPCHAR && type_is_text(added) && added.id != TYPE_BPCHAR) {
+    /* PostgreSQL's kinds of text convert both ways, so the one that comes first stays. */
+    if ((earlier.id == TYPE_BPCHAR || earlier.id == TYPE_VARYING) && type_is_text(added) &&
+        added.id != earlier.id) {
         *type = type_unlimited(earlier);
         return true;
     }

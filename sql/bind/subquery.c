@@ -4,6 +4,9 @@
 struct bound_query *bind_subquery(const struct clause *clause, const struct ast_expr *syntax)
 {
     struct binder *binder = clause->binder;
+    if (clause->place != BIND_IN_VALUE && clause->place != BIND_IN_WHERE &&
+        binder->dialect->definitions.lacks_subqueries)
+        return bind_fail(binder, "0A000", "a subquery cannot appear in %s", clause->name);
     if (clause->place == BIND_IN_DEFAULT)
         return bind_fail(binder, "42894", "a subquery cannot appear in a DEFAULT");
     if (!bind_check_may_vary(clause, "a subquery"))

@@ -10,6 +10,9 @@
 #define JSON_FORM "ROW_AS_JSON"
 #define JSONB_FORM "ROW_AS_JSONB"
 
+/* In text, each level doubles the quotes of those inside it. */
+#define MAX_ROW_DEPTH 16
+
 static const struct {
     const char *function;
     const char *form;
@@ -99,8 +102,14 @@ static struct bound_expr *bind_row_as(const struct clause *clause, const struct 
                                       const char *form)
 {
     struct arena *arena = clause->binder->arena;
+    struct binder_state *state = clause->binder->state;
+    if (state->row_depth == MAX_ROW_DEPTH)
+        return bind_fail(clause->binder, "54001", "rows can be nested at most %d deep", MAX_ROW_DEPTH);
     struct bound_list fields = {0};
-    if (!bind_may_go_on(clause->binder) || !list_fields(clause, syntax, form, &fields))
+    state->row_depth++;
+    bool has_fields = list_fields(clause, syntax, form, &fields);
+    state->row_depth--;
+    if (!has_fields)
         return NULL;
     struct bound_expr *call = expr_create(arena, EXPR_FUNCTION, UNKNOWN_TYPE, 2 * fields.count);
     for (size_t i = 0; call && i < fields.count; i++) {

@@ -53,11 +53,22 @@ bool row_expression_bind(struct ddl *ddl, struct catalog_table *table, const str
     return true;
 }
 
+static enum walk_step refuse_subquery(struct walker *walker, struct bound_expr **slot)
+{
+    if (!(*slot)->subquery)
+        return WALK_DESCEND;
+    error_set(walker->error, "0A000", "a subquery cannot appear in USING");
+    return WALK_FAIL;
+}
+
 bool row_expression_bind_value(struct ddl *ddl, struct catalog_table *table, const struct ast_expr *syntax,
                                struct type type, struct row_expression *out)
 {
     struct binder *binder = bind_over_row(ddl, table, syntax, BIND_IN_VALUE, type, out);
     if (!binder)
+        return false;
+    struct walker walker = {.error = ddl->error, .visit_expr = refuse_subquery};
+    if (!walk_expr(&walker, &out->bound))
         return false;
     out->bound = bind_assignment(binder, out->bound, type);
     return out->bound != NULL;

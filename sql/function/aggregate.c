@@ -132,6 +132,11 @@ static const struct builtin_function aggregates[] = {
     {"jsonb_agg", .takes = {ANY_TYPE}, .gives = TYPE_JSONB, .gather = build_json_array},
     {"json_object_agg", .takes = {ANY_TYPE, ANY_TYPE}, .gives = TYPE_JSON, .gather = build_json_object},
     {"jsonb_object_agg", .takes = {ANY_TYPE, ANY_TYPE}, .gives = TYPE_JSONB, .gather = build_json_object},
+    {"percentile_cont", .takes = {TYPE_DOUBLE, TYPE_DOUBLE}, .gives = TYPE_DOUBLE,
+     .gather = gather_continuous_percentile},
+    {"percentile_disc", .takes = {TYPE_DOUBLE, ANY_ELEMENT}, .gives = ANY_ELEMENT,
+     .gather = gather_discrete_percentile},
+    {"mode", .takes = {ANY_ELEMENT}, .gives = ANY_ELEMENT, .gather = gather_mode},
     {0},
 };
 

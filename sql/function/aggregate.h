@@ -53,4 +53,14 @@ enum window_function window_function_of(const struct function_call *call);
 bool aggregate_rows(struct arena *arena, const struct function_call *call, const struct value *const *rows,
                     size_t count, struct value *out);
 
+/* ordered_sets.c */
+
+bool aggregate_is_ordered_set(const struct function_call *call);
+
+typedef bool gatherer(struct arena *arena, const struct function_call *call, const struct value *const *rows,
+                      size_t count, struct value *out);
+gatherer gather_continuous_percentile;
+gatherer gather_discrete_percentile;
+gatherer gather_mode;
+
 #endif

@@ -1,5 +1,6 @@
 /* The functions and operators that look into JSON. The binder calls "[]" for a subscript. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "core/base/stack.h"
 #include "core/value/compare.h"
@@ -34,9 +35,28 @@ bool json_expect(struct error *error, const char *function, const struct value *
 
 /* ---- Parts. Each function gives JSON or text, as its result type says. ---- */
 
-static bool give_part(struct arena *arena, const struct function_call *call, const struct value *part,
-                      struct value *out)
+/* As in PostgreSQL, no part is taken from a json value with an escape that no text can hold, wherever that
+ * is. */
+static bool check_escapes(struct arena *arena, const struct function_call *call, const struct value *json)
 {
+    if (call->argument_types[0].id != TYPE_JSON || !memmem(json->bytes, json->length, "\\u", strlen("\\u")))
+        return true;
+    const char *next = json->bytes;
+    const char *end = next + json->length;
+    for (struct value token = json_next_token(&next, end); token.length > 0;
+         token = json_next_token(&next, end)) {
+        struct value text;
+        if (token.bytes[0] == '"' && !json_decode_string(arena, &token, &text))
+            return false;
+    }
+    return true;
+}
+
+static bool give_part(struct arena *arena, const struct function_call *call, const struct value *whole,
+                      const struct value *part, struct value *out)
+{
+    if (!check_escapes(arena, call, whole))
+        return false;
     *out = *part;
     return call->result.id != TYPE_TEXT || json_as_text(arena, part, out);
 }
@@ -45,7 +65,8 @@ static bool get_member(struct arena *arena, const struct function_call *call, co
                        struct value *out)
 {
     struct value part;
-    return json_member(arena, &arguments[0], &arguments[1], &part) && give_part(arena, call, &part, out);
+    return json_member(arena, &arguments[0], &arguments[1], &part) &&
+           give_part(arena, call, &arguments[0], &part, out);
 }
 
 /* To PostgreSQL a scalar in jsonb is also an array of itself. */
@@ -56,7 +77,7 @@ static bool get_element(struct arena *arena, const struct function_call *call, c
     bool is_itself = call->argument_types[0].id == TYPE_JSONB && json_kind_of(&arguments[0]) < JSON_ARRAY &&
                      (position == 0 || position == -1);
     struct value part = is_itself ? arguments[0] : json_element(&arguments[0], position);
-    return give_part(arena, call, &part, out);
+    return give_part(arena, call, &arguments[0], &part, out);
 }
 
 static bool take_step(struct arena *arena, struct value *part, const struct value *step)
@@ -86,7 +107,7 @@ static bool get_by_path(struct arena *arena, const struct function_call *call, c
         if (!take_step(arena, &part, &step))
             return false;
     }
-    return give_part(arena, call, &part, out);
+    return give_part(arena, call, &arguments[0], &part, out);
 }
 
 /* A subscript is a step of a path, even if it is an integer. */

@@ -208,7 +208,8 @@ struct ast_expr {
             struct ast_order order_by;
             struct ast_expr *filter;
             struct ast_window *over;
-            bool is_operator; /* the name is its symbol */
+            bool is_operator;     /* the name is its symbol */
+            bool is_within_group; /* the keys of `order_by` are its last arguments too */
             bool distinct;
             bool star; /* COUNT(*) */
         } function;

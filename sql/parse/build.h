@@ -173,6 +173,7 @@ struct ast_expr *build_escaped_call(struct parser *parser, struct lexeme brace, 
 struct ast_expr *build_grouping(struct parser *parser, enum ast_expr_kind kind, struct lexeme first,
                                 struct ast_exprs parts);
 struct ast_expr *build_ordered_call(struct parser *parser, struct ast_expr *call, struct ast_order order);
+struct ast_expr *build_within_group(struct parser *parser, struct ast_expr *call, struct ast_order order);
 struct ast_expr *build_filtered_call(struct parser *parser, struct ast_expr *call, struct ast_expr *filter);
 struct ast_frame build_frame(struct parser *parser, enum ast_frame_unit unit, struct ast_frame_edge start,
                              struct ast_frame_edge end, enum ast_exclusion exclusion);
@@ -212,6 +213,8 @@ struct ast_table *build_join(struct parser *parser, enum ast_join_kind kind, str
 
 /* build_change.c */
 struct ast_query *build_locked(struct parser *parser, struct ast_query *query, struct ast_locks locks);
+struct ast_statement *build_change_with(struct parser *parser, struct ast_with with,
+                                        struct ast_statement *change);
 enum ast_overriding build_overriding(struct parser *parser, struct lexeme first, struct lexeme whose);
 /* Folds the values for elements, as in INSERT INTO t (a[1], a[2]), into one for their column. */
 struct ast_exprs build_inserted_row(struct parser *parser, struct ast_exprs targets, struct ast_exprs values,

@@ -10,6 +10,15 @@ struct ast_query *build_locked(struct parser *parser, struct ast_query *query, s
     return query;
 }
 
+struct ast_statement *build_change_with(struct parser *parser, struct ast_with with,
+                                        struct ast_statement *change)
+{
+    if (with.recursive && change->kind == AST_MERGE && parser->dialect->has_strict_recursion)
+        parser_fail(parser, parser->consumed_end, "42X01", "syntax error: MERGE cannot have WITH RECURSIVE");
+    change->with = with;
+    return change;
+}
+
 enum ast_overriding build_overriding(struct parser *parser, struct lexeme first, struct lexeme whose)
 {
     build_expect_word(parser, first, "OVERRIDING");
@@ -82,9 +91,35 @@ struct ast_exprs build_inserted_rows(struct parser *parser, struct ast_exprs tar
     return columns;
 }
 
+static bool has_star(struct ast_exprs values)
+{
+    for (size_t i = 0; i < values.count; i++) {
+        if (values.items[i]->kind == AST_EXPR_WHOLE_ROW)
+            return true;
+    }
+    return false;
+}
+
+/* Only the binder knows how wide ROW(t.*) is, as with (SELECT t.*). */
+static struct ast_exprs select_values(struct parser *parser, struct ast_exprs values)
+{
+    uint32_t start = values.items[0]->span.start;
+    struct ast_select select = {0};
+    for (size_t i = 0; i < values.count; i++)
+        PARSER_APPEND(parser, select.items, *build_select_item(parser, values.items[i], NULL));
+    struct ast_exprs subquery = {0};
+    PARSER_APPEND(parser, subquery,
+                  build_subquery(parser, AST_EXPR_SUBQUERY, start, build_select(parser, start, &select)));
+    return subquery;
+}
+
 struct ast_assignments build_row_assignment(struct parser *parser, struct ast_assignments list,
                                             struct ast_exprs columns, struct ast_exprs values)
 {
+    if (parser->failed)
+        return list;
+    if (has_star(values))
+        values = select_values(parser, values);
     if (parser->failed)
         return list;
     if (values.count > 1 || values.items[0]->kind != AST_EXPR_SUBQUERY)

@@ -31,6 +31,18 @@ struct ast_expr *build_ordered_call(struct parser *parser, struct ast_expr *call
     return extend_call(parser, call, order_depth(order));
 }
 
+struct ast_expr *build_within_group(struct parser *parser, struct ast_expr *call, struct ast_order order)
+{
+    if (call->kind != AST_EXPR_FUNCTION || call->function.distinct || call->function.order_by.count > 0)
+        parser_fail(parser, call->span.start, "42X01", "syntax error: this call cannot have WITHIN GROUP");
+    if (parser->failed)
+        return call;
+    call->function.is_within_group = true;
+    for (size_t i = 0; i < order.count; i++)
+        build_add_operand(parser, call, order.items[i].expr);
+    return build_ordered_call(parser, call, order);
+}
+
 struct ast_expr *build_filtered_call(struct parser *parser, struct ast_expr *call, struct ast_expr *filter)
 {
     call->function.filter = filter;

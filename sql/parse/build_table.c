@@ -136,6 +136,9 @@ void define_on_commit(struct parser *parser, enum ast_on_commit on_commit)
 
 void define_column_end(struct parser *parser)
 {
+    if (parser->definition.column.identity != AST_IDENTITY_NONE &&
+        parser->dialect->definitions.identity_has_sequence)
+        define_nullability(parser, true);
     PARSER_APPEND(parser, parser->definition.columns, parser->definition.column);
 }
 
@@ -170,7 +173,8 @@ static struct ast_constraint *open_constraint(struct parser *parser, enum once c
     parser_once(parser, clause);
     if (parser->definition.constraint_is_open)
         return &constraints.items[constraints.count - 1];
-    parser_fail(parser, parser->consumed_end, "42X01", "syntax error: only a constraint can be deferred");
+    parser_fail(parser, parser->consumed_end, "42XAN",
+                "only a key, a foreign key or a check can be deferred");
     return &parser->spare.constraint;
 }
 

@@ -1,6 +1,7 @@
 /* Binding UPDATE and DELETE, searched or positioned. */
 #include "sql/bind/dml/internal.h"
 #include "sql/bind/internal.h"
+#include "sql/bind/scope.h"
 #include "sql/vti/vti.h"
 
 /* What the two statements have in common. */
@@ -90,11 +91,13 @@ static bool bind_tables(struct binder *binder, struct scope *scope, const struct
         return error_raise(binder->error, "0A000",
                            "FROM and USING are not supported with WHERE CURRENT OF or on a virtual table");
     filter->sources[0] = change->target;
+    scope->tables[0].is_barred = binder->dialect->has_strict_scopes;
     for (size_t i = 0; i < from->count; i++) {
         filter->sources[i + 1] = bind_table(binder, scope, from->items[i]);
         if (!filter->sources[i + 1])
             return false;
     }
+    scope->tables[0].is_barred = false;
     return true;
 }
 

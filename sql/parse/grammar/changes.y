@@ -4,7 +4,7 @@
 %type whole_change {struct ast_statement *}
 command(A) ::= whole_change(A).
 whole_change(A) ::= change(A).
-whole_change(A) ::= WITH with(W) change(C). { A = C; A->with = W; }
+whole_change(A) ::= WITH with(W) change(C). { A = build_change_with(parser, W, C); }
 
 common_table(A) ::= identifier(N) column_names_opt(C) AS materialized_opt LP(T) whole_change(S) RP.
     { A = build_common_change(parser, N, C, build_statement_end(parser, S, T.start)); }

@@ -93,6 +93,7 @@ value(A) ::= OPERATOR(O) value(R).                     { A = build_named_operato
 operator(A) ::= OPERATOR|QUESTION(A).
 operator(A) ::= OPERATOR_WORD LP symbol(O) RP.        { A = O; }
 operator(A) ::= OPERATOR_WORD LP ID DOT symbol(O) RP. { A = O; }
+operator(A) ::= OPERATOR_WORD LP ID DOT ROW_STAR(O) RP. { A = O; A.code = TK_STAR; }
 
 %token_class literal INTEGER_LITERAL|DECIMAL_LITERAL|APPROXIMATE_LITERAL|STRING|BINARY_STRING|TRUE|FALSE.
 

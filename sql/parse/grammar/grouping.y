@@ -33,8 +33,12 @@ filtered_call(A) ::= plain_call(C) FILTER LP WHERE expr(E) RP. { A = build_filte
 call(A) ::= filtered_call(A).
 call(A) ::= filtered_call(C) OVER window(W). { A = build_window_call(parser, C, W); }
 call(A) ::= plain_call(C) OVER window(W).    { A = build_window_call(parser, C, W); }
-call(A) ::= plain_call(A) WITHIN(T) GROUP.
-    { parser_fail(parser, T.start, "0A000", "aggregates with WITHIN GROUP are not supported"); }
+call(A) ::= plain_call(C) within_group(O).           { A = build_within_group(parser, C, O); }
+call(A) ::= plain_call(C) within_group(O) FILTER LP WHERE expr(F) RP.
+    { A = build_filtered_call(parser, build_within_group(parser, C, O), F); }
+
+%type within_group {struct ast_order}
+within_group(A) ::= WITHIN GROUP LP order_by(O) RP. { A = O; }
 
 %type window {struct ast_window *}
 window(A) ::= identifier(N). { A = PARSER_NEW(parser, window); A->name = N; }

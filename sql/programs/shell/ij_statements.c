@@ -26,10 +26,16 @@ static bool take_definition(struct ij_call *call)
            words_take_string(&call->cursor, &call->string);
 }
 
+/* SQL has statements of the same names, for what ij's commands have not prepared or opened. */
+static bool leave_to_sql(struct ij_call *call)
+{
+    return shell_run_sql(call->shell, call->shell->statement);
+}
+
 bool ij_prepare(struct ij_call *call)
 {
-    if (!ij_check_syntax(call, take_definition(call)))
-        return false;
+    if (!take_definition(call) || !words_at_end(call->cursor))
+        return leave_to_sql(call);
     pdk_stmt *stmt = shell_prepare(call->shell, text_string(&call->string));
     if (stmt)
         named_add(&call->shell->current->prepared, text_string(&call->name), stmt);
@@ -106,6 +112,9 @@ bool ij_execute(struct ij_call *call)
     struct operand source = {0};
     bool well_formed = take_operand(call, &call->string, &target);
     bool has_source = well_formed && words_take_keywords(&call->cursor, "using");
+    if (well_formed && !has_source && !target.is_sql &&
+        !named_find(call->shell->current->prepared, text_string(target.text)))
+        return leave_to_sql(call);
     if (!ij_check_syntax(call, well_formed && (!has_source || take_operand(call, &call->other, &source))))
         return false;
 
@@ -174,5 +183,5 @@ bool ij_close(struct ij_call *call)
     if (!ij_check_syntax(call, words_take_name(&call->cursor, &call->name)))
         return false;
     const char *name = text_string(&call->name);
-    return named_remove(&call->shell->current->cursors, name) || no_such_cursor(name);
+    return named_remove(&call->shell->current->cursors, name) || leave_to_sql(call);
 }

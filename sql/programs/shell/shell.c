@@ -224,7 +224,7 @@ bool shell_execute(struct shell *shell, pdk_stmt *stmt)
     return true;
 }
 
-static bool run_sql(struct shell *shell, const char *sql)
+bool shell_run_sql(struct shell *shell, const char *sql)
 {
     pdk_stmt *stmt = shell_prepare(shell, sql);
     if (!stmt)
@@ -253,7 +253,7 @@ bool shell_run(struct shell *shell, const char *text)
     interrupt_watch(shell->current ? shell->current->conn : NULL);
     const char *arguments = text;
     const struct ij_command *command = ij_find(&arguments);
-    bool succeeded = command ? ij_run(shell, command, arguments) : run_sql(shell, text);
+    bool succeeded = command ? ij_run(shell, command, arguments) : shell_run_sql(shell, text);
     interrupt_watch(NULL);
     shell->statement = NULL;
 

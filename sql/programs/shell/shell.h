@@ -63,6 +63,7 @@ void shell_say(const struct shell *shell, const char *format, ...) __attribute__
 pdk_stmt *shell_prepare(struct shell *shell, const char *sql);
 /* Runs a statement of the current connection, and prints its rows or its count. */
 bool shell_execute(struct shell *shell, pdk_stmt *stmt);
+bool shell_run_sql(struct shell *shell, const char *sql);
 /* One SQL statement or shell command, without its semicolon. */
 bool shell_run(struct shell *shell, const char *text);
 

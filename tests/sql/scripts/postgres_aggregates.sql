@@ -110,3 +110,21 @@ SELECT grouping(item) FROM sale GROUP BY shop;
 > ERROR 42803
 SELECT 1 FROM sale GROUP BY CUBE (id, id, id, id, id, id, id), CUBE (id, id, id, id, id, id);
 > ERROR 54001
+
+CREATE TABLE timing (job text, ms int);
+INSERT INTO timing VALUES ('a', 1), ('a', 2), ('a', 10), ('a', 2), ('a', NULL), ('b', NULL), ('c', 7);
+SELECT job, percentile_cont(0.9) WITHIN GROUP (ORDER BY ms), percentile_disc(0.25) WITHIN GROUP (ORDER BY ms DESC),
+    mode() WITHIN GROUP (ORDER BY ms) FILTER (WHERE ms < 7) FROM timing GROUP BY job ORDER BY job;
+> a | 7.600000000000001 | 10 | 2
+> b | NULL | NULL | NULL
+> c | 7 | 7 | NULL
+SELECT mode() WITHIN GROUP (ORDER BY job DESC), percentile_disc(NULL::float8) WITHIN GROUP (ORDER BY job) FROM timing;
+> a | NULL
+SELECT percentile_cont(2) WITHIN GROUP (ORDER BY ms) FROM timing;
+> ERROR 22003
+SELECT percentile_cont(ms / 10.0) WITHIN GROUP (ORDER BY ms) FROM timing;
+> ERROR 42803
+SELECT percentile_cont(0.5, ms) FROM timing;
+> ERROR 42809
+SELECT sum() WITHIN GROUP (ORDER BY ms) FROM timing;
+> ERROR 42809

@@ -66,3 +66,10 @@ SELECT * FROM shown;
 
 SELECT true = NOT false, false <> NOT 1 = 2 AND false, NULL IS DISTINCT FROM NOT NULL IS NULL;
 > t | f | t
+
+UPDATE book SET (title, price) = ROW(v.*) FROM (VALUES ('new', 3)) v WHERE author = 2 RETURNING book.*;
+> 2 | new | 3
+UPDATE book SET title = v.* FROM (VALUES ('new', 3)) v WHERE author = 2 RETURNING title;
+> (new,3)
+UPDATE book SET price = v.* FROM (VALUES ('new', 3)) v;
+> ERROR 42804
