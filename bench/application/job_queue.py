@@ -5,6 +5,7 @@ import functools
 import importlib
 import sqlite3
 import time
+from collections.abc import Callable
 from contextlib import closing
 from typing import Any
 
@@ -14,6 +15,8 @@ from contest import FORK, PATIENCE, POSTGRES_USER, Database, compare, expect, in
 PRODUCERS = 2
 LONGEST_WAIT = 0.05  # seconds; no notification tells of the end
 SQLITE_POLL = 0.001
+
+Share = tuple[int, float, float]  # the jobs of one process, and the times at which it began and finished
 
 
 class PaddockQueue:
@@ -92,15 +95,18 @@ QUEUES = {"paddock": PaddockQueue, "sqlite": SqliteQueue, "postgres": PostgresQu
 
 
 class Run:
-    """One run. Its processes give the number of their jobs, and the times at which they began and finished."""
+    """What the processes of one run do, and share."""
 
     def __init__(self, arguments: argparse.Namespace, database: Database) -> None:
         self.seconds = arguments.seconds
-        self.open_queue = lambda: closing(QUEUES[database.engine](database))
+        self.database = database
         self.start = FORK.Barrier(PRODUCERS + arguments.workers, timeout=PATIENCE)
         self.is_producing = FORK.RawArray("b", [True] * PRODUCERS)
 
-    def produce(self, number: int) -> tuple[int, float, float]:
+    def open_queue(self) -> closing[PaddockQueue]:
+        return closing(QUEUES[self.database.engine](self.database))
+
+    def produce(self, number: int) -> Share:
         with self.open_queue() as queue:
             self.start.wait()
             began = time.monotonic()
@@ -111,7 +117,7 @@ class Run:
             self.is_producing[number] = False
             return count, began, time.monotonic()
 
-    def work(self) -> tuple[int, float, float]:
+    def work(self) -> Share:
         with self.open_queue() as queue:
             queue.listen()
             self.start.wait()
@@ -141,7 +147,7 @@ def measure(arguments: argparse.Namespace, database: Database) -> float:
         queue.cursor.execute(f"CREATE TABLE job (id {queue.KEY}, task text NOT NULL, argument bigint NOT NULL)")
         queue.cursor.execute("CREATE TABLE answer (argument bigint NOT NULL, square bigint NOT NULL)")
 
-    producers = [functools.partial(run.produce, number) for number in range(PRODUCERS)]
+    producers: list[Callable[[], Share]] = [functools.partial(run.produce, number) for number in range(PRODUCERS)]
     counts, beginnings, ends = zip(*in_processes([*producers, *[run.work] * arguments.workers]))
     done = sum(counts[PRODUCERS:])
     with run.open_queue() as queue:
