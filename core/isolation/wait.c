@@ -12,6 +12,9 @@
 /* A short transaction that is running ends sooner than a sleep would begin. */
 #define SPINS_BEFORE_SLEEP 400
 
+/* Less than a killed process takes to end. */
+#define SIGHTING_LIFETIME (40 * MICROSECOND)
+
 static _Atomic uint32_t *progress_of(const struct session *session, uint32_t slot)
 {
     return &session_slot_at(session, slot)->txn.progress;
@@ -38,13 +41,26 @@ void wait_wake_waiters(struct session *session)
         wake_word(progress, INT32_MAX);
 }
 
+/* Asking takes a system call, and each claim on a queue meets the job of every other worker. */
+static bool is_alive_by_now(struct session *session, uint32_t slot)
+{
+    struct sighting *last = &session->txn.sightings[slot % SIGHTINGS];
+    uint64_t now = clock_now();
+    if (last->slot == slot && now < last->expiry)
+        return true;
+    if (peer_slot_is_dead(&session->peer, slot))
+        return false;
+    *last = (struct sighting){slot, now + SIGHTING_LIFETIME};
+    return true;
+}
+
 bool wait_blocker_is_at_work(struct session *session, uint64_t *known_alive)
 {
     uint64_t blocker = session->txn.blocker;
     uint64_t commit = atomic_load(&session_slot_at(session, blocker_slot(blocker))->txn.commit_stamp);
     if (commit != 0 && commit <= txn_last_stamp(session))
         return false;
-    if (blocker != *known_alive && peer_slot_is_dead(&session->peer, blocker_slot(blocker)))
+    if (blocker != *known_alive && !is_alive_by_now(session, blocker_slot(blocker)))
         return false;
     *known_alive = blocker;
     return !has_moved(session, blocker);

@@ -132,6 +132,14 @@ struct counter_draw {
     uint64_t position;
 };
 
+#define SIGHTINGS 16
+
+/* Another connection was found alive, which is trusted for a moment. */
+struct sighting {
+    uint32_t slot;
+    uint64_t expiry;
+};
+
 struct txn {
     bool has_work;        /* there is something to commit or to let go of */
     bool means_to_change; /* see txn_note_intent_to_change() */
@@ -147,6 +155,7 @@ struct txn {
     uint64_t oldest_when_marked; /* and the oldest snapshot at that time */
     uint64_t dead_steps;         /* dead rows and entries read since the last pruning or marking */
     struct own_zones own_zones;
+    struct sighting sightings[SIGHTINGS];       /* by slot modulo the size */
     struct store *recent_stores[RECENT_STORES]; /* written by this transaction, by id modulo the size */
 
     struct snapshot snapshot; /* held from the first statement on, above READ COMMITTED */
