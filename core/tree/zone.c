@@ -95,12 +95,24 @@ static bool publish(const struct zone_site *site, struct growth growth)
            zone_within(outcome, site->horizon);
 }
 
+/* Whether the zone is larger than any that could replace it, and cannot grow to `label`. So it is in a queue,
+ * where a job that takes long stands between two runs of finished ones. */
+static bool is_worth_keeping(const struct zone_site *site, dead_zone zone, int label)
+{
+    int step = label > zone_last(zone) ? 1 : -1;
+    int beside = step > 0 ? zone_last(zone) + 1 : zone_first(zone) - 1;
+    struct deaths deaths = {0};
+    return zone_last(zone) - zone_first(zone) > LAST_LABEL / 2 && beside != label &&
+           site->find_alive(site, beside, beside + step, step, &deaths) == beside;
+}
+
 bool zone_cover(const struct zone_site *site, int label)
 {
     struct growth growth = {.seen = atomic_load(site->zone)};
-    if (zone_covers(zone_within(growth.seen, site->horizon), label))
+    dead_zone old = zone_within(growth.seen, site->horizon);
+    if (zone_covers(old, label))
         return true;
-    return survey(site, label, &growth) && publish(site, growth);
+    return !is_worth_keeping(site, old, label) && survey(site, label, &growth) && publish(site, growth);
 }
 
 bool zone_cover_all(const struct zone_site *site, struct deaths *deaths)
