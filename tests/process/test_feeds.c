@@ -6,6 +6,7 @@
 #include "core/log/format.h"
 #include "tests/support/feed.h"
 #include "tests/support/files.h"
+#include "tests/support/seeded.h"
 #include "tests/support/support.h"
 
 #define MEGABYTE ((int64_t)1 << 20)
@@ -302,6 +303,44 @@ static void a_dead_creator_holds_no_log_beyond_the_limit(void **state)
     assert_true(files_directory_bytes(scratch_path("db")) < 21 * MEGABYTE);
 }
 
+static bool try_to_follow(pdk_conn *conn)
+{
+    pdk_feed *feed = NULL;
+    const pdk_change *change = NULL;
+    pdk_status status = pdk_feed_create(conn, "g", 0) == PDK_OK ? pdk_feed_open(conn, "f", &feed) : PDK_ERROR;
+    while (status != PDK_ERROR && status != PDK_DONE)
+        status = pdk_feed_next(feed, 0, &change);
+    pdk_feed_close(feed);
+    return status == PDK_DONE &&
+           pdk_exec(conn, "begin; update t set a = 1; update t set a = 2; commit") == PDK_OK;
+}
+
+static void any_allocation_or_write_may_fail(void **state)
+{
+    static const enum fault faults[] = {FAULT_PRIVATE_ALLOCATION, FAULT_ARENA_ALLOCATION, FAULT_WRITE};
+    pdk_conn *conn = open_with_tables("");
+    for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
+        expect_ok(conn, pdk_feed_create(conn, "f", 0));
+        test_exec(conn, "create type e as enum ('x'); create table u (id serial primary key, e e);"
+                        "insert into u (e) values ('x'); truncate t; insert into t values (2); drop table u; "
+                        "drop type e");
+        bool has_fired = true;
+        for (int64_t nth = 1; has_fired; nth += test_scale(1 + nth / 50, 1)) {
+            fault_arm(faults[i], (uint64_t)nth);
+            bool has_succeeded = try_to_follow(conn);
+            has_fired = !fault_is_pending(faults[i]);
+            fault_arm(faults[i], 0);
+            check(has_succeeded || (has_fired && pdk_sqlstate(conn)[0] == '5'));
+            expect_ok(conn, pdk_rollback(conn));
+            check(pdk_feed_drop(conn, "g") == PDK_OK || !has_succeeded);
+        }
+        pdk_feed *feed = test_open_feed(conn);
+        assert_int_equal(test_count_changes(conn, feed, PDK_CHANGE_DDL), 5);
+        pdk_feed_close(feed);
+        expect_ok(conn, pdk_feed_drop(conn, "f"));
+    }
+}
+
 static void a_resident_region_keeps_it_and_a_backup_has_none(void **state)
 {
     pdk_conn *conn = open_with_tables("resident=true");
@@ -391,6 +430,7 @@ int main(void)
         scratch_test(creation_waits_for_a_commit_that_has_no_notes),
         scratch_test(a_death_leaves_a_whole_feed_or_none),
         scratch_test(a_dead_creator_holds_no_log_beyond_the_limit),
+        scratch_test(any_allocation_or_write_may_fail),
         scratch_test(a_resident_region_keeps_it_and_a_backup_has_none),
         scratch_test(damage_is_told_to_the_reader_and_spares_the_database),
         scratch_test(a_large_transaction_streams),

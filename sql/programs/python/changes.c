@@ -20,9 +20,9 @@ static PyObject *tuple_of(const void *owner, int count, PyObject *(*item_of)(con
 static PyObject *column_at(const void *table, int index)
 {
     const pdk_feed_column *column = &((const pdk_feed_table *)table)->columns[index];
-    return call_python(CLASSES, "FeedColumn", "(IsNIIN)", column->id, column->name,
+    return call_python(CLASSES, "FeedColumn", "(IsNIINz)", column->id, column->name,
                        name_of_type(column->type.id), column->type.size, column->type.scale,
-                       PyBool_FromLong(column->is_nullable));
+                       PyBool_FromLong(column->is_nullable), column->added_value);
 }
 
 static PyObject *column_name_at(const void *table, int index)
@@ -60,7 +60,7 @@ static PyObject *provide_table(PyObject *tables, const pdk_feed_table *table)
     return pair;
 }
 
-/* What Python's classes cannot hold, such as the year 12000, stays text: an error would stop the feed there
+/* What Python's classes cannot hold, such as a vast interval, stays text: an error would stop the feed there
  * for good. */
 static PyObject *read_column(const pdk_values *row, int index, pdk_type_id type, bool decodes_json)
 {

@@ -19,12 +19,15 @@ class FeedInfo(NamedTuple):
 
 
 class FeedColumn(NamedTuple):
+    """`added_value` is the text of what ADD COLUMN gave the rows that were there."""
+
     id: int
     name: str
     type: str
     size: int
     scale: int
     is_nullable: bool
+    added_value: str | None
 
 
 class FeedTable(NamedTuple):
