@@ -73,6 +73,7 @@ typedef enum {
     PDK_TYPE_TIMESTAMPTZ = 26,
     PDK_TYPE_INTERVAL = 27,
     PDK_TYPE_UUID = 28,
+    PDK_TYPE_CODE = 29, /* "char": text in some columns of pg_catalog */
     PDK_TYPE_JSON = 32,
     PDK_TYPE_JSONB = 33,
     PDK_TYPE_ENUM = 34,   /* its size is the id of the type in the dependency graph */

@@ -126,6 +126,9 @@ static inline bool type_is_array(struct type type)
     return (type.id & TYPE_ARRAY_BIT) != 0;
 }
 
+/* PostgreSQL's oid is a BIGINT with this precision. That changes only how an array of them is described. */
+#define OID_PRECISION 10
+
 static inline struct type type_array_of(struct type element)
 {
     element.id |= TYPE_ARRAY_BIT;

@@ -132,3 +132,6 @@ const struct type_class text_class = {
 const struct type_class varying_class = {
     .name = "character varying", .order = &unpadded_order, .declare = declare_length, TEXT_OPERATIONS};
 const struct type_class bpchar_class = {.name = "character", .declare = declare_length, TEXT_OPERATIONS};
+
+/* PostgreSQL's "char", by which drivers know some columns of its catalog. No SQL names it. */
+const struct type_class code_class = {.name = "text", .order = &unpadded_order, TEXT_OPERATIONS};

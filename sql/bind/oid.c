@@ -15,6 +15,7 @@ static const struct oid_type {
     {"regclass", "regclassin", "regclassout", {"to_regclass", ""}},
     {"regtype", "regtypein", "regtypeout", {"to_regtype", "pg_typeof"}},
     {"regnamespace", "regnamespacein", "regnamespaceout", {"to_regnamespace", ""}},
+    {"regproc", "regprocin", "regprocout", {"", ""}},
 };
 
 static const struct oid_type *oid_type_named(struct ast_name name)
@@ -126,6 +127,8 @@ void bind_unite_as_oids(struct bound_query **inputs, size_t count)
 static bool is_vector(const struct bound_expr *expr)
 {
     const struct bound_source *source = expr->kind == EXPR_COLUMN ? expr->column->source : NULL;
+    if (source && source->query && source->query->kind == QUERY_SELECT && type_is_array(expr->type))
+        return is_vector(source->query->select.items[expr->column->position]);
     return type_is_array(expr->type) && source && source->schema && source->name &&
            strcmp(source->schema, "pg_catalog") == 0 && strcmp(source->name, "pg_index") == 0;
 }

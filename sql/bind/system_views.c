@@ -56,6 +56,7 @@ static const struct system_view {
      "SELECT 10::oid AS oid, " OWNER " AS rolname, true AS rolsuper, true AS rolcanlogin, true AS rolinherit,"
      " false AS rolcreaterole, false AS rolcreatedb, false AS rolreplication, false AS rolbypassrls,"
      " -1 AS rolconnlimit, NULL::timestamptz AS rolvaliduntil"},
+    {"pg_settings", "SELECT name, current_setting(name) AS setting, NULL::text AS unit FROM paddock_settings()"},
     {"pg_opclass", "SELECT 1::oid AS oid, 'default_ops' AS opcname, 403::oid AS opcmethod, true AS opcdefault"},
     {"pg_tablespace", "SELECT 1663::oid AS oid, 'pg_default' AS spcname"},
     {"pg_extension", NONE("0::oid AS oid, '' AS extname, 0::oid AS extnamespace, '' AS extversion")},
@@ -65,7 +66,7 @@ static const struct system_view {
     {"pg_policy",
      NONE("'' AS polname, 0::oid AS polrelid, '' AS polcmd, true AS polpermissive, '{}'::oid[] AS polroles,"
           " '' AS polqual, '' AS polwithcheck")},
-    {"pg_proc", NONE("0::oid AS oid, '' AS proname, 0::oid AS pronamespace, '' AS prokind")},
+    {"pg_proc", NONE("0::oid AS oid, '' AS proname, 0::oid AS pronamespace, '' AS prokind, 0::oid AS prorettype")},
     {"pg_publication", NONE("0::oid AS oid, '' AS pubname, false AS puballtables")},
     {"pg_publication_namespace", NONE("0::oid AS pnpubid, 0::oid AS pnnspid")},
     {"pg_publication_rel", NONE("0::oid AS prpubid, 0::oid AS prrelid, '' AS prqual, '{}'::int2[] AS prattrs")},

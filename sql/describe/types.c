@@ -9,9 +9,12 @@
 #define HALF_MASK 0xffff
 #define ALL_INTERVAL_FIELDS 0x7fff
 
+#define OID_ARRAY_OID 1028
+
 const struct known_type known_types[] = {
     {TYPE_BOOLEAN, 16, 1000, 1, "B", "bool", "boolean"},
     {TYPE_BYTEA, 17, 1001, -1, "U", "bytea", "bytea"},
+    {TYPE_CODE, 18, 1002, 1, "Z", "char", "\"char\""},
     {TYPE_BIGINT, 20, 1016, 8, "N", "int8", "bigint"},
     {TYPE_SMALLINT, 21, 1005, 2, "N", "int2", "smallint"},
     {TYPE_INTEGER, 23, 1007, 4, "N", "int4", "integer"},
@@ -29,6 +32,9 @@ const struct known_type known_types[] = {
     {TYPE_NUMERIC, 1700, 1231, -1, "N", "numeric", "numeric"},
     {TYPE_UUID, 2950, 2951, 16, "U", "uuid", "uuid"},
     {TYPE_JSONB, 3802, 3807, -1, "U", "jsonb", "jsonb"},
+    /* An earlier row is found before these two. */
+    {TYPE_TEXT, 19, 1003, 64, "S", "name", "name"},
+    {TYPE_BIGINT, 26, OID_ARRAY_OID, 4, "N", "oid", "oid"},
     {TYPE_UNKNOWN, 705, 0, -2, "X", "unknown", "unknown"},
 };
 
@@ -64,6 +70,10 @@ const struct known_type *known_type_of(struct type type)
 
 int64_t type_oid(struct type type)
 {
+    /* asyncpg needs this one to look up any other array. A lone oid may come out of arithmetic that leaves
+     * its range. */
+    if (type.id == (TYPE_BIGINT | TYPE_ARRAY_BIT) && type.precision == OID_PRECISION)
+        return OID_ARRAY_OID;
     const struct known_type *known = known_type_of(type);
     if (known)
         return type_is_array(type) ? known->array_oid : known->oid;

@@ -204,13 +204,11 @@ static bool find_schema(struct inquiry *inquiry)
 }
 
 /* A type's name has a grammar of its own, which only a cast reaches. */
-static bool find_type(struct inquiry *inquiry)
+static bool find_spelled_type(struct inquiry *inquiry, const char *spelling)
 {
     const pdk_conn *conn = inquiry->call->connection;
     struct arena *arena = inquiry->catalog->arena;
-    const struct value *text = &inquiry->arguments[0];
-    const char *sql =
-        arena_format(arena, "CAST(NULL AS %.*s)", (int)text->length, text->length ? text->bytes : "");
+    const char *sql = spelling ? arena_format(arena, "CAST(NULL AS %s)", spelling) : NULL;
     const struct ast_expr *cast = sql ? parse_expression(arena, sql, strlen(sql)) : NULL;
     if (!cast || cast->kind != AST_EXPR_CAST)
         return cast != NULL;
@@ -226,6 +224,21 @@ static bool find_type(struct inquiry *inquiry)
     struct type type = cast->type;
     type.length = id_of_oid(inquiry->out->integer);
     return inquiry->out->is_null || answer_number(inquiry, type_oid(type));
+}
+
+/* pg_type calls an array after its element, with an underscore in front. */
+static bool find_type(struct inquiry *inquiry)
+{
+    struct arena *arena = inquiry->catalog->arena;
+    const struct value *argument = &inquiry->arguments[0];
+    const char *text = arena_copy_text(arena, argument->length ? argument->bytes : "", argument->length);
+    if (!find_spelled_type(inquiry, text))
+        return false;
+    const char *name = strrchr(text, '.') ? strrchr(text, '.') + 1 : text;
+    name += *name == '"';
+    if (!inquiry->out->is_null || name[0] != '_' || !isalpha((unsigned char)name[1]) || strchr(name, '['))
+        return true;
+    return find_spelled_type(inquiry, arena_format(arena, "%.*s%s[]", (int)(name - text), text, name + 1));
 }
 
 /* Digits stand for themselves. */
@@ -312,6 +325,19 @@ static bool give_first(struct arena *arena, const struct function_call *call, co
     return true;
 }
 
+/* Functions have no oids, so a regproc is just a name. */
+static bool name_function(struct arena *arena, const struct function_call *call,
+                          const struct value *arguments, struct value *out)
+{
+    static const char schema[] = "pg_catalog.";
+    (void)arena;
+    (void)call;
+    *out = arguments[0];
+    if (out->length > strlen(schema) && memcmp(out->bytes, schema, strlen(schema)) == 0)
+        *out = (struct value){.bytes = out->bytes + strlen(schema), .length = out->length - strlen(schema)};
+    return true;
+}
+
 #define OID TYPE_BIGINT
 #define GIVES(type, answer) .gives = (type), .evaluate = evaluate_##answer, .is_stable = true
 
@@ -337,6 +363,8 @@ const struct builtin_function catalog_overloads[] = {
     {"regnamespaceout", .takes = {OID}, GIVES(TYPE_TEXT, name_object)},
     {"regnamespacein", .takes = {TYPE_TEXT}, GIVES(OID, require_schema)},
     {"to_regnamespace", .takes = {TYPE_TEXT}, GIVES(OID, find_schema)},
+    {"regprocout", .takes = {ANY_AS_TEXT}, .gives = TYPE_TEXT, .evaluate = give_first},
+    {"regprocin", .takes = {TYPE_TEXT}, .gives = TYPE_TEXT, .evaluate = name_function},
     {"regtypeout", .takes = {OID}, GIVES(TYPE_TEXT, name_type)},
     {"regtypein", .takes = {TYPE_TEXT}, GIVES(OID, require_type)},
     {"to_regtype", .takes = {TYPE_TEXT}, GIVES(OID, find_type)},

@@ -67,6 +67,38 @@ static const struct generator vector_subscripts = {
 static const struct generator no_rows = {
     .state_size = sizeof(struct counter), .open = open_nothing, .next = count_on};
 
+/* ---- information_schema._pg_expandarray(). Its rows (x, n) are arrays; see build_field(). ---- */
+
+struct expansion {
+    struct array array;
+    size_t given_count;
+};
+
+static bool open_expansion(struct arena *arena, const struct function_call *call,
+                           const struct value *arguments, void *state)
+{
+    (void)arena;
+    ((struct expansion *)state)->array = array_open(call->argument_types[0], &arguments[0]);
+    return true;
+}
+
+static bool next_pair(struct arena *arena, const struct function_call *call, void *state, struct value *row,
+                      bool *has_row)
+{
+    struct expansion *expansion = state;
+    *has_row = expansion->given_count < expansion->array.count;
+    if (!*has_row)
+        return true;
+    struct array_builder pair = array_start(arena, call->result);
+    struct value element = array_element(&expansion->array, expansion->given_count++);
+    array_add(&pair, &element);
+    array_add(&pair, &(struct value){.integer = (int64_t)expansion->given_count});
+    return array_finish(&pair, row);
+}
+
+static const struct generator numbered_elements = {
+    .state_size = sizeof(struct expansion), .open = open_expansion, .next = next_pair};
+
 /* ---- No oid is that of a rule, a routine or a statistics object, and no table is published ---- */
 
 static bool find_nothing(struct arena *arena, const struct function_call *call, const struct value *arguments,
@@ -89,6 +121,8 @@ const struct builtin_function compatibility_overloads[] = {
      .variant = true},
     {"vector_subscripts", .takes = {ANY_ARRAY, TYPE_INTEGER}, .gives = TYPE_INTEGER,
      .generator = &vector_subscripts},
+    {"_pg_expandarray", .takes = {ARRAY_OF(TYPE_INTEGER)}, .gives = ARRAY_OF(TYPE_INTEGER),
+     .generator = &numbered_elements},
     {"pg_partition_ancestors", .takes = {OID}, .gives = OID, .generator = &no_rows},
     {"pg_get_ruledef", .takes = {OID, TYPE_BOOLEAN}, .optional = 1, NO_TEXT},
     {"pg_get_statisticsobjdef_columns", .takes = {OID}, NO_TEXT},
@@ -97,6 +131,7 @@ const struct builtin_function compatibility_overloads[] = {
     {"pg_function_is_visible", .takes = {OID}, ALWAYS(false)},
     {"pg_relation_is_publishable", .takes = {OID}, ALWAYS(false)},
     {"pg_collation_is_visible", .takes = {OID}, ALWAYS(true)},
+    {"pg_is_other_temp_schema", .takes = {OID}, ALWAYS(false)},
     {"pg_is_in_recovery", ALWAYS(false)},
     {0},
 };

@@ -1,10 +1,16 @@
 /* What PostgreSQL's clients ask of a server about itself. */
 #include <unistd.h>
 
+#include "core/base/ascii.h"
+#include "core/value/array.h"
 #include "core/value/convert.h"
 #include "sql/connection/connection.h"
+#include "sql/connection/search_path.h"
+#include "sql/connection/settings.h"
 #include "sql/describe/describe.h"
 #include "sql/function/builtin.h"
+#include "sql/function/generator.h"
+#include "sql/parse/token.h"
 
 enum fact {
     FACT_VERSION,
@@ -68,6 +74,87 @@ static bool tell_type(struct arena *arena, const struct function_call *call, con
     return true;
 }
 
+static bool add_if_it_exists(struct array_builder *names, const struct catalog *catalog, const char *name)
+{
+    struct catalog_schema *schema = NULL;
+    if (!catalog_find_schema(catalog, name, &schema))
+        return false;
+    if (schema)
+        array_add(names, &(struct value){.bytes = name, .length = strlen(name)});
+    return true;
+}
+
+static bool list_search_path(struct array_builder *names, const struct catalog *catalog,
+                             struct search_path path, bool has_implicit)
+{
+    if (has_implicit &&
+        ((catalog->session->companion && !add_if_it_exists(names, catalog, PRIVATE_SCHEMA_NAME)) ||
+         !add_if_it_exists(names, catalog, "pg_catalog")))
+        return false;
+    bool is_listed = add_if_it_exists(names, catalog, path.schema);
+    for (size_t at = 0; is_listed && path.following && at < path.following->length;
+         at += strlen(path.following->bytes + at) + 1) {
+        const char *name = path.following->bytes + at;
+        is_listed =
+            (has_implicit && strcmp(name, "pg_catalog") == 0) || add_if_it_exists(names, catalog, name);
+    }
+    return is_listed;
+}
+
+static bool tell_schemas(struct arena *arena, const struct function_call *call, const struct value *arguments,
+                         struct value *out)
+{
+    pdk_conn *conn = call->connection;
+    struct catalog_visit visit;
+    struct array_builder names = array_start(arena, call->result);
+    connection_begin_visit(conn, &visit);
+    struct catalog catalog = catalog_open(call->session, &visit.statement, arena);
+    bool is_listed =
+        list_search_path(&names, &catalog, search_path_of(conn, conn->schema), arguments[0].integer);
+    connection_end_visit(conn, &visit);
+    return is_listed && array_finish(&names, out);
+}
+
+static bool open_list(struct arena *arena, const struct function_call *call, const struct value *arguments,
+                      void *state)
+{
+    (void)arena;
+    (void)call;
+    (void)arguments;
+    (void)state;
+    return true;
+}
+
+static bool next_keyword(struct arena *arena, const struct function_call *call, void *state,
+                         struct value *row, bool *has_row)
+{
+    (void)call;
+    const char *word = token_postgres_keyword((*(size_t *)state)++);
+    *has_row = word != NULL;
+    if (!word)
+        return true;
+    char *lower = result_allocate(arena, strlen(word), row);
+    for (size_t i = 0; lower && word[i]; i++)
+        lower[i] = ascii_lower(word[i]);
+    return lower != NULL;
+}
+
+static bool next_setting(struct arena *arena, const struct function_call *call, void *state,
+                         struct value *row, bool *has_row)
+{
+    (void)arena;
+    (void)call;
+    const char *name = known_settings[(*(size_t *)state)++].name;
+    *has_row = name != NULL;
+    *row = (struct value){.bytes = name, .length = name ? strlen(name) : 0};
+    return true;
+}
+
+static const struct generator keywords = {
+    .column_name = "word", .state_size = sizeof(size_t), .open = open_list, .next = next_keyword};
+static const struct generator settings = {
+    .column_name = "name", .state_size = sizeof(size_t), .open = open_list, .next = next_setting};
+
 #define TELLS(fact) .gives = TYPE_TEXT, .evaluate = tell_fact, .variant = (fact), .is_stable = true
 
 const struct builtin_function server_overloads[] = {
@@ -78,6 +165,10 @@ const struct builtin_function server_overloads[] = {
     {"pg_encoding_to_char", .takes = {TYPE_INTEGER}, TELLS(FACT_ENCODING)},
     {"pg_get_userbyid", .takes = {TYPE_BIGINT}, .gives = TYPE_TEXT, .evaluate = tell_user, .is_stable = true},
     {"paddock_databases", .gives = TYPE_TEXT, .evaluate = tell_databases, .is_volatile = true},
+    {"paddock_settings", .gives = TYPE_TEXT, .generator = &settings},
+    {"pg_get_keywords", .gives = TYPE_TEXT, .generator = &keywords},
+    {"current_schemas", .takes = {TYPE_BOOLEAN}, .gives = ARRAY_OF(TYPE_TEXT), .evaluate = tell_schemas,
+     .is_stable = true},
     {"pg_backend_pid", .gives = TYPE_INTEGER, .evaluate = tell_process, .is_stable = true},
     {"pg_typeof", .takes = {ANY_TYPE}, .gives = TYPE_BIGINT, .evaluate = tell_type, .takes_nulls = true},
     {0},

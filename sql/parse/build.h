@@ -89,7 +89,7 @@ struct ast_expr *build_column(struct parser *parser, struct path path);
 struct ast_expr *build_column_reference(struct parser *parser, struct path path);
 struct ast_expr *build_whole_row(struct parser *parser, struct ast_name table, uint32_t start);
 /* (row).name, or without a name (row).* */
-struct ast_expr *build_field(struct parser *parser, struct lexeme first, const struct ast_expr *row,
+struct ast_expr *build_field(struct parser *parser, struct lexeme first, struct ast_expr *row,
                              const char *name);
 bool lexeme_is(const struct parser *parser, struct lexeme word, const char *upper_case);
 
@@ -152,6 +152,7 @@ struct ast_expr *build_test(struct parser *parser, struct ast_expr *test);
 /* build_array.c */
 void parser_refuse_dimensions(struct parser *parser);
 struct ast_expr *build_array(struct parser *parser, struct lexeme first, struct ast_exprs elements);
+struct ast_expr *build_implied_integer(struct parser *parser, const char *digits);
 struct ast_expr *build_subscript(struct parser *parser, struct ast_expr *value, struct subscript subscript);
 struct ast_expr *build_set_element(struct parser *parser, struct ast_expr *place, struct ast_expr *value);
 /* Makes one assignment of those to the elements of one column. False if `next` is not such a repeat. */

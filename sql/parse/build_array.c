@@ -17,15 +17,18 @@ struct ast_expr *build_array(struct parser *parser, struct lexeme first, struct 
     return array;
 }
 
+struct ast_expr *build_implied_integer(struct parser *parser, const char *digits)
+{
+    struct ast_expr *integer = build_leaf(parser, AST_EXPR_LITERAL, parser->consumed_end);
+    integer->literal.kind = AST_LITERAL_INTEGER;
+    integer->literal.text = digits;
+    integer->literal.length = strlen(digits);
+    return integer;
+}
+
 static struct ast_expr *bound_or(struct parser *parser, struct ast_expr *bound, const char *digits)
 {
-    if (bound)
-        return bound;
-    bound = build_leaf(parser, AST_EXPR_LITERAL, parser->consumed_end);
-    bound->literal.kind = AST_LITERAL_INTEGER;
-    bound->literal.text = digits;
-    bound->literal.length = strlen(digits);
-    return bound;
+    return bound ? bound : build_implied_integer(parser, digits);
 }
 
 struct ast_expr *build_subscript(struct parser *parser, struct ast_expr *value, struct subscript subscript)

@@ -113,7 +113,8 @@ struct ast_name build_function_name(struct parser *parser, struct path path)
 {
     limit_parts(parser, path, 2);
     const char *schema = part_from_end(path, 1);
-    bool is_builtin = !schema || strcmp(schema, "pg_catalog") == 0;
+    bool is_builtin =
+        !schema || strcmp(schema, "pg_catalog") == 0 || strcmp(schema, "information_schema") == 0;
     return (struct ast_name){is_builtin ? NULL : schema, build_builtin_name(parser, part_from_end(path, 0))};
 }
 
@@ -163,9 +164,27 @@ struct ast_expr *build_whole_row(struct parser *parser, struct ast_name table, u
     return expr;
 }
 
-struct ast_expr *build_field(struct parser *parser, struct lexeme first, const struct ast_expr *row,
+/* The JDBC driver reads keys through _pg_expandarray(), which gives its fields x and n as an array. */
+static const char *place_in_expansion(const struct ast_expr *row, const char *name)
+{
+    bool may_be_one =
+        row->kind == AST_EXPR_COLUMN
+            ? row->column.table.name != NULL
+            : row->kind == AST_EXPR_FUNCTION && strcmp(row->function.name.name, "_PG_EXPANDARRAY") == 0;
+    if (!may_be_one || !name)
+        return NULL;
+    return strcmp(name, "x") == 0 ? "1" : strcmp(name, "n") == 0 ? "2" : NULL;
+}
+
+struct ast_expr *build_field(struct parser *parser, struct lexeme first, struct ast_expr *row,
                              const char *name)
 {
+    const char *place =
+        parser->dialect->has_postgres_tokens && !parser->failed ? place_in_expansion(row, name) : NULL;
+    if (place)
+        return build_subscript(parser, row,
+                               (struct subscript){.first = build_implied_integer(parser, place)});
+
     bool is_bare = row->kind == AST_EXPR_COLUMN && !row->column.table.name;
     if (!parser->dialect->has_postgres_tokens)
         parser_fail(parser, row->span.end, "42X01", "syntax error: a value has no fields");

@@ -69,6 +69,8 @@ struct type build_named_type(struct parser *parser, struct path path, int64_t si
 
     const char *name = written->name.name;
     bool is_built_in = may_be_built_in(parser, written->name);
+    if (is_built_in && size == SIZE_NOT_GIVEN && ascii_names_match(name, "oid"))
+        return (struct type){.id = TYPE_BIGINT, .precision = OID_PRECISION};
     if (is_built_in && type_named(name) != TYPE_UNKNOWN)
         return build_type(parser, type_named(name), size, scale);
     if (is_built_in && type_name_is_unsupported(name))

@@ -331,3 +331,9 @@ const char *token_keyword(size_t index)
 {
     return index < COUNT_OF(keywords) ? keywords[index].word : NULL;
 }
+
+const char *token_postgres_keyword(size_t index)
+{
+    return index < COUNT_OF(postgres_keywords) ? postgres_keywords[index].word
+                                               : token_keyword(index - COUNT_OF(postgres_keywords));
+}

@@ -42,5 +42,7 @@ char *token_string(struct arena *arena, const char *quoted, size_t length, size_
 
 /* The keywords in alphabetical order, then NULL. */
 const char *token_keyword(size_t index);
+/* The same with those that only PostgreSQL's dialect has, in no order. */
+const char *token_postgres_keyword(size_t index);
 
 #endif

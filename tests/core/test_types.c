@@ -28,6 +28,7 @@ static const char *const samples[TYPE_ID_END][SAMPLE_COUNT] = {
     [TYPE_VARYING] = {"", "a", "a "},
     [TYPE_BPCHAR] = {"", "a", "b "},
     [TYPE_TEXT] = {"a", "a\1", "é"},
+    [TYPE_CODE] = {"b", "e"},
     [TYPE_BYTEA] = {"\\x", "\\x00", "\\x0001"},
     [TYPE_NUMERIC] = {"-12.50", "0.001", "99999999999999999999999999999999999999"},
     [TYPE_LOCAL_TIME] = {"00:00:00", "00:00:00.000001", "24:00:00"},

@@ -9,9 +9,11 @@
 
 /* clang-format off */
 #define PG_OID {.id = TYPE_BIGINT}
+#define PG_TYPE_ID {.id = TYPE_BIGINT, .precision = OID_PRECISION} /* asyncpg gathers these into an oid[] */
 #define PG_SMALL {.id = TYPE_SMALLINT}
 #define PG_SMALLS {.id = TYPE_SMALLINT | TYPE_ARRAY_BIT}
 #define PG_TEXT {.id = TYPE_TEXT, .length = LOB_MAX_LENGTH}
+#define PG_CODE {.id = TYPE_CODE, .length = LOB_MAX_LENGTH}
 #define PG_TEXTS {.id = TYPE_TEXT | TYPE_ARRAY_BIT, .length = LOB_MAX_LENGTH}
 /* clang-format on */
 

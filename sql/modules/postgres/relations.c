@@ -108,7 +108,7 @@ const pdk_module pg_class_module =
               .keys = {{"oid", pg_by_oid}, {"relname", pg_by_relation_name}});
 
 static const struct sys_column attribute_columns[] = {
-    {"attrelid", PG_OID},       {"attname", PG_TEXT},        {"atttypid", PG_OID},
+    {"attrelid", PG_OID},       {"attname", PG_TEXT},        {"atttypid", PG_TYPE_ID},
     {"attnum", PG_SMALL},       {"atttypmod", SYS_COUNT},    {"attlen", PG_SMALL},
     {"attndims", SYS_COUNT},    {"attnotnull", SYS_FLAG},    {"atthasdef", SYS_FLAG},
     {"attidentity", PG_TEXT},   {"attgenerated", PG_TEXT},   {"attcollation", PG_OID},

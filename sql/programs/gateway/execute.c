@@ -137,6 +137,38 @@ static bool run_sql(struct backend *backend, struct portal *portal, struct execu
     return true;
 }
 
+/* MOVE also takes the names that were given in Bind, but only forwards. NULL for any other statement. */
+static struct portal *find_moved_portal(struct backend *backend, const char *sql, size_t *distance)
+{
+    if (!words_take_keywords(&sql, "move"))
+        return NULL;
+    (void)(words_take_keywords(&sql, "forward") || words_take_keywords(&sql, "next"));
+    if (!words_take_number(&sql, distance))
+        *distance = words_take_keywords(&sql, "all") ? SIZE_MAX : 1;
+    (void)(words_take_keywords(&sql, "from") || words_take_keywords(&sql, "in"));
+    bool is_named = words_take_folded_name(&sql, FOLD_TO_LOWER, &backend->scratch) &&
+                    backend->scratch.length > 0 && words_at_statement_end(sql);
+    struct portal *portal = is_named ? portals_find(backend, backend->scratch.bytes) : NULL;
+    return portal && pdk_kind(portal->stmt) == PDK_STATEMENT_QUERY ? portal : NULL;
+}
+
+static bool move_portal(struct backend *backend, struct portal *portal, size_t distance)
+{
+    bool is_new = portal->state == PORTAL_BOUND;
+    pdk_status status = portal->state == PORTAL_DONE ? PDK_DONE : PDK_ROW;
+    size_t count = 0;
+    portal->state = PORTAL_DONE;
+    if (is_new && !start(backend, portal, (struct execution){.row_limit = 1}))
+        return false;
+    while (status == PDK_ROW && count < distance && (status = pdk_step(portal->stmt)) == PDK_ROW)
+        count++;
+    if (status == PDK_ERROR)
+        return backend_fail_as_database(backend);
+    portal->state = status == PDK_ROW ? PORTAL_SUSPENDED : PORTAL_DONE;
+    reply_with_count(backend, "MOVE", count);
+    return true;
+}
+
 static bool run_again(struct backend *backend, const struct portal *portal)
 {
     if (pdk_column_count(portal->stmt) == 0)
@@ -175,6 +207,13 @@ static bool run(struct backend *backend, struct portal *portal, struct execution
         portal->state = PORTAL_DONE;
         reply_with_tag(backend, "DEALLOCATE");
         return true;
+    }
+    size_t distance = 0;
+    struct portal *moved =
+        kind == PDK_STATEMENT_OTHER ? find_moved_portal(backend, portal->statement->sql, &distance) : NULL;
+    if (moved) {
+        portal->state = PORTAL_DONE;
+        return move_portal(backend, moved, distance);
     }
     return run_sql(backend, portal, execution);
 }

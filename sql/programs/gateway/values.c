@@ -1,8 +1,11 @@
 #include "sql/programs/gateway/values.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #define UNKNOWN_OID 705
+#define OID_OID 26
+#define OID_ARRAY_OID 1028
 #define VOID_OID 2278
 
 /* ---- Types ---- */
@@ -23,6 +26,7 @@ static const struct binary_form *const forms[PDK_TYPE_ARRAY] = {
     [PDK_TYPE_VARYING] = &text_form,
     [PDK_TYPE_BPCHAR] = &text_form,
     [PDK_TYPE_TEXT] = &text_form,
+    [PDK_TYPE_CODE] = &text_form,
     [PDK_TYPE_JSON] = &text_form,
     [PDK_TYPE_ENUM] = &text_form,
     [PDK_TYPE_BINARY] = &bytea_form,
@@ -43,9 +47,10 @@ static const struct binary_form *const forms[PDK_TYPE_ARRAY] = {
 
 /* The types of PostgreSQL's catalog, for which Paddock has ordinary ones. */
 static const struct wire_type catalog_types[] = {
-    {18, PDK_TYPE_TEXT, &text_form},  {1002, PDK_TYPE_ARRAY + PDK_TYPE_TEXT, &text_form},  /* "char" */
-    {19, PDK_TYPE_TEXT, &text_form},  {1003, PDK_TYPE_ARRAY + PDK_TYPE_TEXT, &text_form},  /* name */
-    {26, PDK_TYPE_BIGINT, &oid_form}, {1028, PDK_TYPE_ARRAY + PDK_TYPE_BIGINT, &oid_form}, /* oid */
+    {19, PDK_TYPE_TEXT, &text_form},
+    {1003, PDK_TYPE_ARRAY + PDK_TYPE_TEXT, &text_form}, /* name */
+    {OID_OID, PDK_TYPE_BIGINT, &oid_form},
+    {OID_ARRAY_OID, PDK_TYPE_ARRAY + PDK_TYPE_BIGINT, &oid_form},
 };
 
 static bool is_array(pdk_type_id id)
@@ -78,14 +83,16 @@ struct wire_type wire_type_from_oid(uint32_t oid)
 
 struct wire_type wire_type_of(pdk_type type)
 {
-    return (struct wire_type){pdk_type_to_postgres(type).oid, type.id, form_of(type.id)};
+    uint32_t oid = pdk_type_to_postgres(type).oid;
+    return (struct wire_type){oid, type.id, oid == OID_ARRAY_OID ? &oid_form : form_of(type.id)};
 }
 
 bool types_look_alike(pdk_type left, pdk_type right)
 {
     bool are_strings = form_of(left.id) == &text_form && form_of(right.id) == &text_form &&
                        left.id < PDK_TYPE_JSON && right.id < PDK_TYPE_JSON;
-    if (element_of(left.id) == PDK_TYPE_ENUM && left.size != right.size)
+    if ((element_of(left.id) == PDK_TYPE_ENUM || left.id == PDK_TYPE_ARRAY + PDK_TYPE_BIGINT) &&
+        left.size != right.size)
         return false;
     return left.id == right.id || are_strings;
 }
@@ -183,6 +190,18 @@ bool value_append_text(pdk_stmt *stmt, int column, struct text *out, struct fail
     return true;
 }
 
+/* The library holds them as BIGINTs. */
+static bool append_oids(const char *text, struct text *out, struct failure *failure)
+{
+    for (const char *before = text; before; before = strchr(before + 1, ',')) {
+        long long oid = strtoll(before + 1, NULL, 10);
+        if (oid < 0 || oid > UINT32_MAX)
+            return failure_raise(failure, "22003", "%lld is out of range for an oid", oid);
+    }
+    binary_write_array(text, strlen(text), &oid_form, OID_OID, out);
+    return true;
+}
+
 static bool append_by_way_of_text(pdk_stmt *stmt, int column, pdk_type type, struct text *out,
                                   struct failure *failure)
 {
@@ -193,6 +212,8 @@ static bool append_by_way_of_text(pdk_stmt *stmt, int column, pdk_type type, str
         form_of(type.id)->write(text, strlen(text), out);
         return true;
     }
+    if (pdk_type_to_postgres(type).oid == OID_ARRAY_OID)
+        return append_oids(text, out, failure);
     type.id = element_of(type.id);
     binary_write_array(text, strlen(text), form_of(type.id), pdk_type_to_postgres(type).oid, out);
     return true;
