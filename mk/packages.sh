@@ -34,6 +34,10 @@ test    dpkg-dev         debian   dpkg-shlibdeps
 python  python3-dev      python   Python.h
 venv    python3-venv     module   ensurepip
 browser chromium         command  chromium
+node    npm              command  npm
+go      golang-go        command  go
+java    maven            command  mvn
+java    default-jdk-headless command javac
 lint    clang-format     command  clang-format
 lint    clang-tidy       command  clang-tidy
 lint    flake8           command  flake8
