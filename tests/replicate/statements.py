@@ -6,6 +6,7 @@ create table entry (
     id int generated always as identity primary key, account int references account on delete cascade,
     amount int, twice int generated always as (amount * 2){stored});
 create table heap (a int, b varchar(20));
+create type mood as enum ('m0', 'm1');
 create table marker (id int);
 insert into account values (1, 1, 0), (2, 2, 0), (3, 3, 0);
 """
@@ -51,7 +52,14 @@ DEFINITIONS = [
     "create index i{name} on {table} ({column}, id)",
     "drop index i{name}",
     "create view v{name} as select max(id) as top from account where id > {n}",
+    "create view v{name} as select id, {column} as shown from {table}",
     "drop view v{name}",
+    "drop table {table} cascade",
+    "alter table {table} add constraint {name} foreign key ({column}) references {other_table} on delete cascade",
+    "alter table {table} add column {column} mood default 'm{small}'",
+    "alter type mood add value 'm{small}'",
+    "alter type mood rename value 'm{small}' to 'm{n}'",
+    "create unique index i{name} on {table} ((id + {n}))",
     "begin; insert into {table} (id) values ({n}); alter table {table} add column {column} int default {m};"
     " update {table} set {column} = id where id < {n}; commit",
     "alter table heap add column {column} int default {n}; alter table heap drop column {column}",
