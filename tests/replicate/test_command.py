@@ -72,6 +72,7 @@ class Command(ReplicationTest):
         before = self.target.contents()
         for options in [[], ["--recopy", "--skip"]]:
             self.assertIn("overwrites nothing", self.replicate(self.target, *options, status=1))
+        self.assertIn("read-only", self.replicate(self.target, "--read-only", status=1))
         self.assert_holds(self.target, before)
         self.assertEqual(self.target.sql("select to_regnamespace('paddock_replication')"), [""])
         self.assertEqual(self.feeds(), [])

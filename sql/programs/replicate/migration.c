@@ -37,6 +37,8 @@ static bool fail_to_create(struct migration *migration, const struct object *obj
     const char *advice = is_attachment(object) ? SKIP_ADVICE : CHANGE_ADVICE;
     if (failure_is(failure, "42P07") || failure_is(failure, "42710"))
         advice = TAKEN_ADVICE;
+    else if (failure_is(failure, "53"))
+        advice = NULL;
     else if (failure_is(failure, "42501"))
         advice = "To go on, give the role that privilege.";
     return failure_explain(failure, "create", object->label, advice);

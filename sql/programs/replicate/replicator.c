@@ -103,6 +103,7 @@ static bool join_feed(struct replicator *replicator)
     struct ledger *ledger = &replicator->ledger;
     struct source *source = &replicator->source;
     pdk_feed_info info;
+    replicator->is_first_copy = ledger->feed_id == 0 && replicator->model.count == 0;
     if (!find_feed(replicator, &info))
         return false;
     if (ledger->feed_id != 0 && ledger->feed_id != info.id && !replicator->needs_copy)
@@ -183,8 +184,9 @@ static bool check_writers_have_stopped(struct replicator *replicator)
 /* The feed goes first: without the ledger, nobody would know its name. */
 static bool part(struct replicator *replicator)
 {
+    bool has_feed = replicator->source.feed != NULL;
     close_feed(replicator);
-    if (pdk_feed_drop(replicator->source.conn, replicator->ledger.feed_name) != PDK_OK)
+    if (has_feed && pdk_feed_drop(replicator->source.conn, replicator->ledger.feed_name) != PDK_OK)
         return fail_on_feed(replicator);
     return ledger_drop(&replicator->target);
 }
@@ -192,6 +194,7 @@ static bool part(struct replicator *replicator)
 static bool connect_and_follow(struct replicator *replicator, bool *has_stepped)
 {
     failure_clear(&replicator->failure);
+    replicator->is_first_copy = false;
     target_disconnect(&replicator->target);
     model_destroy(&replicator->model);
     return target_connect(&replicator->target, replicator->conninfo) &&
@@ -261,14 +264,12 @@ static bool follow_through_outages(struct replicator *replicator)
     return succeeded;
 }
 
-/* A first copy that PostgreSQL has refused leaves no ledger there, and no feed to gather a backlog. */
+/* A first copy that was refused leaves no ledger in PostgreSQL, and no feed to gather a backlog. */
 static void withdraw_if_nothing_was_copied(struct replicator *replicator)
 {
     bool was_refused =
         !failure_is_passing(&replicator->failure) && !failure_is(&replicator->failure, "55006");
-    if (was_refused && replicator->source.feed && replicator->ledger.feed_id == 0 &&
-        replicator->model.by_id && replicator->model.count == 0 &&
-        target_run(&replicator->target, "ROLLBACK"))
+    if (was_refused && replicator->is_first_copy && target_run(&replicator->target, "ROLLBACK"))
         part(replicator);
 }
 

@@ -22,8 +22,9 @@ struct replicator {
     struct model model;
     struct status status;
     int64_t feed_id;
-    bool needs_copy;   /* the next step starts from scratch */
-    pdk_position goal; /* of --once; 0 until the target has been reached */
+    bool needs_copy;    /* the next step starts from scratch */
+    bool is_first_copy; /* and the ledger is known to list nothing */
+    pdk_position goal;  /* of --once; 0 until the target has been reached */
 };
 
 /* step.c. The first applies a batch that the model holds; the second goes to a new snapshot, with its schema,

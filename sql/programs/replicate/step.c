@@ -170,6 +170,7 @@ static bool adopt(struct snapshot_step *step)
     replicator->model = step->model;
     step->model = (struct model){0};
     replicator->needs_copy = false;
+    replicator->is_first_copy = false;
     return settle(replicator, &step->next);
 }
 

@@ -39,6 +39,10 @@ static void fail_statement(struct target *target, const PGresult *result)
     }
     const char *message = libpq.PQresultErrorField(result, PG_DIAG_MESSAGE_PRIMARY);
     const char *detail = libpq.PQresultErrorField(result, PG_DIAG_MESSAGE_DETAIL);
+
+    /* Only hints about the server's limits are of use here; the others advise CASCADE and the like. */
+    if (!detail && strncmp(sqlstate, "53", 2) == 0)
+        detail = libpq.PQresultErrorField(result, PG_DIAG_MESSAGE_HINT);
     if (detail)
         failure_set(target->failure, sqlstate, "%s (%s)", message, detail);
     else
