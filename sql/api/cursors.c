@@ -267,12 +267,14 @@ void cursors_destroy(pdk_conn *conn)
 
 bool cursor_close(pdk_conn *conn, const char *name)
 {
-    if (!name)
+    if (!name) {
         cursors_destroy(conn);
-    else if (*find_link(conn, name))
-        remove_at(find_link(conn, name));
-    else
+        return transaction_autocommit(conn);
+    }
+    struct declared_cursor **link = find_link(conn, name);
+    if (!*link)
         return refuse_unknown(conn, name);
+    remove_at(link);
     return transaction_autocommit(conn);
 }
 
