@@ -35,11 +35,15 @@ def _driver_decodes(dialect: Any, column_type: str | None) -> bool:
 
 
 class JSON(postgresql.JSON):
+    render_bind_cast = True
+
     def result_processor(self, dialect: Any, column_type: str | None) -> Processor | None:
         return None if _driver_decodes(dialect, column_type) else super().result_processor(dialect, column_type)
 
 
 class JSONB(postgresql.JSONB):
+    render_bind_cast = True
+
     def result_processor(self, dialect: Any, column_type: str | None) -> Processor | None:
         return None if _driver_decodes(dialect, column_type) else super().result_processor(dialect, column_type)
 
