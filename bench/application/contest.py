@@ -8,6 +8,7 @@ import glob
 import multiprocessing
 import os
 import shutil
+import signal
 import statistics
 import subprocess
 import sys
@@ -153,6 +154,7 @@ def report(durability: str, rates: dict[str, list[float]]) -> None:
 
 def compare(arguments: argparse.Namespace, unit: str, measure: Callable[[Database], float]) -> int:
     """`measure` gives the rate of one run, on an empty database."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that the server is stopped
     with ExitStack() as stack:
         server = stack.enter_context(postgres_server()) if "postgres" in arguments.engines else ""
         print(f"{'durability':12}{'engine':10}{unit + '/s':>12}{'least':>10}{'most':>10}{'Paddock is':>12}")

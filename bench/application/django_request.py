@@ -19,7 +19,7 @@ from django.db.models import Count, Sum
 
 from contest import FORK, PATIENCE, POSTGRES_USER, Database, compare, expect, in_processes, parse_arguments
 
-CUSTOMERS = 200
+CUSTOMERS = 100
 PRODUCTS = 100
 EARLIER_ORDERS = 10  # of each customer, for one item each
 STOCK = 1_000_000
@@ -101,6 +101,7 @@ def read_totals(database: Database) -> dict[str, object]:
 
 
 def measure(arguments: argparse.Namespace, database: Database) -> float:
+    importlib.import_module(settings_for(database)["ENGINE"] + ".base")  # once, and not in each fork
     in_processes([functools.partial(fill, database)])
     start = FORK.Barrier(arguments.workers, timeout=PATIENCE)
     served = in_processes([functools.partial(serve, database, arguments.seconds, start, seed)
