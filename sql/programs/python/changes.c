@@ -75,7 +75,9 @@ static PyObject *read_column(const pdk_values *row, int index, pdk_type_id type,
 static PyObject *read_dict(const pdk_feed_table *table, PyObject *pair, const pdk_values *row,
                            bool decodes_json)
 {
-    PyObject *dict = row ? PyDict_New() : Py_NewRef(Py_None);
+    if (!table || !row)
+        return Py_NewRef(Py_None);
+    PyObject *dict = PyDict_New();
     for (int i = 0; dict && i < pdk_values_count(row); i++) {
         PyObject *value = read_column(row, i, table->columns[i].type.id, decodes_json);
         if (!value || PyDict_SetItem(dict, PyTuple_GET_ITEM(PyTuple_GET_ITEM(pair, 1), i), value) != 0)
