@@ -40,12 +40,9 @@ static size_t level_size(uint32_t level)
     return pages * sizeof(shm_ref) + (pages + groups) * sizeof(dead_zone);
 }
 
-_Atomic row_head *heads_provide(struct session *session, struct store *store, row_id id)
+static __attribute__((noinline)) _Atomic row_head *make_page(struct session *session, struct store *store,
+                                                             row_id id)
 {
-    _Atomic row_head *head = heads_find(session, store, id);
-    if (head)
-        return head;
-
     struct peer *peer = &session->peer;
     uint32_t page = id / ROWS_PER_PAGE;
     uint32_t level = level_of_page(page);
@@ -56,6 +53,12 @@ _Atomic row_head *heads_provide(struct session *session, struct store *store, ro
     if (!provide_block(peer, place, ROWS_PER_PAGE * sizeof(row_head), reserve_for_page(page)))
         return NULL;
     return heads_find(session, store, id);
+}
+
+_Atomic row_head *heads_provide(struct session *session, struct store *store, row_id id)
+{
+    _Atomic row_head *head = heads_find(session, store, id);
+    return head ? head : make_page(session, store, id);
 }
 
 static uint64_t next_free_list(uint64_t list, uint32_t first_plus_one)
@@ -93,7 +96,8 @@ static bool claim_gap(struct session *session, struct store *store, uint32_t *pa
 }
 
 /* Takes the page's first row and lists the others. In a full region its ids are lost until the next load. */
-static _Atomic row_head *fill_gap(struct session *session, struct store *store, uint32_t page, row_id *id)
+static __attribute__((noinline)) _Atomic row_head *fill_gap(struct session *session, struct store *store,
+                                                            uint32_t page, row_id *id)
 {
     *id = page * ROWS_PER_PAGE;
     _Atomic row_head *heads = heads_provide(session, store, *id);

@@ -109,8 +109,17 @@ bool index_current_rows(struct session *session, struct txn_statement *statement
 bool index_check_unique(struct session *session, struct txn_statement *statement, struct index *index,
                         struct row *duplicate);
 
-/* Its two halves, for a key that is checked later. The first gives the rows that the statement has put beside
- * another entry with their key; `*passed` starts as 0. The second sets `*duplicate` only if it finds one. */
+/* False if no key that the transaction wrote has another entry beside it, so that there is nothing to check.
+ */
+static inline bool index_has_contested(const struct session *session)
+{
+    return session->txn.contested_count > 0 ||
+           (session->companion && session->companion->txn.contested_count > 0);
+}
+
+/* The halves of index_check_unique(), for a key that is checked later. The first gives the rows that the
+ * statement has put beside another entry with their key; `*passed` starts as 0. The second sets `*duplicate`
+ * only if it finds one. */
 bool index_next_contested(const struct session *session, const struct txn_statement *statement,
                           const struct index *index, size_t *passed, row_id *id);
 bool index_check_row(struct session *session, struct txn_statement *statement, struct index *index, row_id id,

@@ -16,11 +16,10 @@ static bool keeps_leads(const struct index *index)
            !column->place.is_added && type_is_integer(column->place.type);
 }
 
-static void widen(_Atomic int64_t *bound, const _Atomic int64_t *opposite, int64_t needed)
+static __attribute__((noinline)) void widen(_Atomic int64_t *bound, const _Atomic int64_t *opposite,
+                                            int64_t needed)
 {
     int64_t seen = atomic_load(bound);
-    if (seen >= needed)
-        return;
     int64_t other = atomic_load(opposite);
     int64_t distance = needed == UNBOUNDED || other == UNBOUNDED ? 0 : needed - 2 * LEAD_ORIGIN + other;
     if (distance > 0)
@@ -37,8 +36,12 @@ void lead_note(struct index *index, struct row row)
     record_read_base(row.record, &index->columns[0].place, &key);
     bool is_bounded = !key.is_null && key.integer > -LARGEST_KEY && key.integer < LARGEST_KEY;
     int64_t lead = is_bounded ? key.integer - row.id : 0;
-    widen(&index->most_lead, &index->least_lead, is_bounded ? LEAD_ORIGIN + lead : UNBOUNDED);
-    widen(&index->least_lead, &index->most_lead, is_bounded ? LEAD_ORIGIN - lead : UNBOUNDED);
+    int64_t most = is_bounded ? LEAD_ORIGIN + lead : UNBOUNDED;
+    int64_t least = is_bounded ? LEAD_ORIGIN - lead : UNBOUNDED;
+    if (atomic_load(&index->most_lead) < most)
+        widen(&index->most_lead, &index->least_lead, most);
+    if (atomic_load(&index->least_lead) < least)
+        widen(&index->least_lead, &index->most_lead, least);
 }
 
 uint64_t lead_spread(const struct index *index)

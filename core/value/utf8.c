@@ -16,8 +16,8 @@ static bool is_ascii_word(const char *text)
     return (word & HIGH_BITS) == 0;
 }
 
-/* A whole number of blocks at the start that are ASCII. A compiler makes vector code of each. */
-static size_t ascii_blocks_length(const char *text, size_t length)
+/* A whole number of words at the start that are ASCII. A compiler makes vector code of each block. */
+static inline size_t ascii_words_length(const char *text, size_t length)
 {
     size_t offset = 0;
     for (; length - offset >= BLOCK_SIZE; offset += BLOCK_SIZE) {
@@ -30,6 +30,8 @@ static size_t ascii_blocks_length(const char *text, size_t length)
         if (bits & HIGH_BITS)
             break;
     }
+    while (length - offset >= WORD_SIZE && is_ascii_word(text + offset))
+        offset += WORD_SIZE;
     return offset;
 }
 
@@ -38,9 +40,8 @@ static bool is_continuation(char byte)
     return ((unsigned char)byte & 0xc0) == 0x80;
 }
 
-size_t utf8_valid_length(const char *text, size_t length)
+static __attribute__((noinline)) size_t valid_length_from(const char *text, size_t length, size_t offset)
 {
-    size_t offset = ascii_blocks_length(text, length);
     while (offset < length) {
         if (length - offset >= WORD_SIZE && is_ascii_word(text + offset)) {
             offset += WORD_SIZE;
@@ -58,6 +59,14 @@ size_t utf8_valid_length(const char *text, size_t length)
     return offset;
 }
 
+size_t utf8_valid_length(const char *text, size_t length)
+{
+    size_t offset = ascii_words_length(text, length);
+    while (offset < length && (unsigned char)text[offset] < 0x80)
+        offset++;
+    return offset == length ? length : valid_length_from(text, length, offset);
+}
+
 bool utf8_check(struct error *error, const char *text, size_t length)
 {
     size_t valid = utf8_valid_length(text, length);
@@ -69,9 +78,7 @@ bool utf8_check(struct error *error, const char *text, size_t length)
 
 size_t utf8_count(const char *text, size_t length)
 {
-    size_t offset = ascii_blocks_length(text, length);
-    while (length - offset >= WORD_SIZE && is_ascii_word(text + offset))
-        offset += WORD_SIZE;
+    size_t offset = ascii_words_length(text, length);
     size_t count = offset;
     for (; offset < length; offset++)
         count += !is_continuation(text[offset]);

@@ -233,9 +233,9 @@ static bool finish_writers(struct dml_run *run)
     const struct dml *dml = run->dml;
     if (run->cascades.count > 0 && !(cascade(run) && flush_writers(run)))
         return false;
-    for (size_t i = 0; i < dml->writer_count; i++) {
+    for (size_t i = 0; index_has_contested(run->session) && i < dml->writer_count; i++) {
         const struct writer *writer = dml->writers[i];
-        if (writer->unique_key_count > 0 && writer->state.has_written && !check_unique_keys(run, writer))
+        if (writer->state.has_written && !check_unique_keys(run, writer))
             return false;
     }
     if (dml->has_foreign_keys && !foreign_keys_check(run))
