@@ -45,7 +45,9 @@ class BenchTest(WorkloadTest):
         self.assertEqual([run["invalidation"] for run in report["runs"]], ["ordered", "immediate"])
         self.assertEqual(report["recompilations"], sum(run["recompilations"] for run in report["runs"]))
         for run in report["runs"]:
-            self.assertTrue(0 < run["recompilations"] <= run["invalidations"] <= run["ddl_runs"] <= 50, run)
+            # A statement that meets a change before the broadcast reaches it recompiles with no invalidation.
+            self.assertTrue(0 < run["recompilations"] <= run["ddl_runs"] <= 50, run)
+            self.assertTrue(0 < run["invalidations"] <= run["ddl_runs"], run)
             self.assertGreater(run["recompilation_us"], 0)
             self.assertEqual([row["file"] for row in run["statements"] if row["recompilations"]], ["look.sql"])
             self.assertTrue(any(sample["ddl"] for sample in run["timeline"]))
