@@ -28,8 +28,10 @@ static bool start_call(struct arena *arena, struct running_call *running)
         running->has_ended |= running->arguments[i].is_null;
     if (running->has_ended)
         return true;
-    running->state = arena_allocate_zeroed(arena, 1, running->generator->state_size);
-    return running->state && running->generator->open(arena, call, running->arguments, running->state);
+    const struct generator *generator = running->generator;
+    running->state = arena_allocate_zeroed(arena, 1, generator->state_size);
+    return running->state &&
+           (!generator->open || generator->open(arena, call, running->arguments, running->state));
 }
 
 static bool open_calls(struct stage *stage)

@@ -41,16 +41,6 @@ static bool open_subscripts(struct arena *arena, const struct function_call *cal
     return true;
 }
 
-static bool open_nothing(struct arena *arena, const struct function_call *call, const struct value *arguments,
-                         void *state)
-{
-    (void)arena;
-    (void)call;
-    (void)arguments;
-    (void)state;
-    return true;
-}
-
 static bool count_on(struct arena *arena, const struct function_call *call, void *state, struct value *row,
                      bool *has_row)
 {
@@ -64,8 +54,7 @@ static bool count_on(struct arena *arena, const struct function_call *call, void
 
 static const struct generator vector_subscripts = {
     .state_size = sizeof(struct counter), .open = open_subscripts, .next = count_on};
-static const struct generator no_rows = {
-    .state_size = sizeof(struct counter), .open = open_nothing, .next = count_on};
+static const struct generator no_rows = {.state_size = sizeof(struct counter), .next = count_on};
 
 /* ---- information_schema._pg_expandarray(). Its rows (x, n) are arrays; see build_field(). ---- */
 

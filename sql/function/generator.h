@@ -10,7 +10,7 @@ struct generator {
     bool has_key;            /* a text column called key comes first */
     size_t state_size;
 
-    /* The arguments, the zeroed state and what this allocates last until the last row. */
+    /* The arguments, the zeroed state and what this allocates last until the last row. May be NULL. */
     bool (*open)(struct arena *arena, const struct function_call *call, const struct value *arguments,
                  void *state);
     /* What this allocates lasts only for the row. It is not called again after the end. */

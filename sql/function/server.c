@@ -115,16 +115,6 @@ static bool tell_schemas(struct arena *arena, const struct function_call *call, 
     return is_listed && array_finish(&names, out);
 }
 
-static bool open_list(struct arena *arena, const struct function_call *call, const struct value *arguments,
-                      void *state)
-{
-    (void)arena;
-    (void)call;
-    (void)arguments;
-    (void)state;
-    return true;
-}
-
 static bool next_keyword(struct arena *arena, const struct function_call *call, void *state,
                          struct value *row, bool *has_row)
 {
@@ -151,9 +141,9 @@ static bool next_setting(struct arena *arena, const struct function_call *call, 
 }
 
 static const struct generator keywords = {
-    .column_name = "word", .state_size = sizeof(size_t), .open = open_list, .next = next_keyword};
+    .column_name = "word", .state_size = sizeof(size_t), .next = next_keyword};
 static const struct generator settings = {
-    .column_name = "name", .state_size = sizeof(size_t), .open = open_list, .next = next_setting};
+    .column_name = "name", .state_size = sizeof(size_t), .next = next_setting};
 
 #define TELLS(fact) .gives = TYPE_TEXT, .evaluate = tell_fact, .variant = (fact), .is_stable = true
 
