@@ -42,4 +42,7 @@ lint-exports: $(OUT)/libpaddock.so $(OUT)/libpaddock.a
 		END { exit others || !public }'
 	! nm -D --undefined-only $(OUT)/libpaddock.so | grep -E ' (abort|exit|__assert_fail|__tls_get_addr)@'
 
+# Only for these goals, since another make may be writing them.
+ifneq ($(findstring lint,$(MAKECMDGOALS)),)
 -include $(shell find build/lint -name '*.d' 2>/dev/null)
+endif

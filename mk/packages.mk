@@ -12,4 +12,4 @@ $(GENERATED)/packages-found:
 
 .PHONY: packages
 packages:
-	@$(PACKAGES) install build test lint model fuzz peers venv browser
+	@$(PACKAGES) install build test lint model fuzz peers venv
