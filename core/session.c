@@ -21,7 +21,7 @@
 #include "shm/wait.h"
 
 /* Raise it with any change to what lies in the region, or to the rules for changing that. */
-#define LAYOUT_NUMBER 14
+#define LAYOUT_NUMBER 15
 
 /* Tries at reading the files of a database that others are writing. */
 #define PRIVATE_COPY_ATTEMPTS 10

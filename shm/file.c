@@ -134,6 +134,12 @@ void file_start_writeback(int fd, uint64_t offset, uint64_t size)
     cancellation_restore(cancellation);
 }
 
+void file_drop_cache(int fd)
+{
+    if (file_is_held(fd))
+        (void)posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
+}
+
 bool file_truncate(int fd, uint64_t size)
 {
     return file_is_held(fd) && ftruncate(fd, (off_t)size) == 0;

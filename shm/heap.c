@@ -195,11 +195,19 @@ void heap_adjust_reserve(struct peer *peer, int64_t bytes)
 /* Needs the latch. */
 static void return_cached(struct peer *peer, uint32_t size_class, uint32_t count)
 {
-    for (; count > 0 && first_cached(peer, size_class); count--) {
-        shm_ref block = first_cached(peer, size_class);
-        set_cached(peer, size_class, *block_link(peer, block));
+    for (shm_ref first; count > 0 && (first = first_cached(peer, size_class));) {
+        /* Rows that came together mostly go together, so neighbours in the list share a run. */
+        shm_ref last = first;
+        shm_ref rest = *block_link(peer, last);
+        uint32_t together = 1;
+        for (; together < count && rest / RUN_SIZE == first / RUN_SIZE; together++) {
+            last = rest;
+            rest = *block_link(peer, last);
+        }
+        set_cached(peer, size_class, rest);
         CRASH_POINT(block_uncached_not_returned);
-        runs_return_block(peer, block);
+        runs_return_blocks(peer, first, last, together);
+        count -= together;
     }
 }
 
@@ -212,13 +220,14 @@ static void return_unreturned(struct peer *peer)
         if (state.kind == RUN_LOOSE)
             loose_return_block(peer, block);
         else if (run_has_blocks(state))
-            runs_return_block(peer, block);
+            runs_return_blocks(peer, block, block, 1);
         else
             runs_return_extent(peer, block);
     }
 }
 
-static void free_past_the_cache(struct peer *peer, shm_ref block, union run_state state)
+static __attribute__((noinline)) void free_past_the_cache(struct peer *peer, shm_ref block,
+                                                          union run_state state)
 {
     if (state.kind == RUN_EXTENT_HEAD)
         poison_fresh_block(shm_at(peer, block), state.extent_runs * RUN_SIZE);
@@ -234,6 +243,17 @@ static void free_past_the_cache(struct peer *peer, shm_ref block, union run_stat
     }
 }
 
+static __attribute__((noinline)) void shrink_cache(struct peer *peer, uint32_t size_class)
+{
+    if (!lock_if_soon_free(peer))
+        return;
+    uint32_t count = refill_count(size_of_class(size_class));
+    return_cached(peer, size_class, count);
+    return_unreturned(peer);
+    runs_unlock(peer);
+    peer->cached_count[size_class] -= count;
+}
+
 void heap_free(struct peer *peer, shm_ref block)
 {
     union run_state state = run_state(peer, run_of_block(peer, block));
@@ -247,13 +267,9 @@ void heap_free(struct peer *peer, shm_ref block)
     *block_link(peer, block) = first_cached(peer, state.size_class);
     set_cached(peer, state.size_class, block);
 
-    uint32_t *count = &peer->cached_count[state.size_class];
-    if ((uint64_t)++ * count * size > MOST_CACHED_BYTES && lock_if_soon_free(peer)) {
-        return_cached(peer, state.size_class, refill_count(size));
-        return_unreturned(peer);
-        runs_unlock(peer);
-        *count -= refill_count(size);
-    }
+    peer->cached_count[state.size_class]++;
+    if ((uint64_t)peer->cached_count[state.size_class] * size > MOST_CACHED_BYTES)
+        shrink_cache(peer, state.size_class);
 }
 
 void heap_flush_cache(struct peer *peer, uint64_t patience)

@@ -155,17 +155,29 @@ static struct retire_chunk *append_chunk(struct peer *peer)
     return chunk;
 }
 
-static void retire(struct peer *peer, shm_ref entry)
+static bool has_room(const struct retire_chunk *chunk)
+{
+    return chunk->sealed_epoch == 0 && chunk->count < CHUNK_CAPACITY;
+}
+
+static __attribute__((noinline)) struct retire_chunk *make_room(struct peer *peer)
 {
     struct retire_chunk *chunk = newest_chunk(peer);
-    if (chunk && chunk->sealed_epoch == 0 && chunk->count == CHUNK_CAPACITY) {
+    if (chunk && has_room(chunk))
+        return chunk;
+    if (chunk && chunk->sealed_epoch == 0) {
         seal(peer, chunk);
         adopt_orphans(peer);
         reclaim_sealed_chunks(peer, peer->sealed_chunks % CHUNKS_BETWEEN_LIVENESS_CHECKS == 0);
-        chunk = NULL;
     }
-    if (!chunk || chunk->sealed_epoch != 0)
-        chunk = append_chunk(peer);
+    return append_chunk(peer);
+}
+
+static inline void retire(struct peer *peer, shm_ref entry)
+{
+    struct retire_chunk *chunk = shm_at(peer, peer->newest_retired);
+    if (!peer->newest_retired || !has_room(chunk))
+        chunk = make_room(peer);
     if (!chunk)
         return;
 

@@ -6,6 +6,8 @@
 #include "shm/latch.h"
 #include "shm/pool.h"
 
+#define MOST_TIMES_WANTED 4U
+
 static struct heap_shared *heap_of(const struct peer *peer)
 {
     return &peer->header->heap;
@@ -177,12 +179,19 @@ bool runs_take_blocks(struct peer *peer, uint32_t size_class, uint32_t wanted, b
     *batch = (struct block_batch){.list = first_free_block(peer, index, state)};
     shm_ref last = 0;
     shm_ref rest = batch->list;
+
+    /* To walk the list is to miss the cache at every block, so one that is not far too long goes whole. */
+    uint32_t free_count = (uint32_t)state.carved - state.used;
+    if (free_count <= MOST_TIMES_WANTED * wanted) {
+        batch->listed = free_count;
+        rest = 0;
+    }
     for (; rest && batch->listed < wanted; batch->listed++) {
         last = rest;
         rest = *block_link(peer, rest);
     }
     batch->fresh = run_start(peer, index) + (uint64_t)state.carved * size;
-    batch->fresh_count = wanted - batch->listed;
+    batch->fresh_count = wanted > batch->listed ? wanted - batch->listed : 0;
     if (batch->fresh_count > capacity - state.carved)
         batch->fresh_count = capacity - state.carved;
 
@@ -202,26 +211,28 @@ bool runs_take_blocks(struct peer *peer, uint32_t size_class, uint32_t wanted, b
     return true;
 }
 
-void runs_return_block(struct peer *peer, shm_ref block)
+void runs_return_blocks(struct peer *peer, shm_ref first, shm_ref last, uint32_t count)
 {
-    uint32_t index = run_of_block(peer, block);
+    uint32_t index = run_of_block(peer, first);
     union run_state state = run_state(peer, index);
-    bool was_full = state.used == run_capacity(state.size_class);
-    peer->freed_bytes += size_of_class(state.size_class);
-    if (state.used == 1) {
+    uint32_t size = size_of_class(state.size_class);
+    uint32_t capacity = run_capacity(state.size_class);
+    bool was_full = state.used == capacity;
+    peer->freed_bytes += (uint64_t)count * size;
+    if (state.used == count) {
         if (!was_full && state.kind != RUN_DRAINING)
             unlink_partial(peer, index, state.size_class);
-        add_gaps(peer, state.size_class, 1 - (int64_t)run_capacity(state.size_class));
+        add_gaps(peer, state.size_class, (int64_t)count - capacity);
         pool_put(peer, index);
         return;
     }
 
-    *block_link(peer, block) = first_free_block(peer, index, state);
-    state.first_free = block_number_plus_one(peer, index, block, size_of_class(state.size_class));
-    state.used--;
+    *block_link(peer, last) = first_free_block(peer, index, state);
+    state.first_free = block_number_plus_one(peer, index, first, size);
+    state.used -= count;
     run_set_state(peer, index, state);
     CRASH_POINT(block_returned_run_not_listed);
-    add_gaps(peer, state.size_class, 1);
+    add_gaps(peer, state.size_class, count);
     if (was_full)
         link_partial(peer, index, state.size_class);
 }

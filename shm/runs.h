@@ -113,7 +113,8 @@ struct block_batch {
 /* These need the latch. They fail, raising nothing, when the region is full. */
 bool runs_take_blocks(struct peer *peer, uint32_t size_class, uint32_t wanted, bool may_use_reserve,
                       struct block_batch *batch);
-void runs_return_block(struct peer *peer, shm_ref block);
+void runs_return_blocks(struct peer *peer, shm_ref first, shm_ref last,
+                        uint32_t count); /* linked, of one run */
 shm_ref runs_take_extent(struct peer *peer, size_t size, bool may_use_reserve);
 void runs_return_extent(struct peer *peer, shm_ref extent);
 shm_ref runs_take_loose(struct peer *peer);

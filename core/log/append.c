@@ -64,7 +64,7 @@ static bool fits_in_segment(const struct session *session, const struct log_entr
 }
 
 /* So that recovery cannot find a commit that the living have undone. */
-static bool erase_beyond_tail(struct session *session)
+static inline bool erase_beyond_tail(struct session *session)
 {
     struct log_shared *log = &session->shared->log;
     if (log->tail_is_dirty && output_write_zeros(session, latched_tail(session), LARGEST_SMALL_RECORD))

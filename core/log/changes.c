@@ -17,8 +17,8 @@ static uint8_t *put_number(uint8_t *next, uint64_t number)
     return next;
 }
 
-static uint8_t *begin_change(struct change_writer *writer, uint32_t store_id, enum change_code code,
-                             size_t byte_count)
+static inline uint8_t *begin_change(struct change_writer *writer, uint32_t store_id, enum change_code code,
+                                    size_t byte_count)
 {
     uint8_t *next = (uint8_t *)buffer_room(writer->buffer, writer->error, LONGEST_PREAMBLE + byte_count);
     if (!next)
@@ -163,8 +163,9 @@ static bool stay_in_place(const struct loans *loans)
     return true;
 }
 
-static bool write_update_with_loans(struct change_writer *writer, uint32_t store_id, row_id row,
-                                    const struct record *record, const struct record *old)
+static __attribute__((noinline)) bool write_update_with_loans(struct change_writer *writer, uint32_t store_id,
+                                                              row_id row, const struct record *record,
+                                                              const struct record *old)
 {
     struct loans loans;
     loans_read(record, &loans);

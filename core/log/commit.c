@@ -14,32 +14,38 @@
 #include "core/storage/write_set.h"
 #include "shm/inject.h"
 
+/* The buffer of changes begins with room for a part's header, so that a part is written from where it lies.
+ */
+#define HEADROOM sizeof(struct log_part)
+
 struct commit {
     struct session *session;
     struct change_writer writer;
-    struct buffer part; /* on its way to the file */
     uint64_t first_part;
     uint64_t last_part;
     bool changes_rows;
 };
 
-static bool fill_part(struct commit *commit, const struct log_entry *entry, const char *bytes, size_t length)
+static size_t buffered_length(const struct commit *commit)
 {
+    return commit->writer.buffer->length - HEADROOM;
+}
+
+static bool fill_part(struct commit *commit, const struct log_entry *entry, struct log_part *part)
+{
+    part->previous = commit->last_part;
+    part->checksum = format_hash(&part->previous, entry->length - sizeof part->checksum, entry->position);
+
     struct session *session = commit->session;
     uint64_t start = entry->position + sizeof(struct log_record);
     char *mapped = output_window_at(&session->log.output, start, log_entry_end(entry));
-    char *payload = mapped ? mapped : buffer_room(&commit->part, session->error, entry->length);
-    if (!payload)
-        return false;
-
-    struct log_part *part = (struct log_part *)payload;
-    part->previous = commit->last_part;
-    memcpy(part + 1, bytes, length);
-    part->checksum = format_hash(&part->previous, sizeof part->previous + length, entry->position);
-    return mapped || output_write(session, start, payload, entry->length);
+    if (mapped)
+        memcpy(mapped, part, entry->length);
+    return mapped || output_write(session, start, part, entry->length);
 }
 
-static bool append_part(struct commit *commit, const char *bytes, size_t length)
+/* `length` bytes of changes follow `part`. */
+static bool append_part(struct commit *commit, struct log_part *part, size_t length)
 {
     struct session *session = commit->session;
     struct log_entry entry = {.kind = LOG_PART, .length = sizeof(struct log_part) + length};
@@ -53,7 +59,7 @@ static bool append_part(struct commit *commit, const char *bytes, size_t length)
         return false;
     log_end_append(session, &entry);
     CRASH_POINT(log_part_placed_not_filled);
-    if (!fill_part(commit, &entry, bytes, length))
+    if (!fill_part(commit, &entry, part))
         return false;
 
     session->log.last_commit_size += length;
@@ -63,21 +69,23 @@ static bool append_part(struct commit *commit, const char *bytes, size_t length)
     return true;
 }
 
+/* Each header after the first overwrites the end of the part before it. */
 static bool flush_as_parts(struct commit *commit)
 {
     struct buffer *changes = commit->writer.buffer;
-    for (size_t done = 0; done < changes->length; done += LARGEST_PART) {
-        size_t left = changes->length - done;
-        if (!append_part(commit, changes->bytes + done, left < LARGEST_PART ? left : LARGEST_PART))
+    for (size_t done = 0; done < buffered_length(commit); done += LARGEST_PART) {
+        size_t left = buffered_length(commit) - done;
+        if (!append_part(commit, (struct log_part *)(changes->bytes + done),
+                         left < LARGEST_PART ? left : LARGEST_PART))
             return false;
     }
-    changes->length = 0;
+    changes->length = HEADROOM;
     return true;
 }
 
-static bool flush_if_full(struct commit *commit)
+static inline bool flush_if_full(struct commit *commit)
 {
-    return commit->writer.buffer->length < LARGEST_PART / 2 || flush_as_parts(commit);
+    return buffered_length(commit) < LARGEST_PART / 2 || flush_as_parts(commit);
 }
 
 /* A row is logged once, at its last write, as the difference from what was committed before. */
@@ -89,13 +97,16 @@ static bool encode_write(struct commit *commit, const struct write *write, uint3
         return true;
     struct version *last =
         version_skip_locks(session, version_newest(session, heads_read(session, store, write->row)));
-    if (!version_is_own(session, last) || version_write_number(last) != number)
+    uint64_t state = last ? version_state(last) : 0;
+    if (!state_is_own(session, state) || state_write_number(last, state) != number)
         return true;
     commit->changes_rows = true;
 
-    const struct record *old =
-        version_content(session, version_skip_own(session, version_older(session, last)));
-    const struct record *record = version_content(session, last);
+    /* Spares a large DELETE a cache miss for each row. */
+    if (state_kind(state) == VERSION_DELETED && !session->txn.has_rewritten_rows)
+        return changes_write_row(&commit->writer, store->id, write->row, NULL, NULL);
+    const struct record *old = version_committed_content(session, state_older(session, last, state));
+    const struct record *record = state_kind(state) == VERSION_DATA ? state_record(last, state) : NULL;
     return (!record && !old) || changes_write_row(&commit->writer, store->id, write->row, record, old);
 }
 
@@ -112,7 +123,7 @@ static bool encode_transaction(struct commit *commit)
         if (!changes_write_counter(&commit->writer, draw->store_id, draw->draws, draw->position))
             return false;
     }
-    bool is_small = !commit->first_part && commit->writer.buffer->length <= LARGEST_SMALL_COMMIT;
+    bool is_small = !commit->first_part && buffered_length(commit) <= LARGEST_SMALL_COMMIT;
     return is_small || flush_as_parts(commit);
 }
 
@@ -126,7 +137,8 @@ static void note_parts_for_sync(struct log_shared *log, uint64_t first_part, uin
 static bool append_commit_record(struct commit *commit, uint64_t *stamp)
 {
     struct session *session = commit->session;
-    struct log_entry entry = {LOG_COMMIT, commit->writer.buffer->bytes, commit->writer.buffer->length, 0};
+    struct log_entry entry = {LOG_COMMIT, commit->writer.buffer->bytes + HEADROOM, buffered_length(commit),
+                              0};
     if (commit->first_part)
         entry = (struct log_entry){LOG_COMMIT_OF_PARTS, &commit->last_part, sizeof commit->last_part, 0};
     if (!log_begin_append(session, &entry))
@@ -176,7 +188,9 @@ bool log_commit(struct session *session, uint64_t *stamp)
 
     struct buffer *changes = &session->log.changes;
     struct commit commit = {.session = session, .writer = {changes, session->error, 0}};
-    changes->length = 0;
+    changes->length = HEADROOM;
+    if (!buffer_room(changes, session->error, 0))
+        return false;
     session->log.last_commit_size = 0;
 
     bool is_logged = feeds_are_followed(session) ? write_transaction_with_notes(&commit, stamp)
@@ -184,8 +198,6 @@ bool log_commit(struct session *session, uint64_t *stamp)
 
     if (atomic_load_explicit(&session->slot->log.first_part, memory_order_relaxed) != 0)
         session->slot->log.first_part = 0;
-    if (commit.part.bytes)
-        buffer_destroy(&commit.part);
     if (changes->capacity > 2 * LARGEST_PART)
         buffer_destroy(changes);
     return is_logged;

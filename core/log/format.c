@@ -11,9 +11,15 @@
 #include "core/value/dialect.h"
 
 #define SEGMENT_DIGITS 16
+#define SHORTEST_DISPATCHED_HASH 1024
+
+/* The same hash on the processor's widest vectors. Only some builds of the library for x86 have it. */
+uint64_t XXH3_64bits_withSeed_dispatch(const void *bytes, size_t length, uint64_t seed) __attribute__((weak));
 
 uint64_t format_hash(const void *bytes, size_t length, uint64_t seed)
 {
+    if (length >= SHORTEST_DISPATCHED_HASH && XXH3_64bits_withSeed_dispatch)
+        return XXH3_64bits_withSeed_dispatch(bytes, length, seed);
     return XXH3_64bits_withSeed(bytes, length, seed);
 }
 

@@ -4,9 +4,12 @@
 #include <fcntl.h>
 
 #include "core/isolation/statement.h"
+#include "core/log/feeds.h"
 #include "shm/file.h"
 #include "shm/inject.h"
 #include "shm/latch.h"
+
+#define MOST_CACHED_LOG (16 * SEGMENT_SIZE)
 
 /* A commit that has withdrawn its parts by now is below the tail. */
 uint64_t log_oldest_needed(const struct session *session)
@@ -57,11 +60,30 @@ bool segment_upgrade(struct error *error, int directory_fd, uint64_t start)
     return is_current || error_raise_errno(error, "cannot upgrade the database's log file %s", name.text);
 }
 
+static void drop_from_cache(const struct session *session, uint64_t start)
+{
+    int fd = file_open(session->peer.directory_fd, segment_name_of(start).text, O_RDONLY);
+    if (fd >= 0)
+        file_drop_cache(fd);
+    file_close(&fd);
+}
+
+/* Only a feed reads the log of an open database. Left in the system's cache, a long one would push out what
+ * is of use, and take ever new memory, which is several times slower to write than memory just given back. */
+static void write_behind(struct session *session, uint64_t newest)
+{
+    if (newest < session->shared->log.checkpoint_stamp + MOST_CACHED_LOG || feeds_are_followed(session))
+        return;
+    drop_from_cache(session, newest - 4 * SEGMENT_SIZE); /* written out by now */
+    drop_from_cache(session, newest - 2 * SEGMENT_SIZE); /* just completed */
+}
+
 /* Under the segment latch, which it releases. Nothing is written beyond `ready_until`, so a dead owner's
  * segment is simply made again. */
 static bool create_up_to(struct session *session, uint64_t position)
 {
     struct log_shared *log = &session->shared->log;
+    bool is_new = position >= log->ready_until;
     bool is_ready = true;
     while (is_ready && position >= log->ready_until) {
         is_ready = segment_create(session->error, session->peer.directory_fd, log->database_id,
@@ -71,6 +93,8 @@ static bool create_up_to(struct session *session, uint64_t position)
             log->ready_until += SEGMENT_SIZE;
     }
     latch_release(&log->segment_latch);
+    if (is_new && is_ready)
+        write_behind(session, segment_start_of(position));
     return is_ready;
 }
 

@@ -9,7 +9,7 @@
 
 #define SNAPSHOT_CELLS 6
 #define ANNOUNCED_STORES 60
-#define RECENT_STORES 8
+#define RECENT_STORES 13 /* a prime, since tables that were made alike have evenly spaced ids */
 #define ROW_GUESSES 32
 
 /* Written by the slot's owner unless noted. */
@@ -146,6 +146,7 @@ struct txn {
     uint32_t write_count;
     uint64_t next_tending;       /* a stamp; see space_needs_tending() */
     uint32_t emptied_store;      /* see core/storage/purge.h; or 0 */
+    bool has_rewritten_rows;     /* if not, each of its versions stands on a committed row, or on nothing */
     bool has_compact_versions;   /* see row_check_stamp_fits() */
     bool has_garbage;            /* some write replaced a version */
     bool dropped_storage;        /* prune at once, since a whole table may be waiting */

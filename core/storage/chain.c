@@ -108,8 +108,8 @@ static void remove_entries(const struct chain *chain, const struct version *vers
     index_entries_remove(chain->session, chain->store, row, chain_newest(chain));
 }
 
-static void release_resources(struct session *session, const struct version *first,
-                              const struct version *rest)
+static __attribute__((noinline)) void release_resources(struct session *session, const struct version *first,
+                                                        const struct version *rest)
 {
     for (const struct version *gone = first; gone != rest; gone = version_older(session, gone)) {
         if (version_kind(gone) == VERSION_DATA)
@@ -117,22 +117,20 @@ static void release_resources(struct session *session, const struct version *fir
     }
 }
 
-static void retire(const struct chain *chain, const struct version *gone, const struct version *rest)
+static __attribute__((noinline)) void
+retire_unless_it_lends(const struct chain *chain, const struct version *gone, const struct version *rest)
 {
     struct peer *peer = &chain->session->peer;
-    if (atomic_load_explicit(&chain->store->has_loans, memory_order_relaxed)) {
-        const struct version *lender = lender_left_by(peer, gone, chain_newest(chain), rest);
-        if (lender)
-            rcu_retire(peer, shm_ref_of(peer, lender));
-        if (lender_is_needed(peer, gone, chain_newest(chain), rest))
-            return;
-    }
-    rcu_retire(peer, shm_ref_of(peer, gone));
+    const struct version *lender = lender_left_by(peer, gone, chain_newest(chain), rest);
+    if (lender)
+        rcu_retire(peer, shm_ref_of(peer, lender));
+    if (!lender_is_needed(peer, gone, chain_newest(chain), rest))
+        rcu_retire(peer, shm_ref_of(peer, gone));
 }
 
 /* Cuts out the versions from `first` up to `rest`. They follow `newer`, or are at the front if it is NULL. */
-static void cut(const struct chain *chain, struct version *newer, const struct version *first,
-                const struct version *rest)
+static inline void cut(const struct chain *chain, struct version *newer, const struct version *first,
+                       const struct version *rest)
 {
     struct session *session = chain->session;
 
@@ -150,7 +148,10 @@ static void cut(const struct chain *chain, struct version *newer, const struct v
     for (const struct version *gone = first; gone != rest; gone = version_older(session, gone)) {
         if (version_kind(gone) == VERSION_DATA)
             remove_entries(chain, gone);
-        retire(chain, gone, rest);
+        if (atomic_load_explicit(&chain->store->has_loans, memory_order_relaxed))
+            retire_unless_it_lends(chain, gone, rest);
+        else
+            rcu_retire(&session->peer, shm_ref_of(&session->peer, gone));
     }
 }
 
@@ -242,31 +243,45 @@ void chain_undo(struct session *session, struct store *store, row_id id, uint32_
     chain_unlatch(&chain);
 }
 
-static void stamp_earlier_writes(struct session *session, struct version *version, uint64_t stamp)
+/* A cleaner may find some of them stamped already. */
+static bool is_of_commit(const struct session *session, const struct version *version, uint64_t stamp)
 {
-    for (; version; version = version_older(session, version)) {
-        if (!version_is_own(session, version) && version_stamp(version) != stamp)
-            return;
+    uint64_t state = version_state(version);
+    return state & VERSION_IS_PENDING ? state_is_own(session, state) : state_stamp(state) == stamp;
+}
+
+static __attribute__((noinline)) struct stamped_row
+stamp_rewritten_row(struct session *session, struct version *newest, uint64_t stamp)
+{
+    /* Before any stamp, which lets pruning cut out what was there. */
+    bool was_there = version_committed_content(session, newest) != NULL;
+    bool is_there = version_content(session, newest) != NULL;
+
+    /* The newest goes last: while it is pending, a cleaner can find the others behind it. */
+    struct version *version = version_older(session, newest);
+    for (; version && is_of_commit(session, version, stamp); version = version_older(session, version)) {
         version_set_stamp(version, stamp);
         CRASH_POINT(row_partly_stamped);
     }
+    version_set_stamp(newest, stamp);
+    return (struct stamped_row){.leaves_garbage = true, .added_rows = is_there - was_there};
 }
 
 struct stamped_row chain_stamp(struct session *session, struct store *store, row_id id, uint64_t stamp)
 {
     struct version *newest = version_newest(session, heads_read(session, store, id));
-    if (!version_is_own(session, newest))
+    uint64_t state = newest ? version_state(newest) : 0;
+    if (!state_is_own(session, state))
         return (struct stamped_row){0};
+    const struct version *older = state_older(session, newest, state);
+    if (older && session->txn.has_rewritten_rows && is_of_commit(session, older, stamp))
+        return stamp_rewritten_row(session, newest, stamp);
 
-    /* Before any stamp, which lets pruning cut out what was there. */
-    struct version *older = version_older(session, newest);
-    bool was_there = version_content(session, version_skip_own(session, older)) != NULL;
-    bool is_there = version_content(session, newest) != NULL;
-
-    /* The newest goes last: while it is pending, a cleaner can find the others behind it. */
-    stamp_earlier_writes(session, older, stamp);
     version_set_stamp(newest, stamp);
-    return (struct stamped_row){.leaves_garbage = older != NULL, .added_rows = is_there - was_there};
+    if (!older)
+        return (struct stamped_row){.added_rows = state_kind(state) == VERSION_DATA};
+    return (struct stamped_row){.leaves_garbage = true,
+                                .added_rows = -(state_kind(state) == VERSION_DELETED)};
 }
 
 /* What pruning has learnt of a chain, walking from its front. */
@@ -304,13 +319,16 @@ static bool is_lone_remnant(const struct session *session, const struct version 
            !version_older(session, version);
 }
 
-static void cut_unseen(const struct chain *chain, struct pruning *pruning)
+/* True if snapshots hold back more than the commit at `stamp` may leave to later ones. */
+static __attribute__((noinline)) bool cut_unseen(const struct chain *chain, uint64_t stamp,
+                                                 const struct snapshot_set *snapshots)
 {
+    struct pruning pruning = {.snapshots = snapshots, .replaced_at = STAMP_IS_PENDING};
     struct version *kept = NULL;
     const struct version *unseen = NULL; /* the first after `kept` */
     struct version *version = chain_newest(chain);
     for (; version; version = version_older(chain->session, version)) {
-        if (!must_stay(pruning, version)) {
+        if (!must_stay(&pruning, version)) {
             unseen = unseen ? unseen : version;
             continue;
         }
@@ -323,12 +341,27 @@ static void cut_unseen(const struct chain *chain, struct pruning *pruning)
         cut(chain, kept, unseen, NULL);
     if (is_lone_remnant(chain->session, chain_newest(chain)))
         cut_front(chain, NULL);
+    return pruning.committed_kept > 1 && pruning.newest_commit <= stamp;
 }
 
-enum pruned_row chain_prune(struct session *session, struct store *store, row_id id, uint64_t stamp,
+/* The usual case, which needs no look at the older versions' stamps. */
+static bool cut_if_newest_is_all_that_is_seen(const struct chain *chain, const struct snapshot_set *snapshots)
+{
+    struct version *newest = chain_newest(chain);
+    uint64_t state = version_state(newest);
+    if (state_stamp(state) > snapshots->oldest || state_kind(state) == VERSION_LOCK)
+        return false;
+    bool stays = state_kind(state) == VERSION_DATA;
+    const struct version *first = stays ? state_older(chain->session, newest, state) : newest;
+    if (first)
+        cut(chain, stays ? newest : NULL, first, NULL);
+    return true;
+}
+
+enum pruned_row chain_prune(struct session *session, struct freed_rows *freed, row_id id, uint64_t stamp,
                             const struct snapshot_set *snapshots)
 {
-    struct chain chain = {session, store, heads_find(session, store, id), id};
+    struct chain chain = {session, freed->store, heads_find(session, freed->store, id), id};
     const struct version *newest = chain.head ? version_newest(session, atomic_load(chain.head)) : NULL;
     if (!newest)
         return PRUNED_AWAY;
@@ -338,11 +371,12 @@ enum pruned_row chain_prune(struct session *session, struct store *store, row_id
     if (outcome != CHAIN_LATCHED)
         return outcome == CHAIN_BUSY ? PRUNED_IN_PART : PRUNED_AWAY;
 
-    struct pruning pruning = {.snapshots = snapshots, .replaced_at = STAMP_IS_PENDING};
-    cut_unseen(&chain, &pruning);
-    bool is_gone = chain_newest(&chain) == NULL;
-    chain_unlatch(&chain);
-    if (is_gone)
+    bool is_held_back =
+        !cut_if_newest_is_all_that_is_seen(&chain, snapshots) && cut_unseen(&chain, stamp, snapshots);
+    if (!chain_newest(&chain)) {
+        heads_free(freed, chain.head, id);
         return PRUNED_AWAY;
-    return pruning.committed_kept > 1 && pruning.newest_commit <= stamp ? PRUNED_IN_PART : PRUNED_ENOUGH;
+    }
+    chain_unlatch(&chain);
+    return is_held_back ? PRUNED_IN_PART : PRUNED_ENOUGH;
 }

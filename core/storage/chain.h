@@ -8,6 +8,7 @@
 #define CORE_STORAGE_CHAIN_H
 
 #include "core/isolation/snapshot.h"
+#include "core/storage/heads.h"
 #include "core/storage/version.h"
 
 /* What to do about a row's latch that a live peer holds. */
@@ -59,8 +60,9 @@ enum pruned_row {
     PRUNED_AWAY     /* no version is left */
 };
 
-/* Removes the versions that no snapshot can see, on behalf of the commit at `stamp`. */
-enum pruned_row chain_prune(struct session *session, struct store *store, row_id id, uint64_t stamp,
+/* Removes the versions that no snapshot can see, on behalf of the commit at `stamp`. The row is in
+ * freed->store, and joins `freed` if no version is left. */
+enum pruned_row chain_prune(struct session *session, struct freed_rows *freed, row_id id, uint64_t stamp,
                             const struct snapshot_set *snapshots);
 
 #endif

@@ -90,7 +90,10 @@ static int find_alive_rows(const struct zone_site *site, int from, int end, int 
         heads_find(marker->session, marker->store, page->first_page * ROWS_PER_PAGE);
     for (int label = from; heads && label != end; label += step) {
         for (uint32_t i = 0; i < ROWS_PER_LABEL; i++) {
-            if (!is_dead(marker, atomic_load(&heads[label * ROWS_PER_LABEL + i]), NULL, deaths))
+            row_head head = atomic_load(&heads[label * ROWS_PER_LABEL + i]);
+            if (!head_ref(head))
+                deaths->count++;
+            else if (!is_dead(marker, head, NULL, deaths))
                 return label;
         }
     }
@@ -124,6 +127,8 @@ static int find_alive_page(const struct zone_site *site, int from, int end, int 
 
 static void mark_row(const struct marker *marker, row_id id)
 {
+    if (!atomic_load(&marker->store->has_zones))
+        marker->store->has_zones = true;
     uint32_t page_number = id / ROWS_PER_PAGE;
     struct rows_site page = page_site(marker, page_number);
     if (!page.site.zone || !zone_cover(&page.site, (int)(id % ROWS_PER_PAGE / ROWS_PER_LABEL)))

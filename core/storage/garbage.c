@@ -39,15 +39,6 @@ static struct garbage_chunk *own_chunk(const struct session *session)
     return ref ? shm_at(&session->peer, ref) : NULL;
 }
 
-/* `recent` has RECENT_STORES places. */
-static struct store *store_of_note(struct session *session, struct garbage_note note, struct store **recent)
-{
-    struct store **store = &recent[note.store_id % RECENT_STORES];
-    if (!*store || (*store)->id != note.store_id)
-        *store = store_find(session, note.store_id);
-    return *store;
-}
-
 /* Neighbours in one page that pruning has removed. */
 struct gone_rows {
     struct store *store;
@@ -91,23 +82,28 @@ static void prune_chunk(struct session *session, struct garbage_chunk *chunk, en
         aim == PRUNE_FOR_READS && snapshots.oldest == txn->oldest_when_marked ? txn->marked_notes : 0;
     uint64_t kept = first;
     struct gone_rows gone = {0};
+    struct freed_rows freed = {0};
 
     rcu_enter(&session->peer);
     for (uint64_t i = first; i < count; i++) {
         struct garbage_note note = chunk->notes[i];
-        struct store *store = store_of_note(session, note, stores);
+        struct store *store = store_find_recent(session, stores, note.store_id);
         if (!store)
             continue;
-        enum pruned_row outcome = chain_prune(session, store, note.row, note.stamp, &snapshots);
+        if (store != freed.store)
+            heads_list_freed(&freed);
+        freed.store = store;
+        enum pruned_row outcome = chain_prune(session, &freed, note.row, note.stamp, &snapshots);
         if (outcome == PRUNED_IN_PART)
             chunk->notes[kept++] = note;
         else if (outcome == PRUNED_AWAY)
             note_gone(session, &gone, store, note.row);
     }
     mark_gone(session, &gone);
+    heads_list_freed(&freed);
     bool marks = aim != PRUNE_FOR_ROOM || kept > NOTES_PER_CHUNK / 2;
     for (uint64_t i = first; marks && i < kept; i++) {
-        struct store *store = store_of_note(session, chunk->notes[i], stores);
+        struct store *store = store_find_recent(session, stores, chunk->notes[i].store_id);
         if (store)
             dead_mark_committed(session, store, chunk->notes[i].row);
     }
@@ -137,11 +133,9 @@ static void hand_over(struct session *session, struct garbage_chunk *chunk)
     shared->deferred_chunks++;
 }
 
-static struct garbage_chunk *chunk_with_room(struct session *session)
+static __attribute__((noinline)) struct garbage_chunk *make_room(struct session *session,
+                                                                 struct garbage_chunk *chunk)
 {
-    struct garbage_chunk *chunk = own_chunk(session);
-    if (chunk && atomic_load_explicit(&chunk->count, memory_order_relaxed) < NOTES_PER_CHUNK)
-        return chunk;
     if (chunk) {
         prune_chunk(session, chunk, PRUNE_FOR_ROOM);
         if (chunk->count <= NOTES_PER_CHUNK / 2)
@@ -161,7 +155,9 @@ static struct garbage_chunk *chunk_with_room(struct session *session)
 void garbage_note(struct session *session, uint32_t store_id, row_id row, uint64_t stamp)
 {
     /* With no memory for the note, the old version stays until the row is next written. */
-    struct garbage_chunk *chunk = chunk_with_room(session);
+    struct garbage_chunk *chunk = own_chunk(session);
+    if (!chunk || atomic_load_explicit(&chunk->count, memory_order_relaxed) == NOTES_PER_CHUNK)
+        chunk = make_room(session, chunk);
     if (!chunk)
         return;
     uint64_t count = atomic_load_explicit(&chunk->count, memory_order_relaxed);
@@ -182,6 +178,21 @@ static bool unlink_deferred(struct session *session, _Atomic shm_ref *link, shm_
     return true;
 }
 
+/* The rows have left the cache while they waited. In a loop this short, their misses overlap. */
+static void prefetch_rows(struct session *session, const struct garbage_chunk *chunk)
+{
+    struct store *stores[RECENT_STORES] = {0};
+    rcu_enter(&session->peer);
+    for (uint64_t i = 0; i < chunk->count; i++) {
+        const struct store *store = store_find_recent(session, stores, chunk->notes[i].store_id);
+        const struct version *newest =
+            store ? version_newest(session, heads_read(session, store, chunk->notes[i].row)) : NULL;
+        if (newest)
+            __builtin_prefetch(version_older(session, newest));
+    }
+    rcu_exit(&session->peer);
+}
+
 /* Takes the notes of deferred chunks as its own, which prunes them and packs what is left. Goes on from the
  * cursor for about `most_chunks`, and is true at the end of the list. */
 static bool work_off_deferred(struct session *session, uint64_t until_stamp, uint64_t most_chunks)
@@ -194,6 +205,7 @@ static bool work_off_deferred(struct session *session, uint64_t until_stamp, uin
         struct garbage_chunk *chunk = shm_at(&session->peer, ref);
         shm_ref next = chunk->next;
         if (chunk->last_stamp <= until_stamp) {
+            prefetch_rows(session, chunk);
             for (uint64_t i = 0; i < chunk->count; i++)
                 garbage_note(session, chunk->notes[i].store_id, chunk->notes[i].row, chunk->notes[i].stamp);
             chunk->count = 0;

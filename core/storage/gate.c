@@ -80,21 +80,18 @@ static bool find_other_sharer(const struct session *session, struct store *store
     return false;
 }
 
-bool store_begin_write(struct session *session, struct store *store)
+static void announce(struct txn_slot *slot, uint32_t count, const struct store *store)
 {
-    session = session_holding(session, store);
-    struct txn_slot *slot = &session->slot->txn;
-    uint32_t count = atomic_load_explicit(&slot->announced_count, memory_order_relaxed);
-    if (lists_store(slot, count, store->id, ROLE_WRITER) || store_is_system(store))
-        return true;
-    if (!session_check_writable(session))
-        return false;
+    if (count < ANNOUNCED_STORES)
+        atomic_store_explicit(&slot->announced[count], store->id, memory_order_relaxed);
+    atomic_store(&slot->announced_count, count < ANNOUNCED_STORES ? count + 1 : ANNOUNCED_STORES + 1);
+}
 
-    txn_note_intent_to_change(session);
+/* The store is announced after `count` others, and is withdrawn for each wait. */
+static __attribute__((noinline)) bool pass_gate(struct session *session, struct store *store, uint32_t count)
+{
+    struct txn_slot *slot = &session->slot->txn;
     for (;;) {
-        if (count < ANNOUNCED_STORES)
-            atomic_store_explicit(&slot->announced[count], store->id, memory_order_relaxed);
-        atomic_store(&slot->announced_count, count < ANNOUNCED_STORES ? count + 1 : ANNOUNCED_STORES + 1);
         uint32_t holder = atomic_load(&store->gate);
         uint32_t sharer = 0;
         bool is_open = holder == 0 || holder == own_gate(session);
@@ -107,7 +104,24 @@ bool store_begin_write(struct session *session, struct store *store)
                     : !wait_at_gate(session, store, holder))
             return false;
         session->txn.blocker = 0;
+        announce(slot, count, store);
     }
+}
+
+bool store_begin_write(struct session *session, struct store *store)
+{
+    session = session_holding(session, store);
+    struct txn_slot *slot = &session->slot->txn;
+    uint32_t count = atomic_load_explicit(&slot->announced_count, memory_order_relaxed);
+    if (lists_store(slot, count, store->id, ROLE_WRITER) || store_is_system(store))
+        return true;
+    if (!session_check_writable(session))
+        return false;
+
+    txn_note_intent_to_change(session);
+    announce(slot, count, store);
+    return (atomic_load(&store->gate) == 0 && !atomic_load(&store->may_be_shared)) ||
+           pass_gate(session, store, count);
 }
 
 void gate_withdraw_announcements(struct session *session)

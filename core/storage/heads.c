@@ -104,8 +104,10 @@ static __attribute__((noinline)) _Atomic row_head *fill_gap(struct session *sess
     if (!heads)
         return NULL;
     atomic_fetch_sub_explicit(&store->free_count, ROWS_PER_PAGE, memory_order_relaxed);
+    struct freed_rows others = {.store = store};
     for (uint32_t i = ROWS_PER_PAGE - 1; i > 0; i--)
-        heads_give_back(store, &heads[i], *id + i);
+        heads_free(&others, &heads[i], *id + i);
+    heads_list_freed(&others);
     return heads;
 }
 
@@ -132,14 +134,24 @@ _Atomic row_head *heads_take(struct session *session, struct store *store, row_i
     return head;
 }
 
-void heads_give_back(struct store *store, _Atomic row_head *head, row_id id)
+void heads_list_freed(struct freed_rows *freed)
 {
+    if (freed->count == 0)
+        return;
+    struct store *store = freed->store;
     uint64_t list = atomic_load(&store->free_rows);
     do {
-        atomic_store_explicit(head, HEAD_IS_FREE | (uint32_t)list, memory_order_release);
+        atomic_store_explicit(freed->last, HEAD_IS_FREE | (uint32_t)list, memory_order_release);
         CRASH_POINT(row_freed_not_listed);
-    } while (!atomic_compare_exchange_strong(&store->free_rows, &list, next_free_list(list, id + 1)));
-    atomic_fetch_add_explicit(&store->free_count, 1, memory_order_relaxed);
+    } while (
+        !atomic_compare_exchange_strong(&store->free_rows, &list, next_free_list(list, freed->first + 1)));
+    atomic_fetch_add_explicit(&store->free_count, freed->count, memory_order_relaxed);
+    freed->count = 0;
+}
+
+void heads_give_back(struct store *store, _Atomic row_head *head, row_id id)
+{
+    heads_list_freed(&(struct freed_rows){.store = store, .last = head, .first = id, .count = 1});
 }
 
 static void free_versions(struct peer *peer, _Atomic row_head *heads)

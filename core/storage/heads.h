@@ -69,6 +69,8 @@ static inline struct heads_zones heads_zones(const struct session *session, cons
 /* After a new row has been linked. The page comes first, since the group's zone is made from the pages'. */
 static inline void heads_revive(const struct session *session, const struct store *store, row_id id)
 {
+    if (!atomic_load(&store->has_zones))
+        return;
     struct heads_zones zones = heads_zones(session, store, id / ROWS_PER_PAGE);
     zone_revive(zones.page, (int)(id % ROWS_PER_PAGE / ROWS_PER_LABEL));
     zone_revive(zones.group, zones.label);
@@ -80,6 +82,27 @@ _Atomic row_head *heads_provide(struct session *session, struct store *store, ro
 /* A row that is the caller's alone until it stores a version in the head. A death leaks the id. */
 _Atomic row_head *heads_take(struct session *session, struct store *store, row_id *id);
 void heads_give_back(struct store *store, _Atomic row_head *head, row_id id);
+
+/* Rows that are linked to each other, and join their store's free list at one stroke. A death leaks the ids.
+ */
+struct freed_rows {
+    struct store *store;
+    _Atomic row_head *last;
+    row_id first;
+    uint32_t count;
+};
+
+static inline void heads_free(struct freed_rows *freed, _Atomic row_head *head, row_id id)
+{
+    atomic_store_explicit(head, HEAD_IS_FREE | (freed->count > 0 ? freed->first + 1 : 0),
+                          memory_order_release);
+    if (freed->count++ == 0)
+        freed->last = head;
+    freed->first = id;
+}
+
+/* Leaves `freed` empty. */
+void heads_list_freed(struct freed_rows *freed);
 
 /* Frees the pages and versions of a store that nobody can reach. Can be run again after a death. */
 void heads_destroy(struct peer *peer, struct store *store);

@@ -70,7 +70,9 @@ static bool prune_and_enter_again(struct session *session, struct store *store, 
         return false;
     struct snapshot_set snapshots;
     snapshot_set_collect(session, &snapshots);
-    (void)chain_prune(session, store, id, 0, &snapshots);
+    struct freed_rows freed = {.store = store};
+    (void)chain_prune(session, &freed, id, 0, &snapshots);
+    heads_list_freed(&freed);
     return enter_row(session, store, index, id);
 }
 

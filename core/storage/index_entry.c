@@ -32,25 +32,15 @@ static __attribute__((noinline)) bool encode_any_column(const struct session *se
     return key_append_any(key, &out->length, column->place.type, &value, column->descending);
 }
 
-static inline bool holds_plain_integer(const struct record *record, const struct key_column *column)
-{
-    return column->plain_width > 0 && !record_is_sparse(record) && !record_is_null(record, &column->place);
-}
-
-static inline int64_t plain_integer(const struct record *record, const struct key_column *column)
-{
-    const uint8_t *bytes = record->bytes + column->place.offset;
-    return column->plain_width == sizeof(int64_t) ? load_int64(bytes) : load_int32(bytes);
-}
-
 static inline bool encode_columns(const struct session *session, const struct index *index,
                                   size_t column_count, const struct record *record, uint8_t *key,
                                   struct row_key *out)
 {
     *out = (struct row_key){0};
     for (const struct key_column *column = index->columns; column < index->columns + column_count; column++) {
-        if (holds_plain_integer(record, column)
-                ? !key_append_plain(key, &out->length, plain_integer(record, column), column->plain_width)
+        if (key_column_is_plain(record, column)
+                ? !key_append_plain(key, &out->length, key_column_plain_value(record, column),
+                                    column->plain_width)
                 : !encode_any_column(session, column, record, key, out))
             return false;
     }
@@ -120,8 +110,8 @@ static __attribute__((noinline)) bool any_column_is_identical(const struct key_c
 static inline bool column_is_identical(const struct key_column *column, const struct record *left,
                                        const struct record *right)
 {
-    if (holds_plain_integer(left, column) && holds_plain_integer(right, column))
-        return plain_integer(left, column) == plain_integer(right, column);
+    if (key_column_is_plain(left, column) && key_column_is_plain(right, column))
+        return key_column_plain_value(left, column) == key_column_plain_value(right, column);
     return any_column_is_identical(column, left, right);
 }
 

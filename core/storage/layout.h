@@ -43,6 +43,7 @@ struct store {
     _Atomic bool may_be_shared;         /* set behind the gate; cleared by a writer that finds no sharer */
     _Atomic bool has_loans;             /* some record has borrowed; only ever set */
     _Atomic bool has_row_shares;        /* likewise; see row_shares.h */
+    _Atomic bool has_zones;             /* likewise, before the first is claimed; see heads.h */
     bool overlaps_log;                  /* in recovery: its rows are from the checkpoint's slices */
     _Atomic shm_ref indexes;            /* struct index_list, replaced whole */
     _Atomic shm_ref pages[PAGE_LEVELS]; /* level n holds the offsets of 2^n pages of heads */
@@ -110,9 +111,29 @@ struct index {
     struct key_column columns[];
 };
 
+static inline bool key_column_is_plain(const struct record *record, const struct key_column *column)
+{
+    return column->plain_width > 0 && !record_is_sparse(record) && !record_is_null(record, &column->place);
+}
+
+static inline int64_t key_column_plain_value(const struct record *record, const struct key_column *column)
+{
+    const uint8_t *bytes = record->bytes + column->place.offset;
+    return column->plain_width == sizeof(int64_t) ? load_int64(bytes) : load_int32(bytes);
+}
+
 static inline struct store *store_of_index(const struct session *session, const struct index *index)
 {
     return shm_at(&session->peer, index->store);
+}
+
+/* store_find() with a cache of RECENT_STORES places, which holds for one read section. */
+static inline struct store *store_find_recent(struct session *session, struct store **recent, uint32_t id)
+{
+    struct store **store = &recent[id % RECENT_STORES];
+    if (!*store || (*store)->id != id)
+        *store = store_find(session, id);
+    return *store;
 }
 
 static inline bool store_is_system(const struct store *store)

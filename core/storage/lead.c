@@ -28,12 +28,22 @@ static __attribute__((noinline)) void widen(_Atomic int64_t *bound, const _Atomi
         continue;
 }
 
+static __attribute__((noinline)) struct value read_any_key(const struct record *record,
+                                                           const struct key_column *column)
+{
+    struct value key = {0};
+    record_read_base(record, &column->place, &key);
+    return key;
+}
+
 void lead_note(struct index *index, struct row row)
 {
     if (!keeps_leads(index))
         return;
-    struct value key = {0};
-    record_read_base(row.record, &index->columns[0].place, &key);
+    const struct key_column *column = &index->columns[0];
+    struct value key = key_column_is_plain(row.record, column)
+                           ? (struct value){.integer = key_column_plain_value(row.record, column)}
+                           : read_any_key(row.record, column);
     bool is_bounded = !key.is_null && key.integer > -LARGEST_KEY && key.integer < LARGEST_KEY;
     int64_t lead = is_bounded ? key.integer - row.id : 0;
     int64_t most = is_bounded ? LEAD_ORIGIN + lead : UNBOUNDED;

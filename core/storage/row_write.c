@@ -85,8 +85,9 @@ static struct version *allocate_without_record(struct session *session)
 }
 
 /* Noted first, so that whoever cleans up after our death finds the version. */
-static bool note_version(struct session *session, struct store *store, row_id id, struct version *version,
-                         enum version_kind kind, shm_ref older)
+static inline __attribute__((always_inline)) bool note_version(struct session *session, struct store *store,
+                                                               row_id id, struct version *version,
+                                                               enum version_kind kind, shm_ref older)
 {
     version_set_pending(version, session->peer.index, session->txn.write_count, kind);
     if (older)
@@ -132,7 +133,8 @@ static uint32_t garbage_left(const struct record *replaced, const struct record 
 
 /* Compaction may have moved the row since it was read, and the lender with it. A record that is linked only
  * to lock the row is never read, and needs none. */
-static void prepare_loans(struct session *session, const struct change *change, const struct version *newest)
+static __attribute__((noinline)) void prepare_loans(struct session *session, const struct change *change,
+                                                    const struct version *newest)
 {
     struct record *record = version_record(change->version);
     const struct version *seen = newest;
@@ -168,15 +170,17 @@ static __attribute__((cold)) enum step give_way_to_sharer(struct session *sessio
     return STEP_FAILED;
 }
 
-static enum step link_version(struct session *session, struct change *change, _Atomic row_head *head,
-                              row_head seen_head, const struct record *replaced)
+static inline __attribute__((always_inline)) enum step
+link_version(struct session *session, struct change *change, _Atomic row_head *head, row_head seen_head,
+             const struct record *replaced)
 {
     /* Once the transaction holds the row, any sharer is waiting for it. */
     uint32_t sharer = 0;
     const struct version *newest = version_newest(session, seen_head);
-    if (row_shares_find_other(session, change->store, change->seen.id, &sharer) &&
-        !version_is_own(session, newest))
+    bool is_held = version_is_own(session, newest);
+    if (!is_held && row_shares_find_other(session, change->store, change->seen.id, &sharer))
         return await_sharer(session, change, sharer);
+    session->txn.has_rewritten_rows |= is_held;
 
     if (!change->version)
         change->version = allocate_without_record(session);
@@ -195,8 +199,7 @@ static enum step link_version(struct session *session, struct change *change, _A
     }
     CRASH_POINT(row_replaced_not_indexed);
     change->version = NULL;
-    if (row_shares_find_other(session, change->store, change->seen.id, &sharer) &&
-        !version_is_own(session, newest))
+    if (!is_held && row_shares_find_other(session, change->store, change->seen.id, &sharer))
         return give_way_to_sharer(session, change);
     session->txn.has_garbage = true;
     session->txn.garbage_bytes += garbage_left(replaced, row.record);
@@ -211,8 +214,9 @@ static bool reads_one_snapshot(const struct session *session, const struct store
 }
 
 /* Locking the row keeps the restarted statement from being overtaken on it again. */
-static enum step hold_stale_row(struct session *session, struct change *change, _Atomic row_head *head,
-                                row_head seen_head, const struct version *current)
+static __attribute__((cold)) enum step hold_stale_row(struct session *session, struct change *change,
+                                                      _Atomic row_head *head, row_head seen_head,
+                                                      const struct version *current)
 {
     bool is_held = version_is_own(session, version_newest(session, seen_head));
     if (is_held || version_kind(current) == VERSION_DELETED || reads_one_snapshot(session, change->store))
@@ -224,7 +228,8 @@ static enum step hold_stale_row(struct session *session, struct change *change, 
     return step == STEP_DONE ? STEP_STALE : step;
 }
 
-static enum step try_change(struct session *session, struct change *change)
+static inline __attribute__((always_inline)) enum step try_change(struct session *session,
+                                                                  struct change *change)
 {
     _Atomic row_head *head = heads_find(session, change->store, change->seen.id);
     row_head seen_head = atomic_load(head);
@@ -267,7 +272,7 @@ static bool raise_conflict(struct session *session, const struct store *store)
                        "a row was changed by another transaction after this one began; run it again");
 }
 
-static enum step await_row(struct session *session, struct lock_attempt *attempt)
+static __attribute__((cold)) enum step await_row(struct session *session, struct lock_attempt *attempt)
 {
     if (attempt && wait_blocker_is_at_work(session, &attempt->known_alive)) {
         attempt->outcome = LOCK_BUSY;
@@ -276,7 +281,7 @@ static enum step await_row(struct session *session, struct lock_attempt *attempt
     return wait_for_blocker(session, WAIT_ROW_LOCK) ? STEP_AGAIN : STEP_FAILED;
 }
 
-static bool apply(struct session *session, struct change *change)
+static inline __attribute__((always_inline)) bool apply(struct session *session, struct change *change)
 {
     session = session_holding(session, change->store);
     enum step step = STEP_AGAIN;

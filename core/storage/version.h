@@ -84,11 +84,22 @@ static inline uint64_t state_payload(uint64_t state)
     return (state & state_bits(state)) >> VERSION_PAYLOAD_SHIFT;
 }
 
+/* The state_ forms serve code that asks several things of one version, since no compiler merges atomic loads.
+ */
+static inline shm_ref state_older_ref(const struct version *version, uint64_t state)
+{
+    return state & VERSION_IS_FULL ? atomic_load_explicit(&version->older, memory_order_acquire) : 0;
+}
+
 static inline shm_ref version_older_ref(const struct version *version)
 {
-    if (!(version_state(version) & VERSION_IS_FULL))
-        return 0;
-    return atomic_load_explicit(&version->older, memory_order_acquire);
+    return state_older_ref(version, version_state(version));
+}
+
+static inline struct version *state_older(const struct session *session, const struct version *version,
+                                          uint64_t state)
+{
+    return version_at(session, state_older_ref(version, state));
 }
 
 static inline struct version *version_older(const struct session *session, const struct version *version)
@@ -120,12 +131,16 @@ static inline enum version_kind version_kind(const struct version *version)
 
 /* A compact header forgets it at the commit. That matters only to a statement that was open at the write
  * and outlives the commit, so none is made beside another open statement. */
-static inline uint32_t version_write_number(const struct version *version)
+static inline uint32_t state_write_number(const struct version *version, uint64_t state)
 {
-    uint64_t state = version_state(version);
     if (state & VERSION_IS_FULL)
         return atomic_load_explicit(&version->write_number, memory_order_relaxed);
     return state & VERSION_IS_PENDING ? (uint32_t)(state_payload(state) >> TOKEN_SLOT_BITS) : 0;
+}
+
+static inline uint32_t version_write_number(const struct version *version)
+{
+    return state_write_number(version, version_state(version));
 }
 
 static inline size_t state_header_size(uint64_t state)
@@ -178,10 +193,10 @@ static inline struct record *version_create(void *block, enum version_header hea
     return record_create((char *)block + state_header_size(state), size);
 }
 
-/* Replaces all of the state but its two lowest bits, and writes back what belongs to the record. */
-static inline void version_set_state(struct version *version, uint64_t flags, uint64_t payload)
+/* Replaces all of `state` but its two lowest bits, and writes back what belongs to the record. */
+static inline void version_replace_state(struct version *version, uint64_t state, uint64_t flags,
+                                         uint64_t payload)
 {
-    uint64_t state = atomic_load_explicit(&version->state, memory_order_relaxed);
     uint64_t kept = state & (~state_bits(state) | VERSION_IS_FULL | VERSION_HAS_PREFIX);
     atomic_store_explicit(&version->state, kept | flags | payload << VERSION_PAYLOAD_SHIFT,
                           memory_order_release);
@@ -190,15 +205,17 @@ static inline void version_set_state(struct version *version, uint64_t flags, ui
 static inline void version_set_pending(struct version *version, uint32_t slot, uint32_t write_number,
                                        enum version_kind kind)
 {
-    if (version_state(version) & VERSION_IS_FULL)
+    uint64_t state = version_state(version);
+    if (state & VERSION_IS_FULL)
         atomic_store_explicit(&version->write_number, write_number, memory_order_relaxed);
-    version_set_state(version, VERSION_IS_PENDING | (uint64_t)kind << VERSION_KIND_SHIFT,
-                      (uint64_t)write_number << TOKEN_SLOT_BITS | slot);
+    version_replace_state(version, state, VERSION_IS_PENDING | (uint64_t)kind << VERSION_KIND_SHIFT,
+                          (uint64_t)write_number << TOKEN_SLOT_BITS | slot);
 }
 
 static inline void version_set_stamp(struct version *version, uint64_t stamp)
 {
-    version_set_state(version, version_state(version) & VERSION_KIND_BITS, stamp / STAMP_UNIT);
+    uint64_t state = version_state(version);
+    version_replace_state(version, state, state & VERSION_KIND_BITS, stamp / STAMP_UNIT);
 }
 
 static inline uint64_t own_pending_stamp(const struct session *session)
@@ -211,10 +228,15 @@ static inline uint32_t pending_slot(uint64_t stamp)
     return (uint32_t)(stamp & ~STAMP_IS_PENDING);
 }
 
-static inline bool version_is_own(const struct session *session, const struct version *version)
+static inline bool state_is_own(const struct session *session, uint64_t state)
 {
     uint64_t own = VERSION_IS_PENDING | (uint64_t)session->peer.index << VERSION_PAYLOAD_SHIFT;
-    return version && (version_state(version) & (VERSION_IS_PENDING | VERSION_WRITER_BITS)) == own;
+    return (state & (VERSION_IS_PENDING | VERSION_WRITER_BITS)) == own;
+}
+
+static inline bool version_is_own(const struct session *session, const struct version *version)
+{
+    return version && state_is_own(session, version_state(version));
 }
 
 /* `version` or the first older one that is not a lock. */
@@ -225,20 +247,24 @@ static inline struct version *version_skip_locks(const struct session *session, 
     return version;
 }
 
-/* `version` or the first older one that this transaction did not write. */
-static inline struct version *version_skip_own(const struct session *session, struct version *version)
-{
-    while (version_is_own(session, version))
-        version = version_older(session, version);
-    return version;
-}
-
 /* What the row holds as of `version`; NULL if it is deleted, or not yet there. */
 static inline const struct record *version_content(const struct session *session, struct version *version)
 {
     for (; version; version = version_older(session, version)) {
         uint64_t state = version_state(version);
         if (state_kind(state) != VERSION_LOCK)
+            return state_kind(state) == VERSION_DATA ? state_record(version, state) : NULL;
+    }
+    return NULL;
+}
+
+/* The same, leaving out what this transaction wrote. */
+static inline const struct record *version_committed_content(const struct session *session,
+                                                             struct version *version)
+{
+    for (; version; version = version_older(session, version)) {
+        uint64_t state = version_state(version);
+        if (state_kind(state) != VERSION_LOCK && !state_is_own(session, state))
             return state_kind(state) == VERSION_DATA ? state_record(version, state) : NULL;
     }
     return NULL;

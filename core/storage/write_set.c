@@ -5,7 +5,8 @@
 #include "shm/heap.h"
 #include "shm/inject.h"
 
-static struct write_chunk *add_chunk(struct session *session, struct write_chunk *newest)
+static __attribute__((noinline)) struct write_chunk *add_chunk(struct session *session,
+                                                               struct write_chunk *newest)
 {
     struct peer *peer = &session->peer;
     if (session->txn.write_count > MAX_WRITES - WRITES_PER_CHUNK) {
@@ -50,15 +51,20 @@ void write_set_take_back(struct session *session)
     write_set_truncate(session, session->txn.write_count - 1);
 }
 
+static __attribute__((noinline)) struct write_chunk *drop_chunk(struct session *session,
+                                                                struct write_chunk *newest)
+{
+    session->slot->txn.writes = newest->older;
+    CRASH_POINT(write_chunk_unlinked_not_freed);
+    heap_free(&session->peer, shm_ref_of(&session->peer, newest));
+    return write_set_newest_chunk(session);
+}
+
 void write_set_truncate(struct session *session, uint32_t count)
 {
     struct write_chunk *chunk = write_set_newest_chunk(session);
-    while (chunk && chunk->older && chunk->first >= count) {
-        session->slot->txn.writes = chunk->older;
-        CRASH_POINT(write_chunk_unlinked_not_freed);
-        heap_free(&session->peer, shm_ref_of(&session->peer, chunk));
-        chunk = write_set_newest_chunk(session);
-    }
+    while (chunk && chunk->older && chunk->first >= count)
+        chunk = drop_chunk(session, chunk);
     if (chunk)
         atomic_store_explicit(&chunk->count, count - chunk->first, memory_order_release);
     session->txn.write_count = count;
@@ -68,6 +74,7 @@ void write_set_adopt(struct session *session)
 {
     const struct write_chunk *chunk = write_set_newest_chunk(session);
     session->txn.write_count = chunk ? chunk->first + chunk->count : 0;
+    session->txn.has_rewritten_rows = true;
 }
 
 void write_set_destroy(struct session *session)
@@ -75,14 +82,6 @@ void write_set_destroy(struct session *session)
     shm_ref chunk = atomic_exchange(&session->slot->txn.writes, 0);
     if (chunk)
         heap_free(&session->peer, chunk);
-}
-
-struct write_cursor write_set_open(const struct session *session, uint32_t first)
-{
-    struct write_chunk *chunk = write_set_newest_chunk(session);
-    while (chunk && chunk->first > first)
-        chunk = shm_at(&session->peer, chunk->older);
-    return (struct write_cursor){.chunk = chunk, .next = first};
 }
 
 void write_set_forget_stores(struct session *session)

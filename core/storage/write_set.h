@@ -39,7 +39,7 @@ void write_set_take_back(struct session *session);
 /* Forgets the writes from number `count` on. */
 void write_set_truncate(struct session *session, uint32_t count);
 
-/* Sets txn.write_count from the slot, for a cleaner. */
+/* Makes the slot's writes the session's, for a cleaner. */
 void write_set_adopt(struct session *session);
 void write_set_destroy(struct session *session);
 
@@ -57,7 +57,13 @@ struct write_cursor {
     uint32_t number; /* of the write last returned */
 };
 
-struct write_cursor write_set_open(const struct session *session, uint32_t first);
+static inline struct write_cursor write_set_open(const struct session *session, uint32_t first)
+{
+    struct write_chunk *chunk = write_set_newest_chunk(session);
+    while (chunk && chunk->first > first)
+        chunk = shm_at(&session->peer, chunk->older);
+    return (struct write_cursor){.chunk = chunk, .next = first};
+}
 
 static inline struct write *write_set_next(const struct session *session, struct write_cursor *cursor)
 {
@@ -72,10 +78,7 @@ static inline struct write *write_set_next(const struct session *session, struct
 /* Inside a read section. NULL if the store is gone. */
 static inline struct store *write_set_store(struct session *session, const struct write *write)
 {
-    struct store **recent = &session->txn.recent_stores[write->store_id % RECENT_STORES];
-    if (!*recent || (*recent)->id != write->store_id)
-        *recent = store_find(session, write->store_id);
-    return *recent;
+    return store_find_recent(session, session->txn.recent_stores, write->store_id);
 }
 
 /* To be called when a store that the transaction wrote may have gone, before the read section ends. */

@@ -8,17 +8,18 @@
 #define SHRINK_RATIO 16
 #define REMOVAL_ATTEMPTS_WITHOUT_MEMORY 3
 
-/* A word of the tree, as it was read, and the node that it is in. */
+/* A word of the tree, as it was read. */
 struct position {
     _Atomic tree_word *place;
     tree_word word;
-    struct tree_node node;
+    size_t settled; /* see node_settles() */
 };
 
 /* Where a search for an entry ended. */
 struct descent {
     struct position here;
-    struct position above; /* the word that points to here.node */
+    struct tree_node node; /* that `here` is in */
+    struct position above; /* the word that points to that node */
     size_t matched;        /* leading bytes shared with what is here */
     bool found;
 };
@@ -85,7 +86,7 @@ static enum attempt rebuild(struct peer *peer, const struct position *above)
     } else if (word_kind(child) == WORD_INLINE) {
         struct tree_entry entry;
         entry_of(peer, &node, child, &entry);
-        replacement = built = make_entry(peer, &entry, node_settles(&above->node));
+        replacement = built = make_entry(peer, &entry, above->settled);
     }
     if (!replacement)
         return ATTEMPT_NO_MEMORY;
@@ -101,52 +102,53 @@ static enum attempt rebuild(struct peer *peer, const struct position *above)
 }
 
 /* Stops early at a frozen word or a full node, leaving here.word frozen or here.place NULL. */
-static void descend(struct peer *peer, struct tree *tree, struct bytes entry, struct descent *descent)
+static inline __attribute__((always_inline)) struct descent descend(struct peer *peer, struct tree *tree,
+                                                                    struct bytes entry)
 {
-    struct position *here = &descent->here;
-    *here = (struct position){.place = &tree->root, .word = atomic_load(&tree->root)};
-    descent->above = *here;
-    descent->found = false;
-
-    while (word_kind(here->word) == WORD_NODE && !(here->word & WORD_FROZEN)) {
-        struct tree_node node = node_of(peer, here->word);
-        descent->matched = path_mismatch(&node, entry, node_settles(&here->node));
-        if (descent->matched < node.depth || descent->matched == entry.length)
-            return;
-        descent->above = *here;
-        here->node = node;
-        here->place = node_probe(&here->node, entry.start[node.depth], &here->word);
+    struct position here = {.place = &tree->root, .word = atomic_load(&tree->root)};
+    struct position above = here;
+    struct tree_node node = {0};
+    while (word_kind(here.word) == WORD_NODE && !(here.word & WORD_FROZEN)) {
+        struct tree_node child = node_of(peer, here.word);
+        size_t matched = path_mismatch(&child, entry, here.settled);
+        if (matched < child.depth || matched == entry.length)
+            return (struct descent){here, node, above, matched, false};
+        above = here;
+        node = child;
+        here.settled = node.depth + 1;
+        here.place = node_probe(&node, entry.start[node.depth], &here.word);
     }
+    if (word_kind(here.word) != WORD_LEAF && word_kind(here.word) != WORD_INLINE)
+        return (struct descent){here, node, above, node.depth, false};
 
-    descent->matched = here->node.depth;
-    if (word_kind(here->word) == WORD_LEAF || word_kind(here->word) == WORD_INLINE) {
-        struct tree_entry resident;
-        entry_of(peer, &here->node, here->word, &resident);
-        descent->matched = entry_mismatch(&resident, entry, node_settles(&here->node));
-        descent->found = descent->matched == entry.length && descent->matched == tree_entry_length(&resident);
-    }
+    struct tree_entry resident;
+    entry_of(peer, &node, here.word, &resident);
+    size_t matched = entry_mismatch(&resident, entry, here.settled);
+    bool found = matched == entry.length && matched == tree_entry_length(&resident);
+    return (struct descent){here, node, above, matched, found};
 }
 
 static enum attempt fill_empty_place(struct peer *peer, const struct position *here, struct bytes entry)
 {
-    tree_word word = make_entry(peer, &(struct tree_entry){.head = entry}, node_settles(&here->node));
+    tree_word word = make_entry(peer, &(struct tree_entry){.head = entry}, here->settled);
     if (!word)
         return ATTEMPT_NO_MEMORY;
-    if (publish(here, here->node.words ? entry.start[here->node.depth] : 0, word))
+    if (publish(here, here->settled > 0 ? entry.start[here->settled - 1] : 0, word))
         return ATTEMPT_DONE;
     free_unpublished(peer, word);
     return ATTEMPT_AGAIN;
 }
 
 /* Moves what is here one level down, under a new node at `depth`. */
-static void push_down(struct peer *peer, const struct position *here, const struct tree_node *fork)
+static void push_down(struct peer *peer, const struct descent *descent, const struct tree_node *fork)
 {
+    const struct position *here = &descent->here;
     if (word_kind(here->word) == WORD_NODE) {
         add_to_unpublished(fork, node_of(peer, here->word).path[fork->depth], here->word);
         return;
     }
     struct tree_entry resident;
-    entry_of(peer, &here->node, here->word, &resident);
+    entry_of(peer, &descent->node, here->word, &resident);
 
     /* An inline entry only gets shorter, so this allocates nothing. */
     bool is_inline = word_kind(here->word) == WORD_INLINE;
@@ -154,13 +156,15 @@ static void push_down(struct peer *peer, const struct position *here, const stru
     add_to_unpublished(fork, entry_byte(&resident, fork->depth), word);
 }
 
-static enum attempt fork_at(struct peer *peer, const struct position *here, struct bytes entry, size_t depth)
+static enum attempt fork_at(struct peer *peer, const struct descent *descent, struct bytes entry)
 {
+    const struct position *here = &descent->here;
+    size_t depth = descent->matched;
     tree_word added = make_entry(peer, &(struct tree_entry){.head = entry}, depth + 1);
     tree_word fork_word = added ? make_node(peer, 1, entry.start, depth) : 0;
     if (fork_word) {
         struct tree_node fork = node_of(peer, fork_word);
-        push_down(peer, here, &fork);
+        push_down(peer, descent, &fork);
         add_to_unpublished(&fork, entry.start[depth], added);
         CRASH_POINT(tree_fork_built_not_linked);
         if (publish(here, word_label(here->word), fork_word))
@@ -173,10 +177,11 @@ static enum attempt fork_at(struct peer *peer, const struct position *here, stru
 
 bool tree_insert(struct peer *peer, struct tree *tree, struct bytes entry, size_t *shared_length)
 {
-    struct descent descent = {0};
     enum attempt attempt = ATTEMPT_AGAIN;
     while (attempt == ATTEMPT_AGAIN || (attempt == ATTEMPT_NO_MEMORY && heap_await_retry(peer))) {
-        descend(peer, tree, entry, &descent);
+        struct descent descent = descend(peer, tree, entry);
+        if (shared_length)
+            *shared_length = descent.matched;
         const struct position *here = &descent.here;
         if (!here->place || (here->word & WORD_FROZEN))
             attempt = rebuild(peer, &descent.above);
@@ -185,21 +190,18 @@ bool tree_insert(struct peer *peer, struct tree *tree, struct bytes entry, size_
         else if (word_kind(here->word) == WORD_EMPTY)
             attempt = fill_empty_place(peer, here, entry);
         else if (descent.matched < entry.length)
-            attempt = fork_at(peer, here, entry, descent.matched);
+            attempt = fork_at(peer, &descent, entry);
         else
             return error_raise(peer->error, "XX000", "an index entry is a prefix of another");
     }
     if (attempt == ATTEMPT_DONE && atomic_load(&tree->zone_claims) != 0)
         tree_revive_path(peer, tree, entry);
-    if (shared_length)
-        *shared_length = descent.matched;
     return attempt == ATTEMPT_DONE;
 }
 
 /* Counts from the place just emptied: after removals in order, the rest lies right behind it. */
-static bool is_sparse(const struct position *emptied)
+static bool is_sparse(const struct tree_node *node, const struct position *emptied)
 {
-    const struct tree_node *node = &emptied->node;
     uint32_t most = node->capacity > SHRINK_RATIO ? node->capacity / SHRINK_RATIO : 1;
     uint32_t start = (uint32_t)(emptied->place - node->words);
     uint32_t children = 0;
@@ -212,10 +214,10 @@ static bool is_sparse(const struct position *emptied)
 
 bool tree_remove(struct peer *peer, struct tree *tree, struct bytes entry)
 {
-    struct descent descent = {0};
+    struct descent descent;
     const struct position *here = &descent.here;
     for (int failures = 0;;) {
-        descend(peer, tree, entry, &descent);
+        descent = descend(peer, tree, entry);
         if (here->word & WORD_FROZEN) {
             failures += rebuild(peer, &descent.above) == ATTEMPT_NO_MEMORY;
             if (failures == REMOVAL_ATTEMPTS_WITHOUT_MEMORY)
@@ -230,7 +232,7 @@ bool tree_remove(struct peer *peer, struct tree *tree, struct bytes entry)
 
     if (word_kind(here->word) == WORD_LEAF)
         rcu_retire(peer, word_ref(here->word));
-    if (here->node.words && is_sparse(here))
+    if (descent.node.words && is_sparse(&descent.node, here))
         (void)rebuild(peer, &descent.above);
     return true;
 }
@@ -247,12 +249,15 @@ static void free_at(struct peer *peer, _Atomic tree_word *place)
 /* Frees the node's leaves up to its first child node, and returns that child's place. */
 static _Atomic tree_word *strip_to_child_node(struct peer *peer, const struct tree_node *node, uint32_t *next)
 {
-    for (; *next < node->capacity; ++*next) {
-        _Atomic tree_word *place = &node->words[*next];
-        if (word_kind(*place) == WORD_NODE)
-            return place;
-        if (word_kind(*place) == WORD_LEAF)
+    for (uint32_t i = *next; i < node->capacity; i++) {
+        _Atomic tree_word *place = &node->words[i];
+        enum word_kind kind = word_kind(atomic_load_explicit(place, memory_order_relaxed));
+        if (kind == WORD_LEAF)
             free_at(peer, place);
+        if (kind == WORD_NODE) {
+            *next = i + 1;
+            return place;
+        }
     }
     return NULL;
 }

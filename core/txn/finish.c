@@ -117,6 +117,7 @@ static void release(struct session *session, uint64_t commit_stamp)
     }
     txn->has_work = false;
     txn->has_compact_versions = false;
+    txn->has_rewritten_rows = false;
     txn->means_to_change = false;
     txn->contested_count = 0;
     txn->draw_count = 0;

@@ -222,16 +222,17 @@ static inline void write_fixed(uint8_t *out, struct type type, const struct valu
 static inline void write_null_bit(struct record *record, const struct column_place *place, bool is_null)
 {
     uint8_t *byte = &record->bytes[place->null_bit / 8];
-    unsigned shift = place->null_bit % 8;
-    *byte = (uint8_t)((*byte & ~(1U << shift)) | ((unsigned)is_null << shift));
+    unsigned bit = 1U << place->null_bit % 8;
+    *byte = (uint8_t)(is_null ? *byte | bit : *byte & ~bit);
 }
 
 static inline void write_fixed_column(struct record *record, const struct column_place *place,
                                       const struct value *value)
 {
     static const struct value zero;
-    write_null_bit(record, place, value->is_null);
-    write_fixed(record->bytes + place->offset, place->type, value->is_null ? &zero : value);
+    bool is_null = value->is_null;
+    write_null_bit(record, place, is_null);
+    write_fixed(record->bytes + place->offset, place->type, is_null ? &zero : value);
 }
 
 /* Writes a record's bytes in order, leaving out the borrowed ones. */
@@ -291,9 +292,12 @@ static inline size_t write_base(const struct record_draft *draft, struct pen *pe
     clear_null_bits(out, shape->base.first_end);
     advance(pen, slots_end);
 
+    /* In locals, since a store to the record might change anything else for all that the compiler knows. */
+    const struct record_column *columns = shape->columns;
+    size_t count = shape->column_count;
     size_t i = 0;
-    for (; i < shape->column_count && !shape->columns[i].place.is_added; i++) {
-        const struct column_place *place = &shape->columns[i].place;
+    for (; i < count && !columns[i].place.is_added; i++) {
+        const struct column_place *place = &columns[i].place;
         if (!type_has_bytes(place->type)) {
             write_fixed_column(out, place, &values[i]);
             continue;

@@ -6,13 +6,14 @@
 #include "core/value/compare.h"
 
 /* Changes one row of the target. An insert has no old record. */
-static bool run_step(struct dml_run *run, const struct step *step, struct input_list inputs,
-                     const struct value *columns, struct row old)
+static inline __attribute__((always_inline)) bool run_step(struct dml_run *run, const struct step *step,
+                                                           struct input_list inputs,
+                                                           const struct value *columns, struct row old)
 {
     arena_reset(&run->dml->scratch);
     if (step->row_query_count > 0 && !step_load_row_queries(run, step))
         return false;
-    if (!inputs_evaluate(run, inputs, columns, step->values))
+    if (inputs.count > 0 && !inputs_evaluate(run, inputs, columns, step->values))
         return false;
     if (step->defaults.count > 0 && !inputs_evaluate(run, step->defaults, NULL, step->values))
         return false;
@@ -37,7 +38,7 @@ static bool run_values(struct dml_run *run)
 }
 
 /* The first WHEN clause that fits the row is the only one that runs. */
-static bool merge_row(struct dml_run *run, const struct query_row *row)
+static __attribute__((noinline)) bool merge_row(struct dml_run *run, const struct query_row *row)
 {
     const struct dml *dml = run->dml;
     bool is_matched = row->row.record != NULL;
@@ -69,7 +70,7 @@ static void hold_rows(const struct dml *dml, const struct query_row *row)
 }
 
 /* Of several rows of a join that find one row of the target, the first changes it. */
-static bool note_joined_row(struct dml_run *run, row_id id, bool *is_first)
+static __attribute__((noinline)) bool note_joined_row(struct dml_run *run, row_id id, bool *is_first)
 {
     struct hash_search search = {.hash = hash_integer(id, 0)};
     *is_first = true;
@@ -158,7 +159,7 @@ static bool read_cursor_row(struct dml_run *run, const struct cursor *cursor, st
     return true;
 }
 
-static bool run_at_cursor(struct dml_run *run)
+static __attribute__((noinline)) bool run_at_cursor(struct dml_run *run)
 {
     const struct dml *dml = run->dml;
     const struct step *step = dml->steps;

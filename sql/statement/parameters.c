@@ -89,14 +89,9 @@ static bool convert_for_place(struct arena *arena, const struct bind_parameter *
     return host_assign(arena, given, place->type, out);
 }
 
-static bool convert_given(pdk_stmt *stmt, struct parameter *parameter, const struct statement_plan *plan)
+static __attribute__((noinline)) bool convert_and_keep(pdk_stmt *stmt, struct parameter *parameter,
+                                                       const struct bind_parameter *place)
 {
-    size_t index = (size_t)(parameter - stmt->parameters);
-    const struct bind_parameter *place = &plan->parameters[index];
-    if (needs_no_conversion(&parameter->given, place->type)) {
-        parameter->value = parameter->given.value;
-        return true;
-    }
     struct error *error = &stmt->conn->error;
     struct arena *scratch = &stmt->conn->state.scratch;
     struct arena_mark mark = arena_mark(scratch);
@@ -105,8 +100,18 @@ static bool convert_given(pdk_stmt *stmt, struct parameter *parameter, const str
         (!type_has_bytes(place->type) || keep_bytes(error, &parameter->converted_bytes, &parameter->value));
     arena_rewind(scratch, mark);
     if (!is_converted)
-        error_add_context(error, "parameter %zu", index + 1);
+        error_add_context(error, "parameter %td", parameter - stmt->parameters + 1);
     return is_converted;
+}
+
+static inline bool convert_given(pdk_stmt *stmt, struct parameter *parameter,
+                                 const struct statement_plan *plan)
+{
+    const struct bind_parameter *place = &plan->parameters[parameter - stmt->parameters];
+    if (!needs_no_conversion(&parameter->given, place->type))
+        return convert_and_keep(stmt, parameter, place);
+    parameter->value = parameter->given.value;
+    return true;
 }
 
 bool parameter_convert(pdk_stmt *stmt, struct parameter *parameter)

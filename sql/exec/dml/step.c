@@ -74,7 +74,7 @@ bool step_applies(struct dml_run *run, const struct step *step, bool *applies)
     return true;
 }
 
-static bool return_row(struct dml_run *run, const struct value *values)
+static __attribute__((noinline)) bool return_row(struct dml_run *run, const struct value *values)
 {
     struct dml *dml = run->dml;
     struct arena *arena = run->execution->arena;

@@ -26,18 +26,28 @@ static __attribute__((cold)) bool describe_row(struct error *error, const struct
     return violation_row(error, table, writer->values);
 }
 
-static bool check_row(struct dml_run *run, struct writer *writer, struct row old)
+static __attribute__((cold)) bool raise_null(struct error *error, const struct writer *writer, struct row old,
+                                             size_t position)
+{
+    const struct catalog_object *table = &writer->table->object;
+    const char *name = writer->table->columns[position].name;
+    error_set(error, "23502", "column %s of %s.%s cannot be NULL", name, table->schema_name, table->name);
+    return describe_row(error, writer, old, ERROR_COLUMN, name);
+}
+
+static inline bool check_required(struct dml_run *run, const struct writer *writer, struct row old)
+{
+    for (size_t i = 0; i < writer->required_count; i++) {
+        if (writer->values[writer->required[i]].is_null)
+            return raise_null(run->session->error, writer, old, writer->required[i]);
+    }
+    return true;
+}
+
+static bool check_conditions(struct dml_run *run, struct writer *writer, struct row old)
 {
     struct error *error = run->session->error;
     const struct catalog_object *table = &writer->table->object;
-    for (size_t i = 0; i < writer->required_count; i++) {
-        size_t position = writer->required[i];
-        if (!writer->values[position].is_null)
-            continue;
-        const char *name = writer->table->columns[position].name;
-        error_set(error, "23502", "column %s of %s.%s cannot be NULL", name, table->schema_name, table->name);
-        return describe_row(error, writer, old, ERROR_COLUMN, name);
-    }
     for (size_t i = 0; i < writer->check_count; i++) {
         const struct catalog_constraint *constraint = writer->checks[i].constraint;
         struct value truth;
@@ -55,7 +65,8 @@ static bool check_row(struct dml_run *run, struct writer *writer, struct row old
     return true;
 }
 
-bool writer_complete_row(struct dml_run *run, struct writer *writer, struct row old)
+static __attribute__((noinline)) bool compute_and_check(struct dml_run *run, struct writer *writer,
+                                                        struct row old)
 {
     if (writer->needs_all_values)
         read_unchanged_values(writer, old.record);
@@ -64,10 +75,16 @@ bool writer_complete_row(struct dml_run *run, struct writer *writer, struct row 
         if (!inputs_evaluate(run, writer->generated, NULL, writer->values))
             return false;
     }
-    return check_row(run, writer, old);
+    return check_required(run, writer, old) && check_conditions(run, writer, old);
 }
 
-static bool has_places_for_changes(const struct writer *writer, const struct record *old)
+bool writer_complete_row(struct dml_run *run, struct writer *writer, struct row old)
+{
+    bool is_complete = !writer->needs_all_values && !writer->hand;
+    return is_complete ? check_required(run, writer, old) : compute_and_check(run, writer, old);
+}
+
+static inline bool has_places_for_changes(const struct writer *writer, const struct record *old)
 {
     for (size_t i = 0; record_is_sparse(old) && i < writer->changed_count; i++) {
         size_t position = writer->changed[i];
@@ -153,8 +170,8 @@ static __attribute__((noinline)) bool store_in_temp(struct session *session, str
     return record ? temp_row_update(session, table, old.id, record) : temp_row_delete(session, table, old.id);
 }
 
-static bool store_in_table(struct dml_run *run, struct store *store, struct row old, struct record *record,
-                           row_id *id)
+static inline bool store_in_table(struct dml_run *run, struct store *store, struct row old,
+                                  struct record *record, row_id *id)
 {
     if (!old.record)
         return row_insert(run->session, store, record, id);
@@ -187,8 +204,8 @@ static __attribute__((noinline)) bool defer_checks(struct dml_run *run, const st
 }
 
 /* `record` is NULL for a delete, and is handed over in any case. */
-static inline bool store_record(struct dml_run *run, struct writer *writer, struct row old,
-                                struct record *record)
+static inline __attribute__((always_inline)) bool store_record(struct dml_run *run, struct writer *writer,
+                                                               struct row old, struct record *record)
 {
     if (writer->temp)
         return store_in_temp(run->session, writer->temp, old, record);
