@@ -128,8 +128,8 @@ def in_processes(tasks: Sequence[Callable[[], Result]]) -> list[Result]:
             process.join()
 
 
-def parse_arguments(description: str | None, workers: int) -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=description)
+def parse_arguments(parser: argparse.ArgumentParser, workers: int) -> argparse.Namespace:
+    """Adds the flags that both benchmarks have."""
     parser.add_argument("--workers", type=int, default=workers)
     parser.add_argument("--seconds", type=float, default=1, help="for each run")
     parser.add_argument("--runs", type=int, default=3, help="of each engine, in turns; the median counts")

@@ -117,7 +117,7 @@ def measure(arguments: argparse.Namespace, database: Database) -> float:
 
 
 def main() -> int:
-    arguments = parse_arguments(__doc__, workers=4)
+    arguments = parse_arguments(argparse.ArgumentParser(description=__doc__), workers=4)
     return compare(arguments, "requests", functools.partial(measure, arguments))
 
 

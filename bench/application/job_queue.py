@@ -12,7 +12,6 @@ from typing import Any
 import paddock
 from contest import FORK, PATIENCE, POSTGRES_USER, Database, compare, expect, in_processes, parse_arguments
 
-PRODUCERS = 2
 LONGEST_WAIT = 0.05  # seconds; no notification tells of the end
 SQLITE_POLL = 0.001
 
@@ -97,11 +96,12 @@ QUEUES = {"paddock": PaddockQueue, "sqlite": SqliteQueue, "postgres": PostgresQu
 class Run:
     """What the processes of one run do, and share."""
 
-    def __init__(self, arguments: argparse.Namespace, database: Database) -> None:
+    def __init__(self, arguments: argparse.Namespace, producers: int, database: Database) -> None:
+        self.producers = producers
         self.seconds = arguments.seconds
         self.database = database
-        self.start = FORK.Barrier(PRODUCERS + arguments.workers, timeout=PATIENCE)
-        self.is_producing = FORK.RawArray("b", [True] * PRODUCERS)
+        self.start = FORK.Barrier(producers + arguments.workers, timeout=PATIENCE)
+        self.is_producing = FORK.RawArray("b", [True] * producers)
 
     def open_queue(self) -> closing[PaddockQueue]:
         return closing(QUEUES[self.database.engine](self.database))
@@ -112,7 +112,7 @@ class Run:
             began = time.monotonic()
             count = 0
             while time.monotonic() < began + self.seconds:
-                queue.add(count * PRODUCERS + number)
+                queue.add(count * self.producers + number)
                 count += 1
             self.is_producing[number] = False
             return count, began, time.monotonic()
@@ -134,30 +134,38 @@ class Run:
 
 
 def check(queue: PaddockQueue, added: list[int], done: int) -> None:
-    arguments = sorted(serial * PRODUCERS + number for number, count in enumerate(added) for serial in range(count))
+    arguments = sorted(serial * len(added) + number for number, count in enumerate(added) for serial in range(count))
     answers = queue.cursor.execute("SELECT argument, square FROM answer ORDER BY argument").fetchall()
     expect("jobs done", done, len(arguments))
     expect("jobs left", queue.cursor.execute("SELECT count(*) FROM job").fetchall(), [(0,)])
     expect("each job has its one answer", answers == [(argument, argument**2) for argument in arguments], True)
 
 
-def measure(arguments: argparse.Namespace, database: Database) -> float:
-    run = Run(arguments, database)
+def measure(arguments: argparse.Namespace, producers: int, database: Database) -> float:
+    run = Run(arguments, producers, database)
     with run.open_queue() as queue:
         queue.cursor.execute(f"CREATE TABLE job (id {queue.KEY}, task text NOT NULL, argument bigint NOT NULL)")
         queue.cursor.execute("CREATE TABLE answer (argument bigint NOT NULL, square bigint NOT NULL)")
 
-    producers: list[Callable[[], Share]] = [functools.partial(run.produce, number) for number in range(PRODUCERS)]
-    counts, beginnings, ends = zip(*in_processes([*producers, *[run.work] * arguments.workers]))
-    done = sum(counts[PRODUCERS:])
+    adding: list[Callable[[], Share]] = [functools.partial(run.produce, number) for number in range(producers)]
+    counts, beginnings, ends = zip(*in_processes([*adding, *[run.work] * arguments.workers]))
+    done = sum(counts[producers:])
     with run.open_queue() as queue:
-        check(queue, list(counts[:PRODUCERS]), done)
+        check(queue, list(counts[:producers]), done)
     return float(done / (max(ends) - min(beginnings)))
 
 
 def main() -> int:
-    arguments = parse_arguments(__doc__, workers=8)
-    return compare(arguments, "jobs", functools.partial(measure, arguments))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--producers", type=int, nargs="+", default=[2, 8], help="a table for each number")
+    arguments = parse_arguments(parser, workers=8)
+    if min(arguments.producers) <= 0:
+        parser.error("--producers must be above 0")
+    for producers in arguments.producers:
+        print(f"{producers} producers, {arguments.workers} workers")
+        if compare(arguments, "jobs", functools.partial(measure, arguments, producers)) != 0:
+            return 1
+    return 0
 
 
 if __name__ == "__main__":

@@ -21,7 +21,8 @@ static inline tree_word make_node(struct peer *peer, uint32_t capacity_bits, con
                                   size_t depth)
 {
     /* From the reserve: removing an entry may have to finish another writer's copy. */
-    size_t words_size = (sizeof(tree_word) << capacity_bits) + sizeof(dead_zone);
+    size_t words_size =
+        (sizeof(tree_word) << capacity_bits) + zones_for_capacity(1U << capacity_bits) * sizeof(dead_zone);
     shm_ref ref = heap_try_allocate_reserved(peer, words_size + sizeof(struct tree_leaf) + depth);
     if (!ref)
         return 0;

@@ -28,7 +28,8 @@ static int find_alive_child(const struct zone_site *site, int from, int end, int
 static struct node_site site_of(const struct marking *marking, struct tree_node node, int levels_left)
 {
     struct zone_site site = {
-        .zone = node_zone(&node),
+        .zone = node_zones(&node),
+        .spare = zones_for_capacity(node.capacity) > 1 ? node_zones(&node) + 1 : NULL,
         .horizon = marking->judge->horizon,
         .marker = marking->peer->index,
         .fewest_deaths = 1,
@@ -106,7 +107,8 @@ void tree_revive_path(struct peer *peer, struct tree *tree, struct bytes entry)
         claims = atomic_load(&tree->zone_claims);
         struct tree_node node = {0};
         for (tree_word word = atomic_load(&tree->root); follow(peer, entry, &node, &word);) {
-            zone_revive(node_zone(&node), entry.start[node.depth]);
+            for (uint32_t i = 0; i < zones_for_capacity(node.capacity); i++)
+                zone_revive(&node_zones(&node)[i], entry.start[node.depth]);
             CRASH_POINT(tree_entry_added_zones_partly_cut);
         }
     } while (atomic_load(&tree->zone_claims) != claims);

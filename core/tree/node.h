@@ -1,5 +1,5 @@
 /* The tree's nodes. A node is a small open-addressed table of words, one for each next byte (its
- * label), followed by its dead zone, its depth and the whole path that leads to it. A word holds its own
+ * label), followed by its dead zones, its depth and the whole path that leads to it. A word holds its own
  * label, so one compare-and-swap adds a child. A word that has had a label keeps it, so probing needs no
  * lock.
  *
@@ -84,6 +84,13 @@ static inline tree_word word_relabel(tree_word word, uint8_t label)
     return (word << 8 >> 8 & ~WORD_FROZEN) | (tree_word)label << 56;
 }
 
+/* A node with a word for every label has a second zone, for the other side of an entry that lives long. In a
+ * queue that is every job in hand. */
+static inline uint32_t zones_for_capacity(uint32_t capacity)
+{
+    return 1 + capacity / LABEL_COUNT;
+}
+
 static inline struct tree_node node_of(const struct peer *peer, tree_word word)
 {
     struct tree_node node = {
@@ -91,14 +98,15 @@ static inline struct tree_node node_of(const struct peer *peer, tree_word word)
         .capacity = 1U << word_size(word),
         .depth = (uint32_t)(word_payload(word) >> REGION_OFFSET_BITS),
     };
-    const struct tree_leaf *path = (const struct tree_leaf *)(node.words + node.capacity + 1);
+    const struct tree_leaf *path =
+        (const struct tree_leaf *)(node.words + node.capacity + zones_for_capacity(node.capacity));
     node.path = path->bytes;
     if (node.depth == DEPTH_TOO_LARGE_FOR_WORD)
         node.depth = path->length;
     return node;
 }
 
-static inline _Atomic dead_zone *node_zone(const struct tree_node *node)
+static inline _Atomic dead_zone *node_zones(const struct tree_node *node)
 {
     return &node->words[node->capacity];
 }

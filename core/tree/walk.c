@@ -47,9 +47,11 @@ static void push_from(struct walk *walk, const struct tree_node *node, int first
     frame->node = *node;
     frame->next_label = first_label;
     label_set_fill(&frame->labels, node);
-    dead_zone zone = zone_within(atomic_load(node_zone(node)), walk->horizon);
-    if (zone)
-        label_set_remove(&frame->labels, zone_first(zone), zone_last(zone));
+    for (uint32_t i = 0; i < zones_for_capacity(node->capacity); i++) {
+        dead_zone zone = zone_within(atomic_load(&node_zones(node)[i]), walk->horizon);
+        if (zone)
+            label_set_remove(&frame->labels, zone_first(zone), zone_last(zone));
+    }
 }
 
 static void push_whole(struct walk *walk, const struct tree_node *node)

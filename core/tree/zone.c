@@ -41,6 +41,7 @@ void deaths_add_zone(struct deaths *deaths, dead_zone zone)
 
 /* A zone that is about to be published. */
 struct growth {
+    _Atomic dead_zone *word;
     dead_zone seen;   /* what the word holds now */
     dead_zone joined; /* that zone, if it becomes part of the new one; else 0 */
     int first;        /* the labels that it adds */
@@ -83,7 +84,7 @@ static bool publish(const struct zone_site *site, struct growth growth)
         last = zone_last(growth.joined) > last ? zone_last(growth.joined) : last;
     }
     dead_zone claim = zone_make(ZONE_CLAIMED, site->marker, first, last);
-    if (!atomic_compare_exchange_strong(site->zone, &growth.seen, claim))
+    if (!atomic_compare_exchange_strong(growth.word, &growth.seen, claim))
         return false;
     if (site->claims)
         atomic_fetch_add(site->claims, 1);
@@ -91,8 +92,14 @@ static bool publish(const struct zone_site *site, struct growth growth)
 
     bool is_dead = site->find_alive(site, growth.first, growth.last + 1, 1, &deaths) > growth.last;
     dead_zone outcome = is_dead ? confirmed_zone(site, &deaths, claim) : growth.joined;
-    return atomic_compare_exchange_strong(site->zone, &claim, outcome) && is_dead &&
+    return atomic_compare_exchange_strong(growth.word, &claim, outcome) && is_dead &&
            zone_within(outcome, site->horizon);
+}
+
+/* The label next to the zone, on the side where `label` lies. */
+static int label_beside(dead_zone zone, int label)
+{
+    return label > zone_last(zone) ? zone_last(zone) + 1 : zone_first(zone) - 1;
 }
 
 /* Whether the zone is larger than any that could replace it, and cannot grow to `label`. So it is in a queue,
@@ -100,19 +107,38 @@ static bool publish(const struct zone_site *site, struct growth growth)
 static bool is_worth_keeping(const struct zone_site *site, dead_zone zone, int label)
 {
     int step = label > zone_last(zone) ? 1 : -1;
-    int beside = step > 0 ? zone_last(zone) + 1 : zone_first(zone) - 1;
+    int beside = label_beside(zone, label);
     struct deaths deaths = {0};
     return zone_last(zone) - zone_first(zone) > LAST_LABEL / 2 && beside != label &&
            site->find_alive(site, beside, beside + step, step, &deaths) == beside;
 }
 
-bool zone_cover(const struct zone_site *site, int label)
+static bool cover_in(const struct zone_site *site, _Atomic dead_zone *word, int label)
 {
-    struct growth growth = {.seen = atomic_load(site->zone)};
+    struct growth growth = {.word = word, .seen = atomic_load(word)};
     dead_zone old = zone_within(growth.seen, site->horizon);
     if (zone_covers(old, label))
         return true;
     return !is_worth_keeping(site, old, label) && survey(site, label, &growth) && publish(site, growth);
+}
+
+static bool is_covered(const _Atomic dead_zone *zone, struct horizon horizon, int label)
+{
+    return zone_covers(zone_within(atomic_load(zone), horizon), label);
+}
+
+bool zone_cover(const struct zone_site *site, int label)
+{
+    dead_zone first = site->spare ? zone_within(atomic_load(site->zone), site->horizon) : 0;
+    if (!first)
+        return cover_in(site, site->zone, label);
+    if (zone_covers(first, label))
+        return true;
+    if (cover_in(site, site->zone, label_beside(first, label)) &&
+        is_covered(site->zone, site->horizon, label))
+        return true;
+
+    return cover_in(site, site->spare, label);
 }
 
 bool zone_cover_all(const struct zone_site *site, struct deaths *deaths)
@@ -127,7 +153,7 @@ bool zone_cover_all(const struct zone_site *site, struct deaths *deaths)
         int label = 0;
         if (zone)
             label = zone_last(zone) < LAST_LABEL ? zone_last(zone) + 1 : zone_first(zone) - 1;
-        if (!zone_cover(site, label))
+        if (!cover_in(site, site->zone, label))
             return false;
     }
     return false;

@@ -89,6 +89,7 @@ void deaths_add_zone(struct deaths *deaths, dead_zone zone);
 
 struct zone_site {
     _Atomic dead_zone *zone;
+    _Atomic dead_zone *spare; /* for what the first cannot grow to, or NULL */
     struct horizon horizon;
     uint32_t marker;          /* its slot */
     uint32_t fewest_deaths;   /* that are worth a new zone, unless it covers everything */
