@@ -1,11 +1,14 @@
 #include "core/txn/listen.h"
 
+#include <sched.h>
 #include <string.h>
 
 #include "core/txn/effects.h"
 #include "core/txn/notify.h"
 #include "shm/bell.h"
 #include "shm/descriptor.h"
+
+#define STREAM_GAP (30 * MICROSECOND)
 
 bool listen_start(struct session *session, struct bytes channel)
 {
@@ -124,9 +127,24 @@ void listen_discard(struct session *session)
     session->signal.next_unread = session->signal.unread_end;
 }
 
+/* When notifications come faster than a wake-up takes, waking every listener for each would cost the senders
+ * more than their own work. So a listener stays awake for that long, and lets others use the processor. */
+static void yield_during_stream(struct session *session)
+{
+    struct signal_session *own = &session->signal;
+    uint64_t now = clock_now();
+    uint64_t senders = session->shared->signal.senders;
+    bool is_stream = (senders - own->senders_seen) * STREAM_GAP > now - own->last_idle_time;
+    own->senders_seen = senders;
+    own->last_idle_time = now;
+    while (is_stream && session->slot->signal.unread_from == 0 && clock_now() - now < STREAM_GAP)
+        (void)sched_yield();
+}
+
 void listen_sleep(struct session *session, uint64_t nanoseconds)
 {
     struct signal_slot *slot = &session->slot->signal;
+    yield_during_stream(session);
     slot->is_asleep = 1;
     if (slot->unread_from == 0)
         (void)wait_on_word(&slot->is_asleep, 1, nanoseconds);
