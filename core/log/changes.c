@@ -218,15 +218,17 @@ struct change_reader {
 
 static inline uint64_t take_number(struct change_reader *reader, uint64_t largest)
 {
+    const uint8_t *bytes = reader->rest.start;
+    size_t most = reader->rest.length < LONGEST_NUMBER ? reader->rest.length : LONGEST_NUMBER;
     uint64_t number = 0;
-    for (unsigned shift = 0; shift < 64 && reader->rest.length > 0; shift += 7) {
-        uint8_t byte = *reader->rest.start++;
-        reader->rest.length--;
-        number |= (uint64_t)(byte & 0x7F) << shift;
-        if (byte < 0x80 && number <= largest)
-            return number;
-        if (byte < 0x80)
+    for (size_t i = 0; i < most; i++) {
+        number |= (uint64_t)(bytes[i] & 0x7F) << 7 * i;
+        if (bytes[i] >= 0x80)
+            continue;
+        if (number > largest)
             break;
+        reader->rest = (struct bytes){bytes + i + 1, reader->rest.length - i - 1};
+        return number;
     }
     reader->is_malformed = true;
     return 0;
@@ -254,7 +256,7 @@ struct change {
     struct bytes bytes;
 };
 
-static void take_loans(struct change_reader *reader, struct loans *loans)
+static inline void take_loans(struct change_reader *reader, struct loans *loans)
 {
     loans->length = (uint32_t)take_number(reader, RECORD_MAX_LENGTH);
     loans->count = (uint32_t)take_number(reader, MOST_LOANS);

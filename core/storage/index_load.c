@@ -68,7 +68,7 @@ static void note_if_contested(struct index *index, const struct loaded_entry *en
         index->was_contested = true;
 }
 
-static bool append(struct loader *loader, const struct loaded_entry *entry)
+static inline bool append(struct loader *loader, const struct loaded_entry *entry)
 {
     size_t shared_length = 0;
     enum build_outcome outcome = tree_builder_add(&loader->builder, entry->bytes, &shared_length);

@@ -35,27 +35,32 @@ static bool open_resource(struct session *session, struct store *resources, stru
     return directory_add_store(session, resource.store_id, row.id) != NULL;
 }
 
-static struct record *allocate(struct session *session, uint32_t size)
+static inline struct record *allocate(struct session *session, uint32_t size)
 {
     enum version_header header = header_for_new_row(size);
     shm_ref ref = heap_allocate(&session->peer, version_footprint(header, size));
     return ref ? version_create(shm_at(&session->peer, ref), header, size, STAMP_LOADED) : NULL;
 }
 
-/* Frees what the row had, but for what `record` borrows. With NULL the row is left empty. */
-static void replace(struct session *session, _Atomic row_head *head, const struct record *record)
+static __attribute__((noinline)) void free_replaced(struct peer *peer, const struct version *old,
+                                                    const struct version *version)
 {
-    struct peer *peer = &session->peer;
-    const struct version *old = version_newest(session, atomic_load_explicit(head, memory_order_relaxed));
-    const struct version *version = record ? version_of_record(record) : NULL;
-    atomic_store_explicit(head, version ? head_make(shm_ref_of(peer, version), 0) : 0, memory_order_relaxed);
-    if (!old)
-        return;
     const struct version *lender = lender_left_by(peer, old, version, NULL);
     if (lender)
         heap_free(peer, shm_ref_of(peer, lender));
     if (!versions_hold(peer, version, NULL, old))
         heap_free(peer, shm_ref_of(peer, old));
+}
+
+/* Frees what the row had, but for what `record` borrows. With NULL the row is left empty. */
+static inline void replace(struct session *session, _Atomic row_head *head, const struct record *record)
+{
+    struct peer *peer = &session->peer;
+    const struct version *old = version_newest(session, atomic_load_explicit(head, memory_order_relaxed));
+    const struct version *version = record ? version_of_record(record) : NULL;
+    atomic_store_explicit(head, version ? head_make(shm_ref_of(peer, version), 0) : 0, memory_order_relaxed);
+    if (old)
+        free_replaced(peer, old, version);
 }
 
 /* The loader is alone, and a locked instruction would wait for the stores of the row before. */

@@ -23,7 +23,7 @@ static bool is_open_from(const struct tree_builder *builder, size_t depth)
 }
 
 /* With room for all the children that it can get. */
-static bool open_node(struct tree_builder *builder, size_t depth)
+static __attribute__((noinline)) bool open_node(struct tree_builder *builder, size_t depth)
 {
     struct error *error = builder->peer->error;
     if (!memory_reserve(error, &builder->nodes, &builder->node_capacity, builder->node_count + 1,
@@ -42,19 +42,19 @@ static bool raise_no_memory(const struct tree_builder *builder)
 }
 
 /* `word` lies on the path of the last entry, and is 0 if it could not be made. */
-static bool add_child(struct tree_builder *builder, tree_word word)
+static inline bool add_child(struct tree_builder *builder, tree_word word)
 {
     builder->children[builder->child_count++] = word_relabel(word, builder->last[deepest(builder)->depth]);
     return word != 0 || raise_no_memory(builder);
 }
 
-static tree_word make_last_entry(const struct tree_builder *builder)
+static inline tree_word make_last_entry(const struct tree_builder *builder)
 {
     struct tree_entry entry = {.head = {builder->last, builder->last_length}};
     return make_entry(builder->peer, &entry, builder->node_count > 0 ? deepest(builder)->depth + 1 : 0);
 }
 
-static tree_word close_node(struct tree_builder *builder)
+static __attribute__((noinline)) tree_word close_node(struct tree_builder *builder)
 {
     struct open_node open = builder->nodes[--builder->node_count];
     uint32_t count = (uint32_t)(builder->child_count - open.first_child);

@@ -131,7 +131,8 @@ bool record_tags_are_sound(const struct record *record)
     return true;
 }
 
-static bool holds_tagged(const struct record *record, const struct column_place *place)
+static __attribute__((noinline)) bool holds_tagged(const struct record *record,
+                                                   const struct column_place *place)
 {
     struct tags run;
     if (!record_tags_are_sound(record))
