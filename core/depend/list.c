@@ -2,24 +2,11 @@
 
 #include <string.h>
 
-/* The position of the first item that is not below `provider`. */
-static size_t position_of(const struct dependency_list *list, provider_id provider)
-{
-    size_t low = 0;
-    size_t high = list->count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (list->items[middle].provider < provider)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
+#include "core/base/sorted.h"
 
 bool dependency_list_add(struct dependency_list *list, struct dependency dependency)
 {
-    size_t position = position_of(list, dependency.provider);
+    size_t position = SORTED_POSITION(list->items, list->count, provider, dependency.provider);
     if (position < list->count && list->items[position].provider == dependency.provider) {
         list->items[position].types |= dependency.types;
         return true;
@@ -35,7 +22,7 @@ bool dependency_list_add(struct dependency_list *list, struct dependency depende
 
 edge_types dependency_list_find(const struct dependency_list *list, provider_id provider)
 {
-    size_t position = position_of(list, provider);
+    size_t position = SORTED_POSITION(list->items, list->count, provider, provider);
     bool is_there = position < list->count && list->items[position].provider == provider;
     return is_there ? list->items[position].types : 0;
 }

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "core/base/sorted.h"
+
 struct index_item {
     uint32_t subject;
     uint32_t change;
@@ -72,17 +74,7 @@ const char *notice_label(const struct notice *notice, const struct notice_change
 
 static uint32_t first_with_subject(const struct notice *notice, uint32_t subject)
 {
-    const struct index_item *index = index_of(notice);
-    uint32_t low = 0;
-    uint32_t high = notice->change_count;
-    while (low < high) {
-        uint32_t middle = low + (high - low) / 2;
-        if (index[middle].subject < subject)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
+    return (uint32_t)SORTED_POSITION(index_of(notice), notice->change_count, subject, subject);
 }
 
 static bool was_compiled_against(const struct depend_node *node, const struct notice *notice,

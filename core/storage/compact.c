@@ -225,22 +225,31 @@ static bool meets_long_reader(const struct pass *pass)
     return oldest != UINT64_MAX && atomic_load(&pass->session->shared->log.tail) - oldest > LONG_READER_LAG;
 }
 
+static void abandon(struct pass *pass)
+{
+    if (pass->shared->is_under_way && trim_abandon_draining(pass->peer))
+        pass->shared->is_under_way = false;
+}
+
+static void begin_or_advance(struct pass *pass)
+{
+    if (!pass->shared->is_under_way && trim_finds_many_gaps(pass->peer))
+        begin(pass);
+    if (pass->shared->is_under_way)
+        advance(pass);
+}
+
 void compact_step(struct session *session, uint64_t effort)
 {
     struct pass pass = pass_of(session, effort, 0);
-    bool has_work = pass.shared->is_under_way || trim_finds_many_gaps(pass.peer);
-    if ((!has_work && !pass.shared->parked) ||
-        latch_try_acquire(pass.peer, &pass.shared->latch) == LATCH_BUSY)
+    bool is_due = pass.shared->is_under_way || pass.shared->parked || trim_finds_many_gaps(pass.peer);
+    if (!is_due || latch_try_acquire(pass.peer, &pass.shared->latch) == LATCH_BUSY)
         return;
     release_parked(&pass);
-    if (meets_long_reader(&pass)) {
-        if (pass.shared->is_under_way && trim_abandon_draining(pass.peer))
-            pass.shared->is_under_way = false;
-    } else if (has_work) {
-        if (!pass.shared->is_under_way)
-            begin(&pass);
-        advance(&pass);
-    }
+    if (meets_long_reader(&pass))
+        abandon(&pass);
+    else
+        begin_or_advance(&pass);
     latch_release(&pass.shared->latch);
 }
 

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "core/base/memory.h"
+#include "core/base/sorted.h"
 #include "core/catalog/counter.h"
 #include "sql/bind/internal.h"
 #include "sql/bind/pg_catalog.h"
@@ -24,25 +25,11 @@ struct site {
     struct store *store;
 };
 
-static size_t place_of_drawn(const struct drawn_values *drawn, uint32_t sequence_id)
-{
-    size_t low = 0;
-    size_t high = drawn->count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (drawn->items[middle].sequence_id < sequence_id)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
-
 static bool remember(const struct site *site, int64_t value)
 {
     struct drawn_values *drawn = &site->conn->drawn;
     uint32_t id = site->sequence->object.id;
-    size_t place = place_of_drawn(drawn, id);
+    size_t place = SORTED_POSITION(drawn->items, drawn->count, sequence_id, id);
     if (place == drawn->count || drawn->items[place].sequence_id != id) {
         if (!memory_reserve(&site->conn->error, &drawn->items, &drawn->capacity, drawn->count + 1,
                             sizeof *drawn->items))
@@ -73,7 +60,7 @@ static bool recall(const struct site *site, const struct value *arguments, size_
     (void)count;
     const struct drawn_values *drawn = &site->conn->drawn;
     const struct catalog_object *sequence = &site->sequence->object;
-    size_t place = place_of_drawn(drawn, sequence->id);
+    size_t place = SORTED_POSITION(drawn->items, drawn->count, sequence_id, sequence->id);
     if (place == drawn->count || drawn->items[place].sequence_id != sequence->id)
         return error_raise(&site->conn->error, "55000",
                            "this connection has not drawn from sequence '%s.%s' yet", sequence->schema_name,

@@ -3,31 +3,17 @@
 #include <string.h>
 
 #include "core/base/memory.h"
-
-/* Of the entry, or where it would go. */
-static size_t position_of(const struct id_map *map, uint32_t id)
-{
-    size_t low = 0;
-    size_t high = map->count;
-    while (low < high) {
-        size_t middle = low + (high - low) / 2;
-        if (map->entries[middle].id < id)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
-}
+#include "core/base/sorted.h"
 
 struct id_entry *id_map_find(const struct id_map *map, uint32_t id)
 {
-    size_t position = position_of(map, id);
+    size_t position = SORTED_POSITION(map->entries, map->count, id, id);
     return position < map->count && map->entries[position].id == id ? &map->entries[position] : NULL;
 }
 
 struct id_entry *id_map_provide(struct id_map *map, struct error *error, uint32_t id)
 {
-    size_t position = position_of(map, id);
+    size_t position = SORTED_POSITION(map->entries, map->count, id, id);
     if (position < map->count && map->entries[position].id == id)
         return &map->entries[position];
     if (!memory_reserve(error, &map->entries, &map->capacity, map->count + 1, sizeof *map->entries))

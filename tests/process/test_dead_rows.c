@@ -64,6 +64,24 @@ static void a_drained_queue_is_cheap_beside_an_old_snapshot(void **state)
     expect_rows(reader, "SELECT MIN(id), TRIM(MIN(name)), COUNT(tenant) FROM job", "1 | job 10001 | 6000");
 }
 
+/* Jobs 256 to 511 share a node of the index, and the one that stays splits it in the middle. */
+static void finished_jobs_on_both_sides_of_a_slow_one_are_cheap(void **state)
+{
+    pdk_conn *worker = open_queue();
+    pdk_conn *reader = hold_snapshot();
+    repeat(worker, "DELETE FROM job WHERE id = (SELECT MIN(id) FROM job WHERE id <> 384)", JOBS - 2);
+    test_close(worker);
+
+    pdk_conn *conn = test_open(NULL);
+    const char *oldest = "SELECT id FROM job ORDER BY id LIMIT 3";
+    expect_rows(conn, oldest, "384\n6000");
+    assert_in_range(conn->session->txn.dead_steps, 0, 20);
+
+    test_exec(conn, "INSERT INTO job VALUES (300, 0, 'before'), (400, 0, 'after')");
+    expect_rows(conn, oldest, "300\n384\n400");
+    expect_rows(reader, "SELECT COUNT(name) FROM job WHERE id BETWEEN 256 AND 511", "256");
+}
+
 static void a_purge_is_cheap_with_and_without_an_old_snapshot(void **state)
 {
     pdk_conn *worker = open_queue();
@@ -220,6 +238,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         scratch_test(a_drained_queue_is_cheap_beside_an_old_snapshot),
+        scratch_test(finished_jobs_on_both_sides_of_a_slow_one_are_cheap),
         scratch_test(a_purge_is_cheap_with_and_without_an_old_snapshot),
         scratch_test(a_transaction_steps_over_its_own_deletions),
         scratch_test(a_key_that_is_reinserted_stays_cheap_and_unique),

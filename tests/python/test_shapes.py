@@ -20,7 +20,8 @@ class Shapes(unittest.TestCase):
         self.assertIn("keyset_page", self.run_benchmark("compare.py", "--rows=4000", "--seconds=0.01"))
 
     def test_every_job_of_the_queue_gets_its_answer(self):
-        report = self.run_benchmark("job_queue.py", "--seconds=0.1", "--runs=1", "--engines", "paddock", "sqlite")
+        report = self.run_benchmark("job_queue.py", "--seconds=0.1", "--runs=1", "--producers=3",
+                                    "--engines", "paddock", "sqlite")
         self.assertRegex(report, r"full +sqlite .*×")
 
 
