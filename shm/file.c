@@ -136,8 +136,7 @@ void file_start_writeback(int fd, uint64_t offset, uint64_t size)
 
 void file_drop_cache(int fd)
 {
-    if (file_is_held(fd))
-        (void)posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
+    (void)posix_fadvise(fd, 0, 0, POSIX_FADV_DONTNEED);
 }
 
 bool file_truncate(int fd, uint64_t size)

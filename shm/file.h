@@ -30,7 +30,7 @@ bool file_sync(int fd);
 /* A hint, which waits for nothing and promises nothing. */
 void file_start_writeback(int fd, uint64_t offset, uint64_t size);
 
-/* Drops the file's clean pages from the system's cache, and starts writing the others. */
+/* Another hint: drops the file's clean pages from the system's cache. */
 void file_drop_cache(int fd);
 
 bool file_truncate(int fd, uint64_t size);

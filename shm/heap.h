@@ -1,4 +1,5 @@
-/* The shared heap. Blocks are aligned to 8 bytes and are not zeroed. A death leaks the block in hand. */
+/* The shared heap. Blocks are aligned to 8 bytes and are not zeroed. A death leaks the block or batch in
+ * hand. */
 #ifndef SHM_HEAP_H
 #define SHM_HEAP_H
 

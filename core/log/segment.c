@@ -5,6 +5,7 @@
 
 #include "core/isolation/statement.h"
 #include "core/log/feeds.h"
+#include "core/log/sync.h"
 #include "shm/file.h"
 #include "shm/inject.h"
 #include "shm/latch.h"
@@ -60,22 +61,33 @@ bool segment_upgrade(struct error *error, int directory_fd, uint64_t start)
     return is_current || error_raise_errno(error, "cannot upgrade the database's log file %s", name.text);
 }
 
-static void drop_from_cache(const struct session *session, uint64_t start)
+static int open_for_advice(const struct session *session, uint64_t start)
 {
-    int fd = file_open(session->peer.directory_fd, segment_name_of(start).text, O_RDONLY);
-    if (fd >= 0)
-        file_drop_cache(fd);
-    file_close(&fd);
+    return file_open(session->peer.directory_fd, segment_name_of(start).text, O_RDONLY);
 }
 
-/* Only a feed reads the log of an open database. Left in the system's cache, a long one would push out what
- * is of use, and take ever new memory, which is several times slower to write than memory just given back. */
+/* Little but a feed reads the log of an open database. Left in the system's cache, a long one would push out
+ * what is of use, and take ever new memory, which is several times slower to write than memory just given
+ * back. */
 static void write_behind(struct session *session, uint64_t newest)
 {
     if (newest < session->shared->log.checkpoint_stamp + MOST_CACHED_LOG || feeds_are_followed(session))
         return;
-    drop_from_cache(session, newest - 4 * SEGMENT_SIZE); /* written out by now */
-    drop_from_cache(session, newest - 2 * SEGMENT_SIZE); /* just completed */
+
+    /* The sync finds little left to wait for. If it fails, the cache has the only copy, and the next commit
+     * reports that. */
+    uint64_t written = newest - 4 * SEGMENT_SIZE;
+    struct error outcome = *session->error;
+    int fd = log_sync_segment(session, written) ? open_for_advice(session, written) : -1;
+    *session->error = outcome;
+    if (fd >= 0)
+        file_drop_cache(fd);
+    file_close(&fd);
+
+    fd = open_for_advice(session, newest - 2 * SEGMENT_SIZE);
+    if (fd >= 0)
+        file_start_writeback(fd, 0, SEGMENT_SIZE);
+    file_close(&fd);
 }
 
 /* Under the segment latch, which it releases. Nothing is written beyond `ready_until`, so a dead owner's

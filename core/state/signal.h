@@ -18,7 +18,7 @@ struct signal_shared {
     alignas(CACHE_LINE) _Atomic shm_ref ring; /* made on first use */
     _Atomic uint64_t written;                 /* no byte beyond it has been touched */
     _Atomic uint64_t committed;
-    _Atomic uint64_t senders; /* how many transactions have written there */
+    _Atomic uint64_t sendings; /* how many transactions have written there, on any channel */
 };
 
 struct signal_slot {
@@ -51,8 +51,8 @@ struct signal_session {
     size_t channel_capacity;
     uint64_t next_unread; /* in the ring */
     uint64_t unread_end;
-    uint64_t last_idle_time; /* when it last had nothing to read, and `senders` then */
-    uint64_t senders_seen;
+    uint64_t last_idle_time; /* when it last had nothing to read, and `sendings` then */
+    uint64_t sendings_seen;
     int bell_fd; /* valid if has_bell */
     bool has_bell;
 };

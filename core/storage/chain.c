@@ -277,6 +277,7 @@ struct stamped_row chain_stamp(struct session *session, struct store *store, row
     if (older && session->txn.has_rewritten_rows && is_of_commit(session, older, stamp))
         return stamp_rewritten_row(session, newest, stamp);
 
+    /* Nothing is ever linked above a deletion, so the row was there if it has an older version. */
     version_set_stamp(newest, stamp);
     if (!older)
         return (struct stamped_row){.added_rows = state_kind(state) == VERSION_DATA};
@@ -344,7 +345,8 @@ static __attribute__((noinline)) bool cut_unseen(const struct chain *chain, uint
     return pruning.committed_kept > 1 && pruning.newest_commit <= stamp;
 }
 
-/* The usual case, which needs no look at the older versions' stamps. */
+/* The usual case, which needs no look at the older versions' stamps. A pending stamp is later than any
+ * snapshot. */
 static bool cut_if_newest_is_all_that_is_seen(const struct chain *chain, const struct snapshot_set *snapshots)
 {
     struct version *newest = chain_newest(chain);
@@ -374,7 +376,7 @@ enum pruned_row chain_prune(struct session *session, struct freed_rows *freed, r
     bool is_held_back =
         !cut_if_newest_is_all_that_is_seen(&chain, snapshots) && cut_unseen(&chain, stamp, snapshots);
     if (!chain_newest(&chain)) {
-        heads_free(freed, chain.head, id);
+        heads_free(freed, chain.head, id); /* which unlatches it too */
         return PRUNED_AWAY;
     }
     chain_unlatch(&chain);

@@ -66,7 +66,8 @@ static inline struct heads_zones heads_zones(const struct session *session, cons
     return zones;
 }
 
-/* After a new row has been linked. The page comes first, since the group's zone is made from the pages'. */
+/* After a new row has been linked. The page comes first, since the group's zone is made from the pages'. A
+ * marker sets `has_zones` before it looks at any row, so one of the two sees the other. */
 static inline void heads_revive(const struct session *session, const struct store *store, row_id id)
 {
     if (!atomic_load(&store->has_zones))

@@ -43,7 +43,7 @@ struct store {
     _Atomic bool may_be_shared;         /* set behind the gate; cleared by a writer that finds no sharer */
     _Atomic bool has_loans;             /* some record has borrowed; only ever set */
     _Atomic bool has_row_shares;        /* likewise; see row_shares.h */
-    _Atomic bool has_zones;             /* likewise, before the first is claimed; see heads.h */
+    _Atomic bool has_zones;             /* likewise; see heads_revive() */
     bool overlaps_log;                  /* in recovery: its rows are from the checkpoint's slices */
     _Atomic shm_ref indexes;            /* struct index_list, replaced whole */
     _Atomic shm_ref pages[PAGE_LEVELS]; /* level n holds the offsets of 2^n pages of heads */

@@ -103,7 +103,7 @@ struct zone_site {
 /* Tries to have `label` covered, together with its dead neighbours. True if it is. */
 bool zone_cover(const struct zone_site *site, int label);
 
-/* Tries to have everything covered, by growing the zone that there is. If so, adds it to `deaths`. */
+/* Tries to have everything covered, by growing the first zone. If so, adds it to `deaths`. */
 bool zone_cover_all(const struct zone_site *site, struct deaths *deaths);
 
 #endif

@@ -133,9 +133,9 @@ static void yield_during_stream(struct session *session)
 {
     struct signal_session *own = &session->signal;
     uint64_t now = clock_now();
-    uint64_t senders = session->shared->signal.senders;
-    bool is_stream = (senders - own->senders_seen) * STREAM_GAP > now - own->last_idle_time;
-    own->senders_seen = senders;
+    uint64_t sendings = session->shared->signal.sendings;
+    bool is_stream = (sendings - own->sendings_seen) * STREAM_GAP > now - own->last_idle_time;
+    own->sendings_seen = sendings;
     own->last_idle_time = now;
     while (is_stream && session->slot->signal.unread_from == 0 && clock_now() - now < STREAM_GAP)
         (void)sched_yield();

@@ -73,7 +73,7 @@ static void write_notifications(struct session *session, struct bytes *seen, siz
         ring_write(session, &slot->sending_end, effect.bytes);
         channels |= channel_bit((const char *)effect.bytes.start);
     }
-    session->shared->signal.senders++;
+    session->shared->signal.sendings++;
     slot->sending_to = channels;
     CRASH_POINT(notifications_written_not_committed);
 }

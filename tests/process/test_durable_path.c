@@ -1,10 +1,12 @@
 /* What a commit waits for, and what it does when the disk or another committer fails it. */
 #include <fcntl.h>
 #include <signal.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "core/log/format.h"
+#include "sql/connection/connection.h"
 #include "tests/support/files.h"
 #include "tests/support/isolation.h"
 #include "tests/support/support.h"
@@ -191,6 +193,32 @@ static void burst_of_commits_without_space_gives_an_error_and_no_signal(void **s
     run_isolated(run_out_at_process_durability, 0);
 }
 
+static void grow_the_log_by_a_segment(pdk_conn *conn)
+{
+    uint64_t end = txn_last_stamp(conn->session) + SEGMENT_SIZE;
+    while (txn_last_stamp(conn->session) < end)
+        test_exec(conn, "insert into t select value from table(series(1, 1000)) s; delete from t");
+}
+
+/* A new segment takes two syncs. The third is of the one that is about to leave the system's cache. */
+static void long_log_is_written_behind_and_a_failure_there_is_reported(void **state)
+{
+    pdk_conn *conn = open_with_table("durability=process;checkpoint_size=1GB");
+    for (int segment = 0; segment < 20; segment++)
+        grow_the_log_by_a_segment(conn);
+
+    fault_arm(FAULT_SYNC, 3);
+    int committed = 0;
+    while (pdk_exec(conn, scratch_format("insert into t values %d", committed)) == PDK_OK) {
+        committed++;
+        assert_in_range(committed, 0, SEGMENT_SIZE / 8);
+    }
+    expect_text(pdk_sqlstate(conn), "58030");
+    assert_non_null(strstr(pdk_errmsg(conn), "syncing the database's log failed"));
+    test_close(conn);
+    assert_int_equal(test_int(test_open(NULL), "select count(*) from t"), committed);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -199,6 +227,7 @@ int main(void)
         scratch_test(answer_that_rests_on_an_unsynced_commit_waits_for_its_sync),
         scratch_test(no_sync_is_made_for_a_read_or_when_all_is_on_disk),
         scratch_test(commit_whose_write_failed_never_appears),
+        scratch_test(long_log_is_written_behind_and_a_failure_there_is_reported),
         scratch_test(log_without_space_gives_an_error_and_no_signal),
         scratch_test(burst_of_commits_without_space_gives_an_error_and_no_signal),
     };
