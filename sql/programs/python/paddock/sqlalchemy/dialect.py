@@ -65,6 +65,12 @@ class PaddockDialect(PGDialect):
         return paddock
 
     @classmethod
+    def get_async_dialect_cls(cls, url: URL) -> type["PaddockDialect"]:
+        from .awaited import AwaitedDialect  # which derives from this one
+
+        return AwaitedDialect
+
+    @classmethod
     def engine_created(cls, engine: Engine) -> None:
         keeper = engine.dialect._keeper
         event.listen(engine, "engine_disposed", lambda _: keeper.release())
@@ -81,12 +87,18 @@ class PaddockDialect(PGDialect):
             options["cached_statements"] = int(options["cached_statements"])
         return [os.path.abspath(url.database)], options
 
-    def connect(self, path: str, **options: Any) -> paddock.Connection:
+    def _keep_loaded(self, path: str, options: dict[str, Any]) -> None:
         if "autocommit" in options or options["dialect"] != "postgres":
             raise exc.ArgumentError('the dialect is always postgres; for autocommit, set isolation_level="AUTOCOMMIT"')
         self._keeper.hold(path, options)
-        connection = paddock.connect(path, **options)
+
+    def _adapt(self, connection: paddock.Connection) -> None:
         connection.decode_json = self._json_deserializer is None
+
+    def connect(self, path: str, **options: Any) -> paddock.Connection:
+        self._keep_loaded(path, options)
+        connection = paddock.connect(path, **options)
+        self._adapt(connection)
         return connection
 
     def is_disconnect(self, error: Exception, connection: object, cursor: object) -> bool:
@@ -154,7 +166,7 @@ def _refuse_inherited(connection: paddock.Connection, record: Any, proxy: object
 def _read_setting(connection: paddock.Connection, name: str) -> str:
     """Leaves no transaction open that was not."""
     was_in_transaction = connection.in_transaction
-    [(setting,)] = connection.execute(f"SHOW {name}")
+    [(setting,)] = connection.execute(f"SHOW {name}").fetchall()
     if not was_in_transaction:
         connection.rollback()
     return setting
