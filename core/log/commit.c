@@ -9,8 +9,7 @@
 #include "core/log/log.h"
 #include "core/log/notes.h"
 #include "core/log/output.h"
-#include "core/storage/heads.h"
-#include "core/storage/version.h"
+#include "core/storage/chain.h"
 #include "core/storage/write_set.h"
 #include "shm/inject.h"
 
@@ -110,11 +109,23 @@ static bool encode_write(struct commit *commit, const struct write *write, uint3
     return (!record && !old) || changes_write_row(&commit->writer, store->id, write->row, record, old);
 }
 
+/* In a large transaction the rows have left the cache. */
+static __attribute__((noinline)) void prefetch_rows(struct session *session, const struct write_chunk *chunk)
+{
+    for (uint32_t i = 0; i < chunk->count; i++) {
+        const struct write *write = &chunk->writes[i];
+        if (write_is_of_row(write))
+            chain_prefetch(session, write_set_store(session, write), write->row);
+    }
+}
+
 static bool encode_transaction(struct commit *commit)
 {
     struct session *session = commit->session;
     struct write_cursor cursor = write_set_open(session, 0);
     for (const struct write *write; (write = write_set_next(session, &cursor));) {
+        if (cursor.number > 0 && write == cursor.chunk->writes && session->txn.has_garbage)
+            prefetch_rows(session, cursor.chunk);
         if (!encode_write(commit, write, cursor.number) || !flush_if_full(commit))
             return false;
     }

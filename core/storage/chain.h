@@ -45,6 +45,19 @@ void chain_unlatch(struct chain *chain);
  * sees, and are left to pruning. */
 void chain_undo(struct session *session, struct store *store, row_id id, uint32_t first, bool keep_lock);
 
+/* Asks for the row's two newest versions. Called for many rows in a short loop, it makes their misses
+ * overlap. */
+static inline void chain_prefetch(const struct session *session, const struct store *store, row_id id)
+{
+    const struct version *newest = store ? version_newest(session, heads_read(session, store, id)) : NULL;
+    const struct version *older = newest ? version_older(session, newest) : NULL;
+    if (!older)
+        return;
+    __builtin_prefetch((const char *)newest + CACHE_LINE);
+    __builtin_prefetch(older);
+    __builtin_prefetch((const char *)older + CACHE_LINE);
+}
+
 struct stamped_row {
     bool leaves_garbage;
     int added_rows; /* 1 for an insert, -1 for a delete */

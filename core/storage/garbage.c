@@ -15,6 +15,7 @@
 #define FEWEST_CHUNKS_FOR_FULL_PASS 256
 #define CHUNKS_PER_STEP 16
 #define SKIPS_PER_CHUNK 64 /* chunks passed over that cost as much as one worked off */
+#define RECENT_LOG_BYTES ((uint64_t)64 << 10)
 #define DROP_PATIENCE (50 * MICROSECOND)
 #define GRACE_ATTEMPTS 20
 #define GRACE_PAUSE (50 * MICROSECOND)
@@ -71,6 +72,17 @@ enum prune_aim {
     PRUNE_ALL,
 };
 
+/* Unless they come straight from small commits, the rows have left the cache. */
+static void prefetch_rows(struct session *session, const struct garbage_chunk *chunk, struct store **stores)
+{
+    bool is_large = session->txn.write_count > NOTES_PER_CHUNK;
+    if (!is_large && session->txn.last_stamp_seen < chunk->notes[0].stamp + RECENT_LOG_BYTES)
+        return;
+    for (uint64_t i = 0; i < chunk->count; i++)
+        chain_prefetch(session, store_find_recent(session, stores, chunk->notes[i].store_id),
+                       chunk->notes[i].row);
+}
+
 static void prune_chunk(struct session *session, struct garbage_chunk *chunk, enum prune_aim aim)
 {
     struct txn *txn = &session->txn;
@@ -85,6 +97,8 @@ static void prune_chunk(struct session *session, struct garbage_chunk *chunk, en
     struct freed_rows freed = {0};
 
     rcu_enter(&session->peer);
+    if (aim == PRUNE_FOR_ROOM)
+        prefetch_rows(session, chunk, stores);
     for (uint64_t i = first; i < count; i++) {
         struct garbage_note note = chunk->notes[i];
         struct store *store = store_find_recent(session, stores, note.store_id);
@@ -178,21 +192,6 @@ static bool unlink_deferred(struct session *session, _Atomic shm_ref *link, shm_
     return true;
 }
 
-/* The rows have left the cache while they waited. In a loop this short, their misses overlap. */
-static void prefetch_rows(struct session *session, const struct garbage_chunk *chunk)
-{
-    struct store *stores[RECENT_STORES] = {0};
-    rcu_enter(&session->peer);
-    for (uint64_t i = 0; i < chunk->count; i++) {
-        const struct store *store = store_find_recent(session, stores, chunk->notes[i].store_id);
-        const struct version *newest =
-            store ? version_newest(session, heads_read(session, store, chunk->notes[i].row)) : NULL;
-        if (newest)
-            __builtin_prefetch(version_older(session, newest));
-    }
-    rcu_exit(&session->peer);
-}
-
 /* Takes the notes of deferred chunks as its own, which prunes them and packs what is left. Goes on from the
  * cursor for about `most_chunks`, and is true at the end of the list. */
 static bool work_off_deferred(struct session *session, uint64_t until_stamp, uint64_t most_chunks)
@@ -205,7 +204,6 @@ static bool work_off_deferred(struct session *session, uint64_t until_stamp, uin
         struct garbage_chunk *chunk = shm_at(&session->peer, ref);
         shm_ref next = chunk->next;
         if (chunk->last_stamp <= until_stamp) {
-            prefetch_rows(session, chunk);
             for (uint64_t i = 0; i < chunk->count; i++)
                 garbage_note(session, chunk->notes[i].store_id, chunk->notes[i].row, chunk->notes[i].stamp);
             chunk->count = 0;

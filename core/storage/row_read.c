@@ -7,6 +7,7 @@
 #include "shm/rcu.h"
 
 /* How many rows ahead a scan asks for versions, which updates have scattered over the heap. */
+#define SCATTERED_RATIO 4
 #define PREFETCH_DISTANCE 24
 
 uint64_t version_settled_stamp(const struct session *session, const struct version *version)
@@ -103,6 +104,30 @@ static size_t collect_visible(const struct row_scan *scan, const _Atomic row_hea
     return (size_t)(next - rows);
 }
 
+/* For a store whose ids are mostly free. It finds the rows first, so that their cache misses overlap. */
+static size_t collect_scattered(const struct row_scan *scan, const _Atomic row_head *page, row_id first,
+                                row_id end, struct row *rows)
+{
+    size_t found = 0;
+    for (row_id id = first; id < end; id++) {
+        row_head head = atomic_load_explicit(&page[id % ROWS_PER_PAGE], memory_order_relaxed);
+        if (head & HEAD_IS_FREE)
+            continue;
+        __builtin_prefetch(shm_at(&scan->session->peer, head_ref(head)));
+        rows[found++].id = id;
+    }
+
+    size_t count = 0;
+    for (size_t i = 0; i < found; i++) {
+        row_id id = rows[i].id;
+        const struct record *record =
+            version_visible_record(scan->session, scan->view, atomic_load(&page[id % ROWS_PER_PAGE]));
+        if (record)
+            rows[count++] = (struct row){record, id};
+    }
+    return count;
+}
+
 /* Moves the scan past the dead zone that it stands in, if any. Else returns how far it can read. */
 static uint64_t skip_dead_rows(struct row_scan *scan, uint32_t page)
 {
@@ -130,7 +155,8 @@ static uint64_t skip_dead_rows(struct row_scan *scan, uint32_t page)
     return page_start + ROWS_PER_PAGE;
 }
 
-static size_t scan_page(struct row_scan *scan, uint64_t end, struct row *rows, size_t capacity)
+static size_t scan_page(struct row_scan *scan, uint64_t end, bool is_scattered, struct row *rows,
+                        size_t capacity)
 {
     uint32_t page_number = (uint32_t)(scan->next / ROWS_PER_PAGE);
     uint64_t readable_end = skip_dead_rows(scan, page_number);
@@ -144,7 +170,11 @@ static size_t scan_page(struct row_scan *scan, uint64_t end, struct row *rows, s
 
     scan->next = end;
     const _Atomic row_head *page = heads_find(scan->session, scan->store, page_number * ROWS_PER_PAGE);
-    size_t count = page ? collect_visible(scan, page, (row_id)first, (row_id)end, rows) : 0;
+    size_t count = 0;
+    if (page && is_scattered)
+        count = collect_scattered(scan, page, (row_id)first, (row_id)end, rows);
+    else if (page)
+        count = collect_visible(scan, page, (row_id)first, (row_id)end, rows);
     scan->session->txn.dead_steps += end - first - count;
     return count;
 }
@@ -152,10 +182,11 @@ static size_t scan_page(struct row_scan *scan, uint64_t end, struct row *rows, s
 size_t row_scan_next(struct row_scan *scan, struct row *rows, size_t capacity)
 {
     uint64_t end = atomic_load(&scan->store->row_count);
+    bool is_scattered = store_estimate_rows(scan->store) < end / SCATTERED_RATIO;
     size_t count = 0;
     rcu_enter(&scan->session->peer);
     while (count < capacity && scan->next < end)
-        count += scan_page(scan, end, rows + count, capacity - count);
+        count += scan_page(scan, end, is_scattered, rows + count, capacity - count);
     rcu_exit(&scan->session->peer);
     return count;
 }
