@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -50,11 +51,19 @@ static void close_keeping_errno(int fd)
     errno = number;
 }
 
+static int next_unlisted(int fd)
+{
+    int number = fd < STANDARD_STREAMS ? STANDARD_STREAMS : fd;
+    while (is_listed(number))
+        number++;
+    return number;
+}
+
 /* Takes a descriptor that was just opened, moving it off a low or lost number. Needs the lock. */
 static int adopt(int fd)
 {
     while (fd >= 0 && (fd < STANDARD_STREAMS || is_listed(fd))) {
-        int moved = fcntl(fd, F_DUPFD_CLOEXEC, fd < STANDARD_STREAMS ? STANDARD_STREAMS : fd + 1);
+        int moved = fcntl(fd, F_DUPFD_CLOEXEC, next_unlisted(fd));
         if (moved < 0)
             errno = EMFILE;
         close_keeping_errno(fd);
@@ -66,6 +75,19 @@ static int adopt(int fd)
     return -1;
 }
 
+/* All of them, if it cannot be told. */
+static int count_closed_streams(void)
+{
+    struct pollfd streams[STANDARD_STREAMS] = {
+        {.fd = STDIN_FILENO}, {.fd = STDOUT_FILENO}, {.fd = STDERR_FILENO}};
+    if (poll(streams, STANDARD_STREAMS, 0) < 0)
+        return STANDARD_STREAMS;
+    int count = 0;
+    for (int low = 0; low < STANDARD_STREAMS; low++)
+        count += (streams[low].revents & POLLNVAL) != 0;
+    return count;
+}
+
 /* Moving a file off a low number comes too late for what another thread prints meanwhile. So while it
  * is opened, the free low numbers hold plugs, which fail reads and writes just as closed numbers do. */
 static int open_above_standard_streams(int at_fd, const char *name, int flags, mode_t mode)
@@ -73,8 +95,8 @@ static int open_above_standard_streams(int at_fd, const char *name, int flags, m
     int plugs[STANDARD_STREAMS];
     int plug_count = 0;
     bool is_writable = (flags & O_ACCMODE) != O_RDONLY;
-    for (int low = 0; is_writable && low < STANDARD_STREAMS; low++) {
-        int plug = fcntl(low, F_GETFD) < 0 ? open("/", O_PATH | O_CLOEXEC) : -1;
+    for (int left = is_writable ? count_closed_streams() : 0; left > 0; left--) {
+        int plug = open("/", O_PATH | O_CLOEXEC);
         if (plug >= 0)
             plugs[plug_count++] = plug;
     }

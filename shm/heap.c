@@ -13,6 +13,8 @@
 
 #define REFILL_BYTES 8192U
 #define MOST_REFILL_BLOCKS 128U
+/* A connection that only reads a little touches a page of a run, and should not pay for mapping all. */
+#define REFILLS_BEFORE_POPULATING 16U
 #define MOST_CACHED_BYTES 49152U
 
 static bool lock_if_soon_free(struct peer *peer)
@@ -44,7 +46,9 @@ static uint32_t refill_count(uint32_t size)
 static void cache_batch(struct peer *peer, uint32_t size_class, struct block_batch batch)
 {
     uint32_t size = size_of_class(size_class);
-    if (batch.fresh_count > 0 && batch.fresh % RUN_SIZE == 0)
+    if (peer->refills < REFILLS_BEFORE_POPULATING)
+        peer->refills++;
+    else if (batch.fresh_count > 0 && batch.fresh % RUN_SIZE == 0)
         mapping_populate(peer->mapping, batch.fresh, RUN_SIZE);
 
     /* Linked from the back, so that fresh blocks are handed out in address order. */

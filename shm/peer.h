@@ -52,6 +52,7 @@ struct peer {
     struct mapping *mapping;
 
     uint64_t freed_bytes; /* given back to the runs since the layer above last cleared it */
+    uint32_t refills;     /* of its cache, up to a limit */
 
     /* Hints that can be worked out again from the slot. */
     shm_ref newest_retired;

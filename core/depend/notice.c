@@ -57,8 +57,10 @@ void notice_write(struct notice *notice, const struct notice_draft *draft, const
     memcpy(text_of(notice), draft->text.bytes, draft->text.length);
 
     struct index_item *index = index_of(notice);
-    for (uint32_t i = 0; i < notice->change_count; i++)
+    for (uint32_t i = 0; i < notice->change_count; i++) {
         index[i] = (struct index_item){provider_subject(notice->changes[i].provider), i};
+        notice->types_hit[index[i].subject % NOTICE_BUCKETS] |= notice->changes[i].types;
+    }
     qsort(index, notice->change_count, sizeof(*index), compare_items);
 }
 
@@ -108,13 +110,30 @@ static bool next_change_of_edge(struct notice_match *match)
     return false;
 }
 
+static bool may_hit(const struct notice *notice, const struct depend_edge *edge)
+{
+    return (edge->type & notice->types_hit[provider_subject(edge->provider) % NOTICE_BUCKETS]) != 0;
+}
+
+static bool next_edge(struct notice_match *match)
+{
+    struct depend_node *node = match->node;
+    uint32_t position = match->next_edge;
+    while (position < node->edge_count && !may_hit(match->notice, &node->edges[position]))
+        position++;
+    if (position == node->edge_count)
+        return false;
+    match->edge = &node->edges[position];
+    match->next_edge = position + 1;
+    match->next_change = first_with_subject(match->notice, provider_subject(match->edge->provider));
+    return true;
+}
+
 bool notice_match_next(struct notice_match *match)
 {
     while (!next_change_of_edge(match)) {
-        if (match->next_edge == match->node->edge_count)
+        if (!next_edge(match))
             return false;
-        match->edge = &match->node->edges[match->next_edge++];
-        match->next_change = first_with_subject(match->notice, provider_subject(match->edge->provider));
     }
     return true;
 }

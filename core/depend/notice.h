@@ -28,6 +28,8 @@ struct notice_change {
     struct walk_state walk;
 };
 
+#define NOTICE_BUCKETS 32
+
 struct notice {
     _Atomic shm_ref older; /* in the history */
     uint64_t stamp;
@@ -39,6 +41,7 @@ struct notice {
     int32_t pid;
     uint64_t batch; /* of its events; 0 before the first */
 
+    uint8_t types_hit[NOTICE_BUCKETS]; /* by subject, modulo their number; this alone rules out most edges */
     uint32_t change_count;
     uint32_t link_count;
     struct notice_change changes[]; /* then an index of them by subject, the links and the text */

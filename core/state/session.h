@@ -9,6 +9,8 @@
 #include "core/state/txn.h"
 #include "shm/waiting.h"
 
+#define SYSTEM_STORE_IDS 4
+
 struct session {
     struct peer peer;
     struct error *error;
@@ -19,6 +21,8 @@ struct session {
     struct log_writer log;
     struct depend_session depend;
     struct temp_session temp;
+
+    struct store *system_stores[SYSTEM_STORE_IDS]; /* by id, once found; they are never dropped */
 
     struct session *companion; /* see companion.h; NULL until it is needed */
     bool is_companion;

@@ -41,9 +41,8 @@ static bool take_store(void *context, const struct tree_entry *entry)
     return false;
 }
 
-struct store *store_find(struct session *session, uint32_t id)
+static struct store *look_up_store(struct session *session, uint32_t id)
 {
-    session = session_of_id(session, id);
     struct directory_entry entry = make_entry(id, 0);
     shm_ref store = 0;
     rcu_enter(&session->peer);
@@ -51,6 +50,16 @@ struct store *store_find(struct session *session, uint32_t id)
                      (struct bytes){entry.bytes, ID_BYTES}, take_store, &store);
     rcu_exit(&session->peer);
     return store ? shm_at(&session->peer, store) : NULL;
+}
+
+struct store *store_find(struct session *session, uint32_t id)
+{
+    session = session_of_id(session, id);
+    if (id >= SYSTEM_STORE_IDS)
+        return look_up_store(session, id);
+    if (!session->system_stores[id])
+        session->system_stores[id] = look_up_store(session, id);
+    return session->system_stores[id];
 }
 
 struct store *directory_add_store(struct session *session, uint32_t id, row_id resource_row)
@@ -81,6 +90,10 @@ void directory_remove_store(struct session *session, uint32_t id)
     const struct store *store = store_find(session, id);
     if (!store)
         return;
+
+    /* Only a creation that failed, or a damaged log, does this. */
+    if (id < SYSTEM_STORE_IDS)
+        session->system_stores[id] = NULL;
     struct directory_entry entry = make_entry(id, shm_ref_of(peer, store));
     if (!tree_remove(peer, &session->shared->stores, (struct bytes){entry.bytes, sizeof entry}))
         return;
