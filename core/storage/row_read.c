@@ -8,7 +8,7 @@
 
 /* How many rows ahead a scan asks for versions, which updates have scattered over the heap. */
 #define SCATTERED_RATIO 4
-#define PREFETCH_DISTANCE 24
+#define PREFETCH_DISTANCE 96
 
 uint64_t version_settled_stamp(const struct session *session, const struct version *version)
 {
@@ -83,12 +83,16 @@ static size_t collect_visible(const struct row_scan *scan, const _Atomic row_hea
 {
     const char *base = scan->session->peer.base;
     const uint64_t stamp = scan->view->stamp;
+    const _Atomic row_head *following =
+        heads_find(scan->session, scan->store, first - first % ROWS_PER_PAGE + ROWS_PER_PAGE);
+    const _Atomic row_head *pages[] = {page, following ? following : page};
     struct row *next = rows;
     for (row_id id = first; id < end; id++) {
+        uint32_t place = id % ROWS_PER_PAGE + PREFETCH_DISTANCE;
         row_head ahead =
-            atomic_load_explicit(&page[(id + PREFETCH_DISTANCE) % ROWS_PER_PAGE], memory_order_relaxed);
-        __builtin_prefetch(base + head_ref(ahead));
-        __builtin_prefetch(base + head_ref(ahead) + CACHE_LINE - 16);
+            atomic_load_explicit(&pages[place / ROWS_PER_PAGE][place % ROWS_PER_PAGE], memory_order_relaxed);
+        __builtin_prefetch(base + head_ref_unchecked(ahead));
+        __builtin_prefetch(base + head_ref_unchecked(ahead) + CACHE_LINE - 16);
 
         row_head head = atomic_load_explicit(&page[id % ROWS_PER_PAGE], memory_order_acquire);
         if (!head_ref(head))

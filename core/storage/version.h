@@ -43,9 +43,15 @@ static inline enum version_header header_for_new_row(uint32_t size)
     return size <= LARGEST_COMPACT_RECORD ? HEADER_COMPACT : HEADER_FULL;
 }
 
+/* Meaningless for a free row, which does not matter to a prefetch. */
+static inline shm_ref head_ref_unchecked(row_head head)
+{
+    return (head & (((row_head)1 << HEAD_TOKEN_SHIFT) - 1)) << 3;
+}
+
 static inline shm_ref head_ref(row_head head)
 {
-    return head & HEAD_IS_FREE ? 0 : (head & (((row_head)1 << HEAD_TOKEN_SHIFT) - 1)) << 3;
+    return head & HEAD_IS_FREE ? 0 : head_ref_unchecked(head);
 }
 
 static inline peer_token head_token(row_head head)
