@@ -204,7 +204,8 @@ bool file_map(struct file_map *map, int fd, size_t size, int protection, size_t 
         return false;
 
     /* A core dump would otherwise hold users' data, and max_size of it. */
-    (void)madvise(base, size, MADV_DONTDUMP);
+    if (protection != PROT_NONE)
+        (void)madvise(base, size, MADV_DONTDUMP);
     *map = (struct file_map){base, size, process_mark()};
     return true;
 }

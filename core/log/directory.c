@@ -104,11 +104,14 @@ bool directory_sync(int directory_fd)
 
 static int open_or_make(struct error *error, const char *path, bool may_create)
 {
-    if (may_create && mkdir(path, 0700) != 0 && errno != EEXIST) {
-        error_set_errno(error, "cannot create the directory %s", path);
-        return -1;
-    }
     int fd = file_open(AT_FDCWD, path, O_RDONLY | O_DIRECTORY);
+    if (fd < 0 && may_create) {
+        if (mkdir(path, 0700) != 0 && errno != EEXIST) {
+            error_set_errno(error, "cannot create the directory %s", path);
+            return -1;
+        }
+        fd = file_open(AT_FDCWD, path, O_RDONLY | O_DIRECTORY);
+    }
     if (fd >= 0)
         return fd;
     if (errno == ENOTDIR)
