@@ -245,6 +245,11 @@ bool mapping_release(struct mapping *mapping, uint64_t offset, uint64_t size)
     return result == 0;
 }
 
+bool mapping_collapse(const struct mapping *mapping, uint64_t offset)
+{
+    return madvise(mapping->map.base + offset, HUGE_PAGE_SIZE, MADV_COLLAPSE) == 0;
+}
+
 bool mapping_make_huge_page(const struct mapping *mapping, uint64_t offset)
 {
     /* The kernel wants one page to start from, and the file to reach the end of the range. */
@@ -252,7 +257,7 @@ bool mapping_make_huge_page(const struct mapping *mapping, uint64_t offset)
     if (!mapping_reserve(mapping, last_byte, 1))
         return false;
     mapping->map.base[last_byte] = 0;
-    return madvise(mapping->map.base + offset, HUGE_PAGE_SIZE, MADV_COLLAPSE) == 0;
+    return mapping_collapse(mapping, offset);
 }
 
 void mapping_populate(const struct mapping *mapping, uint64_t offset, uint64_t size)

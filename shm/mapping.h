@@ -55,6 +55,9 @@ bool mapping_release(struct mapping *mapping, uint64_t offset, uint64_t size);
  * time, and a cache miss in it is a fifth cheaper. */
 bool mapping_make_huge_page(const struct mapping *mapping, uint64_t offset);
 
+/* The same for a range that is in use. Its contents stay. */
+bool mapping_collapse(const struct mapping *mapping, uint64_t offset);
+
 /* Maps reserved pages in at once, which is cheaper than a fault for each. */
 void mapping_populate(const struct mapping *mapping, uint64_t offset, uint64_t size);
 

@@ -8,6 +8,7 @@
 #define SMALLEST_GROWTH_RUNS 4U
 #define HUGE_PAGE_RUNS ((uint32_t)(HUGE_PAGE_SIZE / RUN_SIZE))
 #define FIRST_HUGE_PAGE (4 * HUGE_PAGE_SIZE)
+#define HUGE_PAGES_OF_LARGE_HEAP 16U
 #define SKIPS_AFTER_NO_HUGE_PAGE 31U
 
 /* Enough for the bookkeeping of a DROP, beside what callers add with heap_adjust_reserve(). */
@@ -131,6 +132,18 @@ static bool back_runs(struct peer *peer, uint32_t first, uint32_t count)
     return true;
 }
 
+/* The header and the first runs hold what every connection touches, a page here and a page there. In huge
+ * pages they cost a process that attaches a few faults in place of twenty. */
+static void collapse_start(struct peer *peer)
+{
+    uint64_t first_run = heap_of(peer)->first_run;
+    if (first_run >= HUGE_PAGE_SIZE)
+        (void)mapping_collapse(peer->mapping, 0);
+    for (uint64_t offset = first_run - first_run % HUGE_PAGE_SIZE; offset < first_run + FIRST_HUGE_PAGE;
+         offset += HUGE_PAGE_SIZE)
+        (void)mapping_collapse(peer->mapping, offset);
+}
+
 /* A refusal may have come after a search for memory, so the next try is a while later. */
 static void try_huge_page(struct peer *peer, uint32_t first)
 {
@@ -139,6 +152,9 @@ static void try_huge_page(struct peer *peer, uint32_t first)
         heap->huge_pages_to_skip--;
     else if (!mapping_make_huge_page(peer->mapping, run_start(peer, first)))
         heap->huge_pages_to_skip = SKIPS_AFTER_NO_HUGE_PAGE;
+    else if (first == heap->grown_runs && first / HUGE_PAGE_RUNS == HUGE_PAGES_OF_LARGE_HEAP &&
+             heap->returned_runs == 0)
+        collapse_start(peer);
 }
 
 /* Gives memory to run `first` and some that follow. A small database gets it in small steps, and a larger one
