@@ -132,16 +132,14 @@ static bool back_runs(struct peer *peer, uint32_t first, uint32_t count)
     return true;
 }
 
-/* The header and the first runs hold what every connection touches, a page here and a page there. In huge
- * pages they cost a process that attaches a few faults in place of twenty. */
+/* The first runs hold what every connection touches, a page of each. In huge pages they cost a process that
+ * attaches a few faults in place of twenty. The sparse tables before them are left as they are. */
 static void collapse_start(struct peer *peer)
 {
-    uint64_t first_run = heap_of(peer)->first_run;
-    if (first_run >= HUGE_PAGE_SIZE)
-        (void)mapping_collapse(peer->mapping, 0);
-    for (uint64_t offset = first_run - first_run % HUGE_PAGE_SIZE; offset < first_run + FIRST_HUGE_PAGE;
-         offset += HUGE_PAGE_SIZE)
-        (void)mapping_collapse(peer->mapping, offset);
+    for (uint32_t index = 0; index * RUN_SIZE < FIRST_HUGE_PAGE; index++) {
+        if (run_start(peer, index) % HUGE_PAGE_SIZE == 0)
+            (void)mapping_collapse(peer->mapping, run_start(peer, index));
+    }
 }
 
 /* A refusal may have come after a search for memory, so the next try is a while later. */

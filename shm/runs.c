@@ -4,9 +4,13 @@
 
 #include "shm/inject.h"
 #include "shm/latch.h"
+#include "shm/mapping.h"
 #include "shm/pool.h"
 
 #define MOST_TIMES_WANTED 4U
+
+/* From this size on, it is no loss to start the runs at a huge page. */
+#define SMALLEST_ALIGNED_REGION ((uint64_t)512 << 20)
 
 static struct heap_shared *heap_of(const struct peer *peer)
 {
@@ -28,7 +32,8 @@ void runs_lay_out(struct region_header *header, uint64_t header_size)
         next += round_up(run_map_size(most_runs), CACHE_LINE);
     }
     heap->runs = next;
-    heap->first_run = round_up(heap->runs + most_runs * sizeof(struct run), RUN_SIZE);
+    uint64_t alignment = header->max_size >= SMALLEST_ALIGNED_REGION ? HUGE_PAGE_SIZE : RUN_SIZE;
+    heap->first_run = round_up(heap->runs + most_runs * sizeof(struct run), alignment);
     heap->run_limit = (uint32_t)(most_runs - heap->first_run / RUN_SIZE);
 }
 

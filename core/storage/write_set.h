@@ -67,7 +67,7 @@ static inline struct write_cursor write_set_open(const struct session *session, 
 
 static inline struct write *write_set_next(const struct session *session, struct write_cursor *cursor)
 {
-    if (cursor->next >= session->txn.write_count)
+    if (cursor->next >= session->txn.write_count || !cursor->chunk)
         return NULL;
     if (cursor->next == cursor->chunk->first + WRITES_PER_CHUNK)
         cursor->chunk = shm_at(&session->peer, cursor->chunk->newer);
